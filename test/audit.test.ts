@@ -46,6 +46,17 @@ test('lists and ranges give every combination', () => {
     expect(() => audit({ n }), n).toThrow(/--n/);
 });
 
+test('a list skips what does not apply, and says so', () => {
+  const { status, stdout, stderr } = dctgen('audit --n 2x2 --type all --json');
+  expect([status, JSON.parse(stdout).length]).toEqual([0, 6]);
+  expect(stderr).toMatch(/^dctgen: skipped --type mdct: mdct has no 2-D form.*\n$/);
+  const options = { n: '2,64', precision: 'i32', inputBits: 22 };
+  const skipped = [];
+  expect(audit({ ...options, onSkip: ({ message }) => skipped.push(message) })).toHaveLength(1);
+  expect(skipped).toEqual([expect.stringMatching(/^--n 64: 32 bits cannot hold/)]);
+  expect(() => audit(options)).toThrow(skipped[0]);
+});
+
 test('depth and constants are those of the graph', () => {
   // One butterfly, a difference beside a product, a second butterfly, and the scaling.
   expect(audit({ n: 4 })[0]).toMatchObject({ depth: 4, constants: 4 });

@@ -82,6 +82,27 @@ test.skipIf(!has('gcc', 'g++'))('kernels share a C file, whose header serves C++
   expect(attempt('./main', [], { cwd }).status).toBe(0);
 });
 
+test('different C kernels with one name get a warning, and equal ones do not', () => {
+  const stderrOf = (more) =>
+    project({ defaults: { n: 8 }, kernels: [{ out: 'a.h' }, { out: 'b.c', ...more }] }).build()
+      .stderr;
+  expect(stderrOf({ norm: 'ortho' })).toMatch(/warning: a.h and b.c .* named dct2_8.*--name/);
+  expect(stderrOf({})).not.toContain('warning');
+});
+
+test('a size given as a pair is a block, with a quantiser too', () => {
+  const kernels = [{ n: [2, 4], quant: 'q.txt', out: 'k.c' }];
+  const { build, read } = project({ kernels }, { 'q.txt': '2 2 3 4\n5 6 7 8' });
+  build();
+  expect(read('k.h')).toContain('dctgen --n 2x4 --quant q.txt');
+});
+
+test('two outputs that a link makes one file are refused', () => {
+  const { cwd, build } = project(TWO_FILES, { 'gen/b.c': '' });
+  fs.symlinkSync('b.c', join(cwd, 'gen/a.wgsl'));
+  expect(build().stderr).toMatch(/a.wgsl and gen.b.c are one file/);
+});
+
 test("TypeScript follows the user's prettier config", async () => {
   const style = { semi: false, singleQuote: true, tabWidth: 4 };
   const { build, read, write } = project(
@@ -125,6 +146,7 @@ test.each([
   [{ n: 4, out: 'a.c', norm: 'ortho' }, 2, /dct2_4 clashes with dct2_4, the kernel on line 3/],
   [{ n: 8, out: './a.c', name: 'dct2_4_batch' }, 2, /clashes/],
   [{ n: 8, out: 'A.h' }, 2, /also written by the kernel on line 3/],
+  [{ n: 8, out: 'b.h', headerOnly: false }, 2, /line 10: the source and its header would both be/],
   [{ n: 8, out: 'mine.c' }, 2, /mine.h was not written by dctgen/],
   [{ n: 8, out: 'mine.h/k.c' }, 2, /not a folder/],
 ])('one bad entry, %j, changes no file', (entry, status, message) => {
@@ -211,6 +233,7 @@ describe('a config', () => {
       '{"defaults": {"norm": "otrho"},\n"kernels": [{"norm": "plain"}]}',
       /line 1: .*did you mean ortho/,
     ],
+    ['[},'.repeat(20_000), /line 1: value expected/],
     ['['.repeat(100_000), /nested far too deeply/],
     [`{"kernels": [${'{},'.repeat(257)}]}`, /256 kernels at most/],
   ])('case %# is refused with its cause', (text, message) => {

@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { generate, UsageError } from '../src/index.js';
 import { resolveJob } from '../src/spec/job.js';
 import { resolveSpec } from '../src/spec/spec.js';
-import { BIN, dctgen, scratch } from './support/tools.js';
+import { attempt, BIN, dctgen, ROOT, scratch } from './support/tools.js';
 
 describe('the main command', () => {
   test('prints what the library returns, and one line of counts', async () => {
@@ -48,6 +49,42 @@ describe('the main command', () => {
     expect(fs.readFileSync(join(cwd, 'real.c'), 'utf8')).toContain('void dct2_8(');
   });
 
+  test('--out - is stdout, a dangling link is followed, and .cjs is CommonJS', () => {
+    const cwd = scratch();
+    expect(dctgen('--n 8 --target c --out -', { cwd }).stdout).toContain('void dct2_8(');
+    expect(dctgen('graph --n 2 --out -', { cwd }).stdout).toContain('<svg');
+    fs.symlinkSync('real.cjs', join(cwd, 'link.cjs'));
+    dctgen('--n 2 --scaled --out link.cjs', { cwd });
+    expect(fs.readdirSync(cwd)).toEqual(['link.cjs', 'real.cjs']);
+    const module = createRequire(import.meta.url)(join(cwd, 'real.cjs'));
+    expect(Object.keys(module)).toEqual(['dct2_2_scale', 'dct2_2', 'dct2_2_batch']);
+    expect(fs.readFileSync(join(cwd, 'real.cjs'), 'utf8')).not.toMatch(/^export /m);
+  });
+
+  test.skipIf(process.platform === 'win32')('a read-only file may be up to date', () => {
+    const cwd = scratch();
+    dctgen('--n 8 --out k.c', { cwd });
+    // Root may write anywhere, so the command gives up its rights once it has loaded.
+    const script = `const { main } = await import(${JSON.stringify(join(ROOT, 'dist/bin/main.js'))});
+process.argv.splice(1, 0, 'dctgen');
+process.execArgv = [];
+const running = main();
+if (process.getuid() === 0) process.setuid(65534);
+await running;`;
+    const again = (n) =>
+      attempt(
+        process.execPath,
+        ['--input-type=module', '-e', script, '--', '--n', n, '--out', 'k.c'],
+        { cwd },
+      );
+    fs.chmodSync(join(cwd, 'k.c'), 0o444);
+    fs.chmodSync(cwd, 0o555);
+    const results = [again('8'), again('4')];
+    fs.chmodSync(cwd, 0o700);
+    expect(results.map(({ status }) => status)).toEqual([0, 2]);
+    expect(results[1].stderr).toContain('permission denied');
+  });
+
   test('a closed pipe ends it quietly', async () => {
     const child = spawn(process.execPath, [BIN, '--n', '256', '--target', 'c']);
     let stderr = '';
@@ -83,6 +120,11 @@ test.each([
   ['--n 8 --target ts --header', /--header/],
   ['--n 8 --out k.c --scald', /--scaled/],
   ['--out k.c --n', /argument missing/],
+  ['--n 8 --target c --out --header', /--out has no value before "--header"/],
+  ['--n 8 --type dst7 --out k.c', /dst7 is not known; use dct2/],
+  ['--n 8 --precision f16 --out k.c', /f16 is not known; use f32/],
+  ['audit --n 8x8,4x4 --type mdct', /--n 8x8: mdct has no 2-D form/],
+  ['audit --n 8,12', /nearest sizes/],
   ['--n 8', /--target is missing/],
   ['audti --n 8', /audit/],
   ['--n 8 audit', /after the command/],

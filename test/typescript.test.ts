@@ -30,14 +30,16 @@ test.each([...KERNELS, { n: 1024, type: 'dct4' }, { n: 4096 }])(
 test('it passes the strictest tsc', async () => {
   const cwd = scratch();
   const { code } = await fileOf([...KERNELS, { n: 8, precision: 'exact' }], 'ts');
-  const use = 'k0([1, 2] as const, new Float32Array(2));\nk0_batch(new Int16Array(2), [0, 0]);\n';
+  const use =
+    'k0([1, 2] as const, new Float32Array(2));\nk0_batch(new Int16Array(2), [0, 0]);\nexport const bytes: BufferSource = k1_scale;\n';
   writeFileSync(join(cwd, 'k.ts'), code + use);
   const flags = [
     '--strict',
     '--noUncheckedIndexedAccess',
     '--noUnusedLocals',
     '--noUnusedParameters',
-    '--noEmit',
+    '--declaration',
+    '--isolatedDeclarations',
   ];
   expect(
     run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'k.ts'], {
@@ -89,9 +91,17 @@ describe('buffers', async () => {
       () => k_batch([...input, ...input, ...input], output),
       () => k_batch(input, output, 2),
       () => k_batch(input, output, -1),
+      () => k(output.buffer, output),
+      () => k(input, new DataView(output.buffer)),
+      () => k_batch(output.buffer, output),
+      () => k_batch(input, output.buffer, 1),
+      () => k({ length: 2 ** 32 }, output, 2 ** 31),
+      () => k({ length: 2 ** 32 }, output, 2 ** 31 - 4),
+      () => k_batch({ length: 2 ** 32 }, Object.freeze({ length: 2 ** 32 })),
     ];
     for (const call of calls) expect(call).toThrow(RangeError);
     expect(calls[1]).toThrow('k: input has 8 values, but needs 8 from offset 1');
+    expect(() => k_batch(output.buffer, output)).toThrow('input has no length');
     expect(output).toEqual(new Float64Array(16));
   });
 });

@@ -12,7 +12,7 @@ import { straightLine } from '../src/ir/program.js';
 import { vectorPrograms } from '../src/kernel/vectors.js';
 import { kernelOf, runGraph } from './support/kernels.js';
 import { ALGORITHMS, NORMS, times, TYPES } from './support/reference.js';
-import { dctgen, has, ROOT, scratch } from './support/tools.js';
+import { cpuHas, dctgen, has, ROOT, scratch } from './support/tools.js';
 
 const methodsOf = ({ checks }) =>
   checks.map(({ form, method, ok }) => `${form}: ${ok ? method : 'wrong'}`);
@@ -164,7 +164,14 @@ describe('--run', () => {
       env({ CFLAGS: '-O1 "-DNOTE=a b"' }),
     );
     expect(status).toBe(0);
-    expect(stdout.match(/under gcc -O1 -DNOTE=a b: test passed/g)).toHaveLength(12);
+    expect(stdout.match(/in scalar code under gcc -O1 -DNOTE=a b: test passed/g)).toHaveLength(12);
+    const sizes = [
+      'scalar',
+      '16 bytes',
+      cpuHas('avx2') && '32 bytes',
+      cpuHas('avx512f') && '64 bytes',
+    ];
+    expect(stdout).toContain(`vector sizes run: ${sizes.filter(Boolean).join(', ')}`);
   });
 
   test.skipIf(!has('gcc'))('fails when those flags break the kernel', () => {
@@ -175,7 +182,9 @@ describe('--run', () => {
       ...env({ CFLAGS: '-include bad.h' }),
     });
     expect(status).toBe(1);
-    expect(stdout).toMatch(/scalar: proved[^]*dct2_8 under gcc -include bad.h: FAILED/);
+    expect(stdout).toMatch(
+      /scalar: proved[^]*dct2_8 in scalar code under gcc -include bad.h: FAILED/,
+    );
     expect(dctgen('verify --n 8 --run', env({ CFLAGS: '--bogus' })).stderr).toMatch(
       /^dctgen: .*check CC and CFLAGS\n$/,
     );

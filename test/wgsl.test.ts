@@ -7,6 +7,7 @@ import { combinations } from '../src/util/arrays.js';
 import { runBatch, runPasted } from './support/gpu.js';
 import { fileOf } from './support/kernels.js';
 import { checkerFor, inputsFor, TYPES } from './support/reference.js';
+import { excessesOf } from './support/wgsl-limits.js';
 
 async function prepare(options, count) {
   const { code, report } = await generate({ ...options, target: 'wgsl' });
@@ -34,6 +35,8 @@ test.each([
   { n: '16x16', keep: '3x5', inverse: true },
   { n: '64x64' },
   { n: '64x128', norm: 'ortho' },
+  { n: '256x256', keep: '3x2' },
+  { n: '2x256', keep: '2x200', inverse: true },
 ])('the entry point of %j computes a ragged batch', async (options) => {
   const { code, report, input, check } = await prepare(
     options,
@@ -81,6 +84,40 @@ test.each([64, 128, 256, 512])('what the threads of a packed n = %i share fits t
     const shared = splitAtGathers(packedGraph(spec, width)).map((phase) => phase.shared);
     expect(Math.max(...shared) * width, `${type} ${inverse}`).toBe(n);
   }
+});
+
+test.each([
+  [{ n: '256x256' }, false],
+  [{ n: '32x64', scaled: true }, false],
+  [{ n: '32x32' }, true],
+  [{ n: '64x64', keep: '8x8' }, true],
+  [{ n: 1024, type: 'mdct', algorithm: 'tangent' }, true],
+  [{ n: 64, type: 'dct4', precision: 'exact' }, false],
+  [{ n: 64, precision: 'exact', inverse: true }, true],
+])('%j fits the limits, and says if it has no function to paste', async (options, fits) => {
+  const { code } = await generate({ ...options, name: 'k', target: 'wgsl' });
+  expect(excessesOf(code)).toEqual([]);
+  expect([code.includes('fn k('), code.includes('k is left out')]).toEqual([fits, !fits]);
+});
+
+test('the measure of the limits sees each excess', () => {
+  const code = `const a = array<f32, 2048>(${'1.0, '.repeat(2048)});
+var<workgroup> b: array<f32, 65536>;
+@compute @workgroup_size(256)
+fn c() { var d: array<f32, 2048>; for (var i = 0u; ; ) {} }`;
+  expect(excessesOf(code).map(([, used]) => used)).toEqual([8196, 262144, 2048, 65536, 256]);
+});
+
+test('a long scale table is read through a function, and a longer one is refused', async () => {
+  const options = { n: '64x64', keep: '50x50', scaled: true, name: 'k', target: 'wgsl' };
+  const { code, report } = await generate(options);
+  const pick =
+    'fn pick(x: array<i32, 2>) -> array<f32, 2> { return array(k_scale_at(u32(x[0])), k_scale_at(u32(x[1]))); }';
+  expect(await runPasted(`${code}\n${pick}`, 'pick', [1023, 2499], 2, ['i32', 'f32'])).toEqual(
+    [1023, 2499].map((i) => Math.fround(report.scale[i])),
+  );
+  for (const more of [{ keep: '255x255' }, { keep: '2x2', type: 'dct3' }])
+    await expect(generate({ ...options, n: '256x256', ...more })).rejects.toThrow('scale table');
 });
 
 test('kernels share a file', async () => {

@@ -1,12 +1,16 @@
 DCTGEN ?= npx --no-install dctgen
 CFLAGS ?= -O2
+GENERATED = gen/mdct.c gen/mdct.h
 
-gen/roundtrip: roundtrip.c gen/mdct.c gen/mdct.h
+gen/roundtrip: roundtrip.c $(GENERATED)
 	$(CC) $(CFLAGS) roundtrip.c gen/mdct.c -o $@ -lm
 
-# dctgen leaves an unchanged file's date alone, so a stamp records that it has run.
-gen/stamp: dctgen.config.json
+# dctgen leaves an unchanged file's date alone, so a stamp records that it has run. It runs again
+# when the config changes, or when one of its files is missing.
+MISSING := $(filter-out $(wildcard $(GENERATED)),$(GENERATED))
+gen/stamp: dctgen.config.json $(if $(MISSING),FORCE)
 	$(DCTGEN) build
 	touch $@
 
-gen/mdct.c gen/mdct.h: gen/stamp ;
+$(GENERATED): gen/stamp ;
+FORCE:

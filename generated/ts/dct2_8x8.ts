@@ -17,10 +17,16 @@ export function dct2_8x8(
   inputOffset: number = 0,
   outputOffset: number = 0,
 ): void {
-  if (inputOffset >>> 0 !== inputOffset || inputOffset + 64 > input.length) {
+  if (
+    (inputOffset & 0x7fffffff) !== inputOffset ||
+    !(inputOffset + 64 <= Math.min(input.length, 0x7fffffff))
+  ) {
     throw dct2_8x8_tooShort('input', input.length, inputOffset, 64);
   }
-  if (outputOffset >>> 0 !== outputOffset || outputOffset + 64 > output.length) {
+  if (
+    (outputOffset & 0x7fffffff) !== outputOffset ||
+    !(outputOffset + 64 <= Math.min(output.length, 0x7fffffff))
+  ) {
     throw dct2_8x8_tooShort('output', output.length, outputOffset, 64);
   }
   const i = inputOffset;
@@ -36,13 +42,13 @@ export function dct2_8x8_batch(
   output: { readonly length: number; [index: number]: number },
   count: number = Math.ceil(input.length / 64),
 ): void {
-  if (count >>> 0 !== count) {
+  if (count >>> 0 !== count && input.length >= 0) {
     throw new RangeError(`dct2_8x8: count is ${count}, but must be a whole number`);
   }
-  if (count * 64 > input.length) {
+  if (!(count * 64 <= Math.min(input.length, 0x7fffffff))) {
     throw dct2_8x8_tooShort('input', input.length, 0, count * 64);
   }
-  if (count * 64 > output.length) {
+  if (!(count * 64 <= Math.min(output.length, 0x7fffffff))) {
     throw dct2_8x8_tooShort('output', output.length, 0, count * 64);
   }
   for (let i = 0; i < count; i++) dct2_8x8(input, output, i * 64, i * 64);
@@ -849,6 +855,10 @@ function dct2_8x8_tooShort(
   offset: number,
   needed: number,
 ): RangeError {
+  if (typeof length !== 'number')
+    return new RangeError(`dct2_8x8: ${buffer} has no length; pass an array or a typed array`);
+  if (offset + needed > 0x7fffffff)
+    return new RangeError(`dct2_8x8: ${buffer} is used past index 2^31; pass a subarray`);
   return new RangeError(
     `dct2_8x8: ${buffer} has ${length} values, but needs ${needed} from offset ${offset}`,
   );

@@ -16,10 +16,16 @@ export function idct2_16(
   inputOffset: number = 0,
   outputOffset: number = 0,
 ): void {
-  if (inputOffset >>> 0 !== inputOffset || inputOffset + 16 > input.length) {
+  if (
+    (inputOffset & 0x7fffffff) !== inputOffset ||
+    !(inputOffset + 16 <= Math.min(input.length, 0x7fffffff))
+  ) {
     throw idct2_16_tooShort('input', input.length, inputOffset, 16);
   }
-  if (outputOffset >>> 0 !== outputOffset || outputOffset + 16 > output.length) {
+  if (
+    (outputOffset & 0x7fffffff) !== outputOffset ||
+    !(outputOffset + 16 <= Math.min(output.length, 0x7fffffff))
+  ) {
     throw idct2_16_tooShort('output', output.length, outputOffset, 16);
   }
   const i = inputOffset;
@@ -185,13 +191,13 @@ export function idct2_16_batch(
   output: { readonly length: number; [index: number]: number },
   count: number = Math.ceil(input.length / 16),
 ): void {
-  if (count >>> 0 !== count) {
+  if (count >>> 0 !== count && input.length >= 0) {
     throw new RangeError(`idct2_16: count is ${count}, but must be a whole number`);
   }
-  if (count * 16 > input.length) {
+  if (!(count * 16 <= Math.min(input.length, 0x7fffffff))) {
     throw idct2_16_tooShort('input', input.length, 0, count * 16);
   }
-  if (count * 16 > output.length) {
+  if (!(count * 16 <= Math.min(output.length, 0x7fffffff))) {
     throw idct2_16_tooShort('output', output.length, 0, count * 16);
   }
   for (let i = 0; i < count; i++) idct2_16(input, output, i * 16, i * 16);
@@ -203,6 +209,10 @@ function idct2_16_tooShort(
   offset: number,
   needed: number,
 ): RangeError {
+  if (typeof length !== 'number')
+    return new RangeError(`idct2_16: ${buffer} has no length; pass an array or a typed array`);
+  if (offset + needed > 0x7fffffff)
+    return new RangeError(`idct2_16: ${buffer} is used past index 2^31; pass a subarray`);
   return new RangeError(
     `idct2_16: ${buffer} has ${length} values, but needs ${needed} from offset ${offset}`,
   );

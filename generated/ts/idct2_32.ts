@@ -16,10 +16,16 @@ export function idct2_32(
   inputOffset: number = 0,
   outputOffset: number = 0,
 ): void {
-  if (inputOffset >>> 0 !== inputOffset || inputOffset + 32 > input.length) {
+  if (
+    (inputOffset & 0x7fffffff) !== inputOffset ||
+    !(inputOffset + 32 <= Math.min(input.length, 0x7fffffff))
+  ) {
     throw idct2_32_tooShort('input', input.length, inputOffset, 32);
   }
-  if (outputOffset >>> 0 !== outputOffset || outputOffset + 32 > output.length) {
+  if (
+    (outputOffset & 0x7fffffff) !== outputOffset ||
+    !(outputOffset + 32 <= Math.min(output.length, 0x7fffffff))
+  ) {
     throw idct2_32_tooShort('output', output.length, outputOffset, 32);
   }
   const i = inputOffset;
@@ -401,13 +407,13 @@ export function idct2_32_batch(
   output: { readonly length: number; [index: number]: number },
   count: number = Math.ceil(input.length / 32),
 ): void {
-  if (count >>> 0 !== count) {
+  if (count >>> 0 !== count && input.length >= 0) {
     throw new RangeError(`idct2_32: count is ${count}, but must be a whole number`);
   }
-  if (count * 32 > input.length) {
+  if (!(count * 32 <= Math.min(input.length, 0x7fffffff))) {
     throw idct2_32_tooShort('input', input.length, 0, count * 32);
   }
-  if (count * 32 > output.length) {
+  if (!(count * 32 <= Math.min(output.length, 0x7fffffff))) {
     throw idct2_32_tooShort('output', output.length, 0, count * 32);
   }
   for (let i = 0; i < count; i++) idct2_32(input, output, i * 32, i * 32);
@@ -419,6 +425,10 @@ function idct2_32_tooShort(
   offset: number,
   needed: number,
 ): RangeError {
+  if (typeof length !== 'number')
+    return new RangeError(`idct2_32: ${buffer} has no length; pass an array or a typed array`);
+  if (offset + needed > 0x7fffffff)
+    return new RangeError(`idct2_32: ${buffer} is used past index 2^31; pass a subarray`);
   return new RangeError(
     `idct2_32: ${buffer} has ${length} values, but needs ${needed} from offset ${offset}`,
   );

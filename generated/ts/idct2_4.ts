@@ -16,10 +16,16 @@ export function idct2_4(
   inputOffset: number = 0,
   outputOffset: number = 0,
 ): void {
-  if (inputOffset >>> 0 !== inputOffset || inputOffset + 4 > input.length) {
+  if (
+    (inputOffset & 0x7fffffff) !== inputOffset ||
+    !(inputOffset + 4 <= Math.min(input.length, 0x7fffffff))
+  ) {
     throw idct2_4_tooShort('input', input.length, inputOffset, 4);
   }
-  if (outputOffset >>> 0 !== outputOffset || outputOffset + 4 > output.length) {
+  if (
+    (outputOffset & 0x7fffffff) !== outputOffset ||
+    !(outputOffset + 4 <= Math.min(output.length, 0x7fffffff))
+  ) {
     throw idct2_4_tooShort('output', output.length, outputOffset, 4);
   }
   const i = inputOffset;
@@ -55,13 +61,13 @@ export function idct2_4_batch(
   output: { readonly length: number; [index: number]: number },
   count: number = Math.ceil(input.length / 4),
 ): void {
-  if (count >>> 0 !== count) {
+  if (count >>> 0 !== count && input.length >= 0) {
     throw new RangeError(`idct2_4: count is ${count}, but must be a whole number`);
   }
-  if (count * 4 > input.length) {
+  if (!(count * 4 <= Math.min(input.length, 0x7fffffff))) {
     throw idct2_4_tooShort('input', input.length, 0, count * 4);
   }
-  if (count * 4 > output.length) {
+  if (!(count * 4 <= Math.min(output.length, 0x7fffffff))) {
     throw idct2_4_tooShort('output', output.length, 0, count * 4);
   }
   for (let i = 0; i < count; i++) idct2_4(input, output, i * 4, i * 4);
@@ -73,6 +79,10 @@ function idct2_4_tooShort(
   offset: number,
   needed: number,
 ): RangeError {
+  if (typeof length !== 'number')
+    return new RangeError(`idct2_4: ${buffer} has no length; pass an array or a typed array`);
+  if (offset + needed > 0x7fffffff)
+    return new RangeError(`idct2_4: ${buffer} is used past index 2^31; pass a subarray`);
   return new RangeError(
     `idct2_4: ${buffer} has ${length} values, but needs ${needed} from offset ${offset}`,
   );

@@ -16,10 +16,16 @@ export function idct2_8(
   inputOffset: number = 0,
   outputOffset: number = 0,
 ): void {
-  if (inputOffset >>> 0 !== inputOffset || inputOffset + 8 > input.length) {
+  if (
+    (inputOffset & 0x7fffffff) !== inputOffset ||
+    !(inputOffset + 8 <= Math.min(input.length, 0x7fffffff))
+  ) {
     throw idct2_8_tooShort('input', input.length, inputOffset, 8);
   }
-  if (outputOffset >>> 0 !== outputOffset || outputOffset + 8 > output.length) {
+  if (
+    (outputOffset & 0x7fffffff) !== outputOffset ||
+    !(outputOffset + 8 <= Math.min(output.length, 0x7fffffff))
+  ) {
     throw idct2_8_tooShort('output', output.length, outputOffset, 8);
   }
   const i = inputOffset;
@@ -93,13 +99,13 @@ export function idct2_8_batch(
   output: { readonly length: number; [index: number]: number },
   count: number = Math.ceil(input.length / 8),
 ): void {
-  if (count >>> 0 !== count) {
+  if (count >>> 0 !== count && input.length >= 0) {
     throw new RangeError(`idct2_8: count is ${count}, but must be a whole number`);
   }
-  if (count * 8 > input.length) {
+  if (!(count * 8 <= Math.min(input.length, 0x7fffffff))) {
     throw idct2_8_tooShort('input', input.length, 0, count * 8);
   }
-  if (count * 8 > output.length) {
+  if (!(count * 8 <= Math.min(output.length, 0x7fffffff))) {
     throw idct2_8_tooShort('output', output.length, 0, count * 8);
   }
   for (let i = 0; i < count; i++) idct2_8(input, output, i * 8, i * 8);
@@ -111,6 +117,10 @@ function idct2_8_tooShort(
   offset: number,
   needed: number,
 ): RangeError {
+  if (typeof length !== 'number')
+    return new RangeError(`idct2_8: ${buffer} has no length; pass an array or a typed array`);
+  if (offset + needed > 0x7fffffff)
+    return new RangeError(`idct2_8: ${buffer} is used past index 2^31; pass a subarray`);
   return new RangeError(
     `idct2_8: ${buffer} has ${length} values, but needs ${needed} from offset ${offset}`,
   );

@@ -38,6 +38,7 @@ fn dct2_4(x: array<f32, 4>) -> array<f32, 4> {
 
 @group(0) @binding(0) var<storage, read> dct2_4_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> dct2_4_output: array<f32>;
+
 var<workgroup> dct2_4_tile: array<f32, 256>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

@@ -1102,6 +1102,7 @@ const dct2_64_w15 = array<f32, 8>(
 
 @group(0) @binding(0) var<storage, read> dct2_64_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> dct2_64_output: array<f32>;
+
 var<workgroup> dct2_64_tile: array<f32, 512>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

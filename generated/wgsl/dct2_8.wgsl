@@ -76,6 +76,7 @@ fn dct2_8(x: array<f32, 8>) -> array<f32, 8> {
 
 @group(0) @binding(0) var<storage, read> dct2_8_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> dct2_8_output: array<f32>;
+
 var<workgroup> dct2_8_tile: array<f32, 512>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

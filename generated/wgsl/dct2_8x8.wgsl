@@ -858,6 +858,7 @@ const dct2_8x8_w6 = array<f32, 8>(
 
 @group(0) @binding(0) var<storage, read> dct2_8x8_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> dct2_8x8_output: array<f32>;
+
 var<workgroup> dct2_8x8_tile: array<f32, 512>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

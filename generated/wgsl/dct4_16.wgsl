@@ -208,6 +208,7 @@ fn dct4_16(x: array<f32, 16>) -> array<f32, 16> {
 
 @group(0) @binding(0) var<storage, read> dct4_16_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> dct4_16_output: array<f32>;
+
 var<workgroup> dct4_16_tile: array<f32, 1024>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

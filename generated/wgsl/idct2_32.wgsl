@@ -387,6 +387,7 @@ fn idct2_32(x: array<f32, 32>) -> array<f32, 32> {
 
 @group(0) @binding(0) var<storage, read> idct2_32_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> idct2_32_output: array<f32>;
+
 var<workgroup> idct2_32_tile: array<f32, 2048>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

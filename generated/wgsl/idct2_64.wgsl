@@ -1129,6 +1129,7 @@ const idct2_64_w16 = array<f32, 8>(
 
 @group(0) @binding(0) var<storage, read> idct2_64_input: array<f32>;
 @group(0) @binding(1) var<storage, read_write> idct2_64_output: array<f32>;
+
 var<workgroup> idct2_64_tile: array<f32, 512>;
 
 // Shuffles each row of 32, so that threads walking a column hit different banks.

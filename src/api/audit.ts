@@ -1,13 +1,25 @@
 import { type Report, reportOn } from '../audit/report.js';
 import { buildKernel } from '../kernel/kernel.js';
-import { type KernelLists, resolveSpecs } from '../spec/lists.js';
+import { expandLists, type KernelLists } from '../spec/lists.js';
+import { resolveSpec } from '../spec/spec.js';
+import { located, UsageError } from '../spec/usage-error.js';
 
 export type AuditOptions = KernelLists & {
   /** Adds the counts after each pass. */
   passes?: boolean;
+  /** Given this, a combination that makes no kernel is passed here, and not thrown. */
+  onSkip?: (error: UsageError) => void;
 };
 
 /** A report for each kernel that the options name. Throws a UsageError if any is impossible. */
-export function audit({ passes, ...lists }: AuditOptions): Report[] {
-  return resolveSpecs(lists).map((spec) => reportOn(buildKernel(spec), passes));
+export function audit({ passes, onSkip, ...lists }: AuditOptions): Report[] {
+  return expandLists(lists).flatMap(({ flags, options }) => {
+    try {
+      return [located(flags, () => reportOn(buildKernel(resolveSpec(options)), passes))];
+    } catch (error) {
+      if (!onSkip || !(error instanceof UsageError)) throw error;
+      onSkip(error);
+      return [];
+    }
+  });
 }

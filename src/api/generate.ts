@@ -13,6 +13,8 @@ import type { Spec } from '../spec/spec.js';
 export interface FileOptions {
   /** For C: a header that holds the whole kernel, with no source file. */
   headerOnly?: boolean;
+  /** For JavaScript: a CommonJS module, and not an ES one. */
+  commonjs?: boolean;
   /** For TypeScript and JavaScript: how prettier formats the code. */
   prettier?: PrettierOptions;
 }
@@ -34,12 +36,12 @@ export interface Compiled extends Described {
 
 /** Writes one kernel as source text. Rejects with a UsageError if the options make no kernel. */
 export async function generate(options: GenerateOptions): Promise<Generated> {
-  const { prettier, ...jobOptions } = options;
+  const { prettier, commonjs, ...jobOptions } = options;
   // Files and budgets are the command line's business, so their keys are unknown here.
   parseOptions({ ...KERNEL_OPTIONS, headerOnly: OUTPUT_OPTIONS.headerOnly }, jobOptions);
   const { spec, target, headerOnly } = resolveJob(jobOptions);
   const compiled = compile(spec);
-  const file = await emitFile([compiled], target, { headerOnly, prettier });
+  const file = await emitFile([compiled], target, { headerOnly, commonjs, prettier });
   return { ...file, report: compiled.report };
 }
 
@@ -53,7 +55,7 @@ export function compile(spec: Spec): Compiled {
 export async function emitFile(
   kernels: readonly Described[],
   target: Target,
-  { headerOnly, prettier }: FileOptions = {},
+  { headerOnly, commonjs, prettier }: FileOptions = {},
 ): Promise<Omit<Generated, 'report'>> {
   const text = (lines: readonly string[]): string => `${lines.join('\n')}\n`;
   const c = (form: CForm): string => text(emitC(kernels, form));
@@ -70,7 +72,9 @@ export async function emitFile(
     case 'js': {
       // ts-morph takes longer to load than most kernels take to make.
       const { emitScript } = await import('../emit/typescript/index.js');
-      return { code: await emitScript(kernels, target === 'ts', prettier) };
+      return {
+        code: await emitScript(kernels, target === 'js' && commonjs ? 'cjs' : target, prettier),
+      };
     }
   }
 }

@@ -1,32 +1,84 @@
+/** Holds what emitted code gave against the definition, with the scale table that it holds itself. */
 import type { Kernel } from '../kernel/kernel.js';
-import { errorOf, type MeasuredError, simulate } from './error.js';
+import { programOf } from '../kernel/sweep.js';
+import { largest, remember, sum } from '../util/arrays.js';
+import { define } from './definition.js';
+import { errorOf, simulate } from './error.js';
+import { plainSums } from './plain-sums.js';
 
-export interface Verdict extends MeasuredError {
+type Vectors = readonly (readonly number[])[];
+
+export interface Verdict {
   readonly ok: boolean;
+  readonly rmsError: number;
+  readonly detail: string;
+}
+
+export interface Judge {
+  outputs(outputs: Vectors, table?: readonly number[]): Verdict;
+  /** For what an exact kernel's `k_to_float` makes of its outputs. */
+  decoded(values: Vectors, table?: readonly number[]): Verdict;
 }
 
 /** Fusing or reordering changes each rounding, but not the size of the error by more than this. */
 const LEEWAY = 4;
 
-/**
- * A judge of the outputs for these inputs. Integers must match the graph bit for bit, and floating
- * point must be about as accurate.
- */
-export function judgeOf(
-  kernel: Kernel,
-  inputs: readonly number[][],
-): (outputs: readonly number[][]) => Verdict {
-  const expected = simulate(kernel, inputs);
-  if (kernel.facts) {
-    return (outputs) => ({
-      ...errorOf(kernel, inputs, outputs),
-      ok: expected.join() === outputs.join(),
-    });
-  }
-  const roundoff = kernel.spec.precision === 'f32' ? 2 ** -24 : 2 ** -53;
-  const limit = LEEWAY * Math.max(errorOf(kernel, inputs, expected).rmsError, roundoff);
-  return (outputs) => {
-    const error = errorOf(kernel, inputs, outputs);
-    return { ...error, ok: error.rmsError <= limit };
+export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
+  const { spec, scale, facts, decoder } = kernel;
+  const simulated = simulate(kernel, inputs);
+  const truths = new Map<string, Vectors>();
+  const truthFor = (table?: readonly number[]): Vectors => {
+    const divisors = scale?.side === 'input' ? table! : [];
+    const unscaled = inputs.map((input) => input.map((value, i) => value / (divisors[i] ?? 1)));
+    return remember(truths, divisors.join(), () => plainSums(define(spec), unscaled));
   };
+  const weightsOf = (table?: readonly number[]): readonly number[] =>
+    scale?.side === 'output' ? table! : [];
+
+  /** @param rounding the kernel whose own rounding error, on these inputs, sets the limit */
+  const inFloats = (rounding: Kernel, given: Vectors): Judge['outputs'] => {
+    const roundoff = rounding.spec.precision === 'f32' ? 2 ** -24 : 2 ** -53;
+    const limit =
+      LEEWAY * Math.max(errorOf(rounding, given, simulate(rounding, given)).rmsError, roundoff);
+    return (outputs, table) => {
+      const [truth, weights] = [truthFor(table), weightsOf(table)];
+      const energy = (term: (value: number, i: number, trial: number) => number): number =>
+        sum(truth.map((values, trial) => sum(values.map((it, i) => term(it, i, trial) ** 2))));
+      const noise = energy((value, i, trial) => outputs[trial][i] * (weights[i] ?? 1) - value);
+      const rmsError = Number(Math.sqrt(noise / energy((value) => value)).toPrecision(3));
+      return { ok: rmsError <= limit, rmsError, detail: `RMS error ${rmsError.toExponential(1)}` };
+    };
+  };
+
+  const inIntegers: Judge['outputs'] = (outputs, table) => {
+    const { rmsError } = errorOf(kernel, inputs, outputs);
+    if (simulated.join() !== outputs.join()) {
+      return { ok: false, rmsError, detail: 'not the bits that the graph gives' };
+    }
+    // Coordinates hold no constant. They meet the definition through `k_to_float`.
+    if (spec.precision === 'exact') return { ok: true, rmsError, detail: 'bit for bit' };
+    const weights = weightsOf(table);
+    const worst = largest(
+      truthFor(table).flatMap((values, trial) =>
+        values.map((value, i) => Math.abs(outputs[trial][i] - value / (weights[i] ?? 1))),
+      ),
+    );
+    // A bound of 0 must allow for the rounding of the definition.
+    const ok = worst <= facts!.errorBound + 2 ** -44 * facts!.outputMax;
+    return {
+      ok,
+      rmsError,
+      detail: `bit for bit, and at most ${worst.toPrecision(3)} from the truth`,
+    };
+  };
+
+  const outputs = facts ? inIntegers : inFloats(kernel, inputs);
+  if (!decoder) return { outputs, decoded: outputs };
+  const decoding: Kernel = {
+    spec: { ...spec, precision: 'f64' },
+    sweeps: [decoder],
+    program: programOf([decoder]),
+    scale,
+  };
+  return { outputs, decoded: inFloats(decoding, simulated) };
 }

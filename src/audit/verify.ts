@@ -51,7 +51,7 @@ function formsOf(kernel: Kernel): Claim[] {
   const { program, scale, spec } = kernel;
   const vectors = (spec.target ?? 'c') === 'c' ? [...vectorPrograms(kernel)] : [];
   const plan = spec.target === 'wgsl' ? planWorkgroup(kernel) : undefined;
-  const threads = plan?.isPacked ? [plan.threadsPerTransform] : [];
+  const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
   return [
     { form: 'scalar', program },
     ...vectors.flatMap(([bytes, { single, batch }]) => [

@@ -1,13 +1,11 @@
 import { formatReports, FORMATS } from '../audit/format.js';
 import { reportOn } from '../audit/report.js';
-import { buildKernel } from '../kernel/kernel.js';
-import { flagsOf } from '../spec/command.js';
 import { BUDGET_OPTIONS, chosen, KERNEL_OPTIONS, switched } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
 import type { CommandDefinition } from './command.js';
-import { type Flags, readFlags, specsFrom } from './flags.js';
+import { type Flags, readFlags } from './flags.js';
+import { forEachKernel } from './lists.js';
 import { reportExcesses } from './outputs.js';
-import { withProgress } from './terminal.js';
 
 const AUDIT_OPTIONS = {
   format: chosen(FORMATS, ' (default: table)', { md: 'markdown', text: 'table' }),
@@ -34,9 +32,7 @@ async function runAudit(flags: Flags): Promise<void> {
     throw new UsageError(`--json contradicts --format ${format}; drop one of them`);
   }
   const budget = readFlags(BUDGET_OPTIONS, flags);
-  const reports = await withProgress(specsFrom(flags), flagsOf, (spec) =>
-    reportOn(buildKernel(spec), passes),
-  );
+  const reports = await forEachKernel(flags, (kernel) => reportOn(kernel, passes));
   process.stdout.write(formatReports(reports, format));
   reportExcesses(reports, () => budget);
 }

@@ -7,13 +7,14 @@ import {
   parseConfig,
 } from '../spec/config.js';
 import { namesClash } from '../spec/identifiers.js';
+import { identityOf } from '../spec/identity.js';
 import { type Job, resolveJob } from '../spec/job.js';
 import { valued } from '../spec/options.js';
-import { UsageError } from '../spec/usage-error.js';
+import { located, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import { groupBy } from '../util/arrays.js';
 import type { CommandDefinition } from './command.js';
-import { located, readTextFile } from './files.js';
+import { readTextFile } from './files.js';
 import { type Flags, readFlags, withQuantTable } from './flags.js';
 import {
   deliver,
@@ -23,7 +24,7 @@ import {
   reportExcesses,
   WRITE_OPTIONS,
 } from './outputs.js';
-import { say, withProgress } from './terminal.js';
+import { say, warn, withProgress } from './terminal.js';
 
 const BUILD_OPTIONS = {
   config: valued('file', readText, `the list of kernels (default: ${CONFIG_NAME})`),
@@ -64,6 +65,7 @@ async function runBuild(flags: Flags): Promise<void> {
   });
   const paths = entries.flatMap(({ job, out }) => pathsOf(job, out));
   const { check } = prepareToWrite(paths, flags, { makeFolders: true });
+  warnOfSharedNames(entries);
 
   const compiled = await withProgress(
     entries,
@@ -134,6 +136,19 @@ function checkCompatible(earlier: Entry, entry: Entry): void {
     throw new UsageError(
       `the name ${b} clashes with ${a}, ${other}, in ${entry.out}; give one another "name"`,
       'name',
+    );
+  }
+}
+
+/** C and Verilog have one space of names. Such files may still go to different programs. */
+function warnOfSharedNames(entries: readonly Entry[]): void {
+  const global = entries.filter(({ job }) => job.target === 'c' || job.target === 'verilog');
+  for (const namesakes of groupBy(global, ({ job }) => `${job.target} ${job.spec.name}`).values()) {
+    const [first, ...rest] = namesakes;
+    const other = rest.find(({ job }) => identityOf(job.spec) !== identityOf(first.job.spec));
+    if (!other) continue;
+    warn(
+      `warning: ${first.out} and ${other.out} hold different kernels named ${first.job.spec.name}, so no program can use both; give one another "name" (--name)`,
     );
   }
 }

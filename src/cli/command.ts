@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { flagOf, type OptionTable } from '../spec/options.js';
+import { quote, UsageError } from '../spec/usage-error.js';
 import type { Flags } from './flags.js';
 
 export interface CommandDefinition {
@@ -16,7 +17,10 @@ export function configure(command: Command, definition: CommandDefinition): Comm
   for (const [heading, table] of Object.entries(flags)) {
     command.optionsGroup(`${heading}:`);
     for (const [key, { placeholder, help }] of Object.entries(table)) {
-      command.option(placeholder ? `${flagOf(key)} <${placeholder}>` : flagOf(key), help);
+      const flag = flagOf(key);
+      if (placeholder)
+        command.option(`${flag} <${placeholder}>`, help, valueReader(flag, placeholder));
+      else command.option(flag, help);
     }
   }
   return command
@@ -24,4 +28,13 @@ export function configure(command: Command, definition: CommandDefinition): Comm
     .description(description)
     .addHelpText('after', ['', 'Examples:', ...examples.map((it) => `  ${it}`)].join('\n'))
     .action(run);
+}
+
+/** Commander would take the next flag for a missing value. */
+function valueReader(flag: string, placeholder: string): (value: string) => string {
+  return (value) => {
+    if (!/^--?[a-z][\w-]*(=|$)/i.test(value)) return value;
+    const cause = `${flag} has no value before ${quote(value)}`;
+    throw new UsageError(`${cause}; give its ${placeholder}`);
+  };
 }

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { GENERATED_MARK } from '../emit/header.js';
 import { decodeText } from '../spec/text.js';
-import { UsageError } from '../spec/usage-error.js';
+import { located, UsageError } from '../spec/usage-error.js';
 
 export interface OutputFile {
   readonly path: string;
@@ -27,6 +27,7 @@ const MENDS: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full; free some space',
   EDQUOT: 'the disk quota is spent; free some space',
   EFBIG: 'it is over the limit on file size; raise the limit',
+  ELOOP: 'its links form a loop; remove one',
   ENAMETOOLONG: 'the name is too long; shorten it',
 };
 
@@ -38,18 +39,6 @@ export function attempt<T>(verb: string, path: string, operation: () => T): T {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code) throw error;
     throw new UsageError(`cannot ${verb} ${path}: ${MENDS[code] ?? `${message}; check the path`}`);
-  }
-}
-
-/** Puts a file's name, or a place in it, before whatever a reader finds wrong. */
-export function located<T>(place: string | ((error: UsageError) => string), read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    const prefix = typeof place === 'string' ? place : place(error);
-    const joint = /^line \d/.test(error.message) ? ',' : ':';
-    throw new UsageError(`${prefix}${joint} ${error.message}`, error.option);
   }
 }
 
@@ -82,9 +71,29 @@ export function readTextFile(path: string, mostMebibytes: number): string {
 /** Whether the file already holds this text, whatever a checkout did to its line ends. */
 export function isCurrent({ path, text }: OutputFile): boolean {
   const inLf = (it: string): string => it.replaceAll('\r\n', '\n');
-  return attempt('read', path, () => {
-    const isFile = fs.statSync(path, { throwIfNoEntry: false })?.isFile();
-    return isFile === true && inLf(fs.readFileSync(path, 'utf8')) === inLf(text);
+  return (
+    isFile(path) && inLf(attempt('read', path, () => fs.readFileSync(path, 'utf8'))) === inLf(text)
+  );
+}
+
+export function isFile(path: string): boolean {
+  return attempt(
+    'read',
+    path,
+    () => fs.statSync(path, { throwIfNoEntry: false })?.isFile() ?? false,
+  );
+}
+
+/** Where a write to this path lands, through every link, even one to a file that is not there yet. */
+export function destinationOf(path: string): string {
+  return attempt('write', path, () => {
+    if (fs.statSync(path, { throwIfNoEntry: false })) return fs.realpathSync.native(path);
+    if (dirname(path) === path) return resolve(path);
+    const folder = destinationOf(dirname(path));
+    const isLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+    return isLink
+      ? destinationOf(resolve(folder, fs.readlinkSync(path)))
+      : join(folder, basename(path));
   });
 }
 
@@ -95,12 +104,12 @@ export function checkWritable(path: string, { force, makeFolders }: WriteRules):
     if (stats?.isDirectory() || /[\\/]$/.test(path)) {
       throw new UsageError(`cannot write ${path}: ${MENDS.EISDIR}`);
     }
-    if (stats) fs.accessSync(path, fs.constants.W_OK);
     if (stats && !stats.isFile()) return;
-    let folder = dirname(resolve(path));
+    let folder = dirname(destinationOf(path));
     while (makeFolders && !fs.existsSync(folder) && folder !== dirname(folder))
       folder = dirname(folder);
-    fs.accessSync(folder, fs.constants.W_OK);
+    // A file that exists may be up to date, and then needs no permission.
+    if (!stats) fs.accessSync(folder, fs.constants.W_OK);
     if (stats?.size && !force && !readStart(path, 1024).includes(GENERATED_MARK)) {
       throw new UsageError(
         `${path} was not written by dctgen; move it, or pass --force to replace it`,
@@ -118,7 +127,9 @@ export function writeFiles(files: readonly OutputFile[]): void {
         const stats = fs.statSync(path, { throwIfNoEntry: false });
         // Renaming over a device or a pipe would destroy it.
         if (stats && !stats.isFile()) return fs.writeFileSync(path, text);
-        const destination = stats ? fs.realpathSync(path) : path;
+        // A rename would replace even a read-only file.
+        if (stats) fs.accessSync(path, fs.constants.W_OK);
+        const destination = destinationOf(path);
         const name = `.${basename(destination).slice(0, 64)}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
         const temporary = join(dirname(destination), name);
         fs.mkdirSync(dirname(destination), { recursive: true });

@@ -1,6 +1,5 @@
 /** Options from flags. */
 import { basename, isAbsolute, resolve, sep } from 'node:path';
-import { resolveSpecs } from '../spec/lists.js';
 import {
   KERNEL_OPTIONS,
   type KernelOptions,
@@ -9,10 +8,7 @@ import {
   parseOptions,
   pickOptions,
 } from '../spec/options.js';
-import { parseQuantTable } from '../spec/quant.js';
-import { quantSizes, type Spec } from '../spec/spec.js';
-import { unique } from '../util/arrays.js';
-import { located, readTextFile } from './files.js';
+import { readTextFile } from './files.js';
 
 export type Flags = Record<string, unknown>;
 
@@ -24,25 +20,23 @@ export function readFlags<Table extends OptionTable>(table: Table, flags: Flags)
   return parseOptions(table, pickOptions(table, flags));
 }
 
+/** `--out -` is stdout, as no `--out` is. */
+export function withoutDashOut(flags: Flags): Flags {
+  return flags.out === '-' ? { ...flags, out: undefined } : flags;
+}
+
 /** The kernel flags, as the library takes them. It checks their values. */
 export function kernelOptionsFrom(flags: Flags): KernelOptions {
   return withQuantTable(pickOptions(KERNEL_OPTIONS, flags)) as unknown as KernelOptions;
 }
 
-/** Every kernel that the flags name. */
-export function specsFrom(flags: Flags): Spec[] {
-  return resolveSpecs(kernelOptionsFrom(flags));
-}
-
-/** The options with the file that `quant` names replaced by its divisors. */
+/** The options with the file that `quant` names replaced by its text. */
 export function withQuantTable(options: Flags, folder?: string): Flags {
-  const { quant, ...others } = options;
+  const { quant } = options;
   if (typeof quant !== 'string') return options;
-  const counts = unique(resolveSpecs(pickOptions(KERNEL_OPTIONS, others)).flatMap(quantSizes));
   const path = folder === undefined ? quant : resolve(folder, quant);
   const text = readTextFile(path, LARGEST_QUANT_MEBIBYTES);
-  const divisors = located(quant, () => parseQuantTable(text, counts));
   // The header repeats this name, and must not depend on whose machine made it.
   const file = isAbsolute(quant) ? basename(quant) : quant.replaceAll(sep, '/');
-  return { ...options, quant: { file, divisors } };
+  return { ...options, quant: { file, text } };
 }

@@ -4,7 +4,7 @@ import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
 import { BUDGET_OPTIONS, KERNEL_OPTIONS, pickOptions } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
 import type { CommandDefinition } from './command.js';
-import { type Flags, withQuantTable } from './flags.js';
+import { type Flags, withoutDashOut, withQuantTable } from './flags.js';
 import {
   deliver,
   pathsOf,
@@ -33,7 +33,7 @@ export const GENERATE: CommandDefinition = {
 };
 
 async function runGenerate(flags: Flags): Promise<void> {
-  const job = resolveJob(withQuantTable(pickOptions(JOB_OPTIONS, flags)));
+  const job = resolveJob(withQuantTable(pickOptions(JOB_OPTIONS, withoutDashOut(flags))));
   const { spec, target, out, headerOnly } = job;
   if (flags.header && !(out && job.header)) {
     throw new UsageError(

@@ -4,11 +4,11 @@ import { KERNEL_OPTIONS, valued } from '../spec/options.js';
 import { quote, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import type { CommandDefinition } from './command.js';
-import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
+import { type Flags, kernelOptionsFrom, readFlags, withoutDashOut } from './flags.js';
 import { deliver, prepareToWrite, WRITE_OPTIONS } from './outputs.js';
 
 const OPTIONS = {
-  out: valued('file', readText, 'write here, not to stdout'),
+  out: valued('file', readText, 'write here, not to stdout (-)'),
   ...GRAPH_OPTIONS,
   ...WRITE_OPTIONS,
 };
@@ -22,7 +22,7 @@ export const GRAPH: CommandDefinition = {
 };
 
 function runGraph(flags: Flags): void {
-  const { out, format } = readFlags(OPTIONS, flags);
+  const { out, format } = readFlags(OPTIONS, withoutDashOut(flags));
   const { check } = prepareToWrite(out ? [out] : [], flags);
   const text = graph({
     ...kernelOptionsFrom(flags),

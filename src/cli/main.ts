@@ -8,6 +8,7 @@ import { EXPLAIN } from './explain.js';
 import type { Flags } from './flags.js';
 import { GENERATE } from './generate.js';
 import { GRAPH } from './graph.js';
+import { IDENTIFY } from './identify.js';
 import { complain, EXIT_BAD_USAGE } from './terminal.js';
 import { TUNE } from './tune.js';
 import { VERIFY } from './verify.js';
@@ -30,6 +31,7 @@ function buildProgram(): Command {
     .exitOverride();
   for (const [name, definition] of Object.entries(COMMANDS))
     configure(program.command(name), definition);
+  configure(program.command('identify', { hidden: true }), IDENTIFY);
   program.hook('preSubcommand', (_, command) => {
     if (Object.keys(program.opts()).length === 0) return;
     throw new UsageError(`flags go after the command; write dctgen ${command.name()} --n ...`);

@@ -1,5 +1,5 @@
 /** From jobs to files on disk. The main command and `build` both end here. */
-import { format, parse, resolve } from 'node:path';
+import { format, parse, relative, resolve } from 'node:path';
 import type { Options as PrettierOptions } from 'prettier';
 import { type Compiled, emitFile } from '../api/generate.js';
 import { checkBudget } from '../audit/budget.js';
@@ -7,7 +7,15 @@ import type { Report } from '../audit/report.js';
 import type { Job } from '../spec/job.js';
 import { type Budget, switched } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
-import { checkWritable, isCurrent, type OutputFile, writeFiles, type WriteRules } from './files.js';
+import { groupBy, unique } from '../util/arrays.js';
+import {
+  checkWritable,
+  destinationOf,
+  isCurrent,
+  type OutputFile,
+  writeFiles,
+  type WriteRules,
+} from './files.js';
 import { type Flags, readFlags } from './flags.js';
 import { complain, EXIT_FAILED_CHECK } from './terminal.js';
 
@@ -25,6 +33,12 @@ export function prepareToWrite(
   const { check, force } = readFlags(WRITE_OPTIONS, flags);
   if (check && paths.length === 0) throw new UsageError('--check compares a file; add --out FILE');
   if (!check) for (const path of paths) checkWritable(path, { ...rules, force });
+  for (const [first, second] of groupBy(
+    unique(paths.map((it) => relative('.', it))),
+    destinationOf,
+  ).values()) {
+    if (second) throw new UsageError(`${first} and ${second} are one file; remove the link`);
+  }
   return { check };
 }
 
@@ -39,9 +53,9 @@ export async function renderFiles(
   job: Job,
   out: string,
 ): Promise<OutputFile[]> {
-  const { target, headerOnly } = job;
+  const { target, headerOnly, commonjs } = job;
   const prettier = target === 'ts' || target === 'js' ? await prettierStyleFor(out) : undefined;
-  const { code, header } = await emitFile(kernels, target, { headerOnly, prettier });
+  const { code, header } = await emitFile(kernels, target, { headerOnly, commonjs, prettier });
   return pathsOf(job, out).map((path, index) => ({ path, text: index === 0 ? code : header! }));
 }
 

@@ -8,13 +8,18 @@ export function say(line: string): void {
 }
 
 /** Always one line, whatever a file's name holds. */
-export function complain(message: string, status: number): void {
+export function warn(message: string): void {
+  const lines = message.split('\n').map((line) => line.trim());
   say(
-    `dctgen: ${message
-      .trim()
-      .replace(/\s*\n\s*/g, ' ')
+    `dctgen: ${lines
+      .filter(Boolean)
+      .join(' ')
       .replace(/\p{Cc}/gu, '?')}`,
   );
+}
+
+export function complain(message: string, status: number): void {
+  warn(message);
   process.exitCode = status;
 }
 

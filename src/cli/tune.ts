@@ -1,9 +1,6 @@
 /** The search that the paper proposes: build each variant here, check it, and time it. */
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { sampleInputs } from '../audit/error.js';
 import { judgeOf } from '../audit/judge-run.js';
-import { REGISTER_CHOICE } from '../emit/c/prelude.js';
 import { sizeOf } from '../ir/program.js';
 import { buildKernel, type Kernel } from '../kernel/kernel.js';
 import { vectorWidths } from '../kernel/vectors.js';
@@ -14,8 +11,10 @@ import { UsageError } from '../spec/usage-error.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, readFlags, withQuantTable } from './flags.js';
-import { compile, type Compiler } from './run/compiler.js';
-import { compilerFor, describeRunner, inTemporaryFolder, runKernel } from './run/runners.js';
+import { verdictsOn } from './run/check-code.js';
+import type { Compiler } from './run/compiler.js';
+import { compilerFor, describeRunner, runKernel } from './run/runners.js';
+import { vectorSupport, withVectorBytes } from './run/vector-sizes.js';
 import { complain, EXIT_FAILED_CHECK, printLines, withProgress } from './terminal.js';
 
 const TUNE_OPTIONS = {
@@ -32,6 +31,7 @@ interface Variant {
   readonly kernel: Kernel;
   /** For C. */
   readonly vectorBytes?: number;
+  readonly compiler?: Compiler;
 }
 
 interface Timing {
@@ -66,17 +66,21 @@ async function runTune(flags: Flags): Promise<void> {
   const { rank = 'batch', json } = readFlags(TUNE_OPTIONS, flags);
   const options = withQuantTable({ target: 'c', ...pickOptions(KERNEL_OPTIONS, flags) });
   const compiler = compilerFor(resolveSpec(options), '-O2 -march=native');
-  const nativeBytes = compiler && (await nativeVectorBytes(compiler));
+  const support = compiler && (await vectorSupport(compiler));
   const variants = kernelVariants(options).flatMap((kernel): Variant[] => {
-    if (nativeBytes === undefined) return [{ kernel }];
-    const widths = [0, ...vectorWidths(kernel).keys()].filter((bytes) => bytes <= nativeBytes);
-    return widths.map((vectorBytes) => ({ kernel, vectorBytes }));
+    if (!support) return [{ kernel }];
+    const widths = [0, ...vectorWidths(kernel).keys()].filter((bytes) => bytes <= support.chosen);
+    return widths.map((vectorBytes) => ({
+      kernel,
+      vectorBytes,
+      compiler: withVectorBytes(compiler, support, vectorBytes),
+    }));
   });
   const timings = await withProgress(
     variants,
     ({ kernel, vectorBytes }) =>
       `${flagsOf(kernel.spec)}${vectorBytes ? `, ${vectorBytes}-byte vectors` : ''}`,
-    (variant) => time(variant, compiler, variants),
+    (variant) => time(variant, variants),
   );
   timings.sort((a, b) => (a[rank] ?? Number.MAX_VALUE) - (b[rank] ?? Number.MAX_VALUE));
   const tool = describeRunner(compiler);
@@ -104,33 +108,16 @@ function kernelVariants(options: Flags): Kernel[] {
   return kernels;
 }
 
-function nativeVectorBytes(compiler: Compiler): Promise<number> {
-  return inTemporaryFolder((folder) => {
-    const probe = join(folder, 'probe.c');
-    writeFileSync(probe, `${REGISTER_CHOICE}\nwidest DCTGEN_VECTOR_BYTES\n`);
-    return Number(/widest\s+(\d+)/.exec(compile(compiler, ['-E', probe]))?.[1] ?? 0);
-  });
-}
-
-async function time(
-  variant: Variant,
-  compiler: Compiler | undefined,
-  all: readonly Variant[],
-): Promise<Timing> {
+async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> {
   const { kernel, vectorBytes } = variant;
   const { spec, program } = kernel;
   const size = sizeOf(program.input);
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const inputs = sampleInputs(kernel, Math.ceil(count));
   const define = `-DDCTGEN_VECTOR_BYTES=${vectorBytes}`;
-  const flags = compiler && [...compiler.flags, '-UDCTGEN_VECTOR_BYTES', define];
-  const { outputs, times, crash } = await runKernel(
-    kernel,
-    compiler && { ...compiler, flags: flags! },
-    inputs,
-    true,
-  );
-  const verdicts = [...outputs.values()].map(judgeOf(kernel, inputs));
+  const run = await runKernel(kernel, variant.compiler, inputs, true);
+  const { times = [], crash } = run;
+  const verdicts = [...verdictsOn(run, judgeOf(kernel, inputs)).values()];
   const fault = crash ?? (verdicts.every(({ ok }) => ok) ? undefined : 'its results are wrong');
   const isWidest = all.findLast((other) => other.kernel === kernel) === variant;
   return {

@@ -34,7 +34,7 @@ export interface Access {
   read(input: number): string;
   write(output: number, value: string): string;
   /** The constant, or the vector of constants, for the current line. */
-  table(factor: Factor): string;
+  table?(factor: Factor): string;
 }
 
 export function printGraph(graph: Graph, syntax: Syntax, access: Access): string[] {
@@ -46,7 +46,7 @@ export function printGraph(graph: Graph, syntax: Syntax, access: Access): string
   const signed = (edge: Edge): string => `${isNegated(edge) ? '-' : ''}${names[nodeOf(edge)]}`;
   const plus = (edge: Edge): string => `${isNegated(edge) ? '-' : '+'} ${names[nodeOf(edge)]}`;
   const factorOf = (factor: Factor): string =>
-    factor.isTable ? access.table(factor) : constants.use(factor.at(0));
+    factor.isTable ? access.table!(factor) : constants.use(factor.at(0));
 
   const expressionOf = (node: Node): string => {
     const [a, b] = node.args;

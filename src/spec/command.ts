@@ -14,6 +14,7 @@ export function flagsOf(spec: Spec): string {
     [spec.skew, `--skew ${spec.skew?.toFraction()}`],
     [isPruned(spec), `--keep ${keep.join('x')}`],
     [spec.quant, `--quant ${fileArgument(spec.quant?.file)}`],
+    [spec.quant?.table !== undefined, `--quant-table ${spec.quant?.table}`],
     [spec.algorithm !== 'galois', `--algorithm ${spec.algorithm}`],
     [spec.fma, '--fma'],
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],

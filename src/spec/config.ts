@@ -2,9 +2,10 @@
 import {
   getNodeValue,
   type Node,
-  type ParseError,
+  type ParseErrorCode,
   parseTree,
   printParseErrorCode,
+  visit,
 } from 'jsonc-parser';
 import { JOB_OPTIONS } from './job.js';
 import { parseOptions } from './options.js';
@@ -14,7 +15,7 @@ import { nearestWord, quote, UsageError } from './usage-error.js';
 export const CONFIG_NAME = 'dctgen.config.json';
 export const LARGEST_CONFIG_MEBIBYTES = 1;
 export const MOST_KERNELS = 256;
-/** A config nests three deep. The parser recurses, so absurd depths are stopped before it. */
+/** A config nests three deep. The parser recurses, so absurd depths are refused. */
 const DEEPEST = 64;
 
 const TOP_KEYS = ['$schema', 'defaults', 'kernels'];
@@ -92,23 +93,25 @@ export function parseConfig(text: string): ConfigEntry[] {
 }
 
 function parseJson(text: string, fail: (offset: number, message: string) => never): Node {
+  const settings = { allowTrailingComma: true };
   let depth = 0;
-  for (const { 0: token, index } of text.matchAll(
-    /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?(?:\*\/|$)|[[\]{}]/g,
-  )) {
-    depth = Math.max(0, depth + Number('[{'.includes(token)) - Number(']}'.includes(token)));
-    if (depth > DEEPEST) fail(index, 'this is nested far too deeply; is it the right file?');
-  }
-  const errors: ParseError[] = [];
-  const root = parseTree(text, errors, { allowTrailingComma: true });
-  if (errors.length === 0) return root!;
-  const [{ error, offset, length }] = errors;
-  const cause = printParseErrorCode(error)
-    .replace(/(?<=.)[A-Z]/g, ' $&')
-    .toLowerCase();
-  const where = length > 0 ? `at ${quote(text.slice(offset, offset + length))}` : 'at the end';
-  return fail(
-    offset,
-    `${cause} ${where}; mend the JSON, with keys and text in straight double quotes`,
+  const enter = (offset: number): void => {
+    if (++depth > DEEPEST) fail(offset, 'this is nested far too deeply; is it the right file?');
+  };
+  const leave = (): void => void depth--;
+  // Stopping at the first fault also keeps the parser from nesting as it tries to recover.
+  const onError = (error: ParseErrorCode, offset: number, length: number): never => {
+    const cause = printParseErrorCode(error)
+      .replace(/(?<=.)[A-Z]/g, ' $&')
+      .toLowerCase();
+    const where = length > 0 ? `at ${quote(text.slice(offset, offset + length))}` : 'at the end';
+    const mend = 'mend the JSON, with keys and text in straight double quotes';
+    return fail(offset, `${cause} ${where}; ${mend}`);
+  };
+  visit(
+    text,
+    { onArrayBegin: enter, onObjectBegin: enter, onArrayEnd: leave, onObjectEnd: leave, onError },
+    settings,
   );
+  return parseTree(text, [], settings)!;
 }

@@ -15,7 +15,7 @@ import { listOf, quote, UsageError } from './usage-error.js';
 import { readText } from './values.js';
 
 export const OUTPUT_OPTIONS = {
-  out: valued('file', readText, 'write here, not to stdout; its extension implies the target'),
+  out: valued('file', readText, 'write here, not to stdout (-); its extension implies the target'),
   header: switched('with a C source file, also write a matching .h'),
   headerOnly: switched('put the whole C kernel in a header (implied by .h)'),
 };
@@ -29,12 +29,13 @@ export interface Job {
   readonly out?: string;
   readonly header: boolean;
   readonly headerOnly: boolean;
+  readonly commonjs: boolean;
 }
 
 const EXTENSIONS: Record<Target, RegExp> = {
   c: /\.(c|h|cc|cpp|hpp)$/i,
   ts: /\.[cm]?ts$/i,
-  js: /\.m?js$/i,
+  js: /\.[cm]?js$/i,
   wgsl: /\.wgsl$/i,
   verilog: /\.s?v$/i,
 };
@@ -46,13 +47,21 @@ export function resolveJob(options: object): Job {
   if (headerOnly && target !== 'c') {
     throw new UsageError(`--header-only is for C; drop it for --target ${target}`, 'headerOnly');
   }
+  const header = target === 'c' && !headerOnly && given.header === true;
+  if (header && /\.h$/i.test(given.out ?? '')) {
+    throw new UsageError(
+      `the source and its header would both be ${quote(given.out)}; end "out" in .c, or drop "headerOnly"`,
+      'headerOnly',
+    );
+  }
   return {
     spec: resolveSpec({ ...pickOptions(KERNEL_OPTIONS, options), target }),
     target,
     budget: pickOptions(BUDGET_OPTIONS, given),
     out: given.out,
-    header: target === 'c' && !headerOnly && given.header === true,
+    header,
     headerOnly,
+    commonjs: /\.cjs$/i.test(given.out ?? ''),
   };
 }
 

@@ -1,7 +1,12 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
 import { combinations, tabulate, unique } from '../util/arrays.js';
-import { KERNEL_OPTIONS, type KernelOptions, type Option, parseOptions } from './options.js';
-import { resolveSpec, type Spec } from './spec.js';
+import {
+  flagOf,
+  KERNEL_OPTIONS,
+  type KernelOptions,
+  type Option,
+  parseOptions,
+} from './options.js';
 import { quote, UsageError } from './usage-error.js';
 
 const LISTED = ['type', 'algorithm', 'norm', 'precision', 'n'] as const;
@@ -12,11 +17,17 @@ export type KernelLists = Omit<KernelOptions, Listed> & {
   n: number | string | readonly (number | string)[];
 } & { [Key in Exclude<Listed, 'n'>]?: string | readonly NonNullable<KernelOptions[Key]>[] };
 
-export function resolveSpecs(options: object): Spec[] {
+/** The options of every combination, each with the flags that tell it from the others. */
+export function expandLists(options: object): { flags: string; options: object }[] {
   const lists = LISTED.map((key) => itemsOf(key, (options as Record<string, unknown>)[key]));
-  return combinations(lists).map((items) =>
-    resolveSpec({ ...options, ...Object.fromEntries(LISTED.map((key, i) => [key, items[i]])) }),
-  );
+  return combinations(lists).map((items) => {
+    const own = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));
+    // A value that cannot be read is a slip, and no combination to pass over.
+    parseOptions(KERNEL_OPTIONS, { ...options, ...own });
+    const varying = LISTED.filter((_, i) => lists[i].length > 1);
+    const flags = varying.map((key) => `${flagOf(key)} ${String(own[key])}`).join(' ');
+    return { flags, options: { ...options, ...own } };
+  });
 }
 
 function itemsOf(key: Listed, value: unknown): unknown[] {

@@ -1,5 +1,5 @@
 /** The one definition of the options. Flags, config keys, the schema and the library follow it. */
-import { readDivisors } from './quant.js';
+import { readQuantSource } from './quant.js';
 import { readType, type TransformType, TYPES } from './transform-type.js';
 import { nearestWord, quote, UsageError } from './usage-error.js';
 import {
@@ -41,8 +41,13 @@ export interface KernelOptions {
   skew?: number | string;
   /** Only these outputs, packed: 13, "1..8", "8x8". With `inverse`, only these inputs. */
   keep?: number | string;
-  /** One divisor for each coefficient, row by row. `parseQuantTable` reads them from a file. */
-  quant?: readonly (number | string)[] | { file: string; divisors: readonly (number | string)[] };
+  /** One divisor for each coefficient, row by row: a list, or the text of a file that holds them. */
+  quant?:
+    | readonly (number | string)[]
+    | { file: string; divisors: readonly (number | string)[] }
+    | { file?: string; text: string };
+  /** Which of the tables in `quant`, from 0. */
+  quantTable?: number;
   algorithm?: Algorithm;
   fma?: boolean;
   precision?: Precision;
@@ -100,7 +105,12 @@ export const KERNEL_OPTIONS = {
   scaled: switched('leave the diagonal scaling to the caller, as a table'),
   skew: valued('fraction', readSkew, "the paper's r for dct4 (default: 1/2)"),
   keep: valued('which', readKeep, 'only these outputs, packed: 13, 1..8, 8x8'),
-  quant: valued('file', readDivisors, 'one divisor for each coefficient, folded into the scaling'),
+  quant: valued(
+    'file',
+    readQuantSource,
+    'one divisor for each coefficient, folded into the scaling',
+  ),
+  quantTable: valued('index', wholeNumber(0), 'which table of the --quant file, from 0'),
   algorithm: chosen(ALGORITHMS, ': fewest multiplications (default), or fewest operations'),
   fma: switched('use explicit fused multiply-adds'),
   precision: chosen(PRECISIONS, ' (default: f64 for ts and js, i32 for verilog, else f32)', {

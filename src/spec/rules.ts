@@ -3,11 +3,12 @@ import { product } from '../util/arrays.js';
 import type { KERNEL_OPTIONS, KernelOptions, Parsed } from './options.js';
 import type { Spec } from './spec.js';
 import { UsageError } from './usage-error.js';
+import { lengthOf } from './values.js';
 
 type Rule = [isBroken: unknown, option: keyof KernelOptions, message: string];
 
-/** Dawn refuses a constant array of 32,768 elements. */
-const LARGEST_WGSL_TABLE = 16384;
+/** Dawn refuses a constant of 32,768 elements. */
+const LARGEST_WGSL_TABLE = 32767;
 
 export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
   const { sides, type, skew, precision, target } = spec;
@@ -15,6 +16,8 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
   const isInteger = precision === 'i32' || precision === 'exact';
   const isExact = precision === 'exact';
   const sibling = type.replace('3', '2');
+  // A type 3 keeps samples, and has all of its coefficients.
+  const coefficients = product(type === sibling ? spec.keep.map(lengthOf) : sides);
   // prettier-ignore
   const rules: Rule[] = [
     [isBlock && type === 'mdct', 'n',
@@ -27,6 +30,8 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       'a skew dct4 is not orthogonal under any scaling; use another --norm or drop --skew'],
     [given.quant && type !== sibling, 'quant',
       `--quant needs coefficients, and ${type} puts out samples; to dequantise use --type ${sibling} --inverse`],
+    [given.quantTable !== undefined && !given.quant, 'quantTable',
+      '--quant-table picks a table of a file; add --quant FILE or drop it'],
     [spec.fma && (target === 'ts' || target === 'js'), 'fma',
       'JavaScript has no fused multiply-add; drop --fma, or use --target c or wgsl'],
     [spec.fma && isInteger, 'fma',
@@ -35,7 +40,7 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       `--input-bits has no meaning in ${precision}; add --precision i32 or drop it`],
     [target === 'wgsl' && precision === 'f64', 'precision',
       'WGSL has no f64; use --precision f32, or --target c or ts'],
-    [target === 'wgsl' && spec.scaled && !given.keep && product(sides) > LARGEST_WGSL_TABLE, 'scaled',
+    [target === 'wgsl' && spec.scaled && coefficients > LARGEST_WGSL_TABLE, 'scaled',
       `a WGSL scale table holds ${LARGEST_WGSL_TABLE} entries at most; drop --scaled or use a smaller --n`],
     [target === 'verilog' && precision !== 'i32', 'precision',
       `Verilog is made from the fixed-point kernel, not ${precision}; use --precision i32`],

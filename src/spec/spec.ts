@@ -1,6 +1,5 @@
 /** What a kernel is: its options read, completed with defaults, and checked against each other. */
 import Fraction from 'fraction.js';
-import { product, unique } from '../util/arrays.js';
 import { checkName } from './identifiers.js';
 import {
   type Algorithm,
@@ -10,11 +9,11 @@ import {
   type Precision,
   type Target,
 } from './options.js';
-import type { Quantiser } from './quant.js';
+import { type Quantiser, resolveQuantiser } from './quant.js';
 import { checkCombination } from './rules.js';
 import type { TransformType } from './transform-type.js';
-import { listOf, UsageError } from './usage-error.js';
-import type { Span } from './values.js';
+import { UsageError } from './usage-error.js';
+import { lengthOf, type Span } from './values.js';
 
 export interface Spec {
   /** [n], or [rows, columns]. */
@@ -64,7 +63,8 @@ export function resolveSpec(options: object): Spec {
   };
   checkCombination(spec, given);
   checkName(spec.name, target);
-  return given.quant ? { ...spec, quant: keptDivisors(spec, given.quant) } : spec;
+  if (!given.quant) return spec;
+  return { ...spec, quant: resolveQuantiser(given.quant, given.quantTable, sides, spec.keep) };
 }
 
 export function defaultPrecision(target: Target | undefined): Precision {
@@ -76,21 +76,12 @@ export function defaultName(spec: Pick<Spec, 'sides' | 'type' | 'inverse'>): str
   return `${spec.inverse ? 'i' : ''}${spec.type}_${spec.sides.join('x')}`;
 }
 
-export function lengthOf({ first, last }: Span): number {
-  return last - first + 1;
-}
-
 export function isPruned({ sides, keep }: Spec): boolean {
   return keep.some((span, side) => lengthOf(span) < sides[side]);
 }
 
 export function isFloating({ precision }: Spec): boolean {
   return precision === 'f32' || precision === 'f64';
-}
-
-/** A quantiser may cover the whole transform, or just what is kept. */
-export function quantSizes({ sides, keep }: Spec): number[] {
-  return unique([product(sides), product(keep.map(lengthOf))]);
 }
 
 function resolveKeep(sides: readonly number[], keep?: readonly Span[]): readonly Span[] {
@@ -107,21 +98,4 @@ function resolveKeep(sides: readonly number[], keep?: readonly Span[]): readonly
     throw new UsageError(`--keep reaches past --n ${sides.join('x')}; stay within ${all}`, 'keep');
   }
   return keep;
-}
-
-function keptDivisors(spec: Spec, quant: Quantiser): Quantiser {
-  const { divisors } = quant;
-  if (!quantSizes(spec).includes(divisors.length)) {
-    throw new UsageError(
-      `--quant has ${divisors.length} divisors; give ${listOf(quantSizes(spec))}, one for each coefficient`,
-      'quant',
-    );
-  }
-  if (divisors.length < product(spec.sides)) return quant;
-  const columns = spec.sides.at(-1)!;
-  const isKept = (index: number): boolean =>
-    [Math.floor(index / columns), index % columns]
-      .slice(-spec.sides.length)
-      .every((at, side) => at >= spec.keep[side].first && at <= spec.keep[side].last);
-  return { ...quant, divisors: divisors.filter((_, index) => isKept(index)) };
 }

@@ -13,6 +13,19 @@ export class UsageError extends Error {
   }
 }
 
+/** Puts a file's name, or a place in it, before whatever a reader finds wrong. */
+export function located<T>(place: string | ((error: UsageError) => string), read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    const prefix = typeof place === 'string' ? place : place(error);
+    if (prefix === '') throw error;
+    const joint = /^line \d/.test(error.message) ? ',' : ':';
+    throw new UsageError(`${prefix}${joint} ${error.message}`, error.option);
+  }
+}
+
 /** A user's value, fit for a one-line message. */
 export function quote(value: unknown): string {
   const isCompound = typeof value === 'object' && value !== null;
@@ -35,7 +48,13 @@ export function nearestWord(word: string, known: readonly string[]): string {
 
 /** "use a, b or c", with a guess in front when the word looks like a slip of the finger. */
 export function suggest(word: string, known: readonly string[]): string {
-  const nearest = nearestWord(word, known);
-  const isSlip = distance(word.slice(0, 40).toLowerCase(), nearest) <= Math.min(2, word.length - 1);
+  const typed = word.slice(0, 40).toLowerCase();
+  const letters = (it: string): string => [...it].sort().join('');
+  const nearest = known.find((it) => letters(it) === letters(typed)) ?? nearestWord(word, known);
+  // Among short names, one other letter or digit names something else: dst7, mdst, f16, glsl.
+  const isSlip =
+    nearest.length <= 4
+      ? letters(typed) === letters(nearest)
+      : distance(typed, nearest) <= Math.min(2, word.length - 1);
   return `${isSlip ? `did you mean ${nearest}? Use` : 'use'} ${listOf(known)}`;
 }

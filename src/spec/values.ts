@@ -14,10 +14,14 @@ export interface Span {
   readonly last: number;
 }
 
+export function lengthOf({ first, last }: Span): number {
+  return last - first + 1;
+}
+
 const LARGEST_SIZE = 4096;
 const LARGEST_SIDE = 256;
 
-const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:e([+-]?\d{1,3}))?$/;
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/;
 
 /** Empty for a list or an object, which no reader then accepts. */
 export function textOf(value: unknown): string {
@@ -27,7 +31,7 @@ export function textOf(value: unknown): string {
 
 function sidesOf(value: unknown): string[] {
   const isPair = Array.isArray(value) && value.length === 2;
-  return isPair ? value.map(textOf) : textOf(value).split(/\s*[x×*]\s*/);
+  return isPair ? value.map(textOf) : textOf(value).split(/[x×*]/).map(textOf);
 }
 
 export function readSwitch(value: unknown): boolean {
@@ -73,7 +77,7 @@ export function parseRational(text: string): Fraction | undefined {
   const parts = text.toLowerCase().split('/');
   if (parts.length > 2 || text.length > 100) return undefined;
   const [above, below] = [parts[0], parts[1] ?? '1'].map((part) => {
-    const [, sign, whole, decimals, exponent] = DECIMAL.exec(part.trim()) ?? [];
+    const [, sign, whole, decimals = '', exponent] = DECIMAL.exec(part.trim()) ?? [];
     if (sign === undefined) return undefined;
     const digits = new Fraction(BigInt(`${sign}${whole}${decimals}`));
     return digits.mul(new Fraction(10).pow(Number(exponent ?? 0) - decimals.length));

@@ -1,10 +1,14 @@
 // The package as users get it: installed outside the checkout, and built into their projects.
 import {
+  appendFileSync,
   cpSync,
+  existsSync,
   mkdtempSync,
   readFileSync,
+  realpathSync,
   rmSync,
   statSync,
+  symlinkSync,
   utimesSync,
   writeFileSync,
 } from 'node:fs';
@@ -35,6 +39,11 @@ beforeAll(() => {
   tarball = join(home, packed.filename);
 });
 afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+const onPath = (tool) =>
+  process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, tool))
+    .find((path) => existsSync(path));
 
 function projectWith(source, example?) {
   const cwd = mkdtempSync(join(home, 'project-'));
@@ -102,22 +111,85 @@ test('a Makefile generates once, and compiles again only when the code changes',
   expect(run('make', [], { cwd })).not.toContain('roundtrip.c');
   writeFileSync(config, readFileSync(config, 'utf8').replace('"n"', '"norm": "ortho", "n"'));
   expect(run('make', [], { cwd })).toContain('roundtrip.c');
+  for (const file of ['gen/mdct.c', 'gen/mdct.h']) {
+    rmSync(join(cwd, file));
+    run('make', ['-j4'], { cwd });
+    expect(existsSync(join(cwd, file)), file).toBe(true);
+  }
+  expect(run('make', [], { cwd })).not.toContain('dctgen');
 });
 
-test('a CMake project links a kernel, and follows a change of its flags', () => {
+test.each(['Unix Makefiles', 'Ninja'])(
+  'CMake with %s links a kernel, and keeps it current',
+  (generator) => {
+    const cwd = projectWith(tarball, 'cmake');
+    const first = () => {
+      run('cmake', ['-B', 'build', '-G', generator], { cwd });
+      run('cmake', ['--build', 'build', '-j4'], { cwd });
+      return run('build/cepstrum', [], { cwd }).split('\n')[0];
+    };
+    expect(first()).toBe(Math.sqrt(32).toFixed(4));
+    const built = statSync(join(cwd, 'build/cepstrum')).mtimeMs;
+    first();
+    expect(statSync(join(cwd, 'build/cepstrum')).mtimeMs).toBe(built);
+    const lists = join(cwd, 'CMakeLists.txt');
+    writeFileSync(lists, readFileSync(lists, 'utf8').replace('--norm ortho', ''));
+    expect(first()).toBe('32.0000');
+    for (const file of ['mfcc.c', 'mfcc.h'].map((it) => join(cwd, 'build/dctgen/mfcc', it))) {
+      rmSync(file);
+      run('cmake', ['--build', 'build', '-j4'], { cwd });
+      expect(existsSync(file), file).toBe(true);
+    }
+  },
+);
+
+test('CMake warns of two kernels with one name, and refuses to link both', () => {
   const cwd = projectWith(tarball, 'cmake');
-  const first = () => {
-    run('cmake', ['-B', 'build'], { cwd });
-    run('cmake', ['--build', 'build', '-j4'], { cwd });
-    return run('build/cepstrum', [], { cwd }).split('\n')[0];
+  const configure = (lines) => {
+    appendFileSync(join(cwd, 'CMakeLists.txt'), lines);
+    return attempt('cmake', ['-B', 'build'], { cwd });
   };
-  expect(first()).toBe(Math.sqrt(32).toFixed(4));
-  const built = statSync(join(cwd, 'build/cepstrum')).mtimeMs;
-  first();
-  expect(statSync(join(cwd, 'build/cepstrum')).mtimeMs).toBe(built);
+  const warned = configure(`dctgen_add_kernel(other FLAGS --n 32 --name mfcc)
+file(TOUCH inner.cpp)
+add_library(inner STATIC inner.cpp)
+target_link_libraries(inner PRIVATE other)\n`);
+  expect(warned).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/named mfcc[^]*--name/),
+  });
+  run('cmake', ['--build', 'build'], { cwd });
+  configure('target_link_libraries(cepstrum PRIVATE inner)\n');
+  expect(attempt('cmake', ['--build', 'build'], { cwd }).stderr).toMatch(
+    /multiple definition.*mfcc/,
+  );
+});
+
+test('CMake builds a kernel under a cross toolchain, and with clang-cl', () => {
+  const cwd = projectWith(tarball, 'cmake');
+  const clangCl = join(cwd, 'clang-cl');
+  symlinkSync(realpathSync(onPath('clang')), clangCl);
+  const toolchains = {
+    arm: { SYSTEM_NAME: 'Linux', C_COMPILER: 'aarch64-linux-gnu-gcc' },
+    windows: { SYSTEM_NAME: 'Windows', C_COMPILER: clangCl, C_COMPILER_WORKS: 1, C_FLAGS: '/WX' },
+  };
   const lists = join(cwd, 'CMakeLists.txt');
-  writeFileSync(lists, readFileSync(lists, 'utf8').replace('--norm ortho', ''));
-  expect(first()).toBe('32.0000');
+  writeFileSync(
+    lists,
+    readFileSync(lists, 'utf8')
+      .replace('CXX', 'C')
+      .replace(/add_executable[^]*/, ''),
+  );
+  for (const [name, settings] of Object.entries(toolchains)) {
+    const defines = Object.entries({
+      ...settings,
+      FIND_ROOT_PATH: '/usr/aarch64-linux-gnu',
+      FIND_ROOT_PATH_MODE_PACKAGE: 'ONLY',
+    }).map(([key, value]) => `-DCMAKE_${key}=${value}`);
+    run('cmake', ['-B', name, '-G', 'Ninja', ...defines], { cwd });
+    const object = `CMakeFiles/mfcc.dir/dctgen/mfcc/mfcc.c.${name === 'arm' ? 'o' : 'obj'}`;
+    run('ninja', ['-C', name, object], { cwd });
+    expect(existsSync(join(cwd, name, object))).toBe(true);
+  }
 });
 
 test('a web page transforms a picture through WebGPU', async () => {
@@ -135,9 +207,7 @@ test('a web page transforms a picture through WebGPU', async () => {
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   onTestFinished(() => server.close());
 
-  const executablePath = process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find((path) => !attempt(path, ['--version']).error);
+  const executablePath = onPath('chromium');
   // Chromium brings its own SwiftShader, which must not meet the one set up for Dawn.
   const env = { ...process.env, LD_LIBRARY_PATH: undefined, VK_ICD_FILENAMES: undefined };
   const browser = await chromium.launch({

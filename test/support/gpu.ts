@@ -1,5 +1,6 @@
 import { create, globals } from 'webgpu';
 import { ARRAYS } from './kernels.js';
+import { expectWithinLimits } from './wgsl-limits.js';
 
 // The process aborts if this is collected.
 export const gpu = create([]);
@@ -38,6 +39,7 @@ export async function runWgsl(code, entryPoint, input, outputs, workgroups, prec
 }
 
 export function runBatch(code, report, input, workgroups?) {
+  expectWithinLimits(code);
   const count = input.length / report.inputs;
   const shape = workgroups ?? [Math.ceil(count / report.transformsPerWorkgroup)];
   return runWgsl(code, `${report.name}_batch`, input, count * report.outputs, shape, [

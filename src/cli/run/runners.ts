@@ -6,10 +6,9 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import { emitFile } from '../../api/generate.js';
-import { ENTRY_POINTS, printDriver } from '../../emit/c/driver.js';
+import { printDriver } from '../../emit/c/driver.js';
 import type { Described } from '../../emit/header.js';
 import { printScriptDriver } from '../../emit/typescript/driver.js';
-import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Spec } from '../../spec/spec.js';
 import { UsageError } from '../../spec/usage-error.js';
@@ -18,10 +17,12 @@ import { attempt } from '../files.js';
 import { causeOf, compile, type Compiler, describeCompiler, userCompiler } from './compiler.js';
 
 export interface Run {
-  /** For each entry point, the outputs of each transform. */
-  readonly outputs: ReadonlyMap<string, number[][]>;
+  /** What each call of an entry point gave, for each transform. */
+  readonly calls: readonly { readonly entry: string; readonly outputs: number[][] }[];
+  /** The emitted scale table. */
+  readonly table?: readonly number[];
   /** Nanoseconds for a transform through `k`, then through `k_batch`. */
-  readonly times: readonly number[];
+  readonly times?: readonly number[];
   /** Why the program gave no results, if it gave none. */
   readonly crash?: string;
 }
@@ -72,12 +73,24 @@ export function runKernel(
         encoding: 'utf8',
       },
     );
-    if (result.status !== 0) return { outputs: new Map(), times: [], crash: causeOf(result) };
-    const values = Array.from(new Values(new Uint8Array(readFileSync(to)).buffer));
-    const byEntry = chunk(chunk(values, sizeOf(kernel.program.output)), inputs.length);
+    if (result.status !== 0) return { calls: [], crash: causeOf(result) };
+    const values = new Float64Array(new Uint8Array(readFileSync(to)).buffer);
+    let end = 0;
+    const results = [...result.stdout.matchAll(/^(\w+) (\d+)\r?$/gm)].map(([, entry, length]) => ({
+      entry,
+      values: Array.from(values.subarray(end, (end += Number(length)))),
+    }));
+    const valuesOf = (name: string): number[] | undefined =>
+      results.find(({ entry }) => entry === name)?.values;
     return {
-      outputs: new Map(byEntry.map((outputs, index) => [ENTRY_POINTS[index], outputs])),
-      times: result.stdout.split('\n').filter(Boolean).map(Number),
+      calls: results
+        .filter(({ entry }) => entry !== 'k_scale' && entry !== 'times')
+        .map((it) => ({
+          entry: it.entry,
+          outputs: chunk(it.values, it.values.length / inputs.length),
+        })),
+      table: valuesOf('k_scale'),
+      times: valuesOf('times'),
     };
   });
 }

@@ -1,13 +1,14 @@
 /** C99: the scalar kernels first, then the vector code for each register size, then entry points. */
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { isFloating } from '../../spec/spec.js';
+import { identityOf } from '../../spec/identity.js';
+import { isFloating, type Spec } from '../../spec/spec.js';
 import { comment, paragraphs } from '../../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { scalePrecision } from '../literals.js';
 import { printDefinitions } from './definitions.js';
 import { signatures } from './entry-points.js';
-import { scalarPrelude, vectorPrelude } from './prelude.js';
+import { postlude, scalarPrelude, vectorPrelude } from './prelude.js';
 import { elementType } from './syntax.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
@@ -33,11 +34,24 @@ export function emitC(described: readonly Described[], form: CForm): string[] {
     ...printed.map(({ scalar }) => scalar),
     printed.length > 0 ? vectorPrelude(specs) : [],
     ...printed.flatMap(({ vector, entryPoints }) => [vector, entryPoints]),
+    printed.length > 0 ? postlude(specs) : [],
   ]);
-  if (form === 'source') return paragraphs([FILE_HEADER, body]);
   // Kernel names are unique in a program, as file names are not.
   const guard = `DCTGEN_${specs[0].name}_H`;
-  return paragraphs([FILE_HEADER, [`#ifndef ${guard}`, `#define ${guard}`], body, ['#endif']]);
+  const guarded =
+    form === 'source' ? [body] : [[`#ifndef ${guard}`, `#define ${guard}`], body, ['#endif']];
+  return paragraphs([FILE_HEADER, ...specs.map(claimName), ...guarded]);
+}
+
+/** Stands outside the include guard, which would hide a second kernel of the same name. */
+function claimName(spec: Spec): string[] {
+  const [macro, identity] = [`DCTGEN_KERNEL_${spec.name}`, `0x${identityOf(spec)}`];
+  return [
+    `#if defined(${macro}) && ${macro} != ${identity}`,
+    `#error "two different kernels are named ${spec.name}; give one another --name"`,
+    '#endif',
+    `#define ${macro} ${identity}`,
+  ];
 }
 
 function forCpp(line: string): string[] {

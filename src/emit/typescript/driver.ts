@@ -7,31 +7,46 @@ export function printScriptDriver({ spec, program }: Kernel): string {
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   const array = ARRAY_TYPES[spec.precision];
   return `import { appendFileSync, readFileSync } from 'node:fs';
-import { k, k_batch } from './k.mjs';
+import * as module from './k.mjs';
 
+const { k, k_batch, k_scale, k_to_float } = module;
 const [count, from, to, isTimed] = process.argv.slice(2);
 const input = new ${array}(new Uint8Array(readFileSync(from)).buffer);
 const output = new ${array}(count * ${outputs});
-const entries = [
-  () => {
-    for (let i = 0; i < count; i++) k(input, output, i * ${inputs}, i * ${outputs});
+const report = (name, values) => {
+  console.log(name, values.length);
+  appendFileSync(to, Float64Array.from(values));
+};
+const entries = {
+  k: (from, to) => {
+    for (let i = 0; i < count; i++) k(from, to, i * ${inputs}, i * ${outputs});
   },
-  () => k_batch(input, output),
-];
-for (const run of entries) {
-  output.fill(0);
-  run();
-  appendFileSync(to, output);
+  k_batch: (from, to) => k_batch(from, to),
+};
+for (const [name, run] of Object.entries(entries)) {
+  run(input, output.fill(2 ** 30));
+  report(name, output);
+  if (input.length !== output.length) continue;
+  output.set(input);
+  run(output, output);
+  report(name, output);
 }
-for (const run of isTimed ? entries : []) {
-  // The best sample comes after V8 has optimised, which takes longer for a larger kernel.
+if (k_scale) report('k_scale', k_scale);
+if (k_to_float) {
+  const decoded = new Float64Array(input.length);
+  for (let i = 0; i < count; i++) k_to_float(output, decoded, i * ${outputs}, i * ${inputs});
+  report('k_to_float', decoded);
+}
+// The best sample comes after V8 has optimised, which takes longer for a larger kernel.
+const nanoseconds = (run) => {
   let best = Infinity;
   for (const end = performance.now() + ${Math.min(4000, 500 + 2 * inputs)}; performance.now() < end; ) {
     const start = performance.now();
-    for (let pass = 0; pass < 10; pass++) run();
+    for (let pass = 0; pass < 10; pass++) run(input, output);
     best = Math.min(best, ((performance.now() - start) * 1e5) / count);
   }
-  console.log(best);
-}
+  return best;
+};
+if (isTimed) report('times', Object.values(entries).map(nanoseconds));
 `;
 }

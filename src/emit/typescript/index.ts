@@ -6,6 +6,7 @@ import {
   type StatementStructures,
   StructureKind,
   VariableDeclarationKind,
+  type VariableStatementStructure,
 } from 'ts-morph';
 import type { Constant } from '../../algebra/constant.js';
 import { type Program, sizeOf } from '../../ir/program.js';
@@ -20,6 +21,9 @@ import { LongBodies } from './format.js';
 
 type Statement = StatementStructures | string;
 
+/** Indices are 32-bit integers. The guards are written so that a missing length fails them too. */
+const LAST_INDEX = '0x7fffffff';
+
 const PARAMETER_TYPES: Readonly<Record<string, string>> = {
   input: 'ArrayLike<number>',
   output: '{ readonly length: number; [index: number]: number }',
@@ -27,17 +31,28 @@ const PARAMETER_TYPES: Readonly<Record<string, string>> = {
 
 export async function emitScript(
   described: readonly Described[],
-  isTyped: boolean,
+  dialect: 'ts' | 'js' | 'cjs',
   style: PrettierOptions = {},
 ): Promise<string> {
   const longBodies = new LongBodies();
-  const statements = described.flatMap((it) => kernelStatements(it, isTyped, longBodies));
+  const declared = described.flatMap((it) => kernelStatements(it, dialect === 'ts', longBodies));
+  const statements = dialect === 'cjs' ? asCommonJs(declared) : declared;
   // ts-morph parses the whole file again after each change, so it gets everything in one call.
   const file = new Project({
     useInMemoryFileSystem: true,
     skipLoadingLibFiles: true,
   }).createSourceFile('kernel.ts', { statements: [FILE_HEADER.join('\n'), ...statements] });
   return longBodies.format(file.getFullText(), style);
+}
+
+function asCommonJs(statements: readonly Statement[]): Statement[] {
+  const names: string[] = [];
+  const local = statements.map((it) => {
+    if (typeof it === 'string' || !('isExported' in it) || !it.isExported) return it;
+    names.push(it.kind === StructureKind.VariableStatement ? it.declarations[0].name : it.name!);
+    return { ...it, isExported: false };
+  });
+  return ["'use strict';", ...local, `\n${names.map((it) => `exports.${it} = ${it};`).join('\n')}`];
 }
 
 function kernelStatements(
@@ -60,7 +75,7 @@ function kernelStatements(
     );
   return [
     `\n${kernelHeader(described).join('\n')}\n\n`,
-    ...(scale ? [tableOf(`${name}_scale`, scale.table, scalePrecision(precision), true)] : []),
+    ...(scale ? [scaleOf(`${name}_scale`, scale.table, scalePrecision(precision), isTyped)] : []),
     entry,
     batchOf(program, context),
     ...support,
@@ -78,7 +93,7 @@ function printProgram(
   const { statements, helpers, buffers } = printBody(program, context);
   const guard = (buffer: string, length: number): string[] =>
     block(
-      `if (${buffer}Offset >>> 0 !== ${buffer}Offset || ${buffer}Offset + ${length} > ${buffer}.length)`,
+      `if ((${buffer}Offset & ${LAST_INDEX}) !== ${buffer}Offset || !(${buffer}Offset + ${length} <= Math.min(${buffer}.length, ${LAST_INDEX})))`,
       [`throw ${name}_tooShort('${buffer}', ${buffer}.length, ${buffer}Offset, ${length});`],
     );
   const overlap = inputs === outputs ? 'may be the same array' : 'must not overlap';
@@ -93,6 +108,8 @@ function printProgram(
     `${name}_tooShort`,
     ['buffer', 'length', 'offset', 'needed'],
     [
+      `if (typeof length !== 'number') return new RangeError(\`${name}: \${buffer} has no length; pass an array or a typed array\`);`,
+      `if (offset + needed > ${LAST_INDEX}) return new RangeError(\`${name}: \${buffer} is used past index 2^31; pass a subarray\`);`,
       `return new RangeError(\`${name}: \${buffer} has \${length} values, but needs \${needed} from offset \${offset}\`);`,
     ],
     isTyped,
@@ -113,14 +130,14 @@ function printProgram(
 function batchOf({ input, output }: Program, { name, isTyped }: Context): Statement {
   const [inputs, outputs] = [sizeOf(input), sizeOf(output)];
   const guard = (buffer: string, length: number): string[] =>
-    block(`if (count * ${length} > ${buffer}.length)`, [
+    block(`if (!(count * ${length} <= Math.min(${buffer}.length, ${LAST_INDEX})))`, [
       `throw ${name}_tooShort('${buffer}', ${buffer}.length, 0, count * ${length});`,
     ]);
   return functionOf(
     `${name}_batch`,
     ['input', 'output', `count = Math.ceil(input.length / ${inputs})`],
     [
-      ...block('if (count >>> 0 !== count)', [
+      ...block('if (count >>> 0 !== count && input.length >= 0)', [
         `throw new RangeError(\`${name}: count is \${count}, but must be a whole number\`);`,
       ]),
       ...guard('input', inputs),
@@ -156,12 +173,11 @@ function functionOf(
   };
 }
 
-function constantOf(name: string, initializer: string, isExported = false): Statement {
+function constantOf(name: string, initializer: string, type?: string): VariableStatementStructure {
   return {
     kind: StructureKind.VariableStatement,
     declarationKind: VariableDeclarationKind.Const,
-    isExported,
-    declarations: [{ name, initializer: `/* @__PURE__ */ ${initializer}` }],
+    declarations: [{ name, type, initializer: `/* @__PURE__ */ ${initializer}` }],
   };
 }
 
@@ -169,8 +185,19 @@ function tableOf(
   name: string,
   constants: readonly Constant[],
   precision: Precision,
-  isExported = false,
-): Statement {
+  type?: string,
+): VariableStatementStructure {
   const literals = constants.map((constant) => literalOf(constant, precision));
-  return constantOf(name, `new ${ARRAY_TYPES[precision]}([${literals.join(', ')}])`, isExported);
+  return constantOf(name, `new ${ARRAY_TYPES[precision]}([${literals.join(', ')}])`, type);
+}
+
+function scaleOf(
+  name: string,
+  constants: readonly Constant[],
+  precision: Precision,
+  isTyped: boolean,
+): Statement {
+  // From TypeScript 5.7, the bare name allows a SharedArrayBuffer, which web APIs do not take.
+  const type = `ReturnType<typeof ${ARRAY_TYPES[precision]}.of>`;
+  return { ...tableOf(name, constants, precision, isTyped ? type : undefined), isExported: true };
 }

@@ -3,9 +3,10 @@ import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Sweep } from '../../kernel/sweep.js';
 import type { Workgroup } from '../../kernel/workgroup.js';
+import { tabulate } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
-import { arrayType, forEach, printFunction } from './functions.js';
+import { arrayType, printFunction } from './functions.js';
 
 /** The values that a thread brings to the tile or takes from it. */
 interface Side {
@@ -24,37 +25,16 @@ export function printLineFunctions({ spec, sweeps }: Kernel, tables: Tables): st
 }
 
 /** Element i of a line, in a block whose lines have this length. */
-function placeInBlock({ axis, lines }: Sweep, length: number): [number, string][] {
+export function placeInBlock(
+  { axis, lines }: Sweep,
+  length: number,
+  line = 'line',
+): [number, string][] {
   const [perLine, perElement] = axis === 'rows' ? [length, 1] : [1, lines];
   return [
-    [lines > 1 ? perLine : 0, 'line'],
+    [lines > 1 ? perLine : 0, line],
     [perElement, 'i'],
   ];
-}
-
-/** The function to paste, for a block too large to unroll. */
-export function printBlockFunction({ spec, sweeps, program }: Kernel): string[] {
-  const { name, precision } = spec;
-  const buffers = ['x', 'middle', 'y'];
-  const loops = sweeps.flatMap((sweep, index) => {
-    const { graph, axis, lines } = sweep;
-    const [inputs, outputs] = [graph.inputs, graph.outputs.length];
-    const element = (buffer: string, length: number): string =>
-      `${buffer}[${linear(placeInBlock(sweep, length))}]`;
-    return [
-      `var ${buffers[index + 1]}: ${arrayType(precision, lines * outputs)};`,
-      ...block(`for (var line = 0u; line < ${lines}; line++)`, [
-        `var given: ${arrayType(precision, inputs)};`,
-        ...forEach(inputs, `given[i] = ${element(buffers[index], inputs)};`),
-        `let result = ${name}_${axis}(given, line);`,
-        ...forEach(outputs, `${element(buffers[index + 1], outputs)} = result[i];`),
-      ]),
-    ];
-  });
-  const [input, output] = [program.input, program.output].map((it) =>
-    arrayType(precision, sizeOf(it)),
-  );
-  return block(`fn ${name}(x: ${input}) -> ${output}`, [...loops, 'return y;']);
 }
 
 /** One round of the entry point: the transforms from `first` on. */
@@ -67,13 +47,21 @@ export function printRoundByLines({ spec, sweeps, program }: Kernel, plan: Workg
     place: 'i',
     value: `${name}_${buffer}[first * ${size} + i]`,
   });
-  const inThread = (sweep: Sweep, array: string, length: number): Side => ({
-    loop: `for (var i = 0u; i < ${length}; i++)`,
-    condition: sweep.lines < threadsPerTransform ? `line < ${sweep.lines}` : undefined,
-    place: linear([[sweep.lines * length, 'block'], ...placeInBlock(sweep, length)]),
-    value: `${array}[i]`,
-  });
-  const exchange = (from: Side, to: Side, size: number): string[] => {
+  /** A thread takes several lines in turn where there are more lines than threads. */
+  const turnsOf = ({ lines }: Sweep): { line: string; suffix: string; isShort: boolean }[] =>
+    tabulate(Math.ceil(lines / threadsPerTransform), (turn) => ({
+      line: turn === 0 ? 'line' : `(line + ${turn * threadsPerTransform})`,
+      suffix: turn === 0 ? '' : `_${turn + 1}`,
+      isShort: lines < (turn + 1) * threadsPerTransform,
+    }));
+  const inThread = (sweep: Sweep, array: string, length: number): Side[] =>
+    turnsOf(sweep).map(({ line, suffix, isShort }) => ({
+      loop: `for (var i = 0u; i < ${length}; i++)`,
+      condition: isShort ? `${line} < ${sweep.lines}` : undefined,
+      place: linear([[sweep.lines * length, 'block'], ...placeInBlock(sweep, length, line)]),
+      value: `${array}${suffix}[i]`,
+    }));
+  const exchange = (from: readonly Side[], to: readonly Side[], size: number): string[] => {
     const hasStrips = transforms * size > tileSize;
     const move = (side: Side, assign: (slot: string) => string): string[] => {
       const place = hasStrips ? `${side.place} - strip` : side.place;
@@ -81,29 +69,35 @@ export function printRoundByLines({ spec, sweeps, program }: Kernel, plan: Workg
       const statement = assign(`${name}_tile[${name}_slot(${place})]`);
       const guarded =
         conditions.length > 0 ? `if ${conditions.join(' && ')} { ${statement} }` : statement;
-      return [...block(side.loop, [guarded]), 'workgroupBarrier();'];
+      return block(side.loop, [guarded]);
     };
     const trip = [
-      ...move(from, (slot) => `${slot} = ${from.value};`),
-      ...move(to, (slot) => `${to.value} = ${slot};`),
+      ...from.flatMap((side) => move(side, (slot) => `${slot} = ${side.value};`)),
+      'workgroupBarrier();',
+      ...to.flatMap((side) => move(side, (slot) => `${side.value} = ${slot};`)),
+      'workgroupBarrier();',
     ];
     const eachStrip = `for (var strip = 0u; strip < ${transforms * size}; strip += ${tileSize})`;
     return hasStrips ? block(eachStrip, trip) : trip;
   };
 
   const statements: string[] = [];
-  let source = inStorage('input', sizeOf(program.input));
+  let source = [inStorage('input', sizeOf(program.input))];
   sweeps.forEach((sweep, index) => {
     const { graph, axis, lines } = sweep;
     const [x, y] = [`x${index + 1}`, `y${index + 1}`];
-    const line = lines < threadsPerTransform ? `min(line, ${lines - 1})` : 'line';
+    const turns = turnsOf(sweep);
     statements.push(
-      `var ${x}: ${arrayType(precision, graph.inputs)};`,
+      ...turns.map(({ suffix }) => `var ${x}${suffix}: ${arrayType(precision, graph.inputs)};`),
       ...exchange(source, inThread(sweep, x, graph.inputs), lines * graph.inputs),
-      `let ${y} = ${sweeps.length === 1 ? `${name}(${x})` : `${name}_${axis}(${x}, ${line})`};`,
+      ...turns.map(({ line, suffix, isShort }) => {
+        if (sweeps.length === 1) return `let ${y} = ${name}(${x});`;
+        const own = isShort ? `min(${line}, ${lines - 1})` : line;
+        return `let ${y}${suffix} = ${name}_${axis}(${x}${suffix}, ${own});`;
+      }),
     );
     source = inThread(sweep, y, graph.outputs.length);
   });
   const outputs = sizeOf(program.output);
-  return [...statements, ...exchange(source, inStorage('output', outputs), outputs)];
+  return [...statements, ...exchange(source, [inStorage('output', outputs)], outputs)];
 }

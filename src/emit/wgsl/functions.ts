@@ -1,8 +1,10 @@
 /** WGSL functions from array to array. */
-import type { Constant } from '../../algebra/constant.js';
+import { Constant } from '../../algebra/constant.js';
 import type { Graph } from '../../ir/graph.js';
+import { MOST_LISTED } from '../../kernel/gpu-limits.js';
 import type { Precision } from '../../spec/options.js';
 import type { Spec } from '../../spec/spec.js';
+import { chunk, tabulate } from '../../util/arrays.js';
 import { block, fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
 import { printGraph, type Syntax } from '../statements.js';
@@ -40,6 +42,34 @@ export function printFunction(name: string, graph: Graph, spec: Spec, tables?: T
     ...statements,
     'return y;',
   ]);
+}
+
+/** The graph as a function of a transform's index, from the input buffer to the output buffer. */
+export function printInStorage(graph: Graph, spec: Spec): string[] {
+  const statements = printGraph(graph, syntaxOf(spec), {
+    read: (index) => `${spec.name}_input[at][${index}]`,
+    write: (index, value) => `${spec.name}_output[at][${index}] = ${value};`,
+  });
+  return block(`fn ${spec.name}_scalar(at: u32)`, statements);
+}
+
+const PIECE = 1024;
+
+/** `k_scale`, or where one constructor cannot hold it, its pieces and `k_scale_at`. */
+export function declareScale(name: string, constants: readonly Constant[]): string[] {
+  if (constants.length <= MOST_LISTED) return declareArray(name, constants, 'f32');
+  const pieces = chunk(constants, PIECE).flatMap((piece) => {
+    const literals = tabulate(PIECE, (i) => literalOf(piece[i] ?? Constant.ZERO, 'f32'));
+    return [`${arrayType('f32', PIECE)}(`, ...indent(fill(literals)), '),'];
+  });
+  return [
+    `const ${name}_pieces = array(`,
+    ...indent(pieces),
+    ');',
+    ...block(`fn ${name}_at(i: u32) -> f32`, [
+      `return ${name}_pieces[i / ${PIECE}][i % ${PIECE}];`,
+    ]),
+  ];
 }
 
 export function declareArray(

@@ -1,13 +1,23 @@
 /** WGSL: a function to paste into a shader, and a compute entry point for batches. */
-import { sizeOf } from '../../ir/program.js';
+import { type Shape, sizeOf } from '../../ir/program.js';
+import { MOST_LISTED } from '../../kernel/gpu-limits.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { planWorkgroup, type Workgroup } from '../../kernel/workgroup.js';
 import { block, comment, indent, paragraphs } from '../../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { Tables } from '../tables.js';
 import { printRoundByLanes } from './by-lanes.js';
-import { printBlockFunction, printLineFunctions, printRoundByLines } from './by-lines.js';
-import { arrayType, declareArray, elementType, forEach, printFunction } from './functions.js';
+import { printLineFunctions, printRoundByLines } from './by-lines.js';
+import {
+  arrayType,
+  declareArray,
+  declareScale,
+  elementType,
+  forEach,
+  printFunction,
+  printInStorage,
+} from './functions.js';
+import { printPasted } from './pasted.js';
 
 export function emitWgsl(described: readonly Described[]): string[] {
   return paragraphs([FILE_HEADER, ...described.map(printKernel)]);
@@ -15,26 +25,55 @@ export function emitWgsl(described: readonly Described[]): string[] {
 
 function printKernel(described: Described): string[] {
   const { kernel } = described;
-  const { spec, program, scale } = kernel;
+  const { spec, scale } = kernel;
   const { name, precision } = spec;
   const plan = planWorkgroup(kernel);
   const tables = new Tables(name);
-  const { functions, round } = plan.isPacked
-    ? printRoundByLanes(kernel, plan, tables)
-    : { functions: printLineFunctions(kernel, tables), round: printRoundByLines(kernel, plan) };
+  const pasted = printPasted(kernel);
+  const { functions, round } = printRound(kernel, plan, tables, pasted !== undefined);
   const dispatch = plan.transforms === 1 ? 'count' : `ceil(count / ${plan.transforms})`;
+  const isScaleCut = scale && scale.table.length > MOST_LISTED;
   return paragraphs([
     kernelHeader(described, [
       `For count transforms, dispatch ${name}_batch with ${dispatch} workgroups, in any shape.`,
       'Fewer also work, since each workgroup loops until the input is done.',
+      ...(pasted ? [] : [`The function ${name} is left out, as its arrays exceed WGSL's limits.`]),
+      ...(isScaleCut
+        ? [`The scale is too long for one array: read it with ${name}_scale_at(i).`]
+        : []),
     ]),
-    scale ? declareArray(`${name}_scale`, scale.table, 'f32') : [],
-    program.middle ? printBlockFunction(kernel) : printFunction(name, program.loops[0].graph, spec),
+    scale ? declareScale(`${name}_scale`, scale.table) : [],
+    pasted ?? [],
     ...functions,
     tables.take().flatMap((table) => declareArray(table.name, table.constants, precision)),
     ...printDecoder(kernel),
     ...printEntryPoint(kernel, plan, round),
   ]);
+}
+
+/** What a workgroup does with the transforms from `first` on, and the functions that it calls. */
+function printRound(
+  kernel: Kernel,
+  plan: Workgroup,
+  tables: Tables,
+  hasPasted: boolean,
+): { functions: string[][]; round: string[] } {
+  if (plan.share === 'lane') return printRoundByLanes(kernel, plan, tables);
+  if (plan.share === 'lines') {
+    return {
+      functions: printLineFunctions(kernel, tables),
+      round: printRoundByLines(kernel, plan),
+    };
+  }
+  const { spec, program } = kernel;
+  const { name } = spec;
+  const work = hasPasted
+    ? `${name}_output[first + block] = ${name}(${name}_input[first + block]);`
+    : `${name}_scalar(first + block);`;
+  return {
+    functions: hasPasted ? [] : [printInStorage(program.loops[0].graph, spec)],
+    round: block('if first + block < count', [work]),
+  };
 }
 
 /** For an exact kernel: from coordinates to values. */
@@ -63,9 +102,11 @@ function printDecoder(kernel: Kernel): string[][] {
 function printEntryPoint({ spec, program }: Kernel, plan: Workgroup, round: string[]): string[][] {
   const { name, precision } = spec;
   const { transforms, threadsPerTransform, tileSize } = plan;
-  const storage = `array<${elementType(precision)}>`;
+  const isWhole = plan.share === 'storage';
+  const storage = (shape: Shape): string =>
+    `array<${isWhole ? arrayType(precision, sizeOf(shape)) : elementType(precision)}>`;
   const body = [
-    `let count = arrayLength(&${name}_input) / ${sizeOf(program.input)};`,
+    `let count = arrayLength(&${name}_input)${isWhole ? '' : ` / ${sizeOf(program.input)}`};`,
     ...(threadsPerTransform === 1
       ? ['let block = thread;']
       : [
@@ -76,20 +117,20 @@ function printEntryPoint({ spec, program }: Kernel, plan: Workgroup, round: stri
     `let stride = groups.x * groups.y * groups.z * ${transforms};`,
     ...block('for (var first = start; first < count; first += stride)', round),
   ];
+  const tile = [
+    `var<workgroup> ${name}_tile: ${arrayType(precision, tileSize)};`,
+    '',
+    ...comment(['Shuffles each row of 32, so that threads walking a column hit different banks.']),
+    ...block(`fn ${name}_slot(place: u32) -> u32`, [
+      'return place ^ (((place >> 5) ^ (place >> 10)) & 31);',
+    ]),
+  ];
   return [
     [
-      `@group(0) @binding(0) var<storage, read> ${name}_input: ${storage};`,
-      `@group(0) @binding(1) var<storage, read_write> ${name}_output: ${storage};`,
-      `var<workgroup> ${name}_tile: ${arrayType(precision, tileSize)};`,
+      `@group(0) @binding(0) var<storage, read> ${name}_input: ${storage(program.input)};`,
+      `@group(0) @binding(1) var<storage, read_write> ${name}_output: ${storage(program.output)};`,
     ],
-    [
-      ...comment([
-        'Shuffles each row of 32, so that threads walking a column hit different banks.',
-      ]),
-      ...block(`fn ${name}_slot(place: u32) -> u32`, [
-        'return place ^ (((place >> 5) ^ (place >> 10)) & 31);',
-      ]),
-    ],
+    isWhole ? [] : tile,
     [
       `@compute @workgroup_size(${transforms * threadsPerTransform})`,
       `fn ${name}_batch(`,

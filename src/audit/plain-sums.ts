@@ -1,0 +1,76 @@
+/**
+ * The definition in floating point, to hold emitted code against. Its cosines are the engine's
+ * own, so a fault in how dctgen works out its constants cannot reach both sides.
+ */
+import type { Constant } from '../algebra/constant.js';
+import { remember } from '../util/arrays.js';
+import type { Definition, SideMatrix } from './definition.js';
+
+/** cos(π · turn / over), from an angle of at most π/4, which rounding hardly moves. */
+function cosine(turn: number, over: number): number {
+  const inCircle = Math.abs(turn) % (2 * over);
+  const inHalf = Math.min(inCircle, 2 * over - inCircle);
+  const folded = Math.min(inHalf, over - inHalf);
+  const size =
+    4 * folded > over
+      ? Math.sin((Math.PI * (over / 2 - folded)) / over)
+      : Math.cos((Math.PI * folded) / over);
+  return folded === inHalf ? size : -size;
+}
+
+function valueOf({ rational, cosines }: Constant): number {
+  return cosines.reduce(
+    (value, { turn, over, power }) => value * (2 * cosine(turn, over)) ** power,
+    rational.valueOf(),
+  );
+}
+
+/** Knuth's two-sum keeps what each addition rounds away, so the error does not grow with n. */
+function dot(a: Float64Array, b: Float64Array, offset: number): number {
+  let [total, lost] = [0, 0];
+  for (let j = 0; j < a.length; j++) {
+    const term = a[j] * b[offset + j];
+    const next = total + term;
+    const part = next - total;
+    lost += total - (next - part) + (term - part);
+    total = next;
+  }
+  return total + lost;
+}
+
+/** Transforms the fastest axis of each block, and leaves it the slowest. */
+function alongRows(side: SideMatrix, N: number, blocks: readonly Float64Array[]): Float64Array[] {
+  const { rowWeights, columnWeights, turn } = side;
+  const lines = blocks[0].length / columnWeights.length;
+  const weights = Float64Array.from(columnWeights, valueOf);
+  const results = blocks.map(() => new Float64Array(lines * rowWeights.length));
+  rowWeights.forEach((rowWeight, i) => {
+    const row = weights.map((weight, j) => weight * 2 * cosine(turn(i, j), N));
+    const weight = valueOf(rowWeight);
+    blocks.forEach((block, b) => {
+      for (let line = 0; line < lines; line++) {
+        results[b][i * lines + line] = weight * dot(row, block, line * row.length);
+      }
+    });
+  });
+  return results;
+}
+
+export function plainSums(
+  definition: Definition,
+  inputs: readonly (readonly number[])[],
+): number[][] {
+  const weigher = (weightOf: (index: number) => Constant) => {
+    const weights = new Map<number, number>();
+    return (value: number, i: number): number =>
+      value * remember(weights, i, () => valueOf(weightOf(i)));
+  };
+  const weighInput = weigher((index) => definition.inputWeight(index));
+  const weighOutput = weigher((index) => definition.outputWeight(index));
+  return definition.sides
+    .reduceRight<Float64Array[]>(
+      (blocks, side) => alongRows(side, definition.N, blocks),
+      inputs.map((input) => Float64Array.from(input, weighInput)),
+    )
+    .map((output) => Array.from(output, weighOutput));
+}

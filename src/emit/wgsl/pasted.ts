@@ -1,0 +1,49 @@
+/** The function from array to array that users paste into their own shaders. */
+import { sizeOf } from '../../ir/program.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { LONGEST_ARRAY, MOST_FUNCTION_VALUES } from '../../kernel/gpu-limits.js';
+import { sum } from '../../util/arrays.js';
+import { block, linear } from '../../util/lines.js';
+import { placeInBlock } from './by-lines.js';
+import { arrayType, forEach, printFunction } from './functions.js';
+
+/** Each sweep of a block has three loops. */
+const COUNTERS = 3;
+
+/** Nothing, where it would not fit WGSL's limits. */
+export function printPasted(kernel: Kernel): string[] | undefined {
+  const { spec, sweeps, program } = kernel;
+  const { name, precision } = spec;
+  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  if (!program.middle) {
+    return outputs > MOST_FUNCTION_VALUES
+      ? undefined
+      : printFunction(name, program.loops[0].graph, spec);
+  }
+  const middle = sizeOf(program.middle) === outputs ? 0 : sizeOf(program.middle);
+  const variables = middle + outputs + sum(sweeps.map(({ graph }) => graph.inputs + COUNTERS));
+  if (variables > MOST_FUNCTION_VALUES || inputs > LONGEST_ARRAY) return undefined;
+
+  const buffers = ['x', middle ? 'middle' : 'y', 'y'];
+  const loops = sweeps.flatMap((sweep, index) => {
+    const { graph, axis, lines } = sweep;
+    const [read, written] = [graph.inputs, graph.outputs.length];
+    const element = (buffer: string, length: number): string =>
+      `${buffer}[${linear(placeInBlock(sweep, length))}]`;
+    return block(`for (var line = 0u; line < ${lines}; line++)`, [
+      `var given: ${arrayType(precision, read)};`,
+      ...forEach(read, `given[i] = ${element(buffers[index], read)};`),
+      `let result = ${name}_${axis}(given, line);`,
+      ...forEach(written, `${element(buffers[index + 1], written)} = result[i];`),
+    ]);
+  });
+  return block(
+    `fn ${name}(x: ${arrayType(precision, inputs)}) -> ${arrayType(precision, outputs)}`,
+    [
+      ...(middle ? [`var middle: ${arrayType(precision, middle)};`] : []),
+      `var y: ${arrayType(precision, outputs)};`,
+      ...loops,
+      'return y;',
+    ],
+  );
+}

@@ -1,0 +1,12 @@
+/** What every WebGPU implementation allows. Values take four bytes. */
+
+/** The variables of one function may take 8,192 bytes. */
+export const MOST_FUNCTION_VALUES = 2048;
+/** maxComputeWorkgroupStorageSize is 16,384 bytes. */
+export const LARGEST_TILE = 4096;
+/** In a workgroup, in compatibility mode. */
+export const MOST_THREADS = 128;
+/** In one array constructor. */
+export const MOST_LISTED = 2047;
+/** Dawn refuses a longer array type. */
+export const LONGEST_ARRAY = 65535;

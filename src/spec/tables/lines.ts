@@ -1,0 +1,104 @@
+/** Finds the blocks of numbers in plain text, CSV and Markdown, among titles and headings. */
+import { groupBy } from '../../util/arrays.js';
+import {
+  areIndices,
+  type Block,
+  isNumber,
+  isWord,
+  refuse,
+  refuseWord,
+  type Token,
+} from './tokens.js';
+
+interface Line {
+  readonly tokens: readonly Token[];
+  readonly numbers: readonly Token[];
+  readonly words: readonly Token[];
+  /** A labelled line is words and then numbers: a row with its name, or a title such as "Table 1". */
+  readonly kind: 'numbers' | 'labelled' | 'text';
+}
+
+const MARKDOWN_RULE = /^:?-+:?$/;
+
+export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boolean): Block[] {
+  const runs: Line[][] = [];
+  for (const line of linesOf(tokens)) {
+    const last = runs.at(-1)?.[0];
+    const isAlike = line.kind === 'numbers' || last?.numbers.length === line.numbers.length;
+    if (last?.kind === line.kind && isAlike) runs.at(-1)!.push(line);
+    else runs.push([line]);
+  }
+  const blocks = runs.flatMap((run): Block[] => {
+    const [{ kind, numbers }] = run;
+    const block = { rows: run.map((line) => line.numbers), isGrid: run.every(isInCells) };
+    const mayBeTable = run.length > 1 || (numbers.length > 3 && !areIndices(numbers));
+    if (kind === 'numbers' || (kind === 'labelled' && mayBeTable && fits(block))) return [block];
+    // To pass over a row with one bad cell would let a later table stand in for this one.
+    run.forEach(refuseShuffledHeading);
+    const damaged = run.find(isMostlyData);
+    return damaged ? refuseWord(damaged.words[0]) : [];
+  });
+  // Indices above rows that have names.
+  const isHeading = ({ rows }: Block, next?: Block): boolean =>
+    rows.length === 1 && areIndices(rows[0]) && next?.rows[0][0].line === rows[0][0].line + 1;
+  return blocks.filter((block, i) => !isHeading(block, blocks[i + 1]));
+}
+
+/** Where no table fits, blames the likeliest cause: an empty cell, or a word in place of a number. */
+export function refuseBadCell(tokens: readonly Token[]): void {
+  refuseEmptyCell(tokens, '\t|');
+  const cells = ({ numbers, words }: Line): number => numbers.length + words.length;
+  linesOf(tokens).forEach((line, i, lines) => {
+    const isRow = lines[i - 1]?.kind === 'numbers' && cells(lines[i - 1]) === cells(line);
+    if (isRow && line.kind !== 'numbers') refuseWord(line.words[0]);
+  });
+}
+
+/** Dropping an empty cell would move every later number. */
+export function refuseEmptyCell(tokens: readonly Token[], separators: string): void {
+  let [afterNumber, isEmpty] = [false, false];
+  tokens.forEach((token, i) => {
+    if (token.line !== tokens[i - 1]?.line) afterNumber = isEmpty = false;
+    if (token.kind === 'separator') {
+      isEmpty ||=
+        afterNumber && separators.includes(token.text) && tokens[i - 1].text === token.text;
+      return;
+    }
+    if (isEmpty && isNumber(token)) {
+      refuse(token, 'a cell is empty; give its number, or remove the extra separator');
+    }
+    [afterNumber, isEmpty] = [isNumber(token), false];
+  });
+}
+
+function linesOf(tokens: readonly Token[]): Line[] {
+  const lines: Line[] = [];
+  for (const own of groupBy(tokens, ({ line }) => line).values()) {
+    const [numbers, words] = [own.filter(isNumber), own.filter(isWord)];
+    if (numbers.length + words.length === 0) continue;
+    const isLabelled = own.findLastIndex(isWord) < own.findIndex(isNumber);
+    const kind = words.length === 0 ? 'numbers' : isLabelled ? 'labelled' : 'text';
+    // Markdown rules off the first row, even where people put data in it.
+    if (numbers.length === 0 && words.every(({ text }) => MARKDOWN_RULE.test(text))) continue;
+    lines.push({ tokens: own, numbers, words, kind });
+  }
+  return lines;
+}
+
+/** Columns are read from left to right, whatever c1, c0, c2 above them may say. */
+function refuseShuffledHeading({ words }: Line): void {
+  const labels = words.flatMap(({ text }) => /^[a-z_]{1,20}(\d{1,4})$/i.exec(text)?.[1] ?? []);
+  const isShuffled = labels.some((label, i) => Number(label) < Number(labels[i - 1]));
+  if (!isShuffled || labels.length < Math.max(3, words.length - 1)) return;
+  refuse(words[0], 'these headings are out of order; sort the columns, or remove this line');
+}
+
+function isMostlyData({ numbers, words }: Line): boolean {
+  return numbers.length > 2 * words.length && !areIndices(numbers);
+}
+
+/** Whether separators part the cells, and none carries the row on to the next line. */
+function isInCells({ tokens }: Line): boolean {
+  const parted = tokens.slice(1, -1).some(({ kind }) => kind === 'separator');
+  return parted && tokens.at(-1)!.text !== ',';
+}

@@ -1,0 +1,93 @@
+/** Finds a table of numbers in a file as people save it, or says why the file is ambiguous. */
+import { listOf, quote } from '../usage-error.js';
+import { findArrays, isCode } from './arrays.js';
+import { findBlocks, refuseBadCell, refuseEmptyCell } from './lines.js';
+import {
+  countOf,
+  fittingReadings,
+  oddRowOf,
+  shapeFault,
+  type TableShape,
+  tablesIn,
+} from './readings.js';
+import { type Block, refuse, type Token, tokenize, valuesOf, withoutComments } from './tokens.js';
+
+export interface Cell {
+  /** In decimal, or as a fraction. */
+  readonly value: string;
+  readonly line: number;
+}
+
+interface Found {
+  readonly tokens: readonly Token[];
+  readonly tables: readonly Block[];
+}
+
+/**
+ * @param shapes those that would do; without them, any does
+ * @param index which table, where the file has several
+ */
+export function readTable(text: string, shapes?: readonly TableShape[], index?: number): Cell[] {
+  const { tokens, tables } = findTables(withoutComments(text), shapes);
+  const readings = tables.map((table) => fittingReadings(table, shapes));
+  const wanted = `${listOf(shapes?.map(({ count }) => count) ?? ['some'])}, one for each coefficient`;
+  const fitting = readings.filter(({ length }) => length > 0).length;
+  if (fitting < tables.length && (index === undefined || fitting === 0)) refuseBadCell(tokens);
+  if (tables.length === 0) refuse({ line: 1 }, `the table has 0 divisors; give ${wanted}`);
+  const choices = tables.length === 1 ? '0' : `0 to ${tables.length - 1}`;
+  if (index === undefined && tables.length > 1 && fitting > 0) {
+    const mend = `pick one with --quant-table, from ${choices}`;
+    refuse(tables[1].rows[0][0], `the file holds ${tables.length} tables; ${mend}`);
+  }
+  const table =
+    tables[index ?? 0] ??
+    refuse(tokens.at(-1)!, `the file ends before table ${index}; use --quant-table ${choices}`);
+
+  const [reading, other] = readings[index ?? 0];
+  const [[first]] = table.rows;
+  if (!reading) {
+    const odd = oddRowOf(table);
+    const where = odd ? `, with ${odd.length} in this row` : '';
+    const cause = `the table has ${countOf(table)} divisors${where}`;
+    refuse((odd ?? table.rows.at(-1)!)[0], `${cause}; give ${wanted}`);
+  }
+  if (other) {
+    const size = `${table.rows.length} rows of ${table.rows.at(-1)!.length}`;
+    const cause = `${size} could be ${countOf(reading)} divisors, or ${countOf(other)} with their indices`;
+    refuse(first, `${cause}; drop the indices, or put the divisors on one line`);
+  }
+  const fault = shapeFault(reading, shapes);
+  if (fault) refuse(first, `${fault}; check --n, or put the divisors on one line`);
+  const numbers = reading.rows.flat();
+  refuseThousands(numbers);
+  return valuesOf(reading).map((value, i) => ({ value, line: numbers[i].line }));
+}
+
+/** A comma between digits is a decimal one where other marks part the cells. */
+function findTables(text: string, shapes?: readonly TableShape[]): Found {
+  const fits = (table: Block): boolean => fittingReadings(table, shapes).length > 0;
+  const tablesOf = (tokens: readonly Token[]): Found => {
+    refuseEmptyCell(tokens, ',;');
+    const split = (block: Block): Block[] => tablesIn(block, shapes);
+    const blocks = isCode(tokens)
+      ? findArrays(tokens)
+      : findBlocks(tokens, (block) => split(block).every(fits));
+    return { tokens, tables: blocks.flatMap(split) };
+  };
+  const tokens = tokenize(text, false);
+  const mayBeDecimal = !isCode(tokens) && /\d,\d/.test(text) && !/\d,\d{1,99},\d/.test(text);
+  if (!mayBeDecimal) return tablesOf(tokens);
+  const isCertain = (line: string): boolean => /\d,\d/.test(line) && /\d"?[;\t]+"?\d/.test(line);
+  if (!text.split('\n').some(isCertain)) {
+    const plain = tablesOf(tokens);
+    if (plain.tables.some(fits) || !/\d[ \t;|]{1,99}\d/.test(text)) return plain;
+  }
+  return tablesOf(tokenize(text, true));
+}
+
+function refuseThousands(numbers: readonly Token[]): void {
+  const commas = numbers.filter(({ text }) => text.includes(','));
+  if (commas.length === 0 || commas.some(({ text }) => !/^[1-9]\d{0,2},\d{3}$/.test(text))) return;
+  const cause = `${quote(commas[0].text)} could have a decimal comma, or one for thousands`;
+  refuse(commas[0], `${cause}; write decimals with a point, and thousands with no mark`);
+}

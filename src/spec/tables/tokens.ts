@@ -1,0 +1,91 @@
+/** Cuts a file that holds a table into tokens, in one pass. */
+import { quote, UsageError } from '../usage-error.js';
+
+export interface Token {
+  readonly kind: 'number' | 'word' | 'open' | 'close' | 'separator';
+  readonly text: string;
+  readonly line: number;
+}
+
+/** Numbers that stand together in a file: a table, several, or part of one. */
+export interface Block {
+  readonly rows: readonly (readonly Token[])[];
+  /** Whether the file marks the rows. Otherwise they are just where its lines wrap. */
+  readonly isGrid: boolean;
+  /** The bracket that opens an array, which hints at its language. */
+  readonly bracket?: string;
+}
+
+/** A spreadsheet's #N/A or #DIV/0! is a bad cell, and no comment. */
+const COMMENT = /\/\*[^]*?(?:\*\/|$)|(?:#(?!N\/A|[A-Z/0]{1,12}[!?])|\/\/|(?<!\S)%).*/g;
+/** What carries a line on in C and MATLAB. */
+const CONTINUATION = /(?:\\|\.\.\.) *$/gm;
+
+const DECIMAL = String.raw`[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d{1,3})?`;
+const SUFFIX = String.raw`(?:_?[ui](?:8|16|32|64)|u?l{0,2}|_?f(?:32|64)?)`;
+const NUMBER = new RegExp(
+  `^(0x[\\da-f]+|0o[0-7]+|0b[01]+|${DECIMAL}(?:/${DECIMAL})?)${SUFFIX}$`,
+  'i',
+);
+const LONGEST_NUMBER = 100;
+
+const PLAIN = String.raw`[^\s,;|"'()[\]{}]`;
+const PUNCTUATION = String.raw`[\n\t,;|()[\]{}]|(?<=\])'`;
+const TOKEN = new RegExp(`${PUNCTUATION}|(?<=")\\d+,\\d+(?=")|${PLAIN}+`, 'g');
+const TOKEN_WITH_COMMA = new RegExp(`(?:${PLAIN}|,){1,999}|${PUNCTUATION}`, 'g');
+
+export function refuse({ line }: Pick<Token, 'line'>, message: string): never {
+  throw new UsageError(`line ${line}: ${message}`, 'quant');
+}
+
+export function refuseWord(word: Token): never {
+  return refuse(word, `${quote(word.text)} is not a number; remove it, or start a comment with #`);
+}
+
+export function withoutComments(text: string): string {
+  return text.replace(COMMENT, (it) => ` ${it.replace(/[^\n]+/g, '')}`).replace(CONTINUATION, ' ');
+}
+
+/** Quotes are dropped, apart from MATLAB's transposition. */
+export function tokenize(text: string, hasDecimalCommas: boolean): Token[] {
+  const tokens: Token[] = [];
+  const quotesArrays = text.includes("'[");
+  let line = 1;
+  for (const [match] of text.matchAll(hasDecimalCommas ? TOKEN_WITH_COMMA : TOKEN)) {
+    if (match === '\n') line++;
+    else if (match !== "'" || !quotesArrays)
+      tokens.push({ kind: kindOf(match), text: match, line });
+  }
+  return tokens;
+}
+
+function kindOf(text: string): Token['kind'] {
+  if (',;|\t'.includes(text)) return 'separator';
+  if ('([{'.includes(text)) return 'open';
+  if (')]}'.includes(text)) return 'close';
+  return text.length <= LONGEST_NUMBER && NUMBER.test(text) ? 'number' : 'word';
+}
+
+export const isNumber = ({ kind }: Token): boolean => kind === 'number';
+export const isWord = ({ kind }: Token): boolean => kind === 'word';
+
+/** Whether these count up from 0 or 1, as the labels of rows and columns do. */
+export function areIndices(numbers: readonly Token[]): boolean {
+  const start = Number(numbers[0].text);
+  return (start === 0 || start === 1) && numbers.every(({ text }, i) => Number(text) === start + i);
+}
+
+/** A block's numbers in decimal, as its own language reads them. */
+export function valuesOf({ rows, bracket }: Block): string[] {
+  const tokens = rows.flat();
+  const bare = tokens.map(({ text }) => NUMBER.exec(text)![1].replace(',', '.'));
+  // No language takes 099, so a table that has it is padded with zeros and not octal.
+  const isOctal = bracket !== undefined && !bare.some((text) => /^0\d*[89]\d*$/.test(text));
+  return bare.map((text, i) => {
+    if (/^0[xob]/i.test(text)) return String(BigInt(text));
+    if (!isOctal || !/^0\d+$/.test(text) || Number(text) < 8) return text;
+    const octal = String(BigInt(`0o${text}`));
+    if (bracket === '{') return octal;
+    return refuse(tokens[i], `${quote(text)} could be ${Number(text)} or ${octal}; write that`);
+  });
+}

@@ -1,0 +1,76 @@
+// `verify --run` must fail for a generator that is broken in ways that no proof of its graphs sees.
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { attempt, cpuHas, dctgen, has, ROOT, scratch } from './support/tools.js';
+
+const failedForms = ({ stdout }) =>
+  JSON.parse(stdout)[0]
+    .checks.filter(({ ok }) => !ok)
+    .map(({ form }) => form.split(' under ')[0]);
+
+test.each([
+  '--n 8 --target js',
+  '--n 8 --precision i32 --target js',
+  '--n 8 --precision exact --target js',
+  ...(has('gcc') ? ['--n 4x4 --simd off'] : []),
+])('π as 3.14, with %s', (flags) => {
+  const copy = scratch();
+  for (const part of ['bin', 'dist/bin', 'package.json'])
+    cpSync(join(ROOT, part), join(copy, part), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  for (const file of readdirSync(join(copy, 'dist/bin'))) {
+    const path = join(copy, 'dist/bin', file);
+    writeFileSync(path, readFileSync(path, 'utf8').replace('Precise.acos(-1)', 'Precise(3.14)'));
+  }
+  const args = [join(copy, 'bin/dctgen.js'), 'verify', '--run', '--json', ...flags.split(' ')];
+  const result = attempt(process.execPath, args);
+  expect([result.status, failedForms(result).length > 0]).toEqual([1, true]);
+});
+
+/** Runs verify with a compiler that first changes the kernel's source. */
+function verifyMutant(flags, mutate) {
+  const cwd = scratch();
+  writeFileSync(
+    join(cwd, 'cc.cjs'),
+    `const fs = require('fs'), args = process.argv.slice(2);
+const path = args.find((it) => /[\\\\/]k\\.c$/.test(it));
+if (path) fs.writeFileSync(path, (${mutate})(fs.readFileSync(path, 'utf8')));
+process.exit(require('child_process').spawnSync('gcc', args, { stdio: 'inherit' }).status);`,
+  );
+  const env = { ...process.env, CC: `"${process.execPath}" cc.cjs`, CFLAGS: '-O0' };
+  const result = dctgen(`verify --run --json --name k ${flags}`, { cwd, env });
+  expect(result.status, result.stderr).toBe(1);
+  return failedForms(result);
+}
+
+const reverseScale = (code) =>
+  code.replace(/(?<=k_scale\[8\] = \{)[^}]*/, (it) => it.match(/[^,\s]+/g).reverse());
+
+test.skipIf(!has('gcc')).each(['', ' --inverse', ' --precision i32'])(
+  'a reversed scale table%s',
+  (more) => {
+    expect(verifyMutant(`--n 8 --scaled --simd off${more}`, reverseScale)).toHaveLength(3);
+  },
+);
+
+test.skipIf(!has('gcc')).each([
+  ['ignores them', (code) => code.replace('(in, in_stride, out, out_stride);', '(in, 1, out, 1);')],
+  [
+    'ignores a sign',
+    (code) => code.replace('(in, in_stride, out,', '(in, in_stride < 0 ? 3 : in_stride, out,'),
+  ],
+  ['fills the gaps', (code) => code.replace('(in, in_stride, out, out_stride);', '$& out[1] = 0;')],
+])('a k_strided that is given strides and %s', (_, mutate) => {
+  expect(verifyMutant('--n 8 --simd off', mutate)).toEqual(['k_strided in scalar code']);
+});
+
+test.skipIf(!has('gcc'))('a k_to_float that writes nothing', () => {
+  const mutate = (code) => code.replace('k_rows(in, out);', '');
+  expect(verifyMutant('--n 8 --precision exact', mutate)).toEqual(['k_to_float in scalar code']);
+});
+
+test.skipIf(!has('gcc') || !cpuHas('avx2'))('a wrong shuffle in the 32-byte code alone', () => {
+  const mutate = (code) => code.replace('0, 8, 1, 9, 4, 12, 5, 13)', '0, 8, 1, 9, 4, 12, 13, 5)');
+  expect(verifyMutant('--n 16', mutate)).toEqual(['k_batch in 32-byte vectors']);
+});
