@@ -12,8 +12,10 @@ const LAYERS = {
   passes: ['util', 'algebra', 'ir'],
   transforms: ['util', 'algebra', 'spec', 'ir'],
   kernel: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms'],
-  emit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel'],
-  audit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel'],
+  integer: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms', 'kernel'],
+  layout: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms', 'kernel', 'integer'],
+  emit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout'],
+  audit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout'],
   explain: ['util', 'algebra', 'spec', 'ir', 'transforms', 'kernel'],
 };
 const ABOVE_ALL = ['cli', 'api', 'index.js'];

@@ -2,15 +2,16 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { scalarPrelude, vectorPrelude } from '../src/emit/c/prelude.js';
+import { postlude, scalarPrelude, vectorPrelude } from '../src/emit/c/prelude.js';
 import { printRoutine } from '../src/emit/c/routine.js';
-import { declareArray } from '../src/emit/c/syntax.js';
+import { declareTable } from '../src/emit/c/syntax.js';
 import { Tables } from '../src/emit/tables.js';
 import { reorder } from '../src/ir/builder.js';
 import { depths, type Graph } from '../src/ir/graph.js';
 import { straightLine } from '../src/ir/program.js';
-import { buildKernel } from '../src/kernel/kernel.js';
-import { vectorPrograms } from '../src/kernel/vectors.js';
+import { graphsOf } from '../src/ir/statements.js';
+import { buildKernel } from '../src/layout/build-kernel.js';
+import { planFor } from '../src/layout/choose.js';
 import { resolveSpec, type Spec } from '../src/spec/spec.js';
 import { range } from '../src/util/arrays.js';
 import { type Cell, markdownTable } from '../src/util/table.js';
@@ -36,11 +37,10 @@ function stackAccesses(name: string, graph: Graph, spec: Spec): number {
     '#include <stddef.h>',
     ...scalarPrelude([spec]),
     ...vectorPrelude([spec]),
-    ...tables
-      .take()
-      .flatMap((table) => declareArray('DCTGEN_TABLE', table.name, table.constants, 'f32')),
+    ...tables.take().flatMap((table) => declareTable(table, 'f32')),
     ...routine,
     `void ${name}(const float *in, float *out) { body(in, out); }`,
+    ...postlude([spec]),
   ];
   writeFileSync(join(FOLDER, `${name}.c`), source.join('\n'));
   return compiler(['-S', `${name}.c`, '-o', '-']).match(/\(%r[sb]p\)|\[sp/g)?.length ?? 0;
@@ -49,7 +49,8 @@ function stackAccesses(name: string, graph: Graph, spec: Spec): number {
 function scheduling(n: number, bytes?: number): Cell[] {
   const spec = resolveSpec({ n, type: bytes ? 'dct4' : 'dct2' });
   const kernel = buildKernel(spec);
-  const [{ graph }] = (bytes ? vectorPrograms(kernel).get(bytes)!.single! : kernel.program).loops;
+  const variant = planFor(kernel).variants.find((it) => it.bytes === bytes);
+  const [graph] = graphsOf(variant?.single ?? kernel.program);
   const spills = [
     stackAccesses('unscheduled', stageByStage(graph), spec),
     stackAccesses('k', graph, spec),

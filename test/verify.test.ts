@@ -8,8 +8,9 @@ import { define } from '../src/audit/definition.js';
 import { checkClaims, verifyKernel } from '../src/audit/verify.js';
 import { verify } from '../src/index.js';
 import { Factor } from '../src/ir/factor.js';
-import { straightLine } from '../src/ir/program.js';
-import { vectorPrograms } from '../src/kernel/vectors.js';
+import { portOf, straightLine } from '../src/ir/program.js';
+import { graphsOf } from '../src/ir/statements.js';
+import { planFor } from '../src/layout/choose.js';
 import { kernelOf, runGraph } from './support/kernels.js';
 import { ALGORITHMS, NORMS, times, TYPES } from './support/reference.js';
 import { cpuHas, dctgen, has, ROOT, scratch } from './support/tools.js';
@@ -61,7 +62,7 @@ test('the definition imports no factorization', () => {
 
 describe.each(['proof', 'fingerprint'])('a %s catches and locates', (method) => {
   const kernel = kernelOf({ n: 16, type: 'dct4', precision: 'f64' });
-  const [{ graph }] = kernel.program.loops;
+  const [graph] = graphsOf(kernel.program);
   const check = (program) =>
     checkClaims(define(kernel.spec), [{ form: 'mutant', program }], method)[0];
   const withNode = (id, change) => ({
@@ -125,13 +126,14 @@ describe.each(['proof', 'fingerprint'])('a %s catches and locates', (method) => 
   });
 
   test('lanes that trade transforms', () => {
-    const { batch } = vectorPrograms(kernel).get(16);
-    const [loop] = batch.loops;
-    const offsets = loop.to.offsets.map((offset) => offset ^ 16);
+    const [batch] = planFor(kernel).variants[0].round;
+    const [[step]] = batch.body;
+    const to = portOf(
+      'output',
+      step.to.places.map(({ offset }) => offset ^ 16),
+    );
     expect(check(batch).ok).toBe(true);
-    expect(
-      check({ ...batch, loops: [{ ...loop, to: { ...loop.to, offsets } }] }).wrongOutputs,
-    ).toHaveLength(32);
+    expect(check({ ...batch, body: [[{ ...step, to }]] }).wrongOutputs).toHaveLength(32);
   });
 });
 
@@ -146,7 +148,7 @@ test('integer kernels are checked, and a broken one fails', () => {
     expect(verifyKernel({ ...fixed, facts: { ...fixed.facts, ...facts } }).ok).toBe(false);
   }
   const inverse = kernelOf({ n: 8, precision: 'exact', inverse: true });
-  const [{ graph }] = inverse.program.loops;
+  const [graph] = graphsOf(inverse.program);
   expect(
     verifyKernel({
       ...inverse,

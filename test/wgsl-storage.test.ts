@@ -5,7 +5,7 @@ import { generate } from '../src/index.js';
 import { runBatch } from './support/gpu.js';
 import { checkerFor, inputsFor } from './support/reference.js';
 
-vi.mock('../src/kernel/gpu-limits.js', async (original) => ({
+vi.mock('../src/layout/gpu-limits.js', async (original) => ({
   ...(await original()),
   MOST_FUNCTION_VALUES: 16,
 }));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { generate } from '../src/index.js';
-import { packedGraph } from '../src/kernel/vectors.js';
+import { packedGraph } from '../src/layout/packed.js';
 import { splitAtGathers } from '../src/passes/split-at-gathers.js';
 import { resolveSpec } from '../src/spec/spec.js';
 import { combinations } from '../src/util/arrays.js';

@@ -86,6 +86,10 @@ export class Constant implements Product {
     return this.rational.s < 0n;
   }
 
+  equals(other: Constant): boolean {
+    return this === other || this.key === other.key;
+  }
+
   times(other: Constant): Constant {
     if (other.isOne) return this;
     if (this.isOne) return other;

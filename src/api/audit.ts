@@ -1,5 +1,5 @@
 import { type Report, reportOn } from '../audit/report.js';
-import { buildKernel } from '../kernel/kernel.js';
+import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists, type KernelLists } from '../spec/lists.js';
 import { resolveSpec } from '../spec/spec.js';
 import { located, UsageError } from '../spec/usage-error.js';

@@ -5,7 +5,7 @@ import { type CForm, emitC } from '../emit/c/index.js';
 import type { Described } from '../emit/header.js';
 import { emitVerilog } from '../emit/verilog.js';
 import { emitWgsl } from '../emit/wgsl/index.js';
-import { buildKernel } from '../kernel/kernel.js';
+import { buildKernel } from '../layout/build-kernel.js';
 import { OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
 import { KERNEL_OPTIONS, type KernelOptions, parseOptions, type Target } from '../spec/options.js';
 import type { Spec } from '../spec/spec.js';

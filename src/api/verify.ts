@@ -1,5 +1,5 @@
 import { type Verification, verifyKernel } from '../audit/verify.js';
-import { buildKernel } from '../kernel/kernel.js';
+import { buildKernel } from '../layout/build-kernel.js';
 import type { KernelOptions } from '../spec/options.js';
 import { resolveSpec } from '../spec/spec.js';
 

@@ -1,7 +1,7 @@
 /** The checks that integer kernels need beside the proof of their real graph. */
+import { worstCaseInputs } from '../integer/worst-case.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
-import { worstCaseInputs } from '../kernel/integer/worst-case.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { chunk, range } from '../util/arrays.js';
 import { type Check, checkOf } from './check.js';

@@ -25,5 +25,5 @@ export function countAfterEachPass({ spec, program }: Kernel): PassCounts[] {
     rows.push(row(pass, programOf(sweeps)));
   }
   if (!isFloating(spec)) return [...rows, row(`lower to ${spec.precision}`, program)];
-  return sweeps.length > program.loops.length ? [...rows, row('unroll', program)] : rows;
+  return sweeps.length > program.body.length ? [...rows, row('unroll', program)] : rows;
 }

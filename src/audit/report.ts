@@ -1,9 +1,8 @@
+import { type HardwareCost, planPipeline } from '../integer/pipeline.js';
 import { constantsOf, countOperations, type Counts, criticalPath, mostLive } from '../ir/counts.js';
 import { sizeOf } from '../ir/program.js';
-import type { IntegerFacts } from '../kernel/integer/facts.js';
-import { type HardwareCost, planPipeline } from '../kernel/integer/pipeline.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { planWorkgroup } from '../kernel/workgroup.js';
+import type { IntegerFacts, Kernel } from '../kernel/kernel.js';
+import { planWorkgroup } from '../layout/workgroup.js';
 import { flagsOf } from '../spec/command.js';
 import type { Algorithm, Norm, Precision } from '../spec/options.js';
 import type { TransformType } from '../spec/transform-type.js';

@@ -1,9 +1,11 @@
 /** Checks that every form of a kernel computes its definition. */
 import { straightLine } from '../ir/program.js';
+import { inSequence } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { packedGraph, vectorPrograms } from '../kernel/vectors.js';
-import { planWorkgroup } from '../kernel/workgroup.js';
+import { planFor } from '../layout/choose.js';
+import { packedGraph } from '../layout/packed.js';
+import { planWorkgroup } from '../layout/workgroup.js';
 import { flagsOf } from '../spec/command.js';
 import { product } from '../util/arrays.js';
 import { type Check, checkOf } from './check.js';
@@ -49,14 +51,14 @@ export function checkClaims(
 /** The scalar program, and the vector programs that the target prints. */
 function formsOf(kernel: Kernel): Claim[] {
   const { program, scale, spec } = kernel;
-  const vectors = (spec.target ?? 'c') === 'c' ? [...vectorPrograms(kernel)] : [];
+  const vectors = (spec.target ?? 'c') === 'c' ? planFor(kernel).variants : [];
   const plan = spec.target === 'wgsl' ? planWorkgroup(kernel) : undefined;
   const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
   return [
     { form: 'scalar', program },
-    ...vectors.flatMap(([bytes, { single, batch }]) => [
+    ...vectors.flatMap(({ bytes, single, round }) => [
       ...(single ? [{ form: `${bytes}-byte vectors`, program: single }] : []),
-      ...(batch ? [{ form: `${bytes}-byte batch`, program: batch }] : []),
+      ...(round ? [{ form: `${bytes}-byte batch`, program: inSequence(round) }] : []),
     ]),
     ...threads.map((width) => ({
       form: `${width} threads`,

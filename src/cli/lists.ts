@@ -1,4 +1,5 @@
-import { buildKernel, type Kernel } from '../kernel/kernel.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists } from '../spec/lists.js';
 import { resolveSpec } from '../spec/spec.js';
 import { located, UsageError } from '../spec/usage-error.js';

@@ -2,8 +2,9 @@
 import { sampleInputs } from '../audit/error.js';
 import { judgeOf } from '../audit/judge-run.js';
 import { sizeOf } from '../ir/program.js';
-import { buildKernel, type Kernel } from '../kernel/kernel.js';
-import { vectorWidths } from '../kernel/vectors.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { buildKernel } from '../layout/build-kernel.js';
+import { vectorSizes } from '../layout/choose.js';
 import { flagsOf } from '../spec/command.js';
 import { ALGORITHMS, chosen, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
 import { resolveSpec } from '../spec/spec.js';
@@ -69,7 +70,7 @@ async function runTune(flags: Flags): Promise<void> {
   const support = compiler && (await vectorSupport(compiler));
   const variants = kernelVariants(options).flatMap((kernel): Variant[] => {
     if (!support) return [{ kernel }];
-    const widths = [0, ...vectorWidths(kernel).keys()].filter((bytes) => bytes <= support.chosen);
+    const widths = [0, ...vectorSizes(kernel)].filter((bytes) => bytes <= support.chosen);
     return widths.map((vectorBytes) => ({
       kernel,
       vectorBytes,

@@ -1,5 +1,5 @@
 /** What a kernel computes, in words and in scipy's terms, for the header. */
-import { basisDenominator } from '../kernel/integer/exact.js';
+import { basisDenominator } from '../integer/exact.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { describeWeights } from '../kernel/weights.js';
 import { formatRational } from '../spec/command.js';

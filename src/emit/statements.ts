@@ -63,7 +63,7 @@ export function printGraph(graph: Graph, syntax: Syntax, access: Access): string
       }
       case 'fma': {
         const factor = factorOf(node.factor);
-        if (syntax.fma) return syntax.fma(factor, signed(a), signed(b), node.factor.isTable);
+        if (syntax.fma) return syntax.fma(factor, signed(a), signed(b), node.factor.lines > 1);
         return `${signed(b)} ${isNegated(a) ? '-' : '+'} ${factor} * ${names[nodeOf(a)]}`;
       }
       case 'round':

@@ -1,29 +1,60 @@
 import type { Constant } from '../algebra/constant.js';
 import type { Factor } from '../ir/factor.js';
-import { remember } from '../util/arrays.js';
+import type { Graph } from '../ir/graph.js';
+import { range, remember } from '../util/arrays.js';
 
-export interface Table {
+export type Table = { readonly name: string } & (
+  { readonly constants: readonly Constant[] } | { readonly indices: readonly number[] }
+);
+
+/** The constants of a graph that vary by sub-problem, side by side: one row for each. */
+export interface Rows {
   readonly name: string;
-  readonly constants: readonly Constant[];
+  readonly length: number;
+  /** Where a factor starts in a row. */
+  offsetOf(factor: Factor): number;
 }
 
-/** Names a kernel's tables of constants as its statements come to use them. */
+/** Names a kernel's tables as its statements come to use them. */
 export class Tables {
   private readonly names = new Map<string, string>();
   private readonly undeclared: Table[] = [];
 
   constructor(private readonly kernelName: string) {}
 
-  nameOf({ key, constants }: Factor): string {
-    return remember(this.names, key, () => {
-      const name = `${this.kernelName}_w${this.names.size}`;
-      this.undeclared.push({ name, constants });
-      return name;
-    });
+  nameOf({ key, constants }: Pick<Factor, 'key' | 'constants'>): string {
+    return this.declare(key, (name) => ({ name, constants }));
+  }
+
+  nameOfIndices(indices: readonly number[]): string {
+    return this.declare(`at ${indices.join()}`, (name) => ({ name, indices }));
+  }
+
+  rowsOf({ nodes }: Graph): Rows | undefined {
+    const varying = nodes.flatMap((it) =>
+      'factor' in it && it.factor.problems > 1 ? it.factor : [],
+    );
+    const factors = [...new Map(varying.map((factor) => [factor.key, factor])).values()];
+    if (factors.length === 0) return undefined;
+    let length = 0;
+    const offsets = new Map(factors.map(({ key, lines }) => [key, (length += lines) - lines]));
+    const constants = range(factors[0].problems).flatMap((row) =>
+      factors.flatMap((it) => it.constants.slice(row * it.lines, (row + 1) * it.lines)),
+    );
+    const name = this.nameOf({ key: [...offsets.keys()].join(';'), constants });
+    return { name, length, offsetOf: ({ key }) => offsets.get(key)! };
   }
 
   /** The tables first used since the last call. */
   take(): Table[] {
     return this.undeclared.splice(0);
+  }
+
+  private declare(key: string, tableNamed: (name: string) => Table): string {
+    return remember(this.names, key, () => {
+      const name = `${this.kernelName}_w${this.names.size}`;
+      this.undeclared.push(tableNamed(name));
+      return name;
+    });
   }
 }

@@ -1,10 +1,5 @@
 /** Verilog-2005: a fully pipelined module that takes and gives a whole vector on every clock. */
-import {
-  type Operand,
-  type Pipeline,
-  planPipeline,
-  type Signal,
-} from '../kernel/integer/pipeline.js';
+import { type Operand, type Pipeline, planPipeline, type Signal } from '../integer/pipeline.js';
 import { groupBy, range, tabulate } from '../util/arrays.js';
 import { fill, indent, paragraphs } from '../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from './header.js';

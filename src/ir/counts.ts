@@ -2,7 +2,8 @@
 import type { Constant } from '../algebra/constant.js';
 import { largest, sum } from '../util/arrays.js';
 import { depths, type Graph, isNegated, lastReaders, type Node, nodeOf } from './graph.js';
-import { firstLines, type Program } from './program.js';
+import { isLoop, type Program, type Stage } from './program.js';
+import { graphsOf, totalOver } from './statements.js';
 
 export interface Counts {
   /** Additions and subtractions. */
@@ -25,9 +26,9 @@ export function negationsIn({ op, args }: Node): number {
   return op === 'round' || op === 'gather' ? args.filter(isNegated).length : 0;
 }
 
-export function countOperations({ loops }: Program): Counts {
+export function countOperations({ body }: Program): Counts {
   const total = (count: (graph: Graph) => number): number =>
-    sum(loops.map((loop) => count(loop.graph) * firstLines(loop).length));
+    totalOver(body, ({ graph }) => count(graph));
   const executed = (op: Node['op']): number =>
     total(({ nodes }) => nodes.filter((node) => node.op === op).length);
   const [add, mul, fma] = [executed('add'), executed('mul'), executed('fma')];
@@ -38,17 +39,19 @@ export function countOperations({ loops }: Program): Counts {
 }
 
 /** The distinct constants, without their signs. */
-export function constantsOf({ loops }: Program): Constant[] {
-  const constants = loops
-    .flatMap(({ graph }) => graph.nodes)
+export function constantsOf(program: Program): Constant[] {
+  const constants = graphsOf(program)
+    .flatMap(({ nodes }) => nodes)
     .flatMap((node) => ('factor' in node ? node.factor.constants : []));
   return [...new Map(constants.map((it) => [it.abs().key, it.abs()])).values()];
 }
 
-/** Operations on the longest path. Loops follow one another; their lines are independent. */
-export function criticalPath({ loops }: Program): number {
+/** Operations on the longest path, if each stage waits for the whole of the one before. */
+export function criticalPath({ body }: Pick<Program, 'body'>): number {
   const delay = ({ args }: Node): number => Number(args.length > 0);
-  return sum(loops.map(({ graph }) => largest(depths(graph, delay))));
+  const depthOf = (stage: Stage): number =>
+    largest(stage.map((it) => (isLoop(it) ? criticalPath(it) : largest(depths(it.graph, delay)))));
+  return sum(body.map(depthOf));
 }
 
 /** After each node, how many values a later node still needs. Outputs are stored at once. */
@@ -61,6 +64,6 @@ export function liveValues(graph: Graph): number[] {
   });
 }
 
-export function mostLive({ loops }: Program): number {
-  return largest(loops.flatMap(({ graph }) => liveValues(graph)));
+export function mostLive(program: Program): number {
+  return largest(graphsOf(program).flatMap(liveValues));
 }

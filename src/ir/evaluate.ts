@@ -4,7 +4,8 @@ import { tabulate } from '../util/arrays.js';
 import { Builder } from './builder.js';
 import { Factor } from './factor.js';
 import { type Edge, type Graph, isNegated, negate, type Node, nodeOf } from './graph.js';
-import { firstLines, type Program, sizeOf } from './program.js';
+import { locate, type Program, sizeOf } from './program.js';
+import { execute } from './statements.js';
 
 export interface Ring<T> {
   zero(): T;
@@ -24,7 +25,13 @@ export interface Trace<T> {
 }
 
 /** Runs a graph for the lines that start at `line`. Vectors are laid end to end. */
-export function trace<T>(graph: Graph, ring: Ring<T>, inputs: readonly T[], line = 0): Trace<T> {
+export function trace<T>(
+  graph: Graph,
+  ring: Ring<T>,
+  inputs: readonly T[],
+  line = 0,
+  problem = 0,
+): Trace<T> {
   const { width } = graph;
   const values: T[] = [];
   const read = (edge: Edge, lane: number): T => {
@@ -41,9 +48,9 @@ export function trace<T>(graph: Graph, ring: Ring<T>, inputs: readonly T[], line
       case 'add':
         return ring.add(read(args[0], lane), read(args[1], lane));
       case 'mul':
-        return ring.scale(node.factor.at(line + lane), read(args[0], lane));
+        return ring.scale(node.factor.at(line + lane, problem), read(args[0], lane));
       case 'fma': {
-        const constant = node.factor.at(line + lane);
+        const constant = node.factor.at(line + lane, problem);
         const [a, addend] = [read(args[0], lane), read(args[1], lane)];
         return ring.fma ? ring.fma(constant, a, addend) : ring.add(ring.scale(constant, a), addend);
       }
@@ -64,18 +71,26 @@ export function trace<T>(graph: Graph, ring: Ring<T>, inputs: readonly T[], line
 }
 
 export function evaluate<T>(program: Program, ring: Ring<T>, input: readonly T[]): T[] {
-  const buffers = { input: [...input], middle: [] as T[], output: [] as T[] };
-  for (const loop of program.loops) {
-    const { graph, from, to } = loop;
-    const places = (offsets: readonly number[]): number[] =>
-      offsets.flatMap((offset) => tabulate(graph.width, (lane) => offset + lane));
-    const [reads, writes] = [places(from.offsets), places(to.offsets)];
-    for (const line of firstLines(loop)) {
-      const inputs = reads.map((place) => buffers[from.buffer][place + line * from.step]);
-      const { outputs } = trace(graph, ring, inputs, line);
-      writes.forEach((place, i) => (buffers[to.buffer][place + line * to.step] = outputs[i]));
-    }
+  const buffers: Record<string, T[]> = { input: [...input] };
+  for (const [name, shape] of Object.entries({ ...program.scratch, output: program.output })) {
+    buffers[name] = new Array<T>(sizeOf(shape));
   }
+  execute(program.body, ({ graph, from, to }) => {
+    const [source, target, { width }] = [buffers[from.buffer], buffers[to.buffer], graph];
+    return (counters) => {
+      const inputs: T[] = [];
+      for (const place of from.places) {
+        const start = locate(place, counters);
+        for (let lane = 0; lane < width; lane++) inputs.push(source[start + lane]);
+      }
+      const { outputs } = trace(graph, ring, inputs, counters.line, counters.problem);
+      to.places.forEach((place, index) => {
+        const start = locate(place, counters);
+        for (let lane = 0; lane < width; lane++)
+          target[start + lane] = outputs[index * width + lane];
+      });
+    };
+  });
   return buffers.output;
 }
 

@@ -2,26 +2,44 @@ import { Constant } from '../algebra/constant.js';
 import { tabulate } from '../util/arrays.js';
 
 /**
- * What a multiplication multiplies by. A graph may run once for each line of a block or each lane
- * of a vector, so a factor is one constant for all lines, or a table with a constant for each.
+ * What a multiplication multiplies by. A graph may run on each line of a block or lane of a vector,
+ * and for each sub-problem of a recursion. A factor is a table over whichever of these it varies with.
  */
 export class Factor {
   static readonly ONE: Factor = Factor.of(Constant.ONE);
 
-  /** Equal for equal factors. */
-  readonly key: string;
+  private cachedKey?: string;
 
-  private constructor(readonly constants: readonly Constant[]) {
-    this.key = constants.map(({ key }) => key).join(',');
-  }
+  /** @param constants `lines` of them for each sub-problem in turn */
+  private constructor(
+    readonly constants: readonly Constant[],
+    readonly lines: number,
+  ) {}
 
   static of(constant: Constant): Factor {
-    return new Factor([constant]);
+    return new Factor([constant], 1);
   }
 
   static perLine(constants: readonly Constant[]): Factor {
-    const isUniform = constants.every(({ key }) => key === constants[0].key);
-    return new Factor(isUniform ? [constants[0]] : constants);
+    const isUniform = constants.every((constant) => constant.equals(constants[0]));
+    return isUniform ? Factor.of(constants[0]) : new Factor(constants, constants.length);
+  }
+
+  /** The table whose rows are these factors, each of which may vary by line. */
+  static perProblem(rows: readonly Factor[]): Factor {
+    const lines = rows.reduce((most, row) => Math.max(most, row.lines), 1);
+    const constants = rows.flatMap((row) => tabulate(lines, (line) => row.at(line)));
+    const isUniform = constants.every((constant, i) => constant.equals(constants[i % lines]));
+    return isUniform ? rows[0] : new Factor(constants, lines);
+  }
+
+  /** Equal for equal factors. */
+  get key(): string {
+    return (this.cachedKey ??= `${this.lines}:${this.constants.map(({ key }) => key).join()}`);
+  }
+
+  get problems(): number {
+    return this.constants.length / this.lines;
   }
 
   get isTable(): boolean {
@@ -29,11 +47,11 @@ export class Factor {
   }
 
   get isOne(): boolean {
-    return this.key === Constant.ONE.key;
+    return !this.isTable && this.constants[0].isOne;
   }
 
   get isZero(): boolean {
-    return this.key === Constant.ZERO.key;
+    return !this.isTable && this.constants[0].isZero;
   }
 
   /** The first constant that is not zero decides, so exactly one of f and −f is negative. */
@@ -41,16 +59,20 @@ export class Factor {
     return this.constants.find(({ isZero }) => !isZero)?.isNegative ?? false;
   }
 
-  at(line: number): Constant {
-    return this.constants[this.isTable ? line : 0];
+  indexAt(line: number, problem = 0): number {
+    const { lines, constants } = this;
+    return (constants.length > lines ? problem * lines : 0) + (lines > 1 ? line : 0);
   }
 
-  map(change: (constant: Constant) => Constant): Factor {
-    return Factor.perLine(this.constants.map(change));
+  at(line: number, problem = 0): Constant {
+    return this.constants[this.indexAt(line, problem)];
   }
 
   negate(): Factor {
-    return this.map((constant) => constant.negate());
+    return new Factor(
+      this.constants.map((constant) => constant.negate()),
+      this.lines,
+    );
   }
 
   times(other: Factor): Factor {
@@ -63,7 +85,11 @@ export class Factor {
   }
 
   private zip(other: Factor, combine: (a: Constant, b: Constant) => Constant): Factor {
-    const lines = Math.max(this.constants.length, other.constants.length);
-    return Factor.perLine(tabulate(lines, (line) => combine(this.at(line), other.at(line))));
+    const lines = Math.max(this.lines, other.lines);
+    const row = (problem: number): Factor =>
+      Factor.perLine(
+        tabulate(lines, (line) => combine(this.at(line, problem), other.at(line, problem))),
+      );
+    return Factor.perProblem(tabulate(Math.max(this.problems, other.problems), row));
   }
 }

@@ -1,5 +1,5 @@
-/** A program runs graphs over the lines of buffers. It is the last form before text. */
-import { range } from '../util/arrays.js';
+/** A program runs graphs over buffers, inside loops. It is the last form before text. */
+import { range, tabulate } from '../util/arrays.js';
 import type { Graph } from './graph.js';
 
 /** A row-major block. A 1-D signal is a single column. */
@@ -8,55 +8,100 @@ export interface Shape {
   readonly columns: number;
 }
 
-export type BufferName = 'input' | 'middle' | 'output';
+/**
+ * What a loop counts: the lines of a block, the sub-problems of a recursion, or the places within
+ * one. The first two also pick each factor's constant. Outside its loop, a counter is 0.
+ */
+export type Counter = 'line' | 'problem' | 'at';
+export type Counters = Record<Counter, number>;
 
-/** Where a loop reads or writes. The lanes of a vector are neighbours in the buffer. */
-export interface Port {
-  readonly buffer: BufferName;
-  /** For each of the graph's inputs or outputs, its place for line 0. */
-  readonly offsets: readonly number[];
-  /** How far the places move from one line to the next. */
-  readonly step: number;
+/** times · counter, or times · lookup[counter]. */
+export interface Move {
+  readonly counter: Counter;
+  readonly times: number;
+  readonly lookup?: readonly number[];
 }
 
-/** A graph run on every line, as many lines at a time as it has lanes. */
-export interface Loop {
+/** Where a value lies. The lanes of a vector are neighbours from there on. */
+export interface Place {
+  readonly offset: number;
+  readonly moves: readonly Move[];
+}
+
+/** A place for each of a graph's inputs or outputs, in "input", "output" or a scratch buffer. */
+export interface Port {
+  readonly buffer: string;
+  readonly places: readonly Place[];
+}
+
+export interface Step {
   readonly graph: Graph;
-  readonly lines: number;
   readonly from: Port;
   readonly to: Port;
 }
 
+/** Its rounds do not depend on one another. */
+export interface Loop {
+  readonly counter: Counter;
+  readonly count: number;
+  /** How many of them a round takes. */
+  readonly stride: number;
+  readonly body: readonly Stage[];
+}
+
+export type Statement = Step | Loop;
+
+/** Statements that do not depend on one another. Stages run in order. */
+export type Stage = readonly Statement[];
+
 export interface Program {
   readonly input: Shape;
-  /** What passes from the first loop to the second, where there are two. */
-  readonly middle?: Shape;
   readonly output: Shape;
-  readonly loops: readonly Loop[];
+  readonly scratch: Readonly<Record<string, Shape>>;
+  readonly body: readonly Stage[];
 }
 
 export function sizeOf({ rows, columns }: Shape): number {
   return rows * columns;
 }
 
-/** The first line of each round. The last round overlaps the one before rather than overrun. */
-export function firstLines({ graph: { width }, lines }: Loop): number[] {
-  return range(Math.ceil(lines / width)).map((round) => Math.min(round * width, lines - width));
+export function isLoop(statement: Statement): statement is Loop {
+  return 'counter' in statement;
+}
+
+export function loopOver(counter: Counter, count: number, stride: number, only: Statement): Loop {
+  return { counter, count, stride, body: [[only]] };
+}
+
+/** The counter in each round. The last round overlaps the one before rather than overrun. */
+export function roundsOf({ count, stride }: Loop): number[] {
+  return range(Math.ceil(count / stride)).map((round) => Math.min(round * stride, count - stride));
+}
+
+export function portOf(buffer: string, offsets: readonly number[], ...moves: Move[]): Port {
+  return { buffer, places: offsets.map((offset) => ({ offset, moves })) };
+}
+
+export function locate({ offset, moves }: Place, counters: Counters): number {
+  let at = offset;
+  for (const { counter, times, lookup } of moves) {
+    at += times * (lookup ? lookup[counters[counter]] : counters[counter]);
+  }
+  return at;
 }
 
 /** A graph run once, on consecutive values. */
 export function straightLine(graph: Graph, input?: Shape, output?: Shape): Program {
   const { width, inputs, outputs } = graph;
-  const port = (buffer: BufferName, count: number): Port => ({
-    buffer,
-    offsets: range(count).map((index) => index * width),
-    step: 0,
-  });
+  const port = (buffer: string, count: number): Port =>
+    portOf(
+      buffer,
+      tabulate(count, (index) => index * width),
+    );
   return {
     input: input ?? { rows: inputs * width, columns: 1 },
     output: output ?? { rows: outputs.length * width, columns: 1 },
-    loops: [
-      { graph, lines: width, from: port('input', inputs), to: port('output', outputs.length) },
-    ],
+    scratch: {},
+    body: [[{ graph, from: port('input', inputs), to: port('output', outputs.length) }]],
   };
 }

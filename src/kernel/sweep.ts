@@ -1,43 +1,63 @@
 /** A kernel is one or two sweeps, each a graph run along every row or every column of a block. */
 import type { Graph } from '../ir/graph.js';
-import type { BufferName, Loop, Port, Program, Shape } from '../ir/program.js';
+import { loopOver, type Port, portOf, type Program, type Shape, type Step } from '../ir/program.js';
+import { inSequence } from '../ir/statements.js';
 import { tabulate } from '../util/arrays.js';
 
 export type Axis = 'rows' | 'columns';
 
-export interface Sweep {
-  readonly graph: Graph;
-  /** What its lines are. A 1-D signal is one column. */
+export interface Lines {
+  /** What the lines are. A 1-D signal is one column. */
   readonly axis: Axis;
   readonly lines: number;
 }
 
-/** The block that holds a sweep's lines when each has this length. */
-function blockOf({ axis, lines }: Sweep, length: number): Shape {
+export interface Sweep extends Lines {
+  readonly graph: Graph;
+}
+
+/** The block that holds these lines when each has this length. */
+export function blockOf({ axis, lines }: Lines, length: number): Shape {
   return axis === 'rows' ? { rows: lines, columns: length } : { rows: length, columns: lines };
 }
 
-/** The sweep as a loop that takes one element of each line at a time. */
-export function plainLoop(sweep: Sweep, from: BufferName, to: BufferName): Loop {
-  const { graph, axis, lines } = sweep;
-  const port = (buffer: BufferName, length: number): Port => ({
-    buffer,
-    offsets: tabulate(length, (i) => (axis === 'rows' ? i : i * lines)),
-    step: axis === 'rows' ? length : 1,
-  });
-  return { graph, lines, from: port(from, graph.inputs), to: port(to, graph.outputs.length) };
+/** How far apart a line's elements lie in its block, and how far apart the lines do. */
+export function spacingOf(
+  { axis, lines }: Lines,
+  length: number,
+): Record<'element' | 'line', number> {
+  return axis === 'rows' ? { element: 1, line: length } : { element: lines, line: 1 };
 }
 
-/** Chains sweeps, with a buffer between them where there are two. */
-export function programOf(sweeps: readonly Sweep[], loopOf = plainLoop): Program {
-  const [first, second] = sweeps;
-  const input = blockOf(first, first.graph.inputs);
-  const middle = blockOf(first, first.graph.outputs.length);
-  if (!second) return { input, output: middle, loops: [loopOf(first, 'input', 'output')] };
-  return {
-    input,
-    middle,
-    output: blockOf(second, second.graph.outputs.length),
-    loops: [loopOf(first, 'input', 'middle'), loopOf(second, 'middle', 'output')],
+/** The step that takes one element of a line at a time. */
+export function plainStep(sweep: Sweep): Step {
+  const { graph } = sweep;
+  const port = (buffer: string, length: number): Port => {
+    const { element, line } = spacingOf(sweep, length);
+    return portOf(
+      buffer,
+      tabulate(length, (i) => i * element),
+      { counter: 'line', times: line },
+    );
   };
+  return { graph, from: port('input', graph.inputs), to: port('output', graph.outputs.length) };
+}
+
+/** Runs each sweep's step on every line, as many lines at a time as it has lanes. */
+export function programOf(
+  sweeps: readonly Sweep[],
+  stepOf: (sweep: Sweep, index: number) => Step = plainStep,
+): Program {
+  return inSequence(
+    sweeps.map((sweep, index) => {
+      const step = stepOf(sweep, index);
+      const isAlone = sweeps.length === 1 && sweep.lines === 1;
+      return {
+        input: blockOf(sweep, sweep.graph.inputs),
+        output: blockOf(sweep, sweep.graph.outputs.length),
+        scratch: {},
+        body: [[isAlone ? step : loopOver('line', sweep.lines, step.graph.width, step)]],
+      };
+    }),
+  );
 }

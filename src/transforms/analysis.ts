@@ -13,6 +13,11 @@ import { normWeight } from './weights.js';
 
 const FACTORIZATIONS: Record<Algorithm, Factorization> = { galois, tangent };
 
+/** The factorization, if all of its sub-problems of one size share a graph. */
+export function towerOf({ algorithm }: Spec): Factorization | undefined {
+  return algorithm === 'galois' ? galois : undefined;
+}
+
 /** One side's transform from samples to coefficients: output k of the graph times scale[k]. */
 export interface Analysis {
   readonly graph: Graph;

@@ -36,6 +36,10 @@ export function fill(items: readonly string[], width = 96): string[] {
 export function linear(terms: readonly (readonly [number, string])[], constant = 0): string {
   const written = terms
     .filter(([times]) => times !== 0)
-    .map(([times, variable]) => (times === 1 ? variable : `${times} * ${variable}`));
-  return [...written, ...(constant !== 0 || written.length === 0 ? [constant] : [])].join(' + ');
+    .map(([times, variable]) => `${times} * ${variable}`.replace(/^(-?)1 \* /, '$1'));
+  const [added, taken] = [false, true].map((it) =>
+    written.filter((term) => term.startsWith('-') === it),
+  );
+  const number = constant !== 0 || added.length === 0 ? [constant] : [];
+  return [...added, ...number, ...taken].join(' + ').replaceAll('+ -', '- ');
 }

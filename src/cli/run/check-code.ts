@@ -3,7 +3,7 @@ import type { Check } from '../../audit/check.js';
 import { hardInputs } from '../../audit/integer-checks.js';
 import { type Judge, judgeOf, type Verdict } from '../../audit/judge-run.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { vectorWidths } from '../../kernel/vectors.js';
+import { vectorSizes } from '../../layout/choose.js';
 import { groupBy } from '../../util/arrays.js';
 import type { Compiler } from './compiler.js';
 import { describeRunner, type Run, runKernel } from './runners.js';
@@ -34,7 +34,7 @@ export async function checkEmittedCode(kernel: Kernel, compiler?: Compiler): Pro
   if (!compiler) return { checks: await check('') };
 
   const support = await vectorSupport(compiler);
-  const sizes = [0, ...vectorWidths(kernel).keys()];
+  const sizes = [0, ...vectorSizes(kernel)];
   const run = sizes.filter((bytes) => bytes <= support.widest);
   const checks: Check[] = [];
   for (const bytes of run) {

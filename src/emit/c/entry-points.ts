@@ -1,23 +1,10 @@
-/** The public functions of a kernel in C, and the choice of the code that they run. */
-import { type Program, sizeOf } from '../../ir/program.js';
+/** The public functions of a kernel in C. */
+import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { VectorPrograms } from '../../kernel/line-programs.js';
+import type { Plan } from '../../layout/choose.js';
+import type { Prefetch } from '../../layout/rounds.js';
 import { block, linear, paragraphs } from '../../util/lines.js';
 import { elementType } from './syntax.js';
-
-/** A long batch asks for memory this far ahead, as a kernel's scattered reads defeat the hardware. */
-const PREFETCH_VALUES = 256;
-const TYPICAL_LANES = 8;
-/** A batch is long while this many values remain. A short one is likely to be in the cache. */
-const STREAMING_VALUES = 16384;
-/** Larger transforms take so long that memory keeps up unasked. */
-const LARGEST_PREFETCHED = 64;
-
-/** For each kind of vector program, the narrowest registers that have one, and theirs. */
-export type Vectorised = Record<
-  keyof VectorPrograms,
-  { bytes: number; program: Program } | undefined
->;
 
 export function signatures({
   spec,
@@ -32,13 +19,13 @@ export function signatures({
   };
 }
 
-export function printEntryPoints(kernel: Kernel, vectors: Vectorised, linkage: string): string[] {
+export function printEntryPoints(kernel: Kernel, plan: Plan, linkage: string): string[] {
   const { input, output } = kernel.program;
   const { single, batch, strided, toFloat } = signatures(kernel);
   return paragraphs([
-    block(`${linkage}${single}`, oneTransform(kernel, vectors, input.columns, output.columns)),
-    block(`${linkage}${batch}`, manyTransforms(kernel, vectors)),
-    block(`${linkage}${strided}`, oneTransform(kernel, vectors, 'in_stride', 'out_stride')),
+    block(`${linkage}${single}`, oneTransform(kernel, plan, input.columns, output.columns)),
+    block(`${linkage}${batch}`, manyTransforms(kernel, plan)),
+    block(`${linkage}${strided}`, oneTransform(kernel, plan, 'in_stride', 'out_stride')),
     kernel.decoder ? block(`${linkage}${toFloat}`, [`${kernel.spec.name}_rows(in, out);`]) : [],
   ]);
 }
@@ -53,18 +40,18 @@ function withVectors(
 }
 
 function oneTransform(
-  { spec: { name, precision, sides }, program }: Kernel,
-  vectors: Vectorised,
+  { spec: { name, precision }, program }: Kernel,
+  plan: Plan,
   inStride: string | number,
   outStride: string | number,
 ): string[] {
   const call = (routine: string): string[] => [
     `${name}_${routine}(in, ${inStride}, out, ${outStride});`,
   ];
-  if (!vectors.single) return call('scalar');
-  if (sides.length === 2) return withVectors(vectors.single, call('vector'), call('scalar'));
-  if (inStride === 1)
-    return withVectors(vectors.single, [`${name}_vector(in, out);`], call('scalar'));
+  const vector = plan.variants.find(({ single }) => single);
+  if (!vector) return call('scalar');
+  if (vector.isStrided) return withVectors(vector, call('vector'), call('scalar'));
+  if (inStride === 1) return withVectors(vector, [`${name}_vector(in, out);`], call('scalar'));
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   const throughBuffer = [
     `DCTGEN_ALIGNED ${elementType(precision)} packed[${Math.max(inputs, outputs)}];`,
@@ -72,37 +59,34 @@ function oneTransform(
     `${name}(packed, packed);`,
     `for (int i = 0; i < ${outputs}; i++) out[i * out_stride] = packed[i];`,
   ];
-  return withVectors(vectors.single, throughBuffer, call('scalar'));
+  return withVectors(vector, throughBuffer, call('scalar'));
 }
 
-function manyTransforms(
-  { spec: { name, precision, sides }, program }: Kernel,
-  vectors: Vectorised,
-): string[] {
+function manyTransforms({ spec: { name, precision }, program }: Kernel, plan: Plan): string[] {
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   const declareStep = `enum { step = ${name}_per_round };`;
-  const inRounds = (step: string, isVector: boolean, body: string[]): string[] => {
+  const inRounds = (step: string, prefetch: Prefetch | undefined, body: string[]): string[] => {
     const [read, written] = [inputs, outputs].map((size) =>
-      step === '1' ? size : `${step} * ${size}`,
+      step === '1' ? `${size}` : `${step} * ${size}`,
     );
-    const typicalRound = step === '1' || sides.length === 2 ? inputs : TYPICAL_LANES * inputs;
-    const ahead = Math.ceil(PREFETCH_VALUES / typicalRound);
-    const prefetch = block(`if (count >= ${Math.ceil(STREAMING_VALUES / inputs)})`, [
-      `DCTGEN_PREFETCH(out + ${linear([[ahead, `${written}`]])}, ${written});`,
-      `DCTGEN_PREFETCH(in + ${linear([[ahead, `${read}`]])}, ${read});`,
-    ]);
+    const askAhead = ({ roundsAhead, fewest }: Prefetch): string[] =>
+      block(`if (count >= ${fewest})`, [
+        `DCTGEN_PREFETCH(out + ${linear([[roundsAhead, written]])}, ${written});`,
+        `DCTGEN_PREFETCH(in + ${linear([[roundsAhead, read]])}, ${read});`,
+      ]);
     return block(`for (; count >= ${step}; count -= ${step}, in += ${read}, out += ${written})`, [
-      ...(isVector && inputs <= LARGEST_PREFETCHED ? prefetch : []),
+      ...(prefetch ? askAhead(prefetch) : []),
       ...body,
     ]);
   };
-  const oneByOne = inRounds('1', vectors.single !== undefined, [`${name}(in, out);`]);
-  if (!vectors.batch) return oneByOne;
-  if (!vectors.batch.program.middle) {
+  const oneByOne = inRounds('1', plan.prefetch.single, [`${name}(in, out);`]);
+  const batched = plan.variants.find(({ round }) => round);
+  if (!batched) return oneByOne;
+  if (batched.round!.length === 1) {
     return [
-      ...withVectors(vectors.batch, [
+      ...withVectors(batched, [
         declareStep,
-        ...inRounds('step', true, [`${name}_round(in, out);`]),
+        ...inRounds('step', plan.prefetch.round, [`${name}_round(in, out);`]),
       ]),
       ...oneByOne,
     ];
@@ -111,11 +95,11 @@ function manyTransforms(
     '// Each round starts before the last one finishes, which hides its latency.',
     `struct { DCTGEN_ALIGNED ${elementType(precision)} values[step * ${inputs}]; } now, next;`,
     `${name}_round_start(in, next.values);`,
-    ...inRounds('step', true, [
+    ...inRounds('step', plan.prefetch.round, [
       'now = next;',
       `if (count >= 2 * step) ${name}_round_start(in + step * ${inputs}, next.values);`,
       `${name}_round_finish(now.values, out);`,
     ]),
   ]);
-  return [...withVectors(vectors.batch, [declareStep, ...pipelined]), ...oneByOne];
+  return [...withVectors(batched, [declareStep, ...pipelined]), ...oneByOne];
 }

@@ -2,11 +2,14 @@
  * The macros and types that kernels share. Each group has its own guard, so that any number of
  * generated files can meet in one translation unit.
  */
-import { elementBytes, mayUseVectors, REGISTER_BYTES } from '../../kernel/vectors.js';
+import { mayUseVectors } from '../../layout/choose.js';
+import { elementBytes, VECTOR_MACHINES } from '../../layout/machines.js';
 import { isFloating, type Spec } from '../../spec/spec.js';
 import { unique } from '../../util/arrays.js';
 import { paragraphs } from '../../util/lines.js';
 import { elementType, laneTag, valueType } from './syntax.js';
+
+const REGISTER_BYTES = VECTOR_MACHINES.map(({ bytes }) => bytes);
 
 const INLINING = `#ifndef DCTGEN_INLINE
 #if defined(__GNUC__) || defined(__clang__)

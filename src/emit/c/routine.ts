@@ -1,16 +1,18 @@
 /** Prints a program as a C function of (in, in_stride, out, out_stride). */
-import { type Program, type Shape, sizeOf } from '../../ir/program.js';
+import {
+  isLoop,
+  type Loop,
+  type Program,
+  type Shape,
+  sizeOf,
+  type Statement,
+} from '../../ir/program.js';
+import { C_COMPILER } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
 import { block, indent, paragraphs } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
-import { parameters, printLoop, type View } from './loop.js';
+import { mentions, parameters, printStep, type Scope, type View } from './step.js';
 import { elementType } from './syntax.js';
-
-/** From this many values, a block passes through `out` to spare the stack and the cache. */
-const SMALLEST_BORROWING_BLOCK = 4096;
-
-/** A longer routine is compiled once, not into each entry point with its own strides. */
-const MOST_INLINED_LINES = 2000;
 
 export interface Routine {
   readonly name: string;
@@ -23,44 +25,56 @@ export interface Routine {
 
 export function printRoutine(routine: Routine, spec: Spec, tables: Tables): string[] {
   const { name, program, isDense } = routine;
-  const { input, middle, output, loops } = program;
   const type = elementType(spec.precision);
-  const view = (pointer: string, { columns }: Shape): View => ({
+  const view = (pointer: string, { columns }: Shape, isStrided = false): View => ({
     pointer,
     type,
     columns,
-    stride: isDense ? undefined : `${pointer}_stride`,
+    stride: isStrided ? `${pointer}_stride` : undefined,
   });
-  const borrowsOut =
-    middle?.rows === output.rows &&
-    middle.columns === output.columns &&
-    sizeOf(middle) >= SMALLEST_BORROWING_BLOCK;
-  const between = borrowsOut
-    ? [view('out', output)]
-    : middle
-      ? [{ pointer: 'middle', type, columns: middle.columns }]
-      : [];
-  const views = [
-    { ...view('in', input), type: routine.inputType ?? type },
-    ...between,
-    view('out', output),
-  ];
-  const printed = loops.map((loop, index) => {
-    const partName = loops.length > 1 ? `${name}_pass${index + 1}` : name;
-    return printLoop(loop, partName, views[index], views[index + 1], spec, tables);
+  const scratch = Object.entries(program.scratch);
+  const views = {
+    ...Object.fromEntries(scratch.map(([buffer, shape]) => [buffer, view(buffer, shape)])),
+    input: { ...view('in', program.input, !isDense), type: routine.inputType ?? type },
+    output: view('out', program.output, !isDense),
+  };
+  const helpers: string[][] = [];
+  const statements = program.body.flat();
+  const work = statements.flatMap((statement, index) => {
+    const partName = statements.length > 1 ? `${name}_pass${index + 1}` : name;
+    const scope = { spec, tables, views, name: partName, counters: [], helpers };
+    return printStatement(statement, scope, statements.length > 1);
   });
-  const scope = (body: string[]): string[] =>
-    loops.length > 1 && !body[0].startsWith('for') ? ['{', ...indent(body), '}'] : body;
+  const unused = [views.input.stride, views.output.stride].filter(
+    (it) => it && !mentions(work, it),
+  );
   const body = [
-    ...(middle && !borrowsOut ? [`DCTGEN_ALIGNED ${type} middle[${sizeOf(middle)}];`] : []),
-    ...printed.flatMap(({ statements }) => scope(statements)),
+    ...scratch.map(([buffer, shape]) => `DCTGEN_ALIGNED ${type} ${buffer}[${sizeOf(shape)}];`),
+    ...unused.map((stride) => `(void)${stride};`),
+    ...work,
   ];
-  const signature = `void ${name}(${parameters(views[0], views.at(-1)!).join(', ')})`;
-  return paragraphs([
-    ...printed.flatMap(({ helpers }) => helpers),
-    block(
-      `${body.length > MOST_INLINED_LINES ? 'DCTGEN_OUTLINE' : 'DCTGEN_INLINE'} ${signature}`,
-      body,
-    ),
+  const linkage = body.length > C_COMPILER.mostLinesInlined ? 'DCTGEN_OUTLINE' : 'DCTGEN_INLINE';
+  const signature = `void ${name}(${parameters(views.input, views.output).join(', ')})`;
+  return paragraphs([...helpers, block(`${linkage} ${signature}`, body)]);
+}
+
+/** @param hasSiblings whether its variables need a scope of their own */
+function printStatement(statement: Statement, scope: Scope, hasSiblings: boolean): string[] {
+  const lines = isLoop(statement) ? printLoop(statement, scope) : printStep(statement, scope);
+  return hasSiblings && !lines[0].startsWith('for') ? ['{', ...indent(lines), '}'] : lines;
+}
+
+function printLoop({ counter, count, stride, body }: Loop, scope: Scope): string[] {
+  const statements = body.flat();
+  const isInPlace = statements.some((it) => !isLoop(it) && it.from.buffer === it.to.buffer);
+  const repeats = count > stride || isInPlace;
+  const inner = repeats ? { ...scope, counters: [...scope.counters, counter] } : scope;
+  const work = statements.flatMap((it) => printStatement(it, inner, statements.length > 1));
+  if (!repeats) return work;
+  const last = count - stride;
+  const advance = stride === 1 ? `${counter}++` : `${counter} += ${stride}`;
+  return block(`for (int ${counter} = 0; ${counter} < ${count}; ${advance})`, [
+    ...(count % stride === 0 ? [] : [`if (${counter} > ${last}) ${counter} = ${last};`]),
+    ...work,
   ]);
 }

@@ -4,6 +4,7 @@ import type { Spec } from '../../spec/spec.js';
 import { fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
 import type { Syntax } from '../statements.js';
+import type { Table } from '../tables.js';
 
 export function elementType(precision: Precision): string {
   return { f32: 'float', f64: 'double', i32: 'int32_t', exact: 'int32_t' }[precision];
@@ -50,4 +51,11 @@ export function declareArray(
 ): string[] {
   const head = `${qualifiers} ${elementType(precision)} ${name}[${constants.length}] = {`;
   return [head, ...indent(fill(constants.map((it) => literal(it, precision)))), '};'];
+}
+
+export function declareTable(table: Table, precision: Precision): string[] {
+  if ('constants' in table)
+    return declareArray('DCTGEN_TABLE', table.name, table.constants, precision);
+  const head = `DCTGEN_TABLE int ${table.name}[${table.indices.length}] = {`;
+  return [head, ...indent(fill(table.indices.map(String))), '};'];
 }

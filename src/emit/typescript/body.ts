@@ -1,22 +1,22 @@
 /** Prints a program as JavaScript statements over (input, inputOffset, output, outputOffset). */
-import { type BufferName, type Loop, type Port, type Program, sizeOf } from '../../ir/program.js';
+import type { Factor } from '../../ir/factor.js';
+import {
+  type Counter,
+  isLoop,
+  type Port,
+  type Program,
+  sizeOf,
+  type Statement,
+  type Step,
+} from '../../ir/program.js';
+import { V8 } from '../../layout/machines.js';
 import { type Cell, type Part, partition } from '../../passes/partition.js';
 import type { Precision } from '../../spec/options.js';
-import { largest } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
-import { literalOf } from '../literals.js';
-import { printGraph, type Syntax } from '../statements.js';
+import { type Addresses, addressesOf, printCounter } from '../addresses.js';
+import { printGraph } from '../statements.js';
 import type { Tables } from '../tables.js';
-
-/** V8 never optimises a function with over 60 KB of bytecode, and is quickest well below that. */
-const MOST_NODES = 400;
-
-export const ARRAY_TYPES: Record<Precision, string> = {
-  f32: 'Float32Array',
-  f64: 'Float64Array',
-  i32: 'Int32Array',
-  exact: 'Int32Array',
-};
+import { syntaxOf } from './syntax.js';
 
 export interface Context {
   readonly name: string;
@@ -26,7 +26,7 @@ export interface Context {
   readonly isTyped: boolean;
 }
 
-/** A function of (input, i, output, o, line) that holds part of a large graph. */
+/** A function that holds part of a large graph. */
 export interface Helper {
   readonly name: string;
   readonly parameters: readonly string[];
@@ -37,99 +37,100 @@ export interface Body {
   readonly statements: readonly string[];
   readonly helpers: readonly Helper[];
   /** The module-level arrays that it works in, and their lengths. */
-  readonly buffers: readonly (readonly [name: string, length: number])[];
+  readonly buffers: ReadonlyMap<string, number>;
 }
 
-function syntaxOf(precision: Precision): Syntax {
-  const common: Syntax = {
-    zero: '0',
-    literal: (constant) => literalOf(constant, precision),
-    declare: (name, value) => `const ${name} = ${value};`,
-    declareConstant: (name, value) => `const ${name} = ${value};`,
-  };
-  if (precision === 'f64') return common;
-  if (precision === 'f32') {
-    const narrow = (value: string): string => `Math.fround(${value})`;
-    return { ...common, narrow, literal: (constant) => narrow(common.literal(constant)) };
-  }
-  return {
-    ...common,
-    narrow: (value) => `(${value}) | 0`,
-    multiply: (constant, a) => `Math.imul(${constant}, ${a})`,
-  };
+interface Scope extends Context {
+  /** What helpers are named after. */
+  readonly prefix: string;
+  /** Those of the loops around a statement. */
+  readonly counters: readonly Counter[];
+  readonly helpers: Helper[];
+  readonly buffers: Map<string, number>;
 }
 
-export function printBody({ loops, middle }: Program, context: Context): Body {
+export function printBody({ body, scratch }: Program, context: Context): Body {
   const { name } = context;
-  const printed = loops.map((loop, index) =>
-    printLoop(loop, loops.length > 1 ? `${name}_pass${index + 1}` : name, context),
+  const helpers: Helper[] = [];
+  const buffers = new Map(
+    Object.entries(scratch).map(([it, shape]) => [`${name}_${it}`, sizeOf(shape)]),
   );
-  const buffers = [
-    [`${name}_middle`, middle ? sizeOf(middle) : 0],
-    [`${name}_scratch`, largest(printed.map(({ scratchSize }) => scratchSize))],
-  ] as const;
-  return {
-    statements: printed.flatMap(({ statements }) => statements),
-    helpers: printed.flatMap(({ helpers }) => helpers),
-    buffers: buffers.filter(([, length]) => length > 0),
-  };
+  const statements = body.flat().flatMap((statement, index, all) => {
+    const prefix = all.length > 1 ? `${name}_pass${index + 1}` : name;
+    return printStatement(statement, { ...context, prefix, counters: [], helpers, buffers });
+  });
+  return { statements, helpers, buffers };
 }
 
-function printLoop(
-  { graph, lines, from, to }: Loop,
-  partPrefix: string,
-  { name, precision, tables, isTyped }: Context,
-): Omit<Body, 'buffers'> & { scratchSize: number } {
+function printStatement(statement: Statement, scope: Scope): string[] {
+  if (!isLoop(statement)) return printStep(statement, scope);
+  const { counter, count, body } = statement;
+  const inner = count > 1 ? { ...scope, counters: [...scope.counters, counter] } : scope;
+  const work = body.flat().flatMap((it) => printStatement(it, inner));
+  return block(`for (let ${counter} = 0; ${counter} < ${count}; ${counter}++)`, work);
+}
+
+const isUsers = ({ buffer }: Port): boolean => buffer === 'input' || buffer === 'output';
+
+function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
+  const { name, precision, tables, counters } = scope;
   const syntax = syntaxOf(precision);
-  const arrayOf = (buffer: BufferName): string => (buffer === 'middle' ? `${name}_middle` : buffer);
-  const exists = isTyped ? '!' : '';
-  const element = ({ isScratch, index }: Cell, { buffer, offsets }: Port, base: string): string => {
+  const exists = scope.isTyped ? '!' : '';
+  const [from, to] = [addressesOf(ports.from, 'i', counters), addressesOf(ports.to, 'o', counters)];
+  const rows = tables.rowsOf(graph);
+  const declare = (port: Port, { bases }: Addresses): string[] =>
+    bases.map(({ name, offset, moves }) => {
+      const terms = moves.map((move) => [move.times, printCounter(move, tables, exists)] as const);
+      const start = [Number(isUsers(port)), `${port.buffer}Offset`] as const;
+      return `const ${name} = ${linear([start, ...terms], offset)};`;
+    });
+  const bases = [
+    ...declare(ports.from, from),
+    ...declare(ports.to, to),
+    ...(rows ? [`const w = ${linear([[rows.length, 'problem']])};`] : []),
+  ];
+
+  // `| 0` spares V8 an overflow check on every index.
+  const indexed = (array: string, base: string, offset: number): string =>
+    `${array}[${offset === 0 ? base : `(${base} + ${offset}) | 0`}]`;
+  const element = ({ isScratch, index }: Cell, port: Port, { places }: Addresses): string => {
     if (isScratch) return `${name}_scratch[${index}]`;
-    // `| 0` spares V8 an overflow check on every index.
-    return `${arrayOf(buffer)}[${offsets[index] === 0 ? base : `(${base} + ${offsets[index]}) | 0`}]`;
+    const array = isUsers(port) ? port.buffer : `${name}_${port.buffer}`;
+    return indexed(array, places[index].base.name, places[index].offset);
   };
+  const table = (factor: Factor): string =>
+    factor.problems === 1
+      ? `${tables.nameOf(factor)}[line]`
+      : indexed(rows!.name, factor.lines > 1 ? 'w + line' : 'w', rows!.offsetOf(factor));
   const print = ({ graph: part, reads, writes }: Part): string[] =>
     printGraph(part, syntax, {
       read: (index) => {
-        const value = `${element(reads[index], from, 'i')}${exists}`;
-        const isUsers = from.buffer === 'input' && !reads[index].isScratch;
-        return isUsers ? (syntax.narrow?.(value) ?? value) : value;
+        const value = `${element(reads[index], ports.from, from)}${exists}`;
+        const mayBeWide = isUsers(ports.from) && !reads[index].isScratch;
+        return mayBeWide ? (syntax.narrow?.(value) ?? value) : value;
       },
-      write: (index, value) => `${element(writes[index], to, 'o')} = ${value};`,
-      table: (factor) => `${tables.nameOf(factor)}[line]${exists}`,
+      write: (index, value) => `${element(writes[index], ports.to, to)} = ${value};`,
+      table: (factor) => `${table(factor)}${exists}`,
     });
 
-  const { parts, scratchSize } = partition(graph, MOST_NODES);
-  const helperOf = (part: Part, index: number): Helper => {
-    const reaches = (cells: readonly Cell[], { buffer }: Port, base: string): string[] => {
+  const { parts, scratchSize } = partition(graph, V8.mostNodesInFunction);
+  if (parts.length === 1) return [...bases, ...print(parts[0])];
+  const scratch = `${name}_scratch`;
+  scope.buffers.set(scratch, Math.max(scratchSize, scope.buffers.get(scratch) ?? 0));
+  const calls = parts.map((part, index) => {
+    const reaches = (cells: readonly Cell[], port: Port, base: string): string[] => {
       if (cells.every(({ isScratch }) => isScratch)) return [];
-      return buffer === 'middle' ? [base] : [buffer, base];
+      return isUsers(port) ? [port.buffer, base] : [base];
     };
     const hasTable = part.graph.nodes.some((node) => 'factor' in node && node.factor.isTable);
-    return {
-      name: `${partPrefix}_part${index + 1}`,
-      parameters: [
-        ...reaches(part.reads, from, 'i'),
-        ...reaches(part.writes, to, 'o'),
-        ...(hasTable ? ['line'] : []),
-      ],
-      statements: print(part),
-    };
-  };
-  const helpers = parts.length > 1 ? parts.map(helperOf) : [];
-  const start = ({ buffer, step }: Port): string =>
-    linear([
-      [Number(buffer !== 'middle'), `${buffer}Offset`],
-      [lines > 1 ? step : 0, 'line'],
-    ]);
-  const work = [
-    `const i = ${start(from)};`,
-    `const o = ${start(to)};`,
-    ...(parts.length > 1
-      ? helpers.map((helper) => `${helper.name}(${helper.parameters.join(', ')});`)
-      : print(parts[0])),
-  ];
-  const isAlone = from.buffer === 'input' && to.buffer === 'output' && lines === 1;
-  const statements = isAlone ? work : block(`for (let line = 0; line < ${lines}; line++)`, work);
-  return { statements, helpers, scratchSize };
+    const parameters = [
+      ...reaches(part.reads, ports.from, 'i'),
+      ...reaches(part.writes, ports.to, 'o'),
+      ...(hasTable ? ['line'] : []),
+    ];
+    const helper = `${scope.prefix}_part${index + 1}`;
+    scope.helpers.push({ name: helper, parameters, statements: print(part) });
+    return `${helper}(${parameters.join(', ')});`;
+  });
+  return [...bases, ...calls];
 }

@@ -1,6 +1,6 @@
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { ARRAY_TYPES } from './body.js';
+import { ARRAY_TYPES } from './syntax.js';
 
 /** The JavaScript twin of the C driver, for a kernel named `k` in k.mjs. */
 export function printScriptDriver({ spec, program }: Kernel): string {

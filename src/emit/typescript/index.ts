@@ -16,8 +16,9 @@ import { block } from '../../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf, scalePrecision } from '../literals.js';
 import { Tables } from '../tables.js';
-import { ARRAY_TYPES, type Context, printBody } from './body.js';
+import { type Context, printBody } from './body.js';
 import { LongBodies } from './format.js';
+import { ARRAY_TYPES } from './syntax.js';
 
 type Statement = StatementStructures | string;
 
@@ -119,10 +120,16 @@ function printProgram(
       functionOf(it.name, it.parameters, [longBodies.placeholderFor(it.statements)], isTyped),
     ),
     { ...tooShort, returnType: isTyped ? 'RangeError' : undefined },
-    ...buffers.map(([buffer, length]) =>
+    ...[...buffers].map(([buffer, length]) =>
       constantOf(buffer, `new ${ARRAY_TYPES[precision]}(${length})`),
     ),
-    ...tables.take().map((table) => tableOf(table.name, table.constants, precision)),
+    ...tables
+      .take()
+      .map((table) =>
+        'constants' in table
+          ? tableOf(table.name, table.constants, precision)
+          : constantOf(table.name, `new Int32Array([${table.indices.join(', ')}])`),
+      ),
   ];
   return { entry, support };
 }

@@ -1,8 +1,8 @@
 /** A thread for each lane of the packed graph. Lanes trade values through the tile. */
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { packedGraph } from '../../kernel/vectors.js';
-import type { Workgroup } from '../../kernel/workgroup.js';
+import { packedGraph } from '../../layout/packed.js';
+import type { Workgroup } from '../../layout/workgroup.js';
 import { splitAtGathers } from '../../passes/split-at-gathers.js';
 import { block, linear } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
@@ -55,11 +55,9 @@ export function printRoundByLanes(
 function placeOfLane(places: readonly number[]): string {
   const step = places[2] - places[1];
   const start = places[1] - step;
-  const spaced =
-    step < 0 ? `${start} - ${linear([[-step, 'line']])}` : linear([[step, 'line']], start);
   return places.reduce(
     (formula, place, lane) =>
       place === start + step * lane ? formula : `select(${formula}, ${place}, line == ${lane})`,
-    spaced.replace('+ -', '- '),
+    linear([[step, 'line']], start),
   );
 }

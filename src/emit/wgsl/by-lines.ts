@@ -2,7 +2,7 @@
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Sweep } from '../../kernel/sweep.js';
-import type { Workgroup } from '../../kernel/workgroup.js';
+import type { Workgroup } from '../../layout/workgroup.js';
 import { tabulate } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import type { Tables } from '../tables.js';

@@ -1,14 +1,14 @@
 /** WGSL functions from array to array. */
 import { Constant } from '../../algebra/constant.js';
 import type { Graph } from '../../ir/graph.js';
-import { MOST_LISTED } from '../../kernel/gpu-limits.js';
+import { MOST_LISTED } from '../../layout/gpu-limits.js';
 import type { Precision } from '../../spec/options.js';
 import type { Spec } from '../../spec/spec.js';
 import { chunk, tabulate } from '../../util/arrays.js';
 import { block, fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
 import { printGraph, type Syntax } from '../statements.js';
-import type { Tables } from '../tables.js';
+import type { Table, Tables } from '../tables.js';
 
 export function elementType(precision: Precision): 'f32' | 'i32' {
   return precision === 'f32' ? 'f32' : 'i32';
@@ -72,7 +72,13 @@ export function declareScale(name: string, constants: readonly Constant[]): stri
   ];
 }
 
-export function declareArray(
+export function declareTable(table: Table, precision: Precision): string[] {
+  if ('constants' in table) return declareArray(table.name, table.constants, precision);
+  const head = `const ${table.name} = array<u32, ${table.indices.length}>(`;
+  return [head, ...indent(fill(table.indices.map(String))), ');'];
+}
+
+function declareArray(
   name: string,
   constants: readonly Constant[],
   precision: Precision,

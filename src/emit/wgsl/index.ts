@@ -1,8 +1,9 @@
 /** WGSL: a function to paste into a shader, and a compute entry point for batches. */
 import { type Shape, sizeOf } from '../../ir/program.js';
-import { MOST_LISTED } from '../../kernel/gpu-limits.js';
+import { graphsOf } from '../../ir/statements.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { planWorkgroup, type Workgroup } from '../../kernel/workgroup.js';
+import { MOST_LISTED } from '../../layout/gpu-limits.js';
+import { planWorkgroup, type Workgroup } from '../../layout/workgroup.js';
 import { block, comment, indent, paragraphs } from '../../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { Tables } from '../tables.js';
@@ -10,8 +11,8 @@ import { printRoundByLanes } from './by-lanes.js';
 import { printLineFunctions, printRoundByLines } from './by-lines.js';
 import {
   arrayType,
-  declareArray,
   declareScale,
+  declareTable,
   elementType,
   forEach,
   printFunction,
@@ -45,7 +46,7 @@ function printKernel(described: Described): string[] {
     scale ? declareScale(`${name}_scale`, scale.table) : [],
     pasted ?? [],
     ...functions,
-    tables.take().flatMap((table) => declareArray(table.name, table.constants, precision)),
+    tables.take().flatMap((table) => declareTable(table, precision)),
     ...printDecoder(kernel),
     ...printEntryPoint(kernel, plan, round),
   ]);
@@ -71,7 +72,7 @@ function printRound(
     ? `${name}_output[first + block] = ${name}(${name}_input[first + block]);`
     : `${name}_scalar(first + block);`;
   return {
-    functions: hasPasted ? [] : [printInStorage(program.loops[0].graph, spec)],
+    functions: hasPasted ? [] : [printInStorage(graphsOf(program)[0], spec)],
     round: block('if first + block < count', [work]),
   };
 }
@@ -86,7 +87,7 @@ function printDecoder(kernel: Kernel): string[][] {
   const [input, output] = [arrayType('i32', lines * graph.inputs), arrayType('f32', lines)];
   return [
     printFunction(`${name}_rows`, graph, { ...kernel.spec, precision: 'f32' }, tables),
-    tables.take().flatMap((table) => declareArray(table.name, table.constants, 'f32')),
+    tables.take().flatMap((table) => declareTable(table, 'f32')),
     block(`fn ${name}(x: ${input}) -> ${output}`, [
       `var y: ${output};`,
       ...block(`for (var line = 0u; line < ${lines}; line++)`, [

@@ -1,7 +1,8 @@
 /** The function from array to array that users paste into their own shaders. */
 import { sizeOf } from '../../ir/program.js';
+import { graphsOf } from '../../ir/statements.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { LONGEST_ARRAY, MOST_FUNCTION_VALUES } from '../../kernel/gpu-limits.js';
+import { LONGEST_ARRAY, MOST_FUNCTION_VALUES } from '../../layout/gpu-limits.js';
 import { sum } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { placeInBlock } from './by-lines.js';
@@ -15,12 +16,12 @@ export function printPasted(kernel: Kernel): string[] | undefined {
   const { spec, sweeps, program } = kernel;
   const { name, precision } = spec;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  if (!program.middle) {
+  if (!program.scratch.middle) {
     return outputs > MOST_FUNCTION_VALUES
       ? undefined
-      : printFunction(name, program.loops[0].graph, spec);
+      : printFunction(name, graphsOf(program)[0], spec);
   }
-  const middle = sizeOf(program.middle) === outputs ? 0 : sizeOf(program.middle);
+  const middle = sizeOf(program.scratch.middle) === outputs ? 0 : sizeOf(program.scratch.middle);
   const variables = middle + outputs + sum(sweeps.map(({ graph }) => graph.inputs + COUNTERS));
   if (variables > MOST_FUNCTION_VALUES || inputs > LONGEST_ARRAY) return undefined;
 

@@ -5,7 +5,7 @@
  * the bits of x against those of the constant. A wide one adds back what that loses, as
  * (high · second + low · third) / 2^tail, and so is nearly as good as a 64-bit product.
  */
-import { cheapest, largest, range } from '../../util/arrays.js';
+import { cheapest, largest, range } from '../util/arrays.js';
 
 export const WORD_LIMIT = 2 ** 31;
 

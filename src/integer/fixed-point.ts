@@ -1,10 +1,11 @@
 /** Lowers real sweeps to 32-bit integers, with bounds on every value and on the error. */
-import { isNegated, nodeOf } from '../../ir/graph.js';
-import type { Spec } from '../../spec/spec.js';
-import { isSynthesis } from '../../transforms/weights.js';
-import { largest, range, tabulate } from '../../util/arrays.js';
-import type { Sweep } from '../sweep.js';
-import { type IntegerFacts, inputFacts, refuseWidth } from './facts.js';
+import { isNegated, nodeOf } from '../ir/graph.js';
+import type { Bounds, IntegerFacts } from '../kernel/kernel.js';
+import type { Sweep } from '../kernel/sweep.js';
+import type { Spec } from '../spec/spec.js';
+import { isSynthesis } from '../transforms/weights.js';
+import { largest, range, tabulate } from '../util/arrays.js';
+import { inputFacts, refuseWidth } from './facts.js';
 import {
   fractionLimits,
   type Incoming,
@@ -20,7 +21,6 @@ import {
   signedInputs,
   withErrorInputs,
 } from './sensitivity.js';
-import type { Bounds } from './words.js';
 
 export interface FixedPoint {
   readonly sweeps: readonly Sweep[];

@@ -1,8 +1,8 @@
 /** The inputs that drive a kernel's largest values to the ends of their ranges. */
-import type { Graph } from '../../ir/graph.js';
-import { combinations, range, tabulate, unique } from '../../util/arrays.js';
-import type { Kernel } from '../kernel.js';
-import type { Sweep } from '../sweep.js';
+import type { Graph } from '../ir/graph.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { Sweep } from '../kernel/sweep.js';
+import { combinations, range, tabulate, unique } from '../util/arrays.js';
 import { columnsOf, nodeRanges } from './sensitivity.js';
 
 /** Patterns for each sweep. A block tries every pair, so it takes fewer. */

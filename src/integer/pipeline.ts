@@ -1,8 +1,7 @@
 /** A fixed-point kernel as hardware: a register after every operation, and delays to keep in step. */
-import { countUses, type Edge, isNegated, type Node, nodeOf } from '../../ir/graph.js';
-import { largest, sum } from '../../util/arrays.js';
-import type { Kernel } from '../kernel.js';
-import type { Bounds } from './words.js';
+import { countUses, type Edge, isNegated, type Node, nodeOf } from '../ir/graph.js';
+import type { Bounds, Kernel } from '../kernel/kernel.js';
+import { largest, sum } from '../util/arrays.js';
 
 /** An input, or the register that holds an operation's result. */
 export interface Signal {

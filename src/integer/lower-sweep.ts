@@ -2,11 +2,12 @@
  * One real sweep in fixed point. Each value has its own binary point: whole numbers stay whole
  * until they meet a product, and a product gets as many fraction bits as the sums after it can hold.
  */
-import { type Edge, type Graph, isNegated, negateIf, type Node, nodeOf } from '../../ir/graph.js';
-import { largest, range } from '../../util/arrays.js';
+import { type Edge, type Graph, isNegated, negateIf, type Node, nodeOf } from '../ir/graph.js';
+import type { Bounds } from '../kernel/kernel.js';
+import { largest, range } from '../util/arrays.js';
 import { narrowProduct, type ProductPlan, wideProduct, WORD_LIMIT } from './products.js';
 import { type Interval, magnitudeOf } from './sensitivity.js';
-import { type Bounds, roundBounds, unionOf, Words } from './words.js';
+import { roundBounds, unionOf, Words } from './words.js';
 
 export interface RangedSweep {
   readonly graph: Graph;

@@ -3,17 +3,18 @@
  * every value has integer coordinates in the basis 1, 2cos(jπ/N), and a product takes only sums.
  */
 import Fraction from 'fraction.js';
-import { Constant } from '../../algebra/constant.js';
-import { CosineRing } from '../../algebra/cyclotomic.js';
-import { Builder } from '../../ir/builder.js';
-import { type Ring, trace } from '../../ir/evaluate.js';
-import { Factor } from '../../ir/factor.js';
-import { type Edge, type Graph, isNegated, negate, negateIf, nodeOf } from '../../ir/graph.js';
-import { FINISH, runPasses } from '../../passes/pipeline.js';
-import type { Spec } from '../../spec/spec.js';
-import { groupBy, largest, remember, tabulate } from '../../util/arrays.js';
-import type { Sweep } from '../sweep.js';
-import { type IntegerFacts, inputFacts, refuseWidth } from './facts.js';
+import { Constant } from '../algebra/constant.js';
+import { CosineRing } from '../algebra/cyclotomic.js';
+import { Builder } from '../ir/builder.js';
+import { type Ring, trace } from '../ir/evaluate.js';
+import { Factor } from '../ir/factor.js';
+import { type Edge, type Graph, isNegated, negate, negateIf, nodeOf } from '../ir/graph.js';
+import type { IntegerFacts } from '../kernel/kernel.js';
+import type { Sweep } from '../kernel/sweep.js';
+import { FINISH, runPasses } from '../passes/pipeline.js';
+import type { Spec } from '../spec/spec.js';
+import { groupBy, largest, remember, tabulate } from '../util/arrays.js';
+import { inputFacts, refuseWidth } from './facts.js';
 import { WORD_LIMIT } from './products.js';
 import { magnitudeOf, nodeRanges, signedInputs } from './sensitivity.js';
 

@@ -1,9 +1,9 @@
 /** How a GPU workgroup shares the work of a kernel, within WebGPU's default limits. */
 import { sizeOf } from '../ir/program.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { largest } from '../util/arrays.js';
 import { LARGEST_TILE, MOST_FUNCTION_VALUES, MOST_THREADS } from './gpu-limits.js';
-import type { Kernel } from './kernel.js';
-import { canPack } from './vectors.js';
+import { PACKED } from './packed.js';
 
 export interface Workgroup {
   /**
@@ -21,8 +21,9 @@ const PREFERRED_THREADS = 64;
 /** The tile's rows are swizzled, so it holds whole rows of memory banks. */
 const BANKS = 32;
 
-export function planWorkgroup({ spec, sweeps, program }: Kernel): Workgroup {
-  const isPacked = canPack(spec);
+export function planWorkgroup(kernel: Kernel): Workgroup {
+  const { spec, sweeps, program } = kernel;
+  const isPacked = PACKED.applies(kernel);
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   // The entry point holds the inputs and its loops' counters, and the function the outputs.
   const overflows = inputs >= MOST_FUNCTION_VALUES || outputs > MOST_FUNCTION_VALUES;

@@ -1,9 +1,9 @@
 /** How large each node of a real graph can get, and how much an error in it reaches the outputs. */
-import { rewrite } from '../../ir/builder.js';
-import { type Ring, trace } from '../../ir/evaluate.js';
-import type { Graph } from '../../ir/graph.js';
-import { transpose } from '../../passes/transpose.js';
-import { chunk, range, tabulate } from '../../util/arrays.js';
+import { rewrite } from '../ir/builder.js';
+import { type Ring, trace } from '../ir/evaluate.js';
+import type { Graph } from '../ir/graph.js';
+import { transpose } from '../passes/transpose.js';
+import { chunk, range, tabulate } from '../util/arrays.js';
 
 /** The values within `radius` of `centre`. */
 export interface Interval {

@@ -1,15 +1,10 @@
-import { Constant } from '../../algebra/constant.js';
-import { Builder } from '../../ir/builder.js';
-import { Factor } from '../../ir/factor.js';
-import { type Edge, type Graph, isNegated, nodeOf } from '../../ir/graph.js';
-import { remember } from '../../util/arrays.js';
+import { Constant } from '../algebra/constant.js';
+import { Builder } from '../ir/builder.js';
+import { Factor } from '../ir/factor.js';
+import { type Edge, type Graph, isNegated, nodeOf } from '../ir/graph.js';
+import type { Bounds } from '../kernel/kernel.js';
+import { remember } from '../util/arrays.js';
 import { WORD_LIMIT } from './products.js';
-
-/** The integers from `low` to `high`. */
-export interface Bounds {
-  readonly low: number;
-  readonly high: number;
-}
 
 /** Builds an integer graph, keeping the bounds of every node and noting any that could overflow. */
 export class Words {

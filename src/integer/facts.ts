@@ -1,16 +1,7 @@
-import type { Spec } from '../../spec/spec.js';
-import { UsageError } from '../../spec/usage-error.js';
-import { lastPassing } from '../../util/bisect.js';
-
-/** What the range analysis guarantees of an integer kernel. */
-export interface IntegerFacts {
-  inputMin: number;
-  inputMax: number;
-  outputMin: number;
-  outputMax: number;
-  /** No output is further than this from its true value. */
-  errorBound: number;
-}
+import type { IntegerFacts } from '../kernel/kernel.js';
+import type { Spec } from '../spec/spec.js';
+import { UsageError } from '../spec/usage-error.js';
+import { lastPassing } from '../util/bisect.js';
 
 export function inputFacts(bits: number): Pick<IntegerFacts, 'inputMin' | 'inputMax'> {
   return { inputMin: -(2 ** (bits - 1)), inputMax: 2 ** (bits - 1) - 1 };

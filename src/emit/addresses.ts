@@ -1,0 +1,41 @@
+/** Places that move together share one base, which is worked out once for each run of a step. */
+import type { Counter, Move, Port } from '../ir/program.js';
+import { groupBy } from '../util/arrays.js';
+import type { Tables } from './tables.js';
+
+export interface Base {
+  readonly name: string;
+  readonly offset: number;
+  readonly moves: readonly Move[];
+}
+
+export interface Addresses {
+  readonly bases: readonly Base[];
+  /** For each place: its base, and how far beyond that it lies. */
+  readonly places: readonly { readonly base: Base; readonly offset: number }[];
+}
+
+/** @param counters those of the loops that are printed. The others are 0. */
+export function addressesOf(port: Port, name: string, counters: readonly Counter[]): Addresses {
+  const active = port.places.map(({ moves }) =>
+    moves.filter(({ counter, times }) => times !== 0 && counters.includes(counter)),
+  );
+  const groups = [...groupBy(active.keys(), (index) => JSON.stringify(active[index])).values()];
+  const places: Addresses['places'][number][] = [];
+  const bases = groups.map((members, group) => {
+    const moves = active[members[0]].toSorted((a, b) => Math.sign(b.times) - Math.sign(a.times));
+    // A base that may move backwards starts at its first place, so that it stays in its buffer.
+    const isForward = moves.every(({ times, lookup }) => times > 0 && !lookup);
+    const offset = isForward ? 0 : Math.min(...members.map((index) => port.places[index].offset));
+    const base = { name: group === 0 ? name : `${name}${group + 1}`, offset, moves };
+    for (const index of members)
+      places[index] = { base, offset: port.places[index].offset - offset };
+    return base;
+  });
+  return { bases, places };
+}
+
+/** The counter, or its entry in a table. */
+export function printCounter({ counter, lookup }: Move, tables: Tables, suffix = ''): string {
+  return lookup ? `${tables.nameOfIndices(lookup)}[${counter}]${suffix}` : counter;
+}

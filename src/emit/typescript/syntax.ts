@@ -1,0 +1,29 @@
+import type { Precision } from '../../spec/options.js';
+import { literalOf } from '../literals.js';
+import type { Syntax } from '../statements.js';
+
+export const ARRAY_TYPES: Record<Precision, string> = {
+  f32: 'Float32Array',
+  f64: 'Float64Array',
+  i32: 'Int32Array',
+  exact: 'Int32Array',
+};
+
+export function syntaxOf(precision: Precision): Syntax {
+  const common: Syntax = {
+    zero: '0',
+    literal: (constant) => literalOf(constant, precision),
+    declare: (name, value) => `const ${name} = ${value};`,
+    declareConstant: (name, value) => `const ${name} = ${value};`,
+  };
+  if (precision === 'f64') return common;
+  if (precision === 'f32') {
+    const narrow = (value: string): string => `Math.fround(${value})`;
+    return { ...common, narrow, literal: (constant) => narrow(common.literal(constant)) };
+  }
+  return {
+    ...common,
+    narrow: (value) => `(${value}) | 0`,
+    multiply: (constant, a) => `Math.imul(${constant}, ${a})`,
+  };
+}

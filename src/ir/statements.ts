@@ -1,0 +1,85 @@
+/** Walks over the statements of a program, and programs made from others. */
+import { sum } from '../util/arrays.js';
+import type { Graph } from './graph.js';
+import {
+  type Counters,
+  isLoop,
+  type Port,
+  type Program,
+  roundsOf,
+  sizeOf,
+  type Stage,
+  type Step,
+} from './program.js';
+
+export function stepsOf(body: readonly Stage[]): Step[] {
+  return body
+    .flat()
+    .flatMap((statement) => (isLoop(statement) ? stepsOf(statement.body) : statement));
+}
+
+export function graphsOf({ body }: Program): Graph[] {
+  return stepsOf(body).map(({ graph }) => graph);
+}
+
+/** The sum of a measure over every run of every step. */
+export function totalOver(body: readonly Stage[], measure: (step: Step) => number): number {
+  return sum(
+    body
+      .flat()
+      .map((it) => (isLoop(it) ? roundsOf(it).length * totalOver(it.body, measure) : measure(it))),
+  );
+}
+
+/** Runs a body. `prepare` is called once for each step, and what it returns at each of its runs. */
+export function execute(
+  body: readonly Stage[],
+  prepare: (step: Step) => (counters: Counters) => void,
+): void {
+  const counters: Counters = { line: 0, problem: 0, at: 0 };
+  const compile = (stages: readonly Stage[]): ((counters: Counters) => void)[] =>
+    stages.flat().map((statement) => {
+      if (!isLoop(statement)) return prepare(statement);
+      const [rounds, actions] = [roundsOf(statement), compile(statement.body)];
+      return () => {
+        for (const round of rounds) {
+          counters[statement.counter] = round;
+          for (const action of actions) action(counters);
+        }
+        counters[statement.counter] = 0;
+      };
+    });
+  for (const action of compile(body)) action(counters);
+}
+
+export function mapSteps(body: readonly Stage[], change: (step: Step) => Step): Stage[] {
+  return body.map((stage) =>
+    stage.map((it) => (isLoop(it) ? { ...it, body: mapSteps(it.body, change) } : change(it))),
+  );
+}
+
+export function mapPorts(body: readonly Stage[], change: (port: Port) => Port): Stage[] {
+  return mapSteps(body, ({ graph, from, to }) => ({ graph, from: change(from), to: change(to) }));
+}
+
+export function renameBuffer(body: readonly Stage[], before: string, after: string): Stage[] {
+  return mapPorts(body, (port) => (port.buffer === before ? { ...port, buffer: after } : port));
+}
+
+/** One program, or two with a buffer named "middle" between them. Others of one name are shared. */
+export function inSequence([first, second]: readonly Program[]): Program {
+  if (!second) return first;
+  const scratch = { middle: first.output, ...first.scratch };
+  const shared = Object.entries(second.scratch).filter(
+    ([name, shape]) => !(name in first.scratch) || sizeOf(shape) > sizeOf(first.scratch[name]),
+  );
+  return {
+    input: first.input,
+    output: second.output,
+    scratch: { ...scratch, ...Object.fromEntries(shared) },
+    body: [
+      ...renameBuffer(first.body, 'output', 'middle'),
+      ...renameBuffer(second.body, 'input', 'middle'),
+    ],
+  };
+}

@@ -1,0 +1,74 @@
+/** From a spec to its kernel, with the scalar program that every target starts from. */
+import { Constant } from '../algebra/constant.js';
+import {
+  basisDenominator,
+  decoder,
+  exactFacts,
+  fromCoordinates,
+  inCoordinates,
+} from '../integer/exact.js';
+import { lowerToFixedPoint } from '../integer/fixed-point.js';
+import { flatten } from '../ir/evaluate.js';
+import type { Graph } from '../ir/graph.js';
+import { sizeOf, straightLine } from '../ir/program.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { followRecipe, writeRecipe } from '../kernel/recipe.js';
+import { programOf, type Sweep } from '../kernel/sweep.js';
+import { FINISH, runPasses } from '../passes/pipeline.js';
+import type { Spec } from '../spec/spec.js';
+import { isSynthesis } from '../transforms/weights.js';
+
+/** Blocks of up to this many values are written without loops. */
+const LARGEST_UNROLLED_BLOCK = 64;
+
+export function buildKernel(spec: Spec): Kernel {
+  if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);
+  const recipe = writeRecipe(spec);
+  const side = isSynthesis(spec) ? 'input' : 'output';
+  const scale = spec.scaled ? ({ table: recipe.scale, side } as const) : undefined;
+  const real = { ...kernelOf(spec, followRecipe(recipe)), scale };
+  if (spec.precision !== 'i32') return real;
+  const { sweeps, bounds, facts } = lowerToFixedPoint(real.sweeps, spec);
+  return { ...kernelOf(spec, sweeps), scale, facts, fixedPoint: { real, bounds } };
+}
+
+function kernelOf(spec: Spec, sweeps: readonly Sweep[]): Kernel {
+  const program = programOf(sweeps);
+  const { input, output } = program;
+  const isLarge = Math.max(sizeOf(input), sizeOf(output)) > LARGEST_UNROLLED_BLOCK;
+  if (sweeps.length === 1 || isLarge) return { spec, sweeps, program };
+  const unrolled = runPasses(flatten(program), ['fold-constants', ...FINISH]);
+  return { spec, sweeps, program: straightLine(unrolled, input, output) };
+}
+
+function singleSweep(graph: Graph): Sweep[] {
+  return [{ graph, axis: 'columns', lines: 1 }];
+}
+
+/** The coordinates are always the scaled transform's. Without --scaled, the decoder scales. */
+function exactForward(spec: Spec): Kernel {
+  const recipe = writeRecipe({ ...spec, scaled: true });
+  const graph = inCoordinates(followRecipe(recipe)[0].graph, basisDenominator(spec));
+  return {
+    ...kernelOf(spec, singleSweep(graph)),
+    scale: spec.scaled ? { table: recipe.scale, side: 'output' } : undefined,
+    facts: exactFacts(graph, spec),
+    decoder: decoder(spec, spec.scaled ? [Constant.ONE] : recipe.scale),
+  };
+}
+
+function exactInverse(spec: Spec): Kernel {
+  const forward = exactForward({ ...spec, inverse: false });
+  const { inputMin, inputMax, outputMin, outputMax } = forward.facts!;
+  return {
+    ...kernelOf(spec, singleSweep(fromCoordinates(spec))),
+    facts: {
+      inputMin: outputMin,
+      inputMax: outputMax,
+      outputMin: inputMin,
+      outputMax: inputMax,
+      errorBound: 0,
+    },
+    undoes: forward,
+  };
+}

@@ -1,0 +1,46 @@
+/** What the layouts know of processors and compilers. GPUs are in gpu-limits.ts. */
+import type { Spec } from '../spec/spec.js';
+
+export interface Machine {
+  /** The size of a vector register, or 0 for scalar code. */
+  readonly bytes: number;
+  readonly registers: number;
+}
+
+export const SCALAR: Machine = { bytes: 0, registers: 16 };
+
+/** SSE2 and NEON, AVX2, and AVX-512. */
+export const VECTOR_MACHINES: readonly Machine[] = [
+  { bytes: 16, registers: 16 },
+  { bytes: 32, registers: 16 },
+  { bytes: 64, registers: 32 },
+];
+
+/** Shuffles are cheapest within a group of this many bytes. */
+export const SHUFFLE_GROUP_BYTES = 16;
+
+export const L1_CACHE_BYTES = 32768;
+
+/**
+ * Code larger than the micro-op cache runs as fast as it can be fetched. A fused butterfly needs a
+ * register copy and longer encodings, so there the unfused one wins.
+ */
+export const MOST_CACHED_NODES = 2500;
+
+export const C_COMPILER = {
+  /** gcc's time grows faster than a function does, and smaller parts run no slower. */
+  mostNodesInFunction: 800,
+  /** A longer routine is compiled once, not into each entry point with its own strides. */
+  mostLinesInlined: 2000,
+  /** Past this, the vector copy of a fixed-point graph would take gcc half a minute more. */
+  mostIntegerNodes: 16384,
+};
+
+export const V8 = {
+  /** It never optimises a function with over 60 KB of bytecode, and is quickest well below that. */
+  mostNodesInFunction: 400,
+};
+
+export function elementBytes({ precision }: Spec): number {
+  return precision === 'f64' ? 8 : 4;
+}
