@@ -3,8 +3,9 @@ import { constantsOf, countOperations, type Counts, criticalPath, mostLive } fro
 import { sizeOf } from '../ir/program.js';
 import type { IntegerFacts, Kernel } from '../kernel/kernel.js';
 import { planWorkgroup } from '../layout/workgroup.js';
+import type { Algorithm } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
-import type { Algorithm, Norm, Precision } from '../spec/options.js';
+import type { Norm, Precision } from '../spec/options.js';
 import type { TransformType } from '../spec/transform-type.js';
 import { type MeasuredError, measureError } from './error.js';
 import { countAfterEachPass, type PassCounts } from './pass-counts.js';

@@ -3,7 +3,7 @@ import type Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { gcd } from '../algebra/cosines.js';
 import type { Core } from '../transforms/factorization.js';
-import { factorSkews, skewOf } from '../transforms/galois.js';
+import { factorSkews, skewOf } from '../transforms/tower.js';
 import { cheapest, range, tabulate, unique } from '../util/arrays.js';
 
 /** The modulus after some splits: a factor of this degree for each r. */

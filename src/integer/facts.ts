@@ -1,6 +1,7 @@
 import type { IntegerFacts } from '../kernel/kernel.js';
+import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import type { Spec } from '../spec/spec.js';
-import { UsageError } from '../spec/usage-error.js';
+import { listOf, UsageError } from '../spec/usage-error.js';
 import { lastPassing } from '../util/bisect.js';
 
 export function inputFacts(bits: number): Pick<IntegerFacts, 'inputMin' | 'inputMax'> {
@@ -15,9 +16,9 @@ export function refuseWidth(spec: Spec, fits: (bits: number) => boolean): never 
       ? `the widest input that fits is --input-bits ${widest}`
       : 'no input width fits, so try a smaller --n or --gain, or --norm ortho';
   const grows =
-    spec.precision === 'i32' && spec.algorithm === 'galois' && Math.max(...spec.sides) > 8;
+    spec.precision === 'i32' && !ABILITIES[spec.algorithm].isStable && Math.max(...spec.sides) > 8;
   throw new UsageError(
-    `32 bits cannot hold this kernel's range and precision for ${spec.inputBits}-bit input; ${mend}${grows ? ' (--algorithm tangent may fit more)' : ''}`,
+    `32 bits cannot hold this kernel's range and precision for ${spec.inputBits}-bit input; ${mend}${grows ? ` (--algorithm ${listOf(algorithmsThat('isStable'))} may fit more)` : ''}`,
     'inputBits',
   );
 }

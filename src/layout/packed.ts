@@ -2,8 +2,8 @@
 import type { Graph } from '../ir/graph.js';
 import { straightLine } from '../ir/program.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
+import { ABILITIES } from '../spec/algorithms.js';
 import { isFloating, isPruned, type Spec } from '../spec/spec.js';
-import { towerOf } from '../transforms/analysis.js';
 import { finishVectors, type Layout } from './layout.js';
 
 /** From this size, lanes inside one transform beat a transform in each lane. */
@@ -15,7 +15,9 @@ export const PACKED: Layout = {
   applies: ({ spec }) => {
     const [n, ...others] = spec.sides;
     const isWhole = others.length === 0 && !isPruned(spec);
-    return isWhole && isFloating(spec) && towerOf(spec) !== undefined && n >= SMALLEST_PACKED;
+    return (
+      isWhole && isFloating(spec) && ABILITIES[spec.algorithm].isUniform && n >= SMALLEST_PACKED
+    );
   },
   fits: ({ spec }, width) => [width ** 2 <= spec.sides[0]],
   build: ({ spec }, [width]) => ({

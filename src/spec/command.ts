@@ -1,4 +1,5 @@
 import type Fraction from 'fraction.js';
+import { DEFAULT_ALGORITHM } from './algorithms.js';
 import { DEFAULT_INPUT_BITS, defaultName, defaultPrecision, isPruned, type Spec } from './spec.js';
 
 /** The flags that give this kernel, leaving out defaults. */
@@ -15,7 +16,7 @@ export function flagsOf(spec: Spec): string {
     [isPruned(spec), `--keep ${keep.join('x')}`],
     [spec.quant, `--quant ${fileArgument(spec.quant?.file)}`],
     [spec.quant?.table !== undefined, `--quant-table ${spec.quant?.table}`],
-    [spec.algorithm !== 'galois', `--algorithm ${spec.algorithm}`],
+    [spec.algorithm !== DEFAULT_ALGORITHM, `--algorithm ${spec.algorithm}`],
     [spec.fma, '--fma'],
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
     [spec.inputBits !== DEFAULT_INPUT_BITS, `--input-bits ${spec.inputBits}`],

@@ -1,4 +1,5 @@
 /** The one definition of the options. Flags, config keys, the schema and the library follow it. */
+import { type Algorithm, ALGORITHMS } from './algorithms.js';
 import { readQuantSource } from './quant.js';
 import { readType, type TransformType, TYPES } from './transform-type.js';
 import { nearestWord, quote, UsageError } from './usage-error.js';
@@ -16,12 +17,10 @@ import {
 } from './values.js';
 
 export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
-export const ALGORITHMS = ['galois', 'tangent'] as const;
 export const PRECISIONS = ['f32', 'f64', 'i32', 'exact'] as const;
 export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog'] as const;
 
 export type Norm = (typeof NORMS)[number];
-export type Algorithm = (typeof ALGORITHMS)[number];
 export type Precision = (typeof PRECISIONS)[number];
 export type Target = (typeof TARGETS)[number];
 
@@ -111,7 +110,10 @@ export const KERNEL_OPTIONS = {
     'one divisor for each coefficient, folded into the scaling',
   ),
   quantTable: valued('index', wholeNumber(0), 'which table of the --quant file, from 0'),
-  algorithm: chosen(ALGORITHMS, ': fewest multiplications (default), or fewest operations'),
+  algorithm: chosen(
+    ALGORITHMS,
+    ': fewest multiplications (default), fewest operations, or accurate and fast',
+  ),
   fma: switched('use explicit fused multiply-adds'),
   precision: chosen(PRECISIONS, ' (default: f64 for ts and js, i32 for verilog, else f32)', {
     float: 'f32',

@@ -1,8 +1,9 @@
 /** The combinations of options that are refused, each with its reason and its mend. */
 import { product } from '../util/arrays.js';
+import { ABILITIES, type Abilities, algorithmsThat } from './algorithms.js';
 import type { KERNEL_OPTIONS, KernelOptions, Parsed } from './options.js';
 import type { Spec } from './spec.js';
-import { UsageError } from './usage-error.js';
+import { listOf, UsageError } from './usage-error.js';
 import { lengthOf } from './values.js';
 
 type Rule = [isBroken: unknown, option: keyof KernelOptions, message: string];
@@ -11,7 +12,10 @@ type Rule = [isBroken: unknown, option: keyof KernelOptions, message: string];
 const LARGEST_WGSL_TABLE = 32767;
 
 export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
-  const { sides, type, skew, precision, target } = spec;
+  const { sides, type, skew, precision, target, algorithm } = spec;
+  const can = ABILITIES[algorithm];
+  const oneThat = (ability: keyof Abilities): string =>
+    `--algorithm ${listOf(algorithmsThat(ability))}`;
   const isBlock = sides.length === 2;
   const isInteger = precision === 'i32' || precision === 'exact';
   const isExact = precision === 'exact';
@@ -24,8 +28,8 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       'mdct has no 2-D form here; give one size, as in --n 256'],
     [given.skew && type !== 'dct4', 'skew',
       `--skew applies to dct4, not ${type}; use --type dct4 or drop --skew`],
-    [skew && spec.algorithm === 'tangent', 'skew',
-      'the tangent algorithm has no skew form; use --algorithm galois or drop --skew'],
+    [skew && !can.hasSkew, 'skew',
+      `the ${algorithm} algorithm has no skew form; use ${oneThat('hasSkew')} or drop --skew`],
     [skew && spec.norm === 'ortho', 'skew',
       'a skew dct4 is not orthogonal under any scaling; use another --norm or drop --skew'],
     [given.quant && type !== sibling, 'quant',
@@ -52,8 +56,8 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       'exact outputs grow with the square of n; use a 1-D --n from 2 to 64'],
     [isExact && type !== 'dct2' && type !== 'dct4', 'type',
       `exact kernels are dct2 or dct4, not ${type}; change --type, or use --precision i32`],
-    [isExact && spec.algorithm === 'tangent', 'algorithm',
-      'tangents are not algebraic integers; use --algorithm galois with --precision exact'],
+    [isExact && !can.isIntegral, 'algorithm',
+      `the constants of ${algorithm} are not algebraic integers; use ${oneThat('isIntegral')} with --precision exact`],
     ...(['skew', 'keep', 'quant'] as const).map((key): Rule => [isExact && (key === 'skew' ? skew : given[key]), key,
       `exact kernels are whole, ordinary transforms; drop --${key}, or use --precision i32`]),
   ];

@@ -1,14 +1,8 @@
 /** What a kernel is: its options read, completed with defaults, and checked against each other. */
 import Fraction from 'fraction.js';
+import { type Algorithm, DEFAULT_ALGORITHM } from './algorithms.js';
 import { checkName } from './identifiers.js';
-import {
-  type Algorithm,
-  KERNEL_OPTIONS,
-  type Norm,
-  parseOptions,
-  type Precision,
-  type Target,
-} from './options.js';
+import { KERNEL_OPTIONS, type Norm, parseOptions, type Precision, type Target } from './options.js';
 import { type Quantiser, resolveQuantiser } from './quant.js';
 import { checkCombination } from './rules.js';
 import type { TransformType } from './transform-type.js';
@@ -53,7 +47,7 @@ export function resolveSpec(options: object): Spec {
     scaled: given.scaled ?? false,
     skew: given.skew?.equals('1/2') ? undefined : given.skew,
     keep: resolveKeep(sides, given.keep),
-    algorithm: given.algorithm ?? 'galois',
+    algorithm: given.algorithm ?? DEFAULT_ALGORITHM,
     fma: given.fma ?? false,
     precision: given.precision ?? defaultPrecision(target),
     inputBits: given.inputBits ?? DEFAULT_INPUT_BITS,

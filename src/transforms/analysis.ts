@@ -2,20 +2,28 @@ import { Constant } from '../algebra/constant.js';
 import { Builder } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
 import type { Edge, Graph } from '../ir/graph.js';
-import type { Algorithm } from '../spec/options.js';
+import type { Algorithm } from '../spec/algorithms.js';
 import type { Spec } from '../spec/spec.js';
 import { chunk, tabulate } from '../util/arrays.js';
 import type { Factorization } from './factorization.js';
 import { galois } from './galois.js';
 import { reduce, type Signed } from './reductions.js';
+import { rotation } from './rotation.js';
 import { tangent } from './tangent.js';
+import { type Basis, unrolled } from './tower.js';
 import { normWeight } from './weights.js';
 
-const FACTORIZATIONS: Record<Algorithm, Factorization> = { galois, tangent };
+const BASES: Partial<Record<Algorithm, Basis>> = { galois, rotation };
 
-/** The factorization, if all of its sub-problems of one size share a graph. */
-export function towerOf({ algorithm }: Spec): Factorization | undefined {
-  return algorithm === 'galois' ? galois : undefined;
+const FACTORIZATIONS: Record<Algorithm, Factorization> = {
+  galois: unrolled(galois),
+  tangent,
+  rotation: unrolled(rotation),
+};
+
+/** For an algorithm that is uniform. */
+export function basisOf({ algorithm }: Spec): Basis {
+  return BASES[algorithm]!;
 }
 
 /** One side's transform from samples to coefficients: output k of the graph times scale[k]. */
@@ -24,7 +32,7 @@ export interface Analysis {
   readonly scale: readonly Constant[];
 }
 
-/** Builds the graph as its formulas are written. A width above 1 needs galois and n ≥ width². */
+/** Builds the graph as its formulas are written. A width above 1 needs a uniform algorithm. */
 export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
   const reduction = reduce(spec, n);
   const builder = new Builder(reduction.samples / width, width);

@@ -11,7 +11,7 @@ import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import { type Edge, negate, negateIf } from '../ir/graph.js';
-import { remember, tabulate } from '../util/arrays.js';
+import { fromBothEnds, remember, tabulate } from '../util/arrays.js';
 import type { Factorization, ScaledOutput } from './factorization.js';
 
 type Scale = readonly Constant[];
@@ -73,12 +73,6 @@ function rescale(builder: Builder, y: readonly Edge[], from: Scale, to: Scale): 
   const ratio = (l: number): Constant =>
     from[l].key === to[l].key ? Constant.ONE : from[l].over(to[l]);
   return y.map((edge, l) => builder.mul(ratio(l), edge));
-}
-
-/** The list whose items l and n−1−l are pair(l). */
-function fromBothEnds<T>(n: number, pair: (l: number) => [T, T]): T[] {
-  const pairs = tabulate(n / 2, pair);
-  return [...pairs.map(([front]) => front), ...pairs.map(([, back]) => back).reverse()];
 }
 
 function bySize(compute: (n: number) => Scale): (n: number) => Scale {

@@ -10,6 +10,12 @@ export function range(count: number): number[] {
   return tabulate(count, (index) => index);
 }
 
+/** The list whose items l and n−1−l are pair(l). */
+export function fromBothEnds<T>(n: number, pair: (l: number) => [T, T]): T[] {
+  const pairs = tabulate(n / 2, pair);
+  return [...pairs.map(([front]) => front), ...pairs.map(([, back]) => back).reverse()];
+}
+
 export function chunk<T>(items: readonly T[], size: number): T[][] {
   return tabulate(Math.ceil(items.length / size), (i) => items.slice(i * size, (i + 1) * size));
 }

@@ -1,0 +1,26 @@
+/** What each algorithm can do. Code outside `transforms` asks here, and not by name. */
+
+export const ALGORITHMS = ['galois', 'tangent', 'rotation'] as const;
+export type Algorithm = (typeof ALGORITHMS)[number];
+
+export interface Abilities {
+  /** Whether its sub-problems share one graph, so that lanes and loops can take one each. */
+  readonly isUniform: boolean;
+  readonly hasSkew: boolean;
+  /** Whether its constants are algebraic integers, as --precision exact needs. */
+  readonly isIntegral: boolean;
+  /** Whether its inner values stay near the size of its outputs, and so its error small. */
+  readonly isStable: boolean;
+}
+
+export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
+  galois: { isUniform: true, hasSkew: true, isIntegral: true, isStable: false },
+  tangent: { isUniform: false, hasSkew: false, isIntegral: false, isStable: true },
+  rotation: { isUniform: true, hasSkew: false, isIntegral: false, isStable: true },
+};
+
+export const DEFAULT_ALGORITHM: Algorithm = 'galois';
+
+export function algorithmsThat(...wanted: (keyof Abilities)[]): Algorithm[] {
+  return ALGORITHMS.filter((it) => wanted.every((ability) => ABILITIES[it][ability]));
+}

@@ -1,0 +1,123 @@
+/**
+ * The tower of factors in Vashkevich and Petrovsky, "Derivation of fast DCT algorithms using
+ * algebraic technique based on Galois theory".
+ *
+ * The input is a polynomial, and the transform evaluates it at the zeros of a modulus. Each step
+ * splits the modulus in two, and reduces the polynomial by both factors:
+ *
+ *     2Tₙ − 2cos rπ = (2Tₘ − 2cos(rπ/2)) · (2Tₘ − 2cos((1 − r/2)π))      dct4 is r = 1/2
+ *     (x − 1)Uₙ₋₁   = (x − 1)Uₘ₋₁ · 2Tₘ                                 dct2, written as r = 0
+ *
+ * All sub-problems of one size share a graph and differ only in their constants. So on vectors each
+ * lane can take one, and so can each round of a loop.
+ */
+import Fraction from 'fraction.js';
+import type { Constant } from '../algebra/constant.js';
+import type { Builder } from '../ir/builder.js';
+import { Factor } from '../ir/factor.js';
+import type { Edge, Lane } from '../ir/graph.js';
+import { range, tabulate } from '../util/arrays.js';
+import type { Core, Factorization } from './factorization.js';
+
+/** A polynomial's coefficients, and the r of its modulus: one for all lanes, or one for each. */
+export interface Problem {
+  readonly x: readonly Edge[];
+  readonly skews: readonly Fraction[];
+}
+
+/** How polynomials are written, and so how one is reduced. */
+export interface Basis {
+  /** The coefficients modulo each of the two factors. */
+  reduce(builder: Builder, problem: Problem): [Edge[], Edge[]];
+  /** The same for a problem of two vectors, which run along it from its two ends. */
+  reduceTwoVectors(builder: Builder, problem: Problem): [Edge[], Edge[]];
+  /** What turns the one coefficient that is left at r into an output. */
+  scale(r: Fraction): Constant;
+}
+
+export function skewOf({ type, skew }: Core): Fraction {
+  return type === 'dct2' ? new Fraction(0) : (skew ?? new Fraction(1, 2));
+}
+
+/** The r of a modulus's two factors. */
+export function factorSkews(r: Fraction): [Fraction, Fraction] {
+  const half = new Fraction(r.n, 2n * r.d);
+  return [half, r.n === 0n ? new Fraction(1, 2) : new Fraction(half.d - half.n, half.d)];
+}
+
+/** Which of n outputs is the value at cos rπ. This is the paper's permutation P. */
+export function outputAt(r: Fraction, n: number): number {
+  return Number((r.n * BigInt(n)) / r.d);
+}
+
+/** A factor with a constant for each of a problem's lanes. */
+export function perLane(
+  { skews }: Problem,
+  ofDct2: Constant,
+  ofSkew: (r: Fraction) => Constant,
+): Factor {
+  return Factor.perLine(skews.map((r) => (r.n === 0n ? ofDct2 : ofSkew(r))));
+}
+
+export function reversed(builder: Builder, edge: Edge): Edge {
+  return builder.gather(
+    range(builder.width)
+      .map((lane) => ({ edge, lane }))
+      .reverse(),
+  );
+}
+
+/** The sub-problems that these levels leave, first factors first. */
+export function descend(
+  problem: Problem,
+  levels: number,
+  reduce: (it: Problem) => Edge[][],
+): Problem[] {
+  let problems = [problem];
+  for (let level = 0; level < levels; level++) {
+    problems = problems.flatMap((it) => {
+      const pairs = it.skews.map(factorSkews);
+      return reduce(it).map((x, side) => ({ x, skews: pairs.map((pair) => pair[side]) }));
+    });
+  }
+  return problems;
+}
+
+/** Turns `width` problems that each run along vectors into one whose lanes are those problems. */
+export function oneInEachLane(builder: Builder, problems: readonly Problem[]): Problem {
+  const { width } = builder;
+  const sorted = problems.toSorted((a, b) => a.skews[0].compare(b.skews[0]));
+  const coefficient = ({ x }: Problem, l: number): Lane => {
+    const vector = Math.floor(l / width);
+    return { edge: x[vector], lane: vector % 2 === 0 ? l % width : width - 1 - (l % width) };
+  };
+  return {
+    x: range(sorted[0].x.length * width).map((l) =>
+      builder.gather(sorted.map((problem) => coefficient(problem, l))),
+    ),
+    skews: sorted.map(({ skews }) => skews[0]),
+  };
+}
+
+/** The whole recursion as one graph. Vectors need n ≥ width². */
+export function unrolled(basis: Basis): Factorization {
+  return (builder, core, read) => {
+    const { width } = builder;
+    // With every other vector reversed, x[l] and x[n−1−l] fall in the same lane.
+    const x = tabulate(core.n / width, (vector) => {
+      const indices = tabulate(width, (lane) => vector * width + lane);
+      return read(vector % 2 === 0 ? indices : indices.toReversed());
+    });
+    const along = (it: Problem): Edge[][] =>
+      it.x.length > 2 ? basis.reduce(builder, it) : basis.reduceTwoVectors(builder, it);
+    const across = (it: Problem): Edge[][] => basis.reduce(builder, it);
+    const inLanes = oneInEachLane(
+      builder,
+      descend({ x, skews: [skewOf(core)] }, Math.log2(width), along),
+    );
+    return descend(inLanes, Math.log2(x.length), across)
+      .flatMap(({ x: [edge], skews }) => skews.map((r, lane) => ({ edge, lane, r })))
+      .sort((a, b) => a.r.compare(b.r))
+      .map(({ edge, lane, r }) => ({ edge, lane, scale: basis.scale(r) }));
+  };
+}
