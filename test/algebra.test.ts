@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { Constant } from '../src/algebra/constant.js';
 import { CosineRing } from '../src/algebra/cyclotomic.js';
 import { Residues } from '../src/algebra/modular.js';
-import { nearestFloat, Precise } from '../src/algebra/precise.js';
+import { fromDecimal, nearestFloat, Precise, toDecimal } from '../src/algebra/precise.js';
 import { literalOf } from '../src/emit/literals.js';
 
 const twoCos = (turn, over) => Constant.twoCos(new Fraction(turn, over));
@@ -40,7 +40,11 @@ describe('constants', () => {
 
   test('keys agree exactly when values do', () => {
     const property = fc.property(products, products, angles, (a, b, [turn, over]) => {
-      expect(a.key === b.key).toBe(a.precise.minus(b.precise).abs().lt(1e-30));
+      expect(a.key === b.key).toBe(
+        toDecimal(a.precise - b.precise)
+          .abs()
+          .lt(1e-30),
+      );
       // 2cos θ · 2sin θ = 2sin 2θ
       const doubled = a.times(twoCos(turn, over)).times(twoCos(over / 2 - turn, over));
       expect(doubled.key).toBe(a.times(twoCos(over / 2 - 2 * turn, over)).key);
@@ -75,7 +79,9 @@ describe('literals', () => {
     ]) {
       const truth = Exact.acos(-1).times(turn).div(over).cos().times(2);
       const constant = twoCos(turn, over);
-      expect(truth.minus(constant.precise).div(truth).abs().toNumber()).toBeLessThan(1e-35);
+      expect(truth.minus(toDecimal(constant.precise)).div(truth).abs().toNumber()).toBeLessThan(
+        1e-35,
+      );
       expect(Number(literalOf(constant, 'f64'))).toBe(truth.toNumber());
       expect(Math.fround(Number(literalOf(constant, 'f32')))).toBe(Math.fround(truth.toNumber()));
     }
@@ -83,9 +89,9 @@ describe('literals', () => {
 
   test('are rounded once, not through f64', () => {
     const tie = new Precise(2).pow(-24).plus(1);
-    expect(nearestFloat(tie.plus(1e-30))).toBe(1 + 2 ** -23);
-    expect(nearestFloat(tie.minus(1e-30))).toBe(1);
-    expect(nearestFloat(tie)).toBe(1);
+    expect(nearestFloat(fromDecimal(tie.plus(1e-30)))).toBe(1 + 2 ** -23);
+    expect(nearestFloat(fromDecimal(tie.minus(1e-30)))).toBe(1);
+    expect(Constant.of(new Fraction(2 ** 24 + 1, 2 ** 24)).float).toBe(1);
   });
 });
 

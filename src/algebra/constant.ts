@@ -1,4 +1,3 @@
-import type { Decimal } from 'decimal.js';
 import Fraction from 'fraction.js';
 import {
   collect,
@@ -7,7 +6,13 @@ import {
   formatAngle,
   inIndependentFactors,
 } from './cosines.js';
-import { nearestFloat, Precise, preciseTwoCos } from './precise.js';
+import {
+  FRACTION_BITS,
+  nearestDouble,
+  nearestFloat,
+  preciseTwoCos,
+  remainderOf,
+} from './precise.js';
 
 interface Product {
   readonly rational: Fraction;
@@ -25,7 +30,7 @@ export class Constant implements Product {
   readonly cosines: readonly CosinePower[];
   /** Equal for equal constants. */
   readonly key: string;
-  private cachedPrecise?: Decimal;
+  private cachedPrecise?: bigint;
   private cachedDouble?: number;
   private cachedFloat?: number;
   private cachedNegation?: Constant;
@@ -110,18 +115,27 @@ export class Constant implements Product {
     return this.isNegative ? this.negate() : this;
   }
 
-  /** The value to 35 digits or more. */
-  get precise(): Decimal {
-    const { s, n, d } = this.rational;
-    return (this.cachedPrecise ??= this.cosines.reduce(
-      (value, factor) => value.times(preciseTwoCos(factor).pow(factor.power)),
-      new Precise(String(s * n)).div(String(d)),
-    ));
+  /** The value as precise.ts holds it. */
+  get precise(): bigint {
+    if (this.cachedPrecise !== undefined) return this.cachedPrecise;
+    let [above, below] = [this.rational.n << FRACTION_BITS, this.rational.d];
+    for (const factor of this.cosines) {
+      const times = BigInt(Math.abs(factor.power));
+      const [value, unit] = [preciseTwoCos(factor) ** times, FRACTION_BITS * times];
+      [above, below] =
+        factor.power > 0 ? [above * value, below << unit] : [above << unit, below * value];
+    }
+    return (this.cachedPrecise = this.rational.s * (above / below));
   }
 
   /** The nearest f64. */
   get double(): number {
-    return (this.cachedDouble ??= this.precise.toNumber());
+    return (this.cachedDouble ??= nearestDouble(this.precise));
+  }
+
+  /** The value less its nearest f64. */
+  get remainder(): number {
+    return remainderOf(this.precise);
   }
 
   /** The nearest f32. */

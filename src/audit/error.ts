@@ -1,82 +1,116 @@
-/** Measures a kernel's rounding error on seeded random input. */
+/** Measures a kernel's rounding error, on seeded random input and on plain signals. */
 import { evaluate } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { tabulate } from '../util/arrays.js';
+import { largest, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
-import { F32, F64, fromFixed, I32, REFERENCE, toFixed } from './rings.js';
+import { F64, I32 } from './rings.js';
+import { type Rounded, roundingRunner } from './rounding.js';
+import { testSignals } from './signals.js';
 
 /** In floating point, relative to the RMS output. For integers, in units of the output. */
 export interface MeasuredError {
   rmsError: number;
+  /** The largest seen on random input. */
   worstError: number;
+  /** The largest seen on impulses, ramps and tones. */
+  signalError: number;
 }
 
 type Vectors = readonly (readonly number[])[];
+type Runner = (input: readonly number[]) => Rounded;
 
 const SEED = 1;
+/** Bounds the time that the signals take. */
+const MOST_SIGNAL_VALUES = 3 * 2 ** 20;
 
 /** Uniform in [−½, ½), or over the range of an integer kernel. */
 export function sampleInputs(kernel: Kernel, count: number): number[][] {
-  const { spec, program, scale, facts, undoes } = kernel;
+  const { program, facts, undoes } = kernel;
   if (undoes) return simulate(undoes, sampleInputs(undoes, count));
   const random = seededRandom(SEED);
-  const draw = (i: number): number => {
-    if (facts) return facts.inputMin + Math.floor(random() * (facts.inputMax - facts.inputMin + 1));
-    const value = (random() - 0.5) * (scale?.side === 'input' ? scale.table[i].double : 1);
-    return spec.precision === 'f32' ? Math.fround(value) : value;
-  };
+  const draw = (i: number): number =>
+    facts
+      ? facts.inputMin + Math.floor(random() * (facts.inputMax - facts.inputMin + 1))
+      : asInput(kernel, random() - 0.5, i);
   return tabulate(count, () => tabulate(sizeOf(program.input), draw));
 }
 
-/** What the scalar code gives, bit for bit, where the compiler fuses nothing. */
-export function simulate({ spec, program }: Kernel, inputs: Vectors): number[][] {
-  const ring = { f32: F32, f64: F64, i32: I32, exact: I32 }[spec.precision];
-  return inputs.map((input) => evaluate(program, ring, input));
+/** What the caller passes for this value. */
+function asInput({ spec, scale, facts }: Kernel, value: number, i: number): number {
+  if (facts) return Math.round(value * facts.inputMax) + 0;
+  const scaled = scale?.side === 'input' ? value * scale.table[i].double : value;
+  return spec.precision === 'f32' ? Math.fround(scaled) : scaled;
 }
+
+function runnerOf({ spec, program, facts, fixedPoint }: Kernel): Runner {
+  if (!facts) return roundingRunner(program, spec.precision === 'f32');
+  return (input) => {
+    const values = Float64Array.from(evaluate(program, I32, input));
+    const truth = fixedPoint ? evaluate(fixedPoint.real.program, F64, input) : values;
+    return { values, lost: values.map((value, i) => truth[i] - value) };
+  };
+}
+
+/** What the scalar code gives, bit for bit, where the compiler fuses nothing. */
+export function simulate(kernel: Kernel, inputs: Vectors): number[][] {
+  if (kernel.facts) return inputs.map((input) => evaluate(kernel.program, I32, input));
+  const run = runnerOf(kernel);
+  return inputs.map((input) => Array.from(run(input).values));
+}
+
+const rounded = (error: number): number => Number(error.toPrecision(3));
 
 export function measureError(kernel: Kernel): MeasuredError {
+  const { program, facts, spec } = kernel;
+  const run = runnerOf(kernel);
   // Enough values for two digits, and several trials, since a few outputs hold most of the error.
-  const size = sizeOf(kernel.program.input);
+  const size = sizeOf(program.input);
   const inputs = sampleInputs(kernel, Math.ceil(Math.max(1024, Math.min(16 * size, 16384)) / size));
-  return errorOf(kernel, inputs, simulate(kernel, inputs));
+  const random = summarise(kernel, inputs.map(run));
+  const unit = facts ? 1 : random.output;
+
+  // Pruning may leave nothing of a signal, so its unit is what noise of the same power puts out.
+  const signals =
+    spec.precision === 'exact' ? [] : testSignals(program.input, MOST_SIGNAL_VALUES / size);
+  const errors = signals.map((signal) => {
+    const { worst } = summarise(kernel, [run(signal.map((value, i) => asInput(kernel, value, i)))]);
+    const power = signal.reduce((total, value) => total + value * value, 0) / size;
+    return facts ? worst : worst / (unit * Math.sqrt(12 * power));
+  });
+  return {
+    rmsError: rounded(random.rms / unit),
+    worstError: rounded(random.worst / unit),
+    signalError: rounded(largest([0, ...errors])),
+  };
 }
 
-/** The error of these outputs. In floating point, any scale table is applied exactly. */
-export function errorOf(kernel: Kernel, inputs: Vectors, outputs: Vectors): MeasuredError {
-  const { scale, facts } = kernel;
+/** The RMS error of these outputs against the kernel's own graph, or else of the graph itself. */
+export function rmsErrorOf(kernel: Kernel, inputs: Vectors, outputs?: Vectors): number {
+  const run = runnerOf(kernel);
+  const results = inputs.map((input, trial): Rounded => {
+    const { values, lost } = run(input);
+    if (!outputs) return { values, lost };
+    return { values, lost: lost.map((it, i) => values[i] - outputs[trial][i] + it) };
+  });
+  const { rms, output } = summarise(kernel, results);
+  return rounded(kernel.facts ? rms : rms / output);
+}
+
+/** In floating point, any scale table is applied exactly. */
+function summarise(
+  { scale, facts }: Kernel,
+  results: readonly Rounded[],
+): Record<'rms' | 'worst' | 'output', number> {
+  const weights = scale?.side === 'output' && !facts ? scale.table : undefined;
   let [count, signal, noise, worst] = [0, 0, 0, 0];
-  inputs.forEach((input, trial) =>
-    compare(kernel, input, outputs[trial]).forEach(({ value, error }, i) => {
-      const weight = scale?.side === 'output' && !facts ? scale.table[i].double : 1;
-      count++;
-      signal += (value * weight) ** 2;
-      noise += (error * weight) ** 2;
-      worst = Math.max(worst, Math.abs(error * weight));
-    }),
-  );
-  const unit = facts ? 1 : Math.sqrt(signal / count);
-  const rounded = (error: number): number => Number((error / unit).toPrecision(3));
-  return { rmsError: rounded(Math.sqrt(noise / count)), worstError: rounded(worst) };
-}
-
-/** Each true output, and how far the actual one is from it. */
-function compare(
-  kernel: Kernel,
-  input: readonly number[],
-  actual: readonly number[],
-): { value: number; error: number }[] {
-  const { spec, program, fixedPoint } = kernel;
-  if (spec.precision !== 'f64') {
-    const truth = evaluate(
-      fixedPoint?.real.program ?? program,
-      spec.precision === 'exact' ? I32 : F64,
-      input,
-    );
-    return truth.map((value, i) => ({ value, error: actual[i] - value }));
+  for (const { values, lost } of results) {
+    for (let i = 0; i < values.length; i++, count++) {
+      const weight = weights?.[i].double ?? 1;
+      signal += (values[i] * weight) ** 2;
+      noise += (lost[i] * weight) ** 2;
+      worst = Math.max(worst, Math.abs(lost[i] * weight));
+    }
   }
-  return evaluate(program, REFERENCE, input.map(toFixed)).map((value, i) => ({
-    value: fromFixed(value),
-    error: Number.isFinite(actual[i]) ? fromFixed(toFixed(actual[i]) - value) : NaN,
-  }));
+  return { rms: Math.sqrt(noise / count), worst, output: Math.sqrt(signal / count) };
 }

@@ -3,7 +3,7 @@ import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import { define } from './definition.js';
-import { errorOf, simulate } from './error.js';
+import { rmsErrorOf, simulate } from './error.js';
 import { plainSums } from './plain-sums.js';
 
 type Vectors = readonly (readonly number[])[];
@@ -38,8 +38,7 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
   /** @param rounding the kernel whose own rounding error, on these inputs, sets the limit */
   const inFloats = (rounding: Kernel, given: Vectors): Judge['outputs'] => {
     const roundoff = rounding.spec.precision === 'f32' ? 2 ** -24 : 2 ** -53;
-    const limit =
-      LEEWAY * Math.max(errorOf(rounding, given, simulate(rounding, given)).rmsError, roundoff);
+    const limit = LEEWAY * Math.max(rmsErrorOf(rounding, given), roundoff);
     return (outputs, table) => {
       const [truth, weights] = [truthFor(table), weightsOf(table)];
       const energy = (term: (value: number, i: number, trial: number) => number): number =>
@@ -51,7 +50,7 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
   };
 
   const inIntegers: Judge['outputs'] = (outputs, table) => {
-    const { rmsError } = errorOf(kernel, inputs, outputs);
+    const rmsError = rmsErrorOf(kernel, inputs, outputs);
     if (simulated.join() !== outputs.join()) {
       return { ok: false, rmsError, detail: 'not the bits that the graph gives' };
     }

@@ -5,6 +5,7 @@
 import type { Constant } from '../algebra/constant.js';
 import { remember } from '../util/arrays.js';
 import type { Definition, SideMatrix } from './definition.js';
+import { sumError } from './rounding.js';
 
 /** cos(π · turn / over), from an angle of at most π/4, which rounding hardly moves. */
 function cosine(turn: number, over: number): number {
@@ -25,15 +26,13 @@ function valueOf({ rational, cosines }: Constant): number {
   );
 }
 
-/** Knuth's two-sum keeps what each addition rounds away, so the error does not grow with n. */
+/** Keeps what each addition rounds away, so that the error does not grow with n. */
 function dot(a: Float64Array, b: Float64Array, offset: number): number {
   let [total, lost] = [0, 0];
   for (let j = 0; j < a.length; j++) {
     const term = a[j] * b[offset + j];
-    const next = total + term;
-    const part = next - total;
-    lost += total - (next - part) + (term - part);
-    total = next;
+    lost += sumError(total, term);
+    total += term;
   }
   return total + lost;
 }

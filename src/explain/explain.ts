@@ -1,4 +1,5 @@
 /** Where a kernel came from: the paper's derivation for each of its sides, and its constants. */
+import { toDecimal } from '../algebra/precise.js';
 import { constantsOf, countOperations } from '../ir/counts.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { flagsOf } from '../spec/command.js';
@@ -89,7 +90,7 @@ function constants(math: Notation, kernel: Kernel): Paragraphs {
     shown.length > 0
       ? math.table([
           ['constant', 'value'],
-          ...shown.map((it) => [it.toString(), it.precise.toPrecision(17)]),
+          ...shown.map((it) => [it.toString(), toDecimal(it.precise).toPrecision(17)]),
         ])
       : [],
   ];

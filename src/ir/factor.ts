@@ -50,6 +50,11 @@ export class Factor {
     return !this.isTable && this.constants[0].isOne;
   }
 
+  /** Whether it is 1 or −1. */
+  get isUnit(): boolean {
+    return !this.isTable && this.constants[0].abs().isOne;
+  }
+
   get isZero(): boolean {
     return !this.isTable && this.constants[0].isZero;
   }
@@ -57,6 +62,11 @@ export class Factor {
   /** The first constant that is not zero decides, so exactly one of f and −f is negative. */
   get isNegative(): boolean {
     return this.constants.find(({ isZero }) => !isZero)?.isNegative ?? false;
+  }
+
+  equals({ constants, lines }: Factor): boolean {
+    const isAlike = lines === this.lines && constants.length === this.constants.length;
+    return isAlike && constants.every((constant, i) => constant.equals(this.constants[i]));
   }
 
   indexAt(line: number, problem = 0): number {

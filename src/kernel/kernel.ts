@@ -1,12 +1,15 @@
 import type { Constant } from '../algebra/constant.js';
 import type { Program } from '../ir/program.js';
 import type { Spec } from '../spec/spec.js';
+import type { SweepPlan } from './scaling.js';
 import type { Sweep } from './sweep.js';
 
 /** A transform, optimised and ready for any layout or audit. */
 export interface Kernel {
   readonly spec: Spec;
+  /** Empty for a kernel that is looped. */
   readonly sweeps: readonly Sweep[];
+  readonly looped?: readonly LoopedSweep[];
   /** What one call of the scalar code executes. */
   readonly program: Program;
   /** With --scaled: what the caller multiplies by, and on which side. */
@@ -19,6 +22,11 @@ export interface Kernel {
   readonly decoder?: Sweep;
   /** For an inverse exact kernel: the kernel that it undoes. */
   readonly undoes?: Kernel;
+}
+
+/** A sweep that runs a program, and not one graph, on each line. */
+export interface LoopedSweep extends SweepPlan {
+  readonly line: Program;
 }
 
 /** What the range analysis guarantees of an integer kernel. */

@@ -5,12 +5,14 @@ import { countOperations } from '../ir/counts.js';
 import { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
 import { FINISH, type PassName, runPasses, SIMPLIFY } from '../passes/pipeline.js';
+import { ABILITIES } from '../spec/algorithms.js';
 import { isPruned, type Spec } from '../spec/spec.js';
-import { lengthOf, type Span } from '../spec/values.js';
-import { buildAnalysis } from '../transforms/analysis.js';
-import { isSynthesis, userWeight } from '../transforms/weights.js';
-import { cheapest, chunk, combinations, tabulate } from '../util/arrays.js';
-import { type Axis, programOf, type Sweep } from './sweep.js';
+import { lengthOf, type Span, within } from '../spec/values.js';
+import { type Analysis, buildAnalysis } from '../transforms/analysis.js';
+import { isSynthesis } from '../transforms/weights.js';
+import { cheapest, chunk, tabulate } from '../util/arrays.js';
+import { planScaling, type SweepPlan } from './scaling.js';
+import { programOf, type Sweep } from './sweep.js';
 
 export interface Recipe {
   /** From samples to coefficients, whichever way the kernel runs. */
@@ -21,65 +23,49 @@ export interface Recipe {
 }
 
 export function writeRecipe(spec: Spec, width = 1): Recipe {
-  const sides = spec.sides.map((n, side) => {
-    const { graph, scale } = buildAnalysis(spec, n, width);
-    if (!isPruned(spec)) return { graph, scale };
-    const kept = spec.keep[side];
-    // A type 3 is a transpose, so what it keeps are the samples.
-    if (spec.type.endsWith('3')) return { graph: keepInputs(graph, kept), scale };
-    return {
-      graph: { ...graph, outputs: within(graph.outputs, kept) },
-      scale: within(scale, kept),
-    };
-  });
-  const scale = combinations(sides.map((side) => side.scale)).map((weights, index) =>
-    weights.reduce((total, weight) => total.times(weight), userWeight(spec, index)),
+  const sides = spec.sides.map((_, side) => sideGraph(spec, side, width));
+  const { orders, scale } = planScaling(
+    spec,
+    sides.map(({ graph, scale }) => ({ inputs: graph.inputs, scale })),
   );
-  const passes: PassName[] = [
-    ...SIMPLIFY,
-    ...(isSynthesis(spec) ? (['transpose', 'fold-constants'] as const) : []),
-    ...(spec.fma ? (['fuse'] as const) : []),
-    ...FINISH,
-  ];
-  const scaled = (graph: Graph, weights: readonly (readonly Constant[])[]): Graph =>
-    spec.scaled ? graph : scaleOutputs(graph, weights);
+  const recipes = orders.map((plans): Recipe => {
+    const sweeps = plans.map(({ side, axis, lines, weights }) => {
+      const byVector = weights && width > 1 ? chunk(weights.flat(), width) : weights;
+      return { axis, lines, graph: scaleOutputs(sides[side].graph, byVector) };
+    });
+    return { sweeps, passes: passesFor(spec), scale: scale! };
+  });
+  if (recipes.length === 1) return recipes[0];
+  return cheapest(recipes, (recipe) => countOperations(programOf(followRecipe(recipe))).flops);
+}
 
-  if (sides.length === 1) {
-    const graph = scaled(sides[0].graph, chunk(scale, width));
-    return { sweeps: [{ graph, axis: 'columns', lines: 1 }], passes, scale };
+/** One side's transform, cut down to what is kept. */
+export function sideGraph(spec: Spec, side: number, width = 1): Analysis {
+  const { graph, scale } = buildAnalysis(spec, spec.sides[side], width);
+  if (!isPruned(spec)) return { graph, scale };
+  const kept = spec.keep[side];
+  // A type 3 is a transpose, so what it keeps are the samples.
+  if (spec.type.endsWith('3')) return { graph: keepInputs(graph, kept), scale };
+  return { graph: { ...graph, outputs: within(graph.outputs, kept) }, scale: within(scale, kept) };
+}
+
+export function passesFor(spec: Spec): PassName[] {
+  const isBackward = isSynthesis(spec);
+  const fusing = (...names: PassName[]): PassName[] => (spec.fma ? names : []);
+  if (!ABILITIES[spec.algorithm].keepsItsSteps) {
+    const transposing: PassName[] = isBackward ? ['transpose', 'fold-constants'] : [];
+    return [...SIMPLIFY, ...transposing, ...fusing('fuse'), ...FINISH];
   }
-  const graphs = { columns: sides[0].graph, rows: sides[1].graph };
-  const byRow = chunk(scale, sides[1].scale.length);
-  const weights = { columns: byRow, rows: byRow[0].map((_, l) => byRow.map((row) => row[l])) };
-  const inOrder = (first: Axis, second: Axis): Recipe => ({
-    sweeps: [
-      { graph: graphs[first], axis: first, lines: graphs[second].inputs },
-      {
-        graph: scaled(graphs[second], weights[second]),
-        axis: second,
-        lines: graphs[first].outputs.length,
-      },
-    ],
-    passes,
-    scale,
-  });
-  const rowsFirst = inOrder('rows', 'columns');
-  if (!isPruned(spec)) return rowsFirst;
-  // The second sweep runs only on what the first keeps, so the order matters.
-  return cheapest(
-    [rowsFirst, inOrder('columns', 'rows')],
-    (recipe) => countOperations(programOf(followRecipe(recipe))).flops,
-  );
+  // Once a graph is transposed, folding or full fusing would carry factors from step to step.
+  return isBackward
+    ? ['fold-constants', 'transpose', 'share-terms', ...fusing('contract'), ...FINISH]
+    : ['fold-constants', 'share-terms', ...fusing('remove-dead-code', 'fuse'), ...FINISH];
 }
 
 /** Runs the passes. Transposing each sweep also reverses their order. */
 export function followRecipe({ sweeps, passes }: Pick<Recipe, 'sweeps' | 'passes'>): Sweep[] {
   const done = sweeps.map((sweep) => ({ ...sweep, graph: runPasses(sweep.graph, passes) }));
   return passes.includes('transpose') ? done.reverse() : done;
-}
-
-function within<T>(items: readonly T[], { first, last }: Span): T[] {
-  return items.slice(first, last + 1);
 }
 
 /** The graph with its other inputs held at zero. */
@@ -92,7 +78,8 @@ function keepInputs(graph: Graph, span: Span): Graph {
 }
 
 /** Multiplies each output by its weights: one for each line or lane. */
-function scaleOutputs(graph: Graph, weights: readonly (readonly Constant[])[]): Graph {
+export function scaleOutputs(graph: Graph, weights: SweepPlan['weights']): Graph {
+  if (!weights) return graph;
   const builder = new Builder(graph.inputs, graph.width);
   const outputs = builder.inline(graph, builder.allInputs());
   return builder.finish(outputs.map((edge, k) => builder.mul(Factor.perLine(weights[k]), edge)));

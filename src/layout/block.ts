@@ -2,7 +2,7 @@
 import { chain } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
 import { type Port, portOf, sizeOf } from '../ir/program.js';
-import { plainStep, programOf, type Sweep } from '../kernel/sweep.js';
+import { type Lines, plainStep, programOf, type Sweep } from '../kernel/sweep.js';
 import { tabulate } from '../util/arrays.js';
 import { finishVectors, type Layout } from './layout.js';
 import { PIPELINED_VECTORS, roundOf } from './rounds.js';
@@ -13,11 +13,7 @@ export const BLOCK: Layout = {
   isStrided: true,
   applies: ({ sweeps }) => sweeps.length === 2,
   fits: ({ sweeps }, width) =>
-    sweeps.map(
-      ({ graph, axis, lines }) =>
-        width <= lines &&
-        (axis === 'columns' || width <= Math.min(graph.inputs, graph.outputs.length)),
-    ),
+    sweeps.map((it) => fitsLines(it, Math.min(it.graph.inputs, it.graph.outputs.length), width)),
   build: ({ spec, sweeps }, widths) => {
     const onVectors = sweeps.map((sweep, index) => lineInEachLane(sweep, widths[index]));
     const single = programOf(sweeps, (sweep, index) => {
@@ -46,6 +42,11 @@ export const BLOCK: Layout = {
     };
   },
 };
+
+/** @param shortest a line's length, before or after the sweep */
+export function fitsLines({ axis, lines }: Lines, shortest: number, width: number): boolean {
+  return width <= lines && (axis === 'columns' || width <= shortest);
+}
 
 /** Columns lie in lanes already. Rows are transposed on the way in and out. */
 function lineInEachLane(

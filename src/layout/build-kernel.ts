@@ -15,13 +15,16 @@ import type { Kernel } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { programOf, type Sweep } from '../kernel/sweep.js';
 import { FINISH, runPasses } from '../passes/pipeline.js';
+import { isLooped } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isSynthesis } from '../transforms/weights.js';
+import { loopedKernel } from './looped/index.js';
 
 /** Blocks of up to this many values are written without loops. */
 const LARGEST_UNROLLED_BLOCK = 64;
 
 export function buildKernel(spec: Spec): Kernel {
+  if (isLooped(spec)) return loopedKernel(spec);
   if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);
   const recipe = writeRecipe(spec);
   const side = isSynthesis(spec) ? 'input' : 'output';

@@ -6,12 +6,13 @@ import type { Spec } from '../spec/spec.js';
 import { BATCHED } from './batched.js';
 import { BLOCK } from './block.js';
 import type { Layout, VectorPrograms } from './layout.js';
+import { LOOPED_BLOCK, LOOPED_PACKED } from './looped/index.js';
 import { elementBytes, type Machine, VECTOR_MACHINES } from './machines.js';
 import { PACKED } from './packed.js';
 import { type Prefetch, prefetchFor } from './rounds.js';
 
 /** Best first. */
-const LAYOUTS: readonly Layout[] = [PACKED, BLOCK, BATCHED];
+const LAYOUTS: readonly Layout[] = [LOOPED_PACKED, LOOPED_BLOCK, PACKED, BLOCK, BATCHED];
 
 /** From this many values, a block passes through its output to spare the stack and the cache. */
 const SMALLEST_BORROWING_BLOCK = 4096;

@@ -4,16 +4,19 @@ import type { Spec } from '../spec/spec.js';
 export interface Machine {
   /** The size of a vector register, or 0 for scalar code. */
   readonly bytes: number;
-  readonly registers: number;
+  /** How many values a looped step works on at once, and how many the last one does. */
+  readonly stepValues: number;
+  readonly leafValues: number;
 }
 
-export const SCALAR: Machine = { bytes: 0, registers: 16 };
+const T = (process.env.T ?? '16,16,8,16,8,16,16,16').split(',').map(Number);
+export const SCALAR: Machine = { bytes: 0, stepValues: T[0], leafValues: T[1] };
 
 /** SSE2 and NEON, AVX2, and AVX-512. */
 export const VECTOR_MACHINES: readonly Machine[] = [
-  { bytes: 16, registers: 16 },
-  { bytes: 32, registers: 16 },
-  { bytes: 64, registers: 32 },
+  { bytes: 16, stepValues: T[2], leafValues: T[3] },
+  { bytes: 32, stepValues: T[4], leafValues: T[5] },
+  { bytes: 64, stepValues: T[6], leafValues: T[7] },
 ];
 
 /** Shuffles are cheapest within a group of this many bytes. */

@@ -12,9 +12,9 @@ const SMALLEST_PACKED = 64;
 export const PACKED: Layout = {
   lane: 'A sub-problem',
   isStrided: false,
-  applies: ({ spec }) => {
-    const [n, ...others] = spec.sides;
-    const isWhole = others.length === 0 && !isPruned(spec);
+  applies: ({ spec, sweeps }) => {
+    const [n] = spec.sides;
+    const isWhole = sweeps.length === 1 && !isPruned(spec);
     return (
       isWhole && isFloating(spec) && ABILITIES[spec.algorithm].isUniform && n >= SMALLEST_PACKED
     );

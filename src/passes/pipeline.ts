@@ -2,7 +2,7 @@
 import type { Graph } from '../ir/graph.js';
 import { absorbNegations } from './absorb-negations.js';
 import { foldConstants } from './fold-constants.js';
-import { fuse } from './fuse.js';
+import { contract, fuse } from './fuse.js';
 import { mergeButterflies } from './merge-butterflies.js';
 import { removeDeadCode } from './remove-dead-code.js';
 import { schedule } from './schedule.js';
@@ -16,6 +16,7 @@ export const PASSES = {
   'remove-dead-code': removeDeadCode,
   transpose,
   fuse,
+  contract,
   'absorb-negations': absorbNegations,
   schedule,
 } satisfies Record<string, (graph: Graph) => Graph>;

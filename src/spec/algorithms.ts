@@ -11,12 +11,32 @@ export interface Abilities {
   readonly isIntegral: boolean;
   /** Whether its inner values stay near the size of its outputs, and so its error small. */
   readonly isStable: boolean;
+  /** Whether it is optimised within its steps alone, so that loops always round as it does. */
+  readonly keepsItsSteps: boolean;
 }
 
 export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
-  galois: { isUniform: true, hasSkew: true, isIntegral: true, isStable: false },
-  tangent: { isUniform: false, hasSkew: false, isIntegral: false, isStable: true },
-  rotation: { isUniform: true, hasSkew: false, isIntegral: false, isStable: true },
+  galois: {
+    isUniform: true,
+    hasSkew: true,
+    isIntegral: true,
+    isStable: false,
+    keepsItsSteps: false,
+  },
+  tangent: {
+    isUniform: false,
+    hasSkew: false,
+    isIntegral: false,
+    isStable: true,
+    keepsItsSteps: false,
+  },
+  rotation: {
+    isUniform: true,
+    hasSkew: false,
+    isIntegral: false,
+    isStable: true,
+    keepsItsSteps: true,
+  },
 };
 
 export const DEFAULT_ALGORITHM: Algorithm = 'galois';

@@ -1,5 +1,6 @@
 import type Fraction from 'fraction.js';
 import { DEFAULT_ALGORITHM } from './algorithms.js';
+import { hasLongSide } from './sizes.js';
 import { DEFAULT_INPUT_BITS, defaultName, defaultPrecision, isPruned, type Spec } from './spec.js';
 
 /** The flags that give this kernel, leaving out defaults. */
@@ -18,6 +19,7 @@ export function flagsOf(spec: Spec): string {
     [spec.quant?.table !== undefined, `--quant-table ${spec.quant?.table}`],
     [spec.algorithm !== DEFAULT_ALGORITHM, `--algorithm ${spec.algorithm}`],
     [spec.fma, '--fma'],
+    [spec.loops && !hasLongSide(spec.sides), '--loops'],
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
     [spec.inputBits !== DEFAULT_INPUT_BITS, `--input-bits ${spec.inputBits}`],
     [spec.simd === 'off', '--simd off'],

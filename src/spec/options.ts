@@ -26,7 +26,7 @@ export type Target = (typeof TARGETS)[number];
 
 /** A kernel, as the library takes it. The keys are the flags in camelCase. */
 export interface KernelOptions {
-  /** A power of two from 2 to 4096, or rows by columns such as "8x8", up to 256 a side. */
+  /** A power of two from 2 to 65536, or rows by columns such as "8x8", up to 1024 a side. */
   n: number | string;
   type?: TransformType;
   norm?: Norm;
@@ -49,6 +49,8 @@ export interface KernelOptions {
   quantTable?: number;
   algorithm?: Algorithm;
   fma?: boolean;
+  /** Loops over short steps, with the same bits. Implied above 4096, and for sides above 256. */
+  loops?: boolean;
   precision?: Precision;
   /** Signed input width, for the precisions i32 and exact. */
   inputBits?: number;
@@ -96,7 +98,7 @@ export function chosen<const T extends string>(
 }
 
 export const KERNEL_OPTIONS = {
-  n: valued('size', readSides, 'a power of two up to 4096, or rows x columns such as 8x8'),
+  n: valued('size', readSides, 'a power of two up to 65536, or rows x columns such as 8x8'),
   type: { ...chosen(TYPES, ' (default: dct2)'), read: readType },
   norm: chosen(NORMS, ": the bare sums (default), then scipy's three"),
   inverse: switched('undo the kernel that the other flags describe'),
@@ -115,6 +117,7 @@ export const KERNEL_OPTIONS = {
     ': fewest multiplications (default), fewest operations, or accurate and fast',
   ),
   fma: switched('use explicit fused multiply-adds'),
+  loops: switched('loops over short steps, not unrolled code (implied above 4096, or 256 a side)'),
   precision: chosen(PRECISIONS, ' (default: f64 for ts and js, i32 for verilog, else f32)', {
     float: 'f32',
     float32: 'f32',

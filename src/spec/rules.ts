@@ -2,6 +2,7 @@
 import { product } from '../util/arrays.js';
 import { ABILITIES, type Abilities, algorithmsThat } from './algorithms.js';
 import type { KERNEL_OPTIONS, KernelOptions, Parsed } from './options.js';
+import { hasLongSide, isLooped, LARGEST_AREA } from './sizes.js';
 import type { Spec } from './spec.js';
 import { listOf, UsageError } from './usage-error.js';
 import { lengthOf } from './values.js';
@@ -20,6 +21,11 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
   const isInteger = precision === 'i32' || precision === 'exact';
   const isExact = precision === 'exact';
   const sibling = type.replace('3', '2');
+  const isPruned = product(spec.keep.map(lengthOf)) < product(sides);
+  const isLong = hasLongSide(sides);
+  const isBackward = (type !== sibling) !== spec.inverse;
+  const unroll = isLong ? 'or an --n up to 4096 or 256x256' : 'or drop --loops';
+  const betweenSweeps = spec.keep.map((span, side) => lengthOf(span) * (sides[1 - side] ?? 1));
   // A type 3 keeps samples, and has all of its coefficients.
   const coefficients = product(type === sibling ? spec.keep.map(lengthOf) : sides);
   // prettier-ignore
@@ -42,6 +48,24 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       `--fma is a floating-point operation; drop it for --precision ${precision}`],
     [given.inputBits && !isInteger, 'inputBits',
       `--input-bits has no meaning in ${precision}; add --precision i32 or drop it`],
+    [given.loops === false && isLong, 'loops',
+      'above 4096, or 256 a side, code is too large to unroll; drop "loops": false, or use a smaller --n'],
+    [spec.loops && !can.isUniform, 'algorithm',
+      `the sub-problems of ${algorithm} differ in shape, so no loop can run them; use ${oneThat('isUniform')}, ${unroll}`],
+    [spec.loops && isInteger, 'precision',
+      `${precision} gives each value a form of its own, so no loop can run it; use f32 or f64 in c, ts or wgsl, ${unroll}`],
+    [isLooped(spec) && isPruned && type !== sibling, 'keep',
+      `a pruned ${type} skips samples, which loops cannot; drop --keep, ${unroll}`],
+    [isLooped(spec) && isBackward && !can.keepsItsSteps && (spec.fma || isPruned), 'algorithm',
+      `from coefficients, ${algorithm} with ${spec.fma ? '--fma' : '--keep'} moves factors across steps, which loops cannot; use ${oneThat('keepsItsSteps')}, ${unroll}`],
+    [isLooped(spec) && isBackward && spec.fma && isPruned, 'fma',
+      `from pruned coefficients, --fma fuses across steps, which loops cannot; drop --fma, ${unroll}`],
+    [isBlock && isLong && (spec.scaled || given.quant) && coefficients > LARGEST_AREA, spec.scaled ? 'scaled' : 'quant',
+      `a table for each coefficient holds ${LARGEST_AREA} at most; drop ${spec.scaled ? '--scaled' : '--quant'}, or use --keep or a smaller --n`],
+    [isBlock && isPruned && Math.min(...betweenSweeps) > LARGEST_AREA, 'keep',
+      `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer, or drop --keep`],
+    [target === 'wgsl' && isLong, 'n',
+      "WGSL's memory for a workgroup holds --n 4096 and 256x256 at most; use a smaller --n, or --target c or ts"],
     [target === 'wgsl' && precision === 'f64', 'precision',
       'WGSL has no f64; use --precision f32, or --target c or ts'],
     [target === 'wgsl' && spec.scaled && coefficients > LARGEST_WGSL_TABLE, 'scaled',

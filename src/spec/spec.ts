@@ -5,6 +5,7 @@ import { checkName } from './identifiers.js';
 import { KERNEL_OPTIONS, type Norm, parseOptions, type Precision, type Target } from './options.js';
 import { type Quantiser, resolveQuantiser } from './quant.js';
 import { checkCombination } from './rules.js';
+import { hasLongSide } from './sizes.js';
 import type { TransformType } from './transform-type.js';
 import { UsageError } from './usage-error.js';
 import { lengthOf, type Span } from './values.js';
@@ -25,6 +26,7 @@ export interface Spec {
   readonly quant?: Quantiser;
   readonly algorithm: Algorithm;
   readonly fma: boolean;
+  readonly loops: boolean;
   readonly precision: Precision;
   readonly inputBits: number;
   readonly simd: 'auto' | 'off';
@@ -49,6 +51,7 @@ export function resolveSpec(options: object): Spec {
     keep: resolveKeep(sides, given.keep),
     algorithm: given.algorithm ?? DEFAULT_ALGORITHM,
     fma: given.fma ?? false,
+    loops: given.loops ?? hasLongSide(sides),
     precision: given.precision ?? defaultPrecision(target),
     inputBits: given.inputBits ?? DEFAULT_INPUT_BITS,
     simd: given.simd ?? 'auto',

@@ -18,8 +18,12 @@ export function lengthOf({ first, last }: Span): number {
   return last - first + 1;
 }
 
-const LARGEST_SIZE = 4096;
-const LARGEST_SIDE = 256;
+export function within<T>(items: readonly T[], { first, last }: Span): T[] {
+  return items.slice(first, last + 1);
+}
+
+const LARGEST_SIZE = 65536;
+const LARGEST_SIDE = 1024;
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/;
 

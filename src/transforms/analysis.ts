@@ -10,7 +10,7 @@ import { galois } from './galois.js';
 import { reduce, type Signed } from './reductions.js';
 import { rotation } from './rotation.js';
 import { tangent } from './tangent.js';
-import { type Basis, unrolled } from './tower.js';
+import { type Basis, unrolled, zerosOf } from './tower.js';
 import { normWeight } from './weights.js';
 
 const BASES: Partial<Record<Algorithm, Basis>> = { galois, rotation };
@@ -36,31 +36,61 @@ export interface Analysis {
 export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
   const reduction = reduce(spec, n);
   const builder = new Builder(reduction.samples / width, width);
-  const withSigns = (terms: readonly Signed[], edge: Edge): Edge => {
-    const signs = terms.map(({ isNegated }) => (isNegated ? Constant.ONE.negate() : Constant.ONE));
-    const factor = Factor.perLine(signs);
-    return factor.isOne ? edge : builder.mul(factor, edge);
-  };
-  const readSamples = (terms: readonly Signed[]): Edge => {
-    const lanes = terms.map(({ index }) => ({
-      edge: builder.input(Math.floor(index / width)),
-      lane: index % width,
-    }));
-    return withSigns(terms, builder.gather(lanes));
-  };
-  const readCoreInputs = (indices: readonly number[]): Edge => {
-    const sums = indices.map((l) => reduction.input(l));
-    return builder.sum(sums[0].map((_, term) => readSamples(sums.map((terms) => terms[term]))));
-  };
-
+  const read = (indices: readonly number[]): Edge =>
+    readCoreInputs(
+      builder,
+      indices.map((l) => reduction.input(l)),
+      (offset) => builder.input(offset / width),
+    );
   const core = { type: reduction.core, n, skew: spec.skew };
-  const coreOutputs = FACTORIZATIONS[spec.algorithm](builder, core, readCoreInputs);
+  const coreOutputs = FACTORIZATIONS[spec.algorithm](builder, core, read);
   const sources = tabulate(n, (k) => reduction.output(k));
   const outputs = chunk(sources, width).map((terms) =>
-    withSigns(terms, builder.gather(terms.map(({ index }) => coreOutputs[index]))),
+    withSigns(builder, terms, builder.gather(terms.map(({ index }) => coreOutputs[index]))),
   );
   return {
     graph: builder.finish(outputs),
     scale: sources.map(({ index }, k) => coreOutputs[index].scale.times(normWeight(spec, n, k))),
   };
+}
+
+/** The scale that `buildAnalysis` gives for a uniform algorithm, with no graph built. */
+export function towerScale(spec: Spec, n: number): Constant[] {
+  const reduction = reduce(spec, n);
+  const zeros = zerosOf({ type: reduction.core, n, skew: spec.skew });
+  return tabulate(n, (k) =>
+    basisOf(spec)
+      .scale(zeros[reduction.output(k).index])
+      .times(normWeight(spec, n, k)),
+  );
+}
+
+/**
+ * A vector of the core's inputs.
+ *
+ * @param sums for each lane, the samples to add
+ * @param vectorAt gives the vector of samples that starts at an offset, for one term of the sums
+ */
+export function readCoreInputs(
+  builder: Builder,
+  sums: readonly (readonly Signed[])[],
+  vectorAt: (offset: number, term: number) => Edge,
+): Edge {
+  const { width } = builder;
+  const vectors = sums[0].map((_, term) => {
+    const samples = sums.map((terms) => terms[term]);
+    const lanes = samples.map(({ index }) => ({
+      edge: vectorAt(index - (index % width), term),
+      lane: index % width,
+    }));
+    return withSigns(builder, samples, builder.gather(lanes));
+  });
+  return builder.sum(vectors);
+}
+
+/** Negates the lanes whose terms are negated. */
+export function withSigns(builder: Builder, terms: readonly Signed[], edge: Edge): Edge {
+  const signs = terms.map(({ isNegated }) => (isNegated ? Constant.ONE.negate() : Constant.ONE));
+  const factor = Factor.perLine(signs);
+  return factor.isOne ? edge : builder.mul(factor, edge);
 }

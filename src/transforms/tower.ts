@@ -50,6 +50,15 @@ export function outputAt(r: Fraction, n: number): number {
   return Number((r.n * BigInt(n)) / r.d);
 }
 
+/** The r of each output, in order. */
+export function zerosOf(core: Core): Fraction[] {
+  let skews = [skewOf(core)];
+  while (skews.length < core.n) skews = skews.flatMap(factorSkews);
+  const zeros = new Array<Fraction>(core.n);
+  for (const r of skews) zeros[outputAt(r, core.n)] = r;
+  return zeros;
+}
+
 /** A factor with a constant for each of a problem's lanes. */
 export function perLane(
   { skews }: Problem,

@@ -43,3 +43,8 @@ export function linear(terms: readonly (readonly [number, string])[], constant =
   const number = constant !== 0 || added.length === 0 ? [constant] : [];
   return [...added, ...number, ...taken].join(' + ').replaceAll('+ -', '- ');
 }
+
+export function mentions(statements: readonly string[], variable: string): boolean {
+  const word = new RegExp(`\\b${variable}\\b`);
+  return statements.some((statement) => statement.includes(variable) && word.test(statement));
+}

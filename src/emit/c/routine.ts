@@ -9,9 +9,9 @@ import {
 } from '../../ir/program.js';
 import { C_COMPILER } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
-import { block, indent, paragraphs } from '../../util/lines.js';
+import { block, indent, mentions, paragraphs } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
-import { mentions, parameters, printStep, type Scope, type View } from './step.js';
+import { parameters, printStep, type Scope, type View } from './step.js';
 import { elementType } from './syntax.js';
 
 export interface Routine {
@@ -66,8 +66,7 @@ function printStatement(statement: Statement, scope: Scope, hasSiblings: boolean
 
 function printLoop({ counter, count, stride, body }: Loop, scope: Scope): string[] {
   const statements = body.flat();
-  const isInPlace = statements.some((it) => !isLoop(it) && it.from.buffer === it.to.buffer);
-  const repeats = count > stride || isInPlace;
+  const repeats = count > stride;
   const inner = repeats ? { ...scope, counters: [...scope.counters, counter] } : scope;
   const work = statements.flatMap((it) => printStatement(it, inner, statements.length > 1));
   if (!repeats) return work;

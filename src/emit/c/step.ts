@@ -4,7 +4,7 @@ import type { Counter, Step } from '../../ir/program.js';
 import { C_COMPILER } from '../../layout/machines.js';
 import { type Part, partition } from '../../passes/partition.js';
 import { isFloating, type Spec } from '../../spec/spec.js';
-import { block, linear } from '../../util/lines.js';
+import { block, linear, mentions } from '../../util/lines.js';
 import { type Addresses, addressesOf, type Base, printCounter } from '../addresses.js';
 import { printGraph } from '../statements.js';
 import type { Tables } from '../tables.js';
@@ -104,7 +104,9 @@ export function printStep(step: Step, scope: Scope): string[] {
       table,
     });
 
-  const { parts, scratchSize } = partition(graph, C_COMPILER.mostNodesInFunction);
+  const isPlain = !rows && from.bases.length === 1 && to.bases.length === 1;
+  const mostNodes = isPlain ? C_COMPILER.mostNodesInFunction : Infinity;
+  const { parts, scratchSize } = partition(graph, mostNodes);
   if (parts.length === 1) return [...pointers, ...print(parts[0])];
   const isUnfused = width > 1 && isFloating(spec) && graph.nodes.every(({ op }) => op !== 'fma');
   const outline = `${isUnfused ? 'DCTGEN_UNFUSED ' : ''}DCTGEN_OUTLINE`;
@@ -127,9 +129,4 @@ export function printStep(step: Step, scope: Scope): string[] {
 
 function variableOf(parameter: string): string {
   return parameter.split(/[ *]/).at(-1)!;
-}
-
-export function mentions(statements: readonly string[], variable: string): boolean {
-  const word = new RegExp(`\\b${variable}\\b`);
-  return statements.some((statement) => statement.includes(variable) && word.test(statement));
 }

@@ -12,7 +12,7 @@ import {
 import { V8 } from '../../layout/machines.js';
 import { type Cell, type Part, partition } from '../../passes/partition.js';
 import type { Precision } from '../../spec/options.js';
-import { block, linear } from '../../util/lines.js';
+import { block, linear, mentions } from '../../util/lines.js';
 import { type Addresses, addressesOf, printCounter } from '../addresses.js';
 import { printGraph } from '../statements.js';
 import type { Tables } from '../tables.js';
@@ -26,11 +26,13 @@ export interface Context {
   readonly isTyped: boolean;
 }
 
-/** A function that holds part of a large graph. */
+/** A function that holds a loop, or part of a large graph. */
 export interface Helper {
   readonly name: string;
   readonly parameters: readonly string[];
   readonly statements: readonly string[];
+  /** Whether it has no loops. */
+  readonly isFlat: boolean;
 }
 
 export interface Body {
@@ -66,8 +68,21 @@ function printStatement(statement: Statement, scope: Scope): string[] {
   if (!isLoop(statement)) return printStep(statement, scope);
   const { counter, count, body } = statement;
   const inner = count > 1 ? { ...scope, counters: [...scope.counters, counter] } : scope;
-  const work = body.flat().flatMap((it) => printStatement(it, inner));
-  return block(`for (let ${counter} = 0; ${counter} < ${count}; ${counter}++)`, work);
+  const work = body.flat().flatMap((it, index, all) => {
+    const prefix = all.length > 1 ? `${scope.prefix}_${index + 1}` : scope.prefix;
+    return printStatement(it, { ...inner, prefix });
+  });
+  const loop =
+    count === 1 && counter !== 'line'
+      ? work
+      : block(`for (let ${counter} = 0; ${counter} < ${count}; ${counter}++)`, work);
+  if (counter !== 'problem') return loop;
+  // V8 optimises a short function sooner, and each on its own.
+  const parameters = ['input', 'inputOffset', 'output', 'outputOffset', 'line'].filter((it) =>
+    mentions(loop, it),
+  );
+  scope.helpers.push({ name: scope.prefix, parameters, statements: loop, isFlat: false });
+  return [`${scope.prefix}(${parameters.join(', ')});`];
 }
 
 const isUsers = ({ buffer }: Port): boolean => buffer === 'input' || buffer === 'output';
@@ -113,7 +128,8 @@ function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
       table: (factor) => `${table(factor)}${exists}`,
     });
 
-  const { parts, scratchSize } = partition(graph, V8.mostNodesInFunction);
+  const isPlain = !rows && from.bases.length === 1 && to.bases.length === 1;
+  const { parts, scratchSize } = partition(graph, isPlain ? V8.mostNodesInFunction : Infinity);
   if (parts.length === 1) return [...bases, ...print(parts[0])];
   const scratch = `${name}_scratch`;
   scope.buffers.set(scratch, Math.max(scratchSize, scope.buffers.get(scratch) ?? 0));
@@ -129,7 +145,7 @@ function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
       ...(hasTable ? ['line'] : []),
     ];
     const helper = `${scope.prefix}_part${index + 1}`;
-    scope.helpers.push({ name: helper, parameters, statements: print(part) });
+    scope.helpers.push({ name: helper, parameters, statements: print(part), isFlat: true });
     return `${helper}(${parameters.join(', ')});`;
   });
   return [...bases, ...calls];

@@ -117,7 +117,12 @@ function printProgram(
   );
   const support = [
     ...helpers.map((it) =>
-      functionOf(it.name, it.parameters, [longBodies.placeholderFor(it.statements)], isTyped),
+      functionOf(
+        it.name,
+        it.parameters,
+        it.isFlat ? [longBodies.placeholderFor(it.statements)] : it.statements,
+        isTyped,
+      ),
     ),
     { ...tooShort, returnType: isTyped ? 'RangeError' : undefined },
     ...[...buffers].map(([buffer, length]) =>

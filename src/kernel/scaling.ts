@@ -1,0 +1,68 @@
+/** Which sweeps a kernel has, and which of them applies its diagonal. */
+import type { Constant } from '../algebra/constant.js';
+import { hasLongSide } from '../spec/sizes.js';
+import { isPruned, type Spec } from '../spec/spec.js';
+import { userWeight } from '../transforms/weights.js';
+import { chunk, combinations } from '../util/arrays.js';
+import type { Axis, Lines } from './sweep.js';
+
+/** The transform along one side, from samples to coefficients, after pruning. */
+export interface Side {
+  readonly inputs: number;
+  /** For each output. */
+  readonly scale: readonly Constant[];
+}
+
+export interface SweepPlan extends Lines {
+  /** Its index in the spec's sides. */
+  readonly side: number;
+  /** What it multiplies each output by: one constant, or one for each line. */
+  readonly weights?: readonly (readonly Constant[])[];
+}
+
+export interface Scaling {
+  /** Rows first, then for a block also columns first. Each runs from samples to coefficients. */
+  readonly orders: readonly (readonly SweepPlan[])[];
+  /** For each kept coefficient. A long block that applies it a side at a time has none. */
+  readonly scale?: readonly Constant[];
+}
+
+export function planScaling(spec: Spec, sides: readonly Side[]): Scaling {
+  const isSeparate = sides.length === 2 && hasLongSide(spec.sides) && !spec.scaled && !spec.quant;
+  const scale = isSeparate
+    ? undefined
+    : combinations(sides.map((side) => side.scale)).map((weights, index) =>
+        weights.reduce((total, weight) => total.times(weight), userWeight(spec, index)),
+      );
+  const applied = spec.scaled ? undefined : scale;
+  if (sides.length === 1) {
+    const weights = applied && chunk(applied, 1);
+    return { orders: [[{ side: 0, axis: 'columns', lines: 1, weights }]], scale };
+  }
+
+  const [down, across] = sides.map((side) => side.scale.length);
+  const weightsOf = (side: number, isLast: boolean): SweepPlan['weights'] => {
+    if (isSeparate)
+      return sides[side].scale.map((it) => [isLast ? it.times(userWeight(spec, 0)) : it]);
+    if (!applied || !isLast) return undefined;
+    const byRow = chunk(applied, across);
+    return side === 0 ? byRow : byRow[0].map((_, l) => byRow.map((row) => row[l]));
+  };
+  const axes: Axis[] = ['columns', 'rows'];
+  const inOrder = (first: number, second: number): SweepPlan[] => [
+    {
+      side: first,
+      axis: axes[first],
+      lines: sides[second].inputs,
+      weights: weightsOf(first, false),
+    },
+    {
+      side: second,
+      axis: axes[second],
+      lines: [down, across][first],
+      weights: weightsOf(second, true),
+    },
+  ];
+  // The second sweep runs only on what the first keeps, so pruning makes the order matter.
+  return { orders: [inOrder(1, 0), ...(isPruned(spec) ? [inOrder(0, 1)] : [])], scale };
+}

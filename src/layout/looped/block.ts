@@ -1,0 +1,85 @@
+/** A line's program run on every row or column of a block, with a line in each lane. */
+import { Builder } from '../../ir/builder.js';
+import {
+  type Loop,
+  loopOver,
+  type Move,
+  type Port,
+  portOf,
+  type Program,
+  sizeOf,
+} from '../../ir/program.js';
+import { inSequence, mapPorts, mapSteps } from '../../ir/statements.js';
+import type { LoopedSweep } from '../../kernel/kernel.js';
+import { blockOf, spacingOf } from '../../kernel/sweep.js';
+import type { Spec } from '../../spec/spec.js';
+import { tabulate } from '../../util/arrays.js';
+import { readyStep } from './line.js';
+
+/** Rows lie here while they are in lanes. */
+const TILES = 'tiles';
+
+export function loopedProgram(
+  sweeps: readonly LoopedSweep[],
+  spec: Spec,
+  widths?: readonly number[],
+): Program {
+  if (sweeps.length === 1) return sweeps[0].line;
+  return inSequence(sweeps.map((sweep, index) => overLines(sweep, spec, widths?.[index] ?? 1)));
+}
+
+function overLines(sweep: LoopedSweep, spec: Spec, width: number): Program {
+  const { axis, lines, line } = sweep;
+  const lengths: Record<string, number> = {
+    input: sizeOf(line.input),
+    output: sizeOf(line.output),
+  };
+  const isTiled = axis === 'rows' && width > 1;
+  const spread = ({ buffer, places }: Port, by: number, ...more: Move[]): Port => ({
+    buffer,
+    places: places.map(({ offset, moves }) => ({
+      offset: offset * by,
+      moves: [...more, ...moves.map((move) => ({ ...move, times: move.times * by }))],
+    })),
+  });
+  const placed = mapPorts(line.body, (port) => {
+    if (!(port.buffer in lengths)) return spread(port, width);
+    if (isTiled) return spread({ ...port, buffer: TILES }, width);
+    const spacing = spacingOf(sweep, lengths[port.buffer]);
+    return spread(port, spacing.element, { counter: 'line', times: spacing.line });
+  });
+  const work =
+    width === 1
+      ? placed
+      : mapSteps(placed, (step) => readyStep({ ...step, graph: { ...step.graph, width } }, spec));
+  const tiling = (buffer: string): Loop[] => [transposing(buffer, lengths[buffer], width, spec)];
+  const body = isTiled ? [tiling('input'), ...work, tiling('output')] : work;
+
+  const sizes = Object.entries(line.scratch).map(([name, shape]) => [name, sizeOf(shape)] as const);
+  if (isTiled) sizes.push([TILES, Math.max(lengths.input, lengths.output)]);
+  return {
+    input: blockOf(sweep, lengths.input),
+    output: blockOf(sweep, lengths.output),
+    scratch: Object.fromEntries(sizes.map(([name, rows]) => [name, { rows, columns: width }])),
+    body: [[{ counter: 'line', count: lines, stride: width, body }]],
+  };
+}
+
+/** Between `width` rows of the input or output and the tiles, a square at a time. */
+function transposing(buffer: string, length: number, width: number, spec: Spec): Loop {
+  const builder = new Builder(width, width);
+  const vectors = builder.allInputs();
+  const graph = builder.finish(
+    tabulate(width, (lane) => builder.gather(vectors.map((edge) => ({ edge, lane })))),
+  );
+  const spaced = (by: number): number[] => tabulate(width, (i) => i * by);
+  const rows = portOf(
+    buffer,
+    spaced(length),
+    { counter: 'line', times: length },
+    { counter: 'at', times: 1 },
+  );
+  const tiles = portOf(TILES, spaced(width), { counter: 'at', times: width });
+  const [from, to] = buffer === 'input' ? [rows, tiles] : [tiles, rows];
+  return loopOver('at', length, width, readyStep({ graph, from, to }, spec));
+}

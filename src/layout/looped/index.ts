@@ -1,0 +1,73 @@
+/** --loops: the scalar program, and its two vector layouts. */
+import { countOperations } from '../../ir/counts.js';
+import { type Program, sizeOf, straightLine } from '../../ir/program.js';
+import type { Kernel, LoopedSweep } from '../../kernel/kernel.js';
+import { passesFor, scaleOutputs, sideGraph } from '../../kernel/recipe.js';
+import { planScaling, type SweepPlan } from '../../kernel/scaling.js';
+import { runPasses } from '../../passes/pipeline.js';
+import { LARGEST_AREA, LONGEST_STEP } from '../../spec/sizes.js';
+import type { Spec } from '../../spec/spec.js';
+import { within } from '../../spec/values.js';
+import { towerScale } from '../../transforms/analysis.js';
+import { reduce } from '../../transforms/reductions.js';
+import { isSynthesis } from '../../transforms/weights.js';
+import { cheapest } from '../../util/arrays.js';
+import { BLOCK, fitsLines } from '../block.js';
+import type { Layout } from '../layout.js';
+import { SCALAR } from '../machines.js';
+import { PACKED } from '../packed.js';
+import { loopedProgram } from './block.js';
+import { loopedLine } from './line.js';
+
+export function loopedKernel(spec: Spec): Kernel {
+  const sides = spec.sides.map((n, side) => ({
+    inputs: reduce(spec, n).samples,
+    scale: within(towerScale(spec, n), spec.keep[side]),
+  }));
+  const { orders, scale } = planScaling(spec, sides);
+  const candidates = orders.map((plans) => {
+    const forward = plans.map((plan): LoopedSweep => ({ ...plan, line: lineOf(spec, plan) }));
+    const looped = isSynthesis(spec) ? forward.reverse() : forward;
+    return { looped, program: loopedProgram(looped, spec) };
+  });
+  return {
+    spec,
+    sweeps: [],
+    ...(candidates.length === 1
+      ? candidates[0]
+      : cheapest(candidates, ({ program }) => costOf(program))),
+    scale: spec.scaled
+      ? { table: scale!, side: isSynthesis(spec) ? 'input' : 'output' }
+      : undefined,
+  };
+}
+
+/** Pruning can leave one order of a block's sweeps too much to hold between them. */
+function costOf(program: Program): number {
+  return sizeOf(program.scratch.middle) > LARGEST_AREA ? Infinity : countOperations(program).flops;
+}
+
+function lineOf(spec: Spec, plan: SweepPlan): LoopedSweep['line'] {
+  if (spec.sides[plan.side] > LONGEST_STEP) return loopedLine(spec, plan, SCALAR);
+  const graph = scaleOutputs(sideGraph(spec, plan.side).graph, plan.weights);
+  return straightLine(runPasses(graph, passesFor(spec)));
+}
+
+export const LOOPED_PACKED: Layout = {
+  ...PACKED,
+  applies: ({ looped }) => looped?.length === 1,
+  fits: ({ spec }, width) => [2 * width ** 2 <= spec.sides[0]],
+  build: ({ spec, looped }, [width], machine) => ({
+    single: loopedLine(spec, looped![0], machine, width),
+  }),
+};
+
+export const LOOPED_BLOCK: Layout = {
+  ...BLOCK,
+  applies: ({ looped }) => looped?.length === 2,
+  fits: ({ looped }, width) =>
+    looped!.map((it) =>
+      fitsLines(it, Math.min(sizeOf(it.line.input), sizeOf(it.line.output)), width),
+    ),
+  build: ({ spec, looped }, widths) => ({ single: loopedProgram(looped!, spec, widths) }),
+};

@@ -1,0 +1,74 @@
+/** One line's transform as loops over short steps. It never builds the unrolled graph. */
+import { reorder } from '../../ir/builder.js';
+import type { Program, Step } from '../../ir/program.js';
+import { passesFor } from '../../kernel/recipe.js';
+import type { SweepPlan } from '../../kernel/scaling.js';
+import { runPasses } from '../../passes/pipeline.js';
+import type { Spec } from '../../spec/spec.js';
+import { lengthOf } from '../../spec/values.js';
+import { reduce } from '../../transforms/reductions.js';
+import { isSynthesis } from '../../transforms/weights.js';
+import { range, tabulate } from '../../util/arrays.js';
+import { finishVectors } from '../layout.js';
+import type { Machine } from '../machines.js';
+import { TowerPasses, WORK } from './passes.js';
+import { fromInput, toOutput } from './reorder.js';
+import { reroll } from './reroll.js';
+
+/** With vectors, each lane takes a sub-problem. That needs n ≥ 2 · width². */
+export function loopedLine(spec: Spec, plan: SweepPlan, machine: Machine, width = 1): Program {
+  const n = spec.sides[plan.side];
+  const tower = new TowerPasses(spec, plan, width);
+  const inLanes = levelsOfPasses(n / width, machine);
+  const [first, ...middle] = width > 1 ? [Math.log2(width), ...inLanes] : inLanes;
+  tower.first(first);
+  for (const levels of middle) tower.middle(levels);
+  tower.last();
+
+  const isBackward = isSynthesis(spec);
+  const ends: Record<string, string> = { input: 'output', output: 'input', [WORK]: WORK };
+  const optimise = ({ graph, from, to }: Step): Step => {
+    const [source, target] = isBackward
+      ? [to, from].map((port) => ({ ...port, buffer: ends[port.buffer] }))
+      : [from, to];
+    return readyStep({ graph: runPasses(graph, passesFor(spec)), from: source, to: target }, spec);
+  };
+  const stages = tower.passes.map((pass) => reroll(pass, optimise));
+  if (tower.homes.length > 0) {
+    const pass = (isBackward ? fromInput : toOutput)(tower.homes, width);
+    stages.push(reroll(pass, (step) => readyStep(step, spec)));
+  }
+  const [samples, coefficients] = [reduce(spec, n).samples, lengthOf(spec.keep[plan.side])].map(
+    (rows) => ({ rows, columns: 1 }),
+  );
+  return {
+    input: isBackward ? coefficients : samples,
+    output: isBackward ? samples : coefficients,
+    scratch: { [WORK]: { rows: n, columns: 1 } },
+    body: isBackward ? stages.reverse() : stages,
+  };
+}
+
+/** The levels of each pass before the last, as evenly as steps of the machine's size allow. */
+function levelsOfPasses(size: number, { stepValues, leafValues }: Machine): number[] {
+  const levels = Math.log2(size / Math.min(size, leafValues));
+  const passes = Math.ceil(levels / Math.log2(stepValues / 2));
+  return tabulate(passes, (pass) => Math.floor((levels + pass) / passes));
+}
+
+/** A step that works in place must read each value before it writes over it. */
+export function readyStep(step: Step, spec: Spec): Step {
+  const graph =
+    step.graph.width > 1
+      ? finishVectors(step.graph, spec)
+      : runPasses(step.graph, ['remove-dead-code']);
+  if (step.from.buffer !== step.to.buffer) return { ...step, graph };
+  const isInput = (id: number): number => Number(graph.nodes[id].op === 'input');
+  return {
+    ...step,
+    graph: reorder(
+      graph,
+      range(graph.nodes.length).sort((a, b) => isInput(b) - isInput(a)),
+    ),
+  };
+}

@@ -1,0 +1,203 @@
+/**
+ * The tower as passes over a buffer, from samples to coefficients.
+ *
+ * To run L levels at once, cut a sub-problem into 2ᴸ parts of M values. Values l and M−1−l of all
+ * the parts form a small problem with the same symmetry and the same constants, for each l < M/2.
+ */
+import type Fraction from 'fraction.js';
+import { Constant } from '../../algebra/constant.js';
+import type { Builder } from '../../ir/builder.js';
+import { Factor } from '../../ir/factor.js';
+import { type Edge, negateIf } from '../../ir/graph.js';
+import type { SweepPlan } from '../../kernel/scaling.js';
+import { isPruned, type Spec } from '../../spec/spec.js';
+import { basisOf, readCoreInputs, withSigns } from '../../transforms/analysis.js';
+import { reduce, type Reduction } from '../../transforms/reductions.js';
+import {
+  descend,
+  factorSkews,
+  oneInEachLane,
+  outputAt,
+  type Problem,
+  skewOf,
+} from '../../transforms/tower.js';
+import { chunk, range, tabulate } from '../../util/arrays.js';
+import { type Pass, type Piece, pieceOf, type Walk } from './reroll.js';
+
+export const WORK = 'work';
+
+/** A sub-problem that waits in the buffer. Its values are vectors, with an r for each lane. */
+interface Stored {
+  readonly offset: number;
+  readonly size: number;
+  readonly skews: readonly Fraction[];
+}
+
+export class TowerPasses {
+  readonly passes: Pass[] = [];
+  /** Where each kept coefficient lies in the buffer, unless the last pass writes it in its place. */
+  readonly homes: number[] = [];
+
+  private readonly n: number;
+  private readonly reduction: Reduction;
+  /** For each output of the core, the coefficient that it is. */
+  private readonly coefficients: number[] = [];
+  /** Whether even and odd values are stored negated. Only the last pass can undo that for free. */
+  private readonly negated: readonly boolean[];
+  private stored: Stored[] = [];
+
+  constructor(
+    private readonly spec: Spec,
+    private readonly plan: SweepPlan,
+    private readonly width: number,
+  ) {
+    this.n = spec.sides[plan.side];
+    this.reduction = reduce(spec, this.n);
+    for (const k of range(this.n)) this.coefficients[this.reduction.output(k).index] = k;
+    this.negated = [0, 1].map((l) => this.reduction.input(l).every(({ isNegated }) => isNegated));
+  }
+
+  /** From the samples. With vectors it runs along them, and leaves a sub-problem in each lane. */
+  first(levels: number): void {
+    const { n, width, reduction } = this;
+    const part = n >> levels;
+    const skews = [skewOf({ type: reduction.core, n, skew: this.spec.skew })];
+    const unsigned = (l: number): ReturnType<Reduction['input']> =>
+      reduction
+        .input(l)
+        .map((term) => ({ ...term, isNegated: term.isNegated !== this.negated[l % 2] }));
+    const piece = pieceOf(width, (builder, read) => {
+      const x = tabulate(2 << levels, (value) => {
+        const isMirror = value % 2 === 1;
+        const place = (l: number): number => (value >> 1) * part + (isMirror ? part - 1 - l : l);
+        const [here, next] = [unsigned(place(0)), unsigned(place(width))];
+        const vectorAt = (offset: number, term: number): Edge =>
+          read({ offset, step: next[term].index - here[term].index });
+        return this.signed(
+          value,
+          readCoreInputs(
+            builder,
+            tabulate(width, (l) => unsigned(place(l))),
+            vectorAt,
+          ),
+        );
+      });
+      const parts = this.descend(builder, { x, skews }, levels);
+      if (width === 1) return this.store(parts, 0, part);
+      const inLanes = oneInEachLane(builder, parts);
+      this.stored.push({ offset: 0, size: part, skews: inLanes.skews });
+      return inLanes.x.map((edge, l) => ({
+        edge: this.signed(Math.floor(l / width), edge),
+        offset: width * (l < width ? l : part - 2 * width + l),
+        step: l < width ? width * width : -width * width,
+      }));
+    });
+    this.passes.push({ from: 'input', to: WORK, pieces: [piece], rounds: part / 2 / width });
+  }
+
+  /** In place, within every sub-problem. */
+  middle(levels: number): void {
+    const waiting = this.stored.splice(0);
+    const part = waiting[0].size >> levels;
+    const pieces = waiting.map(({ offset, skews }) =>
+      pieceOf(this.width, (builder, read) => {
+        const x = tabulate(2 << levels, (value) =>
+          this.signed(value, read(this.walk(offset, part, value))),
+        );
+        return this.store(this.descend(builder, { x, skews }, levels), offset, part);
+      }),
+    );
+    this.passes.push({ from: WORK, to: WORK, pieces, rounds: part / 2 });
+  }
+
+  /** Solves what is left of each sub-problem, and scales it. */
+  last(): void {
+    const { width, spec } = this;
+    // The dct2's own lane ends in another order than the rest, and pruning cuts across vectors.
+    const isDirect = width === 1 || (this.reduction.core === 'dct4' && !isPruned(spec));
+    const leaves = isDirect
+      ? this.stored.toSorted((a, b) => a.skews[0].compare(b.skews[0]))
+      : this.stored;
+    // Of two neighbours, one ends with its lanes reversed. Together they make one kind of piece.
+    const pieces = chunk(leaves, isDirect && width > 1 ? 2 : 1).map((group): Piece =>
+      pieceOf(width, (builder, read) =>
+        group.flatMap(({ offset, size, skews }) => {
+          const x = tabulate(size, (l) => this.signed(l, read({ offset: offset + l * width })));
+          return this.descend(builder, { x, skews }, Math.log2(size)).flatMap((result, l) =>
+            this.finish(builder, result, isDirect ? undefined : offset + l * width),
+          );
+        }),
+      ),
+    );
+    this.passes.push({ from: WORK, to: isDirect ? 'output' : WORK, pieces, rounds: 1 });
+  }
+
+  /** @param home where to leave the vector in the buffer, if it does not go to the output */
+  private finish(
+    builder: Builder,
+    { x: [value], skews }: Problem,
+    home?: number,
+  ): (Walk & { edge: Edge })[] {
+    const { weights } = this.plan;
+    const places = skews.map((r) => this.keptAt(r));
+    if (places.every((place) => place === undefined)) return [];
+    const terms = skews.map((r) => this.reduction.output(this.coefficients[outputAt(r, this.n)]));
+    const byLane = places.map((place) => (place === undefined ? [Constant.ONE] : weights?.[place]));
+    const signed = withSigns(builder, terms, value);
+    const edge = weights
+      ? builder.mul(Factor.perLine(byLane.flatMap((it) => it!)), signed)
+      : signed;
+    if (home !== undefined) {
+      places.forEach((place, lane) => place !== undefined && (this.homes[place] = home + lane));
+      return [{ edge, offset: home }];
+    }
+    const lanes = range(this.width).sort((a, b) => places[a]! - places[b]!);
+    return [
+      { edge: builder.gather(lanes.map((lane) => ({ edge, lane }))), offset: places[lanes[0]]! },
+    ];
+  }
+
+  private descend(builder: Builder, problem: Problem, levels: number): Problem[] {
+    return descend(problem, levels, (it) => basisOf(this.spec).reduce(builder, it));
+  }
+
+  /** Leaves in the buffer those of these sub-problems that a kept output needs. */
+  private store(
+    parts: readonly Problem[],
+    offset: number,
+    size: number,
+  ): (Walk & { edge: Edge })[] {
+    return parts.flatMap(({ x, skews }, index) => {
+      if (!skews.some((r) => this.isNeeded(r, size))) return [];
+      this.stored.push({ offset: offset + index * size * this.width, size, skews });
+      return x.map((edge, end) => ({
+        edge: this.signed(end, edge),
+        ...this.walk(offset, size, 2 * index + end),
+      }));
+    });
+  }
+
+  /** Even values walk up from the start of their part, and odd ones down from its end. */
+  private walk(offset: number, part: number, value: number): Walk {
+    const [start, isMirror] = [(value >> 1) * part, value % 2 === 1];
+    return {
+      offset: offset + this.width * (isMirror ? start + part - 1 : start),
+      step: isMirror ? -this.width : this.width,
+    };
+  }
+
+  private signed(place: number, edge: Edge): Edge {
+    return negateIf(this.negated[place % 2], edge);
+  }
+
+  private keptAt(r: Fraction): number | undefined {
+    const { first, last } = this.spec.keep[this.plan.side];
+    const k = this.coefficients[outputAt(r, this.n)];
+    return k >= first && k <= last ? k - first : undefined;
+  }
+
+  private isNeeded(r: Fraction, size: number): boolean {
+    if (size === 1) return this.keptAt(r) !== undefined;
+    return !isPruned(this.spec) || factorSkews(r).some((it) => this.isNeeded(it, size / 2));
+  }
+}

@@ -1,0 +1,92 @@
+/** Turns pieces of work that share a graph into loops, with what differs among them in tables. */
+import { Builder } from '../../ir/builder.js';
+import { Factor } from '../../ir/factor.js';
+import type { Edge, Graph, Node } from '../../ir/graph.js';
+import { loopOver, type Move, type Port, type Stage, type Step } from '../../ir/program.js';
+import { groupBy, remember } from '../../util/arrays.js';
+
+/** A place, and how far it moves in each round of the inner loop. */
+export interface Walk {
+  readonly offset: number;
+  readonly step?: number;
+}
+
+/** The work on one sub-problem. */
+export interface Piece {
+  readonly graph: Graph;
+  readonly reads: readonly Walk[];
+  readonly writes: readonly Walk[];
+}
+
+export interface Pass {
+  readonly from: string;
+  readonly to: string;
+  readonly pieces: readonly Piece[];
+  /** Of the inner loop. */
+  readonly rounds: number;
+}
+
+/** Records a piece, and numbers its inputs as they come to be read. */
+export function pieceOf(
+  width: number,
+  work: (builder: Builder, read: (walk: Walk) => Edge) => (Walk & { edge: Edge })[],
+): Piece {
+  const builder = new Builder(Infinity, width);
+  const reads: Walk[] = [];
+  const inputs = new Map<number, Edge>();
+  const writes = work(builder, (walk) =>
+    remember(inputs, walk.offset, () => builder.input(reads.push(walk) - 1)),
+  );
+  const graph = { ...builder.finish(writes.map(({ edge }) => edge)), inputs: reads.length };
+  return { graph, reads, writes };
+}
+
+/** A loop for each kind of piece. */
+export function reroll({ from, to, pieces, rounds }: Pass, finish: (step: Step) => Step): Stage {
+  return [...groupBy(pieces, ({ graph }) => kindOf(graph)).values()].map((alike) => {
+    const nodes = alike[0].graph.nodes.map((node, id): Node => {
+      if (node.op !== 'mul') return node;
+      const rows = alike.map(({ graph }) => (graph.nodes[id] as typeof node).factor);
+      return { ...node, factor: Factor.perProblem(rows) };
+    });
+    const step = finish({
+      graph: { ...alike[0].graph, nodes },
+      from: portFor(
+        from,
+        alike.map(({ reads }) => reads),
+      ),
+      to: portFor(
+        to,
+        alike.map(({ writes }) => writes),
+      ),
+    });
+    return loopOver('problem', alike.length, 1, loopOver('at', rounds, 1, step));
+  });
+}
+
+/** Equal for graphs in which the passes would find the same savings. */
+function kindOf({ nodes, outputs }: Graph): string {
+  const products = new Map<Edge, Factor[]>();
+  const detailOf = (node: Node): unknown => {
+    if (node.op !== 'mul') return node.op === 'gather' ? node.mask : node.op;
+    const { factor, args } = node;
+    if (factor.isZero || factor.isUnit) return factor.key;
+    const twins = remember(products, args[0], () => []);
+    twins.push(factor);
+    return `product ${twins.findIndex((it) => it.equals(factor))}`;
+  };
+  return [...nodes.map((node) => [detailOf(node), node.args]), outputs].join(';');
+}
+
+/** Places that are evenly spaced from piece to piece need no table. */
+function portFor(buffer: string, walks: readonly (readonly Walk[])[]): Port {
+  const places = walks[0].map(({ offset, step = 0 }, index) => {
+    const lookup = walks.map((own) => own[index].offset - offset);
+    const spacing = lookup[1] ?? 0;
+    const byProblem: Move = lookup.every((shift, problem) => shift === problem * spacing)
+      ? { counter: 'problem', times: spacing }
+      : { counter: 'problem', times: 1, lookup };
+    return { offset, moves: [byProblem, { counter: 'at', times: step } as const] };
+  });
+  return { buffer, places };
+}
