@@ -1,4 +1,5 @@
 import Fraction from 'fraction.js';
+import { remember } from '../util/arrays.js';
 import {
   collect,
   type CosinePower,
@@ -14,6 +15,13 @@ import {
   remainderOf,
 } from './precise.js';
 
+const [WHOLE, HALF] = [new Fraction(1), new Fraction(1, 2)];
+const COSINES = {
+  1: new Map<number, Map<number, Constant>>(),
+  2: new Map<number, Map<number, Constant>>(),
+};
+const TANGENTS = new Map<Constant, Constant>();
+
 interface Product {
   readonly rational: Fraction;
   readonly cosines: readonly CosinePower[];
@@ -28,8 +36,8 @@ interface Product {
 export class Constant implements Product {
   readonly rational: Fraction;
   readonly cosines: readonly CosinePower[];
-  /** Equal for equal constants. */
-  readonly key: string;
+  private cachedKey?: string;
+  private cachedEstimate?: number;
   private cachedPrecise?: bigint;
   private cachedDouble?: number;
   private cachedFloat?: number;
@@ -41,15 +49,14 @@ export class Constant implements Product {
 
   private constructor(rational: Fraction, factors: readonly CosinePower[]) {
     const cosines = rational.n === 0n ? [] : factors;
-    const canonical = squareOutSqrt2(rational, inIndependentFactors(cosines));
-    const shown =
-      canonical.cosines.length <= 1 ? canonical : squareOutSqrt2(rational, collect(cosines));
+    let shown = { rational, cosines };
+    if (cosines.length > 1 || Math.abs(cosines[0]?.power ?? 1) !== 1 || cosines[0]?.over === 4) {
+      const canonical = canonicalOf(shown);
+      shown =
+        canonical.cosines.length <= 1 ? canonical : squareOutSqrt2(rational, collect(cosines));
+    }
     this.rational = shown.rational;
     this.cosines = shown.cosines;
-    this.key = [
-      canonical.rational.toFraction(),
-      ...canonical.cosines.map(({ turn, over, power }) => `${turn}/${over}^${power}`),
-    ].join(' ');
   }
 
   static of(value: number | bigint | Fraction): Constant {
@@ -57,21 +64,39 @@ export class Constant implements Product {
   }
 
   /** 2cos(π · halfTurns). */
-  static twoCos(halfTurns: Fraction): Constant {
-    const { turn, over, sign } = foldAngle(Number(halfTurns.n), Number(halfTurns.d));
-    // Niven's theorem: 0, π/2 and π/3 are the only such angles with a rational cosine.
-    if (over <= 3) return Constant.of(sign * [2, 0, 1][over - 1]);
-    return new Constant(new Fraction(sign), [{ turn, over, power: 1 }]);
+  static twoCos({ n, d }: Fraction): Constant {
+    return Constant.cosine(2, Number(n), Number(d));
   }
 
   /** cos(π · halfTurns). */
-  static cos(halfTurns: Fraction): Constant {
-    return Constant.twoCos(halfTurns).over(Constant.TWO);
+  static cos({ n, d }: Fraction): Constant {
+    return Constant.cosine(1, Number(n), Number(d));
   }
 
   /** sin(π · halfTurns). */
-  static sin(halfTurns: Fraction): Constant {
-    return Constant.cos(halfTurns.sub(1, 2));
+  static sin({ s, n, d }: Fraction): Constant {
+    return Constant.cosine(1, Number(2n * s * n - d), Number(2n * d));
+  }
+
+  /** tan(π · halfTurns). */
+  static tan(halfTurns: Fraction): Constant {
+    const cosine = Constant.cos(halfTurns);
+    const sine = Constant.sin(halfTurns);
+    const size = remember(TANGENTS, cosine.abs(), () => sine.abs().over(cosine.abs()));
+    return sine.isNegative === cosine.isNegative ? size : size.negate();
+  }
+
+  /** Each is made once, since every layout of a large kernel asks for them all again. */
+  private static cosine(times: 1 | 2, numerator: number, denominator: number): Constant {
+    const { turn, over, sign } = foldAngle(numerator, denominator);
+    const known = remember(COSINES[times], over, () => new Map<number, Constant>());
+    const size = remember(known, turn, () =>
+      // Niven's theorem: 0, π/2 and π/3 are the only such angles with a rational cosine.
+      over <= 3
+        ? Constant.of(new Fraction(times * [2, 0, 1][over - 1], 2))
+        : new Constant(times === 2 ? WHOLE : HALF, [{ turn, over, power: 1 }]),
+    );
+    return sign > 0 ? size : size.negate();
   }
 
   /** 2^exponent, for a whole or half exponent. */
@@ -79,12 +104,21 @@ export class Constant implements Product {
     return new Constant(new Fraction(1), [{ turn: 1, over: 4, power: 2 * exponent }]);
   }
 
+  /** Equal for equal constants. */
+  get key(): string {
+    if (this.cachedKey !== undefined) return this.cachedKey;
+    const { rational, cosines } = canonicalOf(this);
+    const factors = cosines.map(({ turn, over, power }) => `${turn}/${over}^${power}`);
+    return (this.cachedKey = [rational.toFraction(), ...factors].join(' '));
+  }
+
   get isZero(): boolean {
-    return this.key === '0';
+    return this.rational.n === 0n;
   }
 
   get isOne(): boolean {
-    return this.key === '1';
+    const { s, n, d } = this.rational;
+    return this.cosines.length === 0 && s > 0n && n === d;
   }
 
   get isNegative(): boolean {
@@ -92,7 +126,19 @@ export class Constant implements Product {
   }
 
   equals(other: Constant): boolean {
-    return this === other || this.key === other.key;
+    if (this === other) return true;
+    return (
+      Math.abs(this.estimate - other.estimate) <= 1e-6 * Math.abs(this.estimate) &&
+      this.key === other.key
+    );
+  }
+
+  /** Tells most constants apart, far sooner than their keys do. */
+  private get estimate(): number {
+    return (this.cachedEstimate ??= this.cosines.reduce(
+      (value, { turn, over, power }) => value * (2 * Math.cos((Math.PI * turn) / over)) ** power,
+      this.rational.valueOf(),
+    ));
   }
 
   times(other: Constant): Constant {
@@ -108,7 +154,11 @@ export class Constant implements Product {
   }
 
   negate(): Constant {
-    return (this.cachedNegation ??= new Constant(this.rational.neg(), this.cosines));
+    if (!this.cachedNegation) {
+      this.cachedNegation = new Constant(this.rational.neg(), this.cosines);
+      this.cachedNegation.cachedNegation = this;
+    }
+    return this.cachedNegation;
   }
 
   abs(): Constant {
@@ -165,6 +215,10 @@ export class Constant implements Product {
     const division = divisor === '1' ? '' : isCompound ? `/(${divisor})` : `/${divisor}`;
     return `${this.isNegative ? '-' : ''}${write(rational.n, above)}${division}`;
   }
+}
+
+function canonicalOf({ rational, cosines }: Product): Product {
+  return squareOutSqrt2(rational, inIndependentFactors(cosines));
 }
 
 /** Moves even powers of 2cos(π/4) = √2 into the rational. */

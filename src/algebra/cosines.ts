@@ -24,7 +24,7 @@ export function gcd(a: number, b: number): number {
 }
 
 export function isPowerOfTwo(value: number): boolean {
-  return value >= 1 && 2 ** Math.round(Math.log2(value)) === value;
+  return value >= 1 && value <= 2 ** 30 && (value | 0) === value && (value & (value - 1)) === 0;
 }
 
 /** Folds cos(π · turn / over) into the first quadrant. */

@@ -22,7 +22,7 @@ type Runner = (input: readonly number[]) => Rounded;
 
 const SEED = 1;
 /** Bounds the time that the signals take. */
-const MOST_SIGNAL_VALUES = 3 * 2 ** 20;
+const MOST_SIGNAL_VALUES = 2 ** 20;
 
 /** Uniform in [−½, ½), or over the range of an integer kernel. */
 export function sampleInputs(kernel: Kernel, count: number): number[][] {

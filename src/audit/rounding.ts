@@ -17,14 +17,8 @@ export interface Rounded {
   readonly lost: Float64Array;
 }
 
-const [INPUT, ZERO, ADD, MUL, FMA] = [0, 1, 2, 3, 4];
-const OPCODES: Readonly<Record<string, number>> = {
-  input: INPUT,
-  zero: ZERO,
-  add: ADD,
-  mul: MUL,
-  fma: FMA,
-};
+const [GIVEN, ADD, MUL, FMA] = [0, 1, 2, 3];
+const OPCODES: Readonly<Record<string, number>> = { add: ADD, mul: MUL, fma: FMA };
 
 /** A function from a program's input to its output, as the scalar code gives it, unfused by the compiler. */
 export function roundingRunner(
@@ -56,6 +50,15 @@ function constantsOf({ constants }: Factor, isSingle: boolean): Rounded {
   return { values, lost };
 }
 
+/** A graph as flat arrays, with an entry for each node. */
+interface Code extends Rounded {
+  readonly opcodes: Uint8Array;
+  /** Two for each node, as are the signs. */
+  readonly operands: Int32Array;
+  readonly signs: Float64Array;
+  readonly constants: Rounded;
+}
+
 function prepare(
   { graph, from, to }: Step,
   buffers: Readonly<Record<string, Rounded>>,
@@ -63,55 +66,81 @@ function prepare(
 ): (counters: Counters) => void {
   const { nodes, outputs } = graph;
   const [source, target] = [buffers[from.buffer], buffers[to.buffer]];
-  const opcodes = Uint8Array.from(nodes, ({ op }) => OPCODES[op]);
-  const [firsts, seconds] = [0, 1].map((side) =>
-    Int32Array.from(nodes, (node) => ('index' in node ? node.index : (node.args[side] ?? 0))),
-  );
-  const factors = nodes.map((node) => ('factor' in node ? node.factor : undefined));
+  const edges = nodes.flatMap(({ args }) => [args[0] ?? 0, args[1] ?? 0]);
+  const code: Code = {
+    ...roundedOf(nodes.length),
+    opcodes: Uint8Array.from(nodes, ({ op }) => OPCODES[op] ?? GIVEN),
+    operands: Int32Array.from(edges, nodeOf),
+    signs: Float64Array.from(edges, (edge) => (isNegated(edge) ? -1 : 1)),
+    constants: roundedOf(nodes.length),
+  };
+  const { values, lost, constants } = code;
   const known = new Map<Factor, Rounded>();
-  const tables = factors.map((it) => it && remember(known, it, () => constantsOf(it, isSingle)));
-  const { values, lost } = roundedOf(nodes.length);
+  const inputs = nodes.flatMap((it, id) =>
+    it.op === 'input' ? { id, place: from.places[it.index] } : [],
+  );
+  const products = nodes.flatMap((it, id) =>
+    'factor' in it
+      ? {
+          id,
+          factor: it.factor,
+          table: remember(known, it.factor, () => constantsOf(it.factor, isSingle)),
+        }
+      : [],
+  );
+  let [line, problem] = [-1, -1];
 
   return (counters) => {
-    for (let id = 0; id < opcodes.length; id++) {
-      const [opcode, a, b] = [opcodes[id], firsts[id], seconds[id]];
-      if (opcode === ZERO) continue;
-      if (opcode === INPUT) {
-        const at = locate(from.places[a], counters);
-        values[id] = source.values[at];
-        lost[id] = source.lost[at];
-        continue;
-      }
-      let value = read(values, a);
-      let inherited = read(lost, a);
-      let own = 0;
-      if (opcode !== ADD) {
-        const at = factors[id]!.indexAt(counters.line, counters.problem);
-        const constant = tables[id]!.values[at];
-        inherited = constant * inherited + tables[id]!.lost[at] * value;
-        if (!isSingle) own = productError(constant, value);
-        value *= constant;
-      }
-      if (opcode !== MUL) {
-        const term = read(values, b);
-        inherited += read(lost, b);
-        own += sumError(value, term);
-        value += term;
-      }
-      const whole = opcode === FMA ? value + own : value;
-      values[id] = isSingle ? Math.fround(whole) : whole;
-      lost[id] = value - values[id] + own + inherited;
+    for (const { id, place } of inputs) {
+      const at = locate(place, counters);
+      values[id] = source.values[at];
+      lost[id] = source.lost[at];
     }
-    for (let index = 0; index < outputs.length; index++) {
+    if (line !== counters.line || problem !== counters.problem) {
+      ({ line, problem } = counters);
+      for (const { id, factor, table } of products) {
+        const at = factor.indexAt(line, problem);
+        constants.values[id] = table.values[at];
+        constants.lost[id] = table.lost[at];
+      }
+    }
+    compute(code, isSingle);
+    outputs.forEach((edge, index) => {
       const at = locate(to.places[index], counters);
-      target.values[at] = read(values, outputs[index]);
-      target.lost[at] = read(lost, outputs[index]);
-    }
+      const sign = isNegated(edge) ? -1 : 1;
+      target.values[at] = sign * values[nodeOf(edge)];
+      target.lost[at] = sign * lost[nodeOf(edge)];
+    });
   };
 }
 
-function read(values: Float64Array, edge: number): number {
-  return isNegated(edge) ? -values[nodeOf(edge)] : values[edge];
+function compute(
+  { values, lost, opcodes, operands, signs, constants }: Code,
+  isSingle: boolean,
+): void {
+  for (let id = 0; id < opcodes.length; id++) {
+    const opcode = opcodes[id];
+    if (opcode === GIVEN) continue;
+    let value = signs[2 * id] * values[operands[2 * id]];
+    let inherited = signs[2 * id] * lost[operands[2 * id]];
+    let own = 0;
+    if (opcode !== ADD) {
+      const constant = constants.values[id];
+      inherited = constant * inherited + constants.lost[id] * value;
+      if (!isSingle) own = productError(constant, value);
+      value *= constant;
+    }
+    if (opcode !== MUL) {
+      const term = signs[2 * id + 1] * values[operands[2 * id + 1]];
+      inherited += signs[2 * id + 1] * lost[operands[2 * id + 1]];
+      own += sumError(value, term);
+      value += term;
+    }
+    const whole = opcode === FMA ? value + own : value;
+    const result = isSingle ? Math.fround(whole) : whole;
+    values[id] = result;
+    lost[id] = value - result + own + inherited;
+  }
 }
 
 /** a + b, less its rounded value. */
@@ -122,8 +151,10 @@ export function sumError(a: number, b: number): number {
 
 /** a · b, less its rounded value. Halves of 26 bits multiply exactly. */
 function productError(a: number, b: number): number {
-  const [aHigh, bHigh] = [highHalf(a), highHalf(b)];
-  const [aLow, bLow] = [a - aHigh, b - bHigh];
+  const aHigh = highHalf(a);
+  const bHigh = highHalf(b);
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
   return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }
 

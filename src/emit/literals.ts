@@ -5,8 +5,15 @@ import type { Precision } from '../spec/options.js';
 /** The correctly rounded value, with enough digits to come back as the same f32 or f64. */
 export function literalOf(constant: Constant, precision: Precision): string {
   if (precision === 'i32' || precision === 'exact') return constant.rational.toFraction();
-  const value = precision === 'f32' ? Number(constant.float.toPrecision(9)) : constant.double;
+  const value = precision === 'f32' ? shortest(constant.float) : constant.double;
   return /[.e]/.test(String(value)) ? String(value) : `${value}.0`;
+}
+
+/** Nine digits always do. Eight do if they lie well inside what rounds to this f32. */
+function shortest(float: number): number {
+  const eight = Number(float.toPrecision(8));
+  const isSafe = [1 - 1e-12, 1 + 1e-12].every((nudge) => Math.fround(eight * nudge) === float);
+  return isSafe ? eight : Number(float.toPrecision(9));
 }
 
 /** Named by value, so that the code can be read without looking it up: K1_414214. */

@@ -1,7 +1,7 @@
 import type { Constant } from '../algebra/constant.js';
 import type { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
-import { range, remember } from '../util/arrays.js';
+import { largest, range, remember } from '../util/arrays.js';
 
 export type Table = { readonly name: string } & (
   { readonly constants: readonly Constant[] } | { readonly indices: readonly number[] }
@@ -11,8 +11,8 @@ export type Table = { readonly name: string } & (
 export interface Rows {
   readonly name: string;
   readonly length: number;
-  /** Where a factor starts in a row. */
-  offsetOf(factor: Factor): number;
+  /** Where a factor starts in a row, if it is in one. */
+  offsetOf(factor: Factor): number | undefined;
 }
 
 /** Names a kernel's tables as its statements come to use them. */
@@ -30,19 +30,20 @@ export class Tables {
     return this.declare(`at ${indices.join()}`, (name) => ({ name, indices }));
   }
 
-  rowsOf({ nodes }: Graph): Rows | undefined {
-    const varying = nodes.flatMap((it) =>
-      'factor' in it && it.factor.problems > 1 ? it.factor : [],
-    );
+  /** @param packsLanes whether constants that vary only by lane make a table of one row */
+  rowsOf({ nodes }: Graph, packsLanes = false): Rows | undefined {
+    const tables = nodes.flatMap((it) => ('factor' in it && it.factor.isTable ? it.factor : []));
+    const count = largest([packsLanes ? 1 : 2, ...tables.map(({ problems }) => problems)]);
+    const varying = tables.filter(({ problems }) => problems === count);
     const factors = [...new Map(varying.map((factor) => [factor.key, factor])).values()];
     if (factors.length === 0) return undefined;
     let length = 0;
     const offsets = new Map(factors.map(({ key, lines }) => [key, (length += lines) - lines]));
-    const constants = range(factors[0].problems).flatMap((row) =>
+    const constants = range(count).flatMap((row) =>
       factors.flatMap((it) => it.constants.slice(row * it.lines, (row + 1) * it.lines)),
     );
     const name = this.nameOf({ key: [...offsets.keys()].join(';'), constants });
-    return { name, length, offsetOf: ({ key }) => offsets.get(key)! };
+    return { name, length, offsetOf: ({ key }) => offsets.get(key) };
   }
 
   /** The tables first used since the last call. */

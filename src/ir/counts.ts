@@ -1,6 +1,6 @@
 /** Everything that is counted is counted here, from the graph that gets printed. */
 import type { Constant } from '../algebra/constant.js';
-import { largest, sum } from '../util/arrays.js';
+import { largest, sum, unique } from '../util/arrays.js';
 import { depths, type Graph, isNegated, lastReaders, type Node, nodeOf } from './graph.js';
 import { isLoop, type Program, type Stage } from './program.js';
 import { graphsOf, totalOver } from './statements.js';
@@ -40,10 +40,13 @@ export function countOperations({ body }: Program): Counts {
 
 /** The distinct constants, without their signs. */
 export function constantsOf(program: Program): Constant[] {
-  const constants = graphsOf(program)
+  const factors = graphsOf(program)
     .flatMap(({ nodes }) => nodes)
-    .flatMap((node) => ('factor' in node ? node.factor.constants : []));
-  return [...new Map(constants.map((it) => [it.abs().key, it.abs()])).values()];
+    .flatMap((node) => ('factor' in node ? node.factor : []));
+  const distinct = new Map<string, Constant>();
+  for (const { constants } of unique(factors))
+    for (const it of constants) distinct.set(it.abs().key, it.abs());
+  return [...distinct.values()];
 }
 
 /** Operations on the longest path, if each stage waits for the whole of the one before. */

@@ -63,7 +63,7 @@ export function vectorSizes(kernel: Kernel): number[] {
 
 export function planFor(kernel: Kernel): Plan {
   const variants = choose(kernel).map(({ machine, layout, widths }): Variant => {
-    const { single, round } = layout.build(kernel, widths, machine);
+    const { single, round } = layout.build(kernel, widths);
     const { lane, isStrided } = layout;
     return { bytes: machine.bytes, lane, isStrided, single: single && borrowOutput(single), round };
   });

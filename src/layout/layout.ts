@@ -9,7 +9,7 @@ import { contract } from '../passes/fuse.js';
 import { runPasses } from '../passes/pipeline.js';
 import { routeLanes } from '../passes/route-lanes.js';
 import { isFloating, type Spec } from '../spec/spec.js';
-import { elementBytes, type Machine, MOST_CACHED_NODES, SHUFFLE_GROUP_BYTES } from './machines.js';
+import { elementBytes, MOST_CACHED_NODES, SHUFFLE_GROUP_BYTES } from './machines.js';
 
 export interface VectorPrograms {
   /** One transform. */
@@ -29,7 +29,7 @@ export interface Layout {
   applies(kernel: Kernel): boolean;
   /** For each sweep, whether it can run with this many lanes. */
   fits(kernel: Kernel, width: number): boolean[];
-  build(kernel: Kernel, widths: readonly number[], machine: Machine): VectorPrograms;
+  build(kernel: Kernel, widths: readonly number[]): VectorPrograms;
 }
 
 /** Readies a vector graph for printing. */

@@ -2,22 +2,15 @@
 import type { Spec } from '../spec/spec.js';
 
 export interface Machine {
-  /** The size of a vector register, or 0 for scalar code. */
+  /** The size of a vector register. */
   readonly bytes: number;
-  /** How many values a looped step works on at once, and how many the last one does. */
-  readonly stepValues: number;
-  readonly leafValues: number;
 }
 
-const T = (process.env.T ?? '16,16,8,16,8,16,16,16').split(',').map(Number);
-export const SCALAR: Machine = { bytes: 0, stepValues: T[0], leafValues: T[1] };
-
 /** SSE2 and NEON, AVX2, and AVX-512. */
-export const VECTOR_MACHINES: readonly Machine[] = [
-  { bytes: 16, stepValues: T[2], leafValues: T[3] },
-  { bytes: 32, stepValues: T[4], leafValues: T[5] },
-  { bytes: 64, stepValues: T[6], leafValues: T[7] },
-];
+export const VECTOR_MACHINES: readonly Machine[] = [{ bytes: 16 }, { bytes: 32 }, { bytes: 64 }];
+
+/** How many values a looped step works on. With 16 registers, a few spills cost less than a pass. */
+export const STEP_VALUES = 16;
 
 /** Shuffles are cheapest within a group of this many bytes. */
 export const SHUFFLE_GROUP_BYTES = 16;

@@ -40,7 +40,7 @@ export function transpose(graph: Graph): Graph {
         break;
       case 'mul':
       case 'fma':
-        send(node.args[0], builder.mul(node.factor, value));
+        send(node.args[0], negateIf(isNegated(value), builder.mul(node.factor, nodeOf(value))));
         if (node.op === 'fma') send(node.args[1], value);
         break;
       case 'gather':

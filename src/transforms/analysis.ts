@@ -11,7 +11,7 @@ import { reduce, type Signed } from './reductions.js';
 import { rotation } from './rotation.js';
 import { tangent } from './tangent.js';
 import { type Basis, unrolled, zerosOf } from './tower.js';
-import { normWeight } from './weights.js';
+import { normWeights } from './weights.js';
 
 const BASES: Partial<Record<Algorithm, Basis>> = { galois, rotation };
 
@@ -44,24 +44,24 @@ export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
     );
   const core = { type: reduction.core, n, skew: spec.skew };
   const coreOutputs = FACTORIZATIONS[spec.algorithm](builder, core, read);
+  const weights = normWeights(spec, n);
   const sources = tabulate(n, (k) => reduction.output(k));
   const outputs = chunk(sources, width).map((terms) =>
     withSigns(builder, terms, builder.gather(terms.map(({ index }) => coreOutputs[index]))),
   );
   return {
     graph: builder.finish(outputs),
-    scale: sources.map(({ index }, k) => coreOutputs[index].scale.times(normWeight(spec, n, k))),
+    scale: sources.map(({ index }, k) => coreOutputs[index].scale.times(weights[k])),
   };
 }
 
 /** The scale that `buildAnalysis` gives for a uniform algorithm, with no graph built. */
 export function towerScale(spec: Spec, n: number): Constant[] {
   const reduction = reduce(spec, n);
+  const weights = normWeights(spec, n);
   const zeros = zerosOf({ type: reduction.core, n, skew: spec.skew });
   return tabulate(n, (k) =>
-    basisOf(spec)
-      .scale(zeros[reduction.output(k).index])
-      .times(normWeight(spec, n, k)),
+    basisOf(spec).scale(zeros[reduction.output(k).index]).times(weights[k]),
   );
 }
 

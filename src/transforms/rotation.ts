@@ -12,7 +12,7 @@ export const rotation: Basis = {
   reduce: (builder, problem) => (problem.x.length === 2 ? lastStep : step)(builder, problem),
   reduceTwoVectors,
   // The cosine that the last step leaves out, which its two outputs share.
-  scale: (r) => Constant.cos((r.lte('1/2') ? r : r.neg().add(1)).div(2)),
+  scale: (r) => Constant.cos((2n * r.n <= r.d ? r : r.neg().add(1)).div(2)),
 };
 
 /**
@@ -54,9 +54,7 @@ function step(builder: Builder, problem: Problem): [Edge[], Edge[]] {
 /** The rotation by rπ/4, with its cosine taken out. */
 function lastStep(builder: Builder, problem: Problem): [Edge[], Edge[]] {
   const [a, b] = problem.x;
-  const t = perLane(problem, Constant.ONE, (r) =>
-    Constant.sin(r.div(4)).over(Constant.cos(r.div(4))),
-  );
+  const t = perLane(problem, Constant.ONE, (r) => Constant.tan(r.div(4)));
   return [[builder.add(a, builder.mul(t, b))], [builder.sub(builder.mul(t, a), b)]];
 }
 

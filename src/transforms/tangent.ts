@@ -89,9 +89,7 @@ function phi(l: number, n: number): Fraction {
   return new Fraction(2 * l + 1, 4 * n);
 }
 
-const tangents = bySize((n) =>
-  tabulate(n / 2, (l) => Constant.sin(phi(l, n)).over(Constant.cos(phi(l, n)))),
-);
+const tangents = bySize((n) => tabulate(n / 2, (l) => Constant.tan(phi(l, n))));
 
 const freeScale3: (n: number) => Scale = bySize((n) =>
   n === 1 ? [Constant.ONE] : mirror(freeScale4(n / 2)),

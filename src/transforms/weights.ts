@@ -16,6 +16,13 @@ export function flatRow({ type }: Spec, n: number): number | undefined {
   return type === 'dst2' || type === 'dst3' ? n - 1 : undefined;
 }
 
+export function normWeights(spec: Spec, n: number): Constant[] {
+  const flat = flatRow(spec, n) ?? 0;
+  return new Array<Constant>(n)
+    .fill(normWeight(spec, n, n - 1 - flat))
+    .with(flat, normWeight(spec, n, flat));
+}
+
 /** The weight that the norm and direction give coefficient k along a side of n. */
 export function normWeight(spec: Spec, n: number, k: number): Constant {
   const isFlat = k === flatRow(spec, n);
@@ -34,6 +41,7 @@ export function normWeight(spec: Spec, n: number, k: number): Constant {
 
 /** The gain and quantiser of the kept coefficient at this index. An inverse undoes both. */
 export function userWeight({ gain, quant, inverse }: Spec, index: number): Constant {
+  if (!quant && gain.n === gain.d && gain.s > 0n) return Constant.ONE;
   const weight = quant ? gain.div(quant.divisors[index]) : gain;
   return Constant.of(inverse ? weight.inverse() : weight);
 }

@@ -19,16 +19,14 @@ export function comment(lines: readonly string[]): string[] {
 }
 
 /** A comma-separated list, filled into lines. */
-export function fill(items: readonly string[], width = 96): string[] {
+export function fill(items: readonly string[], width = 96, end = ','): string[] {
   const lines: string[] = [];
-  for (const item of items) {
-    const last = lines.at(-1);
-    if (last !== undefined && last.length + item.length + 2 <= width) {
-      lines[lines.length - 1] = `${last} ${item},`;
-    } else {
-      lines.push(`${item},`);
-    }
-  }
+  items.forEach((item, index) => {
+    const [last, text] = [lines.at(-1), item + (index < items.length - 1 ? ',' : end)];
+    if (last !== undefined && last.length + text.length < width)
+      lines[lines.length - 1] = `${last} ${text}`;
+    else lines.push(text);
+  });
   return lines;
 }
 

@@ -8,7 +8,7 @@ import { block, linear, mentions } from '../../util/lines.js';
 import { type Addresses, addressesOf, type Base, printCounter } from '../addresses.js';
 import { printGraph } from '../statements.js';
 import type { Tables } from '../tables.js';
-import { cSyntax, elementType, valueType } from './syntax.js';
+import { cSyntax, valueType } from './syntax.js';
 
 /** A buffer as the code sees it: a pointer, and how far apart its rows are. */
 export interface View {
@@ -63,13 +63,47 @@ export function printStep(step: Step, scope: Scope): string[] {
   const isDirect = counters.length === 0 && source !== target;
   const from = addressesOf(step.from, isDirect ? source.pointer : 'from', counters);
   const to = addressesOf(step.to, isDirect ? target.pointer : 'to', counters);
-  const rows = tables.rowsOf(graph);
-  const declare = (qualifier: string, view: View, { bases }: Addresses): string[] =>
-    bases.map((it) => `${qualifier}${view.type} *${it.name} = ${printBase(view, it, tables)};`);
+  const byLine = Number(counters.includes('line'));
+  const rows = tables.rowsOf(graph, spec.loops && spec.sides.length === 1);
+  // Where every place is a whole number of vectors from its base, the base points to vectors.
+  const pointsToVectors = (view: View, { places }: Addresses): boolean =>
+    !isDirect && !view.stride && width > 1 && places.every(({ offset }) => offset % width === 0);
+  const hasVectorRows = width > 1 && !byLine;
+  const declare = (
+    qualifier: string,
+    type: string,
+    name: string,
+    start: string,
+    inVectors: boolean,
+  ): string => {
+    const pointer = `${qualifier}${inVectors ? `${vector}_loose` : type} *`;
+    return `${pointer}${name} = ${inVectors ? `(${pointer})(${start})` : start};`;
+  };
+  const declareBases = (qualifier: string, view: View, addresses: Addresses): string[] =>
+    addresses.bases.map((base) =>
+      declare(
+        qualifier,
+        view.type,
+        base.name,
+        printBase(view, base, tables),
+        pointsToVectors(view, addresses),
+      ),
+    );
   const pointers = [
-    ...(isDirect ? [] : [...declare('const ', source, from), ...declare('', target, to)]),
+    ...(isDirect ? [] : [...declareBases('const ', source, from), ...declareBases('', target, to)]),
     ...(rows
-      ? [`const ${elementType(spec.precision)} *w = ${rows.name} + problem * ${rows.length};`]
+      ? [
+          declare(
+            'const ',
+            source.type,
+            'w',
+            linear([
+              [1, rows.name],
+              [counters.includes('problem') ? rows.length : 0, 'problem'],
+            ]),
+            hasVectorRows,
+          ),
+        ]
       : []),
   ];
 
@@ -77,32 +111,34 @@ export function printStep(step: Step, scope: Scope): string[] {
     index === '0' ? pointer : `${pointer} + ${index}`;
   const load = (pointer: string, index: string): string =>
     width === 1 ? `${pointer}[${index}]` : `DCTGEN_LOAD(${vector}, ${address(pointer, index)})`;
-  const store = (pointer: string, index: string, value: string): string =>
-    width === 1
-      ? `${pointer}[${index}] = ${value};`
-      : `DCTGEN_STORE(${vector}, ${address(pointer, index)}, ${value});`;
-  const placeIn = (view: View, { places }: Addresses, index: number): [string, string] => [
-    places[index].base.name,
-    distance(view, places[index].offset),
-  ];
-  const table = (factor: Factor): string => {
-    const line = Number(counters.includes('line'));
-    if (factor.problems === 1) return load(tables.nameOf(factor), linear([[line, 'line']]));
-    const offset = rows!.offsetOf(factor);
-    return factor.lines === 1 ? `w[${offset}]` : load('w', linear([[line, 'line']], offset));
+  const read = (index: number): string => {
+    const { base, offset } = from.places[index];
+    if (pointsToVectors(source, from)) return `${base.name}[${offset / width}]`;
+    return load(base.name, distance(source, offset));
   };
-  const print = ({ graph: part, reads, writes }: Part): string[] =>
-    printGraph(part, cSyntax(spec, width), {
-      read: (i) =>
-        reads[i].isScratch
-          ? `scratch[${reads[i].index}]`
-          : load(...placeIn(source, from, reads[i].index)),
+  const write = (index: number, value: string): string => {
+    const { base, offset } = to.places[index];
+    if (pointsToVectors(target, to)) return `${base.name}[${offset / width}] = ${value};`;
+    if (width === 1) return `${base.name}[${distance(target, offset)}] = ${value};`;
+    return `DCTGEN_STORE(${vector}, ${address(base.name, distance(target, offset))}, ${value});`;
+  };
+  const table = (factor: Factor): string => {
+    const offset = rows?.offsetOf(factor);
+    if (offset === undefined) return load(tables.nameOf(factor), linear([[byLine, 'line']]));
+    if (hasVectorRows) return `w[${offset / width}]`;
+    return factor.lines === 1 ? `w[${offset}]` : load('w', linear([[byLine, 'line']], offset));
+  };
+  const print = ({ graph: part, reads, writes }: Part): string[] => [
+    ...(width > 1 ? [`typedef ${vector} vec;`] : []),
+    ...printGraph(part, cSyntax(spec, width), {
+      read: (i) => (reads[i].isScratch ? `scratch[${reads[i].index}]` : read(reads[i].index)),
       write: (i, value) =>
         writes[i].isScratch
           ? `scratch[${writes[i].index}] = ${value};`
-          : store(...placeIn(target, to, writes[i].index), value),
+          : write(writes[i].index, value),
       table,
-    });
+    }),
+  ];
 
   const isPlain = !rows && from.bases.length === 1 && to.bases.length === 1;
   const mostNodes = isPlain ? C_COMPILER.mostNodesInFunction : Infinity;
@@ -110,7 +146,11 @@ export function printStep(step: Step, scope: Scope): string[] {
   if (parts.length === 1) return [...pointers, ...print(parts[0])];
   const isUnfused = width > 1 && isFloating(spec) && graph.nodes.every(({ op }) => op !== 'fma');
   const outline = `${isUnfused ? 'DCTGEN_UNFUSED ' : ''}DCTGEN_OUTLINE`;
-  const seenAs = (view: View, { bases }: Addresses): View => ({ ...view, pointer: bases[0].name });
+  const seenAs = (view: View, addresses: Addresses): View => ({
+    ...view,
+    pointer: addresses.bases[0].name,
+    type: pointsToVectors(view, addresses) ? `${vector}_loose` : view.type,
+  });
   const offered = [
     // A step that reads and writes `out` names its stride twice.
     ...new Set(parameters(seenAs(source, from), seenAs(target, to))),

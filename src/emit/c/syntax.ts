@@ -35,7 +35,7 @@ export function cSyntax(
   return {
     zero: width === 1 ? '0' : `DCTGEN_SPLAT(${type}, 0)`,
     literal: (constant) => literal(constant, precision),
-    declare: (name, value) => `const ${type} ${name} = ${value};`,
+    declare: (name, value) => `const ${width === 1 ? type : 'vec'} ${name} = ${value};`,
     declareConstant: (name, value) => `const ${elementType(precision)} ${name} = ${value};`,
     fma: fma ? fused : undefined,
     round: (bits, a) => `DCTGEN_ROUND(${a}, ${bits})`,

@@ -31,8 +31,6 @@ export interface Helper {
   readonly name: string;
   readonly parameters: readonly string[];
   readonly statements: readonly string[];
-  /** Whether it has no loops. */
-  readonly isFlat: boolean;
 }
 
 export interface Body {
@@ -81,7 +79,7 @@ function printStatement(statement: Statement, scope: Scope): string[] {
   const parameters = ['input', 'inputOffset', 'output', 'outputOffset', 'line'].filter((it) =>
     mentions(loop, it),
   );
-  scope.helpers.push({ name: scope.prefix, parameters, statements: loop, isFlat: false });
+  scope.helpers.push({ name: scope.prefix, parameters, statements: loop });
   return [`${scope.prefix}(${parameters.join(', ')});`];
 }
 
@@ -116,7 +114,7 @@ function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
   const table = (factor: Factor): string =>
     factor.problems === 1
       ? `${tables.nameOf(factor)}[line]`
-      : indexed(rows!.name, factor.lines > 1 ? 'w + line' : 'w', rows!.offsetOf(factor));
+      : indexed(rows!.name, factor.lines > 1 ? 'w + line' : 'w', rows!.offsetOf(factor)!);
   const print = ({ graph: part, reads, writes }: Part): string[] =>
     printGraph(part, syntax, {
       read: (index) => {
@@ -145,7 +143,7 @@ function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
       ...(hasTable ? ['line'] : []),
     ];
     const helper = `${scope.prefix}_part${index + 1}`;
-    scope.helpers.push({ name: helper, parameters, statements: print(part), isFlat: true });
+    scope.helpers.push({ name: helper, parameters, statements: print(part) });
     return `${helper}(${parameters.join(', ')});`;
   });
   return [...bases, ...calls];

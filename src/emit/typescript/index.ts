@@ -1,13 +1,7 @@
 /** TypeScript, or the same module without its types as JavaScript. */
+import { createRequire } from 'node:module';
 import type { Options as PrettierOptions } from 'prettier';
-import {
-  type FunctionDeclarationStructure,
-  Project,
-  type StatementStructures,
-  StructureKind,
-  VariableDeclarationKind,
-  type VariableStatementStructure,
-} from 'ts-morph';
+import type * as TsMorph from 'ts-morph';
 import type { Constant } from '../../algebra/constant.js';
 import { type Program, sizeOf } from '../../ir/program.js';
 import { programOf } from '../../kernel/sweep.js';
@@ -17,10 +11,15 @@ import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf, scalePrecision } from '../literals.js';
 import { Tables } from '../tables.js';
 import { type Context, printBody } from './body.js';
-import { LongBodies } from './format.js';
+import { Bulk } from './format.js';
 import { ARRAY_TYPES } from './syntax.js';
 
-type Statement = StatementStructures | string;
+// An import would first scan all of TypeScript for its exports, which takes a sixth of a second.
+const { Project, StructureKind, VariableDeclarationKind } = createRequire(import.meta.url)(
+  'ts-morph',
+) as typeof TsMorph;
+
+type Statement = TsMorph.StatementStructures | string;
 
 /** Indices are 32-bit integers. The guards are written so that a missing length fails them too. */
 const LAST_INDEX = '0x7fffffff';
@@ -35,15 +34,15 @@ export async function emitScript(
   dialect: 'ts' | 'js' | 'cjs',
   style: PrettierOptions = {},
 ): Promise<string> {
-  const longBodies = new LongBodies();
-  const declared = described.flatMap((it) => kernelStatements(it, dialect === 'ts', longBodies));
+  const bulk = new Bulk(style);
+  const declared = described.flatMap((it) => kernelStatements(it, dialect === 'ts', bulk));
   const statements = dialect === 'cjs' ? asCommonJs(declared) : declared;
   // ts-morph parses the whole file again after each change, so it gets everything in one call.
   const file = new Project({
     useInMemoryFileSystem: true,
     skipLoadingLibFiles: true,
   }).createSourceFile('kernel.ts', { statements: [FILE_HEADER.join('\n'), ...statements] });
-  return longBodies.format(file.getFullText(), style);
+  return bulk.format(file.getFullText());
 }
 
 function asCommonJs(statements: readonly Statement[]): Statement[] {
@@ -56,15 +55,11 @@ function asCommonJs(statements: readonly Statement[]): Statement[] {
   return ["'use strict';", ...local, `\n${names.map((it) => `exports.${it} = ${it};`).join('\n')}`];
 }
 
-function kernelStatements(
-  described: Described,
-  isTyped: boolean,
-  longBodies: LongBodies,
-): Statement[] {
+function kernelStatements(described: Described, isTyped: boolean, bulk: Bulk): Statement[] {
   const { spec, program, scale } = described.kernel;
   const { name, precision } = spec;
   const context = { name, precision, isTyped, tables: new Tables(name) };
-  const { entry, support } = printProgram(program, context, longBodies);
+  const { entry, support } = printProgram(program, context, bulk);
   const { decoder } = described.kernel;
   const toFloat = `${name}_to_float`;
   const decoding =
@@ -72,11 +67,13 @@ function kernelStatements(
     printProgram(
       programOf([decoder]),
       { name: toFloat, precision: 'f64', isTyped, tables: new Tables(toFloat) },
-      longBodies,
+      bulk,
     );
   return [
     `\n${kernelHeader(described).join('\n')}\n\n`,
-    ...(scale ? [scaleOf(`${name}_scale`, scale.table, scalePrecision(precision), isTyped)] : []),
+    ...(scale
+      ? [scaleOf(`${name}_scale`, scale.table, scalePrecision(precision), isTyped, bulk)]
+      : []),
     entry,
     batchOf(program, context),
     ...support,
@@ -87,7 +84,7 @@ function kernelStatements(
 function printProgram(
   program: Program,
   context: Context,
-  longBodies: LongBodies,
+  bulk: Bulk,
 ): { entry: Statement; support: Statement[] } {
   const { name, precision, isTyped, tables } = context;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
@@ -101,7 +98,7 @@ function printProgram(
   const entry = functionOf(
     name,
     ['input', 'output', 'inputOffset = 0', 'outputOffset = 0'],
-    [...guard('input', inputs), ...guard('output', outputs), ...statements],
+    [...guard('input', inputs), ...guard('output', outputs), ...bulk.body(statements)],
     isTyped,
     `Reads ${inputs} values and writes ${outputs}. input and output ${overlap}.`,
   );
@@ -116,14 +113,7 @@ function printProgram(
     isTyped,
   );
   const support = [
-    ...helpers.map((it) =>
-      functionOf(
-        it.name,
-        it.parameters,
-        it.isFlat ? [longBodies.placeholderFor(it.statements)] : it.statements,
-        isTyped,
-      ),
-    ),
+    ...helpers.map((it) => functionOf(it.name, it.parameters, bulk.body(it.statements), isTyped)),
     { ...tooShort, returnType: isTyped ? 'RangeError' : undefined },
     ...[...buffers].map(([buffer, length]) =>
       constantOf(buffer, `new ${ARRAY_TYPES[precision]}(${length})`),
@@ -132,8 +122,8 @@ function printProgram(
       .take()
       .map((table) =>
         'constants' in table
-          ? tableOf(table.name, table.constants, precision)
-          : constantOf(table.name, `new Int32Array([${table.indices.join(', ')}])`),
+          ? tableOf(table.name, table.constants, precision, bulk)
+          : constantOf(table.name, `new Int32Array([${bulk.list(table.indices.map(String))}])`),
       ),
   ];
   return { entry, support };
@@ -168,7 +158,7 @@ function functionOf(
   statements: readonly string[],
   isTyped: boolean,
   doc?: string,
-): FunctionDeclarationStructure {
+): TsMorph.FunctionDeclarationStructure {
   const typeOf = (parameter: string): string =>
     PARAMETER_TYPES[parameter] ?? (parameter === 'buffer' ? 'string' : 'number');
   return {
@@ -185,7 +175,11 @@ function functionOf(
   };
 }
 
-function constantOf(name: string, initializer: string, type?: string): VariableStatementStructure {
+function constantOf(
+  name: string,
+  initializer: string,
+  type?: string,
+): TsMorph.VariableStatementStructure {
   return {
     kind: StructureKind.VariableStatement,
     declarationKind: VariableDeclarationKind.Const,
@@ -197,10 +191,11 @@ function tableOf(
   name: string,
   constants: readonly Constant[],
   precision: Precision,
+  bulk: Bulk,
   type?: string,
-): VariableStatementStructure {
+): TsMorph.VariableStatementStructure {
   const literals = constants.map((constant) => literalOf(constant, precision));
-  return constantOf(name, `new ${ARRAY_TYPES[precision]}([${literals.join(', ')}])`, type);
+  return constantOf(name, `new ${ARRAY_TYPES[precision]}([${bulk.list(literals)}])`, type);
 }
 
 function scaleOf(
@@ -208,8 +203,12 @@ function scaleOf(
   constants: readonly Constant[],
   precision: Precision,
   isTyped: boolean,
+  bulk: Bulk,
 ): Statement {
   // From TypeScript 5.7, the bare name allows a SharedArrayBuffer, which web APIs do not take.
   const type = `ReturnType<typeof ${ARRAY_TYPES[precision]}.of>`;
-  return { ...tableOf(name, constants, precision, isTyped ? type : undefined), isExported: true };
+  return {
+    ...tableOf(name, constants, precision, bulk, isTyped ? type : undefined),
+    isExported: true,
+  };
 }

@@ -14,7 +14,6 @@ import { isSynthesis } from '../../transforms/weights.js';
 import { cheapest } from '../../util/arrays.js';
 import { BLOCK, fitsLines } from '../block.js';
 import type { Layout } from '../layout.js';
-import { SCALAR } from '../machines.js';
 import { PACKED } from '../packed.js';
 import { loopedProgram } from './block.js';
 import { loopedLine } from './line.js';
@@ -48,7 +47,7 @@ function costOf(program: Program): number {
 }
 
 function lineOf(spec: Spec, plan: SweepPlan): LoopedSweep['line'] {
-  if (spec.sides[plan.side] > LONGEST_STEP) return loopedLine(spec, plan, SCALAR);
+  if (spec.sides[plan.side] > LONGEST_STEP) return loopedLine(spec, plan);
   const graph = scaleOutputs(sideGraph(spec, plan.side).graph, plan.weights);
   return straightLine(runPasses(graph, passesFor(spec)));
 }
@@ -57,8 +56,8 @@ export const LOOPED_PACKED: Layout = {
   ...PACKED,
   applies: ({ looped }) => looped?.length === 1,
   fits: ({ spec }, width) => [2 * width ** 2 <= spec.sides[0]],
-  build: ({ spec, looped }, [width], machine) => ({
-    single: loopedLine(spec, looped![0], machine, width),
+  build: ({ spec, looped }, [width]) => ({
+    single: loopedLine(spec, looped![0], width),
   }),
 };
 

@@ -10,16 +10,16 @@ import { reduce } from '../../transforms/reductions.js';
 import { isSynthesis } from '../../transforms/weights.js';
 import { range, tabulate } from '../../util/arrays.js';
 import { finishVectors } from '../layout.js';
-import type { Machine } from '../machines.js';
+import { STEP_VALUES } from '../machines.js';
 import { TowerPasses, WORK } from './passes.js';
 import { fromInput, toOutput } from './reorder.js';
 import { reroll } from './reroll.js';
 
 /** With vectors, each lane takes a sub-problem. That needs n ≥ 2 · width². */
-export function loopedLine(spec: Spec, plan: SweepPlan, machine: Machine, width = 1): Program {
+export function loopedLine(spec: Spec, plan: SweepPlan, width = 1): Program {
   const n = spec.sides[plan.side];
   const tower = new TowerPasses(spec, plan, width);
-  const inLanes = levelsOfPasses(n / width, machine);
+  const inLanes = levelsOfPasses(n / width);
   const [first, ...middle] = width > 1 ? [Math.log2(width), ...inLanes] : inLanes;
   tower.first(first);
   for (const levels of middle) tower.middle(levels);
@@ -49,10 +49,10 @@ export function loopedLine(spec: Spec, plan: SweepPlan, machine: Machine, width 
   };
 }
 
-/** The levels of each pass before the last, as evenly as steps of the machine's size allow. */
-function levelsOfPasses(size: number, { stepValues, leafValues }: Machine): number[] {
-  const levels = Math.log2(size / Math.min(size, leafValues));
-  const passes = Math.ceil(levels / Math.log2(stepValues / 2));
+/** The levels of each pass before the last, as evenly as they go. */
+function levelsOfPasses(size: number): number[] {
+  const levels = Math.log2(size / Math.min(size, STEP_VALUES));
+  const passes = Math.ceil(levels / Math.log2(STEP_VALUES / 2));
   return tabulate(passes, (pass) => Math.floor((levels + pass) / passes));
 }
 

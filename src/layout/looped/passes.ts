@@ -21,7 +21,7 @@ import {
   type Problem,
   skewOf,
 } from '../../transforms/tower.js';
-import { chunk, range, tabulate } from '../../util/arrays.js';
+import { chunk, range, remember, tabulate } from '../../util/arrays.js';
 import { type Pass, type Piece, pieceOf, type Walk } from './reroll.js';
 
 export const WORK = 'work';
@@ -71,8 +71,11 @@ export class TowerPasses {
         const isMirror = value % 2 === 1;
         const place = (l: number): number => (value >> 1) * part + (isMirror ? part - 1 - l : l);
         const [here, next] = [unsigned(place(0)), unsigned(place(width))];
+        const vectors = new Map<number, Edge>();
         const vectorAt = (offset: number, term: number): Edge =>
-          read({ offset, step: next[term].index - here[term].index });
+          remember(vectors, offset, () =>
+            read({ offset, step: next[term].index - here[term].index }),
+          );
         return this.signed(
           value,
           readCoreInputs(

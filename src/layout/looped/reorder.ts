@@ -1,5 +1,6 @@
 /** The pass between a buffer's order and the caller's. */
-import { chunk, range, tabulate, unique } from '../../util/arrays.js';
+import type { Edge } from '../../ir/graph.js';
+import { chunk, range, remember, tabulate, unique } from '../../util/arrays.js';
 import { WORK } from './passes.js';
 import { type Pass, pieceOf } from './reroll.js';
 
@@ -7,17 +8,36 @@ import { type Pass, pieceOf } from './reroll.js';
 export function toOutput(homes: readonly number[], width: number): Pass {
   const lanes = homes.length < width ? 1 : width;
   const starts = unique(range(homes.length).map((k) => vectorOf(k, lanes, homes.length)));
-  return { from: WORK, to: 'output', ...gathering(starts, homes, lanes, Infinity) };
+  const sourceOf = (k: number): Source => sourceAt(homes[k], homes[k], lanes, Infinity);
+  return { from: WORK, to: 'output', ...gathering(starts, lanes, sourceOf) };
 }
 
 /** Fills every vector that holds a home. Its other lanes are zero. */
 export function fromInput(homes: readonly number[], width: number): Pass {
-  const sources: number[] = [];
-  homes.forEach((home, k) => (sources[home] = k));
-  const vectors = unique(homes.map((home) => vectorOf(home, width, Infinity)));
   const lanes = homes.length < width ? 1 : width;
+  const coefficients = new Map(homes.map((home, k) => [home, k]));
+  // The last lanes put the vectors in the order of their coefficients.
+  const lastLanes = homes.filter((home) => home % width === width - 1);
+  const vectors = unique([...lastLanes, ...homes].map((home) => vectorOf(home, width, Infinity)));
   const starts = vectors.flatMap((start) => tabulate(width / lanes, (i) => start + i));
-  return { from: 'input', to: WORK, ...gathering(starts, sources, lanes, homes.length) };
+  const sourceOf = (home: number): Source | undefined =>
+    coefficients.has(home)
+      ? sourceAt(coefficients.get(home)!, home, lanes, homes.length)
+      : undefined;
+  return { from: 'input', to: WORK, ...gathering(starts, lanes, sourceOf) };
+}
+
+interface Source {
+  readonly start: number;
+  readonly lane: number;
+  /** Lanes with the same one share a load. */
+  readonly load: string;
+}
+
+/** The dct2's own lane always has a load to itself, so that chance makes no new kind of piece. */
+function sourceAt(place: number, home: number, width: number, length: number): Source {
+  const start = vectorOf(place, width, length);
+  return { start, lane: place - start, load: `${start} ${home % width === 0}` };
 }
 
 /** Where the vector starts that holds a place. A ragged last one overlaps the one before. */
@@ -27,20 +47,20 @@ function vectorOf(place: number, width: number, length: number): number {
 
 function gathering(
   starts: readonly number[],
-  sources: readonly (number | undefined)[],
   width: number,
-  sourceLength: number,
+  sourceOf: (place: number) => Source | undefined,
 ): Pick<Pass, 'pieces' | 'rounds'> {
   // Every other vector is reversed, so pairs are alike.
   const pieces = chunk(starts, 2).map((pair) =>
     pieceOf(width, (builder, read) =>
       pair.map((offset) => {
         const zero = builder.zero();
+        const loads = new Map<string, Edge>();
         const lanes = tabulate(width, (lane) => {
-          const source = sources[offset + lane];
-          if (source === undefined) return { edge: zero, lane };
-          const start = vectorOf(source, width, sourceLength);
-          return { edge: read({ offset: start }), lane: source - start };
+          const source = sourceOf(offset + lane);
+          if (!source) return { edge: zero, lane };
+          const edge = remember(loads, source.load, () => read({ offset: source.start }));
+          return { edge, lane: source.lane };
         });
         return { offset, edge: builder.gather(lanes) };
       }),

@@ -1,9 +1,9 @@
 /** Turns pieces of work that share a graph into loops, with what differs among them in tables. */
 import { Builder } from '../../ir/builder.js';
 import { Factor } from '../../ir/factor.js';
-import type { Edge, Graph, Node } from '../../ir/graph.js';
+import { type Edge, type Graph, type Node, nodeOf } from '../../ir/graph.js';
 import { loopOver, type Move, type Port, type Stage, type Step } from '../../ir/program.js';
-import { groupBy, remember } from '../../util/arrays.js';
+import { groupBy } from '../../util/arrays.js';
 
 /** A place, and how far it moves in each round of the inner loop. */
 export interface Walk {
@@ -26,17 +26,14 @@ export interface Pass {
   readonly rounds: number;
 }
 
-/** Records a piece, and numbers its inputs as they come to be read. */
+/** Records a piece. Each `read` is a new input. */
 export function pieceOf(
   width: number,
   work: (builder: Builder, read: (walk: Walk) => Edge) => (Walk & { edge: Edge })[],
 ): Piece {
   const builder = new Builder(Infinity, width);
   const reads: Walk[] = [];
-  const inputs = new Map<number, Edge>();
-  const writes = work(builder, (walk) =>
-    remember(inputs, walk.offset, () => builder.input(reads.push(walk) - 1)),
-  );
+  const writes = work(builder, (walk) => builder.input(reads.push(walk) - 1));
   const graph = { ...builder.finish(writes.map(({ edge }) => edge)), inputs: reads.length };
   return { graph, reads, writes };
 }
@@ -66,16 +63,19 @@ export function reroll({ from, to, pieces, rounds }: Pass, finish: (step: Step) 
 
 /** Equal for graphs in which the passes would find the same savings. */
 function kindOf({ nodes, outputs }: Graph): string {
-  const products = new Map<Edge, Factor[]>();
-  const detailOf = (node: Node): unknown => {
-    if (node.op !== 'mul') return node.op === 'gather' ? node.mask : node.op;
-    const { factor, args } = node;
-    if (factor.isZero || factor.isUnit) return factor.key;
-    const twins = remember(products, args[0], () => []);
+  const products: Factor[][] = [];
+  const codes: number[] = [];
+  for (const node of nodes) {
+    codes.push(node.op.charCodeAt(0), ...node.args);
+    if (node.op === 'gather') codes.push(...node.mask);
+    if (node.op !== 'mul') continue;
+    const { factor } = node;
+    const twins = (products[nodeOf(node.args[0])] ??= []);
     twins.push(factor);
-    return `product ${twins.findIndex((it) => it.equals(factor))}`;
-  };
-  return [...nodes.map((node) => [detailOf(node), node.args]), outputs].join(';');
+    const isTrivial = factor.isZero || factor.isUnit;
+    codes.push(isTrivial ? factor.at(0).double : 2 + twins.findIndex((it) => it.equals(factor)));
+  }
+  return `${codes.join()};${outputs.join()}`;
 }
 
 /** Places that are evenly spaced from piece to piece need no table. */
