@@ -1,6 +1,6 @@
 /** A cyclotomic field seen modulo a large prime, where every constant becomes a residue. */
 import { checkPrimeSync } from 'node:crypto';
-import { remember, tabulate } from '../util/arrays.js';
+import { remember } from '../util/arrays.js';
 import type { Constant } from './constant.js';
 import { primeFactors } from './cyclotomic.js';
 
@@ -10,7 +10,6 @@ export class Residues {
   private readonly root: bigint;
   private readonly rootPowers = new Map<number, bigint>();
   private readonly constants = new Map<Constant, bigint>();
-  private cosineLimbs?: Int32Array;
   private readonly inverses = new Map<bigint, bigint>();
 
   constructor(readonly N: number) {
@@ -32,40 +31,16 @@ export class Residues {
 
   /** 2cos(jπ/N) */
   twoCos(j: number): bigint {
-    const turn = Math.abs(j) % (2 * this.N);
-    return (this.rootPower(turn) + this.rootPower(2 * this.N - turn)) % this.prime;
+    return (this.rootTo(j) + this.rootTo(-j)) % this.prime;
   }
 
-  /** One product of two tabulated powers, not yet reduced. */
-  private rootPower(exponent: number): bigint {
+  /** e^(ijπ/N), as one product of two tabulated powers. */
+  rootTo(j: number): bigint {
+    const order = 2 * this.N;
+    const exponent = ((j % order) + order) % order;
     const part = (of: number): bigint =>
       remember(this.rootPowers, of, () => this.power(this.root, BigInt(of)));
-    return part(exponent % 1024) * part(exponent - (exponent % 1024));
-  }
-
-  /**
-   * The function from turns to Σ values[j] · 2cos(turns[j] · π/N), for up to 8,192 values. BigInt
-   * products are slow, so residues are cut into limbs whose sums of products stay below 2⁵³.
-   */
-  cosineSums(values: readonly bigint[]): (turns: Int32Array) => bigint {
-    const limbs = Float64Array.from(values.flatMap((value) => limbsOf(value, 4, 16)));
-    const order = 2 * this.N;
-    const cosines = (this.cosineLimbs ??= new Int32Array(3 * order).fill(-1));
-    return (turns) => {
-      const sums = new Float64Array(12);
-      for (let j = 0; j < turns.length; j++) {
-        const at = 3 * (Math.abs(turns[j]) % order);
-        if (cosines[at] < 0) cosines.set(limbsOf(this.twoCos(turns[j]), 3, 21), at);
-        for (let a = 0; a < 4; a++) {
-          const limb = limbs[4 * j + a];
-          sums[3 * a] += limb * cosines[at];
-          sums[3 * a + 1] += limb * cosines[at + 1];
-          sums[3 * a + 2] += limb * cosines[at + 2];
-        }
-      }
-      const shiftOf = (i: number): bigint => BigInt(16 * Math.floor(i / 3) + 21 * (i % 3));
-      return sums.reduce((total, sum, i) => total + (BigInt(sum) << shiftOf(i)), 0n) % this.prime;
-    };
+    return (part(exponent % 1024) * part(exponent - (exponent % 1024))) % this.prime;
   }
 
   of(constant: Constant): bigint {
@@ -82,7 +57,7 @@ export class Residues {
     return residue;
   }
 
-  private inverse(value: bigint): bigint {
+  inverse(value: bigint): bigint {
     return remember(this.inverses, value, () => this.power(value, this.prime - 2n));
   }
 
@@ -94,8 +69,4 @@ export class Residues {
     }
     return result;
   }
-}
-
-function limbsOf(value: bigint, count: number, bits: number): number[] {
-  return tabulate(count, (i) => Number(BigInt.asUintN(bits, value >> BigInt(i * bits))));
 }

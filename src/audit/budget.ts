@@ -10,7 +10,7 @@ export function checkBudget(report: Report, budget: Budget): string[] {
     ['maxMul', mul + fma, 'multiplications'],
     ['maxAdd', add + fma, 'additions'],
     ['maxFlops', flops, 'operations'],
-    ['maxError', worstError, 'as its worst error'],
+    ['maxError', worstError, 'as its largest error'],
   ];
   return spent.flatMap(([key, used, noun]) => {
     const limit = budget[key];

@@ -4,9 +4,8 @@
  */
 import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
-import type { Residues } from '../algebra/modular.js';
 import type { Spec } from '../spec/spec.js';
-import { chunk, range } from '../util/arrays.js';
+import { combinations, range, remember } from '../util/arrays.js';
 
 /** One side's matrix: entry (i, j) is rowWeights[i] · columnWeights[j] · 2cos(turn(i, j) · π/N). */
 export interface SideMatrix {
@@ -25,7 +24,9 @@ export interface Definition {
 
 export function define(spec: Spec): Definition {
   const N = 4 * Math.max(...spec.sides) * Number(spec.skew?.d ?? 1);
-  const factor = (index: number): Fraction => spec.gain.div(spec.quant?.divisors[index] ?? 1);
+  const factors = spec.quant?.divisors.map((divisor) => spec.gain.div(divisor)) ?? [spec.gain];
+  const weights = factors.map((factor) => Constant.of(spec.inverse ? factor.inverse() : factor));
+  const weight = (index: number): Constant => weights[spec.quant ? index : 0];
   return {
     N,
     sides: spec.sides.map((n, side) => {
@@ -44,8 +45,8 @@ export function define(spec: Spec): Definition {
             turn: (i, j) => whole.turn(i + first, j),
           };
     }),
-    outputWeight: (index) => (spec.inverse ? Constant.ONE : Constant.of(factor(index))),
-    inputWeight: (index) => (spec.inverse ? Constant.of(factor(index).inverse()) : Constant.ONE),
+    outputWeight: (index) => (spec.inverse ? Constant.ONE : weight(index)),
+    inputWeight: (index) => (spec.inverse ? weight(index) : Constant.ONE),
   };
 }
 
@@ -80,7 +81,9 @@ function specialIndices({ type }: Spec, n: number): { row: number; column: numbe
   return { row: type.endsWith('2') ? index : -1, column: type.endsWith('3') ? index : -1 };
 }
 
-const two = (exponent: number): Constant => Constant.powerOfTwo(exponent);
+const powersOfTwo = new Map<number, Constant>();
+const two = (exponent: number): Constant =>
+  remember(powersOfTwo, exponent, () => Constant.powerOfTwo(exponent));
 
 function forwardMatrix(spec: Spec, n: number, N: number): SideMatrix {
   const { norm, type } = spec;
@@ -126,41 +129,23 @@ function inverseMatrix(spec: Spec, n: number, N: number): SideMatrix {
   };
 }
 
-/** The definition cut down to one output. */
-export function rowOf(definition: Definition, output: number): Definition {
+/** The definition cut down to these rows of each side, with the outputs that are left. */
+export function withRows(
+  definition: Definition,
+  rows: readonly (readonly number[])[],
+): Definition & { outputs: number[] } {
   const columns = definition.sides.at(-1)!.rowWeights.length;
-  const place = [Math.floor(output / columns), output % columns].slice(-definition.sides.length);
+  const outputs = combinations(rows).map((place) =>
+    place.reduce((down, across) => down * columns + across),
+  );
   return {
     ...definition,
     sides: definition.sides.map((side, s) => ({
       ...side,
-      rowWeights: [side.rowWeights[place[s]]],
-      turn: (_, column) => side.turn(place[s], column),
+      rowWeights: rows[s].map((row) => side.rowWeights[row]),
+      turn: (i, j) => side.turn(rows[s][i], j),
     })),
-    outputWeight: () => definition.outputWeight(output),
+    outputWeight: (index) => definition.outputWeight(outputs[index]),
+    outputs,
   };
-}
-
-/** The definition times a vector of residues, as plain sums: along rows, then along columns. */
-export function applyDefinition(
-  definition: Definition,
-  residues: Residues,
-  input: readonly bigint[],
-): bigint[] {
-  const refine = residues.N / definition.N;
-  const weigh = (constant: Constant, value: bigint): bigint =>
-    (residues.of(constant) * value) % residues.prime;
-  let values = input.map((value, index) => weigh(definition.inputWeight(index), value));
-  // Each round transforms the fastest axis, and leaves it the slowest.
-  for (const { rowWeights, columnWeights, turn } of definition.sides.toReversed()) {
-    const lines = chunk(values, columnWeights.length).map((line) =>
-      residues.cosineSums(line.map((value, j) => weigh(columnWeights[j], value))),
-    );
-    const turns = new Int32Array(columnWeights.length);
-    values = rowWeights.flatMap((weight, i) => {
-      for (let j = 0; j < turns.length; j++) turns[j] = (turn(i, j) * refine) % (2 * residues.N);
-      return lines.map((sumOver) => weigh(weight, sumOver(turns)));
-    });
-  }
-  return values.map((value, index) => weigh(definition.outputWeight(index), value));
 }

@@ -1,21 +1,15 @@
 /**
  * Checks claims on one pseudo-random vector, with the field mapped to the integers modulo a 63-bit
- * prime. A wrong matrix passes about once in 2⁵³ tries: strong evidence, but no proof.
+ * prime. A wrong matrix passes about n times in 2⁵³ tries: strong evidence, but no proof.
  */
 import { Residues } from '../algebra/modular.js';
 import type { Ring } from '../ir/evaluate.js';
 import { range, tabulate } from '../util/arrays.js';
 import { lastPassing } from '../util/bisect.js';
 import { seededRandom } from '../util/random.js';
-import {
-  type Claim,
-  commonDenominator,
-  evaluateClaim,
-  type Fault,
-  sizesOf,
-  transformsIn,
-} from './claim.js';
-import { applyDefinition, type Definition, rowOf } from './definition.js';
+import { type Claim, commonDenominator, evaluateClaim, type Fault, transformsIn } from './claim.js';
+import type { Definition } from './definition.js';
+import { definedOutput, geometricProbe } from './geometric.js';
 
 const SEED = 2;
 
@@ -35,8 +29,7 @@ export function fingerprinter(
 
   const random = seededRandom(SEED);
   const draw = (): bigint => BigInt(random() * 2 ** 53) + 1n;
-  const probe = tabulate(sizesOf(definition).inputs, draw);
-  const image = applyDefinition(definition, residues, probe);
+  const { probe, image } = geometricProbe(definition, residues, definition.sides.map(draw));
 
   return (claim) => {
     // Each transform of a batch gets its own multiple, so that mixing them up shows.
@@ -51,11 +44,10 @@ export function fingerprinter(
     // Bisect for the shortest run of inputs from the start that spoils that output.
     const [output] = wrong;
     const transform = Math.floor(output / image.length);
-    const oneRow = rowOf(definition, output % image.length);
     const spoils = (count: number): boolean => {
       const masked = input.map((value, i) => (i < count ? value : 0n));
       const own = masked.slice(transform * probe.length, (transform + 1) * probe.length);
-      const entry = applyDefinition(oneRow, residues, own)[0];
+      const entry = definedOutput(definition, residues, own, output % image.length);
       return evaluateClaim(claim, ring, masked)[output] !== entry;
     };
     const sound = lastPassing(0, input.length, (count) => !spoils(count));

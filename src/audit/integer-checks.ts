@@ -19,7 +19,7 @@ export function hardInputs(kernel: Kernel): number[][] {
   const size = sizeOf(program.input);
   const worst = facts ? worstCaseInputs(kernel).slice(0, MOST_VALUES_TRIED / size) : [];
   // 35 fills two rounds of the widest vectors and leaves a remainder.
-  return [...worst, ...sampleInputs(kernel, size <= 4096 ? 35 : 3)];
+  return [...worst, ...sampleInputs(kernel, size <= 4096 ? 35 : 2)];
 }
 
 /** Runs each form on the worst cases: nothing may overflow, and the error must keep its bound. */

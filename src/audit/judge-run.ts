@@ -1,8 +1,10 @@
 /** Holds what emitted code gave against the definition, with the scale table that it holds itself. */
 import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { largest, remember, sum } from '../util/arrays.js';
-import { define } from './definition.js';
+import { hasLongSide } from '../spec/sizes.js';
+import type { Spec } from '../spec/spec.js';
+import { largest, range, remember, sum, tabulate } from '../util/arrays.js';
+import { define, withRows } from './definition.js';
 import { rmsErrorOf, simulate } from './error.js';
 import { plainSums } from './plain-sums.js';
 
@@ -23,14 +25,27 @@ export interface Judge {
 /** Fusing or reordering changes each rounding, but not the size of the error by more than this. */
 const LEEWAY = 4;
 
+/** Plain sums take n² steps, so a long side is held to some of its rows. The graph covers the rest. */
+function sampledDefinition(spec: Spec): ReturnType<typeof withRows> {
+  const definition = define(spec);
+  const most = !hasLongSide(spec.sides) ? Infinity : spec.sides.length === 1 ? 256 : 32;
+  const rows = definition.sides.map(({ rowWeights: { length } }) =>
+    length <= most
+      ? range(length)
+      : tabulate(most, (i) => Math.round((i * (length - 1)) / (most - 1))),
+  );
+  return withRows(definition, rows);
+}
+
 export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
   const { spec, scale, facts, decoder } = kernel;
-  const simulated = simulate(kernel, inputs);
+  const simulated = facts ? simulate(kernel, inputs) : [];
+  const definition = sampledDefinition(spec);
   const truths = new Map<string, Vectors>();
   const truthFor = (table?: readonly number[]): Vectors => {
     const divisors = scale?.side === 'input' ? table! : [];
     const unscaled = inputs.map((input) => input.map((value, i) => value / (divisors[i] ?? 1)));
-    return remember(truths, divisors.join(), () => plainSums(define(spec), unscaled));
+    return remember(truths, divisors.join(), () => plainSums(definition, unscaled));
   };
   const weightsOf = (table?: readonly number[]): readonly number[] =>
     scale?.side === 'output' ? table! : [];
@@ -42,9 +57,17 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
     return (outputs, table) => {
       const [truth, weights] = [truthFor(table), weightsOf(table)];
       const energy = (term: (value: number, i: number, trial: number) => number): number =>
-        sum(truth.map((values, trial) => sum(values.map((it, i) => term(it, i, trial) ** 2))));
+        sum(
+          truth.map((values, trial) =>
+            sum(values.map((it, i) => term(it, definition.outputs[i], trial) ** 2)),
+          ),
+        );
       const noise = energy((value, i, trial) => outputs[trial][i] * (weights[i] ?? 1) - value);
-      const rmsError = Number(Math.sqrt(noise / energy((value) => value)).toPrecision(3));
+      const fromTruth = Number(Math.sqrt(noise / energy((value) => value)).toPrecision(3));
+      const rmsError = Math.max(
+        fromTruth,
+        hasLongSide(spec.sides) ? rmsErrorOf(rounding, given, outputs) : 0,
+      );
       return { ok: rmsError <= limit, rmsError, detail: `RMS error ${rmsError.toExponential(1)}` };
     };
   };

@@ -3,7 +3,9 @@ import type { Program } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { programOf } from '../kernel/sweep.js';
+import { hasLongSide } from '../spec/sizes.js';
 import { isFloating } from '../spec/spec.js';
+import { UsageError } from '../spec/usage-error.js';
 
 export interface PassCounts extends Counts {
   pass: string;
@@ -11,7 +13,12 @@ export interface PassCounts extends Counts {
 }
 
 /** The counts as built from the matrices, then after each step. The last row is the kernel's. */
-export function countAfterEachPass({ spec, program }: Kernel): PassCounts[] {
+export function countAfterEachPass({ spec, program, looped }: Kernel): PassCounts[] {
+  if (hasLongSide(spec.sides)) {
+    throw new UsageError(
+      '--passes counts the unrolled graph; drop it, or use an --n up to 4096 or 256x256',
+    );
+  }
   const row = (pass: string, stage: Program): PassCounts => ({
     pass,
     ...countOperations(stage),
@@ -24,6 +31,7 @@ export function countAfterEachPass({ spec, program }: Kernel): PassCounts[] {
     sweeps = followRecipe({ sweeps, passes: [pass] });
     rows.push(row(pass, programOf(sweeps)));
   }
+  if (looped) return [...rows, row('loop', program)];
   if (!isFloating(spec)) return [...rows, row(`lower to ${spec.precision}`, program)];
   return sweeps.length > program.body.length ? [...rows, row('unroll', program)] : rows;
 }

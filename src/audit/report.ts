@@ -76,7 +76,8 @@ export function reportOn(kernel: Kernel, withPasses = false): Report {
 }
 
 /** The header's lines on accuracy. */
-export function describeAccuracy({ precision, rmsError, worstError, integer }: Report): string[] {
+export function describeAccuracy(report: Report): string[] {
+  const { precision, rmsError, worstError, signalError, integer } = report;
   if (integer) {
     const { inputMin, inputMax, outputMin, outputMax, errorBound } = integer;
     return [
@@ -86,8 +87,9 @@ export function describeAccuracy({ precision, rmsError, worstError, integer }: R
         : `Nothing overflows. Error: at most ${errorBound} for any such input, and ${rmsError} RMS for random input.`,
     ];
   }
-  const [rms, worst] = [rmsError, worstError].map((error) => error.toExponential(1));
+  const [rms, worst, signal] = [rmsError, worstError, signalError].map((it) => it.toExponential(1));
   return [
-    `Error in ${precision}, relative to the RMS output: ${rms} RMS, ${worst} at worst (random input).`,
+    `Error in ${precision}, relative to the RMS output: ${rms} RMS on random input.`,
+    `Largest seen: ${worst} on random input, and ${signal} on impulses, ramps and tones.`,
   ];
 }

@@ -55,7 +55,7 @@ function formsOf(kernel: Kernel): Claim[] {
   const plan = spec.target === 'wgsl' ? planWorkgroup(kernel) : undefined;
   const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
   return [
-    { form: 'scalar', program },
+    { form: kernel.looped ? 'scalar loops' : 'scalar', program },
     ...vectors.flatMap(({ bytes, single, round }) => [
       ...(single ? [{ form: `${bytes}-byte vectors`, program: single }] : []),
       ...(round ? [{ form: `${bytes}-byte batch`, program: inSequence(round) }] : []),

@@ -1,4 +1,4 @@
-import { dirname, join, isAbsolute, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { compile } from '../api/generate.js';
 import {
   CONFIG_NAME,
@@ -13,6 +13,7 @@ import { valued } from '../spec/options.js';
 import { located, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import { groupBy } from '../util/arrays.js';
+import { adviseOnError, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
 import { readTextFile } from './files.js';
 import { type Flags, readFlags, withQuantTable } from './flags.js';
@@ -88,6 +89,13 @@ async function runBuild(flags: Flags): Promise<void> {
   const files = rendered.flat();
   const stale = deliver(files, check);
   if (!check) for (const { path } of stale) say(`wrote ${path}`);
+  groups.forEach((group, index) => {
+    const [file] = rendered[index];
+    if (check || !stale.includes(file)) return;
+    const specs = group.map((it) => entries[it].job.spec);
+    const onError = group.flatMap((it, i) => adviseOnError(specs[i], reports[it]));
+    [...onError, ...adviseOnSize(specs, file.text)].forEach(say);
+  });
   if (stale.length === 0)
     say(`${files.length} ${files.length === 1 ? 'file is' : 'files are'} up to date`);
 }

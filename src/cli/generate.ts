@@ -3,6 +3,7 @@ import { describeCounts } from '../emit/header.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
 import { BUDGET_OPTIONS, KERNEL_OPTIONS, pickOptions } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
+import { adviseOnError, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, withoutDashOut, withQuantTable } from './flags.js';
 import {
@@ -27,7 +28,7 @@ export const GENERATE: CommandDefinition = {
     'dctgen --n 16 --target c',
     'dctgen --n 8x8 --norm ortho --out jpeg.c --header',
     'dctgen --n 32x32 --keep 8x8 --name phash --out phash.ts',
-    'dctgen --n 256 --type mdct --inverse --out imdct.wgsl',
+    'dctgen --n 1024 --type mdct --algorithm rotation --loops --out mdct.c',
   ],
   run: runGenerate,
 };
@@ -44,11 +45,11 @@ async function runGenerate(flags: Flags): Promise<void> {
 
   const compiled = compile(spec);
   if (reportExcesses([compiled.report], () => job.budget)) return;
-  if (out) {
-    const stale = deliver(await renderFiles([compiled], job, out), check);
-    if (check && stale.length > 0) return;
-  } else {
-    process.stdout.write((await emitFile([compiled], target, { headerOnly })).code);
-  }
+  const files = out
+    ? await renderFiles([compiled], job, out)
+    : [{ path: '', text: (await emitFile([compiled], target, { headerOnly })).code }];
+  if (!out) process.stdout.write(files[0].text);
+  else if (deliver(files, check).length > 0 && check) return;
   say(`${spec.name}: ${describeCounts(compiled.report)}`);
+  [...adviseOnError(spec, compiled.report), ...adviseOnSize([spec], files[0].text)].forEach(say);
 }

@@ -8,8 +8,10 @@ import { vectorSizes } from '../layout/choose.js';
 import { ALGORITHMS } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { chosen, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
+import { hasLongSide, isLooped } from '../spec/sizes.js';
 import { resolveSpec } from '../spec/spec.js';
 import { UsageError } from '../spec/usage-error.js';
+import { combinations } from '../util/arrays.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, readFlags, withQuantTable } from './flags.js';
@@ -42,6 +44,7 @@ interface Timing {
   define?: string;
   algorithm: string;
   fma: boolean;
+  loops: boolean;
   vectorBytes?: number;
   /** Nanoseconds for one transform. */
   single?: number;
@@ -54,7 +57,7 @@ interface Timing {
 export const TUNE: CommandDefinition = {
   summary: 'time the variants of a kernel on this machine',
   description:
-    'Builds each algorithm, with and without --fma and at each vector width, then checks and ranks them. A flag that you give is held fixed. C uses CC and CFLAGS (default: -O2 -march=native).',
+    'Builds each algorithm, with and without --fma and --loops, and at each vector width, then checks and ranks them. A flag that you give is held fixed. C uses CC and CFLAGS (default: -O2 -march=native).',
   flags: { Kernel: KERNEL_OPTIONS, Ranking: TUNE_OPTIONS },
   examples: [
     'dctgen tune --n 32',
@@ -67,9 +70,10 @@ export const TUNE: CommandDefinition = {
 async function runTune(flags: Flags): Promise<void> {
   const { rank = 'batch', json } = readFlags(TUNE_OPTIONS, flags);
   const options = withQuantTable({ target: 'c', ...pickOptions(KERNEL_OPTIONS, flags) });
-  const compiler = compilerFor(resolveSpec(options), '-O2 -march=native');
+  const kernels = kernelVariants(options);
+  const compiler = compilerFor(kernels[0].spec, '-O2 -march=native');
   const support = compiler && (await vectorSupport(compiler));
-  const variants = kernelVariants(options).flatMap((kernel): Variant[] => {
+  const variants = kernels.flatMap((kernel): Variant[] => {
     if (!support) return [{ kernel }];
     const widths = [0, ...vectorSizes(kernel)].filter((bytes) => bytes <= support.chosen);
     return widths.map((vectorBytes) => ({
@@ -95,17 +99,23 @@ async function runTune(flags: Flags): Promise<void> {
 /** Each choice of what the user left open. Choices that dctgen refuses are passed over. */
 function kernelVariants(options: Flags): Kernel[] {
   const refusals: UsageError[] = [];
-  const kernels = (options.algorithm ? [options.algorithm] : ALGORITHMS).flatMap((algorithm) =>
-    (options.fma ? [true] : [false, true]).flatMap((fma) => {
-      try {
-        return [buildKernel(resolveSpec({ ...options, algorithm, fma }))];
-      } catch (error) {
-        if (!(error instanceof UsageError)) throw error;
-        refusals.push(error);
-        return [];
-      }
-    }),
-  );
+  const { n: sides = [], loops = hasLongSide(sides) } = readFlags(KERNEL_OPTIONS, options);
+  const choices = combinations<object>([
+    (options.algorithm ? [options.algorithm] : ALGORITHMS).map((algorithm) => ({ algorithm })),
+    (options.fma ? [true] : [false, true]).map((fma) => ({ fma })),
+    (loops || !isLooped({ sides, loops: true }) ? [loops] : [false, true]).map((it) => ({
+      loops: it,
+    })),
+  ]);
+  const kernels = choices.flatMap((choice) => {
+    try {
+      return [buildKernel(resolveSpec(Object.assign({}, options, ...choice) as Flags))];
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      refusals.push(error);
+      return [];
+    }
+  });
   if (kernels.length === 0) throw refusals[0];
   return kernels;
 }
@@ -127,6 +137,7 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
     define: isWidest ? undefined : define,
     algorithm: spec.algorithm,
     fma: spec.fma,
+    loops: spec.loops,
     vectorBytes,
     ...(fault ? { fault } : { single: times[0], batch: times[1], rmsError: verdicts[1].rmsError }),
   };
@@ -134,18 +145,20 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
 
 function formatRanking(timings: readonly Timing[], tool: string): string[] {
   const [winner] = timings;
-  const rows = timings.map(({ algorithm, fma, vectorBytes, batch, single, rmsError, fault }, i) => [
-    fault ? undefined : i + 1,
-    algorithm,
-    fma ? 'yes' : 'no',
-    vectorBytes ? `${8 * vectorBytes}-bit` : 'scalar',
-    batch?.toFixed(1),
-    single?.toFixed(1),
-    rmsError?.toExponential(1),
-  ]);
+  const rows = timings.map(
+    ({ algorithm, fma, loops, vectorBytes, batch, single, rmsError, fault }, i) => [
+      fault ? undefined : i + 1,
+      algorithm,
+      ...[fma, loops].map((it) => (it ? 'yes' : 'no')),
+      vectorBytes ? `${8 * vectorBytes}-bit` : 'scalar',
+      batch?.toFixed(1),
+      single?.toFixed(1),
+      rmsError?.toExponential(1),
+    ],
+  );
   return [
     ...textTable([
-      ['rank', 'algorithm', 'fma', 'vectors', 'batch ns', 'single ns', 'rms error'],
+      ['rank', 'algorithm', 'fma', 'loops', 'vectors', 'batch ns', 'single ns', 'rms error'],
       ...rows,
     ]),
     '',

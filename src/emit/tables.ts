@@ -4,7 +4,8 @@ import type { Graph } from '../ir/graph.js';
 import { largest, range, remember } from '../util/arrays.js';
 
 export type Table = { readonly name: string } & (
-  { readonly constants: readonly Constant[] } | { readonly indices: readonly number[] }
+  | { readonly constants: readonly Constant[]; readonly lines: number }
+  | { readonly indices: readonly number[] }
 );
 
 /** The constants of a graph that vary by sub-problem, side by side: one row for each. */
@@ -22,8 +23,8 @@ export class Tables {
 
   constructor(private readonly kernelName: string) {}
 
-  nameOf({ key, constants }: Pick<Factor, 'key' | 'constants'>): string {
-    return this.declare(key, (name) => ({ name, constants }));
+  nameOf({ key, constants, lines }: Pick<Factor, 'key' | 'constants' | 'lines'>): string {
+    return this.declare(key, (name) => ({ name, constants, lines }));
   }
 
   nameOfIndices(indices: readonly number[]): string {
@@ -42,7 +43,7 @@ export class Tables {
     const constants = range(count).flatMap((row) =>
       factors.flatMap((it) => it.constants.slice(row * it.lines, (row + 1) * it.lines)),
     );
-    const name = this.nameOf({ key: [...offsets.keys()].join(';'), constants });
+    const name = this.nameOf({ key: [...offsets.keys()].join(';'), constants, lines: length });
     return { name, length, offsetOf: ({ key }) => offsets.get(key) };
   }
 

@@ -2,18 +2,29 @@
 import { toDecimal } from '../algebra/precise.js';
 import { constantsOf, countOperations } from '../ir/counts.js';
 import type { Kernel } from '../kernel/kernel.js';
+import type { Algorithm } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { isPruned, type Spec } from '../spec/spec.js';
 import { reduce } from '../transforms/reductions.js';
 import { isSynthesis } from '../transforms/weights.js';
 import { unique } from '../util/arrays.js';
 import { paragraphs } from '../util/lines.js';
-import { derive } from './derivation.js';
+import { type Derivation, derive } from './derivation.js';
 import { MARKDOWN, type Notation, TEXT } from './notation.js';
+import { rotationSteps, tangentSteps } from './other-steps.js';
 import { algebra, factors, group, type Paragraphs, steps, tower } from './sections.js';
 
 export const EXPLAIN_FORMATS = ['text', 'markdown'] as const;
 export type ExplainFormat = (typeof EXPLAIN_FORMATS)[number];
+
+const STEPS: Record<
+  Algorithm,
+  readonly ((math: Notation, derivation: Derivation) => Paragraphs)[]
+> = {
+  galois: [factors, steps],
+  tangent: [tangentSteps],
+  rotation: [factors, rotationSteps],
+};
 
 const MOST_CONSTANTS_SHOWN = 24;
 
@@ -22,25 +33,19 @@ export function explainKernel(kernel: Kernel, format: ExplainFormat): string {
   const math = format === 'text' ? TEXT : MARKDOWN;
   const sides = unique(spec.sides).flatMap((n) => {
     const derivation = derive({ type: reduce(spec, n).core, n, skew: spec.skew });
-    const sections =
-      spec.algorithm === 'galois'
-        ? [algebra, tower, group, factors, steps]
-        : [algebra, tower, group];
     return [
       math.heading(`The ${n}-point ${derivation.core.type}`, 1),
-      ...sections.flatMap((section) => section(math, derivation)),
+      ...[algebra, tower, group, ...STEPS[spec.algorithm]].flatMap((section) =>
+        section(math, derivation),
+      ),
     ];
   });
   return `${paragraphs([...sides, ...fromCoreToKernel(math, spec), ...constants(math, kernel)]).join('\n')}\n`;
 }
 
 function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
-  const { type, sides, algorithm, precision } = spec;
+  const { type, sides, precision } = spec;
   const notes: [applies: unknown, note: string][] = [
-    [
-      algorithm === 'tangent',
-      "The tangent algorithm evaluates the same polynomial without the paper's factors. It splits a dct4 into two half-size dct3s and a rotation, and writes the rotation with a tangent.",
-    ],
     [
       type === 'dst2' || type === 'dst3',
       'A dst2 is a dct2 with every other input negated and the outputs reversed.',
@@ -65,6 +70,10 @@ function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
     ],
     [spec.scaled, 'The scaling is left to the caller.'],
     [isPruned(spec), 'Whatever --keep does not need is removed.'],
+    [
+      spec.loops,
+      'Sub-problems of one size share a step, which a loop runs with constants from a table.',
+    ],
     [spec.fma, 'Products are fused into the sums that follow them.'],
     [precision === 'i32', 'The constants below are then rounded to integers.'],
     [

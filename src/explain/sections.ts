@@ -15,7 +15,7 @@ import { angle, entry, type Notation, radical } from './notation.js';
 export type Paragraphs = string[][];
 
 /** Lists and matrices longer than this are summarised. */
-const MOST_SHOWN = 8;
+export const MOST_SHOWN = 8;
 /** Radicals nest once for each halving, and past this denominator a cosine reads better. */
 const DEEPEST_RADICAL = 64n;
 

@@ -1,8 +1,8 @@
 import type { Constant } from '../algebra/constant.js';
-import type { Program } from '../ir/program.js';
+import { type Program, sizeOf } from '../ir/program.js';
 import type { Spec } from '../spec/spec.js';
 import type { SweepPlan } from './scaling.js';
-import type { Sweep } from './sweep.js';
+import type { Lines, Sweep } from './sweep.js';
 
 /** A transform, optimised and ready for any layout or audit. */
 export interface Kernel {
@@ -27,6 +27,29 @@ export interface Kernel {
 /** A sweep that runs a program, and not one graph, on each line. */
 export interface LoopedSweep extends SweepPlan {
   readonly line: Program;
+}
+
+/** Each sweep's lines, and their lengths before and after it. */
+export function extentsOf({ sweeps, looped }: Kernel): Extent[] {
+  return (
+    looped?.map(({ axis, lines, line }) => ({
+      axis,
+      lines,
+      inputs: sizeOf(line.input),
+      outputs: sizeOf(line.output),
+    })) ??
+    sweeps.map(({ axis, lines, graph }) => ({
+      axis,
+      lines,
+      inputs: graph.inputs,
+      outputs: graph.outputs.length,
+    }))
+  );
+}
+
+export interface Extent extends Lines {
+  readonly inputs: number;
+  readonly outputs: number;
 }
 
 /** What the range analysis guarantees of an integer kernel. */

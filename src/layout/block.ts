@@ -2,7 +2,8 @@
 import { chain } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
 import { type Port, portOf, sizeOf } from '../ir/program.js';
-import { type Lines, plainStep, programOf, type Sweep } from '../kernel/sweep.js';
+import { extentsOf } from '../kernel/kernel.js';
+import { plainStep, programOf, type Sweep } from '../kernel/sweep.js';
 import { tabulate } from '../util/arrays.js';
 import { finishVectors, type Layout } from './layout.js';
 import { PIPELINED_VECTORS, roundOf } from './rounds.js';
@@ -12,8 +13,11 @@ export const BLOCK: Layout = {
   lane: 'A row or column',
   isStrided: true,
   applies: ({ sweeps }) => sweeps.length === 2,
-  fits: ({ sweeps }, width) =>
-    sweeps.map((it) => fitsLines(it, Math.min(it.graph.inputs, it.graph.outputs.length), width)),
+  fits: (kernel, width) =>
+    extentsOf(kernel).map(
+      ({ axis, lines, inputs, outputs }) =>
+        width <= lines && (axis === 'columns' || width <= Math.min(inputs, outputs)),
+    ),
   build: ({ spec, sweeps }, widths) => {
     const onVectors = sweeps.map((sweep, index) => lineInEachLane(sweep, widths[index]));
     const single = programOf(sweeps, (sweep, index) => {
@@ -42,11 +46,6 @@ export const BLOCK: Layout = {
     };
   },
 };
-
-/** @param shortest a line's length, before or after the sweep */
-export function fitsLines({ axis, lines }: Lines, shortest: number, width: number): boolean {
-  return width <= lines && (axis === 'columns' || width <= shortest);
-}
 
 /** Columns lie in lanes already. Rows are transposed on the way in and out. */
 function lineInEachLane(

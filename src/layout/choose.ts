@@ -61,7 +61,14 @@ export function vectorSizes(kernel: Kernel): number[] {
   return choose(kernel).map(({ machine }) => machine.bytes);
 }
 
+const plans = new WeakMap<Kernel, Plan>();
+
 export function planFor(kernel: Kernel): Plan {
+  if (!plans.has(kernel)) plans.set(kernel, makePlan(kernel));
+  return plans.get(kernel)!;
+}
+
+function makePlan(kernel: Kernel): Plan {
   const variants = choose(kernel).map(({ machine, layout, widths }): Variant => {
     const { single, round } = layout.build(kernel, widths);
     const { lane, isStrided } = layout;

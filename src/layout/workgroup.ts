@@ -1,16 +1,17 @@
 /** How a GPU workgroup shares the work of a kernel, within WebGPU's default limits. */
 import { sizeOf } from '../ir/program.js';
-import type { Kernel } from '../kernel/kernel.js';
+import { extentsOf, type Kernel } from '../kernel/kernel.js';
 import { largest } from '../util/arrays.js';
 import { LARGEST_TILE, MOST_FUNCTION_VALUES, MOST_THREADS } from './gpu-limits.js';
+import { STEP_VALUES } from './machines.js';
 import { PACKED } from './packed.js';
 
 export interface Workgroup {
   /**
-   * What a thread takes: a sub-problem of one transform, whole lines, or a whole transform that
-   * is too large for its variables, and so stays in storage.
+   * What a thread takes: a sub-problem of one transform, steps of its loops, whole lines, or a
+   * whole transform that is too large for its variables, and so stays in storage.
    */
-  readonly share: 'lane' | 'lines' | 'storage';
+  readonly share: 'lane' | 'steps' | 'lines' | 'storage';
   readonly threadsPerTransform: number;
   readonly transforms: number;
   /** Values in workgroup memory. Larger blocks pass through it in strips. */
@@ -22,21 +23,31 @@ const PREFERRED_THREADS = 64;
 const BANKS = 32;
 
 export function planWorkgroup(kernel: Kernel): Workgroup {
-  const { spec, sweeps, program } = kernel;
-  const isPacked = PACKED.applies(kernel);
+  const { spec, program } = kernel;
+  const [n] = spec.sides;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  // An mdct folds its samples as it reads them, so only n values are ever shared.
+  if (PACKED.applies(kernel)) return tiled('lane', 2 ** Math.floor(Math.log2(n) / 2), n);
+  if (kernel.looped?.length === 1) return tiled('steps', n / STEP_VALUES, n);
   // The entry point holds the inputs and its loops' counters, and the function the outputs.
-  const overflows = inputs >= MOST_FUNCTION_VALUES || outputs > MOST_FUNCTION_VALUES;
-  if (!isPacked && sweeps.length === 1 && overflows) {
+  if (
+    spec.sides.length === 1 &&
+    (inputs >= MOST_FUNCTION_VALUES || outputs > MOST_FUNCTION_VALUES)
+  ) {
     return { share: 'storage', threadsPerTransform: 1, transforms: PREFERRED_THREADS, tileSize: 0 };
   }
-  const threadsPerTransform = isPacked
-    ? 2 ** Math.floor(Math.log2(spec.sides[0]) / 2)
-    : Math.min(MOST_THREADS, largest(sweeps.map(({ lines }) => lines)));
-  // A packed mdct folds its samples as it reads them, so only n values are ever shared.
-  const size = isPacked ? spec.sides[0] : Math.max(inputs, outputs);
+  return tiled(
+    'lines',
+    largest(extentsOf(kernel).map(({ lines }) => lines)),
+    Math.max(inputs, outputs),
+  );
+}
+
+/** @param size the values of one transform that pass through the tile */
+function tiled(share: Workgroup['share'], wantedThreads: number, size: number): Workgroup {
+  const threadsPerTransform = Math.min(MOST_THREADS, wantedThreads);
   const fitting = Math.min(PREFERRED_THREADS / threadsPerTransform, LARGEST_TILE / size);
   const transforms = Math.max(1, Math.floor(fitting));
   const tileSize = Math.min(LARGEST_TILE, Math.ceil((transforms * size) / BANKS) * BANKS);
-  return { share: isPacked ? 'lane' : 'lines', threadsPerTransform, transforms, tileSize };
+  return { share, threadsPerTransform, transforms, tileSize };
 }

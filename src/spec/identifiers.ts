@@ -102,7 +102,7 @@ export function checkName(name: string, target: Target | undefined): void {
 
 /** What the emitters append to a kernel's name for its entry points and helpers. */
 const SUFFIX =
-  /^_(?:batch|strided|scale|scalar|vector|round|per_round|middle|scratch|tooShort|input|output|tile|slot|rows|columns|to_float|(?:w|part|pass|phase)\d+)(?:_|$)/;
+  /^_(?:batch|strided|scale|scalar|vector|round|per_round|middle|work|tiles|scratch|tooShort|input|output|tile|slot|rows|columns|to_float|(?:w|part|pass|phase)\d+)(?:_|$)/;
 
 /** Whether kernels with these names would declare the same identifier in one file. */
 export function namesClash(a: string, b: string): boolean {

@@ -138,7 +138,11 @@ export const BUDGET_OPTIONS = {
   maxMul: valued('count', wholeNumber(0), 'fail above this many multiplications, fused or not'),
   maxAdd: valued('count', wholeNumber(0), 'fail above this many additions, fused or not'),
   maxFlops: valued('count', wholeNumber(0), 'fail above this many operations in all'),
-  maxError: valued('error', readTolerance, 'fail if the worst error is above this'),
+  maxError: valued(
+    'error',
+    readTolerance,
+    'fail if the largest error seen on random input is above this',
+  ),
 } satisfies Record<keyof Budget, Option>;
 
 /** "inputBits" is "--input-bits". */

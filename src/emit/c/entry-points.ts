@@ -1,8 +1,10 @@
 /** The public functions of a kernel in C. */
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Plan } from '../../layout/choose.js';
+import { type Plan, planFor } from '../../layout/choose.js';
+import { C_COMPILER, elementBytes } from '../../layout/machines.js';
 import type { Prefetch } from '../../layout/rounds.js';
+import { largest, sum } from '../../util/arrays.js';
 import { block, linear, paragraphs } from '../../util/lines.js';
 import { elementType } from './syntax.js';
 
@@ -17,6 +19,25 @@ export function signatures({
     strided: `void ${name}_strided(${input}, ptrdiff_t in_stride, ${output}, ptrdiff_t out_stride)`,
     toFloat: `void ${name}_to_float(${input}, double *out)`,
   };
+}
+
+/** For --loops, whose buffers are the only large things on the stack. */
+export function describeStack(kernel: Kernel): string[] {
+  const { spec, program } = kernel;
+  if (!spec.loops) return [];
+  const { scalar, variants } = planFor(kernel);
+  const programs = [
+    scalar,
+    ...variants.flatMap(({ single, round = [] }) => [...(single ? [single] : []), ...round]),
+  ];
+  const buffers = largest(programs.map(({ scratch }) => sum(Object.values(scratch).map(sizeOf))));
+  const copies = variants.some(({ single, isStrided }) => single && !isStrided);
+  const copy = copies ? Math.max(sizeOf(program.input), sizeOf(program.output)) : 0;
+  const [plain, strided] = [buffers, buffers + copy].map((values) =>
+    Math.ceil((values * elementBytes(spec) + C_COMPILER.spillBytes) / 1024),
+  );
+  const more = copies ? `, and ${strided} KiB through ${spec.name}_strided` : '';
+  return [`Stack: at most ${plain} KiB for a call${more}, in an optimised build.`];
 }
 
 export function printEntryPoints(kernel: Kernel, plan: Plan, linkage: string): string[] {

@@ -7,7 +7,7 @@ import { comment, paragraphs } from '../../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { scalePrecision } from '../literals.js';
 import { printDefinitions } from './definitions.js';
-import { signatures } from './entry-points.js';
+import { describeStack, signatures } from './entry-points.js';
 import { postlude, scalarPrelude, vectorPrelude } from './prelude.js';
 import { elementType } from './syntax.js';
 
@@ -19,7 +19,7 @@ export function emitC(described: readonly Described[], form: CForm): string[] {
   const specs = kernels.map(({ spec }) => spec);
   const isHeaderOnly = form === 'header-only';
   const interfaces = described.map((it) =>
-    paragraphs([kernelHeader(it), declarations(it.kernel, isHeaderOnly)]),
+    paragraphs([kernelHeader(it, describeStack(it.kernel)), declarations(it.kernel, isHeaderOnly)]),
   );
   const includes = [
     '#include <stddef.h>',

@@ -1,12 +1,13 @@
 /** A thread for each row or column. Values pass through the tile, so storage is read in order. */
 import { sizeOf } from '../../ir/program.js';
-import type { Kernel } from '../../kernel/kernel.js';
-import type { Sweep } from '../../kernel/sweep.js';
+import { extentsOf, type Kernel } from '../../kernel/kernel.js';
+import type { Lines } from '../../kernel/sweep.js';
 import type { Workgroup } from '../../layout/workgroup.js';
 import { tabulate } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
 import { arrayType, printFunction } from './functions.js';
+import { printProgram } from './loops.js';
 
 /** The values that a thread brings to the tile or takes from it. */
 interface Side {
@@ -17,7 +18,11 @@ interface Side {
   readonly value: string;
 }
 
-export function printLineFunctions({ spec, sweeps }: Kernel, tables: Tables): string[][] {
+export function printLineFunctions({ spec, sweeps, looped }: Kernel, tables: Tables): string[][] {
+  if (looped)
+    return looped.map(({ axis, line }) =>
+      printProgram(`${spec.name}_${axis}`, line, spec, tables, true),
+    );
   if (sweeps.length === 1) return [];
   return sweeps.map(({ axis, graph }) =>
     printFunction(`${spec.name}_${axis}`, graph, spec, tables),
@@ -26,7 +31,7 @@ export function printLineFunctions({ spec, sweeps }: Kernel, tables: Tables): st
 
 /** Element i of a line, in a block whose lines have this length. */
 export function placeInBlock(
-  { axis, lines }: Sweep,
+  { axis, lines }: Lines,
   length: number,
   line = 'line',
 ): [number, string][] {
@@ -38,7 +43,9 @@ export function placeInBlock(
 }
 
 /** One round of the entry point: the transforms from `first` on. */
-export function printRoundByLines({ spec, sweeps, program }: Kernel, plan: Workgroup): string[] {
+export function printRoundByLines(kernel: Kernel, plan: Workgroup): string[] {
+  const { spec, program } = kernel;
+  const sweeps = extentsOf(kernel);
   const { name, precision } = spec;
   const { transforms, threadsPerTransform, tileSize } = plan;
   const inStorage = (buffer: string, size: number): Side => ({
@@ -48,13 +55,13 @@ export function printRoundByLines({ spec, sweeps, program }: Kernel, plan: Workg
     value: `${name}_${buffer}[first * ${size} + i]`,
   });
   /** A thread takes several lines in turn where there are more lines than threads. */
-  const turnsOf = ({ lines }: Sweep): { line: string; suffix: string; isShort: boolean }[] =>
+  const turnsOf = ({ lines }: Lines): { line: string; suffix: string; isShort: boolean }[] =>
     tabulate(Math.ceil(lines / threadsPerTransform), (turn) => ({
       line: turn === 0 ? 'line' : `(line + ${turn * threadsPerTransform})`,
       suffix: turn === 0 ? '' : `_${turn + 1}`,
       isShort: lines < (turn + 1) * threadsPerTransform,
     }));
-  const inThread = (sweep: Sweep, array: string, length: number): Side[] =>
+  const inThread = (sweep: Lines, array: string, length: number): Side[] =>
     turnsOf(sweep).map(({ line, suffix, isShort }) => ({
       loop: `for (var i = 0u; i < ${length}; i++)`,
       condition: isShort ? `${line} < ${sweep.lines}` : undefined,
@@ -84,19 +91,19 @@ export function printRoundByLines({ spec, sweeps, program }: Kernel, plan: Workg
   const statements: string[] = [];
   let source = [inStorage('input', sizeOf(program.input))];
   sweeps.forEach((sweep, index) => {
-    const { graph, axis, lines } = sweep;
+    const { axis, lines, inputs, outputs } = sweep;
     const [x, y] = [`x${index + 1}`, `y${index + 1}`];
     const turns = turnsOf(sweep);
     statements.push(
-      ...turns.map(({ suffix }) => `var ${x}${suffix}: ${arrayType(precision, graph.inputs)};`),
-      ...exchange(source, inThread(sweep, x, graph.inputs), lines * graph.inputs),
+      ...turns.map(({ suffix }) => `var ${x}${suffix}: ${arrayType(precision, inputs)};`),
+      ...exchange(source, inThread(sweep, x, inputs), lines * inputs),
       ...turns.map(({ line, suffix, isShort }) => {
         if (sweeps.length === 1) return `let ${y} = ${name}(${x});`;
         const own = isShort ? `min(${line}, ${lines - 1})` : line;
         return `let ${y}${suffix} = ${name}_${axis}(${x}${suffix}, ${own});`;
       }),
     );
-    source = inThread(sweep, y, graph.outputs.length);
+    source = inThread(sweep, y, outputs);
   });
   const outputs = sizeOf(program.output);
   return [...statements, ...exchange(source, [inStorage('output', outputs)], outputs)];

@@ -18,7 +18,7 @@ export function arrayType(precision: Precision, length: number): string {
   return `array<${elementType(precision)}, ${length}>`;
 }
 
-function syntaxOf({ precision, fma }: Pick<Spec, 'precision' | 'fma'>): Syntax {
+export function syntaxOf({ precision, fma }: Pick<Spec, 'precision' | 'fma'>): Syntax {
   return {
     zero: `${elementType(precision)}()`,
     literal: (constant) => literalOf(constant, precision),
@@ -58,14 +58,11 @@ const PIECE = 1024;
 /** `k_scale`, or where one constructor cannot hold it, its pieces and `k_scale_at`. */
 export function declareScale(name: string, constants: readonly Constant[]): string[] {
   if (constants.length <= MOST_LISTED) return declareArray(name, constants, 'f32');
-  const pieces = chunk(constants, PIECE).flatMap((piece) => {
-    const literals = tabulate(PIECE, (i) => literalOf(piece[i] ?? Constant.ZERO, 'f32'));
-    return [`${arrayType('f32', PIECE)}(`, ...indent(fill(literals)), '),'];
-  });
+  const pieces = chunk(constants, PIECE).map((it) =>
+    tabulate(PIECE, (i) => it[i] ?? Constant.ZERO),
+  );
   return [
-    `const ${name}_pieces = array(`,
-    ...indent(pieces),
-    ');',
+    ...declareRows(`${name}_pieces`, pieces),
     ...block(`fn ${name}_at(i: u32) -> f32`, [
       `return ${name}_pieces[i / ${PIECE}][i % ${PIECE}];`,
     ]),
@@ -73,9 +70,24 @@ export function declareScale(name: string, constants: readonly Constant[]): stri
 }
 
 export function declareTable(table: Table, precision: Precision): string[] {
-  if ('constants' in table) return declareArray(table.name, table.constants, precision);
-  const head = `const ${table.name} = array<u32, ${table.indices.length}>(`;
+  if ('constants' in table) {
+    const { name, constants, lines } = table;
+    const isFlat = lines === 1 || lines === constants.length;
+    return isFlat
+      ? declareArray(name, constants, precision)
+      : declareRows(name, chunk(constants, lines));
+  }
+  const head = `const ${table.name} = array<i32, ${table.indices.length}>(`;
   return [head, ...indent(fill(table.indices.map(String))), ');'];
+}
+
+function declareRows(name: string, rows: readonly (readonly Constant[])[]): string[] {
+  const arrays = rows.flatMap((row) => [
+    `${arrayType('f32', row.length)}(`,
+    ...indent(fill(row.map((constant) => literalOf(constant, 'f32')))),
+    '),',
+  ]);
+  return [`const ${name} = array(`, ...indent(arrays), ');'];
 }
 
 function declareArray(

@@ -18,6 +18,7 @@ import {
   printFunction,
   printInStorage,
 } from './functions.js';
+import { printRoundBySteps } from './loops.js';
 import { printPasted } from './pasted.js';
 
 export function emitWgsl(described: readonly Described[]): string[] {
@@ -30,7 +31,7 @@ function printKernel(described: Described): string[] {
   const { name, precision } = spec;
   const plan = planWorkgroup(kernel);
   const tables = new Tables(name);
-  const pasted = printPasted(kernel);
+  const pasted = printPasted(kernel, tables);
   const { functions, round } = printRound(kernel, plan, tables, pasted !== undefined);
   const dispatch = plan.transforms === 1 ? 'count' : `ceil(count / ${plan.transforms})`;
   const isScaleCut = scale && scale.table.length > MOST_LISTED;
@@ -60,6 +61,8 @@ function printRound(
   hasPasted: boolean,
 ): { functions: string[][]; round: string[] } {
   if (plan.share === 'lane') return printRoundByLanes(kernel, plan, tables);
+  if (plan.share === 'steps')
+    return { functions: [], round: printRoundBySteps(kernel, plan, tables) };
   if (plan.share === 'lines') {
     return {
       functions: printLineFunctions(kernel, tables),

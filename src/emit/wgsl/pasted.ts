@@ -1,34 +1,41 @@
 /** The function from array to array that users paste into their own shaders. */
 import { sizeOf } from '../../ir/program.js';
 import { graphsOf } from '../../ir/statements.js';
-import type { Kernel } from '../../kernel/kernel.js';
+import { extentsOf, type Kernel } from '../../kernel/kernel.js';
 import { LONGEST_ARRAY, MOST_FUNCTION_VALUES } from '../../layout/gpu-limits.js';
 import { sum } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
+import type { Tables } from '../tables.js';
 import { placeInBlock } from './by-lines.js';
 import { arrayType, forEach, printFunction } from './functions.js';
+import { printProgram, variablesOf } from './loops.js';
 
 /** Each sweep of a block has three loops. */
 const COUNTERS = 3;
 
 /** Nothing, where it would not fit WGSL's limits. */
-export function printPasted(kernel: Kernel): string[] | undefined {
-  const { spec, sweeps, program } = kernel;
+export function printPasted(kernel: Kernel, tables: Tables): string[] | undefined {
+  const { spec, program, looped } = kernel;
+  const sweeps = extentsOf(kernel);
   const { name, precision } = spec;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  if (looped?.length === 1) {
+    return variablesOf(program) > MOST_FUNCTION_VALUES
+      ? undefined
+      : printProgram(name, program, spec, tables);
+  }
   if (!program.scratch.middle) {
     return outputs > MOST_FUNCTION_VALUES
       ? undefined
       : printFunction(name, graphsOf(program)[0], spec);
   }
   const middle = sizeOf(program.scratch.middle) === outputs ? 0 : sizeOf(program.scratch.middle);
-  const variables = middle + outputs + sum(sweeps.map(({ graph }) => graph.inputs + COUNTERS));
+  const variables = middle + outputs + sum(sweeps.map((it) => it.inputs + COUNTERS));
   if (variables > MOST_FUNCTION_VALUES || inputs > LONGEST_ARRAY) return undefined;
 
   const buffers = ['x', middle ? 'middle' : 'y', 'y'];
   const loops = sweeps.flatMap((sweep, index) => {
-    const { graph, axis, lines } = sweep;
-    const [read, written] = [graph.inputs, graph.outputs.length];
+    const { axis, lines, inputs: read, outputs: written } = sweep;
     const element = (buffer: string, length: number): string =>
       `${buffer}[${linear(placeInBlock(sweep, length))}]`;
     return block(`for (var line = 0u; line < ${lines}; line++)`, [

@@ -12,7 +12,7 @@ import { towerScale } from '../../transforms/analysis.js';
 import { reduce } from '../../transforms/reductions.js';
 import { isSynthesis } from '../../transforms/weights.js';
 import { cheapest } from '../../util/arrays.js';
-import { BLOCK, fitsLines } from '../block.js';
+import { BLOCK } from '../block.js';
 import type { Layout } from '../layout.js';
 import { PACKED } from '../packed.js';
 import { loopedProgram } from './block.js';
@@ -64,9 +64,5 @@ export const LOOPED_PACKED: Layout = {
 export const LOOPED_BLOCK: Layout = {
   ...BLOCK,
   applies: ({ looped }) => looped?.length === 2,
-  fits: ({ looped }, width) =>
-    looped!.map((it) =>
-      fitsLines(it, Math.min(sizeOf(it.line.input), sizeOf(it.line.output)), width),
-    ),
   build: ({ spec, looped }, widths) => ({ single: loopedProgram(looped!, spec, widths) }),
 };

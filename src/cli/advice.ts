@@ -1,0 +1,33 @@
+/** One line each, where another flag would serve the user much better. */
+import type { Report } from '../audit/report.js';
+import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
+import { LONGEST_STEP } from '../spec/sizes.js';
+import { isFloating, type Spec } from '../spec/spec.js';
+
+/** A step of 16-bit audio is 3e-5 of full scale. */
+const LARGE_ERROR = 1e-4;
+const LARGE_FILE_BYTES = 500_000;
+
+const [SOUND_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
+
+export function adviseOnError(spec: Spec, { signalError, worstError }: Report): string[] {
+  const largest = Math.max(signalError, worstError);
+  const hasChoice = !ABILITIES[spec.algorithm].isStable && !spec.skew && isFloating(spec);
+  if (!hasChoice || largest < LARGE_ERROR) return [];
+  return [
+    `${spec.name}: errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${SOUND_AND_UNIFORM} is far more accurate`,
+  ];
+}
+
+/** @param specs the kernels in one file */
+export function adviseOnSize(specs: readonly Spec[], code: string): string[] {
+  const unrolled = specs.filter(
+    (spec) => !spec.loops && isFloating(spec) && Math.max(...spec.sides) > LONGEST_STEP,
+  );
+  if (code.length < LARGE_FILE_BYTES || unrolled.length === 0) return [];
+  const [{ name, algorithm }] = unrolled;
+  const switching = ABILITIES[algorithm].isUniform ? '' : `--algorithm ${SOUND_AND_UNIFORM} `;
+  return [
+    `${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${switching}--loops makes it far smaller`,
+  ];
+}

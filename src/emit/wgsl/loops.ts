@@ -1,0 +1,140 @@
+/** A looped program: in one thread from array to array, or shared out among a workgroup. */
+import {
+  type Counter,
+  isLoop,
+  type Loop,
+  type Program,
+  sizeOf,
+  type Statement,
+  type Step,
+} from '../../ir/program.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Workgroup } from '../../layout/workgroup.js';
+import type { Spec } from '../../spec/spec.js';
+import { product } from '../../util/arrays.js';
+import { block, indent, linear } from '../../util/lines.js';
+import { type Addresses, addressesOf, printCounter } from '../addresses.js';
+import { printGraph } from '../statements.js';
+import type { Tables } from '../tables.js';
+import { arrayType, syntaxOf } from './functions.js';
+
+interface Scope {
+  readonly spec: Spec;
+  readonly tables: Tables;
+  /** The element of a buffer at an index. */
+  element(buffer: string, index: string): string;
+}
+
+function printStep(
+  { graph, ...ports }: Step,
+  counters: readonly Counter[],
+  scope: Scope,
+): string[] {
+  const { spec, tables } = scope;
+  const [from, to] = [addressesOf(ports.from, 'i', counters), addressesOf(ports.to, 'o', counters)];
+  const bases = [...from.bases, ...to.bases].map(({ name, offset, moves }) => {
+    const terms = moves.map((move) => [move.times, printCounter(move, tables)] as const);
+    return `let ${name} = u32(${linear(terms, offset)});`;
+  });
+  const element = (buffer: string, { base, offset }: Addresses['places'][number]): string =>
+    scope.element(buffer, linear([[1, base.name]], offset));
+  const statements = printGraph(graph, syntaxOf(spec), {
+    read: (index) => element(ports.from.buffer, from.places[index]),
+    write: (index, value) => `${element(ports.to.buffer, to.places[index])} = ${value};`,
+    table: (factor) =>
+      tables.nameOf(factor) +
+      (factor.problems > 1 ? '[problem]' : '') +
+      (factor.lines > 1 ? '[line]' : ''),
+  });
+  return [...bases, ...statements];
+}
+
+/** A step, and the loops around it that repeat. */
+function nestOf(statement: Statement): { loops: Loop[]; step: Step } {
+  if (!isLoop(statement)) return { loops: [], step: statement };
+  const { loops, step } = nestOf(statement.body[0][0]);
+  return { loops: statement.count > 1 ? [statement, ...loops] : loops, step };
+}
+
+/** How many values the variables of `printProgram` hold. */
+export function variablesOf({ scratch, output, body }: Program): number {
+  const counters = body.flat().flatMap((statement) => nestOf(statement).loops).length;
+  return [output, ...Object.values(scratch)].reduce((total, it) => total + sizeOf(it), counters);
+}
+
+/** @param takesLine whether it runs on the lines of a block */
+export function printProgram(
+  name: string,
+  program: Program,
+  spec: Spec,
+  tables: Tables,
+  takesLine = false,
+): string[] {
+  const arrays: Record<string, string> = { input: 'x', output: 'y' };
+  const scope: Scope = { spec, tables, element: (it, index) => `${arrays[it] ?? it}[${index}]` };
+  const [input, output] = [program.input, program.output].map((it) =>
+    arrayType(spec.precision, sizeOf(it)),
+  );
+  const work = program.body.flat().flatMap((statement) => {
+    const { loops, step } = nestOf(statement);
+    const statements = printStep(
+      step,
+      loops.map(({ counter }) => counter),
+      scope,
+    );
+    if (loops.length === 0) return ['{', ...indent(statements), '}'];
+    return loops.reduceRight(
+      (body, { counter, count }) =>
+        block(`for (var ${counter} = 0; ${counter} < ${count}; ${counter}++)`, body),
+      statements,
+    );
+  });
+  return block(`fn ${name}(x: ${input}${takesLine ? ', line: u32' : ''}) -> ${output}`, [
+    ...Object.entries(program.scratch).map(
+      ([it, shape]) => `var ${it}: ${arrayType(spec.precision, sizeOf(shape))};`,
+    ),
+    `var y: ${output};`,
+    ...work,
+    'return y;',
+  ]);
+}
+
+/** One round of the entry point. A transform's threads take turns at the steps of each stage. */
+export function printRoundBySteps(
+  { spec, program }: Kernel,
+  plan: Workgroup,
+  tables: Tables,
+): string[] {
+  const { name, sides } = spec;
+  const element = (buffer: string, index: string): string =>
+    buffer === 'input' || buffer === 'output'
+      ? `${name}_${buffer}[${buffer}_start + ${index}]`
+      : `${name}_tile[${name}_slot(${sides[0]} * block + ${index})]`;
+  const printShared = (statement: Statement): string[] => {
+    const { loops, step } = nestOf(statement);
+    const counts = loops.map(({ count }) => count);
+    const counters = loops.map(({ counter, count }, depth) => {
+      const inner = product(counts.slice(depth + 1));
+      return `let ${counter} = ${inner > 1 ? `turn / ${inner}` : 'turn'}${depth > 0 ? ` % ${count}` : ''};`;
+    });
+    return block(
+      `for (var turn = i32(line); turn < ${product(counts)}; turn += ${plan.threadsPerTransform})`,
+      [
+        ...counters,
+        ...printStep(
+          step,
+          loops.map(({ counter }) => counter),
+          { spec, tables, element },
+        ),
+      ],
+    );
+  };
+  return [
+    `let input_start = (first + block) * ${sizeOf(program.input)};`,
+    `let output_start = (first + block) * ${sizeOf(program.output)};`,
+    ...program.body.flatMap((stage) => [
+      ...block('if first + block < count', stage.flatMap(printShared)),
+      'workgroupBarrier();',
+    ]),
+  ];
+}
