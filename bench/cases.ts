@@ -18,6 +18,8 @@ export interface Case {
   readonly count: number;
   /** Without AVX-512, and with it. */
   readonly goal?: readonly [number, number];
+  /** Added to the compiler's, for the kernel and the harness. */
+  readonly cflags?: readonly string[];
 }
 
 const FLOAT_TOLERANCE = 1e-5;
@@ -46,6 +48,13 @@ const STREAMED_VALUES = 2 ** 26;
 
 const norm = 'backward';
 
+const accurate = { algorithm: 'rotation', loops: true } as const;
+const LOOPED = [
+  { n: 1024, avx512: 16, avx2: 9, sse2: 4 },
+  { n: 4096, avx512: 12, avx2: 8, sse2: 3.5 },
+  { n: 16384, avx512: 10, avx2: 7, sse2: 3.5 },
+];
+
 export const CASES: readonly Case[] = [
   ...[8, 16, 32, 64].map((n): Case => ({
     work: `dct2 batch, n = ${n}`,
@@ -72,6 +81,41 @@ export const CASES: readonly Case[] = [
       goal: [4, 5],
     })),
   ),
+  ...LOOPED.flatMap(({ n, avx512, avx2, sse2 }): Case[] => {
+    const dct4 = { peer: FFTW, kernel: { n, type: 'dct4', norm, ...accurate } as const, count: 1 };
+    const work = `looped dct4, n = ${n}`;
+    const narrower =
+      process.arch !== 'x64'
+        ? []
+        : [
+            {
+              ...dct4,
+              work: `${work}, AVX2`,
+              cflags: ['-mno-avx512f'],
+              goal: [avx2, avx2] as const,
+            },
+            {
+              ...dct4,
+              work: `${work}, SSE2`,
+              cflags: ['-march=x86-64'],
+              goal: [sse2, sse2] as const,
+            },
+          ];
+    return [{ ...dct4, work, goal: [avx2, avx512] }, ...narrower];
+  }),
+  ...(
+    [
+      ['dct2', { type: 'dct2' }],
+      ['dct3', { type: 'dct3' }],
+      ['mdct', { type: 'mdct' }],
+      ['inverse mdct', { type: 'mdct', inverse: true }],
+    ] as const
+  ).map(([name, options]): Case => ({
+    work: `looped ${name}, n = 1024`,
+    peer: FFTW,
+    kernel: { n: 1024, norm, ...options, ...accurate },
+    count: 1,
+  })),
   ...[16, 32, 64].map((n): Case => ({
     work: `2-D dct2, ${n}x${n}`,
     peer: FFTW,

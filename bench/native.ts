@@ -35,18 +35,31 @@ export function measure(
   ) as Measured;
 }
 
-export async function runNative({ work, peer, kernel, count, goal }: Case): Promise<Result> {
+export async function runNative({
+  work,
+  peer,
+  kernel,
+  count,
+  goal,
+  cflags = [],
+}: Case): Promise<Result> {
   const hasAvx512 = compiler(['-dM', '-E', '-xc', '/dev/null']).includes('__AVX512F__');
   const { code, header, report } = await generate({ ...kernel, name: 'k', target: 'c' });
   writeFileSync(join(FOLDER, 'k.c'), code);
   writeFileSync(join(FOLDER, 'k.h'), header!);
   const [columns, rows = 1] = String(report.n).split('x').map(Number);
   const passes = Math.ceil(VALUES_IN_A_SAMPLE / (count * report.inputs));
-  const flags = [`-DINVERSE=${Number(report.inverse)}`, ...peer.libraries];
+  const isMdct = report.type === 'mdct';
+  const flags = [
+    ...cflags,
+    `-DINVERSE=${Number(report.inverse)}`,
+    `-DMDCT=${Number(isMdct)}`,
+    ...peer.libraries,
+  ];
   const measured = measure(peer.source, flags, [
     rows,
     columns,
-    report.type.slice(3),
+    isMdct ? 4 : report.type.slice(3),
     count,
     passes,
   ]);

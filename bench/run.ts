@@ -8,15 +8,12 @@ import { CASES } from './cases.js';
 import { drawChart } from './chart.js';
 import { CFLAGS, compiler, runNative } from './native.js';
 import { resultTable } from './results.js';
-import { runScript, SCRIPT_SIZES } from './script.js';
+import { runScript, SCRIPT_CASES } from './script.js';
 
 const [pattern] = process.argv.slice(2);
 const benchmarks = [
   ...CASES.map((it) => ({ label: `${it.work} ${it.peer.name}`, run: () => runNative(it) })),
-  ...SCRIPT_SIZES.map((n) => ({
-    label: `TypeScript dct2, n = ${n} fft.js`,
-    run: () => runScript(n),
-  })),
+  ...SCRIPT_CASES.map((it) => ({ label: `${it.work} fft.js`, run: () => runScript(it) })),
 ].filter(({ label }) => new RegExp(pattern ?? '', 'i').test(label));
 
 const results = await withProgress(

@@ -1,5 +1,6 @@
 // Prints the nanoseconds for one dct2 by a generated kernel, and by fft.js. Both sides walk the
 // same Float64Array with offsets. This is plain JavaScript so that no loader stands in the way.
+// Given a side, 0 or 1, it times that side's first 2,000 calls instead.
 import { pathToFileURL } from 'node:url';
 import FFT from 'fft.js';
 
@@ -38,10 +39,19 @@ const sides = [
   },
 ];
 
+const coldSide = process.argv[4];
+if (coldSide) {
+  const start = performance.now();
+  for (let calls = 0; calls < 2000; calls += input.length / n) sides[coldSide](outputs[coldSide]);
+  console.log(JSON.stringify([((performance.now() - start) * 1e6) / 2000]));
+}
+
 sides.forEach((run, side) => run(outputs[side]));
 if (!outputs[0].every((value, i) => Math.abs(value - outputs[1][i]) < 1e-10)) {
   throw new Error(`the kernel and fft.js disagree at n = ${n}`);
 }
+
+if (coldSide) process.exit();
 
 const PASSES = 50;
 const samples = [[], []];

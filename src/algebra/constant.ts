@@ -42,6 +42,8 @@ export class Constant implements Product {
   private cachedDouble?: number;
   private cachedFloat?: number;
   private cachedNegation?: Constant;
+  /** Outputs that share a scale mostly share a weight too. */
+  private lastProduct?: { other: Constant; value: Constant };
 
   static readonly ZERO: Constant = Constant.of(0);
   static readonly ONE: Constant = Constant.of(1);
@@ -144,7 +146,11 @@ export class Constant implements Product {
   times(other: Constant): Constant {
     if (other.isOne) return this;
     if (this.isOne) return other;
-    return new Constant(this.rational.mul(other.rational), [...this.cosines, ...other.cosines]);
+    if (other !== this.lastProduct?.other) {
+      const cosines = [...this.cosines, ...other.cosines];
+      this.lastProduct = { other, value: new Constant(this.rational.mul(other.rational), cosines) };
+    }
+    return this.lastProduct.value;
   }
 
   over(other: Constant): Constant {

@@ -1,12 +1,18 @@
 /** Numbers as every target writes them. */
 import type { Constant } from '../algebra/constant.js';
 import type { Precision } from '../spec/options.js';
+import { remember } from '../util/arrays.js';
+
+/** Each vector size prints the same constants again. */
+const LITERALS = { f32: new WeakMap<Constant, string>(), f64: new WeakMap<Constant, string>() };
 
 /** The correctly rounded value, with enough digits to come back as the same f32 or f64. */
 export function literalOf(constant: Constant, precision: Precision): string {
   if (precision === 'i32' || precision === 'exact') return constant.rational.toFraction();
-  const value = precision === 'f32' ? shortest(constant.float) : constant.double;
-  return /[.e]/.test(String(value)) ? String(value) : `${value}.0`;
+  return remember(LITERALS[precision], constant, () => {
+    const text = String(precision === 'f32' ? shortest(constant.float) : constant.double);
+    return /[.e]/.test(text) ? text : `${text}.0`;
+  });
 }
 
 /** Nine digits always do. Eight do if they lie well inside what rounds to this f32. */

@@ -28,7 +28,9 @@ export class Factor {
   /** The table whose rows are these factors, each of which may vary by line. */
   static perProblem(rows: readonly Factor[]): Factor {
     const lines = rows.reduce((most, row) => Math.max(most, row.lines), 1);
-    const constants = rows.flatMap((row) => tabulate(lines, (line) => row.at(line)));
+    const constants = tabulate(rows.length * lines, (i) =>
+      rows[Math.floor(i / lines)].at(i % lines),
+    );
     const isUniform = constants.every((constant, i) => constant.equals(constants[i % lines]));
     return isUniform ? rows[0] : new Factor(constants, lines);
   }

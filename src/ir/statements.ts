@@ -4,11 +4,13 @@ import type { Graph } from './graph.js';
 import {
   type Counters,
   isLoop,
+  type Loop,
   type Port,
   type Program,
   roundsOf,
   sizeOf,
   type Stage,
+  type Statement,
   type Step,
 } from './program.js';
 
@@ -20,6 +22,13 @@ export function stepsOf(body: readonly Stage[]): Step[] {
 
 export function graphsOf({ body }: Program): Graph[] {
   return stepsOf(body).map(({ graph }) => graph);
+}
+
+/** For loops that hold one step: that step, and those of the loops that repeat. */
+export function nestOf(statement: Statement): { loops: Loop[]; step: Step } {
+  if (!isLoop(statement)) return { loops: [], step: statement };
+  const { loops, step } = nestOf(statement.body[0][0]);
+  return { loops: statement.count > 1 ? [statement, ...loops] : loops, step };
 }
 
 /** The sum of a measure over every run of every step. */

@@ -3,6 +3,7 @@ import { type Program, sizeOf } from '../ir/program.js';
 import { renameBuffer } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Spec } from '../spec/spec.js';
+import { remember } from '../util/arrays.js';
 import { BATCHED } from './batched.js';
 import { BLOCK } from './block.js';
 import type { Layout, VectorPrograms } from './layout.js';
@@ -64,8 +65,7 @@ export function vectorSizes(kernel: Kernel): number[] {
 const plans = new WeakMap<Kernel, Plan>();
 
 export function planFor(kernel: Kernel): Plan {
-  if (!plans.has(kernel)) plans.set(kernel, makePlan(kernel));
-  return plans.get(kernel)!;
+  return remember(plans, kernel, () => makePlan(kernel));
 }
 
 function makePlan(kernel: Kernel): Plan {

@@ -37,6 +37,8 @@ export const C_COMPILER = {
 export const V8 = {
   /** It never optimises a function with over 60 KB of bytecode, and is quickest well below that. */
   mostNodesInFunction: 400,
+  /** Looped steps of this size run as fast as larger ones, and are optimised much sooner. */
+  stepValues: 8,
 };
 
 export function elementBytes({ precision }: Spec): number {

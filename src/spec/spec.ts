@@ -66,7 +66,11 @@ export function resolveSpec(options: object): Spec {
 
 export function defaultPrecision(target: Target | undefined): Precision {
   if (target === 'verilog') return 'i32';
-  return target === 'ts' || target === 'js' ? 'f64' : 'f32';
+  return isScript({ target }) ? 'f64' : 'f32';
+}
+
+export function isScript({ target }: Pick<Spec, 'target'>): boolean {
+  return target === 'ts' || target === 'js';
 }
 
 export function defaultName(spec: Pick<Spec, 'sides' | 'type' | 'inverse'>): string {

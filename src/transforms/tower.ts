@@ -47,7 +47,7 @@ export function factorSkews(r: Fraction): [Fraction, Fraction] {
 
 /** Which of n outputs is the value at cos rπ. This is the paper's permutation P. */
 export function outputAt(r: Fraction, n: number): number {
-  return Number((r.n * BigInt(n)) / r.d);
+  return Math.floor((Number(r.n) * n) / Number(r.d));
 }
 
 /** The r of each output, in order. */

@@ -49,8 +49,14 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
+/** A Map or a WeakMap. */
+interface Cache<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
 /** The value stored under the key, computed and stored on first use. */
-export function remember<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
+export function remember<K, V>(cache: Cache<K, V>, key: K, compute: () => V): V {
   let value = cache.get(key);
   if (value === undefined) cache.set(key, (value = compute()));
   return value;

@@ -1,7 +1,5 @@
 /** Prints a program as JavaScript statements over (input, inputOffset, output, outputOffset). */
-import type { Factor } from '../../ir/factor.js';
 import {
-  type Counter,
   isLoop,
   type Port,
   type Program,
@@ -11,42 +9,23 @@ import {
 } from '../../ir/program.js';
 import { V8 } from '../../layout/machines.js';
 import { type Cell, type Part, partition } from '../../passes/partition.js';
-import type { Precision } from '../../spec/options.js';
-import { block, linear, mentions } from '../../util/lines.js';
-import { type Addresses, addressesOf, printCounter } from '../addresses.js';
+import { block } from '../../util/lines.js';
+import { addressesOf } from '../addresses.js';
 import { printGraph } from '../statements.js';
-import type { Tables } from '../tables.js';
+import { printProblems } from './loops.js';
+import {
+  type Context,
+  elementAt,
+  exists,
+  type Helper,
+  isUsers,
+  printBase,
+  type Scope,
+} from './scope.js';
 import { syntaxOf } from './syntax.js';
 
-export interface Context {
-  readonly name: string;
-  readonly precision: Precision;
-  readonly tables: Tables;
-  /** Whether to assert that an element exists, for noUncheckedIndexedAccess. */
-  readonly isTyped: boolean;
-}
-
-/** A function that holds a loop, or part of a large graph. */
-export interface Helper {
-  readonly name: string;
-  readonly parameters: readonly string[];
+export interface Body extends Pick<Scope, 'helpers' | 'buffers'> {
   readonly statements: readonly string[];
-}
-
-export interface Body {
-  readonly statements: readonly string[];
-  readonly helpers: readonly Helper[];
-  /** The module-level arrays that it works in, and their lengths. */
-  readonly buffers: ReadonlyMap<string, number>;
-}
-
-interface Scope extends Context {
-  /** What helpers are named after. */
-  readonly prefix: string;
-  /** Those of the loops around a statement. */
-  readonly counters: readonly Counter[];
-  readonly helpers: Helper[];
-  readonly buffers: Map<string, number>;
 }
 
 export function printBody({ body, scratch }: Program, context: Context): Body {
@@ -57,7 +36,7 @@ export function printBody({ body, scratch }: Program, context: Context): Body {
   );
   const statements = body.flat().flatMap((statement, index, all) => {
     const prefix = all.length > 1 ? `${name}_pass${index + 1}` : name;
-    return printStatement(statement, { ...context, prefix, counters: [], helpers, buffers });
+    return printStatement(statement, { ...context, prefix, hasLines: false, helpers, buffers });
   });
   return { statements, helpers, buffers };
 }
@@ -65,69 +44,42 @@ export function printBody({ body, scratch }: Program, context: Context): Body {
 function printStatement(statement: Statement, scope: Scope): string[] {
   if (!isLoop(statement)) return printStep(statement, scope);
   const { counter, count, body } = statement;
-  const inner = count > 1 ? { ...scope, counters: [...scope.counters, counter] } : scope;
+  if (counter !== 'line') return [printProblems(statement, scope)];
   const work = body.flat().flatMap((it, index, all) => {
     const prefix = all.length > 1 ? `${scope.prefix}_${index + 1}` : scope.prefix;
-    return printStatement(it, { ...inner, prefix });
+    return printStatement(it, { ...scope, prefix, hasLines: count > 1 });
   });
-  const loop =
-    count === 1 && counter !== 'line'
-      ? work
-      : block(`for (let ${counter} = 0; ${counter} < ${count}; ${counter}++)`, work);
-  if (counter !== 'problem') return loop;
-  // V8 optimises a short function sooner, and each on its own.
-  const parameters = ['input', 'inputOffset', 'output', 'outputOffset', 'line'].filter((it) =>
-    mentions(loop, it),
-  );
-  scope.helpers.push({ name: scope.prefix, parameters, statements: loop });
-  return [`${scope.prefix}(${parameters.join(', ')});`];
+  return block(`for (let line = 0; line < ${count}; line++)`, work);
 }
 
-const isUsers = ({ buffer }: Port): boolean => buffer === 'input' || buffer === 'output';
-
-function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
-  const { name, precision, tables, counters } = scope;
+function printStep({ graph, from, to }: Step, scope: Scope): string[] {
+  const { name, precision, tables } = scope;
   const syntax = syntaxOf(precision);
-  const exists = scope.isTyped ? '!' : '';
-  const [from, to] = [addressesOf(ports.from, 'i', counters), addressesOf(ports.to, 'o', counters)];
-  const rows = tables.rowsOf(graph);
-  const declare = (port: Port, { bases }: Addresses): string[] =>
-    bases.map(({ name, offset, moves }) => {
-      const terms = moves.map((move) => [move.times, printCounter(move, tables, exists)] as const);
-      const start = [Number(isUsers(port)), `${port.buffer}Offset`] as const;
-      return `const ${name} = ${linear([start, ...terms], offset)};`;
-    });
-  const bases = [
-    ...declare(ports.from, from),
-    ...declare(ports.to, to),
-    ...(rows ? [`const w = ${linear([[rows.length, 'problem']])};`] : []),
-  ];
-
-  // `| 0` spares V8 an overflow check on every index.
-  const indexed = (array: string, base: string, offset: number): string =>
-    `${array}[${offset === 0 ? base : `(${base} + ${offset}) | 0`}]`;
-  const element = ({ isScratch, index }: Cell, port: Port, { places }: Addresses): string => {
-    if (isScratch) return `${name}_scratch[${index}]`;
-    const array = isUsers(port) ? port.buffer : `${name}_${port.buffer}`;
-    return indexed(array, places[index].base.name, places[index].offset);
+  const declareBase = (port: Port, base: string): string => {
+    const { bases } = addressesOf(port, base, scope.hasLines ? ['line'] : []);
+    return `const ${base} = ${printBase(port, bases[0], scope)};`;
   };
-  const table = (factor: Factor): string =>
-    factor.problems === 1
-      ? `${tables.nameOf(factor)}[line]`
-      : indexed(rows!.name, factor.lines > 1 ? 'w + line' : 'w', rows!.offsetOf(factor)!);
+  const bases = [declareBase(from, 'i'), declareBase(to, 'o')];
+  const element = ({ isScratch, index }: Cell, port: Port, base: string): string =>
+    isScratch
+      ? `${name}_scratch[${index}]`
+      : elementAt(
+          isUsers(port) ? port.buffer : `${name}_${port.buffer}`,
+          base,
+          port.places[index].offset,
+        );
   const print = ({ graph: part, reads, writes }: Part): string[] =>
     printGraph(part, syntax, {
       read: (index) => {
-        const value = `${element(reads[index], ports.from, from)}${exists}`;
-        const mayBeWide = isUsers(ports.from) && !reads[index].isScratch;
+        const value = element(reads[index], from, 'i') + exists(scope);
+        const mayBeWide = isUsers(from) && !reads[index].isScratch;
         return mayBeWide ? (syntax.narrow?.(value) ?? value) : value;
       },
-      write: (index, value) => `${element(writes[index], ports.to, to)} = ${value};`,
-      table: (factor) => `${table(factor)}${exists}`,
+      write: (index, value) => `${element(writes[index], to, 'o')} = ${value};`,
+      table: (factor) => `${tables.nameOf(factor)}[line]${exists(scope)}`,
     });
 
-  const isPlain = !rows && from.bases.length === 1 && to.bases.length === 1;
-  const { parts, scratchSize } = partition(graph, isPlain ? V8.mostNodesInFunction : Infinity);
+  const { parts, scratchSize } = partition(graph, V8.mostNodesInFunction);
   if (parts.length === 1) return [...bases, ...print(parts[0])];
   const scratch = `${name}_scratch`;
   scope.buffers.set(scratch, Math.max(scratchSize, scope.buffers.get(scratch) ?? 0));
@@ -138,8 +90,8 @@ function printStep({ graph, ...ports }: Step, scope: Scope): string[] {
     };
     const hasTable = part.graph.nodes.some((node) => 'factor' in node && node.factor.isTable);
     const parameters = [
-      ...reaches(part.reads, ports.from, 'i'),
-      ...reaches(part.writes, ports.to, 'o'),
+      ...reaches(part.reads, from, 'i'),
+      ...reaches(part.writes, to, 'o'),
       ...(hasTable ? ['line'] : []),
     ];
     const helper = `${scope.prefix}_part${index + 1}`;

@@ -10,8 +10,9 @@ import { block } from '../../util/lines.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf, scalePrecision } from '../literals.js';
 import { Tables } from '../tables.js';
-import { type Context, printBody } from './body.js';
+import { printBody } from './body.js';
 import { Bulk } from './format.js';
+import type { Context } from './scope.js';
 import { ARRAY_TYPES } from './syntax.js';
 
 // An import would first scan all of TypeScript for its exports, which takes a sixth of a second.

@@ -1,13 +1,6 @@
 /** A looped program: in one thread from array to array, or shared out among a workgroup. */
-import {
-  type Counter,
-  isLoop,
-  type Loop,
-  type Program,
-  sizeOf,
-  type Statement,
-  type Step,
-} from '../../ir/program.js';
+import { type Counter, type Program, sizeOf, type Statement, type Step } from '../../ir/program.js';
+import { nestOf } from '../../ir/statements.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Workgroup } from '../../layout/workgroup.js';
 import type { Spec } from '../../spec/spec.js';
@@ -47,13 +40,6 @@ function printStep(
       (factor.lines > 1 ? '[line]' : ''),
   });
   return [...bases, ...statements];
-}
-
-/** A step, and the loops around it that repeat. */
-function nestOf(statement: Statement): { loops: Loop[]; step: Step } {
-  if (!isLoop(statement)) return { loops: [], step: statement };
-  const { loops, step } = nestOf(statement.body[0][0]);
-  return { loops: statement.count > 1 ? [statement, ...loops] : loops, step };
 }
 
 /** How many values the variables of `printProgram` hold. */

@@ -4,13 +4,13 @@ import type { Program, Step } from '../../ir/program.js';
 import { passesFor } from '../../kernel/recipe.js';
 import type { SweepPlan } from '../../kernel/scaling.js';
 import { runPasses } from '../../passes/pipeline.js';
-import type { Spec } from '../../spec/spec.js';
+import { isScript, type Spec } from '../../spec/spec.js';
 import { lengthOf } from '../../spec/values.js';
 import { reduce } from '../../transforms/reductions.js';
 import { isSynthesis } from '../../transforms/weights.js';
 import { range, tabulate } from '../../util/arrays.js';
 import { finishVectors } from '../layout.js';
-import { STEP_VALUES } from '../machines.js';
+import { STEP_VALUES, V8 } from '../machines.js';
 import { TowerPasses, WORK } from './passes.js';
 import { fromInput, toOutput } from './reorder.js';
 import { reroll } from './reroll.js';
@@ -19,7 +19,7 @@ import { reroll } from './reroll.js';
 export function loopedLine(spec: Spec, plan: SweepPlan, width = 1): Program {
   const n = spec.sides[plan.side];
   const tower = new TowerPasses(spec, plan, width);
-  const inLanes = levelsOfPasses(n / width);
+  const inLanes = levelsOfPasses(n / width, isScript(spec) ? V8.stepValues : STEP_VALUES);
   const [first, ...middle] = width > 1 ? [Math.log2(width), ...inLanes] : inLanes;
   tower.first(first);
   for (const levels of middle) tower.middle(levels);
@@ -50,9 +50,9 @@ export function loopedLine(spec: Spec, plan: SweepPlan, width = 1): Program {
 }
 
 /** The levels of each pass before the last, as evenly as they go. */
-function levelsOfPasses(size: number): number[] {
-  const levels = Math.log2(size / Math.min(size, STEP_VALUES));
-  const passes = Math.ceil(levels / Math.log2(STEP_VALUES / 2));
+function levelsOfPasses(size: number, stepValues: number): number[] {
+  const levels = Math.log2(size / Math.min(size, stepValues));
+  const passes = Math.ceil(levels / Math.log2(stepValues / 2));
   return tabulate(passes, (pass) => Math.floor((levels + pass) / passes));
 }
 

@@ -142,14 +142,18 @@ export class TowerPasses {
     home?: number,
   ): (Walk & { edge: Edge })[] {
     const { weights } = this.plan;
-    const places = skews.map((r) => this.keptAt(r));
+    const coefficients = skews.map((r) => this.coefficientAt(r));
+    const places = coefficients.map((k) => this.placeOf(k));
     if (places.every((place) => place === undefined)) return [];
-    const terms = skews.map((r) => this.reduction.output(this.coefficients[outputAt(r, this.n)]));
-    const byLane = places.map((place) => (place === undefined ? [Constant.ONE] : weights?.[place]));
+    const terms = coefficients.map((k) => this.reduction.output(k));
+    const factorOf = (all: NonNullable<typeof weights>): Factor =>
+      Factor.perLine(
+        this.width === 1
+          ? all[places[0]!]
+          : places.map((it) => (it === undefined ? Constant.ONE : all[it][0])),
+      );
     const signed = withSigns(builder, terms, value);
-    const edge = weights
-      ? builder.mul(Factor.perLine(byLane.flatMap((it) => it!)), signed)
-      : signed;
+    const edge = weights ? builder.mul(factorOf(weights), signed) : signed;
     if (home !== undefined) {
       places.forEach((place, lane) => place !== undefined && (this.homes[place] = home + lane));
       return [{ edge, offset: home }];
@@ -193,14 +197,18 @@ export class TowerPasses {
     return negateIf(this.negated[place % 2], edge);
   }
 
-  private keptAt(r: Fraction): number | undefined {
+  private coefficientAt(r: Fraction): number {
+    return this.coefficients[outputAt(r, this.n)];
+  }
+
+  /** Among those that are kept. */
+  private placeOf(k: number): number | undefined {
     const { first, last } = this.spec.keep[this.plan.side];
-    const k = this.coefficients[outputAt(r, this.n)];
     return k >= first && k <= last ? k - first : undefined;
   }
 
   private isNeeded(r: Fraction, size: number): boolean {
-    if (size === 1) return this.keptAt(r) !== undefined;
+    if (size === 1) return this.placeOf(this.coefficientAt(r)) !== undefined;
     return !isPruned(this.spec) || factorSkews(r).some((it) => this.isNeeded(it, size / 2));
   }
 }

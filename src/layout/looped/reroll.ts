@@ -3,7 +3,7 @@ import { Builder } from '../../ir/builder.js';
 import { Factor } from '../../ir/factor.js';
 import { type Edge, type Graph, type Node, nodeOf } from '../../ir/graph.js';
 import { loopOver, type Move, type Port, type Stage, type Step } from '../../ir/program.js';
-import { groupBy } from '../../util/arrays.js';
+import { groupBy, remember } from '../../util/arrays.js';
 
 /** A place, and how far it moves in each round of the inner loop. */
 export interface Walk {
@@ -41,10 +41,13 @@ export function pieceOf(
 /** A loop for each kind of piece. */
 export function reroll({ from, to, pieces, rounds }: Pass, finish: (step: Step) => Step): Stage {
   return [...groupBy(pieces, ({ graph }) => kindOf(graph)).values()].map((alike) => {
+    // Pieces come from the same code, so what the first uses twice, they all do.
+    const tables = new Map<Factor, Factor>();
     const nodes = alike[0].graph.nodes.map((node, id): Node => {
       if (node.op !== 'mul') return node;
-      const rows = alike.map(({ graph }) => (graph.nodes[id] as typeof node).factor);
-      return { ...node, factor: Factor.perProblem(rows) };
+      const tableOf = (): Factor =>
+        Factor.perProblem(alike.map(({ graph }) => (graph.nodes[id] as typeof node).factor));
+      return { ...node, factor: remember(tables, node.factor, tableOf) };
     });
     const step = finish({
       graph: { ...alike[0].graph, nodes },
@@ -66,8 +69,8 @@ function kindOf({ nodes, outputs }: Graph): string {
   const products: Factor[][] = [];
   const codes: number[] = [];
   for (const node of nodes) {
-    codes.push(node.op.charCodeAt(0), ...node.args);
-    if (node.op === 'gather') codes.push(...node.mask);
+    codes.push(node.op.charCodeAt(0), node.args[0] ?? 0, node.args[1] ?? 0);
+    if (node.op === 'gather') codes.push(...node.args, ...node.mask);
     if (node.op !== 'mul') continue;
     const { factor } = node;
     const twins = (products[nodeOf(node.args[0])] ??= []);
@@ -75,7 +78,7 @@ function kindOf({ nodes, outputs }: Graph): string {
     const isTrivial = factor.isZero || factor.isUnit;
     codes.push(isTrivial ? factor.at(0).double : 2 + twins.findIndex((it) => it.equals(factor)));
   }
-  return `${codes.join()};${outputs.join()}`;
+  return String.fromCharCode(...codes, ...outputs);
 }
 
 /** Places that are evenly spaced from piece to piece need no table. */
