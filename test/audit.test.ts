@@ -40,7 +40,7 @@ test('lists and ranges give every combination', () => {
       .join();
   expect(names({ n: '2..8,32' })).toBe('dct2_2 g,dct2_4 g,dct2_8 g,dct2_32 g');
   expect(names({ n: '2x4..4x8', type: ['dst4'], algorithm: 'all' })).toBe(
-    'dst4_2x4 g,dst4_4x8 g,dst4_2x4 t,dst4_4x8 t',
+    'dst4_2x4 g,dst4_4x8 g,dst4_2x4 t,dst4_4x8 t,dst4_2x4 r,dst4_4x8 r',
   );
   for (const n of ['16..4', '2..12', '2..4x4', '2..4..8', '8,'])
     expect(() => audit({ n }), n).toThrow(/--n/);

@@ -130,6 +130,7 @@ describe.skipIf(!has('gcc'))('gcc', () => {
       { n: 64, type: 'dct4', algorithm: 'tangent' },
       { n: 128 },
       { n: 64, inverse: true },
+      { n: 64, inverse: true, algorithm: 'rotation' },
       { n: 64, type: 'mdct', inverse: true },
       { n: '32x32', keep: '8x8' },
       { n: '8x8', norm: 'ortho' },

@@ -19,6 +19,7 @@ describe('the main command', () => {
     '--n 8x16 --type DST-III --norm ortho --inverse --gain -1/3 --scaled --keep 2..5x3 --fma --name my_dct --target wgsl',
     '--n 16 --type 4 --skew 0.375 --precision i32 --input-bits 9 --simd off --gain 1e-1 --target c',
     '--n 4 --algorithm tangent --precision f32 --target ts',
+    '--n 64 --algorithm rotation --loops --target c',
   ])("the header's command makes %s again, byte for byte", (flags) => {
     const { stdout } = dctgen(flags);
     expect(stdout).toMatch(/^\/\/ @generated.*DO NOT EDIT/);
@@ -107,7 +108,7 @@ await running;`;
 test.each([
   ['--n 12 --out k.c', /nearest sizes are 8 and 16/],
   ['--n 0 --out k.c', /smallest size is 2/],
-  ['--n 1e9 --out k.c', /largest size is 4096/],
+  ['--n 1e9 --out k.c', /largest size is 65536/],
   ['--n 8 --target wgls', /did you mean wgsl/],
   ['--n 8 --target ts --out k.c', /contradicts/],
   ['--n 8 --name 3d --out k.c', /identifier/],
@@ -145,7 +146,7 @@ test.each([
 describe('options', () => {
   test.each([
     [{ n: '8x12' }, /side of 12.*8 and 16/],
-    [{ n: '512x8' }, /largest side is 256/],
+    [{ n: '2048x8' }, /largest side is 1024/],
     [{ n: '8x8x8' }, /not a size/],
     [{ n: '' }, /not a size/],
     [{ type: 'idct' }, /--type dct2 --inverse/],

@@ -23,6 +23,7 @@ const combinations = fc
     inverse: fc.boolean(),
     scaled: fc.boolean(),
     fma: sometimes(fc.constant(true)),
+    loops: sometimes(fc.constant(true)),
     gain: sometimes(fc.constantFrom(-1, 2, '1/3', 0.01), 2),
     skew: sometimes(fc.constantFrom('1/4', '2/3')),
     precision: sometimes(fc.constantFrom('f32', 'f64', 'i32'), 3),

@@ -5,7 +5,6 @@ import { describe, expect, test } from 'vitest';
 import { audit, generate } from '../src/index.js';
 import { countOperations } from '../src/ir/counts.js';
 import { fileOf, kernelOf, load } from './support/kernels.js';
-import { ALGORITHMS } from './support/reference.js';
 import { has, run, scratch } from './support/tools.js';
 
 const counts = (options) => countOperations(kernelOf(options).program);
@@ -26,9 +25,11 @@ const TABLE = {
 };
 
 const rowOf = (n, types) =>
-  ALGORITHMS.flatMap((algorithm) =>
-    types.flatMap((type) => [false, true].map((scaled) => pair({ n, algorithm, type, scaled }))),
-  ).join(' ');
+  ['galois', 'tangent']
+    .flatMap((algorithm) =>
+      types.flatMap((type) => [false, true].map((scaled) => pair({ n, algorithm, type, scaled }))),
+    )
+    .join(' ');
 
 describe('counts', () => {
   test.each(Object.entries(TABLE))('n = %s has the known counts', (n, row) => {
@@ -58,7 +59,7 @@ describe('counts', () => {
     for (const report of audit({
       n: '8..128',
       type: 'dct2,dct4,mdct',
-      algorithm: 'all',
+      algorithm: 'galois,tangent',
       norm: 'ortho',
     })) {
       const scalesFirst = report.algorithm === 'galois' && report.type === 'dct2';
@@ -104,6 +105,8 @@ describe('the report is what the emitted code executes', () => {
     { n: 256, type: 'dct4', algorithm: 'tangent' },
     { n: 16, type: 'mdct', inverse: true },
     { n: '8x8' },
+    { n: 128, algorithm: 'rotation', loops: true },
+    { n: '64x4', loops: true, inverse: true },
     { n: '32x32', keep: '8x8', scaled: true },
     { n: '16x32', norm: 'ortho', inverse: true },
   ];

@@ -63,5 +63,6 @@ test.skipIf(!has('gcc'))('a WAV file comes back from the mdct unchanged', () => 
     run('./roundtrip', ['in.wav', 'out.wav'], { cwd }),
   );
   expect(Number(error)).toBeGreaterThan(0);
+  expect(Number(error)).toBeLessThan(0.025);
   expect(readFileSync(join(cwd, 'out.wav')).equals(readFileSync(join(cwd, 'in.wav')))).toBe(true);
 });

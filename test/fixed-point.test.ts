@@ -17,6 +17,7 @@ const KERNELS = [
   { n: 16, type: 'mdct', inverse: true, gain: 100, inputBits: 8 },
   { n: 32, scaled: true, keep: 13 },
   { n: 64, norm: 'ortho', algorithm: 'tangent', inputBits: 16 },
+  { n: 32, norm: 'ortho', algorithm: 'rotation', inputBits: 16, inverse: true },
   { n: '8x8', norm: 'ortho' },
   { n: '8x8', norm: 'ortho', inverse: true },
   { n: '8x16', norm: 'forward', quant: times(128, (i) => 1 + (i % 7)) },

@@ -9,7 +9,6 @@ import { trace } from '../src/ir/evaluate.js';
 import { Factor } from '../src/ir/factor.js';
 import { straightLine } from '../src/ir/program.js';
 import { followRecipe, writeRecipe } from '../src/kernel/recipe.js';
-import { contract } from '../src/passes/fuse.js';
 import { partition } from '../src/passes/partition.js';
 import { PASSES, runPasses } from '../src/passes/pipeline.js';
 import { routeLanes } from '../src/passes/route-lanes.js';
@@ -80,7 +79,7 @@ function forAllGraphs(check) {
 }
 
 describe('on random linear graphs', () => {
-  const keeping = { ...PASSES, contract, 'route-lanes': (graph) => routeLanes(graph, 4) };
+  const keeping = { ...PASSES, 'route-lanes': (graph) => routeLanes(graph, 4) };
   test.each(Object.keys(keeping).filter((name) => name !== 'transpose'))(
     '%s keeps the matrix',
     (name) => {
@@ -216,6 +215,7 @@ test('every step of the pipeline changes some kernel', () => {
     { fma: true },
     { inverse: true, keep: 3 },
     { type: 'dct3', keep: 3 },
+    { algorithm: 'rotation', inverse: true, fma: true },
   ]) {
     let { sweeps } = writeRecipe(resolveSpec({ n: 16, ...options }));
     const seen = [];

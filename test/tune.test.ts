@@ -12,7 +12,7 @@ test.skipIf(!has('gcc'))("it ranks every variant, and the winner's flags work", 
   );
   const ranking = JSON.parse(stdout);
   expect([status, stderr]).toEqual([0, '']);
-  expect(new Set(ranking.map((it) => `${it.algorithm} ${it.fma} ${it.vectorBytes}`)).size).toBe(8);
+  expect(new Set(ranking.map((it) => `${it.algorithm} ${it.fma} ${it.vectorBytes}`)).size).toBe(12);
   expect(ranking.map(({ batch }) => batch)).toEqual(
     ranking.map(({ batch }) => batch).sort((a, b) => a - b),
   );
@@ -32,6 +32,20 @@ test.skipIf(!has('gcc'))('a variant that computes the wrong thing is not ranked'
   expect(stderr).toMatch(/--fma .* is not ranked: its results are wrong/);
 });
 
+test.skipIf(!has('gcc'))('a long transform is also tried with --loops', () => {
+  const { stdout } = dctgen(
+    'tune --n 64 --algorithm rotation --fma --simd off --json',
+    withFlags('-O0'),
+  );
+  expect(
+    JSON.parse(stdout)
+      .map(({ loops }) => loops)
+      .sort(),
+  ).toEqual([false, true]);
+});
+
 test('Node times TypeScript, which has no fused variants', () => {
-  expect(dctgen('tune --n 8 --target ts').stdout.match(/^ +\d +\w+ +no +scalar/gm)).toHaveLength(2);
+  expect(
+    dctgen('tune --n 8 --target ts').stdout.match(/^ +\d +\w+ +no +no +scalar/gm),
+  ).toHaveLength(3);
 });

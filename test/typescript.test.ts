@@ -13,6 +13,8 @@ const KERNELS = [
   { n: 64, type: 'dst4', precision: 'f32' },
   { n: 256, algorithm: 'tangent', type: 'mdct', inverse: true },
   { n: '8x8', norm: 'ortho' },
+  { n: 128, algorithm: 'rotation', loops: true },
+  { n: '4x64', loops: true },
   { n: '4x128', inverse: true, norm: 'forward' },
   { n: '32x32', keep: '1..8x1..8' },
   { n: '16x16', precision: 'i32', norm: 'ortho' },
@@ -58,6 +60,7 @@ test.each([
     { n: 64, precision: 'f32', scaled: true },
     { n: 32, precision: 'i32' },
     { n: '2x128' },
+    { n: 256, algorithm: 'rotation', loops: true, gain: 1e-9 },
   ];
   const { code } = await fileOf(list, 'ts', { prettier });
   expect(code).toContain('k0_part2');

@@ -13,6 +13,7 @@ const KERNELS = [
   { n: 8 },
   { n: 8, inverse: true, norm: 'ortho', inputBits: 16 },
   { n: 4, type: 'mdct', inverse: true, gain: 0.01, inputBits: 4 },
+  { n: 8, type: 'dct4', algorithm: 'rotation' },
   { n: 16, type: 'dst2', algorithm: 'tangent', keep: '3..9', inputBits: 8 },
   { n: 4, gain: 64, inputBits: 2 },
 ];

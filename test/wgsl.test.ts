@@ -22,6 +22,8 @@ test.each([
   { n: 16, type: 'mdct', inverse: true, scaled: true },
   { n: 128, algorithm: 'tangent' },
   { n: 64 },
+  { n: 64, algorithm: 'rotation' },
+  { n: 256, algorithm: 'rotation', inverse: true },
   { n: 128, type: 'dst3', fma: true },
   { n: 256, type: 'mdct' },
   { n: 256, type: 'mdct', inverse: true },

@@ -6,7 +6,7 @@
 
 #include "gen/mdct.h"
 
-enum { N = 256 };
+enum { N = 1024 };
 
 static void fail(const char *path, const char *message) {
   fprintf(stderr, "%s: %s\n", path, message);
@@ -39,8 +39,8 @@ static float round_trip(unsigned char *samples, long count, long stride, const f
       const long at = start + i;
       frame[i] = at >= 0 && at < count ? window[i] * sample_at(samples + at * stride) : 0;
     }
-    mdct_256(frame, coefficients); /* A codec would quantise these. */
-    imdct_256(coefficients, frame);
+    mdct_1024(frame, coefficients); /* A codec would quantise these. */
+    imdct_1024(coefficients, frame);
     for (long i = 0; i < N; i++) {
       const float value = overlap[i] + window[i] * frame[i];
       overlap[i] = window[N + i] * frame[N + i];

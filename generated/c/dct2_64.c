@@ -17,7 +17,8 @@ extern "C" {
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 192 multiplications, 513 additions.
-// Error in f32, relative to the RMS output: 2.4e-7 RMS, 2.5e-6 at worst (random input).
+// Error in f32, relative to the RMS output: 2.4e-7 RMS on random input.
+// Largest seen: 2.5e-6 on random input, and 7.0e-6 on impulses, ramps and tones.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void dct2_64(const float *in, float *out);
@@ -35,7 +36,7 @@ void dct2_64_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -74,98 +75,98 @@ void dct2_64_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #if DCTGEN_VECTOR_BYTES < 16
 DCTGEN_INLINE void dct2_64_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   const float K1_997591 = 1.9975909f; // 2cos(pi/64)
-  const float K1_990369 = 1.99036944f; // 2cos(pi/32)
-  const float K1_978353 = 1.97835302f; // 2cos(3pi/64)
+  const float K1_990369 = 1.9903694f; // 2cos(pi/32)
+  const float K1_978353 = 1.978353f; // 2cos(3pi/64)
   const float K1_961571 = 1.9615705f; // 2cos(pi/16)
-  const float K1_940063 = 1.94006252f; // 2cos(5pi/64)
-  const float K1_913881 = 1.91388071f; // 2cos(3pi/32)
-  const float K1_883088 = 1.88308811f; // 2cos(7pi/64)
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_807979 = 1.80797863f; // 2cos(9pi/64)
-  const float K1_763843 = 1.76384258f; // 2cos(5pi/32)
+  const float K1_940063 = 1.9400625f; // 2cos(5pi/64)
+  const float K1_913881 = 1.9138807f; // 2cos(3pi/32)
+  const float K1_883088 = 1.8830881f; // 2cos(7pi/64)
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_807979 = 1.8079786f; // 2cos(9pi/64)
+  const float K1_763843 = 1.7638426f; // 2cos(5pi/32)
   const float K1_715457 = 1.7154572f; // 2cos(11pi/64)
-  const float K1_662939 = 1.66293919f; // 2cos(3pi/16)
-  const float K1_606415 = 1.60641503f; // 2cos(13pi/64)
-  const float K1_546021 = 1.54602087f; // 2cos(7pi/32)
-  const float K1_481902 = 1.48190224f; // 2cos(15pi/64)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K1_343118 = 1.34311795f; // 2cos(17pi/64)
-  const float K1_268787 = 1.26878655f; // 2cos(9pi/32)
-  const float K1_191399 = 1.19139862f; // 2cos(19pi/64)
-  const float K1_11114 = 1.11114049f; // 2cos(5pi/16)
-  const float K1_028205 = 1.02820551f; // 2cos(21pi/64)
-  const float K0_9996988 = 0.999698818f; // cos(pi/128)
+  const float K1_662939 = 1.6629392f; // 2cos(3pi/16)
+  const float K1_606415 = 1.606415f; // 2cos(13pi/64)
+  const float K1_546021 = 1.5460209f; // 2cos(7pi/32)
+  const float K1_481902 = 1.4819022f; // 2cos(15pi/64)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K1_343118 = 1.343118f; // 2cos(17pi/64)
+  const float K1_268787 = 1.2687865f; // 2cos(9pi/32)
+  const float K1_191399 = 1.1913986f; // 2cos(19pi/64)
+  const float K1_11114 = 1.1111405f; // 2cos(5pi/16)
+  const float K1_028205 = 1.0282055f; // 2cos(21pi/64)
+  const float K0_9996988 = 0.99969882f; // cos(pi/128)
   const float K0_9987955 = 0.99879545f; // cos(pi/64)
-  const float K0_9972905 = 0.997290432f; // cos(3pi/128)
+  const float K0_9972905 = 0.99729043f; // cos(3pi/128)
   const float K0_9951847 = 0.99518472f; // cos(pi/32)
-  const float K0_9924795 = 0.992479563f; // cos(5pi/128)
-  const float K0_9891765 = 0.989176512f; // cos(3pi/64)
-  const float K0_9852776 = 0.985277653f; // cos(7pi/128)
-  const float K0_9807853 = 0.980785251f; // cos(pi/16)
-  const float K0_9757021 = 0.975702107f; // cos(9pi/128)
-  const float K0_9700313 = 0.970031261f; // cos(5pi/64)
-  const float K0_9637761 = 0.963776052f; // cos(11pi/128)
-  const float K0_9569403 = 0.956940353f; // cos(3pi/32)
-  const float K0_9495282 = 0.949528158f; // cos(13pi/128)
-  const float K0_9427935 = 0.942793489f; // 2cos(11pi/32)
-  const float K0_9415441 = 0.941544056f; // cos(7pi/64)
-  const float K0_9329928 = 0.932992816f; // cos(15pi/128)
-  const float K0_9238795 = 0.923879504f; // cos(pi/8)
-  const float K0_9142098 = 0.914209783f; // cos(17pi/128)
-  const float K0_9039893 = 0.903989315f; // cos(9pi/64)
-  const float K0_8932243 = 0.893224299f; // cos(19pi/128)
-  const float K0_8819213 = 0.881921291f; // cos(5pi/32)
-  const float K0_870087 = 0.870086968f; // cos(21pi/128)
-  const float K0_8577286 = 0.857728601f; // cos(11pi/64)
-  const float K0_8551102 = 0.855110168f; // 2cos(23pi/64)
+  const float K0_9924795 = 0.99247956f; // cos(5pi/128)
+  const float K0_9891765 = 0.98917651f; // cos(3pi/64)
+  const float K0_9852776 = 0.98527765f; // cos(7pi/128)
+  const float K0_9807853 = 0.98078525f; // cos(pi/16)
+  const float K0_9757021 = 0.97570211f; // cos(9pi/128)
+  const float K0_9700313 = 0.97003126f; // cos(5pi/64)
+  const float K0_9637761 = 0.96377605f; // cos(11pi/128)
+  const float K0_9569403 = 0.95694035f; // cos(3pi/32)
+  const float K0_9495282 = 0.94952816f; // cos(13pi/128)
+  const float K0_9427935 = 0.94279349f; // 2cos(11pi/32)
+  const float K0_9415441 = 0.94154406f; // cos(7pi/64)
+  const float K0_9329928 = 0.93299282f; // cos(15pi/128)
+  const float K0_9238795 = 0.9238795f; // cos(pi/8)
+  const float K0_9142098 = 0.91420978f; // cos(17pi/128)
+  const float K0_9039893 = 0.90398932f; // cos(9pi/64)
+  const float K0_8932243 = 0.8932243f; // cos(19pi/128)
+  const float K0_8819213 = 0.88192129f; // cos(5pi/32)
+  const float K0_870087 = 0.87008697f; // cos(21pi/128)
+  const float K0_8577286 = 0.8577286f; // cos(11pi/64)
+  const float K0_8551102 = 0.85511017f; // 2cos(23pi/64)
   const float K0_8448536 = 0.84485358f; // cos(23pi/128)
-  const float K0_8314696 = 0.831469595f; // cos(3pi/16)
-  const float K0_8175848 = 0.817584813f; // cos(25pi/128)
-  const float K0_8032075 = 0.803207517f; // cos(13pi/64)
+  const float K0_8314696 = 0.8314696f; // cos(3pi/16)
+  const float K0_8175848 = 0.81758481f; // cos(25pi/128)
+  const float K0_8032075 = 0.80320752f; // cos(13pi/64)
   const float K0_7883464 = 0.78834641f; // cos(27pi/128)
-  const float K0_7730105 = 0.773010433f; // cos(7pi/32)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_7572088 = 0.757208824f; // cos(29pi/128)
-  const float K0_7409511 = 0.740951121f; // cos(15pi/64)
-  const float K0_7242471 = 0.724247098f; // cos(31pi/128)
-  const float K0_7071068 = 0.707106769f; // sqrt(2)/2
-  const float K0_6895405 = 0.689540565f; // cos(33pi/128)
-  const float K0_6737797 = 0.673779726f; // 2cos(25pi/64)
-  const float K0_671559 = 0.671558976f; // cos(17pi/64)
-  const float K0_6531728 = 0.653172851f; // cos(35pi/128)
-  const float K0_6343933 = 0.634393275f; // cos(9pi/32)
-  const float K0_6152316 = 0.615231574f; // cos(37pi/128)
+  const float K0_7730105 = 0.77301043f; // cos(7pi/32)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_7572088 = 0.75720882f; // cos(29pi/128)
+  const float K0_7409511 = 0.74095112f; // cos(15pi/64)
+  const float K0_7242471 = 0.7242471f; // cos(31pi/128)
+  const float K0_7071068 = 0.70710677f; // sqrt(2)/2
+  const float K0_6895405 = 0.68954057f; // cos(33pi/128)
+  const float K0_6737797 = 0.67377973f; // 2cos(25pi/64)
+  const float K0_671559 = 0.67155898f; // cos(17pi/64)
+  const float K0_6531728 = 0.65317285f; // cos(35pi/128)
+  const float K0_6343933 = 0.63439327f; // cos(9pi/32)
+  const float K0_6152316 = 0.61523157f; // cos(37pi/128)
   const float K0_5956993 = 0.59569931f; // cos(19pi/64)
-  const float K0_5805694 = 0.580569327f; // 2cos(13pi/32)
-  const float K0_5758082 = 0.575808167f; // cos(39pi/128)
-  const float K0_5555702 = 0.555570245f; // cos(5pi/16)
-  const float K0_5349976 = 0.534997642f; // cos(41pi/128)
-  const float K0_5141027 = 0.514102757f; // cos(21pi/64)
-  const float K0_4928982 = 0.492898196f; // cos(43pi/128)
-  const float K0_4859604 = 0.485960364f; // 2cos(27pi/64)
-  const float K0_4713967 = 0.471396744f; // cos(11pi/32)
-  const float K0_4496113 = 0.449611336f; // cos(45pi/128)
-  const float K0_4275551 = 0.427555084f; // cos(23pi/64)
-  const float K0_4052413 = 0.405241311f; // cos(47pi/128)
-  const float K0_3901806 = 0.390180647f; // 2cos(7pi/16)
-  const float K0_3826834 = 0.382683426f; // cos(3pi/8)
-  const float K0_359895 = 0.359895051f; // cos(49pi/128)
-  const float K0_3368899 = 0.336889863f; // cos(25pi/64)
-  const float K0_3136817 = 0.313681751f; // cos(51pi/128)
-  const float K0_2934609 = 0.293460935f; // 2cos(29pi/64)
-  const float K0_2902847 = 0.290284663f; // cos(13pi/32)
-  const float K0_2667128 = 0.266712755f; // cos(53pi/128)
-  const float K0_2429802 = 0.242980182f; // cos(27pi/64)
-  const float K0_2191012 = 0.219101235f; // cos(55pi/128)
-  const float K0_1960343 = 0.196034282f; // 2cos(15pi/32)
-  const float K0_1950903 = 0.195090324f; // cos(7pi/16)
-  const float K0_1709619 = 0.170961887f; // cos(57pi/128)
-  const float K0_1467305 = 0.146730468f; // cos(29pi/64)
-  const float K0_1224107 = 0.122410677f; // cos(59pi/128)
-  const float K0_09813535 = 0.0981353521f; // 2cos(31pi/64)
-  const float K0_09801714 = 0.0980171412f; // cos(15pi/32)
-  const float K0_07356456 = 0.0735645667f; // cos(61pi/128)
-  const float K0_04906767 = 0.0490676761f; // cos(31pi/64)
+  const float K0_5805694 = 0.58056933f; // 2cos(13pi/32)
+  const float K0_5758082 = 0.57580817f; // cos(39pi/128)
+  const float K0_5555702 = 0.55557024f; // cos(5pi/16)
+  const float K0_5349976 = 0.53499764f; // cos(41pi/128)
+  const float K0_5141027 = 0.51410276f; // cos(21pi/64)
+  const float K0_4928982 = 0.4928982f; // cos(43pi/128)
+  const float K0_4859604 = 0.48596036f; // 2cos(27pi/64)
+  const float K0_4713967 = 0.47139674f; // cos(11pi/32)
+  const float K0_4496113 = 0.44961134f; // cos(45pi/128)
+  const float K0_4275551 = 0.42755508f; // cos(23pi/64)
+  const float K0_4052413 = 0.40524131f; // cos(47pi/128)
+  const float K0_3901806 = 0.39018065f; // 2cos(7pi/16)
+  const float K0_3826834 = 0.38268343f; // cos(3pi/8)
+  const float K0_359895 = 0.35989505f; // cos(49pi/128)
+  const float K0_3368899 = 0.33688986f; // cos(25pi/64)
+  const float K0_3136817 = 0.31368175f; // cos(51pi/128)
+  const float K0_2934609 = 0.29346094f; // 2cos(29pi/64)
+  const float K0_2902847 = 0.29028466f; // cos(13pi/32)
+  const float K0_2667128 = 0.26671275f; // cos(53pi/128)
+  const float K0_2429802 = 0.24298018f; // cos(27pi/64)
+  const float K0_2191012 = 0.21910124f; // cos(55pi/128)
+  const float K0_1960343 = 0.19603428f; // 2cos(15pi/32)
+  const float K0_1950903 = 0.19509032f; // cos(7pi/16)
+  const float K0_1709619 = 0.17096189f; // cos(57pi/128)
+  const float K0_1467305 = 0.14673047f; // cos(29pi/64)
+  const float K0_1224107 = 0.12241068f; // cos(59pi/128)
+  const float K0_09813535 = 0.098135352f; // 2cos(31pi/64)
+  const float K0_09801714 = 0.098017141f; // cos(15pi/32)
+  const float K0_07356456 = 0.073564567f; // cos(61pi/128)
+  const float K0_04906767 = 0.049067676f; // cos(31pi/64)
   const float K0_02454123 = 0.024541229f; // cos(63pi/128)
   const float x0 = in[0];
   const float x63 = in[63 * in_stride];
@@ -979,195 +980,193 @@ DCTGEN_TABLE float dct2_64_w0[8] = {
   1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
 };
 DCTGEN_TABLE float dct2_64_w1[8] = {
-  0.0f, 1.9615705f, 1.84775901f, 1.66293919f, 1.41421354f, 1.11114049f, 0.765366852f,
-  0.390180647f,
+  0.0f, 1.9615705f, 1.847759f, 1.6629392f, 1.4142135f, 1.1111405f, 0.76536685f, 0.39018065f,
 };
 DCTGEN_TABLE float dct2_64_w2[8] = {
-  0.0f, 1.99036944f, 1.9615705f, 1.91388071f, 1.84775901f, 1.76384258f, 1.66293919f, 1.54602087f,
+  0.0f, 1.9903694f, 1.9615705f, 1.9138807f, 1.847759f, 1.7638426f, 1.6629392f, 1.5460209f,
 };
 DCTGEN_TABLE float dct2_64_w3[8] = {
-  1.41421354f, 0.196034282f, 0.390180647f, 0.580569327f, 0.765366852f, 0.942793489f, 1.11114049f,
-  1.26878655f,
+  1.4142135f, 0.19603428f, 0.39018065f, 0.58056933f, 0.76536685f, 0.94279349f, 1.1111405f,
+  1.2687865f,
 };
 DCTGEN_TABLE float dct2_64_w4[8] = {
-  0.0f, 1.9975909f, 1.99036944f, 1.97835302f, 1.9615705f, 1.94006252f, 1.91388071f, 1.88308811f,
+  0.0f, 1.9975909f, 1.9903694f, 1.978353f, 1.9615705f, 1.9400625f, 1.9138807f, 1.8830881f,
 };
 DCTGEN_TABLE float dct2_64_w5[8] = {
-  1.41421354f, 0.0981353521f, 0.196034282f, 0.293460935f, 0.390180647f, 0.485960364f,
-  0.580569327f, 0.673779726f,
+  1.4142135f, 0.098135352f, 0.19603428f, 0.29346094f, 0.39018065f, 0.48596036f, 0.58056933f,
+  0.67377973f,
 };
 DCTGEN_TABLE float dct2_64_w6[8] = {
-  1.84775901f, 1.48190224f, 1.54602087f, 1.60641503f, 1.66293919f, 1.7154572f, 1.76384258f,
-  1.80797863f,
+  1.847759f, 1.4819022f, 1.5460209f, 1.606415f, 1.6629392f, 1.7154572f, 1.7638426f, 1.8079786f,
 };
 DCTGEN_TABLE float dct2_64_w7[8] = {
-  0.765366852f, 1.34311795f, 1.26878655f, 1.19139862f, 1.11114049f, 1.02820551f, 0.942793489f,
-  0.855110168f,
+  0.76536685f, 1.343118f, 1.2687865f, 1.1913986f, 1.1111405f, 1.0282055f, 0.94279349f,
+  0.85511017f,
 };
 DCTGEN_TABLE float dct2_64_w8[8] = {
-  1.0f, 0.999698818f, 0.99879545f, 0.997290432f, 0.99518472f, 0.992479563f, 0.989176512f,
-  0.985277653f,
+  1.0f, 0.99969882f, 0.99879545f, 0.99729043f, 0.99518472f, 0.99247956f, 0.98917651f, 0.98527765f,
 };
 DCTGEN_TABLE float dct2_64_w9[8] = {
-  0.831469595f, 0.817584813f, 0.803207517f, 0.78834641f, 0.773010433f, 0.757208824f, 0.740951121f,
-  0.724247098f,
+  0.8314696f, 0.81758481f, 0.80320752f, 0.78834641f, 0.77301043f, 0.75720882f, 0.74095112f,
+  0.7242471f,
 };
 DCTGEN_TABLE float dct2_64_w10[8] = {
-  0.923879504f, 0.914209783f, 0.903989315f, 0.893224299f, 0.881921291f, 0.870086968f,
-  0.857728601f, 0.84485358f,
+  0.9238795f, 0.91420978f, 0.90398932f, 0.8932243f, 0.88192129f, 0.87008697f, 0.8577286f,
+  0.84485358f,
 };
 DCTGEN_TABLE float dct2_64_w11[8] = {
-  0.195090324f, 0.170961887f, 0.146730468f, 0.122410677f, 0.0980171412f, 0.0735645667f,
-  0.0490676761f, 0.024541229f,
+  0.19509032f, 0.17096189f, 0.14673047f, 0.12241068f, 0.098017141f, 0.073564567f, 0.049067676f,
+  0.024541229f,
 };
 DCTGEN_TABLE float dct2_64_w12[8] = {
-  0.707106769f, 0.689540565f, 0.671558976f, 0.653172851f, 0.634393275f, 0.615231574f, 0.59569931f,
-  0.575808167f,
+  0.70710677f, 0.68954057f, 0.67155898f, 0.65317285f, 0.63439327f, 0.61523157f, 0.59569931f,
+  0.57580817f,
 };
 DCTGEN_TABLE float dct2_64_w13[8] = {
-  0.382683426f, 0.359895051f, 0.336889863f, 0.313681751f, 0.290284663f, 0.266712755f,
-  0.242980182f, 0.219101235f,
+  0.38268343f, 0.35989505f, 0.33688986f, 0.31368175f, 0.29028466f, 0.26671275f, 0.24298018f,
+  0.21910124f,
 };
 DCTGEN_TABLE float dct2_64_w14[8] = {
-  0.980785251f, 0.975702107f, 0.970031261f, 0.963776052f, 0.956940353f, 0.949528158f,
-  0.941544056f, 0.932992816f,
+  0.98078525f, 0.97570211f, 0.97003126f, 0.96377605f, 0.95694035f, 0.94952816f, 0.94154406f,
+  0.93299282f,
 };
 DCTGEN_TABLE float dct2_64_w15[8] = {
-  0.555570245f, 0.534997642f, 0.514102757f, 0.492898196f, 0.471396744f, 0.449611336f,
-  0.427555084f, 0.405241311f,
+  0.55557024f, 0.53499764f, 0.51410276f, 0.4928982f, 0.47139674f, 0.44961134f, 0.42755508f,
+  0.40524131f,
 };
 
 DCTGEN_INLINE void dct2_64_vector(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x1, x1, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t1 = t0 + x6;
-  const dctgen_f32x8 t2 = t0 - x6;
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x3, x3, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 t4 = t3 - x4;
-  const dctgen_f32x8 t5 = t3 + x4;
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(x5, x5, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t7 = x2 + t6;
-  const dctgen_f32x8 t8 = x2 - t6;
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(x7, x7, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 t10 = x0 - t9;
-  const dctgen_f32x8 t11 = x0 + t9;
-  const dctgen_f32x8 t12 = t11 - t5;
-  const dctgen_f32x8 t13 = t1 - t7;
-  const dctgen_f32x8 t14 = t11 + t5;
-  const dctgen_f32x8 t15 = t1 + t7;
-  const dctgen_f32x8 t16 = DCTGEN_SHUFFLE(t13, t13, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 t17 = t12 - t13;
-  const dctgen_f32x8 t18 = t2 - t8;
-  const dctgen_f32x8 t19 = t10 - t4;
-  const dctgen_f32x8 t20 = t19 + K1_414214 * t8;
-  const dctgen_f32x8 t21 = t19 - K1_414214 * t8;
-  const dctgen_f32x8 t22 = t18 + K1_414214 * t4;
-  const dctgen_f32x8 t23 = t18 - K1_414214 * t4;
-  const dctgen_f32x8 t24 = t14 + t15;
-  const dctgen_f32x8 t25 = t14 - t15;
-  const dctgen_f32x8 t26 = t17 + K1_414214 * t16;
-  const dctgen_f32x8 t27 = t17 - K1_414214 * t16;
-  const dctgen_f32x8 t28 = DCTGEN_SHUFFLE(t24, t26, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t29 = DCTGEN_SHUFFLE(t24, t26, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t30 = DCTGEN_SHUFFLE(t25, t27, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t31 = DCTGEN_SHUFFLE(t25, t27, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t32 = DCTGEN_SHUFFLE(t22, t22, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 t33 = t20 - t22;
-  const dctgen_f32x8 t34 = t33 + K1_847759 * t32;
-  const dctgen_f32x8 t35 = t33 - K1_847759 * t32;
-  const dctgen_f32x8 t36 = DCTGEN_SHUFFLE(t23, t23, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 t37 = t21 - t23;
-  const dctgen_f32x8 t38 = t37 + K0_7653669 * t36;
-  const dctgen_f32x8 t39 = t37 - K0_7653669 * t36;
-  const dctgen_f32x8 t40 = DCTGEN_SHUFFLE(t34, t38, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t41 = DCTGEN_SHUFFLE(t34, t38, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t42 = DCTGEN_SHUFFLE(t39, t35, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t43 = DCTGEN_SHUFFLE(t39, t35, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t44 = DCTGEN_SHUFFLE(t28, t40, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t45 = DCTGEN_SHUFFLE(t28, t40, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t46 = DCTGEN_SHUFFLE(t30, t42, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t47 = DCTGEN_SHUFFLE(t30, t42, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t48 = DCTGEN_SHUFFLE(t44, t46, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t49 = DCTGEN_SHUFFLE(t44, t46, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t50 = DCTGEN_SHUFFLE(t45, t47, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t51 = DCTGEN_SHUFFLE(t45, t47, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t52 = DCTGEN_SHUFFLE(t29, t41, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t53 = DCTGEN_SHUFFLE(t29, t41, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t54 = DCTGEN_SHUFFLE(t31, t43, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t55 = DCTGEN_SHUFFLE(t31, t43, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t56 = DCTGEN_SHUFFLE(t52, t54, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t52, t54, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t53, t55, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t59 = DCTGEN_SHUFFLE(t53, t55, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t60 = t58 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t49;
-  const dctgen_f32x8 t61 = t58 - t49;
-  const dctgen_f32x8 t62 = t48 - t59;
-  const dctgen_f32x8 t63 = t48 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t59;
-  const dctgen_f32x8 t64 = t60 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t59;
-  const dctgen_f32x8 t65 = t61 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t59;
-  const dctgen_f32x8 t66 = t62 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t49;
-  const dctgen_f32x8 t67 = t63 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t49;
-  const dctgen_f32x8 t68 = t56 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t51;
-  const dctgen_f32x8 t69 = t56 - t51;
-  const dctgen_f32x8 t70 = t50 - t57;
-  const dctgen_f32x8 t71 = t50 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t57;
-  const dctgen_f32x8 t72 = t68 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t57;
-  const dctgen_f32x8 t73 = t69 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t57;
-  const dctgen_f32x8 t74 = t70 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t51;
-  const dctgen_f32x8 t75 = t71 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t51;
-  const dctgen_f32x8 t76 = t67 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t64;
-  const dctgen_f32x8 t77 = t67 - t64;
-  const dctgen_f32x8 t78 = t75 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t72;
-  const dctgen_f32x8 t79 = t75 - t72;
-  const dctgen_f32x8 t80 = t76 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t72;
-  const dctgen_f32x8 t81 = t77 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t72;
-  const dctgen_f32x8 t82 = t78 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t64;
-  const dctgen_f32x8 t83 = t79 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t64;
-  const dctgen_f32x8 t84 = t74 - t73;
-  const dctgen_f32x8 t85 = t66 - t65;
-  const dctgen_f32x8 t86 = t85 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t73;
-  const dctgen_f32x8 t87 = t85 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t73;
-  const dctgen_f32x8 t88 = t84 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t65;
-  const dctgen_f32x8 t89 = t84 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t65;
-  const dctgen_f32x8 t90 = t80 - t82;
-  const dctgen_f32x8 t91 = t80 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t82;
-  const dctgen_f32x8 t92 = t90 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w4) * t82;
-  const dctgen_f32x8 t93 = t81 - t83;
-  const dctgen_f32x8 t94 = t93 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w5) * t83;
-  const dctgen_f32x8 t95 = t93 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w5) * t83;
-  const dctgen_f32x8 t96 = t86 - t88;
-  const dctgen_f32x8 t97 = t96 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w6) * t88;
-  const dctgen_f32x8 t98 = t96 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w6) * t88;
-  const dctgen_f32x8 t99 = t87 - t89;
-  const dctgen_f32x8 t100 = t99 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w7) * t89;
-  const dctgen_f32x8 t101 = t99 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w7) * t89;
-  const dctgen_f32x8 t102 = t91 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w4) * t82;
+  typedef dctgen_f32x8 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec t0 = DCTGEN_SHUFFLE(x1, x1, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t1 = t0 + x6;
+  const vec t2 = t0 - x6;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t3 = DCTGEN_SHUFFLE(x3, x3, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec t4 = t3 - x4;
+  const vec t5 = t3 + x4;
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x5, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t7 = x2 + t6;
+  const vec t8 = x2 - t6;
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t9 = DCTGEN_SHUFFLE(x7, x7, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec t10 = x0 - t9;
+  const vec t11 = x0 + t9;
+  const vec t12 = t11 - t5;
+  const vec t13 = t1 - t7;
+  const vec t14 = t11 + t5;
+  const vec t15 = t1 + t7;
+  const vec t16 = DCTGEN_SHUFFLE(t13, t13, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t17 = t12 - t13;
+  const vec t18 = t2 - t8;
+  const vec t19 = t10 - t4;
+  const vec t20 = t19 + K1_414214 * t8;
+  const vec t21 = t19 - K1_414214 * t8;
+  const vec t22 = t18 + K1_414214 * t4;
+  const vec t23 = t18 - K1_414214 * t4;
+  const vec t24 = t14 + t15;
+  const vec t25 = t14 - t15;
+  const vec t26 = t17 + K1_414214 * t16;
+  const vec t27 = t17 - K1_414214 * t16;
+  const vec t28 = DCTGEN_SHUFFLE(t24, t26, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t29 = DCTGEN_SHUFFLE(t24, t26, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t30 = DCTGEN_SHUFFLE(t25, t27, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t31 = DCTGEN_SHUFFLE(t25, t27, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t32 = DCTGEN_SHUFFLE(t22, t22, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t33 = t20 - t22;
+  const vec t34 = t33 + K1_847759 * t32;
+  const vec t35 = t33 - K1_847759 * t32;
+  const vec t36 = DCTGEN_SHUFFLE(t23, t23, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t37 = t21 - t23;
+  const vec t38 = t37 + K0_7653669 * t36;
+  const vec t39 = t37 - K0_7653669 * t36;
+  const vec t40 = DCTGEN_SHUFFLE(t34, t38, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t41 = DCTGEN_SHUFFLE(t34, t38, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t42 = DCTGEN_SHUFFLE(t39, t35, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t43 = DCTGEN_SHUFFLE(t39, t35, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t44 = DCTGEN_SHUFFLE(t28, t40, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t45 = DCTGEN_SHUFFLE(t28, t40, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t46 = DCTGEN_SHUFFLE(t30, t42, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t47 = DCTGEN_SHUFFLE(t30, t42, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t48 = DCTGEN_SHUFFLE(t44, t46, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t49 = DCTGEN_SHUFFLE(t44, t46, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t50 = DCTGEN_SHUFFLE(t45, t47, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t51 = DCTGEN_SHUFFLE(t45, t47, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t52 = DCTGEN_SHUFFLE(t29, t41, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t53 = DCTGEN_SHUFFLE(t29, t41, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t54 = DCTGEN_SHUFFLE(t31, t43, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t55 = DCTGEN_SHUFFLE(t31, t43, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t56 = DCTGEN_SHUFFLE(t52, t54, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t57 = DCTGEN_SHUFFLE(t52, t54, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t58 = DCTGEN_SHUFFLE(t53, t55, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t59 = DCTGEN_SHUFFLE(t53, t55, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t60 = t58 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t49;
+  const vec t61 = t58 - t49;
+  const vec t62 = t48 - t59;
+  const vec t63 = t48 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t59;
+  const vec t64 = t60 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t59;
+  const vec t65 = t61 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t59;
+  const vec t66 = t62 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t49;
+  const vec t67 = t63 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t49;
+  const vec t68 = t56 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t51;
+  const vec t69 = t56 - t51;
+  const vec t70 = t50 - t57;
+  const vec t71 = t50 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t57;
+  const vec t72 = t68 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t57;
+  const vec t73 = t69 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t57;
+  const vec t74 = t70 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t51;
+  const vec t75 = t71 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w1) * t51;
+  const vec t76 = t67 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t64;
+  const vec t77 = t67 - t64;
+  const vec t78 = t75 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t72;
+  const vec t79 = t75 - t72;
+  const vec t80 = t76 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t72;
+  const vec t81 = t77 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t72;
+  const vec t82 = t78 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t64;
+  const vec t83 = t79 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w2) * t64;
+  const vec t84 = t74 - t73;
+  const vec t85 = t66 - t65;
+  const vec t86 = t85 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t73;
+  const vec t87 = t85 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t73;
+  const vec t88 = t84 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t65;
+  const vec t89 = t84 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w3) * t65;
+  const vec t90 = t80 - t82;
+  const vec t91 = t80 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w0) * t82;
+  const vec t92 = t90 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w4) * t82;
+  const vec t93 = t81 - t83;
+  const vec t94 = t93 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w5) * t83;
+  const vec t95 = t93 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w5) * t83;
+  const vec t96 = t86 - t88;
+  const vec t97 = t96 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w6) * t88;
+  const vec t98 = t96 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w6) * t88;
+  const vec t99 = t87 - t89;
+  const vec t100 = t99 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w7) * t89;
+  const vec t101 = t99 - DCTGEN_LOAD(dctgen_f32x8, dct2_64_w7) * t89;
+  const vec t102 = t91 + DCTGEN_LOAD(dctgen_f32x8, dct2_64_w4) * t82;
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w8) * t102);
-  const dctgen_f32x8 t103 = DCTGEN_SHUFFLE(t94, t100, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t104 = DCTGEN_SHUFFLE(t100, t94, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t105 = DCTGEN_SHUFFLE(t104, t104, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec t103 = DCTGEN_SHUFFLE(t94, t100, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t104 = DCTGEN_SHUFFLE(t100, t94, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t105 = DCTGEN_SHUFFLE(t104, t104, 0, 7, 6, 5, 4, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w9) * t105);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w10) * t103);
-  const dctgen_f32x8 t106 = DCTGEN_SHUFFLE(t92, t95, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t107 = DCTGEN_SHUFFLE(t95, t98, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t108 = DCTGEN_SHUFFLE(t98, t92, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t109 = DCTGEN_SHUFFLE(t108, t108, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec t106 = DCTGEN_SHUFFLE(t92, t95, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t107 = DCTGEN_SHUFFLE(t95, t98, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t108 = DCTGEN_SHUFFLE(t98, t92, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t109 = DCTGEN_SHUFFLE(t108, t108, 0, 7, 6, 5, 4, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x8, out + 56, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w11) * t109);
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w12) * t106);
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w13) * t107);
-  const dctgen_f32x8 t110 = DCTGEN_SHUFFLE(t97, t97, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec t110 = DCTGEN_SHUFFLE(t97, t97, 0, 7, 6, 5, 4, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w14) * t110);
-  const dctgen_f32x8 t111 = DCTGEN_SHUFFLE(t101, t101, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec t111 = DCTGEN_SHUFFLE(t101, t101, 0, 7, 6, 5, 4, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_LOAD(dctgen_f32x8, dct2_64_w15) * t111);
 }
 
@@ -1178,338 +1177,339 @@ DCTGEN_TABLE float dct2_64_w16[4] = {
   1.0f, -1.0f, -1.0f, -1.0f,
 };
 DCTGEN_TABLE float dct2_64_w17[4] = {
-  0.0f, 1.84775901f, 1.41421354f, 0.765366852f,
+  0.0f, 1.847759f, 1.4142135f, 0.76536685f,
 };
 DCTGEN_TABLE float dct2_64_w18[4] = {
-  0.0f, 1.9615705f, 1.84775901f, 1.66293919f,
+  0.0f, 1.9615705f, 1.847759f, 1.6629392f,
 };
 DCTGEN_TABLE float dct2_64_w19[4] = {
-  0.0f, 1.99036944f, 1.9615705f, 1.91388071f,
+  0.0f, 1.9903694f, 1.9615705f, 1.9138807f,
 };
 DCTGEN_TABLE float dct2_64_w20[4] = {
-  1.41421354f, 0.196034282f, 0.390180647f, 0.580569327f,
+  1.4142135f, 0.19603428f, 0.39018065f, 0.58056933f,
 };
 DCTGEN_TABLE float dct2_64_w21[4] = {
-  1.41421354f, 0.390180647f, 0.765366852f, 1.11114049f,
+  1.4142135f, 0.39018065f, 0.76536685f, 1.1111405f,
 };
 DCTGEN_TABLE float dct2_64_w22[4] = {
-  1.84775901f, 1.54602087f, 1.66293919f, 1.76384258f,
+  1.847759f, 1.5460209f, 1.6629392f, 1.7638426f,
 };
 DCTGEN_TABLE float dct2_64_w23[4] = {
-  0.765366852f, 1.26878655f, 1.11114049f, 0.942793489f,
+  0.76536685f, 1.2687865f, 1.1111405f, 0.94279349f,
 };
 DCTGEN_TABLE float dct2_64_w24[4] = {
-  0.0f, 1.9975909f, 1.99036944f, 1.97835302f,
+  0.0f, 1.9975909f, 1.9903694f, 1.978353f,
 };
 DCTGEN_TABLE float dct2_64_w25[4] = {
-  1.41421354f, 0.0981353521f, 0.196034282f, 0.293460935f,
+  1.4142135f, 0.098135352f, 0.19603428f, 0.29346094f,
 };
 DCTGEN_TABLE float dct2_64_w26[4] = {
-  1.84775901f, 1.48190224f, 1.54602087f, 1.60641503f,
+  1.847759f, 1.4819022f, 1.5460209f, 1.606415f,
 };
 DCTGEN_TABLE float dct2_64_w27[4] = {
-  0.765366852f, 1.34311795f, 1.26878655f, 1.19139862f,
+  0.76536685f, 1.343118f, 1.2687865f, 1.1913986f,
 };
 DCTGEN_TABLE float dct2_64_w28[4] = {
-  1.9615705f, 1.88308811f, 1.91388071f, 1.94006252f,
+  1.9615705f, 1.8830881f, 1.9138807f, 1.9400625f,
 };
 DCTGEN_TABLE float dct2_64_w29[4] = {
-  0.390180647f, 0.673779726f, 0.580569327f, 0.485960364f,
+  0.39018065f, 0.67377973f, 0.58056933f, 0.48596036f,
 };
 DCTGEN_TABLE float dct2_64_w30[4] = {
-  1.66293919f, 1.80797863f, 1.76384258f, 1.7154572f,
+  1.6629392f, 1.8079786f, 1.7638426f, 1.7154572f,
 };
 DCTGEN_TABLE float dct2_64_w31[4] = {
-  1.11114049f, 0.855110168f, 0.942793489f, 1.02820551f,
+  1.1111405f, 0.85511017f, 0.94279349f, 1.0282055f,
 };
 DCTGEN_TABLE float dct2_64_w32[4] = {
-  0.773010433f, 0.757208824f, 0.740951121f, 0.724247098f,
+  0.77301043f, 0.75720882f, 0.74095112f, 0.7242471f,
 };
 DCTGEN_TABLE float dct2_64_w33[4] = {
-  0.923879504f, 0.914209783f, 0.903989315f, 0.893224299f,
+  0.9238795f, 0.91420978f, 0.90398932f, 0.8932243f,
 };
 DCTGEN_TABLE float dct2_64_w34[4] = {
-  0.831469595f, 0.817584813f, 0.803207517f, 0.78834641f,
+  0.8314696f, 0.81758481f, 0.80320752f, 0.78834641f,
 };
 DCTGEN_TABLE float dct2_64_w35[4] = {
-  0.0980171412f, 0.0735645667f, 0.0490676761f, 0.024541229f,
+  0.098017141f, 0.073564567f, 0.049067676f, 0.024541229f,
 };
 DCTGEN_TABLE float dct2_64_w36[4] = {
-  0.707106769f, 0.689540565f, 0.671558976f, 0.653172851f,
+  0.70710677f, 0.68954057f, 0.67155898f, 0.65317285f,
 };
 DCTGEN_TABLE float dct2_64_w37[4] = {
-  0.382683426f, 0.359895051f, 0.336889863f, 0.313681751f,
+  0.38268343f, 0.35989505f, 0.33688986f, 0.31368175f,
 };
 DCTGEN_TABLE float dct2_64_w38[4] = {
-  0.195090324f, 0.170961887f, 0.146730468f, 0.122410677f,
+  0.19509032f, 0.17096189f, 0.14673047f, 0.12241068f,
 };
 DCTGEN_TABLE float dct2_64_w39[4] = {
-  1.0f, 0.999698818f, 0.99879545f, 0.997290432f,
+  1.0f, 0.99969882f, 0.99879545f, 0.99729043f,
 };
 DCTGEN_TABLE float dct2_64_w40[4] = {
-  0.99518472f, 0.992479563f, 0.989176512f, 0.985277653f,
+  0.99518472f, 0.99247956f, 0.98917651f, 0.98527765f,
 };
 DCTGEN_TABLE float dct2_64_w41[4] = {
-  0.956940353f, 0.949528158f, 0.941544056f, 0.932992816f,
+  0.95694035f, 0.94952816f, 0.94154406f, 0.93299282f,
 };
 DCTGEN_TABLE float dct2_64_w42[4] = {
-  0.980785251f, 0.975702107f, 0.970031261f, 0.963776052f,
+  0.98078525f, 0.97570211f, 0.97003126f, 0.96377605f,
 };
 DCTGEN_TABLE float dct2_64_w43[4] = {
-  0.881921291f, 0.870086968f, 0.857728601f, 0.84485358f,
+  0.88192129f, 0.87008697f, 0.8577286f, 0.84485358f,
 };
 DCTGEN_TABLE float dct2_64_w44[4] = {
-  0.634393275f, 0.615231574f, 0.59569931f, 0.575808167f,
+  0.63439327f, 0.61523157f, 0.59569931f, 0.57580817f,
 };
 DCTGEN_TABLE float dct2_64_w45[4] = {
-  0.471396744f, 0.449611336f, 0.427555084f, 0.405241311f,
+  0.47139674f, 0.44961134f, 0.42755508f, 0.40524131f,
 };
 DCTGEN_TABLE float dct2_64_w46[4] = {
-  0.555570245f, 0.534997642f, 0.514102757f, 0.492898196f,
+  0.55557024f, 0.53499764f, 0.51410276f, 0.4928982f,
 };
 DCTGEN_TABLE float dct2_64_w47[4] = {
-  0.290284663f, 0.266712755f, 0.242980182f, 0.219101235f,
+  0.29028466f, 0.26671275f, 0.24298018f, 0.21910124f,
 };
 
 DCTGEN_INLINE void dct2_64_vector(const float *in, float *out) {
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
-  const dctgen_f32x4 x14 = DCTGEN_LOAD(dctgen_f32x4, in + 56);
-  const dctgen_f32x4 t1 = t0 - x14;
-  const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
-  const dctgen_f32x4 t2 = DCTGEN_SHUFFLE(x5, x5, 3, 2, 1, 0);
-  const dctgen_f32x4 x10 = DCTGEN_LOAD(dctgen_f32x4, in + 40);
-  const dctgen_f32x4 t3 = t2 - x10;
-  const dctgen_f32x4 x9 = DCTGEN_LOAD(dctgen_f32x4, in + 36);
-  const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(x9, x9, 3, 2, 1, 0);
-  const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
-  const dctgen_f32x4 t5 = x6 - t4;
-  const dctgen_f32x4 x13 = DCTGEN_LOAD(dctgen_f32x4, in + 52);
-  const dctgen_f32x4 t6 = DCTGEN_SHUFFLE(x13, x13, 3, 2, 1, 0);
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 t7 = x2 - t6;
-  const dctgen_f32x4 t8 = t0 + x14;
-  const dctgen_f32x4 t9 = x6 + t4;
-  const dctgen_f32x4 t10 = t8 + t9;
-  const dctgen_f32x4 t11 = t8 - t9;
-  const dctgen_f32x4 t12 = x2 + t6;
-  const dctgen_f32x4 t13 = t2 + x10;
-  const dctgen_f32x4 t14 = t12 + t13;
-  const dctgen_f32x4 t15 = t12 - t13;
-  const dctgen_f32x4 t16 = t7 - t3;
-  const dctgen_f32x4 t17 = t1 - t5;
-  const dctgen_f32x4 t18 = t17 + K1_414214 * t3;
-  const dctgen_f32x4 t19 = t17 - K1_414214 * t3;
-  const dctgen_f32x4 t20 = t16 + K1_414214 * t5;
-  const dctgen_f32x4 t21 = t16 - K1_414214 * t5;
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 t22 = DCTGEN_SHUFFLE(x3, x3, 3, 2, 1, 0);
-  const dctgen_f32x4 x12 = DCTGEN_LOAD(dctgen_f32x4, in + 48);
-  const dctgen_f32x4 t23 = t22 - x12;
-  const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
-  const dctgen_f32x4 t24 = DCTGEN_SHUFFLE(x7, x7, 3, 2, 1, 0);
-  const dctgen_f32x4 x8 = DCTGEN_LOAD(dctgen_f32x4, in + 32);
-  const dctgen_f32x4 t25 = t24 - x8;
-  const dctgen_f32x4 x11 = DCTGEN_LOAD(dctgen_f32x4, in + 44);
-  const dctgen_f32x4 t26 = DCTGEN_SHUFFLE(x11, x11, 3, 2, 1, 0);
-  const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
-  const dctgen_f32x4 t27 = x4 - t26;
-  const dctgen_f32x4 x15 = DCTGEN_LOAD(dctgen_f32x4, in + 60);
-  const dctgen_f32x4 t28 = DCTGEN_SHUFFLE(x15, x15, 3, 2, 1, 0);
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 t29 = x0 - t28;
-  const dctgen_f32x4 t30 = x0 + t28;
-  const dctgen_f32x4 t31 = t24 + x8;
-  const dctgen_f32x4 t32 = t30 + t31;
-  const dctgen_f32x4 t33 = t30 - t31;
-  const dctgen_f32x4 t34 = t23 - t27;
-  const dctgen_f32x4 t35 = t29 - t25;
-  const dctgen_f32x4 t36 = t34 + K1_414214 * t25;
-  const dctgen_f32x4 t37 = t34 - K1_414214 * t25;
-  const dctgen_f32x4 t38 = t35 + K1_414214 * t27;
-  const dctgen_f32x4 t39 = t35 - K1_414214 * t27;
-  const dctgen_f32x4 t40 = t22 + x12;
-  const dctgen_f32x4 t41 = x4 + t26;
-  const dctgen_f32x4 t42 = t40 + t41;
-  const dctgen_f32x4 t43 = t40 - t41;
-  const dctgen_f32x4 t44 = DCTGEN_SHUFFLE(t32, t33, 0, 4, 1, 5);
-  const dctgen_f32x4 t45 = DCTGEN_SHUFFLE(t32, t33, 2, 6, 3, 7);
-  const dctgen_f32x4 t46 = DCTGEN_SHUFFLE(t38, t39, 0, 4, 1, 5);
-  const dctgen_f32x4 t47 = DCTGEN_SHUFFLE(t38, t39, 2, 6, 3, 7);
-  const dctgen_f32x4 t48 = DCTGEN_SHUFFLE(t44, t46, 0, 4, 1, 5);
-  const dctgen_f32x4 t49 = DCTGEN_SHUFFLE(t44, t46, 2, 6, 3, 7);
-  const dctgen_f32x4 t50 = DCTGEN_SHUFFLE(t45, t47, 0, 4, 1, 5);
-  const dctgen_f32x4 t51 = DCTGEN_SHUFFLE(t45, t47, 2, 6, 3, 7);
-  const dctgen_f32x4 t52 = DCTGEN_SHUFFLE(t10, t11, 0, 4, 1, 5);
-  const dctgen_f32x4 t53 = DCTGEN_SHUFFLE(t10, t11, 2, 6, 3, 7);
-  const dctgen_f32x4 t54 = DCTGEN_SHUFFLE(t18, t19, 0, 4, 1, 5);
-  const dctgen_f32x4 t55 = DCTGEN_SHUFFLE(t18, t19, 2, 6, 3, 7);
-  const dctgen_f32x4 t56 = DCTGEN_SHUFFLE(t52, t54, 0, 4, 1, 5);
-  const dctgen_f32x4 t57 = DCTGEN_SHUFFLE(t52, t54, 2, 6, 3, 7);
-  const dctgen_f32x4 t58 = DCTGEN_SHUFFLE(t53, t55, 0, 4, 1, 5);
-  const dctgen_f32x4 t59 = DCTGEN_SHUFFLE(t53, t55, 2, 6, 3, 7);
-  const dctgen_f32x4 t60 = DCTGEN_SHUFFLE(t14, t15, 0, 4, 1, 5);
-  const dctgen_f32x4 t61 = DCTGEN_SHUFFLE(t14, t15, 2, 6, 3, 7);
-  const dctgen_f32x4 t62 = DCTGEN_SHUFFLE(t20, t21, 0, 4, 1, 5);
-  const dctgen_f32x4 t63 = DCTGEN_SHUFFLE(t20, t21, 2, 6, 3, 7);
-  const dctgen_f32x4 t64 = DCTGEN_SHUFFLE(t60, t62, 0, 4, 1, 5);
-  const dctgen_f32x4 t65 = DCTGEN_SHUFFLE(t60, t62, 2, 6, 3, 7);
-  const dctgen_f32x4 t66 = DCTGEN_SHUFFLE(t61, t63, 0, 4, 1, 5);
-  const dctgen_f32x4 t67 = DCTGEN_SHUFFLE(t61, t63, 2, 6, 3, 7);
-  const dctgen_f32x4 t68 = DCTGEN_SHUFFLE(t42, t43, 0, 4, 1, 5);
-  const dctgen_f32x4 t69 = DCTGEN_SHUFFLE(t42, t43, 2, 6, 3, 7);
-  const dctgen_f32x4 t70 = DCTGEN_SHUFFLE(t36, t37, 0, 4, 1, 5);
-  const dctgen_f32x4 t71 = DCTGEN_SHUFFLE(t36, t37, 2, 6, 3, 7);
-  const dctgen_f32x4 t72 = DCTGEN_SHUFFLE(t68, t70, 0, 4, 1, 5);
-  const dctgen_f32x4 t73 = DCTGEN_SHUFFLE(t68, t70, 2, 6, 3, 7);
-  const dctgen_f32x4 t74 = DCTGEN_SHUFFLE(t69, t71, 0, 4, 1, 5);
-  const dctgen_f32x4 t75 = DCTGEN_SHUFFLE(t69, t71, 2, 6, 3, 7);
-  const dctgen_f32x4 t76 = t56 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t64;
-  const dctgen_f32x4 t77 = t56 - t64;
-  const dctgen_f32x4 t78 = t48 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t72;
-  const dctgen_f32x4 t79 = t48 - t72;
-  const dctgen_f32x4 t80 = t78 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t64;
-  const dctgen_f32x4 t81 = t79 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t64;
-  const dctgen_f32x4 t82 = t76 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t72;
-  const dctgen_f32x4 t83 = t77 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t72;
-  const dctgen_f32x4 t84 = t57 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t65;
-  const dctgen_f32x4 t85 = t57 - t65;
-  const dctgen_f32x4 t86 = t49 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t73;
-  const dctgen_f32x4 t87 = t49 - t73;
-  const dctgen_f32x4 t88 = t86 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t65;
-  const dctgen_f32x4 t89 = t87 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t65;
-  const dctgen_f32x4 t90 = t84 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t73;
-  const dctgen_f32x4 t91 = t85 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t73;
-  const dctgen_f32x4 t92 = t58 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t66;
-  const dctgen_f32x4 t93 = t58 - t66;
-  const dctgen_f32x4 t94 = t50 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t74;
-  const dctgen_f32x4 t95 = t50 - t74;
-  const dctgen_f32x4 t96 = t94 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t66;
-  const dctgen_f32x4 t97 = t95 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t66;
-  const dctgen_f32x4 t98 = t92 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t74;
-  const dctgen_f32x4 t99 = t93 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t74;
-  const dctgen_f32x4 t100 = t59 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t67;
-  const dctgen_f32x4 t101 = t59 - t67;
-  const dctgen_f32x4 t102 = t51 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t75;
-  const dctgen_f32x4 t103 = t51 - t75;
-  const dctgen_f32x4 t104 = t102 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t67;
-  const dctgen_f32x4 t105 = t103 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t67;
-  const dctgen_f32x4 t106 = t100 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t75;
-  const dctgen_f32x4 t107 = t101 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t75;
-  const dctgen_f32x4 t108 = t104 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t106;
-  const dctgen_f32x4 t109 = t104 - t106;
-  const dctgen_f32x4 t110 = t80 - t82;
-  const dctgen_f32x4 t111 = t80 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t82;
-  const dctgen_f32x4 t112 = t108 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t82;
-  const dctgen_f32x4 t113 = t109 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t82;
-  const dctgen_f32x4 t114 = t110 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t106;
-  const dctgen_f32x4 t115 = t111 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t106;
-  const dctgen_f32x4 t116 = t96 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t98;
-  const dctgen_f32x4 t117 = t96 - t98;
-  const dctgen_f32x4 t118 = t88 - t90;
-  const dctgen_f32x4 t119 = t88 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t90;
-  const dctgen_f32x4 t120 = t116 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t90;
-  const dctgen_f32x4 t121 = t117 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t90;
-  const dctgen_f32x4 t122 = t118 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t98;
-  const dctgen_f32x4 t123 = t119 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t98;
-  const dctgen_f32x4 t124 = t115 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t112;
-  const dctgen_f32x4 t125 = t115 - t112;
-  const dctgen_f32x4 t126 = t123 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t120;
-  const dctgen_f32x4 t127 = t123 - t120;
-  const dctgen_f32x4 t128 = t124 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t120;
-  const dctgen_f32x4 t129 = t125 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t120;
-  const dctgen_f32x4 t130 = t126 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t112;
-  const dctgen_f32x4 t131 = t127 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t112;
-  const dctgen_f32x4 t132 = t122 - t121;
-  const dctgen_f32x4 t133 = t114 - t113;
-  const dctgen_f32x4 t134 = t133 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t121;
-  const dctgen_f32x4 t135 = t133 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t121;
-  const dctgen_f32x4 t136 = t132 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t113;
-  const dctgen_f32x4 t137 = t132 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t113;
-  const dctgen_f32x4 t138 = t105 - t107;
-  const dctgen_f32x4 t139 = t81 - t83;
-  const dctgen_f32x4 t140 = t139 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t107;
-  const dctgen_f32x4 t141 = t139 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t107;
-  const dctgen_f32x4 t142 = t138 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t83;
-  const dctgen_f32x4 t143 = t138 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t83;
-  const dctgen_f32x4 t144 = t97 - t99;
-  const dctgen_f32x4 t145 = t89 - t91;
-  const dctgen_f32x4 t146 = t145 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t99;
-  const dctgen_f32x4 t147 = t145 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t99;
-  const dctgen_f32x4 t148 = t144 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t91;
-  const dctgen_f32x4 t149 = t144 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t91;
-  const dctgen_f32x4 t150 = t146 - t148;
-  const dctgen_f32x4 t151 = t140 - t142;
-  const dctgen_f32x4 t152 = t151 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t148;
-  const dctgen_f32x4 t153 = t151 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t148;
-  const dctgen_f32x4 t154 = t150 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t142;
-  const dctgen_f32x4 t155 = t150 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t142;
-  const dctgen_f32x4 t156 = t147 - t149;
-  const dctgen_f32x4 t157 = t141 - t143;
-  const dctgen_f32x4 t158 = t157 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t149;
-  const dctgen_f32x4 t159 = t157 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t149;
-  const dctgen_f32x4 t160 = t156 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t143;
-  const dctgen_f32x4 t161 = t156 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t143;
-  const dctgen_f32x4 t162 = t128 - t130;
-  const dctgen_f32x4 t163 = t128 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t130;
-  const dctgen_f32x4 t164 = t162 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w24) * t130;
-  const dctgen_f32x4 t165 = t129 - t131;
-  const dctgen_f32x4 t166 = t165 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w25) * t131;
-  const dctgen_f32x4 t167 = t165 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w25) * t131;
-  const dctgen_f32x4 t168 = t134 - t136;
-  const dctgen_f32x4 t169 = t168 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w26) * t136;
-  const dctgen_f32x4 t170 = t168 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w26) * t136;
-  const dctgen_f32x4 t171 = t135 - t137;
-  const dctgen_f32x4 t172 = t171 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w27) * t137;
-  const dctgen_f32x4 t173 = t171 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w27) * t137;
-  const dctgen_f32x4 t174 = t152 - t154;
-  const dctgen_f32x4 t175 = t174 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w28) * t154;
-  const dctgen_f32x4 t176 = t174 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w28) * t154;
-  const dctgen_f32x4 t177 = t153 - t155;
-  const dctgen_f32x4 t178 = t177 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w29) * t155;
-  const dctgen_f32x4 t179 = t177 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w29) * t155;
-  const dctgen_f32x4 t180 = t158 - t160;
-  const dctgen_f32x4 t181 = t180 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w30) * t160;
-  const dctgen_f32x4 t182 = t180 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w30) * t160;
-  const dctgen_f32x4 t183 = t159 - t161;
-  const dctgen_f32x4 t184 = t183 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w31) * t161;
-  const dctgen_f32x4 t185 = t183 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w31) * t161;
-  const dctgen_f32x4 t186 = DCTGEN_SHUFFLE(t172, t178, 0, 5, 6, 7);
-  const dctgen_f32x4 t187 = DCTGEN_SHUFFLE(t166, t172, 0, 5, 6, 7);
-  const dctgen_f32x4 t188 = DCTGEN_SHUFFLE(t178, t166, 0, 5, 6, 7);
-  const dctgen_f32x4 t189 = DCTGEN_SHUFFLE(t188, t188, 0, 3, 2, 1);
+  typedef dctgen_f32x4 vec;
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
+  const vec x14 = DCTGEN_LOAD(dctgen_f32x4, in + 56);
+  const vec t1 = t0 - x14;
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
+  const vec t2 = DCTGEN_SHUFFLE(x5, x5, 3, 2, 1, 0);
+  const vec x10 = DCTGEN_LOAD(dctgen_f32x4, in + 40);
+  const vec t3 = t2 - x10;
+  const vec x9 = DCTGEN_LOAD(dctgen_f32x4, in + 36);
+  const vec t4 = DCTGEN_SHUFFLE(x9, x9, 3, 2, 1, 0);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
+  const vec t5 = x6 - t4;
+  const vec x13 = DCTGEN_LOAD(dctgen_f32x4, in + 52);
+  const vec t6 = DCTGEN_SHUFFLE(x13, x13, 3, 2, 1, 0);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec t7 = x2 - t6;
+  const vec t8 = t0 + x14;
+  const vec t9 = x6 + t4;
+  const vec t10 = t8 + t9;
+  const vec t11 = t8 - t9;
+  const vec t12 = x2 + t6;
+  const vec t13 = t2 + x10;
+  const vec t14 = t12 + t13;
+  const vec t15 = t12 - t13;
+  const vec t16 = t7 - t3;
+  const vec t17 = t1 - t5;
+  const vec t18 = t17 + K1_414214 * t3;
+  const vec t19 = t17 - K1_414214 * t3;
+  const vec t20 = t16 + K1_414214 * t5;
+  const vec t21 = t16 - K1_414214 * t5;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec t22 = DCTGEN_SHUFFLE(x3, x3, 3, 2, 1, 0);
+  const vec x12 = DCTGEN_LOAD(dctgen_f32x4, in + 48);
+  const vec t23 = t22 - x12;
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
+  const vec t24 = DCTGEN_SHUFFLE(x7, x7, 3, 2, 1, 0);
+  const vec x8 = DCTGEN_LOAD(dctgen_f32x4, in + 32);
+  const vec t25 = t24 - x8;
+  const vec x11 = DCTGEN_LOAD(dctgen_f32x4, in + 44);
+  const vec t26 = DCTGEN_SHUFFLE(x11, x11, 3, 2, 1, 0);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
+  const vec t27 = x4 - t26;
+  const vec x15 = DCTGEN_LOAD(dctgen_f32x4, in + 60);
+  const vec t28 = DCTGEN_SHUFFLE(x15, x15, 3, 2, 1, 0);
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec t29 = x0 - t28;
+  const vec t30 = x0 + t28;
+  const vec t31 = t24 + x8;
+  const vec t32 = t30 + t31;
+  const vec t33 = t30 - t31;
+  const vec t34 = t23 - t27;
+  const vec t35 = t29 - t25;
+  const vec t36 = t34 + K1_414214 * t25;
+  const vec t37 = t34 - K1_414214 * t25;
+  const vec t38 = t35 + K1_414214 * t27;
+  const vec t39 = t35 - K1_414214 * t27;
+  const vec t40 = t22 + x12;
+  const vec t41 = x4 + t26;
+  const vec t42 = t40 + t41;
+  const vec t43 = t40 - t41;
+  const vec t44 = DCTGEN_SHUFFLE(t32, t33, 0, 4, 1, 5);
+  const vec t45 = DCTGEN_SHUFFLE(t32, t33, 2, 6, 3, 7);
+  const vec t46 = DCTGEN_SHUFFLE(t38, t39, 0, 4, 1, 5);
+  const vec t47 = DCTGEN_SHUFFLE(t38, t39, 2, 6, 3, 7);
+  const vec t48 = DCTGEN_SHUFFLE(t44, t46, 0, 4, 1, 5);
+  const vec t49 = DCTGEN_SHUFFLE(t44, t46, 2, 6, 3, 7);
+  const vec t50 = DCTGEN_SHUFFLE(t45, t47, 0, 4, 1, 5);
+  const vec t51 = DCTGEN_SHUFFLE(t45, t47, 2, 6, 3, 7);
+  const vec t52 = DCTGEN_SHUFFLE(t10, t11, 0, 4, 1, 5);
+  const vec t53 = DCTGEN_SHUFFLE(t10, t11, 2, 6, 3, 7);
+  const vec t54 = DCTGEN_SHUFFLE(t18, t19, 0, 4, 1, 5);
+  const vec t55 = DCTGEN_SHUFFLE(t18, t19, 2, 6, 3, 7);
+  const vec t56 = DCTGEN_SHUFFLE(t52, t54, 0, 4, 1, 5);
+  const vec t57 = DCTGEN_SHUFFLE(t52, t54, 2, 6, 3, 7);
+  const vec t58 = DCTGEN_SHUFFLE(t53, t55, 0, 4, 1, 5);
+  const vec t59 = DCTGEN_SHUFFLE(t53, t55, 2, 6, 3, 7);
+  const vec t60 = DCTGEN_SHUFFLE(t14, t15, 0, 4, 1, 5);
+  const vec t61 = DCTGEN_SHUFFLE(t14, t15, 2, 6, 3, 7);
+  const vec t62 = DCTGEN_SHUFFLE(t20, t21, 0, 4, 1, 5);
+  const vec t63 = DCTGEN_SHUFFLE(t20, t21, 2, 6, 3, 7);
+  const vec t64 = DCTGEN_SHUFFLE(t60, t62, 0, 4, 1, 5);
+  const vec t65 = DCTGEN_SHUFFLE(t60, t62, 2, 6, 3, 7);
+  const vec t66 = DCTGEN_SHUFFLE(t61, t63, 0, 4, 1, 5);
+  const vec t67 = DCTGEN_SHUFFLE(t61, t63, 2, 6, 3, 7);
+  const vec t68 = DCTGEN_SHUFFLE(t42, t43, 0, 4, 1, 5);
+  const vec t69 = DCTGEN_SHUFFLE(t42, t43, 2, 6, 3, 7);
+  const vec t70 = DCTGEN_SHUFFLE(t36, t37, 0, 4, 1, 5);
+  const vec t71 = DCTGEN_SHUFFLE(t36, t37, 2, 6, 3, 7);
+  const vec t72 = DCTGEN_SHUFFLE(t68, t70, 0, 4, 1, 5);
+  const vec t73 = DCTGEN_SHUFFLE(t68, t70, 2, 6, 3, 7);
+  const vec t74 = DCTGEN_SHUFFLE(t69, t71, 0, 4, 1, 5);
+  const vec t75 = DCTGEN_SHUFFLE(t69, t71, 2, 6, 3, 7);
+  const vec t76 = t56 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t64;
+  const vec t77 = t56 - t64;
+  const vec t78 = t48 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t72;
+  const vec t79 = t48 - t72;
+  const vec t80 = t78 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t64;
+  const vec t81 = t79 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t64;
+  const vec t82 = t76 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t72;
+  const vec t83 = t77 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t72;
+  const vec t84 = t57 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t65;
+  const vec t85 = t57 - t65;
+  const vec t86 = t49 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t73;
+  const vec t87 = t49 - t73;
+  const vec t88 = t86 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t65;
+  const vec t89 = t87 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t65;
+  const vec t90 = t84 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t73;
+  const vec t91 = t85 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t73;
+  const vec t92 = t58 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t66;
+  const vec t93 = t58 - t66;
+  const vec t94 = t50 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t74;
+  const vec t95 = t50 - t74;
+  const vec t96 = t94 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t66;
+  const vec t97 = t95 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t66;
+  const vec t98 = t92 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t74;
+  const vec t99 = t93 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t74;
+  const vec t100 = t59 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t67;
+  const vec t101 = t59 - t67;
+  const vec t102 = t51 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t75;
+  const vec t103 = t51 - t75;
+  const vec t104 = t102 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t67;
+  const vec t105 = t103 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t67;
+  const vec t106 = t100 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t75;
+  const vec t107 = t101 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w17) * t75;
+  const vec t108 = t104 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t106;
+  const vec t109 = t104 - t106;
+  const vec t110 = t80 - t82;
+  const vec t111 = t80 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t82;
+  const vec t112 = t108 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t82;
+  const vec t113 = t109 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t82;
+  const vec t114 = t110 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t106;
+  const vec t115 = t111 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t106;
+  const vec t116 = t96 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t98;
+  const vec t117 = t96 - t98;
+  const vec t118 = t88 - t90;
+  const vec t119 = t88 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t90;
+  const vec t120 = t116 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t90;
+  const vec t121 = t117 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t90;
+  const vec t122 = t118 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t98;
+  const vec t123 = t119 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w18) * t98;
+  const vec t124 = t115 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t112;
+  const vec t125 = t115 - t112;
+  const vec t126 = t123 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t120;
+  const vec t127 = t123 - t120;
+  const vec t128 = t124 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t120;
+  const vec t129 = t125 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t120;
+  const vec t130 = t126 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t112;
+  const vec t131 = t127 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w19) * t112;
+  const vec t132 = t122 - t121;
+  const vec t133 = t114 - t113;
+  const vec t134 = t133 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t121;
+  const vec t135 = t133 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t121;
+  const vec t136 = t132 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t113;
+  const vec t137 = t132 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w20) * t113;
+  const vec t138 = t105 - t107;
+  const vec t139 = t81 - t83;
+  const vec t140 = t139 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t107;
+  const vec t141 = t139 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t107;
+  const vec t142 = t138 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t83;
+  const vec t143 = t138 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t83;
+  const vec t144 = t97 - t99;
+  const vec t145 = t89 - t91;
+  const vec t146 = t145 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t99;
+  const vec t147 = t145 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t99;
+  const vec t148 = t144 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t91;
+  const vec t149 = t144 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w21) * t91;
+  const vec t150 = t146 - t148;
+  const vec t151 = t140 - t142;
+  const vec t152 = t151 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t148;
+  const vec t153 = t151 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t148;
+  const vec t154 = t150 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t142;
+  const vec t155 = t150 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w22) * t142;
+  const vec t156 = t147 - t149;
+  const vec t157 = t141 - t143;
+  const vec t158 = t157 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t149;
+  const vec t159 = t157 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t149;
+  const vec t160 = t156 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t143;
+  const vec t161 = t156 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w23) * t143;
+  const vec t162 = t128 - t130;
+  const vec t163 = t128 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w16) * t130;
+  const vec t164 = t162 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w24) * t130;
+  const vec t165 = t129 - t131;
+  const vec t166 = t165 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w25) * t131;
+  const vec t167 = t165 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w25) * t131;
+  const vec t168 = t134 - t136;
+  const vec t169 = t168 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w26) * t136;
+  const vec t170 = t168 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w26) * t136;
+  const vec t171 = t135 - t137;
+  const vec t172 = t171 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w27) * t137;
+  const vec t173 = t171 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w27) * t137;
+  const vec t174 = t152 - t154;
+  const vec t175 = t174 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w28) * t154;
+  const vec t176 = t174 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w28) * t154;
+  const vec t177 = t153 - t155;
+  const vec t178 = t177 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w29) * t155;
+  const vec t179 = t177 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w29) * t155;
+  const vec t180 = t158 - t160;
+  const vec t181 = t180 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w30) * t160;
+  const vec t182 = t180 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w30) * t160;
+  const vec t183 = t159 - t161;
+  const vec t184 = t183 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w31) * t161;
+  const vec t185 = t183 - DCTGEN_LOAD(dctgen_f32x4, dct2_64_w31) * t161;
+  const vec t186 = DCTGEN_SHUFFLE(t172, t178, 0, 5, 6, 7);
+  const vec t187 = DCTGEN_SHUFFLE(t166, t172, 0, 5, 6, 7);
+  const vec t188 = DCTGEN_SHUFFLE(t178, t166, 0, 5, 6, 7);
+  const vec t189 = DCTGEN_SHUFFLE(t188, t188, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 28, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w32) * t189);
   DCTGEN_STORE(dctgen_f32x4, out + 16, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w33) * t187);
   DCTGEN_STORE(dctgen_f32x4, out + 24, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w34) * t186);
-  const dctgen_f32x4 t190 = DCTGEN_SHUFFLE(t170, t176, 0, 5, 6, 7);
-  const dctgen_f32x4 t191 = DCTGEN_SHUFFLE(t164, t167, 0, 5, 6, 7);
-  const dctgen_f32x4 t192 = DCTGEN_SHUFFLE(t167, t170, 0, 5, 6, 7);
-  const dctgen_f32x4 t193 = DCTGEN_SHUFFLE(t176, t164, 0, 5, 6, 7);
-  const dctgen_f32x4 t194 = DCTGEN_SHUFFLE(t193, t193, 0, 3, 2, 1);
+  const vec t190 = DCTGEN_SHUFFLE(t170, t176, 0, 5, 6, 7);
+  const vec t191 = DCTGEN_SHUFFLE(t164, t167, 0, 5, 6, 7);
+  const vec t192 = DCTGEN_SHUFFLE(t167, t170, 0, 5, 6, 7);
+  const vec t193 = DCTGEN_SHUFFLE(t176, t164, 0, 5, 6, 7);
+  const vec t194 = DCTGEN_SHUFFLE(t193, t193, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 60, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w35) * t194);
   DCTGEN_STORE(dctgen_f32x4, out + 32, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w36) * t191);
   DCTGEN_STORE(dctgen_f32x4, out + 48, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w37) * t192);
   DCTGEN_STORE(dctgen_f32x4, out + 56, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w38) * t190);
-  const dctgen_f32x4 t195 = t163 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w24) * t130;
+  const vec t195 = t163 + DCTGEN_LOAD(dctgen_f32x4, dct2_64_w24) * t130;
   DCTGEN_STORE(dctgen_f32x4, out, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w39) * t195);
-  const dctgen_f32x4 t196 = DCTGEN_SHUFFLE(t175, t175, 0, 3, 2, 1);
+  const vec t196 = DCTGEN_SHUFFLE(t175, t175, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 4, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w40) * t196);
-  const dctgen_f32x4 t197 = DCTGEN_SHUFFLE(t169, t181, 0, 5, 6, 7);
-  const dctgen_f32x4 t198 = DCTGEN_SHUFFLE(t181, t169, 0, 5, 6, 7);
-  const dctgen_f32x4 t199 = DCTGEN_SHUFFLE(t198, t198, 0, 3, 2, 1);
+  const vec t197 = DCTGEN_SHUFFLE(t169, t181, 0, 5, 6, 7);
+  const vec t198 = DCTGEN_SHUFFLE(t181, t169, 0, 5, 6, 7);
+  const vec t199 = DCTGEN_SHUFFLE(t198, t198, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 12, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w41) * t199);
   DCTGEN_STORE(dctgen_f32x4, out + 8, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w42) * t197);
-  const dctgen_f32x4 t200 = DCTGEN_SHUFFLE(t184, t184, 0, 3, 2, 1);
+  const vec t200 = DCTGEN_SHUFFLE(t184, t184, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 20, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w43) * t200);
-  const dctgen_f32x4 t201 = DCTGEN_SHUFFLE(t179, t179, 0, 3, 2, 1);
+  const vec t201 = DCTGEN_SHUFFLE(t179, t179, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 36, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w44) * t201);
-  const dctgen_f32x4 t202 = DCTGEN_SHUFFLE(t173, t185, 0, 5, 6, 7);
-  const dctgen_f32x4 t203 = DCTGEN_SHUFFLE(t185, t173, 0, 5, 6, 7);
-  const dctgen_f32x4 t204 = DCTGEN_SHUFFLE(t203, t203, 0, 3, 2, 1);
+  const vec t202 = DCTGEN_SHUFFLE(t173, t185, 0, 5, 6, 7);
+  const vec t203 = DCTGEN_SHUFFLE(t185, t173, 0, 5, 6, 7);
+  const vec t204 = DCTGEN_SHUFFLE(t203, t203, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 44, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w45) * t204);
   DCTGEN_STORE(dctgen_f32x4, out + 40, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w46) * t202);
-  const dctgen_f32x4 t205 = DCTGEN_SHUFFLE(t182, t182, 0, 3, 2, 1);
+  const vec t205 = DCTGEN_SHUFFLE(t182, t182, 0, 3, 2, 1);
   DCTGEN_STORE(dctgen_f32x4, out + 52, DCTGEN_LOAD(dctgen_f32x4, dct2_64_w47) * t205);
 }
 

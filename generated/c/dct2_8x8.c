@@ -19,7 +19,8 @@ extern "C" {
 //   scipy: scipy.fft.dctn(x, type=2, norm="ortho")
 //
 // Operations: 144 multiplications, 464 additions.
-// Error in f32, relative to the RMS output: 1.1e-7 RMS, 6.1e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 1.1e-7 RMS on random input.
+// Largest seen: 6.1e-7 on random input, and 1.1e-6 on impulses, ramps and tones.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void dct2_8x8(const float *in, float *out);
@@ -37,7 +38,7 @@ void dct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -75,37 +76,37 @@ void dct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_
 
 #if DCTGEN_VECTOR_BYTES < 16
 DCTGEN_INLINE void dct2_8x8_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_2404849 = 0.240484938f; // cos(pi/16)^2/4
-  const float K0_2265319 = 0.226531863f; // cos(pi/16) cos(pi/8)/4
-  const float K0_2133883 = 0.213388354f; // cos(pi/8)^2/4
-  const float K0_2038733 = 0.203873292f; // cos(pi/16) cos(3pi/16)/4
-  const float K0_1920444 = 0.192044437f; // cos(pi/8) cos(3pi/16)/4
-  const float K0_17338 = 0.173379987f; // sqrt(2) cos(pi/16)/8
-  const float K0_1728354 = 0.172835425f; // cos(3pi/16)^2/4
-  const float K0_1633204 = 0.163320377f; // sqrt(2) cos(pi/8)/8
-  const float K0_1469845 = 0.146984443f; // sqrt(2) cos(3pi/16)/8
-  const float K0_1362238 = 0.136223778f; // cos(pi/16) cos(5pi/16)/4
-  const float K0_12832 = 0.128319994f; // cos(pi/8) cos(5pi/16)/4
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_2404849 = 0.24048494f; // cos(pi/16)^2/4
+  const float K0_2265319 = 0.22653186f; // cos(pi/16) cos(pi/8)/4
+  const float K0_2133883 = 0.21338835f; // cos(pi/8)^2/4
+  const float K0_2038733 = 0.20387329f; // cos(pi/16) cos(3pi/16)/4
+  const float K0_1920444 = 0.19204444f; // cos(pi/8) cos(3pi/16)/4
+  const float K0_17338 = 0.17337999f; // sqrt(2) cos(pi/16)/8
+  const float K0_1728354 = 0.17283542f; // cos(3pi/16)^2/4
+  const float K0_1633204 = 0.16332038f; // sqrt(2) cos(pi/8)/8
+  const float K0_1469845 = 0.14698444f; // sqrt(2) cos(3pi/16)/8
+  const float K0_1362238 = 0.13622378f; // cos(pi/16) cos(5pi/16)/4
+  const float K0_12832 = 0.12831999f; // cos(pi/8) cos(5pi/16)/4
   const float K0_125 = 0.125f; // 1/8
-  const float K0_1154849 = 0.115484938f; // cos(pi/8)/8
-  const float K0_09821187 = 0.0982118696f; // sqrt(2) cos(5pi/16)/8
-  const float K0_09383257 = 0.0938325673f; // cos(pi/16) cos(3pi/8)/4
-  const float K0_08838835 = 0.0883883461f; // sqrt(2)/16
-  const float K0_07954741 = 0.0795474127f; // cos(3pi/16) cos(3pi/8)/4
+  const float K0_1154849 = 0.11548494f; // cos(pi/8)/8
+  const float K0_09821187 = 0.09821187f; // sqrt(2) cos(5pi/16)/8
+  const float K0_09383257 = 0.093832567f; // cos(pi/16) cos(3pi/8)/4
+  const float K0_08838835 = 0.088388346f; // sqrt(2)/16
+  const float K0_07954741 = 0.079547413f; // cos(3pi/16) cos(3pi/8)/4
   const float K0_07716457 = 0.077164568f; // cos(5pi/16)^2/4
-  const float K0_06764951 = 0.0676495135f; // 1/(16cos(pi/8))
-  const float K0_05315188 = 0.0531518795f; // cos(5pi/16) cos(3pi/8)/4
-  const float K0_04783543 = 0.0478354283f; // cos(pi/16) cos(7pi/16)/4
-  const float K0_04505999 = 0.0450599901f; // cos(pi/8) cos(7pi/16)/4
-  const float K0_04055292 = 0.0405529179f; // cos(3pi/16) cos(7pi/16)/4
-  const float K0_03661165 = 0.0366116539f; // 1/(32cos(pi/8)^2)
-  const float K0_03448742 = 0.0344874226f; // sqrt(2) cos(7pi/16)/8
-  const float K0_02709659 = 0.0270965938f; // cos(5pi/16) cos(7pi/16)/4
-  const float K0_01866446 = 0.0186644588f; // cos(3pi/8) cos(7pi/16)/4
-  const float K0_009515058 = 0.00951505825f; // cos(7pi/16)^2/4
+  const float K0_06764951 = 0.067649513f; // 1/(16cos(pi/8))
+  const float K0_05315188 = 0.053151879f; // cos(5pi/16) cos(3pi/8)/4
+  const float K0_04783543 = 0.047835428f; // cos(pi/16) cos(7pi/16)/4
+  const float K0_04505999 = 0.04505999f; // cos(pi/8) cos(7pi/16)/4
+  const float K0_04055292 = 0.040552918f; // cos(3pi/16) cos(7pi/16)/4
+  const float K0_03661165 = 0.036611654f; // 1/(32cos(pi/8)^2)
+  const float K0_03448742 = 0.034487423f; // sqrt(2) cos(7pi/16)/8
+  const float K0_02709659 = 0.027096594f; // cos(5pi/16) cos(7pi/16)/4
+  const float K0_01866446 = 0.018664459f; // cos(3pi/8) cos(7pi/16)/4
+  const float K0_009515058 = 0.0095150582f; // cos(7pi/16)^2/4
   const float x0 = in[0];
   const float x7 = in[7];
   const float t0 = x0 + x7;
@@ -815,32 +816,31 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 #endif
 
 DCTGEN_TABLE float dct2_8x8_w0[8] = {
-  0.125f, 0.173379987f, 0.163320377f, 0.146984443f, 0.125f, 0.0982118696f, 0.0676495135f,
-  0.0344874226f,
+  0.125f, 0.17337999f, 0.16332038f, 0.14698444f, 0.125f, 0.09821187f, 0.067649513f, 0.034487423f,
 };
 DCTGEN_TABLE float dct2_8x8_w1[8] = {
-  0.163320377f, 0.226531863f, 0.213388354f, 0.192044437f, 0.163320377f, 0.128319994f,
-  0.0883883461f, 0.0450599901f,
+  0.16332038f, 0.22653186f, 0.21338835f, 0.19204444f, 0.16332038f, 0.12831999f, 0.088388346f,
+  0.04505999f,
 };
 DCTGEN_TABLE float dct2_8x8_w2[8] = {
-  0.0676495135f, 0.0938325673f, 0.0883883461f, 0.0795474127f, 0.0676495135f, 0.0531518795f,
-  0.0366116539f, 0.0186644588f,
+  0.067649513f, 0.093832567f, 0.088388346f, 0.079547413f, 0.067649513f, 0.053151879f,
+  0.036611654f, 0.018664459f,
 };
 DCTGEN_TABLE float dct2_8x8_w3[8] = {
-  0.173379987f, 0.240484938f, 0.226531863f, 0.203873292f, 0.173379987f, 0.136223778f,
-  0.0938325673f, 0.0478354283f,
+  0.17337999f, 0.24048494f, 0.22653186f, 0.20387329f, 0.17337999f, 0.13622378f, 0.093832567f,
+  0.047835428f,
 };
 DCTGEN_TABLE float dct2_8x8_w4[8] = {
-  0.0344874226f, 0.0478354283f, 0.0450599901f, 0.0405529179f, 0.0344874226f, 0.0270965938f,
-  0.0186644588f, 0.00951505825f,
+  0.034487423f, 0.047835428f, 0.04505999f, 0.040552918f, 0.034487423f, 0.027096594f, 0.018664459f,
+  0.0095150582f,
 };
 DCTGEN_TABLE float dct2_8x8_w5[8] = {
-  0.146984443f, 0.203873292f, 0.192044437f, 0.172835425f, 0.146984443f, 0.115484938f,
-  0.0795474127f, 0.0405529179f,
+  0.14698444f, 0.20387329f, 0.19204444f, 0.17283542f, 0.14698444f, 0.11548494f, 0.079547413f,
+  0.040552918f,
 };
 DCTGEN_TABLE float dct2_8x8_w6[8] = {
-  0.0982118696f, 0.136223778f, 0.128319994f, 0.115484938f, 0.0982118696f, 0.077164568f,
-  0.0531518795f, 0.0270965938f,
+  0.09821187f, 0.13622378f, 0.12831999f, 0.11548494f, 0.09821187f, 0.077164568f, 0.053151879f,
+  0.027096594f,
 };
 
 #if DCTGEN_VECTOR_BYTES >= 32
@@ -851,176 +851,179 @@ enum { dct2_8x8_per_round = 1 };
 DCTGEN_INLINE void dct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   DCTGEN_ALIGNED float middle[64];
   {
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-    const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 2 * in_stride);
-    const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + in_stride);
-    const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 3 * in_stride);
-    const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 4 * in_stride);
-    const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 6 * in_stride);
-    const dctgen_f32x8 t8 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 5 * in_stride);
-    const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 7 * in_stride);
-    const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t12 = DCTGEN_SHUFFLE(t8, t10, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t8, t10, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t9, t11, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t15 = DCTGEN_SHUFFLE(t9, t11, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t16 = DCTGEN_SHUFFLE(t4, t12, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t17 = DCTGEN_SHUFFLE(t4, t12, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t18 = DCTGEN_SHUFFLE(t7, t15, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t19 = DCTGEN_SHUFFLE(t7, t15, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t20 = t16 + t19;
-    const dctgen_f32x8 t21 = t16 - t19;
-    const dctgen_f32x8 t22 = t18 + t17;
-    const dctgen_f32x8 t23 = t18 - t17;
-    const dctgen_f32x8 t24 = t20 - t22;
-    const dctgen_f32x8 t25 = t21 - t23;
-    const dctgen_f32x8 t26 = DCTGEN_SHUFFLE(t5, t13, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t27 = DCTGEN_SHUFFLE(t5, t13, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t28 = DCTGEN_SHUFFLE(t6, t14, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t29 = DCTGEN_SHUFFLE(t6, t14, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t30 = t26 + t29;
-    const dctgen_f32x8 t31 = t26 - t29;
-    const dctgen_f32x8 t32 = t28 + t27;
-    const dctgen_f32x8 t33 = t28 - t27;
-    const dctgen_f32x8 t34 = t30 - t32;
-    const dctgen_f32x8 t35 = t31 - t33;
-    const dctgen_f32x8 t36 = t20 + t22;
-    const dctgen_f32x8 t37 = t30 + t32;
-    const dctgen_f32x8 t38 = t36 + t37;
-    const dctgen_f32x8 t39 = t36 - t37;
-    const dctgen_f32x8 t40 = t25 + K1_414214 * t33;
-    const dctgen_f32x8 t41 = t25 - K1_414214 * t33;
-    const dctgen_f32x8 t42 = t35 + K1_414214 * t23;
-    const dctgen_f32x8 t43 = t35 - K1_414214 * t23;
-    const dctgen_f32x8 t44 = t40 - t42;
-    const dctgen_f32x8 t45 = t44 + K1_847759 * t42;
-    const dctgen_f32x8 t46 = t44 - K1_847759 * t42;
-    const dctgen_f32x8 t47 = t41 - t43;
-    const dctgen_f32x8 t48 = t47 + K0_7653669 * t43;
-    const dctgen_f32x8 t49 = t47 - K0_7653669 * t43;
-    const dctgen_f32x8 t50 = t24 - t34;
-    const dctgen_f32x8 t51 = t50 + K1_414214 * t34;
-    const dctgen_f32x8 t52 = t50 - K1_414214 * t34;
-    const dctgen_f32x8 t53 = DCTGEN_SHUFFLE(t38, t51, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t54 = DCTGEN_SHUFFLE(t38, t51, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t55 = DCTGEN_SHUFFLE(t45, t48, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t56 = DCTGEN_SHUFFLE(t45, t48, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t39, t52, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t39, t52, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t59 = DCTGEN_SHUFFLE(t49, t46, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t60 = DCTGEN_SHUFFLE(t49, t46, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t61 = DCTGEN_SHUFFLE(t53, t55, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t62 = DCTGEN_SHUFFLE(t53, t55, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t63 = DCTGEN_SHUFFLE(t57, t59, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t64 = DCTGEN_SHUFFLE(t57, t59, 2, 10, 3, 11, 6, 14, 7, 15);
+    typedef dctgen_f32x8 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+    const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 2 * in_stride);
+    const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + in_stride);
+    const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 3 * in_stride);
+    const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t4 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t5 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t6 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t7 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 4 * in_stride);
+    const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 6 * in_stride);
+    const vec t8 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t9 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 5 * in_stride);
+    const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 7 * in_stride);
+    const vec t10 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t11 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t12 = DCTGEN_SHUFFLE(t8, t10, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t13 = DCTGEN_SHUFFLE(t8, t10, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t14 = DCTGEN_SHUFFLE(t9, t11, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t15 = DCTGEN_SHUFFLE(t9, t11, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t16 = DCTGEN_SHUFFLE(t4, t12, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t17 = DCTGEN_SHUFFLE(t4, t12, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t18 = DCTGEN_SHUFFLE(t7, t15, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t19 = DCTGEN_SHUFFLE(t7, t15, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t20 = t16 + t19;
+    const vec t21 = t16 - t19;
+    const vec t22 = t18 + t17;
+    const vec t23 = t18 - t17;
+    const vec t24 = t20 - t22;
+    const vec t25 = t21 - t23;
+    const vec t26 = DCTGEN_SHUFFLE(t5, t13, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t27 = DCTGEN_SHUFFLE(t5, t13, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t28 = DCTGEN_SHUFFLE(t6, t14, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t29 = DCTGEN_SHUFFLE(t6, t14, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t30 = t26 + t29;
+    const vec t31 = t26 - t29;
+    const vec t32 = t28 + t27;
+    const vec t33 = t28 - t27;
+    const vec t34 = t30 - t32;
+    const vec t35 = t31 - t33;
+    const vec t36 = t20 + t22;
+    const vec t37 = t30 + t32;
+    const vec t38 = t36 + t37;
+    const vec t39 = t36 - t37;
+    const vec t40 = t25 + K1_414214 * t33;
+    const vec t41 = t25 - K1_414214 * t33;
+    const vec t42 = t35 + K1_414214 * t23;
+    const vec t43 = t35 - K1_414214 * t23;
+    const vec t44 = t40 - t42;
+    const vec t45 = t44 + K1_847759 * t42;
+    const vec t46 = t44 - K1_847759 * t42;
+    const vec t47 = t41 - t43;
+    const vec t48 = t47 + K0_7653669 * t43;
+    const vec t49 = t47 - K0_7653669 * t43;
+    const vec t50 = t24 - t34;
+    const vec t51 = t50 + K1_414214 * t34;
+    const vec t52 = t50 - K1_414214 * t34;
+    const vec t53 = DCTGEN_SHUFFLE(t38, t51, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t54 = DCTGEN_SHUFFLE(t38, t51, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t55 = DCTGEN_SHUFFLE(t45, t48, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t56 = DCTGEN_SHUFFLE(t45, t48, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t57 = DCTGEN_SHUFFLE(t39, t52, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t58 = DCTGEN_SHUFFLE(t39, t52, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t59 = DCTGEN_SHUFFLE(t49, t46, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t60 = DCTGEN_SHUFFLE(t49, t46, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t61 = DCTGEN_SHUFFLE(t53, t55, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t62 = DCTGEN_SHUFFLE(t53, t55, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t63 = DCTGEN_SHUFFLE(t57, t59, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t64 = DCTGEN_SHUFFLE(t57, t59, 2, 10, 3, 11, 6, 14, 7, 15);
     DCTGEN_STORE(dctgen_f32x8, middle, DCTGEN_SHUFFLE(t61, t63, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, middle + 32, DCTGEN_SHUFFLE(t61, t63, 4, 5, 6, 7, 12, 13, 14, 15));
     DCTGEN_STORE(dctgen_f32x8, middle + 8, DCTGEN_SHUFFLE(t62, t64, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, middle + 40, DCTGEN_SHUFFLE(t62, t64, 4, 5, 6, 7, 12, 13, 14, 15));
-    const dctgen_f32x8 t65 = DCTGEN_SHUFFLE(t54, t56, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t66 = DCTGEN_SHUFFLE(t54, t56, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t67 = DCTGEN_SHUFFLE(t58, t60, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t68 = DCTGEN_SHUFFLE(t58, t60, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t65 = DCTGEN_SHUFFLE(t54, t56, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t66 = DCTGEN_SHUFFLE(t54, t56, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t67 = DCTGEN_SHUFFLE(t58, t60, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t68 = DCTGEN_SHUFFLE(t58, t60, 2, 10, 3, 11, 6, 14, 7, 15);
     DCTGEN_STORE(dctgen_f32x8, middle + 16, DCTGEN_SHUFFLE(t65, t67, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, middle + 48, DCTGEN_SHUFFLE(t65, t67, 4, 5, 6, 7, 12, 13, 14, 15));
     DCTGEN_STORE(dctgen_f32x8, middle + 24, DCTGEN_SHUFFLE(t66, t68, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, middle + 56, DCTGEN_SHUFFLE(t66, t68, 4, 5, 6, 7, 12, 13, 14, 15));
   }
   {
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, middle);
-    const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, middle + 56);
-    const dctgen_f32x8 t0 = x0 + x7;
-    const dctgen_f32x8 t1 = x0 - x7;
-    const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, middle + 8);
-    const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, middle + 48);
-    const dctgen_f32x8 t2 = x1 + x6;
-    const dctgen_f32x8 t3 = x1 - x6;
-    const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, middle + 16);
-    const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, middle + 40);
-    const dctgen_f32x8 t4 = x2 + x5;
-    const dctgen_f32x8 t5 = x2 - x5;
-    const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, middle + 24);
-    const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, middle + 32);
-    const dctgen_f32x8 t6 = x3 + x4;
-    const dctgen_f32x8 t7 = x3 - x4;
-    const dctgen_f32x8 t8 = t0 + t6;
-    const dctgen_f32x8 t9 = t0 - t6;
-    const dctgen_f32x8 t10 = t2 + t4;
-    const dctgen_f32x8 t11 = t2 - t4;
-    const dctgen_f32x8 t12 = t3 - t5;
-    const dctgen_f32x8 t13 = t1 - t7;
-    const dctgen_f32x8 t14 = t13 + K1_414214 * t5;
-    const dctgen_f32x8 t15 = t13 - K1_414214 * t5;
-    const dctgen_f32x8 t16 = t12 + K1_414214 * t7;
-    const dctgen_f32x8 t17 = t12 - K1_414214 * t7;
-    const dctgen_f32x8 t18 = t8 + t10;
-    const dctgen_f32x8 t19 = t8 - t10;
+    typedef dctgen_f32x8 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x0 = DCTGEN_LOAD(dctgen_f32x8, middle);
+    const vec x7 = DCTGEN_LOAD(dctgen_f32x8, middle + 56);
+    const vec t0 = x0 + x7;
+    const vec t1 = x0 - x7;
+    const vec x1 = DCTGEN_LOAD(dctgen_f32x8, middle + 8);
+    const vec x6 = DCTGEN_LOAD(dctgen_f32x8, middle + 48);
+    const vec t2 = x1 + x6;
+    const vec t3 = x1 - x6;
+    const vec x2 = DCTGEN_LOAD(dctgen_f32x8, middle + 16);
+    const vec x5 = DCTGEN_LOAD(dctgen_f32x8, middle + 40);
+    const vec t4 = x2 + x5;
+    const vec t5 = x2 - x5;
+    const vec x3 = DCTGEN_LOAD(dctgen_f32x8, middle + 24);
+    const vec x4 = DCTGEN_LOAD(dctgen_f32x8, middle + 32);
+    const vec t6 = x3 + x4;
+    const vec t7 = x3 - x4;
+    const vec t8 = t0 + t6;
+    const vec t9 = t0 - t6;
+    const vec t10 = t2 + t4;
+    const vec t11 = t2 - t4;
+    const vec t12 = t3 - t5;
+    const vec t13 = t1 - t7;
+    const vec t14 = t13 + K1_414214 * t5;
+    const vec t15 = t13 - K1_414214 * t5;
+    const vec t16 = t12 + K1_414214 * t7;
+    const vec t17 = t12 - K1_414214 * t7;
+    const vec t18 = t8 + t10;
+    const vec t19 = t8 - t10;
     DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w0) * t18);
     DCTGEN_STORE(dctgen_f32x8, out + 4 * out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w0) * t19);
-    const dctgen_f32x8 t20 = t9 - t11;
-    const dctgen_f32x8 t21 = t20 + K1_414214 * t11;
-    const dctgen_f32x8 t22 = t20 - K1_414214 * t11;
+    const vec t20 = t9 - t11;
+    const vec t21 = t20 + K1_414214 * t11;
+    const vec t22 = t20 - K1_414214 * t11;
     DCTGEN_STORE(dctgen_f32x8, out + 2 * out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w1) * t21);
     DCTGEN_STORE(dctgen_f32x8, out + 6 * out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w2) * t22);
-    const dctgen_f32x8 t23 = t14 - t16;
-    const dctgen_f32x8 t24 = t23 + K1_847759 * t16;
-    const dctgen_f32x8 t25 = t23 - K1_847759 * t16;
+    const vec t23 = t14 - t16;
+    const vec t24 = t23 + K1_847759 * t16;
+    const vec t25 = t23 - K1_847759 * t16;
     DCTGEN_STORE(dctgen_f32x8, out + out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w3) * t24);
     DCTGEN_STORE(dctgen_f32x8, out + 7 * out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w4) * t25);
-    const dctgen_f32x8 t26 = t15 - t17;
-    const dctgen_f32x8 t27 = t26 + K0_7653669 * t17;
-    const dctgen_f32x8 t28 = t26 - K0_7653669 * t17;
+    const vec t26 = t15 - t17;
+    const vec t27 = t26 + K0_7653669 * t17;
+    const vec t28 = t26 - K0_7653669 * t17;
     DCTGEN_STORE(dctgen_f32x8, out + 3 * out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w5) * t27);
     DCTGEN_STORE(dctgen_f32x8, out + 5 * out_stride, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w6) * t28);
   }
 }
 
 DCTGEN_INLINE void dct2_8x8_round_start(const float *in, float *out) {
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t8 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(t4, t6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(t4, t6, 2, 10, 3, 11, 6, 14, 7, 15);
+  typedef dctgen_f32x8 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t8 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t9 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t10 = DCTGEN_SHUFFLE(t4, t6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t11 = DCTGEN_SHUFFLE(t4, t6, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t8, t10, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_SHUFFLE(t8, t10, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t9, t11, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t9, t11, 4, 5, 6, 7, 12, 13, 14, 15));
-  const dctgen_f32x8 t12 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t5, t7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t15 = DCTGEN_SHUFFLE(t5, t7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t12 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t13 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t14 = DCTGEN_SHUFFLE(t5, t7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t15 = DCTGEN_SHUFFLE(t5, t7, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t12, t14, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_SHUFFLE(t12, t14, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t13, t15, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -1028,105 +1031,106 @@ DCTGEN_INLINE void dct2_8x8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void dct2_8x8_round_finish(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t0 = x0 + x7;
-  const dctgen_f32x8 t1 = x0 - x7;
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 t2 = x3 + x4;
-  const dctgen_f32x8 t3 = x3 - x4;
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t4 = x1 + x6;
-  const dctgen_f32x8 t5 = x1 - x6;
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 t6 = x2 + x5;
-  const dctgen_f32x8 t7 = x2 - x5;
-  const dctgen_f32x8 t8 = t0 - t2;
-  const dctgen_f32x8 t9 = t4 - t6;
-  const dctgen_f32x8 t10 = t0 + t2;
-  const dctgen_f32x8 t11 = t4 + t6;
-  const dctgen_f32x8 t12 = t8 - t9;
-  const dctgen_f32x8 t13 = t1 - t3;
-  const dctgen_f32x8 t14 = t5 - t7;
-  const dctgen_f32x8 t15 = t13 + K1_414214 * t7;
-  const dctgen_f32x8 t16 = t13 - K1_414214 * t7;
-  const dctgen_f32x8 t17 = t14 + K1_414214 * t3;
-  const dctgen_f32x8 t18 = t14 - K1_414214 * t3;
-  const dctgen_f32x8 t19 = t10 + t11;
-  const dctgen_f32x8 t20 = t10 - t11;
-  const dctgen_f32x8 t21 = t15 - t17;
-  const dctgen_f32x8 t22 = t21 + K1_847759 * t17;
-  const dctgen_f32x8 t23 = t21 - K1_847759 * t17;
-  const dctgen_f32x8 t24 = t16 - t18;
-  const dctgen_f32x8 t25 = t24 + K0_7653669 * t18;
-  const dctgen_f32x8 t26 = t24 - K0_7653669 * t18;
-  const dctgen_f32x8 t27 = t12 + K1_414214 * t9;
-  const dctgen_f32x8 t28 = t12 - K1_414214 * t9;
-  const dctgen_f32x8 t29 = DCTGEN_SHUFFLE(t19, t27, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t30 = DCTGEN_SHUFFLE(t19, t27, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t31 = DCTGEN_SHUFFLE(t22, t25, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t32 = DCTGEN_SHUFFLE(t22, t25, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t33 = DCTGEN_SHUFFLE(t29, t31, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t34 = DCTGEN_SHUFFLE(t29, t31, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t35 = DCTGEN_SHUFFLE(t30, t32, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t36 = DCTGEN_SHUFFLE(t30, t32, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t37 = DCTGEN_SHUFFLE(t20, t28, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t38 = DCTGEN_SHUFFLE(t20, t28, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t39 = DCTGEN_SHUFFLE(t26, t23, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t40 = DCTGEN_SHUFFLE(t26, t23, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t41 = DCTGEN_SHUFFLE(t37, t39, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t42 = DCTGEN_SHUFFLE(t37, t39, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t43 = DCTGEN_SHUFFLE(t38, t40, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t44 = DCTGEN_SHUFFLE(t38, t40, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t45 = DCTGEN_SHUFFLE(t33, t41, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t46 = DCTGEN_SHUFFLE(t33, t41, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t47 = DCTGEN_SHUFFLE(t36, t44, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t48 = DCTGEN_SHUFFLE(t36, t44, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t49 = t45 + t48;
-  const dctgen_f32x8 t50 = t45 - t48;
-  const dctgen_f32x8 t51 = t47 + t46;
-  const dctgen_f32x8 t52 = t47 - t46;
-  const dctgen_f32x8 t53 = t49 - t51;
-  const dctgen_f32x8 t54 = t50 - t52;
-  const dctgen_f32x8 t55 = DCTGEN_SHUFFLE(t34, t42, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t56 = DCTGEN_SHUFFLE(t34, t42, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t35, t43, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t35, t43, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t59 = t55 + t58;
-  const dctgen_f32x8 t60 = t55 - t58;
-  const dctgen_f32x8 t61 = t57 + t56;
-  const dctgen_f32x8 t62 = t57 - t56;
-  const dctgen_f32x8 t63 = t59 - t61;
-  const dctgen_f32x8 t64 = t60 - t62;
-  const dctgen_f32x8 t65 = t49 + t51;
-  const dctgen_f32x8 t66 = t59 + t61;
-  const dctgen_f32x8 t67 = t65 + t66;
-  const dctgen_f32x8 t68 = t65 - t66;
+  typedef dctgen_f32x8 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t0 = x0 + x7;
+  const vec t1 = x0 - x7;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec t2 = x3 + x4;
+  const vec t3 = x3 - x4;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t4 = x1 + x6;
+  const vec t5 = x1 - x6;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec t6 = x2 + x5;
+  const vec t7 = x2 - x5;
+  const vec t8 = t0 - t2;
+  const vec t9 = t4 - t6;
+  const vec t10 = t0 + t2;
+  const vec t11 = t4 + t6;
+  const vec t12 = t8 - t9;
+  const vec t13 = t1 - t3;
+  const vec t14 = t5 - t7;
+  const vec t15 = t13 + K1_414214 * t7;
+  const vec t16 = t13 - K1_414214 * t7;
+  const vec t17 = t14 + K1_414214 * t3;
+  const vec t18 = t14 - K1_414214 * t3;
+  const vec t19 = t10 + t11;
+  const vec t20 = t10 - t11;
+  const vec t21 = t15 - t17;
+  const vec t22 = t21 + K1_847759 * t17;
+  const vec t23 = t21 - K1_847759 * t17;
+  const vec t24 = t16 - t18;
+  const vec t25 = t24 + K0_7653669 * t18;
+  const vec t26 = t24 - K0_7653669 * t18;
+  const vec t27 = t12 + K1_414214 * t9;
+  const vec t28 = t12 - K1_414214 * t9;
+  const vec t29 = DCTGEN_SHUFFLE(t19, t27, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t30 = DCTGEN_SHUFFLE(t19, t27, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t31 = DCTGEN_SHUFFLE(t22, t25, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t32 = DCTGEN_SHUFFLE(t22, t25, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t33 = DCTGEN_SHUFFLE(t29, t31, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t34 = DCTGEN_SHUFFLE(t29, t31, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t35 = DCTGEN_SHUFFLE(t30, t32, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t36 = DCTGEN_SHUFFLE(t30, t32, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t37 = DCTGEN_SHUFFLE(t20, t28, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t38 = DCTGEN_SHUFFLE(t20, t28, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t39 = DCTGEN_SHUFFLE(t26, t23, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t40 = DCTGEN_SHUFFLE(t26, t23, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t41 = DCTGEN_SHUFFLE(t37, t39, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t42 = DCTGEN_SHUFFLE(t37, t39, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t43 = DCTGEN_SHUFFLE(t38, t40, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t44 = DCTGEN_SHUFFLE(t38, t40, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t45 = DCTGEN_SHUFFLE(t33, t41, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t46 = DCTGEN_SHUFFLE(t33, t41, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t47 = DCTGEN_SHUFFLE(t36, t44, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t48 = DCTGEN_SHUFFLE(t36, t44, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t49 = t45 + t48;
+  const vec t50 = t45 - t48;
+  const vec t51 = t47 + t46;
+  const vec t52 = t47 - t46;
+  const vec t53 = t49 - t51;
+  const vec t54 = t50 - t52;
+  const vec t55 = DCTGEN_SHUFFLE(t34, t42, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t56 = DCTGEN_SHUFFLE(t34, t42, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t57 = DCTGEN_SHUFFLE(t35, t43, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t58 = DCTGEN_SHUFFLE(t35, t43, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t59 = t55 + t58;
+  const vec t60 = t55 - t58;
+  const vec t61 = t57 + t56;
+  const vec t62 = t57 - t56;
+  const vec t63 = t59 - t61;
+  const vec t64 = t60 - t62;
+  const vec t65 = t49 + t51;
+  const vec t66 = t59 + t61;
+  const vec t67 = t65 + t66;
+  const vec t68 = t65 - t66;
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w0) * t67);
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w0) * t68);
-  const dctgen_f32x8 t69 = t54 + K1_414214 * t62;
-  const dctgen_f32x8 t70 = t54 - K1_414214 * t62;
-  const dctgen_f32x8 t71 = t64 + K1_414214 * t52;
-  const dctgen_f32x8 t72 = t64 - K1_414214 * t52;
-  const dctgen_f32x8 t73 = t69 - t71;
-  const dctgen_f32x8 t74 = t70 - t72;
-  const dctgen_f32x8 t75 = t73 + K1_847759 * t71;
-  const dctgen_f32x8 t76 = t73 - K1_847759 * t71;
+  const vec t69 = t54 + K1_414214 * t62;
+  const vec t70 = t54 - K1_414214 * t62;
+  const vec t71 = t64 + K1_414214 * t52;
+  const vec t72 = t64 - K1_414214 * t52;
+  const vec t73 = t69 - t71;
+  const vec t74 = t70 - t72;
+  const vec t75 = t73 + K1_847759 * t71;
+  const vec t76 = t73 - K1_847759 * t71;
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w3) * t75);
   DCTGEN_STORE(dctgen_f32x8, out + 56, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w4) * t76);
-  const dctgen_f32x8 t77 = t74 + K0_7653669 * t72;
-  const dctgen_f32x8 t78 = t74 - K0_7653669 * t72;
+  const vec t77 = t74 + K0_7653669 * t72;
+  const vec t78 = t74 - K0_7653669 * t72;
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w5) * t77);
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w6) * t78);
-  const dctgen_f32x8 t79 = t53 - t63;
-  const dctgen_f32x8 t80 = t79 + K1_414214 * t63;
-  const dctgen_f32x8 t81 = t79 - K1_414214 * t63;
+  const vec t79 = t53 - t63;
+  const vec t80 = t79 + K1_414214 * t63;
+  const vec t81 = t79 - K1_414214 * t63;
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w1) * t80);
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_LOAD(dctgen_f32x8, dct2_8x8_w2) * t81);
 }
@@ -1138,129 +1142,131 @@ DCTGEN_INLINE void dct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *
   DCTGEN_ALIGNED float middle[64];
   for (int line = 0; line < 8; line += 4) {
     const float *from = in + line * in_stride;
-    float *to = middle + line * 8;
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, from);
-    const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, from + 2 * in_stride);
-    const dctgen_f32x4 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
-    const dctgen_f32x4 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
-    const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, from + in_stride);
-    const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, from + 3 * in_stride);
-    const dctgen_f32x4 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
-    const dctgen_f32x4 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
-    const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(t0, t2, 0, 4, 1, 5);
-    const dctgen_f32x4 t5 = DCTGEN_SHUFFLE(t0, t2, 2, 6, 3, 7);
-    const dctgen_f32x4 t6 = DCTGEN_SHUFFLE(t1, t3, 0, 4, 1, 5);
-    const dctgen_f32x4 t7 = DCTGEN_SHUFFLE(t1, t3, 2, 6, 3, 7);
-    const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, from + 4);
-    const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, from + 2 * in_stride + 4);
-    const dctgen_f32x4 t8 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
-    const dctgen_f32x4 t9 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
-    const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, from + in_stride + 4);
-    const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, from + 3 * in_stride + 4);
-    const dctgen_f32x4 t10 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
-    const dctgen_f32x4 t11 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
-    const dctgen_f32x4 t12 = DCTGEN_SHUFFLE(t8, t10, 0, 4, 1, 5);
-    const dctgen_f32x4 t13 = DCTGEN_SHUFFLE(t8, t10, 2, 6, 3, 7);
-    const dctgen_f32x4 t14 = DCTGEN_SHUFFLE(t9, t11, 0, 4, 1, 5);
-    const dctgen_f32x4 t15 = DCTGEN_SHUFFLE(t9, t11, 2, 6, 3, 7);
-    const dctgen_f32x4 t16 = t4 + t15;
-    const dctgen_f32x4 t17 = t4 - t15;
-    const dctgen_f32x4 t18 = t7 + t12;
-    const dctgen_f32x4 t19 = t7 - t12;
-    const dctgen_f32x4 t20 = t16 - t18;
-    const dctgen_f32x4 t21 = t17 - t19;
-    const dctgen_f32x4 t22 = t5 + t14;
-    const dctgen_f32x4 t23 = t5 - t14;
-    const dctgen_f32x4 t24 = t6 + t13;
-    const dctgen_f32x4 t25 = t6 - t13;
-    const dctgen_f32x4 t26 = t22 - t24;
-    const dctgen_f32x4 t27 = t23 - t25;
-    const dctgen_f32x4 t28 = t16 + t18;
-    const dctgen_f32x4 t29 = t22 + t24;
-    const dctgen_f32x4 t30 = t28 + t29;
-    const dctgen_f32x4 t31 = t28 - t29;
-    const dctgen_f32x4 t32 = t21 + K1_414214 * t25;
-    const dctgen_f32x4 t33 = t21 - K1_414214 * t25;
-    const dctgen_f32x4 t34 = t27 + K1_414214 * t19;
-    const dctgen_f32x4 t35 = t27 - K1_414214 * t19;
-    const dctgen_f32x4 t36 = t32 - t34;
-    const dctgen_f32x4 t37 = t33 - t35;
-    const dctgen_f32x4 t38 = t20 - t26;
-    const dctgen_f32x4 t39 = t38 + K1_414214 * t26;
-    const dctgen_f32x4 t40 = t38 - K1_414214 * t26;
-    const dctgen_f32x4 t41 = t36 + K1_847759 * t34;
-    const dctgen_f32x4 t42 = t36 - K1_847759 * t34;
-    const dctgen_f32x4 t43 = t37 + K0_7653669 * t35;
-    const dctgen_f32x4 t44 = t37 - K0_7653669 * t35;
-    const dctgen_f32x4 t45 = DCTGEN_SHUFFLE(t30, t39, 0, 4, 1, 5);
-    const dctgen_f32x4 t46 = DCTGEN_SHUFFLE(t30, t39, 2, 6, 3, 7);
-    const dctgen_f32x4 t47 = DCTGEN_SHUFFLE(t31, t40, 0, 4, 1, 5);
-    const dctgen_f32x4 t48 = DCTGEN_SHUFFLE(t31, t40, 2, 6, 3, 7);
-    const dctgen_f32x4 t49 = DCTGEN_SHUFFLE(t41, t43, 0, 4, 1, 5);
-    const dctgen_f32x4 t50 = DCTGEN_SHUFFLE(t41, t43, 2, 6, 3, 7);
-    DCTGEN_STORE(dctgen_f32x4, to, DCTGEN_SHUFFLE(t45, t49, 0, 4, 1, 5));
-    DCTGEN_STORE(dctgen_f32x4, to + 8, DCTGEN_SHUFFLE(t45, t49, 2, 6, 3, 7));
-    DCTGEN_STORE(dctgen_f32x4, to + 16, DCTGEN_SHUFFLE(t46, t50, 0, 4, 1, 5));
-    DCTGEN_STORE(dctgen_f32x4, to + 24, DCTGEN_SHUFFLE(t46, t50, 2, 6, 3, 7));
-    const dctgen_f32x4 t51 = DCTGEN_SHUFFLE(t44, t42, 0, 4, 1, 5);
-    const dctgen_f32x4 t52 = DCTGEN_SHUFFLE(t44, t42, 2, 6, 3, 7);
-    DCTGEN_STORE(dctgen_f32x4, to + 4, DCTGEN_SHUFFLE(t47, t51, 0, 4, 1, 5));
-    DCTGEN_STORE(dctgen_f32x4, to + 12, DCTGEN_SHUFFLE(t47, t51, 2, 6, 3, 7));
-    DCTGEN_STORE(dctgen_f32x4, to + 20, DCTGEN_SHUFFLE(t48, t52, 0, 4, 1, 5));
-    DCTGEN_STORE(dctgen_f32x4, to + 28, DCTGEN_SHUFFLE(t48, t52, 2, 6, 3, 7));
+    dctgen_f32x4_loose *to = (dctgen_f32x4_loose *)(middle + line * 8);
+    typedef dctgen_f32x4 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x0 = DCTGEN_LOAD(dctgen_f32x4, from);
+    const vec x2 = DCTGEN_LOAD(dctgen_f32x4, from + 2 * in_stride);
+    const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
+    const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
+    const vec x1 = DCTGEN_LOAD(dctgen_f32x4, from + in_stride);
+    const vec x3 = DCTGEN_LOAD(dctgen_f32x4, from + 3 * in_stride);
+    const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
+    const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
+    const vec t4 = DCTGEN_SHUFFLE(t0, t2, 0, 4, 1, 5);
+    const vec t5 = DCTGEN_SHUFFLE(t0, t2, 2, 6, 3, 7);
+    const vec t6 = DCTGEN_SHUFFLE(t1, t3, 0, 4, 1, 5);
+    const vec t7 = DCTGEN_SHUFFLE(t1, t3, 2, 6, 3, 7);
+    const vec x4 = DCTGEN_LOAD(dctgen_f32x4, from + 4);
+    const vec x6 = DCTGEN_LOAD(dctgen_f32x4, from + 2 * in_stride + 4);
+    const vec t8 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
+    const vec t9 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
+    const vec x5 = DCTGEN_LOAD(dctgen_f32x4, from + in_stride + 4);
+    const vec x7 = DCTGEN_LOAD(dctgen_f32x4, from + 3 * in_stride + 4);
+    const vec t10 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
+    const vec t11 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
+    const vec t12 = DCTGEN_SHUFFLE(t8, t10, 0, 4, 1, 5);
+    const vec t13 = DCTGEN_SHUFFLE(t8, t10, 2, 6, 3, 7);
+    const vec t14 = DCTGEN_SHUFFLE(t9, t11, 0, 4, 1, 5);
+    const vec t15 = DCTGEN_SHUFFLE(t9, t11, 2, 6, 3, 7);
+    const vec t16 = t4 + t15;
+    const vec t17 = t4 - t15;
+    const vec t18 = t7 + t12;
+    const vec t19 = t7 - t12;
+    const vec t20 = t16 - t18;
+    const vec t21 = t17 - t19;
+    const vec t22 = t5 + t14;
+    const vec t23 = t5 - t14;
+    const vec t24 = t6 + t13;
+    const vec t25 = t6 - t13;
+    const vec t26 = t22 - t24;
+    const vec t27 = t23 - t25;
+    const vec t28 = t16 + t18;
+    const vec t29 = t22 + t24;
+    const vec t30 = t28 + t29;
+    const vec t31 = t28 - t29;
+    const vec t32 = t21 + K1_414214 * t25;
+    const vec t33 = t21 - K1_414214 * t25;
+    const vec t34 = t27 + K1_414214 * t19;
+    const vec t35 = t27 - K1_414214 * t19;
+    const vec t36 = t32 - t34;
+    const vec t37 = t33 - t35;
+    const vec t38 = t20 - t26;
+    const vec t39 = t38 + K1_414214 * t26;
+    const vec t40 = t38 - K1_414214 * t26;
+    const vec t41 = t36 + K1_847759 * t34;
+    const vec t42 = t36 - K1_847759 * t34;
+    const vec t43 = t37 + K0_7653669 * t35;
+    const vec t44 = t37 - K0_7653669 * t35;
+    const vec t45 = DCTGEN_SHUFFLE(t30, t39, 0, 4, 1, 5);
+    const vec t46 = DCTGEN_SHUFFLE(t30, t39, 2, 6, 3, 7);
+    const vec t47 = DCTGEN_SHUFFLE(t31, t40, 0, 4, 1, 5);
+    const vec t48 = DCTGEN_SHUFFLE(t31, t40, 2, 6, 3, 7);
+    const vec t49 = DCTGEN_SHUFFLE(t41, t43, 0, 4, 1, 5);
+    const vec t50 = DCTGEN_SHUFFLE(t41, t43, 2, 6, 3, 7);
+    to[0] = DCTGEN_SHUFFLE(t45, t49, 0, 4, 1, 5);
+    to[2] = DCTGEN_SHUFFLE(t45, t49, 2, 6, 3, 7);
+    to[4] = DCTGEN_SHUFFLE(t46, t50, 0, 4, 1, 5);
+    to[6] = DCTGEN_SHUFFLE(t46, t50, 2, 6, 3, 7);
+    const vec t51 = DCTGEN_SHUFFLE(t44, t42, 0, 4, 1, 5);
+    const vec t52 = DCTGEN_SHUFFLE(t44, t42, 2, 6, 3, 7);
+    to[1] = DCTGEN_SHUFFLE(t47, t51, 0, 4, 1, 5);
+    to[3] = DCTGEN_SHUFFLE(t47, t51, 2, 6, 3, 7);
+    to[5] = DCTGEN_SHUFFLE(t48, t52, 0, 4, 1, 5);
+    to[7] = DCTGEN_SHUFFLE(t48, t52, 2, 6, 3, 7);
   }
   for (int line = 0; line < 8; line += 4) {
-    const float *from = middle + line;
+    const dctgen_f32x4_loose *from = (const dctgen_f32x4_loose *)(middle + line);
     float *to = out + line;
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, from);
-    const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, from + 56);
-    const dctgen_f32x4 t0 = x0 + x7;
-    const dctgen_f32x4 t1 = x0 - x7;
-    const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, from + 8);
-    const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, from + 48);
-    const dctgen_f32x4 t2 = x1 + x6;
-    const dctgen_f32x4 t3 = x1 - x6;
-    const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, from + 16);
-    const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, from + 40);
-    const dctgen_f32x4 t4 = x2 + x5;
-    const dctgen_f32x4 t5 = x2 - x5;
-    const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, from + 24);
-    const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, from + 32);
-    const dctgen_f32x4 t6 = x3 + x4;
-    const dctgen_f32x4 t7 = x3 - x4;
-    const dctgen_f32x4 t8 = t0 + t6;
-    const dctgen_f32x4 t9 = t0 - t6;
-    const dctgen_f32x4 t10 = t2 + t4;
-    const dctgen_f32x4 t11 = t2 - t4;
-    const dctgen_f32x4 t12 = t3 - t5;
-    const dctgen_f32x4 t13 = t1 - t7;
-    const dctgen_f32x4 t14 = t13 + K1_414214 * t5;
-    const dctgen_f32x4 t15 = t13 - K1_414214 * t5;
-    const dctgen_f32x4 t16 = t12 + K1_414214 * t7;
-    const dctgen_f32x4 t17 = t12 - K1_414214 * t7;
-    const dctgen_f32x4 t18 = t8 + t10;
-    const dctgen_f32x4 t19 = t8 - t10;
+    typedef dctgen_f32x4 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x0 = from[0];
+    const vec x7 = from[14];
+    const vec t0 = x0 + x7;
+    const vec t1 = x0 - x7;
+    const vec x1 = from[2];
+    const vec x6 = from[12];
+    const vec t2 = x1 + x6;
+    const vec t3 = x1 - x6;
+    const vec x2 = from[4];
+    const vec x5 = from[10];
+    const vec t4 = x2 + x5;
+    const vec t5 = x2 - x5;
+    const vec x3 = from[6];
+    const vec x4 = from[8];
+    const vec t6 = x3 + x4;
+    const vec t7 = x3 - x4;
+    const vec t8 = t0 + t6;
+    const vec t9 = t0 - t6;
+    const vec t10 = t2 + t4;
+    const vec t11 = t2 - t4;
+    const vec t12 = t3 - t5;
+    const vec t13 = t1 - t7;
+    const vec t14 = t13 + K1_414214 * t5;
+    const vec t15 = t13 - K1_414214 * t5;
+    const vec t16 = t12 + K1_414214 * t7;
+    const vec t17 = t12 - K1_414214 * t7;
+    const vec t18 = t8 + t10;
+    const vec t19 = t8 - t10;
     DCTGEN_STORE(dctgen_f32x4, to, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w0 + line) * t18);
     DCTGEN_STORE(dctgen_f32x4, to + 4 * out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w0 + line) * t19);
-    const dctgen_f32x4 t20 = t9 - t11;
-    const dctgen_f32x4 t21 = t20 + K1_414214 * t11;
-    const dctgen_f32x4 t22 = t20 - K1_414214 * t11;
+    const vec t20 = t9 - t11;
+    const vec t21 = t20 + K1_414214 * t11;
+    const vec t22 = t20 - K1_414214 * t11;
     DCTGEN_STORE(dctgen_f32x4, to + 2 * out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w1 + line) * t21);
     DCTGEN_STORE(dctgen_f32x4, to + 6 * out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w2 + line) * t22);
-    const dctgen_f32x4 t23 = t14 - t16;
-    const dctgen_f32x4 t24 = t23 + K1_847759 * t16;
-    const dctgen_f32x4 t25 = t23 - K1_847759 * t16;
+    const vec t23 = t14 - t16;
+    const vec t24 = t23 + K1_847759 * t16;
+    const vec t25 = t23 - K1_847759 * t16;
     DCTGEN_STORE(dctgen_f32x4, to + out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w3 + line) * t24);
     DCTGEN_STORE(dctgen_f32x4, to + 7 * out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w4 + line) * t25);
-    const dctgen_f32x4 t26 = t15 - t17;
-    const dctgen_f32x4 t27 = t26 + K0_7653669 * t17;
-    const dctgen_f32x4 t28 = t26 - K0_7653669 * t17;
+    const vec t26 = t15 - t17;
+    const vec t27 = t26 + K0_7653669 * t17;
+    const vec t28 = t26 - K0_7653669 * t17;
     DCTGEN_STORE(dctgen_f32x4, to + 3 * out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w5 + line) * t27);
     DCTGEN_STORE(dctgen_f32x4, to + 5 * out_stride, DCTGEN_LOAD(dctgen_f32x4, dct2_8x8_w6 + line) * t28);
   }

@@ -17,7 +17,8 @@ extern "C" {
 //   scipy: scipy.fft.dct(x, type=4) * 0.5
 //
 // Operations: 20 multiplications, 36 additions.
-// Error in f32, relative to the RMS output: 1.5e-7 RMS, 1.3e-6 at worst (random input).
+// Error in f32, relative to the RMS output: 1.5e-7 RMS on random input.
+// Largest seen: 1.3e-6 on random input, and 6.3e-7 on impulses, ramps and tones.
 
 // Reads 8 values and writes 8. in and out may be the same buffer.
 void dct4_8(const float *in, float *out);
@@ -35,7 +36,7 @@ void dct4_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t 
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -73,20 +74,20 @@ void dct4_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t 
 
 DCTGEN_INLINE void dct4_8_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   const float K1_961571 = 1.9615705f; // 2cos(pi/16)
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_662939 = 1.66293919f; // 2cos(3pi/16)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K1_11114 = 1.11114049f; // 2cos(5pi/16)
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_662939 = 1.6629392f; // 2cos(3pi/16)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K1_11114 = 1.1111405f; // 2cos(5pi/16)
   const float K0_9951847 = 0.99518472f; // cos(pi/32)
-  const float K0_9569403 = 0.956940353f; // cos(3pi/32)
-  const float K0_8819213 = 0.881921291f; // cos(5pi/32)
-  const float K0_7730105 = 0.773010433f; // cos(7pi/32)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_6343933 = 0.634393275f; // cos(9pi/32)
-  const float K0_4713967 = 0.471396744f; // cos(11pi/32)
-  const float K0_3901806 = 0.390180647f; // 2cos(7pi/16)
-  const float K0_2902847 = 0.290284663f; // cos(13pi/32)
-  const float K0_09801714 = 0.0980171412f; // cos(15pi/32)
+  const float K0_9569403 = 0.95694035f; // cos(3pi/32)
+  const float K0_8819213 = 0.88192129f; // cos(5pi/32)
+  const float K0_7730105 = 0.77301043f; // cos(7pi/32)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_6343933 = 0.63439327f; // cos(9pi/32)
+  const float K0_4713967 = 0.47139674f; // cos(11pi/32)
+  const float K0_3901806 = 0.39018065f; // 2cos(7pi/16)
+  const float K0_2902847 = 0.29028466f; // cos(13pi/32)
+  const float K0_09801714 = 0.098017141f; // cos(15pi/32)
   const float x4 = in[4 * in_stride];
   const float t0 = K1_414214 * x4;
   const float x3 = in[3 * in_stride];
@@ -192,34 +193,35 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 enum { dct4_8_per_round = 16 };
 
 DCTGEN_INLINE void dct4_8_round_start(const float *in, float *out) {
-  const dctgen_f32x16 x0 = DCTGEN_LOAD(dctgen_f32x16, in);
-  const dctgen_f32x16 x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
-  const dctgen_f32x16 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
-  const dctgen_f32x16 x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
-  const dctgen_f32x16 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
-  const dctgen_f32x16 x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
-  const dctgen_f32x16 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
-  const dctgen_f32x16 x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
-  const dctgen_f32x16 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t8 = DCTGEN_SHUFFLE(t0, t2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t9 = DCTGEN_SHUFFLE(t0, t2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t10 = DCTGEN_SHUFFLE(t4, t6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t11 = DCTGEN_SHUFFLE(t4, t6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  typedef dctgen_f32x16 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x16, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t8 = DCTGEN_SHUFFLE(t0, t2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t9 = DCTGEN_SHUFFLE(t0, t2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t10 = DCTGEN_SHUFFLE(t4, t6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t11 = DCTGEN_SHUFFLE(t4, t6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out, DCTGEN_SHUFFLE(t8, t10, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 64, DCTGEN_SHUFFLE(t8, t10, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 16, DCTGEN_SHUFFLE(t9, t11, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 80, DCTGEN_SHUFFLE(t9, t11, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
-  const dctgen_f32x16 t12 = DCTGEN_SHUFFLE(t1, t3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t13 = DCTGEN_SHUFFLE(t1, t3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t14 = DCTGEN_SHUFFLE(t5, t7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t15 = DCTGEN_SHUFFLE(t5, t7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t12 = DCTGEN_SHUFFLE(t1, t3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t13 = DCTGEN_SHUFFLE(t1, t3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t14 = DCTGEN_SHUFFLE(t5, t7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t15 = DCTGEN_SHUFFLE(t5, t7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out + 32, DCTGEN_SHUFFLE(t12, t14, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 96, DCTGEN_SHUFFLE(t12, t14, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 48, DCTGEN_SHUFFLE(t13, t15, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
@@ -227,93 +229,94 @@ DCTGEN_INLINE void dct4_8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void dct4_8_round_finish(const float *in, float *out) {
+  typedef dctgen_f32x16 vec;
   const float K1_961571 = 1.9615705f; // 2cos(pi/16)
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_662939 = 1.66293919f; // 2cos(3pi/16)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K1_11114 = 1.11114049f; // 2cos(5pi/16)
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_662939 = 1.6629392f; // 2cos(3pi/16)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K1_11114 = 1.1111405f; // 2cos(5pi/16)
   const float K0_9951847 = 0.99518472f; // cos(pi/32)
-  const float K0_9569403 = 0.956940353f; // cos(3pi/32)
-  const float K0_8819213 = 0.881921291f; // cos(5pi/32)
-  const float K0_7730105 = 0.773010433f; // cos(7pi/32)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_6343933 = 0.634393275f; // cos(9pi/32)
-  const float K0_4713967 = 0.471396744f; // cos(11pi/32)
-  const float K0_3901806 = 0.390180647f; // 2cos(7pi/16)
-  const float K0_2902847 = 0.290284663f; // cos(13pi/32)
-  const float K0_09801714 = 0.0980171412f; // cos(15pi/32)
-  const dctgen_f32x16 x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
-  const dctgen_f32x16 x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
-  const dctgen_f32x16 t0 = x3 - x4;
-  const dctgen_f32x16 x0 = DCTGEN_LOAD(dctgen_f32x16, in);
-  const dctgen_f32x16 x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
-  const dctgen_f32x16 t1 = x0 - x7;
-  const dctgen_f32x16 t2 = t1 + K1_414214 * x4;
-  const dctgen_f32x16 t3 = t1 - K1_414214 * x4;
-  const dctgen_f32x16 t4 = t0 + K1_414214 * x7;
-  const dctgen_f32x16 t5 = t0 - K1_414214 * x7;
-  const dctgen_f32x16 x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
-  const dctgen_f32x16 x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
-  const dctgen_f32x16 t6 = x2 - x5;
-  const dctgen_f32x16 x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
-  const dctgen_f32x16 x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
-  const dctgen_f32x16 t7 = x1 - x6;
-  const dctgen_f32x16 t8 = t7 + K1_414214 * x5;
-  const dctgen_f32x16 t9 = t7 - K1_414214 * x5;
-  const dctgen_f32x16 t10 = t6 + K1_414214 * x6;
-  const dctgen_f32x16 t11 = t6 - K1_414214 * x6;
-  const dctgen_f32x16 t12 = t2 - t4;
-  const dctgen_f32x16 t13 = t8 - t10;
-  const dctgen_f32x16 t14 = t12 + K1_847759 * t10;
-  const dctgen_f32x16 t15 = t12 - K1_847759 * t10;
-  const dctgen_f32x16 t16 = t13 + K1_847759 * t4;
-  const dctgen_f32x16 t17 = t13 - K1_847759 * t4;
-  const dctgen_f32x16 t18 = t14 - t16;
-  const dctgen_f32x16 t19 = t15 - t17;
-  const dctgen_f32x16 t20 = t3 - t5;
-  const dctgen_f32x16 t21 = t9 - t11;
-  const dctgen_f32x16 t22 = t20 + K0_7653669 * t11;
-  const dctgen_f32x16 t23 = t20 - K0_7653669 * t11;
-  const dctgen_f32x16 t24 = t21 + K0_7653669 * t5;
-  const dctgen_f32x16 t25 = t21 - K0_7653669 * t5;
-  const dctgen_f32x16 t26 = t22 - t24;
-  const dctgen_f32x16 t27 = t23 - t25;
-  const dctgen_f32x16 t28 = t18 + K1_961571 * t16;
-  const dctgen_f32x16 t29 = t18 - K1_961571 * t16;
-  const dctgen_f32x16 t30 = K0_9951847 * t28;
-  const dctgen_f32x16 t31 = K0_09801714 * t29;
-  const dctgen_f32x16 t32 = t19 + K0_3901806 * t17;
-  const dctgen_f32x16 t33 = t19 - K0_3901806 * t17;
-  const dctgen_f32x16 t34 = K0_7730105 * t32;
-  const dctgen_f32x16 t35 = K0_6343933 * t33;
-  const dctgen_f32x16 t36 = t26 + K1_662939 * t24;
-  const dctgen_f32x16 t37 = t26 - K1_662939 * t24;
-  const dctgen_f32x16 t38 = K0_9569403 * t36;
-  const dctgen_f32x16 t39 = K0_2902847 * t37;
-  const dctgen_f32x16 t40 = t27 + K1_11114 * t25;
-  const dctgen_f32x16 t41 = t27 - K1_11114 * t25;
-  const dctgen_f32x16 t42 = K0_8819213 * t40;
-  const dctgen_f32x16 t43 = K0_4713967 * t41;
-  const dctgen_f32x16 t44 = DCTGEN_SHUFFLE(t30, t42, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t45 = DCTGEN_SHUFFLE(t30, t42, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t46 = DCTGEN_SHUFFLE(t38, t34, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t47 = DCTGEN_SHUFFLE(t38, t34, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t48 = DCTGEN_SHUFFLE(t35, t39, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t49 = DCTGEN_SHUFFLE(t35, t39, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t50 = DCTGEN_SHUFFLE(t43, t31, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t51 = DCTGEN_SHUFFLE(t43, t31, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t52 = DCTGEN_SHUFFLE(t44, t46, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t53 = DCTGEN_SHUFFLE(t44, t46, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t54 = DCTGEN_SHUFFLE(t48, t50, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t55 = DCTGEN_SHUFFLE(t48, t50, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const float K0_9569403 = 0.95694035f; // cos(3pi/32)
+  const float K0_8819213 = 0.88192129f; // cos(5pi/32)
+  const float K0_7730105 = 0.77301043f; // cos(7pi/32)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_6343933 = 0.63439327f; // cos(9pi/32)
+  const float K0_4713967 = 0.47139674f; // cos(11pi/32)
+  const float K0_3901806 = 0.39018065f; // 2cos(7pi/16)
+  const float K0_2902847 = 0.29028466f; // cos(13pi/32)
+  const float K0_09801714 = 0.098017141f; // cos(15pi/32)
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
+  const vec t0 = x3 - x4;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x16, in);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
+  const vec t1 = x0 - x7;
+  const vec t2 = t1 + K1_414214 * x4;
+  const vec t3 = t1 - K1_414214 * x4;
+  const vec t4 = t0 + K1_414214 * x7;
+  const vec t5 = t0 - K1_414214 * x7;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
+  const vec t6 = x2 - x5;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
+  const vec t7 = x1 - x6;
+  const vec t8 = t7 + K1_414214 * x5;
+  const vec t9 = t7 - K1_414214 * x5;
+  const vec t10 = t6 + K1_414214 * x6;
+  const vec t11 = t6 - K1_414214 * x6;
+  const vec t12 = t2 - t4;
+  const vec t13 = t8 - t10;
+  const vec t14 = t12 + K1_847759 * t10;
+  const vec t15 = t12 - K1_847759 * t10;
+  const vec t16 = t13 + K1_847759 * t4;
+  const vec t17 = t13 - K1_847759 * t4;
+  const vec t18 = t14 - t16;
+  const vec t19 = t15 - t17;
+  const vec t20 = t3 - t5;
+  const vec t21 = t9 - t11;
+  const vec t22 = t20 + K0_7653669 * t11;
+  const vec t23 = t20 - K0_7653669 * t11;
+  const vec t24 = t21 + K0_7653669 * t5;
+  const vec t25 = t21 - K0_7653669 * t5;
+  const vec t26 = t22 - t24;
+  const vec t27 = t23 - t25;
+  const vec t28 = t18 + K1_961571 * t16;
+  const vec t29 = t18 - K1_961571 * t16;
+  const vec t30 = K0_9951847 * t28;
+  const vec t31 = K0_09801714 * t29;
+  const vec t32 = t19 + K0_3901806 * t17;
+  const vec t33 = t19 - K0_3901806 * t17;
+  const vec t34 = K0_7730105 * t32;
+  const vec t35 = K0_6343933 * t33;
+  const vec t36 = t26 + K1_662939 * t24;
+  const vec t37 = t26 - K1_662939 * t24;
+  const vec t38 = K0_9569403 * t36;
+  const vec t39 = K0_2902847 * t37;
+  const vec t40 = t27 + K1_11114 * t25;
+  const vec t41 = t27 - K1_11114 * t25;
+  const vec t42 = K0_8819213 * t40;
+  const vec t43 = K0_4713967 * t41;
+  const vec t44 = DCTGEN_SHUFFLE(t30, t42, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t45 = DCTGEN_SHUFFLE(t30, t42, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t46 = DCTGEN_SHUFFLE(t38, t34, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t47 = DCTGEN_SHUFFLE(t38, t34, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t48 = DCTGEN_SHUFFLE(t35, t39, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t49 = DCTGEN_SHUFFLE(t35, t39, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t50 = DCTGEN_SHUFFLE(t43, t31, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t51 = DCTGEN_SHUFFLE(t43, t31, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t52 = DCTGEN_SHUFFLE(t44, t46, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t53 = DCTGEN_SHUFFLE(t44, t46, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t54 = DCTGEN_SHUFFLE(t48, t50, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t55 = DCTGEN_SHUFFLE(t48, t50, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out, DCTGEN_SHUFFLE(t52, t54, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 64, DCTGEN_SHUFFLE(t52, t54, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 16, DCTGEN_SHUFFLE(t53, t55, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 80, DCTGEN_SHUFFLE(t53, t55, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
-  const dctgen_f32x16 t56 = DCTGEN_SHUFFLE(t45, t47, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t57 = DCTGEN_SHUFFLE(t45, t47, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t58 = DCTGEN_SHUFFLE(t49, t51, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t59 = DCTGEN_SHUFFLE(t49, t51, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t56 = DCTGEN_SHUFFLE(t45, t47, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t57 = DCTGEN_SHUFFLE(t45, t47, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t58 = DCTGEN_SHUFFLE(t49, t51, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t59 = DCTGEN_SHUFFLE(t49, t51, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out + 32, DCTGEN_SHUFFLE(t56, t58, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 96, DCTGEN_SHUFFLE(t56, t58, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 48, DCTGEN_SHUFFLE(t57, t59, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
@@ -326,34 +329,35 @@ DCTGEN_INLINE void dct4_8_round_finish(const float *in, float *out) {
 enum { dct4_8_per_round = 8 };
 
 DCTGEN_INLINE void dct4_8_round_start(const float *in, float *out) {
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t8 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(t4, t6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(t4, t6, 2, 10, 3, 11, 6, 14, 7, 15);
+  typedef dctgen_f32x8 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t8 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t9 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t10 = DCTGEN_SHUFFLE(t4, t6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t11 = DCTGEN_SHUFFLE(t4, t6, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t8, t10, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_SHUFFLE(t8, t10, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t9, t11, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t9, t11, 4, 5, 6, 7, 12, 13, 14, 15));
-  const dctgen_f32x8 t12 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t5, t7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t15 = DCTGEN_SHUFFLE(t5, t7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t12 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t13 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t14 = DCTGEN_SHUFFLE(t5, t7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t15 = DCTGEN_SHUFFLE(t5, t7, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t12, t14, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_SHUFFLE(t12, t14, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t13, t15, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -361,93 +365,94 @@ DCTGEN_INLINE void dct4_8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void dct4_8_round_finish(const float *in, float *out) {
+  typedef dctgen_f32x8 vec;
   const float K1_961571 = 1.9615705f; // 2cos(pi/16)
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_662939 = 1.66293919f; // 2cos(3pi/16)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K1_11114 = 1.11114049f; // 2cos(5pi/16)
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_662939 = 1.6629392f; // 2cos(3pi/16)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K1_11114 = 1.1111405f; // 2cos(5pi/16)
   const float K0_9951847 = 0.99518472f; // cos(pi/32)
-  const float K0_9569403 = 0.956940353f; // cos(3pi/32)
-  const float K0_8819213 = 0.881921291f; // cos(5pi/32)
-  const float K0_7730105 = 0.773010433f; // cos(7pi/32)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_6343933 = 0.634393275f; // cos(9pi/32)
-  const float K0_4713967 = 0.471396744f; // cos(11pi/32)
-  const float K0_3901806 = 0.390180647f; // 2cos(7pi/16)
-  const float K0_2902847 = 0.290284663f; // cos(13pi/32)
-  const float K0_09801714 = 0.0980171412f; // cos(15pi/32)
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 t0 = x3 - x4;
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t1 = x0 - x7;
-  const dctgen_f32x8 t2 = t1 + K1_414214 * x4;
-  const dctgen_f32x8 t3 = t1 - K1_414214 * x4;
-  const dctgen_f32x8 t4 = t0 + K1_414214 * x7;
-  const dctgen_f32x8 t5 = t0 - K1_414214 * x7;
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 t6 = x2 - x5;
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t7 = x1 - x6;
-  const dctgen_f32x8 t8 = t7 + K1_414214 * x5;
-  const dctgen_f32x8 t9 = t7 - K1_414214 * x5;
-  const dctgen_f32x8 t10 = t6 + K1_414214 * x6;
-  const dctgen_f32x8 t11 = t6 - K1_414214 * x6;
-  const dctgen_f32x8 t12 = t2 - t4;
-  const dctgen_f32x8 t13 = t8 - t10;
-  const dctgen_f32x8 t14 = t12 + K1_847759 * t10;
-  const dctgen_f32x8 t15 = t12 - K1_847759 * t10;
-  const dctgen_f32x8 t16 = t13 + K1_847759 * t4;
-  const dctgen_f32x8 t17 = t13 - K1_847759 * t4;
-  const dctgen_f32x8 t18 = t14 - t16;
-  const dctgen_f32x8 t19 = t15 - t17;
-  const dctgen_f32x8 t20 = t3 - t5;
-  const dctgen_f32x8 t21 = t9 - t11;
-  const dctgen_f32x8 t22 = t20 + K0_7653669 * t11;
-  const dctgen_f32x8 t23 = t20 - K0_7653669 * t11;
-  const dctgen_f32x8 t24 = t21 + K0_7653669 * t5;
-  const dctgen_f32x8 t25 = t21 - K0_7653669 * t5;
-  const dctgen_f32x8 t26 = t22 - t24;
-  const dctgen_f32x8 t27 = t23 - t25;
-  const dctgen_f32x8 t28 = t18 + K1_961571 * t16;
-  const dctgen_f32x8 t29 = t18 - K1_961571 * t16;
-  const dctgen_f32x8 t30 = K0_9951847 * t28;
-  const dctgen_f32x8 t31 = K0_09801714 * t29;
-  const dctgen_f32x8 t32 = t19 + K0_3901806 * t17;
-  const dctgen_f32x8 t33 = t19 - K0_3901806 * t17;
-  const dctgen_f32x8 t34 = K0_7730105 * t32;
-  const dctgen_f32x8 t35 = K0_6343933 * t33;
-  const dctgen_f32x8 t36 = t26 + K1_662939 * t24;
-  const dctgen_f32x8 t37 = t26 - K1_662939 * t24;
-  const dctgen_f32x8 t38 = K0_9569403 * t36;
-  const dctgen_f32x8 t39 = K0_2902847 * t37;
-  const dctgen_f32x8 t40 = t27 + K1_11114 * t25;
-  const dctgen_f32x8 t41 = t27 - K1_11114 * t25;
-  const dctgen_f32x8 t42 = K0_8819213 * t40;
-  const dctgen_f32x8 t43 = K0_4713967 * t41;
-  const dctgen_f32x8 t44 = DCTGEN_SHUFFLE(t30, t42, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t45 = DCTGEN_SHUFFLE(t30, t42, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t46 = DCTGEN_SHUFFLE(t38, t34, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t47 = DCTGEN_SHUFFLE(t38, t34, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t48 = DCTGEN_SHUFFLE(t35, t39, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t49 = DCTGEN_SHUFFLE(t35, t39, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t50 = DCTGEN_SHUFFLE(t43, t31, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t51 = DCTGEN_SHUFFLE(t43, t31, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t52 = DCTGEN_SHUFFLE(t44, t46, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t53 = DCTGEN_SHUFFLE(t44, t46, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t54 = DCTGEN_SHUFFLE(t48, t50, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t55 = DCTGEN_SHUFFLE(t48, t50, 2, 10, 3, 11, 6, 14, 7, 15);
+  const float K0_9569403 = 0.95694035f; // cos(3pi/32)
+  const float K0_8819213 = 0.88192129f; // cos(5pi/32)
+  const float K0_7730105 = 0.77301043f; // cos(7pi/32)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_6343933 = 0.63439327f; // cos(9pi/32)
+  const float K0_4713967 = 0.47139674f; // cos(11pi/32)
+  const float K0_3901806 = 0.39018065f; // 2cos(7pi/16)
+  const float K0_2902847 = 0.29028466f; // cos(13pi/32)
+  const float K0_09801714 = 0.098017141f; // cos(15pi/32)
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec t0 = x3 - x4;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t1 = x0 - x7;
+  const vec t2 = t1 + K1_414214 * x4;
+  const vec t3 = t1 - K1_414214 * x4;
+  const vec t4 = t0 + K1_414214 * x7;
+  const vec t5 = t0 - K1_414214 * x7;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec t6 = x2 - x5;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t7 = x1 - x6;
+  const vec t8 = t7 + K1_414214 * x5;
+  const vec t9 = t7 - K1_414214 * x5;
+  const vec t10 = t6 + K1_414214 * x6;
+  const vec t11 = t6 - K1_414214 * x6;
+  const vec t12 = t2 - t4;
+  const vec t13 = t8 - t10;
+  const vec t14 = t12 + K1_847759 * t10;
+  const vec t15 = t12 - K1_847759 * t10;
+  const vec t16 = t13 + K1_847759 * t4;
+  const vec t17 = t13 - K1_847759 * t4;
+  const vec t18 = t14 - t16;
+  const vec t19 = t15 - t17;
+  const vec t20 = t3 - t5;
+  const vec t21 = t9 - t11;
+  const vec t22 = t20 + K0_7653669 * t11;
+  const vec t23 = t20 - K0_7653669 * t11;
+  const vec t24 = t21 + K0_7653669 * t5;
+  const vec t25 = t21 - K0_7653669 * t5;
+  const vec t26 = t22 - t24;
+  const vec t27 = t23 - t25;
+  const vec t28 = t18 + K1_961571 * t16;
+  const vec t29 = t18 - K1_961571 * t16;
+  const vec t30 = K0_9951847 * t28;
+  const vec t31 = K0_09801714 * t29;
+  const vec t32 = t19 + K0_3901806 * t17;
+  const vec t33 = t19 - K0_3901806 * t17;
+  const vec t34 = K0_7730105 * t32;
+  const vec t35 = K0_6343933 * t33;
+  const vec t36 = t26 + K1_662939 * t24;
+  const vec t37 = t26 - K1_662939 * t24;
+  const vec t38 = K0_9569403 * t36;
+  const vec t39 = K0_2902847 * t37;
+  const vec t40 = t27 + K1_11114 * t25;
+  const vec t41 = t27 - K1_11114 * t25;
+  const vec t42 = K0_8819213 * t40;
+  const vec t43 = K0_4713967 * t41;
+  const vec t44 = DCTGEN_SHUFFLE(t30, t42, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t45 = DCTGEN_SHUFFLE(t30, t42, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t46 = DCTGEN_SHUFFLE(t38, t34, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t47 = DCTGEN_SHUFFLE(t38, t34, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t48 = DCTGEN_SHUFFLE(t35, t39, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t49 = DCTGEN_SHUFFLE(t35, t39, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t50 = DCTGEN_SHUFFLE(t43, t31, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t51 = DCTGEN_SHUFFLE(t43, t31, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t52 = DCTGEN_SHUFFLE(t44, t46, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t53 = DCTGEN_SHUFFLE(t44, t46, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t54 = DCTGEN_SHUFFLE(t48, t50, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t55 = DCTGEN_SHUFFLE(t48, t50, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t52, t54, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_SHUFFLE(t52, t54, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t53, t55, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t53, t55, 4, 5, 6, 7, 12, 13, 14, 15));
-  const dctgen_f32x8 t56 = DCTGEN_SHUFFLE(t45, t47, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t45, t47, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t49, t51, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t59 = DCTGEN_SHUFFLE(t49, t51, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t56 = DCTGEN_SHUFFLE(t45, t47, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t57 = DCTGEN_SHUFFLE(t45, t47, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t58 = DCTGEN_SHUFFLE(t49, t51, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t59 = DCTGEN_SHUFFLE(t49, t51, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t56, t58, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_SHUFFLE(t56, t58, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t57, t59, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -460,26 +465,27 @@ DCTGEN_INLINE void dct4_8_round_finish(const float *in, float *out) {
 enum { dct4_8_per_round = 4 };
 
 DCTGEN_INLINE void dct4_8_round_start(const float *in, float *out) {
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
-  const dctgen_f32x4 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
-  const dctgen_f32x4 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
-  const dctgen_f32x4 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
-  const dctgen_f32x4 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
+  typedef dctgen_f32x4 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out, DCTGEN_SHUFFLE(t0, t2, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 4, DCTGEN_SHUFFLE(t0, t2, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 8, DCTGEN_SHUFFLE(t1, t3, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 12, DCTGEN_SHUFFLE(t1, t3, 2, 6, 3, 7));
-  const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
-  const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
-  const dctgen_f32x4 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
-  const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
-  const dctgen_f32x4 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
-  const dctgen_f32x4 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out + 16, DCTGEN_SHUFFLE(t4, t6, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 20, DCTGEN_SHUFFLE(t4, t6, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 24, DCTGEN_SHUFFLE(t5, t7, 0, 4, 1, 5));
@@ -487,85 +493,86 @@ DCTGEN_INLINE void dct4_8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void dct4_8_round_finish(const float *in, float *out) {
+  typedef dctgen_f32x4 vec;
   const float K1_961571 = 1.9615705f; // 2cos(pi/16)
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_662939 = 1.66293919f; // 2cos(3pi/16)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K1_11114 = 1.11114049f; // 2cos(5pi/16)
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_662939 = 1.6629392f; // 2cos(3pi/16)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K1_11114 = 1.1111405f; // 2cos(5pi/16)
   const float K0_9951847 = 0.99518472f; // cos(pi/32)
-  const float K0_9569403 = 0.956940353f; // cos(3pi/32)
-  const float K0_8819213 = 0.881921291f; // cos(5pi/32)
-  const float K0_7730105 = 0.773010433f; // cos(7pi/32)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_6343933 = 0.634393275f; // cos(9pi/32)
-  const float K0_4713967 = 0.471396744f; // cos(11pi/32)
-  const float K0_3901806 = 0.390180647f; // 2cos(7pi/16)
-  const float K0_2902847 = 0.290284663f; // cos(13pi/32)
-  const float K0_09801714 = 0.0980171412f; // cos(15pi/32)
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
-  const dctgen_f32x4 t0 = x3 - x4;
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
-  const dctgen_f32x4 t1 = x0 - x7;
-  const dctgen_f32x4 t2 = t1 + K1_414214 * x4;
-  const dctgen_f32x4 t3 = t1 - K1_414214 * x4;
-  const dctgen_f32x4 t4 = t0 + K1_414214 * x7;
-  const dctgen_f32x4 t5 = t0 - K1_414214 * x7;
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
-  const dctgen_f32x4 t6 = x2 - x5;
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
-  const dctgen_f32x4 t7 = x1 - x6;
-  const dctgen_f32x4 t8 = t7 + K1_414214 * x5;
-  const dctgen_f32x4 t9 = t7 - K1_414214 * x5;
-  const dctgen_f32x4 t10 = t6 + K1_414214 * x6;
-  const dctgen_f32x4 t11 = t6 - K1_414214 * x6;
-  const dctgen_f32x4 t12 = t2 - t4;
-  const dctgen_f32x4 t13 = t8 - t10;
-  const dctgen_f32x4 t14 = t12 + K1_847759 * t10;
-  const dctgen_f32x4 t15 = t12 - K1_847759 * t10;
-  const dctgen_f32x4 t16 = t13 + K1_847759 * t4;
-  const dctgen_f32x4 t17 = t13 - K1_847759 * t4;
-  const dctgen_f32x4 t18 = t3 - t5;
-  const dctgen_f32x4 t19 = t9 - t11;
-  const dctgen_f32x4 t20 = t18 + K0_7653669 * t11;
-  const dctgen_f32x4 t21 = t18 - K0_7653669 * t11;
-  const dctgen_f32x4 t22 = t19 + K0_7653669 * t5;
-  const dctgen_f32x4 t23 = t19 - K0_7653669 * t5;
-  const dctgen_f32x4 t24 = t14 - t16;
-  const dctgen_f32x4 t25 = t24 + K1_961571 * t16;
-  const dctgen_f32x4 t26 = t24 - K1_961571 * t16;
-  const dctgen_f32x4 t27 = t15 - t17;
-  const dctgen_f32x4 t28 = t27 + K0_3901806 * t17;
-  const dctgen_f32x4 t29 = t27 - K0_3901806 * t17;
-  const dctgen_f32x4 t30 = t20 - t22;
-  const dctgen_f32x4 t31 = t30 + K1_662939 * t22;
-  const dctgen_f32x4 t32 = t30 - K1_662939 * t22;
-  const dctgen_f32x4 t33 = t21 - t23;
-  const dctgen_f32x4 t34 = t33 + K1_11114 * t23;
-  const dctgen_f32x4 t35 = t33 - K1_11114 * t23;
-  const dctgen_f32x4 t36 = K0_9951847 * t25;
-  const dctgen_f32x4 t37 = K0_7730105 * t28;
-  const dctgen_f32x4 t38 = K0_9569403 * t31;
-  const dctgen_f32x4 t39 = K0_8819213 * t34;
-  const dctgen_f32x4 t40 = DCTGEN_SHUFFLE(t36, t39, 0, 4, 1, 5);
-  const dctgen_f32x4 t41 = DCTGEN_SHUFFLE(t36, t39, 2, 6, 3, 7);
-  const dctgen_f32x4 t42 = DCTGEN_SHUFFLE(t38, t37, 0, 4, 1, 5);
-  const dctgen_f32x4 t43 = DCTGEN_SHUFFLE(t38, t37, 2, 6, 3, 7);
+  const float K0_9569403 = 0.95694035f; // cos(3pi/32)
+  const float K0_8819213 = 0.88192129f; // cos(5pi/32)
+  const float K0_7730105 = 0.77301043f; // cos(7pi/32)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_6343933 = 0.63439327f; // cos(9pi/32)
+  const float K0_4713967 = 0.47139674f; // cos(11pi/32)
+  const float K0_3901806 = 0.39018065f; // 2cos(7pi/16)
+  const float K0_2902847 = 0.29028466f; // cos(13pi/32)
+  const float K0_09801714 = 0.098017141f; // cos(15pi/32)
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
+  const vec t0 = x3 - x4;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
+  const vec t1 = x0 - x7;
+  const vec t2 = t1 + K1_414214 * x4;
+  const vec t3 = t1 - K1_414214 * x4;
+  const vec t4 = t0 + K1_414214 * x7;
+  const vec t5 = t0 - K1_414214 * x7;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
+  const vec t6 = x2 - x5;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
+  const vec t7 = x1 - x6;
+  const vec t8 = t7 + K1_414214 * x5;
+  const vec t9 = t7 - K1_414214 * x5;
+  const vec t10 = t6 + K1_414214 * x6;
+  const vec t11 = t6 - K1_414214 * x6;
+  const vec t12 = t2 - t4;
+  const vec t13 = t8 - t10;
+  const vec t14 = t12 + K1_847759 * t10;
+  const vec t15 = t12 - K1_847759 * t10;
+  const vec t16 = t13 + K1_847759 * t4;
+  const vec t17 = t13 - K1_847759 * t4;
+  const vec t18 = t3 - t5;
+  const vec t19 = t9 - t11;
+  const vec t20 = t18 + K0_7653669 * t11;
+  const vec t21 = t18 - K0_7653669 * t11;
+  const vec t22 = t19 + K0_7653669 * t5;
+  const vec t23 = t19 - K0_7653669 * t5;
+  const vec t24 = t14 - t16;
+  const vec t25 = t24 + K1_961571 * t16;
+  const vec t26 = t24 - K1_961571 * t16;
+  const vec t27 = t15 - t17;
+  const vec t28 = t27 + K0_3901806 * t17;
+  const vec t29 = t27 - K0_3901806 * t17;
+  const vec t30 = t20 - t22;
+  const vec t31 = t30 + K1_662939 * t22;
+  const vec t32 = t30 - K1_662939 * t22;
+  const vec t33 = t21 - t23;
+  const vec t34 = t33 + K1_11114 * t23;
+  const vec t35 = t33 - K1_11114 * t23;
+  const vec t36 = K0_9951847 * t25;
+  const vec t37 = K0_7730105 * t28;
+  const vec t38 = K0_9569403 * t31;
+  const vec t39 = K0_8819213 * t34;
+  const vec t40 = DCTGEN_SHUFFLE(t36, t39, 0, 4, 1, 5);
+  const vec t41 = DCTGEN_SHUFFLE(t36, t39, 2, 6, 3, 7);
+  const vec t42 = DCTGEN_SHUFFLE(t38, t37, 0, 4, 1, 5);
+  const vec t43 = DCTGEN_SHUFFLE(t38, t37, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out, DCTGEN_SHUFFLE(t40, t42, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 8, DCTGEN_SHUFFLE(t40, t42, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 16, DCTGEN_SHUFFLE(t41, t43, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 24, DCTGEN_SHUFFLE(t41, t43, 2, 6, 3, 7));
-  const dctgen_f32x4 t44 = K0_09801714 * t26;
-  const dctgen_f32x4 t45 = K0_6343933 * t29;
-  const dctgen_f32x4 t46 = K0_2902847 * t32;
-  const dctgen_f32x4 t47 = K0_4713967 * t35;
-  const dctgen_f32x4 t48 = DCTGEN_SHUFFLE(t45, t46, 0, 4, 1, 5);
-  const dctgen_f32x4 t49 = DCTGEN_SHUFFLE(t45, t46, 2, 6, 3, 7);
-  const dctgen_f32x4 t50 = DCTGEN_SHUFFLE(t47, t44, 0, 4, 1, 5);
-  const dctgen_f32x4 t51 = DCTGEN_SHUFFLE(t47, t44, 2, 6, 3, 7);
+  const vec t44 = K0_09801714 * t26;
+  const vec t45 = K0_6343933 * t29;
+  const vec t46 = K0_2902847 * t32;
+  const vec t47 = K0_4713967 * t35;
+  const vec t48 = DCTGEN_SHUFFLE(t45, t46, 0, 4, 1, 5);
+  const vec t49 = DCTGEN_SHUFFLE(t45, t46, 2, 6, 3, 7);
+  const vec t50 = DCTGEN_SHUFFLE(t47, t44, 0, 4, 1, 5);
+  const vec t51 = DCTGEN_SHUFFLE(t47, t44, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out + 4, DCTGEN_SHUFFLE(t48, t50, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 12, DCTGEN_SHUFFLE(t48, t50, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 20, DCTGEN_SHUFFLE(t49, t51, 0, 4, 1, 5));

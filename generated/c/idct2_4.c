@@ -18,7 +18,8 @@ extern "C" {
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 5 multiplications, 9 additions.
-// Error in f32, relative to the RMS output: 6.2e-8 RMS, 2.5e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 6.2e-8 RMS on random input.
+// Largest seen: 2.5e-7 on random input, and 1.5e-7 on impulses, ramps and tones.
 
 // Reads 4 values and writes 4. in and out may be the same buffer.
 void idct2_4(const float *in, float *out);
@@ -36,7 +37,7 @@ void idct2_4_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -73,11 +74,11 @@ void idct2_4_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #endif
 
 DCTGEN_INLINE void idct2_4_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_4619398 = 0.461939752f; // cos(pi/8)/2
-  const float K0_3535534 = 0.353553385f; // sqrt(2)/4
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_4619398 = 0.46193975f; // cos(pi/8)/2
+  const float K0_3535534 = 0.35355338f; // sqrt(2)/4
   const float K0_25 = 0.25f; // 1/4
-  const float K0_1913417 = 0.191341713f; // cos(3pi/8)/2
+  const float K0_1913417 = 0.19134171f; // cos(3pi/8)/2
   const float x3 = in[3 * in_stride];
   const float t0 = K0_1913417 * x3;
   const float x1 = in[in_stride];
@@ -137,38 +138,39 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 enum { idct2_4_per_round = 16 };
 
 DCTGEN_INLINE void idct2_4_round(const float *in, float *out) {
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_4619398 = 0.461939752f; // cos(pi/8)/2
-  const float K0_3535534 = 0.353553385f; // sqrt(2)/4
+  typedef dctgen_f32x16 vec;
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_4619398 = 0.46193975f; // cos(pi/8)/2
+  const float K0_3535534 = 0.35355338f; // sqrt(2)/4
   const float K0_25 = 0.25f; // 1/4
-  const float K0_1913417 = 0.191341713f; // cos(3pi/8)/2
-  const dctgen_f32x16 x0 = DCTGEN_LOAD(dctgen_f32x16, in);
-  const dctgen_f32x16 x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
-  const dctgen_f32x16 t0 = DCTGEN_SHUFFLE(x0, x2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
-  const dctgen_f32x16 x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
-  const dctgen_f32x16 t1 = DCTGEN_SHUFFLE(x1, x3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t2 = DCTGEN_SHUFFLE(x0, x2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t3 = DCTGEN_SHUFFLE(x1, x3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t4 = DCTGEN_SHUFFLE(t0, t1, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t5 = DCTGEN_SHUFFLE(t2, t3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t6 = K0_1913417 * t4;
-  const dctgen_f32x16 t7 = DCTGEN_SHUFFLE(t2, t3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t8 = t6 + K0_4619398 * t5;
-  const dctgen_f32x16 t9 = -t6 + K0_4619398 * t5;
-  const dctgen_f32x16 t10 = DCTGEN_SHUFFLE(t0, t1, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t11 = K0_3535534 * t10;
-  const dctgen_f32x16 t12 = -t11 + K0_25 * t7;
-  const dctgen_f32x16 t13 = t11 + K0_25 * t7;
-  const dctgen_f32x16 t14 = -t8 + K1_414214 * t9;
-  const dctgen_f32x16 t15 = t13 - t8;
-  const dctgen_f32x16 t16 = t8 + t13;
-  const dctgen_f32x16 t17 = t12 - t14;
-  const dctgen_f32x16 t18 = t14 + t12;
-  const dctgen_f32x16 t19 = DCTGEN_SHUFFLE(t16, t17, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t20 = DCTGEN_SHUFFLE(t16, t17, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t21 = DCTGEN_SHUFFLE(t18, t15, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t22 = DCTGEN_SHUFFLE(t18, t15, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const float K0_1913417 = 0.19134171f; // cos(3pi/8)/2
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x16, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
+  const vec t1 = DCTGEN_SHUFFLE(x1, x3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t2 = DCTGEN_SHUFFLE(x0, x2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t4 = DCTGEN_SHUFFLE(t0, t1, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t5 = DCTGEN_SHUFFLE(t2, t3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t6 = K0_1913417 * t4;
+  const vec t7 = DCTGEN_SHUFFLE(t2, t3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t8 = t6 + K0_4619398 * t5;
+  const vec t9 = -t6 + K0_4619398 * t5;
+  const vec t10 = DCTGEN_SHUFFLE(t0, t1, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t11 = K0_3535534 * t10;
+  const vec t12 = -t11 + K0_25 * t7;
+  const vec t13 = t11 + K0_25 * t7;
+  const vec t14 = -t8 + K1_414214 * t9;
+  const vec t15 = t13 - t8;
+  const vec t16 = t8 + t13;
+  const vec t17 = t12 - t14;
+  const vec t18 = t14 + t12;
+  const vec t19 = DCTGEN_SHUFFLE(t16, t17, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t20 = DCTGEN_SHUFFLE(t16, t17, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t21 = DCTGEN_SHUFFLE(t18, t15, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t22 = DCTGEN_SHUFFLE(t18, t15, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out, DCTGEN_SHUFFLE(t19, t21, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29));
   DCTGEN_STORE(dctgen_f32x16, out + 16, DCTGEN_SHUFFLE(t19, t21, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 32, DCTGEN_SHUFFLE(t20, t22, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29));
@@ -181,38 +183,39 @@ DCTGEN_INLINE void idct2_4_round(const float *in, float *out) {
 enum { idct2_4_per_round = 8 };
 
 DCTGEN_INLINE void idct2_4_round(const float *in, float *out) {
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_4619398 = 0.461939752f; // cos(pi/8)/2
-  const float K0_3535534 = 0.353553385f; // sqrt(2)/4
+  typedef dctgen_f32x8 vec;
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_4619398 = 0.46193975f; // cos(pi/8)/2
+  const float K0_3535534 = 0.35355338f; // sqrt(2)/4
   const float K0_25 = 0.25f; // 1/4
-  const float K0_1913417 = 0.191341713f; // cos(3pi/8)/2
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(t0, t1, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(t2, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t6 = K0_1913417 * t4;
-  const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(t2, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t8 = t6 + K0_4619398 * t5;
-  const dctgen_f32x8 t9 = -t6 + K0_4619398 * t5;
-  const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(t0, t1, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t11 = K0_3535534 * t10;
-  const dctgen_f32x8 t12 = -t11 + K0_25 * t7;
-  const dctgen_f32x8 t13 = t11 + K0_25 * t7;
-  const dctgen_f32x8 t14 = -t8 + K1_414214 * t9;
-  const dctgen_f32x8 t15 = t13 - t8;
-  const dctgen_f32x8 t16 = t8 + t13;
-  const dctgen_f32x8 t17 = t12 - t14;
-  const dctgen_f32x8 t18 = t14 + t12;
-  const dctgen_f32x8 t19 = DCTGEN_SHUFFLE(t16, t17, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t20 = DCTGEN_SHUFFLE(t16, t17, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t21 = DCTGEN_SHUFFLE(t18, t15, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t22 = DCTGEN_SHUFFLE(t18, t15, 2, 10, 3, 11, 6, 14, 7, 15);
+  const float K0_1913417 = 0.19134171f; // cos(3pi/8)/2
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t1 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t2 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t4 = DCTGEN_SHUFFLE(t0, t1, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t5 = DCTGEN_SHUFFLE(t2, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t6 = K0_1913417 * t4;
+  const vec t7 = DCTGEN_SHUFFLE(t2, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t8 = t6 + K0_4619398 * t5;
+  const vec t9 = -t6 + K0_4619398 * t5;
+  const vec t10 = DCTGEN_SHUFFLE(t0, t1, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t11 = K0_3535534 * t10;
+  const vec t12 = -t11 + K0_25 * t7;
+  const vec t13 = t11 + K0_25 * t7;
+  const vec t14 = -t8 + K1_414214 * t9;
+  const vec t15 = t13 - t8;
+  const vec t16 = t8 + t13;
+  const vec t17 = t12 - t14;
+  const vec t18 = t14 + t12;
+  const vec t19 = DCTGEN_SHUFFLE(t16, t17, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t20 = DCTGEN_SHUFFLE(t16, t17, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t21 = DCTGEN_SHUFFLE(t18, t15, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t22 = DCTGEN_SHUFFLE(t18, t15, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t19, t21, 0, 8, 1, 9, 4, 12, 5, 13));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t19, t21, 2, 10, 3, 11, 6, 14, 7, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t20, t22, 0, 8, 1, 9, 4, 12, 5, 13));
@@ -225,38 +228,39 @@ DCTGEN_INLINE void idct2_4_round(const float *in, float *out) {
 enum { idct2_4_per_round = 4 };
 
 DCTGEN_INLINE void idct2_4_round(const float *in, float *out) {
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_4619398 = 0.461939752f; // cos(pi/8)/2
-  const float K0_3535534 = 0.353553385f; // sqrt(2)/4
+  typedef dctgen_f32x4 vec;
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_4619398 = 0.46193975f; // cos(pi/8)/2
+  const float K0_3535534 = 0.35355338f; // sqrt(2)/4
   const float K0_25 = 0.25f; // 1/4
-  const float K0_1913417 = 0.191341713f; // cos(3pi/8)/2
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 t0 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 t1 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
-  const dctgen_f32x4 t2 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
-  const dctgen_f32x4 t3 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
-  const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(t0, t1, 2, 6, 3, 7);
-  const dctgen_f32x4 t5 = DCTGEN_SHUFFLE(t2, t3, 2, 6, 3, 7);
-  const dctgen_f32x4 t6 = K0_1913417 * t4;
-  const dctgen_f32x4 t7 = DCTGEN_SHUFFLE(t2, t3, 0, 4, 1, 5);
-  const dctgen_f32x4 t8 = t6 + K0_4619398 * t5;
-  const dctgen_f32x4 t9 = -t6 + K0_4619398 * t5;
-  const dctgen_f32x4 t10 = DCTGEN_SHUFFLE(t0, t1, 0, 4, 1, 5);
-  const dctgen_f32x4 t11 = K0_3535534 * t10;
-  const dctgen_f32x4 t12 = -t11 + K0_25 * t7;
-  const dctgen_f32x4 t13 = t11 + K0_25 * t7;
-  const dctgen_f32x4 t14 = -t8 + K1_414214 * t9;
-  const dctgen_f32x4 t15 = t13 - t8;
-  const dctgen_f32x4 t16 = t8 + t13;
-  const dctgen_f32x4 t17 = t12 - t14;
-  const dctgen_f32x4 t18 = t14 + t12;
-  const dctgen_f32x4 t19 = DCTGEN_SHUFFLE(t16, t17, 0, 4, 1, 5);
-  const dctgen_f32x4 t20 = DCTGEN_SHUFFLE(t16, t17, 2, 6, 3, 7);
-  const dctgen_f32x4 t21 = DCTGEN_SHUFFLE(t18, t15, 0, 4, 1, 5);
-  const dctgen_f32x4 t22 = DCTGEN_SHUFFLE(t18, t15, 2, 6, 3, 7);
+  const float K0_1913417 = 0.19134171f; // cos(3pi/8)/2
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec t1 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
+  const vec t2 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
+  const vec t4 = DCTGEN_SHUFFLE(t0, t1, 2, 6, 3, 7);
+  const vec t5 = DCTGEN_SHUFFLE(t2, t3, 2, 6, 3, 7);
+  const vec t6 = K0_1913417 * t4;
+  const vec t7 = DCTGEN_SHUFFLE(t2, t3, 0, 4, 1, 5);
+  const vec t8 = t6 + K0_4619398 * t5;
+  const vec t9 = -t6 + K0_4619398 * t5;
+  const vec t10 = DCTGEN_SHUFFLE(t0, t1, 0, 4, 1, 5);
+  const vec t11 = K0_3535534 * t10;
+  const vec t12 = -t11 + K0_25 * t7;
+  const vec t13 = t11 + K0_25 * t7;
+  const vec t14 = -t8 + K1_414214 * t9;
+  const vec t15 = t13 - t8;
+  const vec t16 = t8 + t13;
+  const vec t17 = t12 - t14;
+  const vec t18 = t14 + t12;
+  const vec t19 = DCTGEN_SHUFFLE(t16, t17, 0, 4, 1, 5);
+  const vec t20 = DCTGEN_SHUFFLE(t16, t17, 2, 6, 3, 7);
+  const vec t21 = DCTGEN_SHUFFLE(t18, t15, 0, 4, 1, 5);
+  const vec t22 = DCTGEN_SHUFFLE(t18, t15, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out, DCTGEN_SHUFFLE(t19, t21, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 4, DCTGEN_SHUFFLE(t19, t21, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 8, DCTGEN_SHUFFLE(t20, t22, 0, 4, 1, 5));

@@ -18,7 +18,8 @@ extern "C" {
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 193 multiplications, 513 additions.
-// Error in f32, relative to the RMS output: 2.2e-7 RMS, 8.0e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 2.2e-7 RMS on random input.
+// Largest seen: 8.0e-7 on random input, and 1.1e-6 on impulses, ramps and tones.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void idct2_64(const float *in, float *out);
@@ -36,7 +37,7 @@ void idct2_64_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -75,100 +76,100 @@ void idct2_64_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_
 #if DCTGEN_VECTOR_BYTES < 16
 DCTGEN_INLINE void idct2_64_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   const float K1_997591 = 1.9975909f; // 2cos(pi/64)
-  const float K1_990369 = 1.99036944f; // 2cos(pi/32)
-  const float K1_978353 = 1.97835302f; // 2cos(3pi/64)
+  const float K1_990369 = 1.9903694f; // 2cos(pi/32)
+  const float K1_978353 = 1.978353f; // 2cos(3pi/64)
   const float K1_961571 = 1.9615705f; // 2cos(pi/16)
-  const float K1_940063 = 1.94006252f; // 2cos(5pi/64)
-  const float K1_913881 = 1.91388071f; // 2cos(3pi/32)
-  const float K1_883088 = 1.88308811f; // 2cos(7pi/64)
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_807979 = 1.80797863f; // 2cos(9pi/64)
-  const float K1_763843 = 1.76384258f; // 2cos(5pi/32)
+  const float K1_940063 = 1.9400625f; // 2cos(5pi/64)
+  const float K1_913881 = 1.9138807f; // 2cos(3pi/32)
+  const float K1_883088 = 1.8830881f; // 2cos(7pi/64)
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_807979 = 1.8079786f; // 2cos(9pi/64)
+  const float K1_763843 = 1.7638426f; // 2cos(5pi/32)
   const float K1_715457 = 1.7154572f; // 2cos(11pi/64)
-  const float K1_662939 = 1.66293919f; // 2cos(3pi/16)
-  const float K1_606415 = 1.60641503f; // 2cos(13pi/64)
-  const float K1_546021 = 1.54602087f; // 2cos(7pi/32)
-  const float K1_481902 = 1.48190224f; // 2cos(15pi/64)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K1_343118 = 1.34311795f; // 2cos(17pi/64)
-  const float K1_268787 = 1.26878655f; // 2cos(9pi/32)
-  const float K1_191399 = 1.19139862f; // 2cos(19pi/64)
-  const float K1_11114 = 1.11114049f; // 2cos(5pi/16)
-  const float K1_028205 = 1.02820551f; // 2cos(21pi/64)
-  const float K0_9427935 = 0.942793489f; // 2cos(11pi/32)
-  const float K0_8551102 = 0.855110168f; // 2cos(23pi/64)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_6737797 = 0.673779726f; // 2cos(25pi/64)
-  const float K0_5805694 = 0.580569327f; // 2cos(13pi/32)
-  const float K0_4859604 = 0.485960364f; // 2cos(27pi/64)
-  const float K0_3901806 = 0.390180647f; // 2cos(7pi/16)
-  const float K0_2934609 = 0.293460935f; // 2cos(29pi/64)
-  const float K0_1960343 = 0.196034282f; // 2cos(15pi/32)
-  const float K0_09813535 = 0.0981353521f; // 2cos(31pi/64)
-  const float K0_03124059 = 0.0312405881f; // cos(pi/128)/32
-  const float K0_03121236 = 0.0312123578f; // cos(pi/64)/32
+  const float K1_662939 = 1.6629392f; // 2cos(3pi/16)
+  const float K1_606415 = 1.606415f; // 2cos(13pi/64)
+  const float K1_546021 = 1.5460209f; // 2cos(7pi/32)
+  const float K1_481902 = 1.4819022f; // 2cos(15pi/64)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K1_343118 = 1.343118f; // 2cos(17pi/64)
+  const float K1_268787 = 1.2687865f; // 2cos(9pi/32)
+  const float K1_191399 = 1.1913986f; // 2cos(19pi/64)
+  const float K1_11114 = 1.1111405f; // 2cos(5pi/16)
+  const float K1_028205 = 1.0282055f; // 2cos(21pi/64)
+  const float K0_9427935 = 0.94279349f; // 2cos(11pi/32)
+  const float K0_8551102 = 0.85511017f; // 2cos(23pi/64)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_6737797 = 0.67377973f; // 2cos(25pi/64)
+  const float K0_5805694 = 0.58056933f; // 2cos(13pi/32)
+  const float K0_4859604 = 0.48596036f; // 2cos(27pi/64)
+  const float K0_3901806 = 0.39018065f; // 2cos(7pi/16)
+  const float K0_2934609 = 0.29346094f; // 2cos(29pi/64)
+  const float K0_1960343 = 0.19603428f; // 2cos(15pi/32)
+  const float K0_09813535 = 0.098135352f; // 2cos(31pi/64)
+  const float K0_03124059 = 0.031240588f; // cos(pi/128)/32
+  const float K0_03121236 = 0.031212358f; // cos(pi/64)/32
   const float K0_03116533 = 0.031165326f; // cos(3pi/128)/32
-  const float K0_03109952 = 0.0310995225f; // cos(pi/32)/32
-  const float K0_03101499 = 0.0310149863f; // cos(5pi/128)/32
+  const float K0_03109952 = 0.031099522f; // cos(pi/32)/32
+  const float K0_03101499 = 0.031014986f; // cos(5pi/128)/32
   const float K0_03091177 = 0.030911766f; // cos(3pi/64)/32
-  const float K0_03078993 = 0.0307899266f; // cos(7pi/128)/32
-  const float K0_03064954 = 0.0306495391f; // cos(pi/16)/32
-  const float K0_03049069 = 0.0304906908f; // cos(9pi/128)/32
-  const float K0_03031348 = 0.0303134769f; // cos(5pi/64)/32
-  const float K0_030118 = 0.0301180016f; // cos(11pi/128)/32
+  const float K0_03078993 = 0.030789927f; // cos(7pi/128)/32
+  const float K0_03064954 = 0.030649539f; // cos(pi/16)/32
+  const float K0_03049069 = 0.030490691f; // cos(9pi/128)/32
+  const float K0_03031348 = 0.030313477f; // cos(5pi/64)/32
+  const float K0_030118 = 0.030118002f; // cos(11pi/128)/32
   const float K0_02990439 = 0.029904386f; // cos(3pi/32)/32
-  const float K0_02967276 = 0.0296727549f; // cos(13pi/128)/32
-  const float K0_02942325 = 0.0294232517f; // cos(7pi/64)/32
-  const float K0_02915602 = 0.0291560255f; // cos(15pi/128)/32
-  const float K0_02887124 = 0.0288712345f; // cos(pi/8)/32
-  const float K0_02856905 = 0.0285690557f; // cos(17pi/128)/32
-  const float K0_02824967 = 0.0282496661f; // cos(9pi/64)/32
-  const float K0_02791326 = 0.0279132593f; // cos(19pi/128)/32
-  const float K0_02756004 = 0.0275600404f; // cos(5pi/32)/32
-  const float K0_02719022 = 0.0271902177f; // cos(21pi/128)/32
-  const float K0_02680402 = 0.0268040188f; // cos(11pi/64)/32
-  const float K0_02640167 = 0.0264016744f; // cos(23pi/128)/32
-  const float K0_02598343 = 0.0259834249f; // cos(3pi/16)/32
-  const float K0_02554953 = 0.0255495254f; // cos(25pi/128)/32
-  const float K0_02510024 = 0.0251002349f; // cos(13pi/64)/32
-  const float K0_02463583 = 0.0246358253f; // cos(27pi/128)/32
+  const float K0_02967276 = 0.029672755f; // cos(13pi/128)/32
+  const float K0_02942325 = 0.029423252f; // cos(7pi/64)/32
+  const float K0_02915602 = 0.029156025f; // cos(15pi/128)/32
+  const float K0_02887124 = 0.028871235f; // cos(pi/8)/32
+  const float K0_02856905 = 0.028569056f; // cos(17pi/128)/32
+  const float K0_02824967 = 0.028249666f; // cos(9pi/64)/32
+  const float K0_02791326 = 0.027913259f; // cos(19pi/128)/32
+  const float K0_02756004 = 0.02756004f; // cos(5pi/32)/32
+  const float K0_02719022 = 0.027190218f; // cos(21pi/128)/32
+  const float K0_02680402 = 0.026804019f; // cos(11pi/64)/32
+  const float K0_02640167 = 0.026401674f; // cos(23pi/128)/32
+  const float K0_02598343 = 0.025983425f; // cos(3pi/16)/32
+  const float K0_02554953 = 0.025549525f; // cos(25pi/128)/32
+  const float K0_02510024 = 0.025100235f; // cos(13pi/64)/32
+  const float K0_02463583 = 0.024635825f; // cos(27pi/128)/32
   const float K0_02415658 = 0.024156576f; // cos(7pi/32)/32
-  const float K0_02366278 = 0.0236627758f; // cos(29pi/128)/32
-  const float K0_02315472 = 0.0231547225f; // cos(15pi/64)/32
-  const float K0_02263272 = 0.0226327218f; // cos(31pi/128)/32
-  const float K0_02209709 = 0.0220970865f; // sqrt(2)/64
-  const float K0_02154814 = 0.0215481427f; // cos(33pi/128)/32
+  const float K0_02366278 = 0.023662776f; // cos(29pi/128)/32
+  const float K0_02315472 = 0.023154723f; // cos(15pi/64)/32
+  const float K0_02263272 = 0.022632722f; // cos(31pi/128)/32
+  const float K0_02209709 = 0.022097087f; // sqrt(2)/64
+  const float K0_02154814 = 0.021548143f; // cos(33pi/128)/32
   const float K0_02098622 = 0.020986218f; // cos(17pi/64)/32
-  const float K0_02041165 = 0.0204116516f; // cos(35pi/128)/32
-  const float K0_01982479 = 0.0198247898f; // cos(9pi/32)/32
-  const float K0_01922599 = 0.0192259867f; // cos(37pi/128)/32
-  const float K0_0186156 = 0.0186156034f; // cos(19pi/64)/32
-  const float K0_01799401 = 0.0179940052f; // cos(39pi/128)/32
-  const float K0_01736157 = 0.0173615701f; // cos(5pi/16)/32
-  const float K0_01671868 = 0.0167186763f; // cos(41pi/128)/32
-  const float K0_01606571 = 0.0160657112f; // cos(21pi/64)/32
+  const float K0_02041165 = 0.020411652f; // cos(35pi/128)/32
+  const float K0_01982479 = 0.01982479f; // cos(9pi/32)/32
+  const float K0_01922599 = 0.019225987f; // cos(37pi/128)/32
+  const float K0_0186156 = 0.018615603f; // cos(19pi/64)/32
+  const float K0_01799401 = 0.017994005f; // cos(39pi/128)/32
+  const float K0_01736157 = 0.01736157f; // cos(5pi/16)/32
+  const float K0_01671868 = 0.016718676f; // cos(41pi/128)/32
+  const float K0_01606571 = 0.016065711f; // cos(21pi/64)/32
   const float K0_015625 = 0.015625f; // 1/64
-  const float K0_01540307 = 0.0154030686f; // cos(43pi/128)/32
-  const float K0_01473115 = 0.0147311483f; // cos(11pi/32)/32
-  const float K0_01405035 = 0.0140503542f; // cos(45pi/128)/32
-  const float K0_0133611 = 0.0133610964f; // cos(23pi/64)/32
+  const float K0_01540307 = 0.015403069f; // cos(43pi/128)/32
+  const float K0_01473115 = 0.014731148f; // cos(11pi/32)/32
+  const float K0_01405035 = 0.014050354f; // cos(45pi/128)/32
+  const float K0_0133611 = 0.013361096f; // cos(23pi/64)/32
   const float K0_01266379 = 0.012663791f; // cos(47pi/128)/32
-  const float K0_01195886 = 0.0119588571f; // cos(3pi/8)/32
-  const float K0_01124672 = 0.0112467203f; // cos(49pi/128)/32
-  const float K0_01052781 = 0.0105278082f; // cos(25pi/64)/32
-  const float K0_009802554 = 0.00980255473f; // cos(51pi/128)/32
-  const float K0_009071396 = 0.00907139573f; // cos(13pi/32)/32
-  const float K0_008334774 = 0.00833477359f; // cos(53pi/128)/32
-  const float K0_007593131 = 0.00759313069f; // cos(27pi/64)/32
+  const float K0_01195886 = 0.011958857f; // cos(3pi/8)/32
+  const float K0_01124672 = 0.01124672f; // cos(49pi/128)/32
+  const float K0_01052781 = 0.010527808f; // cos(25pi/64)/32
+  const float K0_009802554 = 0.0098025547f; // cos(51pi/128)/32
+  const float K0_009071396 = 0.0090713957f; // cos(13pi/32)/32
+  const float K0_008334774 = 0.0083347736f; // cos(53pi/128)/32
+  const float K0_007593131 = 0.0075931307f; // cos(27pi/64)/32
   const float K0_006846914 = 0.0068469136f; // cos(55pi/128)/32
-  const float K0_006096573 = 0.00609657262f; // cos(7pi/16)/32
-  const float K0_005342559 = 0.00534255896f; // cos(57pi/128)/32
-  const float K0_004585327 = 0.00458532711f; // cos(29pi/64)/32
-  const float K0_003825334 = 0.00382533367f; // cos(59pi/128)/32
-  const float K0_003063036 = 0.00306303566f; // cos(15pi/32)/32
-  const float K0_002298893 = 0.00229889271f; // cos(61pi/128)/32
-  const float K0_001533365 = 0.00153336488f; // cos(31pi/64)/32
-  const float K0_0007669134 = 0.000766913407f; // cos(63pi/128)/32
+  const float K0_006096573 = 0.0060965726f; // cos(7pi/16)/32
+  const float K0_005342559 = 0.005342559f; // cos(57pi/128)/32
+  const float K0_004585327 = 0.0045853271f; // cos(29pi/64)/32
+  const float K0_003825334 = 0.0038253337f; // cos(59pi/128)/32
+  const float K0_003063036 = 0.0030630357f; // cos(15pi/32)/32
+  const float K0_002298893 = 0.0022988927f; // cos(61pi/128)/32
+  const float K0_001533365 = 0.0015333649f; // cos(31pi/64)/32
+  const float K0_0007669134 = 0.00076691341f; // cos(63pi/128)/32
   const float x63 = in[63 * in_stride];
   const float t0 = K0_0007669134 * x63;
   const float x1 = in[in_stride];
@@ -979,203 +980,202 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 // A sub-problem in each lane.
 
 DCTGEN_TABLE float idct2_64_w0[8] = {
-  0.00609657262f, 0.00534255896f, 0.00458532711f, 0.00382533367f, 0.00306303566f, 0.00229889271f,
-  0.00153336488f, 0.000766913407f,
+  0.0060965726f, 0.005342559f, 0.0045853271f, 0.0038253337f, 0.0030630357f, 0.0022988927f,
+  0.0015333649f, 0.00076691341f,
 };
 DCTGEN_TABLE float idct2_64_w1[8] = {
-  0.0119588571f, 0.0112467203f, 0.0105278082f, 0.00980255473f, 0.00907139573f, 0.00833477359f,
-  0.00759313069f, 0.0068469136f,
+  0.011958857f, 0.01124672f, 0.010527808f, 0.0098025547f, 0.0090713957f, 0.0083347736f,
+  0.0075931307f, 0.0068469136f,
 };
 DCTGEN_TABLE float idct2_64_w2[8] = {
-  0.0220970865f, 0.0215481427f, 0.020986218f, 0.0204116516f, 0.0198247898f, 0.0192259867f,
-  0.0186156034f, 0.0179940052f,
+  0.022097087f, 0.021548143f, 0.020986218f, 0.020411652f, 0.01982479f, 0.019225987f, 0.018615603f,
+  0.017994005f,
 };
 DCTGEN_TABLE float idct2_64_w3[8] = {
-  0.0173615701f, 0.0167186763f, 0.0160657112f, 0.0154030686f, 0.0147311483f, 0.0140503542f,
-  0.0133610964f, 0.012663791f,
+  0.01736157f, 0.016718676f, 0.016065711f, 0.015403069f, 0.014731148f, 0.014050354f, 0.013361096f,
+  0.012663791f,
 };
 DCTGEN_TABLE float idct2_64_w4[8] = {
-  0.0259834249f, 0.0255495254f, 0.0251002349f, 0.0246358253f, 0.024156576f, 0.0236627758f,
-  0.0231547225f, 0.0226327218f,
+  0.025983425f, 0.025549525f, 0.025100235f, 0.024635825f, 0.024156576f, 0.023662776f,
+  0.023154723f, 0.022632722f,
 };
 DCTGEN_TABLE float idct2_64_w5[8] = {
-  0.0288712345f, 0.0285690557f, 0.0282496661f, 0.0279132593f, 0.0275600404f, 0.0271902177f,
-  0.0268040188f, 0.0264016744f,
+  0.028871235f, 0.028569056f, 0.028249666f, 0.027913259f, 0.02756004f, 0.027190218f, 0.026804019f,
+  0.026401674f,
 };
 DCTGEN_TABLE float idct2_64_w6[8] = {
-  0.0306495391f, 0.0304906908f, 0.0303134769f, 0.0301180016f, 0.029904386f, 0.0296727549f,
-  0.0294232517f, 0.0291560255f,
+  0.030649539f, 0.030490691f, 0.030313477f, 0.030118002f, 0.029904386f, 0.029672755f,
+  0.029423252f, 0.029156025f,
 };
 DCTGEN_TABLE float idct2_64_w7[8] = {
-  0.015625f, 0.0312405881f, 0.0312123578f, 0.031165326f, 0.0310995225f, 0.0310149863f,
-  0.030911766f, 0.0307899266f,
+  0.015625f, 0.031240588f, 0.031212358f, 0.031165326f, 0.031099522f, 0.031014986f, 0.030911766f,
+  0.030789927f,
 };
 DCTGEN_TABLE float idct2_64_w8[8] = {
-  0.015625f, -0.0312405881f, -0.0312123578f, -0.031165326f, -0.0310995225f, -0.0310149863f,
-  -0.030911766f, -0.0307899266f,
+  0.015625f, -0.031240588f, -0.031212358f, -0.031165326f, -0.031099522f, -0.031014986f,
+  -0.030911766f, -0.030789927f,
 };
 DCTGEN_TABLE float idct2_64_w9[8] = {
-  0.0f, 1.9975909f, 1.99036944f, 1.97835302f, 1.9615705f, 1.94006252f, 1.91388071f, 1.88308811f,
+  0.0f, 1.9975909f, 1.9903694f, 1.978353f, 1.9615705f, 1.9400625f, 1.9138807f, 1.8830881f,
 };
 DCTGEN_TABLE float idct2_64_w10[8] = {
-  1.41421354f, 0.0981353521f, 0.196034282f, 0.293460935f, 0.390180647f, 0.485960364f,
-  0.580569327f, 0.673779726f,
+  1.4142135f, 0.098135352f, 0.19603428f, 0.29346094f, 0.39018065f, 0.48596036f, 0.58056933f,
+  0.67377973f,
 };
 DCTGEN_TABLE float idct2_64_w11[8] = {
-  0.765366852f, 1.34311795f, 1.26878655f, 1.19139862f, 1.11114049f, 1.02820551f, 0.942793489f,
-  0.855110168f,
+  0.76536685f, 1.343118f, 1.2687865f, 1.1913986f, 1.1111405f, 1.0282055f, 0.94279349f,
+  0.85511017f,
 };
 DCTGEN_TABLE float idct2_64_w12[8] = {
-  1.84775901f, 1.48190224f, 1.54602087f, 1.60641503f, 1.66293919f, 1.7154572f, 1.76384258f,
-  1.80797863f,
+  1.847759f, 1.4819022f, 1.5460209f, 1.606415f, 1.6629392f, 1.7154572f, 1.7638426f, 1.8079786f,
 };
 DCTGEN_TABLE float idct2_64_w13[8] = {
   1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
 };
 DCTGEN_TABLE float idct2_64_w14[8] = {
-  1.41421354f, 0.196034282f, 0.390180647f, 0.580569327f, 0.765366852f, 0.942793489f, 1.11114049f,
-  1.26878655f,
+  1.4142135f, 0.19603428f, 0.39018065f, 0.58056933f, 0.76536685f, 0.94279349f, 1.1111405f,
+  1.2687865f,
 };
 DCTGEN_TABLE float idct2_64_w15[8] = {
-  0.0f, 1.99036944f, 1.9615705f, 1.91388071f, 1.84775901f, 1.76384258f, 1.66293919f, 1.54602087f,
+  0.0f, 1.9903694f, 1.9615705f, 1.9138807f, 1.847759f, 1.7638426f, 1.6629392f, 1.5460209f,
 };
 DCTGEN_TABLE float idct2_64_w16[8] = {
-  0.0f, 1.9615705f, 1.84775901f, 1.66293919f, 1.41421354f, 1.11114049f, 0.765366852f,
-  0.390180647f,
+  0.0f, 1.9615705f, 1.847759f, 1.6629392f, 1.4142135f, 1.1111405f, 0.76536685f, 0.39018065f,
 };
 
 DCTGEN_INLINE void idct2_64_vector(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t0 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w0) * x7;
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t1 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w1) * x6;
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 t2 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w2) * x4;
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(t0, t1, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(t1, t2, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(t2, t0, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 t6 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w3) * x5;
-  const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(t6, t6, 0, 7, 6, 5, 4, 3, 2, 1);
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t8 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w4) * x3;
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t9 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w5) * x2;
-  const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(t8, t9, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(t9, t8, 0, 9, 10, 11, 12, 13, 14, 15);
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 t12 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w6) * x1;
-  const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t12, t12, 0, 7, 6, 5, 4, 3, 2, 1);
-  const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t5, t5, 0, 7, 6, 5, 4, 3, 2, 1);
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 t15 = -t14 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w7) * x0;
-  const dctgen_f32x8 t16 = -t14 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w8) * x0;
-  const dctgen_f32x8 t17 = t14 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w7) * x0;
-  const dctgen_f32x8 t18 = t16 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w9) * t15;
-  const dctgen_f32x8 t19 = DCTGEN_SHUFFLE(t11, t11, 0, 7, 6, 5, 4, 3, 2, 1);
-  const dctgen_f32x8 t20 = t4 + t19;
-  const dctgen_f32x8 t21 = t19 - t4;
-  const dctgen_f32x8 t22 = -t20 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w10) * t21;
-  const dctgen_f32x8 t23 = t7 + t10;
-  const dctgen_f32x8 t24 = t10 - t7;
-  const dctgen_f32x8 t25 = t3 + t13;
-  const dctgen_f32x8 t26 = t13 - t3;
-  const dctgen_f32x8 t27 = -t23 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w11) * t24;
-  const dctgen_f32x8 t28 = -t25 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w12) * t26;
-  const dctgen_f32x8 t29 = t25 - t23;
-  const dctgen_f32x8 t30 = t23 + t25;
-  const dctgen_f32x8 t31 = t17 - t20;
-  const dctgen_f32x8 t32 = -t20 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t17;
-  const dctgen_f32x8 t33 = t20 + t17;
-  const dctgen_f32x8 t34 = t27 + t28;
-  const dctgen_f32x8 t35 = t28 - t27;
-  const dctgen_f32x8 t36 = t18 - t22;
-  const dctgen_f32x8 t37 = -t22 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t18;
-  const dctgen_f32x8 t38 = t22 + t18;
-  const dctgen_f32x8 t39 = -t34 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w14) * t29;
-  const dctgen_f32x8 t40 = t38 - t34;
-  const dctgen_f32x8 t41 = -t34 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t38;
-  const dctgen_f32x8 t42 = -t30 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w14) * t35;
-  const dctgen_f32x8 t43 = t33 - t30;
-  const dctgen_f32x8 t44 = -t30 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t33;
-  const dctgen_f32x8 t45 = t32 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w15) * t36;
-  const dctgen_f32x8 t46 = t37 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w15) * t31;
-  const dctgen_f32x8 t47 = t45 - t42;
-  const dctgen_f32x8 t48 = -t42 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t45;
-  const dctgen_f32x8 t49 = t42 + t45;
-  const dctgen_f32x8 t50 = t30 + t33;
-  const dctgen_f32x8 t51 = t46 - t39;
-  const dctgen_f32x8 t52 = -t39 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t46;
-  const dctgen_f32x8 t53 = t39 + t46;
-  const dctgen_f32x8 t54 = t34 + t38;
-  const dctgen_f32x8 t55 = t44 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t47;
-  const dctgen_f32x8 t56 = t52 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t40;
-  const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t56, t55, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t56, t55, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t59 = t41 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t51;
-  const dctgen_f32x8 t60 = t48 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t43;
-  const dctgen_f32x8 t61 = DCTGEN_SHUFFLE(t60, t59, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t62 = DCTGEN_SHUFFLE(t60, t59, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t63 = DCTGEN_SHUFFLE(t50, t53, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t64 = DCTGEN_SHUFFLE(t50, t53, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t65 = DCTGEN_SHUFFLE(t54, t49, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t66 = DCTGEN_SHUFFLE(t54, t49, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t67 = DCTGEN_SHUFFLE(t63, t65, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t68 = DCTGEN_SHUFFLE(t61, t57, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t69 = DCTGEN_SHUFFLE(t63, t65, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t70 = DCTGEN_SHUFFLE(t61, t57, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t71 = DCTGEN_SHUFFLE(t67, t68, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t72 = DCTGEN_SHUFFLE(t67, t68, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t73 = DCTGEN_SHUFFLE(t64, t66, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t74 = DCTGEN_SHUFFLE(t64, t66, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t75 = DCTGEN_SHUFFLE(t62, t58, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t76 = DCTGEN_SHUFFLE(t62, t58, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t77 = DCTGEN_SHUFFLE(t73, t75, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t78 = DCTGEN_SHUFFLE(t73, t75, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t79 = DCTGEN_SHUFFLE(t74, t76, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t80 = DCTGEN_SHUFFLE(t74, t76, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t81 = DCTGEN_SHUFFLE(t69, t70, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t82 = DCTGEN_SHUFFLE(t69, t70, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t83 = t81 - t82;
-  const dctgen_f32x8 t84 = t82 + t81;
-  const dctgen_f32x8 t85 = t79 - t72;
-  const dctgen_f32x8 t86 = t72 + t79;
-  const dctgen_f32x8 t87 = K0_7653669 * t85;
-  const dctgen_f32x8 t88 = DCTGEN_SHUFFLE(t87, t87, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 t89 = t71 - t80;
-  const dctgen_f32x8 t90 = t80 + t71;
-  const dctgen_f32x8 t91 = K1_847759 * t89;
-  const dctgen_f32x8 t92 = DCTGEN_SHUFFLE(t91, t91, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 t93 = t77 - t78;
-  const dctgen_f32x8 t94 = t78 + t77;
-  const dctgen_f32x8 t95 = K1_414214 * t93;
-  const dctgen_f32x8 t96 = t88 - t86;
-  const dctgen_f32x8 t97 = t92 - t90;
-  const dctgen_f32x8 t98 = t90 - t86;
-  const dctgen_f32x8 t99 = t86 + t90;
-  const dctgen_f32x8 t100 = t97 - t96;
-  const dctgen_f32x8 t101 = t96 + t97;
-  const dctgen_f32x8 t102 = DCTGEN_SHUFFLE(t95, t95, 7, 6, 5, 4, 3, 2, 1, 0);
-  const dctgen_f32x8 t103 = t102 - t94;
-  const dctgen_f32x8 t104 = t84 - t94;
-  const dctgen_f32x8 t105 = t94 + t84;
-  const dctgen_f32x8 t106 = -t99 + K1_414214 * t100;
-  const dctgen_f32x8 t107 = t105 - t99;
-  const dctgen_f32x8 t108 = t106 + t104;
+  typedef dctgen_f32x8 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t0 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w0) * x7;
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t1 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w1) * x6;
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec t2 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w2) * x4;
+  const vec t3 = DCTGEN_SHUFFLE(t0, t1, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t4 = DCTGEN_SHUFFLE(t1, t2, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t5 = DCTGEN_SHUFFLE(t2, t0, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec t6 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w3) * x5;
+  const vec t7 = DCTGEN_SHUFFLE(t6, t6, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t8 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w4) * x3;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t9 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w5) * x2;
+  const vec t10 = DCTGEN_SHUFFLE(t8, t9, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec t11 = DCTGEN_SHUFFLE(t9, t8, 0, 9, 10, 11, 12, 13, 14, 15);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec t12 = DCTGEN_LOAD(dctgen_f32x8, idct2_64_w6) * x1;
+  const vec t13 = DCTGEN_SHUFFLE(t12, t12, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec t14 = DCTGEN_SHUFFLE(t5, t5, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec t15 = -t14 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w7) * x0;
+  const vec t16 = -t14 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w8) * x0;
+  const vec t17 = t14 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w7) * x0;
+  const vec t18 = t16 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w9) * t15;
+  const vec t19 = DCTGEN_SHUFFLE(t11, t11, 0, 7, 6, 5, 4, 3, 2, 1);
+  const vec t20 = t4 + t19;
+  const vec t21 = t19 - t4;
+  const vec t22 = -t20 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w10) * t21;
+  const vec t23 = t7 + t10;
+  const vec t24 = t10 - t7;
+  const vec t25 = t3 + t13;
+  const vec t26 = t13 - t3;
+  const vec t27 = -t23 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w11) * t24;
+  const vec t28 = -t25 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w12) * t26;
+  const vec t29 = t25 - t23;
+  const vec t30 = t23 + t25;
+  const vec t31 = t17 - t20;
+  const vec t32 = -t20 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t17;
+  const vec t33 = t20 + t17;
+  const vec t34 = t27 + t28;
+  const vec t35 = t28 - t27;
+  const vec t36 = t18 - t22;
+  const vec t37 = -t22 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t18;
+  const vec t38 = t22 + t18;
+  const vec t39 = -t34 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w14) * t29;
+  const vec t40 = t38 - t34;
+  const vec t41 = -t34 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t38;
+  const vec t42 = -t30 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w14) * t35;
+  const vec t43 = t33 - t30;
+  const vec t44 = -t30 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t33;
+  const vec t45 = t32 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w15) * t36;
+  const vec t46 = t37 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w15) * t31;
+  const vec t47 = t45 - t42;
+  const vec t48 = -t42 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t45;
+  const vec t49 = t42 + t45;
+  const vec t50 = t30 + t33;
+  const vec t51 = t46 - t39;
+  const vec t52 = -t39 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w13) * t46;
+  const vec t53 = t39 + t46;
+  const vec t54 = t34 + t38;
+  const vec t55 = t44 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t47;
+  const vec t56 = t52 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t40;
+  const vec t57 = DCTGEN_SHUFFLE(t56, t55, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t58 = DCTGEN_SHUFFLE(t56, t55, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t59 = t41 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t51;
+  const vec t60 = t48 + DCTGEN_LOAD(dctgen_f32x8, idct2_64_w16) * t43;
+  const vec t61 = DCTGEN_SHUFFLE(t60, t59, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t62 = DCTGEN_SHUFFLE(t60, t59, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t63 = DCTGEN_SHUFFLE(t50, t53, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t64 = DCTGEN_SHUFFLE(t50, t53, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t65 = DCTGEN_SHUFFLE(t54, t49, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t66 = DCTGEN_SHUFFLE(t54, t49, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t67 = DCTGEN_SHUFFLE(t63, t65, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t68 = DCTGEN_SHUFFLE(t61, t57, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t69 = DCTGEN_SHUFFLE(t63, t65, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t70 = DCTGEN_SHUFFLE(t61, t57, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t71 = DCTGEN_SHUFFLE(t67, t68, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t72 = DCTGEN_SHUFFLE(t67, t68, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t73 = DCTGEN_SHUFFLE(t64, t66, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t74 = DCTGEN_SHUFFLE(t64, t66, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t75 = DCTGEN_SHUFFLE(t62, t58, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t76 = DCTGEN_SHUFFLE(t62, t58, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t77 = DCTGEN_SHUFFLE(t73, t75, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t78 = DCTGEN_SHUFFLE(t73, t75, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t79 = DCTGEN_SHUFFLE(t74, t76, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t80 = DCTGEN_SHUFFLE(t74, t76, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t81 = DCTGEN_SHUFFLE(t69, t70, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t82 = DCTGEN_SHUFFLE(t69, t70, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t83 = t81 - t82;
+  const vec t84 = t82 + t81;
+  const vec t85 = t79 - t72;
+  const vec t86 = t72 + t79;
+  const vec t87 = K0_7653669 * t85;
+  const vec t88 = DCTGEN_SHUFFLE(t87, t87, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t89 = t71 - t80;
+  const vec t90 = t80 + t71;
+  const vec t91 = K1_847759 * t89;
+  const vec t92 = DCTGEN_SHUFFLE(t91, t91, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t93 = t77 - t78;
+  const vec t94 = t78 + t77;
+  const vec t95 = K1_414214 * t93;
+  const vec t96 = t88 - t86;
+  const vec t97 = t92 - t90;
+  const vec t98 = t90 - t86;
+  const vec t99 = t86 + t90;
+  const vec t100 = t97 - t96;
+  const vec t101 = t96 + t97;
+  const vec t102 = DCTGEN_SHUFFLE(t95, t95, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t103 = t102 - t94;
+  const vec t104 = t84 - t94;
+  const vec t105 = t94 + t84;
+  const vec t106 = -t99 + K1_414214 * t100;
+  const vec t107 = t105 - t99;
+  const vec t108 = t106 + t104;
   DCTGEN_STORE(dctgen_f32x8, out + 32, t104 - t106);
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t108, t108, 7, 6, 5, 4, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x8, out + 56, DCTGEN_SHUFFLE(t107, t107, 7, 6, 5, 4, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x8, out, t99 + t105);
-  const dctgen_f32x8 t109 = -t101 + K1_414214 * t98;
-  const dctgen_f32x8 t110 = t83 - t103;
-  const dctgen_f32x8 t111 = t103 + t83;
-  const dctgen_f32x8 t112 = t110 - t109;
+  const vec t109 = -t101 + K1_414214 * t98;
+  const vec t110 = t83 - t103;
+  const vec t111 = t103 + t83;
+  const vec t112 = t110 - t109;
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t112, t112, 7, 6, 5, 4, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x8, out + 16, t109 + t110);
-  const dctgen_f32x8 t113 = t101 + t111;
+  const vec t113 = t101 + t111;
   DCTGEN_STORE(dctgen_f32x8, out + 48, t111 - t101);
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t113, t113, 7, 6, 5, 4, 3, 2, 1, 0));
 }
@@ -1184,340 +1184,341 @@ DCTGEN_INLINE void idct2_64_vector(const float *in, float *out) {
 // A sub-problem in each lane.
 
 DCTGEN_TABLE float idct2_64_w17[4] = {
-  0.00306303566f, 0.00229889271f, 0.00153336488f, 0.000766913407f,
+  0.0030630357f, 0.0022988927f, 0.0015333649f, 0.00076691341f,
 };
 DCTGEN_TABLE float idct2_64_w18[4] = {
-  0.00609657262f, 0.00534255896f, 0.00458532711f, 0.00382533367f,
+  0.0060965726f, 0.005342559f, 0.0045853271f, 0.0038253337f,
 };
 DCTGEN_TABLE float idct2_64_w19[4] = {
-  0.0220970865f, 0.0215481427f, 0.020986218f, 0.0204116516f,
+  0.022097087f, 0.021548143f, 0.020986218f, 0.020411652f,
 };
 DCTGEN_TABLE float idct2_64_w20[4] = {
-  0.0119588571f, 0.0112467203f, 0.0105278082f, 0.00980255473f,
+  0.011958857f, 0.01124672f, 0.010527808f, 0.0098025547f,
 };
 DCTGEN_TABLE float idct2_64_w21[4] = {
-  0.00907139573f, 0.00833477359f, 0.00759313069f, 0.0068469136f,
+  0.0090713957f, 0.0083347736f, 0.0075931307f, 0.0068469136f,
 };
 DCTGEN_TABLE float idct2_64_w22[4] = {
-  0.0147311483f, 0.0140503542f, 0.0133610964f, 0.012663791f,
+  0.014731148f, 0.014050354f, 0.013361096f, 0.012663791f,
 };
 DCTGEN_TABLE float idct2_64_w23[4] = {
-  0.0173615701f, 0.0167186763f, 0.0160657112f, 0.0154030686f,
+  0.01736157f, 0.016718676f, 0.016065711f, 0.015403069f,
 };
 DCTGEN_TABLE float idct2_64_w24[4] = {
-  0.0198247898f, 0.0192259867f, 0.0186156034f, 0.0179940052f,
+  0.01982479f, 0.019225987f, 0.018615603f, 0.017994005f,
 };
 DCTGEN_TABLE float idct2_64_w25[4] = {
-  0.024156576f, 0.0236627758f, 0.0231547225f, 0.0226327218f,
+  0.024156576f, 0.023662776f, 0.023154723f, 0.022632722f,
 };
 DCTGEN_TABLE float idct2_64_w26[4] = {
-  0.0259834249f, 0.0255495254f, 0.0251002349f, 0.0246358253f,
+  0.025983425f, 0.025549525f, 0.025100235f, 0.024635825f,
 };
 DCTGEN_TABLE float idct2_64_w27[4] = {
-  0.0288712345f, 0.0285690557f, 0.0282496661f, 0.0279132593f,
+  0.028871235f, 0.028569056f, 0.028249666f, 0.027913259f,
 };
 DCTGEN_TABLE float idct2_64_w28[4] = {
-  0.0275600404f, 0.0271902177f, 0.0268040188f, 0.0264016744f,
+  0.02756004f, 0.027190218f, 0.026804019f, 0.026401674f,
 };
 DCTGEN_TABLE float idct2_64_w29[4] = {
-  0.029904386f, 0.0296727549f, 0.0294232517f, 0.0291560255f,
+  0.029904386f, 0.029672755f, 0.029423252f, 0.029156025f,
 };
 DCTGEN_TABLE float idct2_64_w30[4] = {
-  0.0306495391f, 0.0304906908f, 0.0303134769f, 0.0301180016f,
+  0.030649539f, 0.030490691f, 0.030313477f, 0.030118002f,
 };
 DCTGEN_TABLE float idct2_64_w31[4] = {
-  0.0310995225f, 0.0310149863f, 0.030911766f, 0.0307899266f,
+  0.031099522f, 0.031014986f, 0.030911766f, 0.030789927f,
 };
 DCTGEN_TABLE float idct2_64_w32[4] = {
-  0.015625f, 0.0312405881f, 0.0312123578f, 0.031165326f,
+  0.015625f, 0.031240588f, 0.031212358f, 0.031165326f,
 };
 DCTGEN_TABLE float idct2_64_w33[4] = {
-  0.015625f, -0.0312405881f, -0.0312123578f, -0.031165326f,
+  0.015625f, -0.031240588f, -0.031212358f, -0.031165326f,
 };
 DCTGEN_TABLE float idct2_64_w34[4] = {
-  1.11114049f, 0.855110168f, 0.942793489f, 1.02820551f,
+  1.1111405f, 0.85511017f, 0.94279349f, 1.0282055f,
 };
 DCTGEN_TABLE float idct2_64_w35[4] = {
-  1.66293919f, 1.80797863f, 1.76384258f, 1.7154572f,
+  1.6629392f, 1.8079786f, 1.7638426f, 1.7154572f,
 };
 DCTGEN_TABLE float idct2_64_w36[4] = {
-  0.390180647f, 0.673779726f, 0.580569327f, 0.485960364f,
+  0.39018065f, 0.67377973f, 0.58056933f, 0.48596036f,
 };
 DCTGEN_TABLE float idct2_64_w37[4] = {
-  1.9615705f, 1.88308811f, 1.91388071f, 1.94006252f,
+  1.9615705f, 1.8830881f, 1.9138807f, 1.9400625f,
 };
 DCTGEN_TABLE float idct2_64_w38[4] = {
-  0.765366852f, 1.26878655f, 1.11114049f, 0.942793489f,
+  0.76536685f, 1.2687865f, 1.1111405f, 0.94279349f,
 };
 DCTGEN_TABLE float idct2_64_w39[4] = {
-  1.84775901f, 1.54602087f, 1.66293919f, 1.76384258f,
+  1.847759f, 1.5460209f, 1.6629392f, 1.7638426f,
 };
 DCTGEN_TABLE float idct2_64_w40[4] = {
-  0.765366852f, 1.34311795f, 1.26878655f, 1.19139862f,
+  0.76536685f, 1.343118f, 1.2687865f, 1.1913986f,
 };
 DCTGEN_TABLE float idct2_64_w41[4] = {
-  1.84775901f, 1.48190224f, 1.54602087f, 1.60641503f,
+  1.847759f, 1.4819022f, 1.5460209f, 1.606415f,
 };
 DCTGEN_TABLE float idct2_64_w42[4] = {
-  1.41421354f, 0.0981353521f, 0.196034282f, 0.293460935f,
+  1.4142135f, 0.098135352f, 0.19603428f, 0.29346094f,
 };
 DCTGEN_TABLE float idct2_64_w43[4] = {
-  0.0f, 1.9975909f, 1.99036944f, 1.97835302f,
+  0.0f, 1.9975909f, 1.9903694f, 1.978353f,
 };
 DCTGEN_TABLE float idct2_64_w44[4] = {
   1.0f, -1.0f, -1.0f, -1.0f,
 };
 DCTGEN_TABLE float idct2_64_w45[4] = {
-  1.41421354f, 0.390180647f, 0.765366852f, 1.11114049f,
+  1.4142135f, 0.39018065f, 0.76536685f, 1.1111405f,
 };
 DCTGEN_TABLE float idct2_64_w46[4] = {
-  1.41421354f, 0.196034282f, 0.390180647f, 0.580569327f,
+  1.4142135f, 0.19603428f, 0.39018065f, 0.58056933f,
 };
 DCTGEN_TABLE float idct2_64_w47[4] = {
-  0.0f, 1.99036944f, 1.9615705f, 1.91388071f,
+  0.0f, 1.9903694f, 1.9615705f, 1.9138807f,
 };
 DCTGEN_TABLE float idct2_64_w48[4] = {
-  0.0f, 1.9615705f, 1.84775901f, 1.66293919f,
+  0.0f, 1.9615705f, 1.847759f, 1.6629392f,
 };
 DCTGEN_TABLE float idct2_64_w49[4] = {
-  0.0f, 1.84775901f, 1.41421354f, 0.765366852f,
+  0.0f, 1.847759f, 1.4142135f, 0.76536685f,
 };
 
 DCTGEN_INLINE void idct2_64_vector(const float *in, float *out) {
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const dctgen_f32x4 x15 = DCTGEN_LOAD(dctgen_f32x4, in + 60);
-  const dctgen_f32x4 t0 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w17) * x15;
-  const dctgen_f32x4 x14 = DCTGEN_LOAD(dctgen_f32x4, in + 56);
-  const dctgen_f32x4 t1 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w18) * x14;
-  const dctgen_f32x4 x8 = DCTGEN_LOAD(dctgen_f32x4, in + 32);
-  const dctgen_f32x4 t2 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w19) * x8;
-  const dctgen_f32x4 t3 = DCTGEN_SHUFFLE(t0, t1, 0, 5, 6, 7);
-  const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(t2, t0, 0, 5, 6, 7);
-  const dctgen_f32x4 x12 = DCTGEN_LOAD(dctgen_f32x4, in + 48);
-  const dctgen_f32x4 t5 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w20) * x12;
-  const dctgen_f32x4 x13 = DCTGEN_LOAD(dctgen_f32x4, in + 52);
-  const dctgen_f32x4 t6 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w21) * x13;
-  const dctgen_f32x4 t7 = DCTGEN_SHUFFLE(t6, t6, 0, 3, 2, 1);
-  const dctgen_f32x4 x11 = DCTGEN_LOAD(dctgen_f32x4, in + 44);
-  const dctgen_f32x4 t8 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w22) * x11;
-  const dctgen_f32x4 x10 = DCTGEN_LOAD(dctgen_f32x4, in + 40);
-  const dctgen_f32x4 t9 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w23) * x10;
-  const dctgen_f32x4 t10 = DCTGEN_SHUFFLE(t8, t9, 0, 5, 6, 7);
-  const dctgen_f32x4 t11 = DCTGEN_SHUFFLE(t9, t8, 0, 5, 6, 7);
-  const dctgen_f32x4 x9 = DCTGEN_LOAD(dctgen_f32x4, in + 36);
-  const dctgen_f32x4 t12 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w24) * x9;
-  const dctgen_f32x4 t13 = DCTGEN_SHUFFLE(t12, t12, 0, 3, 2, 1);
-  const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
-  const dctgen_f32x4 t14 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w25) * x7;
-  const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
-  const dctgen_f32x4 t15 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w26) * x6;
-  const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
-  const dctgen_f32x4 t16 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w27) * x4;
-  const dctgen_f32x4 t17 = DCTGEN_SHUFFLE(t14, t15, 0, 5, 6, 7);
-  const dctgen_f32x4 t18 = DCTGEN_SHUFFLE(t16, t14, 0, 5, 6, 7);
-  const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
-  const dctgen_f32x4 t19 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w28) * x5;
-  const dctgen_f32x4 t20 = DCTGEN_SHUFFLE(t19, t19, 0, 3, 2, 1);
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 t21 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w29) * x3;
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 t22 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w30) * x2;
-  const dctgen_f32x4 t23 = DCTGEN_SHUFFLE(t21, t22, 0, 5, 6, 7);
-  const dctgen_f32x4 t24 = DCTGEN_SHUFFLE(t22, t21, 0, 5, 6, 7);
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 t25 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w31) * x1;
-  const dctgen_f32x4 t26 = DCTGEN_SHUFFLE(t25, t25, 0, 3, 2, 1);
-  const dctgen_f32x4 t27 = DCTGEN_SHUFFLE(t1, t5, 0, 5, 6, 7);
-  const dctgen_f32x4 t28 = DCTGEN_SHUFFLE(t5, t2, 0, 5, 6, 7);
-  const dctgen_f32x4 t29 = DCTGEN_SHUFFLE(t18, t18, 0, 3, 2, 1);
-  const dctgen_f32x4 t30 = DCTGEN_SHUFFLE(t24, t24, 0, 3, 2, 1);
-  const dctgen_f32x4 t31 = t27 + t30;
-  const dctgen_f32x4 t32 = t30 - t27;
-  const dctgen_f32x4 t33 = t28 + t29;
-  const dctgen_f32x4 t34 = t29 - t28;
-  const dctgen_f32x4 t35 = DCTGEN_SHUFFLE(t4, t4, 0, 3, 2, 1);
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 t36 = -t35 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w32) * x0;
-  const dctgen_f32x4 t37 = -t35 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w33) * x0;
-  const dctgen_f32x4 t38 = DCTGEN_SHUFFLE(t11, t11, 0, 3, 2, 1);
-  const dctgen_f32x4 t39 = DCTGEN_SHUFFLE(t15, t16, 0, 5, 6, 7);
-  const dctgen_f32x4 t40 = t38 + t39;
-  const dctgen_f32x4 t41 = t39 - t38;
-  const dctgen_f32x4 t42 = t10 + t20;
-  const dctgen_f32x4 t43 = t20 - t10;
-  const dctgen_f32x4 t44 = -t42 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w34) * t43;
-  const dctgen_f32x4 t45 = t7 + t23;
-  const dctgen_f32x4 t46 = t23 - t7;
-  const dctgen_f32x4 t47 = -t45 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w35) * t46;
-  const dctgen_f32x4 t48 = t13 + t17;
-  const dctgen_f32x4 t49 = t17 - t13;
-  const dctgen_f32x4 t50 = -t48 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w36) * t49;
-  const dctgen_f32x4 t51 = t3 + t26;
-  const dctgen_f32x4 t52 = t26 - t3;
-  const dctgen_f32x4 t53 = -t51 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w37) * t52;
-  const dctgen_f32x4 t54 = t45 - t42;
-  const dctgen_f32x4 t55 = t42 + t45;
-  const dctgen_f32x4 t56 = t44 + t47;
-  const dctgen_f32x4 t57 = t47 - t44;
-  const dctgen_f32x4 t58 = -t56 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w38) * t54;
-  const dctgen_f32x4 t59 = -t55 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w38) * t57;
-  const dctgen_f32x4 t60 = t51 - t48;
-  const dctgen_f32x4 t61 = t48 + t51;
-  const dctgen_f32x4 t62 = t50 + t53;
-  const dctgen_f32x4 t63 = t53 - t50;
-  const dctgen_f32x4 t64 = -t62 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w39) * t60;
-  const dctgen_f32x4 t65 = -t61 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w39) * t63;
-  const dctgen_f32x4 t66 = -t40 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w40) * t41;
-  const dctgen_f32x4 t67 = -t31 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w41) * t32;
-  const dctgen_f32x4 t68 = t31 - t40;
-  const dctgen_f32x4 t69 = t40 + t31;
-  const dctgen_f32x4 t70 = t66 + t67;
-  const dctgen_f32x4 t71 = t67 - t66;
-  const dctgen_f32x4 t72 = t35 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w32) * x0;
-  const dctgen_f32x4 t73 = -t33 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w42) * t34;
-  const dctgen_f32x4 t74 = t37 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w43) * t36;
-  const dctgen_f32x4 t75 = t72 - t33;
-  const dctgen_f32x4 t76 = t33 + t72;
-  const dctgen_f32x4 t77 = -t33 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t72;
-  const dctgen_f32x4 t78 = t74 - t73;
-  const dctgen_f32x4 t79 = -t73 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t74;
-  const dctgen_f32x4 t80 = t62 - t56;
-  const dctgen_f32x4 t81 = t56 + t62;
-  const dctgen_f32x4 t82 = t58 + t64;
-  const dctgen_f32x4 t83 = t64 - t58;
-  const dctgen_f32x4 t84 = -t82 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t80;
-  const dctgen_f32x4 t85 = -t81 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t83;
-  const dctgen_f32x4 t86 = t55 + t61;
-  const dctgen_f32x4 t87 = t61 - t55;
-  const dctgen_f32x4 t88 = t69 + t76;
-  const dctgen_f32x4 t89 = -t69 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w46) * t71;
-  const dctgen_f32x4 t90 = t65 - t59;
-  const dctgen_f32x4 t91 = t59 + t65;
-  const dctgen_f32x4 t92 = t77 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w47) * t78;
-  const dctgen_f32x4 t93 = t76 - t69;
-  const dctgen_f32x4 t94 = -t69 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t76;
-  const dctgen_f32x4 t95 = t92 - t89;
-  const dctgen_f32x4 t96 = -t89 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t92;
-  const dctgen_f32x4 t97 = t89 + t92;
-  const dctgen_f32x4 t98 = t88 - t86;
-  const dctgen_f32x4 t99 = -t86 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t88;
-  const dctgen_f32x4 t100 = -t86 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t90;
-  const dctgen_f32x4 t101 = -t91 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t87;
-  const dctgen_f32x4 t102 = -t70 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w46) * t68;
-  const dctgen_f32x4 t103 = t73 + t74;
-  const dctgen_f32x4 t104 = t79 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w47) * t75;
-  const dctgen_f32x4 t105 = t103 - t70;
-  const dctgen_f32x4 t106 = t70 + t103;
-  const dctgen_f32x4 t107 = -t70 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t103;
-  const dctgen_f32x4 t108 = t104 - t102;
-  const dctgen_f32x4 t109 = -t102 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t104;
-  const dctgen_f32x4 t110 = t102 + t104;
-  const dctgen_f32x4 t111 = t106 - t81;
-  const dctgen_f32x4 t112 = -t81 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t106;
-  const dctgen_f32x4 t113 = t81 + t106;
-  const dctgen_f32x4 t114 = t86 + t88;
-  const dctgen_f32x4 t115 = t94 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t95;
-  const dctgen_f32x4 t116 = t115 - t100;
-  const dctgen_f32x4 t117 = t100 + t115;
-  const dctgen_f32x4 t118 = -t100 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t115;
-  const dctgen_f32x4 t119 = t107 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t108;
-  const dctgen_f32x4 t120 = t119 - t85;
-  const dctgen_f32x4 t121 = t85 + t119;
-  const dctgen_f32x4 t122 = -t85 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t119;
-  const dctgen_f32x4 t123 = t97 - t91;
-  const dctgen_f32x4 t124 = -t91 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t97;
-  const dctgen_f32x4 t125 = t91 + t97;
-  const dctgen_f32x4 t126 = t96 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t93;
-  const dctgen_f32x4 t127 = t126 - t101;
-  const dctgen_f32x4 t128 = t101 + t126;
-  const dctgen_f32x4 t129 = -t101 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t126;
-  const dctgen_f32x4 t130 = t109 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t105;
-  const dctgen_f32x4 t131 = t130 - t84;
-  const dctgen_f32x4 t132 = t84 + t130;
-  const dctgen_f32x4 t133 = -t84 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t130;
-  const dctgen_f32x4 t134 = t110 - t82;
-  const dctgen_f32x4 t135 = -t82 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t110;
-  const dctgen_f32x4 t136 = t82 + t110;
-  const dctgen_f32x4 t137 = t99 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t116;
-  const dctgen_f32x4 t138 = t135 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t131;
-  const dctgen_f32x4 t139 = DCTGEN_SHUFFLE(t137, t138, 0, 4, 1, 5);
-  const dctgen_f32x4 t140 = DCTGEN_SHUFFLE(t137, t138, 2, 6, 3, 7);
-  const dctgen_f32x4 t141 = t112 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t120;
-  const dctgen_f32x4 t142 = t124 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t127;
-  const dctgen_f32x4 t143 = DCTGEN_SHUFFLE(t141, t142, 0, 4, 1, 5);
-  const dctgen_f32x4 t144 = DCTGEN_SHUFFLE(t141, t142, 2, 6, 3, 7);
-  const dctgen_f32x4 t145 = t129 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t123;
-  const dctgen_f32x4 t146 = t122 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t111;
-  const dctgen_f32x4 t147 = DCTGEN_SHUFFLE(t146, t145, 0, 4, 1, 5);
-  const dctgen_f32x4 t148 = DCTGEN_SHUFFLE(t146, t145, 2, 6, 3, 7);
-  const dctgen_f32x4 t149 = t133 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t134;
-  const dctgen_f32x4 t150 = t118 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t98;
-  const dctgen_f32x4 t151 = DCTGEN_SHUFFLE(t150, t149, 0, 4, 1, 5);
-  const dctgen_f32x4 t152 = DCTGEN_SHUFFLE(t150, t149, 2, 6, 3, 7);
-  const dctgen_f32x4 t153 = DCTGEN_SHUFFLE(t117, t132, 0, 4, 1, 5);
-  const dctgen_f32x4 t154 = DCTGEN_SHUFFLE(t117, t132, 2, 6, 3, 7);
-  const dctgen_f32x4 t155 = DCTGEN_SHUFFLE(t121, t128, 0, 4, 1, 5);
-  const dctgen_f32x4 t156 = DCTGEN_SHUFFLE(t121, t128, 2, 6, 3, 7);
-  const dctgen_f32x4 t157 = DCTGEN_SHUFFLE(t153, t155, 2, 6, 3, 7);
-  const dctgen_f32x4 t158 = DCTGEN_SHUFFLE(t154, t156, 2, 6, 3, 7);
-  const dctgen_f32x4 t159 = DCTGEN_SHUFFLE(t114, t136, 0, 4, 1, 5);
-  const dctgen_f32x4 t160 = DCTGEN_SHUFFLE(t114, t136, 2, 6, 3, 7);
-  const dctgen_f32x4 t161 = DCTGEN_SHUFFLE(t113, t125, 0, 4, 1, 5);
-  const dctgen_f32x4 t162 = DCTGEN_SHUFFLE(t113, t125, 2, 6, 3, 7);
-  const dctgen_f32x4 t163 = DCTGEN_SHUFFLE(t159, t161, 0, 4, 1, 5);
-  const dctgen_f32x4 t164 = DCTGEN_SHUFFLE(t159, t161, 2, 6, 3, 7);
-  const dctgen_f32x4 t165 = DCTGEN_SHUFFLE(t160, t162, 0, 4, 1, 5);
-  const dctgen_f32x4 t166 = DCTGEN_SHUFFLE(t160, t162, 2, 6, 3, 7);
-  const dctgen_f32x4 t167 = DCTGEN_SHUFFLE(t139, t143, 0, 4, 1, 5);
-  const dctgen_f32x4 t168 = DCTGEN_SHUFFLE(t139, t143, 2, 6, 3, 7);
-  const dctgen_f32x4 t169 = DCTGEN_SHUFFLE(t140, t144, 0, 4, 1, 5);
-  const dctgen_f32x4 t170 = DCTGEN_SHUFFLE(t140, t144, 2, 6, 3, 7);
-  const dctgen_f32x4 t171 = t170 + t168;
-  const dctgen_f32x4 t172 = t168 - t170;
-  const dctgen_f32x4 t173 = t167 - t169;
-  const dctgen_f32x4 t174 = t169 + t167;
-  const dctgen_f32x4 t175 = t166 + t164;
-  const dctgen_f32x4 t176 = t164 - t166;
-  const dctgen_f32x4 t177 = t163 - t165;
-  const dctgen_f32x4 t178 = t165 + t163;
-  const dctgen_f32x4 t179 = -t171 + K1_414214 * t176;
-  const dctgen_f32x4 t180 = t171 + t174;
-  const dctgen_f32x4 t181 = t173 - t179;
+  typedef dctgen_f32x4 vec;
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const vec x15 = DCTGEN_LOAD(dctgen_f32x4, in + 60);
+  const vec t0 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w17) * x15;
+  const vec x14 = DCTGEN_LOAD(dctgen_f32x4, in + 56);
+  const vec t1 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w18) * x14;
+  const vec x8 = DCTGEN_LOAD(dctgen_f32x4, in + 32);
+  const vec t2 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w19) * x8;
+  const vec t3 = DCTGEN_SHUFFLE(t0, t1, 0, 5, 6, 7);
+  const vec t4 = DCTGEN_SHUFFLE(t2, t0, 0, 5, 6, 7);
+  const vec x12 = DCTGEN_LOAD(dctgen_f32x4, in + 48);
+  const vec t5 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w20) * x12;
+  const vec x13 = DCTGEN_LOAD(dctgen_f32x4, in + 52);
+  const vec t6 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w21) * x13;
+  const vec t7 = DCTGEN_SHUFFLE(t6, t6, 0, 3, 2, 1);
+  const vec x11 = DCTGEN_LOAD(dctgen_f32x4, in + 44);
+  const vec t8 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w22) * x11;
+  const vec x10 = DCTGEN_LOAD(dctgen_f32x4, in + 40);
+  const vec t9 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w23) * x10;
+  const vec t10 = DCTGEN_SHUFFLE(t8, t9, 0, 5, 6, 7);
+  const vec t11 = DCTGEN_SHUFFLE(t9, t8, 0, 5, 6, 7);
+  const vec x9 = DCTGEN_LOAD(dctgen_f32x4, in + 36);
+  const vec t12 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w24) * x9;
+  const vec t13 = DCTGEN_SHUFFLE(t12, t12, 0, 3, 2, 1);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
+  const vec t14 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w25) * x7;
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
+  const vec t15 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w26) * x6;
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
+  const vec t16 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w27) * x4;
+  const vec t17 = DCTGEN_SHUFFLE(t14, t15, 0, 5, 6, 7);
+  const vec t18 = DCTGEN_SHUFFLE(t16, t14, 0, 5, 6, 7);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
+  const vec t19 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w28) * x5;
+  const vec t20 = DCTGEN_SHUFFLE(t19, t19, 0, 3, 2, 1);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec t21 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w29) * x3;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec t22 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w30) * x2;
+  const vec t23 = DCTGEN_SHUFFLE(t21, t22, 0, 5, 6, 7);
+  const vec t24 = DCTGEN_SHUFFLE(t22, t21, 0, 5, 6, 7);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec t25 = DCTGEN_LOAD(dctgen_f32x4, idct2_64_w31) * x1;
+  const vec t26 = DCTGEN_SHUFFLE(t25, t25, 0, 3, 2, 1);
+  const vec t27 = DCTGEN_SHUFFLE(t1, t5, 0, 5, 6, 7);
+  const vec t28 = DCTGEN_SHUFFLE(t5, t2, 0, 5, 6, 7);
+  const vec t29 = DCTGEN_SHUFFLE(t18, t18, 0, 3, 2, 1);
+  const vec t30 = DCTGEN_SHUFFLE(t24, t24, 0, 3, 2, 1);
+  const vec t31 = t27 + t30;
+  const vec t32 = t30 - t27;
+  const vec t33 = t28 + t29;
+  const vec t34 = t29 - t28;
+  const vec t35 = DCTGEN_SHUFFLE(t4, t4, 0, 3, 2, 1);
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec t36 = -t35 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w32) * x0;
+  const vec t37 = -t35 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w33) * x0;
+  const vec t38 = DCTGEN_SHUFFLE(t11, t11, 0, 3, 2, 1);
+  const vec t39 = DCTGEN_SHUFFLE(t15, t16, 0, 5, 6, 7);
+  const vec t40 = t38 + t39;
+  const vec t41 = t39 - t38;
+  const vec t42 = t10 + t20;
+  const vec t43 = t20 - t10;
+  const vec t44 = -t42 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w34) * t43;
+  const vec t45 = t7 + t23;
+  const vec t46 = t23 - t7;
+  const vec t47 = -t45 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w35) * t46;
+  const vec t48 = t13 + t17;
+  const vec t49 = t17 - t13;
+  const vec t50 = -t48 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w36) * t49;
+  const vec t51 = t3 + t26;
+  const vec t52 = t26 - t3;
+  const vec t53 = -t51 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w37) * t52;
+  const vec t54 = t45 - t42;
+  const vec t55 = t42 + t45;
+  const vec t56 = t44 + t47;
+  const vec t57 = t47 - t44;
+  const vec t58 = -t56 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w38) * t54;
+  const vec t59 = -t55 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w38) * t57;
+  const vec t60 = t51 - t48;
+  const vec t61 = t48 + t51;
+  const vec t62 = t50 + t53;
+  const vec t63 = t53 - t50;
+  const vec t64 = -t62 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w39) * t60;
+  const vec t65 = -t61 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w39) * t63;
+  const vec t66 = -t40 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w40) * t41;
+  const vec t67 = -t31 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w41) * t32;
+  const vec t68 = t31 - t40;
+  const vec t69 = t40 + t31;
+  const vec t70 = t66 + t67;
+  const vec t71 = t67 - t66;
+  const vec t72 = t35 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w32) * x0;
+  const vec t73 = -t33 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w42) * t34;
+  const vec t74 = t37 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w43) * t36;
+  const vec t75 = t72 - t33;
+  const vec t76 = t33 + t72;
+  const vec t77 = -t33 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t72;
+  const vec t78 = t74 - t73;
+  const vec t79 = -t73 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t74;
+  const vec t80 = t62 - t56;
+  const vec t81 = t56 + t62;
+  const vec t82 = t58 + t64;
+  const vec t83 = t64 - t58;
+  const vec t84 = -t82 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t80;
+  const vec t85 = -t81 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t83;
+  const vec t86 = t55 + t61;
+  const vec t87 = t61 - t55;
+  const vec t88 = t69 + t76;
+  const vec t89 = -t69 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w46) * t71;
+  const vec t90 = t65 - t59;
+  const vec t91 = t59 + t65;
+  const vec t92 = t77 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w47) * t78;
+  const vec t93 = t76 - t69;
+  const vec t94 = -t69 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t76;
+  const vec t95 = t92 - t89;
+  const vec t96 = -t89 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t92;
+  const vec t97 = t89 + t92;
+  const vec t98 = t88 - t86;
+  const vec t99 = -t86 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t88;
+  const vec t100 = -t86 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t90;
+  const vec t101 = -t91 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w45) * t87;
+  const vec t102 = -t70 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w46) * t68;
+  const vec t103 = t73 + t74;
+  const vec t104 = t79 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w47) * t75;
+  const vec t105 = t103 - t70;
+  const vec t106 = t70 + t103;
+  const vec t107 = -t70 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t103;
+  const vec t108 = t104 - t102;
+  const vec t109 = -t102 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t104;
+  const vec t110 = t102 + t104;
+  const vec t111 = t106 - t81;
+  const vec t112 = -t81 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t106;
+  const vec t113 = t81 + t106;
+  const vec t114 = t86 + t88;
+  const vec t115 = t94 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t95;
+  const vec t116 = t115 - t100;
+  const vec t117 = t100 + t115;
+  const vec t118 = -t100 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t115;
+  const vec t119 = t107 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t108;
+  const vec t120 = t119 - t85;
+  const vec t121 = t85 + t119;
+  const vec t122 = -t85 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t119;
+  const vec t123 = t97 - t91;
+  const vec t124 = -t91 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t97;
+  const vec t125 = t91 + t97;
+  const vec t126 = t96 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t93;
+  const vec t127 = t126 - t101;
+  const vec t128 = t101 + t126;
+  const vec t129 = -t101 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t126;
+  const vec t130 = t109 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w48) * t105;
+  const vec t131 = t130 - t84;
+  const vec t132 = t84 + t130;
+  const vec t133 = -t84 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t130;
+  const vec t134 = t110 - t82;
+  const vec t135 = -t82 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w44) * t110;
+  const vec t136 = t82 + t110;
+  const vec t137 = t99 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t116;
+  const vec t138 = t135 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t131;
+  const vec t139 = DCTGEN_SHUFFLE(t137, t138, 0, 4, 1, 5);
+  const vec t140 = DCTGEN_SHUFFLE(t137, t138, 2, 6, 3, 7);
+  const vec t141 = t112 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t120;
+  const vec t142 = t124 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t127;
+  const vec t143 = DCTGEN_SHUFFLE(t141, t142, 0, 4, 1, 5);
+  const vec t144 = DCTGEN_SHUFFLE(t141, t142, 2, 6, 3, 7);
+  const vec t145 = t129 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t123;
+  const vec t146 = t122 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t111;
+  const vec t147 = DCTGEN_SHUFFLE(t146, t145, 0, 4, 1, 5);
+  const vec t148 = DCTGEN_SHUFFLE(t146, t145, 2, 6, 3, 7);
+  const vec t149 = t133 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t134;
+  const vec t150 = t118 + DCTGEN_LOAD(dctgen_f32x4, idct2_64_w49) * t98;
+  const vec t151 = DCTGEN_SHUFFLE(t150, t149, 0, 4, 1, 5);
+  const vec t152 = DCTGEN_SHUFFLE(t150, t149, 2, 6, 3, 7);
+  const vec t153 = DCTGEN_SHUFFLE(t117, t132, 0, 4, 1, 5);
+  const vec t154 = DCTGEN_SHUFFLE(t117, t132, 2, 6, 3, 7);
+  const vec t155 = DCTGEN_SHUFFLE(t121, t128, 0, 4, 1, 5);
+  const vec t156 = DCTGEN_SHUFFLE(t121, t128, 2, 6, 3, 7);
+  const vec t157 = DCTGEN_SHUFFLE(t153, t155, 2, 6, 3, 7);
+  const vec t158 = DCTGEN_SHUFFLE(t154, t156, 2, 6, 3, 7);
+  const vec t159 = DCTGEN_SHUFFLE(t114, t136, 0, 4, 1, 5);
+  const vec t160 = DCTGEN_SHUFFLE(t114, t136, 2, 6, 3, 7);
+  const vec t161 = DCTGEN_SHUFFLE(t113, t125, 0, 4, 1, 5);
+  const vec t162 = DCTGEN_SHUFFLE(t113, t125, 2, 6, 3, 7);
+  const vec t163 = DCTGEN_SHUFFLE(t159, t161, 0, 4, 1, 5);
+  const vec t164 = DCTGEN_SHUFFLE(t159, t161, 2, 6, 3, 7);
+  const vec t165 = DCTGEN_SHUFFLE(t160, t162, 0, 4, 1, 5);
+  const vec t166 = DCTGEN_SHUFFLE(t160, t162, 2, 6, 3, 7);
+  const vec t167 = DCTGEN_SHUFFLE(t139, t143, 0, 4, 1, 5);
+  const vec t168 = DCTGEN_SHUFFLE(t139, t143, 2, 6, 3, 7);
+  const vec t169 = DCTGEN_SHUFFLE(t140, t144, 0, 4, 1, 5);
+  const vec t170 = DCTGEN_SHUFFLE(t140, t144, 2, 6, 3, 7);
+  const vec t171 = t170 + t168;
+  const vec t172 = t168 - t170;
+  const vec t173 = t167 - t169;
+  const vec t174 = t169 + t167;
+  const vec t175 = t166 + t164;
+  const vec t176 = t164 - t166;
+  const vec t177 = t163 - t165;
+  const vec t178 = t165 + t163;
+  const vec t179 = -t171 + K1_414214 * t176;
+  const vec t180 = t171 + t174;
+  const vec t181 = t173 - t179;
   DCTGEN_STORE(dctgen_f32x4, out + 44, DCTGEN_SHUFFLE(t181, t181, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x4, out + 16, t179 + t173);
   DCTGEN_STORE(dctgen_f32x4, out + 48, t174 - t171);
   DCTGEN_STORE(dctgen_f32x4, out + 12, DCTGEN_SHUFFLE(t180, t180, 3, 2, 1, 0));
-  const dctgen_f32x4 t182 = -t175 + K1_414214 * t172;
-  const dctgen_f32x4 t183 = t178 - t175;
-  const dctgen_f32x4 t184 = t182 + t177;
+  const vec t182 = -t175 + K1_414214 * t172;
+  const vec t183 = t178 - t175;
+  const vec t184 = t182 + t177;
   DCTGEN_STORE(dctgen_f32x4, out + 32, t177 - t182);
   DCTGEN_STORE(dctgen_f32x4, out + 28, DCTGEN_SHUFFLE(t184, t184, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x4, out + 60, DCTGEN_SHUFFLE(t183, t183, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x4, out, t175 + t178);
-  const dctgen_f32x4 t185 = DCTGEN_SHUFFLE(t151, t147, 0, 4, 1, 5);
-  const dctgen_f32x4 t186 = DCTGEN_SHUFFLE(t151, t147, 2, 6, 3, 7);
-  const dctgen_f32x4 t187 = DCTGEN_SHUFFLE(t152, t148, 0, 4, 1, 5);
-  const dctgen_f32x4 t188 = DCTGEN_SHUFFLE(t152, t148, 2, 6, 3, 7);
-  const dctgen_f32x4 t189 = t188 + t186;
-  const dctgen_f32x4 t190 = t186 - t188;
-  const dctgen_f32x4 t191 = t185 - t187;
-  const dctgen_f32x4 t192 = t187 + t185;
-  const dctgen_f32x4 t193 = DCTGEN_SHUFFLE(t153, t155, 0, 4, 1, 5);
-  const dctgen_f32x4 t194 = DCTGEN_SHUFFLE(t154, t156, 0, 4, 1, 5);
-  const dctgen_f32x4 t195 = t193 - t194;
-  const dctgen_f32x4 t196 = t194 + t193;
-  const dctgen_f32x4 t197 = t157 - t158;
-  const dctgen_f32x4 t198 = t158 + t157;
-  const dctgen_f32x4 t199 = -t189 + K1_414214 * t197;
-  const dctgen_f32x4 t200 = t192 - t189;
+  const vec t185 = DCTGEN_SHUFFLE(t151, t147, 0, 4, 1, 5);
+  const vec t186 = DCTGEN_SHUFFLE(t151, t147, 2, 6, 3, 7);
+  const vec t187 = DCTGEN_SHUFFLE(t152, t148, 0, 4, 1, 5);
+  const vec t188 = DCTGEN_SHUFFLE(t152, t148, 2, 6, 3, 7);
+  const vec t189 = t188 + t186;
+  const vec t190 = t186 - t188;
+  const vec t191 = t185 - t187;
+  const vec t192 = t187 + t185;
+  const vec t193 = DCTGEN_SHUFFLE(t153, t155, 0, 4, 1, 5);
+  const vec t194 = DCTGEN_SHUFFLE(t154, t156, 0, 4, 1, 5);
+  const vec t195 = t193 - t194;
+  const vec t196 = t194 + t193;
+  const vec t197 = t157 - t158;
+  const vec t198 = t158 + t157;
+  const vec t199 = -t189 + K1_414214 * t197;
+  const vec t200 = t192 - t189;
   DCTGEN_STORE(dctgen_f32x4, out + 52, DCTGEN_SHUFFLE(t200, t200, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x4, out + 8, t189 + t192);
-  const dctgen_f32x4 t201 = t199 + t191;
+  const vec t201 = t199 + t191;
   DCTGEN_STORE(dctgen_f32x4, out + 40, t191 - t199);
   DCTGEN_STORE(dctgen_f32x4, out + 20, DCTGEN_SHUFFLE(t201, t201, 3, 2, 1, 0));
-  const dctgen_f32x4 t202 = -t198 + K1_414214 * t190;
-  const dctgen_f32x4 t203 = t198 + t196;
-  const dctgen_f32x4 t204 = t195 - t202;
+  const vec t202 = -t198 + K1_414214 * t190;
+  const vec t203 = t198 + t196;
+  const vec t204 = t195 - t202;
   DCTGEN_STORE(dctgen_f32x4, out + 36, DCTGEN_SHUFFLE(t204, t204, 3, 2, 1, 0));
   DCTGEN_STORE(dctgen_f32x4, out + 24, t202 + t195);
   DCTGEN_STORE(dctgen_f32x4, out + 56, t196 - t198);

@@ -18,7 +18,8 @@ extern "C" {
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 13 multiplications, 29 additions.
-// Error in f32, relative to the RMS output: 9.6e-8 RMS, 4.3e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 9.6e-8 RMS on random input.
+// Largest seen: 4.3e-7 on random input, and 1.7e-7 on impulses, ramps and tones.
 
 // Reads 8 values and writes 8. in and out may be the same buffer.
 void idct2_8(const float *in, float *out);
@@ -36,7 +37,7 @@ void idct2_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -73,17 +74,17 @@ void idct2_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #endif
 
 DCTGEN_INLINE void idct2_8_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_2451963 = 0.245196313f; // cos(pi/16)/4
-  const float K0_2309699 = 0.230969876f; // cos(pi/8)/4
-  const float K0_2078674 = 0.207867399f; // cos(3pi/16)/4
-  const float K0_1767767 = 0.176776692f; // sqrt(2)/8
-  const float K0_1388926 = 0.138892561f; // cos(5pi/16)/4
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_2451963 = 0.24519631f; // cos(pi/16)/4
+  const float K0_2309699 = 0.23096988f; // cos(pi/8)/4
+  const float K0_2078674 = 0.2078674f; // cos(3pi/16)/4
+  const float K0_1767767 = 0.17677669f; // sqrt(2)/8
+  const float K0_1388926 = 0.13889256f; // cos(5pi/16)/4
   const float K0_125 = 0.125f; // 1/8
-  const float K0_09567086 = 0.0956708565f; // cos(3pi/8)/4
-  const float K0_04877258 = 0.0487725809f; // cos(7pi/16)/4
+  const float K0_09567086 = 0.095670857f; // cos(3pi/8)/4
+  const float K0_04877258 = 0.048772581f; // cos(7pi/16)/4
   const float x7 = in[7 * in_stride];
   const float t0 = K0_04877258 * x7;
   const float x1 = in[in_stride];
@@ -175,34 +176,35 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 enum { idct2_8_per_round = 16 };
 
 DCTGEN_INLINE void idct2_8_round_start(const float *in, float *out) {
-  const dctgen_f32x16 x0 = DCTGEN_LOAD(dctgen_f32x16, in);
-  const dctgen_f32x16 x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
-  const dctgen_f32x16 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
-  const dctgen_f32x16 x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
-  const dctgen_f32x16 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
-  const dctgen_f32x16 x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
-  const dctgen_f32x16 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
-  const dctgen_f32x16 x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
-  const dctgen_f32x16 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t8 = DCTGEN_SHUFFLE(t0, t2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t9 = DCTGEN_SHUFFLE(t0, t2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t10 = DCTGEN_SHUFFLE(t4, t6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t11 = DCTGEN_SHUFFLE(t4, t6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  typedef dctgen_f32x16 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x16, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t8 = DCTGEN_SHUFFLE(t0, t2, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t9 = DCTGEN_SHUFFLE(t0, t2, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t10 = DCTGEN_SHUFFLE(t4, t6, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t11 = DCTGEN_SHUFFLE(t4, t6, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out, DCTGEN_SHUFFLE(t8, t10, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 64, DCTGEN_SHUFFLE(t8, t10, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 16, DCTGEN_SHUFFLE(t9, t11, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 80, DCTGEN_SHUFFLE(t9, t11, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
-  const dctgen_f32x16 t12 = DCTGEN_SHUFFLE(t1, t3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t13 = DCTGEN_SHUFFLE(t1, t3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t14 = DCTGEN_SHUFFLE(t5, t7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t15 = DCTGEN_SHUFFLE(t5, t7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t12 = DCTGEN_SHUFFLE(t1, t3, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t13 = DCTGEN_SHUFFLE(t1, t3, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t14 = DCTGEN_SHUFFLE(t5, t7, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t15 = DCTGEN_SHUFFLE(t5, t7, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out + 32, DCTGEN_SHUFFLE(t12, t14, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 96, DCTGEN_SHUFFLE(t12, t14, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 48, DCTGEN_SHUFFLE(t13, t15, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
@@ -210,78 +212,79 @@ DCTGEN_INLINE void idct2_8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void idct2_8_round_finish(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_2451963 = 0.245196313f; // cos(pi/16)/4
-  const float K0_2309699 = 0.230969876f; // cos(pi/8)/4
-  const float K0_2078674 = 0.207867399f; // cos(3pi/16)/4
-  const float K0_1767767 = 0.176776692f; // sqrt(2)/8
-  const float K0_1388926 = 0.138892561f; // cos(5pi/16)/4
+  typedef dctgen_f32x16 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_2451963 = 0.24519631f; // cos(pi/16)/4
+  const float K0_2309699 = 0.23096988f; // cos(pi/8)/4
+  const float K0_2078674 = 0.2078674f; // cos(3pi/16)/4
+  const float K0_1767767 = 0.17677669f; // sqrt(2)/8
+  const float K0_1388926 = 0.13889256f; // cos(5pi/16)/4
   const float K0_125 = 0.125f; // 1/8
-  const float K0_09567086 = 0.0956708565f; // cos(3pi/8)/4
-  const float K0_04877258 = 0.0487725809f; // cos(7pi/16)/4
-  const dctgen_f32x16 x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
-  const dctgen_f32x16 t0 = K0_04877258 * x7;
-  const dctgen_f32x16 x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
-  const dctgen_f32x16 t1 = -t0 + K0_2451963 * x1;
-  const dctgen_f32x16 t2 = t0 + K0_2451963 * x1;
-  const dctgen_f32x16 x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
-  const dctgen_f32x16 t3 = K0_1388926 * x5;
-  const dctgen_f32x16 x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
-  const dctgen_f32x16 t4 = -t3 + K0_2078674 * x3;
-  const dctgen_f32x16 t5 = t3 + K0_2078674 * x3;
-  const dctgen_f32x16 t6 = -t5 + K0_7653669 * t4;
-  const dctgen_f32x16 t7 = -t2 + K1_847759 * t1;
-  const dctgen_f32x16 t8 = t2 - t5;
-  const dctgen_f32x16 t9 = t5 + t2;
-  const dctgen_f32x16 t10 = t7 - t6;
-  const dctgen_f32x16 t11 = t6 + t7;
-  const dctgen_f32x16 x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
-  const dctgen_f32x16 t12 = K0_09567086 * x6;
-  const dctgen_f32x16 x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
-  const dctgen_f32x16 t13 = -t12 + K0_2309699 * x2;
-  const dctgen_f32x16 t14 = t12 + K0_2309699 * x2;
-  const dctgen_f32x16 x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
-  const dctgen_f32x16 t15 = K0_1767767 * x4;
-  const dctgen_f32x16 x0 = DCTGEN_LOAD(dctgen_f32x16, in);
-  const dctgen_f32x16 t16 = -t15 + K0_125 * x0;
-  const dctgen_f32x16 t17 = t15 + K0_125 * x0;
-  const dctgen_f32x16 t18 = -t14 + K1_414214 * t13;
-  const dctgen_f32x16 t19 = t17 - t14;
-  const dctgen_f32x16 t20 = t14 + t17;
-  const dctgen_f32x16 t21 = t16 - t18;
-  const dctgen_f32x16 t22 = t18 + t16;
-  const dctgen_f32x16 t23 = -t9 + K1_414214 * t10;
-  const dctgen_f32x16 t24 = t20 - t9;
-  const dctgen_f32x16 t25 = t9 + t20;
-  const dctgen_f32x16 t26 = t19 - t23;
-  const dctgen_f32x16 t27 = t23 + t19;
-  const dctgen_f32x16 t28 = -t11 + K1_414214 * t8;
-  const dctgen_f32x16 t29 = t22 - t11;
-  const dctgen_f32x16 t30 = t11 + t22;
-  const dctgen_f32x16 t31 = t21 - t28;
-  const dctgen_f32x16 t32 = t28 + t21;
-  const dctgen_f32x16 t33 = DCTGEN_SHUFFLE(t25, t32, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t34 = DCTGEN_SHUFFLE(t25, t32, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t35 = DCTGEN_SHUFFLE(t30, t27, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t36 = DCTGEN_SHUFFLE(t30, t27, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t37 = DCTGEN_SHUFFLE(t26, t29, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t38 = DCTGEN_SHUFFLE(t26, t29, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t39 = DCTGEN_SHUFFLE(t31, t24, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t40 = DCTGEN_SHUFFLE(t31, t24, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t41 = DCTGEN_SHUFFLE(t33, t35, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t42 = DCTGEN_SHUFFLE(t33, t35, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t43 = DCTGEN_SHUFFLE(t37, t39, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t44 = DCTGEN_SHUFFLE(t37, t39, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const float K0_09567086 = 0.095670857f; // cos(3pi/8)/4
+  const float K0_04877258 = 0.048772581f; // cos(7pi/16)/4
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x16, in + 112);
+  const vec t0 = K0_04877258 * x7;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x16, in + 16);
+  const vec t1 = -t0 + K0_2451963 * x1;
+  const vec t2 = t0 + K0_2451963 * x1;
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x16, in + 80);
+  const vec t3 = K0_1388926 * x5;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x16, in + 48);
+  const vec t4 = -t3 + K0_2078674 * x3;
+  const vec t5 = t3 + K0_2078674 * x3;
+  const vec t6 = -t5 + K0_7653669 * t4;
+  const vec t7 = -t2 + K1_847759 * t1;
+  const vec t8 = t2 - t5;
+  const vec t9 = t5 + t2;
+  const vec t10 = t7 - t6;
+  const vec t11 = t6 + t7;
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x16, in + 96);
+  const vec t12 = K0_09567086 * x6;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x16, in + 32);
+  const vec t13 = -t12 + K0_2309699 * x2;
+  const vec t14 = t12 + K0_2309699 * x2;
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x16, in + 64);
+  const vec t15 = K0_1767767 * x4;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x16, in);
+  const vec t16 = -t15 + K0_125 * x0;
+  const vec t17 = t15 + K0_125 * x0;
+  const vec t18 = -t14 + K1_414214 * t13;
+  const vec t19 = t17 - t14;
+  const vec t20 = t14 + t17;
+  const vec t21 = t16 - t18;
+  const vec t22 = t18 + t16;
+  const vec t23 = -t9 + K1_414214 * t10;
+  const vec t24 = t20 - t9;
+  const vec t25 = t9 + t20;
+  const vec t26 = t19 - t23;
+  const vec t27 = t23 + t19;
+  const vec t28 = -t11 + K1_414214 * t8;
+  const vec t29 = t22 - t11;
+  const vec t30 = t11 + t22;
+  const vec t31 = t21 - t28;
+  const vec t32 = t28 + t21;
+  const vec t33 = DCTGEN_SHUFFLE(t25, t32, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t34 = DCTGEN_SHUFFLE(t25, t32, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t35 = DCTGEN_SHUFFLE(t30, t27, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t36 = DCTGEN_SHUFFLE(t30, t27, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t37 = DCTGEN_SHUFFLE(t26, t29, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t38 = DCTGEN_SHUFFLE(t26, t29, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t39 = DCTGEN_SHUFFLE(t31, t24, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t40 = DCTGEN_SHUFFLE(t31, t24, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t41 = DCTGEN_SHUFFLE(t33, t35, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t42 = DCTGEN_SHUFFLE(t33, t35, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t43 = DCTGEN_SHUFFLE(t37, t39, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t44 = DCTGEN_SHUFFLE(t37, t39, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out, DCTGEN_SHUFFLE(t41, t43, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 64, DCTGEN_SHUFFLE(t41, t43, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 16, DCTGEN_SHUFFLE(t42, t44, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 80, DCTGEN_SHUFFLE(t42, t44, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
-  const dctgen_f32x16 t45 = DCTGEN_SHUFFLE(t34, t36, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t46 = DCTGEN_SHUFFLE(t34, t36, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
-  const dctgen_f32x16 t47 = DCTGEN_SHUFFLE(t38, t40, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
-  const dctgen_f32x16 t48 = DCTGEN_SHUFFLE(t38, t40, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t45 = DCTGEN_SHUFFLE(t34, t36, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t46 = DCTGEN_SHUFFLE(t34, t36, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
+  const vec t47 = DCTGEN_SHUFFLE(t38, t40, 0, 16, 1, 17, 4, 20, 5, 21, 8, 24, 9, 25, 12, 28, 13, 29);
+  const vec t48 = DCTGEN_SHUFFLE(t38, t40, 2, 18, 3, 19, 6, 22, 7, 23, 10, 26, 11, 27, 14, 30, 15, 31);
   DCTGEN_STORE(dctgen_f32x16, out + 32, DCTGEN_SHUFFLE(t45, t47, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
   DCTGEN_STORE(dctgen_f32x16, out + 96, DCTGEN_SHUFFLE(t45, t47, 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31));
   DCTGEN_STORE(dctgen_f32x16, out + 48, DCTGEN_SHUFFLE(t46, t48, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27));
@@ -294,34 +297,35 @@ DCTGEN_INLINE void idct2_8_round_finish(const float *in, float *out) {
 enum { idct2_8_per_round = 8 };
 
 DCTGEN_INLINE void idct2_8_round_start(const float *in, float *out) {
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t8 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(t4, t6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(t4, t6, 2, 10, 3, 11, 6, 14, 7, 15);
+  typedef dctgen_f32x8 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t8 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t9 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t10 = DCTGEN_SHUFFLE(t4, t6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t11 = DCTGEN_SHUFFLE(t4, t6, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t8, t10, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_SHUFFLE(t8, t10, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t9, t11, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t9, t11, 4, 5, 6, 7, 12, 13, 14, 15));
-  const dctgen_f32x8 t12 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t5, t7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t15 = DCTGEN_SHUFFLE(t5, t7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t12 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t13 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t14 = DCTGEN_SHUFFLE(t5, t7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t15 = DCTGEN_SHUFFLE(t5, t7, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t12, t14, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_SHUFFLE(t12, t14, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t13, t15, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -329,78 +333,79 @@ DCTGEN_INLINE void idct2_8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void idct2_8_round_finish(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_2451963 = 0.245196313f; // cos(pi/16)/4
-  const float K0_2309699 = 0.230969876f; // cos(pi/8)/4
-  const float K0_2078674 = 0.207867399f; // cos(3pi/16)/4
-  const float K0_1767767 = 0.176776692f; // sqrt(2)/8
-  const float K0_1388926 = 0.138892561f; // cos(5pi/16)/4
+  typedef dctgen_f32x8 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_2451963 = 0.24519631f; // cos(pi/16)/4
+  const float K0_2309699 = 0.23096988f; // cos(pi/8)/4
+  const float K0_2078674 = 0.2078674f; // cos(3pi/16)/4
+  const float K0_1767767 = 0.17677669f; // sqrt(2)/8
+  const float K0_1388926 = 0.13889256f; // cos(5pi/16)/4
   const float K0_125 = 0.125f; // 1/8
-  const float K0_09567086 = 0.0956708565f; // cos(3pi/8)/4
-  const float K0_04877258 = 0.0487725809f; // cos(7pi/16)/4
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t0 = K0_04877258 * x7;
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 t1 = -t0 + K0_2451963 * x1;
-  const dctgen_f32x8 t2 = t0 + K0_2451963 * x1;
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 t3 = K0_1388926 * x5;
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t4 = -t3 + K0_2078674 * x3;
-  const dctgen_f32x8 t5 = t3 + K0_2078674 * x3;
-  const dctgen_f32x8 t6 = -t5 + K0_7653669 * t4;
-  const dctgen_f32x8 t7 = -t2 + K1_847759 * t1;
-  const dctgen_f32x8 t8 = t2 - t5;
-  const dctgen_f32x8 t9 = t5 + t2;
-  const dctgen_f32x8 t10 = t7 - t6;
-  const dctgen_f32x8 t11 = t6 + t7;
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t12 = K0_09567086 * x6;
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t13 = -t12 + K0_2309699 * x2;
-  const dctgen_f32x8 t14 = t12 + K0_2309699 * x2;
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 t15 = K0_1767767 * x4;
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 t16 = -t15 + K0_125 * x0;
-  const dctgen_f32x8 t17 = t15 + K0_125 * x0;
-  const dctgen_f32x8 t18 = -t14 + K1_414214 * t13;
-  const dctgen_f32x8 t19 = t17 - t14;
-  const dctgen_f32x8 t20 = t14 + t17;
-  const dctgen_f32x8 t21 = t16 - t18;
-  const dctgen_f32x8 t22 = t18 + t16;
-  const dctgen_f32x8 t23 = -t9 + K1_414214 * t10;
-  const dctgen_f32x8 t24 = t20 - t9;
-  const dctgen_f32x8 t25 = t9 + t20;
-  const dctgen_f32x8 t26 = t19 - t23;
-  const dctgen_f32x8 t27 = t23 + t19;
-  const dctgen_f32x8 t28 = -t11 + K1_414214 * t8;
-  const dctgen_f32x8 t29 = t22 - t11;
-  const dctgen_f32x8 t30 = t11 + t22;
-  const dctgen_f32x8 t31 = t21 - t28;
-  const dctgen_f32x8 t32 = t28 + t21;
-  const dctgen_f32x8 t33 = DCTGEN_SHUFFLE(t25, t32, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t34 = DCTGEN_SHUFFLE(t25, t32, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t35 = DCTGEN_SHUFFLE(t30, t27, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t36 = DCTGEN_SHUFFLE(t30, t27, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t37 = DCTGEN_SHUFFLE(t26, t29, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t38 = DCTGEN_SHUFFLE(t26, t29, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t39 = DCTGEN_SHUFFLE(t31, t24, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t40 = DCTGEN_SHUFFLE(t31, t24, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t41 = DCTGEN_SHUFFLE(t33, t35, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t42 = DCTGEN_SHUFFLE(t33, t35, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t43 = DCTGEN_SHUFFLE(t37, t39, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t44 = DCTGEN_SHUFFLE(t37, t39, 2, 10, 3, 11, 6, 14, 7, 15);
+  const float K0_09567086 = 0.095670857f; // cos(3pi/8)/4
+  const float K0_04877258 = 0.048772581f; // cos(7pi/16)/4
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t0 = K0_04877258 * x7;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec t1 = -t0 + K0_2451963 * x1;
+  const vec t2 = t0 + K0_2451963 * x1;
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec t3 = K0_1388926 * x5;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t4 = -t3 + K0_2078674 * x3;
+  const vec t5 = t3 + K0_2078674 * x3;
+  const vec t6 = -t5 + K0_7653669 * t4;
+  const vec t7 = -t2 + K1_847759 * t1;
+  const vec t8 = t2 - t5;
+  const vec t9 = t5 + t2;
+  const vec t10 = t7 - t6;
+  const vec t11 = t6 + t7;
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t12 = K0_09567086 * x6;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t13 = -t12 + K0_2309699 * x2;
+  const vec t14 = t12 + K0_2309699 * x2;
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec t15 = K0_1767767 * x4;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec t16 = -t15 + K0_125 * x0;
+  const vec t17 = t15 + K0_125 * x0;
+  const vec t18 = -t14 + K1_414214 * t13;
+  const vec t19 = t17 - t14;
+  const vec t20 = t14 + t17;
+  const vec t21 = t16 - t18;
+  const vec t22 = t18 + t16;
+  const vec t23 = -t9 + K1_414214 * t10;
+  const vec t24 = t20 - t9;
+  const vec t25 = t9 + t20;
+  const vec t26 = t19 - t23;
+  const vec t27 = t23 + t19;
+  const vec t28 = -t11 + K1_414214 * t8;
+  const vec t29 = t22 - t11;
+  const vec t30 = t11 + t22;
+  const vec t31 = t21 - t28;
+  const vec t32 = t28 + t21;
+  const vec t33 = DCTGEN_SHUFFLE(t25, t32, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t34 = DCTGEN_SHUFFLE(t25, t32, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t35 = DCTGEN_SHUFFLE(t30, t27, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t36 = DCTGEN_SHUFFLE(t30, t27, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t37 = DCTGEN_SHUFFLE(t26, t29, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t38 = DCTGEN_SHUFFLE(t26, t29, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t39 = DCTGEN_SHUFFLE(t31, t24, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t40 = DCTGEN_SHUFFLE(t31, t24, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t41 = DCTGEN_SHUFFLE(t33, t35, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t42 = DCTGEN_SHUFFLE(t33, t35, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t43 = DCTGEN_SHUFFLE(t37, t39, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t44 = DCTGEN_SHUFFLE(t37, t39, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t41, t43, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_SHUFFLE(t41, t43, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t42, t44, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t42, t44, 4, 5, 6, 7, 12, 13, 14, 15));
-  const dctgen_f32x8 t45 = DCTGEN_SHUFFLE(t34, t36, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t46 = DCTGEN_SHUFFLE(t34, t36, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t47 = DCTGEN_SHUFFLE(t38, t40, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t48 = DCTGEN_SHUFFLE(t38, t40, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t45 = DCTGEN_SHUFFLE(t34, t36, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t46 = DCTGEN_SHUFFLE(t34, t36, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t47 = DCTGEN_SHUFFLE(t38, t40, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t48 = DCTGEN_SHUFFLE(t38, t40, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t45, t47, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_SHUFFLE(t45, t47, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t46, t48, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -413,26 +418,27 @@ DCTGEN_INLINE void idct2_8_round_finish(const float *in, float *out) {
 enum { idct2_8_per_round = 4 };
 
 DCTGEN_INLINE void idct2_8_round_start(const float *in, float *out) {
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
-  const dctgen_f32x4 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
-  const dctgen_f32x4 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
-  const dctgen_f32x4 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
-  const dctgen_f32x4 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
+  typedef dctgen_f32x4 vec;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out, DCTGEN_SHUFFLE(t0, t2, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 4, DCTGEN_SHUFFLE(t0, t2, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 8, DCTGEN_SHUFFLE(t1, t3, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 12, DCTGEN_SHUFFLE(t1, t3, 2, 6, 3, 7));
-  const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
-  const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
-  const dctgen_f32x4 t5 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
-  const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
-  const dctgen_f32x4 t6 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
-  const dctgen_f32x4 t7 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
+  const vec t4 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
+  const vec t5 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
+  const vec t6 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
+  const vec t7 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out + 16, DCTGEN_SHUFFLE(t4, t6, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 20, DCTGEN_SHUFFLE(t4, t6, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 24, DCTGEN_SHUFFLE(t5, t7, 0, 4, 1, 5));
@@ -440,70 +446,71 @@ DCTGEN_INLINE void idct2_8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void idct2_8_round_finish(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_2451963 = 0.245196313f; // cos(pi/16)/4
-  const float K0_2309699 = 0.230969876f; // cos(pi/8)/4
-  const float K0_2078674 = 0.207867399f; // cos(3pi/16)/4
-  const float K0_1767767 = 0.176776692f; // sqrt(2)/8
-  const float K0_1388926 = 0.138892561f; // cos(5pi/16)/4
+  typedef dctgen_f32x4 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_2451963 = 0.24519631f; // cos(pi/16)/4
+  const float K0_2309699 = 0.23096988f; // cos(pi/8)/4
+  const float K0_2078674 = 0.2078674f; // cos(3pi/16)/4
+  const float K0_1767767 = 0.17677669f; // sqrt(2)/8
+  const float K0_1388926 = 0.13889256f; // cos(5pi/16)/4
   const float K0_125 = 0.125f; // 1/8
-  const float K0_09567086 = 0.0956708565f; // cos(3pi/8)/4
-  const float K0_04877258 = 0.0487725809f; // cos(7pi/16)/4
-  const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
-  const dctgen_f32x4 t0 = K0_04877258 * x7;
-  const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
-  const dctgen_f32x4 t1 = -t0 + K0_2451963 * x1;
-  const dctgen_f32x4 t2 = t0 + K0_2451963 * x1;
-  const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
-  const dctgen_f32x4 t3 = K0_1388926 * x5;
-  const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
-  const dctgen_f32x4 t4 = -t3 + K0_2078674 * x3;
-  const dctgen_f32x4 t5 = t3 + K0_2078674 * x3;
-  const dctgen_f32x4 t6 = -t5 + K0_7653669 * t4;
-  const dctgen_f32x4 t7 = -t2 + K1_847759 * t1;
-  const dctgen_f32x4 t8 = t2 - t5;
-  const dctgen_f32x4 t9 = t5 + t2;
-  const dctgen_f32x4 t10 = t7 - t6;
-  const dctgen_f32x4 t11 = t6 + t7;
-  const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
-  const dctgen_f32x4 t12 = K0_09567086 * x6;
-  const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
-  const dctgen_f32x4 t13 = K0_1767767 * x4;
-  const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
-  const dctgen_f32x4 t14 = -t12 + K0_2309699 * x2;
-  const dctgen_f32x4 t15 = t12 + K0_2309699 * x2;
-  const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, in);
-  const dctgen_f32x4 t16 = t13 + K0_125 * x0;
-  const dctgen_f32x4 t17 = -t13 + K0_125 * x0;
-  const dctgen_f32x4 t18 = -t15 + K1_414214 * t14;
-  const dctgen_f32x4 t19 = t16 - t15;
-  const dctgen_f32x4 t20 = t15 + t16;
-  const dctgen_f32x4 t21 = -t9 + K1_414214 * t10;
-  const dctgen_f32x4 t22 = t20 - t9;
-  const dctgen_f32x4 t23 = t9 + t20;
-  const dctgen_f32x4 t24 = t19 - t21;
-  const dctgen_f32x4 t25 = t21 + t19;
-  const dctgen_f32x4 t26 = -t11 + K1_414214 * t8;
-  const dctgen_f32x4 t27 = t17 - t18;
-  const dctgen_f32x4 t28 = t18 + t17;
-  const dctgen_f32x4 t29 = t28 - t11;
-  const dctgen_f32x4 t30 = t11 + t28;
-  const dctgen_f32x4 t31 = t27 - t26;
-  const dctgen_f32x4 t32 = t26 + t27;
-  const dctgen_f32x4 t33 = DCTGEN_SHUFFLE(t23, t32, 0, 4, 1, 5);
-  const dctgen_f32x4 t34 = DCTGEN_SHUFFLE(t23, t32, 2, 6, 3, 7);
-  const dctgen_f32x4 t35 = DCTGEN_SHUFFLE(t30, t25, 0, 4, 1, 5);
-  const dctgen_f32x4 t36 = DCTGEN_SHUFFLE(t30, t25, 2, 6, 3, 7);
+  const float K0_09567086 = 0.095670857f; // cos(3pi/8)/4
+  const float K0_04877258 = 0.048772581f; // cos(7pi/16)/4
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x4, in + 28);
+  const vec t0 = K0_04877258 * x7;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x4, in + 4);
+  const vec t1 = -t0 + K0_2451963 * x1;
+  const vec t2 = t0 + K0_2451963 * x1;
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x4, in + 20);
+  const vec t3 = K0_1388926 * x5;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x4, in + 12);
+  const vec t4 = -t3 + K0_2078674 * x3;
+  const vec t5 = t3 + K0_2078674 * x3;
+  const vec t6 = -t5 + K0_7653669 * t4;
+  const vec t7 = -t2 + K1_847759 * t1;
+  const vec t8 = t2 - t5;
+  const vec t9 = t5 + t2;
+  const vec t10 = t7 - t6;
+  const vec t11 = t6 + t7;
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x4, in + 24);
+  const vec t12 = K0_09567086 * x6;
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x4, in + 16);
+  const vec t13 = K0_1767767 * x4;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x4, in + 8);
+  const vec t14 = -t12 + K0_2309699 * x2;
+  const vec t15 = t12 + K0_2309699 * x2;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x4, in);
+  const vec t16 = t13 + K0_125 * x0;
+  const vec t17 = -t13 + K0_125 * x0;
+  const vec t18 = -t15 + K1_414214 * t14;
+  const vec t19 = t16 - t15;
+  const vec t20 = t15 + t16;
+  const vec t21 = -t9 + K1_414214 * t10;
+  const vec t22 = t20 - t9;
+  const vec t23 = t9 + t20;
+  const vec t24 = t19 - t21;
+  const vec t25 = t21 + t19;
+  const vec t26 = -t11 + K1_414214 * t8;
+  const vec t27 = t17 - t18;
+  const vec t28 = t18 + t17;
+  const vec t29 = t28 - t11;
+  const vec t30 = t11 + t28;
+  const vec t31 = t27 - t26;
+  const vec t32 = t26 + t27;
+  const vec t33 = DCTGEN_SHUFFLE(t23, t32, 0, 4, 1, 5);
+  const vec t34 = DCTGEN_SHUFFLE(t23, t32, 2, 6, 3, 7);
+  const vec t35 = DCTGEN_SHUFFLE(t30, t25, 0, 4, 1, 5);
+  const vec t36 = DCTGEN_SHUFFLE(t30, t25, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out, DCTGEN_SHUFFLE(t33, t35, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 8, DCTGEN_SHUFFLE(t33, t35, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 16, DCTGEN_SHUFFLE(t34, t36, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 24, DCTGEN_SHUFFLE(t34, t36, 2, 6, 3, 7));
-  const dctgen_f32x4 t37 = DCTGEN_SHUFFLE(t24, t29, 0, 4, 1, 5);
-  const dctgen_f32x4 t38 = DCTGEN_SHUFFLE(t24, t29, 2, 6, 3, 7);
-  const dctgen_f32x4 t39 = DCTGEN_SHUFFLE(t31, t22, 0, 4, 1, 5);
-  const dctgen_f32x4 t40 = DCTGEN_SHUFFLE(t31, t22, 2, 6, 3, 7);
+  const vec t37 = DCTGEN_SHUFFLE(t24, t29, 0, 4, 1, 5);
+  const vec t38 = DCTGEN_SHUFFLE(t24, t29, 2, 6, 3, 7);
+  const vec t39 = DCTGEN_SHUFFLE(t31, t22, 0, 4, 1, 5);
+  const vec t40 = DCTGEN_SHUFFLE(t31, t22, 2, 6, 3, 7);
   DCTGEN_STORE(dctgen_f32x4, out + 4, DCTGEN_SHUFFLE(t37, t39, 0, 4, 1, 5));
   DCTGEN_STORE(dctgen_f32x4, out + 12, DCTGEN_SHUFFLE(t37, t39, 2, 6, 3, 7));
   DCTGEN_STORE(dctgen_f32x4, out + 20, DCTGEN_SHUFFLE(t38, t40, 0, 4, 1, 5));

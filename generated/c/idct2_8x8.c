@@ -19,7 +19,8 @@ extern "C" {
 //   scipy: scipy.fft.idctn(x, type=2, norm="ortho")
 //
 // Operations: 144 multiplications, 464 additions.
-// Error in f32, relative to the RMS output: 1.3e-7 RMS, 5.3e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 1.3e-7 RMS on random input.
+// Largest seen: 5.3e-7 on random input, and 6.1e-7 on impulses, ramps and tones.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void idct2_8x8(const float *in, float *out);
@@ -37,7 +38,7 @@ void idct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff
 #define DCTGEN_INLINE static inline __attribute__((always_inline, unused))
 #define DCTGEN_OUTLINE static __attribute__((noinline, unused))
 #define DCTGEN_ALIGNED __attribute__((aligned(64)))
-#define DCTGEN_TABLE static const __attribute__((aligned(32), unused))
+#define DCTGEN_TABLE static const __attribute__((aligned(64), unused))
 #else
 #define DCTGEN_INLINE static inline
 #define DCTGEN_OUTLINE static
@@ -75,37 +76,37 @@ void idct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff
 
 #if DCTGEN_VECTOR_BYTES < 16
 DCTGEN_INLINE void idct2_8x8_scalar(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const float K0_2404849 = 0.240484938f; // cos(pi/16)^2/4
-  const float K0_2265319 = 0.226531863f; // cos(pi/16) cos(pi/8)/4
-  const float K0_2133883 = 0.213388354f; // cos(pi/8)^2/4
-  const float K0_2038733 = 0.203873292f; // cos(pi/16) cos(3pi/16)/4
-  const float K0_1920444 = 0.192044437f; // cos(pi/8) cos(3pi/16)/4
-  const float K0_17338 = 0.173379987f; // sqrt(2) cos(pi/16)/8
-  const float K0_1728354 = 0.172835425f; // cos(3pi/16)^2/4
-  const float K0_1633204 = 0.163320377f; // sqrt(2) cos(pi/8)/8
-  const float K0_1469845 = 0.146984443f; // sqrt(2) cos(3pi/16)/8
-  const float K0_1362238 = 0.136223778f; // cos(pi/16) cos(5pi/16)/4
-  const float K0_12832 = 0.128319994f; // cos(pi/8) cos(5pi/16)/4
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const float K0_2404849 = 0.24048494f; // cos(pi/16)^2/4
+  const float K0_2265319 = 0.22653186f; // cos(pi/16) cos(pi/8)/4
+  const float K0_2133883 = 0.21338835f; // cos(pi/8)^2/4
+  const float K0_2038733 = 0.20387329f; // cos(pi/16) cos(3pi/16)/4
+  const float K0_1920444 = 0.19204444f; // cos(pi/8) cos(3pi/16)/4
+  const float K0_17338 = 0.17337999f; // sqrt(2) cos(pi/16)/8
+  const float K0_1728354 = 0.17283542f; // cos(3pi/16)^2/4
+  const float K0_1633204 = 0.16332038f; // sqrt(2) cos(pi/8)/8
+  const float K0_1469845 = 0.14698444f; // sqrt(2) cos(3pi/16)/8
+  const float K0_1362238 = 0.13622378f; // cos(pi/16) cos(5pi/16)/4
+  const float K0_12832 = 0.12831999f; // cos(pi/8) cos(5pi/16)/4
   const float K0_125 = 0.125f; // 1/8
-  const float K0_1154849 = 0.115484938f; // cos(pi/8)/8
-  const float K0_09821187 = 0.0982118696f; // sqrt(2) cos(5pi/16)/8
-  const float K0_09383257 = 0.0938325673f; // cos(pi/16) cos(3pi/8)/4
-  const float K0_08838835 = 0.0883883461f; // sqrt(2)/16
-  const float K0_07954741 = 0.0795474127f; // cos(3pi/16) cos(3pi/8)/4
+  const float K0_1154849 = 0.11548494f; // cos(pi/8)/8
+  const float K0_09821187 = 0.09821187f; // sqrt(2) cos(5pi/16)/8
+  const float K0_09383257 = 0.093832567f; // cos(pi/16) cos(3pi/8)/4
+  const float K0_08838835 = 0.088388346f; // sqrt(2)/16
+  const float K0_07954741 = 0.079547413f; // cos(3pi/16) cos(3pi/8)/4
   const float K0_07716457 = 0.077164568f; // cos(5pi/16)^2/4
-  const float K0_06764951 = 0.0676495135f; // 1/(16cos(pi/8))
-  const float K0_05315188 = 0.0531518795f; // cos(5pi/16) cos(3pi/8)/4
-  const float K0_04783543 = 0.0478354283f; // cos(pi/16) cos(7pi/16)/4
-  const float K0_04505999 = 0.0450599901f; // cos(pi/8) cos(7pi/16)/4
-  const float K0_04055292 = 0.0405529179f; // cos(3pi/16) cos(7pi/16)/4
-  const float K0_03661165 = 0.0366116539f; // 1/(32cos(pi/8)^2)
-  const float K0_03448742 = 0.0344874226f; // sqrt(2) cos(7pi/16)/8
-  const float K0_02709659 = 0.0270965938f; // cos(5pi/16) cos(7pi/16)/4
-  const float K0_01866446 = 0.0186644588f; // cos(3pi/8) cos(7pi/16)/4
-  const float K0_009515058 = 0.00951505825f; // cos(7pi/16)^2/4
+  const float K0_06764951 = 0.067649513f; // 1/(16cos(pi/8))
+  const float K0_05315188 = 0.053151879f; // cos(5pi/16) cos(3pi/8)/4
+  const float K0_04783543 = 0.047835428f; // cos(pi/16) cos(7pi/16)/4
+  const float K0_04505999 = 0.04505999f; // cos(pi/8) cos(7pi/16)/4
+  const float K0_04055292 = 0.040552918f; // cos(3pi/16) cos(7pi/16)/4
+  const float K0_03661165 = 0.036611654f; // 1/(32cos(pi/8)^2)
+  const float K0_03448742 = 0.034487423f; // sqrt(2) cos(7pi/16)/8
+  const float K0_02709659 = 0.027096594f; // cos(5pi/16) cos(7pi/16)/4
+  const float K0_01866446 = 0.018664459f; // cos(3pi/8) cos(7pi/16)/4
+  const float K0_009515058 = 0.0095150582f; // cos(7pi/16)^2/4
   const float x56 = in[7 * in_stride];
   const float t0 = K0_03448742 * x56;
   const float x8 = in[in_stride];
@@ -815,32 +816,31 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 #endif
 
 DCTGEN_TABLE float idct2_8x8_w0[8] = {
-  0.0344874226f, 0.0478354283f, 0.0450599901f, 0.0405529179f, 0.0344874226f, 0.0270965938f,
-  0.0186644588f, 0.00951505825f,
+  0.034487423f, 0.047835428f, 0.04505999f, 0.040552918f, 0.034487423f, 0.027096594f, 0.018664459f,
+  0.0095150582f,
 };
 DCTGEN_TABLE float idct2_8x8_w1[8] = {
-  0.173379987f, 0.240484938f, 0.226531863f, 0.203873292f, 0.173379987f, 0.136223778f,
-  0.0938325673f, 0.0478354283f,
+  0.17337999f, 0.24048494f, 0.22653186f, 0.20387329f, 0.17337999f, 0.13622378f, 0.093832567f,
+  0.047835428f,
 };
 DCTGEN_TABLE float idct2_8x8_w2[8] = {
-  0.0982118696f, 0.136223778f, 0.128319994f, 0.115484938f, 0.0982118696f, 0.077164568f,
-  0.0531518795f, 0.0270965938f,
+  0.09821187f, 0.13622378f, 0.12831999f, 0.11548494f, 0.09821187f, 0.077164568f, 0.053151879f,
+  0.027096594f,
 };
 DCTGEN_TABLE float idct2_8x8_w3[8] = {
-  0.146984443f, 0.203873292f, 0.192044437f, 0.172835425f, 0.146984443f, 0.115484938f,
-  0.0795474127f, 0.0405529179f,
+  0.14698444f, 0.20387329f, 0.19204444f, 0.17283542f, 0.14698444f, 0.11548494f, 0.079547413f,
+  0.040552918f,
 };
 DCTGEN_TABLE float idct2_8x8_w4[8] = {
-  0.0676495135f, 0.0938325673f, 0.0883883461f, 0.0795474127f, 0.0676495135f, 0.0531518795f,
-  0.0366116539f, 0.0186644588f,
+  0.067649513f, 0.093832567f, 0.088388346f, 0.079547413f, 0.067649513f, 0.053151879f,
+  0.036611654f, 0.018664459f,
 };
 DCTGEN_TABLE float idct2_8x8_w5[8] = {
-  0.163320377f, 0.226531863f, 0.213388354f, 0.192044437f, 0.163320377f, 0.128319994f,
-  0.0883883461f, 0.0450599901f,
+  0.16332038f, 0.22653186f, 0.21338835f, 0.19204444f, 0.16332038f, 0.12831999f, 0.088388346f,
+  0.04505999f,
 };
 DCTGEN_TABLE float idct2_8x8_w6[8] = {
-  0.125f, 0.173379987f, 0.163320377f, 0.146984443f, 0.125f, 0.0982118696f, 0.0676495135f,
-  0.0344874226f,
+  0.125f, 0.17337999f, 0.16332038f, 0.14698444f, 0.125f, 0.09821187f, 0.067649513f, 0.034487423f,
 };
 
 #if DCTGEN_VECTOR_BYTES >= 32
@@ -851,136 +851,138 @@ enum { idct2_8x8_per_round = 1 };
 DCTGEN_INLINE void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   DCTGEN_ALIGNED float middle[64];
   {
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 7 * in_stride);
-    const dctgen_f32x8 t0 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w0) * x7;
-    const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + in_stride);
-    const dctgen_f32x8 t1 = -t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
-    const dctgen_f32x8 t2 = t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
-    const dctgen_f32x8 t3 = -t2 + K1_847759 * t1;
-    const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 5 * in_stride);
-    const dctgen_f32x8 t4 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w2) * x5;
-    const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 3 * in_stride);
-    const dctgen_f32x8 t5 = -t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
-    const dctgen_f32x8 t6 = t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
-    const dctgen_f32x8 t7 = -t6 + K0_7653669 * t5;
-    const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 6 * in_stride);
-    const dctgen_f32x8 t8 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w4) * x6;
-    const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 2 * in_stride);
-    const dctgen_f32x8 t9 = -t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
-    const dctgen_f32x8 t10 = t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
-    const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 4 * in_stride);
-    const dctgen_f32x8 t11 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x4;
-    const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-    const dctgen_f32x8 t12 = -t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
-    const dctgen_f32x8 t13 = t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
-    const dctgen_f32x8 t14 = t2 - t6;
-    const dctgen_f32x8 t15 = t6 + t2;
-    const dctgen_f32x8 t16 = t3 - t7;
-    const dctgen_f32x8 t17 = t7 + t3;
-    const dctgen_f32x8 t18 = -t10 + K1_414214 * t9;
-    const dctgen_f32x8 t19 = t13 - t10;
-    const dctgen_f32x8 t20 = t10 + t13;
-    const dctgen_f32x8 t21 = -t15 + K1_414214 * t16;
+    typedef dctgen_f32x8 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 7 * in_stride);
+    const vec t0 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w0) * x7;
+    const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + in_stride);
+    const vec t1 = -t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
+    const vec t2 = t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
+    const vec t3 = -t2 + K1_847759 * t1;
+    const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 5 * in_stride);
+    const vec t4 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w2) * x5;
+    const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 3 * in_stride);
+    const vec t5 = -t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
+    const vec t6 = t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
+    const vec t7 = -t6 + K0_7653669 * t5;
+    const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 6 * in_stride);
+    const vec t8 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w4) * x6;
+    const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 2 * in_stride);
+    const vec t9 = -t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
+    const vec t10 = t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
+    const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 4 * in_stride);
+    const vec t11 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x4;
+    const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+    const vec t12 = -t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
+    const vec t13 = t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
+    const vec t14 = t2 - t6;
+    const vec t15 = t6 + t2;
+    const vec t16 = t3 - t7;
+    const vec t17 = t7 + t3;
+    const vec t18 = -t10 + K1_414214 * t9;
+    const vec t19 = t13 - t10;
+    const vec t20 = t10 + t13;
+    const vec t21 = -t15 + K1_414214 * t16;
     DCTGEN_STORE(dctgen_f32x8, middle + 56, t20 - t15);
     DCTGEN_STORE(dctgen_f32x8, middle, t15 + t20);
     DCTGEN_STORE(dctgen_f32x8, middle + 32, t19 - t21);
     DCTGEN_STORE(dctgen_f32x8, middle + 24, t21 + t19);
-    const dctgen_f32x8 t22 = -t17 + K1_414214 * t14;
-    const dctgen_f32x8 t23 = t12 - t18;
-    const dctgen_f32x8 t24 = t18 + t12;
+    const vec t22 = -t17 + K1_414214 * t14;
+    const vec t23 = t12 - t18;
+    const vec t24 = t18 + t12;
     DCTGEN_STORE(dctgen_f32x8, middle + 48, t24 - t17);
     DCTGEN_STORE(dctgen_f32x8, middle + 8, t17 + t24);
     DCTGEN_STORE(dctgen_f32x8, middle + 40, t23 - t22);
     DCTGEN_STORE(dctgen_f32x8, middle + 16, t22 + t23);
   }
   {
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, middle);
-    const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, middle + 16);
-    const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, middle + 8);
-    const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, middle + 24);
-    const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, middle + 32);
-    const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, middle + 48);
-    const dctgen_f32x8 t8 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, middle + 40);
-    const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, middle + 56);
-    const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t12 = DCTGEN_SHUFFLE(t8, t10, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t8, t10, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t9, t11, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t15 = DCTGEN_SHUFFLE(t9, t11, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t16 = DCTGEN_SHUFFLE(t4, t12, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t17 = DCTGEN_SHUFFLE(t4, t12, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t18 = t16 - t17;
-    const dctgen_f32x8 t19 = t17 + t16;
-    const dctgen_f32x8 t20 = DCTGEN_SHUFFLE(t5, t13, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t21 = DCTGEN_SHUFFLE(t5, t13, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t22 = DCTGEN_SHUFFLE(t7, t15, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t23 = DCTGEN_SHUFFLE(t7, t15, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t24 = t21 + t22;
-    const dctgen_f32x8 t25 = t22 - t21;
-    const dctgen_f32x8 t26 = t23 + t20;
-    const dctgen_f32x8 t27 = t20 - t23;
-    const dctgen_f32x8 t28 = -t24 + K0_7653669 * t25;
-    const dctgen_f32x8 t29 = -t26 + K1_847759 * t27;
-    const dctgen_f32x8 t30 = t24 + t26;
-    const dctgen_f32x8 t31 = t26 - t24;
-    const dctgen_f32x8 t32 = DCTGEN_SHUFFLE(t6, t14, 0, 1, 2, 3, 8, 9, 10, 11);
-    const dctgen_f32x8 t33 = DCTGEN_SHUFFLE(t6, t14, 4, 5, 6, 7, 12, 13, 14, 15);
-    const dctgen_f32x8 t34 = t32 - t33;
-    const dctgen_f32x8 t35 = t33 + t32;
-    const dctgen_f32x8 t36 = -t35 + K1_414214 * t34;
-    const dctgen_f32x8 t37 = t29 - t28;
-    const dctgen_f32x8 t38 = t28 + t29;
-    const dctgen_f32x8 t39 = t19 - t35;
-    const dctgen_f32x8 t40 = t35 + t19;
-    const dctgen_f32x8 t41 = t18 - t36;
-    const dctgen_f32x8 t42 = t36 + t18;
-    const dctgen_f32x8 t43 = -t30 + K1_414214 * t37;
-    const dctgen_f32x8 t44 = t40 - t30;
-    const dctgen_f32x8 t45 = t30 + t40;
-    const dctgen_f32x8 t46 = t39 - t43;
-    const dctgen_f32x8 t47 = t43 + t39;
-    const dctgen_f32x8 t48 = -t38 + K1_414214 * t31;
-    const dctgen_f32x8 t49 = t42 - t38;
-    const dctgen_f32x8 t50 = t38 + t42;
-    const dctgen_f32x8 t51 = t41 - t48;
-    const dctgen_f32x8 t52 = t48 + t41;
-    const dctgen_f32x8 t53 = DCTGEN_SHUFFLE(t45, t52, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t54 = DCTGEN_SHUFFLE(t45, t52, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t55 = DCTGEN_SHUFFLE(t50, t47, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t56 = DCTGEN_SHUFFLE(t50, t47, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t46, t49, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t46, t49, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t59 = DCTGEN_SHUFFLE(t51, t44, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t60 = DCTGEN_SHUFFLE(t51, t44, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t61 = DCTGEN_SHUFFLE(t53, t55, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t62 = DCTGEN_SHUFFLE(t53, t55, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t63 = DCTGEN_SHUFFLE(t57, t59, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t64 = DCTGEN_SHUFFLE(t57, t59, 2, 10, 3, 11, 6, 14, 7, 15);
+    typedef dctgen_f32x8 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x0 = DCTGEN_LOAD(dctgen_f32x8, middle);
+    const vec x2 = DCTGEN_LOAD(dctgen_f32x8, middle + 16);
+    const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec x1 = DCTGEN_LOAD(dctgen_f32x8, middle + 8);
+    const vec x3 = DCTGEN_LOAD(dctgen_f32x8, middle + 24);
+    const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t4 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t5 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t6 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t7 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec x4 = DCTGEN_LOAD(dctgen_f32x8, middle + 32);
+    const vec x6 = DCTGEN_LOAD(dctgen_f32x8, middle + 48);
+    const vec t8 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t9 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec x5 = DCTGEN_LOAD(dctgen_f32x8, middle + 40);
+    const vec x7 = DCTGEN_LOAD(dctgen_f32x8, middle + 56);
+    const vec t10 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t11 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t12 = DCTGEN_SHUFFLE(t8, t10, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t13 = DCTGEN_SHUFFLE(t8, t10, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t14 = DCTGEN_SHUFFLE(t9, t11, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t15 = DCTGEN_SHUFFLE(t9, t11, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t16 = DCTGEN_SHUFFLE(t4, t12, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t17 = DCTGEN_SHUFFLE(t4, t12, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t18 = t16 - t17;
+    const vec t19 = t17 + t16;
+    const vec t20 = DCTGEN_SHUFFLE(t5, t13, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t21 = DCTGEN_SHUFFLE(t5, t13, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t22 = DCTGEN_SHUFFLE(t7, t15, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t23 = DCTGEN_SHUFFLE(t7, t15, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t24 = t21 + t22;
+    const vec t25 = t22 - t21;
+    const vec t26 = t23 + t20;
+    const vec t27 = t20 - t23;
+    const vec t28 = -t24 + K0_7653669 * t25;
+    const vec t29 = -t26 + K1_847759 * t27;
+    const vec t30 = t24 + t26;
+    const vec t31 = t26 - t24;
+    const vec t32 = DCTGEN_SHUFFLE(t6, t14, 0, 1, 2, 3, 8, 9, 10, 11);
+    const vec t33 = DCTGEN_SHUFFLE(t6, t14, 4, 5, 6, 7, 12, 13, 14, 15);
+    const vec t34 = t32 - t33;
+    const vec t35 = t33 + t32;
+    const vec t36 = -t35 + K1_414214 * t34;
+    const vec t37 = t29 - t28;
+    const vec t38 = t28 + t29;
+    const vec t39 = t19 - t35;
+    const vec t40 = t35 + t19;
+    const vec t41 = t18 - t36;
+    const vec t42 = t36 + t18;
+    const vec t43 = -t30 + K1_414214 * t37;
+    const vec t44 = t40 - t30;
+    const vec t45 = t30 + t40;
+    const vec t46 = t39 - t43;
+    const vec t47 = t43 + t39;
+    const vec t48 = -t38 + K1_414214 * t31;
+    const vec t49 = t42 - t38;
+    const vec t50 = t38 + t42;
+    const vec t51 = t41 - t48;
+    const vec t52 = t48 + t41;
+    const vec t53 = DCTGEN_SHUFFLE(t45, t52, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t54 = DCTGEN_SHUFFLE(t45, t52, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t55 = DCTGEN_SHUFFLE(t50, t47, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t56 = DCTGEN_SHUFFLE(t50, t47, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t57 = DCTGEN_SHUFFLE(t46, t49, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t58 = DCTGEN_SHUFFLE(t46, t49, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t59 = DCTGEN_SHUFFLE(t51, t44, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t60 = DCTGEN_SHUFFLE(t51, t44, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t61 = DCTGEN_SHUFFLE(t53, t55, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t62 = DCTGEN_SHUFFLE(t53, t55, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t63 = DCTGEN_SHUFFLE(t57, t59, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t64 = DCTGEN_SHUFFLE(t57, t59, 2, 10, 3, 11, 6, 14, 7, 15);
     DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t61, t63, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, out + 4 * out_stride, DCTGEN_SHUFFLE(t61, t63, 4, 5, 6, 7, 12, 13, 14, 15));
     DCTGEN_STORE(dctgen_f32x8, out + out_stride, DCTGEN_SHUFFLE(t62, t64, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, out + 5 * out_stride, DCTGEN_SHUFFLE(t62, t64, 4, 5, 6, 7, 12, 13, 14, 15));
-    const dctgen_f32x8 t65 = DCTGEN_SHUFFLE(t54, t56, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t66 = DCTGEN_SHUFFLE(t54, t56, 2, 10, 3, 11, 6, 14, 7, 15);
-    const dctgen_f32x8 t67 = DCTGEN_SHUFFLE(t58, t60, 0, 8, 1, 9, 4, 12, 5, 13);
-    const dctgen_f32x8 t68 = DCTGEN_SHUFFLE(t58, t60, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t65 = DCTGEN_SHUFFLE(t54, t56, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t66 = DCTGEN_SHUFFLE(t54, t56, 2, 10, 3, 11, 6, 14, 7, 15);
+    const vec t67 = DCTGEN_SHUFFLE(t58, t60, 0, 8, 1, 9, 4, 12, 5, 13);
+    const vec t68 = DCTGEN_SHUFFLE(t58, t60, 2, 10, 3, 11, 6, 14, 7, 15);
     DCTGEN_STORE(dctgen_f32x8, out + 2 * out_stride, DCTGEN_SHUFFLE(t65, t67, 0, 1, 2, 3, 8, 9, 10, 11));
     DCTGEN_STORE(dctgen_f32x8, out + 6 * out_stride, DCTGEN_SHUFFLE(t65, t67, 4, 5, 6, 7, 12, 13, 14, 15));
     DCTGEN_STORE(dctgen_f32x8, out + 3 * out_stride, DCTGEN_SHUFFLE(t66, t68, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -989,46 +991,47 @@ DCTGEN_INLINE void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float 
 }
 
 DCTGEN_INLINE void idct2_8x8_round_start(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t0 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w0) * x7;
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 t1 = -t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
-  const dctgen_f32x8 t2 = t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
-  const dctgen_f32x8 t3 = -t2 + K1_847759 * t1;
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 t4 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w2) * x5;
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t5 = -t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
-  const dctgen_f32x8 t6 = t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
-  const dctgen_f32x8 t7 = -t6 + K0_7653669 * t5;
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t8 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w4) * x6;
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t9 = -t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
-  const dctgen_f32x8 t10 = t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 t11 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x4;
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 t12 = -t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
-  const dctgen_f32x8 t13 = t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
-  const dctgen_f32x8 t14 = t2 - t6;
-  const dctgen_f32x8 t15 = t6 + t2;
-  const dctgen_f32x8 t16 = t3 - t7;
-  const dctgen_f32x8 t17 = t7 + t3;
-  const dctgen_f32x8 t18 = -t10 + K1_414214 * t9;
-  const dctgen_f32x8 t19 = t13 - t10;
-  const dctgen_f32x8 t20 = t10 + t13;
-  const dctgen_f32x8 t21 = -t15 + K1_414214 * t16;
+  typedef dctgen_f32x8 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t0 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w0) * x7;
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec t1 = -t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
+  const vec t2 = t0 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w1) * x1;
+  const vec t3 = -t2 + K1_847759 * t1;
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec t4 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w2) * x5;
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t5 = -t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
+  const vec t6 = t4 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w3) * x3;
+  const vec t7 = -t6 + K0_7653669 * t5;
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t8 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w4) * x6;
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t9 = -t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
+  const vec t10 = t8 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w5) * x2;
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec t11 = DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x4;
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec t12 = -t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
+  const vec t13 = t11 + DCTGEN_LOAD(dctgen_f32x8, idct2_8x8_w6) * x0;
+  const vec t14 = t2 - t6;
+  const vec t15 = t6 + t2;
+  const vec t16 = t3 - t7;
+  const vec t17 = t7 + t3;
+  const vec t18 = -t10 + K1_414214 * t9;
+  const vec t19 = t13 - t10;
+  const vec t20 = t10 + t13;
+  const vec t21 = -t15 + K1_414214 * t16;
   DCTGEN_STORE(dctgen_f32x8, out + 56, t20 - t15);
   DCTGEN_STORE(dctgen_f32x8, out, t15 + t20);
   DCTGEN_STORE(dctgen_f32x8, out + 32, t19 - t21);
   DCTGEN_STORE(dctgen_f32x8, out + 24, t21 + t19);
-  const dctgen_f32x8 t22 = -t17 + K1_414214 * t14;
-  const dctgen_f32x8 t23 = t12 - t18;
-  const dctgen_f32x8 t24 = t18 + t12;
+  const vec t22 = -t17 + K1_414214 * t14;
+  const vec t23 = t12 - t18;
+  const vec t24 = t18 + t12;
   DCTGEN_STORE(dctgen_f32x8, out + 48, t24 - t17);
   DCTGEN_STORE(dctgen_f32x8, out + 8, t17 + t24);
   DCTGEN_STORE(dctgen_f32x8, out + 40, t23 - t22);
@@ -1036,90 +1039,91 @@ DCTGEN_INLINE void idct2_8x8_round_start(const float *in, float *out) {
 }
 
 DCTGEN_INLINE void idct2_8x8_round_finish(const float *in, float *out) {
-  const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-  const float K1_414214 = 1.41421354f; // sqrt(2)
-  const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-  const dctgen_f32x8 x0 = DCTGEN_LOAD(dctgen_f32x8, in);
-  const dctgen_f32x8 x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
-  const dctgen_f32x8 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
-  const dctgen_f32x8 x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
-  const dctgen_f32x8 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t4 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t5 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t6 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t7 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
-  const dctgen_f32x8 x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
-  const dctgen_f32x8 t8 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t9 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
-  const dctgen_f32x8 x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
-  const dctgen_f32x8 t10 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t11 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t12 = DCTGEN_SHUFFLE(t8, t10, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t13 = DCTGEN_SHUFFLE(t8, t10, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t14 = DCTGEN_SHUFFLE(t9, t11, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t15 = DCTGEN_SHUFFLE(t9, t11, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t16 = DCTGEN_SHUFFLE(t4, t12, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t17 = DCTGEN_SHUFFLE(t4, t12, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t18 = t16 - t17;
-  const dctgen_f32x8 t19 = t17 + t16;
-  const dctgen_f32x8 t20 = DCTGEN_SHUFFLE(t5, t13, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t21 = DCTGEN_SHUFFLE(t5, t13, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t22 = DCTGEN_SHUFFLE(t7, t15, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t23 = DCTGEN_SHUFFLE(t7, t15, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t24 = t21 + t22;
-  const dctgen_f32x8 t25 = t22 - t21;
-  const dctgen_f32x8 t26 = t23 + t20;
-  const dctgen_f32x8 t27 = t20 - t23;
-  const dctgen_f32x8 t28 = -t24 + K0_7653669 * t25;
-  const dctgen_f32x8 t29 = -t26 + K1_847759 * t27;
-  const dctgen_f32x8 t30 = t24 + t26;
-  const dctgen_f32x8 t31 = t26 - t24;
-  const dctgen_f32x8 t32 = DCTGEN_SHUFFLE(t6, t14, 0, 1, 2, 3, 8, 9, 10, 11);
-  const dctgen_f32x8 t33 = DCTGEN_SHUFFLE(t6, t14, 4, 5, 6, 7, 12, 13, 14, 15);
-  const dctgen_f32x8 t34 = t32 - t33;
-  const dctgen_f32x8 t35 = t33 + t32;
-  const dctgen_f32x8 t36 = -t35 + K1_414214 * t34;
-  const dctgen_f32x8 t37 = t29 - t28;
-  const dctgen_f32x8 t38 = t28 + t29;
-  const dctgen_f32x8 t39 = t19 - t35;
-  const dctgen_f32x8 t40 = t35 + t19;
-  const dctgen_f32x8 t41 = t18 - t36;
-  const dctgen_f32x8 t42 = t36 + t18;
-  const dctgen_f32x8 t43 = -t30 + K1_414214 * t37;
-  const dctgen_f32x8 t44 = t40 - t30;
-  const dctgen_f32x8 t45 = t30 + t40;
-  const dctgen_f32x8 t46 = t39 - t43;
-  const dctgen_f32x8 t47 = t43 + t39;
-  const dctgen_f32x8 t48 = -t38 + K1_414214 * t31;
-  const dctgen_f32x8 t49 = t42 - t38;
-  const dctgen_f32x8 t50 = t38 + t42;
-  const dctgen_f32x8 t51 = t41 - t48;
-  const dctgen_f32x8 t52 = t48 + t41;
-  const dctgen_f32x8 t53 = DCTGEN_SHUFFLE(t45, t52, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t54 = DCTGEN_SHUFFLE(t45, t52, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t55 = DCTGEN_SHUFFLE(t50, t47, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t56 = DCTGEN_SHUFFLE(t50, t47, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t57 = DCTGEN_SHUFFLE(t46, t49, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t58 = DCTGEN_SHUFFLE(t46, t49, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t59 = DCTGEN_SHUFFLE(t51, t44, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t60 = DCTGEN_SHUFFLE(t51, t44, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t61 = DCTGEN_SHUFFLE(t53, t55, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t62 = DCTGEN_SHUFFLE(t53, t55, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t63 = DCTGEN_SHUFFLE(t57, t59, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t64 = DCTGEN_SHUFFLE(t57, t59, 2, 10, 3, 11, 6, 14, 7, 15);
+  typedef dctgen_f32x8 vec;
+  const float K1_847759 = 1.847759f; // 2cos(pi/8)
+  const float K1_414214 = 1.4142135f; // sqrt(2)
+  const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+  const vec x0 = DCTGEN_LOAD(dctgen_f32x8, in);
+  const vec x2 = DCTGEN_LOAD(dctgen_f32x8, in + 16);
+  const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x1 = DCTGEN_LOAD(dctgen_f32x8, in + 8);
+  const vec x3 = DCTGEN_LOAD(dctgen_f32x8, in + 24);
+  const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t4 = DCTGEN_SHUFFLE(t0, t2, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t5 = DCTGEN_SHUFFLE(t0, t2, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t6 = DCTGEN_SHUFFLE(t1, t3, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t7 = DCTGEN_SHUFFLE(t1, t3, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x4 = DCTGEN_LOAD(dctgen_f32x8, in + 32);
+  const vec x6 = DCTGEN_LOAD(dctgen_f32x8, in + 48);
+  const vec t8 = DCTGEN_SHUFFLE(x4, x6, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t9 = DCTGEN_SHUFFLE(x4, x6, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec x5 = DCTGEN_LOAD(dctgen_f32x8, in + 40);
+  const vec x7 = DCTGEN_LOAD(dctgen_f32x8, in + 56);
+  const vec t10 = DCTGEN_SHUFFLE(x5, x7, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t11 = DCTGEN_SHUFFLE(x5, x7, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t12 = DCTGEN_SHUFFLE(t8, t10, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t13 = DCTGEN_SHUFFLE(t8, t10, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t14 = DCTGEN_SHUFFLE(t9, t11, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t15 = DCTGEN_SHUFFLE(t9, t11, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t16 = DCTGEN_SHUFFLE(t4, t12, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t17 = DCTGEN_SHUFFLE(t4, t12, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t18 = t16 - t17;
+  const vec t19 = t17 + t16;
+  const vec t20 = DCTGEN_SHUFFLE(t5, t13, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t21 = DCTGEN_SHUFFLE(t5, t13, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t22 = DCTGEN_SHUFFLE(t7, t15, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t23 = DCTGEN_SHUFFLE(t7, t15, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t24 = t21 + t22;
+  const vec t25 = t22 - t21;
+  const vec t26 = t23 + t20;
+  const vec t27 = t20 - t23;
+  const vec t28 = -t24 + K0_7653669 * t25;
+  const vec t29 = -t26 + K1_847759 * t27;
+  const vec t30 = t24 + t26;
+  const vec t31 = t26 - t24;
+  const vec t32 = DCTGEN_SHUFFLE(t6, t14, 0, 1, 2, 3, 8, 9, 10, 11);
+  const vec t33 = DCTGEN_SHUFFLE(t6, t14, 4, 5, 6, 7, 12, 13, 14, 15);
+  const vec t34 = t32 - t33;
+  const vec t35 = t33 + t32;
+  const vec t36 = -t35 + K1_414214 * t34;
+  const vec t37 = t29 - t28;
+  const vec t38 = t28 + t29;
+  const vec t39 = t19 - t35;
+  const vec t40 = t35 + t19;
+  const vec t41 = t18 - t36;
+  const vec t42 = t36 + t18;
+  const vec t43 = -t30 + K1_414214 * t37;
+  const vec t44 = t40 - t30;
+  const vec t45 = t30 + t40;
+  const vec t46 = t39 - t43;
+  const vec t47 = t43 + t39;
+  const vec t48 = -t38 + K1_414214 * t31;
+  const vec t49 = t42 - t38;
+  const vec t50 = t38 + t42;
+  const vec t51 = t41 - t48;
+  const vec t52 = t48 + t41;
+  const vec t53 = DCTGEN_SHUFFLE(t45, t52, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t54 = DCTGEN_SHUFFLE(t45, t52, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t55 = DCTGEN_SHUFFLE(t50, t47, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t56 = DCTGEN_SHUFFLE(t50, t47, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t57 = DCTGEN_SHUFFLE(t46, t49, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t58 = DCTGEN_SHUFFLE(t46, t49, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t59 = DCTGEN_SHUFFLE(t51, t44, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t60 = DCTGEN_SHUFFLE(t51, t44, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t61 = DCTGEN_SHUFFLE(t53, t55, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t62 = DCTGEN_SHUFFLE(t53, t55, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t63 = DCTGEN_SHUFFLE(t57, t59, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t64 = DCTGEN_SHUFFLE(t57, t59, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out, DCTGEN_SHUFFLE(t61, t63, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 32, DCTGEN_SHUFFLE(t61, t63, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 8, DCTGEN_SHUFFLE(t62, t64, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 40, DCTGEN_SHUFFLE(t62, t64, 4, 5, 6, 7, 12, 13, 14, 15));
-  const dctgen_f32x8 t65 = DCTGEN_SHUFFLE(t54, t56, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t66 = DCTGEN_SHUFFLE(t54, t56, 2, 10, 3, 11, 6, 14, 7, 15);
-  const dctgen_f32x8 t67 = DCTGEN_SHUFFLE(t58, t60, 0, 8, 1, 9, 4, 12, 5, 13);
-  const dctgen_f32x8 t68 = DCTGEN_SHUFFLE(t58, t60, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t65 = DCTGEN_SHUFFLE(t54, t56, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t66 = DCTGEN_SHUFFLE(t54, t56, 2, 10, 3, 11, 6, 14, 7, 15);
+  const vec t67 = DCTGEN_SHUFFLE(t58, t60, 0, 8, 1, 9, 4, 12, 5, 13);
+  const vec t68 = DCTGEN_SHUFFLE(t58, t60, 2, 10, 3, 11, 6, 14, 7, 15);
   DCTGEN_STORE(dctgen_f32x8, out + 16, DCTGEN_SHUFFLE(t65, t67, 0, 1, 2, 3, 8, 9, 10, 11));
   DCTGEN_STORE(dctgen_f32x8, out + 48, DCTGEN_SHUFFLE(t65, t67, 4, 5, 6, 7, 12, 13, 14, 15));
   DCTGEN_STORE(dctgen_f32x8, out + 24, DCTGEN_SHUFFLE(t66, t68, 0, 1, 2, 3, 8, 9, 10, 11));
@@ -1133,123 +1137,125 @@ DCTGEN_INLINE void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float 
   DCTGEN_ALIGNED float middle[64];
   for (int line = 0; line < 8; line += 4) {
     const float *from = in + line;
-    float *to = middle + line;
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, from + 7 * in_stride);
-    const dctgen_f32x4 t0 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w0 + line) * x7;
-    const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, from + in_stride);
-    const dctgen_f32x4 t1 = -t0 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w1 + line) * x1;
-    const dctgen_f32x4 t2 = t0 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w1 + line) * x1;
-    const dctgen_f32x4 t3 = -t2 + K1_847759 * t1;
-    const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, from + 5 * in_stride);
-    const dctgen_f32x4 t4 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w2 + line) * x5;
-    const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, from + 3 * in_stride);
-    const dctgen_f32x4 t5 = -t4 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w3 + line) * x3;
-    const dctgen_f32x4 t6 = t4 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w3 + line) * x3;
-    const dctgen_f32x4 t7 = -t6 + K0_7653669 * t5;
-    const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, from + 6 * in_stride);
-    const dctgen_f32x4 t8 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w4 + line) * x6;
-    const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, from + 2 * in_stride);
-    const dctgen_f32x4 t9 = -t8 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w5 + line) * x2;
-    const dctgen_f32x4 t10 = t8 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w5 + line) * x2;
-    const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, from + 4 * in_stride);
-    const dctgen_f32x4 t11 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w6 + line) * x4;
-    const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, from);
-    const dctgen_f32x4 t12 = -t11 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w6 + line) * x0;
-    const dctgen_f32x4 t13 = t11 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w6 + line) * x0;
-    const dctgen_f32x4 t14 = t2 - t6;
-    const dctgen_f32x4 t15 = t6 + t2;
-    const dctgen_f32x4 t16 = t3 - t7;
-    const dctgen_f32x4 t17 = t7 + t3;
-    const dctgen_f32x4 t18 = -t10 + K1_414214 * t9;
-    const dctgen_f32x4 t19 = t13 - t10;
-    const dctgen_f32x4 t20 = t10 + t13;
-    const dctgen_f32x4 t21 = -t15 + K1_414214 * t16;
-    DCTGEN_STORE(dctgen_f32x4, to + 56, t20 - t15);
-    DCTGEN_STORE(dctgen_f32x4, to, t15 + t20);
-    DCTGEN_STORE(dctgen_f32x4, to + 32, t19 - t21);
-    DCTGEN_STORE(dctgen_f32x4, to + 24, t21 + t19);
-    const dctgen_f32x4 t22 = -t17 + K1_414214 * t14;
-    const dctgen_f32x4 t23 = t12 - t18;
-    const dctgen_f32x4 t24 = t18 + t12;
-    DCTGEN_STORE(dctgen_f32x4, to + 48, t24 - t17);
-    DCTGEN_STORE(dctgen_f32x4, to + 8, t17 + t24);
-    DCTGEN_STORE(dctgen_f32x4, to + 40, t23 - t22);
-    DCTGEN_STORE(dctgen_f32x4, to + 16, t22 + t23);
+    dctgen_f32x4_loose *to = (dctgen_f32x4_loose *)(middle + line);
+    typedef dctgen_f32x4 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x7 = DCTGEN_LOAD(dctgen_f32x4, from + 7 * in_stride);
+    const vec t0 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w0 + line) * x7;
+    const vec x1 = DCTGEN_LOAD(dctgen_f32x4, from + in_stride);
+    const vec t1 = -t0 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w1 + line) * x1;
+    const vec t2 = t0 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w1 + line) * x1;
+    const vec t3 = -t2 + K1_847759 * t1;
+    const vec x5 = DCTGEN_LOAD(dctgen_f32x4, from + 5 * in_stride);
+    const vec t4 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w2 + line) * x5;
+    const vec x3 = DCTGEN_LOAD(dctgen_f32x4, from + 3 * in_stride);
+    const vec t5 = -t4 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w3 + line) * x3;
+    const vec t6 = t4 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w3 + line) * x3;
+    const vec t7 = -t6 + K0_7653669 * t5;
+    const vec x6 = DCTGEN_LOAD(dctgen_f32x4, from + 6 * in_stride);
+    const vec t8 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w4 + line) * x6;
+    const vec x2 = DCTGEN_LOAD(dctgen_f32x4, from + 2 * in_stride);
+    const vec t9 = -t8 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w5 + line) * x2;
+    const vec t10 = t8 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w5 + line) * x2;
+    const vec x4 = DCTGEN_LOAD(dctgen_f32x4, from + 4 * in_stride);
+    const vec t11 = DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w6 + line) * x4;
+    const vec x0 = DCTGEN_LOAD(dctgen_f32x4, from);
+    const vec t12 = -t11 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w6 + line) * x0;
+    const vec t13 = t11 + DCTGEN_LOAD(dctgen_f32x4, idct2_8x8_w6 + line) * x0;
+    const vec t14 = t2 - t6;
+    const vec t15 = t6 + t2;
+    const vec t16 = t3 - t7;
+    const vec t17 = t7 + t3;
+    const vec t18 = -t10 + K1_414214 * t9;
+    const vec t19 = t13 - t10;
+    const vec t20 = t10 + t13;
+    const vec t21 = -t15 + K1_414214 * t16;
+    to[14] = t20 - t15;
+    to[0] = t15 + t20;
+    to[8] = t19 - t21;
+    to[6] = t21 + t19;
+    const vec t22 = -t17 + K1_414214 * t14;
+    const vec t23 = t12 - t18;
+    const vec t24 = t18 + t12;
+    to[12] = t24 - t17;
+    to[2] = t17 + t24;
+    to[10] = t23 - t22;
+    to[4] = t22 + t23;
   }
   for (int line = 0; line < 8; line += 4) {
-    const float *from = middle + line * 8;
+    const dctgen_f32x4_loose *from = (const dctgen_f32x4_loose *)(middle + line * 8);
     float *to = out + line * out_stride;
-    const float K1_847759 = 1.84775901f; // 2cos(pi/8)
-    const float K1_414214 = 1.41421354f; // sqrt(2)
-    const float K0_7653669 = 0.765366852f; // 2cos(3pi/8)
-    const dctgen_f32x4 x0 = DCTGEN_LOAD(dctgen_f32x4, from);
-    const dctgen_f32x4 x2 = DCTGEN_LOAD(dctgen_f32x4, from + 16);
-    const dctgen_f32x4 t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
-    const dctgen_f32x4 t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
-    const dctgen_f32x4 x1 = DCTGEN_LOAD(dctgen_f32x4, from + 8);
-    const dctgen_f32x4 x3 = DCTGEN_LOAD(dctgen_f32x4, from + 24);
-    const dctgen_f32x4 t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
-    const dctgen_f32x4 t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
-    const dctgen_f32x4 t4 = DCTGEN_SHUFFLE(t0, t2, 2, 6, 3, 7);
-    const dctgen_f32x4 t5 = DCTGEN_SHUFFLE(t1, t3, 0, 4, 1, 5);
-    const dctgen_f32x4 t6 = DCTGEN_SHUFFLE(t1, t3, 2, 6, 3, 7);
-    const dctgen_f32x4 x4 = DCTGEN_LOAD(dctgen_f32x4, from + 4);
-    const dctgen_f32x4 x6 = DCTGEN_LOAD(dctgen_f32x4, from + 20);
-    const dctgen_f32x4 t7 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
-    const dctgen_f32x4 t8 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
-    const dctgen_f32x4 x5 = DCTGEN_LOAD(dctgen_f32x4, from + 12);
-    const dctgen_f32x4 x7 = DCTGEN_LOAD(dctgen_f32x4, from + 28);
-    const dctgen_f32x4 t9 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
-    const dctgen_f32x4 t10 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
-    const dctgen_f32x4 t11 = DCTGEN_SHUFFLE(t7, t9, 2, 6, 3, 7);
-    const dctgen_f32x4 t12 = DCTGEN_SHUFFLE(t8, t10, 0, 4, 1, 5);
-    const dctgen_f32x4 t13 = DCTGEN_SHUFFLE(t8, t10, 2, 6, 3, 7);
-    const dctgen_f32x4 t14 = DCTGEN_SHUFFLE(t0, t2, 0, 4, 1, 5);
-    const dctgen_f32x4 t15 = DCTGEN_SHUFFLE(t7, t9, 0, 4, 1, 5);
-    const dctgen_f32x4 t16 = t14 - t15;
-    const dctgen_f32x4 t17 = t15 + t14;
-    const dctgen_f32x4 t18 = t11 + t6;
-    const dctgen_f32x4 t19 = t6 - t11;
-    const dctgen_f32x4 t20 = t13 + t4;
-    const dctgen_f32x4 t21 = t4 - t13;
-    const dctgen_f32x4 t22 = -t18 + K0_7653669 * t19;
-    const dctgen_f32x4 t23 = -t20 + K1_847759 * t21;
-    const dctgen_f32x4 t24 = t18 + t20;
-    const dctgen_f32x4 t25 = t20 - t18;
-    const dctgen_f32x4 t26 = t5 - t12;
-    const dctgen_f32x4 t27 = t12 + t5;
-    const dctgen_f32x4 t28 = -t27 + K1_414214 * t26;
-    const dctgen_f32x4 t29 = t23 - t22;
-    const dctgen_f32x4 t30 = t22 + t23;
-    const dctgen_f32x4 t31 = t27 + t17;
-    const dctgen_f32x4 t32 = t28 + t16;
-    const dctgen_f32x4 t33 = t17 - t27;
-    const dctgen_f32x4 t34 = -t24 + K1_414214 * t29;
-    const dctgen_f32x4 t35 = t31 - t24;
-    const dctgen_f32x4 t36 = t24 + t31;
-    const dctgen_f32x4 t37 = -t30 + K1_414214 * t25;
-    const dctgen_f32x4 t38 = t32 - t30;
-    const dctgen_f32x4 t39 = t30 + t32;
-    const dctgen_f32x4 t40 = t16 - t28;
-    const dctgen_f32x4 t41 = t33 - t34;
-    const dctgen_f32x4 t42 = t34 + t33;
-    const dctgen_f32x4 t43 = t40 - t37;
-    const dctgen_f32x4 t44 = t37 + t40;
-    const dctgen_f32x4 t45 = DCTGEN_SHUFFLE(t36, t44, 0, 4, 1, 5);
-    const dctgen_f32x4 t46 = DCTGEN_SHUFFLE(t36, t44, 2, 6, 3, 7);
-    const dctgen_f32x4 t47 = DCTGEN_SHUFFLE(t39, t42, 0, 4, 1, 5);
-    const dctgen_f32x4 t48 = DCTGEN_SHUFFLE(t39, t42, 2, 6, 3, 7);
+    typedef dctgen_f32x4 vec;
+    const float K1_847759 = 1.847759f; // 2cos(pi/8)
+    const float K1_414214 = 1.4142135f; // sqrt(2)
+    const float K0_7653669 = 0.76536685f; // 2cos(3pi/8)
+    const vec x0 = from[0];
+    const vec x2 = from[4];
+    const vec t0 = DCTGEN_SHUFFLE(x0, x2, 0, 4, 1, 5);
+    const vec t1 = DCTGEN_SHUFFLE(x0, x2, 2, 6, 3, 7);
+    const vec x1 = from[2];
+    const vec x3 = from[6];
+    const vec t2 = DCTGEN_SHUFFLE(x1, x3, 0, 4, 1, 5);
+    const vec t3 = DCTGEN_SHUFFLE(x1, x3, 2, 6, 3, 7);
+    const vec t4 = DCTGEN_SHUFFLE(t0, t2, 2, 6, 3, 7);
+    const vec t5 = DCTGEN_SHUFFLE(t1, t3, 0, 4, 1, 5);
+    const vec t6 = DCTGEN_SHUFFLE(t1, t3, 2, 6, 3, 7);
+    const vec x4 = from[1];
+    const vec x6 = from[5];
+    const vec t7 = DCTGEN_SHUFFLE(x4, x6, 0, 4, 1, 5);
+    const vec t8 = DCTGEN_SHUFFLE(x4, x6, 2, 6, 3, 7);
+    const vec x5 = from[3];
+    const vec x7 = from[7];
+    const vec t9 = DCTGEN_SHUFFLE(x5, x7, 0, 4, 1, 5);
+    const vec t10 = DCTGEN_SHUFFLE(x5, x7, 2, 6, 3, 7);
+    const vec t11 = DCTGEN_SHUFFLE(t7, t9, 2, 6, 3, 7);
+    const vec t12 = DCTGEN_SHUFFLE(t8, t10, 0, 4, 1, 5);
+    const vec t13 = DCTGEN_SHUFFLE(t8, t10, 2, 6, 3, 7);
+    const vec t14 = DCTGEN_SHUFFLE(t0, t2, 0, 4, 1, 5);
+    const vec t15 = DCTGEN_SHUFFLE(t7, t9, 0, 4, 1, 5);
+    const vec t16 = t14 - t15;
+    const vec t17 = t15 + t14;
+    const vec t18 = t11 + t6;
+    const vec t19 = t6 - t11;
+    const vec t20 = t13 + t4;
+    const vec t21 = t4 - t13;
+    const vec t22 = -t18 + K0_7653669 * t19;
+    const vec t23 = -t20 + K1_847759 * t21;
+    const vec t24 = t18 + t20;
+    const vec t25 = t20 - t18;
+    const vec t26 = t5 - t12;
+    const vec t27 = t12 + t5;
+    const vec t28 = -t27 + K1_414214 * t26;
+    const vec t29 = t23 - t22;
+    const vec t30 = t22 + t23;
+    const vec t31 = t27 + t17;
+    const vec t32 = t28 + t16;
+    const vec t33 = t17 - t27;
+    const vec t34 = -t24 + K1_414214 * t29;
+    const vec t35 = t31 - t24;
+    const vec t36 = t24 + t31;
+    const vec t37 = -t30 + K1_414214 * t25;
+    const vec t38 = t32 - t30;
+    const vec t39 = t30 + t32;
+    const vec t40 = t16 - t28;
+    const vec t41 = t33 - t34;
+    const vec t42 = t34 + t33;
+    const vec t43 = t40 - t37;
+    const vec t44 = t37 + t40;
+    const vec t45 = DCTGEN_SHUFFLE(t36, t44, 0, 4, 1, 5);
+    const vec t46 = DCTGEN_SHUFFLE(t36, t44, 2, 6, 3, 7);
+    const vec t47 = DCTGEN_SHUFFLE(t39, t42, 0, 4, 1, 5);
+    const vec t48 = DCTGEN_SHUFFLE(t39, t42, 2, 6, 3, 7);
     DCTGEN_STORE(dctgen_f32x4, to, DCTGEN_SHUFFLE(t45, t47, 0, 4, 1, 5));
     DCTGEN_STORE(dctgen_f32x4, to + out_stride, DCTGEN_SHUFFLE(t45, t47, 2, 6, 3, 7));
     DCTGEN_STORE(dctgen_f32x4, to + 2 * out_stride, DCTGEN_SHUFFLE(t46, t48, 0, 4, 1, 5));
     DCTGEN_STORE(dctgen_f32x4, to + 3 * out_stride, DCTGEN_SHUFFLE(t46, t48, 2, 6, 3, 7));
-    const dctgen_f32x4 t49 = DCTGEN_SHUFFLE(t41, t38, 0, 4, 1, 5);
-    const dctgen_f32x4 t50 = DCTGEN_SHUFFLE(t41, t38, 2, 6, 3, 7);
-    const dctgen_f32x4 t51 = DCTGEN_SHUFFLE(t43, t35, 0, 4, 1, 5);
-    const dctgen_f32x4 t52 = DCTGEN_SHUFFLE(t43, t35, 2, 6, 3, 7);
+    const vec t49 = DCTGEN_SHUFFLE(t41, t38, 0, 4, 1, 5);
+    const vec t50 = DCTGEN_SHUFFLE(t41, t38, 2, 6, 3, 7);
+    const vec t51 = DCTGEN_SHUFFLE(t43, t35, 0, 4, 1, 5);
+    const vec t52 = DCTGEN_SHUFFLE(t43, t35, 2, 6, 3, 7);
     DCTGEN_STORE(dctgen_f32x4, to + 4, DCTGEN_SHUFFLE(t49, t51, 0, 4, 1, 5));
     DCTGEN_STORE(dctgen_f32x4, to + out_stride + 4, DCTGEN_SHUFFLE(t49, t51, 2, 6, 3, 7));
     DCTGEN_STORE(dctgen_f32x4, to + 2 * out_stride + 4, DCTGEN_SHUFFLE(t50, t52, 0, 4, 1, 5));

@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 32 multiplications, 81 additions.
-// Error in f64, relative to the RMS output: 1.9e-16 RMS, 1.3e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 1.9e-16 RMS on random input.
+// Largest seen: 1.3e-15 on random input, and 2.0e-15 on impulses, ramps and tones.
 
 /** Reads 16 values and writes 16. input and output may be the same array. */
 export function dct2_16(

@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 80 multiplications, 209 additions.
-// Error in f64, relative to the RMS output: 2.8e-16 RMS, 3.2e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 2.8e-16 RMS on random input.
+// Largest seen: 3.2e-15 on random input, and 3.1e-15 on impulses, ramps and tones.
 
 /** Reads 32 values and writes 32. input and output may be the same array. */
 export function dct2_32(

@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 4 multiplications, 9 additions.
-// Error in f64, relative to the RMS output: 9.3e-17 RMS, 6.2e-16 at worst (random input).
+// Error in f64, relative to the RMS output: 9.3e-17 RMS on random input.
+// Largest seen: 6.2e-16 on random input, and 3.7e-16 on impulses, ramps and tones.
 
 /** Reads 4 values and writes 4. input and output may be the same array. */
 export function dct2_4(

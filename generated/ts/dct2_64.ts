@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 192 multiplications, 513 additions.
-// Error in f64, relative to the RMS output: 4.2e-16 RMS, 4.6e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 4.2e-16 RMS on random input.
+// Largest seen: 4.6e-15 on random input, and 2.6e-14 on impulses, ramps and tones.
 
 /** Reads 64 values and writes 64. input and output may be the same array. */
 export function dct2_64(

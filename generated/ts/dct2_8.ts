@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 12 multiplications, 29 additions.
-// Error in f64, relative to the RMS output: 1.3e-16 RMS, 7.9e-16 at worst (random input).
+// Error in f64, relative to the RMS output: 1.3e-16 RMS on random input.
+// Largest seen: 7.9e-16 on random input, and 1.8e-15 on impulses, ramps and tones.
 
 /** Reads 8 values and writes 8. input and output may be the same array. */
 export function dct2_8(

@@ -8,7 +8,8 @@
 //   scipy: scipy.fft.dctn(x, type=2, norm="ortho")
 //
 // Operations: 144 multiplications, 464 additions.
-// Error in f64, relative to the RMS output: 2.1e-16 RMS, 8.8e-16 at worst (random input).
+// Error in f64, relative to the RMS output: 2.1e-16 RMS on random input.
+// Largest seen: 8.8e-16 on random input, and 1.6e-15 on impulses, ramps and tones.
 
 /** Reads 64 values and writes 64. input and output may be the same array. */
 export function dct2_8x8(

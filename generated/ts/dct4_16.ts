@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=4) * 0.5
 //
 // Operations: 48 multiplications, 96 additions.
-// Error in f64, relative to the RMS output: 3.5e-16 RMS, 3.3e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 3.5e-16 RMS on random input.
+// Largest seen: 3.3e-15 on random input, and 2.9e-15 on impulses, ramps and tones.
 
 /** Reads 16 values and writes 16. input and output may be the same array. */
 export function dct4_16(

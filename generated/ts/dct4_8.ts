@@ -6,7 +6,8 @@
 //   scipy: scipy.fft.dct(x, type=4) * 0.5
 //
 // Operations: 20 multiplications, 36 additions.
-// Error in f64, relative to the RMS output: 2.6e-16 RMS, 1.7e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 2.6e-16 RMS on random input.
+// Largest seen: 1.7e-15 on random input, and 1.0e-15 on impulses, ramps and tones.
 
 /** Reads 8 values and writes 8. input and output may be the same array. */
 export function dct4_8(

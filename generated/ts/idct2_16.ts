@@ -7,7 +7,8 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 33 multiplications, 81 additions.
-// Error in f64, relative to the RMS output: 2.3e-16 RMS, 1.0e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 2.3e-16 RMS on random input.
+// Largest seen: 1.0e-15 on random input, and 5.9e-16 on impulses, ramps and tones.
 
 /** Reads 16 values and writes 16. input and output may be the same array. */
 export function idct2_16(

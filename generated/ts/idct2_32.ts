@@ -7,7 +7,8 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 81 multiplications, 209 additions.
-// Error in f64, relative to the RMS output: 3.2e-16 RMS, 1.3e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 3.2e-16 RMS on random input.
+// Largest seen: 1.3e-15 on random input, and 9.6e-16 on impulses, ramps and tones.
 
 /** Reads 32 values and writes 32. input and output may be the same array. */
 export function idct2_32(

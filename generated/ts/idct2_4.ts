@@ -7,7 +7,8 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 5 multiplications, 9 additions.
-// Error in f64, relative to the RMS output: 1.3e-16 RMS, 5.1e-16 at worst (random input).
+// Error in f64, relative to the RMS output: 1.3e-16 RMS on random input.
+// Largest seen: 5.1e-16 on random input, and 2.5e-16 on impulses, ramps and tones.
 
 /** Reads 4 values and writes 4. input and output may be the same array. */
 export function idct2_4(

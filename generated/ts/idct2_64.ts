@@ -7,7 +7,8 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 193 multiplications, 513 additions.
-// Error in f64, relative to the RMS output: 4.3e-16 RMS, 1.6e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 4.3e-16 RMS on random input.
+// Largest seen: 1.6e-15 on random input, and 1.8e-15 on impulses, ramps and tones.
 
 /** Reads 64 values and writes 64. input and output may be the same array. */
 export function idct2_64(

@@ -7,7 +7,8 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 13 multiplications, 29 additions.
-// Error in f64, relative to the RMS output: 1.8e-16 RMS, 8.2e-16 at worst (random input).
+// Error in f64, relative to the RMS output: 1.8e-16 RMS on random input.
+// Largest seen: 8.2e-16 on random input, and 4.3e-16 on impulses, ramps and tones.
 
 /** Reads 8 values and writes 8. input and output may be the same array. */
 export function idct2_8(

@@ -8,7 +8,8 @@
 //   scipy: scipy.fft.idctn(x, type=2, norm="ortho")
 //
 // Operations: 144 multiplications, 464 additions.
-// Error in f64, relative to the RMS output: 2.3e-16 RMS, 1.0e-15 at worst (random input).
+// Error in f64, relative to the RMS output: 2.3e-16 RMS on random input.
+// Largest seen: 1.0e-15 on random input, and 1.2e-15 on impulses, ramps and tones.
 
 /** Reads 64 values and writes 64. input and output may be the same array. */
 export function idct2_8x8(

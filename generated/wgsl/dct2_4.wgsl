@@ -6,16 +6,17 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 4 multiplications, 9 additions.
-// Error in f32, relative to the RMS output: 5.5e-8 RMS, 2.6e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 5.5e-8 RMS on random input.
+// Largest seen: 2.6e-7 on random input, and 1.2e-7 on impulses, ramps and tones.
 // For count transforms, dispatch dct2_4_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn dct2_4(x: array<f32, 4>) -> array<f32, 4> {
   var y: array<f32, 4>;
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K0_9238795: f32 = 0.923879504; // cos(pi/8)
-  const K0_7071068: f32 = 0.707106769; // sqrt(2)/2
-  const K0_3826834: f32 = 0.382683426; // cos(3pi/8)
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K0_9238795: f32 = 0.9238795; // cos(pi/8)
+  const K0_7071068: f32 = 0.70710677; // sqrt(2)/2
+  const K0_3826834: f32 = 0.38268343; // cos(3pi/8)
   let x0 = x[0];
   let x3 = x[3];
   let t0 = x0 - x3;

@@ -6,22 +6,23 @@
 //   scipy: scipy.fft.dct(x, type=2) * 0.5
 //
 // Operations: 12 multiplications, 29 additions.
-// Error in f32, relative to the RMS output: 8.0e-8 RMS, 4.3e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 8.0e-8 RMS on random input.
+// Largest seen: 4.3e-7 on random input, and 4.3e-7 on impulses, ramps and tones.
 // For count transforms, dispatch dct2_8_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn dct2_8(x: array<f32, 8>) -> array<f32, 8> {
   var y: array<f32, 8>;
-  const K1_847759: f32 = 1.84775901; // 2cos(pi/8)
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K0_9807853: f32 = 0.980785251; // cos(pi/16)
-  const K0_9238795: f32 = 0.923879504; // cos(pi/8)
-  const K0_8314696: f32 = 0.831469595; // cos(3pi/16)
-  const K0_7653669: f32 = 0.765366852; // 2cos(3pi/8)
-  const K0_7071068: f32 = 0.707106769; // sqrt(2)/2
-  const K0_5555702: f32 = 0.555570245; // cos(5pi/16)
-  const K0_3826834: f32 = 0.382683426; // cos(3pi/8)
-  const K0_1950903: f32 = 0.195090324; // cos(7pi/16)
+  const K1_847759: f32 = 1.847759; // 2cos(pi/8)
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K0_9807853: f32 = 0.98078525; // cos(pi/16)
+  const K0_9238795: f32 = 0.9238795; // cos(pi/8)
+  const K0_8314696: f32 = 0.8314696; // cos(3pi/16)
+  const K0_7653669: f32 = 0.76536685; // 2cos(3pi/8)
+  const K0_7071068: f32 = 0.70710677; // sqrt(2)/2
+  const K0_5555702: f32 = 0.55557024; // cos(5pi/16)
+  const K0_3826834: f32 = 0.38268343; // cos(3pi/8)
+  const K0_1950903: f32 = 0.19509032; // cos(7pi/16)
   let x0 = x[0];
   let x7 = x[7];
   let t0 = x0 + x7;

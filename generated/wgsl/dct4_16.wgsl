@@ -6,43 +6,44 @@
 //   scipy: scipy.fft.dct(x, type=4) * 0.5
 //
 // Operations: 48 multiplications, 96 additions.
-// Error in f32, relative to the RMS output: 2.0e-7 RMS, 1.3e-6 at worst (random input).
+// Error in f32, relative to the RMS output: 2.0e-7 RMS on random input.
+// Largest seen: 1.3e-6 on random input, and 1.5e-6 on impulses, ramps and tones.
 // For count transforms, dispatch dct4_16_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn dct4_16(x: array<f32, 16>) -> array<f32, 16> {
   var y: array<f32, 16>;
-  const K1_990369: f32 = 1.99036944; // 2cos(pi/32)
+  const K1_990369: f32 = 1.9903694; // 2cos(pi/32)
   const K1_961571: f32 = 1.9615705; // 2cos(pi/16)
-  const K1_913881: f32 = 1.91388071; // 2cos(3pi/32)
-  const K1_847759: f32 = 1.84775901; // 2cos(pi/8)
-  const K1_763843: f32 = 1.76384258; // 2cos(5pi/32)
-  const K1_662939: f32 = 1.66293919; // 2cos(3pi/16)
-  const K1_546021: f32 = 1.54602087; // 2cos(7pi/32)
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K1_268787: f32 = 1.26878655; // 2cos(9pi/32)
-  const K1_11114: f32 = 1.11114049; // 2cos(5pi/16)
+  const K1_913881: f32 = 1.9138807; // 2cos(3pi/32)
+  const K1_847759: f32 = 1.847759; // 2cos(pi/8)
+  const K1_763843: f32 = 1.7638426; // 2cos(5pi/32)
+  const K1_662939: f32 = 1.6629392; // 2cos(3pi/16)
+  const K1_546021: f32 = 1.5460209; // 2cos(7pi/32)
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K1_268787: f32 = 1.2687865; // 2cos(9pi/32)
+  const K1_11114: f32 = 1.1111405; // 2cos(5pi/16)
   const K0_9987955: f32 = 0.99879545; // cos(pi/64)
-  const K0_9891765: f32 = 0.989176512; // cos(3pi/64)
-  const K0_9700313: f32 = 0.970031261; // cos(5pi/64)
-  const K0_9427935: f32 = 0.942793489; // 2cos(11pi/32)
-  const K0_9415441: f32 = 0.941544056; // cos(7pi/64)
-  const K0_9039893: f32 = 0.903989315; // cos(9pi/64)
-  const K0_8577286: f32 = 0.857728601; // cos(11pi/64)
-  const K0_8032075: f32 = 0.803207517; // cos(13pi/64)
-  const K0_7653669: f32 = 0.765366852; // 2cos(3pi/8)
-  const K0_7409511: f32 = 0.740951121; // cos(15pi/64)
-  const K0_671559: f32 = 0.671558976; // cos(17pi/64)
+  const K0_9891765: f32 = 0.98917651; // cos(3pi/64)
+  const K0_9700313: f32 = 0.97003126; // cos(5pi/64)
+  const K0_9427935: f32 = 0.94279349; // 2cos(11pi/32)
+  const K0_9415441: f32 = 0.94154406; // cos(7pi/64)
+  const K0_9039893: f32 = 0.90398932; // cos(9pi/64)
+  const K0_8577286: f32 = 0.8577286; // cos(11pi/64)
+  const K0_8032075: f32 = 0.80320752; // cos(13pi/64)
+  const K0_7653669: f32 = 0.76536685; // 2cos(3pi/8)
+  const K0_7409511: f32 = 0.74095112; // cos(15pi/64)
+  const K0_671559: f32 = 0.67155898; // cos(17pi/64)
   const K0_5956993: f32 = 0.59569931; // cos(19pi/64)
-  const K0_5805694: f32 = 0.580569327; // 2cos(13pi/32)
-  const K0_5141027: f32 = 0.514102757; // cos(21pi/64)
-  const K0_4275551: f32 = 0.427555084; // cos(23pi/64)
-  const K0_3901806: f32 = 0.390180647; // 2cos(7pi/16)
-  const K0_3368899: f32 = 0.336889863; // cos(25pi/64)
-  const K0_2429802: f32 = 0.242980182; // cos(27pi/64)
-  const K0_1960343: f32 = 0.196034282; // 2cos(15pi/32)
-  const K0_1467305: f32 = 0.146730468; // cos(29pi/64)
-  const K0_04906767: f32 = 0.0490676761; // cos(31pi/64)
+  const K0_5805694: f32 = 0.58056933; // 2cos(13pi/32)
+  const K0_5141027: f32 = 0.51410276; // cos(21pi/64)
+  const K0_4275551: f32 = 0.42755508; // cos(23pi/64)
+  const K0_3901806: f32 = 0.39018065; // 2cos(7pi/16)
+  const K0_3368899: f32 = 0.33688986; // cos(25pi/64)
+  const K0_2429802: f32 = 0.24298018; // cos(27pi/64)
+  const K0_1960343: f32 = 0.19603428; // 2cos(15pi/32)
+  const K0_1467305: f32 = 0.14673047; // cos(29pi/64)
+  const K0_04906767: f32 = 0.049067676; // cos(31pi/64)
   let x8 = x[8];
   let t0 = K1_414214 * x8;
   let x7 = x[7];

@@ -6,27 +6,28 @@
 //   scipy: scipy.fft.dct(x, type=4) * 0.5
 //
 // Operations: 20 multiplications, 36 additions.
-// Error in f32, relative to the RMS output: 1.5e-7 RMS, 1.3e-6 at worst (random input).
+// Error in f32, relative to the RMS output: 1.5e-7 RMS on random input.
+// Largest seen: 1.3e-6 on random input, and 6.3e-7 on impulses, ramps and tones.
 // For count transforms, dispatch dct4_8_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn dct4_8(x: array<f32, 8>) -> array<f32, 8> {
   var y: array<f32, 8>;
   const K1_961571: f32 = 1.9615705; // 2cos(pi/16)
-  const K1_847759: f32 = 1.84775901; // 2cos(pi/8)
-  const K1_662939: f32 = 1.66293919; // 2cos(3pi/16)
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K1_11114: f32 = 1.11114049; // 2cos(5pi/16)
+  const K1_847759: f32 = 1.847759; // 2cos(pi/8)
+  const K1_662939: f32 = 1.6629392; // 2cos(3pi/16)
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K1_11114: f32 = 1.1111405; // 2cos(5pi/16)
   const K0_9951847: f32 = 0.99518472; // cos(pi/32)
-  const K0_9569403: f32 = 0.956940353; // cos(3pi/32)
-  const K0_8819213: f32 = 0.881921291; // cos(5pi/32)
-  const K0_7730105: f32 = 0.773010433; // cos(7pi/32)
-  const K0_7653669: f32 = 0.765366852; // 2cos(3pi/8)
-  const K0_6343933: f32 = 0.634393275; // cos(9pi/32)
-  const K0_4713967: f32 = 0.471396744; // cos(11pi/32)
-  const K0_3901806: f32 = 0.390180647; // 2cos(7pi/16)
-  const K0_2902847: f32 = 0.290284663; // cos(13pi/32)
-  const K0_09801714: f32 = 0.0980171412; // cos(15pi/32)
+  const K0_9569403: f32 = 0.95694035; // cos(3pi/32)
+  const K0_8819213: f32 = 0.88192129; // cos(5pi/32)
+  const K0_7730105: f32 = 0.77301043; // cos(7pi/32)
+  const K0_7653669: f32 = 0.76536685; // 2cos(3pi/8)
+  const K0_6343933: f32 = 0.63439327; // cos(9pi/32)
+  const K0_4713967: f32 = 0.47139674; // cos(11pi/32)
+  const K0_3901806: f32 = 0.39018065; // 2cos(7pi/16)
+  const K0_2902847: f32 = 0.29028466; // cos(13pi/32)
+  const K0_09801714: f32 = 0.098017141; // cos(15pi/32)
   let x4 = x[4];
   let t0 = K1_414214 * x4;
   let x3 = x[3];

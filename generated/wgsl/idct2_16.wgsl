@@ -7,35 +7,36 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 33 multiplications, 81 additions.
-// Error in f32, relative to the RMS output: 1.4e-7 RMS, 5.5e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 1.4e-7 RMS on random input.
+// Largest seen: 5.5e-7 on random input, and 3.1e-7 on impulses, ramps and tones.
 // For count transforms, dispatch idct2_16_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn idct2_16(x: array<f32, 16>) -> array<f32, 16> {
   var y: array<f32, 16>;
   const K1_961571: f32 = 1.9615705; // 2cos(pi/16)
-  const K1_847759: f32 = 1.84775901; // 2cos(pi/8)
-  const K1_662939: f32 = 1.66293919; // 2cos(3pi/16)
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K1_11114: f32 = 1.11114049; // 2cos(5pi/16)
-  const K0_7653669: f32 = 0.765366852; // 2cos(3pi/8)
-  const K0_3901806: f32 = 0.390180647; // 2cos(7pi/16)
+  const K1_847759: f32 = 1.847759; // 2cos(pi/8)
+  const K1_662939: f32 = 1.6629392; // 2cos(3pi/16)
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K1_11114: f32 = 1.1111405; // 2cos(5pi/16)
+  const K0_7653669: f32 = 0.76536685; // 2cos(3pi/8)
+  const K0_3901806: f32 = 0.39018065; // 2cos(7pi/16)
   const K0_1243981: f32 = 0.12439809; // cos(pi/32)/8
-  const K0_1225982: f32 = 0.122598156; // cos(pi/16)/8
+  const K0_1225982: f32 = 0.12259816; // cos(pi/16)/8
   const K0_1196175: f32 = 0.119617544; // cos(3pi/32)/8
-  const K0_1154849: f32 = 0.115484938; // cos(pi/8)/8
-  const K0_1102402: f32 = 0.110240161; // cos(5pi/32)/8
-  const K0_1039337: f32 = 0.103933699; // cos(3pi/16)/8
-  const K0_09662631: f32 = 0.0966263041; // cos(7pi/32)/8
-  const K0_08838835: f32 = 0.0883883461; // sqrt(2)/16
-  const K0_07929916: f32 = 0.0792991593; // cos(9pi/32)/8
-  const K0_06944628: f32 = 0.0694462806; // cos(5pi/16)/8
+  const K0_1154849: f32 = 0.11548494; // cos(pi/8)/8
+  const K0_1102402: f32 = 0.11024016; // cos(5pi/32)/8
+  const K0_1039337: f32 = 0.1039337; // cos(3pi/16)/8
+  const K0_09662631: f32 = 0.096626304; // cos(7pi/32)/8
+  const K0_08838835: f32 = 0.088388346; // sqrt(2)/16
+  const K0_07929916: f32 = 0.079299159; // cos(9pi/32)/8
+  const K0_06944628: f32 = 0.069446281; // cos(5pi/16)/8
   const K0_0625: f32 = 0.0625; // 1/16
   const K0_05892459: f32 = 0.058924593; // cos(11pi/32)/8
-  const K0_04783543: f32 = 0.0478354283; // cos(3pi/8)/8
-  const K0_03628558: f32 = 0.0362855829; // cos(13pi/32)/8
-  const K0_02438629: f32 = 0.0243862905; // cos(7pi/16)/8
-  const K0_01225214: f32 = 0.0122521427; // cos(15pi/32)/8
+  const K0_04783543: f32 = 0.047835428; // cos(3pi/8)/8
+  const K0_03628558: f32 = 0.036285583; // cos(13pi/32)/8
+  const K0_02438629: f32 = 0.02438629; // cos(7pi/16)/8
+  const K0_01225214: f32 = 0.012252143; // cos(15pi/32)/8
   let x15 = x[15];
   let t0 = K0_01225214 * x15;
   let x1 = x[1];

@@ -7,17 +7,18 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 5 multiplications, 9 additions.
-// Error in f32, relative to the RMS output: 6.2e-8 RMS, 2.5e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 6.2e-8 RMS on random input.
+// Largest seen: 2.5e-7 on random input, and 1.5e-7 on impulses, ramps and tones.
 // For count transforms, dispatch idct2_4_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn idct2_4(x: array<f32, 4>) -> array<f32, 4> {
   var y: array<f32, 4>;
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K0_4619398: f32 = 0.461939752; // cos(pi/8)/2
-  const K0_3535534: f32 = 0.353553385; // sqrt(2)/4
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K0_4619398: f32 = 0.46193975; // cos(pi/8)/2
+  const K0_3535534: f32 = 0.35355338; // sqrt(2)/4
   const K0_25: f32 = 0.25; // 1/4
-  const K0_1913417: f32 = 0.191341713; // cos(3pi/8)/2
+  const K0_1913417: f32 = 0.19134171; // cos(3pi/8)/2
   let x3 = x[3];
   let t0 = K0_1913417 * x3;
   let x1 = x[1];

@@ -7,23 +7,24 @@
 //   scipy: scipy.fft.idct(x, type=2) * 2
 //
 // Operations: 13 multiplications, 29 additions.
-// Error in f32, relative to the RMS output: 9.6e-8 RMS, 4.3e-7 at worst (random input).
+// Error in f32, relative to the RMS output: 9.6e-8 RMS on random input.
+// Largest seen: 4.3e-7 on random input, and 1.7e-7 on impulses, ramps and tones.
 // For count transforms, dispatch idct2_8_batch with ceil(count / 64) workgroups, in any shape.
 // Fewer also work, since each workgroup loops until the input is done.
 
 fn idct2_8(x: array<f32, 8>) -> array<f32, 8> {
   var y: array<f32, 8>;
-  const K1_847759: f32 = 1.84775901; // 2cos(pi/8)
-  const K1_414214: f32 = 1.41421354; // sqrt(2)
-  const K0_7653669: f32 = 0.765366852; // 2cos(3pi/8)
-  const K0_2451963: f32 = 0.245196313; // cos(pi/16)/4
-  const K0_2309699: f32 = 0.230969876; // cos(pi/8)/4
-  const K0_2078674: f32 = 0.207867399; // cos(3pi/16)/4
-  const K0_1767767: f32 = 0.176776692; // sqrt(2)/8
-  const K0_1388926: f32 = 0.138892561; // cos(5pi/16)/4
+  const K1_847759: f32 = 1.847759; // 2cos(pi/8)
+  const K1_414214: f32 = 1.4142135; // sqrt(2)
+  const K0_7653669: f32 = 0.76536685; // 2cos(3pi/8)
+  const K0_2451963: f32 = 0.24519631; // cos(pi/16)/4
+  const K0_2309699: f32 = 0.23096988; // cos(pi/8)/4
+  const K0_2078674: f32 = 0.2078674; // cos(3pi/16)/4
+  const K0_1767767: f32 = 0.17677669; // sqrt(2)/8
+  const K0_1388926: f32 = 0.13889256; // cos(5pi/16)/4
   const K0_125: f32 = 0.125; // 1/8
-  const K0_09567086: f32 = 0.0956708565; // cos(3pi/8)/4
-  const K0_04877258: f32 = 0.0487725809; // cos(7pi/16)/4
+  const K0_09567086: f32 = 0.095670857; // cos(3pi/8)/4
+  const K0_04877258: f32 = 0.048772581; // cos(7pi/16)/4
   let x7 = x[7];
   let t0 = K0_04877258 * x7;
   let x1 = x[1];

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 
 export const TYPES = ['dct2', 'dct3', 'dct4', 'dst2', 'dst3', 'dst4', 'mdct'] as const;
 export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
-export const ALGORITHMS = ['galois', 'tangent'] as const;
+export const ALGORITHMS = ['galois', 'tangent', 'rotation'] as const;
 
 export const times = (count: number, f) => Array.from({ length: count }, (_, i) => f(i));
 export const transposed = (matrix) => matrix[0].map((_, j) => matrix.map((row) => row[j]));
