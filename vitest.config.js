@@ -13,6 +13,7 @@ export default defineConfig({
     globalSetup: ['test/support/global-setup.ts'],
     projects: [
       { test: { ...shared, name: 'checkout', include: ['test/*.test.ts'] } },
+      { test: { ...shared, name: 'large', include: ['test/large/*.test.ts'] } },
       // These install the package, so they need the npm registry.
       { test: { ...shared, name: 'installed', include: ['test/installed/*.test.ts'] } },
     ],

@@ -1,4 +1,3 @@
-import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -11,7 +10,7 @@ import { runC, SANITIZE } from './support/c.js';
 import { runBatch, runPasted } from './support/gpu.js';
 import { fileOf, kernelOf, runGraph, scriptOf } from './support/kernels.js';
 import { checkerFor, inputsFor, randomValues, times, TYPES } from './support/reference.js';
-import { dctgen, has, run, scratch } from './support/tools.js';
+import { has } from './support/tools.js';
 
 const loops = true;
 const rotation = { algorithm: 'rotation', loops };
@@ -114,7 +113,6 @@ describe('the emitted code gives the bits of the unrolled kernel', async () => {
 test.each([
   { n: 64, type: 'mdct', inverse: true, ...rotation },
   { n: 128, keep: '3..20', loops },
-  { n: 4096, type: 'dct4', ...rotation },
   { n: '64x4', norm: 'ortho', ...rotation },
 ])('WGSL runs %j', async (options) => {
   const { code, report } = await generate({ ...options, target: 'wgsl' });
@@ -151,15 +149,6 @@ test('verify checks the looped programs themselves', () => {
   expect(verifyKernel({ ...kernel, program: { ...kernel.program, body } }).ok).toBe(false);
 });
 
-test.skipIf(!has('gcc')).each(['--n 8192 --type dct3', '--n 512x16 --gain 3 --inverse'])(
-  '%s needs no flag, and passes verify --run',
-  (flags) => {
-    const env = { ...process.env, CC: 'gcc', CFLAGS: '-O0' };
-    const { status, stdout } = dctgen(`verify ${flags} --algorithm rotation --run`, { env });
-    expect([status, stdout]).toEqual([0, expect.stringContaining('scalar loops: fingerprint')]);
-  },
-);
-
 test("a long block's tables grow with its sides", () => {
   const [{ constants }] = audit({ n: '512x64', norm: 'ortho' });
   expect(constants).toBeLessThan(2 * (512 + 64));
@@ -178,25 +167,3 @@ test.each([
 ])('%j is refused', async (options, message) => {
   await expect(generate({ target: 'c', ...options })).rejects.toThrow(message);
 });
-
-test.skipIf(!has('gcc') || process.arch !== 'x64').each([{}, { type: 'mdct', inverse: true }])(
-  'n = 1024 with %j is small, and keeps to the stack that it states',
-  async (options) => {
-    const cwd = scratch();
-    const { code } = await generate({ n: 1024, name: 'k', target: 'c', ...rotation, ...options });
-    writeFileSync(join(cwd, 'k.c'), code);
-    expect(code.length).toBeLessThan(250_000);
-    const [, call, strided] = /Stack: at most (\d+) KiB for a call, and (\d+)/.exec(code);
-    for (const flags of [[], ['-mavx512f', '-mfma']]) {
-      run('gcc', ['-O2', '-fstack-usage', ...flags, '-c', 'k.c'], { cwd });
-      expect(Number(run('size', ['k.o'], { cwd }).match(/\d+/g)[3])).toBeLessThan(24_000);
-      const used = Object.fromEntries(
-        [...readFileSync(join(cwd, 'k.su'), 'utf8').matchAll(/:(\w+)\t(\d+)/g)].map(
-          ([, name, bytes]) => [name, bytes / 1024],
-        ),
-      );
-      expect(used.k + used.k_batch).toSatisfy((it) => it <= call && it > call - 4.5);
-      expect(used.k + used.k_strided).toBeLessThanOrEqual(Number(strided));
-    }
-  },
-);

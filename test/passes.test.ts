@@ -126,9 +126,8 @@ describe('on random linear graphs', () => {
             ),
           input,
         );
-      expect(phases.flatMap((phase) => phase.graph.nodes).map(({ op }) => op)).not.toContain(
-        'gather',
-      );
+      for (const { mask } of phases.flatMap((phase) => phase.graph.nodes))
+        mask?.forEach((place, lane) => expect(place % graph.width).toBe(lane));
       expect(matrixOf(graph, run)).toEqual(matrix(graph));
     });
   });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { audit, explain, generate, verify } from '../src/index.js';
 import { scriptOf } from './support/kernels.js';
-import { reference, times } from './support/reference.js';
+import { dot, reference, times } from './support/reference.js';
 import { dctgen } from './support/tools.js';
 
 const algorithm = 'rotation';
@@ -63,13 +63,15 @@ test('explain shows its angles', () => {
 });
 
 describe('the error on plain signals', () => {
-  test('is at least what the emitted code shows on an impulse, and far above the random one', async () => {
+  test('is at least what the emitted code shows on a ramp, and far above the random one', async () => {
     const options = { n: 512, type: 'dct4', precision: 'f32' };
     const { transform, report, code } = await scriptOf(options);
-    const impulse = times(512, (l) => Number(l === 0));
-    const [actual, expected] = [transform(impulse), reference(options)(impulse)];
-    const seen = Math.max(...expected.map((it, k) => Math.abs(actual[k] - it))) / Math.SQRT1_2;
-    expect(seen).toBeGreaterThan(report.worstError);
+    const ramp = times(512, (l) => (l + 1) / 512);
+    const [actual, expected] = [transform(ramp), reference(options)(ramp)];
+    const seen =
+      Math.max(...expected.map((it, k) => Math.abs(actual[k] - it))) /
+      Math.sqrt(dot(expected, expected) / 512);
+    expect(report.signalError).toBeGreaterThan(6 * report.worstError);
     expect(report.signalError).toBeGreaterThan(0.9 * seen);
     expect(audit({ ...options, algorithm })[0].signalError).toBeLessThan(report.signalError / 100);
     expect(code).toContain(
@@ -85,6 +87,7 @@ describe('the error on plain signals', () => {
   test('earns one line that names rotation, and a large file one that names --loops', () => {
     const advice = (flags) => dctgen(`${flags} --target c`).stderr.split('\n').slice(1, -1);
     expect(advice('--n 1024 --loops')).toEqual([expect.stringContaining('--algorithm rotation')]);
+    expect(advice('--n 1024 --loops --type mdct --inverse')).toHaveLength(1);
     expect(advice('--n 512 --algorithm rotation')).toEqual([expect.stringMatching(/MB; --loops/)]);
     expect(advice('--n 1024 --algorithm rotation --loops')).toEqual([]);
   });

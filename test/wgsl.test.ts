@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { generate } from '../src/index.js';
 import { packedGraph } from '../src/layout/packed.js';
+import { threadsFor } from '../src/layout/workgroup.js';
 import { splitAtGathers } from '../src/passes/split-at-gathers.js';
 import { resolveSpec } from '../src/spec/spec.js';
 import { combinations } from '../src/util/arrays.js';
@@ -27,17 +28,12 @@ test.each([
   { n: 128, type: 'dst3', fma: true },
   { n: 256, type: 'mdct' },
   { n: 256, type: 'mdct', inverse: true },
-  { n: 1024, type: 'dct4' },
   { n: 64, inverse: true },
   { n: 64, type: 'dst4', inverse: true, scaled: true },
-  { n: 4096, inverse: true },
   { n: '8x8', norm: 'ortho', scaled: true },
   { n: '4x16', inverse: true },
   { n: '32x32', keep: '1..5x8' },
   { n: '16x16', keep: '3x5', inverse: true },
-  { n: '64x64' },
-  { n: '64x128', norm: 'ortho' },
-  { n: '256x256', keep: '3x2' },
   { n: '2x256', keep: '2x200', inverse: true },
 ])('the entry point of %j computes a ragged batch', async (options) => {
   const { code, report, input, check } = await prepare(
@@ -80,16 +76,16 @@ test('a batch needs more than 65,535 workgroups', async () => {
 });
 
 test.each([64, 128, 256, 512])('what the threads of a packed n = %i share fits the tile', (n) => {
-  for (const [type, inverse, fma] of combinations([TYPES, [false, true], [false, true]])) {
-    const spec = resolveSpec({ n, type, inverse, fma });
-    const width = 2 ** Math.floor(Math.log2(n) / 2);
+  const all = combinations([TYPES, [false, true], ['galois', 'rotation'], [false, true]]);
+  for (const [type, inverse, algorithm, fma] of all) {
+    const spec = resolveSpec({ n, type, inverse, algorithm, fma });
+    const width = threadsFor(spec);
     const shared = splitAtGathers(packedGraph(spec, width)).map((phase) => phase.shared);
-    expect(Math.max(...shared) * width, `${type} ${inverse}`).toBe(n);
+    expect(Math.max(...shared) * width, `${type} ${inverse} ${algorithm}`).toBe(n);
   }
 });
 
 test.each([
-  [{ n: '256x256' }, false],
   [{ n: '32x64', scaled: true }, false],
   [{ n: '32x32' }, true],
   [{ n: '64x64', keep: '8x8' }, true],

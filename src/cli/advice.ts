@@ -4,16 +4,18 @@ import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import { LONGEST_STEP } from '../spec/sizes.js';
 import { isFloating, type Spec } from '../spec/spec.js';
 
-/** A step of 16-bit audio is 3e-5 of full scale. */
-const LARGE_ERROR = 1e-4;
+/** Half a step of 16-bit audio. */
+const LARGE_ERROR = 2 ** -16;
+/** About four times an FFT's. Below this, a large error on a tone is mostly its peak's own rounding. */
+const LARGE_RMS_ERROR = 5e-7;
 const LARGE_FILE_BYTES = 500_000;
 
 const [SOUND_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
 
-export function adviseOnError(spec: Spec, { signalError, worstError }: Report): string[] {
+export function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report): string[] {
   const largest = Math.max(signalError, worstError);
   const hasChoice = !ABILITIES[spec.algorithm].isStable && !spec.skew && isFloating(spec);
-  if (!hasChoice || largest < LARGE_ERROR) return [];
+  if (!hasChoice || largest < LARGE_ERROR || rmsError < LARGE_RMS_ERROR) return [];
   return [
     `${spec.name}: errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${SOUND_AND_UNIFORM} is far more accurate`,
   ];

@@ -74,21 +74,25 @@ export function printGraph(graph: Graph, syntax: Syntax, access: Access): string
   };
 
   const statements: string[] = [];
+  // An input that is also an output is written last, as it may land on one that is yet to be read.
+  const copies: string[] = [];
   let temporaries = 0;
   graph.nodes.forEach((node, id) => {
     const outputs = outputsOf.get(id) ?? [];
-    if (uses[id] === 1 && graph.outputs[outputs[0]] === id) {
+    const isInput = node.op === 'input';
+    if (uses[id] === 1 && graph.outputs[outputs[0]] === id && !isInput) {
       statements.push(access.write(outputs[0], expressionOf(node)));
       return;
     }
-    names[id] = node.op === 'input' ? `x${node.index}` : `t${temporaries++}`;
+    names[id] = isInput ? `x${node.index}` : `t${temporaries++}`;
     statements.push(syntax.declare(names[id], expressionOf(node)));
     for (const index of outputs) {
       const edge = graph.outputs[index];
-      statements.push(access.write(index, isNegated(edge) ? narrow(signed(edge)) : names[id]));
+      const value = isNegated(edge) ? narrow(signed(edge)) : names[id];
+      (isInput ? copies : statements).push(access.write(index, value));
     }
   });
-  return [...constants.declarations(), ...statements];
+  return [...constants.declarations(), ...statements, ...copies];
 }
 
 /** Adds just under a half, and the last bit that stays, so that a tie goes to the even side. */

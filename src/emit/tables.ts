@@ -12,6 +12,8 @@ export type Table = { readonly name: string } & (
 export interface Rows {
   readonly name: string;
   readonly length: number;
+  /** The fewest constants that a factor has in a row. */
+  readonly fewestLines: number;
   /** Where a factor starts in a row, if it is in one. */
   offsetOf(factor: Factor): number | undefined;
 }
@@ -44,7 +46,8 @@ export class Tables {
       factors.flatMap((it) => it.constants.slice(row * it.lines, (row + 1) * it.lines)),
     );
     const name = this.nameOf({ key: [...offsets.keys()].join(';'), constants, lines: length });
-    return { name, length, offsetOf: ({ key }) => offsets.get(key) };
+    const fewestLines = Math.min(...factors.map(({ lines }) => lines));
+    return { name, length, fewestLines, offsetOf: ({ key }) => offsets.get(key) };
   }
 
   /** The tables first used since the last call. */

@@ -18,8 +18,8 @@ export interface Recipe {
   /** From samples to coefficients, whichever way the kernel runs. */
   readonly sweeps: readonly Sweep[];
   readonly passes: readonly PassName[];
-  /** For each kept coefficient. The last sweep applies it, unless the kernel is scaled. */
-  readonly scale: readonly Constant[];
+  /** For each kept coefficient. The sweeps apply it, unless the kernel is scaled. */
+  readonly scale?: readonly Constant[];
 }
 
 export function writeRecipe(spec: Spec, width = 1): Recipe {
@@ -33,7 +33,7 @@ export function writeRecipe(spec: Spec, width = 1): Recipe {
       const byVector = weights && width > 1 ? chunk(weights.flat(), width) : weights;
       return { axis, lines, graph: scaleOutputs(sides[side].graph, byVector) };
     });
-    return { sweeps, passes: passesFor(spec), scale: scale! };
+    return { sweeps, passes: passesFor(spec), scale };
   });
   if (recipes.length === 1) return recipes[0];
   return cheapest(recipes, (recipe) => countOperations(programOf(followRecipe(recipe))).flops);

@@ -1,9 +1,9 @@
 /** Which sweeps a kernel has, and which of them applies its diagonal. */
 import type { Constant } from '../algebra/constant.js';
-import { hasLongSide } from '../spec/sizes.js';
+import { hasLongSide, LARGEST_AREA } from '../spec/sizes.js';
 import { isPruned, type Spec } from '../spec/spec.js';
 import { userWeight } from '../transforms/weights.js';
-import { chunk, combinations } from '../util/arrays.js';
+import { chunk, combinations, product } from '../util/arrays.js';
 import type { Axis, Lines } from './sweep.js';
 
 /** The transform along one side, from samples to coefficients, after pruning. */
@@ -23,12 +23,17 @@ export interface SweepPlan extends Lines {
 export interface Scaling {
   /** Rows first, then for a block also columns first. Each runs from samples to coefficients. */
   readonly orders: readonly (readonly SweepPlan[])[];
-  /** For each kept coefficient. A long block that applies it a side at a time has none. */
+  /** For each kept coefficient. A block that applies it a side at a time has none. */
   readonly scale?: readonly Constant[];
 }
 
+/** One more product for each value spares a table as large as the block, which a shader must copy. */
+function scalesBySide({ sides, target }: Spec): boolean {
+  return hasLongSide(sides) || (target === 'wgsl' && product(sides) === LARGEST_AREA);
+}
+
 export function planScaling(spec: Spec, sides: readonly Side[]): Scaling {
-  const isSeparate = sides.length === 2 && hasLongSide(spec.sides) && !spec.scaled && !spec.quant;
+  const isSeparate = sides.length === 2 && scalesBySide(spec) && !spec.scaled && !spec.quant;
   const scale = isSeparate
     ? undefined
     : combinations(sides.map((side) => side.scale)).map((weights, index) =>

@@ -28,7 +28,7 @@ export function buildKernel(spec: Spec): Kernel {
   if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);
   const recipe = writeRecipe(spec);
   const side = isSynthesis(spec) ? 'input' : 'output';
-  const scale = spec.scaled ? ({ table: recipe.scale, side } as const) : undefined;
+  const scale = spec.scaled ? ({ table: recipe.scale!, side } as const) : undefined;
   const real = { ...kernelOf(spec, followRecipe(recipe)), scale };
   if (spec.precision !== 'i32') return real;
   const { sweeps, bounds, facts } = lowerToFixedPoint(real.sweeps, spec);
@@ -54,9 +54,9 @@ function exactForward(spec: Spec): Kernel {
   const graph = inCoordinates(followRecipe(recipe)[0].graph, basisDenominator(spec));
   return {
     ...kernelOf(spec, singleSweep(graph)),
-    scale: spec.scaled ? { table: recipe.scale, side: 'output' } : undefined,
+    scale: spec.scaled ? { table: recipe.scale!, side: 'output' } : undefined,
     facts: exactFacts(graph, spec),
-    decoder: decoder(spec, spec.scaled ? [Constant.ONE] : recipe.scale),
+    decoder: decoder(spec, spec.scaled ? [Constant.ONE] : recipe.scale!),
   };
 }
 

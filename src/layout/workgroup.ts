@@ -1,6 +1,8 @@
 /** How a GPU workgroup shares the work of a kernel, within WebGPU's default limits. */
 import { sizeOf } from '../ir/program.js';
 import { extentsOf, type Kernel } from '../kernel/kernel.js';
+import type { Spec } from '../spec/spec.js';
+import { basisOf } from '../transforms/analysis.js';
 import { largest } from '../util/arrays.js';
 import { LARGEST_TILE, MOST_FUNCTION_VALUES, MOST_THREADS } from './gpu-limits.js';
 import { STEP_VALUES } from './machines.js';
@@ -27,7 +29,7 @@ export function planWorkgroup(kernel: Kernel): Workgroup {
   const [n] = spec.sides;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   // An mdct folds its samples as it reads them, so only n values are ever shared.
-  if (PACKED.applies(kernel)) return tiled('lane', 2 ** Math.floor(Math.log2(n) / 2), n);
+  if (PACKED.applies(kernel)) return tiled('lane', threadsFor(spec), n);
   if (kernel.looped?.length === 1) return tiled('steps', n / STEP_VALUES, n);
   // The entry point holds the inputs and its loops' counters, and the function the outputs.
   if (
@@ -41,6 +43,11 @@ export function planWorkgroup(kernel: Kernel): Workgroup {
     largest(extentsOf(kernel).map(({ lines }) => lines)),
     Math.max(inputs, outputs),
   );
+}
+
+/** With more, the parts of a sub-problem would have to share vectors, and would overfill the tile. */
+export function threadsFor(spec: Spec): number {
+  return 2 ** Math.floor(Math.log2((2 * spec.sides[0]) / basisOf(spec).span) / 2);
 }
 
 /** @param size the values of one transform that pass through the tile */

@@ -1,6 +1,6 @@
 /**
  * Where each lane is a thread, a gather is a trip through shared memory. This cuts a vector graph
- * into phases with no gathers, between which the gathered values make that trip.
+ * into phases, between which the gathered values make that trip. A blend moves no lane, and stays.
  */
 import { Builder } from '../ir/builder.js';
 import {
@@ -28,11 +28,16 @@ export interface Phase {
   readonly shared: number;
 }
 
+function crossesLanes(node: Node): node is Node & { op: 'gather' } {
+  if (node.op !== 'gather') return false;
+  return node.args.length > 2 || lanesOf(node).some(({ lane }, i) => lane !== i);
+}
+
 export function splitAtGathers(graph: Graph): Phase[] {
   const { nodes, width } = graph;
   const isFromInput = ({ args }: Node): boolean =>
     args.every((edge) => !isNegated(edge) && nodes[edge].op === 'input');
-  const phaseOf = depths(graph, (node) => Number(node.op === 'gather' && !isFromInput(node)));
+  const phaseOf = depths(graph, (node) => Number(crossesLanes(node) && !isFromInput(node)));
 
   // Each phase says what it needs from the one before, so they are built last to first.
   const phases: Phase[] = [];
@@ -41,7 +46,7 @@ export function splitAtGathers(graph: Graph): Phase[] {
   for (let phase = largest(phaseOf); phase >= 0; phase--) {
     const builder = new Builder(Infinity, width);
     const reads: number[][] = [];
-    const gathers = nodes.filter(({ op }, id) => op === 'gather' && phaseOf[id] === phase);
+    const gathers = nodes.filter((node, id) => crossesLanes(node) && phaseOf[id] === phase);
     const gathered = unique(gathers.flatMap(({ args }) => args));
     const needed = new Map(gathered.map((edge, slot) => [edge, slot]));
     const slotOf = (edge: Edge): number => {
@@ -59,10 +64,11 @@ export function splitAtGathers(graph: Graph): Phase[] {
     };
     nodes.forEach((node, id) => {
       if (phaseOf[id] !== phase || node.op === 'input') return;
-      const isGather = node.op === 'gather';
       local.set(
         id,
-        isGather ? fetch(lanesOf(node)) : builder.push(withArgs(node, node.args.map(valueOf))),
+        crossesLanes(node)
+          ? fetch(lanesOf(node))
+          : builder.push(withArgs(node, node.args.map(valueOf))),
       );
     });
     const outputs = wanted.map(valueOf);

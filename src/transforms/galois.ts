@@ -9,6 +9,7 @@ import { type Edge, negate } from '../ir/graph.js';
 import { type Basis, perLane, type Problem, reversed } from './tower.js';
 
 export const galois: Basis = {
+  span: 2,
   reduce,
   // The upper vector lies reversed against the lower.
   reduceTwoVectors: (builder, problem) =>

@@ -9,6 +9,7 @@ import { fromBothEnds, tabulate } from '../util/arrays.js';
 import { type Basis, perLane, type Problem, reversed } from './tower.js';
 
 export const rotation: Basis = {
+  span: 4,
   reduce: (builder, problem) => (problem.x.length === 2 ? lastStep : step)(builder, problem),
   reduceTwoVectors,
   // The cosine that the last step leaves out, which its two outputs share.

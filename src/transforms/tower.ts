@@ -27,6 +27,8 @@ export interface Problem {
 
 /** How polynomials are written, and so how one is reduced. */
 export interface Basis {
+  /** How many parts of a problem one butterfly draws on: halves or quarters. */
+  readonly span: number;
   /** The coefficients modulo each of the two factors. */
   reduce(builder: Builder, problem: Problem): [Edge[], Edge[]];
   /** The same for a problem of two vectors, which run along it from its two ends. */

@@ -40,9 +40,11 @@ function probeFor(report, withZeros) {
   return ARRAYS[report.precision].from([...plain, ...input.slice(plain.length)]);
 }
 
-function scriptBits({ code, report }) {
+function scriptBits({ code, report }, target) {
   const compilerOptions = { target: ts.ScriptTarget.ES2022 };
-  const module = load(ts.transpileModule(code, { compilerOptions }).outputText);
+  const module = load(
+    target === 'js' ? code : ts.transpileModule(code, { compilerOptions }).outputText,
+  );
   const output = new ARRAYS[report.precision](TRANSFORMS * report.outputs);
   module[`${report.name}_batch`](probeFor(report, true), output);
   const values = new Float64Array(report.inputs);
@@ -78,7 +80,7 @@ int main(void) {
 
 /** One hash, or one for each vector size where they differ. Nothing for WGSL and Verilog. */
 export function bitsOf(generated, { target, fma }) {
-  if (target === 'ts' || target === 'js') return [scriptBits(generated)];
+  if (target === 'ts' || target === 'js') return [scriptBits(generated, target)];
   return target === 'c' ? [...new Set(cBits(generated, fma ? [0] : [0, 16, 32, 64]))] : [];
 }
 

@@ -68,7 +68,7 @@ export function printStep(step: Step, scope: Scope): string[] {
   // Where every place is a whole number of vectors from its base, the base points to vectors.
   const pointsToVectors = (view: View, { places }: Addresses): boolean =>
     !isDirect && !view.stride && width > 1 && places.every(({ offset }) => offset % width === 0);
-  const hasVectorRows = width > 1 && !byLine;
+  const hasVectorRows = width > 1 && !byLine && rows?.fewestLines === width;
   const declare = (
     qualifier: string,
     type: string,

@@ -4,7 +4,7 @@ import type { Graph } from '../../ir/graph.js';
 import { MOST_LISTED } from '../../layout/gpu-limits.js';
 import type { Precision } from '../../spec/options.js';
 import type { Spec } from '../../spec/spec.js';
-import { chunk, tabulate } from '../../util/arrays.js';
+import { chunk, range, tabulate } from '../../util/arrays.js';
 import { block, fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
 import { printGraph, type Syntax } from '../statements.js';
@@ -25,6 +25,13 @@ export function syntaxOf({ precision, fma }: Pick<Spec, 'precision' | 'fma'>): S
     declare: (name, value) => `let ${name} = ${value};`,
     declareConstant: (name, value) => `const ${name}: ${elementType(precision)} = ${value};`,
     fma: fma ? (constant, a, addend) => `fma(${constant}, ${a}, ${addend})` : undefined,
+    // Only blends are left, and in those of a kernel few lanes differ from the last.
+    shuffle: (a, b, mask) => {
+      const isFromB = mask.map((place) => place >= mask.length);
+      const [usual, other] = isFromB.at(-1) ? [b, a] : [a, b];
+      const lanes = range(mask.length).filter((lane) => isFromB[lane] !== isFromB.at(-1));
+      return `select(${usual}, ${other}, ${lanes.map((lane) => `line == ${lane}`).join(' || ')})`;
+    },
   };
 }
 
