@@ -79,7 +79,7 @@ function buildCost(flags: string): Cell[] {
   const args = [join(import.meta.dirname, '../bin/dctgen.js'), ...flags.split(' ')];
   const generate = (): Buffer =>
     execFileSync(process.execPath, args, { maxBuffer: Infinity, stdio: 'pipe' });
-  const generating = seconds(flags.includes('1024') ? 2 : 9, () =>
+  const generating = seconds(/--n \d{4}/.test(flags) && !flags.includes('--loops') ? 2 : 9, () =>
     writeFileSync(join(FOLDER, 'k.c'), generate()),
   );
   const compiling = flags.endsWith('target c')
@@ -106,6 +106,9 @@ const tables = [
       '--n 1024 --type mdct --algorithm tangent --target c',
       '--n 1024 --target ts',
       '--n 1024 --target wgsl',
+      ...['c', 'ts'].map((it) => `--n 1024 --algorithm rotation --loops --target ${it}`),
+      '--n 65536 --algorithm rotation --target c',
+      '--n 1024x1024 --algorithm rotation --target c',
     ].map(buildCost),
   ],
 ];

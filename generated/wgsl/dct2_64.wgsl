@@ -941,13 +941,15 @@ fn dct2_64_phase2(x: array<f32, 8>, line: u32) -> array<f32, 8> {
   let x5 = x[5];
   y[3] = x5 + t2;
   y[5] = x5 - t2;
-  y[0] = x[6];
-  y[4] = x[7];
+  let x6 = x[6];
+  let x7 = x[7];
+  y[0] = x6;
+  y[4] = x7;
   return y;
 }
 
-fn dct2_64_phase3(x: array<f32, 8>, line: u32) -> array<f32, 8> {
-  var y: array<f32, 8>;
+fn dct2_64_phase3(x: array<f32, 8>, line: u32) -> array<f32, 10> {
+  var y: array<f32, 10>;
   let x0 = x[0];
   let x1 = x[1];
   let x2 = x[2];
@@ -1007,38 +1009,49 @@ fn dct2_64_phase3(x: array<f32, 8>, line: u32) -> array<f32, 8> {
   let t48 = t41 - t43;
   let t49 = dct2_64_w6[line] * t38;
   let t50 = t36 - t38;
-  y[5] = t50 + t49;
-  y[4] = t50 - t49;
-  let t51 = dct2_64_w7[line] * t39;
-  let t52 = t37 - t39;
-  y[1] = t52 + t51;
-  y[6] = t52 - t51;
-  let t53 = t40 + t45;
-  y[2] = t46 - t44;
-  y[0] = t48 + t47;
-  y[3] = t48 - t47;
-  let t54 = t53 + t44;
-  y[7] = dct2_64_w8[line] * t54;
+  y[4] = t50 + t49;
+  let t51 = t50 - t49;
+  y[2] = t51;
+  let t52 = dct2_64_w7[line] * t39;
+  let t53 = t37 - t39;
+  let t54 = t53 + t52;
+  y[0] = t54;
+  y[5] = t53 - t52;
+  let t55 = t40 + t45;
+  let t56 = t46 - t44;
+  y[3] = t56;
+  let t57 = t48 + t47;
+  y[1] = t57;
+  let t58 = t48 - t47;
+  let t59 = t55 + t44;
+  y[6] = dct2_64_w8[line] * t59;
+  let t60 = select(t54, t57, line == 0);
+  y[7] = dct2_64_w9[line] * t60;
+  let t61 = select(t58, t56, line == 0);
+  let t62 = select(t51, t58, line == 0);
+  y[8] = dct2_64_w10[line] * t61;
+  y[9] = dct2_64_w11[line] * t62;
   return y;
 }
 
 fn dct2_64_phase4(x: array<f32, 8>, line: u32) -> array<f32, 8> {
   var y: array<f32, 8>;
   let x0 = x[0];
+  y[3] = dct2_64_w12[line] * x0;
   let x1 = x[1];
-  y[2] = dct2_64_w9[line] * x0;
-  y[3] = dct2_64_w10[line] * x1;
+  y[7] = dct2_64_w13[line] * x1;
   let x2 = x[2];
+  y[1] = dct2_64_w14[line] * x2;
   let x3 = x[3];
+  y[5] = dct2_64_w15[line] * x3;
   let x4 = x[4];
-  y[4] = dct2_64_w11[line] * x2;
-  y[6] = dct2_64_w12[line] * x3;
-  y[7] = dct2_64_w13[line] * x4;
   let x5 = x[5];
-  y[1] = dct2_64_w14[line] * x5;
   let x6 = x[6];
-  y[5] = dct2_64_w15[line] * x6;
-  y[0] = x[7];
+  let x7 = x[7];
+  y[0] = x4;
+  y[2] = x5;
+  y[4] = x6;
+  y[6] = x7;
   return y;
 }
 
@@ -1073,13 +1086,13 @@ const dct2_64_w9 = array<f32, 8>(
   0.9238795, 0.91420978, 0.90398932, 0.8932243, 0.88192129, 0.87008697, 0.8577286, 0.84485358,
 );
 const dct2_64_w10 = array<f32, 8>(
-  0.8314696, 0.81758481, 0.80320752, 0.78834641, 0.77301043, 0.75720882, 0.74095112, 0.7242471,
-);
-const dct2_64_w11 = array<f32, 8>(
   0.70710677, 0.68954057, 0.67155898, 0.65317285, 0.63439327, 0.61523157, 0.59569931, 0.57580817,
 );
-const dct2_64_w12 = array<f32, 8>(
+const dct2_64_w11 = array<f32, 8>(
   0.38268343, 0.35989505, 0.33688986, 0.31368175, 0.29028466, 0.26671275, 0.24298018, 0.21910124,
+);
+const dct2_64_w12 = array<f32, 8>(
+  0.8314696, 0.81758481, 0.80320752, 0.78834641, 0.77301043, 0.75720882, 0.74095112, 0.7242471,
 );
 const dct2_64_w13 = array<f32, 8>(
   0.19509032, 0.17096189, 0.14673047, 0.12241068, 0.098017141, 0.073564567, 0.049067676,
@@ -1156,19 +1169,19 @@ fn dct2_64_batch(
     x3[7] = dct2_64_tile[dct2_64_slot(64 * block + 8 * line + 7)];
     workgroupBarrier();
     let y3 = dct2_64_phase3(x3, line);
-    for (var i = 0u; i < 7; i++) {
+    for (var i = 0u; i < 6; i++) {
       dct2_64_tile[dct2_64_slot(64 * block + 8 * i + line)] = y3[i];
     }
     workgroupBarrier();
     var x4: array<f32, 8>;
-    x4[0] = dct2_64_tile[dct2_64_slot(64 * block + select(line + 8, 0, line == 0))];
-    x4[1] = dct2_64_tile[dct2_64_slot(64 * block + 8 - line)];
-    x4[2] = dct2_64_tile[dct2_64_slot(64 * block + select(line + 24, 16, line == 0))];
-    x4[3] = dct2_64_tile[dct2_64_slot(64 * block + select(line + 32, 24, line == 0))];
-    x4[4] = dct2_64_tile[dct2_64_slot(64 * block + select(24 - line, 32, line == 0))];
-    x4[5] = dct2_64_tile[dct2_64_slot(64 * block + select(48 - line, 40, line == 0))];
-    x4[6] = dct2_64_tile[dct2_64_slot(64 * block + select(56 - line, 48, line == 0))];
-    x4[7] = y3[7];
+    x4[0] = dct2_64_tile[dct2_64_slot(64 * block + select(16 - line, 0, line == 0))];
+    x4[1] = dct2_64_tile[dct2_64_slot(64 * block + select(32 - line, 16, line == 0))];
+    x4[2] = dct2_64_tile[dct2_64_slot(64 * block + select(40 - line, 32, line == 0))];
+    x4[3] = dct2_64_tile[dct2_64_slot(64 * block + select(48 - line, 40, line == 0))];
+    x4[4] = y3[6];
+    x4[5] = y3[7];
+    x4[6] = y3[8];
+    x4[7] = y3[9];
     workgroupBarrier();
     let y4 = dct2_64_phase4(x4, line);
     if first + block < count {

@@ -882,25 +882,32 @@ fn idct2_64(x: array<f32, 64>) -> array<f32, 64> {
   return y;
 }
 
-fn idct2_64_phase1(x: array<f32, 8>, line: u32) -> array<f32, 9> {
-  var y: array<f32, 9>;
+fn idct2_64_phase1(x: array<f32, 8>, line: u32) -> array<f32, 11> {
+  var y: array<f32, 11>;
   let x0 = x[0];
-  y[0] = idct2_64_w0[line] * x0;
+  let t0 = idct2_64_w0[line] * x0;
+  y[1] = t0;
   let x1 = x[1];
-  y[1] = idct2_64_w1[line] * x1;
+  let t1 = idct2_64_w1[line] * x1;
   let x2 = x[2];
-  y[2] = idct2_64_w2[line] * x2;
+  let t2 = idct2_64_w2[line] * x2;
+  y[0] = t2;
+  y[7] = select(t1, t0, line == 0);
+  y[8] = select(t2, t1, line == 0);
   let x3 = x[3];
-  y[3] = idct2_64_w3[line] * x3;
+  y[2] = idct2_64_w3[line] * x3;
   let x4 = x[4];
-  y[4] = idct2_64_w4[line] * x4;
+  let t3 = idct2_64_w4[line] * x4;
+  y[4] = t3;
   let x5 = x[5];
-  y[5] = idct2_64_w5[line] * x5;
+  let t4 = idct2_64_w5[line] * x5;
+  y[3] = t4;
+  y[6] = select(t4, t3, line == 0);
   let x6 = x[6];
-  y[6] = idct2_64_w6[line] * x6;
+  y[5] = idct2_64_w6[line] * x6;
   let x7 = x[7];
-  y[7] = idct2_64_w7[line] * x7;
-  y[8] = idct2_64_w8[line] * x7;
+  y[9] = idct2_64_w7[line] * x7;
+  y[10] = idct2_64_w8[line] * x7;
   return y;
 }
 
@@ -911,24 +918,24 @@ fn idct2_64_phase2(x: array<f32, 9>, line: u32) -> array<f32, 8> {
   let x2 = x[2];
   let x3 = x[3];
   let x4 = x[4];
+  let t0 = x1 + x4;
+  let t1 = x4 - x1;
   let x5 = x[5];
-  let x6 = x[6];
-  let t0 = x3 + x4;
-  let t1 = x4 - x3;
-  let t2 = x0 + x6;
-  let t3 = x6 - x0;
+  let t2 = x5 + x3;
+  let t3 = x3 - x5;
   let t4 = idct2_64_w9[line] * t1;
   let t5 = idct2_64_w10[line] * t3;
   let t6 = t4 - t0;
   let t7 = t5 - t2;
   let t8 = t2 - t0;
-  let t9 = x1 + x5;
-  let t10 = x5 - x1;
+  let x6 = x[6];
+  let t9 = x6 + x2;
+  let t10 = x2 - x6;
   let x7 = x[7];
-  let t11 = x7 - x2;
+  let t11 = x7 - x0;
   let x8 = x[8];
-  let t12 = x8 - x2;
-  let t13 = x2 + x7;
+  let t12 = x8 - x0;
+  let t13 = x0 + x7;
   let t14 = idct2_64_w11[line] * t10;
   let t15 = t14 - t9;
   let t16 = idct2_64_w12[line] * t13;
@@ -1037,7 +1044,7 @@ fn idct2_64_phase4(x: array<f32, 12>, line: u32) -> array<f32, 8> {
   let x7 = x[7];
   y[0] = t6 + x7;
   y[5] = x7 - t6;
-  y[7] = x[8];
+  let x8 = x[8];
   let x9 = x[9];
   let t7 = x9 - t3;
   let x10 = x[10];
@@ -1047,20 +1054,30 @@ fn idct2_64_phase4(x: array<f32, 12>, line: u32) -> array<f32, 8> {
   y[4] = t7 + t8;
   y[2] = t3 + t9;
   y[6] = t9 - t3;
-  y[3] = x[11];
+  let x11 = x[11];
+  y[7] = x8;
+  y[3] = x11;
   return y;
 }
 
 fn idct2_64_phase5(x: array<f32, 8>, line: u32) -> array<f32, 8> {
   var y: array<f32, 8>;
-  y[3] = x[0];
-  y[5] = x[1];
-  y[1] = x[2];
-  y[0] = x[3];
-  y[2] = x[4];
-  y[4] = x[5];
-  y[6] = x[6];
-  y[7] = x[7];
+  let x0 = x[0];
+  let x1 = x[1];
+  let x2 = x[2];
+  let x3 = x[3];
+  let x4 = x[4];
+  let x5 = x[5];
+  let x6 = x[6];
+  let x7 = x[7];
+  y[3] = x0;
+  y[5] = x1;
+  y[1] = x2;
+  y[0] = x3;
+  y[2] = x4;
+  y[4] = x5;
+  y[6] = x6;
+  y[7] = x7;
   return y;
 }
 
@@ -1159,20 +1176,20 @@ fn idct2_64_batch(
     x1[6] = idct2_64_input[source + line + 8];
     x1[7] = idct2_64_input[source + line];
     let y1 = idct2_64_phase1(x1, line);
-    for (var i = 0u; i < 7; i++) {
+    for (var i = 0u; i < 6; i++) {
       idct2_64_tile[idct2_64_slot(64 * block + 8 * i + line)] = y1[i];
     }
     workgroupBarrier();
     var x2: array<f32, 9>;
-    x2[0] = idct2_64_tile[idct2_64_slot(64 * block + select(line + 8, 0, line == 0))];
-    x2[1] = idct2_64_tile[idct2_64_slot(64 * block + select(line + 16, 8, line == 0))];
-    x2[2] = idct2_64_tile[idct2_64_slot(64 * block + select(8 - line, 16, line == 0))];
-    x2[3] = idct2_64_tile[idct2_64_slot(64 * block + select(32 - line, 24, line == 0))];
-    x2[4] = idct2_64_tile[idct2_64_slot(64 * block + select(line + 40, 32, line == 0))];
-    x2[5] = idct2_64_tile[idct2_64_slot(64 * block + 40 - line)];
-    x2[6] = idct2_64_tile[idct2_64_slot(64 * block + select(56 - line, 48, line == 0))];
-    x2[7] = y1[7];
-    x2[8] = y1[8];
+    x2[0] = idct2_64_tile[idct2_64_slot(64 * block + select(16 - line, 0, line == 0))];
+    x2[1] = idct2_64_tile[idct2_64_slot(64 * block + select(24 - line, 16, line == 0))];
+    x2[2] = idct2_64_tile[idct2_64_slot(64 * block + select(40 - line, 24, line == 0))];
+    x2[3] = idct2_64_tile[idct2_64_slot(64 * block + select(48 - line, 40, line == 0))];
+    x2[4] = y1[6];
+    x2[5] = y1[7];
+    x2[6] = y1[8];
+    x2[7] = y1[9];
+    x2[8] = y1[10];
     workgroupBarrier();
     let y2 = idct2_64_phase2(x2, line);
     for (var i = 0u; i < 8; i++) {
