@@ -24,6 +24,8 @@ test.skipIf(!has('gcc') || process.arch !== 'x64').each([{}, { type: 'mdct', inv
     const { code } = await generate({ n: 1024, name: 'k', target: 'c', ...rotation, ...options });
     writeFileSync(join(cwd, 'k.c'), code);
     expect(code.length).toBeLessThan(250_000);
+    run('gcc', ['-O2', '-DDCTGEN_VECTOR_BYTES=0', '-c', 'k.c'], { cwd });
+    expect(Number(run('size', ['k.o'], { cwd }).match(/\d+/g)[3])).toBeLessThan(24_000);
     const [, call, strided] = /Stack: at most (\d+) KiB for a call, and (\d+)/.exec(code);
     for (const flags of [[], ['-mavx512f', '-mfma']]) {
       run('gcc', ['-O2', '-fstack-usage', ...flags, '-c', 'k.c'], { cwd });

@@ -8,6 +8,7 @@ import {
   type Statement,
 } from '../../ir/program.js';
 import { C_COMPILER } from '../../layout/machines.js';
+import { isLooped } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { block, indent, mentions, paragraphs } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
@@ -53,7 +54,8 @@ export function printRoutine(routine: Routine, spec: Spec, tables: Tables): stri
     ...unused.map((stride) => `(void)${stride};`),
     ...work,
   ];
-  const linkage = body.length > C_COMPILER.mostLinesInlined ? 'DCTGEN_OUTLINE' : 'DCTGEN_INLINE';
+  const isShared = body.length > C_COMPILER.mostLinesInlined || (isLooped(spec) && !isDense);
+  const linkage = isShared ? 'DCTGEN_OUTLINE' : 'DCTGEN_INLINE';
   const signature = `void ${name}(${parameters(views.input, views.output).join(', ')})`;
   return paragraphs([...helpers, block(`${linkage} ${signature}`, body)]);
 }
