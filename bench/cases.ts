@@ -1,4 +1,4 @@
-/** What is timed, against what, and the ratio that it should reach. */
+/** What is timed, and against what. */
 import type { KernelOptions } from '../src/index.js';
 
 export interface Peer {
@@ -16,8 +16,8 @@ export interface Case {
   readonly kernel: KernelOptions;
   /** Transforms in one pass. */
   readonly count: number;
-  /** Without AVX-512, and with it. */
-  readonly goal?: readonly [number, number];
+  /** What the README's chart calls it, if it is there. */
+  readonly job?: string;
   /** Added to the compiler's, for the kernel and the harness. */
   readonly cflags?: readonly string[];
 }
@@ -49,19 +49,16 @@ const STREAMED_VALUES = 2 ** 26;
 const norm = 'backward';
 
 const accurate = { algorithm: 'rotation', loops: true } as const;
-const LOOPED = [
-  { n: 1024, avx512: 16, avx2: 9, sse2: 4 },
-  { n: 4096, avx512: 12, avx2: 8, sse2: 3.5 },
-  { n: 16384, avx512: 10, avx2: 7, sse2: 3.5 },
-];
+const DISTRIBUTED = ['-march=x86-64'];
+const onX86 = (...cases: Case[]): Case[] => (process.arch === 'x64' ? cases : []);
 
 export const CASES: readonly Case[] = [
   ...[8, 16, 32, 64].map((n): Case => ({
     work: `dct2 batch, n = ${n}`,
+    job: { 8: 'Many 8-point rows', 32: 'Audio features, many of n = 32' }[n],
     peer: FFTW,
     kernel: { n, norm },
     count: CACHED_VALUES / n,
-    goal: n === 8 ? [3.5, 5] : [7, 10],
   })),
   ...[FFTW, FFMPEG].flatMap((peer) =>
     [64, 256, 1024].map((n): Case => ({
@@ -69,7 +66,6 @@ export const CASES: readonly Case[] = [
       peer,
       kernel: { n, type: 'dct4', norm: peer === FFTW ? norm : 'plain' },
       count: 1,
-      goal: peer === FFTW ? [7, 9] : [2.8, 3.5],
     })),
   ),
   ...(['dct2', 'dct3'] as const).flatMap((type) =>
@@ -78,31 +74,35 @@ export const CASES: readonly Case[] = [
       peer: FFTW,
       kernel: { n, type, norm },
       count: 1,
-      goal: [4, 5],
     })),
   ),
-  ...LOOPED.flatMap(({ n, avx512, avx2, sse2 }): Case[] => {
+  ...[1024, 4096, 16384].flatMap((n): Case[] => {
     const dct4 = { peer: FFTW, kernel: { n, type: 'dct4', norm, ...accurate } as const, count: 1 };
     const work = `looped dct4, n = ${n}`;
-    const narrower =
-      process.arch !== 'x64'
-        ? []
-        : [
-            {
-              ...dct4,
-              work: `${work}, AVX2`,
-              cflags: ['-mno-avx512f'],
-              goal: [avx2, avx2] as const,
-            },
-            {
-              ...dct4,
-              work: `${work}, SSE2`,
-              cflags: ['-march=x86-64'],
-              goal: [sse2, sse2] as const,
-            },
-          ];
-    return [{ ...dct4, work, goal: [avx2, avx512] }, ...narrower];
+    return [
+      { ...dct4, work, job: n === 16384 ? 'Long signal, n = 16384' : undefined },
+      ...onX86(
+        { ...dct4, work: `${work}, AVX2`, cflags: ['-mno-avx512f'] },
+        { ...dct4, work: `${work}, SSE2`, cflags: DISTRIBUTED },
+      ),
+    ];
   }),
+  ...onX86(
+    ...[{}, accurate].map((options): Case => ({
+      work: `${options === accurate ? 'looped' : 'one'} dct4, n = 1024, dispatch`,
+      job: options === accurate ? 'Audio dct4 1024, plain -O2 with dispatch' : undefined,
+      peer: options === accurate ? FFMPEG : FFTW,
+      kernel: {
+        n: 1024,
+        type: 'dct4',
+        simd: 'dispatch',
+        norm: options === accurate ? 'plain' : norm,
+        ...options,
+      },
+      count: 1,
+      cflags: DISTRIBUTED,
+    })),
+  ),
   ...(
     [
       ['dct2', { type: 'dct2' }],
@@ -112,26 +112,28 @@ export const CASES: readonly Case[] = [
     ] as const
   ).map(([name, options]): Case => ({
     work: `looped ${name}, n = 1024`,
+    job: name === 'mdct' ? 'Audio codec mdct, n = 1024' : undefined,
     peer: FFTW,
     kernel: { n: 1024, norm, ...options, ...accurate },
     count: 1,
   })),
   ...[16, 32, 64].map((n): Case => ({
     work: `2-D dct2, ${n}x${n}`,
+    job: { 16: 'Video block, 16x16', 32: 'Image hash, 32x32' }[n],
     peer: FFTW,
     kernel: { n: `${n}x${n}`, norm },
     count: 1,
-    goal: [8, 13],
   })),
   {
     work: 'scaled 8x8 dct2',
+    job: 'JPEG blocks, float',
     peer: JPEG_FLOAT,
     kernel: { n: '8x8', norm: 'ortho', scaled: true },
     count: CACHED_VALUES / 64,
-    goal: [2, 2.5],
   },
   ...[false, true].map((inverse): Case => ({
     work: `i32 8x8 ${inverse ? 'inverse' : 'dct2, 8-bit input'}`,
+    job: inverse ? undefined : 'JPEG blocks, integer',
     peer: JPEG_INTEGER,
     kernel: { n: '8x8', norm: 'ortho', precision: 'i32', inverse, inputBits: inverse ? 12 : 8 },
     count: CACHED_VALUES / 64,
@@ -141,6 +143,5 @@ export const CASES: readonly Case[] = [
     peer: COPY,
     kernel: { n },
     count: STREAMED_VALUES / n,
-    goal: [0.8, 0.8],
   })),
 ];

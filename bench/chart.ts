@@ -1,9 +1,9 @@
 /** The benchmark's ratios as an SVG bar chart. */
 import { range, unique } from '../src/util/arrays.js';
-import { formatRatio, ratioOf, type Result } from './results.js';
+import { formatRatio, peerOf, ratioOf, type Result } from './results.js';
 
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#7f7f7f', '#cc79a7', '#e69f00'];
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [780, 190, 190, 58, 19];
+const [WIDTH, LEFT, RIGHT, TOP, ROW] = [860, 250, 220, 58, 22];
 
 export function drawChart(results: readonly Result[], subtitle: string): string {
   const peers = unique(results.map(({ peer }) => peer));
@@ -21,9 +21,9 @@ export function drawChart(results: readonly Result[], subtitle: string): string 
     const [y, end] = [TOP + row * ROW, x(ratioOf(result))];
     const colour = COLOURS[peers.indexOf(result.peer) % COLOURS.length];
     return [
-      `<text x="${LEFT - 8}" y="${y + 11}" text-anchor="end">${result.work}</text>`,
+      `<text x="${LEFT - 8}" y="${y + 11}" text-anchor="end">${result.job}</text>`,
       `<rect x="${LEFT}" y="${y}" width="${end - LEFT}" height="${ROW - 5}" fill="${colour}"/>`,
-      `<text x="${Math.max(end, x(1)) + 6}" y="${y + 11}"><tspan font-weight="bold">${formatRatio(result)}</tspan><tspan dx="5" fill="${colour}">${result.peer}</tspan></text>`,
+      `<text x="${Math.max(end, x(1)) + 6}" y="${y + 11}"><tspan font-weight="bold">${formatRatio(result)}</tspan><tspan dx="5" fill="${colour}">${peerOf(result)}</tspan><tspan dx="5" fill="#555">error ${result.error.replace(/;.*/, '')}</tspan></text>`,
     ];
   });
   return [

@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { postlude, scalarPrelude, vectorPrelude } from '../src/emit/c/prelude.js';
+import { Macros } from '../src/emit/c/macros.js';
 import { printRoutine } from '../src/emit/c/routine.js';
-import { declareTable } from '../src/emit/c/syntax.js';
+import { declareNewTables } from '../src/emit/c/syntax.js';
 import { Tables } from '../src/emit/tables.js';
 import { reorder } from '../src/ir/builder.js';
 import { depths, type Graph } from '../src/ir/graph.js';
@@ -33,15 +33,12 @@ function stackAccesses(name: string, graph: Graph, spec: Spec): number {
     spec,
     tables,
   );
-  const source = [
-    '#include <stddef.h>',
-    ...scalarPrelude([spec]),
-    ...vectorPrelude([spec]),
-    ...tables.take().flatMap((table) => declareTable(table, 'f32')),
+  const code = [
+    ...declareNewTables(tables, 'f32'),
     ...routine,
     `void ${name}(const float *in, float *out) { body(in, out); }`,
-    ...postlude([spec]),
   ];
+  const source = ['#include <stddef.h>', ...new Macros([spec]).neededBy(code), ...code];
   writeFileSync(join(FOLDER, `${name}.c`), source.join('\n'));
   return compiler(['-S', `${name}.c`, '-o', '-']).match(/\(%r[sb]p\)|\[sp/g)?.length ?? 0;
 }
@@ -50,7 +47,7 @@ function scheduling(n: number, bytes?: number): Cell[] {
   const spec = resolveSpec({ n, type: bytes ? 'dct4' : 'dct2' });
   const kernel = buildKernel(spec);
   const variant = planFor(kernel).variants.find((it) => it.bytes === bytes);
-  const [graph] = graphsOf(variant?.single ?? kernel.program);
+  const [graph] = graphsOf(variant?.single?.program ?? kernel.program);
   const spills = [
     stackAccesses('unscheduled', stageByStage(graph), spec),
     stackAccesses('k', graph, spec),

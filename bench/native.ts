@@ -40,10 +40,9 @@ export async function runNative({
   peer,
   kernel,
   count,
-  goal,
+  job,
   cflags = [],
 }: Case): Promise<Result> {
-  const hasAvx512 = compiler(['-dM', '-E', '-xc', '/dev/null']).includes('__AVX512F__');
   const { code, header, report } = await generate({ ...kernel, name: 'k', target: 'c' });
   writeFileSync(join(FOLDER, 'k.c'), code);
   writeFileSync(join(FOLDER, 'k.h'), header!);
@@ -70,13 +69,13 @@ export async function runNative({
   return {
     work,
     peer: peer.name,
-    version: measured.version,
+    version: /\d+(\.\d+)+/.exec(measured.version)?.[0] ?? '',
     ourTime: measured.ours,
     peerTime: measured.peer,
-    goal: goal?.[Number(hasAvx512)],
-    note:
+    job,
+    error:
       report.precision === 'i32'
-        ? `RMS error ${errors[0]}, and ${errors[1]} for the peer`
-        : undefined,
+        ? `${errors[0]} steps; peer ${errors[1]}`
+        : report.rmsError.toExponential(1),
   };
 }

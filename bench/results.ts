@@ -7,12 +7,18 @@ export interface Result {
   /** Nanoseconds for one transform. */
   readonly ourTime: number;
   readonly peerTime: number;
-  readonly goal?: number;
-  readonly note?: string;
+  /** The kernel's RMS error. */
+  readonly error: string;
+  /** What the README's chart calls it, if it is there. */
+  readonly job?: string;
 }
 
 export function ratioOf({ ourTime, peerTime }: Result): number {
   return peerTime / ourTime;
+}
+
+export function peerOf({ peer, version }: Result): string {
+  return `${peer} ${version}`.trim();
 }
 
 export function formatRatio(result: Result): string {
@@ -22,15 +28,14 @@ export function formatRatio(result: Result): string {
 export function resultTable(results: readonly Result[]): string[] {
   const time = (nanoseconds: number): string => nanoseconds.toFixed(nanoseconds < 100 ? 1 : 0);
   return markdownTable([
-    ['Work', 'Peer', 'dctgen, ns', 'Peer, ns', 'Ratio', 'Goal', 'Note'],
+    ['Work', 'Peer', 'dctgen, ns', 'Peer, ns', 'Ratio', 'Error'],
     ...results.map((result) => [
       result.work,
-      result.peer,
+      peerOf(result),
       time(result.ourTime),
       time(result.peerTime),
       formatRatio(result),
-      result.goal && `${result.goal}x`,
-      result.note ?? (ratioOf(result) < (result.goal ?? 0) ? 'below the goal' : ''),
+      result.error,
     ]),
   ]);
 }

@@ -3,7 +3,6 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { withProgress } from '../src/cli/terminal.js';
-import { unique } from '../src/util/arrays.js';
 import { CASES } from './cases.js';
 import { drawChart } from './chart.js';
 import { CFLAGS, compiler, runNative } from './native.js';
@@ -22,8 +21,13 @@ const results = await withProgress(
   ({ run }) => run(),
 );
 const machine = `${cpus()[0].model.trim()}, one thread, ${CFLAGS.join(' ')}`;
-const versions = unique(results.filter((it) => it.version).map((it) => `${it.peer} ${it.version}`));
 const tools = `${machine}; ${compiler(['--version']).split('\n')[0]}; Node ${process.version}`;
-console.log([...resultTable(results), '', tools, versions.join('; ')].join('\n'));
+console.log([...resultTable(results), '', tools].join('\n'));
 if (!pattern)
-  writeFileSync(join(import.meta.dirname, '../docs/speed.svg'), drawChart(results, machine));
+  writeFileSync(
+    join(import.meta.dirname, '../docs/speed.svg'),
+    drawChart(
+      results.filter(({ job }) => job),
+      machine,
+    ),
+  );

@@ -13,31 +13,31 @@ export interface ScriptCase {
   readonly kernel: KernelOptions & { n: number };
   /** Times the first calls, before V8 has optimised, and not the steady state. */
   readonly isCold?: boolean;
-  readonly goal: number;
+  readonly job?: string;
 }
 
 export const SCRIPT_CASES: readonly ScriptCase[] = [
   ...[8, 16, 32, 64, 128, 256, 1024].map((n) => ({
     work: `TypeScript dct2, n = ${n}`,
     kernel: { n },
-    goal: n <= 128 ? 3 : 1.5,
+    job: n === 32 ? 'TypeScript, n = 32' : undefined,
   })),
   ...[false, true].flatMap((isCold) =>
     [256, 1024].map((n): ScriptCase => ({
       work: `TypeScript looped, n = ${n}${isCold ? ', first calls' : ''}`,
       kernel: { n, algorithm: 'rotation', loops: true },
       isCold,
-      goal: isCold ? 1 : 2,
     })),
   ),
 ];
 
 const COLD_STARTS = 9;
 
-export async function runScript({ work, kernel, isCold, goal }: ScriptCase): Promise<Result> {
+export async function runScript({ work, kernel, isCold, job }: ScriptCase): Promise<Result> {
   const path = join(FOLDER, 'k.mjs');
   mkdirSync(FOLDER, { recursive: true });
-  writeFileSync(path, (await generate({ ...kernel, name: 'k', target: 'js' })).code);
+  const { code, report } = await generate({ ...kernel, name: 'k', target: 'js' });
+  writeFileSync(path, code);
   const time = (...side: string[]): number[] => {
     const args = [join(import.meta.dirname, 'time-script.js'), path, String(kernel.n), ...side];
     return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })) as number[];
@@ -47,5 +47,13 @@ export async function runScript({ work, kernel, isCold, goal }: ScriptCase): Pro
     starts.map((times) => times[side]).sort((a, b) => a - b)[COLD_STARTS >> 1];
   const [ourTime, peerTime] = isCold ? [median(0), median(1)] : time();
   const { version } = createRequire(import.meta.url)('fft.js/package.json') as { version: string };
-  return { work, peer: 'fft.js', version, ourTime, peerTime, goal };
+  return {
+    work,
+    peer: 'fft.js',
+    version,
+    ourTime,
+    peerTime,
+    job,
+    error: report.rmsError.toExponential(1),
+  };
 }

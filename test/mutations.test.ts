@@ -71,6 +71,6 @@ test.skipIf(!has('gcc'))('a k_to_float that writes nothing', () => {
 });
 
 test.skipIf(!has('gcc') || !cpuHas('avx2'))('a wrong shuffle in the 32-byte code alone', () => {
-  const mutate = (code) => code.replace('0, 8, 1, 9, 4, 12, 5, 13)', '0, 8, 1, 9, 4, 12, 13, 5)');
+  const mutate = (code) => code.replace('(0,8,1,9,4,12,5,13)', '(0,8,1,9,4,12,13,5)');
   expect(verifyMutant('--n 16', mutate)).toEqual(['k_batch in 32-byte vectors']);
 });

@@ -186,23 +186,16 @@ describe('each pass finds its saving', () => {
   });
 
   test.each([
-    [4, 4, 8],
-    [8, 4, 24],
-    [16, 4, 64],
-    [2, 2, 2],
-    [8, 2, 24],
-  ])(
-    'route-lanes transposes a tile of %i, with %i lanes to 128 bits, in %i shuffles',
-    (width, lanesPer128, shuffles) => {
-      const columns = (b, ...rows) =>
-        times(width, (lane) => b.gather(rows.map((edge) => ({ edge, lane }))));
-      const graph = graphOf(width, columns, width);
-      const routed = routeLanes(graph, lanesPer128);
-      expect(routed.nodes.filter(({ args }) => args.length === 2)).toHaveLength(shuffles);
-      expect(routed.nodes).toHaveLength(width + shuffles);
-      expect(matrix(routed)).toEqual(matrix(graph));
-    },
-  );
+    ['a tile whole', (lane) => lane, 4],
+    ['other gathers as shuffles of two', (lane, row) => (lane + row) % 4, 2],
+  ])('route-lanes leaves %s', (_, laneOf, mostSources) => {
+    const columns = (b, ...rows) =>
+      times(4, (lane) => b.gather(rows.map((edge, row) => ({ edge, lane: laneOf(lane, row) }))));
+    const graph = graphOf(4, columns, 4);
+    const routed = routeLanes(graph);
+    expect(Math.max(...routed.nodes.map(({ args }) => args.length))).toBe(mostSources);
+    expect(matrix(routed)).toEqual(matrix(graph));
+  });
 });
 
 test('every step of the pipeline changes some kernel', () => {

@@ -9,7 +9,7 @@ import { checkClaims, verifyKernel } from '../src/audit/verify.js';
 import { verify } from '../src/index.js';
 import { Factor } from '../src/ir/factor.js';
 import { portOf, straightLine } from '../src/ir/program.js';
-import { graphsOf } from '../src/ir/statements.js';
+import { graphsOf, inSequence } from '../src/ir/statements.js';
 import { planFor } from '../src/layout/choose.js';
 import { kernelOf, runGraph } from './support/kernels.js';
 import { ALGORITHMS, NORMS, times, TYPES } from './support/reference.js';
@@ -29,12 +29,14 @@ test.each(TYPES)('%s is proved in every norm, direction and algorithm', (type) =
 
 test('the vector forms are proved too, up to 128 points', () => {
   const proved = (options) => methodsOf(verify(options)).join(', ').replaceAll(': proof', '');
-  expect(proved({ n: 128, inverse: true })).toBe('scalar, 16-byte vectors, 32-byte vectors');
+  expect(proved({ n: 128, inverse: true })).toBe(
+    'scalar, 16-byte vectors, 32-byte vectors, 64-byte vectors',
+  );
   expect(proved({ n: '8x8', norm: 'ortho', algorithm: 'tangent', fma: true })).toBe(
-    'scalar, 16-byte vectors, 32-byte vectors, 32-byte batch',
+    'scalar, 16-byte vectors, 32-byte vectors, 32-byte batch, 64-byte batch',
   );
   expect(proved({ n: 32, type: 'dct4', skew: '2/3', inverse: true, keep: '3..20' })).toBe(
-    'scalar, 16-byte batch, 32-byte batch, 64-byte batch',
+    'scalar, 16-byte vectors, 16-byte batch, 32-byte vectors, 32-byte batch, 64-byte batch',
   );
   expect(methodsOf(verify({ n: 64, target: 'wgsl' }))).toEqual([
     'scalar: proof',
@@ -126,14 +128,16 @@ describe.each(['proof', 'fingerprint'])('a %s catches and locates', (method) => 
   });
 
   test('lanes that trade transforms', () => {
-    const [batch] = planFor(kernel).variants[0].round;
-    const [[step]] = batch.body;
+    const batch = inSequence(planFor(kernel).variants[0].round.parts.map((it) => it.program));
+    const [step] = batch.body.at(-1);
     const to = portOf(
       'output',
       step.to.places.map(({ offset }) => offset ^ 16),
     );
     expect(check(batch).ok).toBe(true);
-    expect(check({ ...batch, body: [[{ ...step, to }]] }).wrongOutputs).toHaveLength(32);
+    expect(
+      check({ ...batch, body: batch.body.with(-1, [{ ...step, to }]) }).wrongOutputs,
+    ).toHaveLength(32);
   });
 });
 

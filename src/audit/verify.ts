@@ -3,7 +3,7 @@ import { straightLine } from '../ir/program.js';
 import { inSequence } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { planFor } from '../layout/choose.js';
+import { distinctVariants } from '../layout/choose.js';
 import { packedGraph } from '../layout/packed.js';
 import { planWorkgroup } from '../layout/workgroup.js';
 import { flagsOf } from '../spec/command.js';
@@ -51,14 +51,23 @@ export function checkClaims(
 /** The scalar program, and the vector programs that the target prints. */
 function formsOf(kernel: Kernel): Claim[] {
   const { program, scale, spec } = kernel;
-  const vectors = (spec.target ?? 'c') === 'c' ? planFor(kernel).variants : [];
+  const vectors = (spec.target ?? 'c') === 'c' ? distinctVariants(kernel) : [];
   const plan = spec.target === 'wgsl' ? planWorkgroup(kernel) : undefined;
   const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
   return [
     { form: kernel.looped ? 'scalar loops' : 'scalar', program },
-    ...vectors.flatMap(({ bytes, single, round }) => [
-      ...(single ? [{ form: `${bytes}-byte vectors`, program: single }] : []),
-      ...(round ? [{ form: `${bytes}-byte batch`, program: inSequence(round) }] : []),
+    ...vectors.flatMap(({ bytes, single, round }, i) => [
+      ...(single && single !== vectors[i - 1]?.single
+        ? [{ form: `${bytes}-byte vectors`, program: single.program }]
+        : []),
+      ...(round && round !== vectors[i - 1]?.round
+        ? [
+            {
+              form: `${bytes}-byte batch`,
+              program: inSequence(round.parts.map((it) => it.program)),
+            },
+          ]
+        : []),
     ]),
     ...threads.map((width) => ({
       form: `${width} threads`,

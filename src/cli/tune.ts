@@ -4,7 +4,7 @@ import { judgeOf } from '../audit/judge-run.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { buildKernel } from '../layout/build-kernel.js';
-import { vectorSizes } from '../layout/choose.js';
+import { distinctVariants } from '../layout/choose.js';
 import { ALGORITHMS } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { chosen, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
@@ -75,7 +75,9 @@ async function runTune(flags: Flags): Promise<void> {
   const support = compiler && (await vectorSupport(compiler));
   const variants = kernels.flatMap((kernel): Variant[] => {
     if (!support) return [{ kernel }];
-    const widths = [0, ...vectorSizes(kernel)].filter((bytes) => bytes <= support.chosen);
+    const widths = [0, ...distinctVariants(kernel).map(({ bytes }) => bytes)].filter(
+      (bytes) => bytes <= support.chosen,
+    );
     return widths.map((vectorBytes) => ({
       kernel,
       vectorBytes,

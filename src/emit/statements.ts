@@ -10,6 +10,7 @@ import {
   nodeOf,
   outputsByNode,
 } from '../ir/graph.js';
+import { tileColumnOf } from '../ir/tiles.js';
 import { remember } from '../util/arrays.js';
 import { nameOf } from './literals.js';
 
@@ -27,6 +28,8 @@ export interface Syntax {
   fma?(constant: string, a: string, addend: string, isTable: boolean): string;
   round?(bits: number, a: string): string;
   shuffle?(a: string, b: string, mask: readonly number[]): string;
+  /** Binds an array to the columns of a tile. */
+  transpose?(name: string, rows: readonly string[]): string[];
 }
 
 /** Where the graph's values come from and go to. */
@@ -76,23 +79,54 @@ export function printGraph(graph: Graph, syntax: Syntax, access: Access): string
   const statements: string[] = [];
   // An input that is also an output is written last, as it may land on one that is yet to be read.
   const copies: string[] = [];
+  const tiles = new Map<string, string>();
+  const readInTiles = inputsOfOneTile(graph);
   let temporaries = 0;
+  const bind = (node: Node, id: number): string => {
+    const column = tileColumnOf(node);
+    if (readInTiles.has(id)) return expressionOf(node);
+    if (column !== undefined) {
+      const tile = remember(tiles, node.args.join(), () => {
+        statements.push(...syntax.transpose!(`c${tiles.size}`, node.args.map(signed)));
+        return `c${tiles.size}`;
+      });
+      return `${tile}[${column}]`;
+    }
+    const name = node.op === 'input' ? `x${node.index}` : `t${temporaries++}`;
+    statements.push(syntax.declare(name, expressionOf(node)));
+    return name;
+  };
   graph.nodes.forEach((node, id) => {
     const outputs = outputsOf.get(id) ?? [];
-    const isInput = node.op === 'input';
-    if (uses[id] === 1 && graph.outputs[outputs[0]] === id && !isInput) {
+    const isOperation = node.op !== 'input' && tileColumnOf(node) === undefined;
+    if (uses[id] === 1 && graph.outputs[outputs[0]] === id && isOperation) {
       statements.push(access.write(outputs[0], expressionOf(node)));
       return;
     }
-    names[id] = isInput ? `x${node.index}` : `t${temporaries++}`;
-    statements.push(syntax.declare(names[id], expressionOf(node)));
+    names[id] = bind(node, id);
     for (const index of outputs) {
       const edge = graph.outputs[index];
       const value = isNegated(edge) ? narrow(signed(edge)) : names[id];
-      (isInput ? copies : statements).push(access.write(index, value));
+      (node.op === 'input' ? copies : statements).push(access.write(index, value));
     }
   });
   return [...constants.declarations(), ...statements, ...copies];
+}
+
+/** Inputs that one tile alone reads, and so need no name. */
+function inputsOfOneTile({ nodes, outputs }: Graph): Set<number> {
+  const readers = new Map<number, Set<string>>();
+  for (const node of nodes) {
+    const reader = tileColumnOf(node) === undefined ? '' : node.args.join();
+    for (const id of node.args.map(nodeOf)) {
+      if (nodes[id].op === 'input') remember(readers, id, () => new Set()).add(reader);
+    }
+  }
+  const written = new Set(outputs.map(nodeOf));
+  const ids = [...readers].filter(
+    ([id, own]) => own.size === 1 && !own.has('') && !written.has(id),
+  );
+  return new Set(ids.map(([id]) => id));
 }
 
 /** Adds just under a half, and the last bit that stays, so that a tie goes to the even side. */

@@ -20,7 +20,8 @@ export interface Rows {
 
 /** Names a kernel's tables as its statements come to use them. */
 export class Tables {
-  private readonly names = new Map<string, string>();
+  private count = 0;
+  private names = new Map<string, string>();
   private readonly undeclared: Table[] = [];
 
   constructor(private readonly kernelName: string) {}
@@ -50,6 +51,14 @@ export class Tables {
     return { name, length, fewestLines, offsetOf: ({ key }) => offsets.get(key) };
   }
 
+  /** Prints code that may be compiled out, so the tables that it brings serve nothing after it. */
+  within<T>(print: () => T): T {
+    const before = new Map(this.names);
+    const result = print();
+    this.names = before;
+    return result;
+  }
+
   /** The tables first used since the last call. */
   take(): Table[] {
     return this.undeclared.splice(0);
@@ -57,7 +66,7 @@ export class Tables {
 
   private declare(key: string, tableNamed: (name: string) => Table): string {
     return remember(this.names, key, () => {
-      const name = `${this.kernelName}_w${this.names.size}`;
+      const name = `${this.kernelName}_w${this.count++}`;
       this.undeclared.push(tableNamed(name));
       return name;
     });

@@ -1,5 +1,5 @@
 /** A program runs graphs over buffers, inside loops. It is the last form before text. */
-import { range, tabulate } from '../util/arrays.js';
+import { tabulate, vectorStarts } from '../util/arrays.js';
 import type { Graph } from './graph.js';
 
 /** A row-major block. A 1-D signal is a single column. */
@@ -75,7 +75,7 @@ export function loopOver(counter: Counter, count: number, stride: number, only: 
 
 /** The counter in each round. The last round overlaps the one before rather than overrun. */
 export function roundsOf({ count, stride }: Loop): number[] {
-  return range(Math.ceil(count / stride)).map((round) => Math.min(round * stride, count - stride));
+  return vectorStarts(count, stride);
 }
 
 export function portOf(buffer: string, offsets: readonly number[], ...moves: Move[]): Port {

@@ -75,20 +75,19 @@ export function renameBuffer(body: readonly Stage[], before: string, after: stri
   return mapPorts(body, (port) => (port.buffer === before ? { ...port, buffer: after } : port));
 }
 
-/** One program, or two with a buffer named "middle" between them. Others of one name are shared. */
-export function inSequence([first, second]: readonly Program[]): Program {
-  if (!second) return first;
-  const scratch = { middle: first.output, ...first.scratch };
-  const shared = Object.entries(second.scratch).filter(
-    ([name, shape]) => !(name in first.scratch) || sizeOf(shape) > sizeOf(first.scratch[name]),
+/** Each program feeds the next, through a buffer named "middle". Others of one name are shared. */
+export function inSequence(programs: readonly Program[]): Program {
+  const between = (index: number): string => `middle${index > 0 ? index + 1 : ''}`;
+  const last = programs.length - 1;
+  const scratch = Object.fromEntries(
+    programs.slice(0, last).map(({ output }, i) => [between(i), output]),
   );
-  return {
-    input: first.input,
-    output: second.output,
-    scratch: { ...scratch, ...Object.fromEntries(shared) },
-    body: [
-      ...renameBuffer(first.body, 'output', 'middle'),
-      ...renameBuffer(second.body, 'input', 'middle'),
-    ],
-  };
+  for (const [name, shape] of programs.flatMap((it) => Object.entries(it.scratch))) {
+    if (!scratch[name] || sizeOf(shape) > sizeOf(scratch[name])) scratch[name] = shape;
+  }
+  const body = programs.flatMap((program, i) => {
+    const fed = i > 0 ? renameBuffer(program.body, 'input', between(i - 1)) : program.body;
+    return i < last ? renameBuffer(fed, 'output', between(i)) : fed;
+  });
+  return { input: programs[0].input, output: programs[last].output, scratch, body };
 }

@@ -10,7 +10,7 @@ import { isPruned, type Spec } from '../spec/spec.js';
 import { lengthOf, type Span, within } from '../spec/values.js';
 import { type Analysis, buildAnalysis } from '../transforms/analysis.js';
 import { isSynthesis } from '../transforms/weights.js';
-import { cheapest, chunk, tabulate } from '../util/arrays.js';
+import { cheapest, tabulate, vectorStarts } from '../util/arrays.js';
 import { planScaling, type SweepPlan } from './scaling.js';
 import { programOf, type Sweep } from './sweep.js';
 
@@ -30,7 +30,7 @@ export function writeRecipe(spec: Spec, width = 1): Recipe {
   );
   const recipes = orders.map((plans): Recipe => {
     const sweeps = plans.map(({ side, axis, lines, weights }) => {
-      const byVector = weights && width > 1 ? chunk(weights.flat(), width) : weights;
+      const byVector = weights && width > 1 ? inVectors(weights.flat(), width) : weights;
       return { axis, lines, graph: scaleOutputs(sides[side].graph, byVector) };
     });
     return { sweeps, passes: passesFor(spec), scale };
@@ -46,7 +46,29 @@ export function sideGraph(spec: Spec, side: number, width = 1): Analysis {
   const kept = spec.keep[side];
   // A type 3 is a transpose, so what it keeps are the samples.
   if (spec.type.endsWith('3')) return { graph: keepInputs(graph, kept), scale };
-  return { graph: { ...graph, outputs: within(graph.outputs, kept) }, scale: within(scale, kept) };
+  return { graph: keepOutputs(graph, kept, isSynthesis(spec)), scale: within(scale, kept) };
+}
+
+/** @param isTransposed whether its outputs become inputs, which overlapping vectors would add twice */
+function keepOutputs(graph: Graph, kept: Span, isTransposed: boolean): Graph {
+  if (graph.width === 1) return { ...graph, outputs: within(graph.outputs, kept) };
+  const builder = new Builder(graph.inputs, graph.width);
+  const lanes = builder
+    .inline(graph, builder.allInputs())
+    .flatMap((edge) => tabulate(graph.width, (lane) => ({ edge, lane })));
+  const vectors = inVectors(within(lanes, kept), graph.width).map((own, i, all) =>
+    own.map((it, lane) =>
+      isTransposed && all[i - 1]?.includes(it) ? { edge: builder.zero(), lane } : it,
+    ),
+  );
+  return builder.finish(vectors.map((own) => builder.gather(own)));
+}
+
+/** The vectors that cover these items. Too few for one are padded with the last. */
+function inVectors<T>(items: readonly T[], width: number): T[][] {
+  return vectorStarts(items.length, width).map((start) =>
+    tabulate(width, (lane) => items[Math.min(start + lane, items.length - 1)]),
+  );
 }
 
 export function passesFor(spec: Spec): PassName[] {

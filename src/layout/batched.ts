@@ -1,30 +1,40 @@
-/** A batch of 1-D transforms, with one in each lane. */
+/** A batch with a whole transform in each lane: a signal, or a block that is small enough to unroll. */
+import type { Graph } from '../ir/graph.js';
+import { sizeOf, straightLine } from '../ir/program.js';
+import { graphsOf } from '../ir/statements.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { isFloating } from '../spec/spec.js';
-import type { Layout } from './layout.js';
+import { remember } from '../util/arrays.js';
+import { finishVectors, type Layout, type Round } from './layout.js';
 import { C_COMPILER, elementBytes, L1_CACHE_BYTES, VECTOR_MACHINES } from './machines.js';
-import { roundOf } from './rounds.js';
+import { PIPELINED_VECTORS, readingPart, writingPart } from './rounds.js';
 import { rowInEachLane } from './row-lanes.js';
 
-export const BATCHED: Layout = {
+const cores = new WeakMap<Kernel, Graph>();
+
+export const BATCHED: Layout<Round> = {
   lane: 'A transform',
-  isStrided: false,
-  applies: ({ sweeps }) => sweeps.length === 1,
-  fits: ({ spec, sweeps: [{ graph }] }, width) => {
-    if (graph.nodes.length > C_COMPILER.mostIntegerNodes && !isFloating(spec)) return [false];
+  applies: ({ spec, program, looped }, width) => {
+    const [graph, other] = graphsOf(program);
+    if (looped || other) return false;
+    if (!isFloating(spec) && graph.nodes.length > C_COMPILER.mostIntegerNodes) return false;
     const bytes = width * elementBytes(spec);
-    if (bytes === VECTOR_MACHINES[0].bytes) return [true];
-    const shortest = Math.min(graph.inputs, graph.outputs.length);
-    const longest = Math.max(graph.inputs, graph.outputs.length);
-    const tiles = width <= shortest || (shortest === longest && shortest > 2);
-    return [tiles && longest * bytes <= L1_CACHE_BYTES];
+    const longest = Math.max(sizeOf(program.input), sizeOf(program.output));
+    return bytes === VECTOR_MACHINES[0].bytes || longest * bytes <= L1_CACHE_BYTES;
   },
-  build: ({ spec, sweeps }, [width]) => {
-    const graph = { ...sweeps[0].graph, width };
+  build: (kernel, width) => {
+    const { spec, program } = kernel;
+    const core = remember(cores, kernel, () => finishVectors(graphsOf(program)[0], spec));
+    const graph = { ...core, width };
     const { load, store, reads, writes } = rowInEachLane(graph);
-    const shapes = {
-      input: { rows: width, columns: graph.inputs },
-      output: { rows: width, columns: graph.outputs.length },
-    };
-    return { round: roundOf([load, graph, store], { reads, writes, ...shapes }, spec) };
+    const parts = [
+      readingPart('load', finishVectors(load, spec), reads, { rows: width, columns: graph.inputs }),
+      { name: 'lanes', program: straightLine(graph), isLanewise: true },
+      writingPart('store', finishVectors(store, spec), writes, {
+        rows: width,
+        columns: graph.outputs.length,
+      }),
+    ];
+    return { parts, runsAhead: graph.inputs === PIPELINED_VECTORS };
   },
 };

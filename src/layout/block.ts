@@ -1,59 +1,49 @@
 /** A block, with a row or a column in each lane. */
 import { chain } from '../ir/builder.js';
-import type { Graph } from '../ir/graph.js';
-import { type Port, portOf, sizeOf } from '../ir/program.js';
-import { extentsOf } from '../kernel/kernel.js';
+import { type Port, portOf, type Step } from '../ir/program.js';
+import { extentsOf, type Kernel } from '../kernel/kernel.js';
 import { plainStep, programOf, type Sweep } from '../kernel/sweep.js';
-import { tabulate } from '../util/arrays.js';
-import { finishVectors, type Layout } from './layout.js';
-import { PIPELINED_VECTORS, roundOf } from './rounds.js';
+import type { Spec } from '../spec/spec.js';
+import { finishVectors, type Layout, type Single } from './layout.js';
+import { elementBytes, VECTOR_MACHINES } from './machines.js';
 import { rowInEachLane } from './row-lanes.js';
 
-export const BLOCK: Layout = {
+export const BLOCK: Layout<Single> = {
   lane: 'A row or column',
-  isStrided: true,
-  applies: ({ sweeps }) => sweeps.length === 2,
-  fits: (kernel, width) =>
-    extentsOf(kernel).map(
-      ({ axis, lines, inputs, outputs }) =>
-        width <= lines && (axis === 'columns' || width <= Math.min(inputs, outputs)),
-    ),
-  build: ({ spec, sweeps }, widths) => {
-    const onVectors = sweeps.map((sweep, index) => lineInEachLane(sweep, widths[index]));
-    const single = programOf(sweeps, (sweep, index) => {
-      const step = plainStep(sweep);
-      if (widths[index] === 1) return step;
-      const { graphs, reads, writes } = onVectors[index];
-      const moved = (port: Port, offsets?: readonly number[]): Port =>
-        offsets ? portOf(port.buffer, offsets, ...port.places[0].moves) : port;
-      const graph = finishVectors(chain(...graphs), spec);
-      return { graph, from: moved(step.from, reads), to: moved(step.to, writes) };
-    });
-
-    // A block whose rows are single vectors stays in registers from its first load to its last store.
-    const sides = [single.input, single.output].flatMap(({ rows, columns }) => [rows, columns]);
-    if ([...sides, ...widths].some((size) => size !== PIPELINED_VECTORS)) return { single };
-    const rows = tabulate(PIPELINED_VECTORS, (row) => row * PIPELINED_VECTORS);
-    const shape = { rows: 1, columns: sizeOf(single.input) };
-    const ends = { reads: rows, writes: rows, input: shape, output: shape };
-    return {
-      single,
-      round: roundOf(
-        onVectors.flatMap(({ graphs }) => graphs),
-        ends,
-        spec,
-      ),
-    };
+  applies: (kernel, width) =>
+    kernel.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),
+  build: (kernel, width) => {
+    const widths = sweepWidths(kernel, width);
+    const program = programOf(kernel.sweeps, (sweep, index) =>
+      lineInEachLane(sweep, widths[index], kernel.spec),
+    );
+    return { program, isStrided: true };
   },
 };
 
+/** For each sweep, the most lanes that it can fill, up to this many. */
+export function sweepWidths(kernel: Kernel, most: number): number[] {
+  const widths = VECTOR_MACHINES.map(({ bytes }) => bytes / elementBytes(kernel.spec));
+  return extentsOf(kernel).map(({ axis, lines, inputs, outputs }, index) => {
+    // A vector may span short rows only between the sweeps, where they lie back to back.
+    const row = kernel.looped ? Math.min(inputs, outputs) : index === 0 ? inputs : outputs;
+    const room = Math.min(most, lines, axis === 'rows' ? row : Infinity);
+    return widths.findLast((width) => width <= room) ?? 1;
+  });
+}
+
 /** Columns lie in lanes already. Rows are transposed on the way in and out. */
-function lineInEachLane(
-  sweep: Sweep,
-  width: number,
-): { graphs: Graph[]; reads?: number[]; writes?: number[] } {
+function lineInEachLane(sweep: Sweep, width: number, spec: Spec): Step {
+  const step = plainStep(sweep);
+  if (width === 1) return step;
   const graph = { ...sweep.graph, width };
-  if (sweep.axis === 'columns' || width === 1) return { graphs: [graph] };
+  if (sweep.axis === 'columns') return { ...step, graph: finishVectors(graph, spec) };
   const { load, store, reads, writes } = rowInEachLane(graph);
-  return { graphs: [load, graph, store], reads, writes };
+  const moved = ({ buffer, places }: Port, offsets: readonly number[]): Port =>
+    portOf(buffer, offsets, ...places[0].moves);
+  return {
+    graph: finishVectors(chain(load, graph, store), spec),
+    from: moved(step.from, reads),
+    to: moved(step.to, writes),
+  };
 }

@@ -1,88 +1,100 @@
-/** The one place that chooses how a kernel runs on a processor. */
-import { type Program, sizeOf } from '../ir/program.js';
-import { renameBuffer } from '../ir/statements.js';
+/** The one place that chooses how a kernel runs on a processor: the cheapest layout for each call. */
+import { chain } from '../ir/builder.js';
+import { type Program, sizeOf, straightLine } from '../ir/program.js';
+import { graphsOf, renameBuffer } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Spec } from '../spec/spec.js';
-import { remember } from '../util/arrays.js';
+import { cheapest, remember } from '../util/arrays.js';
 import { BATCHED } from './batched.js';
 import { BLOCK } from './block.js';
-import type { Layout, VectorPrograms } from './layout.js';
+import { copyingCost, costOf } from './cost.js';
+import type { Layout, Round, Single } from './layout.js';
 import { LOOPED_BLOCK, LOOPED_PACKED } from './looped/index.js';
 import { elementBytes, type Machine, VECTOR_MACHINES } from './machines.js';
 import { PACKED } from './packed.js';
-import { type Prefetch, prefetchFor } from './rounds.js';
+import { SIDE_BY_SIDE } from './side-by-side.js';
 
-/** Best first. */
-const LAYOUTS: readonly Layout[] = [LOOPED_PACKED, LOOPED_BLOCK, PACKED, BLOCK, BATCHED];
+const SINGLES: readonly Layout<Single>[] = [PACKED, BLOCK, LOOPED_PACKED, LOOPED_BLOCK];
+const ROUNDS: readonly Layout<Round>[] = [BATCHED, SIDE_BY_SIDE];
 
 /** From this many values, a block passes through its output to spare the stack and the cache. */
 const SMALLEST_BORROWING_BLOCK = 4096;
 
-interface Choice {
-  readonly machine: Machine;
-  readonly layout: Layout;
-  /** For each sweep. */
-  readonly widths: readonly number[];
-}
+export type Laid<Form> = Form & Pick<Layout<Form>, 'lane'>;
 
-export interface Variant extends VectorPrograms, Pick<Layout, 'lane' | 'isStrided'> {
-  /** It serves registers of this size, and wider ones that have no variant of their own. */
+/** What runs on registers of one size. Variants that run the same code hold the same object. */
+export interface Variant {
   readonly bytes: number;
+  /** Without one, a call runs the scalar program. */
+  readonly single?: Laid<Single>;
+  /** Whether a strided call runs the single program, through a copy if that takes no strides. */
+  readonly stridesSingle: boolean;
+  /** Without one, a batch makes single calls. */
+  readonly round?: Laid<Round>;
 }
 
 export interface Plan {
   readonly scalar: Program;
-  /** Narrowest first. */
+  /** One for each vector machine, or none if all would run scalar code. */
   readonly variants: readonly Variant[];
-  /** For a batch's rounds, and for its calls of the single kernel. */
-  readonly prefetch: { readonly round?: Prefetch; readonly single?: Prefetch };
 }
 
 /** An exact kernel spends its time on stores, which lanes would only add transpositions to. */
 export function mayUseVectors({ simd, precision }: Spec): boolean {
-  return simd === 'auto' && precision !== 'exact';
-}
-
-/** A register size that gains nothing over the one below is left out. */
-function choose(kernel: Kernel): Choice[] {
-  const layout = mayUseVectors(kernel.spec) && LAYOUTS.find((it) => it.applies(kernel));
-  if (!layout) return [];
-  const choices: Choice[] = [];
-  for (const machine of VECTOR_MACHINES) {
-    const width = machine.bytes / elementBytes(kernel.spec);
-    const fits = layout.fits(kernel, width);
-    const widths = fits.map((it, sweep) => (it ? width : (choices.at(-1)?.widths[sweep] ?? 1)));
-    if (fits.includes(true)) choices.push({ machine, layout, widths });
-  }
-  return choices;
-}
-
-/** The register sizes that a kernel has code for. */
-export function vectorSizes(kernel: Kernel): number[] {
-  return choose(kernel).map(({ machine }) => machine.bytes);
+  return simd !== 'off' && precision !== 'exact';
 }
 
 const plans = new WeakMap<Kernel, Plan>();
 
 export function planFor(kernel: Kernel): Plan {
-  return remember(plans, kernel, () => makePlan(kernel));
+  return remember(plans, kernel, () => {
+    const variants = mayUseVectors(kernel.spec) ? chooseVariants(kernel) : [];
+    const isUseful = variants.some(({ single, round }) => single ?? round);
+    return { scalar: borrowOutput(kernel.program), variants: isUseful ? variants : [] };
+  });
 }
 
-function makePlan(kernel: Kernel): Plan {
-  const variants = choose(kernel).map(({ machine, layout, widths }): Variant => {
-    const { single, round } = layout.build(kernel, widths);
-    const { lane, isStrided } = layout;
-    return { bytes: machine.bytes, lane, isStrided, single: single && borrowOutput(single), round };
+/** The variants that differ from the next narrower one. */
+export function distinctVariants(kernel: Kernel): Variant[] {
+  return planFor(kernel).variants.filter(
+    ({ single, round }, i, all) => single !== all[i - 1]?.single || round !== all[i - 1]?.round,
+  );
+}
+
+function chooseVariants(kernel: Kernel): Variant[] {
+  const { spec, program } = kernel;
+  const singles: Laid<Single>[] = [];
+  const rounds: Laid<Round>[] = [];
+  return VECTOR_MACHINES.map((machine) => {
+    const width = machine.bytes / elementBytes(spec);
+    const build = <Form>(layouts: readonly Layout<Form>[]): Laid<Form>[] =>
+      layouts
+        .filter((it) => it.applies(kernel, width))
+        .map((it) => ({ ...it.build(kernel, width), lane: it.lane }));
+    singles.push(...build(SINGLES).map((it) => ({ ...it, program: borrowOutput(it.program) })));
+    rounds.push(...build(ROUNDS));
+
+    const costs = new Map<Single | undefined, number>();
+    const callCost = (it?: Single): number =>
+      remember(costs, it, () => costOf(it?.program ?? program, machine, elementBytes(spec)));
+    const single = cheapest([undefined, ...singles], callCost);
+    const round = cheapest([undefined, ...rounds], (it) =>
+      it ? roundCost(it, machine, spec) : callCost(single),
+    );
+    const copying = single?.isStrided ? 0 : copyingCost(program);
+    return {
+      bytes: machine.bytes,
+      single,
+      round,
+      stridesSingle: callCost(single) + copying < callCost(),
+    };
   });
-  const hasSingle = variants.some(({ single }) => single);
-  return {
-    scalar: borrowOutput(kernel.program),
-    variants,
-    prefetch: {
-      round: prefetchFor(kernel, true),
-      single: hasSingle ? prefetchFor(kernel, false) : undefined,
-    },
-  };
+}
+
+/** For one transform. The compiler keeps what the parts hand on in registers, where it can. */
+function roundCost({ parts }: Round, machine: Machine, spec: Spec): number {
+  const whole = chain(...parts.flatMap(({ program }) => graphsOf(program)));
+  return costOf(straightLine(whole), machine, elementBytes(spec)) / parts[0].program.input.rows;
 }
 
 function borrowOutput(program: Program): Program {

@@ -7,36 +7,43 @@ import type { Program } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { contract } from '../passes/fuse.js';
 import { runPasses } from '../passes/pipeline.js';
-import { routeLanes } from '../passes/route-lanes.js';
+import { joinTiles, routeLanes } from '../passes/route-lanes.js';
 import { isFloating, type Spec } from '../spec/spec.js';
-import { elementBytes, MOST_CACHED_NODES, SHUFFLE_GROUP_BYTES } from './machines.js';
+import { MOST_CACHED_NODES } from './machines.js';
 
-export interface VectorPrograms {
-  /** One transform. */
-  readonly single?: Program;
-  /**
-   * One round of a batch: as many transforms as its input has rows, back to back. Of two programs,
-   * the first runs a round ahead of the second, which hides its latency.
-   */
-  readonly round?: readonly Program[];
-}
-
-export interface Layout {
+export interface Layout<Form> {
   /** What each lane holds, to begin a sentence. */
   readonly lane: string;
-  /** Whether `single` takes strides between rows. */
+  applies(kernel: Kernel, width: number): boolean;
+  build(kernel: Kernel, width: number): Form;
+}
+
+/** One transform. */
+export interface Single {
+  readonly program: Program;
+  /** Whether it takes strides between rows. */
   readonly isStrided: boolean;
-  applies(kernel: Kernel): boolean;
-  /** For each sweep, whether it can run with this many lanes. */
-  fits(kernel: Kernel, width: number): boolean[];
-  build(kernel: Kernel, widths: readonly number[]): VectorPrograms;
+}
+
+/** One round of a batch: as many transforms as its input has rows, back to back. */
+export interface Round {
+  /** Each hands its output to the next. */
+  readonly parts: readonly RoundPart[];
+  /** Whether the first part runs a round ahead of the rest, which hides its latency. */
+  readonly runsAhead: boolean;
+}
+
+export interface RoundPart {
+  readonly name: string;
+  readonly program: Program;
+  /** Whether it treats every lane alike and apart, and so is the same at every width. */
+  readonly isLanewise?: boolean;
 }
 
 /** Readies a vector graph for printing. */
 export function finishVectors(graph: Graph, spec: Spec): Graph {
   // Written as a·b + c, a product is fused by every compiler that is allowed to.
   const contracts = isFloating(spec) && !spec.fma && graph.nodes.length <= MOST_CACHED_NODES;
-  const contracted = contracts ? contract(graph) : graph;
-  const routed = routeLanes(contracted, SHUFFLE_GROUP_BYTES / elementBytes(spec));
-  return runPasses(routed, ['absorb-negations', 'schedule']);
+  const routed = routeLanes(contracts ? contract(graph) : graph);
+  return joinTiles(runPasses(routed, ['absorb-negations', 'schedule']));
 }

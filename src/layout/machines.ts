@@ -2,12 +2,23 @@
 import type { Spec } from '../spec/spec.js';
 
 export interface Machine {
+  readonly name: string;
   /** The size of a vector register. */
   readonly bytes: number;
+  readonly registers: number;
+  readonly hasFma: boolean;
+  /** Whether any shuffle of two vectors is one instruction. */
+  readonly permutesTwo: boolean;
+  /** What an instruction on whole registers costs, where a narrower one costs 1. */
+  readonly fullWidthCost: number;
 }
 
-/** SSE2 and NEON, AVX2, and AVX-512. */
-export const VECTOR_MACHINES: readonly Machine[] = [{ bytes: 16 }, { bytes: 32 }, { bytes: 64 }];
+/** SSE2, which also stands for NEON; AVX2; and AVX-512, which some processors run in two halves. */
+export const VECTOR_MACHINES: readonly Machine[] = [
+  { name: 'sse2', bytes: 16, registers: 16, hasFma: false, permutesTwo: false, fullWidthCost: 1 },
+  { name: 'avx2', bytes: 32, registers: 16, hasFma: true, permutesTwo: false, fullWidthCost: 1 },
+  { name: 'avx512', bytes: 64, registers: 32, hasFma: true, permutesTwo: true, fullWidthCost: 1.5 },
+];
 
 /** How many values a looped step works on. With 16 registers, a few spills cost less than a pass. */
 export const STEP_VALUES = 16;

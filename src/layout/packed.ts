@@ -1,31 +1,60 @@
-/** One large transform, with a sub-problem in each lane. */
+/**
+ * One transform, with its sub-problems in the lanes. From width² points each lane ends with one of
+ * its own. Below that, every level runs along the vectors.
+ */
+import { Builder } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
-import { straightLine } from '../ir/program.js';
+import { portOf, type Program, sizeOf, straightLine } from '../ir/program.js';
+import { inSequence } from '../ir/statements.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
+import { foldLanes } from '../passes/fold-lanes.js';
 import { ABILITIES } from '../spec/algorithms.js';
 import { isFloating, isPruned, type Spec } from '../spec/spec.js';
-import { finishVectors, type Layout } from './layout.js';
+import { isSynthesis } from '../transforms/weights.js';
+import { range, vectorStarts } from '../util/arrays.js';
+import { finishVectors, type Layout, type Single } from './layout.js';
 
-/** From this size, lanes inside one transform beat a transform in each lane. */
-const SMALLEST_PACKED = 64;
-
-export const PACKED: Layout = {
-  lane: 'A sub-problem',
-  isStrided: false,
-  applies: ({ spec, sweeps }) => {
-    const [n] = spec.sides;
-    const isWhole = sweeps.length === 1 && !isPruned(spec);
-    return (
-      isWhole && isFloating(spec) && ABILITIES[spec.algorithm].isUniform && n >= SMALLEST_PACKED
-    );
+export const PACKED: Layout<Single> = {
+  lane: 'A part of one transform',
+  applies: ({ spec, sweeps, program }, width) =>
+    sweeps.length === 1 &&
+    isPackable(spec) &&
+    spec.sides[0] >= 2 * width &&
+    sizeOf(program.input) >= width,
+  build: ({ spec, program: { input, output } }, width) => {
+    const graph = finishVectors(packedGraph(spec, width), spec);
+    const outputs = sizeOf(output);
+    if (outputs < width) {
+      return {
+        program: inSequence([straightLine(graph), firstOf(width, outputs)]),
+        isStrided: false,
+      };
+    }
+    const from = portOf('input', vectorStarts(sizeOf(input), width));
+    const to = portOf('output', vectorStarts(outputs, width));
+    return {
+      program: { input, output, scratch: {}, body: [[{ graph, from, to }]] },
+      isStrided: false,
+    };
   },
-  fits: ({ spec }, width) => [width ** 2 <= spec.sides[0]],
-  build: ({ spec }, [width]) => ({
-    single: straightLine(finishVectors(packedGraph(spec, width), spec)),
-  }),
 };
 
-/** The whole transform as one graph on vectors of consecutive values. Needs n ≥ width². */
+/** The zeros of a pruned type 3 change which terms scalar code shares, and so how it rounds. */
+export function isPackable(spec: Spec): boolean {
+  const hasZeros = isPruned(spec) && spec.type.endsWith('3');
+  return isFloating(spec) && ABILITIES[spec.algorithm].isUniform && !hasZeros;
+}
+
+/** The whole transform as one graph, on the vectors that cover its inputs and its outputs. */
 export function packedGraph(spec: Spec, width: number): Graph {
-  return followRecipe(writeRecipe(spec, width))[0].graph;
+  const [{ graph }] = followRecipe(writeRecipe(spec, width));
+  const foldsZeros =
+    isPruned(spec) && isSynthesis(spec) && !ABILITIES[spec.algorithm].keepsItsSteps;
+  return foldsZeros && !spec.fma ? foldLanes(graph) : graph;
+}
+
+/** Copies out the first values of a vector. */
+function firstOf(width: number, count: number): Program {
+  const builder = new Builder(width);
+  return straightLine(builder.finish(range(count).map((index) => builder.input(index))));
 }

@@ -1,15 +1,13 @@
 /** How a batch goes through its transforms, a round at a time. */
-import { chain } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
-import { portOf, type Program, type Shape, sizeOf } from '../ir/program.js';
+import { portOf, type Shape, sizeOf, straightLine } from '../ir/program.js';
+import { mapSteps } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
-import type { Spec } from '../spec/spec.js';
-import { tabulate } from '../util/arrays.js';
-import { finishVectors } from './layout.js';
+import type { RoundPart } from './layout.js';
 
 /**
  * A round that starts from this many vectors is one long chain of latencies, and leaves half the
- * registers free. So its first graph runs a round ahead.
+ * registers free. So its first part runs a round ahead.
  */
 export const PIPELINED_VECTORS = 8;
 
@@ -21,39 +19,44 @@ const STREAMING_VALUES = 16384;
 /** Larger transforms take so long that memory keeps up unasked. */
 const LARGEST_PREFETCHED = 64;
 
-/** The buffers of a round, and where its vectors start in them. */
-interface Ends {
-  readonly input: Shape;
-  readonly reads: readonly number[];
-  readonly output: Shape;
-  readonly writes: readonly number[];
-}
-
 export interface Prefetch {
   readonly roundsAhead: number;
   /** It is done while this many transforms remain. */
   readonly fewest: number;
 }
 
-/** These graphs in turn. */
-export function roundOf(graphs: readonly Graph[], ends: Ends, spec: Spec): Program[] {
-  const programOf = (graph: Graph, { input, reads, output, writes }: Ends): Program => {
-    const [from, to] = [portOf('input', reads), portOf('output', writes)];
-    return {
-      input,
-      output,
-      scratch: {},
-      body: [[{ graph: finishVectors(graph, spec), from, to }]],
-    };
+/** The first part of a round, from the vectors that start at `reads`. */
+export function readingPart(
+  name: string,
+  graph: Graph,
+  reads: readonly number[],
+  input: Shape,
+): RoundPart {
+  const { output, body } = straightLine(graph);
+  const program = {
+    input,
+    output,
+    scratch: {},
+    body: mapSteps(body, (it) => ({ ...it, from: portOf('input', reads) })),
   };
-  const [first, ...rest] = graphs;
-  if (first.outputs.length !== PIPELINED_VECTORS) return [programOf(chain(...graphs), ends)];
-  const between = { rows: PIPELINED_VECTORS, columns: first.width };
-  const vectors = tabulate(PIPELINED_VECTORS, (i) => i * first.width);
-  return [
-    programOf(first, { ...ends, output: between, writes: vectors }),
-    programOf(chain(...rest), { ...ends, input: between, reads: vectors }),
-  ];
+  return { name, program };
+}
+
+/** The last part of a round, to the vectors that start at `writes`. */
+export function writingPart(
+  name: string,
+  graph: Graph,
+  writes: readonly number[],
+  output: Shape,
+): RoundPart {
+  const { input, body } = straightLine(graph);
+  const program = {
+    input,
+    output,
+    scratch: {},
+    body: mapSteps(body, (it) => ({ ...it, to: portOf('output', writes) })),
+  };
+  return { name, program };
 }
 
 /** @param inRounds whether the batch has rounds of its own, and does not call the single kernel */

@@ -1,7 +1,7 @@
 /** The transpositions that give each lane of a graph its own row of a row-major block. */
 import { Builder } from '../ir/builder.js';
-import type { Graph, Lane } from '../ir/graph.js';
-import { range, tabulate, unique } from '../util/arrays.js';
+import type { Edge, Graph, Lane } from '../ir/graph.js';
+import { tabulate, vectorStarts } from '../util/arrays.js';
 
 export interface RowLanes {
   /** From the vectors that start at `reads` to the graph's inputs. */
@@ -12,37 +12,89 @@ export interface RowLanes {
   readonly writes: number[];
 }
 
-export function rowInEachLane({ width, inputs, outputs: { length: outputs } }: Graph): RowLanes {
-  const [reads, writes] = [coverRows(inputs, width), coverRows(outputs, width)];
+export function rowInEachLane({
+  width,
+  nodes,
+  inputs,
+  outputs: { length: outputs },
+}: Graph): RowLanes {
   // Short rows lie several to a vector. In this order, their lanes need not leave their group.
-  const side = inputs === outputs ? Math.min(inputs, width) : width;
+  const hasTables = nodes.some((node) => 'factor' in node && node.factor.isTable);
+  const side = hasTables ? width : tileSide(Math.min(inputs, outputs), width);
   const rowOfLane = tabulate(width, (i) => (i % side) * (width / side) + Math.floor(i / side));
+  const [reads, writes] = [coverRows(inputs, width), coverRows(outputs, width)];
+  return {
+    load: loadRows(inputs, reads, rowOfLane),
+    store: storeRows(outputs, writes, rowOfLane),
+    reads,
+    writes,
+  };
+}
 
-  const loader = new Builder(reads.length, width);
-  const homes = new Map<number, Lane>();
-  reads.forEach((offset, index) => {
-    for (const lane of range(width)) {
-      if (!homes.has(offset + lane)) homes.set(offset + lane, { edge: loader.input(index), lane });
-    }
-  });
-  const columns = tabulate(inputs, (i) =>
-    loader.gather(rowOfLane.map((row) => homes.get(row * inputs + i)!)),
-  );
-
-  const storer = new Builder(outputs, width);
-  const resultAt = (place: number): Lane => ({
-    edge: storer.input(place % outputs),
-    lane: rowOfLane.indexOf(Math.floor(place / outputs)),
-  });
-  const vectors = writes.map((offset) =>
-    storer.gather(tabulate(width, (lane) => resultAt(offset + lane))),
-  );
-  return { load: loader.finish(columns), store: storer.finish(vectors), reads, writes };
+function tileSide(length: number, width: number): number {
+  return Math.min(width, 2 ** Math.ceil(Math.log2(length)));
 }
 
 /** Where the vectors start that cover `width` rows. A ragged last tile overlaps the one before. */
 function coverRows(length: number, width: number): number[] {
   if (length < width) return tabulate(length, (vector) => vector * width);
-  const tiles = unique(range(length).map((i) => Math.min(i - (i % width), length - width)));
-  return tiles.flatMap((start) => tabulate(width, (row) => row * length + start));
+  return vectorStarts(length, width).flatMap((start) =>
+    tabulate(width, (row) => row * length + start),
+  );
+}
+
+/** The squares of this side, which lie next to each other in these vectors, each transposed. */
+function transposed(builder: Builder, tile: readonly Edge[]): Edge[] {
+  const side = tile.length;
+  return tile.map((_, column) =>
+    builder.gather(
+      tabulate(builder.width, (i) => ({ edge: tile[i % side], lane: i - (i % side) + column })),
+    ),
+  );
+}
+
+function loadRows(length: number, reads: readonly number[], rowOfLane: readonly number[]): Graph {
+  const width = rowOfLane.length;
+  const side = tileSide(length, width);
+  const builder = new Builder(reads.length, width);
+  const columns: Edge[] = [];
+  for (const start of vectorStarts(length, side)) {
+    // A short row is padded with its last value.
+    const homeOf = (row: number, column: number): Lane => {
+      if (length >= width)
+        return { edge: builder.input(reads.indexOf(row * length + start)), lane: column };
+      const place = row * length + Math.min(column, length - 1);
+      return { edge: builder.input(Math.floor(place / width)), lane: place % width };
+    };
+    const tile = tabulate(side, (row) =>
+      builder.gather(tabulate(width, (i) => homeOf(rowOfLane[i - (i % side) + row], i % side))),
+    );
+    transposed(builder, tile).forEach((edge, column) => (columns[start + column] ??= edge));
+  }
+  return builder.finish(columns.slice(0, length));
+}
+
+function storeRows(length: number, writes: readonly number[], rowOfLane: readonly number[]): Graph {
+  const width = rowOfLane.length;
+  const side = tileSide(length, width);
+  const builder = new Builder(length, width);
+  const starts = vectorStarts(length, side);
+  const tiles = starts.map((start) =>
+    transposed(
+      builder,
+      tabulate(side, (i) => (start + i < length ? builder.input(start + i) : builder.zero())),
+    ),
+  );
+  const vectors = writes.map((offset) => {
+    const tile = length < width ? 0 : starts.indexOf(offset % length);
+    const resultAt = (place: number): Lane => {
+      const lane = rowOfLane.indexOf(Math.floor(place / length));
+      return {
+        edge: tiles[tile][lane % side],
+        lane: lane - (lane % side) + (place % length) - starts[tile],
+      };
+    };
+    return builder.gather(tabulate(width, (lane) => resultAt(offset + lane)));
+  });
+  return builder.finish(vectors);
 }

@@ -1,12 +1,12 @@
 /** How a GPU workgroup shares the work of a kernel, within WebGPU's default limits. */
 import { sizeOf } from '../ir/program.js';
 import { extentsOf, type Kernel } from '../kernel/kernel.js';
-import type { Spec } from '../spec/spec.js';
+import { isPruned, type Spec } from '../spec/spec.js';
 import { basisOf } from '../transforms/analysis.js';
 import { largest } from '../util/arrays.js';
 import { LARGEST_TILE, MOST_FUNCTION_VALUES, MOST_THREADS } from './gpu-limits.js';
 import { STEP_VALUES } from './machines.js';
-import { PACKED } from './packed.js';
+import { isPackable } from './packed.js';
 
 export interface Workgroup {
   /**
@@ -20,6 +20,8 @@ export interface Workgroup {
   readonly tileSize: number;
 }
 
+/** Below this, a thread for each transform beats threads that share one. */
+const SMALLEST_SHARED = 64;
 const PREFERRED_THREADS = 64;
 /** The tile's rows are swizzled, so it holds whole rows of memory banks. */
 const BANKS = 32;
@@ -28,8 +30,9 @@ export function planWorkgroup(kernel: Kernel): Workgroup {
   const { spec, program } = kernel;
   const [n] = spec.sides;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  const isLarge = kernel.sweeps.length === 1 && n >= SMALLEST_SHARED;
   // An mdct folds its samples as it reads them, so only n values are ever shared.
-  if (PACKED.applies(kernel)) return tiled('lane', threadsFor(spec), n);
+  if (isLarge && isPackable(spec) && !isPruned(spec)) return tiled('lane', threadsFor(spec), n);
   if (kernel.looped?.length === 1) return tiled('steps', n / STEP_VALUES, n);
   // The entry point holds the inputs and its loops' counters, and the function the outputs.
   if (

@@ -1,58 +1,27 @@
-/** Lowers gathers to shuffles of one or two vectors, in patterns that are single instructions. */
-import { type Builder, rewrite } from '../ir/builder.js';
-import { type Edge, type Graph, type Lane, lanesOf } from '../ir/graph.js';
-import { range, remember, tabulate, unique } from '../util/arrays.js';
+/** Lowers gathers to shuffles of one or two vectors. The columns of a tile stay as they are. */
+import { type Builder, reorder, rewrite } from '../ir/builder.js';
+import { type Edge, type Graph, type Lane, lanesOf, nodeOf } from '../ir/graph.js';
+import { tileColumnOf } from '../ir/tiles.js';
+import { groupBy, tabulate, unique } from '../util/arrays.js';
 import { removeDeadCode } from './remove-dead-code.js';
 import { shareTerms } from './share-terms.js';
 
-/** @param lanesPer128 how many lanes fill 128 bits, within which shuffles are cheapest */
-export function routeLanes(graph: Graph, lanesPer128: number): Graph {
-  const tiles = new Map<string, Edge[]>();
-  const routed = rewrite(graph, (node, builder) => {
-    if (node.op !== 'gather') return builder.push(node);
-    const lanes = lanesOf(node);
-    if (!isTileColumn(lanes, node.args)) return mergeInPairs(builder, lanes);
-    const tile = remember(tiles, node.args.join(), () =>
-      transposeTile(builder, node.args, lanesPer128),
-    );
-    return tile[lanes[0].lane];
-  });
+export function routeLanes(graph: Graph): Graph {
+  const routed = rewrite(graph, (node, builder) =>
+    node.op !== 'gather' || tileColumnOf(node) !== undefined
+      ? builder.push(node)
+      : mergeInPairs(builder, lanesOf(node)),
+  );
   return removeDeadCode(shareTerms(routed));
 }
 
-/** Whether the lanes are one column of the square tiles that lie side by side in these rows. */
-function isTileColumn(lanes: readonly Lane[], rows: readonly Edge[]): boolean {
-  const side = rows.length;
-  const column = lanes[0].lane;
-  const isInPlace = ({ edge, lane }: Lane, i: number): boolean =>
-    edge === rows[i % side] && lane === i - (i % side) + column;
-  return side > 1 && column < side && lanes.length % side === 0 && lanes.every(isInPlace);
-}
-
-/** Transposes in log₂(side) rounds, each of which trades one bit of the row for one of the lane. */
-function transposeTile(builder: Builder, rows: readonly Edge[], lanesPer128: number): Edge[] {
-  const side = rows.length;
-  const shuffle = (pick: (lane: number) => Lane): Edge =>
-    builder.gather(tabulate(builder.width, pick));
-  const trade = (tile: readonly Edge[], bit: number): Edge[] =>
-    range(side).map((row) =>
-      shuffle((lane) => ({
-        edge: tile[(row & ~bit) | (lane & bit)],
-        lane: (lane & ~bit) | (row & bit),
-      })),
-    );
-  // x86 cannot trade bit 0 of four lanes at once, but interleaving twice trades bits 0 and 1.
-  const interleave = (tile: readonly Edge[]): Edge[] =>
-    range(side).map((row) =>
-      shuffle((lane) => ({
-        edge: tile[(row & ~3) | ((row >> 1) & 1) | ((lane & 1) << 1)],
-        lane: (lane & ~3) | ((row & 1) << 1) | ((lane >> 1) & 1),
-      })),
-    );
-  const interleaves = lanesPer128 === 4 && side >= 4;
-  let tile = interleaves ? interleave(interleave(rows)) : [...rows];
-  for (let bit = interleaves ? 4 : 1; bit < side; bit *= 2) tile = trade(tile, bit);
-  return tile;
+/** A tile is transposed all at once, so its columns move up to the first of them. */
+export function joinTiles(graph: Graph): Graph {
+  const groups = groupBy(graph.nodes.keys(), (id) => {
+    const node = graph.nodes[id];
+    return tileColumnOf(node) === undefined ? id : node.args.map(nodeOf).join();
+  });
+  return reorder(graph, [...groups.values()].flat());
 }
 
 function mergeInPairs(builder: Builder, lanes: readonly Lane[]): Edge {

@@ -22,7 +22,7 @@ export function flagsOf(spec: Spec): string {
     [spec.loops && !hasLongSide(spec.sides), '--loops'],
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
     [spec.inputBits !== DEFAULT_INPUT_BITS, `--input-bits ${spec.inputBits}`],
-    [spec.simd === 'off', '--simd off'],
+    [spec.simd !== 'auto', `--simd ${spec.simd}`],
     [spec.name !== defaultName(spec), `--name ${spec.name}`],
     [spec.target, `--target ${spec.target}`],
   ];

@@ -77,7 +77,7 @@ function anyOf(words: string): string {
 
 /** Each target's own words, then the locals through which its generated code calls the kernel. */
 const RESERVED: Record<Target, string> = {
-  c: `${anyOf(`${C_KEYWORDS} ${C_LIBRARY}`)}|${anyOf(C_MATH)}[fl]?|\\w+_t|(?:dctgen|DCTGEN)_\\w*|${anyOf('in out count in_stride out_stride packed now next step i')}`,
+  c: `${anyOf(`${C_KEYWORDS} ${C_LIBRARY}`)}|${anyOf(C_MATH)}[fl]?|\\w+_t|(?:dctgen|DCTGEN)_\\w*|${anyOf('in out count in_stride out_stride packed now next step i done')}`,
   ts: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   js: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   wgsl: `${anyOf(WGSL)}|${anyOf('group groups thread count first block line source start stride')}|[xy]\\d?`,
@@ -102,7 +102,7 @@ export function checkName(name: string, target: Target | undefined): void {
 
 /** What the emitters append to a kernel's name for its entry points and helpers. */
 const SUFFIX =
-  /^_(?:batch|strided|scale|scalar|vector|round|per_round|middle|work|tiles|scratch|tooShort|input|output|tile|slot|rows|columns|to_float|(?:w|part|pass|phase)\d+)(?:_|$)/;
+  /^_(?:batch|strided|scale|scalar|vector|round|per_round|load|lanes|store|start|finish|vec|sse2|avx2|avx512|plain|middle|work|tiles|scratch|tooShort|input|output|tile|slot|rows|columns|to_float|(?:w|part|pass|phase)\d+)(?:_|$)/;
 
 /** Whether kernels with these names would declare the same identifier in one file. */
 export function namesClash(a: string, b: string): boolean {

@@ -20,6 +20,9 @@ export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
 export const PRECISIONS = ['f32', 'f64', 'i32', 'exact'] as const;
 export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog'] as const;
 
+export const SIMD_MODES = ['auto', 'dispatch', 'off'] as const;
+
+export type Simd = (typeof SIMD_MODES)[number];
 export type Norm = (typeof NORMS)[number];
 export type Precision = (typeof PRECISIONS)[number];
 export type Target = (typeof TARGETS)[number];
@@ -54,7 +57,8 @@ export interface KernelOptions {
   precision?: Precision;
   /** Signed input width, for the precisions i32 and exact. */
   inputBits?: number;
-  simd?: 'auto' | 'off';
+  /** For C. `dispatch` picks the vector size when the program runs, and `auto` when it is built. */
+  simd?: Simd;
   name?: string;
   target?: Target;
 }
@@ -125,11 +129,15 @@ export const KERNEL_OPTIONS = {
     float64: 'f64',
   }),
   inputBits: valued('bits', wholeNumber(2, 32), 'signed input width for i32, exact (default: 12)'),
-  simd: chosen(['auto', 'off'], ': vector code in C (default), or plain C99', {
-    on: 'auto',
-    true: 'auto',
-    false: 'off',
-  }),
+  simd: chosen(
+    SIMD_MODES,
+    ": C's vector size follows the compiler's flags (default) or the processor, or plain C99",
+    {
+      on: 'auto',
+      true: 'auto',
+      false: 'off',
+    },
+  ),
   name: valued('identifier', readText, "the function's name (default: dct2_16, idct2_8x8, ...)"),
   target: chosen(TARGETS, '', { typescript: 'ts', javascript: 'js', webgpu: 'wgsl', c99: 'c' }),
 } satisfies Record<keyof KernelOptions, unknown>;

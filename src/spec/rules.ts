@@ -66,6 +66,8 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer, or drop --keep`],
     [target === 'wgsl' && isLong, 'n',
       "WGSL's memory for a workgroup holds --n 4096 and 256x256 at most; use a smaller --n, or --target c or ts"],
+    [spec.simd === 'dispatch' && (target ?? 'c') !== 'c', 'simd',
+      `--simd dispatch is for C; drop it for --target ${target}`],
     [target === 'wgsl' && precision === 'f64', 'precision',
       'WGSL has no f64; use --precision f32, or --target c or ts'],
     [target === 'wgsl' && spec.scaled && coefficients > LARGEST_WGSL_TABLE, 'scaled',

@@ -2,7 +2,14 @@
 import Fraction from 'fraction.js';
 import { type Algorithm, DEFAULT_ALGORITHM } from './algorithms.js';
 import { checkName } from './identifiers.js';
-import { KERNEL_OPTIONS, type Norm, parseOptions, type Precision, type Target } from './options.js';
+import {
+  KERNEL_OPTIONS,
+  type Norm,
+  parseOptions,
+  type Precision,
+  type Simd,
+  type Target,
+} from './options.js';
 import { type Quantiser, resolveQuantiser } from './quant.js';
 import { checkCombination } from './rules.js';
 import { hasLongSide } from './sizes.js';
@@ -29,7 +36,7 @@ export interface Spec {
   readonly loops: boolean;
   readonly precision: Precision;
   readonly inputBits: number;
-  readonly simd: 'auto' | 'off';
+  readonly simd: Simd;
   readonly name: string;
   readonly target?: Target;
 }

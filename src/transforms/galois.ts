@@ -12,8 +12,8 @@ export const galois: Basis = {
   span: 2,
   reduce,
   // The upper vector lies reversed against the lower.
-  reduceTwoVectors: (builder, problem) =>
-    reduce(builder, problem, [reversed(builder, problem.x[1])]),
+  reduceTwoVectors: (builder, problem, group) =>
+    reduce(builder, problem, [reversed(builder, problem.x[1], group)]),
   scale: (r) => Constant.cos(r.div(2)),
 };
 

@@ -60,15 +60,17 @@ function lastStep(builder: Builder, problem: Problem): [Edge[], Edge[]] {
 }
 
 /** Each vector holds two quarters. Reversing it brings the inner one into the lower lanes too. */
-function reduceTwoVectors(builder: Builder, { x, skews }: Problem): [Edge[], Edge[]] {
-  const { width } = builder;
-  const quarters = [x[0], reversed(builder, x[0]), reversed(builder, x[1]), x[1]];
+function reduceTwoVectors(
+  builder: Builder,
+  { x, skews }: Problem,
+  group: number,
+): [Edge[], Edge[]] {
+  const quarters = [x[0], reversed(builder, x[0], group), reversed(builder, x[1], group), x[1]];
   const joined = ([front, back]: Edge[]): Edge[] => [
     builder.gather(
-      fromBothEnds(width, (lane) => [
-        { edge: front, lane },
-        { edge: back, lane },
-      ]),
+      tabulate(builder.width, (lane) =>
+        lane % group < group / 2 ? { edge: front, lane } : { edge: back, lane: lane ^ (group - 1) },
+      ),
     ),
   ];
   const [u, w] = step(builder, { x: quarters, skews });

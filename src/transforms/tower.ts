@@ -16,7 +16,7 @@ import type { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
 import type { Edge, Lane } from '../ir/graph.js';
-import { range, tabulate } from '../util/arrays.js';
+import { chunk, range, tabulate } from '../util/arrays.js';
 import type { Core, Factorization } from './factorization.js';
 
 /** A polynomial's coefficients, and the r of its modulus: one for all lanes, or one for each. */
@@ -31,8 +31,8 @@ export interface Basis {
   readonly span: number;
   /** The coefficients modulo each of the two factors. */
   reduce(builder: Builder, problem: Problem): [Edge[], Edge[]];
-  /** The same for a problem of two vectors, which run along it from its two ends. */
-  reduceTwoVectors(builder: Builder, problem: Problem): [Edge[], Edge[]];
+  /** The same for two vectors, in which each `group` of lanes runs along a problem from its two ends. */
+  reduceTwoVectors(builder: Builder, problem: Problem, group: number): [Edge[], Edge[]];
   /** What turns the one coefficient that is left at r into an output. */
   scale(r: Fraction): Constant;
 }
@@ -70,12 +70,9 @@ export function perLane(
   return Factor.perLine(skews.map((r) => (r.n === 0n ? ofDct2 : ofSkew(r))));
 }
 
-export function reversed(builder: Builder, edge: Edge): Edge {
-  return builder.gather(
-    range(builder.width)
-      .map((lane) => ({ edge, lane }))
-      .reverse(),
-  );
+/** With each group of lanes reversed. */
+export function reversed(builder: Builder, edge: Edge, group: number): Edge {
+  return builder.gather(range(builder.width).map((lane) => ({ edge, lane: lane ^ (group - 1) })));
 }
 
 /** The sub-problems that these levels leave, first factors first. */
@@ -94,41 +91,89 @@ export function descend(
   return problems;
 }
 
+/** Coefficient l, in the first group of lanes. Every other vector runs backwards. */
+function coefficientOf({ x }: Problem, l: number, group: number): Lane {
+  const vector = Math.floor(l / group);
+  return { edge: x[vector], lane: vector % 2 === 0 ? l % group : group - 1 - (l % group) };
+}
+
+/** Makes one problem of two, with twice the vectors: each gives up half of every group of lanes. */
+function shareLanes(builder: Builder, pair: readonly Problem[], group: number): Problem {
+  const half = group / 2;
+  const ownerOf = (lane: number): Problem => pair[Math.floor(lane / half) % 2];
+  const lanes = range(builder.width);
+  const x = tabulate(2 * pair[0].x.length, (vector) =>
+    builder.gather(
+      lanes.map((lane) => {
+        const l = vector * half + (vector % 2 === 0 ? lane % half : half - 1 - (lane % half));
+        const source = coefficientOf(ownerOf(lane), l, group);
+        return { edge: source.edge, lane: source.lane + lane - (lane % group) };
+      }),
+    ),
+  );
+  const skewAt = ({ skews }: Problem, lane: number): Fraction => skews[lane] ?? skews[0];
+  return { x, skews: lanes.map((lane) => skewAt(ownerOf(lane), lane)) };
+}
+
 /** Turns `width` problems that each run along vectors into one whose lanes are those problems. */
 export function oneInEachLane(builder: Builder, problems: readonly Problem[]): Problem {
   const { width } = builder;
   const sorted = problems.toSorted((a, b) => a.skews[0].compare(b.skews[0]));
-  const coefficient = ({ x }: Problem, l: number): Lane => {
-    const vector = Math.floor(l / width);
-    return { edge: x[vector], lane: vector % 2 === 0 ? l % width : width - 1 - (l % width) };
-  };
   return {
     x: range(sorted[0].x.length * width).map((l) =>
-      builder.gather(sorted.map((problem) => coefficient(problem, l))),
+      builder.gather(sorted.map((problem) => coefficientOf(problem, l, width))),
     ),
     skews: sorted.map(({ skews }) => skews[0]),
   };
 }
 
-/** The whole recursion as one graph. Vectors need n ≥ width². */
+/** The whole recursion as one graph. Vectors need n ≥ 2 · width. */
 export function unrolled(basis: Basis): Factorization {
   return (builder, core, read) => {
     const { width } = builder;
     // With every other vector reversed, x[l] and x[n−1−l] fall in the same lane.
-    const x = tabulate(core.n / width, (vector) => {
-      const indices = tabulate(width, (lane) => vector * width + lane);
-      return read(vector % 2 === 0 ? indices : indices.toReversed());
-    });
-    const along = (it: Problem): Edge[][] =>
-      it.x.length > 2 ? basis.reduce(builder, it) : basis.reduceTwoVectors(builder, it);
-    const across = (it: Problem): Edge[][] => basis.reduce(builder, it);
-    const inLanes = oneInEachLane(
-      builder,
-      descend({ x, skews: [skewOf(core)] }, Math.log2(width), along),
+    const x = chunk(range(core.n), width).map((indices, vector) =>
+      read(vector % 2 === 0 ? indices : indices.toReversed()),
     );
-    return descend(inLanes, Math.log2(x.length), across)
+    const root = { x, skews: [skewOf(core)] };
+    const along =
+      (group: number) =>
+      (it: Problem): Edge[][] =>
+        it.x.length > 2 ? basis.reduce(builder, it) : basis.reduceTwoVectors(builder, it, group);
+    const inLanes =
+      x.length >= width
+        ? [oneInEachLane(builder, descend(root, Math.log2(width), along(width)))]
+        : intoLanesByHalves(builder, root, along);
+    return inLanes
+      .flatMap((problem) =>
+        descend(problem, Math.log2(problem.x.length), (it) => basis.reduce(builder, it)),
+      )
       .flatMap(({ x: [edge], skews }) => skews.map((r, lane) => ({ edge, lane, r })))
       .sort((a, b) => a.r.compare(b.r))
       .map(({ edge, lane, r }) => ({ edge, lane, scale: basis.scale(r) }));
   };
+}
+
+/**
+ * For too few vectors to transpose. Whenever problems run short of vectors, they pair up. Those that
+ * parted first pair first, so that the lanes end up holding neighbouring outputs.
+ */
+function intoLanesByHalves(
+  builder: Builder,
+  root: Problem,
+  along: (group: number) => (problem: Problem) => Edge[][],
+): Problem[] {
+  let problems = [root];
+  for (let group = builder.width; group > 1;) {
+    const [count, current] = [problems.length / 2, problems];
+    if (count < 1 || problems[0].x.length > 2) {
+      problems = problems.flatMap((it) => descend(it, 1, along(group)));
+    } else {
+      problems = tabulate(count, (i) =>
+        shareLanes(builder, [current[i], current[i + count]], group),
+      );
+      group /= 2;
+    }
+  }
+  return problems;
 }

@@ -20,6 +20,13 @@ export function chunk<T>(items: readonly T[], size: number): T[][] {
   return tabulate(Math.ceil(items.length / size), (i) => items.slice(i * size, (i + 1) * size));
 }
 
+/** Where the vectors start that cover a length. A ragged last one overlaps the one before. */
+export function vectorStarts(length: number, width: number): number[] {
+  return tabulate(Math.ceil(length / width), (i) =>
+    Math.max(0, Math.min(i * width, length - width)),
+  );
+}
+
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }

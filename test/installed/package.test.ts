@@ -133,8 +133,11 @@ test.each(['Unix Makefiles', 'Ninja'])(
     first();
     expect(statSync(join(cwd, 'build/cepstrum')).mtimeMs).toBe(built);
     const lists = join(cwd, 'CMakeLists.txt');
-    writeFileSync(lists, readFileSync(lists, 'utf8').replace('--norm ortho', ''));
+    writeFileSync(lists, readFileSync(lists, 'utf8').replace('--norm ortho', '--simd dispatch'));
     expect(first()).toBe('32.0000');
+    expect(readFileSync(join(cwd, 'build/dctgen/mfcc/mfcc.c'), 'utf8')).toContain(
+      'DCTGEN_PICK(mfcc)',
+    );
     for (const file of ['mfcc.c', 'mfcc.h'].map((it) => join(cwd, 'build/dctgen/mfcc', it))) {
       rmSync(file);
       run('cmake', ['--build', 'build', '-j4'], { cwd });

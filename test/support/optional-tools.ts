@@ -11,6 +11,7 @@ export const OPTIONAL_TOOLS = {
   'qemu-arm': 'ARMv7',
   'i686-linux-gnu-gcc': '32-bit x86',
   'qemu-i386': '32-bit x86',
+  'qemu-x86_64': '--simd dispatch',
   iverilog: 'Verilog simulation',
   verilator: 'Verilog lint',
   yosys: 'Verilog synthesis',

@@ -3,7 +3,7 @@ import type { Check } from '../../audit/check.js';
 import { hardInputs } from '../../audit/integer-checks.js';
 import { type Judge, judgeOf, type Verdict } from '../../audit/judge-run.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { vectorSizes } from '../../layout/choose.js';
+import { distinctVariants } from '../../layout/choose.js';
 import { groupBy } from '../../util/arrays.js';
 import type { Compiler } from './compiler.js';
 import { describeRunner, type Run, runKernel } from './runners.js';
@@ -34,13 +34,14 @@ export async function checkEmittedCode(kernel: Kernel, compiler?: Compiler): Pro
   if (!compiler) return { checks: await check('') };
 
   const support = await vectorSupport(compiler);
-  const sizes = [0, ...vectorSizes(kernel)];
+  const sizes = [0, ...distinctVariants(kernel).map(({ bytes }) => bytes)];
   const run = sizes.filter((bytes) => bytes <= support.widest);
   const checks: Check[] = [];
   for (const bytes of run) {
     const form = bytes === 0 ? ' in scalar code' : ` in ${bytes}-byte vectors`;
     checks.push(...(await check(form, withVectorBytes(compiler, support, bytes))));
   }
+  if (kernel.spec.simd === 'dispatch') checks.push(...(await check(' as dispatched', compiler)));
   return { checks, vectorBytes: { run, notRun: sizes.slice(run.length) } };
 }
 

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { REGISTER_CHOICE } from '../../emit/c/prelude.js';
+import { REGISTER_CHOICE } from '../../emit/c/macros.js';
 import { compile, type Compiler } from './compiler.js';
 import { inTemporaryFolder } from './runners.js';
 

@@ -1,22 +1,25 @@
 /** The public functions of a kernel in C. */
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { type Plan, planFor } from '../../layout/choose.js';
+import { planFor } from '../../layout/choose.js';
 import { C_COMPILER, elementBytes } from '../../layout/machines.js';
-import type { Prefetch } from '../../layout/rounds.js';
 import { largest, sum } from '../../util/arrays.js';
-import { block, linear, paragraphs } from '../../util/lines.js';
-import { elementType } from './syntax.js';
+import { block, paragraphs } from '../../util/lines.js';
+import { printBatch } from './batch.js';
+import type { Section } from './sections.js';
+import { attributeFor, elementType } from './syntax.js';
 
-export function signatures({
-  spec,
-}: Kernel): Record<'single' | 'batch' | 'strided' | 'toFloat', string> {
-  const { name, precision } = spec;
+type Entry = 'single' | 'batch' | 'strided' | 'toFloat';
+
+export function signatures(
+  { spec: { name, precision } }: Kernel,
+  nameOf = (role: string): string => `${name}${role}`,
+): Record<Entry, string> {
   const [input, output] = [`const ${elementType(precision)} *in`, `${elementType(precision)} *out`];
   return {
-    single: `void ${name}(${input}, ${output})`,
-    batch: `void ${name}_batch(${input}, ${output}, size_t count)`,
-    strided: `void ${name}_strided(${input}, ptrdiff_t in_stride, ${output}, ptrdiff_t out_stride)`,
+    single: `void ${nameOf('')}(${input}, ${output})`,
+    batch: `void ${nameOf('_batch')}(${input}, ${output}, size_t count)`,
+    strided: `void ${nameOf('_strided')}(${input}, ptrdiff_t in_stride, ${output}, ptrdiff_t out_stride)`,
     toFloat: `void ${name}_to_float(${input}, double *out)`,
   };
 }
@@ -26,12 +29,9 @@ export function describeStack(kernel: Kernel): string[] {
   const { spec, program } = kernel;
   if (!spec.loops) return [];
   const { scalar, variants } = planFor(kernel);
-  const programs = [
-    scalar,
-    ...variants.flatMap(({ single, round = [] }) => [...(single ? [single] : []), ...round]),
-  ];
+  const programs = [scalar, ...variants.flatMap(({ single }) => single?.program ?? [])];
   const buffers = largest(programs.map(({ scratch }) => sum(Object.values(scratch).map(sizeOf))));
-  const copies = variants.some(({ single, isStrided }) => single && !isStrided);
+  const copies = variants.some(({ single }) => single && !single.isStrided);
   const copy = copies ? Math.max(sizeOf(program.input), sizeOf(program.output)) : 0;
   const [plain, strided] = [buffers, buffers + copy].map((values) =>
     Math.ceil((values * elementBytes(spec) + C_COMPILER.spillBytes) / 1024),
@@ -40,87 +40,77 @@ export function describeStack(kernel: Kernel): string[] {
   return [`Stack: at most ${plain} KiB for a call${more}, in an optimised build.`];
 }
 
-export function printEntryPoints(kernel: Kernel, plan: Plan, linkage: string): string[] {
-  const { input, output } = kernel.program;
-  const { single, batch, strided, toFloat } = signatures(kernel);
-  return paragraphs([
-    block(`${linkage}${single}`, oneTransform(kernel, plan, input.columns, output.columns)),
-    block(`${linkage}${batch}`, manyTransforms(kernel, plan)),
-    block(`${linkage}${strided}`, oneTransform(kernel, plan, 'in_stride', 'out_stride')),
-    kernel.decoder ? block(`${linkage}${toFloat}`, [`${kernel.spec.name}_rows(in, out);`]) : [],
-  ]);
+export function callsScalar({ single, stridesSingle }: Section): boolean {
+  return !single || !stridesSingle;
 }
 
-function withVectors(
-  { bytes }: { bytes: number },
-  lines: string[],
-  otherwise: string[] = [],
-): string[] {
-  const fallback = otherwise.length > 0 ? ['#else', ...otherwise] : [];
-  return [`#if DCTGEN_VECTOR_BYTES >= ${bytes}`, ...lines, ...fallback, '#endif'];
-}
-
-function oneTransform(
-  { spec: { name, precision }, program }: Kernel,
-  plan: Plan,
-  inStride: string | number,
-  outStride: string | number,
-): string[] {
-  const call = (routine: string): string[] => [
-    `${name}_${routine}(in, ${inStride}, out, ${outStride});`,
+/** @param mustMentionScalar whether compilers would warn if nothing called the scalar routine */
+export function entryPrinters(
+  kernel: Kernel,
+  linkage: string,
+  mustMentionScalar: boolean,
+): ((section: Section) => string[])[] {
+  const {
+    spec: { name },
+    program: { input, output },
+  } = kernel;
+  const scalar = `${name}_scalar`;
+  const define = (section: Section, entry: Entry, body: string[]): string[] => {
+    const inlining = body[0].startsWith(`${scalar}(`) ? 'DCTGEN_FLATTEN ' : '';
+    const signature = signatures(kernel, section.nameOf)[entry];
+    return block(`${attributeFor(section.machine)}${inlining}${linkage}${signature}`, body);
+  };
+  const call = (routine: string, inStride: string | number, outStride: string | number): string =>
+    `${routine}(in, ${inStride}, out, ${outStride});`;
+  const single = (section: Section): string[] => {
+    if (!section.single) return [call(scalar, input.columns, output.columns)];
+    const vector = section.nameOf('_vector');
+    return [
+      section.single.isStrided
+        ? call(vector, input.columns, output.columns)
+        : `${vector}(in, out);`,
+    ];
+  };
+  const strided = (section: Section): string[] => {
+    if (callsScalar(section)) return [call(scalar, 'in_stride', 'out_stride')];
+    return [
+      ...(section.single!.isStrided
+        ? [call(section.nameOf('_vector'), 'in_stride', 'out_stride')]
+        : throughCopy(kernel, section)),
+      ...(mustMentionScalar ? [`(void)${scalar};`] : []),
+    ];
+  };
+  return [
+    (section) => define(section, 'single', single(section)),
+    (section) => define(section, 'batch', printBatch(kernel, section)),
+    (section) => define(section, 'strided', strided(section)),
   ];
-  const vector = plan.variants.find(({ single }) => single);
-  if (!vector) return call('scalar');
-  if (vector.isStrided) return withVectors(vector, call('vector'), call('scalar'));
-  if (inStride === 1) return withVectors(vector, [`${name}_vector(in, out);`], call('scalar'));
+}
+
+function throughCopy({ spec, program }: Kernel, section: Section): string[] {
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const throughBuffer = [
-    `DCTGEN_ALIGNED ${elementType(precision)} packed[${Math.max(inputs, outputs)}];`,
+  return [
+    `DCTGEN_ALIGNED ${elementType(spec.precision)} packed[${Math.max(inputs, outputs)}];`,
     `for (int i = 0; i < ${inputs}; i++) packed[i] = in[i * in_stride];`,
-    `${name}(packed, packed);`,
+    `${section.nameOf('')}(packed, packed);`,
     `for (int i = 0; i < ${outputs}; i++) out[i * out_stride] = packed[i];`,
   ];
-  return withVectors(vector, throughBuffer, call('scalar'));
 }
 
-function manyTransforms({ spec: { name, precision }, program }: Kernel, plan: Plan): string[] {
-  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const declareStep = `enum { step = ${name}_per_round };`;
-  const inRounds = (step: string, prefetch: Prefetch | undefined, body: string[]): string[] => {
-    const [read, written] = [inputs, outputs].map((size) =>
-      step === '1' ? `${size}` : `${step} * ${size}`,
-    );
-    const askAhead = ({ roundsAhead, fewest }: Prefetch): string[] =>
-      block(`if (count >= ${fewest})`, [
-        `DCTGEN_PREFETCH(out + ${linear([[roundsAhead, written]])}, ${written});`,
-        `DCTGEN_PREFETCH(in + ${linear([[roundsAhead, read]])}, ${read});`,
-      ]);
-    return block(`for (; count >= ${step}; count -= ${step}, in += ${read}, out += ${written})`, [
-      ...(prefetch ? askAhead(prefetch) : []),
-      ...body,
-    ]);
-  };
-  const oneByOne = inRounds('1', plan.prefetch.single, [`${name}(in, out);`]);
-  const batched = plan.variants.find(({ round }) => round);
-  if (!batched) return oneByOne;
-  if (batched.round!.length === 1) {
-    return [
-      ...withVectors(batched, [
-        declareStep,
-        ...inRounds('step', plan.prefetch.round, [`${name}_round(in, out);`]),
-      ]),
-      ...oneByOne,
-    ];
-  }
-  const pipelined = block('if (count >= step)', [
-    '// Each round starts before the last one finishes, which hides its latency.',
-    `struct { DCTGEN_ALIGNED ${elementType(precision)} values[step * ${inputs}]; } now, next;`,
-    `${name}_round_start(in, next.values);`,
-    ...inRounds('step', plan.prefetch.round, [
-      'now = next;',
-      `if (count >= 2 * step) ${name}_round_start(in + step * ${inputs}, next.values);`,
-      `${name}_round_finish(now.values, out);`,
+/** The entry points of a dispatching kernel, which hand each call to one section's. */
+export function printPickers(kernel: Kernel, linkage: string): string[] {
+  const { name } = kernel.spec;
+  const { single, batch, strided } = signatures(kernel);
+  return paragraphs([
+    block(`${linkage}${single}`, [`DCTGEN_PICK(${name})(in, out);`]),
+    block(`${linkage}${batch}`, [`DCTGEN_PICK(${name}_batch)(in, out, count);`]),
+    block(`${linkage}${strided}`, [
+      `DCTGEN_PICK(${name}_strided)(in, in_stride, out, out_stride);`,
     ]),
   ]);
-  return [...withVectors(batched, [declareStep, ...pipelined]), ...oneByOne];
+}
+
+export function printToFloat(kernel: Kernel, linkage: string): string[] {
+  if (!kernel.decoder) return [];
+  return block(`${linkage}${signatures(kernel).toFloat}`, [`${kernel.spec.name}_rows(in, out);`]);
 }

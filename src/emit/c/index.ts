@@ -1,6 +1,7 @@
 /** C99: the scalar kernels first, then the vector code for each register size, then entry points. */
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import { mayUseVectors } from '../../layout/choose.js';
 import { identityOf } from '../../spec/identity.js';
 import { isFloating, type Spec } from '../../spec/spec.js';
 import { comment, paragraphs } from '../../util/lines.js';
@@ -8,7 +9,8 @@ import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { scalePrecision } from '../literals.js';
 import { printDefinitions } from './definitions.js';
 import { describeStack, signatures } from './entry-points.js';
-import { postlude, scalarPrelude, vectorPrelude } from './prelude.js';
+import { AVOID_X87, RESTORE_OPTIONS, USE_NEON } from './gcc-options.js';
+import { Macros } from './macros.js';
 import { elementType } from './syntax.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
@@ -25,22 +27,48 @@ export function emitC(described: readonly Described[], form: CForm): string[] {
     '#include <stddef.h>',
     ...(specs.every(isFloating) ? [] : ['#include <stdint.h>']),
   ];
-  const printed =
-    form === 'declarations' ? [] : kernels.map((it) => printDefinitions(it, isHeaderOnly));
+  const heading = paragraphs(
+    isHeaderOnly ? interfaces : [forCpp('extern "C" {'), ...interfaces, forCpp('}')],
+  );
+  const claims = paragraphs(specs.map(claimName));
   const body = paragraphs([
     includes,
-    ...(isHeaderOnly ? interfaces : [forCpp('extern "C" {'), ...interfaces, forCpp('}')]),
-    printed.length > 0 ? scalarPrelude(specs) : [],
-    ...printed.map(({ scalar }) => scalar),
-    printed.length > 0 ? vectorPrelude(specs) : [],
-    ...printed.flatMap(({ vector, entryPoints }) => [vector, entryPoints]),
-    printed.length > 0 ? postlude(specs) : [],
+    form === 'declarations' ? heading : withDefinitions(heading, kernels, isHeaderOnly),
   ]);
+  if (form === 'source') return paragraphs([FILE_HEADER, body, claims]);
   // Kernel names are unique in a program, as file names are not.
   const guard = `DCTGEN_${specs[0].name}_H`;
-  const guarded =
-    form === 'source' ? [body] : [[`#ifndef ${guard}`, `#define ${guard}`], body, ['#endif']];
-  return paragraphs([FILE_HEADER, ...specs.map(claimName), ...guarded]);
+  return paragraphs([
+    FILE_HEADER,
+    claims,
+    [`#ifndef ${guard}`, `#define ${guard}`],
+    body,
+    ['#endif'],
+  ]);
+}
+
+function withDefinitions(
+  heading: string[],
+  kernels: readonly Kernel[],
+  isHeaderOnly: boolean,
+): string[] {
+  const specs = kernels.map(({ spec }) => spec);
+  const printed = kernels.map((it) => printDefinitions(it, isHeaderOnly));
+  const [scalar, rest] = [
+    paragraphs(printed.map((it) => it.scalar)),
+    paragraphs(printed.map((it) => it.rest)),
+  ];
+  const [open, neon, close] = specs.some(mayUseVectors)
+    ? [AVOID_X87, USE_NEON, RESTORE_OPTIONS]
+    : [[], [], []];
+  const macros = new Macros(specs);
+  // The macros for FMA include the compiler's headers, which must not get our options.
+  const early = macros.neededBy([
+    ...scalar,
+    ...rest.flatMap((line) => line.match(/DCTGEN_\w*FMA_\w+/g) ?? []),
+  ]);
+  const top = early.length > 0 ? [heading, early, open] : [open, heading];
+  return paragraphs([...top, scalar, macros.neededBy([...neon, ...rest]), neon, rest, close]);
 }
 
 /** Stands outside the include guard, which would hide a second kernel of the same name. */

@@ -7,13 +7,13 @@ import {
   sizeOf,
   type Statement,
 } from '../../ir/program.js';
-import { C_COMPILER } from '../../layout/machines.js';
+import { C_COMPILER, type Machine } from '../../layout/machines.js';
 import { isLooped } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { block, indent, mentions, paragraphs } from '../../util/lines.js';
 import type { Tables } from '../tables.js';
 import { parameters, printStep, type Scope, type View } from './step.js';
-import { elementType } from './syntax.js';
+import { attributeFor, elementType } from './syntax.js';
 
 export interface Routine {
   readonly name: string;
@@ -22,10 +22,16 @@ export interface Routine {
   readonly isDense?: boolean;
   /** Where it is not the type of the arithmetic. */
   readonly inputType?: string;
+  readonly machine?: Machine;
+  /** For a part of a round: the type that the parts hand on, and which of its ends have it. */
+  readonly vectors?: { readonly type: string; readonly input: boolean; readonly output: boolean };
+  /** Whether to leave inlining to its callers, so that it needs no macro. */
+  readonly isPlain?: boolean;
 }
 
 export function printRoutine(routine: Routine, spec: Spec, tables: Tables): string[] {
-  const { name, program, isDense } = routine;
+  const { name, program, isDense, machine, vectors } = routine;
+  const inVectors = { type: vectors?.type ?? '', holdsVectors: true };
   const type = elementType(spec.precision);
   const view = (pointer: string, { columns }: Shape, isStrided = false): View => ({
     pointer,
@@ -36,14 +42,27 @@ export function printRoutine(routine: Routine, spec: Spec, tables: Tables): stri
   const scratch = Object.entries(program.scratch);
   const views = {
     ...Object.fromEntries(scratch.map(([buffer, shape]) => [buffer, view(buffer, shape)])),
-    input: { ...view('in', program.input, !isDense), type: routine.inputType ?? type },
-    output: view('out', program.output, !isDense),
+    input: {
+      ...view('in', program.input, !isDense),
+      type: routine.inputType ?? type,
+      ...(vectors?.input && inVectors),
+    },
+    output: { ...view('out', program.output, !isDense), ...(vectors?.output && inVectors) },
   };
   const helpers: string[][] = [];
   const statements = program.body.flat();
   const work = statements.flatMap((statement, index) => {
     const partName = statements.length > 1 ? `${name}_pass${index + 1}` : name;
-    const scope = { spec, tables, views, name: partName, counters: [], helpers };
+    const scope = {
+      spec,
+      tables,
+      views,
+      machine,
+      vectorType: vectors?.input && vectors.output ? vectors.type : undefined,
+      name: partName,
+      counters: [],
+      helpers,
+    };
     return printStatement(statement, scope, statements.length > 1);
   });
   const unused = [views.input.stride, views.output.stride].filter(
@@ -55,9 +74,9 @@ export function printRoutine(routine: Routine, spec: Spec, tables: Tables): stri
     ...work,
   ];
   const isShared = body.length > C_COMPILER.mostLinesInlined || (isLooped(spec) && !isDense);
-  const linkage = isShared ? 'DCTGEN_OUTLINE' : 'DCTGEN_INLINE';
+  const linkage = isShared ? 'DCTGEN_OUTLINE' : routine.isPlain ? 'static inline' : 'DCTGEN_INLINE';
   const signature = `void ${name}(${parameters(views.input, views.output).join(', ')})`;
-  return paragraphs([...helpers, block(`${linkage} ${signature}`, body)]);
+  return paragraphs([...helpers, block(`${attributeFor(machine)}${linkage} ${signature}`, body)]);
 }
 
 /** @param hasSiblings whether its variables need a scope of their own */

@@ -1,14 +1,15 @@
 /** Prints one step of a program as C statements, with a helper for each part of a large graph. */
 import type { Factor } from '../../ir/factor.js';
-import type { Counter, Step } from '../../ir/program.js';
-import { C_COMPILER } from '../../layout/machines.js';
+import type { Counter, Port, Step } from '../../ir/program.js';
+import { C_COMPILER, type Machine } from '../../layout/machines.js';
 import { type Part, partition } from '../../passes/partition.js';
 import { isFloating, type Spec } from '../../spec/spec.js';
 import { block, linear, mentions } from '../../util/lines.js';
 import { type Addresses, addressesOf, type Base, printCounter } from '../addresses.js';
 import { printGraph } from '../statements.js';
 import type { Tables } from '../tables.js';
-import { cSyntax, valueType } from './syntax.js';
+import { compact } from './compact.js';
+import { attributeFor, cSyntax, valueType } from './syntax.js';
 
 /** A buffer as the code sees it: a pointer, and how far apart its rows are. */
 export interface View {
@@ -17,12 +18,17 @@ export interface View {
   readonly columns: number;
   /** A variable, or nothing where rows lie back to back. */
   readonly stride?: string;
+  /** Whether `type` is the step's own vector. */
+  readonly holdsVectors?: boolean;
 }
 
 export interface Scope {
   readonly spec: Spec;
   readonly tables: Tables;
   readonly views: Readonly<Record<string, View>>;
+  readonly machine?: Machine;
+  /** A name for the vector type that is the same at every width. */
+  readonly vectorType?: string;
   /** What helpers are named after. */
   readonly name: string;
   /** Those of the loops around the step. */
@@ -58,16 +64,22 @@ export function printStep(step: Step, scope: Scope): string[] {
   const { spec, tables, views, counters } = scope;
   const { graph } = step;
   const { width } = graph;
-  const vector = valueType(spec.precision, width);
+  const vector = scope.vectorType ?? valueType(spec.precision, width);
   const [source, target] = [views[step.from.buffer], views[step.to.buffer]];
-  const isDirect = counters.length === 0 && source !== target;
-  const from = addressesOf(step.from, isDirect ? source.pointer : 'from', counters);
-  const to = addressesOf(step.to, isDirect ? target.pointer : 'to', counters);
-  const byLine = Number(counters.includes('line'));
-  const rows = tables.rowsOf(graph, spec.loops && spec.sides.length === 1);
   // Where every place is a whole number of vectors from its base, the base points to vectors.
-  const pointsToVectors = (view: View, { places }: Addresses): boolean =>
-    !isDirect && !view.stride && width > 1 && places.every(({ offset }) => offset % width === 0);
+  const pointsToVectors = (view: View, { places }: Addresses | Port): boolean =>
+    !view.stride && width > 1 && places.every(({ offset }) => offset % width === 0);
+  const needsBases = (view: View, port: Port): boolean =>
+    !view.holdsVectors && (counters.length > 0 || source === target || pointsToVectors(view, port));
+  const [readsBases, writesBases] = [needsBases(source, step.from), needsBases(target, step.to)];
+  const from = addressesOf(step.from, readsBases ? 'from' : source.pointer, counters);
+  const to = addressesOf(step.to, writesBases ? 'to' : target.pointer, counters);
+  const byLine = Number(counters.includes('line'));
+  const isWhole = spec.loops || graph.nodes.length <= C_COMPILER.mostNodesInFunction;
+  const rows = tables.rowsOf(
+    graph,
+    isWhole && spec.sides.length === 1 && (spec.loops || width > 1),
+  );
   const hasVectorRows = width > 1 && !byLine && rows?.fewestLines === width;
   const declare = (
     qualifier: string,
@@ -77,7 +89,7 @@ export function printStep(step: Step, scope: Scope): string[] {
     inVectors: boolean,
   ): string => {
     const pointer = `${qualifier}${inVectors ? `${vector}_loose` : type} *`;
-    return `${pointer}${name} = ${inVectors ? `(${pointer})(${start})` : start};`;
+    return `${pointer}${name} = ${inVectors ? `(${pointer})${start.includes(' ') ? `(${start})` : start}` : start};`;
   };
   const declareBases = (qualifier: string, view: View, addresses: Addresses): string[] =>
     addresses.bases.map((base) =>
@@ -90,7 +102,8 @@ export function printStep(step: Step, scope: Scope): string[] {
       ),
     );
   const pointers = [
-    ...(isDirect ? [] : [...declareBases('const ', source, from), ...declareBases('', target, to)]),
+    ...(readsBases ? declareBases('const ', source, from) : []),
+    ...(writesBases ? declareBases('', target, to) : []),
     ...(rows
       ? [
           declare(
@@ -128,28 +141,28 @@ export function printStep(step: Step, scope: Scope): string[] {
     if (hasVectorRows) return `w[${offset / width}]`;
     return factor.lines === 1 ? `w[${offset}]` : load('w', linear([[byLine, 'line']], offset));
   };
-  const print = ({ graph: part, reads, writes }: Part): string[] => [
-    ...(width > 1 ? [`typedef ${vector} vec;`] : []),
-    ...printGraph(part, cSyntax(spec, width), {
+  const print = ({ graph: part, reads, writes }: Part): string[] => {
+    const statements = printGraph(part, cSyntax(spec, width, scope.machine), {
       read: (i) => (reads[i].isScratch ? `scratch[${reads[i].index}]` : read(reads[i].index)),
       write: (i, value) =>
         writes[i].isScratch
           ? `scratch[${writes[i].index}] = ${value};`
           : write(writes[i].index, value),
       table,
-    }),
-  ];
+    });
+    return width > 1 ? [`typedef ${vector} vec;`, ...compact(statements)] : statements;
+  };
 
   const isPlain = !rows && from.bases.length === 1 && to.bases.length === 1;
   const mostNodes = isPlain ? C_COMPILER.mostNodesInFunction : Infinity;
   const { parts, scratchSize } = partition(graph, mostNodes);
   if (parts.length === 1) return [...pointers, ...print(parts[0])];
   const isUnfused = width > 1 && isFloating(spec) && graph.nodes.every(({ op }) => op !== 'fma');
-  const outline = `${isUnfused ? 'DCTGEN_UNFUSED ' : ''}DCTGEN_OUTLINE`;
+  const outline = `${attributeFor(scope.machine)}${isUnfused ? 'DCTGEN_UNFUSED ' : ''}DCTGEN_OUTLINE`;
   const seenAs = (view: View, addresses: Addresses): View => ({
     ...view,
     pointer: addresses.bases[0].name,
-    type: pointsToVectors(view, addresses) ? `${vector}_loose` : view.type,
+    type: pointsToVectors(view, addresses) && !view.holdsVectors ? `${vector}_loose` : view.type,
   });
   const offered = [
     // A step that reads and writes `out` names its stride twice.
@@ -164,7 +177,11 @@ export function printStep(step: Step, scope: Scope): string[] {
     scope.helpers.push(block(`${outline} void ${name}(${needed.join(', ')})`, body));
     return `${name}(${needed.map(variableOf).join(', ')});`;
   });
-  return [...pointers, `${vector} scratch[${scratchSize}];`, ...calls];
+  return [
+    ...pointers,
+    ...(scratchSize > 0 ? [`${vector} scratch[${scratchSize}];`] : []),
+    ...calls,
+  ];
 }
 
 function variableOf(parameter: string): string {

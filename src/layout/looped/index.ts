@@ -12,9 +12,8 @@ import { towerScale } from '../../transforms/analysis.js';
 import { reduce } from '../../transforms/reductions.js';
 import { isSynthesis } from '../../transforms/weights.js';
 import { cheapest } from '../../util/arrays.js';
-import { BLOCK } from '../block.js';
-import type { Layout } from '../layout.js';
-import { PACKED } from '../packed.js';
+import { BLOCK, sweepWidths } from '../block.js';
+import type { Layout, Single } from '../layout.js';
 import { loopedProgram } from './block.js';
 import { loopedLine } from './line.js';
 
@@ -52,17 +51,21 @@ function lineOf(spec: Spec, plan: SweepPlan): LoopedSweep['line'] {
   return straightLine(runPasses(graph, passesFor(spec)));
 }
 
-export const LOOPED_PACKED: Layout = {
-  ...PACKED,
-  applies: ({ looped }) => looped?.length === 1,
-  fits: ({ spec }, width) => [2 * width ** 2 <= spec.sides[0]],
-  build: ({ spec, looped }, [width]) => ({
-    single: loopedLine(spec, looped![0], width),
+export const LOOPED_PACKED: Layout<Single> = {
+  lane: 'A sub-problem',
+  applies: ({ spec, looped }, width) => looped?.length === 1 && 2 * width ** 2 <= spec.sides[0],
+  build: ({ spec, looped }, width) => ({
+    program: loopedLine(spec, looped![0], width),
+    isStrided: false,
   }),
 };
 
-export const LOOPED_BLOCK: Layout = {
-  ...BLOCK,
-  applies: ({ looped }) => looped?.length === 2,
-  build: ({ spec, looped }, widths) => ({ single: loopedProgram(looped!, spec, widths) }),
+export const LOOPED_BLOCK: Layout<Single> = {
+  lane: BLOCK.lane,
+  applies: (kernel, width) =>
+    kernel.looped?.length === 2 && sweepWidths(kernel, width).includes(width),
+  build: (kernel, width) => ({
+    program: loopedProgram(kernel.looped!, kernel.spec, sweepWidths(kernel, width)),
+    isStrided: true,
+  }),
 };

@@ -1,13 +1,13 @@
 /** The pass between a buffer's order and the caller's. */
 import type { Edge } from '../../ir/graph.js';
-import { chunk, range, remember, tabulate, unique } from '../../util/arrays.js';
+import { chunk, remember, tabulate, unique, vectorStarts } from '../../util/arrays.js';
 import { WORK } from './passes.js';
 import { type Pass, pieceOf } from './reroll.js';
 
 /** Coefficient k lies at homes[k] in the buffer. */
 export function toOutput(homes: readonly number[], width: number): Pass {
   const lanes = homes.length < width ? 1 : width;
-  const starts = unique(range(homes.length).map((k) => vectorOf(k, lanes, homes.length)));
+  const starts = vectorStarts(homes.length, lanes);
   const sourceOf = (k: number): Source => sourceAt(homes[k], homes[k], lanes, Infinity);
   return { from: WORK, to: 'output', ...gathering(starts, lanes, sourceOf) };
 }

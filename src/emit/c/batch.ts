@@ -1,0 +1,67 @@
+/** The body of a kernel's batch: whole rounds, then single calls for what remains. */
+import { sizeOf } from '../../ir/program.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Round } from '../../layout/layout.js';
+import { type Prefetch, prefetchFor } from '../../layout/rounds.js';
+import { block, linear } from '../../util/lines.js';
+import type { Section } from './sections.js';
+import { roundWidth } from './vector-routines.js';
+
+export function printBatch(kernel: Kernel, section: Section): string[] {
+  const { round, bytes } = section;
+  const prefetch = bytes > 0 && !round ? prefetchFor(kernel, false) : undefined;
+  return [
+    ...(round ? inRounds(kernel, section, round) : []),
+    ...loop(kernel, '1', prefetch, [`${section.nameOf('')}(in, out);`]),
+  ];
+}
+
+function inRounds(kernel: Kernel, section: Section, round: Round): string[] {
+  const { parts, runsAhead } = round;
+  const [type, names] = [
+    section.nameOf('_vec'),
+    parts.map(({ name }) => section.nameOf(`_${name}`)),
+  ];
+  const lengths = parts.map(({ program }) => sizeOf(program.output) / roundWidth(round));
+  const buffers = ['in', runsAhead ? 'now.vectors' : 'x', 'y'].slice(0, parts.length).concat('out');
+  const first = runsAhead ? 1 : 0;
+  const arrays = lengths.map((length, i) => `${buffers[i + 1]}[${length}]`).slice(first, -1);
+  const work = [
+    ...(arrays.length > 0 ? [`${type} ${arrays.join(', ')};`] : []),
+    ...names.map((name, i) => `${name}(${buffers[i]}, ${buffers[i + 1]});`).slice(first),
+  ];
+  const declareStep = `enum { step = ${section.nameOf('_per_round')} };`;
+  const prefetch = prefetchFor(kernel, true);
+  if (!runsAhead) return [declareStep, ...loop(kernel, 'step', prefetch, work)];
+  const pipelined = block('if (count >= step)', [
+    '// Each round starts before the last one finishes, which hides its latency.',
+    `struct { ${type} vectors[${lengths[0]}]; } now, next;`,
+    `${names[0]}(in, next.vectors);`,
+    ...loop(kernel, 'step', prefetch, [
+      'now = next;',
+      `if (count >= 2 * step) ${names[0]}(in + step * ${sizeOf(kernel.program.input)}, next.vectors);`,
+      ...work,
+    ]),
+  ]);
+  return [declareStep, ...pipelined];
+}
+
+function loop(
+  { program }: Kernel,
+  step: string,
+  prefetch: Prefetch | undefined,
+  body: string[],
+): string[] {
+  const [read, written] = [program.input, program.output].map((shape) =>
+    step === '1' ? `${sizeOf(shape)}` : `${step} * ${sizeOf(shape)}`,
+  );
+  const askAhead = ({ roundsAhead, fewest }: Prefetch): string[] =>
+    block(`if (count >= ${fewest})`, [
+      `DCTGEN_PREFETCH(out + ${linear([[roundsAhead, written]])}, ${written});`,
+      `DCTGEN_PREFETCH(in + ${linear([[roundsAhead, read]])}, ${read});`,
+    ]);
+  return block(`for (; count >= ${step}; count -= ${step}, in += ${read}, out += ${written})`, [
+    ...(prefetch ? askAhead(prefetch) : []),
+    ...body,
+  ]);
+}
