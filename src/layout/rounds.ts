@@ -3,6 +3,7 @@ import type { Graph } from '../ir/graph.js';
 import { portOf, type Shape, sizeOf, straightLine } from '../ir/program.js';
 import { mapSteps } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
+import type { Variant } from './choose.js';
 import type { RoundPart } from './layout.js';
 
 /**
@@ -18,6 +19,9 @@ const TYPICAL_LANES = 8;
 const STREAMING_VALUES = 16384;
 /** Larger transforms take so long that memory keeps up unasked. */
 const LARGEST_PREFETCHED = 64;
+
+/** A batch of more values than this comes from main memory. */
+const MOST_CACHED_VALUES = 2 ** 21;
 
 export interface Prefetch {
   readonly roundsAhead: number;
@@ -68,4 +72,17 @@ export function prefetchFor({ spec, program }: Kernel, inRounds: boolean): Prefe
     roundsAhead: Math.ceil(PREFETCH_VALUES / typicalRound),
     fewest: Math.ceil(STREAMING_VALUES / inputs),
   };
+}
+
+/**
+ * Main memory serves reads in order best, so a longer batch than this makes single calls, where
+ * those are in vectors and so keep up with it.
+ */
+export function longestInRounds(
+  { program }: Kernel,
+  { single, round }: Variant,
+): number | undefined {
+  return single && !round?.runsAhead
+    ? Math.ceil(MOST_CACHED_VALUES / sizeOf(program.input))
+    : undefined;
 }

@@ -2,14 +2,15 @@
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Round } from '../../layout/layout.js';
-import { type Prefetch, prefetchFor } from '../../layout/rounds.js';
+import { longestInRounds, type Prefetch, prefetchFor } from '../../layout/rounds.js';
 import { block, linear } from '../../util/lines.js';
 import type { Section } from './sections.js';
 import { roundWidth } from './vector-routines.js';
 
 export function printBatch(kernel: Kernel, section: Section): string[] {
   const { round, bytes } = section;
-  const prefetch = bytes > 0 && !round ? prefetchFor(kernel, false) : undefined;
+  const mayBeLong = !round || longestInRounds(kernel, section) !== undefined;
+  const prefetch = bytes > 0 && mayBeLong ? prefetchFor(kernel, false) : undefined;
   return [
     ...(round ? inRounds(kernel, section, round) : []),
     ...loop(kernel, '1', prefetch, [`${section.nameOf('')}(in, out);`]),
@@ -32,7 +33,8 @@ function inRounds(kernel: Kernel, section: Section, round: Round): string[] {
   ];
   const declareStep = `enum { step = ${section.nameOf('_per_round')} };`;
   const prefetch = prefetchFor(kernel, true);
-  if (!runsAhead) return [declareStep, ...loop(kernel, 'step', prefetch, work)];
+  const longest = longestInRounds(kernel, section);
+  if (!runsAhead) return [declareStep, ...loop(kernel, 'step', prefetch, work, longest)];
   const pipelined = block('if (count >= step)', [
     '// Each round starts before the last one finishes, which hides its latency.',
     `struct { ${type} vectors[${lengths[0]}]; } now, next;`,
@@ -51,6 +53,7 @@ function loop(
   step: string,
   prefetch: Prefetch | undefined,
   body: string[],
+  longest?: number,
 ): string[] {
   const [read, written] = [program.input, program.output].map((shape) =>
     step === '1' ? `${sizeOf(shape)}` : `${step} * ${sizeOf(shape)}`,
@@ -60,7 +63,8 @@ function loop(
       `DCTGEN_PREFETCH(out + ${linear([[roundsAhead, written]])}, ${written});`,
       `DCTGEN_PREFETCH(in + ${linear([[roundsAhead, read]])}, ${read});`,
     ]);
-  return block(`for (; count >= ${step}; count -= ${step}, in += ${read}, out += ${written})`, [
+  const condition = `count >= ${step}${longest ? ` && count <= ${longest}` : ''}`;
+  return block(`for (; ${condition}; count -= ${step}, in += ${read}, out += ${written})`, [
     ...(prefetch ? askAhead(prefetch) : []),
     ...body,
   ]);

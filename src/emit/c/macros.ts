@@ -38,12 +38,8 @@ const FLATTENING = `#ifndef DCTGEN_FLATTEN
 #endif`;
 
 const PREFETCHING = `#ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \\
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif`;
 
 const ROUNDING = `#ifndef DCTGEN_ROUND
