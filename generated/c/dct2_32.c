@@ -458,12 +458,8 @@ static inline void dct2_32_scalar(const float *in, ptrdiff_t in_stride, float *o
 #endif
 
 #ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif
 
 #if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_TYPES_f32)
@@ -1054,7 +1050,7 @@ DCTGEN_FLATTEN void dct2_32(const float *in, float *out) {
 #if DCTGEN_VECTOR_BYTES >= 16
 void dct2_32_batch(const float *in, float *out, size_t count) {
   enum { step = dct2_32_per_round };
-  for (; count >= step; count -= step, in += step * 32, out += step * 32) {
+  for (; count >= step && count <= 65536; count -= step, in += step * 32, out += step * 32) {
     if (count >= 512) {
       DCTGEN_PREFETCH(out + step * 32, step * 32);
       DCTGEN_PREFETCH(in + step * 32, step * 32);
@@ -1065,6 +1061,10 @@ void dct2_32_batch(const float *in, float *out, size_t count) {
     dct2_32_store(y, out);
   }
   for (; count >= 1; count -= 1, in += 32, out += 32) {
+    if (count >= 512) {
+      DCTGEN_PREFETCH(out + 8 * 32, 32);
+      DCTGEN_PREFETCH(in + 8 * 32, 32);
+    }
     dct2_32(in, out);
   }
 }

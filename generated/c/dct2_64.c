@@ -954,12 +954,8 @@ static inline void dct2_64_scalar(const float *in, ptrdiff_t in_stride, float *o
 #endif
 
 #ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif
 
 #if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_TYPES_f32)
@@ -1009,100 +1005,9 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 #pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros")
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 64
+#if DCTGEN_VECTOR_BYTES >= 32
 // One call. A part of one transform in each lane.
-DCTGEN_TABLE float dct2_64_w0[224] = {
-  1.0f, 1.0f, 1.0f, 1.0f, 1.0f, 1.0f, 1.0f, 1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
-  -1.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 1.4142135f, 1.4142135f, 1.4142135f,
-  1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.0f, 1.0f, 1.0f, 1.0f, -1.0f,
-  -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 0.0f, 0.0f,
-  0.0f, 1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.847759f, 1.847759f, 1.847759f,
-  1.847759f, 0.76536685f, 0.76536685f, 0.76536685f, 0.76536685f, 1.0f, 1.0f, -1.0f, -1.0f, -1.0f,
-  -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 0.0f,
-  1.4142135f, 1.4142135f, 1.847759f, 1.847759f, 0.76536685f, 0.76536685f, 1.9615705f, 1.9615705f,
-  0.39018065f, 0.39018065f, 1.6629392f, 1.6629392f, 1.1111405f, 1.1111405f, 1.0f, -1.0f, -1.0f,
-  -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, 0.0f,
-  1.4142135f, 1.847759f, 0.76536685f, 1.9615705f, 0.39018065f, 1.6629392f, 1.1111405f, 1.9903694f,
-  0.19603428f, 1.5460209f, 1.2687865f, 1.9138807f, 0.58056933f, 1.7638426f, 0.94279349f, 0.0f,
-  1.847759f, 1.9615705f, 1.6629392f, 1.9903694f, 1.5460209f, 1.9138807f, 1.7638426f, 1.9975909f,
-  1.4819022f, 1.8830881f, 1.8079786f, 1.978353f, 1.606415f, 1.9400625f, 1.7154572f, 1.4142135f,
-  0.76536685f, 0.39018065f, 1.1111405f, 0.19603428f, 1.2687865f, 0.58056933f, 0.94279349f,
-  0.098135352f, 1.343118f, 0.67377973f, 0.85511017f, 0.29346094f, 1.1913986f, 0.48596036f,
-  1.0282055f, 1.0f, 0.99969882f, 0.99879545f, 0.99729043f, 0.99518472f, 0.99247956f, 0.98917651f,
-  0.98527765f, 0.98078525f, 0.97570211f, 0.97003126f, 0.96377605f, 0.95694035f, 0.94952816f,
-  0.94154406f, 0.93299282f, 0.9238795f, 0.91420978f, 0.90398932f, 0.8932243f, 0.88192129f,
-  0.87008697f, 0.8577286f, 0.84485358f, 0.8314696f, 0.81758481f, 0.80320752f, 0.78834641f,
-  0.77301043f, 0.75720882f, 0.74095112f, 0.7242471f, 0.70710677f, 0.68954057f, 0.67155898f,
-  0.65317285f, 0.63439327f, 0.61523157f, 0.59569931f, 0.57580817f, 0.55557024f, 0.53499764f,
-  0.51410276f, 0.4928982f, 0.47139674f, 0.44961134f, 0.42755508f, 0.40524131f, 0.38268343f,
-  0.35989505f, 0.33688986f, 0.31368175f, 0.29028466f, 0.26671275f, 0.24298018f, 0.21910124f,
-  0.19509032f, 0.17096189f, 0.14673047f, 0.12241068f, 0.098017141f, 0.073564567f, 0.049067676f,
-  0.024541229f,
-};
-
-DCTGEN_INLINE void dct2_64_vector(const float *in, float *out) {
-  const dctgen_f32x16_loose *from = (const dctgen_f32x16_loose *)in;
-  dctgen_f32x16_loose *to = (dctgen_f32x16_loose *)out;
-  const dctgen_f32x16_loose *w = (const dctgen_f32x16_loose *)dct2_64_w0;
-  typedef dctgen_f32x16 vec;
-  const vec x1 = from[1];
-  const vec t0 = DCTGEN_SHUFFLE(x1, x1, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-  const vec x2 = from[2];
-  const vec t1 = t0 + x2, t2 = t0 - x2;
-  const vec x3 = from[3];
-  const vec t3 = DCTGEN_SHUFFLE(x3, x3, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-  const vec x0 = from[0];
-  const vec t4 = x0 + t3, t5 = x0 - t3;
-  const vec t6 = DCTGEN_SHUFFLE(t4, t5, 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23);
-  const vec t7 = DCTGEN_SHUFFLE(t4, t5, 15, 14, 13, 12, 11, 10, 9, 8, 31, 30, 29, 28, 27, 26, 25, 24);
-  const vec t8 = DCTGEN_SHUFFLE(t1, t2, 15, 14, 13, 12, 11, 10, 9, 8, 31, 30, 29, 28, 27, 26, 25, 24);
-  const vec t9 = DCTGEN_SHUFFLE(t1, t2, 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23);
-  const vec t10 = t7 - t8, t11 = t7 + w[0] * t8;
-  const vec t12 = t6 + w[0] * t9, t13 = t6 - t9;
-  const vec t14 = t10 - w[1] * t9, t15 = t11 + w[1] * t9;
-  const vec t16 = DCTGEN_SHUFFLE(t15, t14, 7, 6, 5, 4, 23, 22, 21, 20, 15, 14, 13, 12, 31, 30, 29, 28);
-  const vec t17 = DCTGEN_SHUFFLE(t15, t14, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27);
-  const vec t18 = t12 + w[1] * t8, t19 = t13 - w[1] * t8;
-  const vec t20 = DCTGEN_SHUFFLE(t18, t19, 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27);
-  const vec t21 = DCTGEN_SHUFFLE(t18, t19, 7, 6, 5, 4, 23, 22, 21, 20, 15, 14, 13, 12, 31, 30, 29, 28);
-  const vec t22 = t21 + w[2] * t16, t23 = t21 - t16;
-  const vec t24 = t20 + w[2] * t17, t25 = t20 - t17;
-  const vec t26 = t24 + w[3] * t16, t27 = t25 - w[3] * t16;
-  const vec t28 = DCTGEN_SHUFFLE(t26, t27, 3, 2, 19, 18, 7, 6, 23, 22, 11, 10, 27, 26, 15, 14, 31, 30);
-  const vec t29 = DCTGEN_SHUFFLE(t26, t27, 0, 1, 16, 17, 4, 5, 20, 21, 8, 9, 24, 25, 12, 13, 28, 29);
-  const vec t30 = t22 + w[3] * t17, t31 = t23 - w[3] * t17;
-  const vec t32 = DCTGEN_SHUFFLE(t30, t31, 3, 2, 19, 18, 7, 6, 23, 22, 11, 10, 27, 26, 15, 14, 31, 30);
-  const vec t33 = DCTGEN_SHUFFLE(t30, t31, 0, 1, 16, 17, 4, 5, 20, 21, 8, 9, 24, 25, 12, 13, 28, 29);
-  const vec t34 = t28 - t32, t35 = t28 + w[4] * t32;
-  const vec t36 = t29 + w[4] * t33, t37 = t29 - t33;
-  const vec t38 = t35 + w[5] * t33, t39 = t34 - w[5] * t33;
-  const vec t40 = t36 + w[5] * t32, t41 = t37 - w[5] * t32;
-  const vec t42 = DCTGEN_SHUFFLE(t38, t39, 1, 17, 3, 19, 5, 21, 7, 23, 9, 25, 11, 27, 13, 29, 15, 31);
-  const vec t43 = DCTGEN_SHUFFLE(t38, t39, 0, 16, 2, 18, 4, 20, 6, 22, 8, 24, 10, 26, 12, 28, 14, 30);
-  const vec t44 = DCTGEN_SHUFFLE(t40, t41, 0, 16, 2, 18, 4, 20, 6, 22, 8, 24, 10, 26, 12, 28, 14, 30);
-  const vec t45 = DCTGEN_SHUFFLE(t40, t41, 1, 17, 3, 19, 5, 21, 7, 23, 9, 25, 11, 27, 13, 29, 15, 31);
-  const vec t46 = t45 + w[6] * t42, t47 = t45 - t42;
-  const vec t48 = t44 - t43, t49 = t44 + w[6] * t43;
-  const vec t50 = t46 + w[7] * t43, t51 = t47 - w[7] * t43;
-  const vec t52 = t48 - w[7] * t42, t53 = t49 + w[7] * t42;
-  const vec t54 = t53 + w[6] * t50, t55 = t53 - t50;
-  const vec t56 = t54 + w[8] * t50, t57 = t55 - w[8] * t50;
-  const vec t58 = t52 - t51;
-  const vec t59 = t58 + w[9] * t51, t60 = t58 - w[9] * t51;
-  const vec t61 = DCTGEN_SHUFFLE(t56, t56, 0, 8, 4, 12, 2, 14, 6, 10, 1, 11, 7, 15, 3, 13, 5, 9);
-  to[0] = w[10] * t61;
-  const vec t62 = DCTGEN_SHUFFLE(t59, t59, 0, 9, 5, 13, 3, 15, 7, 11, 1, 10, 6, 14, 2, 12, 4, 8);
-  to[1] = w[11] * t62;
-  const vec t63 = DCTGEN_SHUFFLE(t57, t60, 0, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31);
-  const vec t64 = DCTGEN_SHUFFLE(t60, t57, 0, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31);
-  const vec t65 = DCTGEN_SHUFFLE(t63, t63, 0, 8, 4, 12, 2, 14, 6, 10, 1, 11, 7, 15, 3, 13, 5, 9);
-  to[2] = w[12] * t65;
-  const vec t66 = DCTGEN_SHUFFLE(t64, t64, 0, 9, 5, 13, 3, 15, 7, 11, 1, 10, 6, 14, 2, 12, 4, 8);
-  to[3] = w[13] * t66;
-}
-#elif DCTGEN_VECTOR_BYTES >= 32
-// One call. A part of one transform in each lane.
-DCTGEN_TABLE float dct2_64_w1[128] = {
+DCTGEN_TABLE float dct2_64_w0[128] = {
   1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 1.9615705f, 1.847759f, 1.6629392f,
   1.4142135f, 1.1111405f, 0.76536685f, 0.39018065f, 1.4142135f, 0.19603428f, 0.39018065f,
   0.58056933f, 0.76536685f, 0.94279349f, 1.1111405f, 1.2687865f, 0.0f, 1.9903694f, 1.9615705f,
@@ -1125,7 +1030,7 @@ DCTGEN_TABLE float dct2_64_w1[128] = {
 DCTGEN_INLINE void dct2_64_vector(const float *in, float *out) {
   const dctgen_f32x8_loose *from = (const dctgen_f32x8_loose *)in;
   dctgen_f32x8_loose *to = (dctgen_f32x8_loose *)out;
-  const dctgen_f32x8_loose *w = (const dctgen_f32x8_loose *)dct2_64_w1;
+  const dctgen_f32x8_loose *w = (const dctgen_f32x8_loose *)dct2_64_w0;
   typedef dctgen_f32x8 vec;
   const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f, K0_7653669 = 0.76536685f;
   const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 7, 6, 5, 4, 3, 2, 1, 0);
@@ -1192,7 +1097,7 @@ DCTGEN_INLINE void dct2_64_vector(const float *in, float *out) {
 }
 #elif DCTGEN_VECTOR_BYTES >= 16
 // One call. A part of one transform in each lane.
-DCTGEN_TABLE float dct2_64_w2[128] = {
+DCTGEN_TABLE float dct2_64_w1[128] = {
   1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 1.847759f, 1.4142135f, 0.76536685f, 0.0f, 1.9615705f,
   1.847759f, 1.6629392f, 1.4142135f, 0.19603428f, 0.39018065f, 0.58056933f, 0.0f, 1.9903694f,
   1.9615705f, 1.9138807f, 1.4142135f, 0.39018065f, 0.76536685f, 1.1111405f, 1.847759f, 1.5460209f,
@@ -1215,7 +1120,7 @@ DCTGEN_TABLE float dct2_64_w2[128] = {
 DCTGEN_INLINE void dct2_64_vector(const float *in, float *out) {
   const dctgen_f32x4_loose *from = (const dctgen_f32x4_loose *)in;
   dctgen_f32x4_loose *to = (dctgen_f32x4_loose *)out;
-  const dctgen_f32x4_loose *w = (const dctgen_f32x4_loose *)dct2_64_w2;
+  const dctgen_f32x4_loose *w = (const dctgen_f32x4_loose *)dct2_64_w1;
   typedef dctgen_f32x4 vec;
   const float K1_414214 = 1.4142135f;
   const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
@@ -2305,7 +2210,7 @@ DCTGEN_FLATTEN void dct2_64(const float *in, float *out) {
 #if DCTGEN_VECTOR_BYTES >= 64
 void dct2_64_batch(const float *in, float *out, size_t count) {
   enum { step = dct2_64_per_round };
-  for (; count >= step; count -= step, in += step * 64, out += step * 64) {
+  for (; count >= step && count <= 32768; count -= step, in += step * 64, out += step * 64) {
     if (count >= 256) {
       DCTGEN_PREFETCH(out + step * 64, step * 64);
       DCTGEN_PREFETCH(in + step * 64, step * 64);
@@ -2316,6 +2221,10 @@ void dct2_64_batch(const float *in, float *out, size_t count) {
     dct2_64_store(y, out);
   }
   for (; count >= 1; count -= 1, in += 64, out += 64) {
+    if (count >= 256) {
+      DCTGEN_PREFETCH(out + 4 * 64, 64);
+      DCTGEN_PREFETCH(in + 4 * 64, 64);
+    }
     dct2_64(in, out);
   }
 }
@@ -2332,7 +2241,7 @@ void dct2_64_batch(const float *in, float *out, size_t count) {
 #elif DCTGEN_VECTOR_BYTES >= 16
 void dct2_64_batch(const float *in, float *out, size_t count) {
   enum { step = dct2_64_per_round };
-  for (; count >= step; count -= step, in += step * 64, out += step * 64) {
+  for (; count >= step && count <= 32768; count -= step, in += step * 64, out += step * 64) {
     if (count >= 256) {
       DCTGEN_PREFETCH(out + step * 64, step * 64);
       DCTGEN_PREFETCH(in + step * 64, step * 64);
@@ -2343,6 +2252,10 @@ void dct2_64_batch(const float *in, float *out, size_t count) {
     dct2_64_store(y, out);
   }
   for (; count >= 1; count -= 1, in += 64, out += 64) {
+    if (count >= 256) {
+      DCTGEN_PREFETCH(out + 4 * 64, 64);
+      DCTGEN_PREFETCH(in + 4 * 64, 64);
+    }
     dct2_64(in, out);
   }
 }

@@ -170,12 +170,8 @@ static inline void dct4_8_scalar(const float *in, ptrdiff_t in_stride, float *ou
 #endif
 
 #ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif
 
 #if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_TYPES_f32)

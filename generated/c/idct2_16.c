@@ -245,12 +245,8 @@ static inline void idct2_16_scalar(const float *in, ptrdiff_t in_stride, float *
 #endif
 
 #ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif
 
 #if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_TYPES_f32)
@@ -559,7 +555,7 @@ DCTGEN_FLATTEN void idct2_16(const float *in, float *out) {
 #if DCTGEN_VECTOR_BYTES >= 16
 void idct2_16_batch(const float *in, float *out, size_t count) {
   enum { step = idct2_16_per_round };
-  for (; count >= step; count -= step, in += step * 16, out += step * 16) {
+  for (; count >= step && count <= 131072; count -= step, in += step * 16, out += step * 16) {
     if (count >= 1024) {
       DCTGEN_PREFETCH(out + 2 * step * 16, step * 16);
       DCTGEN_PREFETCH(in + 2 * step * 16, step * 16);
@@ -570,6 +566,10 @@ void idct2_16_batch(const float *in, float *out, size_t count) {
     idct2_16_store(y, out);
   }
   for (; count >= 1; count -= 1, in += 16, out += 16) {
+    if (count >= 1024) {
+      DCTGEN_PREFETCH(out + 16 * 16, 16);
+      DCTGEN_PREFETCH(in + 16 * 16, 16);
+    }
     idct2_16(in, out);
   }
 }

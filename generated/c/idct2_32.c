@@ -461,12 +461,8 @@ static inline void idct2_32_scalar(const float *in, ptrdiff_t in_stride, float *
 #endif
 
 #ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif
 
 #if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_TYPES_f32)
@@ -516,67 +512,9 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
 #pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros")
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 64
+#if DCTGEN_VECTOR_BYTES >= 32
 // One call. A part of one transform in each lane.
-DCTGEN_TABLE float idct2_32_w0[160] = {
-  0.044194173f, 0.041972436f, 0.03964958f, 0.037231207f, 0.03472314f, 0.032131422f, 0.029462297f,
-  0.026722193f, 0.023917714f, 0.021055616f, 0.018142791f, 0.015186261f, 0.012193145f,
-  0.0091706542f, 0.0061260713f, 0.0030667298f, 0.03125f, 0.062424716f, 0.062199045f, 0.061823532f,
-  0.061299078f, 0.060626954f, 0.059808772f, 0.058846503f, 0.057742469f, 0.056499332f,
-  0.055120081f, 0.053608038f, 0.05196685f, 0.05020047f, 0.048313152f, 0.046309445f, 1.0f, -1.0f,
-  -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
-  -1.0f, 0.0f, 1.4142135f, 1.847759f, 0.76536685f, 1.9615705f, 0.39018065f, 1.6629392f,
-  1.1111405f, 1.9903694f, 0.19603428f, 1.5460209f, 1.2687865f, 1.9138807f, 0.58056933f,
-  1.7638426f, 0.94279349f, 0.0f, 0.0f, 1.4142135f, 1.4142135f, 1.847759f, 1.847759f, 0.76536685f,
-  0.76536685f, 1.9615705f, 1.9615705f, 0.39018065f, 0.39018065f, 1.6629392f, 1.6629392f,
-  1.1111405f, 1.1111405f, 1.0f, 1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
-  -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 0.0f, 0.0f, 0.0f, 1.4142135f, 1.4142135f,
-  1.4142135f, 1.4142135f, 1.847759f, 1.847759f, 1.847759f, 1.847759f, 0.76536685f, 0.76536685f,
-  0.76536685f, 0.76536685f, 1.0f, 1.0f, 1.0f, 1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
-  -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f, 0.0f,
-  1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f, 1.4142135f,
-  1.0f, 1.0f, 1.0f, 1.0f, 1.0f, 1.0f, 1.0f, 1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f, -1.0f,
-  -1.0f,
-};
-
-DCTGEN_INLINE void idct2_32_vector(const float *in, float *out) {
-  const dctgen_f32x16_loose *from = (const dctgen_f32x16_loose *)in;
-  dctgen_f32x16_loose *to = (dctgen_f32x16_loose *)out;
-  const dctgen_f32x16_loose *w = (const dctgen_f32x16_loose *)idct2_32_w0;
-  typedef dctgen_f32x16 vec;
-  const vec x1 = from[1], t0 = w[0] * x1;
-  const vec t1 = DCTGEN_SHUFFLE(t0, t0, 0, 8, 12, 4, 14, 2, 10, 6, 15, 1, 9, 7, 13, 3, 11, 5);
-  const vec x0 = from[0], t2 = w[1] * x0;
-  const vec t3 = DCTGEN_SHUFFLE(t2, t2, 0, 8, 4, 12, 2, 14, 6, 10, 1, 15, 7, 9, 3, 13, 5, 11);
-  const vec t4 = t3 - t1, t5 = -t1 + w[2] * t3;
-  const vec t6 = t1 + t3, t7 = t5 + w[3] * t4;
-  const vec t8 = DCTGEN_SHUFFLE(t6, t7, 1, 17, 3, 19, 5, 21, 7, 23, 9, 25, 11, 27, 13, 29, 15, 31);
-  const vec t9 = DCTGEN_SHUFFLE(t6, t7, 0, 16, 2, 18, 4, 20, 6, 22, 8, 24, 10, 26, 12, 28, 14, 30);
-  const vec t10 = t9 - t8, t11 = w[4] * t10;
-  const vec t12 = DCTGEN_SHUFFLE(t11, t11, 1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14);
-  const vec t13 = -t8 + w[5] * t9, t14 = t8 + t9;
-  const vec t15 = t13 + t12;
-  const vec t16 = DCTGEN_SHUFFLE(t14, t15, 2, 3, 19, 18, 6, 7, 23, 22, 10, 11, 27, 26, 14, 15, 31, 30);
-  const vec t17 = DCTGEN_SHUFFLE(t14, t15, 0, 1, 17, 16, 4, 5, 21, 20, 8, 9, 25, 24, 12, 13, 29, 28);
-  const vec t18 = t17 - t16, t19 = w[6] * t18;
-  const vec t20 = DCTGEN_SHUFFLE(t19, t19, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
-  const vec t21 = -t16 + w[7] * t17, t22 = t16 + t17;
-  const vec t23 = t21 + t20;
-  const vec t24 = DCTGEN_SHUFFLE(t22, t23, 4, 5, 6, 7, 23, 22, 21, 20, 12, 13, 14, 15, 31, 30, 29, 28);
-  const vec t25 = DCTGEN_SHUFFLE(t22, t23, 0, 1, 2, 3, 19, 18, 17, 16, 8, 9, 10, 11, 27, 26, 25, 24);
-  const vec t26 = t25 - t24, t27 = w[8] * t26;
-  const vec t28 = -t24 + w[9] * t25;
-  const vec t29 = DCTGEN_SHUFFLE(t27, t27, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
-  const vec t30 = t28 + t29, t31 = t24 + t25;
-  const vec t32 = DCTGEN_SHUFFLE(t31, t30, 8, 9, 10, 11, 12, 13, 14, 15, 31, 30, 29, 28, 27, 26, 25, 24);
-  const vec t33 = DCTGEN_SHUFFLE(t31, t30, 0, 1, 2, 3, 4, 5, 6, 7, 23, 22, 21, 20, 19, 18, 17, 16);
-  const vec t34 = t33 - t32;
-  to[1] = DCTGEN_SHUFFLE(t34, t34, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-  to[0] = t32 + t33;
-}
-#elif DCTGEN_VECTOR_BYTES >= 32
-// One call. A part of one transform in each lane.
-DCTGEN_TABLE float idct2_32_w1[96] = {
+DCTGEN_TABLE float idct2_32_w0[96] = {
   0.023917714f, 0.021055616f, 0.018142791f, 0.015186261f, 0.012193145f, 0.0091706542f,
   0.0061260713f, 0.0030667298f, 0.044194173f, 0.041972436f, 0.03964958f, 0.037231207f,
   0.03472314f, 0.032131422f, 0.029462297f, 0.026722193f, 0.057742469f, 0.056499332f, 0.055120081f,
@@ -594,7 +532,7 @@ DCTGEN_TABLE float idct2_32_w1[96] = {
 DCTGEN_INLINE void idct2_32_vector(const float *in, float *out) {
   const dctgen_f32x8_loose *from = (const dctgen_f32x8_loose *)in;
   dctgen_f32x8_loose *to = (dctgen_f32x8_loose *)out;
-  const dctgen_f32x8_loose *w = (const dctgen_f32x8_loose *)idct2_32_w1;
+  const dctgen_f32x8_loose *w = (const dctgen_f32x8_loose *)idct2_32_w0;
   typedef dctgen_f32x8 vec;
   const vec x3 = from[3], t0 = w[0] * x3;
   const vec x2 = from[2], t1 = w[1] * x2;
@@ -632,7 +570,7 @@ DCTGEN_INLINE void idct2_32_vector(const float *in, float *out) {
 }
 #elif DCTGEN_VECTOR_BYTES >= 16
 // One call. A part of one transform in each lane.
-DCTGEN_TABLE float idct2_32_w2[68] = {
+DCTGEN_TABLE float idct2_32_w1[68] = {
   0.012193145f, 0.0091706542f, 0.0061260713f, 0.0030667298f, 0.023917714f, 0.021055616f,
   0.018142791f, 0.015186261f, 0.044194173f, 0.041972436f, 0.03964958f, 0.037231207f, 0.061299078f,
   0.060626954f, 0.059808772f, 0.058846503f, 0.03472314f, 0.032131422f, 0.029462297f, 0.026722193f,
@@ -648,7 +586,7 @@ DCTGEN_TABLE float idct2_32_w2[68] = {
 DCTGEN_INLINE void idct2_32_vector(const float *in, float *out) {
   const dctgen_f32x4_loose *from = (const dctgen_f32x4_loose *)in;
   dctgen_f32x4_loose *to = (dctgen_f32x4_loose *)out;
-  const dctgen_f32x4_loose *w = (const dctgen_f32x4_loose *)idct2_32_w2;
+  const dctgen_f32x4_loose *w = (const dctgen_f32x4_loose *)idct2_32_w1;
   typedef dctgen_f32x4 vec;
   const float K1_414214 = 1.4142135f;
   const vec x7 = from[7], t0 = w[0] * x7;
@@ -802,9 +740,71 @@ DCTGEN_INLINE void idct2_32_store(const idct2_32_vec *in, float *out) {
   to[3] = c3[0]; to[7] = c3[1]; to[11] = c3[2]; to[15] = c3[3];
   to[19] = c3[4]; to[23] = c3[5]; to[27] = c3[6]; to[31] = c3[7];
 }
+#elif DCTGEN_VECTOR_BYTES >= 16
+// A round of a batch. A transform in each lane.
+enum { idct2_32_per_round = 4 };
+typedef dctgen_f32x4 idct2_32_vec;
+
+DCTGEN_INLINE void idct2_32_load(const float *in, idct2_32_vec *out) {
+  const dctgen_f32x4_loose *from = (const dctgen_f32x4_loose *)in;
+  typedef dctgen_f32x4 vec;
+  vec c0[] = {from[0], from[8], from[16], from[24]};
+  DCTGEN_TRANSPOSE4_f32x4(c0);
+  out[0] = c0[0]; out[1] = c0[1]; out[2] = c0[2]; out[3] = c0[3];
+  vec c1[] = {from[1], from[9], from[17], from[25]};
+  DCTGEN_TRANSPOSE4_f32x4(c1);
+  out[4] = c1[0]; out[5] = c1[1]; out[6] = c1[2]; out[7] = c1[3];
+  vec c2[] = {from[2], from[10], from[18], from[26]};
+  DCTGEN_TRANSPOSE4_f32x4(c2);
+  out[8] = c2[0]; out[9] = c2[1]; out[10] = c2[2]; out[11] = c2[3];
+  vec c3[] = {from[3], from[11], from[19], from[27]};
+  DCTGEN_TRANSPOSE4_f32x4(c3);
+  out[12] = c3[0]; out[13] = c3[1]; out[14] = c3[2]; out[15] = c3[3];
+  vec c4[] = {from[4], from[12], from[20], from[28]};
+  DCTGEN_TRANSPOSE4_f32x4(c4);
+  out[16] = c4[0]; out[17] = c4[1]; out[18] = c4[2]; out[19] = c4[3];
+  vec c5[] = {from[5], from[13], from[21], from[29]};
+  DCTGEN_TRANSPOSE4_f32x4(c5);
+  out[20] = c5[0]; out[21] = c5[1]; out[22] = c5[2]; out[23] = c5[3];
+  vec c6[] = {from[6], from[14], from[22], from[30]};
+  DCTGEN_TRANSPOSE4_f32x4(c6);
+  out[24] = c6[0]; out[25] = c6[1]; out[26] = c6[2]; out[27] = c6[3];
+  vec c7[] = {from[7], from[15], from[23], from[31]};
+  DCTGEN_TRANSPOSE4_f32x4(c7);
+  out[28] = c7[0]; out[29] = c7[1]; out[30] = c7[2]; out[31] = c7[3];
+}
+
+DCTGEN_INLINE void idct2_32_store(const idct2_32_vec *in, float *out) {
+  dctgen_f32x4_loose *to = (dctgen_f32x4_loose *)out;
+  typedef dctgen_f32x4 vec;
+  vec c0[] = {in[0], in[1], in[2], in[3]};
+  DCTGEN_TRANSPOSE4_f32x4(c0);
+  to[0] = c0[0]; to[8] = c0[1]; to[16] = c0[2]; to[24] = c0[3];
+  vec c1[] = {in[4], in[5], in[6], in[7]};
+  DCTGEN_TRANSPOSE4_f32x4(c1);
+  to[1] = c1[0]; to[9] = c1[1]; to[17] = c1[2]; to[25] = c1[3];
+  vec c2[] = {in[8], in[9], in[10], in[11]};
+  DCTGEN_TRANSPOSE4_f32x4(c2);
+  to[2] = c2[0]; to[10] = c2[1]; to[18] = c2[2]; to[26] = c2[3];
+  vec c3[] = {in[12], in[13], in[14], in[15]};
+  DCTGEN_TRANSPOSE4_f32x4(c3);
+  to[3] = c3[0]; to[11] = c3[1]; to[19] = c3[2]; to[27] = c3[3];
+  vec c4[] = {in[16], in[17], in[18], in[19]};
+  DCTGEN_TRANSPOSE4_f32x4(c4);
+  to[4] = c4[0]; to[12] = c4[1]; to[20] = c4[2]; to[28] = c4[3];
+  vec c5[] = {in[20], in[21], in[22], in[23]};
+  DCTGEN_TRANSPOSE4_f32x4(c5);
+  to[5] = c5[0]; to[13] = c5[1]; to[21] = c5[2]; to[29] = c5[3];
+  vec c6[] = {in[24], in[25], in[26], in[27]};
+  DCTGEN_TRANSPOSE4_f32x4(c6);
+  to[6] = c6[0]; to[14] = c6[1]; to[22] = c6[2]; to[30] = c6[3];
+  vec c7[] = {in[28], in[29], in[30], in[31]};
+  DCTGEN_TRANSPOSE4_f32x4(c7);
+  to[7] = c7[0]; to[15] = c7[1]; to[23] = c7[2]; to[31] = c7[3];
+}
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 32
+#if DCTGEN_VECTOR_BYTES >= 16
 // The scalar kernel again, on vectors.
 DCTGEN_INLINE void idct2_32_lanes(const idct2_32_vec *in, idct2_32_vec *out) {
   typedef idct2_32_vec vec;
@@ -969,10 +969,10 @@ DCTGEN_FLATTEN void idct2_32(const float *in, float *out) {
 }
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 32
+#if DCTGEN_VECTOR_BYTES >= 16
 void idct2_32_batch(const float *in, float *out, size_t count) {
   enum { step = idct2_32_per_round };
-  for (; count >= step; count -= step, in += step * 32, out += step * 32) {
+  for (; count >= step && count <= 65536; count -= step, in += step * 32, out += step * 32) {
     if (count >= 512) {
       DCTGEN_PREFETCH(out + step * 32, step * 32);
       DCTGEN_PREFETCH(in + step * 32, step * 32);
@@ -982,12 +982,6 @@ void idct2_32_batch(const float *in, float *out, size_t count) {
     idct2_32_lanes(x, y);
     idct2_32_store(y, out);
   }
-  for (; count >= 1; count -= 1, in += 32, out += 32) {
-    idct2_32(in, out);
-  }
-}
-#elif DCTGEN_VECTOR_BYTES >= 16
-void idct2_32_batch(const float *in, float *out, size_t count) {
   for (; count >= 1; count -= 1, in += 32, out += 32) {
     if (count >= 512) {
       DCTGEN_PREFETCH(out + 8 * 32, 32);

@@ -957,12 +957,8 @@ static inline void idct2_64_scalar(const float *in, ptrdiff_t in_stride, float *
 #endif
 
 #ifndef DCTGEN_PREFETCH
-#if DCTGEN_VECTOR_BYTES
 #define DCTGEN_PREFETCH(at, count) \
   for (size_t i = 0; i < (count); i += 64 / sizeof *(at)) __builtin_prefetch(at + i, 0, 2)
-#else
-#define DCTGEN_PREFETCH(at, count) (void)0
-#endif
 #endif
 
 #if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_TYPES_f32)
@@ -1427,6 +1423,83 @@ DCTGEN_INLINE void idct2_64_store(const idct2_64_vec *in, float *out) {
   to[51] = c3[12]; to[55] = c3[13]; to[59] = c3[14]; to[63] = c3[15];
 }
 #elif DCTGEN_VECTOR_BYTES >= 32
+// A round of a batch. A transform in each lane.
+enum { idct2_64_per_round = 8 };
+typedef dctgen_f32x8 idct2_64_vec;
+
+DCTGEN_INLINE void idct2_64_load(const float *in, idct2_64_vec *out) {
+  const dctgen_f32x8_loose *from = (const dctgen_f32x8_loose *)in;
+  typedef dctgen_f32x8 vec;
+  vec c0[] = {from[0], from[8], from[16], from[24], from[32], from[40], from[48], from[56]};
+  DCTGEN_TRANSPOSE8_f32x8(c0);
+  out[0] = c0[0]; out[1] = c0[1]; out[2] = c0[2]; out[3] = c0[3];
+  out[4] = c0[4]; out[5] = c0[5]; out[6] = c0[6]; out[7] = c0[7];
+  vec c1[] = {from[1], from[9], from[17], from[25], from[33], from[41], from[49], from[57]};
+  DCTGEN_TRANSPOSE8_f32x8(c1);
+  out[8] = c1[0]; out[9] = c1[1]; out[10] = c1[2]; out[11] = c1[3];
+  out[12] = c1[4]; out[13] = c1[5]; out[14] = c1[6]; out[15] = c1[7];
+  vec c2[] = {from[2], from[10], from[18], from[26], from[34], from[42], from[50], from[58]};
+  DCTGEN_TRANSPOSE8_f32x8(c2);
+  out[16] = c2[0]; out[17] = c2[1]; out[18] = c2[2]; out[19] = c2[3];
+  out[20] = c2[4]; out[21] = c2[5]; out[22] = c2[6]; out[23] = c2[7];
+  vec c3[] = {from[3], from[11], from[19], from[27], from[35], from[43], from[51], from[59]};
+  DCTGEN_TRANSPOSE8_f32x8(c3);
+  out[24] = c3[0]; out[25] = c3[1]; out[26] = c3[2]; out[27] = c3[3];
+  out[28] = c3[4]; out[29] = c3[5]; out[30] = c3[6]; out[31] = c3[7];
+  vec c4[] = {from[4], from[12], from[20], from[28], from[36], from[44], from[52], from[60]};
+  DCTGEN_TRANSPOSE8_f32x8(c4);
+  out[32] = c4[0]; out[33] = c4[1]; out[34] = c4[2]; out[35] = c4[3];
+  out[36] = c4[4]; out[37] = c4[5]; out[38] = c4[6]; out[39] = c4[7];
+  vec c5[] = {from[5], from[13], from[21], from[29], from[37], from[45], from[53], from[61]};
+  DCTGEN_TRANSPOSE8_f32x8(c5);
+  out[40] = c5[0]; out[41] = c5[1]; out[42] = c5[2]; out[43] = c5[3];
+  out[44] = c5[4]; out[45] = c5[5]; out[46] = c5[6]; out[47] = c5[7];
+  vec c6[] = {from[6], from[14], from[22], from[30], from[38], from[46], from[54], from[62]};
+  DCTGEN_TRANSPOSE8_f32x8(c6);
+  out[48] = c6[0]; out[49] = c6[1]; out[50] = c6[2]; out[51] = c6[3];
+  out[52] = c6[4]; out[53] = c6[5]; out[54] = c6[6]; out[55] = c6[7];
+  vec c7[] = {from[7], from[15], from[23], from[31], from[39], from[47], from[55], from[63]};
+  DCTGEN_TRANSPOSE8_f32x8(c7);
+  out[56] = c7[0]; out[57] = c7[1]; out[58] = c7[2]; out[59] = c7[3];
+  out[60] = c7[4]; out[61] = c7[5]; out[62] = c7[6]; out[63] = c7[7];
+}
+
+DCTGEN_INLINE void idct2_64_store(const idct2_64_vec *in, float *out) {
+  dctgen_f32x8_loose *to = (dctgen_f32x8_loose *)out;
+  typedef dctgen_f32x8 vec;
+  vec c0[] = {in[0], in[1], in[2], in[3], in[4], in[5], in[6], in[7]};
+  DCTGEN_TRANSPOSE8_f32x8(c0);
+  to[0] = c0[0]; to[8] = c0[1]; to[16] = c0[2]; to[24] = c0[3];
+  to[32] = c0[4]; to[40] = c0[5]; to[48] = c0[6]; to[56] = c0[7];
+  vec c1[] = {in[8], in[9], in[10], in[11], in[12], in[13], in[14], in[15]};
+  DCTGEN_TRANSPOSE8_f32x8(c1);
+  to[1] = c1[0]; to[9] = c1[1]; to[17] = c1[2]; to[25] = c1[3];
+  to[33] = c1[4]; to[41] = c1[5]; to[49] = c1[6]; to[57] = c1[7];
+  vec c2[] = {in[16], in[17], in[18], in[19], in[20], in[21], in[22], in[23]};
+  DCTGEN_TRANSPOSE8_f32x8(c2);
+  to[2] = c2[0]; to[10] = c2[1]; to[18] = c2[2]; to[26] = c2[3];
+  to[34] = c2[4]; to[42] = c2[5]; to[50] = c2[6]; to[58] = c2[7];
+  vec c3[] = {in[24], in[25], in[26], in[27], in[28], in[29], in[30], in[31]};
+  DCTGEN_TRANSPOSE8_f32x8(c3);
+  to[3] = c3[0]; to[11] = c3[1]; to[19] = c3[2]; to[27] = c3[3];
+  to[35] = c3[4]; to[43] = c3[5]; to[51] = c3[6]; to[59] = c3[7];
+  vec c4[] = {in[32], in[33], in[34], in[35], in[36], in[37], in[38], in[39]};
+  DCTGEN_TRANSPOSE8_f32x8(c4);
+  to[4] = c4[0]; to[12] = c4[1]; to[20] = c4[2]; to[28] = c4[3];
+  to[36] = c4[4]; to[44] = c4[5]; to[52] = c4[6]; to[60] = c4[7];
+  vec c5[] = {in[40], in[41], in[42], in[43], in[44], in[45], in[46], in[47]};
+  DCTGEN_TRANSPOSE8_f32x8(c5);
+  to[5] = c5[0]; to[13] = c5[1]; to[21] = c5[2]; to[29] = c5[3];
+  to[37] = c5[4]; to[45] = c5[5]; to[53] = c5[6]; to[61] = c5[7];
+  vec c6[] = {in[48], in[49], in[50], in[51], in[52], in[53], in[54], in[55]};
+  DCTGEN_TRANSPOSE8_f32x8(c6);
+  to[6] = c6[0]; to[14] = c6[1]; to[22] = c6[2]; to[30] = c6[3];
+  to[38] = c6[4]; to[46] = c6[5]; to[54] = c6[6]; to[62] = c6[7];
+  vec c7[] = {in[56], in[57], in[58], in[59], in[60], in[61], in[62], in[63]};
+  DCTGEN_TRANSPOSE8_f32x8(c7);
+  to[7] = c7[0]; to[15] = c7[1]; to[23] = c7[2]; to[31] = c7[3];
+  to[39] = c7[4]; to[47] = c7[5]; to[55] = c7[6]; to[63] = c7[7];
+}
 #elif DCTGEN_VECTOR_BYTES >= 16
 // A round of a batch. A transform in each lane.
 enum { idct2_64_per_round = 4 };
@@ -1539,348 +1612,7 @@ DCTGEN_INLINE void idct2_64_store(const idct2_64_vec *in, float *out) {
 }
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 64
-// The scalar kernel again, on vectors.
-DCTGEN_INLINE void idct2_64_lanes(const idct2_64_vec *in, idct2_64_vec *out) {
-  typedef idct2_64_vec vec;
-  const float K1_997591 = 1.9975909f, K1_990369 = 1.9903694f, K1_978353 = 1.978353f;
-  const float K1_961571 = 1.9615705f, K1_940063 = 1.9400625f, K1_913881 = 1.9138807f;
-  const float K1_883088 = 1.8830881f, K1_847759 = 1.847759f, K1_807979 = 1.8079786f;
-  const float K1_763843 = 1.7638426f, K1_715457 = 1.7154572f, K1_662939 = 1.6629392f;
-  const float K1_606415 = 1.606415f, K1_546021 = 1.5460209f, K1_481902 = 1.4819022f;
-  const float K1_414214 = 1.4142135f, K1_343118 = 1.343118f, K1_268787 = 1.2687865f;
-  const float K1_191399 = 1.1913986f, K1_11114 = 1.1111405f, K1_028205 = 1.0282055f;
-  const float K0_9427935 = 0.94279349f, K0_8551102 = 0.85511017f, K0_7653669 = 0.76536685f;
-  const float K0_6737797 = 0.67377973f, K0_5805694 = 0.58056933f, K0_4859604 = 0.48596036f;
-  const float K0_3901806 = 0.39018065f, K0_2934609 = 0.29346094f, K0_1960343 = 0.19603428f;
-  const float K0_09813535 = 0.098135352f, K0_03124059 = 0.031240588f, K0_03121236 = 0.031212358f;
-  const float K0_03116533 = 0.031165326f, K0_03109952 = 0.031099522f, K0_03101499 = 0.031014986f;
-  const float K0_03091177 = 0.030911766f, K0_03078993 = 0.030789927f, K0_03064954 = 0.030649539f;
-  const float K0_03049069 = 0.030490691f, K0_03031348 = 0.030313477f, K0_030118 = 0.030118002f;
-  const float K0_02990439 = 0.029904386f, K0_02967276 = 0.029672755f, K0_02942325 = 0.029423252f;
-  const float K0_02915602 = 0.029156025f, K0_02887124 = 0.028871235f, K0_02856905 = 0.028569056f;
-  const float K0_02824967 = 0.028249666f, K0_02791326 = 0.027913259f, K0_02756004 = 0.02756004f;
-  const float K0_02719022 = 0.027190218f, K0_02680402 = 0.026804019f, K0_02640167 = 0.026401674f;
-  const float K0_02598343 = 0.025983425f, K0_02554953 = 0.025549525f, K0_02510024 = 0.025100235f;
-  const float K0_02463583 = 0.024635825f, K0_02415658 = 0.024156576f, K0_02366278 = 0.023662776f;
-  const float K0_02315472 = 0.023154723f, K0_02263272 = 0.022632722f, K0_02209709 = 0.022097087f;
-  const float K0_02154814 = 0.021548143f, K0_02098622 = 0.020986218f, K0_02041165 = 0.020411652f;
-  const float K0_01982479 = 0.01982479f, K0_01922599 = 0.019225987f, K0_0186156 = 0.018615603f;
-  const float K0_01799401 = 0.017994005f, K0_01736157 = 0.01736157f, K0_01671868 = 0.016718676f;
-  const float K0_01606571 = 0.016065711f, K0_015625 = 0.015625f, K0_01540307 = 0.015403069f;
-  const float K0_01473115 = 0.014731148f, K0_01405035 = 0.014050354f, K0_0133611 = 0.013361096f;
-  const float K0_01266379 = 0.012663791f, K0_01195886 = 0.011958857f, K0_01124672 = 0.01124672f;
-  const float K0_01052781 = 0.010527808f, K0_009802554 = 0.0098025547f;
-  const float K0_009071396 = 0.0090713957f, K0_008334774 = 0.0083347736f;
-  const float K0_007593131 = 0.0075931307f, K0_006846914 = 0.0068469136f;
-  const float K0_006096573 = 0.0060965726f, K0_005342559 = 0.005342559f;
-  const float K0_004585327 = 0.0045853271f, K0_003825334 = 0.0038253337f;
-  const float K0_003063036 = 0.0030630357f, K0_002298893 = 0.0022988927f;
-  const float K0_001533365 = 0.0015333649f, K0_0007669134 = 0.00076691341f;
-  const vec x63 = in[63], t0 = K0_0007669134 * x63;
-  const vec x1 = in[1];
-  const vec t1 = -t0 + K0_03124059 * x1, t2 = t0 + K0_03124059 * x1;
-  const vec t3 = -t2 + K1_997591 * t1, x33 = in[33];
-  const vec t4 = K0_02154814 * x33, x31 = in[31];
-  const vec t5 = -t4 + K0_02263272 * x31, t6 = t4 + K0_02263272 * x31;
-  const vec t7 = -t6 + K0_09813535 * t5, x49 = in[49];
-  const vec t8 = K0_01124672 * x49, x15 = in[15];
-  const vec t9 = -t8 + K0_02915602 * x15, t10 = t8 + K0_02915602 * x15;
-  const vec t11 = -t10 + K1_481902 * t9, x47 = in[47];
-  const vec t12 = K0_01266379 * x47, x17 = in[17];
-  const vec t13 = -t12 + K0_02856905 * x17, t14 = t12 + K0_02856905 * x17;
-  const vec t15 = -t14 + K1_343118 * t13, t16 = t2 - t6;
-  const vec t17 = t6 + t2, t18 = t10 - t14;
-  const vec t19 = t14 + t10, t20 = t15 + t11;
-  const vec t21 = t11 - t15, t22 = t7 + t3;
-  const vec t23 = t3 - t7, t24 = -t20 + K0_1960343 * t18;
-  const vec t25 = -t22 + K1_990369 * t16, t26 = t25 - t24;
-  const vec t27 = t24 + t25, t28 = t22 - t20;
-  const vec t29 = t20 + t22, t30 = -t19 + K0_1960343 * t21;
-  const vec t31 = -t17 + K1_990369 * t23, t32 = t19 + t17;
-  const vec t33 = t17 - t19, t34 = t30 + t31;
-  const vec t35 = t31 - t30, x57 = in[57];
-  const vec t36 = K0_005342559 * x57, x7 = in[7];
-  const vec t37 = -t36 + K0_03078993 * x7, t38 = t36 + K0_03078993 * x7;
-  const vec t39 = -t38 + K1_883088 * t37, x39 = in[39];
-  const vec t40 = K0_01799401 * x39, x25 = in[25];
-  const vec t41 = -t40 + K0_02554953 * x25, t42 = t40 + K0_02554953 * x25;
-  const vec t43 = -t42 + K0_6737797 * t41, x55 = in[55];
-  const vec t44 = K0_006846914 * x55, x9 = in[9];
-  const vec t45 = -t44 + K0_03049069 * x9, t46 = t44 + K0_03049069 * x9;
-  const vec t47 = -t46 + K1_807979 * t45, x41 = in[41];
-  const vec t48 = K0_01671868 * x41, x23 = in[23];
-  const vec t49 = -t48 + K0_02640167 * x23, t50 = t48 + K0_02640167 * x23;
-  const vec t51 = -t50 + K0_8551102 * t49, t52 = t38 - t42;
-  const vec t53 = t42 + t38, t54 = t46 - t50;
-  const vec t55 = t50 + t46, t56 = t51 + t47;
-  const vec t57 = t47 - t51, t58 = t43 + t39;
-  const vec t59 = t39 - t43, t60 = -t56 + K1_268787 * t54;
-  const vec t61 = -t58 + K1_546021 * t52, t62 = t61 - t60;
-  const vec t63 = t60 + t61, t64 = t58 - t56;
-  const vec t65 = t56 + t58, t66 = -t55 + K1_268787 * t57;
-  const vec t67 = -t53 + K1_546021 * t59, t68 = t55 + t53;
-  const vec t69 = t53 - t55, t70 = t66 + t67;
-  const vec t71 = t67 - t66, x62 = in[62];
-  const vec t72 = K0_001533365 * x62, x2 = in[2];
-  const vec t73 = t72 + K0_03121236 * x2, t74 = -t72 + K0_03121236 * x2;
-  const vec x34 = in[34], t75 = K0_02098622 * x34;
-  const vec x30 = in[30];
-  const vec t76 = t75 + K0_02315472 * x30, t77 = -t75 + K0_02315472 * x30;
-  const vec x50 = in[50], t78 = K0_01052781 * x50;
-  const vec x14 = in[14];
-  const vec t79 = t78 + K0_02942325 * x14, t80 = -t78 + K0_02942325 * x14;
-  const vec x46 = in[46], t81 = K0_0133611 * x46;
-  const vec x18 = in[18];
-  const vec t82 = t81 + K0_02824967 * x18, t83 = -t81 + K0_02824967 * x18;
-  const vec t84 = t73 - t76, t85 = -t76 + K0_1960343 * t77;
-  const vec t86 = -t73 + K1_990369 * t74, t87 = t76 + t73;
-  const vec t88 = t79 - t82, t89 = -t82 + K1_268787 * t83;
-  const vec t90 = -t79 + K1_546021 * t80, t91 = t82 + t79;
-  const vec t92 = t89 + t90, t93 = t90 - t89;
-  const vec t94 = t85 + t86, t95 = t86 - t85;
-  const vec t96 = t87 - t91, t97 = -t91 + K0_3901806 * t93;
-  const vec t98 = -t87 + K1_961571 * t95, t99 = t91 + t87;
-  const vec t100 = -t92 + K0_3901806 * t88, t101 = -t94 + K1_961571 * t84;
-  const vec t102 = t92 + t94, t103 = t94 - t92;
-  const vec x61 = in[61], t104 = K0_002298893 * x61;
-  const vec x3 = in[3];
-  const vec t105 = -t104 + K0_03116533 * x3, t106 = t104 + K0_03116533 * x3;
-  const vec t107 = -t106 + K1_978353 * t105, x35 = in[35];
-  const vec t108 = K0_02041165 * x35, x29 = in[29];
-  const vec t109 = -t108 + K0_02366278 * x29, t110 = t108 + K0_02366278 * x29;
-  const vec t111 = -t110 + K0_2934609 * t109, x51 = in[51];
-  const vec t112 = K0_009802554 * x51, x13 = in[13];
-  const vec t113 = -t112 + K0_02967276 * x13, t114 = t112 + K0_02967276 * x13;
-  const vec t115 = -t114 + K1_606415 * t113, x45 = in[45];
-  const vec t116 = K0_01405035 * x45, x19 = in[19];
-  const vec t117 = -t116 + K0_02791326 * x19, t118 = t116 + K0_02791326 * x19;
-  const vec t119 = -t118 + K1_191399 * t117, t120 = t106 - t110;
-  const vec t121 = t110 + t106, t122 = t114 - t118;
-  const vec t123 = t118 + t114, t124 = t119 + t115;
-  const vec t125 = t115 - t119, t126 = t111 + t107;
-  const vec t127 = t107 - t111, t128 = -t124 + K0_5805694 * t122;
-  const vec t129 = -t126 + K1_913881 * t120, t130 = t129 - t128;
-  const vec t131 = t128 + t129, t132 = t126 - t124;
-  const vec t133 = t124 + t126, t134 = -t123 + K0_5805694 * t125;
-  const vec t135 = -t121 + K1_913881 * t127, t136 = t123 + t121;
-  const vec t137 = t121 - t123, t138 = t134 + t135;
-  const vec t139 = t135 - t134, x59 = in[59];
-  const vec t140 = K0_003825334 * x59, x5 = in[5];
-  const vec t141 = -t140 + K0_03101499 * x5, t142 = t140 + K0_03101499 * x5;
-  const vec t143 = -t142 + K1_940063 * t141, x37 = in[37];
-  const vec t144 = K0_01922599 * x37, x27 = in[27];
-  const vec t145 = -t144 + K0_02463583 * x27, t146 = t144 + K0_02463583 * x27;
-  const vec t147 = -t146 + K0_4859604 * t145, x53 = in[53];
-  const vec t148 = K0_008334774 * x53, x11 = in[11];
-  const vec t149 = -t148 + K0_030118 * x11, t150 = t148 + K0_030118 * x11;
-  const vec t151 = -t150 + K1_715457 * t149, x43 = in[43];
-  const vec t152 = K0_01540307 * x43, x21 = in[21];
-  const vec t153 = -t152 + K0_02719022 * x21, t154 = t152 + K0_02719022 * x21;
-  const vec t155 = -t154 + K1_028205 * t153, t156 = t142 - t146;
-  const vec t157 = t146 + t142, t158 = t150 - t154;
-  const vec t159 = t154 + t150, t160 = t155 + t151;
-  const vec t161 = t151 - t155, t162 = t147 + t143;
-  const vec t163 = t143 - t147, t164 = -t160 + K0_9427935 * t158;
-  const vec t165 = -t162 + K1_763843 * t156, t166 = t165 - t164;
-  const vec t167 = t164 + t165, t168 = t162 - t160;
-  const vec t169 = t160 + t162, t170 = -t159 + K0_9427935 * t161;
-  const vec t171 = -t157 + K1_763843 * t163, t172 = t159 + t157;
-  const vec t173 = t157 - t159, t174 = t170 + t171;
-  const vec t175 = t171 - t170, x60 = in[60];
-  const vec t176 = K0_003063036 * x60, x4 = in[4];
-  const vec t177 = -t176 + K0_03109952 * x4, t178 = t176 + K0_03109952 * x4;
-  const vec x52 = in[52], t179 = K0_009071396 * x52;
-  const vec x12 = in[12];
-  const vec t180 = -t179 + K0_02990439 * x12, t181 = t179 + K0_02990439 * x12;
-  const vec x44 = in[44], t182 = K0_01473115 * x44;
-  const vec x20 = in[20];
-  const vec t183 = -t182 + K0_02756004 * x20, t184 = t182 + K0_02756004 * x20;
-  const vec x36 = in[36], t185 = K0_01982479 * x36;
-  const vec x28 = in[28];
-  const vec t186 = -t185 + K0_02415658 * x28, t187 = t185 + K0_02415658 * x28;
-  const vec t188 = -t184 + K1_11114 * t183, t189 = -t181 + K1_662939 * t180;
-  const vec t190 = t184 + t181, t191 = t181 - t184;
-  const vec t192 = -t187 + K0_3901806 * t186, t193 = -t178 + K1_961571 * t177;
-  const vec t194 = t187 + t178, t195 = t178 - t187;
-  const vec t196 = t188 + t189, t197 = t189 - t188;
-  const vec t198 = t192 + t193, t199 = t193 - t192;
-  const vec t200 = -t196 + K0_7653669 * t191, t201 = -t198 + K1_847759 * t195;
-  const vec t202 = t190 + t194, t203 = t194 - t190;
-  const vec t204 = -t190 + K0_7653669 * t197, t205 = -t194 + K1_847759 * t199;
-  const vec x58 = in[58], t206 = K0_004585327 * x58;
-  const vec x6 = in[6];
-  const vec t207 = t206 + K0_03091177 * x6, t208 = -t206 + K0_03091177 * x6;
-  const vec x38 = in[38], t209 = K0_0186156 * x38;
-  const vec x26 = in[26];
-  const vec t210 = t209 + K0_02510024 * x26, t211 = -t209 + K0_02510024 * x26;
-  const vec x54 = in[54], t212 = K0_007593131 * x54;
-  const vec x10 = in[10];
-  const vec t213 = t212 + K0_03031348 * x10, t214 = -t212 + K0_03031348 * x10;
-  const vec x42 = in[42], t215 = K0_01606571 * x42;
-  const vec x22 = in[22];
-  const vec t216 = t215 + K0_02680402 * x22, t217 = -t215 + K0_02680402 * x22;
-  const vec t218 = t207 - t210, t219 = -t210 + K0_5805694 * t211;
-  const vec t220 = -t207 + K1_913881 * t208, t221 = t210 + t207;
-  const vec t222 = t213 - t216, t223 = -t216 + K0_9427935 * t217;
-  const vec t224 = -t213 + K1_763843 * t214, t225 = t216 + t213;
-  const vec t226 = t223 + t224, t227 = t224 - t223;
-  const vec t228 = t219 + t220, t229 = t220 - t219;
-  const vec t230 = t221 - t225, t231 = -t225 + K1_11114 * t227;
-  const vec t232 = -t221 + K1_662939 * t229, t233 = t225 + t221;
-  const vec t234 = -t226 + K1_11114 * t222, t235 = -t228 + K1_662939 * t218;
-  const vec t236 = t226 + t228, t237 = t228 - t226;
-  const vec x56 = in[56], t238 = K0_006096573 * x56;
-  const vec x8 = in[8];
-  const vec t239 = t238 + K0_03064954 * x8, t240 = -t238 + K0_03064954 * x8;
-  const vec x40 = in[40], t241 = K0_01736157 * x40;
-  const vec x24 = in[24];
-  const vec t242 = t241 + K0_02598343 * x24, t243 = -t241 + K0_02598343 * x24;
-  const vec t244 = -t242 + K0_7653669 * t243, t245 = -t239 + K1_847759 * t240;
-  const vec t246 = t239 - t242, t247 = t242 + t239;
-  const vec t248 = t244 + t245, t249 = t245 - t244;
-  const vec x48 = in[48], t250 = K0_01195886 * x48;
-  const vec x16 = in[16];
-  const vec t251 = -t250 + K0_02887124 * x16, t252 = t250 + K0_02887124 * x16;
-  const vec x32 = in[32], t253 = K0_02209709 * x32;
-  const vec x0 = in[0];
-  const vec t254 = t253 + K0_015625 * x0, t255 = -t253 + K0_015625 * x0;
-  const vec t256 = -t252 + K1_414214 * t251, t257 = t254 - t252;
-  const vec t258 = t252 + t254, t259 = t255 - t256;
-  const vec t260 = t256 + t255, t261 = t68 + t32;
-  const vec t262 = t32 - t68, t263 = -t68 + K0_3901806 * t71;
-  const vec t264 = -t32 + K1_961571 * t35, t265 = t172 + t136;
-  const vec t266 = t136 - t172, t267 = -t172 + K1_11114 * t175;
-  const vec t268 = -t136 + K1_662939 * t139, t269 = t267 + t268;
-  const vec t270 = t268 - t267, t271 = t263 + t264;
-  const vec t272 = t264 - t263, t273 = -t269 + K0_7653669 * t266;
-  const vec t274 = -t271 + K1_847759 * t262, t275 = t261 - t265;
-  const vec t276 = t265 + t261, t277 = -t265 + K0_7653669 * t270;
-  const vec t278 = -t261 + K1_847759 * t272, t279 = t247 + t258;
-  const vec t280 = -t247 + K1_414214 * t249, t281 = t204 + t205;
-  const vec t282 = t205 - t204, t283 = t258 - t247;
-  const vec t284 = t257 - t280, t285 = t280 + t257;
-  const vec t286 = t279 - t202, t287 = t202 + t279;
-  const vec t288 = -t202 + K1_414214 * t282, t289 = -t281 + K1_414214 * t203;
-  const vec t290 = t232 - t231, t291 = t231 + t232;
-  const vec t292 = t98 - t97, t293 = t97 + t98;
-  const vec t294 = -t233 + K0_7653669 * t290, t295 = -t99 + K1_847759 * t292;
-  const vec t296 = t99 - t233, t297 = t233 + t99;
-  const vec t298 = t295 - t294, t299 = t294 + t295;
-  const vec t300 = -t291 + K0_7653669 * t230, t301 = -t293 + K1_847759 * t96;
-  const vec t302 = t293 - t291, t303 = t291 + t293;
-  const vec t304 = t300 + t301, t305 = t301 - t300;
-  const vec t306 = -t174 + K1_11114 * t173, t307 = -t138 + K1_662939 * t137;
-  const vec t308 = t174 + t138, t309 = t138 - t174;
-  const vec t310 = -t70 + K0_3901806 * t69, t311 = -t34 + K1_961571 * t33;
-  const vec t312 = t70 + t34, t313 = t34 - t70;
-  const vec t314 = t307 - t306, t315 = t306 + t307;
-  const vec t316 = t311 - t310, t317 = t310 + t311;
-  const vec t318 = -t315 + K0_7653669 * t309, t319 = -t317 + K1_847759 * t313;
-  const vec t320 = -t308 + K0_7653669 * t314, t321 = -t312 + K1_847759 * t316;
-  const vec t322 = t308 + t312, t323 = t312 - t308;
-  const vec t324 = t317 - t315, t325 = t315 + t317;
-  const vec t326 = t319 - t318, t327 = t318 + t319;
-  const vec t328 = -t304 + K1_414214 * t302, t329 = t284 - t289;
-  const vec t330 = t289 + t284, t331 = -t325 + K1_414214 * t326;
-  const vec t332 = t330 - t304, t333 = t304 + t330;
-  out[59] = t333 - t325; out[4] = t325 + t333; out[36] = t332 - t331; out[27] = t331 + t332;
-  const vec t334 = -t327 + K1_414214 * t324, t335 = t329 - t328;
-  const vec t336 = t328 + t329;
-  out[52] = t336 - t327; out[11] = t327 + t336; out[43] = t335 - t334; out[20] = t334 + t335;
-  const vec t337 = -t299 + K1_414214 * t296, t338 = t283 - t288;
-  const vec t339 = t288 + t283, t340 = t274 - t273;
-  const vec t341 = t273 + t274, t342 = t271 - t269;
-  const vec t343 = t269 + t271, t344 = -t343 + K1_414214 * t340;
-  const vec t345 = t339 - t299, t346 = t299 + t339;
-  out[56] = t346 - t343; out[7] = t343 + t346; out[39] = t345 - t344; out[24] = t344 + t345;
-  const vec t347 = -t341 + K1_414214 * t342, t348 = t338 - t337;
-  const vec t349 = t337 + t338;
-  out[55] = t349 - t341; out[8] = t341 + t349; out[40] = t348 - t347; out[23] = t347 + t348;
-  const vec t350 = -t297 + K1_414214 * t298, t351 = t287 - t297;
-  const vec t352 = t297 + t287, t353 = t277 + t278;
-  const vec t354 = t278 - t277, t355 = -t276 + K1_414214 * t354;
-  out[63] = t352 - t276; out[0] = t276 + t352; out[32] = t351 - t355; out[31] = t355 + t351;
-  const vec t356 = -t353 + K1_414214 * t275, t357 = t286 - t350;
-  const vec t358 = t350 + t286;
-  out[48] = t358 - t353; out[15] = t353 + t358; out[47] = t357 - t356; out[16] = t356 + t357;
-  const vec t359 = -t303 + K1_414214 * t305, t360 = t321 - t320;
-  const vec t361 = t320 + t321, t362 = t285 - t281;
-  const vec t363 = t281 + t285, t364 = -t322 + K1_414214 * t360;
-  const vec t365 = t363 - t303, t366 = t303 + t363;
-  out[60] = t366 - t322; out[3] = t322 + t366; out[35] = t365 - t364; out[28] = t364 + t365;
-  const vec t367 = -t361 + K1_414214 * t323, t368 = t362 - t359;
-  const vec t369 = t359 + t362;
-  out[51] = t369 - t361; out[12] = t361 + t369; out[44] = t368 - t367; out[19] = t367 + t368;
-  const vec t370 = t101 - t100, t371 = t100 + t101;
-  const vec t372 = t235 - t234, t373 = t234 + t235;
-  const vec t374 = -t373 + K0_7653669 * t237, t375 = -t371 + K1_847759 * t103;
-  const vec t376 = t371 - t373, t377 = t373 + t371;
-  const vec t378 = t374 + t375, t379 = t375 - t374;
-  const vec t380 = -t236 + K0_7653669 * t372, t381 = -t102 + K1_847759 * t370;
-  const vec t382 = t102 - t236, t383 = t236 + t102;
-  const vec t384 = t380 + t381, t385 = t381 - t380;
-  const vec t386 = t200 + t201, t387 = t201 - t200;
-  const vec t388 = t196 + t198, t389 = t198 - t196;
-  const vec t390 = -t248 + K1_414214 * t246, t391 = t248 + t260;
-  const vec t392 = -t388 + K1_414214 * t387, t393 = t391 - t388;
-  const vec t394 = t388 + t391, t395 = -t386 + K1_414214 * t389;
-  const vec t396 = t260 - t248, t397 = t259 - t390;
-  const vec t398 = t390 + t259, t399 = -t169 + K1_11114 * t166;
-  const vec t400 = -t133 + K1_662939 * t130, t401 = t169 + t133;
-  const vec t402 = t133 - t169, t403 = -t65 + K0_3901806 * t62;
-  const vec t404 = -t29 + K1_961571 * t26, t405 = t65 + t29;
-  const vec t406 = t29 - t65, t407 = t400 - t399;
-  const vec t408 = t399 + t400, t409 = t404 - t403;
-  const vec t410 = t403 + t404, t411 = -t408 + K0_7653669 * t402;
-  const vec t412 = -t410 + K1_847759 * t406, t413 = -t401 + K0_7653669 * t407;
-  const vec t414 = -t405 + K1_847759 * t409, t415 = t401 + t405;
-  const vec t416 = t405 - t401, t417 = -t167 + K1_11114 * t168;
-  const vec t418 = -t131 + K1_662939 * t132, t419 = t167 + t131;
-  const vec t420 = t131 - t167, t421 = -t63 + K0_3901806 * t64;
-  const vec t422 = -t27 + K1_961571 * t28, t423 = t63 + t27;
-  const vec t424 = t27 - t63, t425 = t418 - t417;
-  const vec t426 = t417 + t418, t427 = t422 - t421;
-  const vec t428 = t421 + t422, t429 = -t426 + K0_7653669 * t420;
-  const vec t430 = -t428 + K1_847759 * t424, t431 = -t419 + K0_7653669 * t425;
-  const vec t432 = -t423 + K1_847759 * t427, t433 = t419 + t423;
-  const vec t434 = t423 - t419, t435 = t410 - t408;
-  const vec t436 = t408 + t410, t437 = t412 - t411;
-  const vec t438 = t411 + t412, t439 = -t384 + K1_414214 * t382;
-  const vec t440 = t396 - t392, t441 = t392 + t396;
-  const vec t442 = -t436 + K1_414214 * t437, t443 = t441 - t384;
-  const vec t444 = t384 + t441;
-  out[57] = t444 - t436; out[6] = t436 + t444; out[38] = t443 - t442; out[25] = t442 + t443;
-  const vec t445 = -t438 + K1_414214 * t435, t446 = t440 - t439;
-  const vec t447 = t439 + t440;
-  out[54] = t447 - t438; out[9] = t438 + t447; out[41] = t446 - t445; out[22] = t445 + t446;
-  const vec t448 = t428 - t426, t449 = t426 + t428;
-  const vec t450 = t430 - t429, t451 = t429 + t430;
-  const vec t452 = -t378 + K1_414214 * t376, t453 = t397 - t395;
-  const vec t454 = t395 + t397, t455 = -t449 + K1_414214 * t450;
-  const vec t456 = t454 - t378, t457 = t378 + t454;
-  out[58] = t457 - t449; out[5] = t449 + t457; out[37] = t456 - t455; out[26] = t455 + t456;
-  const vec t458 = -t451 + K1_414214 * t448, t459 = t453 - t452;
-  const vec t460 = t452 + t453;
-  out[53] = t460 - t451; out[10] = t451 + t460; out[42] = t459 - t458; out[21] = t458 + t459;
-  const vec t461 = -t383 + K1_414214 * t385, t462 = t394 - t383;
-  const vec t463 = t383 + t394, t464 = t414 - t413;
-  const vec t465 = t413 + t414, t466 = -t415 + K1_414214 * t464;
-  out[62] = t463 - t415; out[1] = t415 + t463; out[33] = t462 - t466; out[30] = t466 + t462;
-  const vec t467 = -t465 + K1_414214 * t416, t468 = t393 - t461;
-  const vec t469 = t461 + t393;
-  out[49] = t469 - t465; out[14] = t465 + t469; out[46] = t468 - t467; out[17] = t467 + t468;
-  const vec t470 = -t377 + K1_414214 * t379, t471 = t432 - t431;
-  const vec t472 = t431 + t432, t473 = t398 - t386;
-  const vec t474 = t386 + t398, t475 = -t433 + K1_414214 * t471;
-  const vec t476 = t474 - t377, t477 = t377 + t474;
-  out[61] = t477 - t433; out[2] = t433 + t477; out[34] = t476 - t475; out[29] = t475 + t476;
-  const vec t478 = -t472 + K1_414214 * t434, t479 = t473 - t470;
-  const vec t480 = t470 + t473;
-  out[50] = t480 - t472; out[13] = t472 + t480; out[45] = t479 - t478; out[18] = t478 + t479;
-}
-#elif DCTGEN_VECTOR_BYTES >= 32
-#elif DCTGEN_VECTOR_BYTES >= 16
+#if DCTGEN_VECTOR_BYTES >= 16
 // The scalar kernel again, on vectors.
 DCTGEN_INLINE void idct2_64_lanes(const idct2_64_vec *in, idct2_64_vec *out) {
   typedef idct2_64_vec vec;
@@ -2232,10 +1964,10 @@ DCTGEN_FLATTEN void idct2_64(const float *in, float *out) {
 }
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 64
+#if DCTGEN_VECTOR_BYTES >= 16
 void idct2_64_batch(const float *in, float *out, size_t count) {
   enum { step = idct2_64_per_round };
-  for (; count >= step; count -= step, in += step * 64, out += step * 64) {
+  for (; count >= step && count <= 32768; count -= step, in += step * 64, out += step * 64) {
     if (count >= 256) {
       DCTGEN_PREFETCH(out + step * 64, step * 64);
       DCTGEN_PREFETCH(in + step * 64, step * 64);
@@ -2245,34 +1977,11 @@ void idct2_64_batch(const float *in, float *out, size_t count) {
     idct2_64_lanes(x, y);
     idct2_64_store(y, out);
   }
-  for (; count >= 1; count -= 1, in += 64, out += 64) {
-    idct2_64(in, out);
-  }
-}
-#elif DCTGEN_VECTOR_BYTES >= 32
-void idct2_64_batch(const float *in, float *out, size_t count) {
   for (; count >= 1; count -= 1, in += 64, out += 64) {
     if (count >= 256) {
       DCTGEN_PREFETCH(out + 4 * 64, 64);
       DCTGEN_PREFETCH(in + 4 * 64, 64);
     }
-    idct2_64(in, out);
-  }
-}
-#elif DCTGEN_VECTOR_BYTES >= 16
-void idct2_64_batch(const float *in, float *out, size_t count) {
-  enum { step = idct2_64_per_round };
-  for (; count >= step; count -= step, in += step * 64, out += step * 64) {
-    if (count >= 256) {
-      DCTGEN_PREFETCH(out + step * 64, step * 64);
-      DCTGEN_PREFETCH(in + step * 64, step * 64);
-    }
-    idct2_64_vec x[64], y[64];
-    idct2_64_load(in, x);
-    idct2_64_lanes(x, y);
-    idct2_64_store(y, out);
-  }
-  for (; count >= 1; count -= 1, in += 64, out += 64) {
     idct2_64(in, out);
   }
 }
@@ -2284,7 +1993,7 @@ void idct2_64_batch(const float *in, float *out, size_t count) {
 }
 #endif
 
-#if DCTGEN_VECTOR_BYTES >= 32
+#if DCTGEN_VECTOR_BYTES >= 16
 void idct2_64_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   DCTGEN_ALIGNED float packed[64];
   for (int i = 0; i < 64; i++) packed[i] = in[i * in_stride];

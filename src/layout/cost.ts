@@ -1,13 +1,13 @@
 /**
  * The one estimate of how long a program takes, in units of one addition. It counts instructions,
- * shuffles, spills and code size. It need only rank the layouts of one kernel; `npm run bench:sweep`
+ * shuffles, spills, latency and code size. It need only rank the layouts of one kernel; `npm run bench:sweep`
  * shows where it ranks them wrongly.
  */
-import { type Graph, type Node, nodeOf } from '../ir/graph.js';
+import { depths, type Graph, type Node, nodeOf } from '../ir/graph.js';
 import { type Program, sizeOf } from '../ir/program.js';
 import { graphsOf, totalOver } from '../ir/statements.js';
 import { tileColumnOf } from '../ir/tiles.js';
-import { chunk, sum } from '../util/arrays.js';
+import { chunk, largest, sum } from '../util/arrays.js';
 import { type Machine, MOST_CACHED_NODES, SHUFFLE_GROUP_BYTES } from './machines.js';
 
 const LOAD = 0.5;
@@ -16,7 +16,11 @@ const STORE = 1;
 const SHUFFLE = 1.5;
 /** One value, through a stride and in a loop. */
 const COPY = 3.5;
+/** Compilers spill more than they must, and clang most. */
+const SPILLED = 2;
 const CALL = 8;
+/** For each operation on the longest path, which nothing can overlap. */
+const LATENCY = 4;
 /** A load that spans several recent stores must wait until they reach the cache. */
 const STALL = 100;
 /** What code costs once it has outgrown the micro-op cache. */
@@ -35,7 +39,13 @@ export function costOf(program: Program, machine: Machine, elementBytes: number)
       (graph.width * elementBytes === machine.bytes ? machine.fullWidthCost : 1),
   );
   const size = sum([...instructions.values()]);
-  return CALL + STALL * sum(widenings) + work * (size > MOST_CACHED_NODES ? FETCHED : 1);
+  const longestPaths = sum(graphs.map((graph) => largest(depths(graph, () => 1))));
+  return (
+    CALL +
+    LATENCY * longestPaths +
+    STALL * sum(widenings) +
+    work * (size > MOST_CACHED_NODES ? FETCHED : 1)
+  );
 }
 
 /** Of gathering a program's input into a buffer, and scattering its output, one value at a time. */
@@ -68,7 +78,7 @@ function instructionsOf(graph: Graph, machine: Machine, elementBytes: number): n
   return (
     sum(graph.nodes.map(nodeCost)) +
     STORE * graph.outputs.length +
-    spillCost(graph, machine.registers)
+    SPILLED * spillCost(graph, machine.registers)
   );
 }
 
