@@ -27,10 +27,11 @@ export function drawChart(results: readonly Result[], subtitle: string): string 
     ];
   });
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${bottom + 28}" font-family="Helvetica, Arial, sans-serif" font-size="12">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${bottom + 48}" font-family="Helvetica, Arial, sans-serif" font-size="12">`,
     '<rect width="100%" height="100%" fill="white"/>',
     '<text x="16" y="24" font-size="15" font-weight="bold">Speed of dctgen kernels, as a multiple of each peer</text>',
     `<text x="16" y="42" fill="#555">${subtitle}</text>`,
+    `<text x="16" y="${bottom + 36}" fill="#555">Error is RMS. FFmpeg 7.1 is about twice as fast as 5.1.</text>`,
     ...grid,
     ...bars,
     '</svg>\n',

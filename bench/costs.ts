@@ -89,9 +89,9 @@ mkdirSync(FOLDER, { recursive: true });
 const tables = [
   [
     ['Kernel', 'Stack accesses, by stage', 'Scheduled', 'ns, by stage', 'Scheduled'],
-    scheduling(32),
     scheduling(64),
-    scheduling(128, 32),
+    scheduling(128),
+    scheduling(512, 32),
   ],
   [
     ['Flags', 'Generating, s', 'Compiling, s'],

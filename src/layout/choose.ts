@@ -10,7 +10,7 @@ import { BLOCK } from './block.js';
 import { copyingCost, costOf } from './cost.js';
 import type { Layout, Round, Single } from './layout.js';
 import { LOOPED_BLOCK, LOOPED_PACKED } from './looped/index.js';
-import { elementBytes, type Machine, VECTOR_MACHINES } from './machines.js';
+import { elementBytes, type Machine, MOST_CACHED_NODES, VECTOR_MACHINES } from './machines.js';
 import { PACKED } from './packed.js';
 import { SIDE_BY_SIDE } from './side-by-side.js';
 
@@ -72,12 +72,14 @@ function chooseVariants(kernel: Kernel): Variant[] {
         .filter((it) => it.applies(kernel, width))
         .map((it) => ({ ...it.build(kernel, width), lane: it.lane }));
     singles.push(...build(SINGLES).map((it) => ({ ...it, program: borrowOutput(it.program) })));
-    rounds.push(...build(ROUNDS));
 
     const costs = new Map<Single | undefined, number>();
     const callCost = (it?: Single): number =>
       remember(costs, it, () => costOf(it?.program ?? program, machine, elementBytes(spec)));
     const single = cheapest([undefined, ...singles], callCost);
+    // A round of code this large is slower than calls in vectors, and takes seconds to build.
+    if (!single || graphsOf(program)[0].nodes.length <= MOST_CACHED_NODES)
+      rounds.push(...build(ROUNDS));
     const round = cheapest([undefined, ...rounds], (it) =>
       it ? roundCost(it, machine, spec) : callCost(single),
     );
