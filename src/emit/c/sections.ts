@@ -8,7 +8,7 @@ export interface Section extends Variant {
   /** Set where sections may be compiled side by side, to be picked from at run time. */
   readonly machine?: Machine;
   /** The identifier of a routine or entry point, such as "_batch". */
-  nameOf(role: string): string;
+  readonly nameOf: (role: string) => string;
 }
 
 /** Widest first, and last the one without vectors. */
