@@ -42,6 +42,17 @@ test.skipIf(!has('i686-linux-gnu-gcc', 'qemu-i386')).each(['-std=c99 -mavx2', '-
   (flags) => expectBitsOfScript(`i686-linux-gnu-gcc ${flags}`, ['qemu-i386', '-cpu', 'max']),
 );
 
+test.skipIf(!has('i686-linux-gnu-gcc')).each([
+  ['auto', '-mavx2 -mfma'],
+  ['dispatch', '-msse2'],
+])('32-bit x86 fuses with --simd %s', async (simd, flags) => {
+  const cwd = scratch();
+  const list = ['f32', 'f64'].map((precision) => ({ n: 8, fma: true, simd, precision }));
+  writeFileSync(join(cwd, 'k.c'), (await fileOf(list, 'c')).code);
+  const args = [...`${flags} -std=c99 -O1 -S k.c -o -`.split(' '), ...STRICT];
+  expect(run('i686-linux-gnu-gcc', args, { cwd })).toMatch(/vfn?madd\w+pd.*%ymm/);
+});
+
 test.skipIf(!has('arm-linux-gnueabihf-gcc', 'qemu-arm'))('ARMv7 runs on NEON', async () => {
   const gcc = 'arm-linux-gnueabihf-gcc -mfpu=neon-vfpv4';
   expect(await compiled({ n: 16 }, gcc)).toMatch(/vadd.f32\s+q/);

@@ -30,41 +30,65 @@ __attribute__((const, nothrow)) ${type} __builtin_fma${suffix}(${type}, ${type},
 #endif`;
 }
 
+function vectorTags(spec: Spec): string[] {
+  return REGISTER_BYTES.map((bytes) => laneTag(spec.precision, bytes / elementBytes(spec)));
+}
+
+/** For each register size. gcc's built-ins, as its intrinsics refuse to inline under our pragma. */
+export function x86Fma(spec: Spec): string {
+  const [macros, packed] = [
+    vectorTags(spec).map((tag) => `DCTGEN_X86_FMA_${tag}`),
+    spec.precision === 'f32' ? 'ps' : 'pd',
+  ];
+  const everyLane = spec.precision === 'f32' ? '0xffff' : '0xff';
+  return `#ifndef ${macros[0]}
+#if defined(__clang__) && DCTGEN_VECTOR_BYTES && (defined(__FMA__) || defined(__AVX512F__))
+#include <immintrin.h>
+#endif
+#ifdef __clang__
+${macros.map((macro, i) => `#define ${macro} _mm${['', 256, 512][i]}_fmadd_${packed}`).join('\n')}
+#else
+#define ${macros[0]} __builtin_ia32_vfmadd${packed}
+#define ${macros[1]} __builtin_ia32_vfmadd${packed}256
+#define ${macros[2]}(a, b, c) __builtin_ia32_vfmadd${packed}512_mask(a, b, c, ${everyLane}, 4)
+#endif
+#endif`;
+}
+
 export function vectorFma(spec: Spec): string {
   const { precision } = spec;
-  const macro = (bytes: number): string =>
-    `DCTGEN_FMA_${laneTag(precision, bytes / elementBytes(spec))}`;
-  const packed = precision === 'f32' ? 'ps' : 'pd';
-  const fallback = (bytes: number): string =>
-    `#ifndef ${macro(bytes)}\n#define ${macro(bytes)}(a, b, c) ((a) * (b) + (c))\n#endif`;
-  return `#if DCTGEN_VECTOR_BYTES && !defined(${macro(16)})
-#if defined(__FMA__) || defined(__AVX512F__)
-#include <immintrin.h>
+  const tags = vectorTags(spec);
+  const onX86 = (tag: string): string => `#define DCTGEN_FMA_${tag} DCTGEN_X86_FMA_${tag}`;
+  const fallback = (tag: string): string =>
+    `#ifndef DCTGEN_FMA_${tag}\n#define DCTGEN_FMA_${tag}(a, b, c) ((a) * (b) + (c))\n#endif`;
+  return `#if DCTGEN_VECTOR_BYTES && !defined(DCTGEN_FMA_${tags[0]})
 #ifdef __FMA__
-#define ${macro(16)} _mm_fmadd_${packed}
-#define ${macro(32)} _mm256_fmadd_${packed}
+${onX86(tags[0])}
+${onX86(tags[1])}
 #endif
 #ifdef __AVX512F__
-#define ${macro(64)} _mm512_fmadd_${packed}
-#endif
+${onX86(tags[2])}
 #elif defined(__aarch64__)${precision === 'f32' ? ' || (defined(__ARM_NEON) && defined(__ARM_FEATURE_FMA))' : ''}
 #include <arm_neon.h>
-#define ${macro(16)}(a, b, c) vfmaq_${precision}(c, a, b)
+#define DCTGEN_FMA_${tags[0]}(a, b, c) vfmaq_${precision}(c, a, b)
 #endif
-${REGISTER_BYTES.map(fallback).join('\n')}
+${tags.map(fallback).join('\n')}
 #endif`;
 }
 
 /** For code that only runs once the processor is known to have the instruction. */
 export function pickedFma(spec: Spec): string {
-  const tags = REGISTER_BYTES.map((bytes) => laneTag(spec.precision, bytes / elementBytes(spec)));
-  const packed = spec.precision === 'f32' ? 'ps' : 'pd';
+  const tags = vectorTags(spec);
+  const definedAs = (prefix: string): string =>
+    tags.map((tag) => `#define DCTGEN_PICKED_FMA_${tag} DCTGEN_${prefix}_${tag}`).join('\n');
   return `#ifndef DCTGEN_PICKED_FMA_${tags[0]}
-#if DCTGEN_DISPATCH
+#if DCTGEN_DISPATCH && defined(__clang__)
 #include <immintrin.h>
-${tags.map((tag, i) => `#define DCTGEN_PICKED_FMA_${tag} _mm${['', 256, 512][i]}_fmadd_${packed}`).join('\n')}
+#endif
+#if DCTGEN_DISPATCH
+${definedAs('X86_FMA')}
 #else
-${tags.map((tag) => `#define DCTGEN_PICKED_FMA_${tag} DCTGEN_FMA_${tag}`).join('\n')}
+${definedAs('FMA')}
 #endif
 #endif`;
 }

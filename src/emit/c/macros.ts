@@ -7,7 +7,7 @@ import { elementBytes, SHUFFLE_GROUP_BYTES, VECTOR_MACHINES } from '../../layout
 import type { Spec } from '../../spec/spec.js';
 import { unique } from '../../util/arrays.js';
 import { paragraphs } from '../../util/lines.js';
-import { pickedFma, scalarFma, vectorFma } from './fma-macros.js';
+import { pickedFma, scalarFma, vectorFma, x86Fma } from './fma-macros.js';
 import { elementType, laneTag, transposeMacro, valueType } from './syntax.js';
 
 const REGISTER_BYTES = VECTOR_MACHINES.map(({ bytes }) => bytes);
@@ -134,6 +134,7 @@ export class Macros {
       ROUNDING,
       REGISTER_CHOICE,
       DISPATCHING,
+      ...fused.map(x86Fma),
       ...fused.map(vectorFma),
       ...fused.map(pickedFma),
       VECTOR_MACROS,
