@@ -40,7 +40,6 @@ export function x86Fma(spec: Spec): string {
     vectorTags(spec).map((tag) => `DCTGEN_X86_FMA_${tag}`),
     spec.precision === 'f32' ? 'ps' : 'pd',
   ];
-  const everyLane = spec.precision === 'f32' ? '0xffff' : '0xff';
   return `#ifndef ${macros[0]}
 #if defined(__clang__) && DCTGEN_VECTOR_BYTES && (defined(__FMA__) || defined(__AVX512F__))
 #include <immintrin.h>
@@ -50,7 +49,7 @@ ${macros.map((macro, i) => `#define ${macro} _mm${['', 256, 512][i]}_fmadd_${pac
 #else
 #define ${macros[0]} __builtin_ia32_vfmadd${packed}
 #define ${macros[1]} __builtin_ia32_vfmadd${packed}256
-#define ${macros[2]}(a, b, c) __builtin_ia32_vfmadd${packed}512_mask(a, b, c, ${everyLane}, 4)
+#define ${macros[2]}(a, b, c) __builtin_ia32_vfmadd${packed}512_mask(a, b, c, -1, 4)
 #endif
 #endif`;
 }
