@@ -75,11 +75,9 @@ export function printStep(step: Step, scope: Scope): string[] {
   const from = addressesOf(step.from, readsBases ? 'from' : source.pointer, counters);
   const to = addressesOf(step.to, writesBases ? 'to' : target.pointer, counters);
   const byLine = Number(counters.includes('line'));
-  const isWhole = spec.loops || graph.nodes.length <= C_COMPILER.mostNodesInFunction;
-  const rows = tables.rowsOf(
-    graph,
-    isWhole && spec.sides.length === 1 && (spec.loops || width > 1),
-  );
+  // A graph that is cut into parts has no one pointer to its constants.
+  const staysWhole = width > 1 && graph.nodes.length <= C_COMPILER.mostNodesInFunction;
+  const rows = tables.rowsOf(graph, spec.sides.length === 1 && (spec.loops || staysWhole));
   const hasVectorRows = width > 1 && !byLine && rows?.fewestLines === width;
   const declare = (
     qualifier: string,
@@ -89,7 +87,8 @@ export function printStep(step: Step, scope: Scope): string[] {
     inVectors: boolean,
   ): string => {
     const pointer = `${qualifier}${inVectors ? `${vector}_loose` : type} *`;
-    return `${pointer}${name} = ${inVectors ? `(${pointer})${start.includes(' ') ? `(${start})` : start}` : start};`;
+    const operand = start.includes(' ') ? `(${start})` : start;
+    return `${pointer}${name} = ${inVectors ? `(${pointer})${operand}` : start};`;
   };
   const declareBases = (qualifier: string, view: View, addresses: Addresses): string[] =>
     addresses.bases.map((base) =>
