@@ -15,6 +15,10 @@ await build({
   bundle: true,
   splitting: true,
   packages: 'external',
+  // The package holds the library twice, so this copy is compact. Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
   format: 'esm',
   platform: 'node',
 });

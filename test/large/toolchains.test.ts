@@ -2,11 +2,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { generate } from '../src/index.js';
-import { runC, STRICT } from './support/c.js';
-import { fileOf, scriptOf } from './support/kernels.js';
-import { inputsFor } from './support/reference.js';
-import { attempt, has, run, scratch } from './support/tools.js';
+import { generate } from '../../src/index.js';
+import { runC, STRICT } from '../support/c.js';
+import { fileOf, scriptOf } from '../support/kernels.js';
+import { inputsFor } from '../support/reference.js';
+import { attempt, has, run, scratch } from '../support/tools.js';
 
 async function compiled(options, command) {
   const { code } = await generate({ ...options, target: 'c' });

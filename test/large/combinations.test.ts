@@ -1,12 +1,12 @@
 // Every combination of options works, in the emitted code, or is refused with its reason.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { generate, UsageError, verify } from '../src/index.js';
-import { runC } from './support/c.js';
-import { runBatch } from './support/gpu.js';
-import { fileOf, scriptOf } from './support/kernels.js';
-import { ALGORITHMS, checkerFor, inputsFor, NORMS, times, TYPES } from './support/reference.js';
-import { has } from './support/tools.js';
+import { generate, UsageError, verify } from '../../src/index.js';
+import { runC } from '../support/c.js';
+import { runBatch } from '../support/gpu.js';
+import { fileOf, scriptOf } from '../support/kernels.js';
+import { ALGORITHMS, checkerFor, inputsFor, NORMS, times, TYPES } from '../support/reference.js';
+import { has } from '../support/tools.js';
 
 const sometimes = (arbitrary, inFive = 1) =>
   fc.oneof(

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { generate } from '../src/index.js';
-import { runC, STRICT, WAYS } from './support/c.js';
-import { fileOf } from './support/kernels.js';
-import { checkerFor, inputsFor } from './support/reference.js';
-import { cpuHas, has, run, scratch } from './support/tools.js';
+import { generate } from '../../src/index.js';
+import { runC, STRICT, WAYS } from '../support/c.js';
+import { fileOf } from '../support/kernels.js';
+import { checkerFor, inputsFor } from '../support/reference.js';
+import { cpuHas, has, run, scratch } from '../support/tools.js';
 
 const KERNELS = [
   { n: 8, fma: true },
