@@ -15,6 +15,7 @@ import {
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -99,7 +100,7 @@ test('an npm project generates in its prebuild step', () => {
   expect(run(process.execPath, ['build/hash.js', PHOTO], { cwd })).toMatch(/^[0-9a-f]{16} 0 /);
 });
 
-test('a Makefile generates once, and compiles again only when the code changes', () => {
+test('a Makefile generates once, and compiles again only when the code changes', async () => {
   const cwd = projectWith(tarball, 'mdct');
   writeFileSync(join(cwd, 'in.wav'), stereoWav(3000));
   run('make', ['-j4'], { cwd });
@@ -109,6 +110,8 @@ test('a Makefile generates once, and compiles again only when the code changes',
   const config = join(cwd, 'dctgen.config.json');
   utimesSync(config, new Date(), new Date());
   expect(run('make', [], { cwd })).not.toContain('roundtrip.c');
+  // File dates are coarse, and make takes an edit in the same tick as its stamp for an older one.
+  await setTimeout(50);
   writeFileSync(config, readFileSync(config, 'utf8').replace('"n"', '"norm": "ortho", "n"'));
   expect(run('make', [], { cwd })).toContain('roundtrip.c');
   for (const file of ['gen/mdct.c', 'gen/mdct.h']) {
