@@ -8,7 +8,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { generate, type KernelOptions } from '../src/index.js';
-import { VECTOR_MACHINES } from '../src/layout/machines.js';
+import { elementBytes, VECTOR_MACHINES } from '../src/layout/machines.js';
 import { flagsOf } from '../src/spec/command.js';
 import { resolveSpec, type Spec } from '../src/spec/spec.js';
 import { cheapest, chunk, range } from '../src/util/arrays.js';
@@ -37,7 +37,7 @@ async function writeSource(options: KernelOptions, index: number): Promise<Sourc
   const { code, report } = await generate({ ...options, name: 'k', target: 'c' });
   const file = join(FOLDER, `swept${index}.c`);
   writeFileSync(file, code);
-  const bytes = Math.max(report.inputs, report.outputs) * (spec.precision === 'f64' ? 8 : 4);
+  const bytes = Math.max(report.inputs, report.outputs) * elementBytes(spec);
   const stride = spec.sides.length === 2 ? 2 * spec.sides[0] : 3;
   return { spec, file, operations: report.mul + report.add, args: [bytes, stride, stride] };
 }
@@ -51,9 +51,8 @@ async function runAll(commands: string[][]): Promise<void> {
 }
 
 const pattern = new RegExp(process.argv[2] ?? '');
-const label = (spec: Spec): string => flagsOf(spec);
 mkdirSync(FOLDER, { recursive: true });
-const chosen = SWEPT.filter((options) => pattern.test(label(resolveSpec(options))));
+const chosen = SWEPT.filter((options) => pattern.test(flagsOf(resolveSpec(options))));
 const sources = await Promise.all(chosen.map(writeSource));
 const host = hostCompiler(['-dM', '-E', '-xc', '/dev/null']);
 const sizes = VECTOR_MACHINES.map(({ bytes }) => bytes).filter((it) =>
@@ -89,14 +88,14 @@ const printed = execFileSync(
 const times = chunk(printed.trim().split(/\s+/).map(Number), ENTRIES.length);
 
 const rows = builds.map(({ spec, compiler, bytes, operations }, i): Cell[] => [
-  `${label(spec)}, ${compiler}, ${8 * bytes}-bit`,
+  `${flagsOf(spec)}, ${compiler}, ${8 * bytes}-bit`,
   ...times[i].flatMap((time) => [time.toFixed(1), ((1000 * time) / operations).toFixed(0)]),
 ]);
 const timings = builds.flatMap((build, i) =>
   ENTRIES.map((entry, j): Timing => ({ ...build, entry, nanoseconds: times[i][j] })),
 );
 const describe = ({ spec, bytes, entry, nanoseconds }: Timing): string =>
-  `${label(spec)}, ${entry}, ${8 * bytes}-bit: ${nanoseconds.toFixed(1)} ns`;
+  `${flagsOf(spec)}, ${entry}, ${8 * bytes}-bit: ${nanoseconds.toFixed(1)} ns`;
 const findings = timings.flatMap((slow): Cell[][] => {
   const rival = cheapest(
     timings.filter((it) => doesMore(slow, it)),

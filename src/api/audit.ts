@@ -2,7 +2,7 @@ import { type Report, reportOn } from '../audit/report.js';
 import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists, type KernelLists } from '../spec/lists.js';
 import { resolveSpec } from '../spec/spec.js';
-import { located, UsageError } from '../spec/usage-error.js';
+import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';
 
 export type AuditOptions = KernelLists & {
   /** Adds the counts after each pass. */
@@ -13,13 +13,10 @@ export type AuditOptions = KernelLists & {
 
 /** A report for each kernel that the options name. Throws a UsageError if any is impossible. */
 export function audit({ passes, onSkip, ...lists }: AuditOptions): Report[] {
-  return expandLists(lists).flatMap(({ flags, options }) => {
-    try {
-      return [located(flags, () => reportOn(buildKernel(resolveSpec(options)), passes))];
-    } catch (error) {
-      if (!onSkip || !(error instanceof UsageError)) throw error;
-      onSkip(error);
-      return [];
-    }
-  });
+  return expandLists(lists).flatMap(({ flags, options }) =>
+    unlessRefused(
+      () => located(flags, () => reportOn(buildKernel(resolveSpec(options)), passes)),
+      onSkip,
+    ),
+  );
 }

@@ -10,7 +10,7 @@ import { flagsOf } from '../spec/command.js';
 import { chosen, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
 import { hasLongSide, isLooped } from '../spec/sizes.js';
 import { resolveSpec } from '../spec/spec.js';
-import { UsageError } from '../spec/usage-error.js';
+import { unlessRefused, type UsageError } from '../spec/usage-error.js';
 import { combinations } from '../util/arrays.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
@@ -109,15 +109,12 @@ function kernelVariants(options: Flags): Kernel[] {
       loops: it,
     })),
   ]);
-  const kernels = choices.flatMap((choice) => {
-    try {
-      return [buildKernel(resolveSpec(Object.assign({}, options, ...choice) as Flags))];
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      refusals.push(error);
-      return [];
-    }
-  });
+  const kernels = choices.flatMap((choice) =>
+    unlessRefused(
+      () => buildKernel(resolveSpec(Object.assign({}, options, ...choice) as Flags)),
+      (error) => refusals.push(error),
+    ),
+  );
   if (kernels.length === 0) throw refusals[0];
   return kernels;
 }

@@ -6,8 +6,10 @@ import {
   isLoop,
   type Loop,
   type Port,
+  portOf,
   type Program,
   roundsOf,
+  type Shape,
   sizeOf,
   type Stage,
   type Statement,
@@ -69,6 +71,17 @@ export function mapSteps(body: readonly Stage[], change: (step: Step) => Step): 
 
 export function mapPorts(body: readonly Stage[], change: (port: Port) => Port): Stage[] {
   return mapSteps(body, ({ graph, from, to }) => ({ graph, from: change(from), to: change(to) }));
+}
+
+/** For a program of one step: its input or output becomes the vectors that start here in a block. */
+export function withEnd(
+  program: Program,
+  end: 'input' | 'output',
+  shape: Shape,
+  starts: readonly number[],
+): Program {
+  const body = mapPorts(program.body, (port) => (port.buffer === end ? portOf(end, starts) : port));
+  return { ...program, [end]: shape, body };
 }
 
 export function renameBuffer(body: readonly Stage[], before: string, after: string): Stage[] {

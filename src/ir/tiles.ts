@@ -1,9 +1,25 @@
 /** Transpositions of square tiles, which a graph holds as one gather for each column. */
 import { tabulate } from '../util/arrays.js';
-import type { Node } from './graph.js';
+import { Builder } from './builder.js';
+import type { Edge, Graph, Node } from './graph.js';
 
 /** A smaller tile's columns are single shuffles. */
 const SMALLEST_SIDE = 4;
+
+/** The squares that lie next to each other in these vectors, each transposed. */
+export function transposed(builder: Builder, tile: readonly Edge[]): Edge[] {
+  const side = tile.length;
+  return tile.map((_, column) =>
+    builder.gather(
+      tabulate(builder.width, (i) => ({ edge: tile[i % side], lane: i - (i % side) + column })),
+    ),
+  );
+}
+
+export function transposition(side: number, width: number): Graph {
+  const builder = new Builder(side, width);
+  return builder.finish(transposed(builder, builder.allInputs()));
+}
 
 /** Which column this is, of the tiles that lie side by side in its args, if it is one. */
 export function tileColumnOf(node: Node): number | undefined {

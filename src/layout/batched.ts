@@ -1,13 +1,13 @@
 /** A batch with a whole transform in each lane: a signal, or a block that is small enough to unroll. */
 import type { Graph } from '../ir/graph.js';
-import { sizeOf, straightLine } from '../ir/program.js';
-import { graphsOf } from '../ir/statements.js';
+import { type Shape, sizeOf, straightLine } from '../ir/program.js';
+import { graphsOf, withEnd } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { isFloating } from '../spec/spec.js';
 import { remember } from '../util/arrays.js';
 import { finishVectors, type Layout, type Round } from './layout.js';
 import { C_COMPILER, elementBytes, L1_CACHE_BYTES, VECTOR_MACHINES } from './machines.js';
-import { PIPELINED_VECTORS, readingPart, writingPart } from './rounds.js';
+import { PIPELINED_VECTORS } from './rounds.js';
 import { rowInEachLane } from './row-lanes.js';
 
 const cores = new WeakMap<Kernel, Graph>();
@@ -27,13 +27,12 @@ export const BATCHED: Layout<Round> = {
     const core = remember(cores, kernel, () => finishVectors(graphsOf(program)[0], spec));
     const graph = { ...core, width };
     const { load, store, reads, writes } = rowInEachLane(graph);
+    const [loading, storing] = [load, store].map((it) => straightLine(finishVectors(it, spec)));
+    const rowsOf = (columns: number): Shape => ({ rows: width, columns });
     const parts = [
-      readingPart('load', finishVectors(load, spec), reads, { rows: width, columns: graph.inputs }),
+      { name: 'load', program: withEnd(loading, 'input', rowsOf(graph.inputs), reads) },
       { name: 'lanes', program: straightLine(graph), isLanewise: true },
-      writingPart('store', finishVectors(store, spec), writes, {
-        rows: width,
-        columns: graph.outputs.length,
-      }),
+      { name: 'store', program: withEnd(storing, 'output', rowsOf(graph.outputs.length), writes) },
     ];
     return { parts, runsAhead: graph.inputs === PIPELINED_VECTORS };
   },

@@ -5,7 +5,7 @@ import { extentsOf, type Kernel } from '../kernel/kernel.js';
 import { plainStep, programOf, type Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { finishVectors, type Layout, type Single } from './layout.js';
-import { elementBytes, VECTOR_MACHINES } from './machines.js';
+import { vectorWidths } from './machines.js';
 import { rowInEachLane } from './row-lanes.js';
 
 export const BLOCK: Layout<Single> = {
@@ -23,7 +23,7 @@ export const BLOCK: Layout<Single> = {
 
 /** For each sweep, the most lanes that it can fill, up to this many. */
 export function sweepWidths(kernel: Kernel, most: number): number[] {
-  const widths = VECTOR_MACHINES.map(({ bytes }) => bytes / elementBytes(kernel.spec));
+  const widths = vectorWidths(kernel.spec);
   return extentsOf(kernel).map(({ axis, lines, inputs, outputs }, index) => {
     // A vector may span short rows only between the sweeps, where they lie back to back.
     const row = kernel.looped ? Math.min(inputs, outputs) : index === 0 ? inputs : outputs;

@@ -55,3 +55,8 @@ export const V8 = {
 export function elementBytes({ precision }: Spec): number {
   return precision === 'f64' ? 8 : 4;
 }
+
+/** How many of the kernel's values each machine's registers hold. */
+export function vectorWidths(spec: Spec): number[] {
+  return VECTOR_MACHINES.map(({ bytes }) => bytes / elementBytes(spec));
+}

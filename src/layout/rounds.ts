@@ -1,10 +1,7 @@
 /** How a batch goes through its transforms, a round at a time. */
-import type { Graph } from '../ir/graph.js';
-import { portOf, type Shape, sizeOf, straightLine } from '../ir/program.js';
-import { mapSteps } from '../ir/statements.js';
+import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Variant } from './choose.js';
-import type { RoundPart } from './layout.js';
 
 /**
  * A round that starts from this many vectors is one long chain of latencies, and leaves half the
@@ -27,40 +24,6 @@ export interface Prefetch {
   readonly roundsAhead: number;
   /** It is done while this many transforms remain. */
   readonly fewest: number;
-}
-
-/** The first part of a round, from the vectors that start at `reads`. */
-export function readingPart(
-  name: string,
-  graph: Graph,
-  reads: readonly number[],
-  input: Shape,
-): RoundPart {
-  const { output, body } = straightLine(graph);
-  const program = {
-    input,
-    output,
-    scratch: {},
-    body: mapSteps(body, (it) => ({ ...it, from: portOf('input', reads) })),
-  };
-  return { name, program };
-}
-
-/** The last part of a round, to the vectors that start at `writes`. */
-export function writingPart(
-  name: string,
-  graph: Graph,
-  writes: readonly number[],
-  output: Shape,
-): RoundPart {
-  const { input, body } = straightLine(graph);
-  const program = {
-    input,
-    output,
-    scratch: {},
-    body: mapSteps(body, (it) => ({ ...it, to: portOf('output', writes) })),
-  };
-  return { name, program };
 }
 
 /** @param inRounds whether the batch has rounds of its own, and does not call the single kernel */

@@ -1,6 +1,7 @@
 /** The transpositions that give each lane of a graph its own row of a row-major block. */
 import { Builder } from '../ir/builder.js';
 import type { Edge, Graph, Lane } from '../ir/graph.js';
+import { transposed } from '../ir/tiles.js';
 import { tabulate, vectorStarts } from '../util/arrays.js';
 
 export interface RowLanes {
@@ -40,16 +41,6 @@ function coverRows(length: number, width: number): number[] {
   if (length < width) return tabulate(length, (vector) => vector * width);
   return vectorStarts(length, width).flatMap((start) =>
     tabulate(width, (row) => row * length + start),
-  );
-}
-
-/** The squares of this side, which lie next to each other in these vectors, each transposed. */
-function transposed(builder: Builder, tile: readonly Edge[]): Edge[] {
-  const side = tile.length;
-  return tile.map((_, column) =>
-    builder.gather(
-      tabulate(builder.width, (i) => ({ edge: tile[i % side], lane: i - (i % side) + column })),
-    ),
   );
 }
 

@@ -1,12 +1,15 @@
 /** A batch of small square blocks, each of which stays in registers: a row of several in each vector. */
 import { Builder, chain, rewrite } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
-import type { Graph } from '../ir/graph.js';
+import type { Graph, Lane } from '../ir/graph.js';
+import { straightLine } from '../ir/program.js';
+import { withEnd } from '../ir/statements.js';
+import { transposition } from '../ir/tiles.js';
 import type { Sweep } from '../kernel/sweep.js';
 import { isPruned } from '../spec/spec.js';
 import { tabulate } from '../util/arrays.js';
 import { finishVectors, type Layout, type Round } from './layout.js';
-import { PIPELINED_VECTORS, readingPart, writingPart } from './rounds.js';
+import { PIPELINED_VECTORS } from './rounds.js';
 
 export const SIDE_BY_SIDE: Layout<Round> = {
   lane: 'A row or column of one of the blocks',
@@ -20,7 +23,7 @@ export const SIDE_BY_SIDE: Layout<Round> = {
     const starts = tabulate(side, (vector) => vector * width);
     const moving = (source: (vector: number, lane: number) => number): Graph => {
       const builder = new Builder(side, width);
-      const laneAt = (place: number): { edge: number; lane: number } => ({
+      const laneAt = (place: number): Lane => ({
         edge: builder.input(Math.floor(place / width)),
         lane: place % width,
       });
@@ -37,16 +40,17 @@ export const SIDE_BY_SIDE: Layout<Round> = {
       const [block, row] = [Math.floor(place / side / side), Math.floor(place / side) % side];
       return row * width + block * side + (place % side);
     });
-    const transpose = moving(
-      (vector, lane) => (lane % side) * width + lane - (lane % side) + vector,
-    );
+    const transpose = transposition(side, width);
     const [first, ...rest] = sweeps.flatMap((sweep) => {
       const graph = onEveryBlock(sweep, width);
       return sweep.axis === 'rows' ? [transpose, graph, transpose] : [graph];
     });
+    const [start, finish] = [chain(load, first), chain(...rest, store)].map((it) =>
+      straightLine(finishVectors(it, spec)),
+    );
     const parts = [
-      readingPart('start', finishVectors(chain(load, first), spec), starts, shape),
-      writingPart('finish', finishVectors(chain(...rest, store), spec), starts, shape),
+      { name: 'start', program: withEnd(start, 'input', shape, starts) },
+      { name: 'finish', program: withEnd(finish, 'output', shape, starts) },
     ];
     return { parts, runsAhead: side === PIPELINED_VECTORS };
   },

@@ -36,6 +36,17 @@ export function quote(value: unknown): string {
 }
 
 /** "a, b or c". */
+/** The result in a list, which is empty if the work was refused and `onRefusal` took the error. */
+export function unlessRefused<T>(work: () => T, onRefusal?: (error: UsageError) => unknown): T[] {
+  try {
+    return [work()];
+  } catch (error) {
+    if (!onRefusal || !(error instanceof UsageError)) throw error;
+    onRefusal(error);
+    return [];
+  }
+}
+
 export function listOf(words: readonly (string | number)[]): string {
   const head = words.slice(0, -1).join(', ');
   return head ? `${head} or ${words.at(-1)}` : String(words[0]);

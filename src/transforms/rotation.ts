@@ -6,7 +6,7 @@ import { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import { type Edge, negate } from '../ir/graph.js';
 import { fromBothEnds, tabulate } from '../util/arrays.js';
-import { type Basis, perLane, type Problem, reversed } from './tower.js';
+import { type Basis, perLane, type Problem, reversed, skewAt } from './tower.js';
 
 export const rotation: Basis = {
   span: 4,
@@ -25,14 +25,14 @@ export const rotation: Basis = {
  * The butterflies of dct2 are c = 0 and s = 1, with x[m+l] and x[n−1−l] exchanged.
  */
 function step(builder: Builder, problem: Problem): [Edge[], Edge[]] {
-  const { x, skews } = problem;
+  const { x } = problem;
   const [n, m] = [x.length, x.length / 2];
   const c = perLane(problem, Constant.ZERO, (r) => Constant.cos(r.div(2)));
   const s = perLane(problem, Constant.ONE, (r) => Constant.sin(r.div(2)));
   const unlessDct2 = (edge: Edge, other: Edge): Edge =>
     builder.gather(
       tabulate(builder.width, (lane) => ({
-        edge: (skews[lane] ?? skews[0]).n === 0n ? other : edge,
+        edge: skewAt(problem, lane).n === 0n ? other : edge,
         lane,
       })),
     );

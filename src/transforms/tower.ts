@@ -61,6 +61,10 @@ export function zerosOf(core: Core): Fraction[] {
   return zeros;
 }
 
+export function skewAt({ skews }: Problem, lane: number): Fraction {
+  return skews[lane] ?? skews[0];
+}
+
 /** A factor with a constant for each of a problem's lanes. */
 export function perLane(
   { skews }: Problem,
@@ -111,7 +115,6 @@ function shareLanes(builder: Builder, pair: readonly Problem[], group: number): 
       }),
     ),
   );
-  const skewAt = ({ skews }: Problem, lane: number): Fraction => skews[lane] ?? skews[0];
   return { x, skews: lanes.map((lane) => skewAt(ownerOf(lane), lane)) };
 }
 

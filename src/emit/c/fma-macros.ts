@@ -1,9 +1,7 @@
 /** The macros behind --fma. */
-import { elementBytes, VECTOR_MACHINES } from '../../layout/machines.js';
+import { elementBytes, vectorWidths } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
 import { elementType, laneTag } from './syntax.js';
-
-const REGISTER_BYTES = VECTOR_MACHINES.map(({ bytes }) => bytes);
 
 /** gcc says when it has the instruction. For clang, each processor's own macros must. */
 export function scalarFma(spec: Spec): string {
@@ -31,7 +29,7 @@ __attribute__((const, nothrow)) ${type} __builtin_fma${suffix}(${type}, ${type},
 }
 
 function vectorTags(spec: Spec): string[] {
-  return REGISTER_BYTES.map((bytes) => laneTag(spec.precision, bytes / elementBytes(spec)));
+  return vectorWidths(spec).map((width) => laneTag(spec.precision, width));
 }
 
 /** For each register size. gcc's built-ins, as its intrinsics refuse to inline under our pragma. */

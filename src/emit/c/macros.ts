@@ -3,14 +3,12 @@
  * generated files can meet in one translation unit.
  */
 import { exchangesOf } from '../../ir/tiles.js';
-import { elementBytes, SHUFFLE_GROUP_BYTES, VECTOR_MACHINES } from '../../layout/machines.js';
+import { elementBytes, SHUFFLE_GROUP_BYTES, vectorWidths } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
 import { unique } from '../../util/arrays.js';
 import { paragraphs } from '../../util/lines.js';
 import { pickedFma, scalarFma, vectorFma, x86Fma } from './fma-macros.js';
 import { elementType, laneTag, transposeMacro, valueType } from './syntax.js';
-
-const REGISTER_BYTES = VECTOR_MACHINES.map(({ bytes }) => bytes);
 
 const OWN_NAMES = /\b(?:DCTGEN|dctgen)_\w+/g;
 const DEFINED_NAMES = /^(?:#define|typedef \w+) (\w+)/gm;
@@ -162,7 +160,7 @@ export class Macros {
 /** For each width, one for each side of square that a vector holds a whole number of. */
 function transpositions(spec: Spec): string[] {
   const group = SHUFFLE_GROUP_BYTES / elementBytes(spec);
-  return REGISTER_BYTES.map((bytes) => bytes / elementBytes(spec)).flatMap((width) =>
+  return vectorWidths(spec).flatMap((width) =>
     [4, 8, 16]
       .filter((side) => side <= width)
       .map((side) => {
@@ -179,8 +177,9 @@ function transpositions(spec: Spec): string[] {
 function vectorTypes(spec: Spec): string {
   const { precision } = spec;
   const guard = `DCTGEN_TYPES_${laneTag(precision, 1)}`;
-  const typedefs = REGISTER_BYTES.flatMap((bytes) => {
-    const type = `typedef ${elementType(precision)} ${valueType(precision, bytes / elementBytes(spec))}`;
+  const typedefs = vectorWidths(spec).flatMap((width) => {
+    const bytes = width * elementBytes(spec);
+    const type = `typedef ${elementType(precision)} ${valueType(precision, width)}`;
     return [
       `${type} __attribute__((vector_size(${bytes})));`,
       `${type}_loose __attribute__((vector_size(${bytes}), aligned(1), may_alias));`,

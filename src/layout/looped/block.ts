@@ -1,5 +1,4 @@
 /** A line's program run on every row or column of a block, with a line in each lane. */
-import { Builder } from '../../ir/builder.js';
 import {
   type Loop,
   loopOver,
@@ -10,6 +9,7 @@ import {
   sizeOf,
 } from '../../ir/program.js';
 import { inSequence, mapPorts, mapSteps } from '../../ir/statements.js';
+import { transposition } from '../../ir/tiles.js';
 import type { LoopedSweep } from '../../kernel/kernel.js';
 import { blockOf, spacingOf } from '../../kernel/sweep.js';
 import type { Spec } from '../../spec/spec.js';
@@ -67,11 +67,7 @@ function overLines(sweep: LoopedSweep, spec: Spec, width: number): Program {
 
 /** Between `width` rows of the input or output and the tiles, a square at a time. */
 function transposing(buffer: string, length: number, width: number, spec: Spec): Loop {
-  const builder = new Builder(width, width);
-  const vectors = builder.allInputs();
-  const graph = builder.finish(
-    tabulate(width, (lane) => builder.gather(vectors.map((edge) => ({ edge, lane })))),
-  );
+  const graph = transposition(width, width);
   const spaced = (by: number): number[] => tabulate(width, (i) => i * by);
   const rows = portOf(
     buffer,
