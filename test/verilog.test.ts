@@ -6,7 +6,7 @@ import { generate } from '../src/index.js';
 import { runC } from './support/c.js';
 import { fileOf, kernelOf } from './support/kernels.js';
 import { randomValues, split } from './support/reference.js';
-import { attempt, has, run, scratch } from './support/tools.js';
+import { attempt, dctgen, has, run, scratch } from './support/tools.js';
 
 const KERNELS = [
   { n: 2, scaled: true },
@@ -115,6 +115,15 @@ test.skipIf(!has('yosys'))('it synthesizes, with no latch, loop or warning', asy
   );
   expect(log).toMatch(/\$_DFF_P_ +\d+/);
   expect(log).not.toMatch(/Warning|\$_DLATCH/);
+});
+
+test('the command says how many multipliers a block takes, nested or not', () => {
+  const said = (more) =>
+    dctgen(`--n 8x8 --norm ortho --input-bits 8 --target verilog${more}`).stderr;
+  expect(['', ' --nested'].map((it) => /(\d+) multipliers/.exec(said(it))[1])).toEqual([
+    '140',
+    '94',
+  ]);
 });
 
 test('wires are no wider than their values', async () => {

@@ -1,5 +1,5 @@
 import { compile, emitFile } from '../api/generate.js';
-import { describeCounts } from '../emit/header.js';
+import { describeCounts, describeHardware } from '../emit/header.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
 import { BUDGET_OPTIONS, KERNEL_GROUPS, pickOptions } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
@@ -52,6 +52,8 @@ async function runGenerate(flags: Flags): Promise<void> {
     : [{ path: '', content: (await emitFile([compiled], target, { headerOnly })).code }];
   if (!out) process.stdout.write(files[0].content);
   else if (deliver(files, check).length > 0 && check) return;
-  say(`${spec.name}: ${describeCounts(compiled.report)}`);
+  const { hardware } = compiled.report;
+  const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
+  say(`${spec.name}: ${describeCounts(compiled.report)}${built}`);
   [...adviseOnError(spec, compiled.report), ...adviseOnSize([spec], files[0].content)].forEach(say);
 }

@@ -1,4 +1,5 @@
 /** The comments that open a generated file and each kernel in it. */
+import type { HardwareCost } from '../integer/pipeline.js';
 import type { Counts } from '../ir/counts.js';
 import { countsOf, type Kernel } from '../kernel/kernel.js';
 import { flagsOf } from '../spec/command.js';
@@ -41,6 +42,11 @@ export function describeCounts({ mul, add, fma, shift, neg }: Counts): string {
     ...(shift ? [some(shift, 'rounding shift')] : []),
     ...(neg ? [some(neg, 'negation')] : []),
   ].join(', ');
+}
+
+export function describeHardware(cost: HardwareCost): string {
+  const { latency, adders, multipliers, registerBits } = cost;
+  return `latency ${latency} clocks, ${adders} adders, ${multipliers} multipliers, ${registerBits} register bits`;
 }
 
 export function describeImage(spec: Spec): string[] {

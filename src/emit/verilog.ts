@@ -3,7 +3,7 @@ import { type Operand, type Pipeline, pipelineOf, type Signal } from '../integer
 import { sizeOf } from '../ir/program.js';
 import { groupBy, range, tabulate } from '../util/arrays.js';
 import { fill, indent, paragraphs } from '../util/lines.js';
-import { type Described, FILE_HEADER, kernelHeader } from './header.js';
+import { type Described, describeHardware, FILE_HEADER, kernelHeader } from './header.js';
 
 export function emitVerilog(described: readonly Described[]): string[] {
   return paragraphs([
@@ -18,7 +18,7 @@ function printModule(described: Described): string[] {
   const inputCount = sizeOf(program.input);
   const pipeline = pipelineOf(described.kernel);
   const { outputs, outputWidth, cost } = pipeline;
-  const { latency, adders, multipliers, registerBits } = cost;
+  const { latency } = cost;
   const field = (index: number, width: number): string =>
     `[${(index + 1) * width - 1}:${index * width}]`;
   const wiring = new Wiring(pipeline);
@@ -41,7 +41,7 @@ function printModule(described: Described): string[] {
   ]);
   const shiftedValid = latency > 1 ? `{valid[${latency - 2}:0], in_valid}` : 'in_valid';
   const header = kernelHeader(described, [
-    `Hardware: latency ${latency} clocks, ${adders} adders, ${multipliers} multipliers, ${registerBits} register bits.`,
+    `Hardware: ${describeHardware(cost)}.`,
     `Values are two's complement, the first in the lowest bits: ${spec.inputBits} bits in, ${outputWidth} bits out.`,
     ...(scale
       ? [`${spec.name}_scale:`, ...indent(fill(scale.table.map(({ double }) => String(double))))]

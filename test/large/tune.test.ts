@@ -44,6 +44,24 @@ test.skipIf(!has('gcc'))('a long transform is also tried with --loops', () => {
   ).toEqual([false, true]);
 });
 
+test.skipIf(!has('gcc'))(
+  'a block is also tried with --nested, here one that C cuts into parts',
+  () => {
+    const { status, stdout } = dctgen(
+      'tune --n 16x16 --algorithm galois --fma --simd off --json',
+      withFlags('-O0'),
+    );
+    const flags = JSON.parse(stdout).map((it) => [it.nested, it.flags.includes('--nested')]);
+    expect([status, flags.sort()]).toEqual([
+      0,
+      [
+        [false, false],
+        [true, true],
+      ],
+    ]);
+  },
+);
+
 test('Node times TypeScript with and without WebAssembly, and the bare module', () => {
   const { stdout } = dctgen('tune --n 8 --target ts');
   expect(stdout.match(/^ +\d +\w+ +no +no +scalar/gm)).toHaveLength(3);
