@@ -1,5 +1,7 @@
 /** One line each, where another flag would serve the user much better. */
+import type { Compiled } from '../api/generate.js';
 import type { Report } from '../audit/report.js';
+import { planWorkgroup } from '../layout/workgroup.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import { hasSteps } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
@@ -10,15 +12,34 @@ const LARGE_ERROR = 2 ** -16;
 /** About four times an FFT's. Below this, a large error on a tone is mostly its peak's own rounding. */
 const LARGE_RMS_ERROR = 5e-7;
 const LARGE_FILE_BYTES = 500_000;
+/** In one thread. SwiftShader runs 5,000 of them, and crashes on 17,000 in fixed point. */
+const MANY_SHADER_OPERATIONS = 10_000;
 
 const [SOUND_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
 
-export function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report): string[] {
+export function adviseOnKernel(compiled: Compiled): string[] {
+  return [...adviseOnError(compiled.kernel.spec, compiled.report), ...adviseOnShader(compiled)];
+}
+
+function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report): string[] {
   const largest = Math.max(signalError, worstError);
   const hasChoice = !ABILITIES[spec.algorithm].isStable && !spec.skew && isFloating(spec);
   if (!hasChoice || largest < LARGE_ERROR || rmsError < LARGE_RMS_ERROR) return [];
   return [
     `${spec.name}: errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${SOUND_AND_UNIFORM} is far more accurate`,
+  ];
+}
+
+function adviseOnShader({ kernel, report }: Compiled): string[] {
+  const { spec } = kernel;
+  if (spec.target !== 'wgsl' || planWorkgroup(kernel).threadsPerTransform > 1) return [];
+  const operations = report.flops + report.shift;
+  if (operations < MANY_SHADER_OPERATIONS) return [];
+  const mend = spec.nested
+    ? 'drop --nested'
+    : `take --precision f32 --algorithm ${SOUND_AND_UNIFORM} --loops`;
+  return [
+    `${spec.name}: one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${mend}`,
   ];
 }
 

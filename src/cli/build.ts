@@ -14,7 +14,7 @@ import { valued } from '../spec/options.js';
 import { located, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import { groupBy } from '../util/arrays.js';
-import { adviseOnError, adviseOnSize } from './advice.js';
+import { adviseOnKernel, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
 import { readTextFile } from './files.js';
 import { type Flags, readFlags, withTableFiles } from './flags.js';
@@ -94,8 +94,8 @@ async function runBuild(flags: Flags): Promise<void> {
     const [file] = rendered[index];
     if (check || !stale.includes(file)) return;
     const specs = group.map((it) => entries[it].job.spec);
-    const onError = group.flatMap((it, i) => adviseOnError(specs[i], reports[it]));
-    [...onError, ...adviseOnSize(specs, file.content)].forEach(say);
+    const onKernels = group.flatMap((it) => adviseOnKernel(compiled[it]));
+    [...onKernels, ...adviseOnSize(specs, file.content)].forEach(say);
   });
   if (stale.length === 0)
     say(`${files.length} ${files.length === 1 ? 'file is' : 'files are'} up to date`);

@@ -3,7 +3,7 @@ import { describeCounts, describeHardware } from '../emit/header.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
 import { BUDGET_OPTIONS, KERNEL_GROUPS, pickOptions } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
-import { adviseOnError, adviseOnSize } from './advice.js';
+import { adviseOnKernel, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, withoutDashOut, withTableFiles } from './flags.js';
 import {
@@ -55,5 +55,5 @@ async function runGenerate(flags: Flags): Promise<void> {
   const { hardware } = compiled.report;
   const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
   say(`${spec.name}: ${describeCounts(compiled.report)}${built}`);
-  [...adviseOnError(spec, compiled.report), ...adviseOnSize([spec], files[0].content)].forEach(say);
+  [...adviseOnKernel(compiled), ...adviseOnSize([spec], files[0].content)].forEach(say);
 }
