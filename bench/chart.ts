@@ -3,7 +3,7 @@ import { range, unique } from '../src/util/arrays.js';
 import { formatRatio, peerOf, ratioOf, type Result } from './results.js';
 
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#7f7f7f', '#cc79a7', '#e69f00'];
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [860, 250, 220, 58, 22];
+const [WIDTH, LEFT, RIGHT, TOP, ROW] = [890, 280, 220, 58, 22];
 
 export function drawChart(results: readonly Result[], subtitle: string): string {
   const peers = unique(results.map(({ peer }) => peer));
