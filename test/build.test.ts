@@ -258,3 +258,21 @@ describe('a config', () => {
     ).toEqual([false, false]);
   });
 });
+
+test.skipIf(!has('gcc'))('a kernel named k_image keeps its name beside a block k', async () => {
+  const pair = (first, second = first) => [
+    { n: '2x2', name: 'k', out: first },
+    { n: 2, name: 'k_image', scaled: true, out: second },
+  ];
+  const { build, cwd } = project({ kernels: [...pair('a.c', 'b.c'), ...pair('k.mjs')] });
+  expect(build().status).toBe(0);
+  run('gcc', ['-shared', '-fPIC', 'a.c', 'b.c'], { cwd });
+  const { k_image } = await import(pathToFileURL(join(cwd, 'k.mjs')).href);
+  const output = new Float64Array(2);
+  k_image(Float64Array.of(3, 1), output);
+  expect([...output]).toEqual([4, 2]);
+
+  const [block, other] = pair('k.c');
+  const asked = project({ kernels: [{ ...block, inType: 'u8' }, other] });
+  expect(asked.build().stderr).toContain('k_image clashes with k');
+});

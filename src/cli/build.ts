@@ -7,7 +7,7 @@ import {
   LARGEST_CONFIG_MEBIBYTES,
   parseConfig,
 } from '../spec/config.js';
-import { namesClash } from '../spec/identifiers.js';
+import { namesClash, yieldImageTo } from '../spec/identifiers.js';
 import { identityOf } from '../spec/identity.js';
 import { type Job, resolveJob } from '../spec/job.js';
 import { valued } from '../spec/options.js';
@@ -58,9 +58,9 @@ export const BUILD: CommandDefinition = {
 async function runBuild(flags: Flags): Promise<void> {
   const { config = CONFIG_NAME } = readFlags(BUILD_OPTIONS, flags);
   const text = readTextFile(config, LARGEST_CONFIG_MEBIBYTES);
-  const entries = located(config, () => parseConfig(text)).map((entry) =>
-    resolveEntry(config, entry),
-  );
+  const entries = located(config, () => parseConfig(text))
+    .map((entry) => resolveEntry(config, entry))
+    .map((entry, _, all) => besideOthers(entry, all));
   entries.forEach((entry, index) => {
     for (const earlier of entries.slice(0, index))
       entry.blame(() => checkCompatible(earlier, entry));
@@ -119,6 +119,17 @@ function resolveEntry(config: string, entry: ConfigEntry): Entry {
     const path = isAbsolute(portable(out)) ? portable(out) : join(dirname(config), portable(out));
     return { job, out: path, line: entry.lineOf(), blame };
   });
+}
+
+/** Kernels share names within a file, and in C across files too. */
+function besideOthers(entry: Entry, all: readonly Entry[]): Entry {
+  const { job, out } = entry;
+  const names = all
+    .filter(
+      (it) => resolve(it.out) === resolve(out) || (it.job.target === 'c' && job.target === 'c'),
+    )
+    .map((it) => it.job.spec.name);
+  return { ...entry, job: { ...job, spec: yieldImageTo(names, job.spec) } };
 }
 
 function checkCompatible(earlier: Entry, entry: Entry): void {

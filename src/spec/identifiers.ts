@@ -115,13 +115,15 @@ export function checkName(spec: Spec): void {
 const SUFFIX =
   /^_(?:batch|strided|scale|scalar|vector|round|per_round|middle|scratch|tooShort|input|output|tile|slot|rows|columns|to_float|(?:w|part|pass|phase)\d+)(?:_|$)/;
 
+const IMAGE_SUFFIX = /^_image(?:_(?:edge|one|blocks|copy|sse2|avx2|avx512|plain))?$/;
+
 /** Those that only some flags bring, and so must not bar a name beside other kernels. */
 function ownSuffixes(spec: Spec): RegExp[] {
   const { simd, loops } = spec;
   const suffixes: [isUsed: boolean, pattern: RegExp][] = [
     [simd === 'dispatch', /^_(?:sse2|avx2|avx512|plain)$/],
     [loops, /^_(?:work|tiles)$/],
-    [hasImage(spec), /^_image(?:_(?:edge|one|blocks|copy|sse2|avx2|avx512|plain))?$/],
+    [hasImage(spec), IMAGE_SUFFIX],
     [
       hasStorageOptions(spec),
       /^_(?:get|put|GET|PUT|ROUNDED|prepare|factors|order|natural|divisors|picture|value|stored)(?:_|$)/,
@@ -139,4 +141,12 @@ export function namesClash(a: Spec, b: Spec): boolean {
     long.startsWith(short.name) &&
     [/^$/, SUFFIX, ...ownSuffixes(short)].some((it) => it.test(suffix))
   );
+}
+
+/** No flag asks for `k_image`, so it must not cost a stored config one of its names. */
+export function yieldImageTo(names: readonly string[], spec: Spec): Spec {
+  const isTaken = names.some(
+    (name) => name.startsWith(spec.name) && IMAGE_SUFFIX.test(name.slice(spec.name.length)),
+  );
+  return isTaken && !hasStorageOptions(spec) ? { ...spec, isImageTaken: true } : spec;
 }

@@ -48,6 +48,8 @@ export interface Spec {
   readonly inputBits: number;
   readonly simd: Simd;
   readonly name: string;
+  /** Set where a kernel beside this one has the name that `k_image` would take. */
+  readonly isImageTaken?: boolean;
   readonly target?: Target;
 }
 

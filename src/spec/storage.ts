@@ -97,6 +97,7 @@ export function hasImage(spec: Spec): boolean {
   return (
     spec.sides.length === 2 &&
     !isPruned(spec) &&
+    !spec.isImageTaken &&
     (spec.target !== 'wgsl' || hasStorageOptions(spec))
   );
 }
