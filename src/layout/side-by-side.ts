@@ -10,7 +10,7 @@ import type { Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientEnd, type End, storedOrder } from '../spec/storage.js';
 import { isPruned, isSynthesis } from '../spec/traits.js';
-import { chunk, range, tabulate } from '../util/arrays.js';
+import { chunk, inverted, range, tabulate } from '../util/arrays.js';
 import { finishVectors, type Layout, type Round, type Tile } from './layout.js';
 import { PIPELINED_VECTORS } from './rounds.js';
 
@@ -80,7 +80,7 @@ function reordering(spec: Spec, end: End, width: number): Graph {
   const homes = range(width / side).flatMap((block) =>
     order.map((index) => Math.floor(index / side) * width + block * side + (index % side)),
   );
-  const sources = end === 'input' ? homes.map((_, home) => homes.indexOf(home)) : homes;
+  const sources = end === 'input' ? inverted(homes) : homes;
   const builder = new Builder(side, width);
   const lanes = sources.map((it): Lane => ({
     edge: builder.input(Math.floor(it / width)),

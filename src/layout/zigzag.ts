@@ -16,7 +16,7 @@ import { renameBuffer } from '../ir/statements.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientEnd, storedOrder } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
-import { chunk, range, tabulate, vectorStarts } from '../util/arrays.js';
+import { chunk, inverted, range, tabulate, vectorStarts } from '../util/arrays.js';
 import { finishVectors } from './layout.js';
 import { vectorWidths } from './machines.js';
 
@@ -30,8 +30,9 @@ export function graphInStoredOrder(graph: Graph, spec: Spec): Graph {
   if (!spec.zigzag) return graph;
   const order = storedOrder(spec);
   if (!isSynthesis(spec)) return { ...graph, outputs: order.map((index) => graph.outputs[index]) };
+  const places = inverted(order);
   const nodes = graph.nodes.map((it) =>
-    it.op === 'input' ? { ...it, index: order.indexOf(it.index) } : it,
+    it.op === 'input' ? { ...it, index: places[it.index] } : it,
   );
   return { ...graph, nodes };
 }
@@ -58,14 +59,14 @@ export function inStoredOrder(program: Program, spec: Spec, most = 1): Program {
 }
 
 function byShuffles(spec: Spec, { rows, columns }: Shape, width: number): Step {
-  const order = storedOrder(spec);
   const isInput = isSynthesis(spec);
+  const sources = isInput ? inverted(storedOrder(spec)) : storedOrder(spec);
   const starts = range(rows).flatMap((row) =>
     vectorStarts(columns, width).map((it) => row * columns + it),
   );
   const builder = new Builder(starts.length, width);
   const laneFor = (place: number): Lane => {
-    const source = isInput ? order.indexOf(place) : order[place];
+    const source = sources[place];
     const vector = starts.findIndex((start) => source < start + width);
     return { edge: builder.input(vector), lane: source - starts[vector] };
   };

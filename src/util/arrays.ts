@@ -20,6 +20,13 @@ export function chunk<T>(items: readonly T[], size: number): T[][] {
   return tabulate(Math.ceil(items.length / size), (i) => items.slice(i * size, (i + 1) * size));
 }
 
+/** Where each index stands in a permutation. */
+export function inverted(permutation: readonly number[]): number[] {
+  const places = new Array<number>(permutation.length);
+  permutation.forEach((index, place) => (places[index] = place));
+  return places;
+}
+
 /** Rows for columns. */
 export function flipped<T>(rows: readonly (readonly T[])[]): T[][] {
   return rows[0].map((_, column) => rows.map((row) => row[column]));

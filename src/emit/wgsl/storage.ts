@@ -17,6 +17,7 @@ import {
   storedType,
 } from '../../spec/storage.js';
 import { isFloating, isSynthesis } from '../../spec/traits.js';
+import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { plusLevel } from '../converting.js';
 import { arrayType, declareTable, elementType, forEach } from './functions.js';
@@ -82,9 +83,7 @@ function storedPlace(spec: Spec, end: End, place: string): string {
 /** What `k` needs too: the tables, and the conversion of one value each way. */
 export function printConversions({ spec, scale }: Kernel): string[][] {
   const { name, precision, runtimeQuant } = spec;
-  const order = storedOrder(spec);
   const type = elementType(precision);
-  const places = order.map((_, index) => order.indexOf(index));
   const divisor = `let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`;
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   return [
@@ -92,7 +91,9 @@ export function printConversions({ spec, scale }: Kernel): string[][] {
     runtimeQuant && scale
       ? declareTable({ name: `${name}_factors`, constants: scale.table, lines: 1 }, 'f32')
       : [],
-    spec.zigzag ? declareTable({ name: `${name}_order`, indices: places }, precision) : [],
+    spec.zigzag
+      ? declareTable({ name: `${name}_order`, indices: inverted(storedOrder(spec)) }, precision)
+      : [],
     block(`fn ${name}_value(stored: ${unpackedType(spec, 'input')}, place: u32) -> ${type}`, [
       ...(get?.hasTable ? [divisor] : []),
       ...(get ? getting(spec, get) : ['return stored;']),
