@@ -6,10 +6,10 @@ import {
   conversionOf,
   type End,
   hasStorageOptions,
-  type Limits,
   STORED_LIMITS,
 } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
+import type { Bounds } from '../spec/values.js';
 import { largest, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { arrangementOf, fromPlaces, toPlaces } from './arrangement.js';
@@ -29,7 +29,7 @@ const SEED = 3;
 /** Fusing or reordering changes each rounding, but not the largest error by more than this. */
 const LEEWAY = 4;
 
-const clamp = (value: number, limits?: Limits): number =>
+const clamp = (value: number, limits?: Bounds): number =>
   limits ? Math.max(limits.low, Math.min(limits.high, value)) : value;
 
 export function storedTrial(kernel: Kernel, count: number): Trial {

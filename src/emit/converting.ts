@@ -1,6 +1,7 @@
 /** What the conversions of every target share. They round with no library, and no undefined cast. */
 import type { Spec } from '../spec/spec.js';
-import { isNarrow, type Limits, STORED_LIMITS, type StoredType } from '../spec/storage.js';
+import { isNarrow, STORED_LIMITS, type StoredType } from '../spec/storage.js';
+import type { Bounds } from '../spec/values.js';
 
 /** Adding `value` leaves no fraction bits. The sum's bits, less `bits`, are then the integer. */
 export interface Rounder {
@@ -33,6 +34,6 @@ export function tableArgument({ runtimeQuant }: Spec): string {
 }
 
 /** What a value must stay within, so that it fits once the level is added. */
-export function lessLevel({ low, high }: Limits, level: number): Limits {
+export function lessLevel({ low, high }: Bounds, level: number): Bounds {
   return { low: low - level, high: high - level };
 }

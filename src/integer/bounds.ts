@@ -3,7 +3,7 @@ import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { rewrite } from '../ir/builder.js';
 import type { Edge, Graph } from '../ir/graph.js';
-import type { Bounds } from '../kernel/kernel.js';
+import type { Bounds } from '../spec/values.js';
 import { tabulate } from '../util/arrays.js';
 import { nodeRanges, signedInputs } from './sensitivity.js';
 

@@ -3,7 +3,7 @@
  * until they meet a product, and a product gets as many fraction bits as the sums after it can hold.
  */
 import { type Edge, type Graph, isNegated, negateIf, type Node, nodeOf } from '../ir/graph.js';
-import type { Bounds } from '../kernel/kernel.js';
+import type { Bounds } from '../spec/values.js';
 import { largest, range } from '../util/arrays.js';
 import { narrowProduct, type ProductPlan, wideProduct, WORD_LIMIT } from './products.js';
 import { type Interval, magnitudeOf } from './sensitivity.js';

@@ -1,11 +1,12 @@
 /** A fixed-point kernel as hardware: a register after every operation, and delays to keep in step. */
 import { flatten } from '../ir/evaluate.js';
 import { countUses, type Edge, type Graph, isNegated, type Node, nodeOf } from '../ir/graph.js';
-import type { Bounds, Kernel } from '../kernel/kernel.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import { absorbNegations } from '../passes/absorb-negations.js';
 import { foldExactly } from '../passes/fold-constants.js';
 import { removeDeadCode } from '../passes/remove-dead-code.js';
+import type { Bounds } from '../spec/values.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import { boundsOf } from './bounds.js';
 

@@ -2,7 +2,7 @@ import { Constant } from '../algebra/constant.js';
 import { Builder } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
 import { type Edge, type Graph, isNegated, nodeOf } from '../ir/graph.js';
-import type { Bounds } from '../kernel/kernel.js';
+import type { Bounds } from '../spec/values.js';
 import { remember } from '../util/arrays.js';
 import { WORD_LIMIT } from './products.js';
 

@@ -86,9 +86,3 @@ export interface IntegerFacts {
   /** No output is further than this from its true value. */
   errorBound: number;
 }
-
-/** The integers from `low` to `high`. */
-export interface Bounds {
-  readonly low: number;
-  readonly high: number;
-}

@@ -2,6 +2,7 @@
 import { product, range } from '../util/arrays.js';
 import type { Spec } from './spec.js';
 import { coefficientShape, isFloating, isPruned, isSynthesis } from './traits.js';
+import type { Bounds } from './values.js';
 
 export const STORED_TYPES = ['u8', 'u16', 'i16', 'i32', 'f32', 'f64'] as const;
 export type StoredType = (typeof STORED_TYPES)[number];
@@ -16,13 +17,8 @@ export const STORED_BYTES: Readonly<Record<StoredType, number>> = {
   f64: 8,
 };
 
-export interface Limits {
-  readonly low: number;
-  readonly high: number;
-}
-
 /** Of the integer types. */
-export const STORED_LIMITS: Readonly<Partial<Record<StoredType, Limits>>> = {
+export const STORED_LIMITS: Readonly<Partial<Record<StoredType, Bounds>>> = {
   u8: { low: 0, high: 255 },
   u16: { low: 0, high: 65535 },
   i16: { low: -32768, high: 32767 },
@@ -40,7 +36,7 @@ export interface Conversion {
   /** Whether the value's entry in the prepared table applies. */
   readonly hasTable: boolean;
   /** What the result saturates to: an integer output's type, or the inputs that an i32 kernel can take. */
-  readonly limits?: Limits;
+  readonly limits?: Bounds;
 }
 
 export function isNarrow(type: StoredType): boolean {
@@ -120,7 +116,7 @@ const USUAL_INPUT_BITS = 12;
 export function defaultInputBits(spec: Spec): number {
   const { inType, outType, norm, sides, gain } = spec;
   if (spec.precision !== 'i32' || !isNarrow(inType)) return USUAL_INPUT_BITS;
-  const bitsFor = ({ low, high }: Limits): number =>
+  const bitsFor = ({ low, high }: Bounds): number =>
     Math.ceil(Math.log2(Math.max(-low, high + 1))) + 1;
   const { low, high } = STORED_LIMITS[inType]!;
   if (!isSynthesis(spec)) return bitsFor({ low: low - spec.level, high: high - spec.level });

@@ -14,6 +14,12 @@ export interface Span {
   readonly last: number;
 }
 
+/** The integers from `low` to `high`. */
+export interface Bounds {
+  readonly low: number;
+  readonly high: number;
+}
+
 export function lengthOf({ first, last }: Span): number {
   return last - first + 1;
 }

@@ -87,7 +87,7 @@ export function storeByteTile(
     );
     return [
       `const words word${i} =`,
-      ...indent([...bytes.with(3, bytes[3].replace(/\+$/, `- 0x${offset.toString(16)}u;`))]),
+      ...indent(bytes.with(3, bytes[3].replace(/\+$/, `- 0x${offset.toString(16)}u;`))),
     ];
   });
   const storing =

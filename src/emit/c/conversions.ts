@@ -3,8 +3,9 @@
  * The last two are macros, as a function could not take a vector that the caller's processor lacks.
  */
 import type { Spec } from '../../spec/spec.js';
-import { type Conversion, conversionOf, isNarrow, type Limits } from '../../spec/storage.js';
+import { type Conversion, conversionOf, isNarrow } from '../../spec/storage.js';
 import { isFloating } from '../../spec/traits.js';
+import type { Bounds } from '../../spec/values.js';
 import { block, indent, paragraphs } from '../../util/lines.js';
 import { lessLevel, mayMeetNaN, plusLevel, rounderOf, ROUNDERS } from '../converting.js';
 import { C_TYPES, elementType } from './syntax.js';
@@ -14,7 +15,7 @@ function whole(value: number): string {
   return value === -(2 ** 31) ? '(-2147483647 - 1)' : String(value);
 }
 
-function clamped(value: string, { low, high }: Limits): string {
+function clamped(value: string, { low, high }: Bounds): string {
   return `${value} > ${whole(low)} ? (${value} < ${whole(high)} ? ${value} : ${whole(high)}) : ${whole(low)}`;
 }
 
@@ -120,7 +121,7 @@ function timesFactors({ precision }: Spec, value: string, { hasTable }: Conversi
   return hasTable ? `(${value}) * DCTGEN_AT(const ${elementType(precision)}, factors)` : value;
 }
 
-function clampingIntegers({ low, high }: Limits): string {
+function clampingIntegers({ low, high }: Bounds): string {
   return `value = DCTGEN_MAX(value, DCTGEN_SPLAT(vec, ${whole(low)})), value = DCTGEN_MIN(value, DCTGEN_SPLAT(vec, ${high}));`;
 }
 
@@ -140,12 +141,13 @@ function gettingVector(spec: Spec, conversion: Conversion): string[] | undefined
 
 /** Floats whose low bits are the integers to store. */
 function rounding(spec: Spec, { level, limits }: Conversion): string[] {
+  const { low, high } = lessLevel(limits!, level);
   return [
     'vec value = given;',
     ...(mayMeetNaN(spec)
       ? ['value = DCTGEN_SELECT(value == value, value, DCTGEN_SPLAT(vec, 0));']
       : []),
-    `DCTGEN_CLAMP(width, value, ${limits!.low - level}.0f, ${limits!.high - level}.0f);`,
+    `DCTGEN_CLAMP(width, value, ${low}.0f, ${high}.0f);`,
     `value + ${ROUNDERS.f32.value + level}.0f;`,
   ];
 }

@@ -1,11 +1,6 @@
 /** Loads and stores that convert, as expressions: a call for each value would outrun V8's inlining. */
-import {
-  conversionOf,
-  isNarrow,
-  type Limits,
-  STORED_LIMITS,
-  type StoredType,
-} from '../../spec/storage.js';
+import { conversionOf, isNarrow, STORED_LIMITS, type StoredType } from '../../spec/storage.js';
+import type { Bounds } from '../../spec/values.js';
 import { lessLevel, mayMeetNaN, plusLevel, ROUNDERS } from '../converting.js';
 import { type Context, elementAt, exists } from './scope.js';
 import { syntaxOf } from './syntax.js';
@@ -26,7 +21,7 @@ export interface Index {
   readonly offset: number;
 }
 
-function clamped(value: string, { low, high }: Limits): string {
+function clamped(value: string, { low, high }: Bounds): string {
   return `Math.min(Math.max(${value}, ${low}), ${high})`;
 }
 

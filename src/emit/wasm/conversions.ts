@@ -4,17 +4,18 @@ import {
   type Conversion,
   conversionOf,
   isNarrow,
-  type Limits,
   STORED_BYTES,
   STORED_LIMITS,
   type StoredType,
   workingType,
 } from '../../spec/storage.js';
+import type { Bounds } from '../../spec/values.js';
 import { tabulate } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
 import { lessLevel, mayMeetNaN, ROUNDERS } from '../converting.js';
 import { shapeOf } from './graph.js';
 import { bytesOf, type ValueType } from './memory.js';
+import { add, constant } from './syntax.js';
 
 /** An address, as a load takes it: a constant beyond an expression. */
 export interface Address {
@@ -36,7 +37,7 @@ export function operandOf({ offset, pointer }: Address): string {
 }
 
 function valueOf({ offset, pointer }: Address): string {
-  return offset === 0 ? pointer : `(i32.add ${pointer} (i32.const ${offset}))`;
+  return offset === 0 ? pointer : add(pointer, constant(offset));
 }
 
 function hasVectorForm({ precision }: Spec, { stored }: Conversion): boolean {
@@ -88,7 +89,8 @@ export function printStore(
   const known = mayMeetNaN(spec)
     ? `(v128.and (local.tee $spare ${value}) (f32x4.eq ${spare} ${spare}))`
     : value;
-  const clamped = `(f32x4.pmin ${splat(limits.high - level)} (f32x4.pmax ${splat(limits.low - level)} ${known}))`;
+  const { low, high } = lessLevel(limits, level);
+  const clamped = `(f32x4.pmin ${splat(high)} (f32x4.pmax ${splat(low)} ${known}))`;
   const sum = `(local.tee $spare (f32x4.add ${clamped} ${splat(ROUNDERS.f32.value + level)}))`;
   const size = STORED_BYTES[stored];
   const lowBytes = tabulate(16, (byte) => (4 * Math.floor(byte / size) + (byte % size)) % 16);
@@ -104,7 +106,7 @@ function convert(from: ValueType, to: ValueType, value: string): string {
   return `(${to}.${to === 'f32' ? 'demote' : 'promote'}_${from} ${value})`;
 }
 
-function clamped(value: string, { low, high }: Limits): string {
+function clamped(value: string, { low, high }: Bounds): string {
   return `(f64.min (f64.max ${value} (f64.const ${low})) (f64.const ${high}))`;
 }
 

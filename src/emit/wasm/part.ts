@@ -12,6 +12,7 @@ import type { Rows, Tables } from '../tables.js';
 import { type Address, operandOf, printLoad, printStore } from './conversions.js';
 import { type Access, printGraph } from './graph.js';
 import { bytesOf, type Memory, valuesOf, type ValueType } from './memory.js';
+import { add, constant, get } from './syntax.js';
 
 export interface Context {
   readonly spec: Spec;
@@ -77,13 +78,9 @@ export function printPart(
     const own = scope.buffers[port.buffer] as number | undefined;
     const conversion = conversionOf(spec, port.buffer);
     const within = (local: string | undefined, bytes: number, { offset, moves }: Base): string => {
-      const start = `(i32.const ${offset * bytes})`;
-      const first = !local
-        ? start
-        : offset
-          ? `(i32.add (local.get $${local}) ${start})`
-          : `(local.get $${local})`;
-      return pointer(first, moves, bytes);
+      const start = constant(offset * bytes);
+      if (!local) return pointer(start, moves, bytes);
+      return pointer(offset ? add(get(local), start) : get(local), moves, bytes);
     };
     const none = { offset: 0, pointer: '(i32.const 0)' };
     return ({ isScratch, index }) => {
@@ -110,14 +107,14 @@ export function printPart(
 
   const factor = (it: Factor): string => {
     if (!it.isTable) {
-      const constant = it.at(0);
-      if (width === 1) return `(${type}.const ${literalOf(constant, type)})`;
+      const value = it.at(0);
+      if (width === 1) return `(${type}.const ${literalOf(value, type)})`;
       // V8 takes several instructions to build a vector constant, and one to load it.
       const lanes = valuesOf(
-        tabulate(width, () => constant),
+        tabulate(width, () => value),
         type,
       );
-      return `(v128.load offset=${memory.store(`${type} ${literalOf(constant, type)}`, type, lanes)} (i32.const 0))`;
+      return `(v128.load offset=${memory.store(`${type} ${literalOf(value, type)}`, type, lanes)} (i32.const 0))`;
     }
     const inRow = rows?.offsetOf(it);
     const address =

@@ -53,5 +53,5 @@ export function printFunction(
 }
 
 export function printCall(name: string, parameters: readonly string[]): string {
-  return `(call $${name} ${parameters.map((it) => `(local.get $${it})`).join(' ')})`;
+  return `(call $${name} ${parameters.map(get).join(' ')})`;
 }
