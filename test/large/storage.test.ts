@@ -4,11 +4,12 @@ import { describe, expect, test } from 'vitest';
 import { storedTrial } from '../../src/audit/judge-stored.js';
 import { audit, generate, verify } from '../../src/index.js';
 import { namesClash } from '../../src/spec/identifiers.js';
+import { STORED_TYPES } from '../../src/spec/storage.js';
 import { SANITIZE } from '../support/c.js';
 import { runStored } from '../support/gpu.js';
-import { fileOf, kernelOf, load, scriptOf } from '../support/kernels.js';
+import { ARRAYS, fileOf, kernelOf, load, scriptOf } from '../support/kernels.js';
 import { times } from '../support/reference.js';
-import { callsOf, runCalls, runScriptCalls, STORED, truthOfCall } from '../support/stored.js';
+import { callsOf, runCalls, runScriptCalls, truthOfCall } from '../support/stored.js';
 import { attempt, cpuHas, dctgen, has } from '../support/tools.js';
 
 const JPEG = { n: '8x8', norm: 'ortho', level: 128, runtimeQuant: true };
@@ -48,7 +49,7 @@ const CHOSEN = [
 /** With FUZZ=N, that many random kernels instead. */
 function kernels() {
   if (!process.env.FUZZ) return CHOSEN;
-  const types = fc.option(fc.constantFrom(...Object.keys(STORED), 'u8', 'i16'), { nil: undefined });
+  const types = fc.option(fc.constantFrom(...STORED_TYPES, 'u8', 'i16'), { nil: undefined });
   const options = fc.record({
     n: fc.constantFrom(3, 8, 16, 40, 128, '2x2', '4x4', '8x8', '3x7', '16x16', '12x40'),
     type: fc.constantFrom('dct2', 'dct3', 'dst4'),
@@ -119,8 +120,8 @@ describe('every target', async () => {
       const { buffer } = exports.memory;
       new Uint16Array(buffer, from).set(divisors || []);
       exports[`${spec.name}_prepare`]?.(from, table);
-      new STORED[spec.inType](buffer, from).set(input);
-      const output = new STORED[spec.outType](buffer, to, outputs).fill(77);
+      new ARRAYS[spec.inType](buffer, from).set(input);
+      const output = new ARRAYS[spec.outType](buffer, to, outputs).fill(77);
       const origin = args[2] < 0 ? (1 - args[1]) * args[2] : 0;
       const isInverse = (spec.type[3] === '3') !== spec.inverse;
       const ends = isInverse

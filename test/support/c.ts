@@ -6,6 +6,15 @@ import { run, scratch } from './tools.js';
 
 export const STRICT = ['-Wall', '-Wextra', '-Wpedantic', '-Werror'];
 export const SANITIZE = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all'];
+export const C_TYPES = {
+  u8: 'uint8_t',
+  u16: 'uint16_t',
+  i16: 'int16_t',
+  i32: 'int32_t',
+  exact: 'int32_t',
+  f32: 'float',
+  f64: 'double',
+};
 export const WAYS = [
   'k',
   'batch',
@@ -62,28 +71,16 @@ const DRIVER = `#include <stdio.h>
 } while (0)
 `;
 
-/** Builds a file of kernels, and gives each kernel's outputs for each way of calling it. */
-export function runC({ kernels, code, header }, inputs, [compiler, ...flags], emulator = []) {
+/** `main` finds the typed arrays in the file "input". Gives the bytes that it writes to "output". */
+export function buildAndRun({ code, header }, main, inputs, [compiler, ...flags], emulator) {
   const cwd = scratch();
-  const calls = kernels.map(({ kernel: { program, spec }, report }, i) => {
-    const type = { f32: 'float', f64: 'double' }[spec.precision] ?? 'int32_t';
-    const shapes = [program.input, program.output].flatMap(({ rows, columns }) => [rows, columns]);
-    return `  TRY(${spec.name}, ${type}, ${inputs[i].length / report.inputs}, ${shapes.join(', ')});`;
-  });
-  const main = `int main(void) {
-  FILE *from = fopen("input", "rb"), *to = fopen("output", "wb");
-${calls.join('\n')}
-  return fclose(from) || fclose(to);
-}\n`;
   writeFileSync(
     join(cwd, 'kernels.c'),
     header ? code : '#include "kernels.h"\ntypedef int not_empty;\n',
   );
   writeFileSync(join(cwd, 'kernels.h'), header ?? code);
-  writeFileSync(join(cwd, 'main.c'), DRIVER + main);
-  const bytes = kernels.map(({ report }, i) =>
-    Buffer.from(ARRAYS[report.precision].from(inputs[i]).buffer),
-  );
+  writeFileSync(join(cwd, 'main.c'), main);
+  const bytes = inputs.map(({ buffer }) => new Uint8Array(buffer));
   writeFileSync(join(cwd, 'input'), Buffer.concat(bytes));
   run(compiler, [...flags, ...STRICT, '-c', 'kernels.c'], { cwd });
   run(compiler, [...flags, '-w', '-O0', '-c', 'main.c'], { cwd });
@@ -94,8 +91,24 @@ ${calls.join('\n')}
   );
   const [program, ...args] = [...emulator, './main'];
   run(program, args, { cwd });
+  return new Uint8Array(readFileSync(join(cwd, 'output')));
+}
 
-  const output = new Uint8Array(readFileSync(join(cwd, 'output')));
+/** Builds a file of kernels, and gives each kernel's outputs for each way of calling it. */
+export function runC(file, inputs, command, emulator = []) {
+  const { kernels } = file;
+  const calls = kernels.map(({ kernel: { program, spec }, report }, i) => {
+    const type = C_TYPES[spec.precision];
+    const shapes = [program.input, program.output].flatMap(({ rows, columns }) => [rows, columns]);
+    return `  TRY(${spec.name}, ${type}, ${inputs[i].length / report.inputs}, ${shapes.join(', ')});`;
+  });
+  const main = `int main(void) {
+  FILE *from = fopen("input", "rb"), *to = fopen("output", "wb");
+${calls.join('\n')}
+  return fclose(from) || fclose(to);
+}\n`;
+  const arrays = kernels.map(({ report }, i) => ARRAYS[report.precision].from(inputs[i]));
+  const output = buildAndRun(file, DRIVER + main, arrays, command, emulator);
   let offset = 0;
   return kernels.map(({ report }, i) => {
     const Values = ARRAYS[report.precision];

@@ -1,6 +1,5 @@
 import { create, globals } from 'webgpu';
 import { ARRAYS } from './kernels.js';
-import { STORED } from './stored.js';
 import { expectWithinLimits } from './wgsl-limits.js';
 
 // The process aborts if this is collected.
@@ -67,7 +66,7 @@ export function runStored(code, { kernel: { spec }, entry, input, outputs, divis
   expectWithinLimits(code);
   const arrays = [
     input,
-    new STORED[spec.outType](outputs).fill(77),
+    new ARRAYS[spec.outType](outputs).fill(77),
     divisors && Uint16Array.from(divisors),
     entry === 'image' && Int32Array.from(args),
   ];

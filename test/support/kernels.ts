@@ -5,7 +5,15 @@ import { buildKernel } from '../../src/layout/build-kernel.js';
 import { resolveSpec } from '../../src/spec/spec.js';
 import { split } from './reference.js';
 
-export const ARRAYS = { f32: Float32Array, f64: Float64Array, i32: Int32Array, exact: Int32Array };
+export const ARRAYS = {
+  u8: Uint8Array,
+  u16: Uint16Array,
+  i16: Int16Array,
+  i32: Int32Array,
+  f32: Float32Array,
+  f64: Float64Array,
+  exact: Int32Array,
+};
 
 export const kernelOf = (options) => buildKernel(resolveSpec(options));
 

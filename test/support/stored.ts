@@ -1,32 +1,14 @@
 // Kernels that convert their values: inputs for them, their truth, and a C program that calls them.
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { converts } from '../../src/spec/storage.js';
-import { STRICT } from './c.js';
+import { buildAndRun, C_TYPES } from './c.js';
+import { ARRAYS } from './kernels.js';
 import { randomValues, reference, split, times } from './reference.js';
-import { run, scratch } from './tools.js';
 
-export const STORED = {
-  u8: Uint8Array,
-  u16: Uint16Array,
-  i16: Int16Array,
-  i32: Int32Array,
-  f32: Float32Array,
-  f64: Float64Array,
-};
 const LIMITS = {
   u8: [0, 255],
   u16: [0, 65535],
   i16: [-32768, 32767],
   i32: [-(2 ** 31), 2 ** 31 - 1],
-};
-const C_TYPES = {
-  u8: 'uint8_t',
-  u16: 'uint16_t',
-  i16: 'int16_t',
-  i32: 'int32_t',
-  f32: 'float',
-  f64: 'double',
 };
 
 const takesCoefficients = ({ type = 'dct2', inverse = false }) => (type[3] === '3') !== inverse;
@@ -52,7 +34,7 @@ export function storedReference(options, { inType, outType, inputBits, precision
   const range =
     precision === 'i32' ? [-(2 ** (inputBits - 1)), 2 ** (inputBits - 1) - 1] : undefined;
   return (stored) => {
-    const given = Array.from(STORED[inType].from(stored));
+    const given = Array.from(ARRAYS[inType].from(stored));
     if (takesCoefficients(options)) {
       const natural = order ? given.map((_, i) => given[order.indexOf(i)]) : given;
       const by = (i) => divisors?.[i] ?? 1;
@@ -67,7 +49,7 @@ export function storedReference(options, { inType, outType, inputBits, precision
 /** Ordinary values about the level. */
 export function gentleValues(options, { inType }, count: number) {
   const [centre, spread] = takesCoefficients(options) ? [0, 60] : [options.level ?? 0, 250];
-  return STORED[inType].from(randomValues(count, 77), (it) =>
+  return ARRAYS[inType].from(randomValues(count, 77), (it) =>
     clamp(centre + spread * it, LIMITS[inType]),
   );
 }
@@ -105,8 +87,7 @@ export function pictureLengths({ sides: [rows, columns] }, [width, height, strid
  * Runs calls of the form { kernel, entry, input, outputs, divisors, args } in one C program, and gives their
  * outputs. Each buffer is exactly as long as it must be, so that ASan sees any stray access.
  */
-export function runCalls({ code, header }, calls, [compiler, ...flags], emulator = []) {
-  const cwd = scratch();
+export function runCalls(file, calls, command, emulator = []) {
   const statements = calls.map(({ kernel: { spec }, entry, input, outputs, divisors, args }) => {
     const [width, height, stride] = args;
     const origin = entry === 'image' && stride < 0 && width && height ? (1 - height) * stride : 0;
@@ -123,31 +104,14 @@ export function runCalls({ code, header }, calls, [compiler, ...flags], emulator
       free(in), free(out);
     }`;
   });
-  writeFileSync(join(cwd, 'kernels.c'), code);
-  writeFileSync(join(cwd, 'kernels.h'), header);
-  writeFileSync(
-    join(cwd, 'main.c'),
-    `#include <stdio.h>\n#include <stdlib.h>\n#include "kernels.h"
+  const main = `#include <stdio.h>\n#include <stdlib.h>\n#include "kernels.h"
     int main(void) {
       FILE *from = fopen("input", "rb"), *to = fopen("output", "wb");
       ${statements.join('\n')}
       return fclose(from) || fclose(to);
-    }`,
-  );
-  writeFileSync(
-    join(cwd, 'input'),
-    Buffer.concat(calls.map(({ input }) => new Uint8Array(input.buffer))),
-  );
-  run(compiler, [...flags, ...STRICT, '-c', 'kernels.c'], { cwd });
-  run(compiler, ['-w', '-c', 'main.c', ...flags.filter((it) => it.startsWith('-x'))], { cwd });
-  run(
-    compiler,
-    [...flags.filter((it) => !it.startsWith('-x')), 'kernels.o', 'main.o', '-o', 'main'],
-    { cwd },
-  );
-  const [program, ...args] = [...emulator, './main'];
-  run(program, args, { cwd });
-  const values = new Float64Array(new Uint8Array(readFileSync(join(cwd, 'output'))).buffer);
+    }`;
+  const inputs = calls.map(({ input }) => input);
+  const values = new Float64Array(buildAndRun(file, main, inputs, command, emulator).buffer);
   let end = 0;
   return calls.map(({ outputs }) =>
     Array.from(values.subarray(end, (end += outputs)), (it) => it + 0),
@@ -157,8 +121,8 @@ export function runCalls({ code, header }, calls, [compiler, ...flags], emulator
 /** The same calls, on a JavaScript module. */
 export function runScriptCalls(module, calls) {
   return calls.map(({ kernel: { spec }, entry, input, outputs, divisors, args }) => {
-    const output = new STORED[spec.outType](outputs).fill(77);
-    const table = divisors && new STORED[spec.precision](divisors.length);
+    const output = new ARRAYS[spec.outType](outputs).fill(77);
+    const table = divisors && new ARRAYS[spec.precision](divisors.length);
     if (table) module[`${spec.name}_prepare`](divisors, table);
     module[`${spec.name}_${entry}`](input, output, ...args, table);
     return Array.from(output, (it: number) => it + 0);
