@@ -54,13 +54,17 @@ const combinations = fc
     gain: sometimes(fc.constantFrom(-1, 2, '1/3', 0.01), 2),
     skew: sometimes(fc.constantFrom('1/4', '2/3')),
     precision: sometimes(fc.constantFrom('f32', 'f64', 'i32'), 3),
-    ends: sometimes(fc.array(fc.nat(63), { minLength: 4, maxLength: 4 }), 2),
+    ends: sometimes(fc.array(fc.nat(63), { minLength: 4, maxLength: 4 }), 3),
+    // One row, one column or one output.
+    thin: fc.constantFrom([], [], [0], [1], [0, 1]),
     hasWeights: sometimes(fc.constant(true)),
     hasQuant: sometimes(fc.constant(true)),
   })
-  .map(({ sides, ends, hasQuant, hasWeights, skew, ...options }) => {
+  .map(({ sides, ends, thin, hasQuant, hasWeights, skew, ...options }) => {
     const spans = sides.map((n, i) =>
-      ends ? [ends[2 * i] % n, ends[2 * i + 1] % n].sort((a, b) => a - b) : [0, n - 1],
+      ends
+        ? [ends[2 * i] % n, ends[2 * i + (thin.includes(i) ? 0 : 1)] % n].sort((a, b) => a - b)
+        : [0, n - 1],
     );
     const kept = spans.reduce((total, [first, last]) => total * (last - first + 1), 1);
     return {
