@@ -85,7 +85,10 @@ function describeStorage(spec: Spec): string[] {
     ],
     [get?.limits, `Inputs then saturate at ${get?.limits?.low} and ${get?.limits?.high}.`],
     [put?.level, `${last} raised by ${level}.`],
-    [put?.limits, `Outputs are rounded to nearest, ties to even, and saturate as ${put?.stored}.`],
+    [
+      put?.limits,
+      `Outputs are rounded to nearest, ties to even, and saturate at ${put?.limits?.low} and ${put?.limits?.high}.`,
+    ],
     [zigzag, 'The coefficients lie in zigzag order. Tables are in natural order.'],
     [get ?? put, 'The ranges and errors below are those of the transform itself.'],
   ];

@@ -25,6 +25,7 @@ export function flagsOf(spec: Spec): string {
     [spec.runtimeQuant, '--runtime-quant'],
     [spec.inType !== workingType(spec), `--in-type ${spec.inType}`],
     [spec.outType !== workingType(spec), `--out-type ${spec.outType}`],
+    [spec.outBits, `--out-bits ${spec.outBits}`],
     [spec.level !== 0, `--level ${spec.level}`],
     [spec.zigzag, '--zigzag'],
     [spec.algorithm !== defaultAlgorithm(spec), `--algorithm ${spec.algorithm}`],

@@ -67,6 +67,8 @@ export interface KernelOptions {
   inType?: StoredType;
   /** The same for outputs. An integer rounds to nearest, ties to even, and saturates. */
   outType?: StoredType;
+  /** An integer output saturates at this many bits of its type: 12 with u16 is 0 to 4095. */
+  outBits?: number;
   /** Subtracted from samples on the way in, or added to them on the way out. */
   level?: number;
   /** Coefficients are stored in JPEG's zigzag order. Tables stay in natural order. */
@@ -171,6 +173,7 @@ const STORAGE = {
     ': the same for outputs; an integer is rounded, and saturates',
     STORED_ALIASES,
   ),
+  outBits: valued('bits', wholeNumber(1, 32), 'an integer output saturates at this width'),
   level: valued(
     'number',
     wholeNumber(-65535, 65535),

@@ -5,7 +5,7 @@ import { isWithin, LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { flagOf, type KERNEL_OPTIONS, type KernelOptions, type Parsed } from './options.js';
 import { allSidesHalve, hasLongSide, isLooped, LARGEST_AREA, MOST_WGSL_ENTRIES } from './sizes.js';
 import type { Spec } from './spec.js';
-import { STORED_LIMITS, workingType } from './storage.js';
+import { STORED_BYTES, STORED_LIMITS, workingType } from './storage.js';
 import {
   coefficientCount,
   factorAt,
@@ -135,6 +135,7 @@ export function checkStorage(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
     [runtimeQuant, 'runtimeQuant'],
     [inType !== workingType(spec), 'inType'],
     [outType !== workingType(spec), 'outType'],
+    [given.outBits && (spec.outBits ?? !STORED_LIMITS[outType]), 'outBits'],
     [spec.level, 'level'],
     [spec.zigzag, 'zigzag'],
   ];
@@ -148,6 +149,10 @@ export function checkStorage(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
       `an exact kernel stores coordinates, which ${flag} would spoil; drop it, or use --precision i32`],
     [target === 'verilog', key,
       `a Verilog module has wires, and no memory for ${flag} to describe; drop it, and use --input-bits`],
+    [given.outBits && !STORED_LIMITS[outType], 'outBits',
+      `--out-bits narrows an integer output, not ${outType}; add an --out-type such as u16, or drop it`],
+    [given.outBits! > 8 * STORED_BYTES[outType], 'outBits',
+      `${outType} has only ${8 * STORED_BYTES[outType]} bits; use a smaller --out-bits, or a wider --out-type`],
     [spec.zigzag && sides.length === 1, 'zigzag',
       '--zigzag orders the coefficients of a block; give a 2-D --n such as 8x8, or drop it'],
     [runtimeQuant && isTypeThree(type), 'runtimeQuant',

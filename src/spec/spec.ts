@@ -13,7 +13,7 @@ import {
 } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
 import { checkSides, hasLongSide } from './sizes.js';
-import { defaultInputBits, type StoredType, workingType } from './storage.js';
+import { defaultInputBits, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { coefficientsOf, isScript } from './traits.js';
 import type { TransformType } from './transform-type.js';
 import { UsageError } from './usage-error.js';
@@ -38,6 +38,8 @@ export interface Spec {
   readonly runtimeQuant: boolean;
   readonly inType: StoredType;
   readonly outType: StoredType;
+  /** Absent where an integer output may fill its type. */
+  readonly outBits?: number;
   readonly level: number;
   readonly zigzag: boolean;
   readonly algorithm: Algorithm;
@@ -60,6 +62,7 @@ export function resolveSpec(options: object): Spec {
   if (!sides) throw new UsageError('--n is missing; give a size, as in --n 16 or --n 8x8', 'n');
   checkSides({ type, sides });
   const precision = given.precision ?? defaultPrecision(target);
+  const outType = given.outType ?? workingType({ precision });
   const widthless: Spec = {
     sides,
     type,
@@ -75,7 +78,8 @@ export function resolveSpec(options: object): Spec {
     loops: given.loops ?? hasLongSide(sides),
     runtimeQuant: given.runtimeQuant ?? false,
     inType: given.inType ?? workingType({ precision }),
-    outType: given.outType ?? workingType({ precision }),
+    outType,
+    outBits: given.outBits === 8 * STORED_BYTES[outType] ? undefined : given.outBits,
     level: given.level ?? 0,
     zigzag: given.zigzag ?? false,
     precision,

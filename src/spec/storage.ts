@@ -67,20 +67,30 @@ export function conversionOf(spec: Spec, buffer: string): Conversion | undefined
   const [level, hasTable] = holdsCoefficients ? [0, spec.runtimeQuant] : [spec.level, false];
   // An i32 kernel that converts at either end takes any input.
   const clamps = buffer === 'input' && spec.precision === 'i32' && converts(spec);
-  if (stored === workingType(spec) && level === 0 && !hasTable && !clamps) return undefined;
+  const narrows = buffer === 'output' && spec.outBits !== undefined;
+  if (stored === workingType(spec) && level === 0 && !hasTable && !clamps && !narrows)
+    return undefined;
   const most = 2 ** (spec.inputBits - 1);
   const inputLimits = isFloating(spec) ? undefined : { low: -most, high: most - 1 };
   return {
     stored,
     level,
     hasTable,
-    limits: buffer === 'input' ? inputLimits : STORED_LIMITS[stored],
+    limits: buffer === 'input' ? inputLimits : outputLimits(spec),
   };
 }
 
+function outputLimits({ outType, outBits }: Spec): Bounds | undefined {
+  const whole = STORED_LIMITS[outType];
+  if (!whole || !outBits) return whole;
+  const low = whole.low < 0 ? -(2 ** (outBits - 1)) : 0;
+  return { low, high: low + 2 ** outBits - 1 };
+}
+
 export function converts(spec: Spec): boolean {
-  const { inType, outType, level, runtimeQuant } = spec;
-  return runtimeQuant || level !== 0 || [inType, outType].some((it) => it !== workingType(spec));
+  const { inType, outType, outBits, level, runtimeQuant } = spec;
+  const changesType = [inType, outType].some((it) => it !== workingType(spec));
+  return runtimeQuant || level !== 0 || outBits !== undefined || changesType;
 }
 
 /** Whether any option of this file is in use. */

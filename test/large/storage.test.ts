@@ -44,29 +44,38 @@ const CHOSEN = [
     runtimeQuant: true,
   },
   { n: 6, type: 'mdct', inverse: true, precision: 'f64', inType: 'f32', outType: 'i16' },
+  { ...DECODER, n: '4x4', level: 2048, outType: 'u16', outBits: 12 },
+  { n: 8, inType: 'i16', outType: 'i32', outBits: 9, precision: 'i32' },
+  { n: '9x8', inverse: true, keep: '1x2', norm: 'ortho', zigzag: true },
+  { n: '9x8', keep: '1x3', zigzag: true, runtimeQuant: true },
 ];
 
-/** With FUZZ=N, that many random kernels instead. */
+/** Those, and seeded random ones. Most of these keep one row, one column or one value. */
 function kernels() {
-  if (!process.env.FUZZ) return CHOSEN;
   const types = fc.option(fc.constantFrom(...STORED_TYPES, 'u8', 'i16'), { nil: undefined });
-  const options = fc.record({
-    n: fc.constantFrom(3, 8, 16, 40, 128, '2x2', '4x4', '8x8', '3x7', '16x16', '12x40'),
-    type: fc.constantFrom('dct2', 'dct3', 'dst4'),
-    norm: fc.constant('ortho'),
-    precision: fc.constantFrom('f32', 'f32', 'f64', 'i32'),
-    level: fc.constantFrom(0, 128, -7),
-    inType: types,
-    outType: types,
-    ...Object.fromEntries(
-      ['inverse', 'zigzag', 'runtimeQuant', 'loops', 'nested'].map((it) => [it, fc.boolean()]),
-    ),
-  });
+  const options = fc
+    .record({
+      n: fc.constantFrom(3, 8, 16, 40, 128, '2x2', '4x4', '8x8', '3x7', '9x8', '2x33', '12x40'),
+      type: fc.constantFrom('dct2', 'dct2', 'dct3', 'dst4'),
+      norm: fc.constant('ortho'),
+      precision: fc.constantFrom('f32', 'f32', 'f64', 'i32'),
+      level: fc.constantFrom(0, 128, -7),
+      inType: types,
+      outType: types,
+      outBits: fc.constantFrom(undefined, undefined, 7),
+      kept: fc.constantFrom([], [1, 1], [1, 2], [1, 99], [2, 1], [99, 1]),
+      ...Object.fromEntries(
+        ['inverse', 'zigzag', 'runtimeQuant', 'loops', 'nested'].map((it) => [it, fc.boolean()]),
+      ),
+    })
+    .map(({ kept, ...it }) => {
+      const sides = String(it.n).split('x');
+      const keep = sides.map((side, i) => Math.min(+side, kept[i])).join('x');
+      return { ...it, keep: kept.length > 0 && keep !== String(it.n) ? keep : undefined };
+    });
   const works = (it) => audit({ ...it, onSkip: () => undefined }).length > 0;
-  return fc.sample(options.filter(works), {
-    seed: Number(process.env.SEED),
-    numRuns: Number(process.env.FUZZ),
-  });
+  const [seed, numRuns] = [process.env.SEED ?? 1, process.env.FUZZ ?? 16].map(Number);
+  return [...CHOSEN, ...fc.sample(options.filter(works), { seed, numRuns, unbiased: true })];
 }
 
 const labelOf = ({ report, entry, args, isHostile }) =>
@@ -213,6 +222,29 @@ describe('corrupt files', () => {
   });
 });
 
+test('--out-bits saturates a 12-bit picture, and a signed output on both sides', async () => {
+  const firstOf = async (options, dc) => {
+    const { transform } = await scriptOf({ n: '8x8', norm: 'ortho', inverse: true, ...options });
+    return transform(times(64, (i) => (i === 0 ? dc : 0)))[0];
+  };
+  const picture = { level: 2048, outType: 'u16' };
+  expect(await firstOf(picture, 16400)).toBe(4098);
+  expect(await firstOf({ ...picture, outBits: 12 }, 16400)).toBe(4095);
+  expect(await firstOf({ outType: 'i32', outBits: 12 }, 16400)).toBe(2047);
+  expect(await firstOf({ outType: 'i32', outBits: 12 }, -16400)).toBe(-2048);
+});
+
+test('one row of coefficients keeps its places in zigzag order', async () => {
+  const options = { n: '9x8', inverse: true, keep: '1x2', norm: 'ortho', zigzag: true };
+  const picture = (await scriptOf(options)).transform([0, 12]);
+  for (const row of [0, 8])
+    expect(picture.slice(8 * row, 8 * row + 3).map((it) => it.toFixed(5))).toEqual([
+      '1.96157',
+      '1.66294',
+      '1.11114',
+    ]);
+});
+
 test("the zigzag is JPEG's, and tables stay in natural order", async () => {
   const quant = times(64, (i) => i + 1);
   const [natural, zigzag] = [
@@ -322,6 +354,9 @@ test.each([
   [{ n: 8, target: 'verilog', level: 1 }, /has wires/],
   [{ n: 8, target: 'wgsl', outType: 'f64' }, /no f64/],
   [{ n: '512x512', outType: 'u8' }, /passes through its output/],
+  [{ n: 8, outBits: 12 }, /add an --out-type/],
+  [{ n: 8, outBits: 32 }, /add an --out-type/],
+  [{ n: 8, outType: 'u8', outBits: 12 }, /u8 has only 8 bits/],
   [{ n: 8, level: 0.5 }, /whole number/],
   [{ n: 8, inType: 'i8' }, /use u8, u16/],
 ])('%j is refused', (options, message) => {

@@ -26,11 +26,13 @@ function zigzagOf(rows: number, columns: number) {
 /** What one transform must give before its last rounding. */
 export function storedReference(options, { inType, outType, inputBits, precision }, divisors?) {
   const transform = reference({ ...options, quant: divisors ?? options.quant });
-  const shape = String(options.keep ?? options.n)
+  const shape = String((options.type !== 'dct3' && options.keep) || options.n)
     .split('x')
     .map(Number);
   const order = options.zigzag && zigzagOf(shape[0], shape[1]);
-  const { level = 0 } = options;
+  const { level = 0, outBits } = options;
+  const least = outType[0] === 'u' ? 0 : -(2 ** (outBits - 1));
+  const limits = outBits ? [least, least + 2 ** outBits - 1] : LIMITS[outType];
   const range =
     precision === 'i32' ? [-(2 ** (inputBits - 1)), 2 ** (inputBits - 1) - 1] : undefined;
   return (stored) => {
@@ -39,10 +41,10 @@ export function storedReference(options, { inType, outType, inputBits, precision
       const natural = order ? given.map((_, i) => given[order.indexOf(i)]) : given;
       const by = (i) => divisors?.[i] ?? 1;
       const output = transform(natural.map((it, i) => clamp(it * by(i), range) / by(i)));
-      return output.map((it) => clamp(it + level, LIMITS[outType]));
+      return output.map((it) => clamp(it + level, limits));
     }
     const output = transform(given.map((it) => clamp(it - level, range)));
-    return (order ? order.map((i) => output[i]) : output).map((it) => clamp(it, LIMITS[outType]));
+    return (order ? order.map((i) => output[i]) : output).map((it) => clamp(it, limits));
   };
 }
 
