@@ -10,9 +10,10 @@ import {
 } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
 import type { Bounds } from '../spec/values.js';
-import { largest, sum, tabulate } from '../util/arrays.js';
+import { largest, remember, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { arrangementOf, fromPlaces, toPlaces } from './arrangement.js';
+import { type Call, callsFor, withRepeatedEdges } from './calls.js';
 import { define } from './definition.js';
 import { measureError } from './error.js';
 import { type Judge, judgeOf } from './judge-run.js';
@@ -20,6 +21,7 @@ import { plainSums } from './plain-sums.js';
 
 export interface Trial {
   readonly inputs: number[][];
+  readonly calls: readonly Call[];
   /** For `k_prepare`. */
   readonly divisors?: readonly number[];
   readonly judge: Judge;
@@ -72,13 +74,15 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
   );
   const reach = largest(sample.map((it, i) => Math.abs(it / by[i]) || 0));
   const quiet = Math.max(2, loud * Math.min(1, (put?.limits?.high ?? Infinity) / 2 / reach));
-  const inputs = tabulate(count, (trial) => draw(trial < count / 8 ? loud : quiet));
+  const drawn = tabulate(count, (trial) => draw(trial < count / 8 ? loud : quiet));
+  const inputs = withRepeatedEdges(spec, drawn);
+  const truths = new Map<string, [number[], number[]][]>();
 
   const roundoff = spec.precision === 'f32' || spec.outType === 'f32' ? 2 ** -24 : 2 ** -53;
   const relative = LEEWAY * Math.max(facts ? 0 : measureError(kernel).worstError, 4 * roundoff);
   const outputs: Judge['outputs'] = (actual, table) => {
-    const errors = inputs.flatMap((input, trial) => {
-      const [truth, over] = truthOf(input, table);
+    const known = remember(truths, String(table), () => inputs.map((it) => truthOf(it, table)));
+    const errors = known.flatMap(([truth, over], trial) => {
       const rms = Math.sqrt(sum(truth.map((it) => it * it)) / truth.length);
       return fromPlaces(actual[trial], arrangement.output).map((value, i) => {
         if (over[i] === 0) return { error: 0, allowed: 0 };
@@ -96,15 +100,21 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
       detail: `at most ${worst.toPrecision(3)} from the truth`,
     };
   };
-  return { inputs, divisors, judge: { outputs, decoded: outputs } };
+  return {
+    inputs,
+    calls: callsFor(kernel, inputs),
+    divisors,
+    judge: { outputs, decoded: outputs },
+  };
 }
 
 /** @param plain the inputs for a kernel that stores its values as it computes them */
 export function trialOf(kernel: Kernel, plain: number[][]): Trial {
   if (hasStorageOptions(kernel.spec)) return storedTrial(kernel, Math.min(plain.length, 64));
   const isPassed = passedInputs(kernel);
-  const inputs = plain.map((input) => input.map((value, i) => (isPassed[i] ? value : 0)));
-  return { inputs, judge: judgeOf(kernel, inputs) };
+  const passed = plain.map((input) => input.map((value, i) => (isPassed[i] ? value : 0)));
+  const inputs = withRepeatedEdges(kernel.spec, passed);
+  return { inputs, calls: callsFor(kernel, inputs), judge: judgeOf(kernel, inputs) };
 }
 
 /** Where the caller scales the inputs, it passes 0 for one whose weight is 0. */

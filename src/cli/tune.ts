@@ -1,5 +1,6 @@
 /** The search that the paper proposes: build each variant here, check it, and time it. */
 import { sampleInputs } from '../audit/error.js';
+import { verdictsOn } from '../audit/judge-calls.js';
 import { trialOf } from '../audit/judge-stored.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -16,7 +17,6 @@ import { combinations } from '../util/arrays.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, readFlags, withTableFiles } from './flags.js';
-import { verdictsOn } from './run/check-code.js';
 import type { Compiler } from './run/compiler.js';
 import { compilerFor, describeRunner, runKernel } from './run/runners.js';
 import { vectorSupport, withVectorBytes } from './run/vector-sizes.js';
@@ -142,9 +142,11 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));
   const define = `-DDCTGEN_VECTOR_BYTES=${vectorBytes}`;
-  const run = await runKernel(kernel, variant.compiler, trial, true);
-  const { times = [], crash } = run;
-  const verdicts = [...verdictsOn(run, trial.judge).values()];
+  const timed = ['one', 'batch'].map((it) => trial.calls.find(({ entry }) => entry === it)!);
+  const run = await runKernel(kernel, trial, { compiler: variant.compiler, timed });
+  const { crash } = run;
+  const times = timed.map((it) => run.times[trial.calls.indexOf(it)] / trial.inputs.length);
+  const verdicts = crash ? [] : [...verdictsOn(kernel, trial, run).values()];
   const fault = crash ?? (verdicts.every(({ ok }) => ok) ? undefined : 'its results are wrong');
   const isWidest = all.findLast((other) => other.kernel === kernel) === variant;
   return {

@@ -9,23 +9,38 @@ const failedForms = ({ stdout }) =>
     .checks.filter(({ ok }) => !ok)
     .map(({ form }) => form.split(' under ')[0]);
 
+/** Runs verify in a copy of the generator whose own code is changed. */
+function verifyPlanted(flags, before, after) {
+  const copy = scratch();
+  for (const part of ['bin', 'dist', 'package.json'])
+    cpSync(join(ROOT, part), join(copy, part), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  const paths = ['dist/bin', 'dist/chunks'].flatMap((folder) =>
+    readdirSync(join(copy, folder)).map((file) => join(copy, folder, file)),
+  );
+  const planted = paths.filter((path) => readFileSync(path, 'utf8').includes(before));
+  expect(planted).toHaveLength(1);
+  writeFileSync(planted[0], readFileSync(planted[0], 'utf8').replaceAll(before, after));
+  const args = [join(copy, 'bin/dctgen.js'), 'verify', '--json', ...flags.split(' ')];
+  const result = attempt(process.execPath, args);
+  expect(result.status, result.stderr).toBe(1);
+  return failedForms(result);
+}
+
 test.each([
   '--n 8 --target js',
   '--n 8 --precision i32 --target js',
   '--n 8 --precision exact --target js',
   ...(has('gcc') ? ['--n 4x4 --simd off'] : []),
 ])('π as 3.14, with %s', (flags) => {
-  const copy = scratch();
-  for (const part of ['bin', 'dist', 'package.json'])
-    cpSync(join(ROOT, part), join(copy, part), { recursive: true });
-  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
-  for (const file of readdirSync(join(copy, 'dist/chunks'))) {
-    const path = join(copy, 'dist/chunks', file);
-    writeFileSync(path, readFileSync(path, 'utf8').replace('Precise.acos(-1)', 'Precise(3.14)'));
-  }
-  const args = [join(copy, 'bin/dctgen.js'), 'verify', '--run', '--json', ...flags.split(' ')];
-  const result = attempt(process.execPath, args);
-  expect([result.status, failedForms(result).length > 0]).toEqual([1, true]);
+  expect(verifyPlanted(`${flags} --run`, 'Precise.acos(-1)', 'Precise(3.14)')).not.toEqual([]);
+});
+
+test.each(['', ' --inverse'])('a wrong origin for a negative stride in JavaScript%s', (more) => {
+  const flags = `--n 4x4 --name k --target js --run${more}`;
+  expect(verifyPlanted(flags, '(1 - height) * stride', '(2 - height) * stride')).toEqual([
+    'k_image',
+  ]);
 });
 
 /** Runs verify with a compiler that first changes the kernel's source. */
@@ -63,6 +78,11 @@ test.skipIf(!has('gcc')).each([
   ['fills the gaps', (code) => code.replace('(in, in_stride, out, out_stride);', '$& out[1] = 0;')],
 ])('a k_strided that is given strides and %s', (_, mutate) => {
   expect(verifyMutant('--n 8 --simd off', mutate)).toEqual(['k_strided in scalar code']);
+});
+
+test.skipIf(!has('gcc'))('an edge that repeats the first row, and not the last', () => {
+  const mutate = (code) => code.replace('y < height ? y : height - 1', 'y < height ? y : 0');
+  expect(verifyMutant('--n 4x4 --simd off', mutate)).toEqual(['k_image in scalar code']);
 });
 
 test.skipIf(!has('gcc'))('a k_to_float that writes nothing', () => {

@@ -1,41 +1,44 @@
-/** Builds a kernel's emitted code in a temporary folder, and runs it in a process of its own. */
+/**
+ * Builds a kernel's emitted code in a temporary folder, and runs it in a process of its own.
+ *
+ * A driver reads and writes files of doubles. For each call it gets three lengths, whether to work in
+ * place and whether to time it, five numbers for each use, and the input. It gives the output and the
+ * nanoseconds, and after the last call any scale table.
+ */
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
 import { emitFile } from '../../api/generate.js';
+import type { Call } from '../../audit/calls.js';
+import type { Outcome } from '../../audit/judge-calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
-import { printDriver } from '../../emit/c/driver.js';
 import type { Described } from '../../emit/header.js';
-import { printScriptDriver, printWasmAdapter } from '../../emit/typescript/driver.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Spec } from '../../spec/spec.js';
 import { UsageError } from '../../spec/usage-error.js';
-import { chunk } from '../../util/arrays.js';
+import { tabulate } from '../../util/arrays.js';
 import { attempt } from '../files.js';
+import { printCDriver } from './c-driver.js';
 import { causeOf, compile, type Compiler, describeCompiler, userCompiler } from './compiler.js';
+import { printScriptDriver } from './script-driver.js';
 
-export interface Run {
-  /** What each call of an entry point gave, for each transform. */
-  readonly calls: readonly { readonly entry: string; readonly outputs: number[][] }[];
-  /** The emitted scale table. */
-  readonly table?: readonly number[];
-  /** Nanoseconds for a transform through `k`, then through `k_batch`. */
-  readonly times?: readonly number[];
+export interface Run extends Outcome {
+  /** For each call, the nanoseconds that it took if it was timed. */
+  readonly times: readonly number[];
   /** Why the program gave no results, if it gave none. */
   readonly crash?: string;
 }
 
-const ARRAYS = {
-  u8: Uint8Array,
-  u16: Uint16Array,
-  i16: Int16Array,
-  i32: Int32Array,
-  f32: Float32Array,
-  f64: Float64Array,
-};
+export interface Setting {
+  /** Without one, Node runs the kernel. */
+  readonly compiler?: Compiler;
+  /** For --simd wasm: whether the buffers come from `k_buffers`. */
+  readonly isShared?: boolean;
+  readonly timed?: readonly Call[];
+}
 
 /** The C compiler that runs this spec, or nothing where Node does. */
 export function compilerFor({ target = 'c' }: Spec, defaultFlags: string): Compiler | undefined {
@@ -57,48 +60,33 @@ export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T> 
   }
 }
 
-export function runKernel(
-  kernel: Kernel,
-  compiler: Compiler | undefined,
-  { inputs, divisors }: Trial,
-  isTimed = false,
-): Promise<Run> {
-  const Values = ARRAYS[kernel.spec.inType];
+export function runKernel(kernel: Kernel, trial: Trial, setting: Setting): Promise<Run> {
+  const { compiler, isShared = false, timed = [] } = setting;
   const named: Described = {
     kernel: { ...kernel, spec: { ...kernel.spec, name: 'k' } },
     accuracy: [],
   };
   return inTemporaryFolder(async (folder) => {
     const [program, ...args] = await (compiler
-      ? buildC(named, folder, compiler, divisors)
-      : buildScript(named, folder, divisors));
+      ? buildC(named, folder, compiler, trial)
+      : buildScript(named, folder, trial, isShared));
     const [from, to] = [join(folder, 'input'), join(folder, 'output')];
-    writeFileSync(from, Values.from(inputs.flat()));
-    const result = spawnSync(
-      program,
-      [...args, String(inputs.length), from, to, ...(isTimed ? ['time'] : [])],
-      {
-        encoding: 'utf8',
-      },
-    );
-    if (result.status !== 0) return { calls: [], crash: causeOf(result) };
+    for (const call of trial.calls) {
+      const uses = call.uses.flatMap((use) => tabulate(5, (i) => use[i] ?? 0));
+      const switches = [call.isInPlace, timed.includes(call)].map(Number);
+      const head = [call.input.length, call.outputs, uses.length, ...switches, ...uses];
+      for (const { buffer } of [Float64Array.from(head), call.input])
+        appendFileSync(from, new Uint8Array(buffer));
+    }
+    const result = spawnSync(program, [...args, from, to], { encoding: 'utf8' });
+    if (result.status !== 0) return { buffers: [], times: [], crash: causeOf(result) };
     const values = new Float64Array(new Uint8Array(readFileSync(to)).buffer);
     let end = 0;
-    const results = [...result.stdout.matchAll(/^(\w+) (\d+)\r?$/gm)].map(([, entry, length]) => ({
-      entry,
-      values: Array.from(values.subarray(end, (end += Number(length)))),
-    }));
-    const valuesOf = (name: string): number[] | undefined =>
-      results.find(({ entry }) => entry === name)?.values;
+    const results = trial.calls.map(({ outputs }) => values.subarray(end, (end += outputs + 1)));
     return {
-      calls: results
-        .filter(({ entry }) => entry !== 'k_scale' && entry !== 'times')
-        .map((it) => ({
-          entry: it.entry,
-          outputs: chunk(it.values, it.values.length / inputs.length),
-        })),
-      table: valuesOf('k_scale'),
-      times: valuesOf('times'),
+      buffers: results.map((it) => it.subarray(0, -1)),
+      times: results.map((it) => it.at(-1)!),
+      table: Array.from(values.subarray(end)),
     };
   });
 }
@@ -107,13 +95,13 @@ async function buildC(
   described: Described,
   folder: string,
   compiler: Compiler,
-  divisors?: readonly number[],
+  trial: Trial,
 ): Promise<string[]> {
   const { code, header } = await emitFile([described], 'c');
   const [source, driver, program] = ['k.c', 'driver.c', 'driver.exe'].map((it) => join(folder, it));
   writeFileSync(source, code);
   writeFileSync(join(folder, 'k.h'), header!);
-  writeFileSync(driver, printDriver(described.kernel, divisors));
+  writeFileSync(driver, printCDriver(described.kernel, trial));
   compile(compiler, [source, driver, '-o', program]);
   return [program];
 }
@@ -121,15 +109,15 @@ async function buildC(
 async function buildScript(
   described: Described,
   folder: string,
-  divisors?: readonly number[],
+  trial: Trial,
+  isShared: boolean,
 ): Promise<string[]> {
   const { target } = described.kernel.spec;
   const { code, binary } = await emitFile([described], target!);
   const driver = join(folder, 'driver.mjs');
   if (binary) writeFileSync(join(folder, 'k.wasm'), binary);
-  const module = binary ? printWasmAdapter(described.kernel) : code;
-  writeFileSync(join(folder, 'k.mjs'), target === 'ts' ? await stripTypes(module) : module);
-  writeFileSync(driver, printScriptDriver(described.kernel, divisors));
+  else writeFileSync(join(folder, 'k.mjs'), target === 'ts' ? await stripTypes(code) : code);
+  writeFileSync(driver, printScriptDriver(described.kernel, trial, isShared));
   return [process.execPath, driver];
 }
 

@@ -1,0 +1,39 @@
+/** From what the calls of a trial wrote, to a verdict on each entry point. */
+import { sizeOf } from '../ir/program.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { groupBy, tabulate } from '../util/arrays.js';
+import { type Call, outputsOf } from './calls.js';
+import type { Verdict } from './judge-run.js';
+import type { Trial } from './judge-stored.js';
+
+/** What some code made of a trial. */
+export interface Outcome {
+  /** The output buffer of each call. */
+  readonly buffers: readonly Float64Array[];
+  /** The code's own scale table. */
+  readonly table?: readonly number[];
+}
+
+const STRAYED: Verdict = { ok: false, rmsError: NaN, detail: 'it wrote outside its output' };
+
+/** For each entry point, the verdict on its first call that failed, or else on its first. */
+export function verdictsOn(
+  { program }: Kernel,
+  { calls, inputs, judge }: Trial,
+  { buffers, table }: Outcome,
+): Map<Call['entry'], Verdict> {
+  const blank = (length: number): number[][] => inputs.map(() => tabulate(length, () => NaN));
+  // The first call gives every output. A cut picture is completed from it.
+  const whole = outputsOf(calls[0], buffers[0], blank(sizeOf(program.output)));
+  const verdictOn = (index: number): Verdict => {
+    const isDecoded = calls[index].entry === 'to_float';
+    const known = isDecoded ? blank(sizeOf(program.input)) : whole;
+    const outputs = outputsOf(calls[index], buffers[index], known ?? blank(sizeOf(program.output)));
+    return outputs ? judge[isDecoded ? 'decoded' : 'outputs'](outputs, table) : STRAYED;
+  };
+  const byEntry = [...groupBy(calls.keys(), (index) => calls[index].entry)].map(([entry, own]) => {
+    const verdicts = own.map(verdictOn);
+    return [entry, verdicts.find(({ ok }) => !ok) ?? verdicts[0]] as const;
+  });
+  return new Map(byEntry);
+}

@@ -1,0 +1,81 @@
+/** A C program around a kernel named `k`. runners.ts describes its files. */
+import { FILLER } from '../../audit/calls.js';
+import type { Trial } from '../../audit/judge-stored.js';
+import { C_TYPES } from '../../emit/c/syntax.js';
+import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import { workingType } from '../../spec/storage.js';
+
+export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string {
+  const { spec } = kernel;
+  const table = divisors ? ', table' : '';
+  const uses = {
+    one: `k(in + a[0], out + a[1]${table})`,
+    batch: `k_batch(in + a[0], out + a[1], (size_t)a[2]${table})`,
+    strided: `k_strided(in + a[0], a[2], out + a[1], a[3]${table})`,
+    image: `k_image(in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]${table})`,
+    to_float: 'k_to_float(in + a[0], decoded + a[1])',
+  };
+  const cases = calls.map(({ entry }, i) => `  if (call == ${i}) EACH_USE ${uses[entry]};`);
+  const decoding = calls.findIndex(({ entry }) => entry === 'to_float');
+  return `#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "k.h"
+
+typedef ${C_TYPES[spec.inType]} in_value;
+typedef ${C_TYPES[spec.outType]} out_value;
+${divisors ? `static ${C_TYPES[workingType(spec)]} table[${divisors.length}];\nstatic const uint16_t divisors[] = {${divisors.join(', ')}};` : ''}
+static FILE *from, *to;
+
+static double get(void) {
+  double value;
+  if (fread(&value, sizeof value, 1, from) != 1) abort();
+  return value;
+}
+
+static void put(double value) {
+  fwrite(&value, sizeof value, 1, to);
+}
+
+#define NEW(type, length) (type *)calloc(length, sizeof(type))
+#define EACH_USE for (; a < end; a += 5)
+static void run(int call, const in_value *in, out_value *out, double *decoded, const ptrdiff_t *a, const ptrdiff_t *end) {
+  (void)decoded;
+${cases.join('\n')}
+}
+
+int main(int argc, char **argv) {
+  if (argc < 3 || !(from = fopen(argv[1], "rb")) || !(to = fopen(argv[2], "wb"))) return 1;
+  ${divisors ? 'k_prepare(divisors, table);' : ''}
+  for (int call = 0; call < ${calls.length}; call++) {
+    const size_t inputs = (size_t)get(), outputs = (size_t)get(), numbers = (size_t)get();
+    const int is_in_place = (int)get(), is_timed = (int)get();
+    in_value *in = NEW(in_value, inputs);
+    out_value *out = NEW(out_value, outputs);
+    double *decoded = NEW(double, outputs), best = 0;
+    ptrdiff_t *args = NEW(ptrdiff_t, numbers);
+    if (!in || !out || !decoded || !args) abort();
+    for (size_t i = 0; i < numbers; i++) args[i] = (ptrdiff_t)get();
+    for (size_t i = 0; i < inputs; i++) in[i] = (in_value)get();
+    for (size_t i = 0; i < outputs; i++) out[i] = is_in_place ? (out_value)in[i] : ${FILLER};
+    run(call, is_in_place ? (const in_value *)out : in, out, decoded, args, args + numbers);
+    for (size_t i = 0; i < outputs; i++) put(call == ${decoding} ? decoded[i] : (double)out[i]);
+    /* The best of twenty samples, each long enough for the clock. */
+    for (long passes = 1, samples = 0; is_timed && samples < 20;) {
+      const clock_t start = clock();
+      for (long pass = 0; pass < passes; pass++) run(call, in, out, decoded, args, args + numbers);
+      const clock_t ticks = clock() - start;
+      const double each = 1e9 * (double)ticks / CLOCKS_PER_SEC / (double)passes;
+      if (ticks < CLOCKS_PER_SEC / 200) passes *= 2;
+      else if (samples++ == 0 || each < best) best = each;
+    }
+    put(best);
+    free(in), free(out), free(decoded), free(args);
+  }
+  ${exportedScale(kernel) ? 'for (size_t i = 0; i < sizeof k_scale / sizeof *k_scale; i++) put(k_scale[i]);' : ''}
+  return fclose(from) != 0 || ferror(to) || fclose(to) != 0;
+}
+`;
+}

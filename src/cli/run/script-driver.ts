@@ -1,0 +1,87 @@
+/** The JavaScript twin of the C driver, for a kernel named `k` in k.mjs or k.wasm. */
+import { FILLER } from '../../audit/calls.js';
+import type { Trial } from '../../audit/judge-stored.js';
+import { scalePrecision } from '../../emit/literals.js';
+import { ARRAY_TYPES } from '../../emit/typescript/syntax.js';
+import { sizeOf } from '../../ir/program.js';
+import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+
+/** Each defines `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
+function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): string {
+  const table = divisors ? ', table' : '';
+  const shortest = Math.min(sizeOf(program.input), sizeOf(program.output));
+  return `import * as module from './k.mjs';
+const { k, k_batch, k_image, k_prepare, k_buffers, k_scale: scale, k_to_float } = module;
+const table = new ${ARRAY_TYPES[spec.precision]}(${divisors?.length ?? 0});
+k_prepare?.([${divisors?.join(', ') ?? ''}], table);
+const entries = {
+  one: (input, output, a) => k(input, output${table}, a[0], a[1]),
+  batch: (input, output, a) => k_batch(input, output, a[2]${table}),
+  image: (input, output, a) => k_image(input, output, a[2], a[3], a[4]${table}),
+  to_float: (input, output, a) => k_to_float(input, output, a[0], a[1]),
+};
+function arrays(inputs, outputs, Output, isShared) {
+  if (!isShared) return [new Input(inputs), new Output(outputs)];
+  const { input, output } = k_buffers(Math.ceil(Math.max(inputs, outputs) / ${shortest}));
+  return [input.subarray(0, inputs), output.subarray(0, outputs)];
+}`;
+}
+
+function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
+  const scale = exportedScale(kernel);
+  const Scale = ARRAY_TYPES[scalePrecision(kernel.spec.precision)];
+  const room = 8 * (divisors?.length ?? 0);
+  return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
+const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
+const { memory, k, k_batch, k_image, k_prepare, k_scale } = exports;
+const scale = k_scale && new ${Scale}(memory.buffer, k_scale.value, ${scale?.table.length ?? 0}).slice();
+const table = exports.heap_base.value;
+function arrays(inputs, outputs, Output) {
+  const [from, to] = [table + ${room}, table + ${room} + 8 * inputs];
+  memory.grow(Math.ceil(Math.max(0, to + 8 * outputs - memory.buffer.byteLength) / 65536));
+  return [new Input(memory.buffer, from, inputs), new Output(memory.buffer, to, outputs)];
+}
+const [divisors] = arrays(${room}, 0, Input);
+new Uint16Array(memory.buffer, divisors.byteOffset).set([${divisors?.join(', ') ?? ''}]);
+k_prepare?.(divisors.byteOffset, table);
+const at = (array, index) => array.byteOffset + index * array.BYTES_PER_ELEMENT;
+const entries = {
+  one: (input, output, a) => k(at(input, a[0]), at(output, a[1]), table),
+  batch: (input, output, a) => k_batch(at(input, 0), at(output, 0), a[2], table),
+  image: (input, output, a) => k_image(at(input, a[0]), at(output, a[1]), a[2], a[3], a[4], table),
+};`;
+}
+
+/** @param isShared whether its buffers come from `k_buffers` */
+export function printScriptDriver(kernel: Kernel, trial: Trial, isShared: boolean): string {
+  const { spec, program } = kernel;
+  return `import { appendFileSync, readFileSync } from 'node:fs';
+const Input = ${ARRAY_TYPES[spec.inType]};
+${(spec.target === 'wasm' ? forBareModule : forModule)(kernel, trial.divisors)}
+const [from, to] = process.argv.slice(2);
+let given = new Float64Array(new Uint8Array(readFileSync(from)).buffer);
+const get = (count) => [given.subarray(0, count), (given = given.subarray(count))][0];
+const put = (values) => appendFileSync(to, Float64Array.from(values));
+for (const entry of ${JSON.stringify(trial.calls.map(({ entry }) => entry))}) {
+  const [inputs, outputs, numbers, isInPlace, isTimed] = get(5);
+  const uses = Array.from({ length: numbers / 5 }, () => Int32Array.from(get(5)));
+  const Output = entry === 'to_float' ? Float64Array : ${ARRAY_TYPES[spec.outType]};
+  const [input, output] = arrays(inputs, outputs, Output, ${isShared});
+  const call = entries[entry];
+  const run = (source) => uses.forEach((args) => call(source, output, args));
+  input.set(get(inputs));
+  output.fill(${FILLER}).set(isInPlace ? input : []);
+  run(isInPlace ? output : input);
+  put(output);
+  // The best sample comes after V8 has optimised, which takes longer for a larger kernel.
+  let best = Infinity;
+  const end = performance.now() + isTimed * ${Math.min(4000, 500 + 2 * sizeOf(program.input))};
+  for (let start; isTimed && (start = performance.now()) < end; ) {
+    for (let pass = 0; pass < 10; pass++) run(input);
+    best = Math.min(best, (performance.now() - start) * 1e5);
+  }
+  put([best]);
+}
+put(scale ?? []);
+`;
+}
