@@ -1,16 +1,20 @@
 /** One line each, where another flag would serve the user much better. */
 import type { Compiled } from '../api/generate.js';
 import type { Report } from '../audit/report.js';
+import { stackOf } from '../emit/c/stack.js';
 import { planWorkgroup } from '../layout/workgroup.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
+import { entryName } from '../spec/entries.js';
 import { hasSteps } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isFloating } from '../spec/traits.js';
+import { listOf } from '../spec/usage-error.js';
 
 /** Half a step of 16-bit audio. */
 const LARGE_ERROR = 2 ** -16;
 /** About four times an FFT's. Below this, a large error on a tone is mostly its peak's own rounding. */
 const LARGE_RMS_ERROR = 5e-7;
+const SMALL_STACK = 128 * 1024;
 const LARGE_FILE_BYTES = 500_000;
 /** In one thread. SwiftShader runs 5,000 of them, and crashes on 17,000 in fixed point. */
 const MANY_SHADER_OPERATIONS = 10_000;
@@ -18,7 +22,23 @@ const MANY_SHADER_OPERATIONS = 10_000;
 const [SOUND_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
 
 export function adviseOnKernel(compiled: Compiled): string[] {
-  return [...adviseOnError(compiled.kernel.spec, compiled.report), ...adviseOnShader(compiled)];
+  const { kernel, report } = compiled;
+  return [
+    ...adviseOnError(kernel.spec, report),
+    ...adviseOnShader(compiled),
+    ...adviseOnStack(compiled),
+  ];
+}
+
+function adviseOnStack({ kernel }: Compiled): string[] {
+  const { spec } = kernel;
+  const deep = spec.target === 'c' ? [...stackOf(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
+  if (deep.length === 0) return [];
+  const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
+  const names = deep.map(([entry]) => entryName(spec, entry));
+  return [
+    `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with pthread_attr_setstacksize`,
+  ];
 }
 
 function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report): string[] {

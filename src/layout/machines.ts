@@ -40,8 +40,8 @@ export const C_COMPILER = {
   mostNodesInFunction: 800,
   /** A longer routine is compiled once, not into each entry point with its own strides. */
   mostLinesInlined: 2000,
-  /** The most stack that a looped kernel's spills and saved registers take, once optimised. */
-  spillBytes: 4096,
+  /** Once optimised, a function has at most this many slots on the stack for each live value. */
+  spillsPerValue: 2,
   /** Past this, the vector copy of a fixed-point graph would take gcc half a minute more. */
   mostIntegerNodes: 16384,
 };

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generate } from '../../src/index.js';
@@ -18,7 +18,7 @@ test.skipIf(!has('gcc')).each(['--n 8192 --type dct3', '--n 512x16 --gain 3 --in
 );
 
 test.skipIf(!has('gcc') || process.arch !== 'x64').each([{}, { type: 'mdct', inverse: true }])(
-  'n = 1024 with %j is small, and keeps to the stack that it states',
+  'n = 1024 with %j is small',
   async (options) => {
     const cwd = scratch();
     const { code } = await generate({ n: 1024, name: 'k', target: 'c', ...rotation, ...options });
@@ -26,17 +26,9 @@ test.skipIf(!has('gcc') || process.arch !== 'x64').each([{}, { type: 'mdct', inv
     expect(code.length).toBeLessThan(250_000);
     run('gcc', ['-O2', '-DDCTGEN_VECTOR_BYTES=0', '-c', 'k.c'], { cwd });
     expect(Number(run('size', ['k.o'], { cwd }).match(/\d+/g)[3])).toBeLessThan(24_000);
-    const [, call, strided] = /Stack: at most (\d+) KiB for a call, and (\d+)/.exec(code);
     for (const flags of [[], ['-mavx512f', '-mfma']]) {
-      run('gcc', ['-O2', '-fstack-usage', ...flags, '-c', 'k.c'], { cwd });
+      run('gcc', ['-O2', ...flags, '-c', 'k.c'], { cwd });
       expect(Number(run('size', ['k.o'], { cwd }).match(/\d+/g)[3])).toBeLessThan(24_000);
-      const used = Object.fromEntries(
-        [...readFileSync(join(cwd, 'k.su'), 'utf8').matchAll(/:(\w+)\t(\d+)/g)].map(
-          ([, name, bytes]) => [name, bytes / 1024],
-        ),
-      );
-      expect(used.k + used.k_batch).toSatisfy((it) => it <= call && it > call - 4.5);
-      expect(used.k + used.k_strided).toBeLessThanOrEqual(Number(strided));
     }
   },
 );

@@ -64,7 +64,7 @@ export function printDefinitions(kernel: Kernel, isHeaderOnly: boolean): Definit
       : [],
     declareNewTables(tables, spec.precision),
     sections.length > 1 ? printVectorConversions(spec) : [],
-    printEdge(kernel),
+    printEdge(kernel, tables),
     ...code,
     printPrepare(kernel, linkage),
     printToFloat(kernel, linkage),

@@ -1,35 +1,22 @@
 /** The public functions of a kernel in C. */
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { planFor } from '../../layout/choose.js';
-import { C_COMPILER, elementBytes } from '../../layout/machines.js';
-import { hasImage, STORED_BYTES, storedType } from '../../spec/storage.js';
-import { largest, sum } from '../../util/arrays.js';
+import { entryName } from '../../spec/entries.js';
+import { hasImage } from '../../spec/storage.js';
 import { block, paragraphs } from '../../util/lines.js';
 import { tableArgument } from '../converting.js';
 import { printBatch } from './batch.js';
 import { printImage } from './image.js';
 import type { Section } from './sections.js';
 import { type Entry, signatures } from './signatures.js';
+import { stackOf } from './stack.js';
 import { attributeFor, C_TYPES } from './syntax.js';
 
-/** For --loops, whose buffers are the only large things on the stack. */
 export function describeStack(kernel: Kernel): string[] {
-  const { spec, program } = kernel;
-  if (!spec.loops) return [];
-  const { scalar, variants } = planFor(kernel);
-  const programs = [scalar, ...variants.flatMap(({ single }) => single?.program ?? [])];
-  const buffers = largest(programs.map(({ scratch }) => sum(Object.values(scratch).map(sizeOf))));
-  const copies = variants.some(({ single }) => single && !single.isStrided);
-  const ends = (['input', 'output'] as const).map(
-    (end) => sizeOf(program[end]) * STORED_BYTES[storedType(spec, end)],
+  const figures = [...stackOf(kernel)].map(
+    ([entry, bytes]) => `${entryName(kernel.spec, entry)} ${Math.ceil(bytes / 1024)}`,
   );
-  const copy = spec.inType === spec.outType ? Math.max(...ends) : sum(ends);
-  const [plain, strided] = [0, copy].map((bytes) =>
-    Math.ceil((buffers * elementBytes(spec) + bytes + C_COMPILER.spillBytes) / 1024),
-  );
-  const more = copies ? `, and ${strided} KiB through ${spec.name}_strided` : '';
-  return [`Stack: at most ${plain} KiB for a call${more}, in an optimised build.`];
+  return [`Stack in KiB, at most, once optimised: ${figures.join(', ')}.`];
 }
 
 export function callsScalar({ single, stridesSingle }: Section): boolean {

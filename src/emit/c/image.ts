@@ -1,17 +1,80 @@
 /** `k_image`, which walks a picture block by block. */
+import { type Program, straightLine } from '../../ir/program.js';
 import { graphsOf } from '../../ir/statements.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Tile } from '../../layout/layout.js';
-import { converts, hasImage, sampleEnd, storedType } from '../../spec/storage.js';
+import type { Spec } from '../../spec/spec.js';
+import {
+  converts,
+  hasImage,
+  hasStorageOptions,
+  sampleEnd,
+  STORED_BYTES,
+  storedType,
+} from '../../spec/storage.js';
 import { isSynthesis } from '../../spec/traits.js';
-import { block, indent, linear } from '../../util/lines.js';
+import { product } from '../../util/arrays.js';
+import { block, indent, linear, paragraphs } from '../../util/lines.js';
 import { tableArgument } from '../converting.js';
+import type { Tables } from '../tables.js';
+import { printRoutine } from './routine.js';
 import type { Section } from './sections.js';
 import { signatures } from './signatures.js';
-import { C_TYPES, valueType } from './syntax.js';
+import { C_TYPES, declareNewTables, valueType } from './syntax.js';
+
+/** A block of more bytes than this does not wait on the stack to be cropped. */
+const LARGEST_CROPPED_BYTES = 2 ** 18;
+const STRIP_BYTES = 2 ** 16;
+
+/** For a block that is cropped in strips: its columns' program, then its rows'. */
+export function edgeLines({ spec, looped, sweeps }: Kernel): Program[] | undefined {
+  const isLarge = product(spec.sides) * STORED_BYTES[spec.outType] > LARGEST_CROPPED_BYTES;
+  if (!isLarge || !isSynthesis(spec) || hasStorageOptions(spec)) return undefined;
+  return looped?.map(({ line }) => line) ?? sweeps.map(({ graph }) => straightLine(graph));
+}
+
+export function edgeBytes(kernel: Kernel): number {
+  const { spec } = kernel;
+  const size = STORED_BYTES[storedType(spec, sampleEnd(spec))];
+  if (edgeLines(kernel)) return STRIP_BYTES + Math.max(...spec.sides) * size;
+  return padsInPlace(spec) ? 0 : product(spec.sides) * size;
+}
+
+function padsInPlace(spec: Spec): boolean {
+  return !isSynthesis(spec) && spec.inType === spec.outType;
+}
+
+/** Columns within the picture wait there for the rows. The others are made again for each strip. */
+function inStrips({ name, sides: [rows, columns], outType }: Spec): string[] {
+  const room = STRIP_BYTES / STORED_BYTES[outType];
+  const [pixel, spare] = ['out[(ptrdiff_t)y * stride + x]', 'strip[(y - top) * rest + x - across]'];
+  const column = `${name}_pass1_edge(in + x, ${columns}, line, 1, x);`;
+  return [
+    `${C_TYPES[outType]} line[${Math.max(rows, columns)}], strip[${room}];`,
+    `const int down = height < ${rows} ? (int)height : ${rows}, across = width < ${columns} ? (int)width : ${columns};`,
+    `const int rest = ${columns} - across, step = ${room} / (rest > 0 ? rest : 1);`,
+    ...block('for (int x = 0; x < across; x++)', [
+      column,
+      `for (int y = 0; y < down; y++) ${pixel} = line[y];`,
+    ]),
+    ...block('for (int top = 0; top < down; top += step)', [
+      'const int bottom = top + step < down ? top + step : down;',
+      ...block(`for (int x = across; x < ${columns}; x++)`, [
+        column,
+        `for (int y = top; y < bottom; y++) ${spare} = line[y];`,
+      ]),
+      ...block('for (int y = top; y < bottom; y++)', [
+        `for (int x = 0; x < ${columns}; x++) line[x] = x < across ? ${pixel} : ${spare};`,
+        `${name}_pass2_edge(line, 1, line, 1, y);`,
+        `for (int x = 0; x < across; x++) ${pixel} = line[x];`,
+      ]),
+    ]),
+  ];
+}
 
 /** A block that the picture's edge cuts. It has a function to itself, so that others need no buffer. */
-export function printEdge({ spec }: Kernel): string[] {
+export function printEdge(kernel: Kernel, tables: Tables): string[] {
+  const { spec } = kernel;
   if (!hasImage(spec)) return [];
   const {
     name,
@@ -22,7 +85,8 @@ export function printEdge({ spec }: Kernel): string[] {
     `for (size_t y = 0; y < ${down}; y++)`,
     ...indent([`for (size_t x = 0; x < ${across}; x++)`, ...indent([statement])]),
   ];
-  const own = `block[y * ${columns} + x]`;
+  const buffer = padsInPlace(spec) ? 'out' : 'block';
+  const own = `${buffer}[y * ${columns} + x]`;
   const work = isSynthesis(spec)
     ? [
         `${name}_strided(in, ${columns}, block, ${columns}${table});`,
@@ -38,12 +102,18 @@ export function printEdge({ spec }: Kernel): string[] {
           columns,
           `${own} = in[(ptrdiff_t)(y < height ? y : height - 1) * stride + (ptrdiff_t)(x < width ? x : width - 1)];`,
         ),
-        `${name}_strided(block, ${columns}, out, ${columns}${table});`,
+        `${name}_strided(${buffer}, ${columns}, out, ${columns}${table});`,
       ];
   const signature = signatures({ spec }, () => `${name}_image_edge`).image;
-  return block(`DCTGEN_OUTLINE ${signature}`, [
-    `${C_TYPES[storedType(spec, sampleEnd(spec))]} block[${rows * columns}];`,
-    ...work,
+  const lines = edgeLines(kernel)?.map((program, i) =>
+    printRoutine({ name: `${name}_pass${i + 1}_edge`, program, takesLine: true }, spec, tables),
+  );
+  const array = `${C_TYPES[storedType(spec, sampleEnd(spec))]} block[${rows * columns}];`;
+  const body = lines ? inStrips(spec) : [...(padsInPlace(spec) ? [] : [array]), ...work];
+  return paragraphs([
+    declareNewTables(tables, spec.precision),
+    ...(lines ?? []),
+    block(`DCTGEN_OUTLINE ${signature}`, body),
   ]);
 }
 

@@ -29,6 +29,8 @@ export interface Routine {
   readonly vectors?: { readonly type: string; readonly input: boolean; readonly output: boolean };
   /** Whether to leave inlining to its callers, so that it needs no macro. */
   readonly isPlain?: boolean;
+  /** Whether it transforms one line of a block, and is told which. */
+  readonly takesLine?: boolean;
 }
 
 export function printRoutine(routine: Routine, spec: Spec, tables: Tables): string[] {
@@ -63,7 +65,7 @@ export function printRoutine(routine: Routine, spec: Spec, tables: Tables): stri
       machine,
       vectorType: vectors?.input && vectors.output ? vectors.type : undefined,
       name: partName,
-      counters: [],
+      counters: routine.takesLine ? ['line' as const] : [],
       helpers,
     };
     return printStatement(statement, scope, statements.length > 1);
@@ -73,6 +75,7 @@ export function printRoutine(routine: Routine, spec: Spec, tables: Tables): stri
   );
   const body = [
     ...scratch.map(([buffer, shape]) => `DCTGEN_ALIGNED ${type} ${buffer}[${sizeOf(shape)}];`),
+    ...(routine.takesLine ? ['(void)line;'] : []),
     ...unused.map((stride) => `(void)${stride};`),
     ...work,
   ];
@@ -82,6 +85,7 @@ export function printRoutine(routine: Routine, spec: Spec, tables: Tables): stri
   const parameters = [
     ...parametersOf('const ', views.input),
     ...parametersOf('', views.output),
+    ...(routine.takesLine ? ['int line'] : []),
     ...(hasTable ? [`const ${type} *table`] : []),
   ];
   const signature = `void ${name}(${parameters.join(', ')})`;
