@@ -1,6 +1,8 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { vectorSupport } from '../../src/cli/run/vector-sizes.js';
+import { DISPATCHING } from '../../src/emit/c/dispatch-macros.js';
 import { generate } from '../../src/index.js';
 import { runC, STRICT, WAYS } from '../support/c.js';
 import { fileOf } from '../support/kernels.js';
@@ -27,6 +29,88 @@ async function check(list, command, emulator?, fileOptions = {}) {
 const qemu = (cpu) => ['qemu-x86_64', '-cpu', cpu];
 const HOST = cpuHas('avx512vl') ? 'avx512' : cpuHas('avx2') ? 'avx2' : 'sse2';
 
+/** As release 7dbe6ec wrote them. Its headers are still in users' projects. */
+const RELEASED_MACROS = `#ifndef DCTGEN_DISPATCH
+#if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && defined(__SSE2__) && \\
+    !defined(_MSC_VER) && (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
+#define DCTGEN_DISPATCH 1
+#else
+#define DCTGEN_DISPATCH 0
+#endif
+#endif
+#ifndef DCTGEN_PICK
+#if DCTGEN_VECTOR_BYTES == 64
+#define DCTGEN_BASELINE(f) f##_avx512
+#elif DCTGEN_VECTOR_BYTES == 32
+#define DCTGEN_BASELINE(f) f##_avx2
+#elif DCTGEN_VECTOR_BYTES == 16
+#define DCTGEN_BASELINE(f) f##_sse2
+#else
+#define DCTGEN_BASELINE(f) f##_plain
+#endif
+#if DCTGEN_DISPATCH
+#define DCTGEN_ON_avx2 __attribute__((target("avx2,fma")))
+#define DCTGEN_ON_avx512 __attribute__((target("avx512f,avx512vl,avx512dq,fma")))
+#define DCTGEN_HAS(a, b) (__builtin_cpu_supports(a) && __builtin_cpu_supports(b))
+#define DCTGEN_PICK(f) \\
+  (DCTGEN_HAS("avx512vl", "avx512dq") ? f##_avx512 : DCTGEN_HAS("avx2", "fma") ? f##_avx2 : DCTGEN_BASELINE(f))
+#else
+#define DCTGEN_ON_avx2
+#define DCTGEN_ON_avx512
+#define DCTGEN_PICK DCTGEN_BASELINE
+#endif
+#endif`;
+
+/** clang warns of a header's unused functions when it is pasted and not included. */
+const PASTED = '-Wno-unused-function';
+
+const MAIN = 'int main(void) { float x[16] = {0}; k(x, x); return 0; }';
+
+/** A kernel `k` that prints which of its versions runs. */
+async function telling(options: object = {}): Promise<string> {
+  const { code } = await generate({ n: 16, name: 'k', simd: 'dispatch', target: 'c', ...options });
+  const named = code.replace(/void k_(sse2|avx2|avx512|plain)\(.*\{/g, '$& puts("$1");');
+  return `#include <stdio.h>\n${named}`;
+}
+
+/** Gives a function that runs the program, through an emulator if there is one. */
+function built(source: string, command: string): (emulator?: string[]) => string {
+  const cwd = scratch();
+  const [compiler, ...flags] = command.split(' ');
+  writeFileSync(join(cwd, 'k.c'), `${source}\n`);
+  run(compiler, [...STRICT, 'k.c', ...flags], { cwd });
+  return (emulator = []) => {
+    const [program, ...args] = [...emulator, './a.out'];
+    return run(program, args, { cwd }).trim();
+  };
+}
+
+async function header(name: string, options: object = {}): Promise<string> {
+  const common = { n: 8, simd: 'dispatch', target: 'c', headerOnly: true };
+  return (await generate({ ...common, name, ...options })).code;
+}
+
+async function releasedHeader(): Promise<string> {
+  const code = await header('old', { fma: true });
+  expect(code).toContain(DISPATCHING);
+  return code.replace(DISPATCHING, RELEASED_MACROS);
+}
+
+function assemblyOf(source: string, flags: string): string {
+  const args = [
+    ...STRICT,
+    ...flags.split(' '),
+    '-ffreestanding',
+    '-O1',
+    '-S',
+    '-xc',
+    '-',
+    '-o',
+    '-',
+  ];
+  return run('clang', args, { input: source });
+}
+
 describe.skipIf(process.arch !== 'x64' || !has('gcc', 'clang', 'qemu-x86_64'))('on x86', () => {
   test('gcc, on this processor', () => check(KERNELS, ['gcc', '-std=c99', '-O1']));
   test('gcc, without AVX', () => check(KERNELS, ['gcc', '-O0'], qemu('Nehalem')));
@@ -34,41 +118,135 @@ describe.skipIf(process.arch !== 'x64' || !has('gcc', 'clang', 'qemu-x86_64'))('
     check(KERNELS, ['clang', '-O1'], qemu('Haswell'), { headerOnly: true }));
   test('C++', () => check(KERNELS.slice(0, 3), ['g++', '-xc++', '-std=c++11', '-O0']));
 
-  test.each(['gcc', 'clang'])('%s picks the widest code that can run', async (compiler) => {
-    const cwd = scratch();
-    const { code } = await generate({ n: 16, name: 'k', simd: 'dispatch', target: 'c' });
-    const named = code.replace(/void k_(sse2|avx2|avx512|plain)\(.*\{/g, '$& puts("$1");');
-    const main = 'int main(void) { float x[16] = {0}; k(x, x); return 0; }';
-    writeFileSync(join(cwd, 'k.c'), `#include <stdio.h>\n${named}${main}\n`);
-    const picked = ([program, ...args]) => run(program, args, { cwd }).trim();
+  test.each([
+    'gcc',
+    'clang',
+    'gcc -O2 -std=c99 -masm=intel -fPIC -nodefaultlibs -lc',
+    'clang -O2 -std=c99 -masm=intel -fPIC -nodefaultlibs -lc',
+    'g++ -O2 -std=c++11 -Wshadow',
+  ])('%s picks the widest code that can run', async (command) => {
+    const picked = built((await telling()) + MAIN, command);
+    const expected = {
+      Nehalem: 'sse2',
+      SandyBridge: 'sse2',
+      'Haswell,-fma': 'sse2',
+      'Haswell,-xsave': 'sse2', // AVX2, but xgetbv would fault.
+      'Haswell,-avx': 'sse2', // AVX2, but its registers are not saved.
+      'Haswell,level=6': 'sse2',
+      Haswell: 'avx2',
+      Dhyana: 'avx2',
+      'Haswell,vendor=CentaurHauls': 'avx2',
+    };
+    const found = Object.keys(expected).map((cpu) => [cpu, picked(qemu(cpu))]);
+    expect(Object.fromEntries(found)).toEqual(expected);
+    expect(picked()).toBe(HOST);
+  });
 
-    run(compiler, [...STRICT, 'k.c'], { cwd });
-    const cpus = ['Nehalem', 'SandyBridge', 'Haswell,-fma', 'Haswell,-xsave', 'Haswell'];
-    expect(cpus.map((cpu) => picked([...qemu(cpu), './a.out']))).toEqual([
-      'sse2',
-      'sse2',
-      'sse2',
-      'sse2',
-      'avx2',
-    ]);
-    expect(picked(['./a.out'])).toBe(HOST);
-    for (const [bytes, name] of [
-      [0, 'plain'],
-      [16, 'sse2'],
-      [64, 'avx512'],
-    ]) {
-      run(compiler, [...STRICT, '-Wno-psabi', `-DDCTGEN_VECTOR_BYTES=${bytes}`, 'k.c'], { cwd });
-      expect(picked([...qemu('Nehalem'), './a.out'])).toBe(name);
+  test.each(['gcc', 'clang'])('%s obeys DCTGEN_VECTOR_BYTES', async (compiler) => {
+    const source = (await telling()) + MAIN;
+    for (const [bytes, name] of Object.entries({ 0: 'plain', 16: 'sse2', 64: 'avx512' })) {
+      const picked = built(source, `${compiler} -Wno-psabi -DDCTGEN_VECTOR_BYTES=${bytes}`);
+      expect(picked(qemu('Nehalem'))).toBe(name);
     }
   });
 
-  test('--fma fuses in ISO C too, and nothing is written but the output', async () => {
-    const cwd = scratch();
-    writeFileSync(join(cwd, 'k.c'), (await fileOf([KERNELS[0]], 'c')).code);
-    const assembly = run('gcc', ['-std=c99', '-O1', '-S', 'k.c', '-o', '-'], { cwd });
+  test.skipIf(!has('i686-linux-gnu-gcc', 'qemu-i386'))('32-bit PIC picks too', async () => {
+    const picked = built((await telling()) + MAIN, 'i686-linux-gnu-gcc -O2 -msse2 -fPIC -static');
+    const found = ['n270', 'max'].map((cpu) => picked(['qemu-i386', '-cpu', cpu]));
+    expect(found).toEqual(['sse2', 'avx2']);
+  });
+
+  test('the processor is asked once, for all entry points', async () => {
+    const counted = (await telling()).replace('DCTGEN_CPUID(0);', '$& puts("asked");');
+    const main = MAIN.replace('k(x, x);', '$& k_batch(x, x, 0); $&');
+    expect(built(counted + main, 'gcc -O1')().split('\n')).toEqual(['asked', HOST, HOST]);
+  });
+
+  test('threads may make the first call together', async () => {
+    const main = `#include <pthread.h>
+static pthread_barrier_t start;
+static void *work(void *x) { pthread_barrier_wait(&start); k(x, x); k_batch(x, x, 1); return x; }
+int main(void) {
+  static float x[8][8];
+  pthread_t threads[8];
+  pthread_barrier_init(&start, NULL, 8);
+  for (int i = 0; i < 8; i++) pthread_create(threads + i, NULL, work, x[i]);
+  for (int i = 0; i < 8; i++) pthread_join(threads[i], NULL);
+}`;
+    expect(built((await header('k')) + main, 'gcc -O1 -pthread -fsanitize=thread')()).toBe('');
+  });
+
+  test.each(['gcc', 'clang'])('%s takes a released header before or after', async (compiler) => {
+    const parts = [
+      await releasedHeader(),
+      await header('other'),
+      await telling({ headerOnly: true }),
+    ];
+    const main = MAIN.replace('k(x, x);', 'old(x, x); other(x, x); $&');
+    for (const order of [parts, parts.toReversed()]) {
+      expect(built(order.join('') + main, `${compiler} ${PASTED}`)(qemu('Dhyana'))).toBe('avx2');
+    }
+  });
+
+  test('the probe of verify and tune needs no runtime library', async () => {
+    const flags = ['-nodefaultlibs', '-Wl,--no-as-needed', '-lc', ...STRICT];
+    const widest = { sse2: 16, avx2: 32, avx512: 64 }[HOST];
+    expect(await vectorSupport({ command: ['gcc'], flags })).toEqual({
+      chosen: 16,
+      widest,
+      isX86: true,
+    });
+  });
+
+  test('--fma fuses in ISO C too', async () => {
+    const { code } = await fileOf([KERNELS[0]], 'c');
+    const assembly = run('gcc', ['-std=c99', '-O1', '-S', '-xc', '-', '-o', '-'], { input: code });
     expect(assembly).toMatch(/vfn?madd\w+ps.*%ymm/);
     expect(assembly).toMatch(/vfn?madd\w+ps.*%zmm/);
-    expect(assembly).not.toMatch(/\.(comm|bss|data)\b/);
+  });
+
+  test('without --fma, every processor gives the same bits', async () => {
+    const file = await fileOf([{ n: 16, simd: 'dispatch' }], 'c');
+    const inputs = [inputsFor(file.kernels[0].report, 19)];
+    const [first, ...others] = [[], qemu('Haswell'), qemu('Nehalem')].map((emulator) =>
+      runC(file, inputs, ['gcc', '-O1', '-ffp-contract=off'], emulator),
+    );
+    expect(others).toEqual([first, first]);
+  });
+});
+
+describe.skipIf(!has('clang'))('clang on Windows', () => {
+  const TARGETS = ['x86_64-pc-windows-msvc', 'i686-pc-windows-msvc -msse2', 'x86_64-w64-mingw32'];
+  const expectWide = (assembly: string, instruction: string): void => {
+    expect(assembly).toMatch(new RegExp(`${instruction}.*ymm`));
+    expect(assembly).toMatch(new RegExp(`${instruction}.*zmm`));
+    expect(assembly).toContain('xgetbv');
+    expect(assembly).not.toContain('__cpu_model');
+  };
+
+  describe.each([
+    [false, 'vaddps'],
+    [true, 'vfn?madd\\d+ps'],
+  ])('with fma %s', (fma, instruction) => {
+    test.each(TARGETS)('%s has wide code', async (target) => {
+      const { code } = await generate({ n: 8, fma, simd: 'dispatch', target: 'c' });
+      expectWide(assemblyOf(code, `--target=${target}`), instruction);
+    });
+
+    test('clang-cl has wide code', async () => {
+      const cwd = scratch();
+      const { code } = await generate({ n: 8, fma, simd: 'dispatch', target: 'c' });
+      writeFileSync(join(cwd, 'k.c'), code);
+      const flags = '/O2 /W4 /WX /c /Fak.s /clang:-ffreestanding k.c'.split(' ');
+      run('clang', ['--driver-mode=cl', `--target=${TARGETS[0]}`, ...flags], { cwd });
+      expectWide(readFileSync(join(cwd, 'k.s'), 'utf8'), instruction);
+    });
+  });
+
+  test('a released header with --fma may follow one without', async () => {
+    const use = 'void use(float *x, size_t count) { old_batch(x, x, count); }\n';
+    const source = (await header('k')) + (await releasedHeader()) + use;
+    expectWide(assemblyOf(source, `--target=${TARGETS[0]} ${PASTED}`), 'vfn?madd\\d+ps');
   });
 });
 

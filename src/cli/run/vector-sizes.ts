@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { ASK_X86 } from '../../emit/c/dispatch-macros.js';
 import { REGISTER_CHOICE } from '../../emit/c/macros.js';
 import { compile, type Compiler } from './compiler.js';
 import { inTemporaryFolder } from './runners.js';
@@ -16,13 +17,16 @@ export interface VectorSupport {
 
 const PROBE = `#include <stdio.h>
 ${REGISTER_CHOICE}
+#if (defined(__GNUC__) || defined(__clang__)) && (defined(__x86_64__) || defined(__i386__))
+${ASK_X86}
+#endif
 int main(void) {
   int widest = 0, is_x86 = 0;
-#if defined(__GNUC__) && (defined(__x86_64__) || defined(__i386__))
-  const int has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  widest = !has_avx2 ? 16 : __builtin_cpu_supports("avx512f") ? 64 : 32;
+#ifdef DCTGEN_CPUID
+  dctgen_ask_x86();
+  widest = dctgen_x86_bytes;
   is_x86 = 1;
-#elif defined(__GNUC__)
+#elif defined(__GNUC__) || defined(__clang__)
   widest = 16;
 #endif
   return printf("%d %d %d", DCTGEN_VECTOR_BYTES, widest, is_x86) < 0;

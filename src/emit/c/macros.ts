@@ -8,6 +8,7 @@ import type { Spec } from '../../spec/spec.js';
 import { unique } from '../../util/arrays.js';
 import { paragraphs } from '../../util/lines.js';
 import { CONVERSION_MACROS } from './conversion-macros.js';
+import { DISPATCHING } from './dispatch-macros.js';
 import { pickedFma, scalarFma, vectorFma, x86Fma } from './fma-macros.js';
 import { elementType, laneTag, transposeMacro, valueType } from './syntax.js';
 
@@ -61,38 +62,6 @@ export const REGISTER_CHOICE = `// The register size to use. Define it yourself 
 #define DCTGEN_VECTOR_BYTES 16
 #else
 #define DCTGEN_VECTOR_BYTES 0
-#endif
-#endif`;
-
-const DISPATCHING = `// On x86 each call asks what the processor has, which the compiler's runtime found at start-up.
-#ifndef DCTGEN_DISPATCH
-#if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && defined(__SSE2__) && \\
-    !defined(_MSC_VER) && (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
-#define DCTGEN_DISPATCH 1
-#else
-#define DCTGEN_DISPATCH 0
-#endif
-#endif
-#ifndef DCTGEN_PICK
-#if DCTGEN_VECTOR_BYTES == 64
-#define DCTGEN_BASELINE(f) f##_avx512
-#elif DCTGEN_VECTOR_BYTES == 32
-#define DCTGEN_BASELINE(f) f##_avx2
-#elif DCTGEN_VECTOR_BYTES == 16
-#define DCTGEN_BASELINE(f) f##_sse2
-#else
-#define DCTGEN_BASELINE(f) f##_plain
-#endif
-#if DCTGEN_DISPATCH
-#define DCTGEN_ON_avx2 __attribute__((target("avx2,fma")))
-#define DCTGEN_ON_avx512 __attribute__((target("avx512f,avx512vl,avx512dq,fma")))
-#define DCTGEN_HAS(a, b) (__builtin_cpu_supports(a) && __builtin_cpu_supports(b))
-#define DCTGEN_PICK(f) \\
-  (DCTGEN_HAS("avx512vl", "avx512dq") ? f##_avx512 : DCTGEN_HAS("avx2", "fma") ? f##_avx2 : DCTGEN_BASELINE(f))
-#else
-#define DCTGEN_ON_avx2
-#define DCTGEN_ON_avx512
-#define DCTGEN_PICK DCTGEN_BASELINE
 #endif
 #endif`;
 
