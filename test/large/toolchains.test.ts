@@ -6,7 +6,7 @@ import { generate } from '../../src/index.js';
 import { runC, STRICT } from '../support/c.js';
 import { fileOf, scriptOf } from '../support/kernels.js';
 import { inputsFor } from '../support/reference.js';
-import { attempt, has, run, scratch } from '../support/tools.js';
+import { attempt, cpuHas, has, run, scratch } from '../support/tools.js';
 
 async function compiled(options, command) {
   const { code } = await generate({ ...options, target: 'c' });
@@ -40,6 +40,11 @@ async function expectBitsOfScript(command, emulator) {
 test.skipIf(!has('i686-linux-gnu-gcc', 'qemu-i386')).each(['-std=c99 -mavx2', '-msse2'])(
   '32-bit x86 with %s gives the same bits',
   (flags) => expectBitsOfScript(`i686-linux-gnu-gcc ${flags}`, ['qemu-i386', '-cpu', 'max']),
+);
+
+test.skipIf(!has('gcc') || !cpuHas('fma'))(
+  '-flto gives the same bits if callers too have -ffp-contract=off',
+  () => expectBitsOfScript('gcc -flto -mavx2 -mfma', []),
 );
 
 test.skipIf(!has('i686-linux-gnu-gcc')).each([
