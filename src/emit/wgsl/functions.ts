@@ -8,9 +8,8 @@ import { hasStorageOptions } from '../../spec/storage.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
 import { block, fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
-import { type Access, printGraph, type Syntax } from '../statements.js';
+import { printGraph, type Syntax } from '../statements.js';
 import type { Table, Tables } from '../tables.js';
-import type { Storage } from './storage.js';
 
 export function elementType(precision: Precision): 'f32' | 'i32' {
   return precision === 'f32' ? 'f32' : 'i32';
@@ -51,22 +50,6 @@ export function printFunction(name: string, graph: Graph, spec: Spec, tables?: T
     ...statements,
     'return y;',
   ]);
-}
-
-/** The graph as a function of a transform's index, from the input buffer to the output buffer. */
-export function printInStorage(graph: Graph, spec: Spec, storage: Storage): string[] {
-  // Without conversions, each transform is an element of its buffer.
-  const access: Access = hasStorageOptions(spec)
-    ? {
-        read: (index) => storage.read(`at * ${graph.inputs} + ${index}`),
-        write: (index, value) => storage.write(`at * ${graph.outputs.length} + ${index}`, value),
-      }
-    : {
-        read: (index) => `${spec.name}_input[at][${index}]`,
-        write: (index, value) => `${spec.name}_output[at][${index}] = ${value};`,
-      };
-  const statements = printGraph(graph, syntaxOf(spec), access);
-  return block(`fn ${spec.name}_scalar(at: u32)`, statements);
 }
 
 const PIECE = 1024;

@@ -12,14 +12,7 @@ import { type Described, describeImage, FILE_HEADER, kernelHeader } from '../hea
 import { Tables } from '../tables.js';
 import { printRoundByLanes } from './by-lanes.js';
 import { printLineFunctions, printRoundByLines } from './by-lines.js';
-import {
-  arrayType,
-  declareScale,
-  declareTable,
-  forEach,
-  printFunction,
-  printInStorage,
-} from './functions.js';
+import { arrayType, declareScale, declareTable, forEach, printFunction } from './functions.js';
 import { printRoundBySteps } from './loops.js';
 import { printPasted } from './pasted.js';
 import {
@@ -28,6 +21,7 @@ import {
   printAccessors,
   printConversions,
   printConvertingFunction,
+  printInStorage,
   storageOf,
   storedCount,
 } from './storage.js';

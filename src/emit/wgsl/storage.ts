@@ -1,4 +1,5 @@
 /** How an entry point reaches its buffers: directly, or through functions that unpack and convert. */
+import type { Graph } from '../../ir/graph.js';
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Spec } from '../../spec/spec.js';
@@ -20,7 +21,8 @@ import { isFloating, isSynthesis } from '../../spec/traits.js';
 import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { plusLevel } from '../converting.js';
-import { arrayType, declareTable, elementType, forEach } from './functions.js';
+import { type Access, printGraph } from '../statements.js';
+import { arrayType, declareTable, elementType, forEach, syntaxOf } from './functions.js';
 
 /** Indices count the values of all the transforms, in natural order. */
 export interface Storage {
@@ -45,6 +47,22 @@ export function storageOf({ spec, program }: Kernel, isPicture = false): Storage
     write: (index, value) => `${name}_put${suffix('output')}(${index}, ${value});`,
     length: (end) => `count * ${sizeOf(program[end])}`,
   };
+}
+
+/** The graph as a function of a transform's index, from the input buffer to the output buffer. */
+export function printInStorage(graph: Graph, spec: Spec, storage: Storage): string[] {
+  // Without conversions, each transform is an element of its buffer.
+  const access: Access = hasStorageOptions(spec)
+    ? {
+        read: (index) => storage.read(`at * ${graph.inputs} + ${index}`),
+        write: (index, value) => storage.write(`at * ${graph.outputs.length} + ${index}`, value),
+      }
+    : {
+        read: (index) => `${spec.name}_input[at][${index}]`,
+        write: (index, value) => `${spec.name}_output[at][${index}] = ${value};`,
+      };
+  const statements = printGraph(graph, syntaxOf(spec), access);
+  return block(`fn ${spec.name}_scalar(at: u32)`, statements);
 }
 
 function perWord(spec: Spec, end: End): number {
