@@ -100,10 +100,35 @@ test.each([
 
 test('the measure of the limits sees each excess', () => {
   const code = `const a = array<f32, 2048>(${'1.0, '.repeat(2048)});
+var<private> flat = array<i32, 1025>(${'1, '.repeat(1025)});
+var<private> rows = array(${`array<f32, 2>(1.0, 1.0,),`.repeat(512)});
 var<workgroup> b: array<f32, 65536>;
 @compute @workgroup_size(256)
 fn c() { var d: array<f32, 2048>; for (var i = 0u; ; ) {} }`;
-  expect(excessesOf(code).map(([, used]) => used)).toEqual([8196, 262144, 2048, 65536, 256]);
+  expect(excessesOf(code).map(([, used]) => used)).toEqual([8196, 8196, 262144, 2048, 65536, 256]);
+});
+
+const namesOf = (code: string, keyword: string) =>
+  code.match(new RegExp(`(?<=^${keyword} )\\w+(?= = array)`, 'gm')) ?? [];
+
+test.each([
+  [{ n: 1024, algorithm: 'rotation', loops: true }, []],
+  [{ n: 256 }, []],
+  [{ n: 16, precision: 'exact' }, []],
+  [{ n: '8x8', zigzag: true, runtimeQuant: true }, []],
+  [{ n: '8x8', zigzag: true, scaled: true }, ['k_scale']],
+])('the tables of %j are private variables, but for %j', async (options, constants) => {
+  const { code } = await generate({ ...options, name: 'k', target: 'wgsl' });
+  expect(namesOf(code, 'var<private>')).not.toEqual([]);
+  expect([namesOf(code, 'const'), excessesOf(code)]).toEqual([constants, []]);
+});
+
+test("a file's kernels share the room for private variables, longest table first", async () => {
+  const looped = { n: 1024, algorithm: 'rotation', loops: true };
+  const { code } = await fileOf([looped, looped, { n: '16x16', zigzag: true }], 'wgsl');
+  expect(namesOf(code, 'var<private>')).toContain('k2_order');
+  expect(namesOf(code, 'const')).not.toEqual([]);
+  expect(excessesOf(code)).toEqual([]);
 });
 
 test('a long scale table is read through a function, and a longer one is refused', async () => {

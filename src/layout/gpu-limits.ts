@@ -2,6 +2,8 @@
 
 /** The variables of one function may take 8,192 bytes. */
 export const MOST_FUNCTION_VALUES = 2048;
+/** So may all the private variables that one shader uses. */
+export const MOST_PRIVATE_VALUES = 2048;
 /** maxComputeWorkgroupStorageSize is 16,384 bytes. */
 export const LARGEST_TILE = 4096;
 /** In a workgroup, in compatibility mode. */

@@ -1,6 +1,8 @@
 import { expect } from 'vitest';
 
-const bytesOf = (declaration) => 4 * Number(/array<\w+, (\d+)>/.exec(declaration)?.[1] ?? 1);
+/** A table of rows names the type of each row. */
+const bytesOf = (declaration) =>
+  4 * (declaration.match(/(?<=array<\w+, )\d+/g) ?? [1]).reduce((sum, it) => sum + Number(it), 0);
 const total = (declarations) => (declarations ?? []).reduce((sum, it) => sum + bytesOf(it), 0);
 
 /** The most that a module asks of each of the specification's limits. */

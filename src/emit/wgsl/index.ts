@@ -12,7 +12,7 @@ import { type Described, describeImage, FILE_HEADER, kernelHeader } from '../hea
 import { Tables } from '../tables.js';
 import { printRoundByLanes } from './by-lanes.js';
 import { printLineFunctions, printRoundByLines } from './by-lines.js';
-import { arrayType, declareScale, declareTable, forEach, printFunction } from './functions.js';
+import { arrayType, forEach, printFunction } from './functions.js';
 import { printRoundBySteps } from './loops.js';
 import { printPasted } from './pasted.js';
 import {
@@ -25,12 +25,13 @@ import {
   storageOf,
   storedCount,
 } from './storage.js';
+import { declareLookups, declareScale, type Part } from './tables.js';
 
 export function emitWgsl(described: readonly Described[]): string[] {
-  return paragraphs([FILE_HEADER, ...described.map(printKernel)]);
+  return paragraphs([FILE_HEADER, ...declareLookups(described.flatMap(printKernel))]);
 }
 
-function printKernel(described: Described): string[] {
+function printKernel(described: Described): Part[] {
   const { kernel } = described;
   const { spec, program } = kernel;
   const scale = exportedScale(kernel);
@@ -46,7 +47,7 @@ function printKernel(described: Described): string[] {
   const { functions, round } = printRound(kernel, plan, tables, pasted !== undefined && !isStored);
   const dispatch = plan.transforms === 1 ? 'count' : `ceil(count / ${plan.transforms})`;
   const isScaleCut = scale && scale.table.length > MOST_WGSL_ENTRIES;
-  return paragraphs([
+  return [
     kernelHeader(described, [
       `For count transforms, dispatch ${name}_batch with ${dispatch} workgroups, in any shape.`,
       'Fewer also work, since each workgroup loops until the input is done.',
@@ -64,7 +65,7 @@ function printKernel(described: Described): string[] {
       : []),
     pasted ?? [],
     ...functions,
-    tables.take().flatMap((table) => declareTable(table, precision)),
+    { tables: tables.take(), precision },
     ...printDecoder(kernel),
     ...printBindings(kernel, plan),
     ...(isStored ? printAccessors(kernel) : []),
@@ -77,7 +78,7 @@ function printKernel(described: Described): string[] {
           printRoundByLines(kernel, plan, storageOf(kernel, true)),
         )
       : [],
-  ]);
+  ];
 }
 
 function describeBindings(spec: Spec): string[] {
@@ -122,7 +123,7 @@ function printRound(
 }
 
 /** For an exact kernel: from coordinates to values. */
-function printDecoder(kernel: Kernel): string[][] {
+function printDecoder(kernel: Kernel): Part[] {
   const { decoder } = kernel;
   if (!decoder) return [];
   const { graph, lines } = decoder;
@@ -131,7 +132,7 @@ function printDecoder(kernel: Kernel): string[][] {
   const [input, output] = [arrayType('i32', lines * graph.inputs), arrayType('f32', lines)];
   return [
     printFunction(`${name}_rows`, graph, { ...kernel.spec, precision: 'f32' }, tables),
-    tables.take().flatMap((table) => declareTable(table, 'f32')),
+    { tables: tables.take(), precision: 'f32' },
     block(`fn ${name}(x: ${input}) -> ${output}`, [
       `var y: ${output};`,
       ...block(`for (var line = 0u; line < ${lines}; line++)`, [

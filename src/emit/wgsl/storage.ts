@@ -22,7 +22,8 @@ import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { plusLevel } from '../converting.js';
 import { type Access, printGraph } from '../statements.js';
-import { arrayType, declareTable, elementType, forEach, syntaxOf } from './functions.js';
+import { arrayType, elementType, forEach, syntaxOf } from './functions.js';
+import type { Part } from './tables.js';
 
 /** Indices count the values of all the transforms, in natural order. */
 export interface Storage {
@@ -99,7 +100,7 @@ function storedPlace(spec: Spec, end: End, place: string): string {
 }
 
 /** What `k` needs too: the tables, and the conversion of one value each way. */
-export function printConversions({ spec, scale }: Kernel): string[][] {
+export function printConversions({ spec, scale }: Kernel): Part[] {
   const { name, precision, runtimeQuant } = spec;
   const type = elementType(precision);
   const divisor = `let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`;
@@ -107,10 +108,13 @@ export function printConversions({ spec, scale }: Kernel): string[][] {
   return [
     runtimeQuant ? [`@group(0) @binding(2) var<storage, read> ${name}_divisors: array<u32>;`] : [],
     runtimeQuant && scale
-      ? declareTable({ name: `${name}_factors`, constants: scale.table, lines: 1 }, 'f32')
+      ? {
+          tables: [{ name: `${name}_factors`, constants: scale.table, lines: 1 }],
+          precision: 'f32',
+        }
       : [],
     spec.zigzag
-      ? declareTable({ name: `${name}_order`, indices: inverted(storedOrder(spec)) }, precision)
+      ? { tables: [{ name: `${name}_order`, indices: inverted(storedOrder(spec)) }], precision }
       : [],
     block(`fn ${name}_value(stored: ${unpackedType(spec, 'input')}, place: u32) -> ${type}`, [
       ...(get?.hasTable ? [divisor] : []),

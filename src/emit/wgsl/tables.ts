@@ -1,0 +1,88 @@
+/** The arrays of constants in a module, and where each one lives. */
+import { Constant } from '../../algebra/constant.js';
+import { MOST_PRIVATE_VALUES } from '../../layout/gpu-limits.js';
+import type { Precision } from '../../spec/options.js';
+import { MOST_WGSL_ENTRIES } from '../../spec/sizes.js';
+import { chunk, tabulate } from '../../util/arrays.js';
+import { block, fill, indent } from '../../util/lines.js';
+import { literalOf } from '../literals.js';
+import type { Table } from '../tables.js';
+import { arrayType } from './functions.js';
+
+/** Tables that are indexed at run time. How they are declared depends on the rest of the file. */
+export interface Lookups {
+  readonly tables: readonly Table[];
+  readonly precision: Precision;
+}
+
+/** A paragraph of a module. */
+export type Part = string[] | Lookups;
+
+type Keyword = 'const' | 'var<private>';
+
+/**
+ * naga, the compiler in Firefox and Deno, copies a whole `const` array each time that it is indexed
+ * at run time. So tables are private variables while there is room, and the longest come first.
+ * The room is the whole file's, since one shader may call all its kernels.
+ */
+export function declareLookups(parts: readonly Part[]): string[][] {
+  const all = parts.flatMap((part) => ('tables' in part ? part.tables : []));
+  const variables = new Set<Table>();
+  let room = MOST_PRIVATE_VALUES;
+  for (const table of all.toSorted((a, b) => lengthOf(b) - lengthOf(a))) {
+    if (lengthOf(table) > room) continue;
+    variables.add(table);
+    room -= lengthOf(table);
+  }
+  return parts.map((part) =>
+    'tables' in part
+      ? part.tables.flatMap((table) =>
+          declareTable(variables.has(table) ? 'var<private>' : 'const', table, part.precision),
+        )
+      : part,
+  );
+}
+
+function lengthOf(table: Table): number {
+  return ('constants' in table ? table.constants : table.indices).length;
+}
+
+const PIECE = 1024;
+
+/**
+ * `k_scale`, or where one constructor cannot hold it, its pieces and `k_scale_at`. It is always
+ * `const`, since users may name it in their own constant expressions.
+ */
+export function declareScale(name: string, constants: readonly Constant[]): string[] {
+  if (constants.length <= MOST_WGSL_ENTRIES)
+    return declareTable('const', { name, constants, lines: 1 }, 'f32');
+  const pieces = chunk(constants, PIECE).flatMap((it) =>
+    tabulate(PIECE, (i) => it[i] ?? Constant.ZERO),
+  );
+  return [
+    ...declareTable('const', { name: `${name}_pieces`, constants: pieces, lines: PIECE }, 'f32'),
+    ...block(`fn ${name}_at(i: u32) -> f32`, [
+      `return ${name}_pieces[i / ${PIECE}][i % ${PIECE}];`,
+    ]),
+  ];
+}
+
+function declareTable(keyword: Keyword, table: Table, precision: Precision): string[] {
+  const declare = (type: string, entries: readonly string[]): string[] => [
+    `${keyword} ${table.name} = ${type}(`,
+    ...indent(entries),
+    ');',
+  ];
+  if ('indices' in table)
+    return declare(arrayType('i32', table.indices.length), fill(table.indices.map(String)));
+  const { constants, lines } = table;
+  const literals = constants.map((constant) => literalOf(constant, precision));
+  if (lines === 1 || lines === constants.length)
+    return declare(arrayType(precision, constants.length), fill(literals));
+  const rows = chunk(literals, lines).flatMap((row) => [
+    `${arrayType(precision, lines)}(`,
+    ...indent(fill(row)),
+    '),',
+  ]);
+  return declare('array', rows);
+}
