@@ -18,11 +18,13 @@ import {
   storedType,
 } from '../../spec/storage.js';
 import { isFloating, isSynthesis } from '../../spec/traits.js';
+import type { Bounds } from '../../spec/values.js';
 import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
-import { plusLevel } from '../converting.js';
+import { lessLevel, mayMeetNaN, plusLevel } from '../converting.js';
 import { type Access, printGraph } from '../statements.js';
 import { arrayType, elementType, forEach, syntaxOf } from './functions.js';
+import { printRounding } from './rounding.js';
 import type { Part } from './tables.js';
 
 /** Indices count the values of all the transforms, in natural order. */
@@ -144,21 +146,19 @@ function getting({ name }: Spec, { level, hasTable, limits }: Conversion): strin
 }
 
 function putting(spec: Spec, { level, hasTable, limits }: Conversion): string[] {
-  const { low: least, high: most } = STORED_LIMITS.i32!;
-  const saturated = (value: string, by: number): string => {
-    const [low, high] = [Math.max(least, limits!.low - by), Math.min(most, limits!.high - by)];
-    return plusLevel(`clamp(${value}, ${low}, ${high})`, by);
-  };
   if (isFloating(spec)) {
-    const value = hasTable
-      ? `value * (${spec.name}_factors[place] / max(f32(divisor), ${LEAST_DIVISOR}))`
-      : 'value';
-    // An even part of the level moves no tie, so it is added after the rounding.
-    const odd = level & 1;
+    const value = hasTable ? 'quotient' : 'value';
+    const factor = `${spec.name}_factors[place] / max(f32(divisor), ${LEAST_DIVISOR})`;
     return [
-      `return ${limits ? saturated(`i32(round(${plusLevel(value, odd)}))`, level - odd) : plusLevel(value, level)};`,
+      ...(hasTable ? [`let quotient = value * (${factor});`] : []),
+      ...(limits
+        ? printRounding(value, level, limits, mayMeetNaN(spec))
+        : [`return ${plusLevel(value, level)};`]),
     ];
   }
+  const { low: least, high: most } = STORED_LIMITS.i32!;
+  const saturated = (value: string, { low, high }: Bounds): string =>
+    `clamp(${value}, ${Math.max(least, low)}, ${Math.min(most, high)})`;
   const dividing = [
     '// To the nearest integer, ties to even.',
     'let size = u32(abs(value));',
@@ -168,7 +168,7 @@ function putting(spec: Spec, { level, hasTable, limits }: Conversion): string[] 
   const value = hasTable ? 'sign(value) * i32(quotient)' : 'value';
   return [
     ...(hasTable ? dividing : []),
-    `return ${limits ? saturated(value, level) : plusLevel(`f32(${value})`, level)};`,
+    `return ${plusLevel(limits ? saturated(value, lessLevel(limits, level)) : `f32(${value})`, level)};`,
   ];
 }
 
