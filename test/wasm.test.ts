@@ -58,14 +58,22 @@ describe('n = 12', async () => {
     return output.map((it) => it + 0);
   };
 
-  test('a batch of any length takes the same memory, and leaves earlier buffers alone', () => {
+  /** The module, and the pages of each memory that it asks for. It gets the first `most`. */
+  const watched = (most = Infinity) => {
     const sizes = [];
     const Memory = function (size) {
-      sizes.push(size.maximum);
+      expect(size.initial).toBe(size.maximum);
+      if (sizes.push(size.maximum) > most) throw new RangeError('out of memories');
       return new WebAssembly.Memory(size);
     };
     const { Module, Instance } = WebAssembly;
     const module = load(fast.code, { globalThis: { WebAssembly: { Module, Instance, Memory } } });
+    return { module, sizes };
+  };
+
+  test('an import takes no memory, and batches of any length share one with small buffers', () => {
+    const { module, sizes } = watched();
+    expect(sizes).toEqual([]);
     const early = module.k_buffers(3);
     early.input.fill(5);
     const input = ramp(12 * 200_001);
@@ -75,10 +83,89 @@ describe('n = 12', async () => {
       );
       expect(ours.equals(theirs), `${count}`).toBe(true);
     }
-    expect(sizes).toEqual([65, 1]);
+    expect(sizes).toEqual([129]);
     module.k_buffers(100_000).input.fill(1);
     expect([...early.input]).toEqual(times(36, () => 5));
   });
+
+  test('buffers start as zeros and never overlap, from one pool to the next', () => {
+    const { module, sizes } = watched();
+    const all = times(3000, (i) => module.k_buffers(i === 5 ? 200_000 : i % 90));
+    // The large one has a memory to itself, and the pool before it stays in use.
+    expect(all[6].input.buffer === all[4].input.buffer).toBe(true);
+    expect(sizes).toEqual([129, 294, 129, 129]);
+    const arrays = all.flatMap(({ input, output }) => [input, output]);
+    expect(arrays.every((it) => it.byteOffset % 64 === 0 && !it.some(Boolean))).toBe(true);
+    arrays.forEach((it, i) => it.fill(i));
+    batchOf(module, ramp(12 * 90_000));
+    expect(arrays.findIndex((it, i) => it.some((value) => value !== i))).toBe(-1);
+
+    const { input } = all[7];
+    input.set(ramp(84));
+    for (const { output } of [all[7], all[97], all[2977]]) {
+      module.k_batch(input, output);
+      expect(output.map((it) => it + 0)).toEqual(batchOf(load(plain.code), ramp(84)));
+    }
+  });
+
+  test('refused a memory, calls run the plain code and do not ask again', () => {
+    const { module, sizes } = watched(0);
+    for (const input of [ramp(60), ramp(24)])
+      expect(batchOf(module, input)).toEqual(batchOf(load(plain.code), input));
+    expect(sizes).toHaveLength(1);
+  });
+
+  test('a full pool is collected unless one of its arrays is held', () => {
+    const cwd = scratch();
+    writeFileSync(
+      join(cwd, 'k.mjs'),
+      `${fast.code}
+      const held = k_buffers(80000).output;
+      const pools = [held.buffer, k_buffers(80000).input.buffer].map((it) => new WeakRef(it));
+      k_buffers(80000);
+      // A weak reference holds its target until the job ends.
+      setTimeout(() => {
+        gc();
+        console.log(pools.map((it) => it.deref() !== undefined).join(), held.length);
+      });`,
+    );
+    expect(run(process.execPath, ['--expose-gc', 'k.mjs'], { cwd })).toBe('true,false 960000\n');
+  });
+
+  test.skipIf(!has('chromium'))(
+    'hundreds of imports and buffers leave a page its memories',
+    async () => {
+      const paths = times(300, (i) => `/k${i}.js`);
+      const open = await browse({
+        '/page.html': '',
+        ...Object.fromEntries(paths.map((it) => [it, fast.code])),
+      });
+      const page = await open('/page.html');
+      const result = await page.evaluate(`(async () => {
+      const modules = await Promise.all(${JSON.stringify(paths)}.map((it) => import(it)));
+      const held = modules.slice(0, 20).flatMap(({ k_batch, k_buffers }) =>
+        Array.from({ length: 40 }, () => {
+          const { input, output } = k_buffers(5);
+          input.forEach((_, i) => (input[i] = (i * i) % 1001));
+          const copied = new Float32Array(60);
+          k_batch(input, output), k_batch(input.slice(), copied);
+          return { input, output, copied };
+        }),
+      );
+      const own = Array.from({ length: 50 }, () => new WebAssembly.Memory({ initial: 1 }));
+      return {
+        own: own.length,
+        pools: new Set(held.flatMap((it) => [it.input.buffer, it.output.buffer])).size,
+        values: [...new Set(held.flatMap((it) => [it.output.join(), it.copied.join()]))],
+      };
+    })()`);
+      expect(result).toEqual({
+        own: 50,
+        pools: 20,
+        values: [batchOf(load(plain.code), ramp(60)).join()],
+      });
+    },
+  );
 
   test('its errors are those of plain JavaScript', () => {
     const array = new Float32Array(24);

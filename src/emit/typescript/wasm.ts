@@ -18,6 +18,8 @@ import { ARRAY_TYPES, arrayTypeOf, PARAMETER_TYPES } from './syntax.js';
 const STAGED_VALUES = 2 ** 20;
 /** Outputs are copied out in pieces that stay in the L1 cache. */
 const PIECE_VALUES = 4096;
+/** A pool has this much room besides what the copies take, so that most modules need one memory. */
+const SHARED_BYTES = 2 ** 22;
 /** Below this, the copies for one transform take longer than vectors save. */
 const FEWEST_FOR_ONE_CALL = 64;
 const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
@@ -46,10 +48,10 @@ export function printBuffers({ spec, program }: Kernel): string[] {
   const { name, inType, outType } = spec;
   const [inputs, outputs] = [program.input, program.output].map((it) => `count * ${sizeOf(it)}`);
   return [
-    `const own = ${name}_wasmStart(${inputs}, ${outputs});`,
+    `const own = ${name}_wasmCarve(${inputs}, ${outputs});`,
     `if (!own) return { input: new ${ARRAY_TYPES[inType]}(${inputs}), output: new ${ARRAY_TYPES[outType]}(${outputs}) };`,
     `if (!${name}_wasmOwners) ${name}_wasmOwners = new WeakMap();`,
-    `${name}_wasmOwners.set(own.input.buffer, own);`,
+    `${name}_wasmOwners.set(own.pool.buffer, own.pool);`,
     'return { input: own.input, output: own.output };',
   ];
 }
@@ -63,15 +65,18 @@ export function printWasmSupport(kernel: Kernel, embedded: Embedded, isTyped: bo
   const { name } = kernel.spec;
   const base64 = Buffer.from(embedded.binary).toString('base64').replaceAll('=', '');
   return `${printLoading(kernel.spec, embedded, typed)}
+${printCarving(kernel, typed)}
 ${printCopying(kernel, embedded, typed)}
 const ${name}_wasmModule = /* @__PURE__ */ ${name}_wasmCompile('${base64}');
-const ${name}_wasmStage = /* @__PURE__ */ ${name}_wasmStaging();
 const ${name}_wasmViews = /* @__PURE__ */ new WeakMap${typed(`<object, { length: number; views: ${name}_wasmInput[] }>`)}();
-let ${name}_wasmOwners${typed(`: WeakMap<object, ${name}_wasmInstance> | undefined`)};
+let ${name}_wasmOwners${typed(`: WeakMap<object, ${name}_wasmPool> | undefined`)};
+let ${name}_wasmLatest${typed(`: ${name}_wasmPool | undefined`)};
+// Made by the first call that copies. It is null if that failed, so that no later call tries again.
+let ${name}_wasmStage${typed(`: ${name}_wasmCopies | null | undefined`)};
 `;
 }
 
-/** An instance's memory holds the module's own part, then any table, the inputs and the outputs. */
+/** A pool is an instance. Its memory holds the module's own part, then any table, then arrays. */
 function printLoading(spec: Spec, { binary, heapBase }: Embedded, typed: Typed): string {
   const { name, precision, inType, outType, runtimeQuant } = spec;
   const number = typed(': number');
@@ -85,7 +90,9 @@ function printLoading(spec: Spec, { binary, heapBase }: Embedded, typed: Typed):
   const types = `type ${name}_wasmInput = ${arrayTypeOf(inType)};
 type ${name}_wasmOutput = ${arrayTypeOf(outType)};
 type ${name}_wasmBatch = (...addressesAndCount: number[]) => void;
-type ${name}_wasmInstance = { batch: ${name}_wasmBatch; input: ${name}_wasmInput; output: ${name}_wasmOutput${runtimeQuant ? `; table: ${arrayTypeOf(precision)}` : ''} };
+type ${name}_wasmPool = { batch: ${name}_wasmBatch; buffer: ArrayBuffer; used: number${runtimeQuant ? `; table: ${arrayTypeOf(precision)}` : ''} };
+type ${name}_wasmArrays = { pool: ${name}_wasmPool; input: ${name}_wasmInput; output: ${name}_wasmOutput };
+type ${name}_wasmCopies = ${name}_wasmArrays & { pieces: ${name}_wasmOutput[]; stageAt: number; piecesAt: number };
 type ${name}_wasmGlobals = {
   WebAssembly: {
     Module: new (bytes: Uint8Array) => object;
@@ -110,18 +117,16 @@ function ${name}_wasmCompile(base64${typed(': string')})${typed(': object | unde
   }
 }
 
-// An instance with room for this many values. Its memory never grows, so its arrays stay valid.
-function ${name}_wasmStart(inputs${number}, outputs${number})${typed(`: ${name}_wasmInstance | undefined`)} {
+// A pool with room for this many bytes. Its memory never grows, so its arrays stay valid.
+function ${name}_wasmStart(bytes${number})${typed(`: ${name}_wasmPool | undefined`)} {
   if (!${name}_wasmModule) return undefined;
   try {
     const { Instance, Memory } = ${api};
-    // Staggered, so that loads and stores do not share the low bits of their addresses.
-    const to = ${from + 2048} + Math.ceil(inputs / ${4096 / STORED_BYTES[inType]}) * 4096;
-    const pages = Math.ceil((to + ${linear([[STORED_BYTES[outType], 'outputs']])}) / ${PAGE_BYTES});
+    const pages = Math.ceil((${from} + bytes) / ${PAGE_BYTES});
     const memory = new Memory({ initial: pages, maximum: pages });
     const { exports } = new Instance(${name}_wasmModule, { env: { memory } });
     const { buffer } = memory;
-    return { batch: exports.${name}_batch, input: new ${ARRAY_TYPES[inType]}(buffer, ${from}, inputs), output: new ${ARRAY_TYPES[outType]}(buffer, to, outputs)${table} };
+    return { batch: exports.${name}_batch, buffer, used: ${from}${table} };
   } catch {
     return undefined;
   }
@@ -129,11 +134,43 @@ function ${name}_wasmStart(inputs${number}, outputs${number})${typed(`: ${name}_
 `;
 }
 
-function printCopying({ spec, program }: Kernel, { heapBase }: Embedded, typed: Typed): string {
-  const { name, inType, outType, runtimeQuant } = spec;
+/** For copies: how many inputs the stage holds, and the outputs of its largest piece, of 2^levels transforms. */
+function stageOf({ program }: Kernel): { staged: number; piece: number; levels: number } {
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   const levels = Math.max(0, Math.floor(Math.log2(PIECE_VALUES / Math.max(inputs, outputs))));
   const staged = Math.ceil(STAGED_VALUES / (inputs << levels)) * (inputs << levels);
+  return { staged, piece: outputs << levels, levels };
+}
+
+function printCarving(kernel: Kernel, typed: Typed): string {
+  const { name, inType, outType } = kernel.spec;
+  const number = typed(': number');
+  const { staged, piece } = stageOf(kernel);
+  const room = staged * STORED_BYTES[inType] + piece * STORED_BYTES[outType] + SHARED_BYTES;
+  return `// A page may have only so many memories, so arrays share a pool until it is full. No part is given out
+// twice, and a full pool is collected once none of its arrays is held.
+function ${name}_wasmCarve(inputs${number}, outputs${number})${typed(`: ${name}_wasmArrays | undefined`)} {
+  // Staggered, so that loads and stores do not share the low bits of their addresses.
+  const gap = 2048 + Math.ceil((${linear([[STORED_BYTES[inType], 'inputs']], -2048)}) / 4096) * 4096;
+  const bytes = gap + Math.ceil(outputs / ${ALIGNMENT / STORED_BYTES[outType]}) * ${ALIGNMENT};
+  let pool = ${name}_wasmLatest;
+  if (!pool || pool.used + bytes > pool.buffer.byteLength) {
+    pool = ${name}_wasmStart(Math.max(bytes, ${room}));
+    if (!pool) return undefined;
+    if (bytes < ${room}) ${name}_wasmLatest = pool;
+  }
+  const { buffer, used } = pool;
+  pool.used += bytes;
+  return { pool, input: new ${ARRAY_TYPES[inType]}(buffer, used, inputs), output: new ${ARRAY_TYPES[outType]}(buffer, used + gap, outputs) };
+}
+`;
+}
+
+function printCopying(kernel: Kernel, { heapBase }: Embedded, typed: Typed): string {
+  const { spec, program } = kernel;
+  const { name, inType, outType, runtimeQuant } = spec;
+  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  const { staged, piece, levels } = stageOf(kernel);
   const [number, source, target] = ['number', PARAMETER_TYPES.input, PARAMETER_TYPES.output].map(
     (it) => typed(`: ${it}`),
   );
@@ -151,9 +188,10 @@ function printCopying({ spec, program }: Kernel, { heapBase }: Embedded, typed: 
       : '';
 
   return `// For other arrays than those of ${name}_buffers. Piece j holds the outputs of 2^j transforms.
-function ${name}_wasmStaging()${typed(`: (${name}_wasmInstance & { pieces: ${Output}[]; stageAt: number; piecesAt: number }) | undefined`)} {
-  const own = ${name}_wasmStart(${staged}, ${outputs << levels});
-  return own && { ...own, pieces: Array.from({ length: ${levels + 1} }, (_, j) => own.output.subarray(0, ${outputs} << j)), stageAt: own.input.byteOffset, piecesAt: own.output.byteOffset };
+function ${name}_wasmStaging()${typed(`: ${name}_wasmCopies | null`)} {
+  const own = ${name}_wasmCarve(${staged}, ${piece});
+  if (!own) return null;
+  return { ...own, pieces: Array.from({ length: ${levels + 1} }, (_, j) => own.output.subarray(0, ${outputs} << j)), stageAt: own.input.byteOffset, piecesAt: own.output.byteOffset };
 }
 
 // To copy part of an array takes a view of it. Those of a long one are kept, so that later calls allocate nothing.
@@ -178,8 +216,10 @@ function ${name}_wasm(input${source}, output${target}, inputOffset${number}, out
       return true;
     }
   }
+  if (${name}_wasmStage === undefined) ${name}_wasmStage = ${name}_wasmStaging();
   if (!${name}_wasmStage) return false;
-  ${passTable(`${name}_wasmStage`)}const { batch, input: stage, pieces, stageAt, piecesAt } = ${name}_wasmStage;
+  const { pool, input: stage, pieces, stageAt, piecesAt } = ${name}_wasmStage;
+  ${passTable('pool')}const { batch } = pool;
   const isMostlyUsed = input.length <= count * ${8 * inputs};
   const isWhole = isMostlyUsed && input.length <= ${staged};
   const isLong = isMostlyUsed && !isWhole && inputOffset === 0 && ArrayBuffer.isView(input);
