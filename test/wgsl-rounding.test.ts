@@ -33,6 +33,9 @@ test.each([
   [{ outType: 'i32' }, 0, -(2 ** 31), 2 ** 31 - 1],
   [{ outType: 'i32', level: 1001 }, 1001, -(2 ** 31), 2 ** 31 - 1],
   [{ outType: 'i32', level: -1000 }, -1000, -(2 ** 31), 2 ** 31 - 1],
+  [{ outType: 'u16', outBits: 12, level: 2048 }, 2048, 0, 4095],
+  [{ outType: 'i32', outBits: 24 }, 0, -(2 ** 23), 2 ** 23 - 1],
+  [{ outType: 'i32', outBits: 30, level: 3 }, 3, -(2 ** 29), 2 ** 29 - 1],
 ])('%j stores NaN as %i, and saturates at %i and %i', async (options, zero, low, high) => {
   const values = [NaN, -NaN, -Infinity, -1e20, 1e20, Infinity, ...EDGES];
   const [stored, expected] = await storesOf({ type: 'dct3', ...options }, values);
