@@ -41,9 +41,12 @@ export function flagsOf(spec: Spec): string {
   return flags.flatMap(([isShown, flag]) => (isShown ? [flag] : [])).join(' ');
 }
 
-/** Exact: a decimal where that is short, else a fraction. */
+/** Exact: a decimal where that ends, but for a short fraction such as 1/65536. */
 export function formatRational(value: Fraction): string {
-  return 10n ** 12n % value.d === 0n ? value.toString() : value.toFraction();
+  const fraction = value.toFraction();
+  // 80 places keep a flag within the length that is read back.
+  const places = fraction.length > 12 ? 80 : 12;
+  return 10n ** BigInt(places) % value.d === 0n ? value.toString(places) : fraction;
 }
 
 /** A file name that is inert in a comment and in a shell, or else a placeholder. */

@@ -4,13 +4,15 @@ import type { Spec } from './spec.js';
 
 /** Eight hex digits that are equal for kernels that give the same results. */
 export function identityOf(spec: Spec): string {
+  // Released identities have a gain of over 12 places as a fraction.
+  const gain = 10n ** 12n % spec.gain.d === 0n ? spec.gain.toString() : spec.gain.toFraction();
   const flags = flagsOf({
     ...spec,
     quant: undefined,
     weights: undefined,
     simd: 'auto',
     loops: false,
-  });
+  }).replace(/(?<=--gain )\S+/, gain);
   const divisors = spec.quant?.values.map((it) => it.toFraction()) ?? [];
   const weights = spec.weights?.values.map((it) => `*${it.toFraction()}`) ?? [];
   return createHash('sha256')
