@@ -1,5 +1,6 @@
 /** Finds the blocks of numbers in plain text, CSV and Markdown, among titles and headings. */
-import { groupBy } from '../../util/arrays.js';
+import { flipped, groupBy } from '../../util/arrays.js';
+import { cellsOf, namesIndices, textOf, withoutOtherColumns } from './indices.js';
 import {
   areIndices,
   type Block,
@@ -22,15 +23,15 @@ const MARKDOWN_RULE = /^:?-+:?$/;
 
 export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boolean): Block[] {
   const runs: Line[][] = [];
-  for (const line of linesOf(tokens)) {
+  for (const line of linesOf(withoutOtherColumns(tokens))) {
     const last = runs.at(-1)?.[0];
     const isAlike = line.kind === 'numbers' || last?.numbers.length === line.numbers.length;
     if (last?.kind === line.kind && isAlike) runs.at(-1)!.push(line);
     else runs.push([line]);
   }
-  const blocks = runs.flatMap((run): Block[] => {
+  const blocks = runs.flatMap((run, i): Block[] => {
     const [{ kind, numbers }] = run;
-    const block = { rows: run.map((line) => line.numbers), isGrid: run.every(isInCells) };
+    const block = blockOf(run, runs[i - 1] ?? []);
     const mayBeTable = run.length > 1 || (numbers.length > 3 && !areIndices(numbers));
     if (kind === 'numbers' || (kind === 'labelled' && mayBeTable && fits(block))) return [block];
     // To pass over a row with one bad cell would let a later table stand in for this one.
@@ -42,6 +43,33 @@ export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boo
   const isHeading = ({ rows }: Block, next?: Block): boolean =>
     rows.length === 1 && areIndices(rows[0]) && next?.rows[0][0].line === rows[0][0].line + 1;
   return blocks.filter((block, i) => !isHeading(block, blocks[i + 1]));
+}
+
+function blockOf(run: readonly Line[], above: readonly Line[]): Block {
+  const [rows, isGrid] = [run.map(({ numbers }) => numbers), run.every(isInCells)];
+  const names = run.map(({ words }) => textOf(words));
+  // A row of indices and a row of values are two columns on their side.
+  if (run.length === 2 && names.filter(namesIndices).length === 1)
+    return { rows: flipped(rows), isGrid, heading: names };
+  // A line of units may stand between the heading and the numbers.
+  const headings = above.slice(-2).map((line) => headingOf(line, run[0]));
+  return {
+    rows,
+    isGrid,
+    heading: headings.findLast((it) => it?.some(namesIndices)) ?? headings.at(-1),
+  };
+}
+
+/** The cells of a line that stand above the numbers of a row. */
+function headingOf({ tokens, words }: Line, row: Line): string[] | undefined {
+  const cells = cellsOf(tokens).flatMap((cell) => textOf(cell) || []);
+  // pandas leaves the cell above its indices empty.
+  if (tokens[0].kind === 'separator' && isNumber(row.tokens[0])) cells.unshift('index');
+  // Words with only spaces between them are a title, unless one names the indices.
+  const spaced = words.map((word) => word.text);
+  const names = cells.length === 1 && spaced.some(namesIndices) ? spaced : cells;
+  const width = row.numbers.length;
+  return names.length === width + Math.min(1, row.words.length) ? names.slice(-width) : undefined;
 }
 
 /** Where no table fits, blames the likeliest cause: an empty cell, or a word in place of a number. */

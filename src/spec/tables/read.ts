@@ -1,20 +1,24 @@
 /** Finds a table of numbers in a file as people save it, or says why the file is ambiguous. */
 import { listOf, quote } from '../usage-error.js';
 import { findArrays, isCode } from './arrays.js';
+import { mayBePairs, namedIndices } from './indices.js';
 import { findBlocks, refuseBadCell, refuseEmptyCell } from './lines.js';
 import {
   countOf,
   fittingReadings,
   oddRowOf,
+  readingsOf,
   shapeFault,
   type TableShape,
   tablesIn,
 } from './readings.js';
 import {
+  areIndices,
   type Block,
   refuse,
   type Token,
   tokenize,
+  valueOf,
   valuesOf,
   withoutComments,
   withPlainSigns,
@@ -68,16 +72,22 @@ export function readTable(
 
   const [reading, other] = readings[index ?? 0];
   const [[first]] = table.rows;
+  refuseDisorder(table);
   if (!reading) {
     const odd = oddRowOf(table);
     const where = odd ? `, with ${odd.length} in this row` : '';
-    const cause = `the table has ${countOf(table)} ${noun}${where}`;
+    const cause = `the table has ${countOf(readingsOf(table)[0])} ${noun}${where}`;
     refuse((odd ?? table.rows.at(-1)!)[0], `${cause}; give ${wanted}`);
   }
-  if (other) {
+  const isBlock = shapes?.some(({ columns }) => columns === 2) ?? true;
+  if (other || (!isBlock && mayBePairs(reading.rows))) {
     const size = `${table.rows.length} rows of ${table.rows.at(-1)!.length}`;
-    const cause = `${size} could be ${countOf(reading)} ${noun}, or ${countOf(other)} with their indices`;
-    refuse(first, `${cause}; drop the indices, or put the ${noun} on one line`);
+    const [count, fewer] = [countOf(reading), other ? countOf(other) : reading.rows.length];
+    const cause =
+      count === fewer
+        ? 'the first or the last column could be the indices'
+        : `${size} could be ${count} ${noun}, or ${fewer} with their indices`;
+    refuse(first, `${cause}; put "index" above the indices, or just the ${noun} on one line`);
   }
   const fault = shapeFault(reading, shapes);
   if (fault) refuse(first, `${fault}; check --n, or put the ${noun} on one line`);
@@ -106,6 +116,18 @@ function findTables(text: string, shapes?: readonly TableShape[]): Found {
     if (plain.tables.some(fits) || !/\d[ \t;|]{1,99}\d/.test(text)) return plain;
   }
   return tablesOf(tokenize(text, true));
+}
+
+/** Rows are read from top to bottom, whatever their indices may say. */
+function refuseDisorder(table: Block): void {
+  for (const column of namedIndices(table)) {
+    const indices = table.rows.map((row) => row[column]);
+    if (areIndices(indices)) continue;
+    const start = Number(valueOf(indices[0]) === 1);
+    const stray = indices.find((index, i) => valueOf(index) !== start + i)!;
+    const cause = `the indices do not count up from 0 or 1 at ${quote(stray.text)}`;
+    refuse(stray, `${cause}; sort the rows and fill any gap, or remove the indices`);
+  }
 }
 
 function refuseThousands(numbers: readonly Token[]): void {

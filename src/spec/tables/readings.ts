@@ -1,6 +1,7 @@
 /** The ways to read a block of numbers as tables of the wanted shape. */
 import { chunk } from '../../util/arrays.js';
-import { areIndices, type Block, type Token } from './tokens.js';
+import { likelyIndices, namedIndices } from './indices.js';
+import { areIndices, type Block, type Token, valueOf, widthOf } from './tokens.js';
 
 /** A table that would do. One for a block has rows of a known length. */
 export interface TableShape {
@@ -12,43 +13,44 @@ export function countOf({ rows }: Block): number {
   return rows.reduce((total, row) => total + row.length, 0);
 }
 
-function widthOf(rows: readonly (readonly Token[])[]): number | undefined {
-  return rows.every(({ length }) => length === rows[0].length) ? rows[0].length : undefined;
-}
-
 /** The first row that is not as long as most are. */
 export function oddRowOf({ rows }: Block): readonly Token[] | undefined {
   const usual = rows.map(({ length }) => length).sort((a, b) => a - b)[rows.length >> 1];
   return rows.length > 2 ? rows.find(({ length }) => length !== usual) : undefined;
 }
 
-/** The block as it stands, then without what may be the indices of its columns and rows. */
-function readingsOf(block: Block): Block[] {
+/** What its heading leaves; or the block as it stands, then without what may be its indices. */
+export function readingsOf(block: Block): Block[] {
   const { rows } = block;
+  const without = (lines: Block['rows'], columns: number[]): Block['rows'] =>
+    lines.map((row) => row.filter((_, i) => !columns.includes(i)));
+  const named = namedIndices(block);
+  if (named.length > 0) return [{ ...block, rows: without(rows, named) }];
   const withoutIndices = (lines: Block['rows']): Block['rows'][] =>
-    lines.length > 1 && widthOf(lines)! > 1 && areIndices(lines.map(([first]) => first))
-      ? [lines.map((row) => row.slice(1))]
-      : [];
+    likelyIndices(lines).map((column) => without(lines, [column]));
   const [heading, body] = [rows[0], rows.slice(1)];
   // Above one row or one column, 1, 2, 3 may as well be data.
   const isHeaded =
-    areIndices(heading) && Math.min(body.length, heading.length) > Number(heading[0].text);
+    areIndices(heading) && Math.min(body.length, heading.length) > valueOf(heading[0]);
   const underHeading = (isHeaded ? [body, ...withoutIndices(body)] : []).filter(
     (lines) => widthOf(lines) === heading.length,
   );
   return [rows, ...withoutIndices(rows), ...underHeading].map((it) => ({ ...block, rows: it }));
 }
 
-/** The readings that have a wanted count. Where 0 can only be an index, it rules one out. */
+/** The readings that have a wanted count. A wrong shape rules one out, as does a divisor of 0. */
 export function fittingReadings(
   block: Block,
   shapes?: readonly TableShape[],
   isSigned = false,
 ): Block[] {
   const fitting = readingsOf(block).filter(
-    (it) => shapes?.some(({ count }) => count === countOf(it)) ?? true,
+    (it) => shapes?.some(({ count }) => count === countOf(it)) ?? countOf(it) > 0,
   );
-  const sound = fitting.filter(({ rows }) => isSigned || rows[0][0].text !== '0');
+  const sound = fitting.filter(
+    (it) =>
+      !shapeFault(it, shapes) && (isSigned || it.rows[0].every((cell) => valueOf(cell) !== 0)),
+  );
   return (sound.length > 0 ? sound : fitting).slice(0, shapes ? undefined : 1);
 }
 

@@ -15,6 +15,12 @@ export interface Block {
   readonly isGrid: boolean;
   /** The bracket that opens an array, which hints at its language. */
   readonly bracket?: string;
+  /** The names of its columns, if the line above is that. */
+  readonly heading?: readonly string[];
+}
+
+export function widthOf(rows: Block['rows']): number | undefined {
+  return rows.every(({ length }) => length === rows[0].length) ? rows[0].length : undefined;
 }
 
 /** A spreadsheet's #N/A or #DIV/0! is a bad cell, and no comment. */
@@ -84,10 +90,13 @@ function kindOf(text: string): Token['kind'] {
 export const isNumber = ({ kind }: Token): boolean => kind === 'number';
 export const isWord = ({ kind }: Token): boolean => kind === 'word';
 
+/** A plain number's value. A spreadsheet may give even an index a decimal comma. */
+export const valueOf = ({ text }: Token): number => Number(text.replace(',', '.'));
+
 /** Whether these count up from 0 or 1, as the labels of rows and columns do. */
 export function areIndices(numbers: readonly Token[]): boolean {
-  const start = Number(numbers[0].text);
-  return (start === 0 || start === 1) && numbers.every(({ text }, i) => Number(text) === start + i);
+  const start = valueOf(numbers[0]);
+  return (start === 0 || start === 1) && numbers.every((it, i) => valueOf(it) === start + i);
 }
 
 /** A block's numbers in decimal, as its own language reads them. */
