@@ -14,6 +14,7 @@ import type { Sweep } from '../kernel/sweep.js';
 import { FINISH, runPasses } from '../passes/pipeline.js';
 import type { Spec } from '../spec/spec.js';
 import { groupBy, largest, remember, tabulate } from '../util/arrays.js';
+import { lastPassing } from '../util/bisect.js';
 import { inputFacts, refuseWidth } from './facts.js';
 import { WORD_LIMIT } from './products.js';
 import { magnitudeOf, nodeRanges, signedInputs } from './sensitivity.js';
@@ -109,7 +110,7 @@ export function exactFacts(forward: Graph, spec: Spec): IntegerFacts {
       tabulate(forward.inputs, () => signedInputs(bits)),
     );
   const fits = (bits: number): boolean => largest(rangesFor(bits).map(magnitudeOf)) < WORD_LIMIT;
-  if (!fits(inputBits)) refuseWidth(spec, fits);
+  if (!fits(inputBits)) refuseWidth(spec, lastPassing(1, inputBits, fits));
   const ranges = rangesFor(inputBits);
   const outputs = forward.outputs.map((id) => ranges[id]);
   return {

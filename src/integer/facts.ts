@@ -2,15 +2,13 @@ import type { IntegerFacts } from '../kernel/kernel.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import type { Spec } from '../spec/spec.js';
 import { listOf, UsageError } from '../spec/usage-error.js';
-import { lastPassing } from '../util/bisect.js';
 
 export function inputFacts(bits: number): Pick<IntegerFacts, 'inputMin' | 'inputMax'> {
   return { inputMin: -(2 ** (bits - 1)), inputMax: 2 ** (bits - 1) - 1 };
 }
 
-/** Refuses the spec's input width, naming the widest that `fits`. */
-export function refuseWidth(spec: Spec, fits: (bits: number) => boolean): never {
-  const widest = lastPassing(1, spec.inputBits, fits);
+/** Refuses the spec's input width, naming the widest that fits, or 1 if none does. */
+export function refuseWidth(spec: Spec, widest: number): never {
   const mend =
     widest > 1
       ? `the widest input that fits is --input-bits ${widest}`

@@ -4,7 +4,7 @@ import type { IntegerFacts } from '../kernel/kernel.js';
 import type { Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { isSynthesis } from '../spec/traits.js';
-import { largest, range, tabulate } from '../util/arrays.js';
+import { largest, tabulate } from '../util/arrays.js';
 import { inputFacts, refuseWidth } from './facts.js';
 import {
   fractionLimits,
@@ -25,6 +25,12 @@ import {
 export interface FixedPoint {
   readonly sweeps: readonly Sweep[];
   readonly facts: IntegerFacts;
+}
+
+/** A lowering in which nothing overflows. It is built only if it is taken. */
+interface Plan {
+  readonly errorBound: number;
+  readonly build: () => FixedPoint;
 }
 
 interface Strategy {
@@ -63,14 +69,28 @@ export function lowerToFixedPoint(sweeps: readonly Sweep[], spec: Spec): FixedPo
   const analysed = analyse(sweeps);
   const makesPicture = isSynthesis(spec) && spec.sides.length === 2;
   const strategies = FAITHFUL.toSpliced(1, 0, ...(makesPicture ? [FOR_PICTURES] : []));
-  const lowerWidest = (bits: number): FixedPoint | undefined =>
-    attempt(analysed, bits, FAITHFUL.at(-1)!);
-  const widest = lowerWidest(spec.inputBits) ?? refuseWidth(spec, (bits) => !!lowerWidest(bits));
+  const planWidest = (bits: number): Plan | undefined => attempt(analysed, bits, FAITHFUL.at(-1)!);
+  const widest = planWidest(spec.inputBits);
+  if (!widest || widest.errorBound > 1) refuseWidth(spec, widestInput(spec.inputBits, planWidest));
   for (const strategy of strategies.slice(0, -1)) {
-    const lowered = attempt(analysed, spec.inputBits, strategy);
-    if (lowered) return lowered;
+    const plan = attempt(analysed, spec.inputBits, strategy);
+    if (plan && plan.errorBound <= strategy.errorLimit) return plan.build();
   }
-  return widest;
+  return widest.build();
+}
+
+/** Plans are slow, so this aims where it can: beyond the last rounding's ½, a bit doubles the error. */
+function widestInput(tooWide: number, plan: (bits: number) => Plan | undefined): number {
+  let [fits, fails, aim] = [1, tooWide, NaN];
+  while (fails - fits > 1) {
+    const middle = (fits + fails) >> 1;
+    const bits = Number.isFinite(aim) ? Math.min(Math.max(aim, fits + 1), fails - 1) : middle;
+    const error = plan(bits)?.errorBound ?? Infinity;
+    if (error <= 1) fits = bits;
+    else fails = bits;
+    aim = bits - Math.ceil(Math.log2(2 * error - 1));
+  }
+  return fits;
 }
 
 function analyse(sweeps: readonly Sweep[]): Analysed[] {
@@ -98,15 +118,17 @@ function analyse(sweeps: readonly Sweep[]): Analysed[] {
       gains: tabulate(lines, (line) => columnsOf(noisy, line)),
     });
   }
-  const reach = (column: Float64Array, onward: (output: number) => number): number =>
-    column.reduce((most, gain, k) => Math.max(most, Math.abs(gain) * onward(k)), 0);
+  const reach = (column: Float64Array, onward?: readonly number[]): number => {
+    let most = 0;
+    for (let k = 0; k < column.length; k++)
+      most = Math.max(most, Math.abs(column[k]) * (onward?.[k] ?? 1));
+    return most;
+  };
   return analysed.map((sweep, index) => {
     const next = analysed.at(index + 1);
     const reaches = sweep.gains.map((columns, line) => {
-      const onward = next?.gains.map((nextColumns) => reach(nextColumns[line], () => 1));
-      return columns
-        .slice(sweep.graph.inputs)
-        .map((column) => reach(column, (k) => onward?.[k] ?? 1));
+      const onward = next?.gains.map((nextColumns) => reach(nextColumns[line]));
+      return columns.slice(sweep.graph.inputs).map((column) => reach(column, onward));
     });
     return { ...sweep, reaches };
   });
@@ -116,7 +138,7 @@ function attempt(
   analysed: readonly Analysed[],
   bits: number,
   strategy: Strategy,
-): FixedPoint | undefined {
+): Plan | undefined {
   const input = signedInputs(bits);
   const ranged = analysed.map(({ graph, unitRanges }): RangedSweep => ({
     graph,
@@ -144,21 +166,21 @@ function attempt(
       { level: strategy.level, accepts },
       next && inputLimit(next),
     );
-    if (done.overflows) return undefined;
+    if (!done) return undefined;
     lowered.push(done);
     incoming = { fraction: done.fraction, errors: outputErrors(analysed[index], incoming, done) };
   }
   const { low, high } = lowered.at(-1)!.outputBounds;
   const errorBound = Math.ceil(largest(incoming.errors.flat()) * 1000) / 1000;
-  if (errorBound > strategy.errorLimit) return undefined;
-  return {
+  const build = (): FixedPoint => ({
     sweeps: analysed.map(({ axis, lines }, index) => ({
       axis,
       lines,
-      graph: lowered[index].graph,
+      graph: lowered[index].build(),
     })),
     facts: { ...inputFacts(bits), outputMin: low, outputMax: high, errorBound },
-  };
+  });
+  return { errorBound, build };
 }
 
 /** The most fraction bits that all of a sweep's inputs can take. */
@@ -168,20 +190,14 @@ function inputLimit(sweep: RangedSweep): number {
 }
 
 /** For each output and line, the worst error: every source at its worst, times its gain. */
-function outputErrors(
-  { gains, lines }: Analysed,
-  incoming: Incoming,
-  done: LoweredSweep,
-): number[][] {
-  const sources = range(lines).map((line) => [
-    ...incoming.errors[line],
-    ...done.productErrors[line],
-  ]);
-  return done.roundingErrors.map((rounding, k) =>
-    sources.map(
-      (errors, line) =>
-        rounding +
-        SLACK * errors.reduce((total, error, p) => total + error * Math.abs(gains[line][p][k]), 0),
-    ),
-  );
+function outputErrors({ gains }: Analysed, incoming: Incoming, done: LoweredSweep): number[][] {
+  const totals = gains.map((columns, line) => {
+    const total = new Float64Array(done.roundingErrors.length);
+    [...incoming.errors[line], ...done.productErrors[line]].forEach((error, source) => {
+      const column = columns[source];
+      for (let k = 0; k < total.length; k++) total[k] += error * Math.abs(column[k]);
+    });
+    return total;
+  });
+  return done.roundingErrors.map((rounding, k) => totals.map((it) => rounding + SLACK * it[k]));
 }

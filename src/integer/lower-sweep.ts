@@ -5,7 +5,7 @@
 import { type Edge, type Graph, isNegated, negateIf, type Node, nodeOf } from '../ir/graph.js';
 import type { Bounds } from '../spec/values.js';
 import { largest, range } from '../util/arrays.js';
-import { narrowProduct, type ProductPlan, wideProduct, WORD_LIMIT } from './products.js';
+import { narrowProduct, type ProductPlan, twoTo, wideProduct, WORD_LIMIT } from './products.js';
 import { type Interval, magnitudeOf } from './sensitivity.js';
 import { roundBounds, unionOf, Words } from './words.js';
 
@@ -29,9 +29,8 @@ export interface ProductPolicy {
 }
 
 export interface LoweredSweep {
-  readonly graph: Graph;
+  readonly build: () => Graph;
   readonly outputBounds: Bounds;
-  readonly overflows: boolean;
   /** The outputs' fraction bits. */
   readonly fraction: number;
   /** For each line, the worst error that each product adds. */
@@ -68,13 +67,17 @@ export function fractionLimits({ graph, ranges }: RangedSweep, atOutputs: number
   return limits;
 }
 
-/** @param next the most fraction bits that a following sweep takes; the last gives whole numbers */
+/**
+ * Undefined if a value could overflow.
+ *
+ * @param next the most fraction bits that a following sweep takes; the last gives whole numbers
+ */
 export function lowerSweep(
   sweep: RangedSweep,
   incoming: Incoming,
   policy: ProductPolicy,
   next?: number,
-): LoweredSweep {
+): LoweredSweep | undefined {
   const { graph, ranges } = sweep;
   const lines = range(ranges.length);
   const limits = fractionLimits(sweep, next ?? Infinity);
@@ -83,8 +86,8 @@ export function lowerSweep(
   const productErrors = lines.map((): number[] => []);
 
   const read = (edge: Edge): Value => {
-    const value = values[nodeOf(edge)];
-    return { ...value, edge: negateIf(isNegated(edge), value.edge) };
+    const { edge: word, fraction, errors } = values[nodeOf(edge)];
+    return { edge: negateIf(isNegated(edge), word), fraction, errors };
   };
   const align = ({ edge, fraction }: Value, to: number): Edge => words.shift(edge, to - fraction);
   const boundsOn = (edge: Edge, { fraction, errors }: Omit<Value, 'edge'>): Bounds[] =>
@@ -92,7 +95,7 @@ export function lowerSweep(
       const { centre, radius } = ranges[line][nodeOf(edge)];
       const middle = isNegated(edge) ? -centre : centre;
       const reach = radius * SLACK + errors[line];
-      const unit = 2 ** fraction;
+      const unit = twoTo(fraction);
       return { low: Math.ceil((middle - reach) * unit), high: Math.floor((middle + reach) * unit) };
     });
 
@@ -100,15 +103,15 @@ export function lowerSweep(
     const x = read(args[0]);
     const operands = boundsOn(args[0], x);
     const request = {
-      constants: lines.map((line) => factor.at(line).double * 2 ** (limits[id] - x.fraction)),
+      constants: lines.map((line) => factor.at(line).double * twoTo(limits[id] - x.fraction)),
       magnitudes: operands.map(({ low, high }) => Math.max(-low, high)),
     };
     const errorsOf = (it: ProductPlan): number[] =>
-      it.errors.map((error) => error / 2 ** limits[id]);
+      it.errors.map((error) => error / twoTo(limits[id]));
     const narrow = narrowProduct(request, policy.level);
     const plan = policy.accepts(productErrors[0].length, errorsOf(narrow))
       ? narrow
-      : wideProduct(request);
+      : wideProduct(request, policy.level === 1 ? narrow : narrowProduct(request, 1));
     const own = errorsOf(plan);
     own.forEach((error, line) => productErrors[line].push(error));
     const errors = own.map(
@@ -116,16 +119,23 @@ export function lowerSweep(
     );
     const spare = plan.correction ? 0 : commonTwos(plan.first, limits[id]);
     const fraction = limits[id] - spare;
-    const first = plan.first.map((integer) => integer / 2 ** spare);
+    const first = plan.first.map((integer) => integer / twoTo(spare));
     const result = unionOf(boundsOn(id, { fraction, errors }));
     return {
-      edge: buildProduct(words, x.edge, operands, { ...plan, first }, result),
+      edge: buildProduct(
+        words,
+        x.edge,
+        operands,
+        { drop: plan.drop, first, correction: plan.correction },
+        result,
+      ),
       fraction,
       errors,
     };
   };
 
-  graph.nodes.forEach((node, id) => {
+  for (const [id, node] of graph.nodes.entries()) {
+    if (words.overflows) return undefined;
     if (node.op === 'mul') {
       values.push(multiply(id, node));
     } else if (node.op === 'zero') {
@@ -144,15 +154,15 @@ export function lowerSweep(
         errors,
       });
     }
-  });
+  }
 
   const results = graph.outputs.map(read);
   const fraction = next === undefined ? 0 : largest(results.map((value) => value.fraction));
   const outputs = results.map((value) => align(value, fraction));
+  if (words.overflows) return undefined;
   return {
-    graph: words.finish(outputs),
+    build: () => words.finish(outputs),
     outputBounds: unionOf(outputs.map((edge) => words.boundsOf(edge))),
-    overflows: words.overflows,
     fraction,
     productErrors,
     roundingErrors: results.map((value) => (value.fraction > fraction ? 1 / 2 : 0)),
@@ -162,7 +172,7 @@ export function lowerSweep(
 /** Factors of two that all the integers share: a constant such as 1/8 only moves the point. */
 function commonTwos(integers: readonly number[], most: number): number {
   let twos = 0;
-  while (twos < most && integers.every((integer) => integer % 2 ** (twos + 1) === 0)) twos++;
+  while (twos < most && integers.every((integer) => integer % twoTo(twos + 1) === 0)) twos++;
   return twos;
 }
 
@@ -170,7 +180,7 @@ function buildProduct(
   words: Words,
   x: Edge,
   operands: readonly Bounds[],
-  { drop, first, correction }: ProductPlan,
+  { drop, first, correction }: Omit<ProductPlan, 'errors'>,
   result: Bounds,
 ): Edge {
   const high = words.shift(x, -drop);
@@ -179,7 +189,7 @@ function buildProduct(
   if (!correction) return leading;
   let rest = words.mul(correction.second, high, highs);
   if (drop > 0) {
-    const half = 2 ** (drop - 1);
+    const half = twoTo(drop - 1);
     const low = words.add(x, ~words.shift(high, drop), { low: -half, high: half });
     rest = words.add(rest, words.mul(correction.third, low));
   }

@@ -5,7 +5,7 @@
  * the bits of x against those of the constant. A wide one adds back what that loses, as
  * (high · second + low · third) / 2^tail, and so is nearly as good as a 64-bit product.
  */
-import { cheapest, largest, range } from '../util/arrays.js';
+import { cheapest, largest, range, tabulate } from '../util/arrays.js';
 
 export const WORD_LIMIT = 2 ** 31;
 
@@ -28,60 +28,83 @@ export interface ProductPlan {
   readonly errors: readonly number[];
 }
 
-/** The narrow product that is best for a multiplicand at this fraction of its worst case. */
-export function narrowProduct(request: ProductRequest, level: number): ProductPlan {
-  const expected = { ...request, magnitudes: request.magnitudes.map((it) => it * level) };
-  return planNarrow(
-    request,
-    cheapest(dropsFor(request), (drop) => worstOf(planNarrow(expected, drop))),
-  );
+const POWERS = tabulate(128, (i) => 2 ** (i - 64));
+
+/** Every drop is tried for every product, and `**` would take most of that time. */
+export function twoTo(bits: number): number {
+  return POWERS[bits + 64] ?? 2 ** bits;
 }
 
-export function wideProduct(request: ProductRequest): ProductPlan {
-  const plans = dropsFor(request).flatMap((drop) => planWide(request, drop));
-  return cheapest([narrowProduct(request, 1), ...plans], worstOf);
+/** The narrow product that is best for a multiplicand at this fraction of its worst case. */
+export function narrowProduct(request: ProductRequest, level: number): ProductPlan {
+  const { constants, magnitudes } = request;
+  const drop = cheapest(dropsFor(request), (it) =>
+    worstLine(request, (constant, magnitude) => narrowError(constant, magnitude * level, it)),
+  );
+  return {
+    drop,
+    first: constants.map((constant) => Math.round(constant * twoTo(drop))),
+    errors: constants.map((constant, line) => narrowError(constant, magnitudes[line], drop)),
+  };
+}
+
+/** The most accurate product, which may yet be this narrow one. */
+export function wideProduct(request: ProductRequest, narrow: ProductPlan): ProductPlan {
+  const { constants, magnitudes } = request;
+  const widest = largest(magnitudes);
+  // The correction makes up the narrow product's error, with as many bits as a word has left.
+  const tails = dropsFor(request).map((drop) => {
+    const size = worstLine(request, (constant, magnitude) =>
+      narrowError(constant, magnitude, drop),
+    );
+    return Math.floor(Math.log2(WORD_LIMIT / 2 / (size + 1)));
+  });
+  const errorOf = (magnitude: number, drop: number): number =>
+    tails[drop] >= 1
+      ? 1 / 2 + (highBound(magnitude, drop) + lowBound(drop)) / twoTo(tails[drop] + 1)
+      : Infinity;
+  const drop = cheapest(range(tails.length), (it) => errorOf(widest, it));
+  if (largest(narrow.errors) <= errorOf(widest, drop)) return narrow;
+  const tail = tails[drop];
+  return {
+    drop,
+    first: constants.map((constant) => Math.round(constant * twoTo(drop))),
+    correction: {
+      tail,
+      second: constants.map((constant) => Math.round(restOf(constant, drop) * twoTo(tail))),
+      third: constants.map((constant) => Math.round(constant * twoTo(tail))),
+    },
+    errors: magnitudes.map((magnitude) => errorOf(magnitude, drop)),
+  };
 }
 
 function dropsFor({ magnitudes }: ProductRequest): number[] {
   return range(Math.ceil(Math.log2(largest(magnitudes) + 2)));
 }
 
-function worstOf({ errors }: ProductPlan): number {
-  return largest(errors);
+function worstLine(
+  { constants, magnitudes }: ProductRequest,
+  error: (constant: number, magnitude: number) => number,
+): number {
+  return constants.reduce((most, it, line) => Math.max(most, error(it, magnitudes[line])), 0);
 }
 
 function lowBound(drop: number): number {
-  return drop === 0 ? 0 : 2 ** (drop - 1);
+  return drop === 0 ? 0 : twoTo(drop - 1);
 }
 
 function highBound(magnitude: number, drop: number): number {
-  return (magnitude + lowBound(drop)) / 2 ** drop;
+  return (magnitude + lowBound(drop)) / twoTo(drop);
 }
 
-function planNarrow({ constants, magnitudes }: ProductRequest, drop: number): ProductPlan {
-  const first = constants.map((constant) => Math.round(constant * 2 ** drop));
-  const errors = constants.map(
-    (constant, line) =>
-      Math.abs(constant) * lowBound(drop) +
-      Math.abs(constant * 2 ** drop - first[line]) * highBound(magnitudes[line], drop),
-  );
-  return { drop, first, errors };
+/** What `first` lacks of the constant. */
+function restOf(constant: number, drop: number): number {
+  return constant * twoTo(drop) - Math.round(constant * twoTo(drop));
 }
 
-function planWide(request: ProductRequest, drop: number): ProductPlan[] {
-  const { constants, magnitudes } = request;
-  const { first } = planNarrow(request, drop);
-  const rests = constants.map((constant, line) => constant * 2 ** drop - first[line]);
-  const highs = magnitudes.map((magnitude) => highBound(magnitude, drop));
-  const correctionSize = largest(
-    rests.map(
-      (rest, line) => Math.abs(rest) * highs[line] + Math.abs(constants[line]) * lowBound(drop),
-    ),
+function narrowError(constant: number, magnitude: number, drop: number): number {
+  return (
+    Math.abs(constant) * lowBound(drop) +
+    Math.abs(restOf(constant, drop)) * highBound(magnitude, drop)
   );
-  const tail = Math.floor(Math.log2(WORD_LIMIT / 2 / (correctionSize + 1)));
-  if (tail < 1) return [];
-  const second = rests.map((rest) => Math.round(rest * 2 ** tail));
-  const third = constants.map((constant) => Math.round(constant * 2 ** tail));
-  const errors = highs.map((high) => 1 / 2 + (high + lowBound(drop)) / 2 ** (tail + 1));
-  return [{ drop, first, correction: { tail, second, third }, errors }];
 }

@@ -1,9 +1,9 @@
 /** How large each node of a real graph can get, and how much an error in it reaches the outputs. */
 import { rewrite } from '../ir/builder.js';
 import { type Ring, trace } from '../ir/evaluate.js';
-import type { Graph } from '../ir/graph.js';
+import { type Edge, type Graph, isNegated, negate, nodeOf } from '../ir/graph.js';
 import { transpose } from '../passes/transpose.js';
-import { chunk, range, tabulate } from '../util/arrays.js';
+import { range, tabulate } from '../util/arrays.js';
 
 /** The values within `radius` of `centre`. */
 export interface Interval {
@@ -21,47 +21,69 @@ export function signedInputs(bits: number): Interval {
 }
 
 /** Columns of a matrix are found this many at a time, which bounds the memory. */
-const COLUMNS_AT_ONCE = 128;
+const COLUMNS_AT_ONCE = 64;
 
-/** Calls `visit` with each node's and output's coefficients, for a few inputs at a time. */
-function forColumns(
-  graph: Graph,
-  line: number,
-  visit: (columns: number[], nodes: Float64Array[], outputs: Float64Array[]) => void,
-): void {
-  for (const columns of chunk(range(graph.inputs), COLUMNS_AT_ONCE)) {
-    // Most nodes depend on none of these inputs, and an empty row costs nothing.
-    const zero = new Float64Array(0);
-    const combine = (a: Float64Array, times: number, b: Float64Array): Float64Array => {
-      if (b === zero) return a;
-      const result = a === zero ? new Float64Array(b.length) : a.slice();
-      for (let i = 0; i < result.length; i++) result[i] += times * b[i];
-      return result;
-    };
-    const rows: Ring<Float64Array> = {
-      zero: () => zero,
-      add: (a, b) => (a === zero ? b : combine(a, 1, b)),
-      negate: (a) => combine(zero, -1, a),
-      scale: (constant, a) => combine(zero, constant.double, a),
-    };
+/** The row of zeros. Most nodes depend on none of a few inputs, and then cost nothing. */
+const ZEROS = 0;
+
+const signOf = (row: Edge): number => (isNegated(row) ? -1 : 1);
+
+/** The coefficients of `count` inputs from `first` on: `sign` times the pool's from `start` on. */
+interface Row {
+  readonly pool: Float64Array;
+  readonly start: number;
+  readonly sign: number;
+  readonly first: number;
+  readonly count: number;
+}
+
+/** Calls `visit` with each output's coefficients, for a few inputs at a time, unless it reads none. */
+function forRows(graph: Graph, line: number, visit: (output: number, row: Row) => void): void {
+  const width = Math.min(COLUMNS_AT_ONCE, graph.inputs);
+  // An array for each row would cost more to allocate than to fill. A value is its row's start.
+  const pool = new Float64Array(width * (1 + width + 2 * graph.nodes.length));
+  let end = 0;
+  const combine = (a: Edge, times: number, b: Edge): Edge => {
+    const [x, y, p, q] = [nodeOf(a), nodeOf(b), signOf(a), times * signOf(b)];
+    const start = (end += width);
+    for (let i = 0; i < width; i++) pool[start + i] = p * pool[x + i] + q * pool[y + i];
+    return start;
+  };
+  const rows: Ring<Edge> = {
+    zero: () => ZEROS,
+    add: (a, b) => (a === ZEROS ? b : b === ZEROS ? a : combine(a, 1, b)),
+    negate: (a) => (a === ZEROS ? a : negate(a)),
+    scale: (constant, a) => (a === ZEROS ? a : combine(ZEROS, constant.double, a)),
+  };
+  for (let i = 0; i < width; i++) pool[(1 + i) * width + i] = 1;
+  for (let first = 0; first < graph.inputs; first += width) {
+    const count = Math.min(width, graph.inputs - first);
     const units = tabulate(graph.inputs, (input) =>
-      columns.includes(input) ? Float64Array.from(columns, (it) => Number(it === input)) : zero,
+      input >= first && input < first + count ? (1 + input - first) * width : ZEROS,
     );
-    const { values, outputs } = trace(graph, rows, units, line);
-    visit(columns, values, outputs);
+    end = width * width;
+    trace(graph, rows, units, line).outputs.forEach((row, output) => {
+      if (row !== ZEROS)
+        visit(output, { pool, start: nodeOf(row), sign: signOf(row), first, count });
+    });
   }
 }
 
 /** The exact range of each node, as the inputs vary independently. */
 export function nodeRanges(graph: Graph, line: number, inputs: readonly Interval[]): Interval[] {
   const ranges = graph.nodes.map(() => ({ centre: 0, radius: 0 }));
-  forColumns(graph, line, (columns, nodes) =>
-    nodes.forEach((row, id) => {
-      for (let i = 0; i < row.length; i++) {
-        ranges[id].centre += row[i] * inputs[columns[i]].centre;
-        ranges[id].radius += Math.abs(row[i]) * inputs[columns[i]].radius;
+  forRows(
+    { ...graph, outputs: range(ranges.length) },
+    line,
+    (id, { pool, start, sign, first, count }) => {
+      let { centre, radius } = ranges[id];
+      for (let i = 0; i < count; i++) {
+        centre += sign * pool[start + i] * inputs[first + i].centre;
+        radius += Math.abs(pool[start + i]) * inputs[first + i].radius;
       }
-    }),
+      ranges[id].centre = centre;
+      ranges[id].radius = radius;
+    },
   );
   return ranges;
 }
@@ -69,11 +91,12 @@ export function nodeRanges(graph: Graph, line: number, inputs: readonly Interval
 /** For each input, its coefficient in each output. */
 export function columnsOf(graph: Graph, line: number): Float64Array[] {
   const transposed = transpose(graph);
-  const matrix = transposed.outputs.map(() => new Float64Array(transposed.inputs));
-  forColumns(transposed, line, (columns, _, outputs) =>
-    outputs.forEach((row, input) => matrix[input].set(row, columns[0])),
-  );
-  return matrix;
+  const height = transposed.inputs;
+  const matrix = new Float64Array(graph.inputs * height);
+  forRows(transposed, line, (input, { pool, start, sign, first, count }) => {
+    for (let i = 0; i < count; i++) matrix[input * height + first + i] = sign * pool[start + i];
+  });
+  return tabulate(graph.inputs, (input) => matrix.subarray(input * height, (input + 1) * height));
 }
 
 /** The graph with one more input for each product, in order, that is added to that product. */

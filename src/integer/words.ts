@@ -4,18 +4,20 @@ import { Factor } from '../ir/factor.js';
 import { type Edge, type Graph, isNegated, nodeOf } from '../ir/graph.js';
 import type { Bounds } from '../spec/values.js';
 import { remember } from '../util/arrays.js';
-import { WORD_LIMIT } from './products.js';
+import { twoTo, WORD_LIMIT } from './products.js';
 
-/** Builds an integer graph, keeping the bounds of every node and noting any that could overflow. */
+/**
+ * Plans an integer graph, keeping the bounds of every node and noting any that could overflow.
+ * Most plans are thrown away, so the graph and its exact constants wait for `finish`.
+ */
 export class Words {
   overflows = false;
   private readonly bounds: Bounds[] = [];
-  private readonly builder: Builder;
-  private readonly shifted = new Map<string, Edge>();
+  private readonly steps: ((builder: Builder) => Edge)[] = [];
+  private readonly zeros = new Set<Edge>();
+  private readonly shifted = new Map<number, Edge>();
 
-  constructor(inputs: number) {
-    this.builder = new Builder(inputs);
-  }
+  constructor(private readonly inputs: number) {}
 
   boundsOf(edge: Edge): Bounds {
     const { low, high } = this.bounds[nodeOf(edge)];
@@ -23,18 +25,20 @@ export class Words {
   }
 
   input(index: number, bounds: Bounds): Edge {
-    return this.record(this.builder.input(index), bounds);
+    return this.record((builder) => builder.input(index), bounds);
   }
 
   zero(): Edge {
-    return this.record(this.builder.zero(), { low: 0, high: 0 });
+    const edge = this.record((builder) => builder.zero(), { low: 0, high: 0 });
+    this.zeros.add(edge);
+    return edge;
   }
 
   /** @param known tighter bounds than the operands' own give, from knowing how they are related */
   add(a: Edge, b: Edge, known?: Bounds): Edge {
     const [x, y] = [this.boundsOf(a), this.boundsOf(b)];
     return this.record(
-      this.builder.add(a, b),
+      (builder) => builder.add(a, b),
       known ?? { low: x.low + y.low, high: x.high + y.high },
     );
   }
@@ -42,38 +46,44 @@ export class Words {
   /** @param operands the multiplicand's bounds on each line, where they are tighter than overall */
   mul(integers: readonly number[], a: Edge, operands?: readonly Bounds[]): Edge {
     if (integers.every((integer) => integer === 1)) return a;
-    const ends = integers.flatMap((integer, line) => {
+    const bounds = { low: Infinity, high: -Infinity };
+    integers.forEach((integer, line) => {
       const { low, high } = operands?.[line] ?? this.boundsOf(a);
-      return [integer * low, integer * high];
+      bounds.low = Math.min(bounds.low, integer * low, integer * high);
+      bounds.high = Math.max(bounds.high, integer * low, integer * high);
+      this.require(Math.abs(integer));
     });
-    this.require(Math.max(...integers.map(Math.abs)));
-    const factor = Factor.perLine(integers.map((integer) => Constant.of(BigInt(integer))));
-    const edge = this.builder.mul(isNegated(a) ? factor.negate() : factor, nodeOf(a));
-    return this.record(edge, { low: Math.min(...ends), high: Math.max(...ends) });
+    return this.record((builder) => {
+      const factor = Factor.perLine(integers.map((integer) => Constant.of(BigInt(integer))));
+      return builder.mul(isNegated(a) ? factor.negate() : factor, nodeOf(a));
+    }, bounds);
   }
 
   /** a · 2^bits, rounded to nearest where bits is negative. */
   shift(a: Edge, bits: number): Edge {
-    if (bits === 0 || this.builder.nodes[nodeOf(a)].op === 'zero') return a;
+    if (bits === 0 || this.zeros.has(nodeOf(a))) return a;
     if (isNegated(a)) return ~this.shift(~a, bits);
-    return remember(this.shifted, `${a} ${bits}`, () => {
-      if (bits > 0) return this.mul([2 ** bits], a);
+    // No shift that fits a word is near 128 bits, so the keys differ.
+    return remember(this.shifted, 256 * a + bits, () => {
+      if (bits > 0) return this.mul([twoTo(bits)], a);
       const bounds = this.boundsOf(a);
       // Rounding adds half a unit before it shifts.
-      this.require(Math.max(-bounds.low, bounds.high) + 2 ** (-bits - 1));
-      this.require(2 ** -bits / 2);
-      return this.record(this.builder.round(-bits, a), roundBounds(bounds, -bits));
+      this.require(Math.max(-bounds.low, bounds.high) + twoTo(-bits - 1));
+      this.require(twoTo(-bits) / 2);
+      return this.record((builder) => builder.round(-bits, a), roundBounds(bounds, -bits));
     });
   }
 
   finish(outputs: readonly Edge[]): Graph {
-    return this.builder.finish(outputs);
+    const builder = new Builder(this.inputs);
+    for (const step of this.steps) step(builder);
+    return builder.finish(outputs);
   }
 
-  private record(edge: Edge, bounds: Bounds): Edge {
-    this.bounds[edge] = bounds;
+  private record(step: (builder: Builder) => Edge, bounds: Bounds): Edge {
+    this.bounds.push(bounds);
     this.require(Math.max(-bounds.low, bounds.high));
-    return edge;
+    return this.steps.push(step) - 1;
   }
 
   /** −2³¹ counts as overflow, so that later passes may flip any sign. */
@@ -83,7 +93,7 @@ export class Words {
 }
 
 export function roundBounds({ low, high }: Bounds, bits: number): Bounds {
-  return { low: -Math.round(-low / 2 ** bits), high: Math.round(high / 2 ** bits) };
+  return { low: -Math.round(-low / twoTo(bits)), high: Math.round(high / twoTo(bits)) };
 }
 
 export function unionOf(all: readonly Bounds[]): Bounds {

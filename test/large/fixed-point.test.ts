@@ -96,6 +96,11 @@ test('ties go to even, so positive input gains nothing', async () => {
   expect(Math.abs(errors.reduce((a, b) => a + b) / errors.length)).toBeLessThan(0.01);
 });
 
+test('a large kernel is refused with its widest input', () => {
+  const options = { n: 960, type: 'mdct', algorithm: 'rotation', precision: 'i32', inputBits: 30 };
+  expect(() => kernelOf(options)).toThrow(/for 30-bit input; .* fits is --input-bits 14$/);
+});
+
 test.each([{ n: 8 }, { n: '16x16' }, { n: 16, precision: 'exact' }])(
   'a refusal of %j names the widest input that fits',
   (base) => {
