@@ -46,7 +46,7 @@ describe.each(KERNELS)('%j', async (options) => {
     );
     const { latency, adders, multipliers } = report.hardware;
     expect(code).toContain(
-      `latency ${latency} clocks, ${adders} adders, ${multipliers} multipliers, ${bits} register bits`,
+      `latency ${latency} clocks, ${adders} adders, ${multipliers} multipliers (a product by a power of two is wiring), ${bits} register bits`,
     );
     expect(code.match(/<= \$signed.* \* /g) ?? []).toHaveLength(multipliers);
     expect(code.match(/<= (- |.* [+-] )/g)).toHaveLength(adders);
@@ -124,6 +124,14 @@ test('the command says how many multipliers a block takes, nested or not', () =>
     '140',
     '94',
   ]);
+});
+
+test('the command and the header say why there are fewer multipliers than multiplications', () => {
+  const { stdout, stderr } = dctgen('--n 8x8 --scaled --nested --input-bits 8 --target verilog');
+  for (const text of [stdout, stderr]) {
+    expect(text).toContain('108 multiplications');
+    expect(text).toContain('54 multipliers (a product by a power of two is wiring)');
+  }
 });
 
 test('wires are no wider than their values', async () => {

@@ -46,7 +46,7 @@ export function describeCounts({ mul, add, fma, shift, neg }: Counts): string {
 
 export function describeHardware(cost: HardwareCost): string {
   const { latency, adders, multipliers, registerBits } = cost;
-  return `latency ${latency} clocks, ${adders} adders, ${multipliers} multipliers, ${registerBits} register bits`;
+  return `latency ${latency} clocks, ${adders} adders, ${multipliers} multipliers (a product by a power of two is wiring), ${registerBits} register bits`;
 }
 
 export function describeImage(spec: Spec): string[] {
