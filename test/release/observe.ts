@@ -1,87 +1,62 @@
 // What users can see of a build of dctgen. The same code records a release and checks this one.
-import { createHash } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { ARRAYS, load } from '../support/kernels.js';
-import { inputsFor, times } from '../support/reference.js';
 import { run } from '../support/tools.js';
 
-/** Two rounds of the widest vectors, and a remainder. */
-const TRANSFORMS = 35;
+const inText = (pattern) => (generated) => (generated.header ?? generated.code).match(pattern);
+
+function scriptDeclarations({ code }) {
+  const { statements } = ts.createSourceFile('k.ts', code, ts.ScriptTarget.ES2022, true);
+  return statements
+    .filter((it) => it.getText().startsWith('export '))
+    .map((it) => {
+      if (!ts.isFunctionDeclaration(it)) return it.getText().match(/^export \w+ \w+/)[0];
+      const parameters = it.parameters.map((each) => each.getText()).join(', ');
+      return `export function ${it.name.text}(${parameters})${it.type ? `: ${it.type.getText()}` : ''}`;
+    });
+}
+
+/** Instantiating it also shows that it imports nothing. */
+function wasmDeclarations({ binary }) {
+  const module = new WebAssembly.Module(binary);
+  const { exports } = new WebAssembly.Instance(module);
+  return WebAssembly.Module.exports(module).map(({ kind, name }) =>
+    kind === 'function' ? `function ${name} of ${exports[name].length}` : `${kind} ${name}`,
+  );
+}
+
+/** A host knows a binding by its number, so its name is left out. */
+function wgslDeclarations({ code, report: { name } }) {
+  const patterns = [
+    String.raw`fn ${name}(?:_scale_at)?\([^{]*`,
+    String.raw`fn ${name}_(?:batch|image)\b`,
+    String.raw`const ${name}_scale\b`,
+    '@group[^>]*>',
+  ];
+  return code.match(new RegExp(`^(?:${patterns.join('|')})`, 'gm'));
+}
+
+function cDeclarations(generated) {
+  const name = String.raw`${generated.report.name}(?:_(?:batch|strided|image|prepare|scale|to_float))?`;
+  const pattern = String.raw`^(?:static inline |extern )?(?:void|const \w+) ${name}\b[^={;]*;`;
+  return inText(new RegExp(pattern, 'gm'))(generated);
+}
 
 const DECLARATIONS = {
-  c: /^(?:static inline |extern )?(?:void|const) [^=\n]*;$/gm,
-  ts: /^export (?:function [^]*?\)(?:: void)?(?= \{\n)|const \w+)/gm,
-  wgsl: /^(?:fn \w+\(x: [^,]*, \d+>\) -> [^{]*|fn \w+_batch|const \w+_scale|@group.*> \w+(?=:))/gm,
-  verilog: /^ *(?:module \w+|(?:in|out)put wire .*?\w+(?=,|$))/gm,
+  c: cDeclarations,
+  ts: scriptDeclarations,
+  js: scriptDeclarations,
+  wasm: wasmDeclarations,
+  wgsl: wgslDeclarations,
+  verilog: inText(/^ *(?:module \w+|(?:in|out)put wire .*?\w+(?=,|$))/gm),
 };
 
-export function declarationsIn({ code, header }, target) {
-  const pattern = DECLARATIONS[target === 'js' ? 'ts' : target];
-  return (header ?? code).match(pattern).map((it) => it.replace(/\s+/g, ' ').trim());
-}
+export const declarationsIn = (generated, target) =>
+  DECLARATIONS[target](generated).map((it) => it.replace(/\s+/g, ' ').trim());
 
 export function countsIn({ mul, add, fma, neg, shift }) {
   return { mul, add, fma, neg, shift };
-}
-
-const hashOf = (...arrays) =>
-  arrays
-    .reduce((hash, array) => hash.update(array), createHash('sha256'))
-    .digest('hex')
-    .slice(0, 16);
-
-/** Random values, after an impulse and a constant, whose outputs hold zeros. */
-function probeFor(report, withZeros) {
-  const input = inputsFor(report, TRANSFORMS);
-  const plain = times(withZeros ? 2 * report.inputs : 0, (i) => +(i === 1 || i >= report.inputs));
-  return ARRAYS[report.precision].from([...plain, ...input.slice(plain.length)]);
-}
-
-function scriptBits({ code, report }, target) {
-  const compilerOptions = { target: ts.ScriptTarget.ES2022 };
-  const module = load(
-    target === 'js' ? code : ts.transpileModule(code, { compilerOptions }).outputText,
-  );
-  const output = new ARRAYS[report.precision](TRANSFORMS * report.outputs);
-  module[`${report.name}_batch`](probeFor(report, true), output);
-  const values = new Float64Array(report.inputs);
-  module[`${report.name}_to_float`]?.(output, values);
-  return hashOf(output, values, module[`${report.name}_scale`] ?? '');
-}
-
-/** Unfused, through `k_batch` and then `k`. Vectors may give a zero the other sign. */
-function cBits({ code, report }, sizes) {
-  const cwd = mkdtempSync(join(tmpdir(), 'dctgen-test-'));
-  const { name, inputs, outputs, precision } = report;
-  const type = { f32: 'float', f64: 'double' }[precision] ?? 'int32_t';
-  const main = `#include <stdio.h>
-static ${type} in[${TRANSFORMS}][${inputs}], out[2][${TRANSFORMS}][${outputs}];
-int main(void) {
-  if (fread(in, sizeof in, 1, fopen("input", "rb")) != 1) return 1;
-  ${name}_batch((${type} *)in, (${type} *)out, ${TRANSFORMS});
-  for (int i = 0; i < ${TRANSFORMS}; i++) ${name}(in[i], out[1][i]);
-  return fwrite(out, sizeof out, 1, fopen("output", "wb")) != 1;
-}\n`;
-  try {
-    writeFileSync(join(cwd, 'k.c'), code + main);
-    writeFileSync(join(cwd, 'input'), probeFor(report, false));
-    return sizes.map((bytes) => {
-      run('gcc', ['-ffp-contract=off', `-DDCTGEN_VECTOR_BYTES=${bytes}`, '-w', 'k.c'], { cwd });
-      run('./a.out', [], { cwd });
-      return hashOf(readFileSync(join(cwd, 'output')));
-    });
-  } finally {
-    rmSync(cwd, { recursive: true });
-  }
-}
-
-/** One hash, or one for each vector size where they differ. Nothing for WGSL and Verilog. */
-export function bitsOf(generated, { target, fma }) {
-  if (target === 'ts' || target === 'js') return [scriptBits(generated, target)];
-  return target === 'c' ? [...new Set(cBits(generated, fma ? [0] : [0, 16, 32, 64]))] : [];
 }
 
 /** Every path in a JSON value, with its type: "[].integer.errorBound: number". */

@@ -1,10 +1,12 @@
 // npx tsx test/release/record.ts FOLDER: records the release that is checked out and built there.
+import { deepStrictEqual } from 'node:assert';
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT, run } from '../support/tools.js';
+import { bitsOf } from './bits.js';
 import { CASES, COMMANDS, JSON_COMMANDS } from './cases.js';
-import { bitsOf, countsIn, declarationsIn, exportsOf, flagsOf, jsonFields } from './observe.js';
+import { countsIn, declarationsIn, exportsOf, flagsOf, jsonFields } from './observe.js';
 
 const root = resolve(process.argv[2]);
 const { generate } = await import(pathToFileURL(join(root, 'dist/index.js')).href);
@@ -13,11 +15,14 @@ const commit = run('git', ['rev-parse', '--short=7', 'HEAD'], { cwd: root }).tri
 const kernels = [];
 for (const options of CASES) {
   const generated = await generate(options);
+  const [bits, ...others] = Object.values(bitsOf(generated, options));
+  // One set of hashes must serve every processor.
+  for (const other of others) deepStrictEqual({ options, bits: other }, { options, bits });
   kernels.push({
     options,
     declarations: declarationsIn(generated, options.target),
     counts: countsIn(generated.report),
-    bits: bitsOf(generated, options),
+    bits,
   });
 }
 const record = {
@@ -32,4 +37,6 @@ const sections = Object.entries(record).map(
 writeFileSync(
   join(ROOT, `test/fixtures/releases/${commit}.json`),
   `{\n${sections.join(',\n')}\n}\n`,
+  // A record is never rewritten.
+  { flag: 'wx' },
 );
