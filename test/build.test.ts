@@ -1,16 +1,20 @@
 import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { Ajv } from 'ajv';
 import { check } from 'prettier';
-import { describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import wabt from 'wabt';
 import { parseConfig } from '../src/spec/config.js';
 import { resolveJob } from '../src/spec/job.js';
 import { configSchema } from '../src/spec/schema.js';
 import { decodeText } from '../src/spec/text.js';
 import { STRICT } from './support/c.js';
+import { randomValues, reference, relativeError, times } from './support/reference.js';
+import { storedReference } from './support/stored.js';
 import { attempt, BIN, dctgen, has, ROOT, run, scratch } from './support/tools.js';
 
 function project(config, others = {}) {
@@ -69,6 +73,104 @@ test('the stored config of format 1 builds, from another folder', async () => {
   const output = [0, 0];
   (await import(pathToFileURL(join(cwd, 'sub/gen/plain.mjs')).href)).dct2_2([3, 1], output);
   expect(output).toEqual([4, Math.SQRT2]);
+});
+
+describe('the stored config of release 7dbe6ec', () => {
+  let cwd;
+  beforeAll(() => {
+    cwd = fs.mkdtempSync(join(tmpdir(), 'dctgen-test-'));
+    fs.cpSync(join(ROOT, 'test/fixtures/config-1-7dbe6ec'), cwd, { recursive: true });
+    run(process.execPath, [BIN, 'build'], { cwd });
+  });
+  afterAll(() => fs.rmSync(cwd, { recursive: true }));
+
+  test('makes its files, and right scripts and WebAssembly', async () => {
+    const read = (file) => fs.readFileSync(join(cwd, 'gen', file));
+    expect(fs.readdirSync(join(cwd, 'gen')).sort()).toEqual([
+      'audio.mjs',
+      'block.v',
+      'chebyshev.wat',
+      'jpeg.c',
+      'jpeg.h',
+      'poisson.wasm',
+      'tile.wgsl',
+    ]);
+    expect(String(read('tile.wgsl'))).toContain('fn tile_image(');
+    expect(String(read('block.v'))).toMatch(/--nested[^]*module block\b[^]*\[127:0\] in_data/);
+
+    const norm = 'ortho';
+    const valuesOf = (count) => randomValues(count, 77).map((it) => Math.round(200 * it));
+    const audio = await import(pathToFileURL(join(cwd, 'gen/audio.mjs')).href);
+    const inScript = (name) => (values) => {
+      const { input, output } = audio[`${name}_buffers`]();
+      input.set(values);
+      audio[name](input, output);
+      return output;
+    };
+    const inWasm = (bytes, name, Values) => (values) => {
+      const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
+      const array = new Values(exports.memory.buffer, exports.heap_base.value, values.length);
+      array.set(values);
+      exports[name](array.byteOffset, array.byteOffset);
+      return array;
+    };
+    const assembled = (await wabt()).parseWat('k.wat', String(read('chebyshev.wat'))).toBinary({});
+    for (const [options, inputs, transform, tolerance] of [
+      [
+        { n: 26, norm, keep: 13, weights: times(13, (i) => (i - 3) / 4) },
+        26,
+        inScript('mfcc'),
+        1e-6,
+      ],
+      [{ n: 120, type: 'mdct', gain: '2/120' }, 240, inScript('mdct'), 1e-13],
+      [
+        { n: '7x15', type: 'dst1', norm },
+        105,
+        inWasm(read('poisson.wasm'), 'poisson', Float64Array),
+        1e-13,
+      ],
+      [{ n: 9, type: 'dct1', norm }, 9, inWasm(assembled.buffer, 'chebyshev', Float32Array), 1e-6],
+    ]) {
+      const input = valuesOf(inputs);
+      const error = relativeError(transform(input), reference(options)(input));
+      expect(error, `n = ${options.n}`).toBeLessThan(tolerance);
+    }
+  });
+
+  test.skipIf(!has('gcc'))('makes right C', () => {
+    const pixels = randomValues(64, 77).map((it) => Math.floor(256 * (it + 0.5)));
+    const coefficients = randomValues(64, 78).map((it) => Math.round(60 * it));
+    const divisors = times(64, (i) => 1 + (i % 5));
+    const main = `#include <stdio.h>
+    #include "gen/jpeg.h"
+    int main(void) {
+      uint8_t pixels[] = {${pixels}}, decoded[64];
+      int16_t coefficients[] = {${coefficients}}, encoded[64];
+      uint16_t divisors[] = {${divisors}};
+      float table[64];
+      encode(pixels, encoded);
+      decode_prepare(divisors, table);
+      decode(coefficients, decoded, table);
+      for (int i = 0; i < 128; i++) printf("%d ", i < 64 ? encoded[i] : decoded[i - 64]);
+    }`;
+    fs.writeFileSync(join(cwd, 'main.c'), main);
+    run('gcc', ['main.c', 'gen/jpeg.c', '-o', 'main'], { cwd });
+    const actual = run('./main', [], { cwd }).trim().split(' ');
+    const jpeg = { n: '8x8', norm: 'ortho', level: 128 };
+    const encode = storedReference(
+      { ...jpeg, quant: times(64, (i) => 2 + i) },
+      { inType: 'u8', outType: 'i16' },
+    );
+    const decode = storedReference(
+      { ...jpeg, inverse: true, zigzag: true },
+      { inType: 'i16', outType: 'u8' },
+      divisors,
+    );
+    const errors = [...encode(pixels), ...decode(coefficients)].map((it, i) =>
+      Math.abs(it - actual[i]),
+    );
+    expect(Math.max(...errors)).toBeLessThan(0.501);
+  });
 });
 
 test.skipIf(!has('gcc', 'g++'))('kernels share a C file, whose header serves C++', () => {
