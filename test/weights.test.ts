@@ -129,8 +129,8 @@ describe.each(['weights', 'quant'])('indices in a file for --%s', (key) => {
     (text) => {
       expect(numbersOf(key, text, { n: 13 })).toEqual(LIFTER);
       expect(numbersOf(key, text, { n: '13x2' })).toHaveLength(26);
-      for (const shape of [MFCC, { n: 26 }])
-        expect(() => numbersOf(key, text, shape)).toThrow(/or 13 with their indices; put "index"/);
+      expect(numbersOf(key, text, { n: 26 })).toHaveLength(26);
+      expect(() => numbersOf(key, text)).toThrow(/or 13 with their indices; put "index"/);
     },
   );
 
@@ -141,6 +141,7 @@ describe.each(['weights', 'quant'])('indices in a file for --%s', (key) => {
     [fileOf('', (w, k) => `${k + 2},${w}`), /or 13 with their indices/],
     [fileOf('index,weight', (w, k) => `${k},${k ? w : 'NaN'}`), /line 2: "NaN" is not a number/],
     [fileOf('index,weight', (_, k) => `${k},`), /line 2: the cell beside index 0 is empty/],
+    [fileOf('', (w) => w.toFixed(4).replace('.', ',')), /or have decimal commas/],
     [fileOf('index', (_, k) => `${k + 1}`), /the table has 0/],
   ])('case %# is refused', (text, message) => {
     expect(() => numbersOf(key, text)).toThrow(message);

@@ -15,6 +15,7 @@ import {
 import {
   areIndices,
   type Block,
+  isNumber,
   refuse,
   type Token,
   tokenize,
@@ -79,8 +80,8 @@ export function readTable(
     const cause = `the table has ${countOf(readingsOf(table)[0])} ${noun}${where}`;
     refuse((odd ?? table.rows.at(-1)!)[0], `${cause}; give ${wanted}`);
   }
-  const isBlock = shapes?.some(({ columns }) => columns === 2) ?? true;
-  if (other || (!isBlock && mayBePairs(reading.rows))) {
+  const halfFits = shapes?.some((it) => it.columns !== 2 && 2 * it.count === countOf(reading));
+  if (other || (halfFits && mayBePairs(reading.rows))) {
     const size = `${table.rows.length} rows of ${table.rows.at(-1)!.length}`;
     const [count, fewer] = [countOf(reading), other ? countOf(other) : reading.rows.length];
     const cause =
@@ -113,6 +114,7 @@ function findTables(text: string, shapes?: readonly TableShape[]): Found {
   const isCertain = (line: string): boolean => /\d,\d/.test(line) && /\d"?[;\t]+"?\d/.test(line);
   if (!text.split('\n').some(isCertain)) {
     const plain = tablesOf(tokens);
+    refuseDecimalColumn(plain.tokens, text, shapes);
     if (plain.tables.some(fits) || !/\d[ \t;|]{1,99}\d/.test(text)) return plain;
   }
   return tablesOf(tokenize(text, true));
@@ -128,6 +130,24 @@ function refuseDisorder(table: Block): void {
     const cause = `the indices do not count up from 0 or 1 at ${quote(stray.text)}`;
     refuse(stray, `${cause}; sort the rows and fill any gap, or remove the indices`);
   }
+}
+
+/** Lines such as 2,5 are a whole signal's numbers in pairs, or the kept half's with decimal commas. */
+function refuseDecimalColumn(
+  tokens: readonly Token[],
+  text: string,
+  shapes: readonly TableShape[] = [],
+): void {
+  const [whole, kept] = shapes;
+  const pairs = text.match(/^ *[+-]?\d+,\d+\s*$/gm)?.length;
+  if (!kept || whole.columns || pairs !== kept.count || 2 * pairs !== whole.count) return;
+  // Stored pairs of small whole numbers must keep opening.
+  if (/\D,|,\D/.test(text) || !/,(?:0\d|\d{3})/.test(text)) return;
+  const mend = 'write decimals with a point, or put all the numbers on one line';
+  refuse(
+    tokens.find(isNumber)!,
+    `these could be pairs of numbers, or have decimal commas; ${mend}`,
+  );
 }
 
 function refuseThousands(numbers: readonly Token[]): void {
