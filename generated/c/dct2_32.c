@@ -21,6 +21,7 @@ extern "C" {
 // Operations: 80 multiplications, 209 additions.
 // Error in f32, relative to the RMS output: 1.8e-7 RMS on random input.
 // Largest seen: 1.9e-6 on random input, and 1.7e-6 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: dct2_32 3, dct2_32_batch 20, dct2_32_strided 1.
 
 // Reads 32 values and writes 32. in and out may be the same buffer.
 void dct2_32(const float *in, float *out);

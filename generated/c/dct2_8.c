@@ -21,6 +21,7 @@ extern "C" {
 // Operations: 12 multiplications, 29 additions.
 // Error in f32, relative to the RMS output: 8.0e-8 RMS on random input.
 // Largest seen: 4.3e-7 on random input, and 4.3e-7 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: dct2_8 1, dct2_8_batch 12, dct2_8_strided 1.
 
 // Reads 8 values and writes 8. in and out may be the same buffer.
 void dct2_8(const float *in, float *out);

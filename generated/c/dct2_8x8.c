@@ -23,6 +23,7 @@ extern "C" {
 // Operations: 144 multiplications, 464 additions.
 // Error in f32, relative to the RMS output: 1.1e-7 RMS on random input.
 // Largest seen: 6.1e-7 on random input, and 1.1e-6 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: dct2_8x8 3, dct2_8x8_batch 10, dct2_8x8_strided 3, dct2_8x8_image 3.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void dct2_8x8(const float *in, float *out);
@@ -912,11 +913,10 @@ DCTGEN_TABLE float dct2_8x8_w13[16] = {
 };
 
 DCTGEN_OUTLINE void dct2_8x8_image_edge(const float *in, float *out, size_t width, size_t height, ptrdiff_t stride) {
-  float block[64];
   for (size_t y = 0; y < 8; y++)
     for (size_t x = 0; x < 8; x++)
-      block[y * 8 + x] = in[(ptrdiff_t)(y < height ? y : height - 1) * stride + (ptrdiff_t)(x < width ? x : width - 1)];
-  dct2_8x8_strided(block, 8, out, 8);
+      out[y * 8 + x] = in[(ptrdiff_t)(y < height ? y : height - 1) * stride + (ptrdiff_t)(x < width ? x : width - 1)];
+  dct2_8x8_strided(out, 8, out, 8);
 }
 
 #if DCTGEN_VECTOR_BYTES >= 32

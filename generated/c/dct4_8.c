@@ -21,6 +21,7 @@ extern "C" {
 // Operations: 20 multiplications, 36 additions.
 // Error in f32, relative to the RMS output: 1.5e-7 RMS on random input.
 // Largest seen: 1.3e-6 on random input, and 6.3e-7 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: dct4_8 1, dct4_8_batch 12, dct4_8_strided 1.
 
 // Reads 8 values and writes 8. in and out may be the same buffer.
 void dct4_8(const float *in, float *out);

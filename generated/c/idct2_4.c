@@ -22,6 +22,7 @@ extern "C" {
 // Operations: 5 multiplications, 9 additions.
 // Error in f32, relative to the RMS output: 6.2e-8 RMS on random input.
 // Largest seen: 2.5e-7 on random input, and 1.5e-7 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: idct2_4 1, idct2_4_batch 8, idct2_4_strided 1.
 
 // Reads 4 values and writes 4. in and out may be the same buffer.
 void idct2_4(const float *in, float *out);

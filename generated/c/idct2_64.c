@@ -22,6 +22,7 @@ extern "C" {
 // Operations: 193 multiplications, 513 additions.
 // Error in f32, relative to the RMS output: 2.2e-7 RMS on random input.
 // Largest seen: 8.0e-7 on random input, and 1.1e-6 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: idct2_64 3, idct2_64_batch 29, idct2_64_strided 3.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void idct2_64(const float *in, float *out);

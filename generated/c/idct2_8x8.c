@@ -23,6 +23,7 @@ extern "C" {
 // Operations: 144 multiplications, 464 additions.
 // Error in f32, relative to the RMS output: 1.3e-7 RMS on random input.
 // Largest seen: 5.3e-7 on random input, and 6.1e-7 on impulses, ramps and tones.
+// Stack in KiB, at most, once optimised: idct2_8x8 3, idct2_8x8_batch 10, idct2_8x8_strided 3, idct2_8x8_image 3.
 
 // Reads 64 values and writes 64. in and out may be the same buffer.
 void idct2_8x8(const float *in, float *out);

@@ -73,6 +73,7 @@ const VERILOG = `accept_on alias always always_comb always_ff always_latch and a
   until_with untyped use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while
   wildcard wire with within wor xnor xor`;
 
+const WGSL_CONVERTING = 'abs atomic atomicAnd atomicOr bitcast clamp extractBits max round sign';
 const WASM_LOADER = 'Array ArrayBuffer Uint8Array WeakMap';
 
 function anyOf(words: string): string {
@@ -102,7 +103,8 @@ export function checkName(spec: Spec): void {
     target && RESERVED[target],
     simd === 'wasm' && `${RESERVED.wasm}|${anyOf(WASM_LOADER)}`,
   ];
-  if (hasStorageOptions(spec)) reserved.push('table|done');
+  if (hasStorageOptions(spec))
+    reserved.push('table|done', target === 'wgsl' && anyOf(WGSL_CONVERTING));
   if (reserved.some((words) => words && new RegExp(`^(?:${words})$`).test(name))) {
     throw new UsageError(
       `--name ${name} is reserved in ${target} code; pick another, such as my_${name}_dct`,

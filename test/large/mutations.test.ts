@@ -70,7 +70,14 @@ test.skipIf(!has('gcc')).each(['', ' --inverse', ' --precision i32'])(
 );
 
 test.skipIf(!has('gcc')).each([
-  ['ignores them', (code) => code.replace('(in, in_stride, out, out_stride);', '(in, 1, out, 1);')],
+  [
+    'ignores them',
+    (code) =>
+      code.replace(
+        '(in, in_stride, out, out_stride);',
+        '(in, in_stride / 3, out, out_stride / 2);',
+      ),
+  ],
   [
     'ignores a sign',
     (code) => code.replace('(in, in_stride, out,', '(in, in_stride < 0 ? 3 : in_stride, out,'),

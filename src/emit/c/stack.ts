@@ -16,7 +16,7 @@ export function stackOf(kernel: Kernel): Map<Entry, number> {
   const frameOf = (it?: Program): number => {
     if (!it) return 0;
     const spills = graphsOf(it).map(
-      (graph) => (C_COMPILER.spillsPerValue * largest(liveValues(graph)) + 8) * graph.width,
+      (graph) => (C_COMPILER.spillsPerValue * largest(liveValues(graph)) + 24) * graph.width,
     );
     return (sum(Object.values(it.scratch).map(sizeOf)) + largest(spills)) * size + 256;
   };
