@@ -27,8 +27,11 @@ test("the README's commands for each job work", () => {
   expect(commands).toHaveLength(6);
   for (const [, flags] of commands) {
     const { status, stderr } = dctgen(flags.split(/ +/), { cwd: scratch() });
-    // One line of counts, and no advice to use other flags.
-    expect([status, stderr]).toEqual([0, expect.stringMatching(/^\w+: \d+ multiplications.*\n$/)]);
+    // One line of counts, perhaps one on the stack, and no advice to use other flags.
+    expect([status, stderr]).toEqual([
+      0,
+      expect.stringMatching(/^\w+: \d+ multiplications.*\n(.* of stack, .*\n)?$/),
+    ]);
   }
 });
 

@@ -1001,9 +1001,8 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
   DCTGEN_EXCHANGE16(v, 0, 8, (0,1,2,3,4,5,6,7,16,17,18,19,20,21,22,23), (8,9,10,11,12,13,14,15,24,25,26,27,28,29,30,31))
 #endif
 
-// gcc shuns ARMv7's NEON for flushing subnormals.
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 5 && defined(__arm__) && defined(__ARM_NEON) && DCTGEN_VECTOR_BYTES
-#pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros")
+#pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros") // Or it shuns NEON, which flushes subnormals.
 #endif
 
 #if DCTGEN_VECTOR_BYTES >= 32

@@ -159,9 +159,8 @@ typedef float dctgen_f32x16_loose __attribute__((vector_size(64), aligned(1), ma
   DCTGEN_EXCHANGE4(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31))
 #endif
 
-// gcc shuns ARMv7's NEON for flushing subnormals.
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 5 && defined(__arm__) && defined(__ARM_NEON) && DCTGEN_VECTOR_BYTES
-#pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros")
+#pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros") // Or it shuns NEON, which flushes subnormals.
 #endif
 
 #if DCTGEN_VECTOR_BYTES >= 64

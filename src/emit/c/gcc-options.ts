@@ -13,9 +13,8 @@ export const AVOID_X87: readonly string[] = [
 
 /** Subnormal numbers are all that "unsafe" risks here, as the rest of it is switched off again. */
 export const USE_NEON: readonly string[] = [
-  "// gcc shuns ARMv7's NEON for flushing subnormals.",
   `#if ${IS_GCC} && defined(__arm__) && defined(__ARM_NEON) && DCTGEN_VECTOR_BYTES`,
-  '#pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros")',
+  '#pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros") // Or it shuns NEON, which flushes subnormals.',
   '#endif',
 ];
 
