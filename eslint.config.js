@@ -14,8 +14,10 @@ const LAYERS = {
   kernel: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms'],
   integer: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms', 'kernel'],
   layout: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms', 'kernel', 'integer'],
-  emit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout'],
-  audit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout'],
+  code: ['util', 'algebra', 'spec'],
+  lower: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'layout', 'code'],
+  emit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout', 'code', 'lower'],
+  audit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout', 'code', 'lower'],
   explain: ['util', 'algebra', 'spec', 'ir', 'transforms', 'kernel'],
 };
 const ABOVE_ALL = ['cli', 'api', 'index.js'];

@@ -2,10 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Macros } from '../src/emit/c/macros.js';
-import { printRoutine } from '../src/emit/c/routine.js';
-import { declareNewTables } from '../src/emit/c/syntax.js';
-import { Tables } from '../src/emit/tables.js';
+import { emitC } from '../src/emit/c/index.js';
 import { reorder } from '../src/ir/builder.js';
 import { depths, type Graph } from '../src/ir/graph.js';
 import { straightLine } from '../src/ir/program.js';
@@ -27,19 +24,13 @@ function stageByStage(graph: Graph): Graph {
 
 /** Writes the graph as NAME.c, and counts the instructions that touch the stack. */
 function stackAccesses(name: string, graph: Graph, spec: Spec): number {
-  const tables = new Tables(name);
-  const routine = printRoutine(
-    { name: 'body', program: straightLine(graph), isDense: true },
-    spec,
-    tables,
-  );
-  const code = [
-    ...declareNewTables(tables, 'f32'),
-    ...routine,
-    `void ${name}(const float *in, float *out) { body(in, out); }`,
-  ];
-  const source = ['#include <stddef.h>', ...new Macros([spec]).neededBy(code), ...code];
-  writeFileSync(join(FOLDER, `${name}.c`), source.join('\n'));
+  // A vector graph stands in for the scalar program, so the file needs no other.
+  const kernel = {
+    spec: { ...spec, name, simd: 'off', entries: ['one'] },
+    sweeps: [],
+    program: straightLine(graph),
+  } as const;
+  writeFileSync(join(FOLDER, `${name}.c`), emitC([{ kernel, accuracy: [] }], 'source').join('\n'));
   return compiler(['-S', `${name}.c`, '-o', '-']).match(/\(%r[sb]p\)|\[sp/g)?.length ?? 0;
 }
 

@@ -81,6 +81,6 @@ test('n = 16 is short, and its scalar kernel follows the declarations', async ()
   const { code } = await generate({ n: 16, target: 'c' });
   expect(code.split('\n').length).toBeLessThanOrEqual(600);
   expect(code).toMatch(
-    /out_stride\);\n\n#ifdef __cplusplus\n}\n#endif\n\nstatic inline void dct2_16_scalar\(/,
+    /^.*\n\n\/\/ dctgen --n 16[^#]*#include(?:.*\n){30,36}static inline .* dct2_16_scalar\(/,
   );
 });

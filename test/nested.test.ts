@@ -42,9 +42,14 @@ test('the transpose of a pruned block shows savings that the block hides', () =>
 
 test.each(['galois', 'tangent'])('the %s 8x8 is proved exactly, in every form', (algorithm) => {
   const { checks } = verify({ n: '8x8', nested: true, norm: 'ortho', algorithm });
-  expect(checks.map(({ form, method, ok }) => [form, method, ok])).toEqual(
-    ['scalar', '16-byte batch', '32-byte batch', '64-byte batch'].map((it) => [it, 'proof', true]),
-  );
+  expect(checks.map(({ form, method, ok }) => [form, method, ok])).toEqual([
+    ...['scalar', '16-byte batch', '32-byte batch', '64-byte batch'].map((it) => [
+      it,
+      'proof',
+      true,
+    ]),
+    ...['scalar', '16-byte', '32-byte', '64-byte'].map((it) => [`${it} code`, 'test', true]),
+  ]);
 });
 
 test('random flags compute their definition', async () => {

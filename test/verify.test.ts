@@ -28,7 +28,11 @@ test.each(TYPES)('%s is proved in every norm, direction and algorithm', (type) =
 });
 
 test('the vector forms are proved too, up to 128 points', () => {
-  const proved = (options) => methodsOf(verify(options)).join(', ').replaceAll(': proof', '');
+  const proved = (options) =>
+    methodsOf(verify(options))
+      .filter((it) => !it.endsWith('code: test'))
+      .join(', ')
+      .replaceAll(': proof', '');
   expect(proved({ n: 128, inverse: true })).toBe(
     'scalar, 16-byte vectors, 32-byte vectors, 64-byte vectors',
   );
@@ -50,7 +54,8 @@ test.each([
   { n: '16x64', keep: '9x20' },
 ])('%j gets a fingerprint, which is not called a proof', (options) => {
   for (const check of verify(options).checks) {
-    expect(check).toMatchObject({ method: 'fingerprint', ok: true });
+    const method = check.form.endsWith(' code') ? 'test' : 'fingerprint';
+    expect(check).toMatchObject({ method, ok: true });
     expect(describeCheck(check)).not.toMatch(/pro(of|ved)/);
   }
 });
@@ -145,9 +150,14 @@ test('integer kernels are checked, and a broken one fails', () => {
   expect(methodsOf(verify({ n: 8, precision: 'exact', inverse: true }))).toEqual([
     'coordinates: proof',
     'inverse: proof',
+    'scalar code: test',
   ]);
   const fixed = kernelOf({ n: 8, precision: 'i32', simd: 'off' });
-  expect(methodsOf(verifyKernel(fixed))).toEqual(['real graph: proof', 'i32 scalar: test']);
+  expect(methodsOf(verifyKernel(fixed))).toEqual([
+    'real graph: proof',
+    'i32 scalar: test',
+    'scalar code: test',
+  ]);
   for (const facts of [{ errorBound: 0.4 }, { inputMin: -8192, inputMax: 8191 }]) {
     expect(verifyKernel({ ...fixed, facts: { ...fixed.facts, ...facts } }).ok).toBe(false);
   }
@@ -211,7 +221,10 @@ describe('--run', () => {
     const [{ ok, checks }] = JSON.parse(
       dctgen('verify --n 16 --target ts --run --json', { cwd: scratch() }).stdout,
     );
-    expect([ok, checks.map(({ method }) => method)]).toEqual([true, ['proof', 'test', 'test']]);
+    expect([ok, checks.map(({ method }) => method)]).toEqual([
+      true,
+      ['proof', 'test', 'test', 'test'],
+    ]);
   });
 
   test('says when there is no compiler', () => {

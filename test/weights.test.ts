@@ -41,10 +41,14 @@ test('a weight costs no more than a norm, and a zero removes its work', () => {
 
 test('the fingerprint copes with inputs of weight zero, and still finds a fault', () => {
   const kernel = kernelOf({ n: 160, type: 'dct3', weights: mixed(160), simd: 'off' });
-  expect(verifyKernel(kernel).checks).toMatchObject([{ method: 'fingerprint', ok: true }]);
+  expect(verifyKernel(kernel).checks).toMatchObject([
+    { method: 'fingerprint', ok: true },
+    { ok: true },
+  ]);
   const { program } = kernelOf({ n: 160, type: 'dct3', weights: mixed(160).with(7, 2) });
   expect(verifyKernel({ ...kernel, program }).checks).toMatchObject([
     { ok: false, firstFault: { output: 0, input: 7 } },
+    { form: 'scalar code', ok: false },
   ]);
 });
 

@@ -9,7 +9,7 @@
 // Error in f64, relative to the RMS output: 1.9e-16 RMS on random input.
 // Largest seen: 1.3e-15 on random input, and 2.0e-15 on impulses, ramps and tones.
 
-/** Reads 16 values and writes 16. input and output may be the same array. */
+/** Reads 16 values and writes 16. The two buffers may be the same. */
 export function dct2_16(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -28,8 +28,6 @@ export function dct2_16(
   ) {
     throw dct2_16_tooShort('output', output.length, outputOffset, 16);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_961571 = 1.9615705608064609; // 2cos(pi/16)
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_662939 = 1.6629392246050905; // 2cos(3pi/16)
@@ -52,21 +50,21 @@ export function dct2_16(
   const K0_2902847 = 0.2902846772544624; // cos(13pi/32)
   const K0_1950903 = 0.19509032201612828; // cos(7pi/16)
   const K0_09801714 = 0.0980171403295606; // cos(15pi/32)
-  const x0 = input[i]!;
-  const x15 = input[(i + 15) | 0]!;
+  const x0 = input[inputOffset]!;
+  const x15 = input[(inputOffset + 15) | 0]!;
   const t0 = x0 - x15;
-  const x7 = input[(i + 7) | 0]!;
-  const x8 = input[(i + 8) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
+  const x8 = input[(inputOffset + 8) | 0]!;
   const t1 = x7 - x8;
   const t2 = x0 + x15;
   const t3 = x7 + x8;
   const t4 = K1_414214 * t1;
   const t5 = t0 - t1;
-  const x3 = input[(i + 3) | 0]!;
-  const x12 = input[(i + 12) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
+  const x12 = input[(inputOffset + 12) | 0]!;
   const t6 = x3 - x12;
-  const x4 = input[(i + 4) | 0]!;
-  const x11 = input[(i + 11) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
+  const x11 = input[(inputOffset + 11) | 0]!;
   const t7 = x4 - x11;
   const t8 = x3 + x12;
   const t9 = x4 + x11;
@@ -87,21 +85,21 @@ export function dct2_16(
   const t24 = t19 - t21;
   const t25 = K0_7653669 * t22;
   const t26 = t20 - t22;
-  const x1 = input[(i + 1) | 0]!;
-  const x14 = input[(i + 14) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
+  const x14 = input[(inputOffset + 14) | 0]!;
   const t27 = x1 - x14;
-  const x6 = input[(i + 6) | 0]!;
-  const x9 = input[(i + 9) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
+  const x9 = input[(inputOffset + 9) | 0]!;
   const t28 = x6 - x9;
   const t29 = x1 + x14;
   const t30 = x6 + x9;
   const t31 = K1_414214 * t28;
   const t32 = t27 - t28;
-  const x2 = input[(i + 2) | 0]!;
-  const x13 = input[(i + 13) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
+  const x13 = input[(inputOffset + 13) | 0]!;
   const t33 = x2 - x13;
-  const x5 = input[(i + 5) | 0]!;
-  const x10 = input[(i + 10) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
+  const x10 = input[(inputOffset + 10) | 0]!;
   const t34 = x5 - x10;
   const t35 = x2 + x13;
   const t36 = x5 + x10;
@@ -125,8 +123,8 @@ export function dct2_16(
   const t54 = t12 + t14;
   const t55 = t39 + t41;
   const t56 = t54 - t55;
-  output[o] = t54 + t55;
-  output[(o + 8) | 0] = K0_7071068 * t56;
+  output[outputOffset] = t54 + t55;
+  output[(outputOffset + 8) | 0] = K0_7071068 * t56;
   const t57 = t18 + t44;
   const t58 = t18 - t44;
   const t59 = t45 + t17;
@@ -137,12 +135,12 @@ export function dct2_16(
   const t64 = t58 - t60;
   const t65 = t62 + t61;
   const t66 = t62 - t61;
-  output[(o + 2) | 0] = K0_9807853 * t65;
-  output[(o + 14) | 0] = K0_1950903 * t66;
+  output[(outputOffset + 2) | 0] = K0_9807853 * t65;
+  output[(outputOffset + 14) | 0] = K0_1950903 * t66;
   const t67 = t64 + t63;
   const t68 = t64 - t63;
-  output[(o + 6) | 0] = K0_8314696 * t67;
-  output[(o + 10) | 0] = K0_5555702 * t68;
+  output[(outputOffset + 6) | 0] = K0_8314696 * t67;
+  output[(outputOffset + 10) | 0] = K0_5555702 * t68;
   const t69 = t24 + t50;
   const t70 = t24 - t50;
   const t71 = t51 + t23;
@@ -153,12 +151,12 @@ export function dct2_16(
   const t76 = t70 - t72;
   const t77 = t74 + t73;
   const t78 = t74 - t73;
-  output[(o + 1) | 0] = K0_9951847 * t77;
-  output[(o + 15) | 0] = K0_09801714 * t78;
+  output[(outputOffset + 1) | 0] = K0_9951847 * t77;
+  output[(outputOffset + 15) | 0] = K0_09801714 * t78;
   const t79 = t76 + t75;
   const t80 = t76 - t75;
-  output[(o + 7) | 0] = K0_7730105 * t79;
-  output[(o + 9) | 0] = K0_6343933 * t80;
+  output[(outputOffset + 7) | 0] = K0_7730105 * t79;
+  output[(outputOffset + 9) | 0] = K0_6343933 * t80;
   const t81 = t26 + t52;
   const t82 = t26 - t52;
   const t83 = t53 + t25;
@@ -169,21 +167,21 @@ export function dct2_16(
   const t88 = t82 - t84;
   const t89 = t86 + t85;
   const t90 = t86 - t85;
-  output[(o + 3) | 0] = K0_9569403 * t89;
-  output[(o + 13) | 0] = K0_2902847 * t90;
+  output[(outputOffset + 3) | 0] = K0_9569403 * t89;
+  output[(outputOffset + 13) | 0] = K0_2902847 * t90;
   const t91 = t88 + t87;
   const t92 = t88 - t87;
-  output[(o + 5) | 0] = K0_8819213 * t91;
-  output[(o + 11) | 0] = K0_4713967 * t92;
+  output[(outputOffset + 5) | 0] = K0_8819213 * t91;
+  output[(outputOffset + 11) | 0] = K0_4713967 * t92;
   const t93 = K1_414214 * t43;
   const t94 = t16 - t43;
   const t95 = t94 + t93;
   const t96 = t94 - t93;
-  output[(o + 4) | 0] = K0_9238795 * t95;
-  output[(o + 12) | 0] = K0_3826834 * t96;
+  output[(outputOffset + 4) | 0] = K0_9238795 * t95;
+  output[(outputOffset + 12) | 0] = K0_3826834 * t96;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct2_16_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

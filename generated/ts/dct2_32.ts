@@ -9,7 +9,7 @@
 // Error in f64, relative to the RMS output: 2.8e-16 RMS on random input.
 // Largest seen: 3.2e-15 on random input, and 3.1e-15 on impulses, ramps and tones.
 
-/** Reads 32 values and writes 32. input and output may be the same array. */
+/** Reads 32 values and writes 32. The two buffers may be the same. */
 export function dct2_32(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -28,8 +28,6 @@ export function dct2_32(
   ) {
     throw dct2_32_tooShort('output', output.length, outputOffset, 32);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_990369 = 1.9903694533443939; // 2cos(pi/32)
   const K1_961571 = 1.9615705608064609; // 2cos(pi/16)
   const K1_913881 = 1.9138806714644176; // 2cos(3pi/32)
@@ -76,48 +74,48 @@ export function dct2_32(
   const K0_1467305 = 0.14673047445536175; // cos(29pi/64)
   const K0_09801714 = 0.0980171403295606; // cos(15pi/32)
   const K0_04906767 = 0.049067674327418015; // cos(31pi/64)
-  const x0 = input[i]!;
-  const x31 = input[(i + 31) | 0]!;
+  const x0 = input[inputOffset]!;
+  const x31 = input[(inputOffset + 31) | 0]!;
   const t0 = x0 + x31;
   const t1 = x0 - x31;
-  const x15 = input[(i + 15) | 0]!;
-  const x16 = input[(i + 16) | 0]!;
+  const x15 = input[(inputOffset + 15) | 0]!;
+  const x16 = input[(inputOffset + 16) | 0]!;
   const t2 = x15 + x16;
   const t3 = x15 - x16;
   const t4 = t0 + t2;
   const t5 = t0 - t2;
   const t6 = K1_414214 * t3;
   const t7 = t1 - t3;
-  const x3 = input[(i + 3) | 0]!;
-  const x28 = input[(i + 28) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
+  const x28 = input[(inputOffset + 28) | 0]!;
   const t8 = x3 + x28;
   const t9 = x3 - x28;
-  const x12 = input[(i + 12) | 0]!;
-  const x19 = input[(i + 19) | 0]!;
+  const x12 = input[(inputOffset + 12) | 0]!;
+  const x19 = input[(inputOffset + 19) | 0]!;
   const t10 = x12 + x19;
   const t11 = x12 - x19;
   const t12 = t8 + t10;
   const t13 = t8 - t10;
   const t14 = K1_414214 * t11;
   const t15 = t9 - t11;
-  const x4 = input[(i + 4) | 0]!;
-  const x27 = input[(i + 27) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
+  const x27 = input[(inputOffset + 27) | 0]!;
   const t16 = x4 + x27;
   const t17 = x4 - x27;
-  const x11 = input[(i + 11) | 0]!;
-  const x20 = input[(i + 20) | 0]!;
+  const x11 = input[(inputOffset + 11) | 0]!;
+  const x20 = input[(inputOffset + 20) | 0]!;
   const t18 = x11 + x20;
   const t19 = x11 - x20;
   const t20 = t16 + t18;
   const t21 = t16 - t18;
   const t22 = K1_414214 * t19;
   const t23 = t17 - t19;
-  const x7 = input[(i + 7) | 0]!;
-  const x24 = input[(i + 24) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
+  const x24 = input[(inputOffset + 24) | 0]!;
   const t24 = x7 + x24;
   const t25 = x7 - x24;
-  const x8 = input[(i + 8) | 0]!;
-  const x23 = input[(i + 23) | 0]!;
+  const x8 = input[(inputOffset + 8) | 0]!;
+  const x23 = input[(inputOffset + 23) | 0]!;
   const t26 = x8 + x23;
   const t27 = x8 - x23;
   const t28 = t24 + t26;
@@ -162,48 +160,48 @@ export function dct2_32(
   const t67 = t65 - t62;
   const t68 = t63 + t64;
   const t69 = t63 - t64;
-  const x1 = input[(i + 1) | 0]!;
-  const x30 = input[(i + 30) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
+  const x30 = input[(inputOffset + 30) | 0]!;
   const t70 = x1 + x30;
   const t71 = x1 - x30;
-  const x14 = input[(i + 14) | 0]!;
-  const x17 = input[(i + 17) | 0]!;
+  const x14 = input[(inputOffset + 14) | 0]!;
+  const x17 = input[(inputOffset + 17) | 0]!;
   const t72 = x14 + x17;
   const t73 = x14 - x17;
   const t74 = t70 + t72;
   const t75 = t70 - t72;
   const t76 = K1_414214 * t73;
   const t77 = t71 - t73;
-  const x2 = input[(i + 2) | 0]!;
-  const x29 = input[(i + 29) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
+  const x29 = input[(inputOffset + 29) | 0]!;
   const t78 = x2 + x29;
   const t79 = x2 - x29;
-  const x13 = input[(i + 13) | 0]!;
-  const x18 = input[(i + 18) | 0]!;
+  const x13 = input[(inputOffset + 13) | 0]!;
+  const x18 = input[(inputOffset + 18) | 0]!;
   const t80 = x13 + x18;
   const t81 = x13 - x18;
   const t82 = t78 + t80;
   const t83 = t78 - t80;
   const t84 = K1_414214 * t81;
   const t85 = t79 - t81;
-  const x5 = input[(i + 5) | 0]!;
-  const x26 = input[(i + 26) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
+  const x26 = input[(inputOffset + 26) | 0]!;
   const t86 = x5 + x26;
   const t87 = x5 - x26;
-  const x10 = input[(i + 10) | 0]!;
-  const x21 = input[(i + 21) | 0]!;
+  const x10 = input[(inputOffset + 10) | 0]!;
+  const x21 = input[(inputOffset + 21) | 0]!;
   const t88 = x10 + x21;
   const t89 = x10 - x21;
   const t90 = t86 + t88;
   const t91 = t86 - t88;
   const t92 = K1_414214 * t89;
   const t93 = t87 - t89;
-  const x6 = input[(i + 6) | 0]!;
-  const x25 = input[(i + 25) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
+  const x25 = input[(inputOffset + 25) | 0]!;
   const t94 = x6 + x25;
   const t95 = x6 - x25;
-  const x9 = input[(i + 9) | 0]!;
-  const x22 = input[(i + 22) | 0]!;
+  const x9 = input[(inputOffset + 9) | 0]!;
+  const x22 = input[(inputOffset + 22) | 0]!;
   const t96 = x9 + x22;
   const t97 = x9 - x22;
   const t98 = t94 + t96;
@@ -255,12 +253,12 @@ export function dct2_32(
   const t144 = K1_414214 * t141;
   const t145 = t140 - t141;
   const t146 = t142 - t143;
-  output[o] = t142 + t143;
-  output[(o + 16) | 0] = K0_7071068 * t146;
+  output[outputOffset] = t142 + t143;
+  output[(outputOffset + 16) | 0] = K0_7071068 * t146;
   const t147 = t145 + t144;
   const t148 = t145 - t144;
-  output[(o + 8) | 0] = K0_9238795 * t147;
-  output[(o + 24) | 0] = K0_3826834 * t148;
+  output[(outputOffset + 8) | 0] = K0_9238795 * t147;
+  output[(outputOffset + 24) | 0] = K0_3826834 * t148;
   const t149 = t61 + t130;
   const t150 = t61 - t130;
   const t151 = t131 + t60;
@@ -271,12 +269,12 @@ export function dct2_32(
   const t156 = t150 - t152;
   const t157 = t154 + t153;
   const t158 = t154 - t153;
-  output[(o + 4) | 0] = K0_9807853 * t157;
-  output[(o + 28) | 0] = K0_1950903 * t158;
+  output[(outputOffset + 4) | 0] = K0_9807853 * t157;
+  output[(outputOffset + 28) | 0] = K0_1950903 * t158;
   const t159 = t156 + t155;
   const t160 = t156 - t155;
-  output[(o + 12) | 0] = K0_8314696 * t159;
-  output[(o + 20) | 0] = K0_5555702 * t160;
+  output[(outputOffset + 12) | 0] = K0_8314696 * t159;
+  output[(outputOffset + 20) | 0] = K0_5555702 * t160;
   const t161 = K1_847759 * t138;
   const t162 = t136 - t138;
   const t163 = K1_847759 * t68;
@@ -289,14 +287,14 @@ export function dct2_32(
   const t170 = t165 - t167;
   const t171 = t170 + t169;
   const t172 = t170 - t169;
-  output[(o + 2) | 0] = K0_9951847 * t171;
-  output[(o + 30) | 0] = K0_09801714 * t172;
+  output[(outputOffset + 2) | 0] = K0_9951847 * t171;
+  output[(outputOffset + 30) | 0] = K0_09801714 * t172;
   const t173 = K0_3901806 * t168;
   const t174 = t166 - t168;
   const t175 = t174 + t173;
   const t176 = t174 - t173;
-  output[(o + 14) | 0] = K0_7730105 * t175;
-  output[(o + 18) | 0] = K0_6343933 * t176;
+  output[(outputOffset + 14) | 0] = K0_7730105 * t175;
+  output[(outputOffset + 18) | 0] = K0_6343933 * t176;
   const t177 = K0_7653669 * t139;
   const t178 = t137 - t139;
   const t179 = K0_7653669 * t69;
@@ -309,14 +307,14 @@ export function dct2_32(
   const t186 = t181 - t183;
   const t187 = t186 + t185;
   const t188 = t186 - t185;
-  output[(o + 6) | 0] = K0_9569403 * t187;
-  output[(o + 26) | 0] = K0_2902847 * t188;
+  output[(outputOffset + 6) | 0] = K0_9569403 * t187;
+  output[(outputOffset + 26) | 0] = K0_2902847 * t188;
   const t189 = K1_11114 * t184;
   const t190 = t182 - t184;
   const t191 = t190 + t189;
   const t192 = t190 - t189;
-  output[(o + 10) | 0] = K0_8819213 * t191;
-  output[(o + 22) | 0] = K0_4713967 * t192;
+  output[(outputOffset + 10) | 0] = K0_8819213 * t191;
+  output[(outputOffset + 22) | 0] = K0_4713967 * t192;
   const t193 = K1_961571 * t116;
   const t194 = t114 - t116;
   const t195 = K1_961571 * t46;
@@ -329,14 +327,14 @@ export function dct2_32(
   const t202 = t197 - t199;
   const t203 = t202 + t201;
   const t204 = t202 - t201;
-  output[(o + 1) | 0] = K0_9987955 * t203;
-  output[(o + 31) | 0] = K0_04906767 * t204;
+  output[(outputOffset + 1) | 0] = K0_9987955 * t203;
+  output[(outputOffset + 31) | 0] = K0_04906767 * t204;
   const t205 = K0_1960343 * t200;
   const t206 = t198 - t200;
   const t207 = t206 + t205;
   const t208 = t206 - t205;
-  output[(o + 15) | 0] = K0_7409511 * t207;
-  output[(o + 17) | 0] = K0_671559 * t208;
+  output[(outputOffset + 15) | 0] = K0_7409511 * t207;
+  output[(outputOffset + 17) | 0] = K0_671559 * t208;
   const t209 = K0_3901806 * t117;
   const t210 = t115 - t117;
   const t211 = K0_3901806 * t47;
@@ -349,14 +347,14 @@ export function dct2_32(
   const t218 = t213 - t215;
   const t219 = t218 + t217;
   const t220 = t218 - t217;
-  output[(o + 7) | 0] = K0_9415441 * t219;
-  output[(o + 25) | 0] = K0_3368899 * t220;
+  output[(outputOffset + 7) | 0] = K0_9415441 * t219;
+  output[(outputOffset + 25) | 0] = K0_3368899 * t220;
   const t221 = K1_268787 * t216;
   const t222 = t214 - t216;
   const t223 = t222 + t221;
   const t224 = t222 - t221;
-  output[(o + 9) | 0] = K0_9039893 * t223;
-  output[(o + 23) | 0] = K0_4275551 * t224;
+  output[(outputOffset + 9) | 0] = K0_9039893 * t223;
+  output[(outputOffset + 23) | 0] = K0_4275551 * t224;
   const t225 = K1_662939 * t124;
   const t226 = t122 - t124;
   const t227 = K1_662939 * t54;
@@ -369,14 +367,14 @@ export function dct2_32(
   const t234 = t229 - t231;
   const t235 = t234 + t233;
   const t236 = t234 - t233;
-  output[(o + 3) | 0] = K0_9891765 * t235;
-  output[(o + 29) | 0] = K0_1467305 * t236;
+  output[(outputOffset + 3) | 0] = K0_9891765 * t235;
+  output[(outputOffset + 29) | 0] = K0_1467305 * t236;
   const t237 = K0_5805694 * t232;
   const t238 = t230 - t232;
   const t239 = t238 + t237;
   const t240 = t238 - t237;
-  output[(o + 13) | 0] = K0_8032075 * t239;
-  output[(o + 19) | 0] = K0_5956993 * t240;
+  output[(outputOffset + 13) | 0] = K0_8032075 * t239;
+  output[(outputOffset + 19) | 0] = K0_5956993 * t240;
   const t241 = K1_11114 * t125;
   const t242 = t123 - t125;
   const t243 = K1_11114 * t55;
@@ -389,17 +387,17 @@ export function dct2_32(
   const t250 = t245 - t247;
   const t251 = t250 + t249;
   const t252 = t250 - t249;
-  output[(o + 5) | 0] = K0_9700313 * t251;
-  output[(o + 27) | 0] = K0_2429802 * t252;
+  output[(outputOffset + 5) | 0] = K0_9700313 * t251;
+  output[(outputOffset + 27) | 0] = K0_2429802 * t252;
   const t253 = K0_9427935 * t248;
   const t254 = t246 - t248;
   const t255 = t254 + t253;
   const t256 = t254 - t253;
-  output[(o + 11) | 0] = K0_8577286 * t255;
-  output[(o + 21) | 0] = K0_5141027 * t256;
+  output[(outputOffset + 11) | 0] = K0_8577286 * t255;
+  output[(outputOffset + 21) | 0] = K0_5141027 * t256;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct2_32_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -9,7 +9,7 @@
 // Error in f64, relative to the RMS output: 9.3e-17 RMS on random input.
 // Largest seen: 6.2e-16 on random input, and 3.7e-16 on impulses, ramps and tones.
 
-/** Reads 4 values and writes 4. input and output may be the same array. */
+/** Reads 4 values and writes 4. The two buffers may be the same. */
 export function dct2_4(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -28,32 +28,30 @@ export function dct2_4(
   ) {
     throw dct2_4_tooShort('output', output.length, outputOffset, 4);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_9238795 = 0.9238795325112867; // cos(pi/8)
   const K0_7071068 = 0.7071067811865476; // sqrt(2)/2
   const K0_3826834 = 0.3826834323650898; // cos(3pi/8)
-  const x0 = input[i]!;
-  const x3 = input[(i + 3) | 0]!;
+  const x0 = input[inputOffset]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t0 = x0 - x3;
-  const x1 = input[(i + 1) | 0]!;
-  const x2 = input[(i + 2) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t1 = x1 - x2;
   const t2 = x0 + x3;
   const t3 = x1 + x2;
   const t4 = K1_414214 * t1;
   const t5 = t0 - t1;
   const t6 = t2 - t3;
-  output[o] = t2 + t3;
-  output[(o + 2) | 0] = K0_7071068 * t6;
+  output[outputOffset] = t2 + t3;
+  output[(outputOffset + 2) | 0] = K0_7071068 * t6;
   const t7 = t5 + t4;
   const t8 = t5 - t4;
-  output[(o + 1) | 0] = K0_9238795 * t7;
-  output[(o + 3) | 0] = K0_3826834 * t8;
+  output[(outputOffset + 1) | 0] = K0_9238795 * t7;
+  output[(outputOffset + 3) | 0] = K0_3826834 * t8;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct2_4_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -9,7 +9,7 @@
 // Error in f64, relative to the RMS output: 1.3e-16 RMS on random input.
 // Largest seen: 7.9e-16 on random input, and 1.8e-15 on impulses, ramps and tones.
 
-/** Reads 8 values and writes 8. input and output may be the same array. */
+/** Reads 8 values and writes 8. The two buffers may be the same. */
 export function dct2_8(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -28,8 +28,6 @@ export function dct2_8(
   ) {
     throw dct2_8_tooShort('output', output.length, outputOffset, 8);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_9807853 = 0.9807852804032304; // cos(pi/16)
@@ -40,20 +38,20 @@ export function dct2_8(
   const K0_5555702 = 0.5555702330196022; // cos(5pi/16)
   const K0_3826834 = 0.3826834323650898; // cos(3pi/8)
   const K0_1950903 = 0.19509032201612828; // cos(7pi/16)
-  const x0 = input[i]!;
-  const x7 = input[(i + 7) | 0]!;
+  const x0 = input[inputOffset]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
   const t0 = x0 + x7;
   const t1 = x0 - x7;
-  const x1 = input[(i + 1) | 0]!;
-  const x6 = input[(i + 6) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
   const t2 = x1 + x6;
   const t3 = x1 - x6;
-  const x2 = input[(i + 2) | 0]!;
-  const x5 = input[(i + 5) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
   const t4 = x2 + x5;
   const t5 = x2 - x5;
-  const x3 = input[(i + 3) | 0]!;
-  const x4 = input[(i + 4) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
   const t6 = x3 + x4;
   const t7 = x3 - x4;
   const t8 = t0 + t6;
@@ -69,29 +67,29 @@ export function dct2_8(
   const t18 = t13 + t14;
   const t19 = t13 - t14;
   const t20 = t8 - t10;
-  output[o] = t8 + t10;
-  output[(o + 4) | 0] = K0_7071068 * t20;
+  output[outputOffset] = t8 + t10;
+  output[(outputOffset + 4) | 0] = K0_7071068 * t20;
   const t21 = K1_414214 * t11;
   const t22 = t9 - t11;
   const t23 = t22 + t21;
   const t24 = t22 - t21;
-  output[(o + 2) | 0] = K0_9238795 * t23;
-  output[(o + 6) | 0] = K0_3826834 * t24;
+  output[(outputOffset + 2) | 0] = K0_9238795 * t23;
+  output[(outputOffset + 6) | 0] = K0_3826834 * t24;
   const t25 = K1_847759 * t18;
   const t26 = t16 - t18;
   const t27 = t26 + t25;
   const t28 = t26 - t25;
-  output[(o + 1) | 0] = K0_9807853 * t27;
-  output[(o + 7) | 0] = K0_1950903 * t28;
+  output[(outputOffset + 1) | 0] = K0_9807853 * t27;
+  output[(outputOffset + 7) | 0] = K0_1950903 * t28;
   const t29 = K0_7653669 * t19;
   const t30 = t17 - t19;
   const t31 = t30 + t29;
   const t32 = t30 - t29;
-  output[(o + 3) | 0] = K0_8314696 * t31;
-  output[(o + 5) | 0] = K0_5555702 * t32;
+  output[(outputOffset + 3) | 0] = K0_8314696 * t31;
+  output[(outputOffset + 5) | 0] = K0_5555702 * t32;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct2_8_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -11,7 +11,7 @@
 // Error in f64, relative to the RMS output: 2.1e-16 RMS on random input.
 // Largest seen: 8.8e-16 on random input, and 1.6e-15 on impulses, ramps and tones.
 
-/** Reads 64 values and writes 64. input and output may be the same array. */
+/** Reads 64 values and writes 64. The two buffers may be the same. */
 export function dct2_8x8(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -30,14 +30,12 @@ export function dct2_8x8(
   ) {
     throw dct2_8x8_tooShort('output', output.length, outputOffset, 64);
   }
-  const i = inputOffset;
-  const o = outputOffset;
-  dct2_8x8_part1(input, i);
-  dct2_8x8_part2(input, i, output, o);
-  dct2_8x8_part3(output, o);
+  dct2_8x8_part1(input, inputOffset);
+  dct2_8x8_part2(input, output, inputOffset, outputOffset);
+  dct2_8x8_part3(output, outputOffset);
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct2_8x8_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -76,87 +74,90 @@ export function dct2_8x8_image(
   if ((stride | 0) !== stride) {
     throw new RangeError(`dct2_8x8: stride is ${stride}, but must be a whole number`);
   }
-  if (width === 0 || height === 0) return;
-  if (!((height - 1) * Math.abs(stride) + width <= Math.min(input.length, 0x7fffffff))) {
-    throw dct2_8x8_tooShort('input', input.length, 0, (height - 1) * Math.abs(stride) + width);
+  if (!(0 < width && 0 < height)) return;
+  if (!((height - 1) * Math.max(stride, -stride) + width <= Math.min(input.length, 0x7fffffff))) {
+    throw dct2_8x8_tooShort(
+      'input',
+      input.length,
+      0,
+      (height - 1) * Math.max(stride, -stride) + width,
+    );
   }
-  if (!(Math.ceil(width / 8) * Math.ceil(height / 8) * 64 <= Math.min(output.length, 0x7fffffff))) {
+  if (
+    !(
+      Math.floor((width + 7) / 8) * 8 * (Math.floor((height + 7) / 8) * 8) <=
+      Math.min(output.length, 0x7fffffff)
+    )
+  ) {
     throw dct2_8x8_tooShort(
       'output',
       output.length,
       0,
-      Math.ceil(width / 8) * Math.ceil(height / 8) * 64,
+      Math.floor((width + 7) / 8) * 8 * (Math.floor((height + 7) / 8) * 8),
     );
   }
-  const origin = stride < 0 ? (1 - height) * stride : 0;
-  for (let y = 0, at = 0; y < height; y += 8) {
-    for (let x = 0; x < width; x += 8) {
-      const count = 1;
-      for (let i = 0; i < count; i++) {
-        for (let row = 0; row < 8; row++) {
-          const start = origin + Math.min(y + row, height - 1) * stride;
-          for (let column = 0; column < 8; column++) {
-            dct2_8x8_image_blocks[(i * 8 + row) * 8 + column] =
-              input[start + Math.min(x + i * 8 + column, width - 1)]!;
-          }
-        }
+  const inputOffset = Math.max(0, (1 - height) * stride);
+  const across = width;
+  const down = height;
+  if (0 < width) {
+    for (let y = 0; y < down; y += 8) {
+      const row = inputOffset + y * stride;
+      const blocks = y * (Math.floor((across + 7) / 8) * 8);
+      let x = 0;
+      for (; x < across; x += 8) {
+        dct2_8x8_image_edge(input, output, across - x, down - y, stride, row + x, blocks + x * 8);
       }
-      for (let i = 0; i < count; i++)
-        dct2_8x8_image_one(dct2_8x8_image_blocks, output, i * 64, at + i * 64);
-      at += count * 64;
     }
   }
 }
 
-const dct2_8x8_image_one = dct2_8x8;
-const dct2_8x8_image_blocks = /* @__PURE__ */ new Float64Array(64);
-
-function dct2_8x8_part1(input: ArrayLike<number>, i: number): void {
+function dct2_8x8_part1(input: ArrayLike<number>, inputOffset: number): void {
+  const scratch = dct2_8x8_scratch_f64;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_7653669 = 0.7653668647301796; // 2cos(3pi/8)
-  const x0 = input[i]!;
-  const x1 = input[(i + 7) | 0]!;
+  const x0 = input[inputOffset]!;
+  const x1 = input[(inputOffset + 7) | 0]!;
   const t0 = x0 + x1;
   const t1 = x0 - x1;
-  const x2 = input[(i + 3) | 0]!;
-  const x3 = input[(i + 4) | 0]!;
+  const x2 = input[(inputOffset + 3) | 0]!;
+  const x3 = input[(inputOffset + 4) | 0]!;
   const t2 = x2 + x3;
   const t3 = x2 - x3;
   const t4 = t0 - t2;
   const t5 = t0 + t2;
   const t6 = K1_414214 * t3;
   const t7 = t1 - t3;
-  const x4 = input[(i + 1) | 0]!;
-  const x5 = input[(i + 6) | 0]!;
+  const x4 = input[(inputOffset + 1) | 0]!;
+  const x5 = input[(inputOffset + 6) | 0]!;
   const t8 = x4 + x5;
   const t9 = x4 - x5;
-  const x6 = input[(i + 2) | 0]!;
-  const x7 = input[(i + 5) | 0]!;
+  const x6 = input[(inputOffset + 2) | 0]!;
+  const x7 = input[(inputOffset + 5) | 0]!;
   const t10 = x6 + x7;
   const t11 = x6 - x7;
   const t12 = t8 - t10;
   const t13 = t8 + t10;
   const t14 = K1_414214 * t11;
   const t15 = t9 - t11;
-  const x8 = input[(i + 56) | 0]!;
-  const x9 = input[(i + 63) | 0]!;
+  const x8 = input[(inputOffset + 56) | 0]!;
+  const x9 = input[(inputOffset + 63) | 0]!;
   const t16 = x8 + x9;
   const t17 = x8 - x9;
-  const x10 = input[(i + 59) | 0]!;
-  const x11 = input[(i + 60) | 0]!;
+  const x10 = input[(inputOffset + 59) | 0]!;
+  const x11 = input[(inputOffset + 60) | 0]!;
   const t18 = x10 + x11;
   const t19 = x10 - x11;
   const t20 = t16 - t18;
   const t21 = t16 + t18;
   const t22 = K1_414214 * t19;
   const t23 = t17 - t19;
-  const x12 = input[(i + 57) | 0]!;
-  const x13 = input[(i + 62) | 0]!;
+  const x12 = input[(inputOffset + 57) | 0]!;
+  const x13 = input[(inputOffset + 62) | 0]!;
   const t24 = x12 + x13;
   const t25 = x12 - x13;
-  const x14 = input[(i + 58) | 0]!;
-  const x15 = input[(i + 61) | 0]!;
+  const x14 = input[(inputOffset + 58) | 0]!;
+  const x15 = input[(inputOffset + 61) | 0]!;
   const t26 = x14 + x15;
   const t27 = x14 - x15;
   const t28 = t24 - t26;
@@ -167,90 +168,90 @@ function dct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const t33 = t5 - t13;
   const t34 = t21 + t29;
   const t35 = t21 - t29;
-  dct2_8x8_scratch[0] = t32 + t34;
-  dct2_8x8_scratch[1] = t32 - t34;
-  dct2_8x8_scratch[2] = t33 + t35;
-  dct2_8x8_scratch[3] = t33 - t35;
+  scratch[0] = t32 + t34;
+  scratch[1] = t32 - t34;
+  scratch[2] = t33 + t35;
+  scratch[3] = t33 - t35;
   const t36 = t7 + t14;
   const t37 = t7 - t14;
   const t38 = t15 + t6;
   const t39 = t15 - t6;
   const t40 = K1_847759 * t38;
   const t41 = t36 - t38;
-  dct2_8x8_scratch[4] = t41 + t40;
-  dct2_8x8_scratch[5] = t41 - t40;
+  scratch[4] = t41 + t40;
+  scratch[5] = t41 - t40;
   const t42 = K0_7653669 * t39;
   const t43 = t37 - t39;
-  dct2_8x8_scratch[6] = t43 + t42;
-  dct2_8x8_scratch[7] = t43 - t42;
+  scratch[6] = t43 + t42;
+  scratch[7] = t43 - t42;
   const t44 = K1_414214 * t12;
   const t45 = t4 - t12;
   const t46 = K1_414214 * t28;
   const t47 = t20 - t28;
   const t48 = t45 + t44;
-  dct2_8x8_scratch[8] = t48;
+  scratch[8] = t48;
   const t49 = t45 - t44;
-  dct2_8x8_scratch[9] = t49;
+  scratch[9] = t49;
   const t50 = t47 + t46;
-  dct2_8x8_scratch[10] = t50;
+  scratch[10] = t50;
   const t51 = t47 - t46;
-  dct2_8x8_scratch[11] = t51;
-  dct2_8x8_scratch[12] = t48 - t50;
-  dct2_8x8_scratch[13] = t49 - t51;
+  scratch[11] = t51;
+  scratch[12] = t48 - t50;
+  scratch[13] = t49 - t51;
   const t52 = t23 + t30;
   const t53 = t23 - t30;
   const t54 = t31 + t22;
   const t55 = t31 - t22;
   const t56 = K1_847759 * t54;
   const t57 = t52 - t54;
-  dct2_8x8_scratch[14] = t57 + t56;
-  dct2_8x8_scratch[15] = t57 - t56;
+  scratch[14] = t57 + t56;
+  scratch[15] = t57 - t56;
   const t58 = K0_7653669 * t55;
   const t59 = t53 - t55;
-  dct2_8x8_scratch[16] = t59 + t58;
-  dct2_8x8_scratch[17] = t59 - t58;
-  const x16 = input[(i + 8) | 0]!;
-  const x17 = input[(i + 15) | 0]!;
+  scratch[16] = t59 + t58;
+  scratch[17] = t59 - t58;
+  const x16 = input[(inputOffset + 8) | 0]!;
+  const x17 = input[(inputOffset + 15) | 0]!;
   const t60 = x16 + x17;
   const t61 = x16 - x17;
-  const x18 = input[(i + 11) | 0]!;
-  const x19 = input[(i + 12) | 0]!;
+  const x18 = input[(inputOffset + 11) | 0]!;
+  const x19 = input[(inputOffset + 12) | 0]!;
   const t62 = x18 + x19;
   const t63 = x18 - x19;
   const t64 = t60 - t62;
   const t65 = t60 + t62;
   const t66 = K1_414214 * t63;
   const t67 = t61 - t63;
-  const x20 = input[(i + 9) | 0]!;
-  const x21 = input[(i + 14) | 0]!;
+  const x20 = input[(inputOffset + 9) | 0]!;
+  const x21 = input[(inputOffset + 14) | 0]!;
   const t68 = x20 + x21;
   const t69 = x20 - x21;
-  const x22 = input[(i + 10) | 0]!;
-  const x23 = input[(i + 13) | 0]!;
+  const x22 = input[(inputOffset + 10) | 0]!;
+  const x23 = input[(inputOffset + 13) | 0]!;
   const t70 = x22 + x23;
   const t71 = x22 - x23;
   const t72 = t68 - t70;
   const t73 = t68 + t70;
   const t74 = K1_414214 * t71;
   const t75 = t69 - t71;
-  const x24 = input[(i + 48) | 0]!;
-  const x25 = input[(i + 55) | 0]!;
+  const x24 = input[(inputOffset + 48) | 0]!;
+  const x25 = input[(inputOffset + 55) | 0]!;
   const t76 = x24 + x25;
   const t77 = x24 - x25;
-  const x26 = input[(i + 51) | 0]!;
-  const x27 = input[(i + 52) | 0]!;
+  const x26 = input[(inputOffset + 51) | 0]!;
+  const x27 = input[(inputOffset + 52) | 0]!;
   const t78 = x26 + x27;
   const t79 = x26 - x27;
   const t80 = t76 - t78;
   const t81 = t76 + t78;
   const t82 = K1_414214 * t79;
   const t83 = t77 - t79;
-  const x28 = input[(i + 49) | 0]!;
-  const x29 = input[(i + 54) | 0]!;
+  const x28 = input[(inputOffset + 49) | 0]!;
+  const x29 = input[(inputOffset + 54) | 0]!;
   const t84 = x28 + x29;
   const t85 = x28 - x29;
-  const x30 = input[(i + 50) | 0]!;
-  const x31 = input[(i + 53) | 0]!;
+  const x30 = input[(inputOffset + 50) | 0]!;
+  const x31 = input[(inputOffset + 53) | 0]!;
   const t86 = x30 + x31;
   const t87 = x30 - x31;
   const t88 = t84 - t86;
@@ -261,80 +262,81 @@ function dct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const t93 = t65 - t73;
   const t94 = t81 + t89;
   const t95 = t81 - t89;
-  dct2_8x8_scratch[18] = t92 + t94;
-  dct2_8x8_scratch[19] = t92 - t94;
-  dct2_8x8_scratch[20] = t93 + t95;
-  dct2_8x8_scratch[21] = t93 - t95;
+  scratch[18] = t92 + t94;
+  scratch[19] = t92 - t94;
+  scratch[20] = t93 + t95;
+  scratch[21] = t93 - t95;
   const t96 = t67 + t74;
   const t97 = t67 - t74;
   const t98 = t75 + t66;
   const t99 = t75 - t66;
   const t100 = K1_847759 * t98;
   const t101 = t96 - t98;
-  dct2_8x8_scratch[22] = t101 + t100;
-  dct2_8x8_scratch[23] = t101 - t100;
+  scratch[22] = t101 + t100;
+  scratch[23] = t101 - t100;
   const t102 = K0_7653669 * t99;
   const t103 = t97 - t99;
-  dct2_8x8_scratch[24] = t103 + t102;
-  dct2_8x8_scratch[25] = t103 - t102;
+  scratch[24] = t103 + t102;
+  scratch[25] = t103 - t102;
   const t104 = K1_414214 * t72;
   const t105 = t64 - t72;
   const t106 = K1_414214 * t88;
   const t107 = t80 - t88;
   const t108 = t105 + t104;
-  dct2_8x8_scratch[26] = t108;
+  scratch[26] = t108;
   const t109 = t105 - t104;
-  dct2_8x8_scratch[27] = t109;
+  scratch[27] = t109;
   const t110 = t107 + t106;
-  dct2_8x8_scratch[28] = t110;
+  scratch[28] = t110;
   const t111 = t107 - t106;
-  dct2_8x8_scratch[29] = t111;
-  dct2_8x8_scratch[30] = t108 - t110;
-  dct2_8x8_scratch[31] = t109 - t111;
+  scratch[29] = t111;
+  scratch[30] = t108 - t110;
+  scratch[31] = t109 - t111;
   const t112 = t83 + t90;
   const t113 = t83 - t90;
   const t114 = t91 + t82;
   const t115 = t91 - t82;
   const t116 = K1_847759 * t114;
   const t117 = t112 - t114;
-  dct2_8x8_scratch[32] = t117 + t116;
-  dct2_8x8_scratch[33] = t117 - t116;
+  scratch[32] = t117 + t116;
+  scratch[33] = t117 - t116;
   const t118 = K0_7653669 * t115;
   const t119 = t113 - t115;
-  dct2_8x8_scratch[34] = t119 + t118;
-  dct2_8x8_scratch[35] = t119 - t118;
-  const x32 = input[(i + 16) | 0]!;
-  const x33 = input[(i + 23) | 0]!;
+  scratch[34] = t119 + t118;
+  scratch[35] = t119 - t118;
+  const x32 = input[(inputOffset + 16) | 0]!;
+  const x33 = input[(inputOffset + 23) | 0]!;
   const t120 = x32 + x33;
   const t121 = x32 - x33;
-  const x34 = input[(i + 19) | 0]!;
-  const x35 = input[(i + 20) | 0]!;
+  const x34 = input[(inputOffset + 19) | 0]!;
+  const x35 = input[(inputOffset + 20) | 0]!;
   const t122 = x34 + x35;
   const t123 = x34 - x35;
-  dct2_8x8_scratch[36] = t120 - t122;
-  dct2_8x8_scratch[37] = t120 + t122;
-  dct2_8x8_scratch[38] = K1_414214 * t123;
-  dct2_8x8_scratch[39] = t121 - t123;
-  const x36 = input[(i + 17) | 0]!;
-  const x37 = input[(i + 22) | 0]!;
+  scratch[36] = t120 - t122;
+  scratch[37] = t120 + t122;
+  scratch[38] = K1_414214 * t123;
+  scratch[39] = t121 - t123;
+  const x36 = input[(inputOffset + 17) | 0]!;
+  const x37 = input[(inputOffset + 22) | 0]!;
   const t124 = x36 + x37;
   const t125 = x36 - x37;
-  const x38 = input[(i + 18) | 0]!;
-  const x39 = input[(i + 21) | 0]!;
+  const x38 = input[(inputOffset + 18) | 0]!;
+  const x39 = input[(inputOffset + 21) | 0]!;
   const t126 = x38 + x39;
   const t127 = x38 - x39;
-  dct2_8x8_scratch[40] = t124 - t126;
-  dct2_8x8_scratch[41] = t124 + t126;
-  dct2_8x8_scratch[42] = K1_414214 * t127;
-  dct2_8x8_scratch[43] = t125 - t127;
+  scratch[40] = t124 - t126;
+  scratch[41] = t124 + t126;
+  scratch[42] = K1_414214 * t127;
+  scratch[43] = t125 - t127;
 }
 
 function dct2_8x8_part2(
   input: ArrayLike<number>,
-  i: number,
   output: { readonly length: number; [index: number]: number },
-  o: number,
+  inputOffset: number,
+  outputOffset: number,
 ): void {
+  const scratch = dct2_8x8_scratch_f64;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_7653669 = 0.7653668647301796; // 2cos(3pi/8)
@@ -363,32 +365,32 @@ function dct2_8x8_part2(
   const K0_04055292 = 0.04055291860268222; // cos(3pi/16) cos(7pi/16)/4
   const K0_03448742 = 0.034487422410367875; // sqrt(2) cos(7pi/16)/8
   const K0_02709659 = 0.027096593915592403; // cos(5pi/16) cos(7pi/16)/4
-  const x0 = input[(i + 40) | 0]!;
-  const x1 = input[(i + 47) | 0]!;
+  const x0 = input[(inputOffset + 40) | 0]!;
+  const x1 = input[(inputOffset + 47) | 0]!;
   const t0 = x0 + x1;
   const t1 = x0 - x1;
-  const x2 = input[(i + 43) | 0]!;
-  const x3 = input[(i + 44) | 0]!;
+  const x2 = input[(inputOffset + 43) | 0]!;
+  const x3 = input[(inputOffset + 44) | 0]!;
   const t2 = x2 + x3;
   const t3 = x2 - x3;
   const t4 = t0 - t2;
   const t5 = t0 + t2;
   const t6 = K1_414214 * t3;
   const t7 = t1 - t3;
-  const x4 = input[(i + 41) | 0]!;
-  const x5 = input[(i + 46) | 0]!;
+  const x4 = input[(inputOffset + 41) | 0]!;
+  const x5 = input[(inputOffset + 46) | 0]!;
   const t8 = x4 + x5;
   const t9 = x4 - x5;
-  const x6 = input[(i + 42) | 0]!;
-  const x7 = input[(i + 45) | 0]!;
+  const x6 = input[(inputOffset + 42) | 0]!;
+  const x7 = input[(inputOffset + 45) | 0]!;
   const t10 = x6 + x7;
   const t11 = x6 - x7;
   const t12 = t8 - t10;
   const t13 = t8 + t10;
   const t14 = K1_414214 * t11;
   const t15 = t9 - t11;
-  const x8 = dct2_8x8_scratch[37]!;
-  const x9 = dct2_8x8_scratch[41]!;
+  const x8 = scratch[37]!;
+  const x9 = scratch[41]!;
   const t16 = x8 + x9;
   const t17 = x8 - x9;
   const t18 = t5 + t13;
@@ -397,25 +399,25 @@ function dct2_8x8_part2(
   const t21 = t16 - t18;
   const t22 = t17 + t19;
   const t23 = t17 - t19;
-  const x10 = dct2_8x8_scratch[39]!;
-  const x11 = dct2_8x8_scratch[42]!;
+  const x10 = scratch[39]!;
+  const x11 = scratch[42]!;
   const t24 = x10 + x11;
   const t25 = x10 - x11;
-  const x12 = dct2_8x8_scratch[43]!;
-  const x13 = dct2_8x8_scratch[38]!;
+  const x12 = scratch[43]!;
+  const x13 = scratch[38]!;
   const t26 = x12 + x13;
   const t27 = x12 - x13;
   const t28 = K1_847759 * t26;
   const t29 = t24 - t26;
   const t30 = t29 + t28;
-  dct2_8x8_scratch[38] = t29 - t28;
+  scratch[38] = t29 - t28;
   const t31 = K0_7653669 * t27;
   const t32 = t25 - t27;
   const t33 = t32 + t31;
   const t34 = t32 - t31;
-  const x14 = dct2_8x8_scratch[40]!;
+  const x14 = scratch[40]!;
   const t35 = K1_414214 * x14;
-  const x15 = dct2_8x8_scratch[36]!;
+  const x15 = scratch[36]!;
   const t36 = x15 - x14;
   const t37 = K1_414214 * t12;
   const t38 = t4 - t12;
@@ -424,7 +426,7 @@ function dct2_8x8_part2(
   const t41 = t38 + t37;
   const t42 = t38 - t37;
   const t43 = t39 - t41;
-  dct2_8x8_scratch[36] = t40 - t42;
+  scratch[36] = t40 - t42;
   const t44 = t7 + t14;
   const t45 = t7 - t14;
   const t46 = t15 + t6;
@@ -432,53 +434,53 @@ function dct2_8x8_part2(
   const t48 = K1_847759 * t46;
   const t49 = t44 - t46;
   const t50 = t49 + t48;
-  dct2_8x8_scratch[40] = t49 - t48;
+  scratch[40] = t49 - t48;
   const t51 = K0_7653669 * t47;
   const t52 = t45 - t47;
   const t53 = t52 + t51;
   const t54 = t52 - t51;
-  const x16 = input[(i + 24) | 0]!;
-  const x17 = input[(i + 31) | 0]!;
+  const x16 = input[(inputOffset + 24) | 0]!;
+  const x17 = input[(inputOffset + 31) | 0]!;
   const t55 = x16 + x17;
   const t56 = x16 - x17;
-  const x18 = input[(i + 27) | 0]!;
-  const x19 = input[(i + 28) | 0]!;
+  const x18 = input[(inputOffset + 27) | 0]!;
+  const x19 = input[(inputOffset + 28) | 0]!;
   const t57 = x18 + x19;
   const t58 = x18 - x19;
   const t59 = t55 - t57;
   const t60 = t55 + t57;
   const t61 = K1_414214 * t58;
   const t62 = t56 - t58;
-  const x20 = input[(i + 25) | 0]!;
-  const x21 = input[(i + 30) | 0]!;
+  const x20 = input[(inputOffset + 25) | 0]!;
+  const x21 = input[(inputOffset + 30) | 0]!;
   const t63 = x20 + x21;
   const t64 = x20 - x21;
-  const x22 = input[(i + 26) | 0]!;
-  const x23 = input[(i + 29) | 0]!;
+  const x22 = input[(inputOffset + 26) | 0]!;
+  const x23 = input[(inputOffset + 29) | 0]!;
   const t65 = x22 + x23;
   const t66 = x22 - x23;
   const t67 = t63 - t65;
   const t68 = t63 + t65;
   const t69 = K1_414214 * t66;
   const t70 = t64 - t66;
-  const x24 = input[(i + 32) | 0]!;
-  const x25 = input[(i + 39) | 0]!;
+  const x24 = input[(inputOffset + 32) | 0]!;
+  const x25 = input[(inputOffset + 39) | 0]!;
   const t71 = x24 + x25;
   const t72 = x24 - x25;
-  const x26 = input[(i + 35) | 0]!;
-  const x27 = input[(i + 36) | 0]!;
+  const x26 = input[(inputOffset + 35) | 0]!;
+  const x27 = input[(inputOffset + 36) | 0]!;
   const t73 = x26 + x27;
   const t74 = x26 - x27;
   const t75 = t71 - t73;
   const t76 = t71 + t73;
   const t77 = K1_414214 * t74;
   const t78 = t72 - t74;
-  const x28 = input[(i + 33) | 0]!;
-  const x29 = input[(i + 38) | 0]!;
+  const x28 = input[(inputOffset + 33) | 0]!;
+  const x29 = input[(inputOffset + 38) | 0]!;
   const t79 = x28 + x29;
   const t80 = x28 - x29;
-  const x30 = input[(i + 34) | 0]!;
-  const x31 = input[(i + 37) | 0]!;
+  const x30 = input[(inputOffset + 34) | 0]!;
+  const x31 = input[(inputOffset + 37) | 0]!;
   const t81 = x30 + x31;
   const t82 = x30 - x31;
   const t83 = t79 - t81;
@@ -500,7 +502,7 @@ function dct2_8x8_part2(
   const t99 = K1_847759 * t97;
   const t100 = t95 - t97;
   const t101 = t100 + t99;
-  dct2_8x8_scratch[43] = t100 - t99;
+  scratch[43] = t100 - t99;
   const t102 = K0_7653669 * t98;
   const t103 = t96 - t98;
   const t104 = t103 + t102;
@@ -514,7 +516,7 @@ function dct2_8x8_part2(
   const t112 = t109 + t108;
   const t113 = t109 - t108;
   const t114 = t110 - t112;
-  dct2_8x8_scratch[42] = t111 - t113;
+  scratch[42] = t111 - t113;
   const t115 = t78 + t85;
   const t116 = t78 - t85;
   const t117 = t86 + t77;
@@ -522,14 +524,14 @@ function dct2_8x8_part2(
   const t119 = K1_847759 * t117;
   const t120 = t115 - t117;
   const t121 = t120 + t119;
-  dct2_8x8_scratch[39] = t120 - t119;
+  scratch[39] = t120 - t119;
   const t122 = K0_7653669 * t118;
   const t123 = t116 - t118;
   const t124 = t123 + t122;
   const t125 = t123 - t122;
-  const x32 = dct2_8x8_scratch[0]!;
+  const x32 = scratch[0]!;
   const t126 = x32 - t91;
-  const x33 = dct2_8x8_scratch[18]!;
+  const x33 = scratch[18]!;
   const t127 = x33 - t20;
   const t128 = x32 + t91;
   const t129 = x33 + t20;
@@ -537,17 +539,17 @@ function dct2_8x8_part2(
   const t131 = t126 - t127;
   const t132 = t128 + t129;
   const t133 = t128 - t129;
-  output[o] = K0_125 * t132;
-  output[(o + 32) | 0] = K0_125 * t133;
+  output[outputOffset] = K0_125 * t132;
+  output[(outputOffset + 32) | 0] = K0_125 * t133;
   const t134 = t131 + t130;
   const t135 = t131 - t130;
-  output[(o + 16) | 0] = K0_1633204 * t134;
-  output[(o + 48) | 0] = K0_06764951 * t135;
+  output[(outputOffset + 16) | 0] = K0_1633204 * t134;
+  output[(outputOffset + 48) | 0] = K0_06764951 * t135;
   const t136 = K1_414214 * t21;
-  const x34 = dct2_8x8_scratch[19]!;
+  const x34 = scratch[19]!;
   const t137 = x34 - t21;
   const t138 = K1_414214 * t92;
-  const x35 = dct2_8x8_scratch[1]!;
+  const x35 = scratch[1]!;
   const t139 = x35 - t92;
   const t140 = t139 + t136;
   const t141 = t139 - t136;
@@ -557,20 +559,20 @@ function dct2_8x8_part2(
   const t145 = t140 - t142;
   const t146 = t145 + t144;
   const t147 = t145 - t144;
-  output[(o + 8) | 0] = K0_17338 * t146;
-  output[(o + 56) | 0] = K0_03448742 * t147;
+  output[(outputOffset + 8) | 0] = K0_17338 * t146;
+  output[(outputOffset + 56) | 0] = K0_03448742 * t147;
   const t148 = K0_7653669 * t143;
   const t149 = t141 - t143;
   const t150 = t149 + t148;
   const t151 = t149 - t148;
-  output[(o + 24) | 0] = K0_1469845 * t150;
-  output[(o + 40) | 0] = K0_09821187 * t151;
-  const x36 = dct2_8x8_scratch[4]!;
-  const x37 = dct2_8x8_scratch[14]!;
+  output[(outputOffset + 24) | 0] = K0_1469845 * t150;
+  output[(outputOffset + 40) | 0] = K0_09821187 * t151;
+  const x36 = scratch[4]!;
+  const x37 = scratch[14]!;
   const t152 = x36 + x37;
   const t153 = x36 - x37;
-  const x38 = dct2_8x8_scratch[22]!;
-  const x39 = dct2_8x8_scratch[32]!;
+  const x38 = scratch[22]!;
+  const x39 = scratch[32]!;
   const t154 = x38 + x39;
   const t155 = x38 - x39;
   const t156 = t30 + t50;
@@ -591,53 +593,53 @@ function dct2_8x8_part2(
   const t171 = t165 - t166;
   const t172 = t160 + t162;
   const t173 = t160 - t162;
-  output[(o + 1) | 0] = K0_17338 * t172;
-  output[(o + 33) | 0] = K0_17338 * t173;
+  output[(outputOffset + 1) | 0] = K0_17338 * t172;
+  output[(outputOffset + 33) | 0] = K0_17338 * t173;
   const t174 = K1_414214 * t163;
   const t175 = t161 - t163;
   const t176 = t175 + t174;
   const t177 = t175 - t174;
-  output[(o + 17) | 0] = K0_2265319 * t176;
-  output[(o + 49) | 0] = K0_09383257 * t177;
+  output[(outputOffset + 17) | 0] = K0_2265319 * t176;
+  output[(outputOffset + 49) | 0] = K0_09383257 * t177;
   const t178 = K1_847759 * t170;
   const t179 = t168 - t170;
   const t180 = t179 + t178;
   const t181 = t179 - t178;
-  output[(o + 9) | 0] = K0_2404849 * t180;
-  output[(o + 57) | 0] = K0_04783543 * t181;
+  output[(outputOffset + 9) | 0] = K0_2404849 * t180;
+  output[(outputOffset + 57) | 0] = K0_04783543 * t181;
   const t182 = K0_7653669 * t171;
   const t183 = t169 - t171;
   const t184 = t183 + t182;
   const t185 = t183 - t182;
-  output[(o + 25) | 0] = K0_2038733 * t184;
-  output[(o + 41) | 0] = K0_1362238 * t185;
-  const x40 = dct2_8x8_scratch[8]!;
-  const x41 = dct2_8x8_scratch[10]!;
+  output[(outputOffset + 25) | 0] = K0_2038733 * t184;
+  output[(outputOffset + 41) | 0] = K0_1362238 * t185;
+  const x40 = scratch[8]!;
+  const x41 = scratch[10]!;
   const t186 = x40 + x41;
   const t187 = t110 + t112;
   const t188 = t186 + t187;
   const t189 = t186 - t187;
-  const x42 = dct2_8x8_scratch[26]!;
-  const x43 = dct2_8x8_scratch[28]!;
+  const x42 = scratch[26]!;
+  const x43 = scratch[28]!;
   const t190 = x42 + x43;
   const t191 = t39 + t41;
   const t192 = t190 + t191;
   const t193 = t190 - t191;
   const t194 = t188 + t192;
   const t195 = t188 - t192;
-  output[(o + 2) | 0] = K0_1633204 * t194;
-  output[(o + 34) | 0] = K0_1633204 * t195;
+  output[(outputOffset + 2) | 0] = K0_1633204 * t194;
+  output[(outputOffset + 34) | 0] = K0_1633204 * t195;
   const t196 = K1_414214 * t193;
   const t197 = t189 - t193;
   const t198 = t197 + t196;
   const t199 = t197 - t196;
-  output[(o + 18) | 0] = K0_2133883 * t198;
-  output[(o + 50) | 0] = K0_08838835 * t199;
+  output[(outputOffset + 18) | 0] = K0_2133883 * t198;
+  output[(outputOffset + 50) | 0] = K0_08838835 * t199;
   const t200 = K1_414214 * t43;
-  const x44 = dct2_8x8_scratch[30]!;
+  const x44 = scratch[30]!;
   const t201 = x44 - t43;
   const t202 = K1_414214 * t114;
-  const x45 = dct2_8x8_scratch[12]!;
+  const x45 = scratch[12]!;
   const t203 = x45 - t114;
   const t204 = t203 + t200;
   const t205 = t203 - t200;
@@ -647,20 +649,20 @@ function dct2_8x8_part2(
   const t209 = t204 - t206;
   const t210 = t209 + t208;
   const t211 = t209 - t208;
-  output[(o + 10) | 0] = K0_2265319 * t210;
-  output[(o + 58) | 0] = K0_04505999 * t211;
+  output[(outputOffset + 10) | 0] = K0_2265319 * t210;
+  output[(outputOffset + 58) | 0] = K0_04505999 * t211;
   const t212 = K0_7653669 * t207;
   const t213 = t205 - t207;
   const t214 = t213 + t212;
   const t215 = t213 - t212;
-  output[(o + 26) | 0] = K0_1920444 * t214;
-  output[(o + 42) | 0] = K0_12832 * t215;
-  const x46 = dct2_8x8_scratch[6]!;
-  const x47 = dct2_8x8_scratch[16]!;
+  output[(outputOffset + 26) | 0] = K0_1920444 * t214;
+  output[(outputOffset + 42) | 0] = K0_12832 * t215;
+  const x46 = scratch[6]!;
+  const x47 = scratch[16]!;
   const t216 = x46 + x47;
   const t217 = x46 - x47;
-  const x48 = dct2_8x8_scratch[24]!;
-  const x49 = dct2_8x8_scratch[34]!;
+  const x48 = scratch[24]!;
+  const x49 = scratch[34]!;
   const t218 = x48 + x49;
   const t219 = x48 - x49;
   const t220 = t33 + t53;
@@ -681,29 +683,29 @@ function dct2_8x8_part2(
   const t235 = t229 - t230;
   const t236 = t224 + t226;
   const t237 = t224 - t226;
-  output[(o + 3) | 0] = K0_1469845 * t236;
-  output[(o + 35) | 0] = K0_1469845 * t237;
+  output[(outputOffset + 3) | 0] = K0_1469845 * t236;
+  output[(outputOffset + 35) | 0] = K0_1469845 * t237;
   const t238 = K1_414214 * t227;
   const t239 = t225 - t227;
   const t240 = t239 + t238;
   const t241 = t239 - t238;
-  output[(o + 19) | 0] = K0_1920444 * t240;
-  output[(o + 51) | 0] = K0_07954741 * t241;
+  output[(outputOffset + 19) | 0] = K0_1920444 * t240;
+  output[(outputOffset + 51) | 0] = K0_07954741 * t241;
   const t242 = K1_847759 * t234;
   const t243 = t232 - t234;
   const t244 = t243 + t242;
   const t245 = t243 - t242;
-  output[(o + 11) | 0] = K0_2038733 * t244;
-  output[(o + 59) | 0] = K0_04055292 * t245;
+  output[(outputOffset + 11) | 0] = K0_2038733 * t244;
+  output[(outputOffset + 59) | 0] = K0_04055292 * t245;
   const t246 = K0_7653669 * t235;
   const t247 = t233 - t235;
   const t248 = t247 + t246;
   const t249 = t247 - t246;
-  output[(o + 27) | 0] = K0_1728354 * t248;
-  output[(o + 43) | 0] = K0_1154849 * t249;
-  const x50 = dct2_8x8_scratch[2]!;
+  output[(outputOffset + 27) | 0] = K0_1728354 * t248;
+  output[(outputOffset + 43) | 0] = K0_1154849 * t249;
+  const x50 = scratch[2]!;
   const t250 = x50 - t93;
-  const x51 = dct2_8x8_scratch[20]!;
+  const x51 = scratch[20]!;
   const t251 = x51 - t22;
   const t252 = x50 + t93;
   const t253 = x51 + t22;
@@ -711,17 +713,17 @@ function dct2_8x8_part2(
   const t255 = t250 - t251;
   const t256 = t252 + t253;
   const t257 = t252 - t253;
-  output[(o + 4) | 0] = K0_125 * t256;
-  output[(o + 36) | 0] = K0_125 * t257;
+  output[(outputOffset + 4) | 0] = K0_125 * t256;
+  output[(outputOffset + 36) | 0] = K0_125 * t257;
   const t258 = t255 + t254;
   const t259 = t255 - t254;
-  output[(o + 20) | 0] = K0_1633204 * t258;
-  output[(o + 52) | 0] = K0_06764951 * t259;
+  output[(outputOffset + 20) | 0] = K0_1633204 * t258;
+  output[(outputOffset + 52) | 0] = K0_06764951 * t259;
   const t260 = K1_414214 * t23;
-  const x52 = dct2_8x8_scratch[21]!;
+  const x52 = scratch[21]!;
   const t261 = x52 - t23;
   const t262 = K1_414214 * t94;
-  const x53 = dct2_8x8_scratch[3]!;
+  const x53 = scratch[3]!;
   const t263 = x53 - t94;
   const t264 = t263 + t260;
   const t265 = t263 - t260;
@@ -731,20 +733,20 @@ function dct2_8x8_part2(
   const t269 = t264 - t266;
   const t270 = t269 + t268;
   const t271 = t269 - t268;
-  output[(o + 12) | 0] = K0_17338 * t270;
-  output[(o + 60) | 0] = K0_03448742 * t271;
+  output[(outputOffset + 12) | 0] = K0_17338 * t270;
+  output[(outputOffset + 60) | 0] = K0_03448742 * t271;
   const t272 = K0_7653669 * t267;
   const t273 = t265 - t267;
   const t274 = t273 + t272;
   const t275 = t273 - t272;
-  output[(o + 28) | 0] = K0_1469845 * t274;
-  output[(o + 44) | 0] = K0_09821187 * t275;
-  const x54 = dct2_8x8_scratch[7]!;
-  const x55 = dct2_8x8_scratch[17]!;
+  output[(outputOffset + 28) | 0] = K0_1469845 * t274;
+  output[(outputOffset + 44) | 0] = K0_09821187 * t275;
+  const x54 = scratch[7]!;
+  const x55 = scratch[17]!;
   const t276 = x54 + x55;
   const t277 = x54 - x55;
-  const x56 = dct2_8x8_scratch[25]!;
-  const x57 = dct2_8x8_scratch[35]!;
+  const x56 = scratch[25]!;
+  const x57 = scratch[35]!;
   const t278 = x56 + x57;
   const t279 = x56 - x57;
   const t280 = t34 + t54;
@@ -765,48 +767,49 @@ function dct2_8x8_part2(
   const t295 = t289 - t290;
   const t296 = t284 + t286;
   const t297 = t284 - t286;
-  output[(o + 5) | 0] = K0_09821187 * t296;
-  output[(o + 37) | 0] = K0_09821187 * t297;
+  output[(outputOffset + 5) | 0] = K0_09821187 * t296;
+  output[(outputOffset + 37) | 0] = K0_09821187 * t297;
   const t298 = K1_414214 * t287;
   const t299 = t285 - t287;
   const t300 = t299 + t298;
   const t301 = t299 - t298;
-  output[(o + 21) | 0] = K0_12832 * t300;
-  output[(o + 53) | 0] = K0_05315188 * t301;
+  output[(outputOffset + 21) | 0] = K0_12832 * t300;
+  output[(outputOffset + 53) | 0] = K0_05315188 * t301;
   const t302 = K1_847759 * t294;
   const t303 = t292 - t294;
   const t304 = t303 + t302;
   const t305 = t303 - t302;
-  output[(o + 13) | 0] = K0_1362238 * t304;
-  output[(o + 61) | 0] = K0_02709659 * t305;
+  output[(outputOffset + 13) | 0] = K0_1362238 * t304;
+  output[(outputOffset + 61) | 0] = K0_02709659 * t305;
   const t306 = K0_7653669 * t295;
   const t307 = t293 - t295;
   const t308 = t307 + t306;
   const t309 = t307 - t306;
-  output[(o + 29) | 0] = K0_1154849 * t308;
-  output[(o + 45) | 0] = K0_07716457 * t309;
-  const x58 = dct2_8x8_scratch[9]!;
-  const x59 = dct2_8x8_scratch[11]!;
+  output[(outputOffset + 29) | 0] = K0_1154849 * t308;
+  output[(outputOffset + 45) | 0] = K0_07716457 * t309;
+  const x58 = scratch[9]!;
+  const x59 = scratch[11]!;
   const t310 = x58 + x59;
   const t311 = t111 + t113;
   const t312 = t310 + t311;
-  dct2_8x8_scratch[11] = t310 - t311;
-  const x60 = dct2_8x8_scratch[27]!;
-  const x61 = dct2_8x8_scratch[29]!;
+  scratch[11] = t310 - t311;
+  const x60 = scratch[27]!;
+  const x61 = scratch[29]!;
   const t313 = x60 + x61;
   const t314 = t40 + t42;
   const t315 = t313 + t314;
-  dct2_8x8_scratch[29] = t313 - t314;
+  scratch[29] = t313 - t314;
   const t316 = t312 + t315;
   const t317 = t312 - t315;
-  output[(o + 6) | 0] = K0_06764951 * t316;
-  output[(o + 38) | 0] = K0_06764951 * t317;
+  output[(outputOffset + 6) | 0] = K0_06764951 * t316;
+  output[(outputOffset + 38) | 0] = K0_06764951 * t317;
 }
 
 function dct2_8x8_part3(
   output: { readonly length: number; [index: number]: number },
-  o: number,
+  outputOffset: number,
 ): void {
+  const scratch = dct2_8x8_scratch_f64;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_7653669 = 0.7653668647301796; // 2cos(3pi/8)
@@ -822,21 +825,21 @@ function dct2_8x8_part3(
   const K0_02709659 = 0.027096593915592403; // cos(5pi/16) cos(7pi/16)/4
   const K0_01866446 = 0.018664458512585653; // cos(3pi/8) cos(7pi/16)/4
   const K0_009515058 = 0.009515058436089156; // cos(7pi/16)^2/4
-  const x0 = dct2_8x8_scratch[29]!;
+  const x0 = scratch[29]!;
   const t0 = K1_414214 * x0;
-  const x1 = dct2_8x8_scratch[11]!;
+  const x1 = scratch[11]!;
   const t1 = x1 - x0;
   const t2 = t1 + t0;
   const t3 = t1 - t0;
-  output[(o + 22) | 0] = K0_08838835 * t2;
-  output[(o + 54) | 0] = K0_03661165 * t3;
-  const x2 = dct2_8x8_scratch[36]!;
+  output[(outputOffset + 22) | 0] = K0_08838835 * t2;
+  output[(outputOffset + 54) | 0] = K0_03661165 * t3;
+  const x2 = scratch[36]!;
   const t4 = K1_414214 * x2;
-  const x3 = dct2_8x8_scratch[31]!;
+  const x3 = scratch[31]!;
   const t5 = x3 - x2;
-  const x4 = dct2_8x8_scratch[42]!;
+  const x4 = scratch[42]!;
   const t6 = K1_414214 * x4;
-  const x5 = dct2_8x8_scratch[13]!;
+  const x5 = scratch[13]!;
   const t7 = x5 - x4;
   const t8 = t7 + t4;
   const t9 = t7 - t4;
@@ -846,28 +849,28 @@ function dct2_8x8_part3(
   const t13 = t8 - t10;
   const t14 = t13 + t12;
   const t15 = t13 - t12;
-  output[(o + 14) | 0] = K0_09383257 * t14;
-  output[(o + 62) | 0] = K0_01866446 * t15;
+  output[(outputOffset + 14) | 0] = K0_09383257 * t14;
+  output[(outputOffset + 62) | 0] = K0_01866446 * t15;
   const t16 = K0_7653669 * t11;
   const t17 = t9 - t11;
   const t18 = t17 + t16;
   const t19 = t17 - t16;
-  output[(o + 30) | 0] = K0_07954741 * t18;
-  output[(o + 46) | 0] = K0_05315188 * t19;
-  const x6 = dct2_8x8_scratch[5]!;
-  const x7 = dct2_8x8_scratch[15]!;
+  output[(outputOffset + 30) | 0] = K0_07954741 * t18;
+  output[(outputOffset + 46) | 0] = K0_05315188 * t19;
+  const x6 = scratch[5]!;
+  const x7 = scratch[15]!;
   const t20 = x6 + x7;
   const t21 = x6 - x7;
-  const x8 = dct2_8x8_scratch[23]!;
-  const x9 = dct2_8x8_scratch[33]!;
+  const x8 = scratch[23]!;
+  const x9 = scratch[33]!;
   const t22 = x8 + x9;
   const t23 = x8 - x9;
-  const x10 = dct2_8x8_scratch[38]!;
-  const x11 = dct2_8x8_scratch[40]!;
+  const x10 = scratch[38]!;
+  const x11 = scratch[40]!;
   const t24 = x10 + x11;
   const t25 = x10 - x11;
-  const x12 = dct2_8x8_scratch[43]!;
-  const x13 = dct2_8x8_scratch[39]!;
+  const x12 = scratch[43]!;
+  const x13 = scratch[39]!;
   const t26 = x12 + x13;
   const t27 = x12 - x13;
   const t28 = t20 + t26;
@@ -884,26 +887,45 @@ function dct2_8x8_part3(
   const t39 = t33 - t34;
   const t40 = t28 + t30;
   const t41 = t28 - t30;
-  output[(o + 7) | 0] = K0_03448742 * t40;
-  output[(o + 39) | 0] = K0_03448742 * t41;
+  output[(outputOffset + 7) | 0] = K0_03448742 * t40;
+  output[(outputOffset + 39) | 0] = K0_03448742 * t41;
   const t42 = K1_414214 * t31;
   const t43 = t29 - t31;
   const t44 = t43 + t42;
   const t45 = t43 - t42;
-  output[(o + 23) | 0] = K0_04505999 * t44;
-  output[(o + 55) | 0] = K0_01866446 * t45;
+  output[(outputOffset + 23) | 0] = K0_04505999 * t44;
+  output[(outputOffset + 55) | 0] = K0_01866446 * t45;
   const t46 = K1_847759 * t38;
   const t47 = t36 - t38;
   const t48 = t47 + t46;
   const t49 = t47 - t46;
-  output[(o + 15) | 0] = K0_04783543 * t48;
-  output[(o + 63) | 0] = K0_009515058 * t49;
+  output[(outputOffset + 15) | 0] = K0_04783543 * t48;
+  output[(outputOffset + 63) | 0] = K0_009515058 * t49;
   const t50 = K0_7653669 * t39;
   const t51 = t37 - t39;
   const t52 = t51 + t50;
   const t53 = t51 - t50;
-  output[(o + 31) | 0] = K0_04055292 * t52;
-  output[(o + 47) | 0] = K0_02709659 * t53;
+  output[(outputOffset + 31) | 0] = K0_04055292 * t52;
+  output[(outputOffset + 47) | 0] = K0_02709659 * t53;
+}
+
+function dct2_8x8_image_edge(
+  input: ArrayLike<number>,
+  output: { readonly length: number; [index: number]: number },
+  width: number,
+  height: number,
+  stride: number,
+  inputOffset: number,
+  outputOffset: number,
+): void {
+  const block = dct2_8x8_scratch_block;
+  for (let y = 0; y < 8; y++) {
+    const row = Math.min(y, height - 1) * stride;
+    for (let x = 0; x < 8; x++) {
+      block[y * 8 + x] = input[(inputOffset + row + Math.min(x, width - 1)) | 0]!;
+    }
+  }
+  dct2_8x8(block, output, 0, outputOffset);
 }
 
 function dct2_8x8_tooShort(
@@ -921,4 +943,5 @@ function dct2_8x8_tooShort(
   );
 }
 
-const dct2_8x8_scratch = /* @__PURE__ */ new Float64Array(44);
+const dct2_8x8_scratch_f64 = /* @__PURE__ */ new Float64Array(44);
+const dct2_8x8_scratch_block = /* @__PURE__ */ new Float64Array(64);

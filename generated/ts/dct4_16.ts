@@ -9,7 +9,7 @@
 // Error in f64, relative to the RMS output: 3.5e-16 RMS on random input.
 // Largest seen: 3.3e-15 on random input, and 2.9e-15 on impulses, ramps and tones.
 
-/** Reads 16 values and writes 16. input and output may be the same array. */
+/** Reads 16 values and writes 16. The two buffers may be the same. */
 export function dct4_16(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -28,8 +28,6 @@ export function dct4_16(
   ) {
     throw dct4_16_tooShort('output', output.length, outputOffset, 16);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_990369 = 1.9903694533443939; // 2cos(pi/32)
   const K1_961571 = 1.9615705608064609; // 2cos(pi/16)
   const K1_913881 = 1.9138806714644176; // 2cos(3pi/32)
@@ -61,25 +59,25 @@ export function dct4_16(
   const K0_1960343 = 0.1960342806591212; // 2cos(15pi/32)
   const K0_1467305 = 0.14673047445536175; // cos(29pi/64)
   const K0_04906767 = 0.049067674327418015; // cos(31pi/64)
-  const x8 = input[(i + 8) | 0]!;
+  const x8 = input[(inputOffset + 8) | 0]!;
   const t0 = K1_414214 * x8;
-  const x7 = input[(i + 7) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
   const t1 = x7 - x8;
-  const x15 = input[(i + 15) | 0]!;
+  const x15 = input[(inputOffset + 15) | 0]!;
   const t2 = K1_414214 * x15;
-  const x0 = input[i]!;
+  const x0 = input[inputOffset]!;
   const t3 = x0 - x15;
   const t4 = t3 + t0;
   const t5 = t3 - t0;
   const t6 = t1 + t2;
   const t7 = t1 - t2;
-  const x11 = input[(i + 11) | 0]!;
+  const x11 = input[(inputOffset + 11) | 0]!;
   const t8 = K1_414214 * x11;
-  const x4 = input[(i + 4) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
   const t9 = x4 - x11;
-  const x12 = input[(i + 12) | 0]!;
+  const x12 = input[(inputOffset + 12) | 0]!;
   const t10 = K1_414214 * x12;
-  const x3 = input[(i + 3) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t11 = x3 - x12;
   const t12 = t11 + t8;
   const t13 = t11 - t8;
@@ -101,25 +99,25 @@ export function dct4_16(
   const t29 = t27 - t24;
   const t30 = t25 + t26;
   const t31 = t25 - t26;
-  const x9 = input[(i + 9) | 0]!;
+  const x9 = input[(inputOffset + 9) | 0]!;
   const t32 = K1_414214 * x9;
-  const x6 = input[(i + 6) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
   const t33 = x6 - x9;
-  const x14 = input[(i + 14) | 0]!;
+  const x14 = input[(inputOffset + 14) | 0]!;
   const t34 = K1_414214 * x14;
-  const x1 = input[(i + 1) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
   const t35 = x1 - x14;
   const t36 = t35 + t32;
   const t37 = t35 - t32;
   const t38 = t33 + t34;
   const t39 = t33 - t34;
-  const x10 = input[(i + 10) | 0]!;
+  const x10 = input[(inputOffset + 10) | 0]!;
   const t40 = K1_414214 * x10;
-  const x5 = input[(i + 5) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
   const t41 = x5 - x10;
-  const x13 = input[(i + 13) | 0]!;
+  const x13 = input[(inputOffset + 13) | 0]!;
   const t42 = K1_414214 * x13;
-  const x2 = input[(i + 2) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t43 = x2 - x13;
   const t44 = t43 + t40;
   const t45 = t43 - t40;
@@ -153,14 +151,14 @@ export function dct4_16(
   const t73 = t68 - t70;
   const t74 = t73 + t72;
   const t75 = t73 - t72;
-  output[o] = K0_9987955 * t74;
-  output[(o + 15) | 0] = K0_04906767 * t75;
+  output[outputOffset] = K0_9987955 * t74;
+  output[(outputOffset + 15) | 0] = K0_04906767 * t75;
   const t76 = K0_1960343 * t71;
   const t77 = t69 - t71;
   const t78 = t77 + t76;
   const t79 = t77 - t76;
-  output[(o + 7) | 0] = K0_7409511 * t78;
-  output[(o + 8) | 0] = K0_671559 * t79;
+  output[(outputOffset + 7) | 0] = K0_7409511 * t78;
+  output[(outputOffset + 8) | 0] = K0_671559 * t79;
   const t80 = K0_3901806 * t55;
   const t81 = t53 - t55;
   const t82 = K0_3901806 * t23;
@@ -173,14 +171,14 @@ export function dct4_16(
   const t89 = t84 - t86;
   const t90 = t89 + t88;
   const t91 = t89 - t88;
-  output[(o + 3) | 0] = K0_9415441 * t90;
-  output[(o + 12) | 0] = K0_3368899 * t91;
+  output[(outputOffset + 3) | 0] = K0_9415441 * t90;
+  output[(outputOffset + 12) | 0] = K0_3368899 * t91;
   const t92 = K1_268787 * t87;
   const t93 = t85 - t87;
   const t94 = t93 + t92;
   const t95 = t93 - t92;
-  output[(o + 4) | 0] = K0_9039893 * t94;
-  output[(o + 11) | 0] = K0_4275551 * t95;
+  output[(outputOffset + 4) | 0] = K0_9039893 * t94;
+  output[(outputOffset + 11) | 0] = K0_4275551 * t95;
   const t96 = K1_662939 * t62;
   const t97 = t60 - t62;
   const t98 = K1_662939 * t30;
@@ -193,14 +191,14 @@ export function dct4_16(
   const t105 = t100 - t102;
   const t106 = t105 + t104;
   const t107 = t105 - t104;
-  output[(o + 1) | 0] = K0_9891765 * t106;
-  output[(o + 14) | 0] = K0_1467305 * t107;
+  output[(outputOffset + 1) | 0] = K0_9891765 * t106;
+  output[(outputOffset + 14) | 0] = K0_1467305 * t107;
   const t108 = K0_5805694 * t103;
   const t109 = t101 - t103;
   const t110 = t109 + t108;
   const t111 = t109 - t108;
-  output[(o + 6) | 0] = K0_8032075 * t110;
-  output[(o + 9) | 0] = K0_5956993 * t111;
+  output[(outputOffset + 6) | 0] = K0_8032075 * t110;
+  output[(outputOffset + 9) | 0] = K0_5956993 * t111;
   const t112 = K1_11114 * t63;
   const t113 = t61 - t63;
   const t114 = K1_11114 * t31;
@@ -213,17 +211,17 @@ export function dct4_16(
   const t121 = t116 - t118;
   const t122 = t121 + t120;
   const t123 = t121 - t120;
-  output[(o + 2) | 0] = K0_9700313 * t122;
-  output[(o + 13) | 0] = K0_2429802 * t123;
+  output[(outputOffset + 2) | 0] = K0_9700313 * t122;
+  output[(outputOffset + 13) | 0] = K0_2429802 * t123;
   const t124 = K0_9427935 * t119;
   const t125 = t117 - t119;
   const t126 = t125 + t124;
   const t127 = t125 - t124;
-  output[(o + 5) | 0] = K0_8577286 * t126;
-  output[(o + 10) | 0] = K0_5141027 * t127;
+  output[(outputOffset + 5) | 0] = K0_8577286 * t126;
+  output[(outputOffset + 10) | 0] = K0_5141027 * t127;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct4_16_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -9,7 +9,7 @@
 // Error in f64, relative to the RMS output: 2.6e-16 RMS on random input.
 // Largest seen: 1.7e-15 on random input, and 1.0e-15 on impulses, ramps and tones.
 
-/** Reads 8 values and writes 8. input and output may be the same array. */
+/** Reads 8 values and writes 8. The two buffers may be the same. */
 export function dct4_8(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -28,8 +28,6 @@ export function dct4_8(
   ) {
     throw dct4_8_tooShort('output', output.length, outputOffset, 8);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_961571 = 1.9615705608064609; // 2cos(pi/16)
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_662939 = 1.6629392246050905; // 2cos(3pi/16)
@@ -45,13 +43,13 @@ export function dct4_8(
   const K0_3901806 = 0.39018064403225655; // 2cos(7pi/16)
   const K0_2902847 = 0.2902846772544624; // cos(13pi/32)
   const K0_09801714 = 0.0980171403295606; // cos(15pi/32)
-  const x4 = input[(i + 4) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
   const t0 = K1_414214 * x4;
-  const x3 = input[(i + 3) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t1 = x3 - x4;
-  const x7 = input[(i + 7) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
   const t2 = K1_414214 * x7;
-  const x0 = input[i]!;
+  const x0 = input[inputOffset]!;
   const t3 = x0 - x7;
   const t4 = t3 + t0;
   const t5 = t3 - t0;
@@ -61,13 +59,13 @@ export function dct4_8(
   const t9 = t4 - t6;
   const t10 = K0_7653669 * t7;
   const t11 = t5 - t7;
-  const x5 = input[(i + 5) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
   const t12 = K1_414214 * x5;
-  const x2 = input[(i + 2) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t13 = x2 - x5;
-  const x6 = input[(i + 6) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
   const t14 = K1_414214 * x6;
-  const x1 = input[(i + 1) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
   const t15 = x1 - x6;
   const t16 = t15 + t12;
   const t17 = t15 - t12;
@@ -87,12 +85,12 @@ export function dct4_8(
   const t31 = t25 - t27;
   const t32 = t29 + t28;
   const t33 = t29 - t28;
-  output[o] = K0_9951847 * t32;
-  output[(o + 7) | 0] = K0_09801714 * t33;
+  output[outputOffset] = K0_9951847 * t32;
+  output[(outputOffset + 7) | 0] = K0_09801714 * t33;
   const t34 = t31 + t30;
   const t35 = t31 - t30;
-  output[(o + 3) | 0] = K0_7730105 * t34;
-  output[(o + 4) | 0] = K0_6343933 * t35;
+  output[(outputOffset + 3) | 0] = K0_7730105 * t34;
+  output[(outputOffset + 4) | 0] = K0_6343933 * t35;
   const t36 = t11 + t22;
   const t37 = t11 - t22;
   const t38 = t23 + t10;
@@ -103,15 +101,15 @@ export function dct4_8(
   const t43 = t37 - t39;
   const t44 = t41 + t40;
   const t45 = t41 - t40;
-  output[(o + 1) | 0] = K0_9569403 * t44;
-  output[(o + 6) | 0] = K0_2902847 * t45;
+  output[(outputOffset + 1) | 0] = K0_9569403 * t44;
+  output[(outputOffset + 6) | 0] = K0_2902847 * t45;
   const t46 = t43 + t42;
   const t47 = t43 - t42;
-  output[(o + 2) | 0] = K0_8819213 * t46;
-  output[(o + 5) | 0] = K0_4713967 * t47;
+  output[(outputOffset + 2) | 0] = K0_8819213 * t46;
+  output[(outputOffset + 5) | 0] = K0_4713967 * t47;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function dct4_8_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

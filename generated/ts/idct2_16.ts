@@ -10,7 +10,7 @@
 // Error in f64, relative to the RMS output: 2.3e-16 RMS on random input.
 // Largest seen: 1.0e-15 on random input, and 5.9e-16 on impulses, ramps and tones.
 
-/** Reads 16 values and writes 16. input and output may be the same array. */
+/** Reads 16 values and writes 16. The two buffers may be the same. */
 export function idct2_16(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -29,8 +29,6 @@ export function idct2_16(
   ) {
     throw idct2_16_tooShort('output', output.length, outputOffset, 16);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_961571 = 1.9615705608064609; // 2cos(pi/16)
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_662939 = 1.6629392246050905; // 2cos(3pi/16)
@@ -54,15 +52,15 @@ export function idct2_16(
   const K0_03628558 = 0.0362855846568078; // cos(13pi/32)/8
   const K0_02438629 = 0.024386290252016034; // cos(7pi/16)/8
   const K0_01225214 = 0.012252142541195075; // cos(15pi/32)/8
-  const x15 = input[(i + 15) | 0]!;
+  const x15 = input[(inputOffset + 15) | 0]!;
   const t0 = K0_01225214 * x15;
-  const x1 = input[(i + 1) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
   const t1 = K0_1243981 * x1;
   const t2 = t0 + t1;
   const t3 = t1 - t0;
-  const x9 = input[(i + 9) | 0]!;
+  const x9 = input[(inputOffset + 9) | 0]!;
   const t4 = K0_07929916 * x9;
-  const x7 = input[(i + 7) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
   const t5 = K0_09662631 * x7;
   const t6 = t4 + t5;
   const t7 = t5 - t4;
@@ -75,14 +73,14 @@ export function idct2_16(
   const t14 = t12 - t11;
   const t15 = t6 + t2;
   const t16 = K1_847759 * t10;
-  const x14 = input[(i + 14) | 0]!;
+  const x14 = input[(inputOffset + 14) | 0]!;
   const t17 = K0_02438629 * x14;
-  const x2 = input[(i + 2) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t18 = K0_1225982 * x2;
   const t19 = t18 - t17;
-  const x10 = input[(i + 10) | 0]!;
+  const x10 = input[(inputOffset + 10) | 0]!;
   const t20 = K0_06944628 * x10;
-  const x6 = input[(i + 6) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
   const t21 = K0_1039337 * x6;
   const t22 = t21 - t20;
   const t23 = t20 + t21;
@@ -93,15 +91,15 @@ export function idct2_16(
   const t28 = t26 - t25;
   const t29 = t23 + t25;
   const t30 = t25 - t23;
-  const x13 = input[(i + 13) | 0]!;
+  const x13 = input[(inputOffset + 13) | 0]!;
   const t31 = K0_03628558 * x13;
-  const x3 = input[(i + 3) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t32 = K0_1196175 * x3;
   const t33 = t31 + t32;
   const t34 = t32 - t31;
-  const x11 = input[(i + 11) | 0]!;
+  const x11 = input[(inputOffset + 11) | 0]!;
   const t35 = K0_05892459 * x11;
-  const x5 = input[(i + 5) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
   const t36 = K0_1102402 * x5;
   const t37 = t35 + t36;
   const t38 = t36 - t35;
@@ -114,16 +112,16 @@ export function idct2_16(
   const t45 = t43 - t42;
   const t46 = t37 + t33;
   const t47 = K0_7653669 * t41;
-  const x12 = input[(i + 12) | 0]!;
+  const x12 = input[(inputOffset + 12) | 0]!;
   const t48 = K0_04783543 * x12;
-  const x4 = input[(i + 4) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
   const t49 = K0_1154849 * x4;
   const t50 = t49 - t48;
   const t51 = t48 + t49;
   const t52 = K1_414214 * t50;
-  const x8 = input[(i + 8) | 0]!;
+  const x8 = input[(inputOffset + 8) | 0]!;
   const t53 = K0_08838835 * x8;
-  const x0 = input[i]!;
+  const x0 = input[inputOffset]!;
   const t54 = K0_0625 * x0;
   const t55 = t54 - t53;
   const t56 = t53 + t54;
@@ -158,35 +156,35 @@ export function idct2_16(
   const t85 = t72 - t29;
   const t86 = t29 + t72;
   const t87 = t83 - t62;
-  output[(o + 15) | 0] = t86 - t62;
-  output[o] = t62 + t86;
-  output[(o + 8) | 0] = t85 - t87;
-  output[(o + 7) | 0] = t87 + t85;
+  output[(outputOffset + 15) | 0] = t86 - t62;
+  output[outputOffset] = t62 + t86;
+  output[(outputOffset + 8) | 0] = t85 - t87;
+  output[(outputOffset + 7) | 0] = t87 + t85;
   const t88 = t64 - t82;
   const t89 = t71 - t84;
   const t90 = t84 + t71;
-  output[(o + 12) | 0] = t90 - t82;
-  output[(o + 3) | 0] = t82 + t90;
-  output[(o + 11) | 0] = t89 - t88;
-  output[(o + 4) | 0] = t88 + t89;
+  output[(outputOffset + 12) | 0] = t90 - t82;
+  output[(outputOffset + 3) | 0] = t82 + t90;
+  output[(outputOffset + 11) | 0] = t89 - t88;
+  output[(outputOffset + 4) | 0] = t88 + t89;
   const t91 = K1_414214 * t79;
   const t92 = t74 - t65;
   const t93 = t65 + t74;
   const t94 = t91 - t80;
-  output[(o + 14) | 0] = t93 - t80;
-  output[(o + 1) | 0] = t80 + t93;
-  output[(o + 9) | 0] = t92 - t94;
-  output[(o + 6) | 0] = t94 + t92;
+  output[(outputOffset + 14) | 0] = t93 - t80;
+  output[(outputOffset + 1) | 0] = t80 + t93;
+  output[(outputOffset + 9) | 0] = t92 - t94;
+  output[(outputOffset + 6) | 0] = t94 + t92;
   const t95 = t81 - t78;
   const t96 = t73 - t69;
   const t97 = t69 + t73;
-  output[(o + 13) | 0] = t97 - t78;
-  output[(o + 2) | 0] = t78 + t97;
-  output[(o + 10) | 0] = t96 - t95;
-  output[(o + 5) | 0] = t95 + t96;
+  output[(outputOffset + 13) | 0] = t97 - t78;
+  output[(outputOffset + 2) | 0] = t78 + t97;
+  output[(outputOffset + 10) | 0] = t96 - t95;
+  output[(outputOffset + 5) | 0] = t95 + t96;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function idct2_16_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

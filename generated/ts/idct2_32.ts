@@ -10,7 +10,7 @@
 // Error in f64, relative to the RMS output: 3.2e-16 RMS on random input.
 // Largest seen: 1.3e-15 on random input, and 9.6e-16 on impulses, ramps and tones.
 
-/** Reads 32 values and writes 32. input and output may be the same array. */
+/** Reads 32 values and writes 32. The two buffers may be the same. */
 export function idct2_32(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -29,8 +29,6 @@ export function idct2_32(
   ) {
     throw idct2_32_tooShort('output', output.length, outputOffset, 32);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_990369 = 1.9903694533443939; // 2cos(pi/32)
   const K1_961571 = 1.9615705608064609; // 2cos(pi/16)
   const K1_913881 = 1.9138806714644176; // 2cos(3pi/32)
@@ -78,30 +76,30 @@ export function idct2_32(
   const K0_009170655 = 0.00917065465346011; // cos(29pi/64)/16
   const K0_006126071 = 0.006126071270597538; // cos(15pi/32)/16
   const K0_00306673 = 0.003066729645463626; // cos(31pi/64)/16
-  const x31 = input[(i + 31) | 0]!;
+  const x31 = input[(inputOffset + 31) | 0]!;
   const t0 = K0_00306673 * x31;
-  const x1 = input[(i + 1) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
   const t1 = K0_06242472 * x1;
   const t2 = t1 - t0;
   const t3 = t0 + t1;
   const t4 = K1_990369 * t2;
-  const x25 = input[(i + 25) | 0]!;
+  const x25 = input[(inputOffset + 25) | 0]!;
   const t5 = K0_02105562 * x25;
-  const x7 = input[(i + 7) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
   const t6 = K0_0588465 * x7;
   const t7 = t6 - t5;
   const t8 = t5 + t6;
   const t9 = K1_546021 * t7;
-  const x23 = input[(i + 23) | 0]!;
+  const x23 = input[(inputOffset + 23) | 0]!;
   const t10 = K0_02672219 * x23;
-  const x9 = input[(i + 9) | 0]!;
+  const x9 = input[(inputOffset + 9) | 0]!;
   const t11 = K0_05649933 * x9;
   const t12 = t11 - t10;
   const t13 = t10 + t11;
   const t14 = K1_268787 * t12;
-  const x17 = input[(i + 17) | 0]!;
+  const x17 = input[(inputOffset + 17) | 0]!;
   const t15 = K0_04197243 * x17;
-  const x15 = input[(i + 15) | 0]!;
+  const x15 = input[(inputOffset + 15) | 0]!;
   const t16 = K0_04630945 * x15;
   const t17 = t16 - t15;
   const t18 = t15 + t16;
@@ -130,30 +128,30 @@ export function idct2_32(
   const t41 = t38 - t27;
   const t42 = t22 + t27;
   const t43 = K1_847759 * t39;
-  const x30 = input[(i + 30) | 0]!;
+  const x30 = input[(inputOffset + 30) | 0]!;
   const t44 = K0_006126071 * x30;
-  const x2 = input[(i + 2) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t45 = K0_06219905 * x2;
   const t46 = t45 - t44;
   const t47 = t44 + t45;
   const t48 = K1_961571 * t46;
-  const x26 = input[(i + 26) | 0]!;
+  const x26 = input[(inputOffset + 26) | 0]!;
   const t49 = K0_01814279 * x26;
-  const x6 = input[(i + 6) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
   const t50 = K0_05980877 * x6;
   const t51 = t50 - t49;
   const t52 = t49 + t50;
   const t53 = K1_662939 * t51;
-  const x22 = input[(i + 22) | 0]!;
+  const x22 = input[(inputOffset + 22) | 0]!;
   const t54 = K0_0294623 * x22;
-  const x10 = input[(i + 10) | 0]!;
+  const x10 = input[(inputOffset + 10) | 0]!;
   const t55 = K0_05512008 * x10;
   const t56 = t55 - t54;
   const t57 = t54 + t55;
   const t58 = K1_11114 * t56;
-  const x18 = input[(i + 18) | 0]!;
+  const x18 = input[(inputOffset + 18) | 0]!;
   const t59 = K0_03964958 * x18;
-  const x14 = input[(i + 14) | 0]!;
+  const x14 = input[(inputOffset + 14) | 0]!;
   const t60 = K0_04831315 * x14;
   const t61 = t60 - t59;
   const t62 = t59 + t60;
@@ -175,30 +173,30 @@ export function idct2_32(
   const t78 = K1_847759 * t76;
   const t79 = K1_847759 * t71;
   const t80 = t70 - t66;
-  const x29 = input[(i + 29) | 0]!;
+  const x29 = input[(inputOffset + 29) | 0]!;
   const t81 = K0_009170655 * x29;
-  const x3 = input[(i + 3) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t82 = K0_06182353 * x3;
   const t83 = t82 - t81;
   const t84 = t81 + t82;
   const t85 = K1_913881 * t83;
-  const x27 = input[(i + 27) | 0]!;
+  const x27 = input[(inputOffset + 27) | 0]!;
   const t86 = K0_01518626 * x27;
-  const x5 = input[(i + 5) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
   const t87 = K0_06062695 * x5;
   const t88 = t87 - t86;
   const t89 = t86 + t87;
   const t90 = K1_763843 * t88;
-  const x21 = input[(i + 21) | 0]!;
+  const x21 = input[(inputOffset + 21) | 0]!;
   const t91 = K0_03213142 * x21;
-  const x11 = input[(i + 11) | 0]!;
+  const x11 = input[(inputOffset + 11) | 0]!;
   const t92 = K0_05360804 * x11;
   const t93 = t92 - t91;
   const t94 = t91 + t92;
   const t95 = K0_9427935 * t93;
-  const x19 = input[(i + 19) | 0]!;
+  const x19 = input[(inputOffset + 19) | 0]!;
   const t96 = K0_03723121 * x19;
-  const x13 = input[(i + 13) | 0]!;
+  const x13 = input[(inputOffset + 13) | 0]!;
   const t97 = K0_05020047 * x13;
   const t98 = t97 - t96;
   const t99 = t96 + t97;
@@ -227,15 +225,15 @@ export function idct2_32(
   const t122 = t119 - t108;
   const t123 = t103 + t108;
   const t124 = K0_7653669 * t120;
-  const x28 = input[(i + 28) | 0]!;
+  const x28 = input[(inputOffset + 28) | 0]!;
   const t125 = K0_01219315 * x28;
-  const x4 = input[(i + 4) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
   const t126 = K0_06129908 * x4;
   const t127 = t125 + t126;
   const t128 = t126 - t125;
-  const x20 = input[(i + 20) | 0]!;
+  const x20 = input[(inputOffset + 20) | 0]!;
   const t129 = K0_03472314 * x20;
-  const x12 = input[(i + 12) | 0]!;
+  const x12 = input[(inputOffset + 12) | 0]!;
   const t130 = K0_05196685 * x12;
   const t131 = t129 + t130;
   const t132 = t130 - t129;
@@ -247,14 +245,14 @@ export function idct2_32(
   const t138 = t131 + t127;
   const t139 = t137 - t136;
   const t140 = K1_414214 * t135;
-  const x24 = input[(i + 24) | 0]!;
+  const x24 = input[(inputOffset + 24) | 0]!;
   const t141 = K0_02391771 * x24;
-  const x8 = input[(i + 8) | 0]!;
+  const x8 = input[(inputOffset + 8) | 0]!;
   const t142 = K0_05774247 * x8;
   const t143 = t142 - t141;
-  const x16 = input[(i + 16) | 0]!;
+  const x16 = input[(inputOffset + 16) | 0]!;
   const t144 = K0_04419417 * x16;
-  const x0 = input[i]!;
+  const x0 = input[inputOffset]!;
   const t145 = K0_03125 * x0;
   const t146 = t141 + t142;
   const t147 = K1_414214 * t143;
@@ -304,17 +302,17 @@ export function idct2_32(
   const t191 = t157 - t184;
   const t192 = t184 + t157;
   const t193 = t188 - t171;
-  output[(o + 30) | 0] = t192 - t171;
-  output[(o + 1) | 0] = t171 + t192;
-  output[(o + 17) | 0] = t191 - t193;
-  output[(o + 14) | 0] = t193 + t191;
+  output[(outputOffset + 30) | 0] = t192 - t171;
+  output[(outputOffset + 1) | 0] = t171 + t192;
+  output[(outputOffset + 17) | 0] = t191 - t193;
+  output[(outputOffset + 14) | 0] = t193 + t191;
   const t194 = t189 - t187;
   const t195 = t156 - t190;
   const t196 = t190 + t156;
-  output[(o + 25) | 0] = t196 - t187;
-  output[(o + 6) | 0] = t187 + t196;
-  output[(o + 22) | 0] = t195 - t194;
-  output[(o + 9) | 0] = t194 + t195;
+  output[(outputOffset + 25) | 0] = t196 - t187;
+  output[(outputOffset + 6) | 0] = t187 + t196;
+  output[(outputOffset + 22) | 0] = t195 - t194;
+  output[(outputOffset + 9) | 0] = t194 + t195;
   const t197 = t173 + t174;
   const t198 = K1_414214 * t177;
   const t199 = K1_414214 * t176;
@@ -324,17 +322,17 @@ export function idct2_32(
   const t203 = t198 - t175;
   const t204 = t202 - t182;
   const t205 = t182 + t202;
-  output[(o + 29) | 0] = t205 - t175;
-  output[(o + 2) | 0] = t175 + t205;
-  output[(o + 18) | 0] = t204 - t203;
-  output[(o + 13) | 0] = t203 + t204;
+  output[(outputOffset + 29) | 0] = t205 - t175;
+  output[(outputOffset + 2) | 0] = t175 + t205;
+  output[(outputOffset + 18) | 0] = t204 - t203;
+  output[(outputOffset + 13) | 0] = t203 + t204;
   const t206 = t199 - t197;
   const t207 = t201 - t200;
   const t208 = t200 + t201;
-  output[(o + 26) | 0] = t208 - t197;
-  output[(o + 5) | 0] = t197 + t208;
-  output[(o + 21) | 0] = t207 - t206;
-  output[(o + 10) | 0] = t206 + t207;
+  output[(outputOffset + 26) | 0] = t208 - t197;
+  output[(outputOffset + 5) | 0] = t197 + t208;
+  output[(outputOffset + 21) | 0] = t207 - t206;
+  output[(outputOffset + 10) | 0] = t206 + t207;
   const t209 = K1_414214 * t139;
   const t210 = t209 - t138;
   const t211 = t151 - t138;
@@ -369,17 +367,17 @@ export function idct2_32(
   const t240 = t212 - t234;
   const t241 = t234 + t212;
   const t242 = t238 - t222;
-  output[(o + 31) | 0] = t241 - t222;
-  output[o] = t222 + t241;
-  output[(o + 16) | 0] = t240 - t242;
-  output[(o + 15) | 0] = t242 + t240;
+  output[(outputOffset + 31) | 0] = t241 - t222;
+  output[outputOffset] = t222 + t241;
+  output[(outputOffset + 16) | 0] = t240 - t242;
+  output[(outputOffset + 15) | 0] = t242 + t240;
   const t243 = t228 - t237;
   const t244 = t211 - t239;
   const t245 = t239 + t211;
-  output[(o + 24) | 0] = t245 - t237;
-  output[(o + 7) | 0] = t237 + t245;
-  output[(o + 23) | 0] = t244 - t243;
-  output[(o + 8) | 0] = t243 + t244;
+  output[(outputOffset + 24) | 0] = t245 - t237;
+  output[(outputOffset + 7) | 0] = t237 + t245;
+  output[(outputOffset + 23) | 0] = t244 - t243;
+  output[(outputOffset + 8) | 0] = t243 + t244;
   const t246 = t223 + t224;
   const t247 = K1_414214 * t227;
   const t248 = K1_414214 * t226;
@@ -389,20 +387,20 @@ export function idct2_32(
   const t252 = t247 - t225;
   const t253 = t251 - t232;
   const t254 = t232 + t251;
-  output[(o + 28) | 0] = t254 - t225;
-  output[(o + 3) | 0] = t225 + t254;
-  output[(o + 19) | 0] = t253 - t252;
-  output[(o + 12) | 0] = t252 + t253;
+  output[(outputOffset + 28) | 0] = t254 - t225;
+  output[(outputOffset + 3) | 0] = t225 + t254;
+  output[(outputOffset + 19) | 0] = t253 - t252;
+  output[(outputOffset + 12) | 0] = t252 + t253;
   const t255 = t248 - t246;
   const t256 = t250 - t249;
   const t257 = t249 + t250;
-  output[(o + 27) | 0] = t257 - t246;
-  output[(o + 4) | 0] = t246 + t257;
-  output[(o + 20) | 0] = t256 - t255;
-  output[(o + 11) | 0] = t255 + t256;
+  output[(outputOffset + 27) | 0] = t257 - t246;
+  output[(outputOffset + 4) | 0] = t246 + t257;
+  output[(outputOffset + 20) | 0] = t256 - t255;
+  output[(outputOffset + 11) | 0] = t255 + t256;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function idct2_32_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -10,7 +10,7 @@
 // Error in f64, relative to the RMS output: 1.3e-16 RMS on random input.
 // Largest seen: 5.1e-16 on random input, and 2.5e-16 on impulses, ramps and tones.
 
-/** Reads 4 values and writes 4. input and output may be the same array. */
+/** Reads 4 values and writes 4. The two buffers may be the same. */
 export function idct2_4(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -29,34 +29,32 @@ export function idct2_4(
   ) {
     throw idct2_4_tooShort('output', output.length, outputOffset, 4);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_4619398 = 0.46193976625564337; // cos(pi/8)/2
   const K0_3535534 = 0.3535533905932738; // sqrt(2)/4
   const K0_25 = 0.25; // 1/4
   const K0_1913417 = 0.1913417161825449; // cos(3pi/8)/2
-  const x3 = input[(i + 3) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t0 = K0_1913417 * x3;
-  const x1 = input[(i + 1) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
   const t1 = K0_4619398 * x1;
   const t2 = t0 + t1;
   const t3 = t1 - t0;
-  const x2 = input[(i + 2) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t4 = K0_3535534 * x2;
-  const x0 = input[i]!;
+  const x0 = input[inputOffset]!;
   const t5 = K0_25 * x0;
   const t6 = K1_414214 * t3;
   const t7 = t5 - t4;
   const t8 = t4 + t5;
   const t9 = t6 - t2;
-  output[(o + 3) | 0] = t8 - t2;
-  output[o] = t2 + t8;
-  output[(o + 2) | 0] = t7 - t9;
-  output[(o + 1) | 0] = t9 + t7;
+  output[(outputOffset + 3) | 0] = t8 - t2;
+  output[outputOffset] = t2 + t8;
+  output[(outputOffset + 2) | 0] = t7 - t9;
+  output[(outputOffset + 1) | 0] = t9 + t7;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function idct2_4_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -10,7 +10,7 @@
 // Error in f64, relative to the RMS output: 1.8e-16 RMS on random input.
 // Largest seen: 8.2e-16 on random input, and 4.3e-16 on impulses, ramps and tones.
 
-/** Reads 8 values and writes 8. input and output may be the same array. */
+/** Reads 8 values and writes 8. The two buffers may be the same. */
 export function idct2_8(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -29,8 +29,6 @@ export function idct2_8(
   ) {
     throw idct2_8_tooShort('output', output.length, outputOffset, 8);
   }
-  const i = inputOffset;
-  const o = outputOffset;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_7653669 = 0.7653668647301796; // 2cos(3pi/8)
@@ -42,14 +40,14 @@ export function idct2_8(
   const K0_125 = 0.125; // 1/8
   const K0_09567086 = 0.09567085809127245; // cos(3pi/8)/4
   const K0_04877258 = 0.04877258050403207; // cos(7pi/16)/4
-  const x7 = input[(i + 7) | 0]!;
+  const x7 = input[(inputOffset + 7) | 0]!;
   const t0 = K0_04877258 * x7;
-  const x1 = input[(i + 1) | 0]!;
+  const x1 = input[(inputOffset + 1) | 0]!;
   const t1 = K0_2451963 * x1;
   const t2 = t1 - t0;
-  const x5 = input[(i + 5) | 0]!;
+  const x5 = input[(inputOffset + 5) | 0]!;
   const t3 = K0_1388926 * x5;
-  const x3 = input[(i + 3) | 0]!;
+  const x3 = input[(inputOffset + 3) | 0]!;
   const t4 = K0_2078674 * x3;
   const t5 = t4 - t3;
   const t6 = t3 + t4;
@@ -59,16 +57,16 @@ export function idct2_8(
   const t10 = t7 - t6;
   const t11 = t9 - t8;
   const t12 = t8 - t6;
-  const x6 = input[(i + 6) | 0]!;
+  const x6 = input[(inputOffset + 6) | 0]!;
   const t13 = K0_09567086 * x6;
-  const x2 = input[(i + 2) | 0]!;
+  const x2 = input[(inputOffset + 2) | 0]!;
   const t14 = K0_2309699 * x2;
   const t15 = t14 - t13;
   const t16 = t13 + t14;
   const t17 = K1_414214 * t15;
-  const x4 = input[(i + 4) | 0]!;
+  const x4 = input[(inputOffset + 4) | 0]!;
   const t18 = K0_1767767 * x4;
-  const x0 = input[i]!;
+  const x0 = input[inputOffset]!;
   const t19 = K0_125 * x0;
   const t20 = t19 - t18;
   const t21 = t18 + t19;
@@ -81,20 +79,20 @@ export function idct2_8(
   const t28 = t21 - t16;
   const t29 = t16 + t21;
   const t30 = t24 - t25;
-  output[(o + 7) | 0] = t29 - t25;
-  output[o] = t25 + t29;
-  output[(o + 4) | 0] = t28 - t30;
-  output[(o + 3) | 0] = t30 + t28;
+  output[(outputOffset + 7) | 0] = t29 - t25;
+  output[outputOffset] = t25 + t29;
+  output[(outputOffset + 4) | 0] = t28 - t30;
+  output[(outputOffset + 3) | 0] = t30 + t28;
   const t31 = t26 - t23;
   const t32 = t20 - t27;
   const t33 = t27 + t20;
-  output[(o + 6) | 0] = t33 - t23;
-  output[(o + 1) | 0] = t23 + t33;
-  output[(o + 5) | 0] = t32 - t31;
-  output[(o + 2) | 0] = t31 + t32;
+  output[(outputOffset + 6) | 0] = t33 - t23;
+  output[(outputOffset + 1) | 0] = t23 + t33;
+  output[(outputOffset + 5) | 0] = t32 - t31;
+  output[(outputOffset + 2) | 0] = t31 + t32;
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function idct2_8_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },

@@ -11,7 +11,7 @@
 // Error in f64, relative to the RMS output: 2.3e-16 RMS on random input.
 // Largest seen: 1.0e-15 on random input, and 1.2e-15 on impulses, ramps and tones.
 
-/** Reads 64 values and writes 64. input and output may be the same array. */
+/** Reads 64 values and writes 64. The two buffers may be the same. */
 export function idct2_8x8(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -30,14 +30,12 @@ export function idct2_8x8(
   ) {
     throw idct2_8x8_tooShort('output', output.length, outputOffset, 64);
   }
-  const i = inputOffset;
-  const o = outputOffset;
-  idct2_8x8_part1(input, i);
-  idct2_8x8_part2(input, i, output, o);
-  idct2_8x8_part3(output, o);
+  idct2_8x8_part1(input, inputOffset);
+  idct2_8x8_part2(input, output, inputOffset, outputOffset);
+  idct2_8x8_part3(output, outputOffset);
 }
 
-/** count transforms, back to back. By default, the whole input. */
+/** count transforms, back to back. */
 export function idct2_8x8_batch(
   input: ArrayLike<number>,
   output: { readonly length: number; [index: number]: number },
@@ -76,42 +74,45 @@ export function idct2_8x8_image(
   if ((stride | 0) !== stride) {
     throw new RangeError(`idct2_8x8: stride is ${stride}, but must be a whole number`);
   }
-  if (width === 0 || height === 0) return;
-  if (!((height - 1) * Math.abs(stride) + width <= Math.min(output.length, 0x7fffffff))) {
-    throw idct2_8x8_tooShort('output', output.length, 0, (height - 1) * Math.abs(stride) + width);
+  if (!(0 < width && 0 < height)) return;
+  if (!((height - 1) * Math.max(stride, -stride) + width <= Math.min(output.length, 0x7fffffff))) {
+    throw idct2_8x8_tooShort(
+      'output',
+      output.length,
+      0,
+      (height - 1) * Math.max(stride, -stride) + width,
+    );
   }
-  if (!(Math.ceil(width / 8) * Math.ceil(height / 8) * 64 <= Math.min(input.length, 0x7fffffff))) {
+  if (
+    !(
+      Math.floor((width + 7) / 8) * 8 * (Math.floor((height + 7) / 8) * 8) <=
+      Math.min(input.length, 0x7fffffff)
+    )
+  ) {
     throw idct2_8x8_tooShort(
       'input',
       input.length,
       0,
-      Math.ceil(width / 8) * Math.ceil(height / 8) * 64,
+      Math.floor((width + 7) / 8) * 8 * (Math.floor((height + 7) / 8) * 8),
     );
   }
-  const origin = stride < 0 ? (1 - height) * stride : 0;
-  for (let y = 0, at = 0; y < height; y += 8) {
-    for (let x = 0; x < width; x += 8) {
-      const count = 1;
-      for (let i = 0; i < count; i++)
-        idct2_8x8_image_one(input, idct2_8x8_image_blocks, at + i * 64, i * 64);
-      for (let i = 0; i < count; i++) {
-        for (let row = 0; row < 8 && y + row < height; row++) {
-          const start = origin + (y + row) * stride;
-          for (let column = 0; column < 8 && x + i * 8 + column < width; column++) {
-            output[start + x + i * 8 + column] =
-              idct2_8x8_image_blocks[(i * 8 + row) * 8 + column]!;
-          }
-        }
+  const outputOffset = Math.max(0, (1 - height) * stride);
+  const across = width;
+  const down = height;
+  if (0 < width) {
+    for (let y = 0; y < down; y += 8) {
+      const row = outputOffset + y * stride;
+      const blocks = y * (Math.floor((across + 7) / 8) * 8);
+      let x = 0;
+      for (; x < across; x += 8) {
+        idct2_8x8_image_edge(input, output, across - x, down - y, stride, blocks + x * 8, row + x);
       }
-      at += count * 64;
     }
   }
 }
 
-const idct2_8x8_image_one = idct2_8x8;
-const idct2_8x8_image_blocks = /* @__PURE__ */ new Float64Array(64);
-
-function idct2_8x8_part1(input: ArrayLike<number>, i: number): void {
+function idct2_8x8_part1(input: ArrayLike<number>, inputOffset: number): void {
+  const scratch = idct2_8x8_scratch_f64;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_7653669 = 0.7653668647301796; // 2cos(3pi/8)
@@ -140,15 +141,15 @@ function idct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const K0_02709659 = 0.027096593915592403; // cos(5pi/16) cos(7pi/16)/4
   const K0_01866446 = 0.018664458512585653; // cos(3pi/8) cos(7pi/16)/4
   const K0_009515058 = 0.009515058436089156; // cos(7pi/16)^2/4
-  const x0 = input[(i + 56) | 0]!;
+  const x0 = input[(inputOffset + 56) | 0]!;
   const t0 = K0_03448742 * x0;
-  const x1 = input[(i + 8) | 0]!;
+  const x1 = input[(inputOffset + 8) | 0]!;
   const t1 = K0_17338 * x1;
   const t2 = t1 - t0;
   const t3 = t0 + t1;
-  const x2 = input[(i + 40) | 0]!;
+  const x2 = input[(inputOffset + 40) | 0]!;
   const t4 = K0_09821187 * x2;
-  const x3 = input[(i + 24) | 0]!;
+  const x3 = input[(inputOffset + 24) | 0]!;
   const t5 = K0_1469845 * x3;
   const t6 = t5 - t4;
   const t7 = t4 + t5;
@@ -157,33 +158,33 @@ function idct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const t10 = t3 - t7;
   const t11 = t8 - t7;
   const t12 = t9 - t3;
-  idct2_8x8_scratch[0] = t12 - t11;
-  idct2_8x8_scratch[1] = t11 + t12;
-  idct2_8x8_scratch[2] = t7 + t3;
-  idct2_8x8_scratch[3] = K1_414214 * t10;
-  const x4 = input[(i + 48) | 0]!;
+  scratch[0] = t12 - t11;
+  scratch[1] = t11 + t12;
+  scratch[2] = t7 + t3;
+  scratch[3] = K1_414214 * t10;
+  const x4 = input[(inputOffset + 48) | 0]!;
   const t13 = K0_06764951 * x4;
-  const x5 = input[(i + 16) | 0]!;
+  const x5 = input[(inputOffset + 16) | 0]!;
   const t14 = K0_1633204 * x5;
   const t15 = t14 - t13;
-  const x6 = input[(i + 32) | 0]!;
+  const x6 = input[(inputOffset + 32) | 0]!;
   const t16 = K0_125 * x6;
-  const x7 = input[i]!;
+  const x7 = input[inputOffset]!;
   const t17 = K0_125 * x7;
   const t18 = t13 + t14;
   const t19 = K1_414214 * t15;
   const t20 = t16 + t17;
-  idct2_8x8_scratch[4] = t17 - t16;
-  idct2_8x8_scratch[5] = t19 - t18;
-  idct2_8x8_scratch[6] = t20 - t18;
-  idct2_8x8_scratch[7] = t18 + t20;
-  const x8 = input[(i + 57) | 0]!;
+  scratch[4] = t17 - t16;
+  scratch[5] = t19 - t18;
+  scratch[6] = t20 - t18;
+  scratch[7] = t18 + t20;
+  const x8 = input[(inputOffset + 57) | 0]!;
   const t21 = K0_04783543 * x8;
-  const x9 = input[(i + 9) | 0]!;
+  const x9 = input[(inputOffset + 9) | 0]!;
   const t22 = K0_2404849 * x9;
-  const x10 = input[(i + 41) | 0]!;
+  const x10 = input[(inputOffset + 41) | 0]!;
   const t23 = K0_1362238 * x10;
-  const x11 = input[(i + 25) | 0]!;
+  const x11 = input[(inputOffset + 25) | 0]!;
   const t24 = K0_2038733 * x11;
   const t25 = t22 - t21;
   const t26 = t21 + t22;
@@ -192,26 +193,26 @@ function idct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const t29 = K0_7653669 * t27;
   const t30 = K1_847759 * t25;
   const t31 = t26 - t28;
-  const x12 = input[(i + 49) | 0]!;
+  const x12 = input[(inputOffset + 49) | 0]!;
   const t32 = K0_09383257 * x12;
-  const x13 = input[(i + 17) | 0]!;
+  const x13 = input[(inputOffset + 17) | 0]!;
   const t33 = K0_2265319 * x13;
   const t34 = t33 - t32;
   const t35 = t32 + t33;
   const t36 = K1_414214 * t34;
-  const x14 = input[(i + 33) | 0]!;
+  const x14 = input[(inputOffset + 33) | 0]!;
   const t37 = K0_17338 * x14;
-  const x15 = input[(i + 1) | 0]!;
+  const x15 = input[(inputOffset + 1) | 0]!;
   const t38 = K0_17338 * x15;
   const t39 = t38 - t37;
   const t40 = t37 + t38;
-  const x16 = input[(i + 63) | 0]!;
+  const x16 = input[(inputOffset + 63) | 0]!;
   const t41 = K0_009515058 * x16;
-  const x17 = input[(i + 15) | 0]!;
+  const x17 = input[(inputOffset + 15) | 0]!;
   const t42 = K0_04783543 * x17;
-  const x18 = input[(i + 47) | 0]!;
+  const x18 = input[(inputOffset + 47) | 0]!;
   const t43 = K0_02709659 * x18;
-  const x19 = input[(i + 31) | 0]!;
+  const x19 = input[(inputOffset + 31) | 0]!;
   const t44 = K0_04055292 * x19;
   const t45 = t42 - t41;
   const t46 = t41 + t42;
@@ -220,16 +221,16 @@ function idct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const t49 = K0_7653669 * t47;
   const t50 = K1_847759 * t45;
   const t51 = t46 - t48;
-  const x20 = input[(i + 55) | 0]!;
+  const x20 = input[(inputOffset + 55) | 0]!;
   const t52 = K0_01866446 * x20;
-  const x21 = input[(i + 23) | 0]!;
+  const x21 = input[(inputOffset + 23) | 0]!;
   const t53 = K0_04505999 * x21;
   const t54 = t53 - t52;
   const t55 = t52 + t53;
   const t56 = K1_414214 * t54;
-  const x22 = input[(i + 39) | 0]!;
+  const x22 = input[(inputOffset + 39) | 0]!;
   const t57 = K0_03448742 * x22;
-  const x23 = input[(i + 7) | 0]!;
+  const x23 = input[(inputOffset + 7) | 0]!;
   const t58 = K0_03448742 * x23;
   const t59 = t58 - t57;
   const t60 = t57 + t58;
@@ -255,105 +256,106 @@ function idct2_8x8_part1(input: ArrayLike<number>, i: number): void {
   const t80 = K1_414214 * t71;
   const t81 = t76 - t73;
   const t82 = t73 + t76;
-  idct2_8x8_scratch[8] = t77 - t65;
-  idct2_8x8_scratch[9] = t80 - t73;
-  idct2_8x8_scratch[10] = t82 + t79;
-  idct2_8x8_scratch[11] = t79 - t82;
-  idct2_8x8_scratch[12] = t81 + t78;
-  idct2_8x8_scratch[13] = t78 - t81;
-  idct2_8x8_scratch[14] = t40 - t35;
+  scratch[8] = t77 - t65;
+  scratch[9] = t80 - t73;
+  scratch[10] = t82 + t79;
+  scratch[11] = t79 - t82;
+  scratch[12] = t81 + t78;
+  scratch[13] = t78 - t81;
+  scratch[14] = t40 - t35;
   const t83 = t66 - t64;
   const t84 = t39 - t67;
   const t85 = t67 + t39;
-  idct2_8x8_scratch[15] = t85 - t64;
-  idct2_8x8_scratch[16] = t64 + t85;
-  idct2_8x8_scratch[17] = t84 - t83;
-  idct2_8x8_scratch[18] = t83 + t84;
-  idct2_8x8_scratch[19] = t60 - t55;
+  scratch[15] = t85 - t64;
+  scratch[16] = t64 + t85;
+  scratch[17] = t84 - t83;
+  scratch[18] = t83 + t84;
+  scratch[19] = t60 - t55;
   const t86 = t74 - t72;
   const t87 = t59 - t75;
   const t88 = t75 + t59;
-  idct2_8x8_scratch[20] = t88 - t72;
-  idct2_8x8_scratch[21] = t72 + t88;
-  idct2_8x8_scratch[22] = t87 - t86;
-  idct2_8x8_scratch[23] = t86 + t87;
-  const x24 = input[(i + 58) | 0]!;
+  scratch[20] = t88 - t72;
+  scratch[21] = t72 + t88;
+  scratch[22] = t87 - t86;
+  scratch[23] = t86 + t87;
+  const x24 = input[(inputOffset + 58) | 0]!;
   const t89 = K0_04505999 * x24;
-  const x25 = input[(i + 10) | 0]!;
+  const x25 = input[(inputOffset + 10) | 0]!;
   const t90 = K0_2265319 * x25;
   const t91 = t90 - t89;
   const t92 = t89 + t90;
   const t93 = K1_847759 * t91;
-  const x26 = input[(i + 42) | 0]!;
+  const x26 = input[(inputOffset + 42) | 0]!;
   const t94 = K0_12832 * x26;
-  const x27 = input[(i + 26) | 0]!;
+  const x27 = input[(inputOffset + 26) | 0]!;
   const t95 = K0_1920444 * x27;
   const t96 = t95 - t94;
   const t97 = t94 + t95;
   const t98 = K0_7653669 * t96;
-  const x28 = input[(i + 50) | 0]!;
+  const x28 = input[(inputOffset + 50) | 0]!;
   const t99 = K0_08838835 * x28;
-  const x29 = input[(i + 18) | 0]!;
+  const x29 = input[(inputOffset + 18) | 0]!;
   const t100 = K0_2133883 * x29;
   const t101 = t100 - t99;
   const t102 = t99 + t100;
-  const x30 = input[(i + 34) | 0]!;
+  const x30 = input[(inputOffset + 34) | 0]!;
   const t103 = K0_1633204 * x30;
-  const x31 = input[(i + 2) | 0]!;
+  const x31 = input[(inputOffset + 2) | 0]!;
   const t104 = K0_1633204 * x31;
   const t105 = t103 + t104;
   const t106 = t98 - t97;
   const t107 = t93 - t92;
   const t108 = t92 - t97;
   const t109 = t97 + t92;
-  idct2_8x8_scratch[24] = t109;
+  scratch[24] = t109;
   const t110 = K1_414214 * t101;
   const t111 = t104 - t103;
   const t112 = t102 + t105;
   const t113 = t107 - t106;
   const t114 = t106 + t107;
-  idct2_8x8_scratch[25] = t114;
+  scratch[25] = t114;
   const t115 = K1_414214 * t108;
-  idct2_8x8_scratch[26] = K1_414214 * t113;
-  idct2_8x8_scratch[27] = t115 - t114;
+  scratch[26] = K1_414214 * t113;
+  scratch[27] = t115 - t114;
   const t116 = t110 - t102;
-  idct2_8x8_scratch[28] = t105 - t102;
-  idct2_8x8_scratch[29] = t111 - t116;
-  idct2_8x8_scratch[30] = t116 + t111;
-  idct2_8x8_scratch[31] = t112 - t109;
-  idct2_8x8_scratch[32] = t109 + t112;
-  const x32 = input[(i + 59) | 0]!;
+  scratch[28] = t105 - t102;
+  scratch[29] = t111 - t116;
+  scratch[30] = t116 + t111;
+  scratch[31] = t112 - t109;
+  scratch[32] = t109 + t112;
+  const x32 = input[(inputOffset + 59) | 0]!;
   const t117 = K0_04055292 * x32;
-  const x33 = input[(i + 11) | 0]!;
+  const x33 = input[(inputOffset + 11) | 0]!;
   const t118 = K0_2038733 * x33;
-  const x34 = input[(i + 43) | 0]!;
+  const x34 = input[(inputOffset + 43) | 0]!;
   const t119 = K0_1154849 * x34;
-  const x35 = input[(i + 27) | 0]!;
+  const x35 = input[(inputOffset + 27) | 0]!;
   const t120 = K0_1728354 * x35;
   const t121 = t118 - t117;
   const t122 = t117 + t118;
-  idct2_8x8_scratch[33] = t122;
+  scratch[33] = t122;
   const t123 = t120 - t119;
   const t124 = t119 + t120;
-  idct2_8x8_scratch[34] = t124;
-  idct2_8x8_scratch[35] = K0_7653669 * t123;
-  idct2_8x8_scratch[36] = K1_847759 * t121;
-  idct2_8x8_scratch[37] = t122 - t124;
-  const x36 = input[(i + 51) | 0]!;
+  scratch[34] = t124;
+  scratch[35] = K0_7653669 * t123;
+  scratch[36] = K1_847759 * t121;
+  scratch[37] = t122 - t124;
+  const x36 = input[(inputOffset + 51) | 0]!;
   const t125 = K0_07954741 * x36;
-  const x37 = input[(i + 19) | 0]!;
+  const x37 = input[(inputOffset + 19) | 0]!;
   const t126 = K0_1920444 * x37;
   const t127 = t126 - t125;
-  idct2_8x8_scratch[38] = t125 + t126;
-  idct2_8x8_scratch[39] = K1_414214 * t127;
+  scratch[38] = t125 + t126;
+  scratch[39] = K1_414214 * t127;
 }
 
 function idct2_8x8_part2(
   input: ArrayLike<number>,
-  i: number,
   output: { readonly length: number; [index: number]: number },
-  o: number,
+  inputOffset: number,
+  outputOffset: number,
 ): void {
+  const scratch = idct2_8x8_scratch_f64;
   const K1_847759 = 1.8477590650225735; // 2cos(pi/8)
   const K1_414214 = 1.4142135623730951; // sqrt(2)
   const K0_7653669 = 0.7653668647301796; // 2cos(3pi/8)
@@ -375,19 +377,19 @@ function idct2_8x8_part2(
   const K0_03448742 = 0.034487422410367875; // sqrt(2) cos(7pi/16)/8
   const K0_02709659 = 0.027096593915592403; // cos(5pi/16) cos(7pi/16)/4
   const K0_01866446 = 0.018664458512585653; // cos(3pi/8) cos(7pi/16)/4
-  const x0 = input[(i + 35) | 0]!;
+  const x0 = input[(inputOffset + 35) | 0]!;
   const t0 = K0_1469845 * x0;
-  const x1 = input[(i + 3) | 0]!;
+  const x1 = input[(inputOffset + 3) | 0]!;
   const t1 = K0_1469845 * x1;
   const t2 = t1 - t0;
   const t3 = t0 + t1;
-  const x2 = input[(i + 61) | 0]!;
+  const x2 = input[(inputOffset + 61) | 0]!;
   const t4 = K0_02709659 * x2;
-  const x3 = input[(i + 13) | 0]!;
+  const x3 = input[(inputOffset + 13) | 0]!;
   const t5 = K0_1362238 * x3;
-  const x4 = input[(i + 45) | 0]!;
+  const x4 = input[(inputOffset + 45) | 0]!;
   const t6 = K0_07716457 * x4;
-  const x5 = input[(i + 29) | 0]!;
+  const x5 = input[(inputOffset + 29) | 0]!;
   const t7 = K0_1154849 * x5;
   const t8 = t5 - t4;
   const t9 = t4 + t5;
@@ -396,32 +398,32 @@ function idct2_8x8_part2(
   const t12 = K0_7653669 * t10;
   const t13 = K1_847759 * t8;
   const t14 = t9 - t11;
-  const x6 = input[(i + 53) | 0]!;
+  const x6 = input[(inputOffset + 53) | 0]!;
   const t15 = K0_05315188 * x6;
-  const x7 = input[(i + 21) | 0]!;
+  const x7 = input[(inputOffset + 21) | 0]!;
   const t16 = K0_12832 * x7;
   const t17 = t16 - t15;
   const t18 = t15 + t16;
   const t19 = K1_414214 * t17;
-  const x8 = input[(i + 37) | 0]!;
+  const x8 = input[(inputOffset + 37) | 0]!;
   const t20 = K0_09821187 * x8;
-  const x9 = input[(i + 5) | 0]!;
+  const x9 = input[(inputOffset + 5) | 0]!;
   const t21 = K0_09821187 * x9;
   const t22 = t21 - t20;
   const t23 = t20 + t21;
-  const x10 = idct2_8x8_scratch[34]!;
-  const x11 = idct2_8x8_scratch[35]!;
+  const x10 = scratch[34]!;
+  const x11 = scratch[35]!;
   const t24 = x11 - x10;
-  const x12 = idct2_8x8_scratch[33]!;
-  const x13 = idct2_8x8_scratch[36]!;
+  const x12 = scratch[33]!;
+  const x13 = scratch[36]!;
   const t25 = x13 - x12;
   const t26 = t25 - t24;
   const t27 = t24 + t25;
   const t28 = x10 + x12;
-  const x14 = idct2_8x8_scratch[37]!;
+  const x14 = scratch[37]!;
   const t29 = K1_414214 * x14;
-  const x15 = idct2_8x8_scratch[38]!;
-  const x16 = idct2_8x8_scratch[39]!;
+  const x15 = scratch[38]!;
+  const x16 = scratch[39]!;
   const t30 = x16 - x15;
   const t31 = x15 + t3;
   const t32 = t12 - t11;
@@ -460,15 +462,15 @@ function idct2_8x8_part2(
   const t65 = t35 + t63;
   const t66 = t62 - t61;
   const t67 = t61 + t62;
-  const x17 = input[(i + 60) | 0]!;
+  const x17 = input[(inputOffset + 60) | 0]!;
   const t68 = K0_03448742 * x17;
-  const x18 = input[(i + 12) | 0]!;
+  const x18 = input[(inputOffset + 12) | 0]!;
   const t69 = K0_17338 * x18;
   const t70 = t69 - t68;
   const t71 = t68 + t69;
-  const x19 = input[(i + 44) | 0]!;
+  const x19 = input[(inputOffset + 44) | 0]!;
   const t72 = K0_09821187 * x19;
-  const x20 = input[(i + 28) | 0]!;
+  const x20 = input[(inputOffset + 28) | 0]!;
   const t73 = K0_1469845 * x20;
   const t74 = t73 - t72;
   const t75 = t72 + t73;
@@ -481,14 +483,14 @@ function idct2_8x8_part2(
   const t82 = t79 + t80;
   const t83 = t75 + t71;
   const t84 = K1_414214 * t78;
-  const x21 = input[(i + 52) | 0]!;
+  const x21 = input[(inputOffset + 52) | 0]!;
   const t85 = K0_06764951 * x21;
-  const x22 = input[(i + 20) | 0]!;
+  const x22 = input[(inputOffset + 20) | 0]!;
   const t86 = K0_1633204 * x22;
   const t87 = t86 - t85;
-  const x23 = input[(i + 36) | 0]!;
+  const x23 = input[(inputOffset + 36) | 0]!;
   const t88 = K0_125 * x23;
-  const x24 = input[(i + 4) | 0]!;
+  const x24 = input[(inputOffset + 4) | 0]!;
   const t89 = K0_125 * x24;
   const t90 = t85 + t86;
   const t91 = K1_414214 * t87;
@@ -497,29 +499,29 @@ function idct2_8x8_part2(
   const t94 = t91 - t90;
   const t95 = t92 - t90;
   const t96 = t90 + t92;
-  const x25 = input[(i + 62) | 0]!;
+  const x25 = input[(inputOffset + 62) | 0]!;
   const t97 = K0_01866446 * x25;
-  const x26 = input[(i + 14) | 0]!;
+  const x26 = input[(inputOffset + 14) | 0]!;
   const t98 = K0_09383257 * x26;
   const t99 = t98 - t97;
   const t100 = t97 + t98;
   const t101 = K1_847759 * t99;
-  const x27 = input[(i + 46) | 0]!;
+  const x27 = input[(inputOffset + 46) | 0]!;
   const t102 = K0_05315188 * x27;
-  const x28 = input[(i + 30) | 0]!;
+  const x28 = input[(inputOffset + 30) | 0]!;
   const t103 = K0_07954741 * x28;
   const t104 = t103 - t102;
   const t105 = t102 + t103;
   const t106 = K0_7653669 * t104;
-  const x29 = input[(i + 54) | 0]!;
+  const x29 = input[(inputOffset + 54) | 0]!;
   const t107 = K0_03661165 * x29;
-  const x30 = input[(i + 22) | 0]!;
+  const x30 = input[(inputOffset + 22) | 0]!;
   const t108 = K0_08838835 * x30;
   const t109 = t108 - t107;
   const t110 = t107 + t108;
-  const x31 = input[(i + 38) | 0]!;
+  const x31 = input[(inputOffset + 38) | 0]!;
   const t111 = K0_06764951 * x31;
-  const x32 = input[(i + 6) | 0]!;
+  const x32 = input[(inputOffset + 6) | 0]!;
   const t112 = K0_06764951 * x32;
   const t113 = t111 + t112;
   const t114 = t106 - t105;
@@ -540,17 +542,17 @@ function idct2_8x8_part2(
   const t129 = t126 + t119;
   const t130 = t120 - t117;
   const t131 = t117 + t120;
-  const x33 = idct2_8x8_scratch[0]!;
+  const x33 = scratch[0]!;
   const t132 = K1_414214 * x33;
-  const x34 = idct2_8x8_scratch[2]!;
-  const x35 = idct2_8x8_scratch[7]!;
+  const x34 = scratch[2]!;
+  const x35 = scratch[7]!;
   const t133 = x35 - x34;
   const t134 = x34 + x35;
   const t135 = K1_414214 * t81;
   const t136 = t96 - t83;
   const t137 = t83 + t96;
   const t138 = t132 - x34;
-  const x36 = idct2_8x8_scratch[6]!;
+  const x36 = scratch[6]!;
   const t139 = x36 - t138;
   const t140 = t138 + x36;
   const t141 = t135 - t83;
@@ -560,12 +562,12 @@ function idct2_8x8_part2(
   const t145 = t137 + t134;
   const t146 = t133 - t136;
   const t147 = t136 + t133;
-  const x37 = idct2_8x8_scratch[8]!;
-  const x38 = idct2_8x8_scratch[14]!;
+  const x37 = scratch[8]!;
+  const x38 = scratch[14]!;
   const t148 = x38 - x37;
   const t149 = x37 + x38;
-  const x39 = idct2_8x8_scratch[9]!;
-  const x40 = idct2_8x8_scratch[19]!;
+  const x39 = scratch[9]!;
+  const x40 = scratch[19]!;
   const t150 = x40 - x39;
   const t151 = x39 + x40;
   const t152 = t149 - t151;
@@ -590,11 +592,11 @@ function idct2_8x8_part2(
   const t171 = t169 - t167;
   const t172 = t170 - t168;
   const t173 = t168 - t167;
-  const x41 = idct2_8x8_scratch[24]!;
-  const x42 = idct2_8x8_scratch[26]!;
+  const x41 = scratch[24]!;
+  const x42 = scratch[26]!;
   const t174 = x42 - x41;
   const t175 = t124 - t117;
-  const x43 = idct2_8x8_scratch[28]!;
+  const x43 = scratch[28]!;
   const t176 = x43 - t174;
   const t177 = t174 + x43;
   const t178 = t127 - t175;
@@ -604,30 +606,30 @@ function idct2_8x8_part2(
   const t182 = t176 - t178;
   const t183 = t178 + t176;
   const t184 = K0_7653669 * t49;
-  const x44 = idct2_8x8_scratch[11]!;
+  const x44 = scratch[11]!;
   const t185 = K1_847759 * x44;
-  const x45 = idct2_8x8_scratch[10]!;
+  const x45 = scratch[10]!;
   const t186 = x45 - t48;
   const t187 = t184 - t48;
   const t188 = t185 - x45;
   const t189 = t48 + x45;
   const t190 = t188 - t187;
   const t191 = K1_414214 * t186;
-  const x46 = idct2_8x8_scratch[32]!;
+  const x46 = scratch[32]!;
   const t192 = x46 - t131;
   const t193 = t131 + x46;
   const t194 = K1_414214 * t192;
   const t195 = K0_7653669 * t51;
-  const x47 = idct2_8x8_scratch[13]!;
+  const x47 = scratch[13]!;
   const t196 = K1_847759 * x47;
-  const x48 = idct2_8x8_scratch[12]!;
+  const x48 = scratch[12]!;
   const t197 = x48 - t50;
   const t198 = t195 - t50;
   const t199 = t196 - x48;
   const t200 = t50 + x48;
   const t201 = t199 - t198;
   const t202 = K1_414214 * t197;
-  const x49 = idct2_8x8_scratch[31]!;
+  const x49 = scratch[31]!;
   const t203 = x49 - t130;
   const t204 = t130 + x49;
   const t205 = K1_414214 * t203;
@@ -637,17 +639,17 @@ function idct2_8x8_part2(
   const t209 = t145 - t193;
   const t210 = t193 + t145;
   const t211 = t207 - t189;
-  output[(o + 7) | 0] = t210 - t189;
-  output[o] = t189 + t210;
-  output[(o + 4) | 0] = t209 - t211;
-  output[(o + 3) | 0] = t211 + t209;
+  output[(outputOffset + 7) | 0] = t210 - t189;
+  output[outputOffset] = t189 + t210;
+  output[(outputOffset + 4) | 0] = t209 - t211;
+  output[(outputOffset + 3) | 0] = t211 + t209;
   const t212 = t191 - t206;
   const t213 = t144 - t208;
   const t214 = t208 + t144;
-  output[(o + 6) | 0] = t214 - t206;
-  output[(o + 1) | 0] = t206 + t214;
-  output[(o + 5) | 0] = t213 - t212;
-  output[(o + 2) | 0] = t212 + t213;
+  output[(outputOffset + 6) | 0] = t214 - t206;
+  output[(outputOffset + 1) | 0] = t206 + t214;
+  output[(outputOffset + 5) | 0] = t213 - t212;
+  output[(outputOffset + 2) | 0] = t212 + t213;
   const t215 = t160 + t161;
   const t216 = K1_414214 * t180;
   const t217 = t216 - t181;
@@ -660,17 +662,17 @@ function idct2_8x8_part2(
   const t224 = t219 - t181;
   const t225 = t181 + t219;
   const t226 = t222 - t215;
-  output[(o + 31) | 0] = t225 - t215;
-  output[(o + 24) | 0] = t215 + t225;
-  output[(o + 28) | 0] = t224 - t226;
-  output[(o + 27) | 0] = t226 + t224;
+  output[(outputOffset + 31) | 0] = t225 - t215;
+  output[(outputOffset + 24) | 0] = t215 + t225;
+  output[(outputOffset + 28) | 0] = t224 - t226;
+  output[(outputOffset + 27) | 0] = t226 + t224;
   const t227 = t223 - t221;
   const t228 = t218 - t217;
   const t229 = t217 + t218;
-  output[(o + 30) | 0] = t229 - t221;
-  output[(o + 25) | 0] = t221 + t229;
-  output[(o + 29) | 0] = t228 - t227;
-  output[(o + 26) | 0] = t227 + t228;
+  output[(outputOffset + 30) | 0] = t229 - t221;
+  output[(outputOffset + 25) | 0] = t221 + t229;
+  output[(outputOffset + 29) | 0] = t228 - t227;
+  output[(outputOffset + 26) | 0] = t227 + t228;
   const t230 = t167 + t168;
   const t231 = K1_414214 * t182;
   const t232 = t231 - t183;
@@ -683,47 +685,47 @@ function idct2_8x8_part2(
   const t239 = t234 - t183;
   const t240 = t183 + t234;
   const t241 = t237 - t230;
-  output[(o + 39) | 0] = t240 - t230;
-  output[(o + 32) | 0] = t230 + t240;
-  output[(o + 36) | 0] = t239 - t241;
-  output[(o + 35) | 0] = t241 + t239;
+  output[(outputOffset + 39) | 0] = t240 - t230;
+  output[(outputOffset + 32) | 0] = t230 + t240;
+  output[(outputOffset + 36) | 0] = t239 - t241;
+  output[(outputOffset + 35) | 0] = t241 + t239;
   const t242 = t238 - t236;
   const t243 = t233 - t232;
   const t244 = t232 + t233;
-  output[(o + 38) | 0] = t244 - t236;
-  output[(o + 33) | 0] = t236 + t244;
-  output[(o + 37) | 0] = t243 - t242;
-  output[(o + 34) | 0] = t242 + t243;
+  output[(outputOffset + 38) | 0] = t244 - t236;
+  output[(outputOffset + 33) | 0] = t236 + t244;
+  output[(outputOffset + 37) | 0] = t243 - t242;
+  output[(outputOffset + 34) | 0] = t242 + t243;
   const t245 = t198 + t199;
   const t246 = K1_414214 * t201;
   const t247 = t205 - t204;
   const t248 = t147 - t204;
   const t249 = t204 + t147;
   const t250 = t246 - t200;
-  output[(o + 63) | 0] = t249 - t200;
-  output[(o + 56) | 0] = t200 + t249;
-  output[(o + 60) | 0] = t248 - t250;
-  output[(o + 59) | 0] = t250 + t248;
+  output[(outputOffset + 63) | 0] = t249 - t200;
+  output[(outputOffset + 56) | 0] = t200 + t249;
+  output[(outputOffset + 60) | 0] = t248 - t250;
+  output[(outputOffset + 59) | 0] = t250 + t248;
   const t251 = t202 - t245;
   const t252 = t146 - t247;
   const t253 = t247 + t146;
-  output[(o + 62) | 0] = t253 - t245;
-  output[(o + 57) | 0] = t245 + t253;
-  output[(o + 61) | 0] = t252 - t251;
-  output[(o + 58) | 0] = t251 + t252;
-  const x50 = idct2_8x8_scratch[1]!;
-  const x51 = idct2_8x8_scratch[3]!;
+  output[(outputOffset + 62) | 0] = t253 - t245;
+  output[(outputOffset + 57) | 0] = t245 + t253;
+  output[(outputOffset + 61) | 0] = t252 - t251;
+  output[(outputOffset + 58) | 0] = t251 + t252;
+  const x50 = scratch[1]!;
+  const x51 = scratch[3]!;
   const t254 = x51 - x50;
-  const x52 = idct2_8x8_scratch[5]!;
-  const x53 = idct2_8x8_scratch[4]!;
+  const x52 = scratch[5]!;
+  const x53 = scratch[4]!;
   const t255 = x53 - x52;
   const t256 = x52 + x53;
-  idct2_8x8_scratch[4] = t256 - x50;
+  scratch[4] = t256 - x50;
   const t257 = x50 + t256;
-  idct2_8x8_scratch[5] = t255 - t254;
-  idct2_8x8_scratch[3] = t254 + t255;
-  const x54 = idct2_8x8_scratch[25]!;
-  const x55 = idct2_8x8_scratch[30]!;
+  scratch[5] = t255 - t254;
+  scratch[3] = t254 + t255;
+  const x54 = scratch[25]!;
+  const x55 = scratch[30]!;
   const t258 = x55 - x54;
   const t259 = x54 + x55;
   const t260 = t129 - t122;
@@ -732,31 +734,31 @@ function idct2_8x8_part2(
   const t263 = t261 + t259;
   const t264 = K1_414214 * t262;
   const t265 = t258 - t260;
-  idct2_8x8_scratch[30] = t260 + t258;
-  idct2_8x8_scratch[25] = K1_414214 * t265;
-  const x56 = idct2_8x8_scratch[27]!;
-  const x57 = idct2_8x8_scratch[29]!;
+  scratch[30] = t260 + t258;
+  scratch[25] = K1_414214 * t265;
+  const x56 = scratch[27]!;
+  const x57 = scratch[29]!;
   const t266 = x57 - x56;
   const t267 = x56 + x57;
   const t268 = t128 - t125;
   const t269 = t125 + t128;
   const t270 = t267 - t269;
-  idct2_8x8_scratch[29] = t269 + t267;
-  idct2_8x8_scratch[27] = K1_414214 * t270;
+  scratch[29] = t269 + t267;
+  scratch[27] = K1_414214 * t270;
   const t271 = t266 - t268;
-  idct2_8x8_scratch[1] = t268 + t266;
-  idct2_8x8_scratch[31] = K1_414214 * t271;
+  scratch[1] = t268 + t266;
+  scratch[31] = K1_414214 * t271;
   const t272 = t84 - t82;
   const t273 = t93 - t94;
   const t274 = t94 + t93;
-  idct2_8x8_scratch[12] = t274 - t82;
+  scratch[12] = t274 - t82;
   const t275 = t82 + t274;
-  idct2_8x8_scratch[13] = t273 - t272;
-  idct2_8x8_scratch[32] = t272 + t273;
+  scratch[13] = t273 - t272;
+  scratch[32] = t272 + t273;
   const t276 = t65 + t57;
   const t277 = t57 - t65;
-  const x58 = idct2_8x8_scratch[21]!;
-  const x59 = idct2_8x8_scratch[16]!;
+  const x58 = scratch[21]!;
+  const x59 = scratch[16]!;
   const t278 = x58 + x59;
   const t279 = x59 - x58;
   const t280 = K0_7653669 * t277;
@@ -767,159 +769,179 @@ function idct2_8x8_part2(
   const t285 = t278 - t276;
   const t286 = t67 + t59;
   const t287 = t59 - t67;
-  const x60 = idct2_8x8_scratch[23]!;
-  const x61 = idct2_8x8_scratch[18]!;
+  const x60 = scratch[23]!;
+  const x61 = scratch[18]!;
   const t288 = x60 + x61;
   const t289 = x61 - x60;
   const t290 = K0_7653669 * t287;
   const t291 = K1_847759 * t289;
-  idct2_8x8_scratch[18] = t290 - t286;
-  idct2_8x8_scratch[23] = t291 - t288;
-  idct2_8x8_scratch[16] = t286 + t288;
-  idct2_8x8_scratch[21] = t288 - t286;
+  scratch[18] = t290 - t286;
+  scratch[23] = t291 - t288;
+  scratch[16] = t286 + t288;
+  scratch[21] = t288 - t286;
   const t292 = t66 + t58;
   const t293 = t58 - t66;
-  const x62 = idct2_8x8_scratch[22]!;
-  const x63 = idct2_8x8_scratch[17]!;
+  const x62 = scratch[22]!;
+  const x63 = scratch[17]!;
   const t294 = x62 + x63;
   const t295 = x63 - x62;
   const t296 = K0_7653669 * t293;
   const t297 = K1_847759 * t295;
-  idct2_8x8_scratch[17] = t296 - t292;
-  idct2_8x8_scratch[22] = t297 - t294;
-  idct2_8x8_scratch[10] = t292 + t294;
-  idct2_8x8_scratch[11] = t294 - t292;
+  scratch[17] = t296 - t292;
+  scratch[22] = t297 - t294;
+  scratch[10] = t292 + t294;
+  scratch[11] = t294 - t292;
   const t298 = t64 + t56;
   const t299 = t56 - t64;
-  const x64 = idct2_8x8_scratch[20]!;
-  const x65 = idct2_8x8_scratch[15]!;
+  const x64 = scratch[20]!;
+  const x65 = scratch[15]!;
   const t300 = x64 + x65;
   const t301 = x65 - x64;
   const t302 = K0_7653669 * t299;
   const t303 = K1_847759 * t301;
-  idct2_8x8_scratch[15] = t302 - t298;
-  idct2_8x8_scratch[20] = t303 - t300;
-  idct2_8x8_scratch[28] = t298 + t300;
-  idct2_8x8_scratch[26] = t300 - t298;
-  idct2_8x8_scratch[24] = t257 - t275;
+  scratch[15] = t302 - t298;
+  scratch[20] = t303 - t300;
+  scratch[28] = t298 + t300;
+  scratch[26] = t300 - t298;
+  scratch[24] = t257 - t275;
   const t304 = t275 + t257;
   const t305 = t283 - t282;
-  idct2_8x8_scratch[19] = t282 + t283;
+  scratch[19] = t282 + t283;
   const t306 = K1_414214 * t305;
-  idct2_8x8_scratch[9] = K1_414214 * t285;
-  idct2_8x8_scratch[14] = t264 - t263;
+  scratch[9] = K1_414214 * t285;
+  scratch[14] = t264 - t263;
   const t307 = t304 - t263;
   const t308 = t263 + t304;
   const t309 = t306 - t284;
-  output[(o + 15) | 0] = t308 - t284;
-  output[(o + 8) | 0] = t284 + t308;
-  output[(o + 12) | 0] = t307 - t309;
-  output[(o + 11) | 0] = t309 + t307;
+  output[(outputOffset + 15) | 0] = t308 - t284;
+  output[(outputOffset + 8) | 0] = t284 + t308;
+  output[(outputOffset + 12) | 0] = t307 - t309;
+  output[(outputOffset + 11) | 0] = t309 + t307;
 }
 
 function idct2_8x8_part3(
   output: { readonly length: number; [index: number]: number },
-  o: number,
+  outputOffset: number,
 ): void {
+  const scratch = idct2_8x8_scratch_f64;
   const K1_414214 = 1.4142135623730951; // sqrt(2)
-  const x0 = idct2_8x8_scratch[19]!;
-  const x1 = idct2_8x8_scratch[9]!;
+  const x0 = scratch[19]!;
+  const x1 = scratch[9]!;
   const t0 = x1 - x0;
-  const x2 = idct2_8x8_scratch[14]!;
-  const x3 = idct2_8x8_scratch[24]!;
+  const x2 = scratch[14]!;
+  const x3 = scratch[24]!;
   const t1 = x3 - x2;
   const t2 = x2 + x3;
-  output[(o + 14) | 0] = t2 - x0;
-  output[(o + 9) | 0] = x0 + t2;
-  output[(o + 13) | 0] = t1 - t0;
-  output[(o + 10) | 0] = t0 + t1;
-  const x4 = idct2_8x8_scratch[32]!;
-  const x5 = idct2_8x8_scratch[3]!;
+  output[(outputOffset + 14) | 0] = t2 - x0;
+  output[(outputOffset + 9) | 0] = x0 + t2;
+  output[(outputOffset + 13) | 0] = t1 - t0;
+  output[(outputOffset + 10) | 0] = t0 + t1;
+  const x4 = scratch[32]!;
+  const x5 = scratch[3]!;
   const t3 = x5 - x4;
   const t4 = x4 + x5;
-  const x6 = idct2_8x8_scratch[18]!;
-  const x7 = idct2_8x8_scratch[23]!;
+  const x6 = scratch[18]!;
+  const x7 = scratch[23]!;
   const t5 = x7 - x6;
   const t6 = x6 + x7;
   const t7 = K1_414214 * t5;
-  const x8 = idct2_8x8_scratch[21]!;
+  const x8 = scratch[21]!;
   const t8 = K1_414214 * x8;
-  const x9 = idct2_8x8_scratch[29]!;
-  const x10 = idct2_8x8_scratch[27]!;
+  const x9 = scratch[29]!;
+  const x10 = scratch[27]!;
   const t9 = x10 - x9;
   const t10 = t4 - x9;
   const t11 = x9 + t4;
-  const x11 = idct2_8x8_scratch[16]!;
+  const x11 = scratch[16]!;
   const t12 = t7 - x11;
-  output[(o + 23) | 0] = t11 - x11;
-  output[(o + 16) | 0] = x11 + t11;
-  output[(o + 20) | 0] = t10 - t12;
-  output[(o + 19) | 0] = t12 + t10;
+  output[(outputOffset + 23) | 0] = t11 - x11;
+  output[(outputOffset + 16) | 0] = x11 + t11;
+  output[(outputOffset + 20) | 0] = t10 - t12;
+  output[(outputOffset + 19) | 0] = t12 + t10;
   const t13 = t8 - t6;
   const t14 = t3 - t9;
   const t15 = t9 + t3;
-  output[(o + 22) | 0] = t15 - t6;
-  output[(o + 17) | 0] = t6 + t15;
-  output[(o + 21) | 0] = t14 - t13;
-  output[(o + 18) | 0] = t13 + t14;
-  const x12 = idct2_8x8_scratch[13]!;
-  const x13 = idct2_8x8_scratch[5]!;
+  output[(outputOffset + 22) | 0] = t15 - t6;
+  output[(outputOffset + 17) | 0] = t6 + t15;
+  output[(outputOffset + 21) | 0] = t14 - t13;
+  output[(outputOffset + 18) | 0] = t13 + t14;
+  const x12 = scratch[13]!;
+  const x13 = scratch[5]!;
   const t16 = x13 - x12;
   const t17 = x12 + x13;
-  const x14 = idct2_8x8_scratch[17]!;
-  const x15 = idct2_8x8_scratch[22]!;
+  const x14 = scratch[17]!;
+  const x15 = scratch[22]!;
   const t18 = x15 - x14;
   const t19 = x14 + x15;
   const t20 = K1_414214 * t18;
-  const x16 = idct2_8x8_scratch[11]!;
+  const x16 = scratch[11]!;
   const t21 = K1_414214 * x16;
-  const x17 = idct2_8x8_scratch[1]!;
-  const x18 = idct2_8x8_scratch[31]!;
+  const x17 = scratch[1]!;
+  const x18 = scratch[31]!;
   const t22 = x18 - x17;
   const t23 = t17 - x17;
   const t24 = x17 + t17;
-  const x19 = idct2_8x8_scratch[10]!;
+  const x19 = scratch[10]!;
   const t25 = t20 - x19;
-  output[(o + 47) | 0] = t24 - x19;
-  output[(o + 40) | 0] = x19 + t24;
-  output[(o + 44) | 0] = t23 - t25;
-  output[(o + 43) | 0] = t25 + t23;
+  output[(outputOffset + 47) | 0] = t24 - x19;
+  output[(outputOffset + 40) | 0] = x19 + t24;
+  output[(outputOffset + 44) | 0] = t23 - t25;
+  output[(outputOffset + 43) | 0] = t25 + t23;
   const t26 = t21 - t19;
   const t27 = t16 - t22;
   const t28 = t22 + t16;
-  output[(o + 46) | 0] = t28 - t19;
-  output[(o + 41) | 0] = t19 + t28;
-  output[(o + 45) | 0] = t27 - t26;
-  output[(o + 42) | 0] = t26 + t27;
-  const x20 = idct2_8x8_scratch[12]!;
-  const x21 = idct2_8x8_scratch[4]!;
+  output[(outputOffset + 46) | 0] = t28 - t19;
+  output[(outputOffset + 41) | 0] = t19 + t28;
+  output[(outputOffset + 45) | 0] = t27 - t26;
+  output[(outputOffset + 42) | 0] = t26 + t27;
+  const x20 = scratch[12]!;
+  const x21 = scratch[4]!;
   const t29 = x21 - x20;
   const t30 = x20 + x21;
-  const x22 = idct2_8x8_scratch[15]!;
-  const x23 = idct2_8x8_scratch[20]!;
+  const x22 = scratch[15]!;
+  const x23 = scratch[20]!;
   const t31 = x23 - x22;
   const t32 = x22 + x23;
   const t33 = K1_414214 * t31;
-  const x24 = idct2_8x8_scratch[26]!;
+  const x24 = scratch[26]!;
   const t34 = K1_414214 * x24;
-  const x25 = idct2_8x8_scratch[30]!;
-  const x26 = idct2_8x8_scratch[25]!;
+  const x25 = scratch[30]!;
+  const x26 = scratch[25]!;
   const t35 = x26 - x25;
   const t36 = t30 - x25;
   const t37 = x25 + t30;
-  const x27 = idct2_8x8_scratch[28]!;
+  const x27 = scratch[28]!;
   const t38 = t33 - x27;
-  output[(o + 55) | 0] = t37 - x27;
-  output[(o + 48) | 0] = x27 + t37;
-  output[(o + 52) | 0] = t36 - t38;
-  output[(o + 51) | 0] = t38 + t36;
+  output[(outputOffset + 55) | 0] = t37 - x27;
+  output[(outputOffset + 48) | 0] = x27 + t37;
+  output[(outputOffset + 52) | 0] = t36 - t38;
+  output[(outputOffset + 51) | 0] = t38 + t36;
   const t39 = t34 - t32;
   const t40 = t29 - t35;
   const t41 = t35 + t29;
-  output[(o + 54) | 0] = t41 - t32;
-  output[(o + 49) | 0] = t32 + t41;
-  output[(o + 53) | 0] = t40 - t39;
-  output[(o + 50) | 0] = t39 + t40;
+  output[(outputOffset + 54) | 0] = t41 - t32;
+  output[(outputOffset + 49) | 0] = t32 + t41;
+  output[(outputOffset + 53) | 0] = t40 - t39;
+  output[(outputOffset + 50) | 0] = t39 + t40;
+}
+
+function idct2_8x8_image_edge(
+  input: ArrayLike<number>,
+  output: { readonly length: number; [index: number]: number },
+  width: number,
+  height: number,
+  stride: number,
+  inputOffset: number,
+  outputOffset: number,
+): void {
+  const block = idct2_8x8_scratch_block;
+  idct2_8x8(input, block, inputOffset, 0);
+  const down = Math.min(height, 8);
+  const across = Math.min(width, 8);
+  for (let y = 0; y < down; y++) {
+    for (let x = 0; x < across; x++)
+      output[(outputOffset + y * stride + x) | 0] = block[y * 8 + x]!;
+  }
 }
 
 function idct2_8x8_tooShort(
@@ -937,4 +959,5 @@ function idct2_8x8_tooShort(
   );
 }
 
-const idct2_8x8_scratch = /* @__PURE__ */ new Float64Array(40);
+const idct2_8x8_scratch_f64 = /* @__PURE__ */ new Float64Array(40);
+const idct2_8x8_scratch_block = /* @__PURE__ */ new Float64Array(64);

@@ -1,7 +1,7 @@
 /** The calls that put a kernel's entry points to the test, with buffers laid out as the docs describe. */
 import { type Shape, sizeOf } from '../ir/program.js';
 import { type Kernel, mayRunInPlace } from '../kernel/kernel.js';
-import { type Entry, entriesOf } from '../spec/entries.js';
+import { type Entry, entriesOf, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { isSynthesis } from '../spec/traits.js';
 import { range, tabulate } from '../util/arrays.js';
@@ -13,7 +13,7 @@ type Vectors = readonly (readonly number[])[];
 export const FILLER = 77;
 
 export interface Call {
-  readonly entry: Entry | 'to_float';
+  readonly entry: Exclude<Role, 'prepare'>;
   readonly input: Float64Array;
   /** The length of the output buffer. */
   readonly outputs: number;

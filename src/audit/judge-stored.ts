@@ -1,6 +1,7 @@
 /** Inputs for a kernel that converts its values, and the judge of what its emitted code makes of them. */
 import { sizeOf } from '../ir/program.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
+import { hasLongSide } from '../spec/sizes.js';
 import {
   coefficientEnd,
   conversionOf,
@@ -14,10 +15,12 @@ import { largest, remember, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { arrangementOf, fromPlaces, toPlaces } from './arrangement.js';
 import { type Call, callsFor, withRepeatedEdges } from './calls.js';
+import { evaluateClaim } from './claim.js';
 import { define } from './definition.js';
 import { measureError } from './error.js';
 import { type Judge, judgeOf } from './judge-run.js';
 import { plainSums } from './plain-sums.js';
+import { F64 } from './rings.js';
 
 export interface Trial {
   readonly inputs: number[][];
@@ -42,6 +45,12 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
   const divisors = spec.runtimeQuant ? tabulate(size, (i) => 1 + ((5 * i) % 7)) : undefined;
   const scale = exportedScale(kernel);
 
+  // Plain sums take n² steps. Where that is too long, the graph stands in, which verify also checks.
+  const transform = (input: readonly number[]): number[] =>
+    hasLongSide(spec.sides)
+      ? evaluateClaim({ form: '', program, scale: kernel.scale }, F64, input)
+      : plainSums(definition, [input])[0];
+
   /** The transform's own outputs, and what each is divided by on its way out. */
   const truthOf = (stored: readonly number[], table?: readonly number[]): [number[], number[]] => {
     const divisorsAt = (end: End): readonly number[] =>
@@ -51,7 +60,7 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
       const given = clamp((value - (get?.level ?? 0)) * (divisors ? factor : 1), get?.limits);
       return divisors ? given : given / (factor || 1);
     });
-    const [output] = plainSums(definition, [input]);
+    const output = transform(input);
     return [output, output.map((_, i) => divisorsAt('output')[i] ?? 1)];
   };
 

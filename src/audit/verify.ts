@@ -17,6 +17,7 @@ import { define, type Definition } from './definition.js';
 import { fingerprinter } from './fingerprint.js';
 import { checkFixedPoint, checkUndoes } from './integer-checks.js';
 import { prover } from './proof.js';
+import { checkTrees } from './run-tree.js';
 
 export interface Verification {
   name: string;
@@ -29,7 +30,7 @@ export interface Verification {
 const MOST_POINTS_PROVED = 128;
 
 export function verifyKernel(kernel: Kernel): Verification {
-  const checks = checksOf(kernel);
+  const checks = [...checksOf(kernel), ...checkTrees(kernel)];
   const { spec } = kernel;
   return { name: spec.name, flags: flagsOf(spec), ok: checks.every(({ ok }) => ok), checks };
 }

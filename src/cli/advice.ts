@@ -1,12 +1,12 @@
 /** One line each, where another flag would serve the user much better. */
 import type { Compiled } from '../api/generate.js';
 import type { Report } from '../audit/report.js';
-import { stackOf } from '../emit/c/stack.js';
 import { planWorkgroup } from '../layout/workgroup.js';
+import { stackByEntry } from '../lower/index.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
-import { entryName } from '../spec/entries.js';
 import { hasSteps } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
+import { isNarrow } from '../spec/storage.js';
 import { isFloating } from '../spec/traits.js';
 import { listOf } from '../spec/usage-error.js';
 
@@ -27,17 +27,27 @@ export function adviseOnKernel(compiled: Compiled): string[] {
     ...adviseOnError(kernel.spec, report),
     ...adviseOnShader(compiled),
     ...adviseOnStack(compiled),
+    ...adviseOnPrecision(kernel.spec),
   ];
 }
 
 function adviseOnStack({ kernel }: Compiled): string[] {
   const { spec } = kernel;
-  const deep = spec.target === 'c' ? [...stackOf(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
+  const deep =
+    spec.target === 'c' ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
   if (deep.length === 0) return [];
   const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
-  const names = deep.map(([entry]) => entryName(spec, entry));
+  const names = deep.map(([name]) => name);
   return [
     `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with pthread_attr_setstacksize`,
+  ];
+}
+
+/** An f32 holds a narrow output with bits to spare. */
+function adviseOnPrecision({ name, simd, precision, inType, outType }: Spec): string[] {
+  if (simd !== 'wasm' || precision !== 'f64' || ![inType, outType].some(isNarrow)) return [];
+  return [
+    `${name}: a vector holds only two f64 values; --precision f32 is about twice as fast, and enough for ${isNarrow(outType) ? outType : inType}`,
   ];
 }
 

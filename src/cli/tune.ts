@@ -136,8 +136,10 @@ function kernelVariants(options: Flags): Kernel[] {
 }
 
 async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> {
-  const { kernel, vectorBytes } = variant;
-  const { spec, program } = kernel;
+  const { vectorBytes } = variant;
+  const { spec, program } = variant.kernel;
+  // The two that are timed are built, whatever --entries says.
+  const kernel = { ...variant.kernel, spec: { ...spec, entries: undefined } };
   const size = sizeOf(program.input);
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));
@@ -148,7 +150,7 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
   const times = timed.map((it) => run.times[trial.calls.indexOf(it)] / trial.inputs.length);
   const verdicts = crash ? [] : [...verdictsOn(kernel, trial, run).values()];
   const fault = crash ?? (verdicts.every(({ ok }) => ok) ? undefined : 'its results are wrong');
-  const isWidest = all.findLast((other) => other.kernel === kernel) === variant;
+  const isWidest = all.findLast((other) => other.kernel === variant.kernel) === variant;
   return {
     flags: flagsOf(spec),
     define: isWidest ? undefined : define,

@@ -39,9 +39,9 @@ export const C_COMPILER = {
   /** gcc's time grows faster than a function does, and smaller parts run no slower. */
   mostNodesInFunction: 800,
   /** A longer routine is compiled once, not into each entry point with its own strides. */
-  mostLinesInlined: 2000,
-  /** Once optimised, a function has at most this many slots on the stack for each live value. */
-  spillsPerValue: 2,
+  mostStatementsInlined: 3000,
+  /** Nor is one with larger arrays, which would then stand on the stack once for each copy. */
+  mostBytesInlined: 16384,
   /** Past this, the vector copy of a fixed-point graph would take gcc half a minute more. */
   mostIntegerNodes: 16384,
 };
@@ -63,7 +63,8 @@ export const V8 = {
 
 /** WebAssembly's vectors are SSE2's. */
 export function machinesFor(spec: Spec): readonly Machine[] {
-  return isWasm(spec) ? VECTOR_MACHINES.slice(0, 1) : VECTOR_MACHINES;
+  const bits = isWasm(spec) ? 128 : Number(spec.simd);
+  return bits ? VECTOR_MACHINES.filter(({ bytes }) => 8 * bytes === bits) : VECTOR_MACHINES;
 }
 
 export function elementBytes({ precision }: Spec): number {

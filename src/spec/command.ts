@@ -35,6 +35,7 @@ export function flagsOf(spec: Spec): string {
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
     [spec.inputBits !== defaultInputBits(spec), `--input-bits ${spec.inputBits}`],
     [spec.simd !== 'auto', `--simd ${spec.simd}`],
+    [spec.entries, `--entries ${spec.entries?.join()}`],
     [spec.name !== defaultName(spec), `--name ${spec.name}`],
     [spec.target, `--target ${spec.target}`],
   ];

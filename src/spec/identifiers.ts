@@ -117,13 +117,14 @@ export function checkName(spec: Spec): void {
 const SUFFIX =
   /^_(?:batch|strided|scale|scalar|vector|round|per_round|middle|scratch|tooShort|input|output|tile|slot|rows|columns|to_float|(?:w|part|pass|phase)\d+)(?:_|$)/;
 
-const IMAGE_SUFFIX = /^_image(?:_(?:edge|one|blocks|copy|sse2|avx2|avx512|plain))?$/;
+const IMAGE_SUFFIX = /^_image(?:_edge)?(?:_(?:sse2|avx2|avx512|plain))?$/;
 
 /** Those that only some flags bring, and so must not bar a name beside other kernels. */
 function ownSuffixes(spec: Spec): RegExp[] {
   const { simd, loops } = spec;
   const suffixes: [isUsed: boolean, pattern: RegExp][] = [
     [simd === 'dispatch', /^_(?:sse2|avx2|avx512|plain)$/],
+    [!!spec.entries, /^_(?:one|natural)(?:_|$)/],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],
     [
@@ -150,5 +151,7 @@ export function yieldImageTo(names: readonly string[], spec: Spec): Spec {
   const isTaken = names.some(
     (name) => name.startsWith(spec.name) && IMAGE_SUFFIX.test(name.slice(spec.name.length)),
   );
-  return isTaken && !hasStorageOptions(spec) ? { ...spec, isImageTaken: true } : spec;
+  return isTaken && !hasStorageOptions(spec) && !spec.entries
+    ? { ...spec, isImageTaken: true }
+    : spec;
 }

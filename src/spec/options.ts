@@ -1,6 +1,7 @@
 /** The one definition of the options. Flags, config keys, the schema and the library follow it. */
 import { type Algorithm, ALGORITHMS } from './algorithms.js';
 import { tableReader } from './coefficients.js';
+import { ENTRIES, type Entry, readEntries } from './entries.js';
 import { STORED_TYPES, type StoredType } from './storage.js';
 import { readType, type TransformType, TYPES } from './transform-type.js';
 import { nearestWord, quote, UsageError } from './usage-error.js';
@@ -21,7 +22,7 @@ export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
 const PRECISIONS = ['f32', 'f64', 'i32', 'exact'] as const;
 export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog', 'wasm'] as const;
 
-const SIMD_MODES = ['auto', 'dispatch', 'wasm', 'off'] as const;
+const SIMD_MODES = ['auto', 'dispatch', 'wasm', '128', '256', '512', 'off'] as const;
 
 export type Simd = (typeof SIMD_MODES)[number];
 export type Norm = (typeof NORMS)[number];
@@ -82,8 +83,10 @@ export interface KernelOptions {
   precision?: Precision;
   /** Signed input width, for the precisions i32 and exact. A narrow `inType` sets its default. */
   inputBits?: number;
-  /** For C, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. */
-  simd?: Simd;
+  /** For C, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. A number is the only width, in bits. */
+  simd?: Simd | 128 | 256 | 512;
+  /** Only these functions, as a list or as text such as "one,batch". */
+  entries?: string | readonly Entry[];
   name?: string;
   target?: Target;
 }
@@ -213,12 +216,17 @@ const CODE = {
   }),
   simd: chosen(
     SIMD_MODES,
-    ": C's vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; or none",
+    ": C's vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; one width only; or none",
     {
       on: 'auto',
       true: 'auto',
       false: 'off',
     },
+  ),
+  entries: valued(
+    'list',
+    readEntries,
+    `only these functions: ${ENTRIES.join(', ')} (default: all)`,
   ),
   name: valued('identifier', readText, "the function's name (default: dct2_16, idct2_8x8, ...)"),
 };

@@ -5,7 +5,7 @@ import { isWithin, LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { flagOf, type KERNEL_OPTIONS, type KernelOptions, type Parsed } from './options.js';
 import { allSidesHalve, hasLongSide, isLooped, LARGEST_AREA, MOST_WGSL_ENTRIES } from './sizes.js';
 import type { Spec } from './spec.js';
-import { STORED_BYTES, STORED_LIMITS, workingType } from './storage.js';
+import { hasImage, STORED_BYTES, STORED_LIMITS, workingType } from './storage.js';
 import {
   coefficientCount,
   factorAt,
@@ -106,6 +106,14 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       "WGSL's memory for a workgroup holds --n 4096 and 256x256 at most; use a smaller --n, or --target c or ts"],
     [spec.simd === 'dispatch' && (target ?? 'c') !== 'c', 'simd',
       `--simd dispatch is for C; drop it for --target ${target}`],
+    [Number(spec.simd) && (target ?? 'c') !== 'c' && !(target === 'wasm' && spec.simd === '128'), 'simd',
+      `--simd ${spec.simd} is for C; ${isScript(spec) ? 'use --simd wasm' : 'drop it'} for --target ${target}`],
+    [spec.entries && target === 'verilog', 'entries',
+      'a Verilog module has ports, and no functions to choose from; drop --entries'],
+    [spec.entries?.includes('strided') && (target ?? 'c') !== 'c', 'entries',
+      `only C has a strided function; drop it from --entries for --target ${target}`],
+    [spec.entries?.includes('image') && !hasImage(spec), 'entries',
+      `only a block without --keep has an image function${target === 'wgsl' ? ', and in WGSL only with a flag such as --in-type' : ''}; drop it from --entries`],
     [target === 'wgsl' && precision === 'f64', 'precision',
       'WGSL has no f64; use --precision f32, or --target c or ts'],
     [target === 'wgsl' && spec.scaled && coefficients > LARGEST_WGSL_TABLE, 'scaled',

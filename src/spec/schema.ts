@@ -6,7 +6,9 @@ import type { Option } from './options.js';
 function schemaOf({ help, choices, placeholder }: Option): object {
   const description = help[0].toUpperCase() + help.slice(1);
   if (!placeholder) return { description, type: ['boolean', 'null'] };
-  if (choices) return { description, enum: [...choices, null] };
+  if (choices)
+    return { description, enum: [...choices, ...choices.map(Number).filter(Boolean), null] };
+  if (placeholder === 'list') return { description, type: ['array', 'string', 'null'] };
   const isText = placeholder === 'file' || placeholder === 'identifier';
   return { description, type: isText ? ['string', 'null'] : ['number', 'string', 'null'] };
 }

@@ -2,6 +2,7 @@
 import Fraction from 'fraction.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
+import type { Entry } from './entries.js';
 import { checkName } from './identifiers.js';
 import {
   KERNEL_OPTIONS,
@@ -49,6 +50,8 @@ export interface Spec {
   readonly precision: Precision;
   readonly inputBits: number;
   readonly simd: Simd;
+  /** Absent where it has all that its shape and target allow. */
+  readonly entries?: readonly Entry[];
   readonly name: string;
   /** Set where a kernel beside this one has the name that `k_image` would take. */
   readonly isImageTaken?: boolean;
@@ -85,6 +88,7 @@ export function resolveSpec(options: object): Spec {
     precision,
     inputBits: 0,
     simd,
+    entries: given.entries,
     name: given.name ?? defaultName({ sides, type, inverse }),
     target,
   };

@@ -47,6 +47,21 @@ export function workingType({ precision }: Pick<Spec, 'precision'>): 'f32' | 'f6
   return precision === 'exact' ? 'i32' : precision;
 }
 
+/** A scale table is floating point, even where the kernel is not. */
+export function scaleType({ precision }: Spec): 'f32' | 'f64' {
+  return precision === 'f32' ? 'f32' : 'f64';
+}
+
+/** NaN is stored as 0 would be. Integer input cannot lead to one. */
+export function mayMeetNaN({ inType }: Spec): boolean {
+  return !STORED_LIMITS[inType];
+}
+
+/** What a value must stay within, so that it fits once the level is added. */
+export function lessLevel({ low, high }: Bounds, level: number): Bounds {
+  return { low: low - level, high: high - level };
+}
+
 export function storedType(spec: Spec, end: End): StoredType {
   return end === 'input' ? spec.inType : spec.outType;
 }
@@ -103,7 +118,7 @@ export function hasImage(spec: Spec): boolean {
   return (
     spec.sides.length === 2 &&
     !isPruned(spec) &&
-    !spec.isImageTaken &&
+    (spec.entries?.includes('image') ?? !spec.isImageTaken) &&
     (spec.target !== 'wgsl' || hasStorageOptions(spec))
   );
 }

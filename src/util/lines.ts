@@ -14,8 +14,8 @@ export function paragraphs(parts: readonly (readonly string[])[]): string[] {
   return ([] as string[]).concat(...spaced.slice(1));
 }
 
-export function comment(lines: readonly string[]): string[] {
-  return lines.map((line) => `// ${line}`.trimEnd());
+export function comment(lines: readonly string[], mark = '//'): string[] {
+  return lines.map((line) => `${mark} ${line}`.trimEnd());
 }
 
 /** A comma-separated list, filled into lines. */
@@ -40,9 +40,4 @@ export function linear(terms: readonly (readonly [number, string])[], constant =
   );
   const number = constant !== 0 || added.length === 0 ? [constant] : [];
   return [...added, ...number, ...taken].join(' + ').replaceAll('+ -', '- ');
-}
-
-export function mentions(statements: readonly string[], variable: string): boolean {
-  const word = new RegExp(`\\b${variable}\\b`);
-  return statements.some((statement) => statement.includes(variable) && word.test(statement));
 }

@@ -2,12 +2,11 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { vectorSupport } from '../../src/cli/run/vector-sizes.js';
-import { DISPATCHING } from '../../src/emit/c/dispatch-macros.js';
 import { generate } from '../../src/index.js';
 import { runC, STRICT, WAYS } from '../support/c.js';
 import { fileOf } from '../support/kernels.js';
 import { checkerFor, inputsFor } from '../support/reference.js';
-import { cpuHas, has, run, scratch } from '../support/tools.js';
+import { cpuHas, has, ROOT, run, scratch } from '../support/tools.js';
 
 const KERNELS = [
   { n: 8, fma: true },
@@ -28,38 +27,6 @@ async function check(list, command, emulator?, fileOptions = {}) {
 
 const qemu = (cpu) => ['qemu-x86_64', '-cpu', cpu];
 const HOST = cpuHas('avx512vl') ? 'avx512' : cpuHas('avx2') ? 'avx2' : 'sse2';
-
-/** As release 7dbe6ec wrote them. Its headers are still in users' projects. */
-const RELEASED_MACROS = `#ifndef DCTGEN_DISPATCH
-#if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && defined(__SSE2__) && \\
-    !defined(_MSC_VER) && (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
-#define DCTGEN_DISPATCH 1
-#else
-#define DCTGEN_DISPATCH 0
-#endif
-#endif
-#ifndef DCTGEN_PICK
-#if DCTGEN_VECTOR_BYTES == 64
-#define DCTGEN_BASELINE(f) f##_avx512
-#elif DCTGEN_VECTOR_BYTES == 32
-#define DCTGEN_BASELINE(f) f##_avx2
-#elif DCTGEN_VECTOR_BYTES == 16
-#define DCTGEN_BASELINE(f) f##_sse2
-#else
-#define DCTGEN_BASELINE(f) f##_plain
-#endif
-#if DCTGEN_DISPATCH
-#define DCTGEN_ON_avx2 __attribute__((target("avx2,fma")))
-#define DCTGEN_ON_avx512 __attribute__((target("avx512f,avx512vl,avx512dq,fma")))
-#define DCTGEN_HAS(a, b) (__builtin_cpu_supports(a) && __builtin_cpu_supports(b))
-#define DCTGEN_PICK(f) \\
-  (DCTGEN_HAS("avx512vl", "avx512dq") ? f##_avx512 : DCTGEN_HAS("avx2", "fma") ? f##_avx2 : DCTGEN_BASELINE(f))
-#else
-#define DCTGEN_ON_avx2
-#define DCTGEN_ON_avx512
-#define DCTGEN_PICK DCTGEN_BASELINE
-#endif
-#endif`;
 
 /** clang warns of a header's unused functions when it is pasted and not included. */
 const PASTED = '-Wno-unused-function';
@@ -90,11 +57,9 @@ async function header(name: string, options: object = {}): Promise<string> {
   return (await generate({ ...common, name, ...options })).code;
 }
 
-async function releasedHeader(): Promise<string> {
-  const code = await header('old', { fma: true });
-  expect(code).toContain(DISPATCHING);
-  return code.replace(DISPATCHING, RELEASED_MACROS);
-}
+/** As release 7dbe6ec wrote it. Such headers are still in users' projects. */
+const releasedHeader = (kind: string) =>
+  readFileSync(join(ROOT, `test/fixtures/headers/7dbe6ec-${kind}.h`), 'utf8');
 
 function assemblyOf(source: string, flags: string): string {
   const args = [
@@ -178,7 +143,9 @@ int main(void) {
 
   test.each(['gcc', 'clang'])('%s takes a released header before or after', async (compiler) => {
     const parts = [
-      await releasedHeader(),
+      releasedHeader('dispatch'),
+      releasedHeader('bytes'),
+      await header('fresh', { n: '4x4', inType: 'u8', outType: 'i16', fma: true }),
       await header('other'),
       await telling({ headerOnly: true }),
     ];
@@ -245,7 +212,7 @@ describe.skipIf(!has('clang'))('clang on Windows', () => {
 
   test('a released header with --fma may follow one without', async () => {
     const use = 'void use(float *x, size_t count) { old_batch(x, x, count); }\n';
-    const source = (await header('k')) + (await releasedHeader()) + use;
+    const source = (await header('k')) + releasedHeader('dispatch') + use;
     expectWide(assemblyOf(source, `--target=${TARGETS[0]} ${PASTED}`), 'vfn?madd\\d+ps');
   });
 });

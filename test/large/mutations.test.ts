@@ -36,11 +36,46 @@ test.each([
   expect(verifyPlanted(`${flags} --run`, 'Precise.acos(-1)', 'Precise(3.14)')).not.toEqual([]);
 });
 
-test.each(['', ' --inverse'])('a wrong origin for a negative stride in JavaScript%s', (more) => {
-  const flags = `--n 4x4 --name k --target js --run${more}`;
-  expect(verifyPlanted(flags, '(1 - height) * stride', '(2 - height) * stride')).toEqual([
-    'k_image',
-  ]);
+test.each([
+  [
+    'a zigzag that loses its first entries',
+    '--n 9x8 --inverse --keep 1x2 --norm ortho --zigzag',
+    'locate({ offset, moves: moves.filter((it) => !isActive(it)) }',
+    'locate({ offset, moves: [] }',
+  ],
+  ['an edge that repeats the wrong row', '--n 4x4', 'least(y, minus(height, 1))', 'least(y, 0)'],
+  [
+    'a level that is added on the way in',
+    '--n 8 --in-type u8 --level 128',
+    'raised(value, -level)',
+    'raised(value, level)',
+  ],
+  [
+    'a table in the wrong order',
+    '--n 4x4 --zigzag --runtime-quant',
+    'spec.zigzag ? load(',
+    'false ? load(',
+  ],
+  [
+    'a round that runs past the batch',
+    '--n 8',
+    'atLeast(left, times(2, step))',
+    'atLeast(left, step)',
+  ],
+  ['a wrong origin for a negative stride', '--n 4x4', 'minus(1, height)', 'minus(2, height)'],
+])('without --run, verify finds %s', (name, flags, before, after) => {
+  for (const target of name.includes('round') ? ['c'] : ['c', 'js', 'wasm']) {
+    const failed = verifyPlanted(`${flags} --target ${target}`, before, after);
+    expect(
+      failed.filter((form) => !form.endsWith(' code')),
+      target,
+    ).toEqual([]);
+  }
+});
+
+test('with --run, it finds a printer that drops that origin', () => {
+  const flags = '--n 4x4 --name k --target js --run';
+  expect(verifyPlanted(flags, 'printer.expression(origin)', '0')).toEqual(['k_image']);
 });
 
 /** Runs verify with a compiler that first changes the kernel's source. */
@@ -88,12 +123,12 @@ test.skipIf(!has('gcc')).each([
 });
 
 test.skipIf(!has('gcc'))('an edge that repeats the first row, and not the last', () => {
-  const mutate = (code) => code.replace('y < height ? y : height - 1', 'y < height ? y : 0');
+  const mutate = (code) => code.replace('y < height - 1 ? y : height - 1', 'y < height ? y : 0');
   expect(verifyMutant('--n 4x4 --simd off', mutate)).toEqual(['k_image in scalar code']);
 });
 
 test.skipIf(!has('gcc'))('a k_to_float that writes nothing', () => {
-  const mutate = (code) => code.replace('k_rows(in, out);', '');
+  const mutate = (code) => code.replace(/void k_to_float\(.*\{/, '$& return;');
   expect(verifyMutant('--n 8 --precision exact', mutate)).toEqual(['k_to_float in scalar code']);
 });
 

@@ -54,7 +54,7 @@ describe.each([false, true])('with loops: %s', (loops) => {
 test('its vector forms are proved, where the last level needs a shuffle too', () => {
   for (const options of [{ n: 64 }, { n: 64, type: 'dst3' }, { n: 128, type: 'mdct' }]) {
     const { ok, checks } = verify({ ...options, algorithm });
-    expect([ok, ...new Set(checks.map(({ method }) => method))]).toEqual([true, 'proof']);
+    expect([ok, ...new Set(checks.map(({ method }) => method))]).toEqual([true, 'proof', 'test']);
     expect(checks.map(({ form }) => form)).toEqual(
       expect.arrayContaining(['16-byte vectors', '32-byte vectors']),
     );

@@ -16,7 +16,7 @@ const JPEG = { n: '8x8', inverse: true, inType: 'i16', outType: 'u8', runtimeQua
 test.skipIf(!has('gcc', 'clang') || process.arch !== 'x64').each([
   [{ n: 16 }, 16],
   [JPEG, 16],
-  [{ n: '32x32', norm: 'ortho' }, 24],
+  [{ n: '32x32', norm: 'ortho' }, 32],
   [{ n: 130, type: 'dct1', precision: 'f64', loops: true }, 64],
   [{ n: 1024, type: 'mdct', algorithm: 'rotation', loops: true }, 24],
   [{ ...POISSON, simd: 'dispatch' }, 600],

@@ -16,6 +16,7 @@ export function measuredStack({ code, report }, [compiler, ...flags], cwd) {
   const count = report.inputs > 4096 ? 1 : 40;
   const across = columns > 16 ? columns - 1 : 12 * columns - 1;
   const calls = {
+    k_prepare: 'k_prepare(in, out)',
     k: `k(in, out${table})`,
     k_batch: `k_batch(in, out, ${count}${table})`,
     k_strided: `k_strided(in, ${columns}, out, ${columns}${table})`,

@@ -1,10 +1,10 @@
 /** The JavaScript twin of the C driver, for a kernel named `k` in k.mjs or k.wasm. */
 import { FILLER } from '../../audit/calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
-import { scalePrecision } from '../../emit/literals.js';
-import { ARRAY_TYPES } from '../../emit/typescript/syntax.js';
+import { arrayOf } from '../../emit/typescript/syntax.js';
 import { sizeOf } from '../../ir/program.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import { scaleType, workingType } from '../../spec/storage.js';
 
 /** Each defines `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
 function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): string {
@@ -12,7 +12,7 @@ function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): stri
   const shortest = Math.min(sizeOf(program.input), sizeOf(program.output));
   return `import * as module from './k.mjs';
 const { k, k_batch, k_image, k_prepare, k_buffers, k_scale: scale, k_to_float } = module;
-const table = new ${ARRAY_TYPES[spec.precision]}(${divisors?.length ?? 0});
+const table = new ${arrayOf(workingType(spec))}(${divisors?.length ?? 0});
 k_prepare?.([${divisors?.join(', ') ?? ''}], table);
 const entries = {
   one: (input, output, a) => k(input, output${table}, a[0], a[1]),
@@ -29,7 +29,7 @@ function arrays(inputs, outputs, Output, isShared) {
 
 function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
   const scale = exportedScale(kernel);
-  const Scale = ARRAY_TYPES[scalePrecision(kernel.spec.precision)];
+  const Scale = arrayOf(scaleType(kernel.spec));
   const room = 8 * (divisors?.length ?? 0);
   return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
 const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
@@ -56,7 +56,7 @@ const entries = {
 export function printScriptDriver(kernel: Kernel, trial: Trial, isShared: boolean): string {
   const { spec, program } = kernel;
   return `import { appendFileSync, readFileSync } from 'node:fs';
-const Input = ${ARRAY_TYPES[spec.inType]};
+const Input = ${arrayOf(spec.inType)};
 ${(spec.target === 'wasm' ? forBareModule : forModule)(kernel, trial.divisors)}
 const [from, to] = process.argv.slice(2);
 let given = new Float64Array(new Uint8Array(readFileSync(from)).buffer);
@@ -65,7 +65,7 @@ const put = (values) => appendFileSync(to, Float64Array.from(values));
 for (const entry of ${JSON.stringify(trial.calls.map(({ entry }) => entry))}) {
   const [inputs, outputs, numbers, isInPlace, isTimed] = get(5);
   const uses = Array.from({ length: numbers / 5 }, () => Int32Array.from(get(5)));
-  const Output = entry === 'to_float' ? Float64Array : ${ARRAY_TYPES[spec.outType]};
+  const Output = entry === 'to_float' ? Float64Array : ${arrayOf(spec.outType)};
   const [input, output] = arrays(inputs, outputs, Output, ${isShared});
   const call = entries[entry];
   const run = (source) => uses.forEach((args) => call(source, output, args));

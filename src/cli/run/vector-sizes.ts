@@ -16,7 +16,7 @@ export interface VectorSupport {
 }
 
 const PROBE = `#include <stdio.h>
-${REGISTER_CHOICE}
+${REGISTER_CHOICE.text}
 #if (defined(__GNUC__) || defined(__clang__)) && (defined(__x86_64__) || defined(__i386__))
 ${ASK_X86}
 #endif

@@ -1,174 +1,216 @@
 /**
- * The loads and stores that convert: `k_get` and `k_put` for a value, `k_GET` and `k_PUT` for a vector.
- * The last two are macros, as a function could not take a vector that the caller's processor lacks.
+ * How C converts, rounds and saturates. For vectors these are macros, as a function could not take a
+ * vector that its caller's processor lacks. They take the type `vec` from their step.
  */
-import type { Spec } from '../../spec/spec.js';
-import { type Conversion, conversionOf, isNarrow } from '../../spec/storage.js';
-import { isFloating } from '../../spec/traits.js';
-import type { Bounds } from '../../spec/values.js';
-import { block, indent, paragraphs } from '../../util/lines.js';
-import { lessLevel, mayMeetNaN, plusLevel, rounderOf, ROUNDERS } from '../converting.js';
-import { C_TYPES, elementType } from './syntax.js';
+import type { Element, Rounding, Type } from '../../code/tree.js';
+import { isNarrow, lessLevel, type StoredType } from '../../spec/storage.js';
+import { block } from '../../util/lines.js';
+import { ROUNDERS } from '../literals.js';
+import { ATTRIBUTE, define, either, type Macro, SPLAT } from './macros.js';
+import { C_TYPES, literal } from './syntax.js';
 
-/** −2³¹ is no literal. */
-function whole(value: number): string {
-  return value === -(2 ** 31) ? '(-2147483647 - 1)' : String(value);
+const WIDTH = define('DCTGEN_WIDTH', [], ' (sizeof(vec) / sizeof((*(vec *)0)[0]))');
+const EACH_LANE = 'for (size_t lane = 0; lane < DCTGEN_WIDTH; lane++)';
+
+/** As many of another type as `vec` has. */
+export const MANY = define(
+  'DCTGEN_MANY',
+  [WIDTH],
+  '(type) type __attribute__((vector_size(DCTGEN_WIDTH * sizeof(type))))',
+);
+
+/** The value of this type at any address. */
+export const AS = define(
+  'DCTGEN_AS',
+  [],
+  '(type, at) (*__extension__({ typedef type __attribute__((aligned(1), may_alias)) loose; (loose *)(at); }))',
+);
+
+export const CAST = either(
+  'defined(__clang__) || __GNUC__ >= 9',
+  define('DCTGEN_CAST', [MANY], '(v, type) __builtin_convertvector(v, DCTGEN_MANY(type))'),
+  define(
+    'DCTGEN_CAST',
+    [],
+    '(v, type) __extension__({',
+    `__typeof__(v) all = v; DCTGEN_MANY(type) each = {0}; ${EACH_LANE} each[lane] = (type)all[lane]; each; })`,
+  ),
+);
+
+const BLEND = define(
+  'DCTGEN_BLEND',
+  [],
+  '(mask, a, b) (vec)(((__typeof__(mask))(a) & (mask)) | ((__typeof__(mask))(b) & ~(mask)))',
+);
+
+/** gcc finds none of these instructions for itself. Wide code that we chose to compile may use them. */
+function forGcc(lanes: number, name: string, builtin: string, portable: Macro): Macro {
+  const has = { 4: '__SSE2__', 8: '__AVX2__', 16: '__AVX512F__' }[lanes];
+  const chosen = lanes > 4 ? ' || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES))' : '';
+  return either(
+    `!defined(__clang__) && (defined(${has})${chosen})`,
+    define(name, [], builtin),
+    portable,
+  );
 }
 
-function clamped(value: string, { low, high }: Bounds): string {
-  return `${value} > ${whole(low)} ? (${value} < ${whole(high)} ? ${value} : ${whole(high)}) : ${whole(low)}`;
+function inline(head: string, name: string, parameters: string, ...body: string[]): Macro {
+  const text = block(
+    `static inline DCTGEN_GNU(always_inline, unused) ${head} ${name}(${parameters})`,
+    body,
+  );
+  return { name, text: text.join('\n'), needs: [ATTRIBUTE] };
 }
 
-export function printScalarConversions(spec: Spec): string[] {
-  const type = elementType(spec.precision);
-  const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
-  const factor = ({ hasTable }: Conversion): string => (hasTable ? `, ${type} factor` : '');
-  return paragraphs([
-    get
-      ? block(
-          `DCTGEN_INLINE ${type} ${spec.name}_get(${C_TYPES[get.stored]} stored${factor(get)})`,
-          getting(spec, get),
-        )
-      : [],
-    put
-      ? block(
-          `DCTGEN_INLINE ${C_TYPES[put.stored]} ${spec.name}_put(${type} value${factor(put)})`,
-          putting(spec, put),
-        )
-      : [],
-  ]);
+/** Keeps the variable v from low to high. */
+function limit({ element, lanes }: Type): Macro {
+  const name = `DCTGEN_LIMIT${element === 'f32' ? lanes : ''}`;
+  const portable = define(
+    name,
+    [BLEND],
+    '(v, low, high) v = DCTGEN_BLEND(v > low, v, low), v = DCTGEN_BLEND(v < high, v, high)',
+  );
+  if (element !== 'f32') return portable;
+  const [size, rest] = lanes === 16 ? ['512_mask', ', v, -1, 4'] : [lanes === 8 ? '256' : '', ''];
+  const builtin = `(v, low, high) v = __builtin_ia32_minps${size}(__builtin_ia32_maxps${size}(v, low${rest}), high${rest})`;
+  return forGcc(lanes, name, builtin, portable);
 }
 
-function getting({ precision }: Spec, { level, hasTable, limits }: Conversion): string[] {
-  const value = (type: string): string =>
-    `${plusLevel(`(${type})stored`, -level)}${hasTable ? ' * factor' : ''}`;
-  if (!limits) return [`return ${value(elementType(precision))};`];
-  return [
-    `const int64_t value = ${value('int64_t')};`,
-    `return (int32_t)(${clamped('value', limits)});`,
-  ];
+function clamped(value: string, low: string, high: string): string {
+  return `${value} > ${low} ? (${value} < ${high} ? ${value} : ${high}) : ${low}`;
 }
 
-function putting(spec: Spec, { stored, level, hasTable, limits }: Conversion): string[] {
-  const cast = `(${C_TYPES[stored]})`;
-  if (!isFloating(spec)) {
-    const dividing = [
-      '// To the nearest integer, ties to even.',
-      'const uint32_t size = (uint32_t)(value < 0 ? -value : value), divisor = (uint32_t)factor;',
-      'uint32_t quotient = divisor ? size / divisor : size ? 0x7fffffff : 0;',
-      'if (divisor) quotient += 2 * (size % divisor) + (quotient & 1) > divisor;',
-      'value = value < 0 ? -(int32_t)quotient : (int32_t)quotient;',
-    ];
-    return [
-      ...(hasTable ? dividing : []),
-      `const int64_t result = ${plusLevel('(int64_t)value', level)};`,
-      `return ${cast}(${limits ? clamped('result', limits) : 'result'});`,
-    ];
+/** The operators that no C expression spells. @param kernel what functions are named after */
+export function operator(
+  op: 'known' | 'clamp' | 'product' | 'quotient',
+  type: Type,
+  kernel: string,
+): Macro {
+  const [name, own] = [`${kernel}_put_${op}`, C_TYPES[type.element]];
+  const scalar = {
+    known: () => inline(own, name, `${own} a`, 'return a == a ? a : 0;'),
+    clamp: () =>
+      inline(
+        own,
+        name,
+        'int32_t a, int32_t low, int32_t high',
+        `return ${clamped('a', 'low', 'high')};`,
+      ),
+    product: () =>
+      inline(
+        own,
+        name,
+        'int32_t a, int32_t b',
+        'const int64_t wide = (int64_t)a * b;',
+        `return (int32_t)(${clamped('wide', '-0x7fffffff - 1', '0x7fffffff')});`,
+      ),
+    quotient: () =>
+      inline(
+        own,
+        name,
+        'int32_t a, int32_t b',
+        '// To the nearest integer, ties to even.',
+        'const uint32_t size = (uint32_t)(a < 0 ? -a : a), divisor = (uint32_t)b;',
+        'uint32_t whole = divisor ? size / divisor : size ? 0x7fffffff : 0;',
+        'if (divisor) whole += 2 * (size % divisor) + (whole & 1) > divisor;',
+        'return a < 0 ? -(int32_t)whole : (int32_t)whole;',
+      ),
+  }[op]();
+  if (type.lanes === 1) return scalar;
+  if (op === 'known')
+    return define(
+      'DCTGEN_KNOWN',
+      [BLEND, SPLAT],
+      '(a) __extension__({ const vec any = a; DCTGEN_BLEND(any == any, any, DCTGEN_SPLAT(vec, 0)); })',
+    );
+  if (op === 'clamp') {
+    const body =
+      'vec kept = a; DCTGEN_LIMIT(kept, DCTGEN_SPLAT(vec, low), DCTGEN_SPLAT(vec, high)); kept;';
+    return define('DCTGEN_KEEP', [limit(type), SPLAT], `(a, low, high) __extension__({ ${body} })`);
   }
-  const scaling = hasTable ? ['value *= factor;'] : [];
-  if (!limits) return [...scaling, `return ${cast}(${plusLevel('value', level)});`];
-  const rounder = rounderOf(spec, stored);
-  const [float, bits, suffix] =
-    rounder.type === 'f32' ? ['float', 'int32_t', 'f'] : ['double', 'int64_t', ''];
-  return [
-    ...scaling,
-    ...(mayMeetNaN(spec) ? ['if (value != value) value = 0;'] : []),
-    `const ${float} given = value;`,
+  const body = `vec left = a; const vec right = b; ${EACH_LANE} left[lane] = ${name}(left[lane], right[lane]); left;`;
+  return define(`${kernel}_PUT_${op}`, [scalar, WIDTH], '(a, b) __extension__({', `${body} })`);
+}
+
+/** Loads a vector of another type, and gives `vec`. */
+export function widening(stored: StoredType, { element, lanes }: Type): Macro {
+  const [name, from, to] = [
+    `DCTGEN_GET${lanes}_${stored}_${element}`,
+    C_TYPES[stored],
+    C_TYPES[element],
+  ];
+  const loaded = (type: string): string => `DCTGEN_AS(DCTGEN_MANY(const ${type}), at)`;
+  const isWidened = isNarrow(stored) && element !== 'f64';
+  const whole = isWidened ? `DCTGEN_CAST(${loaded(from)}, int32_t)` : loaded(from);
+  const portable = define(name, [CAST, AS], `(at) DCTGEN_CAST(${whole}, ${to})`);
+  if (!isWidened || lanes === 4) return portable;
+
+  const given =
+    stored === 'u8' && lanes === 8
+      ? '(char __attribute__((vector_size(16))))__extension__(long long __attribute__((vector_size(16)))){DCTGEN_AS(const long long, at), 0}'
+      : loaded(stored === 'u8' ? 'char' : 'short');
+  const builtin = `__builtin_ia32_pmov${stored === 'i16' ? 's' : 'z'}x${stored === 'u8' ? 'b' : 'w'}d${32 * lanes}`;
+  const call =
+    lanes === 16
+      ? `${builtin}_mask(${given}, __extension__(DCTGEN_MANY(int)){0}, -1)`
+      : `${builtin}(${given})`;
+  return forGcc(lanes, name, `(at) DCTGEN_CAST(${call}, ${to})`, portable);
+}
+
+/** Stores `vec` as another type, which holds it. */
+export function narrowing(stored: Element): Macro {
+  // gcc narrows by halves in vectors, but by more one lane at a time.
+  const halved = stored === 'u8' ? 'DCTGEN_CAST(v, uint16_t)' : 'v';
+  const body = `(at, v) (DCTGEN_AS(DCTGEN_MANY(${C_TYPES[stored]}), at) = DCTGEN_CAST(${halved}, ${C_TYPES[stored]}))`;
+  return define(`DCTGEN_PUT_${stored}`, [CAST, AS], body);
+}
+
+/** The function that gives the integer to store. */
+export function scalarRounding(
+  { name, level, limits }: Rounding,
+  stored: StoredType,
+  from: Element,
+): Macro {
+  const via = from === 'f32' && isNarrow(stored) ? 'f32' : 'f64';
+  const [bits, zero] =
+    via === 'f32' ? ['int32_t', '0x4b400000'] : ['int64_t', '0x4338000000000000'];
+  const { low, high } = lessLevel(limits, level);
+  return inline(
+    C_TYPES[stored],
+    `${name}_put`,
+    `${C_TYPES[via]} value`,
     '// This sum has no fraction bits, so it rounds to nearest, ties to even.',
-    `union { ${float} value; ${bits} bits; } sum;`,
-    `sum.value = (${clamped('given', lessLevel(limits, level))}) + ${rounder.value + level}.0${suffix};`,
-    `return ${cast}(sum.bits - 0x${rounder.bits.toString(16)});`,
-  ];
+    `union { ${C_TYPES[via]} value; ${bits} bits; } sum;`,
+    `sum.value = (${clamped('value', literal(low, via), literal(high, via))}) + ${literal(ROUNDERS[via] + level, via)};`,
+    `return (${C_TYPES[stored]})(sum.bits - ${zero});`,
+  );
 }
 
-/** For steps that have the type `vec`. Each takes its width first. Rare conversions go lane by lane. */
-export function printVectorConversions(spec: Spec): string[] {
-  const { name } = spec;
-  const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
-  const factor = (it: Conversion, text: string): string => (it.hasTable ? text : '');
-  const define = (head: string, body: readonly string[]): string[] =>
-    [`#define ${name}_${head} __extension__({`, ...indent(body)]
-      .map((line) => `${line} \\`)
-      .concat('})');
-  const eachLane = 'for (size_t lane = 0; lane < DCTGEN_WIDTH; lane++)';
-  return paragraphs([
-    get
-      ? define(
-          `GET(width, from${factor(get, ', factors')})`,
-          gettingVector(spec, get) ?? [
-            'vec value = {0};',
-            `${eachLane} value[lane] = ${name}_get((from)[lane]${factor(get, ', (factors)[lane]')});`,
-            'value;',
-          ],
-        )
-      : [],
-    put && isNarrow(put.stored) && spec.precision === 'f32'
-      ? define('ROUNDED(width, given)', rounding(spec, put))
-      : [],
-    put
-      ? define(
-          `PUT(width, to, given${factor(put, ', factors')})`,
-          puttingVector(spec, put) ?? [
-            'const vec value = given;',
-            `${eachLane} (to)[lane] = ${name}_put(value[lane]${factor(put, ', (factors)[lane]')});`,
-          ],
-        )
-      : [],
-  ]);
+/** Of f32: words whose low bits are the narrow integers to store. */
+export function roundedWords({ name, level, limits }: Rounding, type: Type): Macro {
+  const bounds = Object.values(lessLevel(limits, level)).map(
+    (it: number) => `DCTGEN_SPLAT(vec, ${literal(it, 'f32')})`,
+  );
+  return define(
+    `${name}_ROUNDED_${type.lanes}`,
+    [limit(type), SPLAT, MANY],
+    '(given) __extension__({ vec value = given;',
+    `${limit(type).name}(value, ${bounds.join(', ')});`,
+    `(DCTGEN_MANY(uint32_t))(value + ${literal(ROUNDERS.f32 + level, 'f32')}); })`,
+  );
 }
 
-function timesFactors({ precision }: Spec, value: string, { hasTable }: Conversion): string {
-  return hasTable ? `(${value}) * DCTGEN_AT(const ${elementType(precision)}, factors)` : value;
-}
-
-function clampingIntegers({ low, high }: Bounds): string {
-  return `value = DCTGEN_MAX(value, DCTGEN_SPLAT(vec, ${whole(low)})), value = DCTGEN_MIN(value, DCTGEN_SPLAT(vec, ${high}));`;
-}
-
-function gettingVector(spec: Spec, conversion: Conversion): string[] | undefined {
-  const { stored, level, hasTable, limits } = conversion;
-  // Only a narrow value less the level, or a signed one times a divisor, is sure to fit 32 bits.
-  const mayOverflow = isNarrow(stored) ? hasTable && stored === 'u16' : hasTable || level !== 0;
-  if (limits && mayOverflow) return undefined;
-  const loaded =
-    isNarrow(stored) && spec.precision !== 'f64'
-      ? `DCTGEN_LOAD_NARROW(width, ${stored}, from)`
-      : `DCTGEN_AT(const ${C_TYPES[stored]}, from)`;
-  const converted = `DCTGEN_CONVERT(${loaded}, ${elementType(spec.precision)})`;
-  const value = timesFactors(spec, plusLevel(converted, -level), conversion);
-  return limits ? [`vec value = ${value};`, clampingIntegers(limits), 'value;'] : [`${value};`];
-}
-
-/** Floats whose low bits are the integers to store. */
-function rounding(spec: Spec, { level, limits }: Conversion): string[] {
-  const { low, high } = lessLevel(limits!, level);
-  return [
-    'vec value = given;',
-    ...(mayMeetNaN(spec)
-      ? ['value = DCTGEN_SELECT(value == value, value, DCTGEN_SPLAT(vec, 0));']
-      : []),
-    `DCTGEN_CLAMP(width, value, ${low}.0f, ${high}.0f);`,
-    `value + ${ROUNDERS.f32.value + level}.0f;`,
-  ];
-}
-
-function puttingVector(spec: Spec, conversion: Conversion): string[] | undefined {
-  const { stored, level, hasTable, limits } = conversion;
-  const store = (value: string): string => {
-    // gcc narrows by halves in vectors, but by more one lane at a time.
-    const halved = stored === 'u8' ? `DCTGEN_CONVERT(${value}, uint16_t)` : value;
-    return `DCTGEN_AT(${C_TYPES[stored]}, to) = DCTGEN_CONVERT(${halved}, ${C_TYPES[stored]});`;
-  };
-  if (!isFloating(spec)) {
-    if (hasTable || !isNarrow(stored)) return undefined;
-    const clamping = clampingIntegers(lessLevel(limits!, level));
-    return ['vec value = given;', clamping, store(`(${plusLevel('value', level)})`)];
+/** Rounds a vector and stores it. Rare conversions go lane by lane. */
+export function vectorRounding(rounding: Rounding, stored: StoredType, type: Type): Macro {
+  if (type.element === 'f32' && isNarrow(stored)) {
+    const [words, put] = [roundedWords(rounding, type), narrowing(stored)];
+    return define(
+      `${rounding.name}_PUT_${type.lanes}`,
+      [words, put],
+      `(at, v) ${put.name}(at, ${words.name}(v))`,
+    );
   }
-  const scaled = timesFactors(spec, 'given', conversion);
-  if (!limits) return [`const vec value = ${plusLevel(`(${scaled})`, level)};`, store('value')];
-  if (rounderOf(spec, stored).type !== 'f32') return undefined;
-  return [
-    `const vec sum = ${spec.name}_ROUNDED(width, ${scaled});`,
-    store('(DCTGEN_LANES(uint32_t))sum'),
-  ];
+  const each = scalarRounding(rounding, stored, type.element);
+  const body = `const vec value = v; ${EACH_LANE} (at)[lane] = ${each.name}(value[lane]);`;
+  return define(`${rounding.name}_PUT`, [each, WIDTH], '(at, v) __extension__({', `${body} })`);
 }

@@ -1,4 +1,5 @@
 /** The macros behind --simd dispatch. */
+import { type Macro, REGISTER_CHOICE } from './macros.js';
 
 /**
  * `dctgen_ask_x86()` sets `dctgen_x86_bytes` to the widest register that can be used.
@@ -35,7 +36,7 @@ __attribute__((noinline, cold, unused)) static void dctgen_ask_x86(void) {
  * question has a guard of its own and replaces any DCTGEN_PICK. For the same reason the intrinsics are
  * included even without --fma: a later file that finds DCTGEN_DISPATCH set counts on them.
  */
-export const DISPATCHING = `// On x86 an entry point's first call finds the widest code that can run, and keeps it.
+const PICKING = `// On x86 an entry point's first call finds the widest code that can run, and keeps it.
 #ifndef DCTGEN_DISPATCH
 #if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && defined(__SSE2__) && \\
     (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
@@ -80,3 +81,5 @@ ${ASK_X86}
     } \\
     best; })
 #endif`;
+
+export const DISPATCHING: Macro = { name: 'DCTGEN_PICK', text: PICKING, needs: [REGISTER_CHOICE] };

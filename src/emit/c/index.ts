@@ -1,20 +1,23 @@
-/** C99: the scalar kernels first, then the vector code for each register size, then entry points. */
-import { sizeOf } from '../../ir/program.js';
-import { exportedScale, type Kernel, mayRunInPlace } from '../../kernel/kernel.js';
-import { mayUseVectors } from '../../layout/choose.js';
+/** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
+import type { Kernel } from '../../kernel/kernel.js';
+import { nativeModules, stackByEntry } from '../../lower/index.js';
 import { identityOf } from '../../spec/identity.js';
 import type { Spec } from '../../spec/spec.js';
-import { converts, hasImage } from '../../spec/storage.js';
-import { coefficientCount, isFloating } from '../../spec/traits.js';
+import { converts } from '../../spec/storage.js';
+import { isFloating } from '../../spec/traits.js';
 import { comment, paragraphs } from '../../util/lines.js';
-import { type Described, describeImage, FILE_HEADER, kernelHeader } from '../header.js';
-import { scalePrecision } from '../literals.js';
-import { printDefinitions } from './definitions.js';
-import { describeStack } from './entry-points.js';
+import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
+import {
+  type Definition,
+  definitionsOf,
+  isDispatched,
+  signatureOf,
+  tableHead,
+} from './definitions.js';
+import { DISPATCHING } from './dispatch-macros.js';
 import { AVOID_X87, RESTORE_OPTIONS, USE_NEON } from './gcc-options.js';
-import { Macros } from './macros.js';
-import { signatures } from './signatures.js';
-import { elementType } from './syntax.js';
+import { type Macro, REGISTER_CHOICE } from './macros.js';
+import { inRuns, printRuns } from './sections.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
 export type CForm = 'source' | 'header-only' | 'declarations';
@@ -23,55 +26,94 @@ export function emitC(described: readonly Described[], form: CForm): string[] {
   const kernels = described.map(({ kernel }) => kernel);
   const specs = kernels.map(({ spec }) => spec);
   const isHeaderOnly = form === 'header-only';
-  const interfaces = described.map((it) =>
-    paragraphs([kernelHeader(it, describeStack(it.kernel)), declarations(it.kernel, isHeaderOnly)]),
-  );
-  const includes = [
-    '#include <stddef.h>',
-    ...(specs.every((it) => isFloating(it) && !converts(it)) ? [] : ['#include <stdint.h>']),
-  ];
-  const heading = paragraphs(
-    isHeaderOnly ? interfaces : [forCpp('extern "C" {'), ...interfaces, forCpp('}')],
-  );
-  const claims = paragraphs(specs.map(claimName));
-  const body = paragraphs([
-    includes,
-    form === 'declarations' ? heading : withDefinitions(heading, kernels, isHeaderOnly),
+  const [opening, ...others] = described.map((it) => kernelHeader(it, [describeStack(it.kernel)]));
+  const interfaces = kernels.flatMap((it, i) => [
+    others[i - 1] ?? [],
+    declarations(it, isHeaderOnly),
   ]);
-  if (form === 'source') return paragraphs([FILE_HEADER, body, claims]);
   // Kernel names are unique in a program, as file names are not.
-  const guard = `DCTGEN_${specs[0].name}_H`;
+  const guard = form === 'source' ? undefined : `DCTGEN_${specs[0].name}_H`;
   return paragraphs([
     FILE_HEADER,
-    claims,
-    [`#ifndef ${guard}`, `#define ${guard}`],
-    body,
-    ['#endif'],
+    opening,
+    guard ? [`#ifndef ${guard}`, `#define ${guard}`] : [],
+    [
+      '#include <stddef.h>',
+      ...(specs.every((it) => isFloating(it) && !converts(it)) ? [] : ['#include <stdint.h>']),
+    ],
+    ...(isHeaderOnly ? interfaces : [forCpp('extern "C" {'), ...interfaces, forCpp('}')]),
+    form === 'declarations' ? [] : printDefinitions(kernels, isHeaderOnly),
+    guard ? ['#endif'] : [],
+    ...specs.map(claimName),
   ]);
 }
 
-function withDefinitions(
-  heading: string[],
-  kernels: readonly Kernel[],
-  isHeaderOnly: boolean,
-): string[] {
-  const specs = kernels.map(({ spec }) => spec);
-  const printed = kernels.map((it) => printDefinitions(it, isHeaderOnly));
-  const [scalar, rest] = [
-    paragraphs(printed.map((it) => it.scalar)),
-    paragraphs(printed.map((it) => it.rest)),
+function describeStack(kernel: Kernel): string {
+  const figures = [...stackByEntry(kernel)].map(
+    ([name, bytes]) => `${name} ${Math.ceil(bytes / 1024)}`,
+  );
+  return `Stack in KiB, at most, once optimised: ${figures.join(', ')}.`;
+}
+
+function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
+  const [{ entries, scale }] = nativeModules(kernel);
+  return [
+    ...entries.flatMap((it) => [
+      ...comment(it.contract!.doc),
+      `${isHeaderOnly ? 'static inline ' : ''}${signatureOf(it)};`,
+    ]),
+    ...(scale && !isHeaderOnly ? [`extern const ${tableHead(scale)};`] : []),
   ];
-  const [open, neon, close] = specs.some(mayUseVectors)
+}
+
+/** The scalar kernels are the part to read, so the macros for vectors come after them. */
+function printDefinitions(kernels: readonly Kernel[], isHeaderOnly: boolean): string[] {
+  const parts = kernels.map((kernel) => {
+    const modules = nativeModules(kernel);
+    const sizes = modules.map(({ bytes }) => bytes);
+    const runs = inRuns(definitionsOf(kernel.spec, modules, isHeaderOnly));
+    const isPicked = isDispatched(kernel.spec, modules);
+    const print = (own: Definition[][]): { macros: Macro[]; lines: string[] } => ({
+      macros: own
+        .flat()
+        .flatMap((it) => [
+          ...(it.sizes.size < sizes.length ? [isPicked ? DISPATCHING : REGISTER_CHOICE] : []),
+          ...it.macros,
+        ]),
+      lines: printRuns(own, sizes, isPicked),
+    });
+    const cut = 1 + runs.findIndex((run) => run.some(({ isRoutine }) => isRoutine));
+    return {
+      scalar: print(runs.slice(0, cut)),
+      rest: print(runs.slice(cut)),
+      hasVectors: sizes.length > 1,
+    };
+  });
+  const [scalar, rest] = [parts.map((it) => it.scalar), parts.map((it) => it.rest)];
+  const known = new Set<string>();
+  const newAmong = (macros: readonly Macro[]): string[] =>
+    macros.flatMap(({ name, text, needs = [] }) =>
+      known.has(name) || !known.add(name) ? [] : [...newAmong(needs), text],
+    );
+  // Macros of one line stand together.
+  const define = (macros: readonly Macro[]): string[] =>
+    newAmong(macros).flatMap((text, i, all) => [
+      ...(i > 0 && (text + all[i - 1]).includes('\n') ? [''] : []),
+      ...text.split('\n'),
+    ]);
+  const [open, neon, close] = parts.some((it) => it.hasVectors)
     ? [AVOID_X87, USE_NEON, RESTORE_OPTIONS]
     : [[], [], []];
-  const macros = new Macros(specs);
-  // The macros for FMA include the compiler's headers, which must not get our options.
-  const early = macros.neededBy([
-    ...scalar,
-    ...rest.flatMap((line) => line.match(/DCTGEN_\w*FMA_\w+/g) ?? []),
+  return paragraphs([
+    define([...scalar, ...rest].flatMap((it) => it.macros.filter(({ includes }) => includes))),
+    open,
+    define(scalar.flatMap((it) => it.macros)),
+    ...scalar.map((it) => it.lines),
+    define([...(neon.length > 0 ? [REGISTER_CHOICE] : []), ...rest.flatMap((it) => it.macros)]),
+    neon,
+    ...rest.map((it) => it.lines),
+    close,
   ]);
-  const top = early.length > 0 ? [heading, early, open] : [open, heading];
-  return paragraphs([...top, scalar, macros.neededBy([...neon, ...rest]), neon, rest, close]);
 }
 
 /** Stands outside the include guard, which would hide a second kernel of the same name. */
@@ -87,36 +129,4 @@ function claimName(spec: Spec): string[] {
 
 function forCpp(line: string): string[] {
   return ['#ifdef __cplusplus', line, '#endif'];
-}
-
-function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
-  const { spec, program } = kernel;
-  const scale = exportedScale(kernel);
-  const { single, batch, strided, image, prepare, toFloat } = signatures(kernel);
-  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const linkage = isHeaderOnly ? 'static inline ' : '';
-  const overlap = mayRunInPlace(kernel) ? 'may be the same buffer' : 'must not overlap';
-  const table = `${elementType(scalePrecision(spec.precision))} ${spec.name}_scale[${scale?.table.length}]`;
-  const divisors = coefficientCount(spec);
-  return [
-    ...(spec.runtimeQuant
-      ? [
-          `// Turns ${divisors} divisors, row by row, into the table of ${divisors} that the calls below take.`,
-          `${linkage}${prepare};`,
-        ]
-      : []),
-    ...comment([`Reads ${inputs} values and writes ${outputs}. in and out ${overlap}.`]),
-    `${linkage}${single};`,
-    ...comment(['count transforms, back to back.']),
-    `${linkage}${batch};`,
-    ...comment([
-      `Strides are in elements, between ${spec.sides.length === 2 ? 'rows' : 'samples'}.`,
-    ]),
-    `${linkage}${strided};`,
-    ...(hasImage(spec) ? [...comment(describeImage(spec)), `${linkage}${image};`] : []),
-    ...(kernel.decoder
-      ? ['// From coordinates to values: the only rounding.', `${linkage}${toFloat};`]
-      : []),
-    ...(scale && !isHeaderOnly ? [`extern const ${table};`] : []),
-  ];
 }

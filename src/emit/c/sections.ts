@@ -1,60 +1,65 @@
-/** A kernel's code for each register size, and the conditions that choose among the sizes. */
-import type { Kernel } from '../../kernel/kernel.js';
-import { planFor, type Variant } from '../../layout/choose.js';
-import { type Machine, VECTOR_MACHINES } from '../../layout/machines.js';
+/** Puts definitions in order, under the conditions that choose among the register sizes. */
 import { paragraphs } from '../../util/lines.js';
+import type { Definition } from './definitions.js';
 
-export interface Section extends Variant {
-  /** Set where sections may be compiled side by side, to be picked from at run time. */
-  readonly machine?: Machine;
-  /** The identifier of a routine or entry point, such as "_batch". */
-  readonly nameOf: (role: string) => string;
+/** Each after all that it needs, and those of the same sizes together where they can be. */
+export function inRuns(definitions: readonly Definition[]): Definition[][] {
+  const pending = new Set(definitions);
+  const runs: Definition[][] = [];
+  const isReady = ({ needs }: Definition): boolean => ![...needs].some((it) => pending.has(it));
+  const keyOf = ({ sizes }: Definition): string => [...sizes].sort().join();
+  while (pending.size > 0) {
+    const ready = [...pending].filter(isReady);
+    const last = runs.at(-1)?.[0];
+    const alike = ready.find((it) => last && keyOf(it) === keyOf(last));
+    if (alike) runs.at(-1)!.push(alike);
+    else runs.push([ready[0]]);
+    pending.delete(alike ?? ready[0]);
+  }
+  return runs;
 }
 
-/** Widest first, and last the one without vectors. */
-export function sectionsOf(kernel: Kernel): Section[] {
-  const variants = [{ bytes: 0, stridesSingle: false }, ...planFor(kernel).variants];
-  return variants.toReversed().map((variant) => {
-    const machine = isDispatched(kernel)
-      ? VECTOR_MACHINES.find((it) => it.bytes === variant.bytes)
-      : undefined;
-    const suffix = isDispatched(kernel) ? `_${machine?.name ?? 'plain'}` : '';
-    return { ...variant, machine, nameOf: (role) => `${kernel.spec.name}${role}${suffix}` };
-  });
+/** @param all the register sizes of the file, from 0 up */
+function conditionFor(
+  sizes: ReadonlySet<number>,
+  all: readonly number[],
+  isDispatched: boolean,
+): string {
+  const [own, others] = [true, false].map((isOwn) => all.filter((it) => sizes.has(it) === isOwn));
+  const isTop = own[0] > others.at(-1)!;
+  const tests = isTop
+    ? [`>= ${own[0]}`]
+    : own.at(-1)! < others[0]
+      ? [`< ${others[0]}`]
+      : own.map((it) => `== ${it}`);
+  const orPicked = isDispatched && own.at(-1)! > all[1] ? ' || DCTGEN_DISPATCH' : '';
+  return tests.map((it) => `DCTGEN_VECTOR_BYTES ${it}`).join(' || ') + orPicked;
 }
 
-export function isDispatched(kernel: Kernel): boolean {
-  return kernel.spec.simd === 'dispatch' && planFor(kernel).variants.length > 0;
-}
-
-/** One #if, with a branch for each run of sections that print the same lines. */
-export function branches(
-  sections: readonly Section[],
-  print: (section: Section) => string[],
+export function printRuns(
+  runs: readonly Definition[][],
+  all: readonly number[],
+  isDispatched: boolean,
 ): string[] {
-  const all = sections.map((section) => ({ bytes: section.bytes, lines: print(section) }));
-  const runs = all.filter(({ lines }, i) => lines.join('\n') !== all[i + 1]?.lines.join('\n'));
-  if (runs.length === 1) return runs[0].lines;
-  const printed = runs.flatMap(({ bytes, lines }, i) => {
-    if (bytes === 0) return lines.length > 0 ? ['#else', ...lines] : [];
-    return [`#${i === 0 ? 'if' : 'elif'} DCTGEN_VECTOR_BYTES >= ${bytes}`, ...lines];
-  });
-  return [...printed, '#endif'];
-}
-
-/** Each section whole, under an #if of its own. */
-export function sideBySide(
-  sections: readonly Section[],
-  print: (section: Section) => string[],
-): string[] {
+  const chains: { covered: number[]; lines: string[] }[] = [];
+  for (const run of runs) {
+    const [{ sizes }, last] = [run[0], chains.at(-1)];
+    const lines = paragraphs(run.map((it) => it.lines));
+    if (sizes.size === all.length) {
+      chains.push({ covered: [], lines });
+    } else if (!isDispatched && last?.covered.length && !last.covered.some((it) => sizes.has(it))) {
+      last.covered.push(...sizes);
+      const branch =
+        last.covered.length === all.length ? '#else' : `#elif ${conditionFor(sizes, all, false)}`;
+      last.lines = [...last.lines, branch, ...lines];
+    } else {
+      chains.push({
+        covered: [...sizes],
+        lines: [`#if ${conditionFor(sizes, all, isDispatched)}`, ...lines],
+      });
+    }
+  }
   return paragraphs(
-    sections.map((section) => {
-      const orPicked = section.bytes > VECTOR_MACHINES[0].bytes ? ' || DCTGEN_DISPATCH' : '';
-      return [
-        `#if DCTGEN_VECTOR_BYTES == ${section.bytes}${orPicked}`,
-        ...print(section),
-        '#endif',
-      ];
-    }),
+    chains.map(({ covered, lines }) => (covered.length > 0 ? [...lines, '#endif'] : lines)),
   );
 }

@@ -1,11 +1,6 @@
 /** A module's declarations, as ts-morph takes them. */
 import { createRequire } from 'node:module';
 import type * as TsMorph from 'ts-morph';
-import type { Constant } from '../../algebra/constant.js';
-import type { Precision } from '../../spec/options.js';
-import { literalOf } from '../literals.js';
-import { Bulk } from './format.js';
-import { ARRAY_TYPES, arrayTypeOf, PARAMETER_TYPES } from './syntax.js';
 
 // An import would first scan all of TypeScript for its exports, which takes a sixth of a second.
 const { Project, StructureKind, VariableDeclarationKind } = createRequire(import.meta.url)(
@@ -14,26 +9,32 @@ const { Project, StructureKind, VariableDeclarationKind } = createRequire(import
 
 export type Statement = TsMorph.StatementStructures | string;
 
-/** A function with a doc comment is exported. */
+export interface Parameter {
+  readonly name: string;
+  readonly type: string;
+  readonly initializer?: string;
+}
+
+export interface Declared {
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  readonly statements: readonly string[];
+  readonly returns?: string;
+  /** A function with one is exported. */
+  readonly doc?: readonly string[];
+}
+
 export function functionOf(
-  name: string,
-  parameters: readonly string[],
-  statements: readonly string[],
+  { name, parameters, statements, returns = 'void', doc }: Declared,
   isTyped: boolean,
-  doc?: string,
-): TsMorph.FunctionDeclarationStructure {
-  const typeOf = (parameter: string): string =>
-    PARAMETER_TYPES[parameter] ?? (parameter === 'buffer' ? 'string' : 'number');
+): Statement {
   return {
     kind: StructureKind.Function,
     name,
     isExported: doc !== undefined,
-    docs: doc ? [doc] : [],
-    parameters: parameters.map((parameter) => {
-      const [variable, initializer] = parameter.split(' = ');
-      return { name: variable, initializer, type: isTyped ? typeOf(variable) : undefined };
-    }),
-    returnType: isTyped ? 'void' : undefined,
+    docs: doc ? [doc.join('\n')] : [],
+    parameters: parameters.map((it) => ({ ...it, type: isTyped ? it.type : undefined })),
+    returnType: isTyped ? returns : undefined,
     statements: statements.join('\n'),
   };
 }
@@ -47,30 +48,6 @@ export function constantOf(
     kind: StructureKind.VariableStatement,
     declarationKind: VariableDeclarationKind.Const,
     declarations: [{ name, type, initializer: `/* @__PURE__ */ ${initializer}` }],
-  };
-}
-
-export function tableOf(
-  name: string,
-  constants: readonly Constant[],
-  precision: Precision,
-  bulk: Bulk,
-  type?: string,
-): TsMorph.VariableStatementStructure {
-  const literals = constants.map((constant) => literalOf(constant, precision));
-  return constantOf(name, `new ${ARRAY_TYPES[precision]}([${bulk.list(literals)}])`, type);
-}
-
-export function scaleOf(
-  name: string,
-  constants: readonly Constant[],
-  precision: Precision,
-  isTyped: boolean,
-  bulk: Bulk,
-): Statement {
-  return {
-    ...tableOf(name, constants, precision, bulk, isTyped ? arrayTypeOf(precision) : undefined),
-    isExported: true,
   };
 }
 

@@ -1,48 +1,65 @@
-/** The checks that each function makes of its arguments, before it writes anything. */
-import type { Spec } from '../../spec/spec.js';
-import { coefficientCount } from '../../spec/traits.js';
+/** The checks that each public function makes of its arguments, before it writes anything. */
+import type { Need, Routine } from '../../code/tree.js';
 import { block } from '../../util/lines.js';
+import { SUM } from '../curly.js';
+import type { ScriptPrinter } from './printer.js';
 
 /** Indices are 32-bit integers. The guards are written so that a missing length fails them too. */
 const LAST_INDEX = '0x7fffffff';
 
 /** The body of `k_tooShort(buffer, length, offset, needed)`. */
-export function printTooShort(name: string): string[] {
+export function printTooShort(kernel: string): string[] {
   return [
-    `if (typeof length !== 'number') return new RangeError(\`${name}: \${buffer} has no length; pass an array or a typed array\`);`,
-    `if (offset + needed > ${LAST_INDEX}) return new RangeError(\`${name}: \${buffer} is used past index 2^31; pass a subarray\`);`,
-    `return new RangeError(\`${name}: \${buffer} has \${length} values, but needs \${needed} from offset \${offset}\`);`,
+    `if (typeof length !== 'number') return new RangeError(\`${kernel}: \${buffer} has no length; pass an array or a typed array\`);`,
+    `if (offset + needed > ${LAST_INDEX}) return new RangeError(\`${kernel}: \${buffer} is used past index 2^31; pass a subarray\`);`,
+    `return new RangeError(\`${kernel}: \${buffer} has \${length} values, but needs \${needed} from offset \${offset}\`);`,
   ];
 }
 
-export function guardFromOffset(name: string, buffer: string, length: number): string[] {
-  return block(
-    `if ((${buffer}Offset & ${LAST_INDEX}) !== ${buffer}Offset || !(${buffer}Offset + ${length} <= Math.min(${buffer}.length, ${LAST_INDEX})))`,
-    [`throw ${name}_tooShort('${buffer}', ${buffer}.length, ${buffer}Offset, ${length});`],
-  );
-}
-
-export function guardLength(name: string, buffer: string, length: string): string[] {
-  return block(`if (!(${length} <= Math.min(${buffer}.length, ${LAST_INDEX})))`, [
-    `throw ${name}_tooShort('${buffer}', ${buffer}.length, 0, ${length});`,
-  ]);
-}
-
-/** The table may be missing altogether, as it is easily forgotten. */
-export function guardTable(spec: Spec): string[] {
-  if (!spec.runtimeQuant) return [];
-  const length = coefficientCount(spec);
-  return block(`if (!(table?.length >= ${length}))`, [
-    `throw ${spec.name}_tooShort('table', table?.length, 0, ${length});`,
-  ]);
-}
-
 export function guardWhole(
+  kernel: string,
   name: string,
-  variable: string,
-  isWrong = `${variable} >>> 0 !== ${variable}`,
+  isWrong = `${name} >>> 0 !== ${name}`,
 ): string[] {
   return block(`if (${isWrong})`, [
-    `throw new RangeError(\`${name}: ${variable} is \${${variable}}, but must be a whole number\`);`,
+    `throw new RangeError(\`${kernel}: ${name} is \${${name}}, but must be a whole number\`);`,
   ]);
+}
+
+export function printGuards(
+  { parameters, contract }: Routine,
+  kernel: string,
+  printer: ScriptPrinter,
+): string[] {
+  const { needs, hasWork, optional } = contract!;
+  const numbers = parameters.flatMap((it) => {
+    if (it.op !== 'variable') return [];
+    const name = printer.nameOf(it);
+    if (it.type.element !== 'size') return guardWhole(kernel, name, `(${name} | 0) !== ${name}`);
+    // A count that was left out is no number if the input has no length, which is then the fault to name.
+    return guardWhole(
+      kernel,
+      name,
+      `${name} >>> 0 !== ${name}${it === optional?.count ? ' && input.length >= 0' : ''}`,
+    );
+  });
+  const guardLength = ({ buffer, length, origin }: Need): string[] => {
+    const [name, needed, offset] = [
+      printer.nameOf(buffer),
+      printer.expression(length, SUM),
+      origin ? undefined : printer.offsetOf(buffer),
+    ];
+    // The table may be missing altogether, as it is easily forgotten.
+    const has = `${name}${name === 'table' ? '?' : ''}.length`;
+    const isShort = `!(${offset ? `${offset} + ` : ''}${needed} <= Math.min(${has}, ${LAST_INDEX}))`;
+    return block(
+      `if (${offset ? `(${offset} & ${LAST_INDEX}) !== ${offset} || ` : ''}${isShort})`,
+      [`throw ${kernel}_tooShort('${name}', ${has}, ${offset ?? 0}, ${needed});`],
+    );
+  };
+  return [
+    ...numbers,
+    ...(hasWork ? [`if (!(${printer.expression(hasWork)})) return;`] : []),
+    ...needs.flatMap(guardLength),
+  ];
 }

@@ -1,45 +1,35 @@
 /** TypeScript, or the same module without its types as JavaScript. */
 import type { Options as PrettierOptions } from 'prettier';
-import { type Program, sizeOf } from '../../ir/program.js';
-import { exportedScale, type Kernel, mayRunInPlace } from '../../kernel/kernel.js';
-import { programOf } from '../../kernel/sweep.js';
-import { inStoredOrder } from '../../layout/zigzag.js';
-import type { Spec } from '../../spec/spec.js';
-import { hasImage, sampleEnd, storedType } from '../../spec/storage.js';
-import { coefficientCount } from '../../spec/traits.js';
-import { product } from '../../util/arrays.js';
-import { tableArgument } from '../converting.js';
-import { type Described, describeImage, FILE_HEADER, kernelHeader } from '../header.js';
-import { scalePrecision } from '../literals.js';
-import { Tables } from '../tables.js';
-import { printBody } from './body.js';
+import type { Buffer, Routine, Table } from '../../code/tree.js';
+import { allOf, freeNames, reachedFrom } from '../../code/walk.js';
+import { scriptModule } from '../../lower/index.js';
+import { groupBy, largest, unique } from '../../util/arrays.js';
+import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
+import { literalOf } from '../literals.js';
 import {
   asCommonJs,
   constantOf,
   functionOf,
+  type Parameter,
   printModule,
-  scaleOf,
   type Statement,
-  tableOf,
 } from './declarations.js';
 import { Bulk } from './format.js';
-import { guardFromOffset, guardLength, guardTable, guardWhole, printTooShort } from './guards.js';
-import { blocksAtOnce, printImage } from './image.js';
-import { printPrepare } from './prepare.js';
-import type { Context } from './scope.js';
-import { ARRAY_TYPES, arrayTypeOf, PARAMETER_TYPES } from './syntax.js';
-import { embed, type Embedded, printBuffers, printWasmSupport, runsOneCall } from './wasm.js';
+import { printGuards, printTooShort } from './guards.js';
+import { ScriptPrinter } from './printer.js';
+import { arrayOf, arrayTypeOf, READABLE, WRITABLE } from './syntax.js';
+import { embed, type Embedding } from './wasm.js';
 
 export async function emitScript(
   described: readonly Described[],
   dialect: 'ts' | 'js' | 'cjs',
   style: PrettierOptions = {},
 ): Promise<string> {
-  const bulk = new Bulk(style);
+  const [bulk, isTyped] = [new Bulk(style), dialect === 'ts'];
   const declared: Statement[] = [];
   for (const it of described) {
-    const wasm = it.kernel.spec.simd === 'wasm' ? await embed(it) : undefined;
-    declared.push(...kernelStatements(it, dialect === 'ts', bulk, wasm));
+    const wasm = it.kernel.spec.simd === 'wasm' ? await embed(it, isTyped) : undefined;
+    declared.push(...kernelStatements(it, isTyped, bulk, wasm));
   }
   const statements = dialect === 'cjs' ? asCommonJs(declared) : declared;
   return bulk.format(printModule([FILE_HEADER.join('\n'), ...statements]));
@@ -49,178 +39,101 @@ function kernelStatements(
   described: Described,
   isTyped: boolean,
   bulk: Bulk,
-  wasm?: Embedded,
+  wasm?: Embedding,
 ): Statement[] {
-  const { kernel } = described;
-  const { spec, program } = kernel;
-  const { name, precision } = spec;
-  const scale = exportedScale(kernel);
-  const context = { name, precision, isTyped, tables: new Tables(name), spec };
-  const table = tableArgument(spec);
-  const inWasm = (span: string): string[] => [
-    `if (${name}_wasm(input, output, ${span}${table})) return;`,
-  ];
-  const shortcut = wasm && runsOneCall(kernel) ? inWasm('inputOffset, outputOffset, 1') : [];
-  // Its tables are declared with those of the program.
-  const prepare = spec.runtimeQuant ? [prepareOf(kernel, context)] : [];
-  const { entry, support } = printProgram(inStoredOrder(program, spec), context, bulk, shortcut);
-  const { decoder } = described.kernel;
-  const toFloat = `${name}_to_float`;
-  const decoding =
-    decoder &&
-    printProgram(
-      programOf([decoder]),
-      { name: toFloat, precision: 'f64', isTyped, tables: new Tables(toFloat) },
-      bulk,
+  const { name } = described.kernel.spec;
+  const { entries, scale } = scriptModule(described.kernel);
+  const routines = reachedFrom(entries);
+  const print = (routine: Routine): Statement => {
+    const { contract, body } = routine;
+    const isLooped = allOf(body).some((it) => it.op === 'loop' && it.counter.name !== 'line');
+    const printer = new ScriptPrinter(name, isTyped, isLooped);
+    const work = printer.statements(body);
+    const origins = (contract?.needs ?? []).flatMap(({ buffer, origin }) =>
+      origin ? `const ${printer.nameOf(buffer)}Offset = ${printer.expression(origin)};` : [],
     );
+    const statements = [
+      ...(contract ? printGuards(routine, name, printer) : []),
+      ...origins,
+      ...(wasm?.shortcut(routine, printer) ?? []),
+      ...[...printer.arrays.values()].map(
+        (it) => `const ${printer.nameOf(it)} = ${staticName(name, it)};`,
+      ),
+      ...bulk.body(work),
+    ];
+    const doc = contract && [
+      ...contract.doc,
+      ...(origins.length > 0
+        ? ['With a negative stride, the first row lies last in its array.']
+        : []),
+    ];
+    return functionOf(
+      { name: routine.name, parameters: parametersOf(routine, printer), statements, doc },
+      isTyped,
+    );
+  };
+  const declareTable = ({ name: own, type, values }: Table, isExported = false): Statement => {
+    const list = bulk.list(values.map((it) => literalOf(it, type.element)));
+    const typed = isExported && isTyped ? arrayTypeOf(type.element) : undefined;
+    return { ...constantOf(own, `new ${arrayOf(type.element)}([${list}])`, typed), isExported };
+  };
+  const allocated = routines.flatMap(({ body }) =>
+    allOf(body).flatMap((it) => (it.op === 'allocate' ? it.buffer : [])),
+  );
+  const arrays = [...groupBy(allocated, (it) => staticName(name, it))].map(([own, alike]) =>
+    constantOf(
+      own,
+      `new ${arrayOf(alike[0].type.element)}(${largest(alike.map(({ length }) => length))})`,
+    ),
+  );
+  const tables = unique(
+    routines.flatMap(({ body }) => freeNames(body).flatMap((it) => (it.op === 'table' ? it : []))),
+  );
+  const parameters = ['buffer', 'length', 'offset', 'needed'].map((it) => ({
+    name: it,
+    type: it === 'buffer' ? 'string' : 'number',
+  }));
   return [
     `\n${kernelHeader(described).join('\n')}\n\n`,
-    ...(scale
-      ? [scaleOf(`${name}_scale`, scale.table, scalePrecision(precision), isTyped, bulk)]
-      : []),
-    ...prepare,
-    entry,
-    batchOf(kernel, context, wasm ? inWasm('0, 0, count') : []),
-    ...(hasImage(spec) ? imageOf(spec, context) : []),
-    ...(wasm ? [buffersOf(kernel, isTyped)] : []),
-    ...support,
-    ...(wasm ? [`\n${printWasmSupport(kernel, wasm, isTyped)}`] : []),
-    ...(decoding ? [decoding.entry, ...decoding.support] : []),
-  ];
-}
-
-/** @param shortcut statements that may do the work another way, once the arguments are checked */
-function printProgram(
-  program: Program,
-  context: Context,
-  bulk: Bulk,
-  shortcut: readonly string[] = [],
-): { entry: Statement; support: Statement[] } {
-  const { name, precision, isTyped, tables, spec } = context;
-  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const { statements, helpers, buffers } = printBody(program, context);
-  const overlap =
-    spec && mayRunInPlace({ spec, program }) ? 'may be the same array' : 'must not overlap';
-  const entry = functionOf(
-    name,
-    [
-      'input',
-      'output',
-      ...(spec?.runtimeQuant ? ['table'] : []),
-      'inputOffset = 0',
-      'outputOffset = 0',
-    ],
-    [
-      ...guardFromOffset(name, 'input', inputs),
-      ...guardFromOffset(name, 'output', outputs),
-      ...(spec ? guardTable(spec) : []),
-      ...shortcut,
-      ...bulk.body(statements),
-    ],
-    isTyped,
-    `Reads ${inputs} values and writes ${outputs}. input and output ${overlap}.`,
-  );
-  const tooShort = functionOf(
-    `${name}_tooShort`,
-    ['buffer', 'length', 'offset', 'needed'],
-    printTooShort(name),
-    isTyped,
-  );
-  const support = [
-    ...helpers.map((it) => functionOf(it.name, it.parameters, bulk.body(it.statements), isTyped)),
-    { ...tooShort, returnType: isTyped ? 'RangeError' : undefined },
-    ...[...buffers].map(([buffer, length]) =>
-      constantOf(buffer, `new ${ARRAY_TYPES[precision]}(${length})`),
-    ),
-    ...tables
-      .take()
-      .map((table) =>
-        'constants' in table
-          ? tableOf(table.name, table.constants, precision, bulk)
-          : constantOf(table.name, `new Int32Array([${bulk.list(table.indices.map(String))}])`),
-      ),
-  ];
-  return { entry, support };
-}
-
-function batchOf(
-  { spec, program }: Kernel,
-  { name, isTyped }: Context,
-  shortcut: readonly string[],
-): Statement {
-  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const { runtimeQuant } = spec;
-  return functionOf(
-    `${name}_batch`,
-    [
-      'input',
-      'output',
-      ...(runtimeQuant ? ['count', 'table'] : [`count = Math.ceil(input.length / ${inputs})`]),
-    ],
-    [
-      ...guardWhole(name, 'count', 'count >>> 0 !== count && input.length >= 0'),
-      ...guardLength(name, 'input', `count * ${inputs}`),
-      ...guardLength(name, 'output', `count * ${outputs}`),
-      ...guardTable(spec),
-      ...shortcut,
-      `for (let i = 0; i < count; i++) ${name}(input, output${tableArgument(spec)}, i * ${inputs}, i * ${outputs});`,
-    ],
-    isTyped,
-    `count transforms, back to back.${runtimeQuant ? '' : ' By default, the whole input.'}`,
-  );
-}
-
-function imageOf(spec: Spec, context: Context): Statement[] {
-  const { name, sides, runtimeQuant } = spec;
-  const parameters = [
-    'input',
-    'output',
-    'width',
-    'height',
-    'stride',
-    ...(runtimeQuant ? ['table'] : []),
-  ];
-  const doc = [
-    ...describeImage(spec),
-    'With a negative stride, the first row lies last in its array.',
-  ].join('\n');
-  const array = ARRAY_TYPES[storedType(spec, sampleEnd(spec))];
-  return [
-    functionOf(`${name}_image`, parameters, printImage(spec, context), context.isTyped, doc),
-    // A parameter or a variable of that function may have the kernel's name.
-    `const ${name}_image_one = ${name};`,
-    constantOf(`${name}_image_blocks`, `new ${array}(${blocksAtOnce(spec) * product(sides)})`),
-  ];
-}
-
-function prepareOf(kernel: Kernel, context: Context): Statement {
-  const { name, isTyped } = context;
-  const size = coefficientCount(kernel.spec);
-  const doc = `Turns ${size} divisors, row by row, into the table of ${size} that the other functions take.`;
-  const prepare = functionOf(
-    `${name}_prepare`,
-    ['divisors'],
-    printPrepare(kernel, context),
-    isTyped,
-    doc,
-  );
-  const table = { name: 'table', type: isTyped ? PARAMETER_TYPES.output : undefined };
-  return { ...prepare, parameters: [...prepare.parameters!, table] };
-}
-
-function buffersOf(kernel: Kernel, isTyped: boolean): Statement {
-  const { name, inType, outType } = kernel.spec;
-  const doc = `Arrays for count transforms, which ${name} and ${name}_batch use without a copy.`;
-  return {
-    ...functionOf(
-      `${name}_buffers`,
-      ['count = 1'],
-      [...guardWhole(name, 'count'), ...printBuffers(kernel)],
+    ...(scale ? [declareTable(scale, true)] : []),
+    ...entries.map(print),
+    ...(wasm ? [wasm.buffers] : []),
+    ...routines.filter(({ contract }) => !contract).map(print),
+    functionOf(
+      {
+        name: `${name}_tooShort`,
+        parameters,
+        statements: printTooShort(name),
+        returns: 'RangeError',
+      },
       isTyped,
-      doc,
     ),
-    returnType: isTyped
-      ? `{ input: ${arrayTypeOf(inType)}; output: ${arrayTypeOf(outType)} }`
-      : undefined,
-  };
+    ...arrays,
+    ...tables.map((it) => declareTable(it)),
+    ...(wasm ? [`\n${wasm.support}`] : []),
+  ];
+}
+
+function staticName(kernel: string, { name, type }: Buffer): string {
+  return `${kernel}_scratch_${name === 'scratch' ? type.element : name}`;
+}
+
+function parametersOf(routine: Routine, printer: ScriptPrinter): Parameter[] {
+  const { own, moved } = printer.slotsOf(routine);
+  const { optional, needs = [] } = routine.contract ?? {};
+  const found = needs.filter(({ origin }) => origin).map(({ buffer }) => buffer);
+  return [
+    ...own.map((it) => ({
+      name: printer.nameOf(it),
+      type: it.op === 'variable' ? 'number' : it.isConst ? READABLE : WRITABLE,
+      initializer: it === optional?.count ? `Math.ceil(input.length / ${optional.per})` : undefined,
+    })),
+    ...moved
+      .filter((it) => !found.includes(it))
+      .map((it) => ({
+        name: printer.offsetOf(it)!,
+        type: 'number',
+        initializer: routine.contract && '0',
+      })),
+  ];
 }

@@ -1,66 +1,76 @@
-/** The start of a module's memory, which holds its constants and the buffers that it works in. */
-import { Constant } from '../../algebra/constant.js';
-import { chunk, remember } from '../../util/arrays.js';
+/** The start of a module's memory, which holds its constants and the arrays that it works in. */
+import type { Constant } from '../../algebra/constant.js';
+import { bytesOf } from '../../code/stack.js';
+import type { Buffer, Table, Type } from '../../code/tree.js';
+import { chunk, remember, tabulate } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
+import { literalOf } from '../literals.js';
 
 /** A cache line. */
 export const ALIGNMENT = 64;
 export const PAGE_BYTES = 65536;
 const BYTES_ON_A_LINE = 32;
 
-const ARRAYS = { f32: Float32Array, f64: Float64Array, i32: Int32Array };
-export type ValueType = keyof typeof ARRAYS;
-
-export function bytesOf(type: ValueType): number {
-  return ARRAYS[type].BYTES_PER_ELEMENT;
-}
-
-export function valuesOf(constants: readonly Constant[], type: ValueType): number[] {
-  return constants.map((it) => (type === 'f32' ? it.float : it.double));
-}
-
 export class Memory {
   private used = 0;
   private readonly addresses = new Map<string, number>();
-  private readonly segments: string[][] = [];
+  /** The data segments. */
+  readonly data: string[] = [];
 
   /** The first address that is the caller's. */
   get end(): number {
     return Math.ceil(this.used / ALIGNMENT) * ALIGNMENT;
   }
 
-  /** The address of a buffer. Those of one name and size are one. */
-  reserve(name: string, bytes: number): number {
-    return remember(this.addresses, `${name} ${bytes}`, () => {
-      const address = bytes < ALIGNMENT ? this.used : this.end;
-      this.used = address + Math.ceil(bytes / 16) * 16;
-      return address;
+  /** A table is stored on its first use. Arrays of one name and size are one. */
+  addressOf(buffer: Buffer & { op: 'array' | 'table' }): number {
+    if (buffer.op === 'table')
+      return remember(this.addresses, buffer.name, () => this.store(buffer));
+    const bytes = buffer.length * bytesOf(buffer.type);
+    return remember(this.addresses, `${buffer.name} ${bytes}`, () => this.reserve(bytes));
+  }
+
+  /** The address of a vector with this constant in every lane. */
+  splat(constant: Constant, { element, lanes }: Type): number {
+    const [name, values] = [
+      `${element} ${literalOf(constant, element)}`,
+      tabulate(lanes, () => constant),
+    ];
+    return this.addressOf({
+      op: 'table',
+      name,
+      type: { element, lanes: 1 },
+      isConst: true,
+      values,
     });
   }
 
-  /** The address of a table, which is stored on its first use. */
-  store(name: string, type: ValueType, values: readonly number[]): number {
-    return remember(this.addresses, name, () => {
-      const size = bytesOf(type);
-      const view = new DataView(new ArrayBuffer(values.length * size));
-      const setter = ({ f32: 'setFloat32', f64: 'setFloat64', i32: 'setInt32' } as const)[type];
-      values.forEach((value, i) => view[setter](i * size, value, true));
-      const address = this.reserve(name, view.byteLength);
-      const escaped = Array.from(
-        new Uint8Array(view.buffer),
-        (it) => `\\${it.toString(16).padStart(2, '0')}`,
-      );
-      const lines = chunk(escaped, BYTES_ON_A_LINE).map((line) => `"${line.join('')}"`);
-      this.segments.push([`(data (i32.const ${address}) ;; ${name}`, ...indent(lines), ')']);
-      return address;
-    });
+  private reserve(bytes: number): number {
+    const address = bytes < ALIGNMENT ? this.used : this.end;
+    this.used = address + Math.ceil(bytes / 16) * 16;
+    return address;
   }
 
-  addressOf(table: string): number {
-    return this.addresses.get(table)!;
-  }
-
-  printData(): string[] {
-    return this.segments.flat();
+  private store({ name, type, values }: Table): number {
+    const size = bytesOf(type);
+    const view = new DataView(new ArrayBuffer(values.length * size));
+    const setter =
+      type.element === 'f32' ? 'setFloat32' : type.element === 'f64' ? 'setFloat64' : 'setInt32';
+    values.forEach((it, i) =>
+      view[setter](
+        i * size,
+        typeof it === 'number' ? it : type.element === 'f32' ? it.float : it.double,
+        true,
+      ),
+    );
+    const address = this.reserve(view.byteLength);
+    const escaped = Array.from(
+      new Uint8Array(view.buffer),
+      (it) => `\\${it.toString(16).padStart(2, '0')}`,
+    );
+    const lines = chunk(escaped, BYTES_ON_A_LINE).map((line) => `"${line.join('')}"`);
+    for (const line of [`(data (i32.const ${address}) ;; ${name}`, ...indent(lines), ')'])
+      this.data.push(line);
+    return address;
   }
 }

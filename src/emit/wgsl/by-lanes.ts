@@ -3,9 +3,9 @@ import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { packedGraph } from '../../layout/packed.js';
 import type { Workgroup } from '../../layout/workgroup.js';
+import type { Tables } from '../../lower/tables.js';
 import { splitAtGathers } from '../../passes/split-at-gathers.js';
 import { block, linear } from '../../util/lines.js';
-import type { Tables } from '../tables.js';
 import { arrayType, forEach, printFunction } from './functions.js';
 import type { Storage } from './storage.js';
 

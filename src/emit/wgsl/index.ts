@@ -1,18 +1,21 @@
 /** WGSL: a function to paste into a shader, and a compute entry point for batches. */
 import { sizeOf } from '../../ir/program.js';
 import { graphsOf } from '../../ir/statements.js';
-import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import { exportedScale, extentsOf, type Kernel } from '../../kernel/kernel.js';
 import { MOST_FUNCTION_VALUES } from '../../layout/gpu-limits.js';
 import { planWorkgroup, type Workgroup } from '../../layout/workgroup.js';
+import { describeImage } from '../../lower/image.js';
+import { Tables } from '../../lower/tables.js';
+import { entriesOf } from '../../spec/entries.js';
 import { MOST_WGSL_ENTRIES } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { type End, hasImage, hasStorageOptions } from '../../spec/storage.js';
+import { UsageError } from '../../spec/usage-error.js';
 import { block, comment, indent, paragraphs } from '../../util/lines.js';
-import { type Described, describeImage, FILE_HEADER, kernelHeader } from '../header.js';
-import { Tables } from '../tables.js';
+import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { printRoundByLanes } from './by-lanes.js';
 import { printLineFunctions, printRoundByLines } from './by-lines.js';
-import { arrayType, forEach, printFunction } from './functions.js';
+import { arrayType, elementType, forEach, printFunction } from './functions.js';
 import { printRoundBySteps } from './loops.js';
 import { printPasted } from './pasted.js';
 import {
@@ -37,39 +40,58 @@ function printKernel(described: Described): Part[] {
   const scale = exportedScale(kernel);
   const { name, precision } = spec;
   const plan = planWorkgroup(kernel);
-  const tables = new Tables(name);
-  const pasted = printPasted(kernel, tables);
+  const tables = new Tables(name, elementType(precision));
+  const entries = entriesOf(spec);
   const isStored = hasStorageOptions(spec);
+  const [wantsOne, wantsBatch] = [entries.includes('one'), entries.includes('batch')];
+  const isComputed = wantsBatch || hasImage(spec);
+  // A thread with a whole transform calls the function that users paste, and a block's calls its lines.
+  const isCalled = isComputed && plan.share === 'lines' && extentsOf(kernel).length === 1;
+  const pasted = wantsOne || isCalled ? printPasted(kernel, tables) : undefined;
   // The function that converts holds the inputs, the outputs and two counters.
-  const hasPasted =
-    pasted &&
-    !(isStored && sizeOf(program.input) + sizeOf(program.output) + 2 > MOST_FUNCTION_VALUES);
-  const { functions, round } = printRound(kernel, plan, tables, pasted !== undefined && !isStored);
+  const isTooLarge =
+    !pasted ||
+    (isStored && sizeOf(program.input) + sizeOf(program.output) + 2 > MOST_FUNCTION_VALUES);
+  if (isTooLarge && !isComputed)
+    throw new UsageError(
+      `the arrays of ${name} exceed WGSL's limits for a function; use --entries batch`,
+      'entries',
+    );
+  const needsRound = isComputed || (plan.share === 'lines' && program.scratch.middle);
+  const { functions, round } = needsRound
+    ? printRound(kernel, plan, tables, pasted !== undefined && !isStored)
+    : { functions: [], round: [] };
   const dispatch = plan.transforms === 1 ? 'count' : `ceil(count / ${plan.transforms})`;
   const isScaleCut = scale && scale.table.length > MOST_WGSL_ENTRIES;
-  return [
-    kernelHeader(described, [
-      `For count transforms, dispatch ${name}_batch with ${dispatch} workgroups, in any shape.`,
+  const notes: [applies: unknown, ...lines: string[]][] = [
+    [
+      isComputed,
+      `For count transforms, dispatch ${name}_${wantsBatch ? 'batch' : 'image'} with ${dispatch} workgroups, in any shape.`,
       'Fewer also work, since each workgroup loops until the input is done.',
-      ...(isStored ? describeBindings(spec) : []),
-      ...(hasPasted
-        ? []
-        : [`The function ${name} is left out, as its arrays exceed WGSL's limits.`]),
-      ...(isScaleCut
-        ? [`The scale is too long for one array: read it with ${name}_scale_at(i).`]
-        : []),
-    ]),
+    ],
+    [isStored, ...describeBindings(spec)],
+    [
+      wantsOne && isTooLarge,
+      `The function ${name} is left out, as its arrays exceed WGSL's limits.`,
+    ],
+    [isScaleCut, `The scale is too long for one array: read it with ${name}_scale_at(i).`],
+  ];
+  return [
+    kernelHeader(
+      described,
+      notes.flatMap(([applies, ...lines]) => (applies ? lines : [])),
+    ),
     scale ? declareScale(`${name}_scale`, scale.table) : [],
-    ...(isStored
-      ? [...printConversions(kernel), hasPasted ? printConvertingFunction(kernel) : []]
-      : []),
+    ...(isStored ? printConversions(kernel) : []),
+    isStored && wantsOne && !isTooLarge ? printConvertingFunction(kernel) : [],
     pasted ?? [],
     ...functions,
-    { tables: tables.take(), precision },
+    { tables: tables.all },
     ...printDecoder(kernel),
-    ...printBindings(kernel, plan),
-    ...(isStored ? printAccessors(kernel) : []),
-    printEntryPoint(`${name}_batch`, countOf(kernel, plan), plan, round),
+    ...(isComputed
+      ? [...printBindings(kernel, plan), ...(isStored ? printAccessors(kernel) : [])]
+      : []),
+    wantsBatch ? printEntryPoint(`${name}_batch`, countOf(kernel, plan), plan, round) : [],
     hasImage(spec)
       ? printEntryPoint(
           `${name}_image`,
@@ -128,11 +150,11 @@ function printDecoder(kernel: Kernel): Part[] {
   if (!decoder) return [];
   const { graph, lines } = decoder;
   const name = `${kernel.spec.name}_to_float`;
-  const tables = new Tables(name);
+  const tables = new Tables(name, 'f32');
   const [input, output] = [arrayType('i32', lines * graph.inputs), arrayType('f32', lines)];
   return [
     printFunction(`${name}_rows`, graph, { ...kernel.spec, precision: 'f32' }, tables),
-    { tables: tables.take(), precision: 'f32' },
+    { tables: tables.all },
     block(`fn ${name}(x: ${input}) -> ${output}`, [
       `var y: ${output};`,
       ...block(`for (var line = 0u; line < ${lines}; line++)`, [

@@ -3,13 +3,13 @@ import { type Counter, type Program, sizeOf, type Statement, type Step } from '.
 import { nestOf } from '../../ir/statements.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Workgroup } from '../../layout/workgroup.js';
+import { type Addresses, addressesOf } from '../../lower/addresses.js';
+import type { Tables } from '../../lower/tables.js';
 import type { Spec } from '../../spec/spec.js';
 import { product } from '../../util/arrays.js';
 import { block, indent, linear } from '../../util/lines.js';
-import { type Addresses, addressesOf, printCounter } from '../addresses.js';
-import { printGraph } from '../statements.js';
-import type { Tables } from '../tables.js';
-import { arrayType, syntaxOf } from './functions.js';
+import { arrayType } from './functions.js';
+import { printGraph } from './printer.js';
 import type { Storage } from './storage.js';
 
 interface Scope {
@@ -29,19 +29,22 @@ function printStep(
   const { spec, tables } = scope;
   const [from, to] = [addressesOf(ports.from, 'i', counters), addressesOf(ports.to, 'o', counters)];
   const bases = [...from.bases, ...to.bases].map(({ name, offset, moves }) => {
-    const terms = moves.map((move) => [move.times, printCounter(move, tables)] as const);
+    const terms = moves.map(
+      ({ times, counter, lookup }) =>
+        [times, lookup ? `${tables.ofIndices(lookup).name}[${counter}]` : counter] as const,
+    );
     return `let ${name} = u32(${linear(terms, offset)});`;
   });
   const indexOf = ({ base, offset }: Addresses['places'][number]): string =>
     linear([[1, base.name]], offset);
-  const statements = printGraph(graph, syntaxOf(spec), {
+  const statements = printGraph(graph, spec, {
     read: (i) => scope.element(ports.from.buffer, indexOf(from.places[i])),
     write: (i, value) =>
       ports.to.buffer === 'output' && scope.store
         ? scope.store(indexOf(to.places[i]), value)
         : `${scope.element(ports.to.buffer, indexOf(to.places[i]))} = ${value};`,
     table: (factor) =>
-      tables.nameOf(factor) +
+      tables.of(factor).name +
       (factor.problems > 1 ? '[problem]' : '') +
       (factor.lines > 1 ? '[line]' : ''),
   });

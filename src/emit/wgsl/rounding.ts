@@ -1,6 +1,10 @@
 /** From f32 to a stored integer. WGSL's own conversion has no rule for NaN, and stops at 2³¹ − 128. */
+import { lessLevel } from '../../spec/storage.js';
 import type { Bounds } from '../../spec/values.js';
-import { lessLevel, plusLevel } from '../converting.js';
+
+function plusLevel(value: string, level: number): string {
+  return level === 0 ? value : `${value} ${level < 0 ? '-' : '+'} ${Math.abs(level)}`;
+}
 
 /** Statements that return the variable `value` plus the level, rounded once and saturated. */
 export function printRounding(

@@ -1,7 +1,11 @@
 /** How an entry point reaches its buffers: directly, or through functions that unpack and convert. */
+import { typeOf, variable } from '../../code/build.js';
 import type { Graph } from '../../ir/graph.js';
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import { convertedInput, convertedOutput } from '../../lower/conversions.js';
+import { preparedEntry } from '../../lower/prepare.js';
+import { tableOf } from '../../lower/tables.js';
 import type { Spec } from '../../spec/spec.js';
 import {
   coefficientEnd,
@@ -10,21 +14,16 @@ import {
   type End,
   hasImage,
   hasStorageOptions,
-  LEAST_DIVISOR,
   sampleEnd,
   STORED_BYTES,
-  STORED_LIMITS,
   storedOrder,
   storedType,
 } from '../../spec/storage.js';
-import { isFloating, isSynthesis } from '../../spec/traits.js';
-import type { Bounds } from '../../spec/values.js';
+import { isSynthesis } from '../../spec/traits.js';
 import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
-import { lessLevel, mayMeetNaN, plusLevel } from '../converting.js';
-import { type Access, printGraph } from '../statements.js';
-import { arrayType, elementType, forEach, syntaxOf } from './functions.js';
-import { printRounding } from './rounding.js';
+import { arrayType, elementType, forEach } from './functions.js';
+import { type Access, printGraph, printReturn } from './printer.js';
 import type { Part } from './tables.js';
 
 /** Indices count the values of all the transforms, in natural order. */
@@ -64,7 +63,7 @@ export function printInStorage(graph: Graph, spec: Spec, storage: Storage): stri
         read: (index) => `${spec.name}_input[at][${index}]`,
         write: (index, value) => `${spec.name}_output[at][${index}] = ${value};`,
       };
-  const statements = printGraph(graph, syntaxOf(spec), access);
+  const statements = printGraph(graph, spec, access);
   return block(`fn ${spec.name}_scalar(at: u32)`, statements);
 }
 
@@ -105,70 +104,33 @@ function storedPlace(spec: Spec, end: End, place: string): string {
 export function printConversions({ spec, scale }: Kernel): Part[] {
   const { name, precision, runtimeQuant } = spec;
   const type = elementType(precision);
-  const divisor = `let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`;
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
+  const real = typeOf(type);
+  const [stored, value, divisor] = [`${type}(stored)`, 'value', `${type}(divisor)`].map((it) =>
+    variable(it, real),
+  );
+  // There is no prepared table, so each entry is worked out where it is needed.
+  const entry = preparedEntry(spec, scale && variable(`${name}_factors[place]`, real), divisor);
+  const reading = (conversion?: Conversion): string[] =>
+    conversion?.hasTable
+      ? [`let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`]
+      : [];
+  const given = get ? convertedInput(get, stored, get.hasTable ? entry : undefined) : stored;
+  const result = put
+    ? convertedOutput(spec, put, value, put.hasTable ? entry : undefined)
+    : { value };
   return [
     runtimeQuant ? [`@group(0) @binding(2) var<storage, read> ${name}_divisors: array<u32>;`] : [],
-    runtimeQuant && scale
-      ? {
-          tables: [{ name: `${name}_factors`, constants: scale.table, lines: 1 }],
-          precision: 'f32',
-        }
-      : [],
-    spec.zigzag
-      ? { tables: [{ name: `${name}_order`, indices: inverted(storedOrder(spec)) }], precision }
-      : [],
+    { tables: runtimeQuant && scale ? [tableOf(`${name}_factors`, 'f32', scale.table)] : [] },
+    { tables: spec.zigzag ? [tableOf(`${name}_order`, 'int', inverted(storedOrder(spec)))] : [] },
     block(`fn ${name}_value(stored: ${unpackedType(spec, 'input')}, place: u32) -> ${type}`, [
-      ...(get?.hasTable ? [divisor] : []),
-      ...(get ? getting(spec, get) : ['return stored;']),
+      ...reading(get),
+      ...printReturn(type, given),
     ]),
     block(`fn ${name}_stored(value: ${type}, place: u32) -> ${unpackedType(spec, 'output')}`, [
-      ...(put?.hasTable ? [divisor] : []),
-      ...(put ? putting(spec, put) : ['return value;']),
+      ...reading(put),
+      ...printReturn(unpackedType(spec, 'output'), result.value, result.rounding),
     ]),
-  ];
-}
-
-function getting({ name }: Spec, { level, hasTable, limits }: Conversion): string[] {
-  if (!limits) {
-    return [
-      `return ${hasTable ? `f32(stored) * (${name}_factors[place] * f32(divisor))` : plusLevel('f32(stored)', -level)};`,
-    ];
-  }
-  const { low, high } = limits;
-  if (!hasTable)
-    return [`return ${plusLevel(`clamp(stored, ${low + level}, ${high + level})`, -level)};`];
-  return [
-    '// The product may not fit 32 bits.',
-    `if abs(f32(stored)) * f32(divisor) > ${1.5 * 2 ** 30}.0 { return select(${high}, ${low}, stored < 0); }`,
-    `return clamp(stored * i32(divisor), ${low}, ${high});`,
-  ];
-}
-
-function putting(spec: Spec, { level, hasTable, limits }: Conversion): string[] {
-  if (isFloating(spec)) {
-    const value = hasTable ? 'quotient' : 'value';
-    const factor = `${spec.name}_factors[place] / max(f32(divisor), ${LEAST_DIVISOR})`;
-    return [
-      ...(hasTable ? [`let quotient = value * (${factor});`] : []),
-      ...(limits
-        ? printRounding(value, level, limits, mayMeetNaN(spec))
-        : [`return ${plusLevel(value, level)};`]),
-    ];
-  }
-  const { low: least, high: most } = STORED_LIMITS.i32!;
-  const saturated = (value: string, { low, high }: Bounds): string =>
-    `clamp(${value}, ${Math.max(least, low)}, ${Math.min(most, high)})`;
-  const dividing = [
-    '// To the nearest integer, ties to even.',
-    'let size = u32(abs(value));',
-    'let whole = size / divisor;',
-    `let quotient = select(whole + u32(2 * (size % divisor) + (whole & 1) > divisor), ${most}u, divisor == 0);`,
-  ];
-  const value = hasTable ? 'sign(value) * i32(quotient)' : 'value';
-  return [
-    ...(hasTable ? dividing : []),
-    `return ${plusLevel(limits ? saturated(value, lessLevel(limits, level)) : `f32(${value})`, level)};`,
   ];
 }
 

@@ -1,18 +1,16 @@
 /** The arrays of constants in a module, and where each one lives. */
 import { Constant } from '../../algebra/constant.js';
 import { MOST_PRIVATE_VALUES } from '../../layout/gpu-limits.js';
-import type { Precision } from '../../spec/options.js';
+import { type LinedTable, tableOf } from '../../lower/tables.js';
 import { MOST_WGSL_ENTRIES } from '../../spec/sizes.js';
 import { chunk, tabulate } from '../../util/arrays.js';
 import { block, fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
-import type { Table } from '../tables.js';
 import { arrayType } from './functions.js';
 
 /** Tables that are indexed at run time. How they are declared depends on the rest of the file. */
 export interface Lookups {
-  readonly tables: readonly Table[];
-  readonly precision: Precision;
+  readonly tables: readonly LinedTable[];
 }
 
 /** A paragraph of a module. */
@@ -27,24 +25,20 @@ type Keyword = 'const' | 'var<private>';
  */
 export function declareLookups(parts: readonly Part[]): string[][] {
   const all = parts.flatMap((part) => ('tables' in part ? part.tables : []));
-  const variables = new Set<Table>();
+  const variables = new Set<LinedTable>();
   let room = MOST_PRIVATE_VALUES;
-  for (const table of all.toSorted((a, b) => lengthOf(b) - lengthOf(a))) {
-    if (lengthOf(table) > room) continue;
+  for (const table of all.toSorted((a, b) => b.values.length - a.values.length)) {
+    if (table.values.length > room) continue;
     variables.add(table);
-    room -= lengthOf(table);
+    room -= table.values.length;
   }
   return parts.map((part) =>
     'tables' in part
       ? part.tables.flatMap((table) =>
-          declareTable(variables.has(table) ? 'var<private>' : 'const', table, part.precision),
+          declareTable(variables.has(table) ? 'var<private>' : 'const', table),
         )
       : part,
   );
-}
-
-function lengthOf(table: Table): number {
-  return ('constants' in table ? table.constants : table.indices).length;
 }
 
 const PIECE = 1024;
@@ -55,27 +49,26 @@ const PIECE = 1024;
  */
 export function declareScale(name: string, constants: readonly Constant[]): string[] {
   if (constants.length <= MOST_WGSL_ENTRIES)
-    return declareTable('const', { name, constants, lines: 1 }, 'f32');
+    return declareTable('const', tableOf(name, 'f32', constants));
   const pieces = chunk(constants, PIECE).flatMap((it) =>
     tabulate(PIECE, (i) => it[i] ?? Constant.ZERO),
   );
   return [
-    ...declareTable('const', { name: `${name}_pieces`, constants: pieces, lines: PIECE }, 'f32'),
+    ...declareTable('const', tableOf(`${name}_pieces`, 'f32', pieces, PIECE)),
     ...block(`fn ${name}_at(i: u32) -> f32`, [
       `return ${name}_pieces[i / ${PIECE}][i % ${PIECE}];`,
     ]),
   ];
 }
 
-function declareTable(keyword: Keyword, table: Table, precision: Precision): string[] {
+function declareTable(keyword: Keyword, table: LinedTable): string[] {
   const declare = (type: string, entries: readonly string[]): string[] => [
     `${keyword} ${table.name} = ${type}(`,
     ...indent(entries),
     ');',
   ];
-  if ('indices' in table)
-    return declare(arrayType('i32', table.indices.length), fill(table.indices.map(String)));
-  const { constants, lines } = table;
+  const { values: constants, lines } = table;
+  const precision = table.type.element === 'f32' ? 'f32' : 'i32';
   const literals = constants.map((constant) => literalOf(constant, precision));
   if (lines === 1 || lines === constants.length)
     return declare(arrayType(precision, constants.length), fill(literals));

@@ -1,0 +1,99 @@
+/** Runs the code that a target prints, as a tree, so that addresses and conversions are checked with no compiler. */
+import { Interpreter, type Pointer } from '../code/interpret.js';
+import type { Module } from '../code/tree.js';
+import { sizeOf } from '../ir/program.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { distinctVariants } from '../layout/choose.js';
+import { nativeModules, scriptModule, wasmModule } from '../lower/index.js';
+import { entryName } from '../spec/entries.js';
+import { isScript, isWasm } from '../spec/traits.js';
+import { largest } from '../util/arrays.js';
+import { type Call, FILLER } from './calls.js';
+import type { Check } from './check.js';
+import { hardInputs } from './integer-checks.js';
+import { type Outcome, verdictsOn } from './judge-calls.js';
+import { type Trial, trialOf } from './judge-stored.js';
+
+/** A larger kernel gets just enough transforms for a round and a remainder. */
+const MOST_VALUES_TRIED_FULLY = 64;
+
+function modulesOf(kernel: Kernel): Module[] {
+  const { spec } = kernel;
+  if ((spec.target ?? 'c') !== 'c')
+    return [
+      ...(isScript(spec) ? [scriptModule(kernel)] : []),
+      ...(isWasm(spec) ? [wasmModule(kernel)] : []),
+    ];
+  const sizes = [0, ...distinctVariants(kernel).map(({ bytes }) => bytes)];
+  return nativeModules(kernel).filter(({ bytes }) => sizes.includes(bytes));
+}
+
+export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[] {
+  if (modules.length === 0) return [];
+  const rounds = distinctVariants(kernel).map(
+    ({ round }) => round?.parts[0].program.input.rows ?? 0,
+  );
+  const isSmall = sizeOf(kernel.program.input) <= MOST_VALUES_TRIED_FULLY;
+  const trial = trialOf(
+    kernel,
+    hardInputs(kernel).slice(isSmall ? -35 : -2 - largest([0, ...rounds])),
+  );
+  return modules.map((module) => {
+    const faults = faultsIn(kernel, module, trial);
+    return {
+      form: module.bytes > 0 ? `${module.bytes}-byte code` : 'scalar code',
+      method: 'test',
+      ok: faults.length === 0,
+      wrongOutputs: [],
+      detail:
+        faults.join('; ') || 'each entry point was interpreted, with its addresses and conversions',
+    };
+  });
+}
+
+function faultsIn(kernel: Kernel, module: Module, trial: Trial): string[] {
+  try {
+    const verdicts = [...verdictsOn(kernel, trial, interpret(module, trial))];
+    return verdicts.flatMap(([role, { ok, detail }]) =>
+      ok ? [] : `${entryName(kernel.spec, role)}: ${detail}`,
+    );
+  } catch (error) {
+    if (error instanceof RangeError) return [error.message];
+    throw error;
+  }
+}
+
+function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial): Outcome {
+  const machine = new Interpreter();
+  const whole = (values: Float64Array): Pointer => ({ values, start: 0 });
+  const table = whole(new Float64Array(divisors.length));
+  const prepare = entries.find(({ contract }) => contract!.role === 'prepare');
+  if (prepare) machine.run(prepare, [whole(Float64Array.from(divisors)), table]);
+
+  const make = ({ entry, input, outputs, isInPlace, uses }: Call): Float64Array => {
+    const routine = entries.find(({ contract }) => contract!.role === entry)!;
+    const output = isInPlace ? input.slice() : new Float64Array(outputs).fill(FILLER);
+    for (const [from, to, ...numbers] of uses) {
+      const pointers = [
+        { values: isInPlace ? output : input, start: from },
+        { values: output, start: to },
+        table,
+      ];
+      const [starts, given] = [
+        pointers.map(({ start }) => start),
+        routine.parameters.filter(({ op }) => op !== 'variable'),
+      ];
+      machine.run(
+        routine,
+        routine.parameters.map(({ op }) => (op === 'variable' ? numbers : pointers).shift()!),
+      );
+      // Where there are no pointers, this is how the code finds a picture's first row.
+      for (const { buffer, origin } of routine.contract!.needs) {
+        if (origin && machine.evaluate(origin) !== starts[given.indexOf(buffer)])
+          throw new RangeError(`${routine.name} looks for its first row in the wrong place`);
+      }
+    }
+    return output;
+  };
+  return { buffers: calls.map(make), table: scale && Array.from(machine.pointerOf(scale).values) };
+}

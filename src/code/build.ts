@@ -1,0 +1,148 @@
+/** Makes the nodes of a tree. Arithmetic on counts is folded, so that no 0 or 1 is printed needlessly. */
+import type {
+  Address,
+  Buffer,
+  Element,
+  Expression,
+  Operand,
+  Operator,
+  Routine,
+  Statement,
+  Type,
+  Variable,
+} from './tree.js';
+
+/** A plain number stands for a count. */
+export type Count = Expression | number;
+
+export function typeOf(element: Element, lanes = 1): Type {
+  return { element, lanes };
+}
+
+export function variable(name: string, type: Type | Element): Variable {
+  return { op: 'variable', name, type: typeof type === 'string' ? typeOf(type) : type };
+}
+
+export function number(value: Count, element: Element = 'int'): Expression {
+  return typeof value === 'number' ? { op: 'number', value, type: typeOf(element) } : value;
+}
+
+export function apply(op: Operator, type: Type, ...args: Expression[]): Expression {
+  return { op, type, args };
+}
+
+/** Its value, if that is the same at every width. */
+export function fixedValue(count: Count): number | undefined {
+  if (typeof count === 'number') return count;
+  return count.op === 'number' && !count.alias ? count.value : undefined;
+}
+
+function counting(op: Operator, fold: (a: number, b: number) => number) {
+  return (left: Count, right: Count): Expression => {
+    const [a, b] = [number(left), number(right)];
+    const [x, y] = [fixedValue(a), fixedValue(b)];
+    if (x !== undefined && y !== undefined) return number(fold(x, y));
+    return apply(op, a.type.element === 'int' ? b.type : a.type, a, b);
+  };
+}
+
+export const least = counting('min', Math.min);
+export const most = counting('max', Math.max);
+export const over = counting('div', (a, b) => Math.floor(a / b));
+
+export function plus(a: Count, b: Count): Expression {
+  if (fixedValue(a) === 0 || fixedValue(b) === 0) return number(fixedValue(a) === 0 ? b : a);
+  return fixedValue(b)! < 0 ? minus(a, -fixedValue(b)!) : counting('add', (x, y) => x + y)(a, b);
+}
+
+export function minus(a: Count, b: Count): Expression {
+  return fixedValue(b) === 0 ? number(a) : counting('sub', (x, y) => x - y)(a, b);
+}
+
+export function times(a: Count, b: Count): Expression {
+  if (fixedValue(a) === 0 || fixedValue(b) === 0) return number(0);
+  if (fixedValue(a) === 1 || fixedValue(b) === 1) return number(fixedValue(a) === 1 ? b : a);
+  return counting('mul', (x, y) => x * y)(a, b);
+}
+
+const comparing =
+  (op: Operator) =>
+  (a: Count, b: Count): Expression =>
+    apply(op, typeOf('bool'), number(a), number(b));
+export const [less, atLeast, and] = (['less', 'atLeast', 'and'] as const).map(comparing);
+
+export function parameter(name: string, type: Type, isConst: boolean, isMovable = true): Buffer {
+  return { op: 'parameter', name, type, isConst, isMovable };
+}
+
+export function allocate(name: string, type: Type, length: number): Statement & { op: 'allocate' } {
+  return { op: 'allocate', buffer: { op: 'array', name, type, isConst: false, length } };
+}
+
+export function at(buffer: Buffer, index: Count = 0): Address {
+  return { op: 'address', buffer, index: number(index) };
+}
+
+export function rootOf(buffer: Buffer): Buffer {
+  return buffer.op === 'pointer' ? buffer.root : buffer;
+}
+
+/** A name for a place, from which values of this type are counted. */
+export function point(
+  name: string,
+  place: Address,
+  isConst = place.buffer.isConst,
+  type = place.buffer.type,
+): Statement & { op: 'point' } {
+  const buffer: Buffer = { op: 'pointer', name, type, isConst, root: rootOf(place.buffer) };
+  return { op: 'point', buffer, at: place };
+}
+
+export function load(place: Address, type = place.buffer.type): Expression {
+  return { op: 'load', at: place, type };
+}
+
+export function store(place: Address, value: Expression): Statement {
+  return { op: 'store', at: place, value };
+}
+
+export function copy(to: Address, from: Address): Statement {
+  return store(to, load(from));
+}
+
+export function bind(name: string, value: Expression): Statement & { op: 'let' } {
+  return { op: 'let', variable: variable(name, value.type), value };
+}
+
+/** A counter from 0, for loops that each go on where the last one stopped. */
+export function start(counter: Variable): Statement {
+  return { op: 'let', variable: counter, value: number(0), isMutable: true };
+}
+
+export function repeat(
+  counter: Variable,
+  condition: Expression,
+  step: Count,
+  body: readonly Statement[],
+): Statement & { op: 'loop' } {
+  return { op: 'loop', counter, condition, step: number(step), body };
+}
+
+export function forEach(
+  counter: Variable,
+  [first, end, step = 1]: readonly Count[],
+  ...body: Statement[]
+): Statement {
+  return { ...repeat(counter, less(counter, end), step, body), first: number(first) };
+}
+
+export function when(condition: Expression, ...body: Statement[]): Statement {
+  return { op: 'if', condition, body };
+}
+
+/** A buffer is passed from its start. */
+export function call(callee: Routine, ...given: (Operand | Buffer | number)[]): Statement {
+  const operand = (it: Operand | Buffer | number): Operand =>
+    typeof it === 'number' ? number(it) : 'isConst' in it ? at(it) : it;
+  return { op: 'call', callee, args: given.map(operand) };
+}

@@ -1,0 +1,234 @@
+/** Runs a tree on numbers, rounded as its types round. A stray access throws a RangeError. */
+import { remember } from '../util/arrays.js';
+import type {
+  Address,
+  Buffer,
+  Element,
+  Expression,
+  Named,
+  Operator,
+  Rounding,
+  Routine,
+  Statement,
+} from './tree.js';
+
+/** A place in memory. */
+export interface Pointer {
+  values: Float64Array;
+  start: number;
+}
+
+/** One lane of a value. A scalar gives the same for every lane. */
+type Lane = (lane: number) => number;
+type Action = () => void;
+
+const STORING: Partial<Record<Element, (value: number) => number>> = {
+  u8: (it) => it & 255,
+  u16: (it) => it & 65535,
+  i16: (it) => (it << 16) >> 16,
+  i32: (it) => it | 0,
+  f32: Math.fround,
+};
+
+const clamp = (value: number, low: number, high: number): number =>
+  Math.min(Math.max(value, low), high);
+const saturate = (value: number): number => clamp(value || 0, -(2 ** 31), 2 ** 31 - 1);
+
+/** value + level, to the nearest integer, ties to even. */
+function nearest(value: number, level = 0): number {
+  const [below, fraction] = [Math.floor(value) + level, value - Math.floor(value)];
+  return below + Number(fraction > 0.5 || (fraction === 0.5 && below % 2 !== 0));
+}
+
+const OPERATORS: Readonly<Record<Operator, (a: Lane, b: Lane, c: Lane) => Lane>> = {
+  add: (a, b) => (i) => a(i) + b(i),
+  sub: (a, b) => (i) => a(i) - b(i),
+  mul: (a, b) => (i) => a(i) * b(i),
+  div: (a, b) => (i) => a(i) / b(i),
+  neg: (a) => (i) => -a(i),
+  fma: (a, b, c) => (i) => a(i) * b(i) + c(i),
+  min: (a, b) => (i) => Math.min(a(i), b(i)),
+  max: (a, b) => (i) => Math.max(a(i), b(i)),
+  less: (a, b) => (i) => Number(a(i) < b(i)),
+  atLeast: (a, b) => (i) => Number(a(i) >= b(i)),
+  and: (a, b) => (i) => a(i) && b(i),
+  convert: (a) => a,
+  known: (a) => (i) => a(i) || 0,
+  clamp: (a, b, c) => (i) => clamp(a(i), b(i), c(i)),
+  shift: (a, b) => (i) => nearest(a(i) / 2 ** b(i)),
+  product: (a, b) => (i) => saturate(a(i) * b(i)),
+  quotient: (a, b) => (i) => saturate(nearest(a(i) / b(i))),
+};
+
+function rounded(element: Element, value: Lane): Lane {
+  const round = STORING[element];
+  return round ? (lane) => round(value(lane)) : value;
+}
+
+/** No routine calls itself, so each name needs only one home. */
+export class Interpreter {
+  private readonly variables = new Map<Named, Float64Array>();
+  private readonly pointers = new Map<Buffer, Pointer>();
+  private readonly bodies = new Map<Routine, Action>();
+
+  run(routine: Routine, args: readonly (number | Pointer)[]): void {
+    routine.parameters.forEach((name, i) => {
+      if (name.op === 'variable') this.lanesOf(name)[0] = args[i] as number;
+      else Object.assign(this.pointerOf(name), args[i]);
+    });
+    remember(this.bodies, routine, () => this.sequence(routine.body))();
+  }
+
+  /** With the arguments of the last run. */
+  evaluate(expression: Expression): number {
+    return this.value(expression)(0);
+  }
+
+  pointerOf(buffer: Buffer): Pointer {
+    return remember(this.pointers, buffer, () => {
+      const given = buffer.op === 'table' ? buffer.values : [];
+      const value = (type: Buffer['type']) => (it: (typeof given)[number]) =>
+        typeof it === 'number' ? it : type.element === 'f32' ? it.float : it.double;
+      return { values: Float64Array.from(given, value(buffer.type)), start: 0 };
+    });
+  }
+
+  private lanesOf(name: Named): Float64Array {
+    return remember(this.variables, name, () => new Float64Array(name.type.lanes));
+  }
+
+  private locate({ buffer, index }: Address): () => number {
+    const [pointer, count] = [this.pointerOf(buffer), this.value(index)];
+    return () => pointer.start + count(0) * buffer.type.lanes;
+  }
+
+  /** Where a lane lies, which must be within its buffer. */
+  private place(at: Address): Lane {
+    const [pointer, start] = [this.pointerOf(at.buffer), this.locate(at)];
+    return (lane) => {
+      const place = start() + lane;
+      if (place >= 0 && place < pointer.values.length) return place;
+      throw new RangeError(`${at.buffer.name} is used outside its buffer`);
+    };
+  }
+
+  private value(it: Expression): Lane {
+    const { element, lanes } = it.type;
+    const mask = lanes - 1;
+    switch (it.op) {
+      case 'variable': {
+        const own = this.lanesOf(it);
+        return (lane) => own[lane & mask];
+      }
+      case 'number':
+        return rounded(element, () => it.value);
+      case 'constant': {
+        const value = element === 'f32' ? it.value.float : it.value.double;
+        return () => value;
+      }
+      case 'load': {
+        const [pointer, place] = [this.pointerOf(it.at.buffer), this.place(it.at)];
+        return rounded(element, (lane) => pointer.values[place(lane & mask)]);
+      }
+      case 'shuffle': {
+        const [a, b] = it.args.map((arg) => this.value(arg));
+        return (lane) => (it.mask[lane] < lanes ? a : b)(it.mask[lane] & mask);
+      }
+      default: {
+        const [a, b, c] = it.args.map((arg) => this.value(arg));
+        const result = OPERATORS[it.op](a, b, c);
+        if (it.op === 'div' && !element.startsWith('f')) return (lane) => Math.floor(result(lane));
+        return rounded(element, result);
+      }
+    }
+  }
+
+  private assign(own: Float64Array, value: Lane): Action {
+    return () => {
+      for (let lane = 0; lane < own.length; lane++) own[lane] = value(lane);
+    };
+  }
+
+  private store(at: Address, given: Expression, rounding?: Rounding): Action {
+    const [pointer, place, value] = [this.pointerOf(at.buffer), this.place(at), this.value(given)];
+    const { level = 0, limits } = rounding ?? {};
+    const stored: Lane = limits
+      ? (i) => clamp(nearest(value(i), level), limits.low, limits.high)
+      : value;
+    const lanes = new Float64Array(given.type.lanes);
+    const compute = this.assign(lanes, rounded(at.buffer.type.element, stored));
+    return () => {
+      compute();
+      for (let lane = 0; lane < lanes.length; lane++) pointer.values[place(lane)] = lanes[lane];
+    };
+  }
+
+  private sequence(body: readonly Statement[]): Action {
+    const actions = body.flatMap((it) => this.actionsOf(it));
+    return () => {
+      for (const action of actions) action();
+    };
+  }
+
+  private actionsOf(it: Statement): Action | Action[] {
+    switch (it.op) {
+      case 'let':
+      case 'set':
+        return this.assign(this.lanesOf(it.variable), this.value(it.value));
+      case 'allocate': {
+        const values = new Float64Array(it.buffer.length * it.buffer.type.lanes);
+        const pointer = this.pointerOf(it.buffer);
+        // What is read before it is written then spoils the result.
+        return () => void (pointer.values = values.fill(NaN));
+      }
+      case 'point': {
+        const [pointer, target] = [this.pointerOf(it.buffer), this.argument(it.at)];
+        return () => void Object.assign(pointer, target());
+      }
+      case 'store':
+        return this.store(it.at, it.value, it.rounding);
+      case 'transpose': {
+        const [rows, side] = [it.rows.map((row) => this.value(row)), it.rows.length];
+        const binding = it.columns.map((column, i) =>
+          this.assign(this.lanesOf(column), (lane) => rows[lane % side](lane - (lane % side) + i)),
+        );
+        return [
+          ...binding,
+          ...(it.to ?? []).map((at, i) => this.store(at, it.columns[i], it.rounding)),
+        ];
+      }
+      case 'loop': {
+        const [counter, body] = [this.lanesOf(it.counter), this.sequence(it.body)];
+        const [first, holds, step] = [it.first ?? it.counter, it.condition, it.step].map((each) =>
+          this.value(each),
+        );
+        return () => {
+          for (counter[0] = first(0); holds(0); counter[0] += step(0)) body();
+        };
+      }
+      case 'if': {
+        const [holds, body] = [this.value(it.condition), this.sequence(it.body)];
+        return () => void (holds(0) && body());
+      }
+      case 'block':
+        return this.sequence(it.body);
+      case 'call': {
+        const args = it.args.map((arg) =>
+          arg.op === 'address' ? this.argument(arg) : this.value(arg),
+        );
+        return () =>
+          this.run(
+            it.callee,
+            args.map((arg) => arg(0)),
+          );
+      }
+      default:
+        return [];
+    }
+  }
+
+  private argument(at: Address): () => Pointer {
+    const [pointer, start] = [this.pointerOf(at.buffer), this.locate(at)];
+    return () => ({ values: pointer.values, start: start() });
+  }
+}

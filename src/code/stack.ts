@@ -1,0 +1,70 @@
+/** The most stack that a routine takes once it is optimised: its arrays, and an allowance for spills. */
+import { STORED_BYTES, type StoredType } from '../spec/storage.js';
+import { largest, remember, sum } from '../util/arrays.js';
+import type { Named, Routine, Statement, Type } from './tree.js';
+import { allOf, calleesOf, declaredBy, eachNameIn, operandsOf } from './walk.js';
+
+/** gcc and clang stay within this many slots for each live value, and this many more for what they hoist. */
+const [SLOTS_PER_VALUE, SPARE_SLOTS] = [2, 24];
+/** Saved registers, and what aligning the frame may skip. */
+const FRAME_BYTES = 192;
+
+export function bytesOf({ element, lanes }: Type): number {
+  return lanes * (STORED_BYTES[element as StoredType] ?? 4);
+}
+
+export function arrayBytes(body: readonly Statement[]): number {
+  return sum(
+    allOf(body).map((it) =>
+      it.op === 'allocate' ? it.buffer.length * bytesOf(it.buffer.type) : 0,
+    ),
+  );
+}
+
+function spillBytes({ body }: Routine): number {
+  const live = new Set<Named>();
+  let most = 0;
+  for (const it of allOf(body).reverse()) {
+    for (const name of declaredBy(it)) {
+      if (name.op === 'variable')
+        most = Math.max(most, (SLOTS_PER_VALUE * live.size + SPARE_SLOTS) * bytesOf(name.type));
+      live.delete(name);
+    }
+    for (const operand of operandsOf(it))
+      eachNameIn(operand, (name) => name.op === 'variable' && live.add(name));
+  }
+  return most;
+}
+
+interface Use {
+  /** Of the routine and all that may be inlined in it. */
+  readonly arrays: number;
+  readonly spills: number;
+  /** The deepest call from there. */
+  readonly below: number;
+}
+
+const uses = new WeakMap<Routine, Use>();
+
+function useOf(routine: Routine): Use {
+  return remember(uses, routine, () => {
+    const callees = calleesOf(routine).map((callee): Use => {
+      const { arrays, spills, below } = useOf(callee);
+      if (callee.inlining === 'never') return { arrays: 0, spills: 0, below: stackOf(callee) };
+      // One that the compiler may leave apart has a frame of its own, or else enlarges this one.
+      return callee.inlining
+        ? useOf(callee)
+        : { arrays: arrays + spills + FRAME_BYTES, spills: 0, below };
+    });
+    return {
+      arrays: arrayBytes(routine.body) + sum(callees.map(({ arrays }) => arrays)),
+      spills: largest([spillBytes(routine), ...callees.map(({ spills }) => spills)]),
+      below: largest([0, ...callees.map(({ below }) => below)]),
+    };
+  });
+}
+
+export function stackOf(routine: Routine): number {
+  const { arrays, spills, below } = useOf(routine);
+  return arrays + spills + FRAME_BYTES + below;
+}

@@ -1,0 +1,93 @@
+/** What a tree uses and declares, and the tidying that follows from that. */
+import { remember, unique } from '../util/arrays.js';
+import { call } from './build.js';
+import type { Named, Operand, Routine, Statement } from './tree.js';
+
+/** Those of the statement itself, and not of its body. */
+export function operandsOf(it: Statement): readonly Operand[] {
+  switch (it.op) {
+    case 'let':
+      return [it.value];
+    case 'set':
+      return [it.variable, it.value];
+    case 'point':
+      return [it.at];
+    case 'store':
+      return [it.at, it.value];
+    case 'transpose':
+      return [...it.rows, ...(it.to ?? [])];
+    case 'loop':
+      return [...(it.first ? [it.first] : []), it.condition, it.step];
+    case 'if':
+      return [it.condition];
+    case 'call':
+      return it.args;
+    case 'prefetch':
+      return [it.at, it.count];
+    default:
+      return [];
+  }
+}
+
+export function declaredBy(it: Statement): readonly Named[] {
+  if (it.op === 'let') return [it.variable];
+  if (it.op === 'allocate' || it.op === 'point') return [it.buffer];
+  if (it.op === 'loop') return it.first ? [it.counter] : [];
+  return it.op === 'transpose' ? it.columns : [];
+}
+
+export function eachNameIn(operand: Operand, visit: (name: Named) => void): void {
+  if (operand.op === 'variable') visit(operand);
+  else if (operand.op === 'load') eachNameIn(operand.at, visit);
+  else if ('args' in operand) for (const arg of operand.args) eachNameIn(arg, visit);
+  else if (operand.op === 'address') {
+    visit(operand.buffer);
+    eachNameIn(operand.index, visit);
+  }
+}
+
+/** These statements and all within them, in order. */
+export function allOf(body: readonly Statement[], found: Statement[] = []): Statement[] {
+  for (const it of body) {
+    found.push(it);
+    if ('body' in it) allOf(it.body, found);
+  }
+  return found;
+}
+
+const outerNames = new WeakMap<readonly Statement[], Named[]>();
+
+/** What the statements use and do not declare, tables included. */
+export function freeNames(body: readonly Statement[]): Named[] {
+  return remember(outerNames, body, () => {
+    const [declared, free] = [new Set<Named>(), new Set<Named>()];
+    const use = (name: Named): unknown => declared.has(name) || free.add(name);
+    for (const it of allOf(body)) {
+      for (const name of declaredBy(it)) declared.add(name);
+      for (const operand of operandsOf(it)) eachNameIn(operand, use);
+    }
+    return [...free];
+  });
+}
+
+export function calleesOf({ body }: Routine): Routine[] {
+  return unique(allOf(body).flatMap((it) => (it.op === 'call' ? it.callee : [])));
+}
+
+/** These routines and all that they call, each after its callees. Nothing else is ever printed. */
+export function reachedFrom(routines: readonly Routine[], found = new Set<Routine>()): Routine[] {
+  for (const routine of routines) {
+    if (found.has(routine)) continue;
+    reachedFrom(calleesOf(routine), found);
+    found.add(routine);
+  }
+  return [...found];
+}
+
+/** Moves statements into a routine of their own, which takes what they use, and gives its call. */
+export function outline(routine: Omit<Routine, 'parameters'>): Statement {
+  const parameters = freeNames(routine.body)
+    .filter(({ op }) => op !== 'table')
+    .sort((a, b) => Number(a.op === 'variable') - Number(b.op === 'variable'));
+  return call({ ...routine, parameters, inlining: 'never' }, ...parameters);
+}

@@ -1,0 +1,36 @@
+/** Which statements of vector code may share a line. */
+import type { Expression, Named, Statement } from '../../code/tree.js';
+import { eachNameIn } from '../../code/walk.js';
+
+/** Statements of one kind share a line, up to this many. */
+const MOST = { value: 2, constant: 4, store: 4, other: 1 };
+
+function kindOf(it: Statement): keyof typeof MOST {
+  if (it.op === 'let' && it.value.op === 'constant') return 'constant';
+  if (it.op === 'let' && it.value.type.lanes > 1) return 'value';
+  return it.op === 'store' ? 'store' : 'other';
+}
+
+export function lineMates(body: readonly Statement[]): Statement[][] {
+  const lines: Statement[][] = [];
+  body.forEach((it, i) => {
+    const last = lines.at(-1);
+    const hasRoom = last && kindOf(last[0]) === kindOf(it) && last.length < MOST[kindOf(it)];
+    if (hasRoom && !isButterfly(it, body.at(i + 1))) last.push(it);
+    else lines.push([it]);
+  });
+  return lines;
+}
+
+/** Its two halves stay together. */
+function isButterfly(first: Statement, second?: Statement): boolean {
+  if (first.op !== 'let' || second?.op !== 'let') return false;
+  const [a, b] = [first.value, second.value].map(termsOf);
+  return a.length > 0 && a.length === b.length && a.every((it) => b.includes(it));
+}
+
+function termsOf(value: Expression): Named[] {
+  const names: Named[] = [];
+  if (value.op === 'add' || value.op === 'sub') eachNameIn(value, (name) => names.push(name));
+  return names;
+}

@@ -1,0 +1,275 @@
+/** Spells the statements of one routine in C, and notes the macros and other names that they use. */
+import { fixedValue, number } from '../../code/build.js';
+import type {
+  Address,
+  Buffer,
+  Expression,
+  Named,
+  Operand,
+  Rounding,
+  Routine,
+  Statement,
+  Type,
+} from '../../code/tree.js';
+import type { StoredType } from '../../spec/storage.js';
+import { fill, indent } from '../../util/lines.js';
+import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
+import { hasByteTiles, loadByteTile, storeByteTile } from './byte-tiles.js';
+import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
+import { fma } from './fma-macros.js';
+import * as macros from './macros.js';
+import { lineMates } from './line-mates.js';
+import { C_TYPES, literal, tagOf } from './syntax.js';
+
+export interface Setting {
+  readonly kernel: string;
+  /** Whether the file has vector code, for which arrays are aligned. */
+  readonly aligns: boolean;
+  /** Whether the code runs only once the processor is known to have fused operations. */
+  readonly isPicked: boolean;
+  /** For what a dispatching file holds once for each register size. */
+  readonly suffix: string;
+  nameOf(callee: Routine): string;
+}
+
+const LONGEST_LINE = 96;
+
+export class CPrinter extends CurlyPrinter {
+  readonly macros: macros.Macro[] = [];
+  /** The declarations of the types and numbers that have an alias, by name. */
+  readonly aliases = new Map<string, string>();
+  /** The type that `vec` names here. */
+  private vec?: string;
+
+  constructor(private readonly setting: Setting) {
+    super();
+  }
+
+  use(macro: macros.Macro): string {
+    if (!this.macros.some(({ name }) => name === macro.name)) this.macros.push(macro);
+    return macro.name;
+  }
+
+  attribute(text: string): string {
+    return `${this.use(macros.ATTRIBUTE)}(${text}) `;
+  }
+
+  /** A parameter or a pointer, with its type. */
+  declare(name: Named): string {
+    if (name.op === 'variable') return `${this.typeName(name.type)} ${name.name}`;
+    return `${this.pointerType(name)}${name.name}`;
+  }
+
+  /** Vector code repeats what the scalar kernel spells out, so its like statements share lines. */
+  override statements(body: readonly Statement[]): string[] {
+    const type = body.map(typeWorkedOn).find((it) => it && it.lanes > 1);
+    if (!type) return super.statements(body);
+    const outer = this.vec;
+    const onlyCopies = body.every(
+      (it) => !typeWorkedOn(it) || (it.op === 'store' && it.value.op === 'load'),
+    );
+    this.vec = onlyCopies ? outer : tagOf(type);
+    const lines = this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
+    for (const mates of lineMates(body)) lines.push(...this.together(mates));
+    this.vec = outer;
+    return lines;
+  }
+
+  private together(mates: readonly Statement[]): string[] {
+    const [first] = mates;
+    const lets = mates.flatMap((it) => (it.op === 'let' && !it.isMutable ? it : []));
+    const head =
+      first.op === 'let' && lets.length > 0 ? `const ${this.localType(first.variable.type)} ` : '';
+    if (!head && first.op !== 'store') return mates.flatMap((it) => this.statement(it));
+    const items = head
+      ? lets.map((it) => `${it.variable.name} = ${this.expression(it.value)}`)
+      : mates.flatMap((it) => this.statement(it));
+    const [between, end] = head ? [', ', ';'] : [' ', ''];
+    const whole = `${head}${items.join(between)}${end}`;
+    return whole.length <= LONGEST_LINE ? [whole] : items.map((it) => `${head}${it}${end}`);
+  }
+
+  protected statement(it: Statement): string | string[] {
+    switch (it.op) {
+      case 'let':
+        return `${it.isMutable ? '' : 'const '}${this.declare(it.variable)} = ${this.expression(it.value)};${this.noteOn(it.value)}`;
+      case 'allocate': {
+        const { type, name, length } = it.buffer;
+        const aligned =
+          this.setting.aligns && type.lanes === 1 ? this.attribute('aligned(64)') : '';
+        return `${aligned}${this.typeName(type)} ${name}[${length}];`;
+      }
+      case 'point': {
+        const place = this.operand(it.at);
+        if (it.buffer.type.lanes === it.at.buffer.type.lanes)
+          return `${this.declare(it.buffer)} = ${place};`;
+        return `${this.declare(it.buffer)} = (${this.pointerType(it.buffer)})${fixedValue(it.at.index) === 0 ? place : `(${place})`};`;
+      }
+      case 'store':
+        return `${this.store(it.at, it.value, it.rounding)};`;
+      case 'transpose':
+        return this.transpose(it);
+      case 'call':
+        return `${this.setting.nameOf(it.callee)}(${it.args.map((arg) => this.operand(arg)).join(', ')});`;
+      case 'prefetch':
+        return `${this.use(macros.PREFETCH)}(${this.operand(it.at)}, ${this.expression(it.count)});`;
+      default:
+        return this.control(it, it.op === 'loop' ? C_TYPES[it.counter.type.element] : '');
+    }
+  }
+
+  protected spell(it: Expression): Spelling {
+    const { type } = it;
+    switch (it.op) {
+      case 'variable':
+        return it.column === undefined ? it.name : `${it.name}[${it.column}]`;
+      case 'number':
+        if (it.alias) return this.alias(it.alias, (name) => `enum { ${name} = ${it.value} };`);
+        return type.lanes > 1
+          ? `${this.use(macros.SPLAT)}(vec, ${it.value})`
+          : [literal(it.value, type.element), UNARY];
+      case 'constant':
+        return [literal(it.value, type.element), UNARY];
+      case 'load':
+        return this.load(it.at, type);
+      case 'shuffle':
+        return this.invoke(this.use(macros.SHUFFLE), [
+          ...it.args,
+          ...it.mask.map((lane) => number(lane)),
+        ]);
+      case 'fma': {
+        const [factor, ...rest] = it.args.map((arg) => this.expression(arg));
+        const isSplat = it.args[0].type.lanes < type.lanes;
+        const all = [isSplat ? `${this.use(macros.SPLAT)}(vec, ${factor})` : factor, ...rest];
+        return `${this.use(fma(type, this.setting.isPicked))}(${all.join(', ')})`;
+      }
+      case 'shift':
+        return this.invoke(this.use(macros.SHIFT), it.args);
+      case 'known':
+      case 'clamp':
+      case 'product':
+      case 'quotient':
+        return this.invoke(this.use(operator(it.op, type, this.setting.kernel)), it.args);
+      case 'convert':
+        return [`(${C_TYPES[type.element]})${this.expression(it.args[0], UNARY)}`, UNARY];
+      case 'min':
+      case 'max': {
+        const [a, b] = it.args.map((arg) => this.expression(arg, COMPARISON + 1));
+        return [`${a} ${it.op === 'min' ? '<' : '>'} ${b} ? ${a} : ${b}`, LOOSE];
+      }
+      default:
+        return this.infix(it.op, it.args);
+    }
+  }
+
+  private load(at: Address, type: Type): Spelling {
+    const stored = at.buffer.type;
+    if (stored.lanes === type.lanes)
+      return stored.element === type.element
+        ? this.element(at)
+        : [`(${C_TYPES[type.element]})${this.element(at)}`, UNARY];
+    if (stored.element !== type.element)
+      return `${this.use(widening(stored.element as StoredType, type))}(${this.operand(at)})`;
+    return `${this.use(macros.LOAD)}(${this.use(macros.vectorType(type))}, ${this.operand(at)})`;
+  }
+
+  private store(at: Address, given: Expression, rounding?: Rounding): string {
+    const [{ type }, stored] = [given, at.buffer.type.element as StoredType];
+    const value = this.expression(given);
+    if (at.buffer.type.lanes === type.lanes) {
+      if (rounding)
+        return `${this.element(at)} = ${this.use(scalarRounding(rounding, stored, type.element))}(${value})`;
+      return `${this.element(at)} = ${stored === type.element ? value : `(${C_TYPES[stored]})${this.expression(given, UNARY)}`}`;
+    }
+    if (stored === type.element)
+      return `${this.use(macros.STORE)}(${this.use(macros.vectorType(type))}, ${this.operand(at)}, ${value})`;
+    return `${this.use(rounding ? vectorRounding(rounding, stored, type) : narrowing(stored))}(${this.operand(at)}, ${value})`;
+  }
+
+  private transpose({
+    rows,
+    columns,
+    to = [],
+    rounding,
+  }: Statement & { op: 'transpose' }): string[] {
+    const [{ name, type }, side] = [columns[0], rows.length];
+    const listed = (head: string, items: readonly string[], tail: string): string[] =>
+      items.join(', ').length < 80
+        ? [`${head}${items.join(', ')}${tail}`]
+        : [head.trimEnd(), ...indent(fill(items, 96, '')), tail];
+    const places = (all: readonly Address[]): string[] => all.map((it) => this.operand(it));
+
+    const bytes = rows.flatMap(rawLoadOf);
+    if (
+      bytes.length === side &&
+      hasByteTiles(
+        type,
+        bytes.map(({ at }) => at),
+      ) &&
+      to.length === 0
+    ) {
+      const head = `${this.use(loadByteTile(side, type))}(${name}, ${literal(bytes[0].level, 'f32')}, `;
+      return [`vec ${name}[${side}];`, ...listed(head, places(bytes.map(({ at }) => at)), ');')];
+    }
+    const array = listed(
+      `vec ${name}[] = {`,
+      rows.map((it) => this.expression(it)),
+      '};',
+    );
+    if (rounding && hasByteTiles(type, to))
+      return [
+        ...array,
+        ...listed(`${this.use(storeByteTile(side, type, rounding))}(${name}, `, places(to), ');'),
+      ];
+    const stores = to.map((at, i) => `${this.store(at, columns[i], rounding)};`);
+    return [...array, `${this.use(macros.transposition(side, type))}(${name});`, ...stores];
+  }
+
+  private operand(it: Operand): string {
+    if (it.op !== 'address') return this.expression(it);
+    return fixedValue(it.index) === 0
+      ? it.buffer.name
+      : `${it.buffer.name} + ${this.expression(it.index, SUM)}`;
+  }
+
+  private element({ buffer, index }: Address): string {
+    return `${buffer.name}[${this.expression(index)}]`;
+  }
+
+  private alias(alias: string, declaration: (name: string) => string): string {
+    const name = alias + this.setting.suffix;
+    this.aliases.set(name, declaration(name));
+    return name;
+  }
+
+  private typeName(type: Type): string {
+    if (type.lanes === 1) return C_TYPES[type.element];
+    const own = this.use(macros.vectorType(type));
+    return type.alias ? this.alias(type.alias, (name) => `typedef ${own} ${name};`) : own;
+  }
+
+  private localType(type: Type): string {
+    return tagOf(type) === this.vec ? 'vec' : this.typeName(type);
+  }
+
+  /** One that was cast to vectors may lie anywhere. */
+  private pointerType({ op, type, isConst }: Buffer): string {
+    return `${isConst ? 'const ' : ''}${this.typeName(type)}${op === 'pointer' && type.lanes > 1 ? '_loose' : ''} *`;
+  }
+}
+
+function typeWorkedOn(it: Statement): Type | undefined {
+  return it.op === 'let' || it.op === 'store'
+    ? it.value.type
+    : it.op === 'transpose'
+      ? it.columns[0].type
+      : undefined;
+}
+
+/** The load, if the row is nothing but one, less a level. */
+function rawLoadOf(row: Expression): { at: Address; level: number }[] {
+  if (row.op === 'load') return [{ at: row.at, level: 0 }];
+  if ((row.op !== 'add' && row.op !== 'sub') || row.args[0].op !== 'load') return [];
+  const size = fixedValue(row.args[1]);
+  return size === undefined ? [] : [{ at: row.args[0].at, level: row.op === 'sub' ? size : -size }];
+}

@@ -1,0 +1,155 @@
+/** How a call's arrays reach WebAssembly: as they are if they came from `k_buffers`, and else through a stage. */
+import { sizeOf } from '../../ir/program.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Spec } from '../../spec/spec.js';
+import { hasImage, STORED_BYTES, type StoredType } from '../../spec/storage.js';
+import { coefficientCount, isSynthesis } from '../../spec/traits.js';
+import { linear } from '../../util/lines.js';
+import type { Typed } from './loader.js';
+import { arrayOf, READABLE, WRITABLE } from './syntax.js';
+
+/** An input of up to this many values is copied in by one `set`. Pages that no call touches cost nothing. */
+const STAGED_VALUES = 2 ** 20;
+/** Outputs are copied out in pieces that stay in the L1 cache, and pictures in bands that stay in the L2. */
+const [PIECE_VALUES, BAND_VALUES] = [2 ** 12, 2 ** 15];
+
+/** How many inputs and outputs the stage holds. Its largest piece has the outputs of 2^levels transforms. */
+export function stageOf({ spec, program }: Kernel): { staged: number[]; levels: number } {
+  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  const levels = Math.max(0, Math.floor(Math.log2(PIECE_VALUES / Math.max(inputs, outputs))));
+  const taken = Math.ceil(STAGED_VALUES / (inputs << levels)) * (inputs << levels);
+  return { staged: [taken, hasImage(spec) ? taken : outputs << levels], levels };
+}
+
+function address(start: string, type: StoredType, index: string): string {
+  return linear([
+    [1, start],
+    [STORED_BYTES[type], index],
+  ]);
+}
+
+/** A function that runs an entry point and returns whether it could, up to where it must use the stage. */
+function opening(
+  spec: Spec,
+  role: string,
+  counts: readonly string[],
+  table: string,
+  typed: Typed,
+): string {
+  const { name, inType, outType, runtimeQuant } = spec;
+  const numbers = ['inputOffset', 'outputOffset', ...counts].map((it) => it + typed(': number'));
+  const entries = coefficientCount(spec);
+  const passTable = (pool: string): string =>
+    runtimeQuant
+      ? `if (table.length === ${entries}) ${pool}.table.set(table);\nelse ${name}_wasmCopy(table, 0, ${pool}.table, ${entries});\n`
+      : '';
+  return `function ${name}_wasm_${role}(input${typed(`: ${READABLE}`)}, output${typed(`: ${WRITABLE}`)}, ${numbers.join(', ')}${runtimeQuant ? `, table${typed(`: ${READABLE}`)}` : ''})${typed(': boolean')} {
+  if (${name}_wasmOwners && input instanceof ${arrayOf(inType)} && output instanceof ${arrayOf(outType)}) {
+    const own = ${name}_wasmOwners.get(input.buffer);
+    if (own && output.buffer === input.buffer) {
+      ${passTable('own')}own.${role}(${address('input.byteOffset', inType, 'inputOffset')}, ${address('output.byteOffset', outType, 'outputOffset')}, ${counts.join(', ')}${table});
+      return true;
+    }
+  }
+  if (${name}_wasmStage === undefined) ${name}_wasmStage = ${name}_wasmStaging();
+  if (!${name}_wasmStage) return false;
+  const { pool, input: stage, ${role === 'batch' ? 'pieces' : 'output: results'}, stageAt, piecesAt } = ${name}_wasmStage;
+  ${passTable('pool')}const { ${role} } = pool;`;
+}
+
+/** @param table what ends the arguments of WebAssembly's functions */
+export function printCopying(kernel: Kernel, table: string, typed: Typed): string {
+  const { spec, program } = kernel;
+  const { name, inType } = spec;
+  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  const {
+    staged: [staged, given],
+    levels,
+  } = stageOf(kernel);
+  const [number, source, target] = ['number', READABLE, WRITABLE].map((it) => typed(`: ${it}`));
+  const [Input, Output] = [`${name}_wasmInput`, `${name}_wasmOutput`];
+  return `// For other arrays than those of ${name}_buffers. Piece j holds the outputs of 2^j transforms.
+function ${name}_wasmStaging()${typed(`: ${name}_wasmCopies | null`)} {
+  const own = ${name}_wasmCarve(${staged}, ${given});
+  if (!own) return null;
+  return { ...own, pieces: Array.from({ length: ${levels + 1} }, (_, j) => own.output.subarray(0, ${outputs} << j)), stageAt: own.input.byteOffset, piecesAt: own.output.byteOffset };
+}
+
+// To copy part of an array takes a view of it. Those of a long one are kept, so that later calls allocate nothing.
+function ${name}_wasmWindows(input${typed(`: ${Input}`)})${typed(`: ${Input}[]`)} {
+  const known = ${name}_wasmViews.get(input);
+  if (known && known.length === input.length) return known.views;
+  const views${typed(`: ${Input}[]`)} = [];
+  for (let at = 0; at < input.length; at += ${staged}) views.push(input.subarray(at, at + ${staged}));
+  ${name}_wasmViews.set(input, { length: input.length, views });
+  return views;
+}
+
+function ${name}_wasmCopy(input${source}, from${number}, stage${target}, length${number})${typed(': void')} {
+  for (let i = 0; i < length; i++) stage[i] = input[(from + i) | 0]${typed('!')};
+}
+
+function ${name}_wasmGive(piece${typed(`: ${Output}`)}, output${target}, to${number})${typed(': void')} {
+  if (ArrayBuffer.isView(output)) (output${typed(` as unknown as ${Output}`)}).set(piece, to);
+  else for (let i = 0; i < piece.length; i++) output[to + i] = piece[i]${typed('!')};
+}
+
+${opening(spec, 'batch', ['count'], table, typed)}
+  const isMostlyUsed = input.length <= count * ${8 * inputs};
+  const isWhole = isMostlyUsed && input.length <= ${staged};
+  const isLong = isMostlyUsed && !isWhole && inputOffset === 0 && ArrayBuffer.isView(input);
+  const windows = isLong ? ${name}_wasmWindows(input${typed(` as unknown as ${Input}`)}) : undefined;
+  if (isWhole) stage.set(input);
+  for (let done = 0, j = ${levels}; done < count; done += 1 << j) {
+    while (1 << j > count - done) j--;
+    const from = inputOffset + done * ${inputs};
+    const at = isWhole || windows ? from % ${staged} : 0;
+    if (windows && at === 0) stage.set(windows[from / ${staged}]${typed('!')});
+    if (!isWhole && !windows) ${name}_wasmCopy(input, from, stage, ${inputs} << j);
+    batch(${address('stageAt', inType, 'at')}, piecesAt, 1 << j${table});
+    ${name}_wasmGive(pieces[j]${typed('!')}, output, outputOffset + done * ${outputs});
+  }
+  return true;
+}
+${hasImage(spec) ? printBands(spec, staged, table, typed) : ''}`;
+}
+
+/** A picture passes through the stage in bands of whole rows of blocks. */
+function printBands(spec: Spec, staged: number, table: string, typed: Typed): string {
+  const {
+    name,
+    inType,
+    sides: [rows, columns],
+  } = spec;
+  const taking = (
+    from: string,
+    length: string,
+  ): string => `const [from, length] = [${from}, ${length}];
+    if (ArrayBuffer.isView(input)) stage.set((input${typed(` as unknown as ${name}_wasmInput`)}).subarray(from, from + length));
+    else ${name}_wasmCopy(input, from, stage, length);`;
+  const blocks = `Math.ceil(down / ${rows}) * ${rows} * padded`;
+  const decoding = `${taking('y * padded', blocks)}
+    image(stageAt, piecesAt, width, down, width${table});
+    const run = results.subarray(0, stride === width ? down * width : width);
+    for (let at = 0; at < down * width; at += run.length) {
+      if (at > 0) results.copyWithin(0, at, at + width);
+      ${name}_wasmGive(run, output, outputOffset + (y + at / width) * stride);
+    }`;
+  const encoding = `const first = Math.max(0, (1 - down) * stride);
+    ${taking('inputOffset + y * stride - first', '(down - 1) * Math.abs(stride) + width')}
+    image(${address('stageAt', inType, 'first')}, piecesAt, width, down, stride${table});
+    ${name}_wasmGive(results.subarray(0, ${blocks}), output, y * padded);`;
+  return `
+${opening(spec, 'image', ['width', 'height', 'stride'], table, typed)}
+  const padded = Math.ceil(width / ${columns}) * ${columns};
+  const strip = ${rows} * ${isSynthesis(spec) ? 'padded' : 'Math.max(padded, Math.abs(stride))'};
+  if (strip > ${staged}) return false;
+  const band = ${rows} * Math.ceil(${BAND_VALUES} / strip);
+  for (let y = 0; y < height; y += band) {
+    const down = Math.min(band, height - y);
+    ${isSynthesis(spec) ? decoding : encoding}
+  }
+  return true;
+}
+`;
+}

@@ -1,0 +1,198 @@
+/** Spells statements in JavaScript. A pointer is an array and an offset, and a routine's own arrays are the module's. */
+import { fixedValue, plus, rootOf, variable } from '../../code/build.js';
+import type {
+  Address,
+  Buffer,
+  Element,
+  Expression,
+  Named,
+  Operator,
+  Rounding,
+  Routine,
+  Statement,
+} from '../../code/tree.js';
+import { lessLevel } from '../../spec/storage.js';
+import { unique } from '../../util/arrays.js';
+import { CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
+import { isFloat, literalOf, ROUNDERS } from '../literals.js';
+
+const RENAMED: Readonly<Record<string, string>> = { in: 'input', out: 'output' };
+
+/** What a typed array of each integer type would make of a number. */
+const COERCIONS: Partial<Record<Element, (value: string) => string>> = {
+  u8: (it) => `${it} & 255`,
+  u16: (it) => `${it} & 65535`,
+  i16: (it) => `(${it} << 16) >> 16`,
+  i32: (it) => `${it} | 0`,
+};
+
+const rounded = (element: Element, spelling: Spelling): Spelling =>
+  element === 'f32'
+    ? `Math.fround(${typeof spelling === 'string' ? spelling : spelling[0]})`
+    : spelling;
+const clamped = (value: string, low: number, high: number): string =>
+  `Math.min(Math.max(${value}, ${low}), ${high})`;
+
+export class ScriptPrinter extends CurlyPrinter {
+  /** The arrays that the routine reads or writes, by name. */
+  readonly arrays = new Map<string, Buffer & { op: 'array' }>();
+
+  /**
+   * @param isTyped whether to assert that an element exists, for noUncheckedIndexedAccess
+   * @param isLooped whether it loops over short steps. Less bytecode is optimised sooner, so their indices are bare.
+   */
+  constructor(
+    private readonly kernel: string,
+    private readonly isTyped: boolean,
+    private readonly isLooped: boolean,
+  ) {
+    super();
+  }
+
+  /** A local must not hide the kernel from those that call it. */
+  nameOf({ name }: Pick<Named, 'name'>): string {
+    return Object.hasOwn(RENAMED, name) ? RENAMED[name] : name === this.kernel ? `${name}_` : name;
+  }
+
+  /** The variable that says where in its array a buffer starts, if that is not always 0. */
+  offsetOf(buffer: Buffer): string | undefined {
+    if (buffer.op === 'pointer') return this.nameOf(buffer);
+    return buffer.op === 'parameter' && buffer.isMovable
+      ? `${this.nameOf(buffer)}Offset`
+      : undefined;
+  }
+
+  /** A function takes the caller's arrays and its numbers, and then the offsets. */
+  slotsOf({ parameters }: Routine): { own: Named[]; moved: Buffer[] } {
+    const own = unique(parameters.map((it) => (it.op === 'variable' ? it : rootOf(it))));
+    return {
+      own: own.filter(({ op }) => op === 'variable' || op === 'parameter'),
+      moved: parameters.flatMap((it) => (it.op !== 'variable' && this.offsetOf(it) ? it : [])),
+    };
+  }
+
+  protected statement(it: Statement): string | string[] {
+    switch (it.op) {
+      case 'let':
+        return `${it.isMutable ? 'let' : 'const'} ${this.nameOf(it.variable)} = ${this.expression(it.value)};${this.noteOn(it.value)}`;
+      case 'allocate':
+        return [];
+      case 'point':
+        return `const ${this.nameOf(it.buffer)} = ${this.expression(this.indexOf(it.at))};`;
+      case 'store':
+        return `${this.element(it.at)} = ${this.stored(it.at.buffer.type.element, it.value, it.rounding)};`;
+      case 'call': {
+        const { parameters, name } = it.callee;
+        const { own, moved } = this.slotsOf(it.callee);
+        const given = (slot: Named): string => {
+          const arg =
+            it.args[
+              parameters.findIndex(
+                (each) => each === slot || (each.op === 'pointer' && each.root === slot),
+              )
+            ];
+          return arg.op === 'address' ? this.arrayOf(arg.buffer) : this.expression(arg);
+        };
+        const offsets = moved.map((slot) =>
+          this.expression(this.indexOf(it.args[parameters.indexOf(slot)] as Address)),
+        );
+        return `${name}(${[...own.map(given), ...offsets].join(', ')});`;
+      }
+      default:
+        return this.control(it, 'let');
+    }
+  }
+
+  protected spell(it: Expression): Spelling {
+    const { element } = it.type;
+    switch (it.op) {
+      case 'variable':
+        return this.nameOf(it);
+      case 'number':
+        return Number.isInteger(it.value)
+          ? [String(it.value), UNARY]
+          : rounded(element, String(it.value));
+      case 'constant':
+        return rounded(element, [literalOf(it.value, element), UNARY]);
+      case 'load':
+        return this.load(it.at, element);
+      case 'shuffle':
+        throw new TypeError('JavaScript has no vectors');
+      default:
+        return this.operate(it.op, element, it.args);
+    }
+  }
+
+  private operate(op: Operator, element: Element, args: readonly Expression[]): Spelling {
+    const [least, most] = [-(2 ** 31), 2 ** 31 - 1];
+    switch (op) {
+      case 'min':
+      case 'max':
+        return this.invoke(`Math.${op}`, args);
+      case 'convert':
+        return this.spell(args[0]);
+      case 'known':
+        return [`${this.expression(args[0], SUM)} || 0`, LOOSE];
+      case 'clamp':
+        return clamped(this.expression(args[0]), fixedValue(args[1])!, fixedValue(args[2])!);
+      case 'shift':
+        return this.roundingShift(args);
+      case 'product':
+        return [`${clamped(this.infix('mul', args)[0], least, most)} | 0`, LOOSE];
+      case 'quotient':
+        return [
+          `(${clamped(`${this.infix('div', args)[0]} || 0`, least, most)} + ${ROUNDERS.f64} - ${ROUNDERS.f64}) | 0`,
+          LOOSE,
+        ];
+    }
+    const plain = this.infix(op, args);
+    if (element === 'i32')
+      return op === 'mul' ? this.invoke('Math.imul', args) : [`(${plain[0]}) | 0`, LOOSE];
+    if (op === 'div' && !isFloat(element)) return `Math.floor(${plain[0]})`;
+    return op === 'neg' ? plain : rounded(element, plain);
+  }
+
+  /** The caller's arrays may be of any kind, and are read as a typed array would hold their values. */
+  private load(at: Address, element: Element): Spelling {
+    const [stored, value] = [at.buffer.type.element, this.element(at) + (this.isTyped ? '!' : '')];
+    if (rootOf(at.buffer).op !== 'parameter') return value;
+    const coerced = COERCIONS[stored]?.(value);
+    const given = coerced ? ([coerced, LOOSE] as const) : rounded(stored, value);
+    return stored === 'i32' || stored === 'f64' ? rounded(element, given) : given;
+  }
+
+  private stored(element: Element, value: Expression, rounding?: Rounding): string {
+    const text = this.expression(value);
+    if (!rounding)
+      return element === 'f32' && value.type.element !== 'f32' ? `Math.fround(${text})` : text;
+    const { low, high } = lessLevel(rounding.limits, rounding.level);
+    return `${clamped(text, low, high)} + ${ROUNDERS.f64 + rounding.level} - ${ROUNDERS.f64}`;
+  }
+
+  private arrayOf(buffer: Buffer): string {
+    const root = rootOf(buffer);
+    if (root.op === 'array') this.arrays.set(root.name, root);
+    return this.nameOf(root);
+  }
+
+  private indexOf({ buffer, index }: Address): Expression {
+    const offset = this.offsetOf(buffer);
+    if (!offset) return index;
+    const start = variable(offset, 'offset');
+    // Left to right, the sum needs no parentheses.
+    const isSum = index.op === 'add' || index.op === 'sub';
+    return isSum
+      ? {
+          ...index,
+          args: [this.indexOf({ op: 'address', buffer, index: index.args[0] }), index.args[1]],
+        }
+      : plus(start, index);
+  }
+
+  /** `| 0` spares V8 an overflow check on every index. */
+  private element(at: Address): string {
+    const [index, root] = [this.indexOf(at), rootOf(at.buffer)];
+    const isBare = !('args' in index) || (this.isLooped && root.op !== 'parameter');
+    return `${this.arrayOf(root)}[${isBare ? this.expression(index) : `(${this.expression(index)}) | 0`}]`;
+  }
+}

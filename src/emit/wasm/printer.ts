@@ -1,0 +1,287 @@
+/** Spells one routine in WebAssembly's text format. A pointer is a byte address, and an array has a fixed one. */
+import type { Constant } from '../../algebra/constant.js';
+import { fixedValue } from '../../code/build.js';
+import { bytesOf } from '../../code/stack.js';
+import type {
+  Address,
+  Expression,
+  Named,
+  Operand,
+  Operator,
+  Rounding,
+  Routine,
+  Statement,
+  Type,
+  Variable,
+} from '../../code/tree.js';
+import { exchangesOf } from '../../ir/tiles.js';
+import { chunk, range, remember } from '../../util/arrays.js';
+import { indent } from '../../util/lines.js';
+import { isFloat, literalOf } from '../literals.js';
+import type { Memory } from './memory.js';
+import {
+  type Bind,
+  instruction,
+  load,
+  localOf,
+  type Place,
+  shuffle,
+  store,
+  throughDoubles,
+  whole,
+} from './vocabulary.js';
+
+const WORD: Type = { element: 'int', lanes: 1 };
+
+const isPassed = (it: Named): boolean => it.op !== 'array';
+
+export function printRoutine(routine: Routine, memory: Memory): string[] {
+  const { name, contract, parameters, body } = routine;
+  const printer = new WatPrinter(memory);
+  const declared = parameters.filter(isPassed).map((it) => `(param $${it.name} i32)`);
+  const lines = printer.statements(body);
+  const locals = [...printer.locals].map(([local, type]) => `(local ${local} ${type})`);
+  return [
+    [`(func $${name}`, ...(contract ? [`(export "${name}")`] : []), ...declared].join(' '),
+    ...indent([...chunk(locals, 5).map((line) => line.join(' ')), ...lines]),
+    ')',
+  ];
+}
+
+class WatPrinter {
+  readonly locals = new Map<string, string>();
+  private lines: string[] = [];
+  /** How to read each variable that the routine itself declares. */
+  private readonly values = new Map<Named, string>();
+  /** A named constant is read where it is first needed, as V8 keeps loads in their order. */
+  private readonly constants = new Map<Named, Constant>();
+  /** The constants that this run of statements has read. */
+  private read = new Map<string, string>();
+  private spares = 0;
+
+  constructor(private readonly memory: Memory) {}
+
+  statements(body: readonly Statement[]): string[] {
+    const { lines, read, spares } = this;
+    [this.lines, this.read] = [[], new Map<string, string>()];
+    for (const it of body) {
+      const own = this.statement(it);
+      for (const line of own) this.lines.push(line);
+    }
+    const done = this.lines;
+    [this.lines, this.read, this.spares] = [lines, read, spares];
+    return done;
+  }
+
+  private statement(it: Statement): string[] {
+    switch (it.op) {
+      case 'let':
+        if (it.value.op === 'constant') this.constants.set(it.variable, it.value.value);
+        else this.declare(it.variable, this.value(it.value));
+        return [];
+      case 'set':
+        return [`(local.set $${it.variable.name} ${this.value(it.value)})`];
+      case 'point':
+        this.declare({ ...it.buffer, type: WORD }, this.operand(it.at));
+        return [];
+      case 'store':
+        return this.store(it.at, it.value, it.rounding);
+      case 'transpose':
+        this.transpose(it.rows, it.columns);
+        return (it.to ?? []).flatMap((at, i) => this.store(at, it.columns[i], it.rounding));
+      case 'loop': {
+        if (it.first) this.declare(it.counter, this.value(it.first));
+        const next = `(local.set $${it.counter.name} (i32.add ${this.value(it.counter)} ${this.value(it.step)}))`;
+        const goesOn = this.value(it.condition);
+        return [
+          `(if ${goesOn} (then (loop`,
+          ...indent([...this.statements(it.body), next, `(br_if 0 ${goesOn})`]),
+          ')))',
+        ];
+      }
+      case 'if':
+        return [`(if ${this.value(it.condition)} (then`, ...indent(this.statements(it.body)), '))'];
+      case 'block':
+        return this.statements(it.body);
+      case 'call': {
+        const args = it.args.filter((_, i) => isPassed(it.callee.parameters[i]));
+        return [`(call $${it.callee.name} ${args.map((arg) => this.operand(arg)).join(' ')})`];
+      }
+      default:
+        return [];
+    }
+  }
+
+  /** Scalar and vector steps use the same names, so a local's name also tells its type. */
+  private declare(name: Named, value: string): string {
+    const type = localOf(name.type);
+    const local = `$${name.name}${type === 'i32' ? '' : `.${type[0]}`}`;
+    this.locals.set(local, type);
+    this.lines.push(`(local.set ${local} ${value})`);
+    this.values.set(name, `(local.get ${local})`);
+    return this.values.get(name)!;
+  }
+
+  private readonly bind: Bind = (value, type) =>
+    this.declare({ op: 'variable', name: `s${this.spares++}`, type }, value);
+
+  private transpose(given: readonly Expression[], columns: readonly Variable[]): void {
+    const [{ type }, rows] = [
+      columns[0],
+      given.map((it) =>
+        it.op === 'variable' ? this.value(it) : this.bind(this.value(it), it.type),
+      ),
+    ];
+    const size = 16 / type.lanes;
+    for (const { distance, low, high } of exchangesOf(rows.length, type.lanes, type.lanes)) {
+      for (const row of range(rows.length).filter((it) => (it & distance) === 0)) {
+        const [a, b] = [rows[row], rows[row + distance]];
+        [rows[row], rows[row + distance]] = [low, high].map((mask) =>
+          this.bind(shuffle(a, b, mask, size), type),
+        );
+      }
+    }
+    columns.forEach((column, i) => this.values.set(column, rows[i]));
+  }
+
+  private store(at: Address, value: Expression, rounding?: Rounding): string[] {
+    return store(
+      this.place(at),
+      at.buffer.type.element,
+      value.type,
+      this.value(value),
+      this.bind,
+      rounding,
+    );
+  }
+
+  private place({ buffer, index }: Address): Place {
+    const size = bytesOf(buffer.type);
+    const isSum =
+      index.op === 'add' && fixedValue(index.args[1]) !== undefined && buffer.op !== 'pointer';
+    const [moving, fixed] = isSum
+      ? [index.args[0], fixedValue(index.args[1])!]
+      : fixedValue(index) === undefined
+        ? [index, 0]
+        : [undefined, fixedValue(index)!];
+    const isFixed = buffer.op === 'array' || buffer.op === 'table';
+    const terms = [
+      ...(isFixed ? [] : [`(local.get $${buffer.name})`]),
+      ...(moving ? [instruction(WORD, 'mul', this.value(moving), whole(WORD, size))] : []),
+    ];
+    return {
+      offset: (isFixed ? this.memory.addressOf(buffer) : 0) + fixed * size,
+      pointer:
+        terms.length === 2 ? instruction(WORD, 'add', ...terms) : (terms[0] ?? whole(WORD, 0)),
+    };
+  }
+
+  private operand(it: Operand): string {
+    if (it.op !== 'address') return this.value(it);
+    const { offset, pointer } = this.place(it);
+    return offset === 0 ? pointer : instruction(WORD, 'add', pointer, whole(WORD, offset));
+  }
+
+  /** @param type where a scalar stands for itself in every lane */
+  private value(it: Expression, type = it.type): string {
+    const constant = this.constantOf(it);
+    if (constant && type.lanes === 1) return whole(type, literalOf(constant, type.element));
+    // V8 takes several instructions to build a vector constant, and one to load it.
+    if (constant)
+      return this.once(
+        `(v128.load offset=${this.memory.splat(constant, type)} (i32.const 0))`,
+        type,
+      );
+    switch (it.op) {
+      case 'variable':
+        return this.values.get(it) ?? `(local.get $${it.name})`;
+      case 'number':
+      case 'constant':
+        return whole(type, literalOf(it.value, type.element));
+      case 'load': {
+        const [place, { buffer }] = [this.place(it.at), it.at];
+        const text =
+          it.type.lanes < type.lanes
+            ? `(v128.load${8 * bytesOf(it.type)}_splat offset=${place.offset} ${place.pointer})`
+            : load(place, buffer.type.element, type);
+        const isConstant =
+          isFloat(type.element) && (buffer.op === 'pointer' ? buffer.root : buffer).op === 'table';
+        return isConstant ? this.once(text, type) : text;
+      }
+      case 'shuffle':
+        return shuffle(this.value(it.args[0]), this.value(it.args[1]), it.mask, 16 / type.lanes);
+      default:
+        return this.operate(it.op, type, it.args);
+    }
+  }
+
+  private constantOf(it: Expression): Constant | undefined {
+    if (it.op === 'neg') return this.constantOf(it.args[0])?.negate();
+    return it.op === 'constant'
+      ? it.value
+      : it.op === 'variable'
+        ? this.constants.get(it)
+        : undefined;
+  }
+
+  private once(reading: string, type: Type): string {
+    return remember(this.read, reading, () => this.bind(reading, type));
+  }
+
+  private operate(op: Operator, type: Type, args: readonly Expression[]): string {
+    const isCompared = op === 'less' || op === 'atLeast' || op === 'and' || op === 'convert';
+    const [a, b, c] = args.map((it) => this.value(it, isCompared ? it.type : type));
+    const [isVector, isReal] = [type.lanes > 1, isFloat(type.element)];
+    const sign = args.some((it) => it.type.element === 'size') ? 'u' : 's';
+    const extreme = (name: string, x: string, y: string): string => {
+      if (isReal || isVector) return instruction(type, isReal ? name : `${name}_s`, x, y);
+      const own = this.bind(x, type);
+      return `(select ${own} ${y} (i32.${name === 'min' ? 'lt' : 'gt'}_s ${own} ${y}))`;
+    };
+    switch (op) {
+      case 'less':
+      case 'atLeast':
+        return `(i32.${op === 'less' ? 'lt' : 'ge'}_${sign} ${a} ${b})`;
+      case 'convert':
+        return a;
+      case 'neg':
+        return isReal || isVector
+          ? instruction(type, 'neg', a)
+          : instruction(type, 'sub', whole(type, 0), a);
+      case 'div':
+        return instruction(type, isReal ? 'div' : `div_${sign}`, a, b);
+      case 'min':
+      case 'max':
+        return extreme(op, a, b);
+      case 'clamp':
+        return extreme('min', extreme('max', a, b), c);
+      case 'known': {
+        const own = this.bind(a, type);
+        const isNumber = instruction(type, 'eq', own, own);
+        return isVector
+          ? `(v128.and ${own} ${isNumber})`
+          : `(select ${own} ${whole(type, 0)} ${isNumber})`;
+      }
+      // Adds just under a half, and the last bit that stays, so that a tie goes to the even side.
+      case 'shift': {
+        const bits = fixedValue(args[1])!;
+        const shifted = (value: string): string =>
+          instruction(type, 'shr_s', value, whole(WORD, bits));
+        const last = `(${isVector ? 'v128' : 'i32'}.and ${shifted(a)} ${whole(type, 1)})`;
+        return shifted(
+          instruction(
+            type,
+            'add',
+            instruction(type, 'add', a, last),
+            whole(type, 2 ** (bits - 1) - 1),
+          ),
+        );
+      }
+      case 'product':
+      case 'quotient':
+        return throughDoubles(op, type, [a, b], this.bind);
+      default:
+        return instruction(type, op, a, b);
+    }
+  }
+}

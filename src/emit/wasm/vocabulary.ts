@@ -1,0 +1,158 @@
+/** How WebAssembly loads, stores, converts and rounds. A vector of narrow integers is held in 32-bit lanes. */
+import { bytesOf } from '../../code/stack.js';
+import type { Element, Rounding, Type } from '../../code/tree.js';
+import { lessLevel } from '../../spec/storage.js';
+import { tabulate } from '../../util/arrays.js';
+import { isFloat, ROUNDERS } from '../literals.js';
+
+/** An address as instructions take it: a constant beyond an expression. */
+export interface Place {
+  readonly offset: number;
+  readonly pointer: string;
+}
+
+/** Gives a value a local, so that it can be used twice. */
+export type Bind = (value: string, type: Type) => string;
+
+const DOUBLES: Type = { element: 'f64', lanes: 2 };
+const SUFFIXES: Partial<Record<Element, string>> = { u8: '8_u', u16: '16_u', i16: '16_s' };
+
+export function scalarOf({ element }: Type): string {
+  return isFloat(element) ? element : 'i32';
+}
+
+export function localOf(type: Type): string {
+  return type.lanes > 1 ? 'v128' : scalarOf(type);
+}
+
+/** An instruction such as f32.add or f32x4.add. */
+export function instruction(type: Type, name: string, ...args: string[]): string {
+  return `(${scalarOf(type)}${type.lanes > 1 ? `x${type.lanes}` : ''}.${name} ${args.join(' ')})`;
+}
+
+export function whole(type: Type, value: number | string): string {
+  const scalar = `(${scalarOf(type)}.const ${value})`;
+  return type.lanes > 1 ? instruction(type, 'splat', scalar) : scalar;
+}
+
+/** @param size of a lane, in bytes */
+export function shuffle(a: string, b: string, mask: readonly number[], size: number): string {
+  return `(i8x16.shuffle ${mask.flatMap((lane) => tabulate(size, (byte) => lane * size + byte)).join(' ')} ${a} ${b})`;
+}
+
+function operand({ offset, pointer }: Place, further = 0): string {
+  return `offset=${offset + further} ${pointer}`;
+}
+
+/** Between i32, f32 and f64. Where one of two vectors has four lanes and the other two, its low ones count. */
+function convert(from: Type, to: Type, value: string): string {
+  const [a, b] = [scalarOf(from), scalarOf(to)];
+  if (a === b) return value;
+  if (to.lanes === 1)
+    return `(${b}.${a === 'i32' ? 'convert_i32_s' : b === 'i32' ? `trunc_sat_${a}_s` : b === 'f32' ? 'demote_f64' : 'promote_f32'} ${value})`;
+  if (b === 'f64')
+    return `(f64x2.${a === 'i32' ? 'convert_low_i32x4_s' : 'promote_low_f32x4'} ${value})`;
+  return `(${b}x4.${a === 'i32' ? 'convert_i32x4_s' : b === 'i32' ? 'trunc_sat_f64x2_s_zero' : 'demote_f64x2_zero'} ${value})`;
+}
+
+/** A scalar or a vector as f64, in as many pieces as that takes. */
+function inDoubles(type: Type, value: string, bind: Bind): string[] {
+  if (type.lanes <= 2) return [convert(type, { ...DOUBLES, lanes: type.lanes }, value)];
+  const own = bind(value, type);
+  return [own, shuffle(own, own, [1, 1], 8)].map((it) => convert(type, DOUBLES, it));
+}
+
+function fromDoubles(type: Type, pieces: readonly string[]): string {
+  const [low, high] = pieces.map((it) => convert(DOUBLES, type, it));
+  return high ? shuffle(low, high, [0, 2], 8) : low;
+}
+
+/** The saturating product or quotient of integers, which an f64 holds exactly enough. */
+export function throughDoubles(
+  op: 'product' | 'quotient',
+  type: Type,
+  args: readonly string[],
+  bind: Bind,
+): string {
+  const wide = { ...DOUBLES, lanes: Math.min(2, type.lanes) };
+  const [a, b] = args.map((it) => inDoubles(type, it, bind));
+  const results = a.map((it, i) =>
+    op === 'product'
+      ? instruction(wide, 'mul', it, b[i])
+      : instruction(wide, 'nearest', instruction(wide, 'div', it, b[i])),
+  );
+  return fromDoubles(type, results);
+}
+
+export function load(place: Place, stored: Element, type: Type): string {
+  const held = { element: stored, lanes: type.lanes };
+  if (type.lanes === 1)
+    return convert(
+      held,
+      type,
+      `(${scalarOf(held)}.load${SUFFIXES[stored] ?? ''} ${operand(place)})`,
+    );
+  const bytes = bytesOf(held);
+  if (bytes > 16)
+    return fromDoubles(
+      type,
+      [0, 16].map((it) => `(v128.load ${operand(place, it)})`),
+    );
+  const sign = stored === 'i16' ? 's' : 'u';
+  const raw = `(v128.load${{ 2: '16_splat', 4: '32_zero', 8: SUFFIXES[stored] ? `16x4_${sign}` : '64_zero' }[bytes] ?? ''} ${operand(place)})`;
+  const halves = stored === 'u8' ? `(i16x8.extend_low_i8x16_u ${raw})` : raw;
+  return convert(held, type, bytes < 8 ? `(i32x4.extend_low_i16x8_${sign} ${halves})` : raw);
+}
+
+export function store(
+  place: Place,
+  stored: Element,
+  type: Type,
+  value: string,
+  bind: Bind,
+  rounding?: Rounding,
+): string[] {
+  const held = { element: stored, lanes: type.lanes };
+  const size = bytesOf(held) / type.lanes;
+  if (
+    type.element !== 'f64' &&
+    (stored === 'f64' || (rounding && (stored === 'i32' || type.lanes === 1)))
+  ) {
+    const wide = { ...DOUBLES, lanes: Math.min(2, type.lanes) };
+    return inDoubles(type, value, bind).flatMap((it, i) =>
+      store({ ...place, offset: place.offset + 2 * size * i }, stored, wide, it, bind, rounding),
+    );
+  }
+  const result = rounding ? rounded(type, value, rounding) : convert(type, held, value);
+  if (type.lanes === 1)
+    return [`(${scalarOf(held)}.store${size < 4 ? 8 * size : ''} ${operand(place)} ${result})`];
+  if (bytesOf(held) === 16) return [`(v128.store ${operand(place)} ${result})`];
+  // An integer lies in the low bytes of its lane.
+  const pitch = 16 / type.lanes / size;
+  const own = isFloat(stored) ? result : bind(result, type);
+  const packed = isFloat(stored)
+    ? own
+    : shuffle(
+        own,
+        own,
+        tabulate(16 / size, (i) => pitch * (i % type.lanes)),
+        size,
+      );
+  return [
+    `(v128.store${8 * bytesOf(held)}_lane offset=${place.offset} 0 ${place.pointer} ${packed})`,
+  ];
+}
+
+/** A scalar's integer, or floats whose low bits are a vector's. */
+function rounded(type: Type, value: string, { level, limits }: Rounding): string {
+  const { low, high } = lessLevel(limits, level);
+  const [rounder, pseudo] = [ROUNDERS[type.element as 'f32' | 'f64'], type.lanes > 1 ? 'p' : ''];
+  const clamped = instruction(
+    type,
+    `${pseudo}min`,
+    whole(type, high),
+    instruction(type, `${pseudo}max`, whole(type, low), value),
+  );
+  const sum = instruction(type, 'add', clamped, whole(type, rounder + level));
+  return type.lanes > 1 ? sum : `(i32.trunc_sat_f64_s (f64.sub ${sum} ${whole(type, rounder)}))`;
+}

@@ -1,0 +1,131 @@
+/** `k_batch`: whole rounds, then single calls for what remains. */
+import {
+  allocate,
+  and,
+  at,
+  atLeast,
+  call,
+  type Count,
+  less,
+  minus,
+  number,
+  plus,
+  repeat,
+  start,
+  times,
+  typeOf,
+  variable,
+  when,
+} from '../code/build.js';
+import type { Address, Buffer, Expression, Routine, Statement } from '../code/tree.js';
+import { sizeOf } from '../ir/program.js';
+import { graphsOf } from '../ir/statements.js';
+import { type Round, scheduledRound } from '../layout/layout.js';
+import { longestInRounds, prefetchFor } from '../layout/rounds.js';
+import { workingType } from '../spec/storage.js';
+import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { pipelined } from './pipeline.js';
+
+export function lowerBatch(section: Section): Routine {
+  const { kernel, spec, platform, variant, prepared } = section;
+  const buffers = endsOf(spec);
+  const sizes = [sizeOf(kernel.program.input), sizeOf(kernel.program.output)];
+  const [count, i] = [variable('count', 'size'), variable('i', 'size')];
+  const left = minus(count, i);
+  const endsAt = (ahead: Count = 0): Address[] =>
+    buffers.map((buffer, end) => at(buffer, times(plus(i, ahead), sizes[end])));
+
+  const prefetching = (step: Count, inRounds: boolean): Statement[] => {
+    const plan = platform.isNative && variant.bytes > 0 && prefetchFor(kernel, inRounds);
+    if (!plan) return [];
+    const asks = endsAt(times(plan.roundsAhead, step)).map((place, end): Statement => ({
+      op: 'prefetch',
+      at: place,
+      count: times(step, sizes[end]),
+    }));
+    return [when(atLeast(left, plan.fewest), ...asks.reverse())];
+  };
+
+  const longest = platform.isNative ? longestInRounds(kernel, variant) : undefined;
+  const inRounds = (round: Round): Statement => {
+    const { rows } = round.parts[0].program.input;
+    const step: Expression = {
+      op: 'number',
+      value: rows,
+      type: i.type,
+      alias: `${spec.name}_per_round`,
+    };
+    const { parts, type, lengths } = partsOf(section, round);
+    /** From one part on, each handing its vectors to the next. */
+    const running = (first: number, given: Address | Buffer): Statement[] => {
+      if (first === parts.length - 1) return [callPart(parts[first], given, endsAt()[1])];
+      const array = allocate('xy'[first], type, lengths[first]);
+      return [
+        array,
+        callPart(parts[first], given, array.buffer),
+        ...running(first + 1, array.buffer),
+      ];
+    };
+    if (!round.runsAhead || parts.length === 1) {
+      const goesOn = longest
+        ? and(atLeast(left, step), atLeast(longest, count))
+        : atLeast(left, step);
+      return repeat(i, goesOn, step, [...prefetching(step, true), ...running(0, endsAt()[0])]);
+    }
+    return pipelined({
+      counter: i,
+      step,
+      left,
+      type,
+      length: lengths[0],
+      start: (vectors, ahead) => callPart(parts[0], endsAt(ahead)[0], vectors),
+      finish: (vectors) => [...prefetching(step, true), ...running(1, vectors)],
+    });
+  };
+  const callPart = (part: Routine, ...ends: (Address | Buffer)[]): Statement =>
+    call(part, ...ends, ...prepared.filter((it) => part.parameters.includes(it)));
+
+  const singly = repeat(i, less(i, count), 1, [
+    ...(!variant.round || longest ? prefetching(1, false) : []),
+    call(section.entry('one'), ...endsAt(), ...prepared),
+  ]);
+  const body = variant.round
+    ? [start(i), inRounds(variant.round), singly]
+    : [{ ...singly, first: number(0) }];
+  return asEntry(
+    section,
+    { parameters: [...buffers, count, ...prepared], body },
+    {
+      role: 'batch',
+      doc: ['count transforms, back to back.'],
+      needs: buffers.map((buffer, end) => needs(buffer, times(count, sizes[end]))),
+      optional: prepared.length > 0 ? undefined : { count, per: sizes[0] },
+    },
+  );
+}
+
+/** A round's routines, and the vectors that each hands to the next. An engine would not interleave them itself. */
+function partsOf(
+  section: Section,
+  round: Round & { lane?: string },
+): { parts: Routine[]; type: Buffer['type']; lengths: number[] } {
+  const { spec, platform } = section;
+  const { width } = graphsOf(round.parts[0].program)[0];
+  const type = { ...typeOf(workingType(spec), width), alias: `${spec.name}_round_vec` };
+  const name = `${spec.name}_round`;
+  const parts = platform.isNative
+    ? round.parts.map(({ program, isLanewise, ...part }, i, { length }) =>
+        section.routine({
+          name: `${name}_${part.name}`,
+          program,
+          vectors: { input: i > 0 ? type : undefined, output: i < length - 1 ? type : undefined },
+          note: isLanewise
+            ? 'The scalar kernel again, on vectors.'
+            : i === 0
+              ? `A round of a batch. ${round.lane} in each lane.`
+              : undefined,
+        }),
+      )
+    : [section.routine({ name, program: scheduledRound(round) })];
+  return { parts, type, lengths: round.parts.map(({ program }) => sizeOf(program.output) / width) };
+}

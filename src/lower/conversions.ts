@@ -1,0 +1,68 @@
+/** What a load from the caller's input does besides, and a store to the caller's output. */
+import { apply, number } from '../code/build.js';
+import type { Expression, Rounding } from '../code/tree.js';
+import type { Spec } from '../spec/spec.js';
+import {
+  type Conversion,
+  isNarrow,
+  lessLevel,
+  mayMeetNaN,
+  STORED_LIMITS,
+} from '../spec/storage.js';
+import { isFloating } from '../spec/traits.js';
+import type { Bounds } from '../spec/values.js';
+
+const WORD = STORED_LIMITS.i32!;
+
+function raised(value: Expression, level: number): Expression {
+  if (level === 0) return value;
+  return apply(
+    level < 0 ? 'sub' : 'add',
+    value.type,
+    value,
+    number(Math.abs(level), value.type.element),
+  );
+}
+
+/** The integer plus the level, within the limits. It is clamped first, so that the sum cannot overflow. */
+function raisedWithin(value: Expression, level: number, limits: Bounds): Expression {
+  const { low, high } = lessLevel(limits, level);
+  if (low <= WORD.low && high >= WORD.high) return raised(value, level);
+  const bounds = [Math.max(low, WORD.low), Math.min(high, WORD.high)].map((it) =>
+    number(it, 'i32'),
+  );
+  return raised(apply('clamp', value.type, value, ...bounds), level);
+}
+
+/** @param factor its entry in the prepared table, where that applies */
+export function convertedInput(
+  { stored, level, limits }: Conversion,
+  given: Expression,
+  factor?: Expression,
+): Expression {
+  const mayOverflow = limits && (!isNarrow(stored) || stored === 'u16');
+  const value = factor ? apply(mayOverflow ? 'product' : 'mul', given.type, given, factor) : given;
+  return limits ? raisedWithin(value, -level, limits) : raised(value, -level);
+}
+
+/** What to store, and how it is rounded where floating point becomes an integer. */
+export function convertedOutput(
+  spec: Spec,
+  { level, limits }: Conversion,
+  given: Expression,
+  factor?: Expression,
+): { value: Expression; rounding?: Rounding } {
+  const { type } = given;
+  const value = factor ? apply(isFloating(spec) ? 'mul' : 'quotient', type, given, factor) : given;
+  if (!isFloating(spec)) {
+    const { low, high } = limits ?? WORD;
+    return {
+      value: raisedWithin(value, level, { low: factor ? Math.max(low, -WORD.high) : low, high }),
+    };
+  }
+  if (!limits) return { value: raised(value, level) };
+  return {
+    value: mayMeetNaN(spec) ? apply('known', type, value) : value,
+    rounding: { name: spec.name, level, limits },
+  };
+}

@@ -1,0 +1,168 @@
+/** A block that the picture's edge cuts. It has a routine to itself, so that the others need no buffer. */
+import {
+  allocate,
+  at,
+  bind,
+  call,
+  copy,
+  type Count,
+  forEach,
+  least,
+  minus,
+  most,
+  over,
+  plus,
+  times,
+  variable,
+} from '../code/build.js';
+import { bytesOf } from '../code/stack.js';
+import type { Address, Buffer, Routine, Statement, Variable } from '../code/tree.js';
+import { straightLine } from '../ir/program.js';
+import { hasStorageOptions } from '../spec/storage.js';
+import { isSynthesis } from '../spec/traits.js';
+import { endsOf, type Section } from './entry.js';
+
+/** A block of more bytes than this does not wait on the stack to be cropped. */
+const LARGEST_CROPPED_BYTES = 2 ** 18;
+const STRIP_BYTES = 2 ** 16;
+
+/** The picture's width and height count from the block's corner. */
+type Cut = Record<'input' | 'output', Buffer> &
+  Record<'width' | 'height' | 'stride' | 'x' | 'y', Variable>;
+
+export function lowerEdge(section: Section): Routine {
+  const { spec, platform, prepared } = section;
+  const [input, output] = endsOf(spec, [true, true]);
+  const [width, height, stride, x, y] = ['width', 'height', 'stride', 'x', 'y'].map((it) =>
+    variable(it, 'offset'),
+  );
+  const isLarge = spec.sides[0] * spec.sides[1] * bytesOf(output.type) > LARGEST_CROPPED_BYTES;
+  const cropping =
+    isLarge && platform.isNative && !hasStorageOptions(spec) ? croppedInStrips : cropped;
+  return {
+    name: `${spec.name}_image_edge`,
+    parameters: [input, output, width, height, stride, ...prepared],
+    body: (isSynthesis(spec) ? cropping : padded)(section, {
+      input,
+      output,
+      width,
+      height,
+      stride,
+      x,
+      y,
+    }),
+    inlining: 'never',
+  };
+}
+
+function transform(section: Section, from: Buffer, to: Buffer): Statement {
+  const { spec, platform, prepared } = section;
+  if (!platform.isNative) return call(section.entry('one'), from, to, ...prepared);
+  return call(section.entry('strided'), from, spec.sides[1], to, spec.sides[1], ...prepared);
+}
+
+/** Where the two types agree, the block is padded in its output. */
+function padded(
+  section: Section,
+  { input, output, width, height, stride, x, y }: Cut,
+): Statement[] {
+  const { spec, platform } = section;
+  const [rows, columns] = spec.sides;
+  const arrays =
+    platform.isNative && spec.inType === spec.outType
+      ? []
+      : [allocate('block', input.type, rows * columns)];
+  const block = arrays.at(0)?.buffer ?? output;
+  const row = bind('row', times(least(y, minus(height, 1)), stride));
+  const sample = at(input, plus(row.variable, least(x, minus(width, 1))));
+  return [
+    ...arrays,
+    forEach(
+      y,
+      [0, rows],
+      row,
+      forEach(x, [0, columns], copy(at(block, plus(times(y, columns), x)), sample)),
+    ),
+    transform(section, block, output),
+  ];
+}
+
+function cropped(
+  section: Section,
+  { input, output, width, height, stride, x, y }: Cut,
+): Statement[] {
+  const [rows, columns] = section.spec.sides;
+  const block = allocate('block', output.type, rows * columns);
+  const [down, across] = [bind('down', least(height, rows)), bind('across', least(width, columns))];
+  const each = copy(
+    at(output, plus(times(y, stride), x)),
+    at(block.buffer, plus(times(y, columns), x)),
+  );
+  return [
+    block,
+    transform(section, input, block.buffer),
+    down,
+    across,
+    forEach(y, [0, down.variable], forEach(x, [0, across.variable], each)),
+  ];
+}
+
+/** Columns within the picture wait there for the rows. The others are made again for each strip of rows. */
+function croppedInStrips(
+  section: Section,
+  { input, output, width, height, stride, x, y }: Cut,
+): Statement[] {
+  const { spec, kernel } = section;
+  const [rows, columns] = spec.sides;
+  const lines =
+    kernel.looped?.map(({ line }) => line) ?? kernel.sweeps.map(({ graph }) => straightLine(graph));
+  const [ofColumn, ofRow] = lines.map((program, i) =>
+    section.routine({
+      name: `${spec.name}_pass${i + 1}_edge`,
+      program,
+      isStrided: true,
+      takesLine: true,
+    }),
+  );
+  const room = STRIP_BYTES / bytesOf(output.type);
+  const arrays = [
+    allocate('line', output.type, Math.max(rows, columns)),
+    allocate('strip', output.type, room),
+  ];
+  const [line, strip] = arrays.map(({ buffer }) => buffer);
+  const sizes = [bind('down', least(height, rows)), bind('across', least(width, columns))];
+  const [down, across] = sizes.map((it) => it.variable);
+  const step = bind('step', over(room, most(minus(columns, across), 1)));
+  const top = variable('top', 'offset');
+  const bottom = bind('bottom', least(plus(top, step.variable), down));
+
+  const pixel = at(output, plus(times(y, stride), x));
+  const spare = at(strip, plus(times(minus(y, top), minus(columns, across)), minus(x, across)));
+  const columnsInto = (to: Address, xs: Count[], ys: Count[]): Statement =>
+    forEach(
+      x,
+      xs,
+      call(ofColumn, at(input, x), columns, line, 1, x),
+      forEach(y, ys, copy(to, at(line, y))),
+    );
+  const finishing = [
+    forEach(x, [0, across], copy(at(line, x), pixel)),
+    forEach(x, [across, columns], copy(at(line, x), spare)),
+    call(ofRow, line, 1, line, 1, y),
+    forEach(x, [0, across], copy(pixel, at(line, x))),
+  ];
+  const inStrip = [top, bottom.variable];
+  return [
+    ...arrays,
+    ...sizes,
+    step,
+    columnsInto(pixel, [0, across], [0, down]),
+    forEach(
+      top,
+      [0, down, step.variable],
+      bottom,
+      columnsInto(spare, [across, columns], inStrip),
+      forEach(y, inStrip, ...finishing),
+    ),
+  ];
+}

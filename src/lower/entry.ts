@@ -1,0 +1,58 @@
+/** What the entry points share. */
+import { type Count, number, parameter, typeOf } from '../code/build.js';
+import type { Buffer, Contract, Need, Routine } from '../code/tree.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { Variant } from '../layout/choose.js';
+import { entryName, type Role } from '../spec/entries.js';
+import type { Spec } from '../spec/spec.js';
+import { coefficientCount } from '../spec/traits.js';
+import type { Form } from './routine.js';
+import type { Context } from './step.js';
+
+/** A kernel on registers of one size. */
+export interface Section extends Context {
+  readonly kernel: Kernel;
+  readonly variant: Variant;
+  /** Those that are public. */
+  readonly roles: readonly Role[];
+  /** Sections that run the same program get the same routine. */
+  routine(form: Form): Routine;
+  /** Another entry point, whether or not it is public. */
+  entry(role: Role): Routine;
+}
+
+/** @param areMovable for each, whether it may start within its array */
+export function endsOf(
+  { inType, outType }: Spec,
+  areMovable = [false, false],
+): [input: Buffer, output: Buffer] {
+  return [
+    parameter('in', typeOf(inType), true, areMovable[0]),
+    parameter('out', typeOf(outType), false, areMovable[1]),
+  ];
+}
+
+export function needs(buffer: Buffer, length: Count): Need {
+  return { buffer, length: number(length) };
+}
+
+/** The routine as an entry point. One that was not asked for serves only the others. */
+export function asEntry(
+  { spec, roles, prepared }: Section,
+  routine: Pick<Routine, 'parameters' | 'body' | 'note'>,
+  contract: Contract,
+): Routine {
+  const { parameters, body, note } = routine;
+  const tables = prepared
+    .filter((it) => parameters.includes(it))
+    .map((it) => needs(it, coefficientCount(spec)));
+  if (!roles.includes(contract.role))
+    return { name: `${spec.name}_${contract.role}`, parameters, body, note };
+  return {
+    name: entryName(spec, contract.role),
+    parameters,
+    body,
+    note,
+    contract: { ...contract, needs: [...contract.needs, ...tables] },
+  };
+}

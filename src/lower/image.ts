@@ -1,0 +1,147 @@
+/** `k_image`, which walks a picture block by block. */
+import {
+  and,
+  apply,
+  at,
+  atLeast,
+  bind,
+  call,
+  type Count,
+  forEach,
+  less,
+  minus,
+  most,
+  over,
+  plus,
+  point,
+  repeat,
+  start,
+  times,
+  typeOf,
+  variable,
+  when,
+} from '../code/build.js';
+import type { Address, Operand, Routine, Statement } from '../code/tree.js';
+import { graphsOf } from '../ir/statements.js';
+import type { Tile } from '../layout/layout.js';
+import type { Spec } from '../spec/spec.js';
+import { converts, workingType } from '../spec/storage.js';
+import { isSynthesis } from '../spec/traits.js';
+import { lowerEdge } from './edge.js';
+import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { pipelined } from './pipeline.js';
+import { singleForm } from './single.js';
+
+export function describeImage(spec: Spec): string[] {
+  return [
+    'A picture of any size, with rows stride elements apart, and its blocks back to back in raster order.',
+    isSynthesis(spec)
+      ? 'Nothing is written outside the picture.'
+      : 'The last column and row are repeated to fill a block.',
+  ];
+}
+
+export function lowerImage(section: Section): Routine {
+  const { spec, platform, variant, prepared } = section;
+  const [rows, columns] = spec.sides;
+  const isInverse = isSynthesis(spec);
+  const inOrder = <T>(ofSamples: T, ofCoefficients: T): T[] =>
+    isInverse ? [ofCoefficients, ofSamples] : [ofSamples, ofCoefficients];
+  const ends = endsOf(spec, [!isInverse, isInverse]);
+  const [samples, coefficients] = inOrder(...ends);
+  const [width, height] = [variable('width', 'size'), variable('height', 'size')];
+  const [stride, x, y] = ['stride', 'x', 'y'].map((name) => variable(name, 'offset'));
+  const [across, down] = [
+    bind('across', apply('convert', x.type, width)),
+    bind('down', apply('convert', y.type, height)),
+  ];
+  const padded = (length: Count, side: number): Count =>
+    times(over(plus(length, side - 1), side), side);
+  const [row, blocks] = [
+    point('row', at(samples, times(y, stride))),
+    point('blocks', at(coefficients, times(y, padded(across.variable, columns)))),
+  ];
+  const [left, below] = [minus(across.variable, x), minus(down.variable, y)];
+  const corner = (ahead: Count = 0): Address => at(row.buffer, plus(x, ahead));
+  const block = (ahead: Count = 0): Address => at(blocks.buffer, times(plus(x, ahead), rows));
+  const strided = (blockStride: number, ahead?: Count): (Operand | number)[][] =>
+    inOrder<(Operand | number)[]>([corner(ahead), stride], [block(ahead), blockStride]);
+
+  const inTiles = (tile: Tile): Statement => {
+    const type = typeOf(workingType(spec), graphsOf(tile.start)[0].width);
+    const [name, note] = [
+      `${spec.name}_tile`,
+      'Blocks of a picture, side by side. A row or column of one in each lane.',
+    ];
+    const first = section.routine({
+      name: `${name}_start`,
+      program: tile.start,
+      isStrided: true,
+      vectors: { output: type },
+      note,
+    });
+    const second = section.routine({
+      name: `${name}_finish`,
+      program: tile.finish,
+      isStrided: true,
+      vectors: { input: type },
+    });
+    const [before, after] = inOrder([], prepared);
+    return pipelined({
+      counter: x,
+      step: type.lanes,
+      left,
+      type,
+      length: rows,
+      start: (vectors, ahead) =>
+        call(first, ...strided(rows * columns, ahead)[0], vectors, ...before),
+      finish: (vectors) => [call(second, vectors, ...strided(rows * columns)[1], ...after)],
+    });
+  };
+  const inWholeBlocks = (): Statement => {
+    // A picture codec's kernel is worth a second copy, for which the coefficients' stride is a constant.
+    const isDirect = !platform.isNative || (variant.single && !variant.tile && converts(spec));
+    const routine = isDirect ? section.routine(singleForm(section)) : section.entry('strided');
+    return when(
+      atLeast(below, rows),
+      ...(variant.tile ? [inTiles(variant.tile)] : []),
+      repeat(x, atLeast(left, columns), columns, [
+        call(routine, ...strided(columns).flat(), ...prepared),
+      ]),
+    );
+  };
+  const edge = call(
+    lowerEdge(section),
+    ...inOrder(corner(), block()),
+    left,
+    below,
+    stride,
+    ...prepared,
+  );
+  const walk = forEach(
+    y,
+    [0, down.variable, rows],
+    row,
+    blocks,
+    start(x),
+    ...(platform.hasStrides ? [inWholeBlocks()] : []),
+    repeat(x, less(x, across.variable), columns, [edge]),
+  );
+  const reach = times(minus(height, 1), most(stride, apply('neg', stride.type, stride)));
+  return asEntry(
+    section,
+    {
+      parameters: [...ends, width, height, stride, ...prepared],
+      body: [across, down, when(less(0, width), walk)],
+    },
+    {
+      role: 'image',
+      doc: describeImage(spec),
+      hasWork: and(less(0, width), less(0, height)),
+      needs: [
+        { ...needs(samples, plus(reach, width)), origin: most(0, times(minus(1, height), stride)) },
+        needs(coefficients, times(padded(width, columns), padded(height, rows))),
+      ],
+    },
+  );
+}

@@ -1,0 +1,89 @@
+/** From a kernel to its code: a module for each register size. */
+import { parameter, typeOf } from '../code/build.js';
+import { stackOf } from '../code/stack.js';
+import type { Module, Routine } from '../code/tree.js';
+import { exportedScale, type Kernel } from '../kernel/kernel.js';
+import { planFor, type Variant } from '../layout/choose.js';
+import { entriesOf, type Role } from '../spec/entries.js';
+import { scaleType, workingType } from '../spec/storage.js';
+import { largest, remember } from '../util/arrays.js';
+import { lowerBatch } from './batch.js';
+import type { Section } from './entry.js';
+import { lowerImage } from './image.js';
+import { NATIVE, type Platform, SCRIPT, WASM } from './platforms.js';
+import { lowerPrepare } from './prepare.js';
+import { lowerRoutine } from './routine.js';
+import { lowerOne, lowerStrided, lowerToFloat } from './single.js';
+import { tableOf, Tables } from './tables.js';
+
+const LOWERINGS: Readonly<Record<Role, (section: Section) => Routine>> = {
+  prepare: lowerPrepare,
+  one: lowerOne,
+  batch: lowerBatch,
+  strided: lowerStrided,
+  image: lowerImage,
+  to_float: lowerToFloat,
+};
+
+const SCALAR: Variant = { bytes: 0, stridesSingle: false };
+
+function rolesOf({ spec, decoder }: Kernel): Role[] {
+  return [
+    ...(spec.runtimeQuant ? ['prepare' as const] : []),
+    ...entriesOf(spec),
+    ...(decoder ? ['to_float' as const] : []),
+  ];
+}
+
+function lower(
+  kernel: Kernel,
+  platform: Platform,
+  variants: readonly Variant[],
+  roles = rolesOf(kernel),
+): Module[] {
+  const { spec } = kernel;
+  const [element, table] = [workingType(spec), exportedScale(kernel)?.table];
+  const prepared = spec.runtimeQuant ? [parameter('table', typeOf(element), true, false)] : [];
+  const context = { spec, platform, prepared, tables: new Tables(spec.name, element) };
+  const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
+  const routines = new Map<object, Routine>();
+  return variants.map((variant) => {
+    const entries = new Map<Role, Routine>();
+    const section: Section = {
+      ...context,
+      kernel,
+      variant,
+      roles,
+      routine: (form) => remember(routines, form.program, () => lowerRoutine(context, form)),
+      entry: (role) => remember(entries, role, () => LOWERINGS[role](section)),
+    };
+    return { bytes: variant.bytes, entries: roles.map((role) => section.entry(role)), scale };
+  });
+}
+
+const natives = new WeakMap<Kernel, Module[]>();
+
+/** From scalar code to the widest vectors. */
+export function nativeModules(kernel: Kernel): Module[] {
+  return remember(natives, kernel, () =>
+    lower(kernel, NATIVE, [SCALAR, ...planFor(kernel).variants]),
+  );
+}
+
+export function scriptModule(kernel: Kernel): Module {
+  return lower(kernel, SCRIPT, [SCALAR])[0];
+}
+
+/** @param roles where they are not the kernel's own */
+export function wasmModule(kernel: Kernel, roles?: Role[]): Module {
+  return lower(kernel, WASM, [planFor(kernel).variants.at(0) ?? SCALAR], roles)[0];
+}
+
+/** By name, the most stack that each public function takes at any register size. */
+export function stackByEntry(kernel: Kernel): Map<string, number> {
+  const modules = nativeModules(kernel);
+  const figures = modules[0].entries.map(
+    ({ name }, i) => [name, largest(modules.map(({ entries }) => stackOf(entries[i])))] as const,
+  );
+  return new Map(figures);
+}

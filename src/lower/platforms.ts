@@ -1,0 +1,46 @@
+/** What lowering must know of the compiler or engine that will run the code. */
+import type { Graph } from '../ir/graph.js';
+import { isLoop, type Statement } from '../ir/program.js';
+import { C_COMPILER, V8 } from '../layout/machines.js';
+
+export interface Platform {
+  /**
+   * Whether an optimising compiler inlines its routines, keeps their arrays in registers or on a
+   * stack, and knows the types of the caller's buffers. In an engine, arrays are static.
+   */
+  readonly isNative: boolean;
+  /** Whether a routine with strides is as fast as one without. */
+  readonly hasStrides: boolean;
+  /** Whether a loop's constants must be read ahead of it by hand. */
+  readonly hoistsConstants?: boolean;
+  /** A graph is cut into runs of this many nodes, which pass their values through memory. */
+  nodesInRun(graph: Graph): number;
+  readonly runsInFunction: number;
+  /** Whether a statement of a program gets a function to itself, to be optimised on its own. */
+  isApart(statement: Statement, isOutermost: boolean): boolean;
+}
+
+export const NATIVE: Platform = {
+  isNative: true,
+  hasStrides: true,
+  nodesInRun: () => C_COMPILER.mostNodesInFunction,
+  runsInFunction: 1,
+  isApart: () => false,
+};
+
+export const SCRIPT: Platform = {
+  isNative: false,
+  hasStrides: false,
+  hoistsConstants: true,
+  nodesInRun: () => V8.mostNodesInFunction,
+  runsInFunction: 1,
+  isApart: (it) => isLoop(it) && it.counter === 'problem',
+};
+
+export const WASM: Platform = {
+  isNative: false,
+  hasStrides: true,
+  nodesInRun: ({ nodes }) => (nodes.length > V8.mostNodesLeftWhole ? V8.nodesInWasmRun : Infinity),
+  runsInFunction: V8.runsInWasmFunction,
+  isApart: (_, isOutermost) => isOutermost,
+};

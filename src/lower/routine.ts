@@ -1,0 +1,87 @@
+/** A program as a routine of its input, its output and any prepared table. */
+import { allocate, forEach, least, parameter, typeOf, variable } from '../code/build.js';
+import { arrayBytes } from '../code/stack.js';
+import type { Named, Routine, Statement, Type } from '../code/tree.js';
+import { allOf, outline } from '../code/walk.js';
+import { isLoop, type Loop, type Program, sizeOf, type Stage } from '../ir/program.js';
+import { C_COMPILER } from '../layout/machines.js';
+import { isLooped } from '../spec/sizes.js';
+import { conversionOf, type End, storedType, workingType } from '../spec/storage.js';
+import { type Context, lowerStep, type Scope, type View } from './step.js';
+
+export interface Form {
+  readonly name: string;
+  readonly program: Program;
+  /** Whether each of the caller's buffers is followed by the stride of its rows. */
+  readonly isStrided?: boolean;
+  /** For a part of a round: the ends that are vectors from or for another part. */
+  readonly vectors?: Partial<Record<End, Type>>;
+  /** Whether it transforms one line of a block, and is last told which. */
+  readonly takesLine?: boolean;
+  readonly note?: string;
+}
+
+export function lowerRoutine(context: Context, form: Form): Routine {
+  const { spec, prepared } = context;
+  const { name, program, isStrided, vectors, note } = form;
+  const [input, output] = (['input', 'output'] as const).map((end): View => {
+    const [own, { columns }, type] = [end === 'input' ? 'in' : 'out', program[end], vectors?.[end]];
+    const buffer = parameter(own, type ?? typeOf(storedType(spec, end)), end === 'input');
+    const stride = isStrided ? variable(`${own}_stride`, 'offset') : undefined;
+    return type
+      ? { buffer, columns }
+      : { buffer, columns, stride, conversion: conversionOf(spec, end) };
+  });
+  const views: Record<string, View> = { input, output };
+  const arrays = Object.entries(program.scratch).map(([own, shape]) => {
+    const array = allocate(own, typeOf(workingType(spec)), sizeOf(shape));
+    views[own] = { buffer: array.buffer, columns: shape.columns };
+    return array;
+  });
+  const line = form.takesLine ? [variable('line', 'int')] : [];
+  const helpers = { part: 0, pass: 0 };
+  const scope: Scope = {
+    ...context,
+    views,
+    counters: form.takesLine ? { line: line[0] } : {},
+    nameHelper: (kind) => `${name}_${kind}${++helpers[kind]}`,
+  };
+  const body = [...arrays, ...lowerStages(program.body, scope, true)];
+  const hasTable = input.conversion?.hasTable || output.conversion?.hasTable;
+  const ends = [input, output].flatMap(({ buffer, stride }): Named[] =>
+    stride ? [buffer, stride] : [buffer],
+  );
+  const isShared =
+    (isStrided && (isLooped(spec) || arrayBytes(body) > C_COMPILER.mostBytesInlined)) ||
+    allOf(body).length > C_COMPILER.mostStatementsInlined;
+  const parameters = [...ends, ...(hasTable ? prepared : []), ...line];
+  return { name, parameters, body, note, inlining: isShared ? 'never' : 'always' };
+}
+
+function lowerStages(stages: readonly Stage[], scope: Scope, isOutermost = false): Statement[] {
+  const statements = stages.flat();
+  return statements.flatMap((it): Statement | Statement[] => {
+    const body = isLoop(it) ? lowerLoop(it, scope) : lowerStep(it, scope);
+    if (statements.length === 1) return body;
+    if (scope.platform.isApart(it, isOutermost))
+      return outline({ name: scope.nameHelper('pass'), body });
+    return body.length === 1 ? body : { op: 'block', body };
+  });
+}
+
+function lowerLoop({ counter, count, stride, first = 0, body }: Loop, scope: Scope): Statement[] {
+  if (count <= stride) return lowerStages(body, scope);
+  const own = variable(counter, 'int');
+  const hoisted = scope.platform.hoistsConstants && counter === 'at' ? [] : undefined;
+  const work = lowerStages(body, {
+    ...scope,
+    hoisted,
+    counters: { ...scope.counters, [counter]: own },
+  });
+  // The last round overlaps the one before rather than overrun.
+  const overlap: Statement[] =
+    (count - first) % stride === 0
+      ? []
+      : [{ op: 'set', variable: own, value: least(own, count - stride) }];
+  return [...(hoisted ?? []), forEach(own, [first, count, stride], ...overlap, ...work)];
+}

@@ -1,0 +1,103 @@
+/** `k` and `k_strided`, which make one transform, and an exact kernel's `k_to_float`. */
+import { allocate, at, call, copy, forEach, times, variable } from '../code/build.js';
+import type { Routine, Statement } from '../code/tree.js';
+import { sizeOf } from '../ir/program.js';
+import { mayRunInPlace } from '../kernel/kernel.js';
+import { programOf } from '../kernel/sweep.js';
+import { planFor } from '../layout/choose.js';
+import { inStoredOrder } from '../layout/zigzag.js';
+import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { type Form, lowerRoutine } from './routine.js';
+import { Tables } from './tables.js';
+
+/** The program of one call. It takes strides only if an entry point needs them. */
+export function singleForm(section: Section, isScalar = !section.variant.single): Form {
+  const { kernel, spec, platform, roles, variant } = section;
+  const wantsStrides =
+    platform.hasStrides && roles.some((it) => it === 'strided' || it === 'image');
+  if (isScalar) {
+    // JavaScript's output may be an array of any type, so no sweep may wait there.
+    const program = platform.hasStrides
+      ? planFor(kernel).scalar
+      : inStoredOrder(kernel.program, spec);
+    return {
+      name: platform.hasStrides ? `${spec.name}_scalar` : spec.name,
+      program,
+      isStrided: wantsStrides,
+    };
+  }
+  const { program, isStrided, lane } = variant.single!;
+  return {
+    name: `${spec.name}_vector`,
+    program,
+    isStrided: wantsStrides && isStrided,
+    note: `${lane} in each lane.`,
+  };
+}
+
+export function lowerOne(section: Section): Routine {
+  const { kernel, spec, prepared } = section;
+  const { input, output } = kernel.program;
+  const form = singleForm(section);
+  const routine = section.routine(form);
+  const [from, to] = endsOf(spec, [true, true]);
+  const own = form.isStrided
+    ? {
+        parameters: [from, to, ...prepared],
+        body: [call(routine, from, input.columns, to, output.columns, ...prepared)],
+      }
+    : routine;
+  return withSizes(section, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));
+}
+
+function withSizes(
+  section: Section,
+  routine: Pick<Routine, 'parameters' | 'body'>,
+  role: 'one' | 'to_float',
+  sizes: readonly number[],
+  mayOverlap = false,
+): Routine {
+  const ends = routine.parameters.flatMap((it, i) =>
+    it.op === 'parameter' && i < 2 ? needs(it, sizes[i]) : [],
+  );
+  const doc = [
+    ...(role === 'to_float' ? ['From coordinates to values: the only rounding.'] : []),
+    `Reads ${sizes[0]} values and writes ${sizes[1]}. The two buffers ${mayOverlap ? 'may be the same' : 'must not overlap'}.`,
+  ];
+  return asEntry(section, routine, { role, doc, needs: ends });
+}
+
+export function lowerStrided(section: Section): Routine {
+  const { kernel, spec, prepared, variant } = section;
+  const [input, output] = endsOf(spec);
+  const [inStride, outStride] = [variable('in_stride', 'offset'), variable('out_stride', 'offset')];
+  const parameters = [input, inStride, output, outStride, ...prepared];
+  const throughCopy = (): Statement[] => {
+    const [inputs, outputs] = [sizeOf(kernel.program.input), sizeOf(kernel.program.output)];
+    const isInPlace = spec.inType === spec.outType;
+    const packed = allocate('packed', input.type, isInPlace ? Math.max(inputs, outputs) : inputs);
+    const done = isInPlace ? packed : allocate('done', output.type, outputs);
+    const i = variable('i', 'int');
+    return [
+      ...new Set([packed, done]),
+      forEach(i, [0, inputs], copy(at(packed.buffer, i), at(input, times(i, inStride)))),
+      call(section.entry('one'), packed.buffer, done.buffer, ...prepared),
+      forEach(i, [0, outputs], copy(at(output, times(i, outStride)), at(done.buffer, i))),
+    ];
+  };
+  const form = singleForm(section, !variant.single || !variant.stridesSingle);
+  const body = form.isStrided ? [call(section.routine(form), ...parameters)] : throughCopy();
+  const doc = [`Strides are in elements, between ${spec.sides.length === 2 ? 'rows' : 'samples'}.`];
+  return asEntry(section, { parameters, body }, { role: 'strided', doc, needs: [] });
+}
+
+export function lowerToFloat(section: Section): Routine {
+  const name = `${section.spec.name}_to_float`;
+  const program = programOf([section.kernel.decoder!]);
+  const spec = { ...section.spec, precision: 'f64', outType: 'f64' } as const;
+  const routine = lowerRoutine(
+    { ...section, spec, tables: new Tables(name, 'f64') },
+    { name, program },
+  );
+  return withSizes(section, routine, 'to_float', [sizeOf(program.input), sizeOf(program.output)]);
+}

@@ -1,0 +1,204 @@
+/** One step of a program: the pointers to its values and constants, then its graph, cut into parts if it is large. */
+import {
+  allocate,
+  at,
+  bind,
+  load,
+  minus,
+  number,
+  plus,
+  point,
+  store,
+  times,
+  typeOf,
+} from '../code/build.js';
+import type { Address, Buffer, Expression, Statement, Type, Variable } from '../code/tree.js';
+import { outline } from '../code/walk.js';
+import type { Factor } from '../ir/factor.js';
+import type { Graph } from '../ir/graph.js';
+import type { Counter, Port, Step } from '../ir/program.js';
+import { type Part, partition } from '../passes/partition.js';
+import type { Spec } from '../spec/spec.js';
+import { type Conversion, workingType } from '../spec/storage.js';
+import { coefficientCount, isFloating } from '../spec/traits.js';
+import { chunk, remember } from '../util/arrays.js';
+import { addressesOf, type Base } from './addresses.js';
+import { convertedInput, convertedOutput } from './conversions.js';
+import { type Ends, lowerGraph } from './graph.js';
+import type { Platform } from './platforms.js';
+import type { Tables } from './tables.js';
+
+/** What all the code of one kernel shares. */
+export interface Context {
+  readonly spec: Spec;
+  readonly platform: Platform;
+  readonly tables: Tables;
+  /** The prepared table, as the last parameter of all that transform, or nothing. */
+  readonly prepared: readonly Buffer[];
+}
+
+/** A buffer of a program, as the code sees it. */
+export interface View {
+  readonly buffer: Buffer;
+  readonly columns: number;
+  /** Without one, rows lie back to back. */
+  readonly stride?: Variable;
+  readonly conversion?: Conversion;
+}
+
+export interface Scope extends Context {
+  readonly views: Readonly<Record<string, View>>;
+  /** Those of the loops around the step. The others are 0. */
+  readonly counters: Partial<Record<Counter, Variable>>;
+  /** Gives a routine of the step's own its name. */
+  readonly nameHelper: (kind: 'part' | 'pass') => string;
+  /** Takes what need not be done again in each round of the innermost loop. */
+  readonly hoisted?: Statement[];
+}
+
+/** A port's pointers, and where each of its places lies. */
+interface Reach {
+  readonly pointers: readonly Statement[];
+  readonly places: readonly Address[];
+}
+
+export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] {
+  const { spec, platform, views } = scope;
+  const [source, target] = [views[from.buffer], views[to.buffer]];
+  const isAliased = source.buffer.type.alias && target.buffer.type.alias;
+  const type = isAliased ? source.buffer.type : typeOf(workingType(spec), graph.width);
+  const [reads, writes] = [
+    reach(from, source, 'from', type, scope),
+    reach(to, target, 'to', type, scope),
+  ];
+  const [factorsIn, factorsOut] = [from, to].map((port) => preparedFor(port, type, scope));
+  const { parts, scratchSize } = partition(graph, platform.nodesInRun(graph));
+  const constants = constantsOf(graph, type, parts.length === 1, scope);
+  const scratch = allocate('scratch', type, scratchSize);
+
+  const factorAt = (factors: Reach | undefined, index: number): Expression | undefined =>
+    factors && load(factors.places[index], type);
+  const endsOf = (part: Part): Ends => ({
+    table: constants.load,
+    read: (i) => {
+      const { isScratch, index } = part.reads[i];
+      if (isScratch) return load(at(scratch.buffer, index));
+      const value = load(reads.places[index], type);
+      return source.conversion
+        ? convertedInput(source.conversion, value, factorAt(factorsIn, index))
+        : value;
+    },
+    write: (i, value) => {
+      const { isScratch, index } = part.writes[i];
+      if (isScratch) return store(at(scratch.buffer, index), value);
+      const converted =
+        target.conversion &&
+        convertedOutput(spec, target.conversion, value, factorAt(factorsOut, index));
+      return { op: 'store', at: writes.places[index], value, ...converted };
+    },
+    writeTile: (tile, outputs) => {
+      const cells = outputs.map((i) => part.writes[i]);
+      if (!target.conversion || factorsOut || cells.some(({ isScratch }) => isScratch))
+        return undefined;
+      const rows = tile.rows.map((row) => convertedOutput(spec, target.conversion!, row));
+      const [{ rounding }, to] = [rows[0], cells.map(({ index }) => writes.places[index])];
+      return rounding && { ...tile, rows: rows.map(({ value }) => value), rounding, to };
+    },
+  });
+  const pointers = [reads, factorsIn, writes, factorsOut, constants].flatMap(
+    (it) => it?.pointers ?? [],
+  );
+  const runs = parts.map((part) => lowerGraph(part.graph, type, spec.fma, endsOf(part)));
+  if (runs.length === 1) return [...pointers, ...runs[0]];
+
+  const joined = (own: readonly Statement[][]): Statement[] =>
+    own.length === 1 ? own[0] : own.map((body) => ({ op: 'block', body }));
+  const isUnfused =
+    graph.width > 1 && isFloating(spec) && graph.nodes.every(({ op }) => op !== 'fma');
+  const functions = chunk(runs, platform.runsInFunction).map(joined);
+  const work =
+    functions.length === 1
+      ? functions[0]
+      : functions.map((body) => outline({ name: scope.nameHelper('part'), body, isUnfused }));
+  return [...pointers, ...(scratchSize > 0 ? [scratch] : []), ...work];
+}
+
+/** How many elements into the view a place in its block lies. */
+function distance({ columns, stride }: View, place: number): Expression {
+  return stride ? plus(times(Math.floor(place / columns), stride), place % columns) : number(place);
+}
+
+function startOf({ offset, moves }: Base, view: View, { counters, tables }: Scope): Expression {
+  return moves.reduce(
+    (sum, { counter, lookup, times: pace }) => {
+      const count = lookup
+        ? load(at(tables.ofIndices(lookup), counters[counter]))
+        : counters[counter]!;
+      return (pace < 0 ? minus : plus)(sum, times(count, distance(view, Math.abs(pace))));
+    },
+    distance(view, offset),
+  );
+}
+
+function reach(port: Port, view: View, name: string, type: Type, scope: Scope): Reach {
+  const { buffer, stride, conversion } = view;
+  const { bases, places } = addressesOf(port, name, Object.keys(scope.counters) as Counter[]);
+  // Where every place is a whole number of vectors from its base, the base points to vectors.
+  const isInVectors =
+    type.lanes > buffer.type.lanes &&
+    !stride &&
+    !conversion &&
+    places.every((it) => it.offset % type.lanes === 0);
+  const pointers = new Map<Base, Statement & { op: 'point' }>();
+  for (const base of bases.filter((it) => isInVectors || it.moves.length > 0)) {
+    const start = at(buffer, startOf(base, view, scope));
+    pointers.set(base, point(base.name, start, name !== 'to', isInVectors ? type : buffer.type));
+  }
+  return {
+    pointers: [...pointers.values()],
+    places: places.map(({ base, offset }) => {
+      const own = pointers.get(base)?.buffer ?? buffer;
+      return at(own, distance(view, offset / own.type.lanes));
+    }),
+  };
+}
+
+/** The entries of the prepared table that go with a port's places, if it has them. */
+function preparedFor(port: Port, type: Type, scope: Scope): Reach | undefined {
+  if (!scope.views[port.buffer].conversion?.hasTable) return undefined;
+  // A round of a batch holds several transforms, which share the table.
+  const size = coefficientCount(scope.spec);
+  const places = port.places.map((it) => ({ ...it, offset: it.offset % size }));
+  return reach({ ...port, places }, { buffer: scope.prepared[0], columns: 1 }, 'by', type, scope);
+}
+
+/** How the step reads its tables of constants. */
+function constantsOf(
+  graph: Graph,
+  type: Type,
+  isWhole: boolean,
+  { spec, platform, tables, counters: { line, problem }, hoisted }: Scope,
+): { pointers: Statement[]; load: (factor: Factor) => Expression } {
+  const packsLanes =
+    platform.isNative && spec.sides.length === 1 && (spec.loops || (graph.width > 1 && isWhole));
+  const rows = tables.rowsOf(graph, packsLanes);
+  const unit = !line && rows?.fewestLines === type.lanes ? type : typeOf(type.element);
+  const row = rows && point('w', at(rows.table, times(problem ?? 0, rows.length)), true, unit);
+  const ahead = isWhole ? hoisted : undefined;
+  if (row) ahead?.push(row);
+
+  const read = (factor: Factor): Expression => {
+    const offset = rows?.offsetOf(factor);
+    const [lane, own] = factor.lines > 1 ? [line ?? 0, type] : [0, typeOf(type.element)];
+    if (offset === undefined) return load(at(tables.of(factor), lane), own);
+    return load(at(row!.buffer, plus(lane, offset / unit.lanes)), own);
+  };
+  const named = new Map<string, Expression>();
+  const readAhead = (factor: Factor): Expression =>
+    remember(named, factor.key, () => {
+      const statement = bind(`w${named.size}`, read(factor));
+      ahead!.push(statement);
+      return statement.variable;
+    });
+  return { pointers: row && !ahead ? [row] : [], load: ahead ? readAhead : read };
+}
