@@ -30,7 +30,7 @@ import { isSynthesis } from '../spec/traits.js';
 import { lowerEdge } from './edge.js';
 import { asEntry, endsOf, needs, type Section } from './entry.js';
 import { pipelined } from './pipeline.js';
-import { singleForm } from './single.js';
+import { hasStrides, singleForm } from './single.js';
 
 export function describeImage(spec: Spec): string[] {
   return [
@@ -124,7 +124,7 @@ export function lowerImage(section: Section): Routine {
     row,
     blocks,
     start(x),
-    ...(platform.hasStrides ? [inWholeBlocks()] : []),
+    ...(hasStrides(section) ? [inWholeBlocks()] : []),
     repeat(x, less(x, across.variable), columns, [edge]),
   );
   const reach = times(minus(height, 1), most(stride, apply('neg', stride.type, stride)));

@@ -4,13 +4,12 @@ import { isLoop, type Statement } from '../ir/program.js';
 import { C_COMPILER, V8 } from '../layout/machines.js';
 
 export interface Platform {
-  /**
-   * Whether an optimising compiler inlines its routines, keeps their arrays in registers or on a
-   * stack, and knows the types of the caller's buffers. In an engine, arrays are static.
-   */
+  /** Whether a compiler inlines its routines and keeps their arrays on a stack. In an engine they are static. */
   readonly isNative: boolean;
-  /** Whether a routine with strides is as fast as one without. */
-  readonly hasStrides: boolean;
+  /** Whether the caller's buffers are sure to have their types, so that values may wait in the output. */
+  readonly isTyped: boolean;
+  /** Up to this many values, a routine with strides is as fast as one without. */
+  readonly mostStrided: number;
   /** Whether a loop's constants must be read ahead of it by hand. */
   readonly hoistsConstants?: boolean;
   /** A graph is cut into runs of this many nodes, which pass their values through memory. */
@@ -22,7 +21,8 @@ export interface Platform {
 
 export const NATIVE: Platform = {
   isNative: true,
-  hasStrides: true,
+  isTyped: true,
+  mostStrided: Infinity,
   nodesInRun: () => C_COMPILER.mostNodesInFunction,
   runsInFunction: 1,
   isApart: () => false,
@@ -30,7 +30,8 @@ export const NATIVE: Platform = {
 
 export const SCRIPT: Platform = {
   isNative: false,
-  hasStrides: false,
+  isTyped: false,
+  mostStrided: 0,
   hoistsConstants: true,
   nodesInRun: () => V8.mostNodesInFunction,
   runsInFunction: 1,
@@ -39,7 +40,8 @@ export const SCRIPT: Platform = {
 
 export const WASM: Platform = {
   isNative: false,
-  hasStrides: true,
+  isTyped: true,
+  mostStrided: 256,
   nodesInRun: ({ nodes }) => (nodes.length > V8.mostNodesLeftWhole ? V8.nodesInWasmRun : Infinity),
   runsInFunction: V8.runsInWasmFunction,
   isApart: (_, isOutermost) => isOutermost,

@@ -10,18 +10,20 @@ import { asEntry, endsOf, needs, type Section } from './entry.js';
 import { type Form, lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
 
+export function hasStrides({ kernel, platform }: Section): boolean {
+  return sizeOf(kernel.program.input) <= platform.mostStrided;
+}
+
 /** The program of one call. It takes strides only if an entry point needs them. */
 export function singleForm(section: Section, isScalar = !section.variant.single): Form {
   const { kernel, spec, platform, roles, variant } = section;
   const wantsStrides =
-    platform.hasStrides && roles.some((it) => it === 'strided' || it === 'image');
+    hasStrides(section) && roles.some((it) => it === 'strided' || it === 'image');
   if (isScalar) {
     // JavaScript's output may be an array of any type, so no sweep may wait there.
-    const program = platform.hasStrides
-      ? planFor(kernel).scalar
-      : inStoredOrder(kernel.program, spec);
+    const program = platform.isTyped ? planFor(kernel).scalar : inStoredOrder(kernel.program, spec);
     return {
-      name: platform.hasStrides ? `${spec.name}_scalar` : spec.name,
+      name: platform.isTyped ? `${spec.name}_scalar` : spec.name,
       program,
       isStrided: wantsStrides,
     };

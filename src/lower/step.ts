@@ -105,10 +105,10 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
       return rounding && { ...tile, rows: rows.map(({ value }) => value), rounding, to };
     },
   });
+  const runs = parts.map((part) => lowerGraph(part.graph, type, spec.fma, endsOf(part)));
   const pointers = [reads, factorsIn, writes, factorsOut, constants].flatMap(
     (it) => it?.pointers ?? [],
   );
-  const runs = parts.map((part) => lowerGraph(part.graph, type, spec.fma, endsOf(part)));
   if (runs.length === 1) return [...pointers, ...runs[0]];
 
   const joined = (own: readonly Statement[][]): Statement[] =>
@@ -184,8 +184,9 @@ function constantsOf(
   const rows = tables.rowsOf(graph, packsLanes);
   const unit = !line && rows?.fewestLines === type.lanes ? type : typeOf(type.element);
   const row = rows && point('w', at(rows.table, times(problem ?? 0, rows.length)), true, unit);
-  const ahead = isWhole ? hoisted : undefined;
-  if (row) ahead?.push(row);
+  const pointers: Statement[] = [];
+  const ahead = isWhole && rows && platform.hoistsConstants ? (hoisted ?? pointers) : undefined;
+  if (row) (ahead ?? pointers).push(row);
 
   const read = (factor: Factor): Expression => {
     const offset = rows?.offsetOf(factor);
@@ -200,5 +201,5 @@ function constantsOf(
       ahead!.push(statement);
       return statement.variable;
     });
-  return { pointers: row && !ahead ? [row] : [], load: ahead ? readAhead : read };
+  return { pointers, load: ahead ? readAhead : read };
 }

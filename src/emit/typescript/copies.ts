@@ -2,7 +2,7 @@
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Spec } from '../../spec/spec.js';
-import { hasImage, STORED_BYTES, type StoredType } from '../../spec/storage.js';
+import { converts, hasImage, STORED_BYTES, type StoredType } from '../../spec/storage.js';
 import { coefficientCount, isSynthesis } from '../../spec/traits.js';
 import { linear } from '../../util/lines.js';
 import type { Typed } from './loader.js';
@@ -12,6 +12,11 @@ import { arrayOf, READABLE, WRITABLE } from './syntax.js';
 const STAGED_VALUES = 2 ** 20;
 /** Outputs are copied out in pieces that stay in the L1 cache, and pictures in bands that stay in the L2. */
 const [PIECE_VALUES, BAND_VALUES] = [2 ** 12, 2 ** 15];
+
+/** Below this many values, the copies take longer than vectors save. JavaScript is at its best in plain f64. */
+export function fewestCopied(spec: Spec): number {
+  return spec.precision !== 'f64' ? 32 : converts(spec) ? 64 : 128;
+}
 
 /** How many inputs and outputs the stage holds. Its largest piece has the outputs of 2^levels transforms. */
 export function stageOf({ spec, program }: Kernel): { staged: number[]; levels: number } {
@@ -33,6 +38,7 @@ function opening(
   spec: Spec,
   role: string,
   counts: readonly string[],
+  isUnrewarding: string,
   table: string,
   typed: Typed,
 ): string {
@@ -51,6 +57,7 @@ function opening(
       return true;
     }
   }
+  if (${isUnrewarding}) return false;
   if (${name}_wasmStage === undefined) ${name}_wasmStage = ${name}_wasmStaging();
   if (!${name}_wasmStage) return false;
   const { pool, input: stage, ${role === 'batch' ? 'pieces' : 'output: results'}, stageAt, piecesAt } = ${name}_wasmStage;
@@ -68,6 +75,9 @@ export function printCopying(kernel: Kernel, table: string, typed: Typed): strin
   } = stageOf(kernel);
   const [number, source, target] = ['number', READABLE, WRITABLE].map((it) => typed(`: ${it}`));
   const [Input, Output] = [`${name}_wasmInput`, `${name}_wasmOutput`];
+  // Two lanes do not repay a copy that goes value by value.
+  const isSlowCopy = ` || input.length > count * ${2 * inputs} || Array.isArray(input)`;
+  const isUnrewarding = `count < ${Math.ceil(fewestCopied(spec) / inputs)}${spec.precision === 'f64' ? isSlowCopy : ''}`;
   return `// For other arrays than those of ${name}_buffers. Piece j holds the outputs of 2^j transforms.
 function ${name}_wasmStaging()${typed(`: ${name}_wasmCopies | null`)} {
   const own = ${name}_wasmCarve(${staged}, ${given});
@@ -94,7 +104,7 @@ function ${name}_wasmGive(piece${typed(`: ${Output}`)}, output${target}, to${num
   else for (let i = 0; i < piece.length; i++) output[to + i] = piece[i]${typed('!')};
 }
 
-${opening(spec, 'batch', ['count'], table, typed)}
+${opening(spec, 'batch', ['count'], isUnrewarding, table, typed)}
   const isMostlyUsed = input.length <= count * ${8 * inputs};
   const isWhole = isMostlyUsed && input.length <= ${staged};
   const isLong = isMostlyUsed && !isWhole && inputOffset === 0 && ArrayBuffer.isView(input);
@@ -140,7 +150,7 @@ function printBands(spec: Spec, staged: number, table: string, typed: Typed): st
     image(${address('stageAt', inType, 'first')}, piecesAt, width, down, stride${table});
     ${name}_wasmGive(results.subarray(0, ${blocks}), output, y * padded);`;
   return `
-${opening(spec, 'image', ['width', 'height', 'stride'], table, typed)}
+${opening(spec, 'image', ['width', 'height', 'stride'], `width * height < ${fewestCopied(spec)}`, table, typed)}
   const padded = Math.ceil(width / ${columns}) * ${columns};
   const strip = ${rows} * ${isSynthesis(spec) ? 'padded' : 'Math.max(padded, Math.abs(stride))'};
   if (strip > ${staged}) return false;

@@ -8,15 +8,12 @@ import { product } from '../../util/arrays.js';
 import type { Described } from '../header.js';
 import { assemble } from '../wasm/assemble.js';
 import { emitWat } from '../wasm/index.js';
-import { printCopying, stageOf } from './copies.js';
+import { fewestCopied, printCopying, stageOf } from './copies.js';
 import { functionOf, type Statement } from './declarations.js';
 import { guardWhole } from './guards.js';
 import { printCarving, printLoading, type Typed } from './loader.js';
 import type { ScriptPrinter } from './printer.js';
 import { arrayOf, arrayTypeOf } from './syntax.js';
-
-/** Below this, the copies for one transform take longer than vectors save. */
-const FEWEST_FOR_ONE_CALL = { f32: 64, i32: 64, exact: Infinity, f64: 64 };
 
 export interface Embedding {
   /** Statements that do a function's work in WebAssembly if they can, once its arguments are checked. */
@@ -27,9 +24,7 @@ export interface Embedding {
 
 function runsOneCall(kernel: Kernel): boolean {
   const { single } = planFor(kernel).variants.at(0) ?? {};
-  return (
-    single !== undefined && product(kernel.spec.sides) >= FEWEST_FOR_ONE_CALL[kernel.spec.precision]
-  );
+  return single !== undefined && product(kernel.spec.sides) >= fewestCopied(kernel.spec);
 }
 
 export async function embed(described: Described, isTyped: boolean): Promise<Embedding> {
