@@ -17,7 +17,18 @@ const LAYERS = {
   code: ['util', 'algebra', 'spec'],
   lower: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'layout', 'code'],
   emit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout', 'code', 'lower'],
-  audit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout', 'code', 'lower'],
+  audit: [
+    'util',
+    'algebra',
+    'spec',
+    'ir',
+    'passes',
+    'kernel',
+    'integer',
+    'layout',
+    'code',
+    'lower',
+  ],
   explain: ['util', 'algebra', 'spec', 'ir', 'transforms', 'kernel'],
 };
 const ABOVE_ALL = ['cli', 'api', 'index.js'];
