@@ -34,12 +34,25 @@ export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[]
     ({ round }) => round?.parts[0].program.input.rows ?? 0,
   );
   const isSmall = sizeOf(kernel.program.input) <= MOST_VALUES_TRIED_FULLY;
-  const trial = trialOf(
-    kernel,
-    hardInputs(kernel).slice(isSmall ? -35 : -2 - largest([0, ...rounds])),
-  );
+  let trial: Trial | undefined;
+  const faultsOf = (module: Module): string[] => {
+    try {
+      trial ??= trialOf(
+        kernel,
+        hardInputs(kernel).slice(isSmall ? -35 : -2 - largest([0, ...rounds])),
+      );
+      const verdicts = [...verdictsOn(kernel, trial, interpret(module, trial))];
+      return verdicts.flatMap(([role, { ok, detail }]) =>
+        ok ? [] : `${entryName(kernel.spec, role)}: ${detail}`,
+      );
+    } catch (error) {
+      // A stray access, or an overflow.
+      if (error instanceof RangeError) return [error.message];
+      throw error;
+    }
+  };
   return modules.map((module) => {
-    const faults = faultsIn(kernel, module, trial);
+    const faults = faultsOf(module);
     return {
       form: module.bytes > 0 ? `${module.bytes}-byte code` : 'scalar code',
       method: 'test',
@@ -49,18 +62,6 @@ export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[]
         faults.join('; ') || 'each entry point was interpreted, with its addresses and conversions',
     };
   });
-}
-
-function faultsIn(kernel: Kernel, module: Module, trial: Trial): string[] {
-  try {
-    const verdicts = [...verdictsOn(kernel, trial, interpret(module, trial))];
-    return verdicts.flatMap(([role, { ok, detail }]) =>
-      ok ? [] : `${entryName(kernel.spec, role)}: ${detail}`,
-    );
-  } catch (error) {
-    if (error instanceof RangeError) return [error.message];
-    throw error;
-  }
 }
 
 function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial): Outcome {

@@ -9,7 +9,14 @@ import { SANITIZE } from '../support/c.js';
 import { runStored } from '../support/gpu.js';
 import { ARRAYS, fileOf, kernelOf, load, scriptOf } from '../support/kernels.js';
 import { times } from '../support/reference.js';
-import { callsOf, runCalls, runScriptCalls, truthOfCall } from '../support/stored.js';
+import {
+  callsOf,
+  gentleValues,
+  pictureLengths,
+  runCalls,
+  runScriptCalls,
+  truthOfCall,
+} from '../support/stored.js';
 import { attempt, cpuHas, dctgen, has } from '../support/tools.js';
 
 const JPEG = { n: '8x8', norm: 'ortho', level: 128, runtimeQuant: true };
@@ -118,6 +125,51 @@ describe('every target', async () => {
     const { input, output } = module.k0_buffers(1);
     expect(input.buffer).toBe(output.buffer);
     expectBits(runScriptCalls(module, calls));
+  });
+
+  test('and for pictures of many bands, from every kind of array', async () => {
+    const pair = [DECODER, ENCODER].map((it) => ({ ...it, precision: 'f32' }));
+    const plain = await fileOf(pair, 'js');
+    const fast = load(
+      (
+        await fileOf(
+          pair.map((it) => ({ ...it, simd: 'wasm' })),
+          'js',
+        )
+      ).code,
+    );
+    const table = new Float32Array(64);
+    for (const [i, { kernel, options }] of plain.kernels.entries()) {
+      fast[`k${i}_prepare`](
+        times(64, (at) => 1 + (at % 5)),
+        table,
+      );
+      for (const args of [
+        [512, 200, 512],
+        [501, 203, -510],
+        [9, 20, 2 ** 17 + 1],
+      ]) {
+        const lengths = pictureLengths(kernel.spec, args);
+        const [inputs, outputs] = options.inverse ? lengths.reverse() : lengths;
+        const values = gentleValues(options, kernel.spec, inputs);
+        const blank = () => new ARRAYS[options.outType](outputs).fill(77);
+        const expected = blank();
+        load(plain.code)[`k${i}_image`](values, expected, ...args, table);
+        const own = fast[`k${i}_buffers`](Math.ceil(Math.max(inputs, outputs) / 64));
+        own.input.set(values);
+        for (const [input, output] of [
+          [values, blank()],
+          [Array.from(values), Array.from(blank())],
+          [own.input, own.output.fill(77)],
+        ]) {
+          fast[`k${i}_image`](input, output, ...args, table);
+          expect(
+            expected.findIndex((it, at) => it !== output[at]),
+            `${args}`,
+          ).toBe(-1);
+        }
+      }
+    }
   });
 
   test('so does the bare module', async () => {

@@ -5,7 +5,7 @@ import type { Spec } from '../../spec/spec.js';
 import { converts, hasImage, STORED_BYTES, type StoredType } from '../../spec/storage.js';
 import { coefficientCount, isSynthesis } from '../../spec/traits.js';
 import { linear } from '../../util/lines.js';
-import type { Typed } from './loader.js';
+import type { Embedded, Typed } from './loader.js';
 import { arrayOf, READABLE, WRITABLE } from './syntax.js';
 
 /** An input of up to this many values is copied in by one `set`. Pages that no call touches cost nothing. */
@@ -64,35 +64,20 @@ function opening(
   ${passTable('pool')}const { ${role} } = pool;`;
 }
 
-/** @param table what ends the arguments of WebAssembly's functions */
-export function printCopying(kernel: Kernel, table: string, typed: Typed): string {
+export function printCopying(kernel: Kernel, { roles, heapBase }: Embedded, typed: Typed): string {
   const { spec, program } = kernel;
-  const { name, inType } = spec;
-  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const {
-    staged: [staged, given],
-    levels,
-  } = stageOf(kernel);
+  const { name } = spec;
+  const { staged, levels } = stageOf(kernel);
   const [number, source, target] = ['number', READABLE, WRITABLE].map((it) => typed(`: ${it}`));
-  const [Input, Output] = [`${name}_wasmInput`, `${name}_wasmOutput`];
-  // Two lanes do not repay a copy that goes value by value.
-  const isSlowCopy = ` || input.length > count * ${2 * inputs} || Array.isArray(input)`;
-  const isUnrewarding = `count < ${Math.ceil(fewestCopied(spec) / inputs)}${spec.precision === 'f64' ? isSlowCopy : ''}`;
-  return `// For other arrays than those of ${name}_buffers. Piece j holds the outputs of 2^j transforms.
+  const [Output, table] = [`${name}_wasmOutput`, spec.runtimeQuant ? `, ${heapBase}` : ''];
+  const pieces = `
+    // Piece j holds the outputs of 2^j transforms.
+    pieces: Array.from({ length: ${levels + 1} }, (_, j) => own.output.subarray(0, ${sizeOf(program.output)} << j)),`;
+  return `// For other arrays than those of ${name}_buffers.
 function ${name}_wasmStaging()${typed(`: ${name}_wasmCopies | null`)} {
-  const own = ${name}_wasmCarve(${staged}, ${given});
+  const own = ${name}_wasmCarve(${staged.join(', ')});
   if (!own) return null;
-  return { ...own, pieces: Array.from({ length: ${levels + 1} }, (_, j) => own.output.subarray(0, ${outputs} << j)), stageAt: own.input.byteOffset, piecesAt: own.output.byteOffset };
-}
-
-// To copy part of an array takes a view of it. Those of a long one are kept, so that later calls allocate nothing.
-function ${name}_wasmWindows(input${typed(`: ${Input}`)})${typed(`: ${Input}[]`)} {
-  const known = ${name}_wasmViews.get(input);
-  if (known && known.length === input.length) return known.views;
-  const views${typed(`: ${Input}[]`)} = [];
-  for (let at = 0; at < input.length; at += ${staged}) views.push(input.subarray(at, at + ${staged}));
-  ${name}_wasmViews.set(input, { length: input.length, views });
-  return views;
+  return { ...own, ${roles.includes('batch') ? pieces : ''} stageAt: own.input.byteOffset, piecesAt: own.output.byteOffset };
 }
 
 function ${name}_wasmCopy(input${source}, from${number}, stage${target}, length${number})${typed(': void')} {
@@ -102,6 +87,34 @@ function ${name}_wasmCopy(input${source}, from${number}, stage${target}, length$
 function ${name}_wasmGive(piece${typed(`: ${Output}`)}, output${target}, to${number})${typed(': void')} {
   if (ArrayBuffer.isView(output)) (output${typed(` as unknown as ${Output}`)}).set(piece, to);
   else for (let i = 0; i < piece.length; i++) output[to + i] = piece[i]${typed('!')};
+}
+${roles.includes('batch') ? printPieces(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}`;
+}
+
+/** @param table what ends the arguments of WebAssembly's functions */
+function printPieces(kernel: Kernel, table: string, typed: Typed): string {
+  const { spec, program } = kernel;
+  const { name, inType } = spec;
+  const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
+  const {
+    staged: [staged],
+    levels,
+  } = stageOf(kernel);
+  const Input = `${name}_wasmInput`;
+  // Two lanes do not repay a copy that goes value by value.
+  const isSlowCopy = ` || input.length > count * ${2 * inputs} || Array.isArray(input)`;
+  const isUnrewarding = `count < ${Math.ceil(fewestCopied(spec) / inputs)}${spec.precision === 'f64' ? isSlowCopy : ''}`;
+  return `
+const ${name}_wasmViews = /* @__PURE__ */ new WeakMap${typed(`<object, { length: number; views: ${Input}[] }>`)}();
+
+// To copy part of an array takes a view of it. Those of a long one are kept, so that later calls allocate nothing.
+function ${name}_wasmWindows(input${typed(`: ${Input}`)})${typed(`: ${Input}[]`)} {
+  const known = ${name}_wasmViews.get(input);
+  if (known && known.length === input.length) return known.views;
+  const views${typed(`: ${Input}[]`)} = [];
+  for (let at = 0; at < input.length; at += ${staged}) views.push(input.subarray(at, at + ${staged}));
+  ${name}_wasmViews.set(input, { length: input.length, views });
+  return views;
 }
 
 ${opening(spec, 'batch', ['count'], isUnrewarding, table, typed)}
@@ -121,7 +134,7 @@ ${opening(spec, 'batch', ['count'], isUnrewarding, table, typed)}
   }
   return true;
 }
-${hasImage(spec) ? printBands(spec, staged, table, typed) : ''}`;
+`;
 }
 
 /** A picture passes through the stage in bands of whole rows of blocks. */

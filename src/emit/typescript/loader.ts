@@ -1,7 +1,8 @@
 /** How a module loads the WebAssembly that it carries, and shares out its memory. */
 import { elementBytes } from '../../layout/machines.js';
+import type { Role } from '../../spec/entries.js';
 import type { Spec } from '../../spec/spec.js';
-import { hasImage, STORED_BYTES, workingType } from '../../spec/storage.js';
+import { STORED_BYTES, workingType } from '../../spec/storage.js';
 import { coefficientCount } from '../../spec/traits.js';
 import { linear } from '../../util/lines.js';
 import { ALIGNMENT, PAGE_BYTES } from '../wasm/memory.js';
@@ -14,6 +15,8 @@ const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/
 export interface Embedded {
   readonly binary: Uint8Array;
   readonly heapBase: number;
+  /** The entry points that it has. */
+  readonly roles: readonly Role[];
 }
 
 /** Gives its text in TypeScript, and nothing in JavaScript. */
@@ -23,9 +26,13 @@ export type Typed = (text: string) => string;
  * A pool is an instance. Its memory holds the module's own part, then any table, then arrays. It has its
  * final size: growing would detach its buffer, after which V8 checks every typed array in the program for that.
  */
-export function printLoading(spec: Spec, { binary, heapBase }: Embedded, typed: Typed): string {
+export function printLoading(
+  spec: Spec,
+  { binary, heapBase, roles }: Embedded,
+  typed: Typed,
+): string {
   const { name, inType, outType, runtimeQuant } = spec;
-  const [precision, roles] = [workingType(spec), hasImage(spec) ? ['batch', 'image'] : ['batch']];
+  const precision = workingType(spec);
   const number = typed(': number');
   const api =
     typed(`(globalThis as unknown as ${name}_wasmGlobals).WebAssembly`) || 'globalThis.WebAssembly';
@@ -39,7 +46,7 @@ type ${name}_wasmOutput = ${arrayTypeOf(outType)};
 type ${name}_wasmEntry = (...addressesAndCounts: number[]) => void;
 type ${name}_wasmPool = { ${roles.map((it) => `${it}: ${name}_wasmEntry; `).join('')}buffer: ArrayBuffer; used: number${runtimeQuant ? `; table: ${arrayTypeOf(precision)}` : ''} };
 type ${name}_wasmArrays = { pool: ${name}_wasmPool; input: ${name}_wasmInput; output: ${name}_wasmOutput };
-type ${name}_wasmCopies = ${name}_wasmArrays & { pieces: ${name}_wasmOutput[]; stageAt: number; piecesAt: number };
+type ${name}_wasmCopies = ${name}_wasmArrays & { ${roles.includes('batch') ? `pieces: ${name}_wasmOutput[]; ` : ''}stageAt: number; piecesAt: number };
 type ${name}_wasmGlobals = {
   WebAssembly: {
     Module: new (bytes: Uint8Array) => object;

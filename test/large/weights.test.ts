@@ -1,13 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { verifyKernel } from '../src/audit/verify.js';
-import { audit, generate, verify } from '../src/index.js';
-import { identityOf } from '../src/spec/identity.js';
-import { resolveSpec } from '../src/spec/spec.js';
-import { kernelOf, scriptOf } from './support/kernels.js';
-import { checkerFor, inputsFor, times } from './support/reference.js';
-import { dctgen, has, ROOT, scratch } from './support/tools.js';
+import { verifyKernel } from '../../src/audit/verify.js';
+import { audit, generate, verify } from '../../src/index.js';
+import { identityOf } from '../../src/spec/identity.js';
+import { resolveSpec } from '../../src/spec/spec.js';
+import { kernelOf, scriptOf } from '../support/kernels.js';
+import { checkerFor, inputsFor, times } from '../support/reference.js';
+import { dctgen, has, ROOT, scratch } from '../support/tools.js';
 
 const mixed = (count: number) => times(count, (k) => [0, 1.5, -2, 1, -1][k % 5]);
 const nonZero = (count: number) => times(count, (k) => (k % 2 ? -1 - k : 0.25));

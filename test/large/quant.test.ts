@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { generate, parseQuantTable } from '../src/index.js';
-import { resolveSpec } from '../src/spec/spec.js';
-import { decodeText } from '../src/spec/text.js';
-import { scriptOf } from './support/kernels.js';
-import { checkerFor, inputsFor, times } from './support/reference.js';
-import { dctgen, ROOT, scratch } from './support/tools.js';
+import { generate, parseQuantTable } from '../../src/index.js';
+import { resolveSpec } from '../../src/spec/spec.js';
+import { decodeText } from '../../src/spec/text.js';
+import { scriptOf } from '../support/kernels.js';
+import { checkerFor, inputsFor, times } from '../support/reference.js';
+import { dctgen, ROOT, scratch } from '../support/tools.js';
 
 const TEXT = '16 11\r\n12 2.5\r\n';
 const utf16 = Buffer.from(`\ufeff${TEXT}`, 'utf16le');

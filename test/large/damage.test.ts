@@ -3,11 +3,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { UsageError } from '../src/index.js';
-import { parseConfig } from '../src/spec/config.js';
-import { resolveJob } from '../src/spec/job.js';
-import { resolveSpec } from '../src/spec/spec.js';
-import { ROOT } from './support/tools.js';
+import { UsageError } from '../../src/index.js';
+import { parseConfig } from '../../src/spec/config.js';
+import { resolveJob } from '../../src/spec/job.js';
+import { resolveSpec } from '../../src/spec/spec.js';
+import { ROOT } from '../support/tools.js';
 
 const read = (path) => readFileSync(join(ROOT, 'test/fixtures', path), 'utf8');
 const CONFIG = read('config-1/dctgen.config.json');

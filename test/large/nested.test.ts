@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { audit, explain, generate, UsageError, verify } from '../src/index.js';
-import { countsOf } from '../src/kernel/kernel.js';
-import { runC } from './support/c.js';
-import { runBatch } from './support/gpu.js';
-import { fileOf, kernelOf, scriptOf } from './support/kernels.js';
-import { checkerFor, inputsFor, NORMS, times } from './support/reference.js';
-import { has } from './support/tools.js';
+import { audit, explain, generate, UsageError, verify } from '../../src/index.js';
+import { countsOf } from '../../src/kernel/kernel.js';
+import { runC } from '../support/c.js';
+import { runBatch } from '../support/gpu.js';
+import { fileOf, kernelOf, scriptOf } from '../support/kernels.js';
+import { checkerFor, inputsFor, NORMS, times } from '../support/reference.js';
+import { has } from '../support/tools.js';
 
 const counts = (options) => {
   const { mul, add } = countsOf(kernelOf({ nested: true, ...options }));

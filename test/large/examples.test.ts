@@ -3,10 +3,10 @@ import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
-import { STRICT } from './support/c.js';
-import { PHOTO, photoVariant, stereoWav } from './support/media.js';
-import { dot, times } from './support/reference.js';
-import { BIN, has, ROOT, run, scratch } from './support/tools.js';
+import { STRICT } from '../support/c.js';
+import { PHOTO, photoVariant, stereoWav } from '../support/media.js';
+import { dot, times } from '../support/reference.js';
+import { BIN, has, ROOT, run, scratch } from '../support/tools.js';
 
 const tsx = (args, options) =>
   run(process.execPath, [join(ROOT, 'node_modules/tsx/dist/cli.mjs'), ...args], options);

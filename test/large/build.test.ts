@@ -8,14 +8,14 @@ import { Ajv } from 'ajv';
 import { check } from 'prettier';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import wabt from 'wabt';
-import { parseConfig } from '../src/spec/config.js';
-import { resolveJob } from '../src/spec/job.js';
-import { configSchema } from '../src/spec/schema.js';
-import { decodeText } from '../src/spec/text.js';
-import { STRICT } from './support/c.js';
-import { randomValues, reference, relativeError, times } from './support/reference.js';
-import { storedReference } from './support/stored.js';
-import { attempt, BIN, dctgen, has, ROOT, run, scratch } from './support/tools.js';
+import { parseConfig } from '../../src/spec/config.js';
+import { resolveJob } from '../../src/spec/job.js';
+import { configSchema } from '../../src/spec/schema.js';
+import { decodeText } from '../../src/spec/text.js';
+import { STRICT } from '../support/c.js';
+import { randomValues, reference, relativeError, times } from '../support/reference.js';
+import { storedReference } from '../support/stored.js';
+import { attempt, BIN, dctgen, has, ROOT, run, scratch } from '../support/tools.js';
 
 function project(config, others = {}) {
   const cwd = scratch();
