@@ -5,9 +5,11 @@ import { expect, test } from 'vitest';
 import { ROOT } from './support/tools.js';
 
 test('no source file imports itself by way of others', () => {
-  // Imports of types are erased, and so cannot make a module wait for itself.
-  const read = (file) =>
-    readFileSync(join(ROOT, 'src', file), 'utf8').replace(/^import type [^;]*;/gm, '');
+  const read = (file) => {
+    const text = readFileSync(join(ROOT, 'src', file), 'utf8');
+    // The parts of a spec all take its type, and that import is erased.
+    return file.startsWith('spec') ? text.replace(/^import type [^;]*;/gm, '') : text;
+  };
   const [done, cycles] = [new Set(), []];
   const visit = (file, path) => {
     if (path.includes(file))

@@ -2,6 +2,7 @@
 import { isPowerOfTwo, largestPrimeOf } from '../algebra/integers.js';
 import { isTypeOne, type TransformType } from './transform-type.js';
 import { UsageError } from './usage-error.js';
+import { longestSide } from './values.js';
 
 /** A transform this short is one step, even with --loops. */
 export const LONGEST_STEP = 32;
@@ -16,10 +17,6 @@ const LARGEST_PRIME = 13;
 interface Sized {
   readonly type: TransformType;
   readonly sides: readonly number[];
-}
-
-export function longestSide(dimensions: number): number {
-  return dimensions === 1 ? 65536 : 1024;
 }
 
 /** Whether these sides are too long to unroll. */

@@ -3,7 +3,6 @@
  * value, and throws a UsageError whose message continues "--flag value …".
  */
 import Fraction from 'fraction.js';
-import { longestSide } from './sizes.js';
 import { suggest, UsageError } from './usage-error.js';
 
 export type Reader<T> = (value: unknown) => T;
@@ -111,6 +110,10 @@ export function readSkew(value: unknown): Fraction {
   }
   if (skew.d > 1024n) throw new UsageError('is too fine; use a denominator up to 1024');
   return skew;
+}
+
+export function longestSide(dimensions: number): number {
+  return dimensions === 1 ? 65536 : 1024;
 }
 
 /** [n], or [rows, columns]. */
