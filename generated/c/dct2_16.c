@@ -228,6 +228,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -259,6 +261,8 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
 #endif
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
@@ -296,7 +300,7 @@ void dct2_16(const float *in, float *out) {
   const dctgen_v8f32_loose *from = (const dctgen_v8f32_loose *)in;
   dctgen_v8f32_loose *to = (dctgen_v8f32_loose *)out;
   const dctgen_v8f32_loose *w = (const dctgen_v8f32_loose *)dct2_16_w1;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK8(x1);
   const vec x0 = from[0];
   const vec t1 = x0 + t0, t2 = x0 - t0;
   const vec t3 = DCTGEN_SHUFFLE(t1, t2, 7, 6, 5, 4, 15, 14, 13, 12);
@@ -398,11 +402,11 @@ void dct2_16(const float *in, float *out) {
   dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
   const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct2_16_w0;
   const float K1_414214 = 1.4142135f;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
-  const vec x3 = from[3], t1 = DCTGEN_SHUFFLE(x3, x3, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
+  const vec x3 = from[3], t1 = DCTGEN_BACK4(x3);
   const vec x2 = from[2], t2 = t0 - x2;
   const vec x0 = from[0], t3 = x0 - t1;
-  const vec t4 = t0 + x2, t5 = DCTGEN_SHUFFLE(t2, t2, 3, 2, 1, 0);
+  const vec t4 = t0 + x2, t5 = DCTGEN_BACK4(t2);
   const vec t6 = t3 - t2, t7 = x0 + t1;
   const vec t8 = t7 + t4, t9 = t7 - t4;
   const vec t10 = t6 + K1_414214 * t5, t11 = t6 - K1_414214 * t5;
@@ -419,8 +423,7 @@ void dct2_16(const float *in, float *out) {
   to[1] = w[4] * t26;
   const vec t27 = t23 + w[3] * t19;
   to[0] = w[5] * t27;
-  const vec t28 = DCTGEN_SHUFFLE(t24, t21, 0, 5, 6, 7);
-  const vec t29 = DCTGEN_SHUFFLE(t21, t24, 0, 5, 6, 7);
+  const vec t28 = DCTGEN_SHUFFLE(t24, t21, 0, 5, 6, 7), t29 = DCTGEN_SHUFFLE(t21, t24, 0, 5, 6, 7);
   const vec t30 = DCTGEN_SHUFFLE(t29, t29, 0, 3, 2, 1);
   to[3] = w[6] * t30; to[2] = w[7] * t28;
 }
@@ -469,26 +472,16 @@ enum { dct2_16_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct2_16_round_lanes(const dct2_16_round_vec *in, dct2_16_round_vec *out) {
   typedef dct2_16_round_vec vec;
-  const float K1_961571 = 1.9615705f;
-  const float K1_847759 = 1.847759f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_11114 = 1.1111405f;
-  const float K0_9951847 = 0.99518472f;
-  const float K0_9807853 = 0.98078525f;
-  const float K0_9569403 = 0.95694035f;
-  const float K0_9238795 = 0.9238795f;
-  const float K0_8819213 = 0.88192129f;
-  const float K0_8314696 = 0.8314696f;
-  const float K0_7730105 = 0.77301043f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_7071068 = 0.70710677f;
-  const float K0_6343933 = 0.63439327f;
-  const float K0_5555702 = 0.55557024f;
-  const float K0_4713967 = 0.47139674f;
-  const float K0_3901806 = 0.39018065f;
-  const float K0_3826834 = 0.38268343f;
-  const float K0_2902847 = 0.29028466f;
+  const float K1_961571 = 1.9615705f, K1_847759 = 1.847759f;
+  const float K1_662939 = 1.6629392f, K1_414214 = 1.4142135f;
+  const float K1_11114 = 1.1111405f, K0_9951847 = 0.99518472f;
+  const float K0_9807853 = 0.98078525f, K0_9569403 = 0.95694035f;
+  const float K0_9238795 = 0.9238795f, K0_8819213 = 0.88192129f;
+  const float K0_8314696 = 0.8314696f, K0_7730105 = 0.77301043f;
+  const float K0_7653669 = 0.76536685f, K0_7071068 = 0.70710677f;
+  const float K0_6343933 = 0.63439327f, K0_5555702 = 0.55557024f;
+  const float K0_4713967 = 0.47139674f, K0_3901806 = 0.39018065f;
+  const float K0_3826834 = 0.38268343f, K0_2902847 = 0.29028466f;
   const float K0_1950903 = 0.19509032f, K0_09801714 = 0.098017141f;
   const vec x0 = in[0], x15 = in[15];
   const vec t0 = x0 - x15, x7 = in[7];

@@ -444,6 +444,7 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK16(v) DCTGEN_SHUFFLE(v, v, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0)
 #define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
@@ -466,6 +467,8 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose __attribute__((vector_size(32), aligned(1), may_alias));
 #endif
 
+#define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
+
 #define DCTGEN_FLIP8_f32x8(v) \
   DCTGEN_TRADE8(v, 0, 2, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
@@ -475,6 +478,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
 #endif
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
@@ -522,8 +527,7 @@ void dct2_32(const float *in, float *out) {
   const dctgen_v16f32_loose *from = (const dctgen_v16f32_loose *)in;
   dctgen_v16f32_loose *to = (dctgen_v16f32_loose *)out;
   const dctgen_v16f32_loose *w = (const dctgen_v16f32_loose *)dct2_32_w2;
-  const vec x1 = from[1];
-  const vec t0 = DCTGEN_SHUFFLE(x1, x1, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK16(x1);
   const vec x0 = from[0];
   const vec t1 = x0 + t0, t2 = x0 - t0;
   const vec t3 = DCTGEN_SHUFFLE(t1, t2, 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23);
@@ -625,10 +629,10 @@ void dct2_32(const float *in, float *out) {
   const dctgen_v8f32_loose *from = (const dctgen_v8f32_loose *)in;
   dctgen_v8f32_loose *to = (dctgen_v8f32_loose *)out;
   const dctgen_v8f32_loose *w = (const dctgen_v8f32_loose *)dct2_32_w1;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK8(x1);
   const vec x2 = from[2];
   const vec t1 = t0 + x2, t2 = t0 - x2;
-  const vec x3 = from[3], t3 = DCTGEN_SHUFFLE(x3, x3, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec x3 = from[3], t3 = DCTGEN_BACK8(x3);
   const vec x0 = from[0];
   const vec t4 = x0 + t3, t5 = x0 - t3;
   const vec t6 = DCTGEN_SHUFFLE(t4, t5, 0, 1, 2, 3, 8, 9, 10, 11);
@@ -736,16 +740,16 @@ void dct2_32(const float *in, float *out) {
   dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
   const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct2_32_w0;
   const float K1_414214 = 1.4142135f;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
-  const vec x5 = from[5], t1 = DCTGEN_SHUFFLE(x5, x5, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
+  const vec x5 = from[5], t1 = DCTGEN_BACK4(x5);
   const vec x6 = from[6];
   const vec t2 = t0 + x6, t3 = t0 - x6;
   const vec x2 = from[2];
   const vec t4 = x2 + t1, t5 = x2 - t1;
   const vec t6 = t2 + t4, t7 = t2 - t4;
   const vec t8 = t3 - t5, x3 = from[3];
-  const vec t9 = DCTGEN_SHUFFLE(x3, x3, 3, 2, 1, 0), x7 = from[7];
-  const vec t10 = DCTGEN_SHUFFLE(x7, x7, 3, 2, 1, 0), x0 = from[0];
+  const vec t9 = DCTGEN_BACK4(x3), x7 = from[7];
+  const vec t10 = DCTGEN_BACK4(x7), x0 = from[0];
   const vec t11 = x0 - t10, t12 = x0 + t10;
   const vec x4 = from[4];
   const vec t13 = t9 - x4, t14 = t9 + x4;
@@ -787,8 +791,7 @@ void dct2_32(const float *in, float *out) {
   to[2] = w[10] * t68;
   const vec t69 = DCTGEN_SHUFFLE(t65, t65, 0, 3, 2, 1);
   to[3] = w[11] * t69;
-  const vec t70 = DCTGEN_SHUFFLE(t56, t63, 0, 5, 6, 7);
-  const vec t71 = DCTGEN_SHUFFLE(t63, t57, 0, 5, 6, 7);
+  const vec t70 = DCTGEN_SHUFFLE(t56, t63, 0, 5, 6, 7), t71 = DCTGEN_SHUFFLE(t63, t57, 0, 5, 6, 7);
   to[4] = w[12] * t70; to[6] = w[13] * t71;
   const vec t72 = DCTGEN_SHUFFLE(t60, t60, 0, 3, 2, 1);
   to[7] = w[14] * t72;
@@ -864,50 +867,28 @@ enum { dct2_32_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct2_32_round_lanes(const dct2_32_round_vec *in, dct2_32_round_vec *out) {
   typedef dct2_32_round_vec vec;
-  const float K1_990369 = 1.9903694f;
-  const float K1_961571 = 1.9615705f;
-  const float K1_913881 = 1.9138807f;
-  const float K1_847759 = 1.847759f;
-  const float K1_763843 = 1.7638426f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_546021 = 1.5460209f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_268787 = 1.2687865f;
-  const float K1_11114 = 1.1111405f;
-  const float K0_9987955 = 0.99879545f;
-  const float K0_9951847 = 0.99518472f;
-  const float K0_9891765 = 0.98917651f;
-  const float K0_9807853 = 0.98078525f;
-  const float K0_9700313 = 0.97003126f;
-  const float K0_9569403 = 0.95694035f;
-  const float K0_9427935 = 0.94279349f;
-  const float K0_9415441 = 0.94154406f;
-  const float K0_9238795 = 0.9238795f;
-  const float K0_9039893 = 0.90398932f;
-  const float K0_8819213 = 0.88192129f;
-  const float K0_8577286 = 0.8577286f;
-  const float K0_8314696 = 0.8314696f;
-  const float K0_8032075 = 0.80320752f;
-  const float K0_7730105 = 0.77301043f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_7409511 = 0.74095112f;
-  const float K0_7071068 = 0.70710677f;
-  const float K0_671559 = 0.67155898f;
-  const float K0_6343933 = 0.63439327f;
-  const float K0_5956993 = 0.59569931f;
-  const float K0_5805694 = 0.58056933f;
-  const float K0_5555702 = 0.55557024f;
-  const float K0_5141027 = 0.51410276f;
-  const float K0_4713967 = 0.47139674f;
-  const float K0_4275551 = 0.42755508f;
-  const float K0_3901806 = 0.39018065f;
-  const float K0_3826834 = 0.38268343f;
-  const float K0_3368899 = 0.33688986f;
-  const float K0_2902847 = 0.29028466f;
-  const float K0_2429802 = 0.24298018f;
-  const float K0_1960343 = 0.19603428f;
-  const float K0_1950903 = 0.19509032f;
-  const float K0_1467305 = 0.14673047f;
+  const float K1_990369 = 1.9903694f, K1_961571 = 1.9615705f;
+  const float K1_913881 = 1.9138807f, K1_847759 = 1.847759f;
+  const float K1_763843 = 1.7638426f, K1_662939 = 1.6629392f;
+  const float K1_546021 = 1.5460209f, K1_414214 = 1.4142135f;
+  const float K1_268787 = 1.2687865f, K1_11114 = 1.1111405f;
+  const float K0_9987955 = 0.99879545f, K0_9951847 = 0.99518472f;
+  const float K0_9891765 = 0.98917651f, K0_9807853 = 0.98078525f;
+  const float K0_9700313 = 0.97003126f, K0_9569403 = 0.95694035f;
+  const float K0_9427935 = 0.94279349f, K0_9415441 = 0.94154406f;
+  const float K0_9238795 = 0.9238795f, K0_9039893 = 0.90398932f;
+  const float K0_8819213 = 0.88192129f, K0_8577286 = 0.8577286f;
+  const float K0_8314696 = 0.8314696f, K0_8032075 = 0.80320752f;
+  const float K0_7730105 = 0.77301043f, K0_7653669 = 0.76536685f;
+  const float K0_7409511 = 0.74095112f, K0_7071068 = 0.70710677f;
+  const float K0_671559 = 0.67155898f, K0_6343933 = 0.63439327f;
+  const float K0_5956993 = 0.59569931f, K0_5805694 = 0.58056933f;
+  const float K0_5555702 = 0.55557024f, K0_5141027 = 0.51410276f;
+  const float K0_4713967 = 0.47139674f, K0_4275551 = 0.42755508f;
+  const float K0_3901806 = 0.39018065f, K0_3826834 = 0.38268343f;
+  const float K0_3368899 = 0.33688986f, K0_2902847 = 0.29028466f;
+  const float K0_2429802 = 0.24298018f, K0_1960343 = 0.19603428f;
+  const float K0_1950903 = 0.19509032f, K0_1467305 = 0.14673047f;
   const float K0_09801714 = 0.098017141f, K0_04906767 = 0.049067676f;
   const vec x0 = in[0], x31 = in[31];
   const vec t0 = x0 + x31, t1 = x0 - x31;

@@ -213,10 +213,8 @@ enum { dct2_4_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct2_4_round_lanes(const dct2_4_round_vec *in, dct2_4_round_vec *out) {
   typedef dct2_4_round_vec vec;
-  const float K1_414214 = 1.4142135f;
-  const float K0_9238795 = 0.9238795f;
-  const float K0_7071068 = 0.70710677f;
-  const float K0_3826834 = 0.38268343f;
+  const float K1_414214 = 1.4142135f, K0_9238795 = 0.9238795f;
+  const float K0_7071068 = 0.70710677f, K0_3826834 = 0.38268343f;
   const vec x0 = in[0], x3 = in[3];
   const vec t0 = x0 - x3, x1 = in[1];
   const vec x2 = in[2], t1 = x1 - x2;

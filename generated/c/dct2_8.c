@@ -136,6 +136,8 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -198,7 +200,7 @@ void dct2_8(const float *in, float *out) {
   const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
   dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
   const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct2_8_w0;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
   const vec x0 = from[0];
   const vec t1 = x0 + t0, t2 = x0 - t0;
   const vec t3 = DCTGEN_SHUFFLE(t1, t2, 3, 2, 7, 6), t4 = DCTGEN_SHUFFLE(t1, t2, 0, 1, 4, 5);
@@ -293,14 +295,10 @@ enum { dct2_8_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct2_8_round_lanes(const dct2_8_round_vec *in, dct2_8_round_vec *out) {
   typedef dct2_8_round_vec vec;
-  const float K1_847759 = 1.847759f;
-  const float K1_414214 = 1.4142135f;
-  const float K0_9807853 = 0.98078525f;
-  const float K0_9238795 = 0.9238795f;
-  const float K0_8314696 = 0.8314696f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_7071068 = 0.70710677f;
-  const float K0_5555702 = 0.55557024f;
+  const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f;
+  const float K0_9807853 = 0.98078525f, K0_9238795 = 0.9238795f;
+  const float K0_8314696 = 0.8314696f, K0_7653669 = 0.76536685f;
+  const float K0_7071068 = 0.70710677f, K0_5555702 = 0.55557024f;
   const float K0_3826834 = 0.38268343f, K0_1950903 = 0.19509032f;
   const vec x0 = in[0], x7 = in[7];
   const vec t0 = x0 + x7, t1 = x0 - x7;

@@ -268,6 +268,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -299,6 +301,8 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
 #endif
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
@@ -336,8 +340,8 @@ void dct4_16(const float *in, float *out) {
   dctgen_v8f32_loose *to = (dctgen_v8f32_loose *)out;
   const dctgen_v8f32_loose *w = (const dctgen_v8f32_loose *)dct4_16_w1;
   const float K1_414214 = 1.4142135f;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 7, 6, 5, 4, 3, 2, 1, 0);
-  const vec t1 = DCTGEN_SHUFFLE(t0, t0, 7, 6, 5, 4, 3, 2, 1, 0), x0 = from[0];
+  const vec x1 = from[1], t0 = DCTGEN_BACK8(x1);
+  const vec t1 = DCTGEN_BACK8(t0), x0 = from[0];
   const vec t2 = x0 - t0;
   const vec t3 = t2 + K1_414214 * t1, t4 = t2 - K1_414214 * t1;
   const vec t5 = DCTGEN_SHUFFLE(t3, t4, 7, 6, 5, 4, 15, 14, 13, 12);
@@ -438,14 +442,14 @@ void dct4_16(const float *in, float *out) {
   dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
   const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct4_16_w0;
   const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f, K0_7653669 = 0.76536685f;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
-  const vec x3 = from[3], t1 = DCTGEN_SHUFFLE(x3, x3, 3, 2, 1, 0);
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
+  const vec x3 = from[3], t1 = DCTGEN_BACK4(x3);
   const vec x2 = from[2], t2 = t0 - x2;
   const vec x0 = from[0], t3 = x0 - t1;
   const vec t4 = t2 + K1_414214 * t1, t5 = t2 - K1_414214 * t1;
   const vec t6 = t3 + K1_414214 * x2, t7 = t3 - K1_414214 * x2;
-  const vec t8 = DCTGEN_SHUFFLE(t4, t4, 3, 2, 1, 0), t9 = t6 - t4;
-  const vec t10 = DCTGEN_SHUFFLE(t5, t5, 3, 2, 1, 0), t11 = t7 - t5;
+  const vec t8 = DCTGEN_BACK4(t4), t9 = t6 - t4;
+  const vec t10 = DCTGEN_BACK4(t5), t11 = t7 - t5;
   const vec t12 = t9 + K1_847759 * t8, t13 = t9 - K1_847759 * t8;
   const vec t14 = t11 + K0_7653669 * t10, t15 = t11 - K0_7653669 * t10;
   vec c0[] = {t12, t14, t15, t13};
@@ -456,11 +460,11 @@ void dct4_16(const float *in, float *out) {
   const vec t22 = t18 - t20, t23 = t19 - t21;
   const vec t24 = t22 - w[1] * t20, t25 = t22 + w[1] * t20;
   to[0] = w[2] * t25;
-  const vec t26 = DCTGEN_SHUFFLE(t24, t24, 3, 2, 1, 0);
+  const vec t26 = DCTGEN_BACK4(t24);
   to[3] = w[3] * t26;
   const vec t27 = t23 + w[4] * t21, t28 = t23 - w[4] * t21;
   to[2] = w[5] * t28;
-  const vec t29 = DCTGEN_SHUFFLE(t27, t27, 3, 2, 1, 0);
+  const vec t29 = DCTGEN_BACK4(t27);
   to[1] = w[6] * t29;
 }
 
@@ -508,34 +512,20 @@ enum { dct4_16_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct4_16_round_lanes(const dct4_16_round_vec *in, dct4_16_round_vec *out) {
   typedef dct4_16_round_vec vec;
-  const float K1_990369 = 1.9903694f;
-  const float K1_961571 = 1.9615705f;
-  const float K1_913881 = 1.9138807f;
-  const float K1_847759 = 1.847759f;
-  const float K1_763843 = 1.7638426f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_546021 = 1.5460209f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_268787 = 1.2687865f;
-  const float K1_11114 = 1.1111405f;
-  const float K0_9987955 = 0.99879545f;
-  const float K0_9891765 = 0.98917651f;
-  const float K0_9700313 = 0.97003126f;
-  const float K0_9427935 = 0.94279349f;
-  const float K0_9415441 = 0.94154406f;
-  const float K0_9039893 = 0.90398932f;
-  const float K0_8577286 = 0.8577286f;
-  const float K0_8032075 = 0.80320752f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_7409511 = 0.74095112f;
-  const float K0_671559 = 0.67155898f;
-  const float K0_5956993 = 0.59569931f;
-  const float K0_5805694 = 0.58056933f;
-  const float K0_5141027 = 0.51410276f;
-  const float K0_4275551 = 0.42755508f;
-  const float K0_3901806 = 0.39018065f;
-  const float K0_3368899 = 0.33688986f;
-  const float K0_2429802 = 0.24298018f;
+  const float K1_990369 = 1.9903694f, K1_961571 = 1.9615705f;
+  const float K1_913881 = 1.9138807f, K1_847759 = 1.847759f;
+  const float K1_763843 = 1.7638426f, K1_662939 = 1.6629392f;
+  const float K1_546021 = 1.5460209f, K1_414214 = 1.4142135f;
+  const float K1_268787 = 1.2687865f, K1_11114 = 1.1111405f;
+  const float K0_9987955 = 0.99879545f, K0_9891765 = 0.98917651f;
+  const float K0_9700313 = 0.97003126f, K0_9427935 = 0.94279349f;
+  const float K0_9415441 = 0.94154406f, K0_9039893 = 0.90398932f;
+  const float K0_8577286 = 0.8577286f, K0_8032075 = 0.80320752f;
+  const float K0_7653669 = 0.76536685f, K0_7409511 = 0.74095112f;
+  const float K0_671559 = 0.67155898f, K0_5956993 = 0.59569931f;
+  const float K0_5805694 = 0.58056933f, K0_5141027 = 0.51410276f;
+  const float K0_4275551 = 0.42755508f, K0_3901806 = 0.39018065f;
+  const float K0_3368899 = 0.33688986f, K0_2429802 = 0.24298018f;
   const float K0_1960343 = 0.19603428f, K0_1467305 = 0.14673047f, K0_04906767 = 0.049067676f;
   const vec x7 = in[7], x8 = in[8];
   const vec t0 = x7 - x8, x0 = in[0];

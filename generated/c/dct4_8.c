@@ -156,6 +156,8 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -219,8 +221,8 @@ void dct4_8(const float *in, float *out) {
   dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
   const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct4_8_w0;
   const float K1_414214 = 1.4142135f;
-  const vec x1 = from[1], t0 = DCTGEN_SHUFFLE(x1, x1, 3, 2, 1, 0);
-  const vec t1 = DCTGEN_SHUFFLE(t0, t0, 3, 2, 1, 0), x0 = from[0];
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
+  const vec t1 = DCTGEN_BACK4(t0), x0 = from[0];
   const vec t2 = x0 - t0;
   const vec t3 = t2 + K1_414214 * t1, t4 = t2 - K1_414214 * t1;
   const vec t5 = DCTGEN_SHUFFLE(t3, t4, 0, 1, 4, 5), t6 = DCTGEN_SHUFFLE(t3, t4, 3, 2, 7, 6);
@@ -315,18 +317,12 @@ enum { dct4_8_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct4_8_round_lanes(const dct4_8_round_vec *in, dct4_8_round_vec *out) {
   typedef dct4_8_round_vec vec;
-  const float K1_961571 = 1.9615705f;
-  const float K1_847759 = 1.847759f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_11114 = 1.1111405f;
-  const float K0_9951847 = 0.99518472f;
-  const float K0_9569403 = 0.95694035f;
-  const float K0_8819213 = 0.88192129f;
-  const float K0_7730105 = 0.77301043f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_6343933 = 0.63439327f;
-  const float K0_4713967 = 0.47139674f;
+  const float K1_961571 = 1.9615705f, K1_847759 = 1.847759f;
+  const float K1_662939 = 1.6629392f, K1_414214 = 1.4142135f;
+  const float K1_11114 = 1.1111405f, K0_9951847 = 0.99518472f;
+  const float K0_9569403 = 0.95694035f, K0_8819213 = 0.88192129f;
+  const float K0_7730105 = 0.77301043f, K0_7653669 = 0.76536685f;
+  const float K0_6343933 = 0.63439327f, K0_4713967 = 0.47139674f;
   const float K0_3901806 = 0.39018065f, K0_2902847 = 0.29028466f, K0_09801714 = 0.098017141f;
   const vec x3 = in[3], x4 = in[4];
   const vec t0 = x3 - x4, x0 = in[0];

@@ -231,6 +231,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -266,6 +268,8 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
@@ -317,7 +321,7 @@ void idct2_16(const float *in, float *out) {
   const vec t24 = DCTGEN_SHUFFLE(t21, t23, 4, 5, 6, 7, 15, 14, 13, 12);
   const vec t25 = DCTGEN_SHUFFLE(t21, t23, 0, 1, 2, 3, 11, 10, 9, 8);
   const vec t26 = t25 - t24;
-  to[1] = DCTGEN_SHUFFLE(t26, t26, 7, 6, 5, 4, 3, 2, 1, 0); to[0] = t24 + t25;
+  to[1] = DCTGEN_BACK8(t26); to[0] = t24 + t25;
 }
 #endif
 
@@ -420,11 +424,11 @@ void idct2_16(const float *in, float *out) {
   const vec t22 = c0[1] - c0[3], t23 = c0[3] + c0[1];
   const vec t24 = K1_414214 * t22;
   const vec t25 = c0[0] - c0[2], t26 = c0[2] + c0[0];
-  const vec t27 = DCTGEN_SHUFFLE(t24, t24, 3, 2, 1, 0), t28 = t27 - t23;
+  const vec t27 = DCTGEN_BACK4(t24), t28 = t27 - t23;
   const vec t29 = t26 - t23;
-  to[3] = DCTGEN_SHUFFLE(t29, t29, 3, 2, 1, 0); to[0] = t23 + t26;
+  to[3] = DCTGEN_BACK4(t29); to[0] = t23 + t26;
   const vec t30 = t28 + t25;
-  to[2] = t25 - t28; to[1] = DCTGEN_SHUFFLE(t30, t30, 3, 2, 1, 0);
+  to[2] = t25 - t28; to[1] = DCTGEN_BACK4(t30);
 }
 
 typedef dctgen_v4f32 idct2_16_round_vec;
@@ -471,26 +475,16 @@ enum { idct2_16_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void idct2_16_round_lanes(const idct2_16_round_vec *in, idct2_16_round_vec *out) {
   typedef idct2_16_round_vec vec;
-  const float K1_961571 = 1.9615705f;
-  const float K1_847759 = 1.847759f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_11114 = 1.1111405f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_3901806 = 0.39018065f;
-  const float K0_1243981 = 0.12439809f;
-  const float K0_1225982 = 0.12259816f;
-  const float K0_1196175 = 0.119617544f;
-  const float K0_1154849 = 0.11548494f;
-  const float K0_1102402 = 0.11024016f;
-  const float K0_1039337 = 0.1039337f;
-  const float K0_09662631 = 0.096626304f;
-  const float K0_08838835 = 0.088388346f;
-  const float K0_07929916 = 0.079299159f;
-  const float K0_06944628 = 0.069446281f;
-  const float K0_0625 = 0.0625f;
-  const float K0_05892459 = 0.058924593f;
-  const float K0_04783543 = 0.047835428f;
+  const float K1_961571 = 1.9615705f, K1_847759 = 1.847759f;
+  const float K1_662939 = 1.6629392f, K1_414214 = 1.4142135f;
+  const float K1_11114 = 1.1111405f, K0_7653669 = 0.76536685f;
+  const float K0_3901806 = 0.39018065f, K0_1243981 = 0.12439809f;
+  const float K0_1225982 = 0.12259816f, K0_1196175 = 0.119617544f;
+  const float K0_1154849 = 0.11548494f, K0_1102402 = 0.11024016f;
+  const float K0_1039337 = 0.1039337f, K0_09662631 = 0.096626304f;
+  const float K0_08838835 = 0.088388346f, K0_07929916 = 0.079299159f;
+  const float K0_06944628 = 0.069446281f, K0_0625 = 0.0625f;
+  const float K0_05892459 = 0.058924593f, K0_04783543 = 0.047835428f;
   const float K0_03628558 = 0.036285583f, K0_02438629 = 0.02438629f, K0_01225214 = 0.012252143f;
   const vec x15 = in[15], t0 = K0_01225214 * x15;
   const vec x1 = in[1];

@@ -447,6 +447,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -482,6 +484,8 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
@@ -553,10 +557,10 @@ void idct2_32(const float *in, float *out) {
   const vec t48 = DCTGEN_SHUFFLE(t46, t47, 4, 5, 6, 7, 15, 14, 13, 12);
   const vec t49 = DCTGEN_SHUFFLE(t46, t47, 0, 1, 2, 3, 11, 10, 9, 8);
   const vec t50 = t48 + t49;
-  to[2] = t49 - t48; to[1] = DCTGEN_SHUFFLE(t50, t50, 7, 6, 5, 4, 3, 2, 1, 0);
+  to[2] = t49 - t48; to[1] = DCTGEN_BACK8(t50);
   const vec t51 = t42 + t43, t52 = DCTGEN_SHUFFLE(t41, t51, 4, 5, 6, 7, 15, 14, 13, 12);
   const vec t53 = DCTGEN_SHUFFLE(t41, t51, 0, 1, 2, 3, 11, 10, 9, 8), t54 = t53 - t52;
-  to[3] = DCTGEN_SHUFFLE(t54, t54, 7, 6, 5, 4, 3, 2, 1, 0); to[0] = t52 + t53;
+  to[3] = DCTGEN_BACK8(t54); to[0] = t52 + t53;
 }
 #endif
 
@@ -690,10 +694,8 @@ void idct2_32(const float *in, float *out) {
   const vec x5 = from[5], t11 = w[4] * x5;
   const vec x3 = from[3], t12 = w[5] * x3;
   const vec x2 = from[2], t13 = w[6] * x2;
-  const vec t14 = DCTGEN_SHUFFLE(t11, t11, 0, 3, 2, 1);
-  const vec t15 = DCTGEN_SHUFFLE(t12, t13, 0, 5, 6, 7);
-  const vec t16 = DCTGEN_SHUFFLE(t13, t12, 0, 5, 6, 7);
-  const vec t17 = DCTGEN_SHUFFLE(t16, t16, 0, 3, 2, 1);
+  const vec t14 = DCTGEN_SHUFFLE(t11, t11, 0, 3, 2, 1), t15 = DCTGEN_SHUFFLE(t12, t13, 0, 5, 6, 7);
+  const vec t16 = DCTGEN_SHUFFLE(t13, t12, 0, 5, 6, 7), t17 = DCTGEN_SHUFFLE(t16, t16, 0, 3, 2, 1);
   const vec t18 = t15 - t14, t19 = t14 + t15;
   const vec t20 = t17 - t7, t21 = t7 + t17;
   const vec t22 = -t21 + w[7] * t20, x0 = from[0];
@@ -726,13 +728,13 @@ void idct2_32(const float *in, float *out) {
   const vec t65 = c0[0] - c0[2], t66 = c0[2] + c0[0];
   const vec t67 = c1[0] - c1[2], t68 = c1[2] + c1[0];
   const vec t69 = t68 - t59;
-  to[7] = DCTGEN_SHUFFLE(t69, t69, 3, 2, 1, 0); to[0] = t59 + t68;
+  to[7] = DCTGEN_BACK4(t69); to[0] = t59 + t68;
   const vec t70 = t64 + t67;
-  to[4] = t67 - t64; to[3] = DCTGEN_SHUFFLE(t70, t70, 3, 2, 1, 0);
+  to[4] = t67 - t64; to[3] = DCTGEN_BACK4(t70);
   const vec t71 = t65 - t63;
-  to[5] = DCTGEN_SHUFFLE(t71, t71, 3, 2, 1, 0); to[2] = t63 + t65;
+  to[5] = DCTGEN_BACK4(t71); to[2] = t63 + t65;
   const vec t72 = t61 + t66;
-  to[6] = t66 - t61; to[1] = DCTGEN_SHUFFLE(t72, t72, 3, 2, 1, 0);
+  to[6] = t66 - t61; to[1] = DCTGEN_BACK4(t72);
 }
 
 typedef dctgen_v4f32 idct2_32_round_vec;
@@ -803,53 +805,29 @@ enum { idct2_32_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void idct2_32_round_lanes(const idct2_32_round_vec *in, idct2_32_round_vec *out) {
   typedef idct2_32_round_vec vec;
-  const float K1_990369 = 1.9903694f;
-  const float K1_961571 = 1.9615705f;
-  const float K1_913881 = 1.9138807f;
-  const float K1_847759 = 1.847759f;
-  const float K1_763843 = 1.7638426f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_546021 = 1.5460209f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_268787 = 1.2687865f;
-  const float K1_11114 = 1.1111405f;
-  const float K0_9427935 = 0.94279349f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_5805694 = 0.58056933f;
-  const float K0_3901806 = 0.39018065f;
-  const float K0_1960343 = 0.19603428f;
-  const float K0_06242472 = 0.062424716f;
-  const float K0_06219905 = 0.062199045f;
-  const float K0_06182353 = 0.061823532f;
-  const float K0_06129908 = 0.061299078f;
-  const float K0_06062695 = 0.060626954f;
-  const float K0_05980877 = 0.059808772f;
-  const float K0_0588465 = 0.058846503f;
-  const float K0_05774247 = 0.057742469f;
-  const float K0_05649933 = 0.056499332f;
-  const float K0_05512008 = 0.055120081f;
-  const float K0_05360804 = 0.053608038f;
-  const float K0_05196685 = 0.05196685f;
-  const float K0_05020047 = 0.05020047f;
-  const float K0_04831315 = 0.048313152f;
-  const float K0_04630945 = 0.046309445f;
-  const float K0_04419417 = 0.044194173f;
-  const float K0_04197243 = 0.041972436f;
-  const float K0_03964958 = 0.03964958f;
-  const float K0_03723121 = 0.037231207f;
-  const float K0_03472314 = 0.03472314f;
-  const float K0_03213142 = 0.032131422f;
-  const float K0_03125 = 0.03125f;
-  const float K0_0294623 = 0.029462297f;
-  const float K0_02672219 = 0.026722193f;
-  const float K0_02391771 = 0.023917714f;
-  const float K0_02105562 = 0.021055616f;
-  const float K0_01814279 = 0.018142791f;
-  const float K0_01518626 = 0.015186261f;
-  const float K0_01219315 = 0.012193145f;
-  const float K0_009170655 = 0.0091706542f;
-  const float K0_006126071 = 0.0061260713f;
-  const float K0_00306673 = 0.0030667298f;
+  const float K1_990369 = 1.9903694f, K1_961571 = 1.9615705f;
+  const float K1_913881 = 1.9138807f, K1_847759 = 1.847759f;
+  const float K1_763843 = 1.7638426f, K1_662939 = 1.6629392f;
+  const float K1_546021 = 1.5460209f, K1_414214 = 1.4142135f;
+  const float K1_268787 = 1.2687865f, K1_11114 = 1.1111405f;
+  const float K0_9427935 = 0.94279349f, K0_7653669 = 0.76536685f;
+  const float K0_5805694 = 0.58056933f, K0_3901806 = 0.39018065f;
+  const float K0_1960343 = 0.19603428f, K0_06242472 = 0.062424716f;
+  const float K0_06219905 = 0.062199045f, K0_06182353 = 0.061823532f;
+  const float K0_06129908 = 0.061299078f, K0_06062695 = 0.060626954f;
+  const float K0_05980877 = 0.059808772f, K0_0588465 = 0.058846503f;
+  const float K0_05774247 = 0.057742469f, K0_05649933 = 0.056499332f;
+  const float K0_05512008 = 0.055120081f, K0_05360804 = 0.053608038f;
+  const float K0_05196685 = 0.05196685f, K0_05020047 = 0.05020047f;
+  const float K0_04831315 = 0.048313152f, K0_04630945 = 0.046309445f;
+  const float K0_04419417 = 0.044194173f, K0_04197243 = 0.041972436f;
+  const float K0_03964958 = 0.03964958f, K0_03723121 = 0.037231207f;
+  const float K0_03472314 = 0.03472314f, K0_03213142 = 0.032131422f;
+  const float K0_03125 = 0.03125f, K0_0294623 = 0.029462297f;
+  const float K0_02672219 = 0.026722193f, K0_02391771 = 0.023917714f;
+  const float K0_02105562 = 0.021055616f, K0_01814279 = 0.018142791f;
+  const float K0_01518626 = 0.015186261f, K0_01219315 = 0.012193145f;
+  const float K0_009170655 = 0.0091706542f, K0_006126071 = 0.0061260713f, K0_00306673 = 0.0030667298f;
   const vec x31 = in[31], t0 = K0_00306673 * x31;
   const vec x1 = in[1];
   const vec t1 = -t0 + K0_06242472 * x1, t2 = t0 + K0_06242472 * x1;

@@ -216,10 +216,8 @@ enum { idct2_4_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void idct2_4_round_lanes(const idct2_4_round_vec *in, idct2_4_round_vec *out) {
   typedef idct2_4_round_vec vec;
-  const float K1_414214 = 1.4142135f;
-  const float K0_4619398 = 0.46193975f;
-  const float K0_3535534 = 0.35355338f;
-  const float K0_25 = 0.25f;
+  const float K1_414214 = 1.4142135f, K0_4619398 = 0.46193975f;
+  const float K0_3535534 = 0.35355338f, K0_25 = 0.25f;
   const float K0_1913417 = 0.19134171f;
   const vec x3 = in[3], t0 = K0_1913417 * x3;
   const vec x1 = in[1];

@@ -953,6 +953,7 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK16(v) DCTGEN_SHUFFLE(v, v, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0)
 #define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
@@ -980,6 +981,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,8,9,10,11), (4,5,6,7,12,13,14,15))
 
+#define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
@@ -988,6 +991,8 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
@@ -1083,11 +1088,9 @@ void idct2_64(const float *in, float *out) {
   const vec t63 = DCTGEN_SHUFFLE(t59, t60, 8, 9, 10, 11, 12, 13, 14, 15, 31, 30, 29, 28, 27, 26, 25, 24);
   const vec t64 = DCTGEN_SHUFFLE(t59, t60, 0, 1, 2, 3, 4, 5, 6, 7, 23, 22, 21, 20, 19, 18, 17, 16);
   const vec t65 = t63 + t64;
-  to[2] = t64 - t63;
-  to[1] = DCTGEN_SHUFFLE(t65, t65, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+  to[2] = t64 - t63; to[1] = DCTGEN_BACK16(t65);
   const vec t66 = t62 - t61;
-  to[3] = DCTGEN_SHUFFLE(t66, t66, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-  to[0] = t61 + t62;
+  to[3] = DCTGEN_BACK16(t66); to[0] = t61 + t62;
 }
 
 typedef dctgen_v16f32 idct2_64_round_vec;
@@ -1250,10 +1253,10 @@ void idct2_64(const float *in, float *out) {
   const vec t61 = c0[2] - c0[6], t62 = c0[5] + c0[3];
   const vec t63 = c0[7] + c0[1];
   const vec t64 = t63 - t62, t65 = t62 + t63;
-  const vec t66 = K0_7653669 * t59, t67 = DCTGEN_SHUFFLE(t66, t66, 7, 6, 5, 4, 3, 2, 1, 0);
-  const vec t68 = K1_847759 * t60, t69 = DCTGEN_SHUFFLE(t68, t68, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t66 = K0_7653669 * t59, t67 = DCTGEN_BACK8(t66);
+  const vec t68 = K1_847759 * t60, t69 = DCTGEN_BACK8(t68);
   const vec t70 = c0[6] + c0[2], t71 = K1_414214 * t61;
-  const vec t72 = DCTGEN_SHUFFLE(t71, t71, 7, 6, 5, 4, 3, 2, 1, 0);
+  const vec t72 = DCTGEN_BACK8(t71);
   const vec t73 = c0[0] - c0[4], t74 = c0[4] + c0[0];
   const vec t75 = t67 - t62, t76 = t69 - t63;
   const vec t77 = t76 - t75, t78 = t75 + t76;
@@ -1262,16 +1265,10 @@ void idct2_64(const float *in, float *out) {
   const vec t82 = t73 - t79, t83 = t79 + t73;
   const vec t84 = -t65 + K1_414214 * t77, t85 = t81 - t65;
   const vec t86 = t84 + t80;
-  to[4] = t80 - t84;
-  to[3] = DCTGEN_SHUFFLE(t86, t86, 7, 6, 5, 4, 3, 2, 1, 0);
-  to[7] = DCTGEN_SHUFFLE(t85, t85, 7, 6, 5, 4, 3, 2, 1, 0);
-  to[0] = t65 + t81;
+  to[4] = t80 - t84; to[3] = DCTGEN_BACK8(t86); to[7] = DCTGEN_BACK8(t85); to[0] = t65 + t81;
   const vec t87 = -t78 + K1_414214 * t64, t88 = t78 + t83;
   const vec t89 = t82 - t87;
-  to[5] = DCTGEN_SHUFFLE(t89, t89, 7, 6, 5, 4, 3, 2, 1, 0);
-  to[2] = t87 + t82;
-  to[6] = t83 - t78;
-  to[1] = DCTGEN_SHUFFLE(t88, t88, 7, 6, 5, 4, 3, 2, 1, 0);
+  to[5] = DCTGEN_BACK8(t89); to[2] = t87 + t82; to[6] = t83 - t78; to[1] = DCTGEN_BACK8(t88);
 }
 
 typedef dctgen_v8f32 idct2_64_round_vec;
@@ -1401,8 +1398,7 @@ void idct2_64(const float *in, float *out) {
   const vec x1 = from[1], t18 = w[14] * x1;
   const vec t19 = DCTGEN_SHUFFLE(t0, t3, 0, 5, 6, 7), t20 = DCTGEN_SHUFFLE(t3, t4, 0, 5, 6, 7);
   const vec t21 = DCTGEN_SHUFFLE(t4, t1, 0, 5, 6, 7), t22 = DCTGEN_SHUFFLE(t12, t12, 0, 3, 2, 1);
-  const vec t23 = DCTGEN_SHUFFLE(t17, t17, 0, 3, 2, 1);
-  const vec t24 = DCTGEN_SHUFFLE(t18, t18, 0, 3, 2, 1);
+  const vec t23 = DCTGEN_SHUFFLE(t17, t17, 0, 3, 2, 1), t24 = DCTGEN_SHUFFLE(t18, t18, 0, 3, 2, 1);
   const vec t25 = t19 + t24, t26 = t24 - t19;
   const vec t27 = t20 + t23, t28 = t23 - t20;
   const vec t29 = t21 + t22, t30 = t22 - t21;
@@ -1413,8 +1409,7 @@ void idct2_64(const float *in, float *out) {
   const vec t38 = DCTGEN_SHUFFLE(t6, t7, 0, 5, 6, 7), t39 = DCTGEN_SHUFFLE(t14, t14, 0, 3, 2, 1);
   const vec t40 = t38 + t39, t41 = t39 - t38;
   const vec t42 = DCTGEN_SHUFFLE(t8, t8, 0, 3, 2, 1), t43 = DCTGEN_SHUFFLE(t9, t9, 0, 3, 2, 1);
-  const vec t44 = DCTGEN_SHUFFLE(t10, t13, 0, 5, 6, 7);
-  const vec t45 = DCTGEN_SHUFFLE(t13, t11, 0, 5, 6, 7);
+  const vec t44 = DCTGEN_SHUFFLE(t10, t13, 0, 5, 6, 7), t45 = DCTGEN_SHUFFLE(t13, t11, 0, 5, 6, 7);
   const vec t46 = t43 + t44, t47 = t44 - t43;
   const vec t48 = t42 + t45, t49 = t45 - t42;
   const vec t50 = -t40 + w[17] * t41, t51 = -t36 + w[18] * t37;
@@ -1479,26 +1474,26 @@ void idct2_64(const float *in, float *out) {
   const vec t151 = c3[0] - c3[2], t152 = c3[2] + c3[0];
   const vec t153 = c0[0] - c0[2], t154 = c0[2] + c0[0];
   const vec t155 = t146 + t154;
-  to[14] = t154 - t146; to[1] = DCTGEN_SHUFFLE(t155, t155, 3, 2, 1, 0);
+  to[14] = t154 - t146; to[1] = DCTGEN_BACK4(t155);
   const vec t156 = t153 - t150;
-  to[9] = DCTGEN_SHUFFLE(t156, t156, 3, 2, 1, 0); to[6] = t150 + t153;
+  to[9] = DCTGEN_BACK4(t156); to[6] = t150 + t153;
   const vec t157 = t152 - t147;
-  to[13] = DCTGEN_SHUFFLE(t157, t157, 3, 2, 1, 0); to[2] = t147 + t152;
+  to[13] = DCTGEN_BACK4(t157); to[2] = t147 + t152;
   const vec t158 = t149 + t151;
-  to[10] = t151 - t149; to[5] = DCTGEN_SHUFFLE(t158, t158, 3, 2, 1, 0);
+  to[10] = t151 - t149; to[5] = DCTGEN_BACK4(t158);
   const vec t159 = c1[3] + c1[1], t160 = c1[1] - c1[3];
   const vec t161 = c2[3] + c2[1], t162 = c2[1] - c2[3];
   const vec t163 = -t161 + K1_414214 * t160, t164 = -t159 + K1_414214 * t162;
   const vec t165 = c2[0] - c2[2], t166 = c2[2] + c2[0];
   const vec t167 = c1[0] - c1[2], t168 = c1[2] + c1[0];
   const vec t169 = t168 - t159;
-  to[15] = DCTGEN_SHUFFLE(t169, t169, 3, 2, 1, 0); to[0] = t159 + t168;
+  to[15] = DCTGEN_BACK4(t169); to[0] = t159 + t168;
   const vec t170 = t164 + t167;
-  to[8] = t167 - t164; to[7] = DCTGEN_SHUFFLE(t170, t170, 3, 2, 1, 0);
+  to[8] = t167 - t164; to[7] = DCTGEN_BACK4(t170);
   const vec t171 = t165 - t163;
-  to[11] = DCTGEN_SHUFFLE(t171, t171, 3, 2, 1, 0); to[4] = t163 + t165;
+  to[11] = DCTGEN_BACK4(t171); to[4] = t163 + t165;
   const vec t172 = t161 + t166;
-  to[12] = t166 - t161; to[3] = DCTGEN_SHUFFLE(t172, t172, 3, 2, 1, 0);
+  to[12] = t166 - t161; to[3] = DCTGEN_BACK4(t172);
 }
 
 typedef dctgen_v4f32 idct2_64_round_vec;
@@ -1617,100 +1612,53 @@ enum { idct2_64_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void idct2_64_round_lanes(const idct2_64_round_vec *in, idct2_64_round_vec *out) {
   typedef idct2_64_round_vec vec;
-  const float K1_997591 = 1.9975909f;
-  const float K1_990369 = 1.9903694f;
-  const float K1_978353 = 1.978353f;
-  const float K1_961571 = 1.9615705f;
-  const float K1_940063 = 1.9400625f;
-  const float K1_913881 = 1.9138807f;
-  const float K1_883088 = 1.8830881f;
-  const float K1_847759 = 1.847759f;
-  const float K1_807979 = 1.8079786f;
-  const float K1_763843 = 1.7638426f;
-  const float K1_715457 = 1.7154572f;
-  const float K1_662939 = 1.6629392f;
-  const float K1_606415 = 1.606415f;
-  const float K1_546021 = 1.5460209f;
-  const float K1_481902 = 1.4819022f;
-  const float K1_414214 = 1.4142135f;
-  const float K1_343118 = 1.343118f;
-  const float K1_268787 = 1.2687865f;
-  const float K1_191399 = 1.1913986f;
-  const float K1_11114 = 1.1111405f;
-  const float K1_028205 = 1.0282055f;
-  const float K0_9427935 = 0.94279349f;
-  const float K0_8551102 = 0.85511017f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_6737797 = 0.67377973f;
-  const float K0_5805694 = 0.58056933f;
-  const float K0_4859604 = 0.48596036f;
-  const float K0_3901806 = 0.39018065f;
-  const float K0_2934609 = 0.29346094f;
-  const float K0_1960343 = 0.19603428f;
-  const float K0_09813535 = 0.098135352f;
-  const float K0_03124059 = 0.031240588f;
-  const float K0_03121236 = 0.031212358f;
-  const float K0_03116533 = 0.031165326f;
-  const float K0_03109952 = 0.031099522f;
-  const float K0_03101499 = 0.031014986f;
-  const float K0_03091177 = 0.030911766f;
-  const float K0_03078993 = 0.030789927f;
-  const float K0_03064954 = 0.030649539f;
-  const float K0_03049069 = 0.030490691f;
-  const float K0_03031348 = 0.030313477f;
-  const float K0_030118 = 0.030118002f;
-  const float K0_02990439 = 0.029904386f;
-  const float K0_02967276 = 0.029672755f;
-  const float K0_02942325 = 0.029423252f;
-  const float K0_02915602 = 0.029156025f;
-  const float K0_02887124 = 0.028871235f;
-  const float K0_02856905 = 0.028569056f;
-  const float K0_02824967 = 0.028249666f;
-  const float K0_02791326 = 0.027913259f;
-  const float K0_02756004 = 0.02756004f;
-  const float K0_02719022 = 0.027190218f;
-  const float K0_02680402 = 0.026804019f;
-  const float K0_02640167 = 0.026401674f;
-  const float K0_02598343 = 0.025983425f;
-  const float K0_02554953 = 0.025549525f;
-  const float K0_02510024 = 0.025100235f;
-  const float K0_02463583 = 0.024635825f;
-  const float K0_02415658 = 0.024156576f;
-  const float K0_02366278 = 0.023662776f;
-  const float K0_02315472 = 0.023154723f;
-  const float K0_02263272 = 0.022632722f;
-  const float K0_02209709 = 0.022097087f;
-  const float K0_02154814 = 0.021548143f;
-  const float K0_02098622 = 0.020986218f;
-  const float K0_02041165 = 0.020411652f;
-  const float K0_01982479 = 0.01982479f;
-  const float K0_01922599 = 0.019225987f;
-  const float K0_0186156 = 0.018615603f;
-  const float K0_01799401 = 0.017994005f;
-  const float K0_01736157 = 0.01736157f;
-  const float K0_01671868 = 0.016718676f;
-  const float K0_01606571 = 0.016065711f;
-  const float K0_015625 = 0.015625f;
-  const float K0_01540307 = 0.015403069f;
-  const float K0_01473115 = 0.014731148f;
-  const float K0_01405035 = 0.014050354f;
-  const float K0_0133611 = 0.013361096f;
-  const float K0_01266379 = 0.012663791f;
-  const float K0_01195886 = 0.011958857f;
-  const float K0_01124672 = 0.01124672f;
-  const float K0_01052781 = 0.010527808f;
-  const float K0_009802554 = 0.0098025547f;
-  const float K0_009071396 = 0.0090713957f;
-  const float K0_008334774 = 0.0083347736f;
-  const float K0_007593131 = 0.0075931307f;
-  const float K0_006846914 = 0.0068469136f;
-  const float K0_006096573 = 0.0060965726f;
-  const float K0_005342559 = 0.005342559f;
-  const float K0_004585327 = 0.0045853271f;
-  const float K0_003825334 = 0.0038253337f;
-  const float K0_003063036 = 0.0030630357f;
-  const float K0_002298893 = 0.0022988927f;
-  const float K0_001533365 = 0.0015333649f;
+  const float K1_997591 = 1.9975909f, K1_990369 = 1.9903694f;
+  const float K1_978353 = 1.978353f, K1_961571 = 1.9615705f;
+  const float K1_940063 = 1.9400625f, K1_913881 = 1.9138807f;
+  const float K1_883088 = 1.8830881f, K1_847759 = 1.847759f;
+  const float K1_807979 = 1.8079786f, K1_763843 = 1.7638426f;
+  const float K1_715457 = 1.7154572f, K1_662939 = 1.6629392f;
+  const float K1_606415 = 1.606415f, K1_546021 = 1.5460209f;
+  const float K1_481902 = 1.4819022f, K1_414214 = 1.4142135f;
+  const float K1_343118 = 1.343118f, K1_268787 = 1.2687865f;
+  const float K1_191399 = 1.1913986f, K1_11114 = 1.1111405f;
+  const float K1_028205 = 1.0282055f, K0_9427935 = 0.94279349f;
+  const float K0_8551102 = 0.85511017f, K0_7653669 = 0.76536685f;
+  const float K0_6737797 = 0.67377973f, K0_5805694 = 0.58056933f;
+  const float K0_4859604 = 0.48596036f, K0_3901806 = 0.39018065f;
+  const float K0_2934609 = 0.29346094f, K0_1960343 = 0.19603428f;
+  const float K0_09813535 = 0.098135352f, K0_03124059 = 0.031240588f;
+  const float K0_03121236 = 0.031212358f, K0_03116533 = 0.031165326f;
+  const float K0_03109952 = 0.031099522f, K0_03101499 = 0.031014986f;
+  const float K0_03091177 = 0.030911766f, K0_03078993 = 0.030789927f;
+  const float K0_03064954 = 0.030649539f, K0_03049069 = 0.030490691f;
+  const float K0_03031348 = 0.030313477f, K0_030118 = 0.030118002f;
+  const float K0_02990439 = 0.029904386f, K0_02967276 = 0.029672755f;
+  const float K0_02942325 = 0.029423252f, K0_02915602 = 0.029156025f;
+  const float K0_02887124 = 0.028871235f, K0_02856905 = 0.028569056f;
+  const float K0_02824967 = 0.028249666f, K0_02791326 = 0.027913259f;
+  const float K0_02756004 = 0.02756004f, K0_02719022 = 0.027190218f;
+  const float K0_02680402 = 0.026804019f, K0_02640167 = 0.026401674f;
+  const float K0_02598343 = 0.025983425f, K0_02554953 = 0.025549525f;
+  const float K0_02510024 = 0.025100235f, K0_02463583 = 0.024635825f;
+  const float K0_02415658 = 0.024156576f, K0_02366278 = 0.023662776f;
+  const float K0_02315472 = 0.023154723f, K0_02263272 = 0.022632722f;
+  const float K0_02209709 = 0.022097087f, K0_02154814 = 0.021548143f;
+  const float K0_02098622 = 0.020986218f, K0_02041165 = 0.020411652f;
+  const float K0_01982479 = 0.01982479f, K0_01922599 = 0.019225987f;
+  const float K0_0186156 = 0.018615603f, K0_01799401 = 0.017994005f;
+  const float K0_01736157 = 0.01736157f, K0_01671868 = 0.016718676f;
+  const float K0_01606571 = 0.016065711f, K0_015625 = 0.015625f;
+  const float K0_01540307 = 0.015403069f, K0_01473115 = 0.014731148f;
+  const float K0_01405035 = 0.014050354f, K0_0133611 = 0.013361096f;
+  const float K0_01266379 = 0.012663791f, K0_01195886 = 0.011958857f;
+  const float K0_01124672 = 0.01124672f, K0_01052781 = 0.010527808f;
+  const float K0_009802554 = 0.0098025547f, K0_009071396 = 0.0090713957f;
+  const float K0_008334774 = 0.0083347736f, K0_007593131 = 0.0075931307f;
+  const float K0_006846914 = 0.0068469136f, K0_006096573 = 0.0060965726f;
+  const float K0_005342559 = 0.005342559f, K0_004585327 = 0.0045853271f;
+  const float K0_003825334 = 0.0038253337f, K0_003063036 = 0.0030630357f;
+  const float K0_002298893 = 0.0022988927f, K0_001533365 = 0.0015333649f;
   const float K0_0007669134 = 0.00076691341f;
   const vec x63 = in[63], t0 = K0_0007669134 * x63;
   const vec x1 = in[1];

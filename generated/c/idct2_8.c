@@ -139,6 +139,8 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
 
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
@@ -210,10 +212,9 @@ void idct2_8(const float *in, float *out) {
   const vec t10 = t9 - t8, t11 = w[4] * t10;
   const vec t12 = -t8 + w[5] * t9, t13 = DCTGEN_SHUFFLE(t11, t11, 1, 0, 3, 2);
   const vec t14 = t12 + t13, t15 = t8 + t9;
-  const vec t16 = DCTGEN_SHUFFLE(t15, t14, 2, 3, 7, 6);
-  const vec t17 = DCTGEN_SHUFFLE(t15, t14, 0, 1, 5, 4);
+  const vec t16 = DCTGEN_SHUFFLE(t15, t14, 2, 3, 7, 6), t17 = DCTGEN_SHUFFLE(t15, t14, 0, 1, 5, 4);
   const vec t18 = t17 - t16;
-  to[1] = DCTGEN_SHUFFLE(t18, t18, 3, 2, 1, 0); to[0] = t16 + t17;
+  to[1] = DCTGEN_BACK4(t18); to[0] = t16 + t17;
 }
 #endif
 
@@ -296,14 +297,10 @@ enum { idct2_8_per_round = 4 };
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void idct2_8_round_lanes(const idct2_8_round_vec *in, idct2_8_round_vec *out) {
   typedef idct2_8_round_vec vec;
-  const float K1_847759 = 1.847759f;
-  const float K1_414214 = 1.4142135f;
-  const float K0_7653669 = 0.76536685f;
-  const float K0_2451963 = 0.24519631f;
-  const float K0_2309699 = 0.23096988f;
-  const float K0_2078674 = 0.2078674f;
-  const float K0_1767767 = 0.17677669f;
-  const float K0_1388926 = 0.13889256f;
+  const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f;
+  const float K0_7653669 = 0.76536685f, K0_2451963 = 0.24519631f;
+  const float K0_2309699 = 0.23096988f, K0_2078674 = 0.2078674f;
+  const float K0_1767767 = 0.17677669f, K0_1388926 = 0.13889256f;
   const float K0_125 = 0.125f, K0_09567086 = 0.095670857f, K0_04877258 = 0.048772581f;
   const vec x7 = in[7], t0 = K0_04877258 * x7;
   const vec x1 = in[1];

@@ -936,8 +936,7 @@ static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, p
     const vec t27 = t19 - t16, t28 = t16 + t19;
     vec c1[] = {t22, t26, t28, t24, t23, t27, t25, t21};
     DCTGEN_FLIP8_f32x8(c1);
-    DCTGEN_PUT(dctgen_v8f32, out, c1[0]);
-    DCTGEN_PUT(dctgen_v8f32, out + out_stride, c1[1]);
+    DCTGEN_PUT(dctgen_v8f32, out, c1[0]); DCTGEN_PUT(dctgen_v8f32, out + out_stride, c1[1]);
     DCTGEN_PUT(dctgen_v8f32, out + 2 * out_stride, c1[2]);
     DCTGEN_PUT(dctgen_v8f32, out + 3 * out_stride, c1[3]);
     DCTGEN_PUT(dctgen_v8f32, out + 4 * out_stride, c1[4]);
@@ -1199,14 +1198,12 @@ static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, p
     const vec t27 = t19 - t16, t28 = t16 + t19;
     vec c2[] = {t22, t26, t28, t24};
     DCTGEN_FLIP4_f32x4(c2);
-    DCTGEN_PUT(dctgen_v4f32, to, c2[0]);
-    DCTGEN_PUT(dctgen_v4f32, to + out_stride, c2[1]);
+    DCTGEN_PUT(dctgen_v4f32, to, c2[0]); DCTGEN_PUT(dctgen_v4f32, to + out_stride, c2[1]);
     DCTGEN_PUT(dctgen_v4f32, to + 2 * out_stride, c2[2]);
     DCTGEN_PUT(dctgen_v4f32, to + 3 * out_stride, c2[3]);
     vec c3[] = {t23, t27, t25, t21};
     DCTGEN_FLIP4_f32x4(c3);
-    DCTGEN_PUT(dctgen_v4f32, to + 4, c3[0]);
-    DCTGEN_PUT(dctgen_v4f32, to + out_stride + 4, c3[1]);
+    DCTGEN_PUT(dctgen_v4f32, to + 4, c3[0]); DCTGEN_PUT(dctgen_v4f32, to + out_stride + 4, c3[1]);
     DCTGEN_PUT(dctgen_v4f32, to + 2 * out_stride + 4, c3[2]);
     DCTGEN_PUT(dctgen_v4f32, to + 3 * out_stride + 4, c3[3]);
   }

@@ -1,7 +1,6 @@
 import { type Report, reportOn } from '../audit/report.js';
 import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists, type KernelLists } from '../spec/lists.js';
-import { resolveSpec } from '../spec/spec.js';
 import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';
 
 export type AuditOptions = KernelLists & {
@@ -13,10 +12,7 @@ export type AuditOptions = KernelLists & {
 
 /** A report for each kernel that the options name. Throws a UsageError if any is impossible. */
 export function audit({ passes, onSkip, ...lists }: AuditOptions): Report[] {
-  return expandLists(lists).flatMap(({ flags, options }) =>
-    unlessRefused(
-      () => located(flags, () => reportOn(buildKernel(resolveSpec(options)), passes)),
-      onSkip,
-    ),
+  return expandLists(lists).flatMap(({ flags, resolve }) =>
+    unlessRefused(() => located(flags, () => reportOn(buildKernel(resolve()), passes)), onSkip),
   );
 }

@@ -1,9 +1,15 @@
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../layout/build-kernel.js';
 import type { KernelOptions } from '../spec/options.js';
-import { resolveSpec } from '../spec/spec.js';
+import { membersOf, resolveSpec } from '../spec/spec.js';
 
 /** Holds every form of a kernel against its definition, and says how each was checked. */
 export function verify(options: KernelOptions): Verification {
-  return verifyKernel(buildKernel(resolveSpec(options)));
+  const spec = resolveSpec(options);
+  const results = membersOf(spec).map((it) => verifyKernel(buildKernel(it)));
+  if (!spec.family) return results[0];
+  const checks = results.flatMap((it, i) =>
+    it.checks.map((check) => ({ ...check, form: `n = ${spec.family!.sizes[i]}, ${check.form}` })),
+  );
+  return { ...results[0], ok: checks.every(({ ok }) => ok), checks };
 }

@@ -21,6 +21,10 @@ export interface Call {
   readonly isInPlace: boolean;
   /** For each time that it is made: where its two pointers lead, then its other arguments. */
   readonly uses: readonly (readonly number[])[];
+  /** For a family: the size that it asks for. */
+  readonly size?: number;
+  /** Whether that is none of the family's. */
+  readonly isRefused?: boolean;
   /** Where a transform's output lies in its buffer, if the call gives it. */
   readonly placeOf: Placing['placeOf'];
 }
@@ -150,6 +154,16 @@ export function callsFor(kernel: Kernel, inputs: Vectors): Call[] {
       }),
   };
   const calls = entriesOf(spec).flatMap((entry) => byEntry[entry]());
+  if (spec.family) {
+    const { sizes } = spec.family;
+    const stranger = range(sizes.length + 1)
+      .map((it) => spec.sides[0] + it)
+      .find((it) => !sizes.includes(it));
+    const refused = calls
+      .filter(({ isInPlace }) => !isInPlace)
+      .map((it) => ({ ...it, size: stranger, isRefused: true, placeOf: () => undefined }));
+    return [...calls.map((it) => ({ ...it, size: spec.sides[0] })), ...refused];
+  }
   if (!kernel.decoder) return calls;
   return [...calls, call('to_float', dense.toReversed(), eachAlone, simulate(kernel, inputs))];
 }

@@ -91,6 +91,7 @@ function mainRows(reports: readonly Report[]): Rows {
     ...fields(IDENTITY.slice(1)),
     ...fields(COUNTS),
     ['consts', ({ constants }) => constants],
+    ['table bytes', ({ tableBytes }) => tableBytes],
     ['depth', ({ depth }) => depth],
     ['live', ({ maxLive }) => maxLive],
     ['rms error', ({ rmsError }) => rmsError.toExponential(1)],

@@ -14,6 +14,8 @@ export interface PassCounts extends Counts {
 
 /** The counts as built from the matrices, then after each step. The last row is the kernel's. */
 export function countAfterEachPass({ spec, program, looped }: Kernel): PassCounts[] {
+  if (spec.compact)
+    throw new UsageError('--passes counts the unrolled graph, and this kernel is compact; drop it');
   if (hasLongSide(spec.sides)) {
     throw new UsageError(
       '--passes counts the unrolled graph; drop it, or use an --n up to 4096 or 256x256',

@@ -3,6 +3,7 @@ import { constantsOf, type Counts, criticalPath, mostLive } from '../ir/counts.j
 import { sizeOf } from '../ir/program.js';
 import { countsOf, exportedScale, type IntegerFacts, type Kernel } from '../kernel/kernel.js';
 import { planWorkgroup } from '../layout/workgroup.js';
+import { tableBytesOf } from '../lower/index.js';
 import type { Algorithm } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import type { Norm, Precision } from '../spec/options.js';
@@ -31,6 +32,10 @@ export interface Report extends Counts, MeasuredError {
   outputs: number;
   /** Distinct constants, ignoring sign. */
   constants: number;
+  /** For a compact kernel: the bytes of its tables, which for a family serve every size. */
+  tableBytes?: number;
+  /** For a family. The other fields are those of the size `n`. */
+  sizes?: number[];
   /** Operations on the critical path. */
   depth: number;
   /** The most values live at once. */
@@ -73,6 +78,8 @@ export function reportOn(kernel: Kernel, withPasses = false): Report {
     ...(facts && { integer: facts }),
     ...(spec.target === 'verilog' && { hardware: pipelineOf(kernel).cost }),
     nested,
+    ...(spec.compact && { tableBytes: tableBytesOf(kernel) }),
+    ...(spec.family && { sizes: [...spec.family.sizes] }),
     references: referencesFor(kernel),
     ...(withPasses && { passes: countAfterEachPass(kernel) }),
   };

@@ -71,10 +71,21 @@ function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial):
   const prepare = entries.find(({ contract }) => contract!.role === 'prepare');
   if (prepare) machine.run(prepare, [whole(Float64Array.from(divisors)), table]);
 
-  const make = ({ entry, input, outputs, isInPlace, uses }: Call): Float64Array => {
+  const make = ({
+    entry,
+    input,
+    outputs,
+    isInPlace,
+    uses,
+    size,
+    isRefused,
+  }: Call): Float64Array => {
     const routine = entries.find(({ contract }) => contract!.role === entry)!;
     const output = isInPlace ? input.slice() : new Float64Array(outputs).fill(FILLER);
-    for (const [from, to, ...numbers] of uses) {
+    // JavaScript refuses a size in its guards.
+    if (isRefused && !routine.result) return output;
+    for (const [from, to, ...rest] of uses) {
+      const numbers = size ? [size, ...rest] : rest;
       const pointers = [
         { values: isInPlace ? output : input, start: from },
         { values: output, start: to },
@@ -88,6 +99,8 @@ function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial):
         routine,
         routine.parameters.map(({ op }) => (op === 'variable' ? numbers : pointers).shift()!),
       );
+      if (routine.result && machine.evaluate(routine.result) !== (isRefused ? -1 : 0))
+        throw new RangeError(`${routine.name} gives the wrong status for n = ${size}`);
       // Where there are no pointers, this is how the code finds a picture's first row.
       for (const { buffer, origin } of routine.contract!.needs) {
         if (origin && machine.evaluate(origin) !== starts[given.indexOf(buffer)])

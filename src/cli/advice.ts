@@ -4,10 +4,10 @@ import type { Report } from '../audit/report.js';
 import { planWorkgroup } from '../layout/workgroup.js';
 import { stackByEntry } from '../lower/index.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
-import { hasSteps } from '../spec/sizes.js';
+import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isNarrow } from '../spec/storage.js';
-import { isFloating } from '../spec/traits.js';
+import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf } from '../spec/usage-error.js';
 
 /** Half a step of 16-bit audio. */
@@ -75,11 +75,19 @@ function adviseOnShader({ kernel, report }: Compiled): string[] {
 
 /** @param specs the kernels in one file */
 export function adviseOnSize(specs: readonly Spec[], code: { readonly length: number }): string[] {
-  const unrolled = specs.filter((spec) => !spec.loops && isFloating(spec) && hasSteps(spec));
-  if (code.length < LARGE_FILE_BYTES || unrolled.length === 0) return [];
-  const [{ name, algorithm }] = unrolled;
+  const large = specs.find((spec) => !spec.compact && isFloating(spec));
+  if (code.length < LARGE_FILE_BYTES || !large) return [];
+  const { name, algorithm, loops, target, sides } = large;
   const switching = ABILITIES[algorithm].isUniform ? '' : `--algorithm ${SOUND_AND_UNIFORM} `;
-  return [
-    `${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${switching}--loops makes it far smaller`,
+  const hasCompactForm =
+    target !== 'wgsl' &&
+    !large.skew &&
+    !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
+  const mends = [
+    ...(!loops && hasSteps(large) ? [`${switching}--loops makes it far smaller`] : []),
+    ...(hasCompactForm ? ['--compact gives the smallest code'] : []),
   ];
+  return mends.length > 0
+    ? [`${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${mends.join(', and ')}`]
+    : [];
 }

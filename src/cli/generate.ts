@@ -30,6 +30,7 @@ export const GENERATE: CommandDefinition = {
     'dctgen --n 32x32 --keep 8x8 --name phash --out phash.ts',
     'dctgen --n 26 --norm ortho --keep 13 --out mfcc.c',
     'dctgen --n 1024 --type mdct --algorithm rotation --loops --out mdct.c',
+    'dctgen --n 32..4096 --type mdct --inverse --gain 2/n --out imdct.c',
     'dctgen --n 8x8 --scaled --nested --input-bits 8 --out dct.v',
   ],
   run: runGenerate,
@@ -54,6 +55,8 @@ async function runGenerate(flags: Flags): Promise<void> {
   else if (deliver(files, check).length > 0 && check) return;
   const { hardware } = compiled.report;
   const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
-  say(`${spec.name}: ${describeCounts(compiled.report)}${built}`);
+  say(
+    `${spec.name}: ${describeCounts(compiled.report)}${spec.family ? ` at n = ${spec.sides[0]}` : ''}${built}`,
+  );
   [...adviseOnKernel(compiled), ...adviseOnSize([spec], files[0].content)].forEach(say);
 }

@@ -1,7 +1,6 @@
 import type { Kernel } from '../kernel/kernel.js';
 import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists } from '../spec/lists.js';
-import { resolveSpec } from '../spec/spec.js';
 import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';
 import { type Flags, kernelOptionsFrom } from './flags.js';
 import { warn, withProgress } from './terminal.js';
@@ -18,7 +17,7 @@ export async function forEachKernel<Result>(
     (it) => it.flags,
     async (it) => {
       const [kernel] = unlessRefused(
-        () => located(it.flags, () => buildKernel(resolveSpec(it.options))),
+        () => located(it.flags, () => buildKernel(it.resolve())),
         (error) => refusals.push(error),
       );
       return kernel ? [await work(kernel)] : [];

@@ -9,7 +9,7 @@ import { distinctVariants } from '../layout/choose.js';
 import { ALGORITHMS } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { chosen, KERNEL_GROUPS, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
-import { hasLongSide, hasSteps } from '../spec/sizes.js';
+import { hasLargePrime, hasLongSide, hasSteps } from '../spec/sizes.js';
 import { resolveSpec } from '../spec/spec.js';
 import { isScript, isWasm } from '../spec/traits.js';
 import { unlessRefused, type UsageError } from '../spec/usage-error.js';
@@ -109,13 +109,10 @@ async function runTune(flags: Flags): Promise<void> {
 /** Each choice of what the user left open. Choices that dctgen refuses are passed over. */
 function kernelVariants(options: Flags): Kernel[] {
   const refusals: UsageError[] = [];
-  const {
-    n: sides = [],
-    type = 'dct2',
-    target,
-    simd,
-    loops = hasLongSide(sides),
-  } = readFlags(KERNEL_OPTIONS, options);
+  const { n, type = 'dct2', target, simd, ...given } = readFlags(KERNEL_OPTIONS, options);
+  const sides = n?.sides ?? [];
+  const isCompact = given.compact ?? (n?.family || hasLargePrime({ type, sides }));
+  const loops = given.loops ?? (hasLongSide(sides) && !isCompact);
   const choices = combinations<object>([
     (options.algorithm ? [options.algorithm] : ALGORITHMS).map((algorithm) => ({ algorithm })),
     isScript({ target }) && !simd ? [{}, { simd: 'wasm' }] : [{}],
@@ -138,8 +135,8 @@ function kernelVariants(options: Flags): Kernel[] {
 async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> {
   const { vectorBytes } = variant;
   const { spec, program } = variant.kernel;
-  // The two that are timed are built, whatever --entries says.
-  const kernel = { ...variant.kernel, spec: { ...spec, entries: undefined } };
+  // Just the two that are timed are built, whatever --entries says.
+  const kernel = { ...variant.kernel, spec: { ...spec, entries: ['one', 'batch'] as const } };
   const size = sizeOf(program.input);
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));

@@ -52,6 +52,14 @@ export const over = counting('div', (a, b) => Math.floor(a / b));
 
 export function plus(a: Count, b: Count): Expression {
   if (fixedValue(a) === 0 || fixedValue(b) === 0) return number(fixedValue(a) === 0 ? b : a);
+  const [left, right] = [number(a), fixedValue(b)];
+  // (x − 1) + 1 is x.
+  if (
+    right &&
+    (left.op === 'add' || left.op === 'sub') &&
+    fixedValue(left.args[1]) === (left.op === 'add' ? -right : right)
+  )
+    return left.args[0];
   return fixedValue(b)! < 0 ? minus(a, -fixedValue(b)!) : counting('add', (x, y) => x + y)(a, b);
 }
 
@@ -69,7 +77,9 @@ const comparing =
   (op: Operator) =>
   (a: Count, b: Count): Expression =>
     apply(op, typeOf('bool'), number(a), number(b));
-export const [less, atLeast, and] = (['less', 'atLeast', 'and'] as const).map(comparing);
+export const [less, atLeast, equal, and] = (['less', 'atLeast', 'equal', 'and'] as const).map(
+  comparing,
+);
 
 export function parameter(name: string, type: Type, isConst: boolean, isMovable = true): Buffer {
   return { op: 'parameter', name, type, isConst, isMovable };
@@ -114,9 +124,13 @@ export function bind(name: string, value: Expression): Statement & { op: 'let' }
   return { op: 'let', variable: variable(name, value.type), value };
 }
 
-/** A counter from 0, for loops that each go on where the last one stopped. */
-export function start(counter: Variable): Statement {
-  return { op: 'let', variable: counter, value: number(0), isMutable: true };
+export function set(name: Expression, value: Expression): Statement {
+  return { op: 'set', variable: name as Variable, value };
+}
+
+/** A counter for loops that each go on where the last one stopped. */
+export function start(counter: Variable, first: Count = 0): Statement {
+  return { op: 'let', variable: counter, value: number(first), isMutable: true };
 }
 
 export function repeat(

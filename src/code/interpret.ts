@@ -51,6 +51,7 @@ const OPERATORS: Readonly<Record<Operator, (a: Lane, b: Lane, c: Lane) => Lane>>
   max: (a, b) => (i) => Math.max(a(i), b(i)),
   less: (a, b) => (i) => Number(a(i) < b(i)),
   atLeast: (a, b) => (i) => Number(a(i) >= b(i)),
+  equal: (a, b) => (i) => Number(a(i) === b(i)),
   and: (a, b) => (i) => a(i) && b(i),
   convert: (a) => a,
   known: (a) => (i) => a(i) || 0,

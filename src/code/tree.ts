@@ -32,7 +32,12 @@ export type Buffer = { readonly name: string; readonly type: Type; readonly isCo
       /** Whether it may start within its array. */ readonly isMovable: boolean;
     }
   | { readonly op: 'array'; readonly length: number }
-  | { readonly op: 'table'; readonly values: readonly (Constant | number)[] }
+  | {
+      readonly op: 'table';
+      readonly values: readonly (Constant | number)[];
+      readonly doc?: readonly string[];
+      readonly rowLength?: number;
+    }
   /** A place within another buffer. */
   | { readonly op: 'pointer'; readonly root: Buffer }
 );
@@ -60,6 +65,7 @@ export type Operator =
   | 'max'
   | 'less'
   | 'atLeast'
+  | 'equal'
   | 'and'
   /** From one kind of count to another. */
   | 'convert'
@@ -144,6 +150,14 @@ export interface Routine {
   readonly name: string;
   readonly parameters: readonly Named[];
   readonly body: readonly Statement[];
+  /** What it returns, after its body. */
+  readonly result?: Variable;
+  /** For one of several that differ in their lanes. `model` has an alias for that number, and stands for them all. */
+  readonly width?: {
+    readonly stem: string;
+    readonly lanes: number;
+    readonly model?: () => Routine;
+  };
   /** Without one, the compiler decides. */
   readonly inlining?: 'always' | 'never';
   /** Whether it is faster if no product is fused into a sum. */
@@ -161,7 +175,9 @@ export interface Contract {
   /** Where this fails there is nothing to do, and nothing is needed. */
   readonly hasWork?: Expression;
   /** A count that may be left out, and then covers the first buffer with this many values for each. */
-  readonly optional?: { readonly count: Variable; readonly per: number };
+  readonly optional?: { readonly count: Variable; readonly per: Expression };
+  /** For a family: what its first argument may be. */
+  readonly sizes?: readonly number[];
 }
 
 /** How many values a buffer must have, and how many of them lie before its pointer. */

@@ -1,7 +1,7 @@
 /** What a tree uses and declares, and the tidying that follows from that. */
 import { remember, unique } from '../util/arrays.js';
 import { call } from './build.js';
-import type { Named, Operand, Routine, Statement } from './tree.js';
+import type { Named, Operand, Routine, Statement, Table } from './tree.js';
 
 /** Those of the statement itself, and not of its body. */
 export function operandsOf(it: Statement): readonly Operand[] {
@@ -70,6 +70,15 @@ export function freeNames(body: readonly Statement[]): Named[] {
   });
 }
 
+/** The statements, less the bindings that no later one reads. */
+export function withoutIdle(body: readonly Statement[]): Statement[] {
+  return body.reduceRight<Statement[]>(
+    (rest, it) =>
+      it.op === 'let' && !freeNames(rest).includes(it.variable) ? rest : [it, ...rest],
+    [],
+  );
+}
+
 export function calleesOf({ body }: Routine): Routine[] {
   return unique(allOf(body).flatMap((it) => (it.op === 'call' ? it.callee : [])));
 }
@@ -82,6 +91,10 @@ export function reachedFrom(routines: readonly Routine[], found = new Set<Routin
     found.add(routine);
   }
   return [...found];
+}
+
+export function tablesIn(routines: readonly Routine[]): Table[] {
+  return unique(routines.flatMap(({ body }) => freeNames(body).filter((it) => it.op === 'table')));
 }
 
 /** Moves statements into a routine of their own, which takes what they use, and gives its call. */

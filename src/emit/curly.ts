@@ -16,6 +16,7 @@ const INFIX: Partial<Record<Operator, Spelling>> = {
   div: ['/', PRODUCT],
   less: ['<', COMPARISON],
   atLeast: ['>=', COMPARISON],
+  equal: ['==', COMPARISON],
   and: ['&&', BOTH],
 };
 
@@ -83,6 +84,7 @@ export abstract class CurlyPrinter {
 
   private under(head: string, body: readonly Statement[]): string[] {
     const lines = this.statements(body);
+    if (lines.length === 0) return [`${head} {}`];
     const isShort = lines.length === 1 && head.length + lines[0].length < 100;
     return isShort ? [`${head} ${lines[0]}`] : block(head, lines);
   }

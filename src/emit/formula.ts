@@ -1,9 +1,11 @@
 /** What a kernel computes, in words and in scipy's terms, for the header. */
+import { Constant } from '../algebra/constant.js';
 import { basisDenominator } from '../integer/exact.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { describeWeights } from '../kernel/weights.js';
 import type { CoefficientTable } from '../spec/coefficients.js';
-import { formatRational } from '../spec/command.js';
+import { formatGain, formatRational } from '../spec/command.js';
+import { periodOf } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { conversionOf } from '../spec/storage.js';
 import { isPruned, isSynthesis } from '../spec/traits.js';
@@ -30,10 +32,8 @@ export function describeFormula(kernel: Kernel): string[] {
             'and along every column:',
             ...indent(sideFormula(spec, n)),
           ];
-  if (!spec.gain.equals(1)) {
-    lines.push(
-      `The result is ${spec.inverse ? 'divided' : 'multiplied'} by ${formatRational(spec.gain)}.`,
-    );
+  if (formatGain(spec) !== '1') {
+    lines.push(`The result is ${spec.inverse ? 'divided' : 'multiplied'} by ${formatGain(spec)}.`);
   }
   const scipy = scipyCall(spec);
   if (scipy) lines.push(`scipy: ${scipy}`);
@@ -99,22 +99,46 @@ function listed({ values }: CoefficientTable): string[] {
   return indent(fill(values.map(formatRational), 90).join('\n').slice(0, -1).split('\n'));
 }
 
+/** times · n + plus: a number, or for a family a formula. */
+function inSize({ family }: Spec, n: number, plus = 0, times = 1): string {
+  if (!family) return String(times * n + plus);
+  return times === 1 / 2
+    ? 'n/2'
+    : `${times === 1 ? '' : times}n${plus > 0 ? '+' : ''}${plus || ''}`;
+}
+
+function inPeriod(spec: Spec, n: number): string {
+  const plus = periodOf(spec.type, 0);
+  return spec.family && plus !== 0 ? `(${inSize(spec, n, plus)})` : inSize(spec, n, plus);
+}
+
+/** A family's weight is a number over its period, or over the root of that. */
+function weightText(spec: Spec, n: number, weight: Constant): string {
+  const isRoot = spec.norm === 'ortho';
+  if (!spec.family || (!isRoot && (spec.norm === 'forward') === spec.inverse))
+    return weight.toString();
+  const above = (isRoot ? weight.times(weight) : weight).times(Constant.of(periodOf(spec.type, n)));
+  const fraction = `${above.toString()}/${inPeriod(spec, n)}`;
+  return isRoot ? `sqrt(${fraction})` : fraction;
+}
+
 function sideFormula(spec: Spec, n: number): string[] {
   const { usual, exception, ends } = describeWeights(spec, n);
-  const weight = exception ? 'w[k] * ' : usual.isOne ? '' : `${usual.toString()} * `;
+  const [most, last] = [weightText(spec, n, usual), inSize(spec, n, -1)];
+  const weight = exception ? 'w[k] * ' : most === '1' ? '' : `${most} * `;
   const end = ends.isOne ? '' : 'v[l] * ';
   const entry = matrixEntry(spec, n);
-  const samples = spec.type === 'mdct' ? 2 * n : n;
+  const lastSample = inSize(spec, n, -1, spec.type === 'mdct' ? 2 : 1);
   const lines = [
     isSynthesis(spec)
-      ? `y[l] = ${end}sum(${weight}x[k] * ${entry}, k = 0..${n - 1}), l = 0..${samples - 1}`
-      : `y[k] = ${weight}sum(${end}x[l] * ${entry}, l = 0..${samples - 1}), k = 0..${n - 1}`,
+      ? `y[l] = ${end}sum(${weight}x[k] * ${entry}, k = 0..${last}), l = 0..${lastSample}`
+      : `y[k] = ${weight}sum(${end}x[l] * ${entry}, l = 0..${lastSample}), k = 0..${last}`,
   ];
   if (exception) {
-    const named = exception.indices.map((index) => `w[${index}] = `).join('');
-    lines.push(`${named}${exception.value.toString()}, and otherwise w[k] = ${usual.toString()}`);
+    const named = exception.indices.map((index) => `w[${index === 0 ? 0 : last}] = `).join('');
+    lines.push(`${named}${weightText(spec, n, exception.value)}, and otherwise w[k] = ${most}`);
   }
-  if (end) lines.push(`v[0] = v[${n - 1}] = ${ends.toString()}, and otherwise v[l] = 1`);
+  if (end) lines.push(`v[0] = v[${last}] = ${ends.toString()}, and otherwise v[l] = 1`);
   if (spec.skew) {
     const [even, odd] = [spec.skew, spec.skew.neg().add(1)].map((r) => r.toFraction());
     lines.push(`a[k] = pi (k + ${even}) / ${n} for even k, and pi (k + ${odd}) / ${n} for odd k`);
@@ -122,19 +146,21 @@ function sideFormula(spec: Spec, n: number): string[] {
   return lines;
 }
 
-function matrixEntry({ type, skew, inverse }: Spec, n: number): string {
+function matrixEntry(spec: Spec, n: number): string {
+  const [{ type, skew, inverse }, period] = [spec, inPeriod(spec, n)];
   if (skew) return inverse ? `(-1)^k sin((${n} - l - 1/2) a[k])` : 'cos((l + 1/2) a[k])';
-  if (type === 'mdct') return `cos(pi (k + 1/2) (l + 1/2 + ${n / 2}) / ${n})`;
-  if (type === 'dct1') return `cos(pi k l / ${n - 1})`;
-  if (type === 'dst1') return `sin(pi (k + 1) (l + 1) / ${n + 1})`;
+  if (type === 'mdct')
+    return `cos(pi (k + 1/2) (l + 1/2 + ${inSize(spec, n, 0, 1 / 2)}) / ${period})`;
+  if (type === 'dct1') return `cos(pi k l / ${period})`;
+  if (type === 'dst1') return `sin(pi (k + 1) (l + 1) / ${period})`;
   const isSine = type.startsWith('dst');
   const frequency = type.endsWith('4') ? '(k + 1/2)' : isSine ? '(k + 1)' : 'k';
-  return `${isSine ? 'sin' : 'cos'}(pi ${frequency} (l + 1/2) / ${n})`;
+  return `${isSine ? 'sin' : 'cos'}(pi ${frequency} (l + 1/2) / ${period})`;
 }
 
 /** Absent where scipy has no such transform. Its types 3 and dct1 weigh some inputs apart. */
-function scipyCall({ type, norm, inverse, sides, skew, gain }: Spec): string | undefined {
-  if (type === 'mdct' || skew) return undefined;
+function scipyCall({ type, norm, inverse, sides, skew, gain, family }: Spec): string | undefined {
+  if (type === 'mdct' || skew || family?.dividesGain) return undefined;
   const routine = `scipy.fft.${inverse ? 'i' : ''}${type.slice(0, 3)}${sides.length === 2 ? 'n' : ''}`;
   const times = (factor: typeof gain): string => {
     const value = inverse ? factor.inverse() : factor;

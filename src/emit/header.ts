@@ -29,7 +29,7 @@ export function kernelHeader(
       '',
       ...indent(describeFormula(kernel)),
       '',
-      `Operations: ${describeCounts(countsOf(kernel))}.`,
+      `Operations${kernel.spec.family ? ` at n = ${kernel.spec.sides[0]}` : ''}: ${describeCounts(countsOf(kernel))}.`,
       ...accuracy,
       ...extra,
     ],

@@ -16,21 +16,25 @@ import { programOf, singleSweep, type Sweep } from '../kernel/sweep.js';
 import { foldConstants, foldExactly } from '../passes/fold-constants.js';
 import { FINISH, runPasses } from '../passes/pipeline.js';
 import { ABILITIES } from '../spec/algorithms.js';
-import { isLooped } from '../spec/sizes.js';
+import { hasSharedLines, isLooped } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientsOf, isSynthesis, samplesOf } from '../spec/traits.js';
 import { lengthOf } from '../spec/values.js';
+import { compactKernel } from './compact/index.js';
+import { asMatrixIfSmaller } from './compact/matrix.js';
 import { loopedKernel } from './looped/index.js';
 
 /** Blocks of up to this many values are written without loops. */
 const LARGEST_UNROLLED_BLOCK = 64;
 
 export function buildKernel(spec: Spec): Kernel {
+  if (hasSharedLines(spec)) return compactKernel(spec);
   if (isLooped(spec)) return loopedKernel(spec);
   if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);
   const recipe = writeRecipe(spec);
   const scale = scaleLeft(spec, recipe.scale);
   const real = { ...kernelOf(spec, followRecipe(recipe)), scale };
+  if (spec.compact) return asMatrixIfSmaller(real);
   if (spec.precision !== 'i32') return real;
   const { sweeps, facts } = lowerToFixedPoint(real.sweeps, spec);
   return { ...kernelOf(spec, sweeps), scale, facts, real };

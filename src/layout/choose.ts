@@ -2,6 +2,7 @@
 import { isLoop, type Program, sizeOf } from '../ir/program.js';
 import { graphsOf, renameBuffer } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { hasSharedLines, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { converts, hasStorageOptions } from '../spec/storage.js';
 import { coefficientCount, isWasm } from '../spec/traits.js';
@@ -59,6 +60,7 @@ const plans = new WeakMap<Kernel, Plan>();
 
 export function planFor(kernel: Kernel): Plan {
   return remember(plans, kernel, () => {
+    if (kernel.spec.compact) return { scalar: kernel.program, variants: compactVariants(kernel) };
     const variants = mayUseVectors(kernel.spec) ? chooseVariants(kernel) : [];
     const isUseful = variants.some(({ single, round }) => single ?? round);
     return { scalar: inMemory(kernel.program, kernel.spec), variants: isUseful ? variants : [] };
@@ -67,10 +69,34 @@ export function planFor(kernel: Kernel): Plan {
 
 /** The variants that differ from the next narrower one. */
 export function distinctVariants(kernel: Kernel): Variant[] {
+  if (kernel.spec.compact) return [...planFor(kernel).variants];
   return planFor(kernel).variants.filter(
     ({ single, round, tile }, i, all) =>
       single !== all[i - 1]?.single || round !== all[i - 1]?.round || tile,
   );
+}
+
+/** Compact code picks its own lanes. A short signal has none. */
+function compactVariants(kernel: Kernel): Variant[] {
+  const { spec } = kernel;
+  const machines = hasSharedLines(spec) && mayUseVectors(spec) ? machinesFor(spec) : [];
+  const isUseful =
+    spec.sides.length === 1 || machines.some(({ bytes }) => blockLanes(kernel, bytes) > 1);
+  return isUseful ? machines.map(({ bytes }) => ({ bytes, stridesSingle: false })) : [];
+}
+
+/**
+ * How many lines a compact block takes at once. Each width has conversions of its own, so a small block
+ * keeps to the narrowest. A large one stops where its lines would leave the L1 cache.
+ */
+export function blockLanes({ spec, program: { input, output } }: Kernel, bytes: number): number {
+  const most = spec.sides.every((n) => isShortLine(spec, n)) ? 1 : 2;
+  const fitting = machinesFor(spec)
+    .slice(0, most)
+    .filter((it) => it.bytes <= bytes)
+    .map((it) => it.bytes / elementBytes(spec))
+    .filter((lanes) => lanes <= Math.min(input.rows, input.columns, output.columns));
+  return fitting.at(-1) ?? 1;
 }
 
 function chooseVariants(kernel: Kernel): Variant[] {

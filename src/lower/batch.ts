@@ -36,7 +36,8 @@ export function lowerBatch(section: Section): Routine {
     buffers.map((buffer, end) => at(buffer, times(plus(i, ahead), sizes[end])));
 
   const prefetching = (step: Count, inRounds: boolean): Statement[] => {
-    const plan = platform.isNative && variant.bytes > 0 && prefetchFor(kernel, inRounds);
+    const plan =
+      platform.isNative && variant.bytes > 0 && !spec.compact && prefetchFor(kernel, inRounds);
     if (!plan) return [];
     const asks = endsAt(times(plan.roundsAhead, step)).map((place, end): Statement => ({
       op: 'prefetch',
@@ -99,7 +100,7 @@ export function lowerBatch(section: Section): Routine {
       role: 'batch',
       doc: ['count transforms, back to back.'],
       needs: buffers.map((buffer, end) => needs(buffer, times(count, sizes[end]))),
-      optional: prepared.length > 0 ? undefined : { count, per: sizes[0] },
+      optional: prepared.length > 0 ? undefined : { count, per: number(sizes[0]) },
     },
   );
 }

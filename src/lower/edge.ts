@@ -38,7 +38,9 @@ export function lowerEdge(section: Section): Routine {
   );
   const isLarge = spec.sides[0] * spec.sides[1] * bytesOf(output.type) > LARGEST_CROPPED_BYTES;
   const cropping =
-    isLarge && platform.isNative && !hasStorageOptions(spec) ? croppedInStrips : cropped;
+    isLarge && platform.isNative && !hasStorageOptions(spec) && !spec.compact
+      ? croppedInStrips
+      : cropped;
   return {
     name: `${spec.name}_image_edge`,
     parameters: [input, output, width, height, stride, ...prepared],

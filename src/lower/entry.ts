@@ -6,6 +6,7 @@ import type { Variant } from '../layout/choose.js';
 import { entryName, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientCount } from '../spec/traits.js';
+import type { CompactCode } from './compact/index.js';
 import type { Form } from './routine.js';
 import type { Context } from './step.js';
 
@@ -13,6 +14,8 @@ import type { Context } from './step.js';
 export interface Section extends Context {
   readonly kernel: Kernel;
   readonly variant: Variant;
+  /** For a compact kernel that is no single graph. */
+  readonly compact?: CompactCode;
   /** Those that are public. */
   readonly roles: readonly Role[];
   /** Sections that run the same program get the same routine. */

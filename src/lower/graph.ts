@@ -24,6 +24,8 @@ export interface Ends {
   write(output: number, value: Expression): Statement;
   /** The constant, or the vector of constants, for the current line. */
   table(factor: Factor): Expression;
+  /** Whether a product that one sum uses stands in it, with no name. */
+  readonly isTerse?: boolean;
   /** The tile with its columns written to these outputs, if that can be one statement. */
   writeTile?(tile: Tile, outputs: readonly number[]): Statement | undefined;
 }
@@ -93,7 +95,7 @@ export function lowerGraph(graph: Graph, type: Type, isFused: boolean, ends: End
     } else if (uses[id] === 1 && graph.outputs[outputs[0]] === id && node.op !== 'input') {
       statements.push(ends.write(outputs[0], expressionOf(node)));
       return;
-    } else if (readInTiles.has(id)) {
+    } else if (readInTiles.has(id) || (ends.isTerse && node.op === 'mul' && uses[id] === 1)) {
       values[id] = expressionOf(node);
     } else {
       const named = bind(

@@ -1,14 +1,18 @@
 /** From a kernel to its code: a module for each register size. */
 import { parameter, typeOf } from '../code/build.js';
-import { stackOf } from '../code/stack.js';
+import { bytesOf, stackOf } from '../code/stack.js';
 import type { Module, Routine } from '../code/tree.js';
+import { reachedFrom, tablesIn } from '../code/walk.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { planFor, type Variant } from '../layout/choose.js';
 import { entriesOf, type Role } from '../spec/entries.js';
+import { hasSharedLines } from '../spec/sizes.js';
 import { scaleType, workingType } from '../spec/storage.js';
-import { largest, remember } from '../util/arrays.js';
+import { largest, remember, sum } from '../util/arrays.js';
 import { lowerBatch } from './batch.js';
+import { CompactCode } from './compact/index.js';
 import type { Section } from './entry.js';
+import { lowerSizedBatch, lowerSizedOne, lowerSizedStrided } from './family.js';
 import { lowerImage } from './image.js';
 import { NATIVE, type Platform, SCRIPT, WASM } from './platforms.js';
 import { lowerPrepare } from './prepare.js';
@@ -24,6 +28,8 @@ const LOWERINGS: Readonly<Record<Role, (section: Section) => Routine>> = {
   image: lowerImage,
   to_float: lowerToFloat,
 };
+
+const OF_FAMILIES = { one: lowerSizedOne, batch: lowerSizedBatch, strided: lowerSizedStrided };
 
 const SCALAR: Variant = { bytes: 0, stridesSingle: false };
 
@@ -47,6 +53,8 @@ function lower(
   const context = { spec, platform, prepared, tables: new Tables(spec.name, element) };
   const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
   const routines = new Map<object, Routine>();
+  const compact = hasSharedLines(spec) ? new CompactCode(context, kernel, variants) : undefined;
+  const lowerings = { ...LOWERINGS, ...(spec.family && OF_FAMILIES) };
   return variants.map((variant) => {
     const entries = new Map<Role, Routine>();
     const section: Section = {
@@ -54,8 +62,11 @@ function lower(
       kernel,
       variant,
       roles,
-      routine: (form) => remember(routines, form.program, () => lowerRoutine(context, form)),
-      entry: (role) => remember(entries, role, () => LOWERINGS[role](section)),
+      compact,
+      routine: (form) =>
+        compact?.routine(variant.bytes, form) ??
+        remember(routines, form.program, () => lowerRoutine(context, form)),
+      entry: (role) => remember(entries, role, () => lowerings[role](section)),
     };
     return { bytes: variant.bytes, entries: roles.map((role) => section.entry(role)), scale };
   });
@@ -77,6 +88,12 @@ export function scriptModule(kernel: Kernel): Module {
 /** @param roles where they are not the kernel's own */
 export function wasmModule(kernel: Kernel, roles?: Role[]): Module {
   return lower(kernel, WASM, [planFor(kernel).variants.at(0) ?? SCALAR], roles)[0];
+}
+
+export function tableBytesOf(kernel: Kernel): number {
+  const [{ entries, scale }] = nativeModules(kernel);
+  const tables = [...tablesIn(reachedFrom(entries)), ...(scale ? [scale] : [])];
+  return sum(tables.map(({ type, values }) => bytesOf(type) * values.length));
 }
 
 /** By name, the most stack that each public function takes at any register size. */

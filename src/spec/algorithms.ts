@@ -50,9 +50,11 @@ export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
   },
 };
 
-/** The paper's, wherever it has a form. */
-export function defaultAlgorithm(spec: Parameters<typeof allSidesHalve>[0]): Algorithm {
-  return allSidesHalve(spec) ? 'galois' : 'rotation';
+/** The paper's, wherever it has a form. Compact code has the one whose passes serve every size. */
+export function defaultAlgorithm(
+  spec: Parameters<typeof allSidesHalve>[0] & { compact: boolean },
+): Algorithm {
+  return allSidesHalve(spec) && !spec.compact ? 'galois' : 'rotation';
 }
 
 export function algorithmsThat(...wanted: (keyof Abilities)[]): Algorithm[] {

@@ -1,8 +1,9 @@
 import type Fraction from 'fraction.js';
 import { defaultAlgorithm } from './algorithms.js';
 import { TABLE_KEYS } from './coefficients.js';
+import { formatSizes } from './family.js';
 import { hasLongSide } from './sizes.js';
-import { defaultName, defaultPrecision, type Spec } from './spec.js';
+import { defaultName, defaultPrecision, impliesCompact, type Spec } from './spec.js';
 import { defaultInputBits, workingType } from './storage.js';
 import { isPruned } from './traits.js';
 
@@ -10,11 +11,11 @@ import { isPruned } from './traits.js';
 export function flagsOf(spec: Spec): string {
   const keep = spec.keep.map(({ first, last }) => (first === 0 ? last + 1 : `${first}..${last}`));
   const flags: [isShown: unknown, flag: string][] = [
-    [true, `--n ${spec.sides.join('x')}`],
+    [true, `--n ${spec.family ? formatSizes(spec.family.sizes) : spec.sides.join('x')}`],
     [spec.type !== 'dct2', `--type ${spec.type}`],
     [spec.norm !== 'plain', `--norm ${spec.norm}`],
     [spec.inverse, '--inverse'],
-    [!spec.gain.equals(1), `--gain ${formatRational(spec.gain)}`],
+    [formatGain(spec) !== '1', `--gain ${formatGain(spec)}`],
     [spec.scaled, '--scaled'],
     [spec.skew, `--skew ${spec.skew?.toFraction()}`],
     [isPruned(spec), `--keep ${keep.join('x')}`],
@@ -32,6 +33,7 @@ export function flagsOf(spec: Spec): string {
     [spec.nested, '--nested'],
     [spec.fma, '--fma'],
     [spec.loops && !hasLongSide(spec.sides), '--loops'],
+    [spec.compact && !impliesCompact(spec), '--compact'],
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
     [spec.inputBits !== defaultInputBits(spec), `--input-bits ${spec.inputBits}`],
     [spec.simd !== 'auto', `--simd ${spec.simd}`],
@@ -40,6 +42,10 @@ export function flagsOf(spec: Spec): string {
     [spec.target, `--target ${spec.target}`],
   ];
   return flags.flatMap(([isShown, flag]) => (isShown ? [flag] : [])).join(' ');
+}
+
+export function formatGain({ gain, family, sides }: Spec): string {
+  return family?.dividesGain ? `${formatRational(gain.mul(sides[0]))}/n` : formatRational(gain);
 }
 
 /** Exact: a decimal where that ends, but for a short fraction such as 1/65536. */

@@ -22,8 +22,8 @@ export function readEntries(value: unknown): Entry[] {
 export function entriesOf(spec: Spec): readonly Entry[] {
   const has = {
     one: true,
-    batch: true,
-    strided: (spec.target ?? 'c') === 'c',
+    batch: !spec.family,
+    strided: !spec.family && (spec.target ?? 'c') === 'c',
     image: hasImage(spec),
   };
   return spec.entries ?? ENTRIES.filter((entry) => has[entry]);

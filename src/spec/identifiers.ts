@@ -125,6 +125,10 @@ function ownSuffixes(spec: Spec): RegExp[] {
   const suffixes: [isUsed: boolean, pattern: RegExp][] = [
     [simd === 'dispatch', /^_(?:sse2|avx2|avx512|plain)$/],
     [!!spec.entries, /^_(?:one|natural)(?:_|$)/],
+    [
+      spec.compact,
+      /^_(?:line|block|run|load|store|turn|plans|twiddles|down|across|(?:split|pass|last)\d*)(?:_|$)/i,
+    ],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],
     [

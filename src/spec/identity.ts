@@ -12,7 +12,7 @@ export function identityOf(spec: Spec): string {
     weights: undefined,
     simd: 'auto',
     loops: false,
-  }).replace(/(?<=--gain )\S+/, gain);
+  }).replace(/(?<=--gain )\S+/, (own) => (spec.family ? own : gain));
   const divisors = spec.quant?.values.map((it) => it.toFraction()) ?? [];
   const weights = spec.weights?.values.map((it) => `*${it.toFraction()}`) ?? [];
   return createHash('sha256')

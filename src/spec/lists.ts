@@ -1,6 +1,6 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
-import { isPowerOfTwo } from '../algebra/integers.js';
-import { combinations, tabulate, unique } from '../util/arrays.js';
+import { combinations, unique } from '../util/arrays.js';
+import { readRange } from './family.js';
 import {
   flagOf,
   KERNEL_OPTIONS,
@@ -8,9 +8,9 @@ import {
   type Option,
   parseOptions,
 } from './options.js';
-import { resolveSpec } from './spec.js';
+import { membersOf, resolveSpec, type Spec } from './spec.js';
 import { isTypeOne } from './transform-type.js';
-import { quote, unlessRefused, UsageError } from './usage-error.js';
+import { unlessRefused } from './usage-error.js';
 
 const LISTED = ['type', 'algorithm', 'norm', 'precision', 'n'] as const;
 type Listed = (typeof LISTED)[number];
@@ -20,9 +20,13 @@ export type KernelLists = Omit<KernelOptions, Listed> & {
   n: number | string | readonly (number | string)[];
 } & { [Key in Exclude<Listed, 'n'>]?: string | readonly NonNullable<KernelOptions[Key]>[] };
 
-/** The options of every combination, each with the flags that tell it from the others. */
-export function expandLists(options: object): { flags: string; options: object }[] {
+/** Every combination, with the flags that tell it from the others. With --compact, sizes are those of one family. */
+export function expandLists(options: object): { flags: string; resolve: () => Spec }[] {
   const lists = LISTED.map((key) => itemsOf(key, options));
+  const sizes = lists[LISTED.indexOf('n')];
+  const { compact } = parseOptions(KERNEL_OPTIONS, { compact: (options as KernelOptions).compact });
+  const sidesOf = (n: unknown): number[] => parseOptions(KERNEL_OPTIONS, { n }).n?.sides ?? [];
+  const isFamily = compact && sizes.length > 1 && sizes.every((n) => sidesOf(n).length === 1);
   const hasNamedType = (type: unknown): boolean => namesIn('type', options).includes(type);
   return combinations(lists).flatMap((items) => {
     const own = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));
@@ -33,7 +37,13 @@ export function expandLists(options: object): { flags: string; options: object }
       return [];
     const varying = LISTED.filter((_, i) => lists[i].length > 1);
     const flags = varying.map((key) => `${flagOf(key)} ${String(own[key])}`).join(' ');
-    return { flags, options: { ...options, ...own } };
+    const resolve = (): Spec =>
+      isFamily
+        ? membersOf(resolveSpec({ ...options, ...own, n: sizes.join() })).find(
+            ({ sides }) => sides[0] === sidesOf(own.n)[0],
+          )!
+        : resolveSpec({ ...options, ...own });
+    return { flags, resolve };
   });
 }
 
@@ -60,16 +70,10 @@ function itemsOf(key: Listed, options: object): unknown[] {
   return unique(namesIn(key, options).flatMap(expand));
 }
 
-/** "2..16" is 2, 4, 8 and 16, and "4x4..16x16" doubles both sides. */
 function sizesIn(span: string): string[] {
-  const [first, last, extra] = span.split('..').map((n) => parseOptions(KERNEL_OPTIONS, { n }).n!);
-  const ratio = last[0] / first[0];
-  const isProportional = last.join() === first.map((side) => side * ratio).join();
-  if (extra || !isPowerOfTwo(ratio) || !isProportional) {
-    throw new UsageError(
-      `--n ${quote(span)} is not a range that doubles; write it like 2..64, 15..960 or 4x4..32x32, or list the sizes`,
-      'n',
-    );
-  }
-  return tabulate(Math.log2(ratio) + 1, (step) => first.map((side) => side << step).join('x'));
+  const { n } = parseOptions(
+    { n: { ...KERNEL_OPTIONS.n, read: () => readRange(span) } },
+    { n: span },
+  );
+  return n!.map((sides) => sides.join('x'));
 }

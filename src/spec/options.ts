@@ -2,15 +2,14 @@
 import { type Algorithm, ALGORITHMS } from './algorithms.js';
 import { tableReader } from './coefficients.js';
 import { ENTRIES, type Entry, readEntries } from './entries.js';
+import { readGainOverSize, readSizes } from './family.js';
 import { STORED_TYPES, type StoredType } from './storage.js';
 import { readType, type TransformType, TYPES } from './transform-type.js';
 import { nearestWord, quote, UsageError } from './usage-error.js';
 import {
   oneOf,
   type Reader,
-  readGain,
   readKeep,
-  readSides,
   readSkew,
   readSwitch,
   readText,
@@ -32,15 +31,15 @@ export type Target = (typeof TARGETS)[number];
 /** A kernel, as the library takes it. The keys are the flags in camelCase. */
 export interface KernelOptions {
   /**
-   * A size up to 65536, or rows by columns such as "8x8", up to 1024 a side. Above 256, no prime
-   * factor may be over 13.
+   * A size up to 65536, or rows by columns such as "8x8", up to 1025 a side, with no prime factor over 251.
+   * Text such as "128,1024" or "32..4096" is a family: one function for all those sizes.
    */
   n: number | string;
   type?: TransformType;
   norm?: Norm;
   /** Undoes the kernel that the same options give without it. */
   inverse?: boolean;
-  /** A number folded into the result. A string such as "1/3" is exact. */
+  /** A number folded into the result. A string such as "1/3" is exact, and "2/n" follows the size. */
   gain?: number | string;
   /** Leaves the diagonal scaling to the caller. */
   scaled?: boolean;
@@ -80,6 +79,8 @@ export interface KernelOptions {
   fma?: boolean;
   /** Loops over short steps, with the same bits. Implied above 4096, and for sides above 256. */
   loops?: boolean;
+  /** The smallest code that is still fast. Implied by a family, and above 256 by a prime factor over 13. */
+  compact?: boolean;
   precision?: Precision;
   /** Signed input width, for the precisions i32 and exact. A narrow `inType` sets its default. */
   inputBits?: number;
@@ -141,8 +142,8 @@ const STORED_ALIASES = {
 const TRANSFORM = {
   n: valued(
     'size',
-    readSides,
-    '2 to 256, or to 65536 with no prime factor over 13; or rows x columns such as 8x8',
+    readSizes,
+    'up to 65536, with no prime factor over 251; rows x columns such as 8x8; or a family such as 128,1024 or 32..4096',
   ),
   type: { ...chosen(TYPES, ' (default: dct2)'), read: readType },
   norm: chosen(NORMS, ": the bare sums (default), then scipy's three"),
@@ -152,7 +153,7 @@ const TRANSFORM = {
 };
 
 const SCALING = {
-  gain: valued('number', readGain, 'a factor folded into the result'),
+  gain: valued('number', readGainOverSize, 'a factor folded into the result, such as 0.5 or 2/n'),
   scaled: switched('leave the diagonal scaling to the caller, as a table'),
   quant: valued(
     'file',
@@ -192,6 +193,7 @@ const METHOD = {
   ),
   nested: switched('a block as one transform, not rows then columns: the fewest operations'),
   loops: switched('loops over short steps, not unrolled code (implied above 4096, or 256 a side)'),
+  compact: switched('the smallest code that is still fast (implied by a family)'),
   fma: switched('use explicit fused multiply-adds'),
   precision: chosen(
     PRECISIONS,

@@ -3,13 +3,22 @@ import { product } from '../util/arrays.js';
 import { ABILITIES, type Abilities, algorithmsThat } from './algorithms.js';
 import { isWithin, LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { flagOf, type KERNEL_OPTIONS, type KernelOptions, type Parsed } from './options.js';
-import { allSidesHalve, hasLongSide, isLooped, LARGEST_AREA, MOST_WGSL_ENTRIES } from './sizes.js';
+import {
+  allSidesHalve,
+  hasLargePrime,
+  hasLongSide,
+  isLooped,
+  isShortLine,
+  LARGEST_AREA,
+  MOST_WGSL_ENTRIES,
+} from './sizes.js';
 import type { Spec } from './spec.js';
-import { hasImage, STORED_BYTES, STORED_LIMITS, workingType } from './storage.js';
+import { hasImage, isTooLargeToCrop, STORED_BYTES, STORED_LIMITS, workingType } from './storage.js';
 import {
   coefficientCount,
   factorAt,
   hasZeroWeight,
+  isFloating,
   isPruned,
   isScript,
   isSynthesis,
@@ -86,7 +95,7 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       `--fma is a floating-point operation; drop it for --precision ${precision}`],
     [given.inputBits && !isInteger, 'inputBits',
       `--input-bits has no meaning in ${precision}; add --precision i32 or drop it`],
-    [given.loops === false && isLong, 'loops',
+    [given.loops === false && isLong && !spec.compact, 'loops',
       'above 4096, or 256 a side, code is too large to unroll; drop "loops": false, or use a smaller --n'],
     [spec.loops && !can.isUniform, 'algorithm',
       `the sub-problems of ${algorithm} differ in shape, so no loop can run them; use ${oneThat('isUniform')}, ${unroll}`],
@@ -134,6 +143,42 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       `exact kernels are whole, ordinary transforms; drop --${key}, or use --precision i32`]),
   ];
   enforce(rules);
+}
+
+/** The rules of --compact, and of families. */
+export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
+  const { sides, family, compact, target, algorithm } = spec;
+  const isImplied = family || hasLargePrime(spec);
+  const subject = family ? 'a family' : isImplied ? 'a prime factor over 13' : '--compact';
+  const otherwise = family ? 'give one size' : isImplied ? 'use another --n' : 'drop --compact';
+  const hasPasses = compact && sides.some((n) => !isShortLine(spec, n));
+  const perCoefficient = (['keep', 'scaled', 'runtimeQuant', ...TABLE_KEYS] as const).find(
+    (key) => given[key],
+  );
+  const unshared = (['loops', 'nested', 'fma', 'skew'] as const).find((key) => spec[key]);
+  // prettier-ignore
+  enforce([
+    [given.gain?.isOverSize && sides.length === 2, 'gain',
+      'a block has two sides, so a gain over n could mean either; write the number'],
+    [isImplied && !compact, 'compact',
+      `${subject} has only a compact form; drop "compact": false, or ${otherwise}`],
+    [compact && (target === 'wgsl' || target === 'verilog'), 'target',
+      `${subject} needs passes that take their counts at run time, which ${target} lacks; use --target c, ts or wasm, or ${otherwise}`],
+    [compact && !isFloating(spec), 'precision',
+      `${subject} shares its code, and ${spec.precision} gives each value a form of its own; use f32 or f64, or ${otherwise}`],
+    [compact && unshared, unshared!,
+      `${subject} has loops and steps of its own, with no form for --${unshared}; drop --${unshared}, or ${otherwise}`],
+    [hasPasses && !ABILITIES[algorithm].takesAnySize, 'algorithm',
+      `${subject} needs passes that serve every size, which ${algorithm} lacks; drop --algorithm, or ${otherwise}`],
+    [family && perCoefficient, perCoefficient!,
+      `${flagOf(perCoefficient ?? '')} is for one size; drop it, or give one size`],
+    [spec.entries?.includes('image') && isTooLargeToCrop(spec), 'entries',
+      `a compact block of over ${LARGEST_AREA} values is too large to crop on the stack; drop image from --entries`],
+    [hasPasses && spec.inverse && isPruned(spec), 'keep',
+      `compact passes read every input; drop --keep and pass zeros, or ${otherwise}`],
+    [compact && sides.length === 2 && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
+      `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer columns, or drop --keep`],
+  ]);
 }
 
 /** The rules of the options in storage.ts. */

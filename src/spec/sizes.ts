@@ -10,9 +10,9 @@ export const LONGEST_STEP = 32;
 export const LARGEST_AREA = 256 * 256;
 /** What WGSL takes in one array constructor. */
 export const MOST_WGSL_ENTRIES = 2047;
-/** A prime factor p costs about p operations for each value, so above this size they must be small. */
+/** A prime factor p costs about p operations for each value, so above this size it must be small to be unrolled. */
 const LONGEST_OF_ANY_SIZE = 256;
-const LARGEST_PRIME = 13;
+const [LARGEST_UNROLLED_PRIME, LARGEST_PRIME] = [13, 251];
 
 interface Sized {
   readonly type: TransformType;
@@ -51,6 +51,23 @@ export function isLooped(spec: Sized & { loops: boolean }): boolean {
   return spec.loops && hasSteps(spec);
 }
 
+/** Whether only compact code can take this size. */
+export function hasLargePrime({ type, sides }: Sized): boolean {
+  return sides.some(
+    (n) => n > LONGEST_OF_ANY_SIZE && largestPrimeOf(periodOf(type, n)) > LARGEST_UNROLLED_PRIME,
+  );
+}
+
+/** Whether compact code has one graph for this side, and not passes. */
+export function isShortLine({ type, family }: Sized & { family?: object }, n: number): boolean {
+  return !family && periodOf(type, n) <= LONGEST_STEP;
+}
+
+/** Whether compact code has passes or sweeps of its own. A short signal is an ordinary kernel. */
+export function hasSharedLines(spec: Sized & { compact: boolean; family?: object }): boolean {
+  return spec.compact && (spec.sides.length === 2 || !isShortLine(spec, spec.sides[0]));
+}
+
 /** Refuses a side that the type cannot have, and names the nearest that it can. */
 export function checkSides({ type, sides }: Sized): void {
   const primeOf = (n: number): number => largestPrimeOf(periodOf(type, n));
@@ -69,7 +86,7 @@ export function checkSides({ type, sides }: Sized): void {
   const subject = period === side ? side : `a ${type} of ${side} points needs ${period}, which`;
   const cause = isOddMdct(side)
     ? 'an mdct needs an even size'
-    : `${subject} has the prime factor ${primeOf(side)}, and above ${LONGEST_OF_ANY_SIZE} none may be over ${LARGEST_PRIME}`;
+    : `${subject} has the prime factor ${primeOf(side)}, and none may be over ${LARGEST_PRIME}`;
   throw new UsageError(
     `--n ${sides.join('x')}: ${cause}; the nearest ${noun}s are ${nearest.join(' and ')}`,
     'n',

@@ -3,6 +3,7 @@ import Fraction from 'fraction.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
 import type { Entry } from './entries.js';
+import type { Family } from './family.js';
 import { checkName } from './identifiers.js';
 import {
   KERNEL_OPTIONS,
@@ -12,8 +13,8 @@ import {
   type Simd,
   type Target,
 } from './options.js';
-import { checkCombination, checkStorage, checkWeights } from './rules.js';
-import { checkSides, hasLongSide } from './sizes.js';
+import { checkCombination, checkCompact, checkStorage, checkWeights } from './rules.js';
+import { checkSides, hasLargePrime, hasLongSide } from './sizes.js';
 import { defaultInputBits, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { coefficientsOf, isScript } from './traits.js';
 import type { TransformType } from './transform-type.js';
@@ -23,6 +24,8 @@ import { type Span, wholeSpans } from './values.js';
 export interface Spec {
   /** [n], or [rows, columns]. */
   readonly sides: readonly number[];
+  /** With one, the spec is that of one of its sizes, and the code is that of all. */
+  readonly family?: Family;
   readonly type: TransformType;
   readonly norm: Norm;
   readonly inverse: boolean;
@@ -47,6 +50,7 @@ export interface Spec {
   readonly nested: boolean;
   readonly fma: boolean;
   readonly loops: boolean;
+  readonly compact: boolean;
   readonly precision: Precision;
   readonly inputBits: number;
   readonly simd: Simd;
@@ -60,25 +64,31 @@ export interface Spec {
 
 export function resolveSpec(options: object): Spec {
   const given = parseOptions(KERNEL_OPTIONS, options);
-  const { n: sides, type = 'dct2', inverse = false, simd = 'auto' } = given;
+  const { n, type = 'dct2', inverse = false, simd = 'auto' } = given;
   const { target = simd === 'wasm' ? 'ts' : undefined } = given;
-  if (!sides) throw new UsageError('--n is missing; give a size, as in --n 16 or --n 8x8', 'n');
-  checkSides({ type, sides });
+  if (!n) throw new UsageError('--n is missing; give a size, as in --n 16 or --n 8x8', 'n');
+  const { sides } = n;
+  for (const own of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: own });
+  const { factor = new Fraction(1), isOverSize = false } = given.gain ?? {};
+  const family = n.family && { sizes: n.family, dividesGain: isOverSize };
+  const compact = given.compact ?? impliesCompact({ type, sides, family });
   const precision = given.precision ?? defaultPrecision(target);
   const outType = given.outType ?? workingType({ precision });
   const widthless: Spec = {
     sides,
+    family,
     type,
     norm: given.norm ?? 'plain',
     inverse,
-    gain: given.gain ?? new Fraction(1),
+    gain: isOverSize ? factor.div(sides[0]) : factor,
     scaled: given.scaled ?? false,
     skew: given.skew?.equals('1/2') ? undefined : given.skew,
     keep: resolveKeep(sides, given.keep),
-    algorithm: given.algorithm ?? defaultAlgorithm({ type, sides }),
+    algorithm: given.algorithm ?? defaultAlgorithm({ type, sides, compact }),
     nested: given.nested ?? false,
     fma: given.fma ?? false,
-    loops: given.loops ?? hasLongSide(sides),
+    loops: given.loops ?? (hasLongSide(sides) && !compact),
+    compact,
     runtimeQuant: given.runtimeQuant ?? false,
     inType: given.inType ?? workingType({ precision }),
     outType,
@@ -89,10 +99,11 @@ export function resolveSpec(options: object): Spec {
     inputBits: 0,
     simd,
     entries: given.entries,
-    name: given.name ?? defaultName({ sides, type, inverse }),
+    name: given.name ?? defaultName({ sides, family, type, inverse }),
     target,
   };
   const spec = { ...widthless, inputBits: given.inputBits ?? defaultInputBits(widthless) };
+  checkCompact(spec, given);
   checkCombination(spec, given);
   checkStorage(spec, given);
   checkName(spec);
@@ -111,8 +122,26 @@ export function defaultPrecision(target: Target | undefined): Precision {
   return isScript({ target }) ? 'f64' : 'f32';
 }
 
-export function defaultName(spec: Pick<Spec, 'sides' | 'type' | 'inverse'>): string {
-  return `${spec.inverse ? 'i' : ''}${spec.type}_${spec.sides.join('x')}`;
+export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inverse'>): string {
+  const { sizes } = spec.family ?? {};
+  return `${spec.inverse ? 'i' : ''}${spec.type}_${sizes ? `${sizes[0]}_${sizes.at(-1)}` : spec.sides.join('x')}`;
+}
+
+export function impliesCompact(spec: Pick<Spec, 'sides' | 'family' | 'type'>): boolean {
+  return spec.family !== undefined || hasLargePrime(spec);
+}
+
+/** A family at each of its sizes, or else the spec itself. */
+export function membersOf(spec: Spec): Spec[] {
+  const { family, sides, gain } = spec;
+  return (
+    family?.sizes.map((n) => ({
+      ...spec,
+      sides: [n],
+      keep: wholeSpans([n]),
+      gain: family.dividesGain ? gain.mul(sides[0]).div(n) : gain,
+    })) ?? [spec]
+  );
 }
 
 function resolveKeep(sides: readonly number[], keep?: readonly Span[]): readonly Span[] {

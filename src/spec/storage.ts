@@ -1,5 +1,6 @@
 /** How a kernel's values lie in the caller's memory, where that is not how it computes with them. */
 import { product, range } from '../util/arrays.js';
+import { LARGEST_AREA } from './sizes.js';
 import type { Spec } from './spec.js';
 import { coefficientShape, isFloating, isPruned, isSynthesis } from './traits.js';
 import type { Bounds } from './values.js';
@@ -113,11 +114,17 @@ export function hasStorageOptions(spec: Spec): boolean {
   return spec.zigzag || converts(spec);
 }
 
+/** A compact block that a picture's edge cuts would wait whole on the stack. */
+export function isTooLargeToCrop(spec: Spec): boolean {
+  return spec.compact && isSynthesis(spec) && product(spec.sides) > LARGEST_AREA;
+}
+
 /** Whether the kernel has `k_image`. A second entry point would break WGSL pipelines that name none. */
 export function hasImage(spec: Spec): boolean {
   return (
     spec.sides.length === 2 &&
     !isPruned(spec) &&
+    !isTooLargeToCrop(spec) &&
     (spec.entries?.includes('image') ?? !spec.isImageTaken) &&
     (spec.target !== 'wgsl' || hasStorageOptions(spec))
   );

@@ -113,7 +113,7 @@ export function readSkew(value: unknown): Fraction {
 }
 
 export function longestSide(dimensions: number): number {
-  return dimensions === 1 ? 65536 : 1024;
+  return dimensions === 1 ? 65536 : 1025;
 }
 
 /** [n], or [rows, columns]. */

@@ -19,12 +19,12 @@ export function comment(lines: readonly string[], mark = '//'): string[] {
 }
 
 /** A comma-separated list, filled into lines. */
-export function fill(items: readonly string[], width = 96, end = ','): string[] {
+export function fill(items: readonly string[], width = 96, end = ',', space = ' '): string[] {
   const lines: string[] = [];
   items.forEach((item, index) => {
     const [last, text] = [lines.at(-1), item + (index < items.length - 1 ? ',' : end)];
     if (last !== undefined && last.length + text.length < width)
-      lines[lines.length - 1] = `${last} ${text}`;
+      lines[lines.length - 1] = `${last}${space}${text}`;
     else lines.push(text);
   });
   return lines;

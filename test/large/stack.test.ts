@@ -21,6 +21,9 @@ test.skipIf(!has('gcc', 'clang') || process.arch !== 'x64').each([
   [{ n: 1024, type: 'mdct', algorithm: 'rotation', loops: true }, 24],
   [{ ...POISSON, simd: 'dispatch' }, 600],
   [{ ...POISSON, inverse: true }, 660],
+  [{ n: 1004, type: 'mdct', compact: true }, 64],
+  [{ n: '512x512', type: 'dst1', precision: 'f64' }, 220],
+  [{ ...JPEG, compact: true }, 16],
   [HUGE, 160],
   [{ ...HUGE, inverse: true }, 240],
 ])('%j keeps to the stack that it states, which is under %i KiB', async (options, most) => {

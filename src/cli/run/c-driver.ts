@@ -3,19 +3,26 @@ import { FILLER } from '../../audit/calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
 import { C_TYPES } from '../../emit/c/syntax.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import { entryName } from '../../spec/entries.js';
 import { workingType } from '../../spec/storage.js';
 
 export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string {
   const { spec } = kernel;
   const table = divisors ? ', table' : '';
-  const uses = {
-    one: `k(in + a[0], out + a[1]${table})`,
-    batch: `k_batch(in + a[0], out + a[1], (size_t)a[2]${table})`,
-    strided: `k_strided(in + a[0], a[2], out + a[1], a[3]${table})`,
-    image: `k_image(in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]${table})`,
-    to_float: 'k_to_float(in + a[0], decoded + a[1])',
+  const args = {
+    one: 'in + a[0], out + a[1]',
+    batch: 'in + a[0], out + a[1], (size_t)a[2]',
+    strided: 'in + a[0], a[2], out + a[1], a[3]',
+    image: 'in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]',
+    to_float: 'in + a[0], decoded + a[1]',
   };
-  const cases = calls.map(({ entry }, i) => `  if (call == ${i}) EACH_USE ${uses[entry]};`);
+  const cases = calls.map(({ entry, size, isRefused }, i) => {
+    const name = entryName(spec, entry);
+    const use = size
+      ? `{ if (${name}(${size}, ${args[entry]}) != ${isRefused ? -1 : 0}) abort(); }`
+      : `${name}(${args[entry]}${table});`;
+    return `  if (call == ${i}) EACH_USE ${use}`;
+  });
   const decoding = calls.findIndex(({ entry }) => entry === 'to_float');
   return `#include <stdint.h>
 #include <stdio.h>

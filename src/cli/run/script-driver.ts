@@ -9,14 +9,15 @@ import { scaleType, workingType } from '../../spec/storage.js';
 /** Each defines `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
 function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): string {
   const table = divisors ? ', table' : '';
+  const size = spec.family ? 'n, ' : '';
   const shortest = Math.min(sizeOf(program.input), sizeOf(program.output));
   return `import * as module from './k.mjs';
 const { k, k_batch, k_image, k_prepare, k_buffers, k_scale: scale, k_to_float } = module;
 const table = new ${arrayOf(workingType(spec))}(${divisors?.length ?? 0});
 k_prepare?.([${divisors?.join(', ') ?? ''}], table);
 const entries = {
-  one: (input, output, a) => k(input, output${table}, a[0], a[1]),
-  batch: (input, output, a) => k_batch(input, output, a[2]${table}),
+  one: (input, output, a, n) => k(${size}input, output${table}, a[0], a[1]),
+  batch: (input, output, a, n) => k_batch(${size}input, output, a[2]${table}),
   image: (input, output, a) => k_image(input, output, a[2], a[3], a[4]${table}),
   to_float: (input, output, a) => k_to_float(input, output, a[0], a[1]),
 };
@@ -30,6 +31,7 @@ function arrays(inputs, outputs, Output, isShared) {
 function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
   const scale = exportedScale(kernel);
   const Scale = arrayOf(scaleType(kernel.spec));
+  const size = kernel.spec.family ? 'n, ' : '';
   const room = 8 * (divisors?.length ?? 0);
   return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
 const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
@@ -46,8 +48,8 @@ new Uint16Array(memory.buffer, divisors.byteOffset).set([${divisors?.join(', ') 
 k_prepare?.(divisors.byteOffset, table);
 const at = (array, index) => array.byteOffset + index * array.BYTES_PER_ELEMENT;
 const entries = {
-  one: (input, output, a) => k(at(input, a[0]), at(output, a[1]), table),
-  batch: (input, output, a) => k_batch(at(input, 0), at(output, 0), a[2], table),
+  one: (input, output, a, n) => k(${size}at(input, a[0]), at(output, a[1]), table),
+  batch: (input, output, a, n) => k_batch(${size}at(input, 0), at(output, 0), a[2], table),
   image: (input, output, a) => k_image(at(input, a[0]), at(output, a[1]), a[2], a[3], a[4], table),
 };`;
 }
@@ -62,16 +64,24 @@ const [from, to] = process.argv.slice(2);
 let given = new Float64Array(new Uint8Array(readFileSync(from)).buffer);
 const get = (count) => [given.subarray(0, count), (given = given.subarray(count))][0];
 const put = (values) => appendFileSync(to, Float64Array.from(values));
-for (const entry of ${JSON.stringify(trial.calls.map(({ entry }) => entry))}) {
+function refuses(call) {
+  try {
+    return call() === -1;
+  } catch (error) {
+    return error instanceof RangeError;
+  }
+}
+for (const { entry, size, isRefused } of ${JSON.stringify(trial.calls, ['entry', 'size', 'isRefused'])}) {
   const [inputs, outputs, numbers, isInPlace, isTimed] = get(5);
   const uses = Array.from({ length: numbers / 5 }, () => Int32Array.from(get(5)));
   const Output = entry === 'to_float' ? Float64Array : ${arrayOf(spec.outType)};
   const [input, output] = arrays(inputs, outputs, Output, ${isShared});
   const call = entries[entry];
-  const run = (source) => uses.forEach((args) => call(source, output, args));
+  const run = (source) => uses.forEach((args) => call(source, output, args, size));
   input.set(get(inputs));
   output.fill(${FILLER}).set(isInPlace ? input : []);
-  run(isInPlace ? output : input);
+  if (!isRefused) run(isInPlace ? output : input);
+  else if (!refuses(() => call(input, output, uses[0], size))) throw new Error('another size was taken');
   put(output);
   // The best sample comes after V8 has optimised, which takes longer for a larger kernel.
   let best = Infinity;

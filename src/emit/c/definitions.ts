@@ -1,14 +1,15 @@
 /** Everything that one kernel defines in C, each with the register sizes that need it. */
-import { allOf, calleesOf, freeNames, reachedFrom } from '../../code/walk.js';
+import { allOf, calleesOf, freeNames, reachedFrom, tablesIn } from '../../code/walk.js';
 import type { Module, Routine, Table } from '../../code/tree.js';
-import { VECTOR_MACHINES } from '../../layout/machines.js';
+import { elementBytes, VECTOR_MACHINES } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
-import { remember } from '../../util/arrays.js';
+import { workingType } from '../../spec/storage.js';
+import { chunk, remember } from '../../util/arrays.js';
 import { block, comment, fill, indent } from '../../util/lines.js';
 import { DISPATCHING } from './dispatch-macros.js';
-import { type Macro, UNFUSED } from './macros.js';
+import { define, type Macro, REVERSAL, reversal, UNFUSED, vectorType } from './macros.js';
 import { CPrinter, type Setting } from './printer.js';
-import { C_TYPES, literal } from './syntax.js';
+import { C_TYPES, literal, terseLiteral } from './syntax.js';
 
 export interface Definition {
   readonly lines: readonly string[];
@@ -28,17 +29,38 @@ const PLAIN: Setting = {
   nameOf: ({ name }) => name,
 };
 
-export function signatureOf({ name, parameters }: Routine, printer = new CPrinter(PLAIN)): string {
-  return `void ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
+export function signatureOf(
+  { name, parameters, result }: Routine,
+  printer = new CPrinter(PLAIN),
+): string {
+  return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 
 export function tableHead({ type, name, values }: Table): string {
   return `${C_TYPES[type.element]} ${name}[${values.length}]`;
 }
 
+/** Nobody reads a longer table, so its size counts for more than its looks. */
+const MOST_SPACED = 1024;
+
 function printTable(qualifiers: string, table: Table): string[] {
   const values = table.values.map((it) => literal(it, table.type.element));
-  return [`${qualifiers}${tableHead(table)} = {`, ...indent(fill(values)), '};'];
+  const lines = table.rowLength
+    ? chunk(values, table.rowLength).map((row) => `${row.join(', ')},`)
+    : values.length > MOST_SPACED
+      ? fill(
+          table.values.map((it) => terseLiteral(it, table.type.element)),
+          118,
+          ',',
+          '',
+        )
+      : fill(values);
+  return [
+    ...comment(table.doc ?? []),
+    `${qualifiers}${tableHead(table)} = {`,
+    ...indent(lines),
+    '};',
+  ];
 }
 
 function hasVectors(routine: Routine): boolean {
@@ -93,6 +115,34 @@ export function definitionsOf(
     new Map<Routine, [string[], CPrinter]>(),
   ];
 
+  /** Under dispatch, what lets a routine use registers wider than every x86 has. */
+  const targetOf = ({ width }: Routine, bytes: number): string => {
+    const own = width ? width.lanes * elementBytes(spec) : bytes;
+    const machine = VECTOR_MACHINES.slice(1).find((it) => it.bytes === own);
+    return machine ? `DCTGEN_ON_${machine.name}` : '';
+  };
+  const models = new Map<string, [string[], CPrinter]>();
+  /** The text of a routine that is alike at every width is a macro, and each width is one use of it. */
+  const instanceOf = (
+    { width }: Routine,
+    target: string,
+  ): { model: string[]; line: string; macros: Macro[] } => {
+    const { stem, lanes, model } = width!;
+    const [lines, printer] = remember(models, stem, () =>
+      printModel(model!(), base, picked.length > 0),
+    );
+    const type = vectorType({ element: workingType(spec), lanes });
+    const macros = printer.macros.map((it) =>
+      it.name.startsWith(REVERSAL) ? reversal(lanes) : it,
+    );
+    const args = [lanes, type.name, ...(picked.length > 0 ? [target] : [])];
+    return {
+      model: lines,
+      line: `${modelName(stem, spec.name)}(${args.join(', ')})`,
+      macros: [type, ...macros],
+    };
+  };
+
   for (const { bytes, entries } of [modules[0], ...modules.slice(1).reverse()]) {
     const machine = VECTOR_MACHINES.find((it) => it.bytes === bytes);
     const suffix = picked.length > 0 ? `_${machine?.name ?? 'plain'}` : '';
@@ -100,15 +150,22 @@ export function definitionsOf(
     const suffixed = new Set<Routine>();
     const nameOf = (it: Routine): string => it.name + (suffixed.has(it) ? suffix : '');
     const print = (routine: Routine): [string[], CPrinter] => {
-      const isWide = suffixed.has(routine) && bytes > VECTOR_MACHINES[0].bytes;
-      const printer = new CPrinter({ ...base, suffix, nameOf, isPicked: isWide });
+      const target = suffix ? targetOf(routine, suffixed.has(routine) ? bytes : 0) : '';
+      const isWide = target !== '';
+      const printer = new CPrinter({
+        ...base,
+        suffix,
+        nameOf,
+        isPicked: isWide,
+        isDense: !!routine.width,
+      });
       const isPublic = routine.contract && !suffixed.has(routine);
       const storage = isPublic
         ? linkage
         : routine.inlining === 'never'
           ? 'static '
           : 'static inline ';
-      const head = `${isWide ? `DCTGEN_ON_${machine!.name} ` : ''}${storage}`;
+      const head = `${isWide ? `${target} ` : ''}${storage}`;
       return [printRoutine({ ...routine, name: nameOf(routine) }, head, printer), printer];
     };
 
@@ -118,29 +175,35 @@ export function definitionsOf(
       const callees = calleesOf(routine);
       if (
         suffix &&
+        !routine.width &&
         (isPicked(routine) || hasVectors(routine) || callees.some((it) => suffixed.has(it)))
       )
         suffixed.add(routine);
       const [lines, printer] = suffixed.has(routine)
         ? print(routine)
         : remember(printed, routine, () => print(routine));
-      const data = freeNames(routine.body).flatMap((it) =>
-        it.op === 'table'
-          ? add(...remember(tables, it, () => staticTable(it, base)), [], [bytes])
-          : [],
+      const instance =
+        routine.width?.model && instanceOf(routine, suffix ? targetOf(routine, 0) : '');
+      const data = tablesIn([routine]).map((it) =>
+        add(...remember(tables, it, () => staticTable(it, base)), [], [bytes]),
       );
       const aliases = [...printer.aliases.values()].map((it) => add([it], [], [], [bytes]));
       const needs = [...data, ...aliases, ...callees.map((it) => own.get(it)!)];
-      own.set(
-        routine,
-        Object.assign(add(lines, printer.macros, needs, [bytes]), { isRoutine: true }),
-      );
+      const definition = instance
+        ? add(
+            [instance.line],
+            instance.macros,
+            [add(instance.model, [], [], [bytes]), ...needs],
+            [bytes],
+          )
+        : add(lines, printer.macros, needs, [bytes]);
+      own.set(routine, Object.assign(definition, { isRoutine: true }));
     }
   }
 
   const [before, everySize] = [[...all.values()], modules.map(({ bytes }) => bytes)];
   for (const entry of picked) {
-    const call = `${DISPATCHING.name}(${entry.name})(${entry.parameters.map(({ name }) => name).join(', ')});`;
+    const call = `${entry.result ? 'return ' : ''}${DISPATCHING.name}(${entry.name})(${entry.parameters.map(({ name }) => name).join(', ')});`;
     add(block(linkage + signatureOf(entry), [call]), [DISPATCHING], before, everySize);
   }
   const [{ scale }] = modules;
@@ -151,6 +214,28 @@ export function definitionsOf(
     add(lines, macros, [], everySize);
   }
   return [...all.values()];
+}
+
+function modelName(stem: string, kernel: string): string {
+  return kernel + stem.slice(kernel.length).toUpperCase();
+}
+
+function printModel(model: Routine, base: Setting, hasTarget: boolean): [string[], CPrinter] {
+  const nameOf = ({ name, width }: Routine): string =>
+    width?.lanes === model.width!.lanes ? `${width.stem}_##W` : name;
+  const printer = new CPrinter({ ...base, nameOf, isModel: true, isDense: true });
+  const lines = printRoutine(
+    { ...model, name: nameOf(model), note: undefined },
+    `${hasTarget ? 'TARGET ' : ''}static `,
+    printer,
+  );
+  const { text } = define(
+    modelName(model.name, base.kernel),
+    [],
+    `(W, vec${hasTarget ? ', TARGET' : ''})`,
+    ...lines,
+  );
+  return [[...comment(model.note ? [model.note] : []), ...text.split('\n')], printer];
 }
 
 function staticTable(
@@ -166,7 +251,7 @@ function staticTable(
 }
 
 function printRoutine(routine: Routine, head: string, printer: CPrinter): string[] {
-  const { inlining, isUnfused, note, parameters, body } = routine;
+  const { inlining, isUnfused, note, parameters, body, result } = routine;
   const attribute = inlining
     ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')
     : '';
@@ -175,7 +260,11 @@ function printRoutine(routine: Routine, head: string, printer: CPrinter): string
     ...comment(note ? [note] : []),
     ...block(
       `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`,
-      [...unused.map(({ name }) => `(void)${name};`), ...printer.statements(body)],
+      [
+        ...unused.map(({ name }) => `(void)${name};`),
+        ...printer.statements(body),
+        ...(result ? [`return ${result.name};`] : []),
+      ],
     ),
   ];
 }

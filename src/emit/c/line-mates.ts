@@ -1,13 +1,18 @@
 /** Which statements of vector code may share a line. */
 import type { Expression, Named, Statement } from '../../code/tree.js';
 import { eachNameIn } from '../../code/walk.js';
+import { isFloat } from '../literals.js';
 
 /** Statements of one kind share a line, up to this many. */
-const MOST = { value: 2, constant: 4, store: 4, other: 1 };
+const MOST = { value: 2, constant: 4, count: 4, counter: 4, factor: 4, store: 4, other: 1 };
 
 function kindOf(it: Statement): keyof typeof MOST {
   if (it.op === 'let' && it.value.op === 'constant') return 'constant';
-  if (it.op === 'let' && it.value.type.lanes > 1) return 'value';
+  if (it.op === 'let' && !it.isMutable && it.value.type.lanes > 1) return 'value';
+  if (it.op === 'let' && it.variable.type.element === 'offset')
+    return it.isMutable ? 'counter' : 'count';
+  if (it.op === 'let' && !it.isMutable && it.value.op === 'load' && isFloat(it.value.type.element))
+    return 'factor';
   return it.op === 'store' ? 'store' : 'other';
 }
 

@@ -7,6 +7,7 @@ import { bytesOf } from '../../code/stack.js';
 import type { Type } from '../../code/tree.js';
 import { exchangesOf } from '../../ir/tiles.js';
 import { SHUFFLE_GROUP_BYTES } from '../../layout/machines.js';
+import { range } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
 import { C_TYPES, tagOf } from './syntax.js';
 
@@ -104,12 +105,30 @@ export const UNFUSED = either(
 
 /** The type, and with `_loose` the same at any address. */
 export function vectorType(type: Type): Macro {
+  if (type.lanes === 1) return singleLane(type);
   const [name, size] = [`dctgen_v${type.lanes}${type.element}`, `vector_size(${bytesOf(type)})`];
   const text = `#if DCTGEN_VECTOR_BYTES && !defined(${name})
 #define ${name} ${name}
 typedef ${C_TYPES[type.element]} ${name} __attribute__((${size})), ${name}_loose __attribute__((${size}, aligned(1), may_alias));
 #endif`;
   return { name, text, needs: [REGISTER_CHOICE] };
+}
+
+/** So that the text of vector code serves scalars too. */
+function singleLane({ element }: Type): Macro {
+  const name = `dctgen_v1${element}`;
+  return {
+    name,
+    text: `#ifndef ${name}\n#define ${name} ${name}\ntypedef ${C_TYPES[element]} ${name}, ${name}_loose;\n#endif`,
+  };
+}
+
+export const REVERSAL = 'DCTGEN_BACK';
+
+export function reversal(lanes: number): Macro {
+  const name = `${REVERSAL}${lanes}`;
+  if (lanes === 1) return define(name, [], '(v) (v)');
+  return define(name, [SHUFFLE], `(v) DCTGEN_SHUFFLE(v, v, ${range(lanes).reverse().join(', ')})`);
 }
 
 const LIST = define('DCTGEN_LIST', [], '(...) __VA_ARGS__');

@@ -12,6 +12,7 @@ import type {
   Type,
 } from '../../code/tree.js';
 import type { StoredType } from '../../spec/storage.js';
+import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
 import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
 import { hasByteTiles, loadByteTile, storeByteTile } from './byte-tiles.js';
@@ -29,10 +30,14 @@ export interface Setting {
   readonly isPicked: boolean;
   /** For what a dispatching file holds once for each register size. */
   readonly suffix: string;
+  /** Whether this is the body of a macro, whose `vec` has `W` lanes. */
+  readonly isModel?: boolean;
+  /** Whether scalar statements share lines too. */
+  readonly isDense?: boolean;
   nameOf(callee: Routine): string;
 }
 
-const LONGEST_LINE = 96;
+const LONGEST_LINE = 100;
 
 export class CPrinter extends CurlyPrinter {
   readonly macros: macros.Macro[] = [];
@@ -43,6 +48,7 @@ export class CPrinter extends CurlyPrinter {
 
   constructor(private readonly setting: Setting) {
     super();
+    if (setting.isModel) this.vec = 'vec';
   }
 
   use(macro: macros.Macro): string {
@@ -63,13 +69,11 @@ export class CPrinter extends CurlyPrinter {
   /** Vector code repeats what the scalar kernel spells out, so its like statements share lines. */
   override statements(body: readonly Statement[]): string[] {
     const type = body.map(typeWorkedOn).find((it) => it && it.lanes > 1);
-    if (!type) return super.statements(body);
+    if (!type && !this.setting.isDense) return super.statements(body);
     const outer = this.vec;
-    const onlyCopies = body.every(
-      (it) => !typeWorkedOn(it) || (it.op === 'store' && it.value.op === 'load'),
-    );
-    this.vec = onlyCopies ? outer : tagOf(type);
-    const lines = this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
+    const isPlain = body.every((it) => !typeWorkedOn(it) || isPlainStore(it));
+    this.vec = !type || isPlain || this.setting.isModel ? outer : tagOf(type);
+    const lines = !type || this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
     for (const mates of lineMates(body)) lines.push(...this.together(mates));
     this.vec = outer;
     return lines;
@@ -77,16 +81,19 @@ export class CPrinter extends CurlyPrinter {
 
   private together(mates: readonly Statement[]): string[] {
     const [first] = mates;
-    const lets = mates.flatMap((it) => (it.op === 'let' && !it.isMutable ? it : []));
+    const lets = mates.flatMap((it) => (it.op === 'let' ? it : []));
     const head =
-      first.op === 'let' && lets.length > 0 ? `const ${this.localType(first.variable.type)} ` : '';
+      first.op === 'let'
+        ? `${first.isMutable ? '' : 'const '}${this.localType(first.variable.type)} `
+        : '';
     if (!head && first.op !== 'store') return mates.flatMap((it) => this.statement(it));
     const items = head
       ? lets.map((it) => `${it.variable.name} = ${this.expression(it.value)}`)
       : mates.flatMap((it) => this.statement(it));
     const [between, end] = head ? [', ', ';'] : [' ', ''];
     const whole = `${head}${items.join(between)}${end}`;
-    return whole.length <= LONGEST_LINE ? [whole] : items.map((it) => `${head}${it}${end}`);
+    if (whole.length <= LONGEST_LINE || mates.length === 1) return [whole];
+    return chunk(mates, Math.ceil(mates.length / 2)).flatMap((half) => this.together(half));
   }
 
   protected statement(it: Statement): string | string[] {
@@ -124,6 +131,7 @@ export class CPrinter extends CurlyPrinter {
       case 'variable':
         return it.column === undefined ? it.name : `${it.name}[${it.column}]`;
       case 'number':
+        if (it.alias && this.setting.isModel) return it.alias;
         if (it.alias) return this.alias(it.alias, (name) => `enum { ${name} = ${it.value} };`);
         return type.lanes > 1
           ? `${this.use(macros.SPLAT)}(vec, ${it.value})`
@@ -133,6 +141,13 @@ export class CPrinter extends CurlyPrinter {
       case 'load':
         return this.load(it.at, type);
       case 'shuffle':
+        if (it.args[0] === it.args[1] && it.mask.every((lane, i) => lane + i === type.lanes - 1)) {
+          const name = this.use(macros.reversal(type.lanes));
+          return this.invoke(
+            this.setting.isModel ? `${macros.REVERSAL}##W` : name,
+            it.args.slice(1),
+          );
+        }
         return this.invoke(this.use(macros.SHUFFLE), [
           ...it.args,
           ...it.mask.map((lane) => number(lane)),
@@ -170,7 +185,7 @@ export class CPrinter extends CurlyPrinter {
         : [`(${C_TYPES[type.element]})${this.element(at)}`, UNARY];
     if (stored.element !== type.element)
       return `${this.use(widening(stored.element as StoredType, type))}(${this.operand(at)})`;
-    return `${this.use(macros.LOAD)}(${this.use(macros.vectorType(type))}, ${this.operand(at)})`;
+    return `${this.use(macros.LOAD)}(${this.vectorName(type)}, ${this.operand(at)})`;
   }
 
   private store(at: Address, given: Expression, rounding?: Rounding): string {
@@ -182,7 +197,7 @@ export class CPrinter extends CurlyPrinter {
       return `${this.element(at)} = ${stored === type.element ? value : `(${C_TYPES[stored]})${this.expression(given, UNARY)}`}`;
     }
     if (stored === type.element)
-      return `${this.use(macros.STORE)}(${this.use(macros.vectorType(type))}, ${this.operand(at)}, ${value})`;
+      return `${this.use(macros.STORE)}(${this.vectorName(type)}, ${this.operand(at)}, ${value})`;
     return `${this.use(rounding ? vectorRounding(rounding, stored, type) : narrowing(stored))}(${this.operand(at)}, ${value})`;
   }
 
@@ -242,9 +257,20 @@ export class CPrinter extends CurlyPrinter {
     return name;
   }
 
+  /** Where `vec` is a typedef, it has no `_loose` twin. */
+  private vectorName(type: Type): string {
+    return this.setting.isModel ? 'vec' : this.use(macros.vectorType(type));
+  }
+
+  protected override noteOn(value: Expression): string {
+    return this.setting.isModel && value.op === 'constant'
+      ? ` /* ${value.value.toString()} */`
+      : super.noteOn(value);
+  }
+
   private typeName(type: Type): string {
     if (type.lanes === 1) return C_TYPES[type.element];
-    const own = this.use(macros.vectorType(type));
+    const own = this.vectorName(type);
     return type.alias ? this.alias(type.alias, (name) => `typedef ${own} ${name};`) : own;
   }
 
@@ -256,6 +282,19 @@ export class CPrinter extends CurlyPrinter {
   private pointerType({ op, type, isConst }: Buffer): string {
     return `${isConst ? 'const ' : ''}${this.typeName(type)}${op === 'pointer' && type.lanes > 1 ? '_loose' : ''} *`;
   }
+}
+
+/** Whether it needs no macro that counts on `vec`. */
+function isPlainStore(it: Statement): boolean {
+  const isPlain = (own: Expression): boolean => {
+    if (own.op === 'load') return own.at.buffer.type.element === own.type.element;
+    if ('args' in own)
+      return ['add', 'sub', 'mul', 'neg'].includes(own.op) && own.args.every(isPlain);
+    return own.op === 'variable' || own.type.lanes === 1;
+  };
+  return (
+    it.op === 'store' && it.at.buffer.type.element === it.value.type.element && isPlain(it.value)
+  );
 }
 
 function typeWorkedOn(it: Statement): Type | undefined {

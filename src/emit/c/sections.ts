@@ -44,7 +44,11 @@ export function printRuns(
   const chains: { covered: number[]; lines: string[] }[] = [];
   for (const run of runs) {
     const [{ sizes }, last] = [run[0], chains.at(-1)];
-    const lines = paragraphs(run.map((it) => it.lines));
+    // Definitions of one line stand together.
+    const lines = run.flatMap((it, i) => [
+      ...(i > 0 && it.lines.length + run[i - 1].lines.length > 2 ? [''] : []),
+      ...it.lines,
+    ]);
     if (sizes.size === all.length) {
       chains.push({ covered: [], lines });
     } else if (!isDispatched && last?.covered.length && !last.covered.some((it) => sizes.has(it))) {

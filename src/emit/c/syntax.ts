@@ -26,3 +26,8 @@ export function literal(value: Constant | number, element: Element): string {
   if (value === -(2 ** 31) && element === 'i32') return '(-2147483647 - 1)';
   return `${literalOf(value, element)}${element === 'f32' ? 'f' : ''}`;
 }
+
+/** Without the 0 before a point. */
+export function terseLiteral(value: Constant | number, element: Element): string {
+  return literal(value, element).replace(/(?<!\d)0\./, '.');
+}

@@ -43,7 +43,10 @@ function opening(
   typed: Typed,
 ): string {
   const { name, inType, outType, runtimeQuant } = spec;
-  const numbers = ['inputOffset', 'outputOffset', ...counts].map((it) => it + typed(': number'));
+  const size = spec.family ? ['n'] : [];
+  const numbers = ['inputOffset', 'outputOffset', ...counts, ...size].map(
+    (it) => it + typed(': number'),
+  );
   const entries = coefficientCount(spec);
   const passTable = (pool: string): string =>
     runtimeQuant
@@ -53,7 +56,7 @@ function opening(
   if (${name}_wasmOwners && input instanceof ${arrayOf(inType)} && output instanceof ${arrayOf(outType)}) {
     const own = ${name}_wasmOwners.get(input.buffer);
     if (own && output.buffer === input.buffer) {
-      ${passTable('own')}own.${role}(${address('input.byteOffset', inType, 'inputOffset')}, ${address('output.byteOffset', outType, 'outputOffset')}, ${counts.join(', ')}${table});
+      ${passTable('own')}own.${role}(${size.map((it) => `${it}, `).join('')}${address('input.byteOffset', inType, 'inputOffset')}, ${address('output.byteOffset', outType, 'outputOffset')}, ${counts.join(', ')}${table});
       return true;
     }
   }
@@ -70,7 +73,9 @@ export function printCopying(kernel: Kernel, { roles, heapBase }: Embedded, type
   const { staged, levels } = stageOf(kernel);
   const [number, source, target] = ['number', READABLE, WRITABLE].map((it) => typed(`: ${it}`));
   const [Output, table] = [`${name}_wasmOutput`, spec.runtimeQuant ? `, ${heapBase}` : ''];
-  const pieces = `
+  const pieces = spec.family
+    ? `pieces: [${spec.family.sizes.map((n) => (n * sizeOf(program.output)) / spec.sides[0]).join(', ')}].map((length) => own.output.subarray(0, length)),`
+    : `
     // Piece j holds the outputs of 2^j transforms.
     pieces: Array.from({ length: ${levels + 1} }, (_, j) => own.output.subarray(0, ${sizeOf(program.output)} << j)),`;
   return `// For other arrays than those of ${name}_buffers.
@@ -88,7 +93,7 @@ function ${name}_wasmGive(piece${typed(`: ${Output}`)}, output${target}, to${num
   if (ArrayBuffer.isView(output)) (output${typed(` as unknown as ${Output}`)}).set(piece, to);
   else for (let i = 0; i < piece.length; i++) output[to + i] = piece[i]${typed('!')};
 }
-${roles.includes('batch') ? printPieces(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}`;
+${roles.includes('batch') ? (spec.family ? printSized : printPieces)(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}`;
 }
 
 /** @param table what ends the arguments of WebAssembly's functions */
@@ -130,6 +135,29 @@ ${opening(spec, 'batch', ['count'], isUnrewarding, table, typed)}
     if (windows && at === 0) stage.set(windows[from / ${staged}]${typed('!')});
     if (!isWhole && !windows) ${name}_wasmCopy(input, from, stage, ${inputs} << j);
     batch(${address('stageAt', inType, 'at')}, piecesAt, 1 << j${table});
+    ${name}_wasmGive(pieces[j]${typed('!')}, output, outputOffset + done * ${outputs});
+  }
+  return true;
+}
+`;
+}
+
+/** A family has a piece for each size, and copies one transform at a time. */
+function printSized({ spec, program }: Kernel, table: string, typed: Typed): string {
+  const { name, inType } = spec;
+  const [inputs, outputs] = [program.input, program.output].map((it) =>
+    linear([[sizeOf(it) / spec.sides[0], 'n']]),
+  );
+  return `
+${opening(spec, 'batch', ['count'], `n < ${fewestCopied(spec)}`, table, typed)}
+  let j = 0;
+  while (pieces[j]${typed('!')}.length < ${outputs}) j++;
+  const isWhole = input.length <= Math.min(8 * count * ${inputs}, stage.length);
+  if (isWhole) stage.set(input);
+  for (let done = 0; done < count; done++) {
+    const from = inputOffset + done * ${inputs};
+    if (!isWhole) ${name}_wasmCopy(input, from, stage, ${inputs});
+    batch(n, isWhole ? ${address('stageAt', inType, 'from')} : stageAt, piecesAt, 1);
     ${name}_wasmGive(pieces[j]${typed('!')}, output, outputOffset + done * ${outputs});
   }
   return true;

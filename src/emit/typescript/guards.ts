@@ -1,5 +1,6 @@
 /** The checks that each public function makes of its arguments, before it writes anything. */
 import type { Need, Routine } from '../../code/tree.js';
+import { listOf } from '../../spec/usage-error.js';
 import { block } from '../../util/lines.js';
 import { SUM } from '../curly.js';
 import type { ScriptPrinter } from './printer.js';
@@ -31,10 +32,14 @@ export function printGuards(
   kernel: string,
   printer: ScriptPrinter,
 ): string[] {
-  const { needs, hasWork, optional } = contract!;
+  const { needs, hasWork, optional, sizes } = contract!;
   const numbers = parameters.flatMap((it) => {
     if (it.op !== 'variable') return [];
     const name = printer.nameOf(it);
+    if (sizes && it === parameters[0])
+      return block(`if (${sizes.map((size) => `${name} !== ${size}`).join(' && ')})`, [
+        `throw new RangeError(\`${kernel}: n is \${${name}}, but must be ${listOf(sizes.map(String))}\`);`,
+      ]);
     if (it.type.element !== 'size') return guardWhole(kernel, name, `(${name} | 0) !== ${name}`);
     // A count that was left out is no number if the input has no length, which is then the fault to name.
     return guardWhole(

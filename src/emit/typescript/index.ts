@@ -1,9 +1,10 @@
 /** TypeScript, or the same module without its types as JavaScript. */
 import type { Options as PrettierOptions } from 'prettier';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
-import { allOf, freeNames, reachedFrom } from '../../code/walk.js';
+import { allOf, reachedFrom, tablesIn } from '../../code/walk.js';
 import { scriptModule } from '../../lower/index.js';
-import { groupBy, largest, unique } from '../../util/arrays.js';
+import { groupBy, largest } from '../../util/arrays.js';
+import { UNARY } from '../curly.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf } from '../literals.js';
 import {
@@ -86,9 +87,6 @@ function kernelStatements(
       `new ${arrayOf(alike[0].type.element)}(${largest(alike.map(({ length }) => length))})`,
     ),
   );
-  const tables = unique(
-    routines.flatMap(({ body }) => freeNames(body).flatMap((it) => (it.op === 'table' ? it : []))),
-  );
   const parameters = ['buffer', 'length', 'offset', 'needed'].map((it) => ({
     name: it,
     type: it === 'buffer' ? 'string' : 'number',
@@ -109,7 +107,7 @@ function kernelStatements(
       isTyped,
     ),
     ...arrays,
-    ...tables.map((it) => declareTable(it)),
+    ...tablesIn(routines).map((it) => declareTable(it)),
     ...(wasm ? [`\n${wasm.support}`] : []),
   ];
 }
@@ -126,7 +124,10 @@ function parametersOf(routine: Routine, printer: ScriptPrinter): Parameter[] {
     ...own.map((it) => ({
       name: printer.nameOf(it),
       type: it.op === 'variable' ? 'number' : it.isConst ? READABLE : WRITABLE,
-      initializer: it === optional?.count ? `Math.ceil(input.length / ${optional.per})` : undefined,
+      initializer:
+        it === optional?.count
+          ? `Math.ceil(input.length / ${printer.expression(optional.per, UNARY)})`
+          : undefined,
     })),
     ...moved
       .filter((it) => !found.includes(it))

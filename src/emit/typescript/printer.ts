@@ -13,7 +13,7 @@ import type {
 } from '../../code/tree.js';
 import { lessLevel } from '../../spec/storage.js';
 import { unique } from '../../util/arrays.js';
-import { CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
+import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
 import { isFloat, literalOf, ROUNDERS } from '../literals.js';
 
 const RENAMED: Readonly<Record<string, string>> = { in: 'input', out: 'output' };
@@ -129,6 +129,8 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'min':
       case 'max':
         return this.invoke(`Math.${op}`, args);
+      case 'equal':
+        return [args.map((it) => this.expression(it, SUM)).join(' === '), COMPARISON];
       case 'convert':
         return this.spell(args[0]);
       case 'known':

@@ -25,9 +25,12 @@ export interface Embedding {
 /** The function of WebAssembly's that an entry point hands its work to, if any. */
 function helperOf(kernel: Kernel, role?: Role): Role | undefined {
   if (role === 'batch' || role === 'image') return role;
-  const { single } = planFor(kernel).variants.at(0) ?? {};
+  const variant = planFor(kernel).variants.at(0);
+  const single = variant?.single;
   const isWorthCopying = product(kernel.spec.sides) >= fewestCopied(kernel.spec);
-  return role === 'one' && single && isWorthCopying ? 'batch' : undefined;
+  return role === 'one' && (single ?? (kernel.spec.compact && variant)) && isWorthCopying
+    ? 'batch'
+    : undefined;
 }
 
 export async function embed(described: Described, isTyped: boolean): Promise<Embedding> {
@@ -53,8 +56,10 @@ let ${name}_wasmStage${typed(`: ${name}_wasmCopies | null | undefined`)};
   const shortcut: Embedding['shortcut'] = ({ contract, parameters }, printer) => {
     const helper = helperOf(kernel, contract?.role);
     if (!helper) return [];
-    const names = parameters.map((it) => printer.nameOf(it));
-    const offsets = parameters
+    // A family's size goes last.
+    const own = spec.family ? [...parameters.slice(1), parameters[0]] : parameters;
+    const names = own.map((it) => printer.nameOf(it));
+    const offsets = own
       .slice(0, 2)
       .map((it) => (it.op !== 'variable' && printer.offsetOf(it)) || '0');
     const args = names.toSpliced(2, 0, ...offsets, ...(contract?.role === 'one' ? ['1'] : []));
@@ -76,7 +81,9 @@ function buffersOf({ spec, program }: Kernel, isTyped: boolean, hasPool: boolean
   ];
   const buffers = {
     name: `${name}_buffers`,
-    doc: ['Arrays for count transforms, which the other functions use without a copy.'],
+    doc: [
+      `Arrays for count transforms${spec.family ? ' of the largest size' : ''}, which the other functions use without a copy.`,
+    ],
     parameters: [{ name: 'count', type: 'number', initializer: '1' }],
     returns: `{ input: ${arrayTypeOf(inType)}; output: ${arrayTypeOf(outType)} }`,
     statements: [...guardWhole(name, 'count'), ...(hasPool ? pooled : [plain])],

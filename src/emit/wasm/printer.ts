@@ -36,14 +36,23 @@ const WORD: Type = { element: 'int', lanes: 1 };
 const isPassed = (it: Named): boolean => it.op !== 'array';
 
 export function printRoutine(routine: Routine, memory: Memory): string[] {
-  const { name, contract, parameters, body } = routine;
+  const { name, contract, parameters, body, result } = routine;
   const printer = new WatPrinter(memory);
   const declared = parameters.filter(isPassed).map((it) => `(param $${it.name} i32)`);
   const lines = printer.statements(body);
   const locals = [...printer.locals].map(([local, type]) => `(local ${local} ${type})`);
   return [
-    [`(func $${name}`, ...(contract ? [`(export "${name}")`] : []), ...declared].join(' '),
-    ...indent([...chunk(locals, 5).map((line) => line.join(' ')), ...lines]),
+    [
+      `(func $${name}`,
+      ...(contract ? [`(export "${name}")`] : []),
+      ...declared,
+      ...(result ? ['(result i32)'] : []),
+    ].join(' '),
+    ...indent([
+      ...chunk(locals, 5).map((line) => line.join(' ')),
+      ...lines,
+      ...(result ? [`(local.get $${result.name})`] : []),
+    ]),
     ')',
   ];
 }
@@ -80,7 +89,8 @@ class WatPrinter {
         else this.declare(it.variable, this.value(it.value));
         return [];
       case 'set':
-        return [`(local.set $${it.variable.name} ${this.value(it.value)})`];
+        this.declare(it.variable, this.value(it.value));
+        return [];
       case 'point':
         this.declare({ ...it.buffer, type: WORD }, this.operand(it.at));
         return [];
@@ -193,8 +203,10 @@ class WatPrinter {
         type,
       );
     switch (it.op) {
-      case 'variable':
-        return this.values.get(it) ?? `(local.get $${it.name})`;
+      case 'variable': {
+        const own = this.values.get(it) ?? `(local.get $${it.name})`;
+        return it.type.lanes < type.lanes ? instruction(type, 'splat', own) : own;
+      }
       case 'number':
       case 'constant':
         return whole(type, literalOf(it.value, type.element));
@@ -229,7 +241,7 @@ class WatPrinter {
   }
 
   private operate(op: Operator, type: Type, args: readonly Expression[]): string {
-    const isCompared = op === 'less' || op === 'atLeast' || op === 'and' || op === 'convert';
+    const isCompared = type.element === 'bool' || op === 'convert';
     const [a, b, c] = args.map((it) => this.value(it, isCompared ? it.type : type));
     const [isVector, isReal] = [type.lanes > 1, isFloat(type.element)];
     const sign = args.some((it) => it.type.element === 'size') ? 'u' : 's';
@@ -242,6 +254,8 @@ class WatPrinter {
       case 'less':
       case 'atLeast':
         return `(i32.${op === 'less' ? 'lt' : 'ge'}_${sign} ${a} ${b})`;
+      case 'equal':
+        return `(i32.eq ${a} ${b})`;
       case 'convert':
         return a;
       case 'neg':

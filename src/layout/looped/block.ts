@@ -33,7 +33,7 @@ export function loopedProgram(
  * A block that is too large for the stack works in place, where rounds must not overlap. So the lines
  * that fill no vector run in scalar code.
  */
-function overAllLines(sweep: LoopedSweep, spec: Spec, width: number): Program {
+export function overAllLines(sweep: LoopedSweep, spec: Spec, width: number): Program {
   const { lines } = sweep;
   const inVectors = lines - (lines % width);
   const isLarge = product(spec.sides) > LARGEST_AREA;

@@ -1,0 +1,142 @@
+/** --compact: a routine for each distinct line, and the diagonal that is left for the kernel's edge. */
+import Fraction from 'fraction.js';
+import { Constant } from '../../algebra/constant.js';
+import { Factor } from '../../ir/factor.js';
+import type { Graph } from '../../ir/graph.js';
+import {
+  loopOver,
+  portOf,
+  type Program,
+  type Shape,
+  sizeOf,
+  straightLine,
+} from '../../ir/program.js';
+import { inSequence } from '../../ir/statements.js';
+import { type Kernel, scaleLeft } from '../../kernel/kernel.js';
+import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
+import { isShortLine } from '../../spec/sizes.js';
+import { membersOf, type Spec } from '../../spec/spec.js';
+import { coefficientCount, hasTable, isSynthesis, leavesScale } from '../../spec/traits.js';
+import { type Ends, endsOf } from '../../transforms/compact/ends.js';
+import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';
+import { graphOf } from '../../transforms/mixed/problem.js';
+import { userWeight } from '../../transforms/weights.js';
+import { combinations, remember, tabulate } from '../../util/arrays.js';
+import { overAllLines } from '../looped/block.js';
+import { type Plan, planOf } from './plan.js';
+import { passesProgram } from './program.js';
+
+export type { Ends } from '../../transforms/compact/ends.js';
+export { LARGEST_UNROLLED_RADIX, type Pass, rootsOf } from '../../transforms/compact/passes.js';
+export { slotOf } from '../../transforms/compact/slots.js';
+export type { Cell, Sweep } from '../../transforms/compact/symmetry.js';
+
+export interface Passes {
+  readonly spec: Spec;
+  readonly symmetry: Symmetry;
+  readonly ends: Ends;
+  /** One for each size. */
+  readonly plans: readonly Plan[];
+}
+
+/** The transform along one side. A short one is a graph. */
+export type Line = { readonly program: Program; readonly scale?: readonly Constant[] } & (
+  { readonly graph: Graph } | Passes
+);
+
+export interface Compact {
+  /** For each side. Sides that are alike share one. */
+  readonly lines: readonly Line[];
+  /** For each coefficient, or one for all: what the lines leave out. */
+  readonly diagonal: readonly Constant[];
+}
+
+const forms = new WeakMap<Spec, Compact>();
+
+export function compactForm(spec: Spec): Compact {
+  return remember(forms, spec, () => {
+    const varies = hasTable(spec) || leavesScale(spec);
+    const hasOwnGain = spec.sides.length === 1 && !varies;
+    const known = new Map<string, Line>();
+    const lines = spec.sides.map((n, side) =>
+      remember(known, JSON.stringify([n, spec.keep[side]]), () =>
+        lineOf({
+          ...spec,
+          sides: [n],
+          keep: [spec.keep[side]],
+          gain: hasOwnGain ? spec.gain : new Fraction(1),
+          quant: undefined,
+          weights: undefined,
+          scaled: leavesScale(spec),
+        }),
+      ),
+    );
+    if (!varies) return { lines, diagonal: [hasOwnGain ? Constant.ONE : userWeight(spec, 0)] };
+    const ones = ({ input, output }: Program): Constant[] =>
+      tabulate(sizeOf(isSynthesis(spec) ? input : output), () => Constant.ONE);
+    const diagonal = combinations(lines.map((it) => it.scale ?? ones(it.program))).map(
+      (scales, i) => scales.reduce((total, it) => total.times(it), userWeight(spec, i)),
+    );
+    return { lines, diagonal };
+  });
+}
+
+function lineOf(spec: Spec): Line {
+  if (isShortLine(spec, spec.sides[0])) {
+    const recipe = writeRecipe(spec);
+    const [{ graph }] = followRecipe(recipe);
+    return { graph, program: straightLine(graph), scale: spec.scaled ? recipe.scale : undefined };
+  }
+  const members = membersOf(spec);
+  const plans = members.map(planOf);
+  const ends = endsOf(
+    spec,
+    plans.some(({ scale }) => !scale.isOne),
+  );
+  const own = plans[members.findIndex(({ sides }) => sides[0] === spec.sides[0])];
+  return { spec, symmetry: symmetryOf(spec), ends, plans, program: passesProgram(spec, own, ends) };
+}
+
+/** The diagonal, if the kernel's own code applies it. */
+export function appliedDiagonal(spec: Spec): readonly Constant[] | undefined {
+  const { diagonal } = compactForm(spec);
+  return leavesScale(spec) || diagonal.every(({ isOne }) => isOne) ? undefined : diagonal;
+}
+
+export function compactKernel(spec: Spec): Kernel {
+  const { lines, diagonal } = compactForm(spec);
+  const [down, across] = lines.map(({ program }) => program);
+  const sweeps = across
+    ? [
+        overAllLines({ side: 1, axis: 'rows', lines: sizeOf(down.input), line: across }, spec, 1),
+        overAllLines(
+          { side: 0, axis: 'columns', lines: sizeOf(across.output), line: down },
+          spec,
+          1,
+        ),
+      ]
+    : [down];
+  const applied = appliedDiagonal(spec);
+  const weighing = (shape: Shape): Program[] => {
+    if (!applied) return [];
+    const factor = Factor.perProblem(applied.map((it) => Factor.of(it)));
+    const [from, to] = ['input', 'output'].map((it) =>
+      portOf(it, [0], { counter: 'problem', times: 1 }),
+    );
+    const graph = graphOf(1, (builder, [x]) => [builder.mul(factor, x)]);
+    return [
+      {
+        input: shape,
+        output: shape,
+        scratch: {},
+        body: [[loopOver('problem', coefficientCount(spec), 1, { graph, from, to })]],
+      },
+    ];
+  };
+  const program = inSequence(
+    isSynthesis(spec)
+      ? [...weighing(sweeps[0].input), ...sweeps]
+      : [...sweeps, ...weighing(sweeps.at(-1)!.output)],
+  );
+  return { spec, sweeps: [], program, scale: scaleLeft(spec, diagonal) };
+}

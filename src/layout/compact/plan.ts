@@ -1,0 +1,119 @@
+/** A size as a short list of shared passes. Every width follows the one list, so that all round alike. */
+import Fraction from 'fraction.js';
+import { Constant } from '../../algebra/constant.js';
+import { primeFactors } from '../../algebra/integers.js';
+import { periodOf } from '../../spec/sizes.js';
+import type { Spec } from '../../spec/spec.js';
+import { LARGEST_UNROLLED_RADIX, type Pass, passOf } from '../../transforms/compact/passes.js';
+import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';
+import { normWeight, userWeight } from '../../transforms/weights.js';
+import { cheapest, product, range, remember, sum, tabulate, unique } from '../../util/arrays.js';
+import { NUMBERS, placesOf, problemsOf } from './frames.js';
+
+export interface Level {
+  readonly pass: Pass;
+  /** How many sub-problems it splits, and the size of those that it leaves. */
+  readonly P: number;
+  readonly m: number;
+}
+
+export interface Plan {
+  readonly period: number;
+  /** What the inputs are multiplied by. */
+  readonly scale: Constant;
+  readonly levels: readonly Level[];
+}
+
+/** How a plan runs in vectors: `ahead` passes with places in the lanes, then the rest with sub-problems. */
+export interface Fit {
+  readonly lanes: number;
+  readonly ahead: number;
+  readonly cost: number;
+}
+
+const USUAL_WIDTHS = [4, 8, 16];
+
+/** @param spec that of one line */
+export function planOf(spec: Spec): Plan {
+  const [[n], symmetry] = [spec.sides, symmetryOf(spec)];
+  const period = periodOf(spec.type, n);
+  const radices = cheapest(radixOrders(period), (it) =>
+    sum(
+      USUAL_WIDTHS.map(
+        (width, i) => width * fitOf(symmetry, it, USUAL_WIDTHS.slice(0, i + 1)).cost,
+      ),
+    ),
+  );
+  const levels = radices.map((radix, i) => ({
+    pass: passOf(symmetry, radix, i === radices.length - 1),
+    P: product(radices.slice(0, i)),
+    m: product(radices.slice(i + 1)),
+  }));
+  return { period, scale: normWeight(spec, n, false).times(userWeight(spec, 0)), levels };
+}
+
+/** The last pass takes what fours leave of the twos, so that no other radix is even. */
+function radixOrders(period: number): number[][] {
+  const odd = primeFactors(period).filter((it) => it > 2);
+  const twos = Math.log2(period / product(odd));
+  const last =
+    twos > 0
+      ? 2 ** Math.min(twos, 2 + (twos % 2))
+      : odd[0] < LARGEST_UNROLLED_RADIX
+        ? odd.shift()!
+        : 1;
+  const fours = tabulate(Math.max(0, (twos >> 1) - 1), () => 4);
+  return ordersOf([...fours, ...odd]).map((it) => [...it, last]);
+}
+
+function ordersOf(items: readonly number[]): number[][] {
+  if (items.length === 0) return [[]];
+  return unique(items).flatMap((first) =>
+    ordersOf(items.toSpliced(items.indexOf(first), 1)).map((rest) => [first, ...rest]),
+  );
+}
+
+/** The cheapest way on vectors of one of these widths. A loop's last round overlaps the one before. */
+export function fitOf(
+  symmetry: Symmetry,
+  radices: readonly number[],
+  widths: readonly number[],
+): Fit {
+  const costOf = (lanes: number, ahead: number): number =>
+    sum(
+      radices.map((radix, i) => {
+        const places = placesOf(NUMBERS, symmetry, product(radices.slice(i + 1)));
+        const problems = problemsOf(NUMBERS, symmetry, product(radices.slice(0, i)));
+        const [inLanes, others] = i < ahead ? [places, problems] : [problems, places];
+        return inLanes < lanes
+          ? Infinity
+          : Math.ceil(inLanes / lanes) * others * radix * (radix + 4);
+      }),
+    );
+  const fits = widths.flatMap((lanes) =>
+    range(radices.length - 1).map((i) => ({ lanes, ahead: i + 1, cost: costOf(lanes, i + 1) })),
+  );
+  return cheapest([{ lanes: 1, ahead: 0, cost: costOf(1, 0) }, ...fits], ({ cost }) => cost);
+}
+
+const twiddles = new Map<string, Constant[][]>();
+
+/** For each slot of the pass, its value in each sub-problem. */
+export function twiddlesOf(symmetry: Symmetry, { pass, P }: Level): Constant[][] {
+  const { hasHalfProblems } = symmetry;
+  return remember(twiddles, `${hasHalfProblems} ${P} ${pass.angles.join()}`, () =>
+    pass.angles.flatMap((angle) => {
+      const angles = tabulate(problemsOf(NUMBERS, symmetry, P), (k) =>
+        angle.mul(new Fraction(2 * k + Number(hasHalfProblems), 2 * P)),
+      );
+      return [angles.map((it) => Constant.cos(it)), angles.map((it) => Constant.sin(it))];
+    }),
+  );
+}
+
+/** The most values that a level holds. */
+export function roomOf(symmetry: Symmetry, { period, levels }: Plan): number {
+  const room = (P: number): number =>
+    2 * problemsOf(NUMBERS, symmetry, P) * placesOf(NUMBERS, symmetry, period / P);
+  return Math.max(...levels.map(({ P }) => room(P)), period + 1);
+}

@@ -1,0 +1,101 @@
+/** One size's passes as a program, for the counts and the proofs. It does what the scalar code does. */
+import type { Constant } from '../../algebra/constant.js';
+import { Factor } from '../../ir/factor.js';
+import {
+  type Counter,
+  loopOver,
+  type Port,
+  portOf,
+  type Program,
+  type Stage,
+} from '../../ir/program.js';
+import type { Spec } from '../../spec/spec.js';
+import { lengthOf } from '../../spec/values.js';
+import type { Ends } from '../../transforms/compact/ends.js';
+import { slotOf } from '../../transforms/compact/slots.js';
+import { type Cell, type Sweep, symmetryOf } from '../../transforms/compact/symmetry.js';
+import { graphOf } from '../../transforms/mixed/problem.js';
+import {
+  type Axis,
+  type Frame,
+  loadFrame,
+  NUMBERS,
+  passFrame,
+  type Side,
+  storeFrame,
+} from './frames.js';
+import { type Plan, roomOf, twiddlesOf } from './plan.js';
+
+const COUNTERS: Readonly<Record<Axis, Counter>> = { place: 'at', problem: 'problem' };
+const LEVELS = ['even', 'odd'];
+
+function portFor(buffer: string, cells: readonly Cell[], side: Side<number>): Port {
+  const { axis, unit, mirror, first, strides } = side;
+  const places = cells.map(({ part, isBack, units }) => ({
+    offset: first + part * strides.part + ((isBack ? mirror : 0) + units * unit) * strides[axis],
+    moves: (['place', 'problem'] as const).map((own) => ({
+      counter: COUNTERS[own],
+      times: own === axis && isBack ? -strides[own] : strides[own],
+    })),
+  }));
+  return { buffer, places };
+}
+
+function stageOf(
+  { graph, reads, writes }: Sweep,
+  { counts, from, to }: Frame<number>,
+  [source, target]: readonly string[],
+  slots: readonly (readonly Constant[])[] = [],
+  [first, end] = [0, counts.place],
+): Stage {
+  const factors = slots.map((run) => Factor.perProblem(run.map((it) => Factor.of(it))));
+  const nodes = graph.nodes.map((node) => {
+    if (node.op !== 'mul' || !node.factor.isTable) return node;
+    const { index, isNegated } = slotOf(node.factor);
+    return { ...node, factor: isNegated ? factors[index].negate() : factors[index] };
+  });
+  const step = {
+    graph: { ...graph, nodes },
+    from: portFor(source, reads, from),
+    to: portFor(target, writes, to),
+  };
+  return first < end
+    ? [loopOver('problem', counts.problem, 1, { ...loopOver('at', end, 1, step), first })]
+    : [];
+}
+
+export function passesProgram(spec: Spec, plan: Plan, ends: Ends): Program {
+  const { period, scale, levels } = plan;
+  const symmetry = symmetryOf(spec);
+  const [loading, last] = [loadFrame(NUMBERS, spec, 'problem', period), LEVELS[levels.length % 2]];
+  const load = (sweep: Sweep, ...span: [number, number]): Stage =>
+    stageOf(sweep, loading, ['input', LEVELS[0]], [[scale]], span);
+  const weigh = ends.weighted.map(({ isLast, weight }) => {
+    const port = portOf(last, [isLast ? period : 0]);
+    return { graph: graphOf(1, (builder, [x]) => [builder.mul(weight, x)]), from: port, to: port };
+  });
+  const body = [
+    [
+      ...(ends.loadFirst ? load(ends.loadFirst, 0, 1) : []),
+      ...load(ends.load, ends.loadFirst ? 1 : 0, loading.counts.place),
+    ],
+    ...levels.map((level, i) =>
+      stageOf(
+        level.pass,
+        passFrame(NUMBERS, symmetry, 'problem', [level.pass.radix, level.P, level.m]),
+        [LEVELS[i % 2], LEVELS[1 - (i % 2)]],
+        twiddlesOf(symmetry, level),
+      ),
+    ),
+    ...(weigh.length > 0 ? [weigh] : []),
+    stageOf(ends.store, storeFrame(NUMBERS, spec, period), [last, 'output']),
+  ];
+  const [[n], isMdct] = [spec.sides, spec.type === 'mdct'];
+  const column = (rows: number): Program['input'] => ({ rows, columns: 1 });
+  return {
+    input: column(isMdct && !spec.inverse ? 2 * n : n),
+    output: column(isMdct && spec.inverse ? 2 * n : lengthOf(spec.keep[0])),
+    scratch: Object.fromEntries(LEVELS.map((it) => [it, column(roomOf(symmetry, plan))])),
+    body,
+  };
+}

@@ -1,0 +1,265 @@
+/** The routine that follows a plan, and the one that picks its width. */
+import {
+  allocate,
+  apply,
+  at,
+  type Count,
+  equal,
+  less,
+  load,
+  minus,
+  plus,
+  repeat,
+  set,
+  start,
+  store,
+  times,
+  typeOf,
+  variable,
+  when,
+} from '../../code/build.js';
+import type { Buffer, Expression, Operand, Routine, Statement } from '../../code/tree.js';
+import { withoutIdle } from '../../code/walk.js';
+import { type Axis, placesOf, problemsOf } from '../../layout/compact/frames.js';
+import {
+  appliedDiagonal,
+  LARGEST_UNROLLED_RADIX,
+  type Pass,
+  type Passes,
+} from '../../layout/compact/index.js';
+import { type Fit, fitOf, roomOf } from '../../layout/compact/plan.js';
+import { conversionOf } from '../../spec/storage.js';
+import { isPruned, isSynthesis } from '../../spec/traits.js';
+import { groupBy, largest, unique } from '../../util/arrays.js';
+import type { Context } from '../step.js';
+import { Counts } from './nest.js';
+import { PassRoutines } from './passes.js';
+import {
+  FITS,
+  LAST_STEP,
+  PERIOD,
+  type PlanTables,
+  RADIX,
+  SCALE,
+  SIZE,
+  STEP_LENGTH,
+  tablesOf,
+  TWIDDLES,
+} from './plans.js';
+import { callWith, type Draft, type Width, type Widths } from './widths.js';
+
+/** The second level starts at a multiple of this many values, so that it is aligned too. */
+const ALIGNED_VALUES = 16;
+
+export class PlannedLine {
+  readonly tables: PlanTables;
+  private readonly routines: PassRoutines;
+  private readonly fits: readonly (readonly Fit[])[];
+  /** Where the second level starts in the work array. */
+  private readonly room: number;
+
+  /** @param machines the lanes of each, from the narrowest. A block has none, as its lanes hold lines. */
+  constructor(
+    private readonly context: Context,
+    private readonly widths: Widths,
+    private readonly prefix: string,
+    private readonly line: Passes,
+    private readonly machines: readonly number[],
+  ) {
+    const { symmetry, plans } = line;
+    this.fits = plans.map(({ levels }) =>
+      machines.map((_, i) =>
+        fitOf(
+          symmetry,
+          levels.map(({ pass }) => pass.radix),
+          machines.slice(0, i + 1),
+        ),
+      ),
+    );
+    this.tables = tablesOf(prefix, line, this.fits);
+    this.routines = new PassRoutines(
+      context,
+      widths,
+      prefix,
+      line,
+      this.tables.twiddles,
+      this.isInBlock,
+    );
+    const most = largest(plans.map((it) => roomOf(symmetry, it)));
+    this.room = this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
+  }
+
+  private get isInBlock(): boolean {
+    return this.context.spec.sides.length === 2;
+  }
+
+  /** Transforms one signal, on the widest vectors that its size can fill. */
+  transform(lanes: number, row: Count, input: Buffer, output: Buffer): Statement[] {
+    const machine = this.machines.indexOf(lanes);
+    const work = allocate('work', this.widths.of(1).type, 2 * this.room);
+    const choices =
+      machine < 0 ? [1] : unique(this.fits.map((it) => it[machine].lanes)).sort((a, b) => b - a);
+    const [width, turnAt] = ['lanes', 'turn_at'].map((name, column) =>
+      this.count(name, plus(row, FITS + 2 * machine + column)),
+    );
+    const given = {
+      in: input,
+      out: output,
+      work: work.buffer,
+      row,
+      turn_at: turnAt.variable,
+      table: this.context.prepared[0],
+    };
+    const calls = choices.map((own) => {
+      const run = callWith(this.run(own), given);
+      return choices.length > 1 ? when(equal(width.variable, own), run) : run;
+    });
+    return withoutIdle([work, width, turnAt, ...calls]);
+  }
+
+  /** Transforms a block's lines, one in each lane. */
+  inLanes(lanes: number, input: Buffer, output: Buffer): Statement[] {
+    const work = allocate(`work${this.room}`, this.widths.of(lanes).type, 2 * this.room);
+    return [work, callWith(this.run(lanes), { in: input, out: output, work: work.buffer, row: 0 })];
+  }
+
+  private entry(index: Count): Expression {
+    return load(at(this.tables.plans, index));
+  }
+
+  private count(name: string, index: Count): Statement & { op: 'let' } {
+    return { op: 'let', variable: variable(name, 'offset'), value: this.entry(index) };
+  }
+
+  private run(lanes: number): Routine {
+    const isTurned = lanes > 1 && !this.isInBlock;
+    const stem = `${this.prefix}_run`;
+    return this.widths.routine(stem, lanes, isTurned || this.isInBlock, (width) =>
+      this.following(width, isTurned),
+    );
+  }
+
+  /** The passes that some size takes before its level is turned, or after. */
+  private passesAt(near: Axis | undefined): Pass[] {
+    return this.line.plans.flatMap(({ levels }, i) => {
+      const splits = this.fits[i].filter(({ lanes }) => lanes > 1).map(({ ahead }) => ahead);
+      const isTaken = (index: number): boolean =>
+        !near || splits.some((ahead) => index < ahead === (near === 'place'));
+      return levels.filter((_, index) => isTaken(index)).map(({ pass }) => pass);
+    });
+  }
+
+  private following(width: Width, isTurned: boolean): Draft {
+    const { routines, room, line } = this;
+    const { lanes } = width.type;
+    const [input, output, work] = [
+      routines.end('input', width),
+      routines.end('output', width),
+      routines.buffer('work', width),
+    ];
+    const [row, turnAt, from, P, m, step] = ['row', 'turn_at', 'from', 'P', 'm', 'step'].map((it) =>
+      variable(it, 'offset'),
+    );
+    const period = this.count('period', plus(row, PERIOD));
+    const [radix, first] = [
+      this.count('radix', plus(step, RADIX)),
+      this.count('first', plus(step, TWIDDLES)),
+    ];
+    const [level, next] = [at(work, from), at(work, minus(room, from))];
+    const flip = set(from, minus(room, from));
+    const given = {
+      ...{ in: input, out: output, from: level, to: next, table: this.context.prepared[0] },
+      ...{ period: period.variable, radix: radix.variable, first: first.variable, P, m },
+    };
+
+    const choose = (
+      near: Axis,
+      isLast: boolean,
+      ways: Expression,
+      to: Operand = next,
+    ): Statement[] => {
+      const passes = this.passesAt(isTurned ? near : undefined).filter(
+        (it) => it.isLast === isLast,
+      );
+      const kinds = [...groupBy(passes, (it) => Math.min(it.radix, LARGEST_UNROLLED_RADIX + 1))];
+      return kinds.map(([own, [pass]]) => {
+        const run = callWith(routines.pass(pass, near, lanes), { ...given, to });
+        const applies =
+          own > LARGEST_UNROLLED_RADIX ? less(LARGEST_UNROLLED_RADIX, ways) : equal(ways, own);
+        return kinds.length === 1 ? run : when(applies, run);
+      });
+    };
+    const passing = (near: Axis, end: Expression): Statement[] => {
+      const calls = choose(near, false, radix.variable);
+      const body = [
+        radix,
+        first,
+        set(m, this.entry(plus(step, SIZE))),
+        ...calls,
+        set(P, times(P, radix.variable)),
+        flip,
+      ];
+      return calls.length > 0 ? [repeat(step, less(step, end), STEP_LENGTH, body)] : [];
+    };
+    const turning = (): Statement[] => {
+      const counts = new Counts();
+      const [rows, columns] = [
+        problemsOf(counts, line.symmetry, P),
+        times(2, placesOf(counts, line.symmetry, m)),
+      ];
+      return [
+        ...passing('place', turnAt),
+        callWith(routines.turn(lanes), { ...given, rows, columns }),
+        flip,
+      ];
+    };
+    const storing = (): Statement[] => [
+      ...line.ends.weighted.map(({ isLast, weight }) => {
+        const place = at(work, plus(next.index, isLast ? period.variable : 0));
+        const factor = { op: 'constant', value: weight, type: typeOf(work.type.element) } as const;
+        return store(place, apply('mul', work.type, factor, load(place)));
+      }),
+      // What --keep leaves may not fill a vector.
+      callWith(routines.store(isPruned(line.spec) && !this.isInBlock ? 1 : lanes), {
+        ...given,
+        from: next,
+      }),
+    ];
+    return {
+      note: `Follows the plan at this row of ${this.tables.plans.name}. Each level lies in one half of work.`,
+      parameters: [input, output, work, row, turnAt, ...this.context.prepared],
+      body: withoutIdle([
+        period,
+        start(from),
+        start(P, 1),
+        start(m, period.variable),
+        start(step, plus(row, this.tables.firstStep)),
+        callWith(routines.load(lanes), {
+          ...given,
+          to: work,
+          scale_at: this.entry(plus(row, SCALE)),
+        }),
+        ...(isTurned ? turning() : []),
+        ...passing('problem', this.entry(plus(row, LAST_STEP))),
+        first,
+        ...choose('problem', true, m, this.isDirect ? at(output) : next),
+        ...(this.isDirect ? [] : storing()),
+      ]),
+    };
+  }
+
+  /** Whether the last pass writes the outputs as the caller wants them. */
+  private get isDirect(): boolean {
+    const { spec } = this.context;
+    const { symmetry, spec: own } = this.line;
+    const isChanged =
+      !this.isInBlock &&
+      (conversionOf(spec, 'output') ?? (!isSynthesis(spec) && appliedDiagonal(spec)));
+    return (
+      symmetry.hasHalfProblems &&
+      !isChanged &&
+      !isPruned(own) &&
+      !(own.type === 'mdct' && own.inverse)
+    );
+  }
+}

@@ -1,0 +1,166 @@
+/** A sweep's two loops, over sub-problems and places, with counts that are known only at run time. */
+import {
+  apply,
+  bind,
+  type Count,
+  fixedValue,
+  forEach,
+  least,
+  minus,
+  number,
+  over,
+  plus,
+  set,
+  times,
+  variable,
+} from '../../code/build.js';
+import type { Expression, Statement } from '../../code/tree.js';
+import { withoutIdle } from '../../code/walk.js';
+import type { Arithmetic, Axis, Frame, Side } from '../../layout/compact/frames.js';
+import { slotOf, type Sweep } from '../../layout/compact/index.js';
+import { range } from '../../util/arrays.js';
+import { lowerGraph } from '../graph.js';
+import type { Port } from './ports.js';
+import type { Width } from './widths.js';
+
+export interface Lanes extends Width {
+  /** What the lanes hold neighbours of. Without one, each has a line of its own. */
+  readonly axis?: Axis;
+  /** Whether a count may be no multiple of the lanes. */
+  readonly isRagged: boolean;
+}
+
+/** The values of one round. */
+export interface Cells {
+  get(part: number, isBack: boolean, units: Count): Expression;
+  put(part: number, isBack: boolean, units: Count, value: Expression): Statement;
+}
+
+/** Arithmetic on counts, and the bindings that it has made. */
+export class Counts implements Arithmetic<Expression> {
+  private readonly bindings: (Statement & { op: 'let' })[] = [];
+  readonly plus = plus;
+  readonly times = times;
+
+  half(a: Count): Expression {
+    return over(a, 2);
+  }
+
+  named(name: string, value: Expression): Expression {
+    if (value.op === 'number' || value.op === 'variable') return value;
+    this.bindings.push(bind(name, value));
+    return this.bindings.at(-1)!.variable;
+  }
+
+  /** The body, after those bindings that it needs. */
+  before(body: Statement[]): Statement[] {
+    return withoutIdle([...this.bindings, ...body]);
+  }
+}
+
+/** The last round overlaps the one before rather than overrun. */
+export function inRounds(
+  counter: Expression,
+  [first, end]: readonly Count[],
+  { step, isRagged }: Pick<Lanes, 'step' | 'isRagged'>,
+  body: Statement[],
+): Statement[] {
+  if (counter.op !== 'variable') return body;
+  const overlap =
+    isRagged && fixedValue(step) !== 1 ? [set(counter, least(counter, minus(end, step)))] : [];
+  return [forEach(counter, [first, end, step], ...overlap, ...body)];
+}
+
+export class Nest {
+  readonly counters: Readonly<Record<Axis, Expression>>;
+
+  constructor(
+    private readonly counts: Counts,
+    private readonly frame: Frame<Expression>,
+    private readonly lanes: Lanes,
+    private readonly firstPlace = 0,
+  ) {
+    const counter = (axis: Axis, name: string): Expression =>
+      fixedValue(frame.counts[axis]) === 1 ? number(0) : variable(name, 'offset');
+    this.counters = { problem: counter('problem', 'k'), place: counter('place', 'j') };
+  }
+
+  /** @param prelude what is the same at every place */
+  run(
+    [source, target]: readonly Port[],
+    prelude: Statement[],
+    work: (cells: Cells) => Statement[],
+  ): Statement[] {
+    const { frame, lanes, counters } = this;
+    const starts = new Counts();
+    const [from, to] = [
+      this.locator(frame.from, starts, 'from'),
+      this.locator(frame.to, starts, 'to'),
+    ];
+    const turned = (side: Side<Expression>, isBack: boolean, value: Expression): Expression =>
+      isBack && side.axis === lanes.axis && lanes.type.lanes > 1
+        ? {
+            op: 'shuffle',
+            type: value.type,
+            args: [value, value],
+            mask: range(lanes.type.lanes).reverse(),
+          }
+        : value;
+    const body = work({
+      get: (part, isBack, units) =>
+        turned(frame.from, isBack, source.get(from(part, isBack, units), lanes.type)),
+      put: (part, isBack, units, value) =>
+        target.put(to(part, isBack, units), turned(frame.to, isBack, value)),
+    });
+    const along = (axis: Axis, first: number, inner: Statement[]): Statement[] =>
+      inRounds(
+        counters[axis],
+        [first, frame.counts[axis]],
+        axis === lanes.axis ? lanes : { step: number(1), isRagged: false },
+        inner,
+      );
+    return along('problem', 0, [
+      ...prelude,
+      ...along('place', this.firstPlace, starts.before(body)),
+    ]);
+  }
+
+  /** @param slots the factor for each slot of the graph */
+  graph(
+    { graph, reads, writes }: Sweep,
+    slots: readonly Expression[],
+  ): (cells: Cells) => Statement[] {
+    return (cells) =>
+      lowerGraph(graph, this.lanes.type, false, {
+        isTerse: true,
+        read: (i) => cells.get(reads[i].part, reads[i].isBack, reads[i].units),
+        write: (i, value) => cells.put(writes[i].part, writes[i].isBack, writes[i].units, value),
+        table: (factor) => {
+          const { index, isNegated } = slotOf(factor);
+          return isNegated ? apply('neg', slots[index].type, slots[index]) : slots[index];
+        },
+      });
+  }
+
+  private locator(
+    side: Side<Expression>,
+    starts: Counts,
+    name: string,
+  ): (part: number, isBack: boolean, units: Count) => Expression {
+    const { axis, unit, mirror, first, strides } = side;
+    const other = axis === 'place' ? 'problem' : 'place';
+    const [own, { lanes, counts }] = [this.counters[axis], this];
+    const back =
+      axis === lanes.axis ? minus(minus(plus(mirror, 1), lanes.step), own) : minus(mirror, own);
+    const [forward, backward] = [own, back].map((index, i) =>
+      starts.named(
+        `${name}_${i === 0 ? 'up' : 'down'}`,
+        plus(plus(times(this.counters[other], strides[other]), times(index, strides[axis])), first),
+      ),
+    );
+    const apart = counts.named(`${name}_unit`, times(unit, strides[axis]));
+    const imaginary = counts.named(`${name}_im`, number(strides.part));
+    return (part, isBack, units) =>
+      plus(plus(isBack ? backward : forward, times(units, apart)), times(part, imaginary));
+  }
+}

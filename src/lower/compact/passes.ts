@@ -1,0 +1,226 @@
+/** The routines that a plan calls: its two ends, its passes, and the transposition between their two layouts. */
+import {
+  at,
+  bind,
+  type Count,
+  load,
+  parameter,
+  plus,
+  point,
+  store,
+  times,
+  typeOf,
+  variable,
+} from '../../code/build.js';
+import type { Buffer, Expression, Routine, Statement, Table, Type } from '../../code/tree.js';
+import { type Axis, loadFrame, passFrame, storeFrame } from '../../layout/compact/frames.js';
+import {
+  LARGEST_UNROLLED_RADIX,
+  type Pass,
+  type Passes,
+  type Sweep,
+} from '../../layout/compact/index.js';
+import { conversionOf, type End, storedType } from '../../spec/storage.js';
+import { largest, range } from '../../util/arrays.js';
+import type { Context } from '../step.js';
+import { Counts, inRounds, type Lanes, Nest } from './nest.js';
+import { callersPort, plainPort, type Port } from './ports.js';
+import { primeButterfly } from './prime.js';
+import type { Width, Widths } from './widths.js';
+
+export class PassRoutines {
+  private readonly isRagged: boolean;
+
+  /** @param isInBlock whether each lane has a line of its own, and the caller's buffers are met elsewhere */
+  constructor(
+    private readonly context: Context,
+    private readonly widths: Widths,
+    private readonly prefix: string,
+    private readonly line: Passes,
+    private readonly twiddles: Table,
+    private readonly isInBlock: boolean,
+  ) {
+    const { symmetry, plans } = line;
+    this.isRagged =
+      !symmetry.hasHalfPlaces ||
+      !symmetry.hasHalfProblems ||
+      plans.some(({ period }) => period & (period - 1));
+  }
+
+  /** One that holds levels. */
+  buffer(name: string, { type }: Width, isConst = false): Buffer {
+    return parameter(name, this.isInBlock ? type : typeOf(type.element), isConst);
+  }
+
+  /** The line's own input or output. */
+  end(end: End, width: Width): Buffer {
+    const [name, isInput] = end === 'input' ? ['in', true] : ['out', false];
+    return this.isInBlock
+      ? this.buffer(name, width, isInput)
+      : parameter(name, typeOf(storedType(this.context.spec, end)), isInput);
+  }
+
+  load(lanes: number): Routine {
+    const { spec, ends, symmetry } = this.line;
+    // Zeros have no spelling that suits every width.
+    const isAlike = symmetry.hasHalfPlaces && symmetry.hasHalfProblems && !this.converts('input');
+    return this.widths.routine(`${this.prefix}_load`, lanes, isAlike, (width) => {
+      const [input, to] = [this.end('input', width), this.buffer('to', width)];
+      const [w, period] = [variable('scale_at', 'offset'), variable('period', 'offset')];
+      const counts = new Counts();
+      const frame = loadFrame(
+        counts,
+        spec,
+        width.type.lanes > 1 && !this.isInBlock ? 'place' : 'problem',
+        period,
+      );
+      const scale = counts.named('scale', load(at(this.twiddles, w)));
+      const ports = [this.port('input', input), plainPort(to)];
+      const sweep = (own: Sweep, nest: Nest): Statement[] =>
+        nest.run(ports, [], nest.graph(own, [scale]));
+      const [inner, alone] = [
+        new Counts(),
+        this.lanes(this.isInBlock ? width : this.widths.of(1), 'place'),
+      ];
+      const once = { ...frame, counts: { place: 1, problem: 1 } };
+      const first =
+        ends.loadFirst && inner.before(sweep(ends.loadFirst, new Nest(inner, once, alone)));
+      const rest = sweep(
+        ends.load,
+        new Nest(counts, frame, this.lanes(width, 'place'), first ? 1 : 0),
+      );
+      return {
+        note: 'Pairs each input with its mirror image, which makes the first level.',
+        parameters: [input, to, period, w, ...this.context.prepared],
+        body: counts.before([...(first ? [{ op: 'block', body: first } as const] : []), ...rest]),
+      };
+    });
+  }
+
+  store(lanes: number): Routine {
+    const { spec, ends } = this.line;
+    return this.widths.routine(`${this.prefix}_store`, lanes, !this.converts('output'), (width) => {
+      const [from, output, period] = [
+        this.buffer('from', width, true),
+        this.end('output', width),
+        variable('period', 'offset'),
+      ];
+      const counts = new Counts();
+      const nest = new Nest(counts, storeFrame(counts, spec, period), this.lanes(width, 'place'));
+      const body = nest.run(
+        [plainPort(from), this.port('output', output)],
+        [],
+        nest.graph(ends.store, []),
+      );
+      return {
+        parameters: [from, output, period, ...this.context.prepared],
+        body: counts.before(body),
+      };
+    });
+  }
+
+  pass(pass: Pass, near: Axis, lanes: number): Routine {
+    const { symmetry, plans } = this.line;
+    const { isLast } = pass;
+    const isLooped = pass.radix > LARGEST_UNROLLED_RADIX;
+    const stem = `${this.prefix}_${isLast ? 'last' : near === 'place' ? 'split' : 'pass'}${isLooped ? '' : pass.radix}`;
+    return this.widths.routine(stem, lanes, true, (width) => {
+      const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
+      const [first, P, m, p] = ['first', 'P', 'm', 'radix'].map((it) => variable(it, 'offset'));
+      const counts = new Counts();
+      const frame = passFrame(counts, symmetry, near, [
+        isLooped ? p : pass.radix,
+        P,
+        isLast ? 1 : m,
+      ]);
+      const own = this.lanes(width, near);
+      const nest = new Nest(counts, frame, own);
+      const w = point('w', at(this.twiddles, first));
+      const entry = (index: Count, type: Type = typeOf(width.type.element)): Expression =>
+        load(at(w.buffer, index), type);
+      const twiddle = (slot: Count): Expression =>
+        entry(
+          plus(times(slot, frame.counts.problem), nest.counters.problem),
+          own.axis === 'problem' ? width.type : undefined,
+        );
+      const slots = range(isLooped ? 0 : 2 * pass.angles.length).map((slot) =>
+        bind(`${'cs'[slot % 2]}${(slot >> 1) + 1}`, twiddle(slot)),
+      );
+      const roots = counts.named('roots', times(plus(p, -1), frame.counts.problem));
+      const prime = {
+        radix: p,
+        largest: largest(plans.flatMap(({ levels }) => levels.map((it) => it.pass.radix))),
+        type: width.type,
+        isSine: symmetry.isSine,
+        twiddle,
+        root: (index: Count) => entry(plus(roots, index)),
+      };
+      const work = isLooped
+        ? primeButterfly.bind(undefined, prime)
+        : nest.graph(
+            pass,
+            slots.map((it) => it.variable),
+          );
+      const ways = isLooped ? 'radix' : pass.radix;
+      return {
+        note: isLast
+          ? `Solves P sub-problems of ${ways} values, with the twiddles from first on.`
+          : `Splits each of P sub-problems into ${ways} of m values${near === 'place' ? ', while they are too few to fill the lanes' : ''}.`,
+        parameters: [from, to, first, P, m, p],
+        body: [
+          ...(pass.angles.length > 0 ? [w] : []),
+          ...counts.before(nest.run([plainPort(from), plainPort(to)], slots, work)),
+        ],
+      };
+    });
+  }
+
+  turn(lanes: number): Routine {
+    return this.widths.routine(`${this.prefix}_turn`, lanes, false, (width) => {
+      const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
+      const [rows, columns, k, j] = ['rows', 'columns', 'k', 'j'].map((it) =>
+        variable(it, 'offset'),
+      );
+      const [source, target] = [
+        point('a', at(from, plus(times(k, columns), j))),
+        point('b', at(to, plus(times(j, rows), k))),
+      ];
+      const tile = turned(
+        range(lanes).map((i) => load(at(source.buffer, times(i, columns)), width.type)),
+      );
+      const stores = tile.columns.map((it, i) => store(at(target.buffer, times(i, rows)), it));
+      const own = this.lanes(width, 'place');
+      return {
+        note: 'Transposes a level, so that each lane holds a sub-problem.',
+        parameters: [from, to, rows, columns],
+        body: inRounds(
+          k,
+          [0, rows],
+          own,
+          inRounds(j, [0, columns], own, [source, target, tile, ...stores]),
+        ),
+      };
+    });
+  }
+
+  private lanes(width: Width, axis: Axis): Lanes {
+    return { ...width, axis: this.isInBlock ? undefined : axis, isRagged: this.isRagged };
+  }
+
+  private converts(end: End): boolean {
+    return !this.isInBlock && conversionOf(this.context.spec, end) !== undefined;
+  }
+
+  private port(end: End, buffer: Buffer): Port {
+    return this.isInBlock ? plainPort(buffer) : callersPort(this.context, end, buffer);
+  }
+}
+
+/** A square of values, transposed. */
+export function turned(rows: readonly Expression[]): Statement & { op: 'transpose' } {
+  return {
+    op: 'transpose',
+    rows,
+    columns: rows.map(({ type }, column) => ({ ...variable('c', type), column })),
+  };
+}

@@ -1,0 +1,79 @@
+/** The two tables of a line that runs in passes: its twiddles, and a row of whole numbers for each size. */
+import type { Constant } from '../../algebra/constant.js';
+import type { Table } from '../../code/tree.js';
+import { LARGEST_UNROLLED_RADIX, type Passes, rootsOf } from '../../layout/compact/index.js';
+import { type Fit, type Level, twiddlesOf } from '../../layout/compact/plan.js';
+import { workingType } from '../../spec/storage.js';
+import { largest, remember, tabulate } from '../../util/arrays.js';
+import { tableOf } from '../tables.js';
+
+/** A row starts with these, then has the lanes and the first turned step for each machine, then its steps. */
+export const [PERIOD, SCALE, LAST_STEP, FITS] = [0, 1, 2, 3];
+/** A step has these. */
+export const [RADIX, SIZE, TWIDDLES, STEP_LENGTH] = [0, 1, 2, 3];
+
+export interface PlanTables {
+  readonly twiddles: Table;
+  readonly plans: Table;
+  readonly rowLength: number;
+  /** Where a row's steps start. */
+  readonly firstStep: number;
+}
+
+/** @param fits for each size, and each machine */
+export function tablesOf(
+  prefix: string,
+  { spec, symmetry, plans }: Passes,
+  fits: readonly (readonly Fit[])[],
+): PlanTables {
+  // Sizes share the twiddles of a level, which do not depend on the size.
+  const runs = new Map<object | string, readonly Constant[]>();
+  const runOf = (level: Level): readonly Constant[] => {
+    const [own, { radix }] = [twiddlesOf(symmetry, level), level.pass];
+    return remember(runs, own, () => [
+      ...own.flat(),
+      ...(radix > LARGEST_UNROLLED_RADIX ? rootsOf(radix) : []),
+    ]);
+  };
+  const wanted = plans.map(({ scale, levels }) => [
+    scale.isOne && plans.every((it) => it.scale.isOne)
+      ? []
+      : remember(runs, scale.key, () => [scale]),
+    ...levels.map(runOf),
+  ]);
+  // Those that whole vectors fill come first, and so stay aligned.
+  const sorted = [...runs.values()].sort((a, b) => (b.length & -b.length) - (a.length & -a.length));
+  let end = 0;
+  const starts = new Map(sorted.map((run) => [run, (end += run.length) - run.length]));
+
+  const firstStep = FITS + 2 * fits[0].length;
+  const rowLength = firstStep + STEP_LENGTH * largest(plans.map(({ levels }) => levels.length));
+  const rows = plans.flatMap(({ period, levels }, i) => {
+    const [scale, ...own] = wanted[i].map((run) => starts.get(run) ?? 0);
+    const stepAt = (index: number): number => i * rowLength + firstStep + STEP_LENGTH * index;
+    const row = [
+      period,
+      scale,
+      stepAt(levels.length - 1),
+      ...fits[i].flatMap(({ lanes, ahead }) => [lanes, stepAt(ahead)]),
+      ...levels.flatMap(({ pass, m }, index) => [pass.radix, m, own[index]]),
+    ];
+    return tabulate(rowLength, (column) => row[column] ?? 0);
+  });
+  return {
+    twiddles: {
+      ...tableOf(`${prefix}_twiddles`, workingType(spec), sorted.flat()),
+      doc: ['For each pass, runs of cosines and sines with an entry for each sub-problem.'],
+    },
+    plans: {
+      ...tableOf(`${prefix}_plans`, 'int', rows),
+      rowLength,
+      doc: [
+        `For each size: its period, where its scale lies, and its last step${fits[0].length > 0 ? '; for each register size, its lanes and' : '.'}`,
+        `${fits[0].length > 0 ? 'the step to transpose before; then' : 'Then'} for each step, its radix, the size that it leaves, and where its twiddles lie.`,
+      ],
+    },
+    rowLength,
+    firstStep,
+  };
+}

@@ -1,0 +1,56 @@
+/** How compact code reads and writes a buffer. The caller's may convert, and apply the diagonal. */
+import { apply, at, type Count, load, store, typeOf } from '../../code/build.js';
+import type { Buffer, Expression, Statement, Type } from '../../code/tree.js';
+import { appliedDiagonal } from '../../layout/compact/index.js';
+import { coefficientEnd, conversionOf, type End, workingType } from '../../spec/storage.js';
+import { convertedInput, convertedOutput } from '../conversions.js';
+import type { Context } from '../step.js';
+
+/** `entry` is the value's index in the tables, where that is not its index in the buffer. */
+export interface Port {
+  get(index: Count, type: Type, entry?: Count): Expression;
+  put(index: Count, value: Expression, entry?: Count): Statement;
+}
+
+export function plainPort(buffer: Buffer): Port {
+  return {
+    get: (index, type) => load(at(buffer, index), type),
+    put: (index, value) => store(at(buffer, index), value),
+  };
+}
+
+/** @param inOrder from an index in the buffer to that of its coefficient */
+export function callersPort(
+  { spec, prepared, tables }: Context,
+  end: End,
+  buffer: Buffer,
+  inOrder = (entry: Count): Count => entry,
+): Port {
+  const conversion = conversionOf(spec, end);
+  const constants = end === coefficientEnd(spec) ? appliedDiagonal(spec) : undefined;
+  const weighed = (value: Expression, entry: Count): Expression => {
+    if (!constants) return value;
+    const weight: Expression =
+      constants.length === 1
+        ? { op: 'constant', value: constants[0], type: typeOf(workingType(spec)) }
+        : load(at(tables.of({ key: 'diagonal', constants, lines: 1 }), inOrder(entry)), value.type);
+    return apply('mul', value.type, weight, value);
+  };
+  const factorAt = (entry: Count, type: Type): Expression | undefined =>
+    conversion?.hasTable ? load(at(prepared[0], entry), type) : undefined;
+  return {
+    get: (index, type, entry = index) => {
+      const value = load(at(buffer, index), type);
+      return weighed(
+        conversion ? convertedInput(conversion, value, factorAt(entry, type)) : value,
+        entry,
+      );
+    },
+    put: (index, given, entry = index) => {
+      const value = weighed(given, entry);
+      const converted =
+        conversion && convertedOutput(spec, conversion, value, factorAt(entry, value.type));
+      return { op: 'store', at: at(buffer, index), value, ...converted };
+    },
+  };
+}

@@ -1,0 +1,66 @@
+/** Routines that differ only in how many lanes they have. */
+import { call, number, typeOf } from '../../code/build.js';
+import type { Expression, Routine, Statement, Type } from '../../code/tree.js';
+import { freeNames } from '../../code/walk.js';
+import { workingType } from '../../spec/storage.js';
+import type { Spec } from '../../spec/spec.js';
+import { remember } from '../../util/arrays.js';
+
+export interface Width {
+  readonly type: Type;
+  /** The number of lanes, by which its loops step. */
+  readonly step: Expression;
+}
+
+export type Draft = Pick<Routine, 'parameters' | 'body' | 'note'>;
+
+/** Any number would do that is not 1, at which sums fold. */
+const MODEL_LANES = 4;
+
+/** Calls with those of these that the routine takes. */
+export function callWith(
+  routine: Routine,
+  given: Readonly<Record<string, Parameters<typeof call>[1]>>,
+): Statement {
+  return call(routine, ...routine.parameters.map(({ name }) => given[name]));
+}
+
+/** Less the parameters that it does not use. */
+function trimmed({ parameters, body, note }: Draft): Draft {
+  return { parameters: parameters.filter((it) => freeNames(body).includes(it)), body, note };
+}
+
+export class Widths {
+  private readonly made = new Map<string, Routine>();
+
+  /** @param hasVectors whether there are several widths, and so names to tell apart */
+  constructor(
+    private readonly spec: Spec,
+    private readonly hasVectors: boolean,
+  ) {}
+
+  of(lanes: number): Width {
+    return { type: typeOf(workingType(this.spec), lanes), step: number(lanes) };
+  }
+
+  /** @param isAlike whether the text of one width, with a name for its lanes, is that of the others */
+  routine(stem: string, lanes: number, isAlike: boolean, draft: (width: Width) => Draft): Routine {
+    const name = this.hasVectors ? `${stem}_${lanes}` : stem;
+    const model = (): Routine => {
+      const step = { ...number(MODEL_LANES), alias: 'W' };
+      const width = { stem, lanes: MODEL_LANES };
+      return {
+        name: stem,
+        inlining: 'never',
+        width,
+        ...trimmed(draft({ ...this.of(MODEL_LANES), step })),
+      };
+    };
+    return remember(this.made, name, () => ({
+      name,
+      inlining: 'never',
+      width: { stem, lanes, model: isAlike && this.hasVectors ? model : undefined },
+      ...trimmed(draft(this.of(lanes))),
+    }));
+  }
+}

@@ -1,0 +1,135 @@
+/** A family's entry points. Each takes the size first, and finds its plan. */
+import {
+  allocate,
+  and,
+  apply,
+  at,
+  call,
+  copy,
+  type Count,
+  equal,
+  forEach,
+  less,
+  load,
+  number,
+  plus,
+  repeat,
+  set,
+  start,
+  times,
+  variable,
+  when,
+} from '../code/build.js';
+import type { Address, Buffer, Contract, Named, Routine, Statement } from '../code/tree.js';
+import { sizeOf } from '../ir/program.js';
+import { mayRunInPlace } from '../kernel/kernel.js';
+import { periodOf } from '../spec/sizes.js';
+import { listOf } from '../spec/usage-error.js';
+import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { PERIOD } from './compact/plans.js';
+
+const [N, ROW] = [variable('n', 'size'), variable('row', 'offset')];
+
+/** How many values a transform reads and writes, in units of n. */
+function factorsOf({ kernel: { spec, program } }: Section): number[] {
+  return [program.input, program.output].map((it) => sizeOf(it) / spec.sides[0]);
+}
+
+function transform({ compact, variant }: Section, ...ends: (Address | Buffer)[]): Statement {
+  return call(compact!.routine(variant.bytes), ...ends, ROW);
+}
+
+function asSizedEntry(
+  section: Section,
+  parameters: readonly Named[],
+  work: Statement[],
+  contract: Contract,
+): Routine {
+  const { spec, platform, compact } = section;
+  const [{ plans, rowLength }, { sizes }] = [compact!.tables, spec.family!];
+  const size = apply(
+    'convert',
+    N.type,
+    plus(load(at(plans, plus(ROW, PERIOD))), -periodOf(spec.type, 0)),
+  );
+  const finding = [
+    start(ROW),
+    repeat(ROW, and(less(ROW, plans.values.length - rowLength), less(size, N)), rowLength, []),
+  ];
+  const status = variable('status', 'int');
+  const doc = [
+    ...contract.doc,
+    `n is ${listOf(sizes.map(String))}.`,
+    platform.isTyped
+      ? 'It returns 0. For another n it writes nothing, and returns -1.'
+      : 'Another n throws a RangeError.',
+  ];
+  // JavaScript's guards have refused any other size.
+  const own = platform.isTyped
+    ? {
+        body: [
+          ...finding,
+          start(status, -1),
+          when(equal(size, N), ...work, set(status, number(0))),
+        ],
+        result: status,
+      }
+    : { body: [...finding, ...work] };
+  return {
+    ...asEntry(
+      section,
+      { parameters: [N, ...parameters], body: own.body },
+      { ...contract, doc, sizes },
+    ),
+    ...own,
+  };
+}
+
+export function lowerSizedOne(section: Section): Routine {
+  const [ends, factors] = [endsOf(section.spec, [true, true]), factorsOf(section)];
+  const [reads, writes] = factors.map((it) => (it === 1 ? 'n' : `${it}n`));
+  return asSizedEntry(section, ends, [transform(section, ...ends)], {
+    role: 'one',
+    doc: [
+      `Reads ${reads} values and writes ${writes}. The two buffers ${mayRunInPlace(section.kernel) ? 'may be the same' : 'must not overlap'}.`,
+    ],
+    needs: ends.map((it, end) => needs(it, times(factors[end], N))),
+  });
+}
+
+export function lowerSizedBatch(section: Section): Routine {
+  const [ends, lengths] = [endsOf(section.spec), factorsOf(section).map((it) => times(it, N))];
+  const [count, i] = [variable('count', 'size'), variable('i', 'size')];
+  const each = transform(section, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
+  return asSizedEntry(section, [...ends, count], [forEach(i, [0, count], each)], {
+    role: 'batch',
+    doc: ['count transforms of one size, back to back.'],
+    needs: ends.map((it, end) => needs(it, times(count, lengths[end]))),
+    optional: { count, per: lengths[0] },
+  });
+}
+
+export function lowerSizedStrided(section: Section): Routine {
+  const { program } = section.kernel;
+  const [[input, output], factors] = [endsOf(section.spec), factorsOf(section)];
+  const [inStride, outStride, i] = ['in_stride', 'out_stride', 'i'].map((it) =>
+    variable(it, 'offset'),
+  );
+  const [packed, done] = [
+    allocate('packed', input.type, sizeOf(program.input)),
+    allocate('done', output.type, sizeOf(program.output)),
+  ];
+  const lengthOf = (end: number): Count => times(factors[end], apply('convert', i.type, N));
+  const work = [
+    packed,
+    done,
+    forEach(i, [0, lengthOf(0)], copy(at(packed.buffer, i), at(input, times(i, inStride)))),
+    transform(section, packed.buffer, done.buffer),
+    forEach(i, [0, lengthOf(1)], copy(at(output, times(i, outStride)), at(done.buffer, i))),
+  ];
+  return asSizedEntry(section, [input, inStride, output, outStride], work, {
+    role: 'strided',
+    doc: ['Strides are in elements, between samples.'],
+    needs: [],
+  });
+}

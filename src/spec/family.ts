@@ -1,0 +1,65 @@
+/** Families, which are one function for several sizes, and what else makes a kernel compact. */
+import type Fraction from 'fraction.js';
+import { isPowerOfTwo } from '../algebra/integers.js';
+import { tabulate, unique } from '../util/arrays.js';
+import { UsageError } from './usage-error.js';
+import { readGain, readSides, textOf } from './values.js';
+
+export interface Family {
+  /** From the smallest up. */
+  readonly sizes: readonly number[];
+  /** Whether the gain is a number over n. */
+  readonly dividesGain: boolean;
+}
+
+export interface Sizes {
+  /** For a family, its largest size. */
+  readonly sides: number[];
+  readonly family?: number[];
+}
+
+/** Each has a plan and twiddles of its own, and is verified. */
+const MOST_SIZES = 64;
+
+/** "2..16" is 2, 4, 8 and 16, and "4x4..16x16" doubles both sides. */
+export function readRange(text: string): number[][] {
+  const [first, last = first, extra] = text.split('..').map(readSides);
+  const ratio = last[0] / first[0];
+  const isProportional = last.join() === first.map((side) => side * ratio).join();
+  if (extra || !isPowerOfTwo(ratio) || !isProportional) {
+    throw new UsageError(
+      'is not a range that doubles; write it like 2..64, 15..960 or 4x4..32x32, or list the sizes',
+    );
+  }
+  return tabulate(Math.log2(ratio) + 1, (step) => first.map((side) => side << step));
+}
+
+export function readSizes(value: unknown): Sizes {
+  if (!/,|\.\./.test(textOf(value))) return { sides: readSides(value) };
+  const all = textOf(value).split(',').flatMap(readRange);
+  if (all.some((sides) => sides.length > 1))
+    throw new UsageError('lists blocks, and a family is 1-D; make a kernel for each block');
+  const family = unique(all.flat()).sort((a, b) => a - b);
+  if (family.length > MOST_SIZES)
+    throw new UsageError(`has too many sizes; a family holds ${MOST_SIZES} at most`);
+  return { sides: family.slice(-1), family: family.length > 1 ? family : undefined };
+}
+
+/** "128,1024", with three or more that double as a range: "32..4096". */
+export function formatSizes(sizes: readonly number[]): string {
+  const left = new Set(sizes);
+  return sizes
+    .flatMap((first) => {
+      if (!left.has(first)) return [];
+      const isRun = left.has(2 * first) && left.has(4 * first);
+      let last = first;
+      while (left.delete(last) && isRun && left.has(2 * last)) last *= 2;
+      return isRun ? `${first}..${last}` : first;
+    })
+    .join();
+}
+
+export function readGainOverSize(value: unknown): { factor: Fraction; isOverSize: boolean } {
+  const [, above] = /^(.+?)\s*\/\s*n$/.exec(textOf(value)) ?? [];
+  return { factor: readGain(above ?? value), isOverSize: above !== undefined };
+}
