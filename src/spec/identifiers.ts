@@ -127,7 +127,7 @@ function ownSuffixes(spec: Spec): RegExp[] {
     [!!spec.entries, /^_(?:one|natural)(?:_|$)/],
     [
       spec.compact,
-      /^_(?:line|block|run|load|store|turn|plans|twiddles|down|across|(?:split|pass|last)\d*)(?:_|$)/i,
+      /^_(?:line|block|run|store|turn|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
     ],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],

@@ -59,8 +59,8 @@ test.each([
   [
     'a round that runs past the batch',
     '--n 8',
-    'repeat(counter, atLeast(left, step)',
-    'repeat(counter, atLeast(left, 1)',
+    'repeat(counter, atLeast(left, ',
+    'repeat(counter, atLeast(left, 1, ',
   ],
   ['a wrong origin for a negative stride', '--n 4x4', 'minus(1, height)', 'minus(2, height)'],
 ])('without --run, verify finds %s', (name, flags, before, after) => {

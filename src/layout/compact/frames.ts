@@ -47,7 +47,7 @@ export function problemsOf<T>(ops: Arithmetic<T>, { hasHalfProblems }: Symmetry,
 }
 
 /** @param near the axis whose values are neighbours */
-function stridesOf<T>(
+export function stridesOf<T>(
   ops: Arithmetic<T>,
   near: Axis,
   places: T | number,
@@ -89,23 +89,22 @@ export function passFrame<T>(
   };
 }
 
-export function loadFrame<T>(
+/** From the inputs to sub-problems of m values. */
+export function firstFrame<T>(
   ops: Arithmetic<T>,
   spec: Spec,
-  near: Axis,
-  period: T | number,
+  m: T | number,
+  strides: Side<T>['strides'],
 ): Frame<T> {
   const symmetry = symmetryOf(spec);
   const { isSine, hasHalfPlaces } = symmetry;
-  const places = ops.named('places', placesOf(ops, symmetry, period));
-  const unit = spec.type === 'mdct' && !spec.inverse ? places : period;
-  const strides = stridesOf(ops, near, places, symmetry.hasHalfProblems ? 1 : 2);
+  const places = ops.named('places', placesOf(ops, symmetry, m));
   return {
     counts: { problem: 1, place: places },
     from: {
       axis: 'place',
-      unit,
-      mirror: ops.plus(unit, -Number(hasHalfPlaces)),
+      unit: spec.type === 'mdct' && !spec.inverse ? places : m,
+      mirror: ops.plus(m, -Number(hasHalfPlaces)),
       first: -Number(isSine && !hasHalfPlaces),
       strides: FLAT,
     },

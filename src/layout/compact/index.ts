@@ -17,24 +17,31 @@ import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
 import { isShortLine } from '../../spec/sizes.js';
 import { membersOf, type Spec } from '../../spec/spec.js';
 import { coefficientCount, hasTable, isSynthesis, leavesScale } from '../../spec/traits.js';
-import { type Ends, endsOf } from '../../transforms/compact/ends.js';
+import { type FirstPass, firstPass, type Store, storeOf } from '../../transforms/compact/ends.js';
 import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';
 import { graphOf } from '../../transforms/mixed/problem.js';
 import { userWeight } from '../../transforms/weights.js';
-import { combinations, remember, tabulate } from '../../util/arrays.js';
+import { combinations, remember, tabulate, unique } from '../../util/arrays.js';
 import { overAllLines } from '../looped/block.js';
 import { type Plan, planOf } from './plan.js';
 import { passesProgram } from './program.js';
 
-export type { Ends } from '../../transforms/compact/ends.js';
-export { LARGEST_UNROLLED_RADIX, type Pass, rootsOf } from '../../transforms/compact/passes.js';
+export type { FirstPass } from '../../transforms/compact/ends.js';
+export {
+  LARGEST_UNROLLED_RADIX,
+  type Pass,
+  rootsOf,
+  twiddlesAt,
+} from '../../transforms/compact/passes.js';
 export { slotOf } from '../../transforms/compact/slots.js';
 export type { Cell, Sweep } from '../../transforms/compact/symmetry.js';
 
 export interface Passes {
   readonly spec: Spec;
   readonly symmetry: Symmetry;
-  readonly ends: Ends;
+  /** One for each radix that a size starts with. */
+  readonly firsts: readonly FirstPass[];
+  readonly store: Store;
   /** One for each size. */
   readonly plans: readonly Plan[];
 }
@@ -89,12 +96,23 @@ function lineOf(spec: Spec): Line {
   }
   const members = membersOf(spec);
   const plans = members.map(planOf);
-  const ends = endsOf(
-    spec,
-    plans.some(({ scale }) => !scale.isOne),
+  const isScaled = plans.some(({ scale }) => !scale.isOne);
+  const firsts = unique(plans.map(({ levels }) => levels[0].pass.radix)).map((it) =>
+    firstPass(spec, it, isScaled),
   );
-  const own = plans[members.findIndex(({ sides }) => sides[0] === spec.sides[0])];
-  return { spec, symmetry: symmetryOf(spec), ends, plans, program: passesProgram(spec, own, ends) };
+  const [own, store] = [
+    plans[members.findIndex(({ sides }) => sides[0] === spec.sides[0])],
+    storeOf(spec),
+  ];
+  const first = firsts.find(({ radix }) => radix === own.levels[0].pass.radix)!;
+  return {
+    spec,
+    symmetry: symmetryOf(spec),
+    firsts,
+    store,
+    plans,
+    program: passesProgram(spec, own, first, store),
+  };
 }
 
 /** The diagonal, if the kernel's own code applies it. */

@@ -1,13 +1,12 @@
 /** A size as a short list of shared passes. Every width follows the one list, so that all round alike. */
-import Fraction from 'fraction.js';
-import { Constant } from '../../algebra/constant.js';
+import type { Constant } from '../../algebra/constant.js';
 import { primeFactors } from '../../algebra/integers.js';
 import { periodOf } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { LARGEST_UNROLLED_RADIX, type Pass, passOf } from '../../transforms/compact/passes.js';
 import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';
 import { normWeight, userWeight } from '../../transforms/weights.js';
-import { cheapest, product, range, remember, sum, tabulate, unique } from '../../util/arrays.js';
+import { cheapest, product, range, sum, tabulate, unique } from '../../util/arrays.js';
 import { NUMBERS, placesOf, problemsOf } from './frames.js';
 
 export interface Level {
@@ -21,6 +20,7 @@ export interface Plan {
   readonly period: number;
   /** What the inputs are multiplied by. */
   readonly scale: Constant;
+  /** The first takes the inputs themselves, and may have a radix of 1. */
   readonly levels: readonly Level[];
 }
 
@@ -63,7 +63,11 @@ function radixOrders(period: number): number[][] {
         ? odd.shift()!
         : 1;
   const fours = tabulate(Math.max(0, (twos >> 1) - 1), () => 4);
-  return ordersOf([...fours, ...odd]).map((it) => [...it, last]);
+  return ordersOf([...fours, ...odd]).map((it) => [
+    ...(it[0] < LARGEST_UNROLLED_RADIX ? [] : [1]),
+    ...it,
+    last,
+  ]);
 }
 
 function ordersOf(items: readonly number[]): number[][] {
@@ -84,7 +88,7 @@ export function fitOf(
       radices.map((radix, i) => {
         const places = placesOf(NUMBERS, symmetry, product(radices.slice(i + 1)));
         const problems = problemsOf(NUMBERS, symmetry, product(radices.slice(0, i)));
-        const [inLanes, others] = i < ahead ? [places, problems] : [problems, places];
+        const [inLanes, others] = i < ahead ? [places, i === 0 ? 1 : problems] : [problems, places];
         return inLanes < lanes
           ? Infinity
           : Math.ceil(inLanes / lanes) * others * radix * (radix + 4);
@@ -96,24 +100,9 @@ export function fitOf(
   return cheapest([{ lanes: 1, ahead: 0, cost: costOf(1, 0) }, ...fits], ({ cost }) => cost);
 }
 
-const twiddles = new Map<string, Constant[][]>();
-
-/** For each slot of the pass, its value in each sub-problem. */
-export function twiddlesOf(symmetry: Symmetry, { pass, P }: Level): Constant[][] {
-  const { hasHalfProblems } = symmetry;
-  return remember(twiddles, `${hasHalfProblems} ${P} ${pass.angles.join()}`, () =>
-    pass.angles.flatMap((angle) => {
-      const angles = tabulate(problemsOf(NUMBERS, symmetry, P), (k) =>
-        angle.mul(new Fraction(2 * k + Number(hasHalfProblems), 2 * P)),
-      );
-      return [angles.map((it) => Constant.cos(it)), angles.map((it) => Constant.sin(it))];
-    }),
-  );
-}
-
 /** The most values that a level holds. */
 export function roomOf(symmetry: Symmetry, { period, levels }: Plan): number {
   const room = (P: number): number =>
     2 * problemsOf(NUMBERS, symmetry, P) * placesOf(NUMBERS, symmetry, period / P);
-  return Math.max(...levels.map(({ P }) => room(P)), period + 1);
+  return Math.max(...levels.slice(1).map(({ P }) => room(P)), period + 1);
 }

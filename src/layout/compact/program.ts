@@ -1,6 +1,5 @@
 /** One size's passes as a program, for the counts and the proofs. It does what the scalar code does. */
 import type { Constant } from '../../algebra/constant.js';
-import { Factor } from '../../ir/factor.js';
 import {
   type Counter,
   loopOver,
@@ -11,20 +10,24 @@ import {
 } from '../../ir/program.js';
 import type { Spec } from '../../spec/spec.js';
 import { lengthOf } from '../../spec/values.js';
-import type { Ends } from '../../transforms/compact/ends.js';
-import { slotOf } from '../../transforms/compact/slots.js';
+import type { FirstPass, Store } from '../../transforms/compact/ends.js';
+import { twiddlesAt } from '../../transforms/compact/passes.js';
+import { filled } from '../../transforms/compact/slots.js';
 import { type Cell, type Sweep, symmetryOf } from '../../transforms/compact/symmetry.js';
 import { graphOf } from '../../transforms/mixed/problem.js';
 import {
   type Axis,
   type Frame,
-  loadFrame,
+  firstFrame,
   NUMBERS,
   passFrame,
+  placesOf,
+  problemsOf,
   type Side,
   storeFrame,
+  stridesOf,
 } from './frames.js';
-import { type Plan, roomOf, twiddlesOf } from './plan.js';
+import { type Plan, roomOf } from './plan.js';
 
 const COUNTERS: Readonly<Record<Axis, Counter>> = { place: 'at', problem: 'problem' };
 const LEVELS = ['even', 'odd'];
@@ -48,14 +51,8 @@ function stageOf(
   slots: readonly (readonly Constant[])[] = [],
   [first, end] = [0, counts.place],
 ): Stage {
-  const factors = slots.map((run) => Factor.perProblem(run.map((it) => Factor.of(it))));
-  const nodes = graph.nodes.map((node) => {
-    if (node.op !== 'mul' || !node.factor.isTable) return node;
-    const { index, isNegated } = slotOf(node.factor);
-    return { ...node, factor: isNegated ? factors[index].negate() : factors[index] };
-  });
   const step = {
-    graph: { ...graph, nodes },
+    graph: filled(graph, slots),
     from: portFor(source, reads, from),
     to: portFor(target, writes, to),
   };
@@ -64,31 +61,39 @@ function stageOf(
     : [];
 }
 
-export function passesProgram(spec: Spec, plan: Plan, ends: Ends): Program {
-  const { period, scale, levels } = plan;
-  const symmetry = symmetryOf(spec);
-  const [loading, last] = [loadFrame(NUMBERS, spec, 'problem', period), LEVELS[levels.length % 2]];
+export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: Store): Program {
+  const {
+    period,
+    scale,
+    levels: [{ m }, ...levels],
+  } = plan;
+  const [symmetry, last] = [symmetryOf(spec), LEVELS[levels.length % 2]];
+  const [places, problems] = [
+    placesOf(NUMBERS, symmetry, m),
+    problemsOf(NUMBERS, symmetry, first.radix),
+  ];
+  const frame = firstFrame(NUMBERS, spec, m, stridesOf(NUMBERS, 'problem', places, problems));
   const load = (sweep: Sweep, ...span: [number, number]): Stage =>
-    stageOf(sweep, loading, ['input', LEVELS[0]], [[scale]], span);
-  const weigh = ends.weighted.map(({ isLast, weight }) => {
+    stageOf(sweep, frame, ['input', LEVELS[0]], [[scale]], span);
+  const weigh = store.weighted.map(({ isLast, weight }) => {
     const port = portOf(last, [isLast ? period : 0]);
     return { graph: graphOf(1, (builder, [x]) => [builder.mul(weight, x)]), from: port, to: port };
   });
   const body = [
     [
-      ...(ends.loadFirst ? load(ends.loadFirst, 0, 1) : []),
-      ...load(ends.load, ends.loadFirst ? 1 : 0, loading.counts.place),
+      ...(first.atZero ? load(first.atZero, 0, 1) : []),
+      ...load(first.rest, first.atZero ? 1 : 0, places),
     ],
-    ...levels.map((level, i) =>
+    ...levels.map(({ pass, P, m }, i) =>
       stageOf(
-        level.pass,
-        passFrame(NUMBERS, symmetry, 'problem', [level.pass.radix, level.P, level.m]),
+        pass,
+        passFrame(NUMBERS, symmetry, 'problem', [pass.radix, P, m]),
         [LEVELS[i % 2], LEVELS[1 - (i % 2)]],
-        twiddlesOf(symmetry, level),
+        twiddlesAt(symmetry, pass, P),
       ),
     ),
     ...(weigh.length > 0 ? [weigh] : []),
-    stageOf(ends.store, storeFrame(NUMBERS, spec, period), [last, 'output']),
+    stageOf(store, storeFrame(NUMBERS, spec, period), [last, 'output']),
   ];
   const [[n], isMdct] = [spec.sides, spec.type === 'mdct'];
   const column = (rows: number): Program['input'] => ({ rows, columns: 1 });

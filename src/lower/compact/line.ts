@@ -20,7 +20,7 @@ import {
 } from '../../code/build.js';
 import type { Buffer, Expression, Operand, Routine, Statement } from '../../code/tree.js';
 import { withoutIdle } from '../../code/walk.js';
-import { type Axis, placesOf, problemsOf } from '../../layout/compact/frames.js';
+import { type Axis, placesOf, problemsOf, stridesOf } from '../../layout/compact/frames.js';
 import {
   appliedDiagonal,
   LARGEST_UNROLLED_RADIX,
@@ -40,7 +40,6 @@ import {
   PERIOD,
   type PlanTables,
   RADIX,
-  SCALE,
   SIZE,
   STEP_LENGTH,
   tablesOf,
@@ -140,12 +139,14 @@ export class PlannedLine {
   }
 
   /** The passes that some size takes before its level is turned, or after. */
-  private passesAt(near: Axis | undefined): Pass[] {
+  private passesAt(near: Axis | undefined, isFirst = false): Pass[] {
     return this.line.plans.flatMap(({ levels }, i) => {
       const splits = this.fits[i].filter(({ lanes }) => lanes > 1).map(({ ahead }) => ahead);
       const isTaken = (index: number): boolean =>
         !near || splits.some((ahead) => index < ahead === (near === 'place'));
-      return levels.filter((_, index) => isTaken(index)).map(({ pass }) => pass);
+      return levels
+        .filter((_, index) => (index === 0) === isFirst && isTaken(index))
+        .map(({ pass }) => pass);
     });
   }
 
@@ -201,6 +202,29 @@ export class PlannedLine {
       ];
       return calls.length > 0 ? [repeat(step, less(step, end), STEP_LENGTH, body)] : [];
     };
+    const { firstStep } = this.tables;
+    const loading = (): Statement[] => {
+      const counts = new Counts();
+      const places = counts.named('places', placesOf(counts, line.symmetry, m));
+      const strides = stridesOf(
+        counts,
+        isTurned ? 'place' : 'problem',
+        places,
+        problemsOf(counts, line.symmetry, P),
+      );
+      const own = {
+        ...given,
+        ...strides,
+        to: work,
+        first: this.entry(plus(row, firstStep + TWIDDLES)),
+      };
+      const radices = this.passesAt(isTurned ? 'place' : undefined, true).map((it) => it.radix);
+      const firsts = line.firsts.filter((it) => radices.includes(it.radix));
+      const calls = firsts.map((it) => callWith(routines.first(it, lanes), own));
+      return counts.before(
+        calls.length === 1 ? calls : calls.map((it, i) => when(equal(P, firsts[i].radix), it)),
+      );
+    };
     const turning = (): Statement[] => {
       const counts = new Counts();
       const [rows, columns] = [
@@ -214,7 +238,7 @@ export class PlannedLine {
       ];
     };
     const storing = (): Statement[] => [
-      ...line.ends.weighted.map(({ isLast, weight }) => {
+      ...line.store.weighted.map(({ isLast, weight }) => {
         const place = at(work, plus(next.index, isLast ? period.variable : 0));
         const factor = { op: 'constant', value: weight, type: typeOf(work.type.element) } as const;
         return store(place, apply('mul', work.type, factor, load(place)));
@@ -231,14 +255,10 @@ export class PlannedLine {
       body: withoutIdle([
         period,
         start(from),
-        start(P, 1),
-        start(m, period.variable),
-        start(step, plus(row, this.tables.firstStep)),
-        callWith(routines.load(lanes), {
-          ...given,
-          to: work,
-          scale_at: this.entry(plus(row, SCALE)),
-        }),
+        start(P, this.entry(plus(row, firstStep + RADIX))),
+        start(m, this.entry(plus(row, firstStep + SIZE))),
+        start(step, plus(row, firstStep + STEP_LENGTH)),
+        ...loading(),
         ...(isTurned ? turning() : []),
         ...passing('problem', this.entry(plus(row, LAST_STEP))),
         first,

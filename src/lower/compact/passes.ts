@@ -13,9 +13,10 @@ import {
   variable,
 } from '../../code/build.js';
 import type { Buffer, Expression, Routine, Statement, Table, Type } from '../../code/tree.js';
-import { type Axis, loadFrame, passFrame, storeFrame } from '../../layout/compact/frames.js';
+import { type Axis, firstFrame, passFrame, storeFrame } from '../../layout/compact/frames.js';
 import {
   LARGEST_UNROLLED_RADIX,
+  type FirstPass,
   type Pass,
   type Passes,
   type Sweep,
@@ -60,45 +61,42 @@ export class PassRoutines {
       : parameter(name, typeOf(storedType(this.context.spec, end)), isInput);
   }
 
-  load(lanes: number): Routine {
-    const { spec, ends, symmetry } = this.line;
-    // Zeros have no spelling that suits every width.
-    const isAlike = symmetry.hasHalfPlaces && symmetry.hasHalfProblems && !this.converts('input');
-    return this.widths.routine(`${this.prefix}_load`, lanes, isAlike, (width) => {
+  /** Scalar and vector code lay their level out differently, so it takes the strides. */
+  first({ radix, rest, atZero }: FirstPass, lanes: number): Routine {
+    const { spec } = this.line;
+    // Zeros have no spelling that suits every width, and j = 0 is scalar at them all.
+    const isAlike =
+      !atZero && rest.graph.nodes.every(({ op }) => op !== 'zero') && !this.converts('input');
+    return this.widths.routine(`${this.prefix}_first${radix}`, lanes, isAlike, (width) => {
       const [input, to] = [this.end('input', width), this.buffer('to', width)];
-      const [w, period] = [variable('scale_at', 'offset'), variable('period', 'offset')];
-      const counts = new Counts();
-      const frame = loadFrame(
-        counts,
-        spec,
-        width.type.lanes > 1 && !this.isInBlock ? 'place' : 'problem',
-        period,
+      const numbers = ['first', 'm', 'place', 'part', 'problem'].map((it) =>
+        variable(it, 'offset'),
       );
-      const scale = counts.named('scale', load(at(this.twiddles, w)));
+      const [[first, m, place, part, problem], counts, inner] = [
+        numbers,
+        new Counts(),
+        new Counts(),
+      ];
+      const frame = firstFrame(counts, spec, m, { place, part, problem });
+      const scale = counts.named('scale', load(at(this.twiddles, first)));
       const ports = [this.port('input', input), plainPort(to)];
       const sweep = (own: Sweep, nest: Nest): Statement[] =>
         nest.run(ports, [], nest.graph(own, [scale]));
-      const [inner, alone] = [
-        new Counts(),
-        this.lanes(this.isInBlock ? width : this.widths.of(1), 'place'),
-      ];
-      const once = { ...frame, counts: { place: 1, problem: 1 } };
-      const first =
-        ends.loadFirst && inner.before(sweep(ends.loadFirst, new Nest(inner, once, alone)));
-      const rest = sweep(
-        ends.load,
-        new Nest(counts, frame, this.lanes(width, 'place'), first ? 1 : 0),
-      );
+      const alone = this.lanes(this.isInBlock ? width : this.widths.of(1), 'place');
+      const once = new Nest(inner, { ...frame, counts: { place: 1, problem: 1 } }, alone);
       return {
-        note: 'Pairs each input with its mirror image, which makes the first level.',
-        parameters: [input, to, period, w, ...this.context.prepared],
-        body: counts.before([...(first ? [{ op: 'block', body: first } as const] : []), ...rest]),
+        note: `Splits the inputs into ${radix} of m values, and lays those out with these strides.`,
+        parameters: [input, to, ...numbers, ...this.context.prepared],
+        body: counts.before([
+          ...(atZero ? [{ op: 'block', body: inner.before(sweep(atZero, once)) } as const] : []),
+          ...sweep(rest, new Nest(counts, frame, this.lanes(width, 'place'), atZero ? 1 : 0)),
+        ]),
       };
     });
   }
 
   store(lanes: number): Routine {
-    const { spec, ends } = this.line;
+    const { spec, store: sweep } = this.line;
     return this.widths.routine(`${this.prefix}_store`, lanes, !this.converts('output'), (width) => {
       const [from, output, period] = [
         this.buffer('from', width, true),
@@ -110,7 +108,7 @@ export class PassRoutines {
       const body = nest.run(
         [plainPort(from), this.port('output', output)],
         [],
-        nest.graph(ends.store, []),
+        nest.graph(sweep, []),
       );
       return {
         parameters: [from, output, period, ...this.context.prepared],

@@ -1,15 +1,20 @@
 /** The two tables of a line that runs in passes: its twiddles, and a row of whole numbers for each size. */
 import type { Constant } from '../../algebra/constant.js';
 import type { Table } from '../../code/tree.js';
-import { LARGEST_UNROLLED_RADIX, type Passes, rootsOf } from '../../layout/compact/index.js';
-import { type Fit, type Level, twiddlesOf } from '../../layout/compact/plan.js';
+import {
+  LARGEST_UNROLLED_RADIX,
+  type Passes,
+  rootsOf,
+  twiddlesAt,
+} from '../../layout/compact/index.js';
+import type { Fit, Level } from '../../layout/compact/plan.js';
 import { workingType } from '../../spec/storage.js';
 import { largest, remember, tabulate } from '../../util/arrays.js';
 import { tableOf } from '../tables.js';
 
 /** A row starts with these, then has the lanes and the first turned step for each machine, then its steps. */
-export const [PERIOD, SCALE, LAST_STEP, FITS] = [0, 1, 2, 3];
-/** A step has these. */
+export const [PERIOD, LAST_STEP, FITS] = [0, 1, 2];
+/** A step has these. The first step's one twiddle is the scale. */
 export const [RADIX, SIZE, TWIDDLES, STEP_LENGTH] = [0, 1, 2, 3];
 
 export interface PlanTables {
@@ -29,7 +34,7 @@ export function tablesOf(
   // Sizes share the twiddles of a level, which do not depend on the size.
   const runs = new Map<object | string, readonly Constant[]>();
   const runOf = (level: Level): readonly Constant[] => {
-    const [own, { radix }] = [twiddlesOf(symmetry, level), level.pass];
+    const [own, { radix }] = [twiddlesAt(symmetry, level.pass, level.P), level.pass];
     return remember(runs, own, () => [
       ...own.flat(),
       ...(radix > LARGEST_UNROLLED_RADIX ? rootsOf(radix) : []),
@@ -39,7 +44,7 @@ export function tablesOf(
     scale.isOne && plans.every((it) => it.scale.isOne)
       ? []
       : remember(runs, scale.key, () => [scale]),
-    ...levels.map(runOf),
+    ...levels.slice(1).map(runOf),
   ]);
   // Those that whole vectors fill come first, and so stay aligned.
   const sorted = [...runs.values()].sort((a, b) => (b.length & -b.length) - (a.length & -a.length));
@@ -49,11 +54,10 @@ export function tablesOf(
   const firstStep = FITS + 2 * fits[0].length;
   const rowLength = firstStep + STEP_LENGTH * largest(plans.map(({ levels }) => levels.length));
   const rows = plans.flatMap(({ period, levels }, i) => {
-    const [scale, ...own] = wanted[i].map((run) => starts.get(run) ?? 0);
+    const own = wanted[i].map((run) => starts.get(run) ?? 0);
     const stepAt = (index: number): number => i * rowLength + firstStep + STEP_LENGTH * index;
     const row = [
       period,
-      scale,
       stepAt(levels.length - 1),
       ...fits[i].flatMap(({ lanes, ahead }) => [lanes, stepAt(ahead)]),
       ...levels.flatMap(({ pass, m }, index) => [pass.radix, m, own[index]]),
@@ -69,7 +73,7 @@ export function tablesOf(
       ...tableOf(`${prefix}_plans`, 'int', rows),
       rowLength,
       doc: [
-        `For each size: its period, where its scale lies, and its last step${fits[0].length > 0 ? '; for each register size, its lanes and' : '.'}`,
+        `For each size: its period and its last step${fits[0].length > 0 ? '; for each register size, its lanes and' : '.'}`,
         `${fits[0].length > 0 ? 'the step to transpose before; then' : 'Then'} for each step, its radix, the size that it leaves, and where its twiddles lie.`,
       ],
     },

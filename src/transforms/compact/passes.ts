@@ -34,6 +34,24 @@ export function passOf(symmetry: Symmetry, radix: number, isLast: boolean): Pass
   });
 }
 
+const twiddles = new Map<string, Constant[][]>();
+
+/** For each slot of the pass, its value in each of P sub-problems. Sizes that share a level get the same object. */
+export function twiddlesAt(
+  { hasHalfProblems }: Symmetry,
+  { angles }: Pass,
+  P: number,
+): Constant[][] {
+  return remember(twiddles, `${hasHalfProblems} ${P} ${angles.join()}`, () =>
+    angles.flatMap((angle) => {
+      const own = tabulate(hasHalfProblems ? P : P + 1, (k) =>
+        angle.mul(new Fraction(2 * k + Number(hasHalfProblems), 2 * P)),
+      );
+      return [own.map((it) => Constant.cos(it)), own.map((it) => Constant.sin(it))];
+    }),
+  );
+}
+
 /** Terms and children are held in the order 0, −1, 1, −2, 2, … */
 function signed(index: number): number {
   return index % 2 === 0 ? index / 2 : -(index + 1) / 2;
