@@ -16,7 +16,11 @@ function kindOf(it: Statement): keyof typeof MOST {
   return it.op === 'store' ? 'store' : 'other';
 }
 
-export function lineMates(body: readonly Statement[]): Statement[][] {
+/** @param fits whether two such lines may be one */
+export function lineMates(
+  body: readonly Statement[],
+  fits: (mates: Statement[]) => boolean,
+): Statement[][] {
   const lines: Statement[][] = [];
   body.forEach((it, i) => {
     const last = lines.at(-1);
@@ -24,7 +28,14 @@ export function lineMates(body: readonly Statement[]): Statement[][] {
     if (hasRoom && !isButterfly(it, body.at(i + 1))) last.push(it);
     else lines.push([it]);
   });
-  return lines;
+  const joined: Statement[][] = [];
+  for (const line of lines) {
+    const [last, kind] = [joined.at(-1), kindOf(line[0])];
+    if (last && kind !== 'other' && kindOf(last[0]) === kind && fits([...last, ...line]))
+      last.push(...line);
+    else joined.push(line);
+  }
+  return joined;
 }
 
 /** Its two halves stay together. */

@@ -32,7 +32,7 @@ export interface Setting {
   readonly suffix: string;
   /** Whether this is the body of a macro, whose `vec` has `W` lanes. */
   readonly isModel?: boolean;
-  /** Whether scalar statements share lines too. */
+  /** Whether statements share lines wherever they fit, scalar ones too. */
   readonly isDense?: boolean;
   nameOf(callee: Routine): string;
 }
@@ -74,7 +74,9 @@ export class CPrinter extends CurlyPrinter {
     const isPlain = body.every((it) => !typeWorkedOn(it) || isPlainStore(it));
     this.vec = !type || isPlain || this.setting.isModel ? outer : tagOf(type);
     const lines = !type || this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
-    for (const mates of lineMates(body)) lines.push(...this.together(mates));
+    const fits = (mates: readonly Statement[]): boolean =>
+      !!this.setting.isDense && this.together(mates).length === 1;
+    for (const mates of lineMates(body, fits)) lines.push(...this.together(mates));
     this.vec = outer;
     return lines;
   }

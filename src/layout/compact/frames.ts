@@ -60,12 +60,22 @@ export function stridesOf<T>(
 
 const FLAT = { place: 1, problem: 0, part: 0 };
 
+/** The distance between a level's rows, once sub-problems are neighbours. Padding keeps P + 1 of them aligned. */
+export function pitchOf<T>(
+  ops: Arithmetic<T>,
+  { hasHalfProblems }: Symmetry,
+  P: T | number,
+  lanes: T | number,
+): T {
+  return ops.plus(P, hasHalfProblems ? 0 : lanes);
+}
+
 /** From P sub-problems to radix · P, each of m values. */
 export function passFrame<T>(
   ops: Arithmetic<T>,
   symmetry: Symmetry,
   near: Axis,
-  [radix, P, m]: readonly (T | number)[],
+  [radix, P, m, lanes = 1]: readonly (T | number)[],
 ): Frame<T> {
   const problems = ops.named('problems', problemsOf(ops, symmetry, P));
   const places = ops.named('places', placesOf(ops, symmetry, m));
@@ -77,14 +87,14 @@ export function passFrame<T>(
       unit: m,
       mirror: ops.plus(m, -Number(symmetry.hasHalfPlaces)),
       first: 0,
-      strides: stridesOf(ops, near, before, problems),
+      strides: stridesOf(ops, near, before, pitchOf(ops, symmetry, P, lanes)),
     },
     to: {
       axis: 'problem',
       unit: P,
       mirror: ops.plus(ops.times(2, P), -Number(symmetry.hasHalfProblems)),
       first: 0,
-      strides: stridesOf(ops, near, places, problemsOf(ops, symmetry, ops.times(radix, P))),
+      strides: stridesOf(ops, near, places, pitchOf(ops, symmetry, ops.times(radix, P), lanes)),
     },
   };
 }

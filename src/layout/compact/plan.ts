@@ -7,7 +7,7 @@ import { LARGEST_UNROLLED_RADIX, type Pass, passOf } from '../../transforms/comp
 import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';
 import { normWeight, userWeight } from '../../transforms/weights.js';
 import { cheapest, product, range, sum, tabulate, unique } from '../../util/arrays.js';
-import { NUMBERS, placesOf, problemsOf } from './frames.js';
+import { NUMBERS, pitchOf, placesOf, problemsOf } from './frames.js';
 
 export interface Level {
   readonly pass: Pass;
@@ -100,9 +100,17 @@ export function fitOf(
   return cheapest([{ lanes: 1, ahead: 0, cost: costOf(1, 0) }, ...fits], ({ cost }) => cost);
 }
 
-/** The most values that a level holds. */
-export function roomOf(symmetry: Symmetry, { period, levels }: Plan): number {
-  const room = (P: number): number =>
-    2 * problemsOf(NUMBERS, symmetry, P) * placesOf(NUMBERS, symmetry, period / P);
-  return Math.max(...levels.slice(1).map(({ P }) => room(P)), period + 1);
+/** The most values that a level holds, on its way through these vectors. */
+export function roomOf(
+  symmetry: Symmetry,
+  { period, levels }: Plan,
+  fit: Pick<Fit, 'lanes' | 'ahead'> = { lanes: 1, ahead: 0 },
+): number {
+  const rooms = levels.map(
+    ({ P, m, pass }, i) =>
+      2 *
+      pitchOf(NUMBERS, symmetry, P, i < fit.ahead ? 1 : fit.lanes) *
+      placesOf(NUMBERS, symmetry, m * pass.radix),
+  );
+  return Math.max(...rooms.slice(1), period + 1);
 }

@@ -20,7 +20,13 @@ import {
 } from '../../code/build.js';
 import type { Buffer, Expression, Operand, Routine, Statement } from '../../code/tree.js';
 import { withoutIdle } from '../../code/walk.js';
-import { type Axis, placesOf, problemsOf, stridesOf } from '../../layout/compact/frames.js';
+import {
+  type Axis,
+  pitchOf,
+  placesOf,
+  problemsOf,
+  stridesOf,
+} from '../../layout/compact/frames.js';
 import {
   appliedDiagonal,
   LARGEST_UNROLLED_RADIX,
@@ -84,7 +90,11 @@ export class PlannedLine {
       this.tables.twiddles,
       this.isInBlock,
     );
-    const most = largest(plans.map((it) => roomOf(symmetry, it)));
+    const most = largest(
+      plans.flatMap((it, i) =>
+        [undefined, ...this.fits[i]].map((fit) => roomOf(symmetry, it, fit)),
+      ),
+    );
     this.room = this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
   }
 
@@ -233,7 +243,12 @@ export class PlannedLine {
       ];
       return [
         ...passing('place', turnAt),
-        callWith(routines.turn(lanes), { ...given, rows, columns }),
+        callWith(routines.turn(lanes), {
+          ...given,
+          rows,
+          columns,
+          pitch: pitchOf(counts, line.symmetry, P, width.step),
+        }),
         flip,
       ];
     };

@@ -94,8 +94,8 @@ export class Nest {
     const { frame, lanes, counters } = this;
     const starts = new Counts();
     const [from, to] = [
-      this.locator(frame.from, starts, 'from'),
-      this.locator(frame.to, starts, 'to'),
+      this.locator(frame.from, starts, ''),
+      this.locator(frame.to, starts, 'to_'),
     ];
     const turned = (side: Side<Expression>, isBack: boolean, value: Expression): Expression =>
       isBack && side.axis === lanes.axis && lanes.type.lanes > 1
@@ -145,7 +145,7 @@ export class Nest {
   private locator(
     side: Side<Expression>,
     starts: Counts,
-    name: string,
+    prefix: string,
   ): (part: number, isBack: boolean, units: Count) => Expression {
     const { axis, unit, mirror, first, strides } = side;
     const other = axis === 'place' ? 'problem' : 'place';
@@ -154,12 +154,12 @@ export class Nest {
       axis === lanes.axis ? minus(minus(plus(mirror, 1), lanes.step), own) : minus(mirror, own);
     const [forward, backward] = [own, back].map((index, i) =>
       starts.named(
-        `${name}_${i === 0 ? 'up' : 'down'}`,
+        `${prefix}${i === 0 ? 'up' : 'down'}`,
         plus(plus(times(this.counters[other], strides[other]), times(index, strides[axis])), first),
       ),
     );
-    const apart = counts.named(`${name}_unit`, times(unit, strides[axis]));
-    const imaginary = counts.named(`${name}_im`, number(strides.part));
+    const apart = counts.named(`${prefix}unit`, times(unit, strides[axis]));
+    const imaginary = counts.named(`${prefix}im`, number(strides.part));
     return (part, isBack, units) =>
       plus(plus(isBack ? backward : forward, times(units, apart)), times(part, imaginary));
   }

@@ -130,6 +130,7 @@ export class PassRoutines {
         isLooped ? p : pass.radix,
         P,
         isLast ? 1 : m,
+        this.isInBlock ? 1 : width.step,
       ]);
       const own = this.lanes(width, near);
       const nest = new Nest(counts, frame, own);
@@ -176,21 +177,21 @@ export class PassRoutines {
   turn(lanes: number): Routine {
     return this.widths.routine(`${this.prefix}_turn`, lanes, false, (width) => {
       const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
-      const [rows, columns, k, j] = ['rows', 'columns', 'k', 'j'].map((it) =>
+      const [rows, columns, pitch, k, j] = ['rows', 'columns', 'pitch', 'k', 'j'].map((it) =>
         variable(it, 'offset'),
       );
       const [source, target] = [
         point('a', at(from, plus(times(k, columns), j))),
-        point('b', at(to, plus(times(j, rows), k))),
+        point('b', at(to, plus(times(j, pitch), k))),
       ];
       const tile = turned(
         range(lanes).map((i) => load(at(source.buffer, times(i, columns)), width.type)),
       );
-      const stores = tile.columns.map((it, i) => store(at(target.buffer, times(i, rows)), it));
+      const stores = tile.columns.map((it, i) => store(at(target.buffer, times(i, pitch)), it));
       const own = this.lanes(width, 'place');
       return {
         note: 'Transposes a level, so that each lane holds a sub-problem.',
-        parameters: [from, to, rows, columns],
+        parameters: [from, to, rows, columns, pitch],
         body: inRounds(
           k,
           [0, rows],

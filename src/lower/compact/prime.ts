@@ -58,7 +58,7 @@ export function primeButterfly(
   const pairs = allocate('pairs', type, 2 * (largest - 1));
   const pair = (index: Count, which: number): ReturnType<typeof at> =>
     at(pairs.buffer, plus(times(4, index), which));
-  const first = ['re', 'im'].map((name, part) => keep(start, name, cells.get(part, false, 0)));
+  const first = [0, 1].map((part) => keep(start, `middle${part}`, cells.get(part, false, 0)));
   const totals = first.map((it, part) => keep(start, `total${part}`, it, true));
 
   const [c, s] = ['c', 's'].map((name, i) => keep(pairing, name, twiddle(plus(times(2, t), i))));
