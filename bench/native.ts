@@ -42,7 +42,7 @@ export function measure(
   ) as Measured;
 }
 
-async function writeKernel(name: string, options: KernelOptions): Promise<Report> {
+export async function writeKernel(name: string, options: KernelOptions): Promise<Report> {
   const { code, header, report } = await generate({ ...options, name, target: 'c' });
   mkdirSync(FOLDER, { recursive: true });
   writeFileSync(join(FOLDER, `${name}.c`), code);

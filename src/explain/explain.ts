@@ -4,7 +4,7 @@ import { constantsOf, countOperations } from '../ir/counts.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Algorithm } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
-import { halves } from '../spec/sizes.js';
+import { halves, hasSharedLines } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { hasTable, isPruned, isSynthesis } from '../spec/traits.js';
 import { coreOf } from '../transforms/reductions.js';
@@ -78,6 +78,10 @@ function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
     [
       spec.loops,
       'Sub-problems of one size share a step, which a loop runs with constants from a table.',
+    ],
+    [
+      hasSharedLines(spec),
+      'Compact code takes these factors in passes of its own, mostly four at a time.',
     ],
     [spec.fma, 'Products are fused into the sums that follow them.'],
     [precision === 'i32', 'The constants below are then rounded to integers.'],

@@ -1,6 +1,5 @@
 /** The routine that follows a plan, and the one that picks its width. */
 import {
-  allocate,
   apply,
   at,
   type Count,
@@ -27,15 +26,9 @@ import {
   problemsOf,
   stridesOf,
 } from '../../layout/compact/frames.js';
-import {
-  appliedDiagonal,
-  LARGEST_UNROLLED_RADIX,
-  type Pass,
-  type Passes,
-} from '../../layout/compact/index.js';
+import { LARGEST_UNROLLED_RADIX, type Pass, type Passes } from '../../layout/compact/index.js';
 import { type Fit, fitOf, roomOf } from '../../layout/compact/plan.js';
-import { conversionOf } from '../../spec/storage.js';
-import { isPruned, isSynthesis } from '../../spec/traits.js';
+import { isPruned } from '../../spec/traits.js';
 import { groupBy, largest, unique } from '../../util/arrays.js';
 import type { Context } from '../step.js';
 import { Counts } from './nest.js';
@@ -82,20 +75,20 @@ export class PlannedLine {
       ),
     );
     this.tables = tablesOf(prefix, line, this.fits);
-    this.routines = new PassRoutines(
-      context,
-      widths,
-      prefix,
-      line,
-      this.tables.twiddles,
-      this.isInBlock,
-    );
     const most = largest(
       plans.flatMap((it, i) =>
         [undefined, ...this.fits[i]].map((fit) => roomOf(symmetry, it, fit)),
       ),
     );
     this.room = this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
+    this.routines = new PassRoutines(
+      context,
+      widths,
+      prefix,
+      { ...line, length: 2 * this.room },
+      this.tables.twiddles,
+      this.isInBlock,
+    );
   }
 
   private get isInBlock(): boolean {
@@ -105,7 +98,7 @@ export class PlannedLine {
   /** Transforms one signal, on the widest vectors that its size can fill. */
   transform(lanes: number, row: Count, input: Buffer, output: Buffer): Statement[] {
     const machine = this.machines.indexOf(lanes);
-    const work = allocate('work', this.widths.of(1).type, 2 * this.room);
+    const work = this.routines.work(1);
     const choices =
       machine < 0 ? [1] : unique(this.fits.map((it) => it[machine].lanes)).sort((a, b) => b - a);
     const [width, turnAt] = ['lanes', 'turn_at'].map((name, column) =>
@@ -128,7 +121,7 @@ export class PlannedLine {
 
   /** Transforms a block's lines, one in each lane. */
   inLanes(lanes: number, input: Buffer, output: Buffer): Statement[] {
-    const work = allocate(`work${this.room}`, this.widths.of(lanes).type, 2 * this.room);
+    const work = this.routines.work(lanes);
     return [work, callWith(this.run(lanes), { in: input, out: output, work: work.buffer, row: 0 })];
   }
 
@@ -277,24 +270,9 @@ export class PlannedLine {
         ...(isTurned ? turning() : []),
         ...passing('problem', this.entry(plus(row, LAST_STEP))),
         first,
-        ...choose('problem', true, m, this.isDirect ? at(output) : next),
-        ...(this.isDirect ? [] : storing()),
+        ...choose('problem', true, m, routines.isDirect ? at(output) : next),
+        ...(routines.isDirect ? [] : storing()),
       ]),
     };
-  }
-
-  /** Whether the last pass writes the outputs as the caller wants them. */
-  private get isDirect(): boolean {
-    const { spec } = this.context;
-    const { symmetry, spec: own } = this.line;
-    const isChanged =
-      !this.isInBlock &&
-      (conversionOf(spec, 'output') ?? (!isSynthesis(spec) && appliedDiagonal(spec)));
-    return (
-      symmetry.hasHalfProblems &&
-      !isChanged &&
-      !isPruned(own) &&
-      !(own.type === 'mdct' && own.inverse)
-    );
   }
 }

@@ -1,5 +1,6 @@
 /** The routines that a plan calls: its two ends, its passes, and the transposition between their two layouts. */
 import {
+  allocate,
   at,
   bind,
   type Count,
@@ -15,6 +16,7 @@ import {
 import type { Buffer, Expression, Routine, Statement, Table, Type } from '../../code/tree.js';
 import { type Axis, firstFrame, passFrame, storeFrame } from '../../layout/compact/frames.js';
 import {
+  appliedDiagonal,
   LARGEST_UNROLLED_RADIX,
   type FirstPass,
   type Pass,
@@ -22,6 +24,7 @@ import {
   type Sweep,
 } from '../../layout/compact/index.js';
 import { conversionOf, type End, storedType } from '../../spec/storage.js';
+import { isPruned, isSynthesis } from '../../spec/traits.js';
 import { largest, range } from '../../util/arrays.js';
 import type { Context } from '../step.js';
 import { Counts, inRounds, type Lanes, Nest } from './nest.js';
@@ -37,7 +40,7 @@ export class PassRoutines {
     private readonly context: Context,
     private readonly widths: Widths,
     private readonly prefix: string,
-    private readonly line: Passes,
+    private readonly line: Passes & { readonly length: number },
     private readonly twiddles: Table,
     private readonly isInBlock: boolean,
   ) {
@@ -48,17 +51,33 @@ export class PassRoutines {
       plans.some(({ period }) => period & (period - 1));
   }
 
-  /** One that holds levels. */
-  buffer(name: string, { type }: Width, isConst = false): Buffer {
-    return parameter(name, this.isInBlock ? type : typeOf(type.element), isConst);
+  /** The array that holds both levels. */
+  work(lanes: number): Statement & { op: 'allocate' } {
+    const { length } = this.line;
+    return allocate(this.isInBlock ? `work${length}` : 'work', this.widths.of(lanes).type, length);
+  }
+
+  /** A place in that array. V8 is faster where it knows which array that is. */
+  buffer(name: string, width: Width, isConst = false): Buffer {
+    if (!this.context.platform.isTyped) return point(name, at(this.work(1).buffer), isConst).buffer;
+    return parameter(name, this.isInBlock ? width.type : typeOf(width.type.element), isConst);
   }
 
   /** The line's own input or output. */
-  end(end: End, width: Width): Buffer {
-    const [name, isInput] = end === 'input' ? ['in', true] : ['out', false];
-    return this.isInBlock
-      ? this.buffer(name, width, isInput)
-      : parameter(name, typeOf(storedType(this.context.spec, end)), isInput);
+  end(end: End, { type }: Width): Buffer {
+    const stored = this.isInBlock ? type : typeOf(storedType(this.context.spec, end));
+    return parameter(end === 'input' ? 'in' : 'out', stored, end === 'input');
+  }
+
+  /** Whether the last pass writes the outputs as the caller wants them. */
+  get isDirect(): boolean {
+    const [{ spec }, { symmetry, spec: own }] = [this.context, this.line];
+    const isWeighed = !this.isInBlock && !isSynthesis(spec) && appliedDiagonal(spec);
+    const isUnfolded = own.type === 'mdct' && own.inverse;
+    return (
+      symmetry.hasHalfProblems &&
+      !(this.converts('output') || isWeighed || isPruned(own) || isUnfolded)
+    );
   }
 
   /** Scalar and vector code lay their level out differently, so it takes the strides. */
@@ -123,7 +142,11 @@ export class PassRoutines {
     const isLooped = pass.radix > LARGEST_UNROLLED_RADIX;
     const stem = `${this.prefix}_${isLast ? 'last' : near === 'place' ? 'split' : 'pass'}${isLooped ? '' : pass.radix}`;
     return this.widths.routine(stem, lanes, true, (width) => {
-      const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
+      const from = this.buffer('from', width, true);
+      const to =
+        isLast && this.isDirect
+          ? { ...this.end('output', width), name: 'to' }
+          : this.buffer('to', width);
       const [first, P, m, p] = ['first', 'P', 'm', 'radix'].map((it) => variable(it, 'offset'));
       const counts = new Counts();
       const frame = passFrame(counts, symmetry, near, [
