@@ -25,9 +25,9 @@ export interface Prime {
   readonly largest: number;
   readonly type: Type;
   readonly isSine: boolean;
-  twiddle(slot: Count): Expression;
+  readonly twiddle: (slot: Count) => Expression;
   /** The cosine of i/radix of a turn is entry 2i, and its sine the next. */
-  root(entry: Count): Expression;
+  readonly root: (entry: Count) => Expression;
 }
 
 export function primeButterfly(
