@@ -106,7 +106,7 @@ await running;`;
 });
 
 test.each([
-  ['--n 257 --out k.c', /nearest sizes are 256 and 260/],
+  ['--n 257 --out k.c', /nearest sizes are 256 and 258/],
   ['--n 0 --out k.c', /smallest size is 2/],
   ['--n 1e9 --out k.c', /largest size is 65536/],
   ['--n 8 --target wgls', /did you mean wgsl/],
@@ -145,8 +145,8 @@ test.each([
 
 describe('options', () => {
   test.each([
-    [{ n: '8x257' }, /nearest sides are 256 and 260/],
-    [{ n: '2048x8' }, /largest side is 1024/],
+    [{ n: '8x257' }, /nearest sides are 256 and 258/],
+    [{ n: '2048x8' }, /largest side is 1025/],
     [{ n: '8x8x8' }, /not a size/],
     [{ n: '' }, /not a size/],
     [{ type: 'idct' }, /--type dct2 --inverse/],
