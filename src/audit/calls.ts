@@ -6,6 +6,7 @@ import type { Spec } from '../spec/spec.js';
 import { isSynthesis } from '../spec/traits.js';
 import { range, tabulate } from '../util/arrays.js';
 import { simulate } from './error.js';
+import { type StreamTrial, streamTrial } from './stream.js';
 
 type Vectors = readonly (readonly number[])[];
 
@@ -25,6 +26,8 @@ export interface Call {
   readonly size?: number;
   /** Whether that is none of the family's. */
   readonly isRefused?: boolean;
+  /** For a stream, whose outputs are no transform's alone. */
+  readonly stream?: Pick<StreamTrial, 'truth' | 'allowed'>;
   /** Where a transform's output lies in its buffer, if the call gives it. */
   readonly placeOf: Placing['placeOf'];
 }
@@ -113,6 +116,24 @@ function inPicture(spec: Spec, picture: Picture): Placing {
 }
 
 export function callsFor(kernel: Kernel, inputs: Vectors): Call[] {
+  const calls = transformCalls(kernel, inputs);
+  if (!entriesOf(kernel.spec).includes('stream')) return calls;
+  const { input, uses, ...stream } = streamTrial(kernel);
+  return [
+    ...calls,
+    {
+      entry: 'stream',
+      input,
+      outputs: stream.truth.length,
+      isInPlace: false,
+      uses,
+      stream,
+      placeOf: () => undefined,
+    },
+  ];
+}
+
+function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
   const { spec, program } = kernel;
   const [reads, writes, count] = [sizeOf(program.input), sizeOf(program.output), inputs.length];
   /** @param argsOf for each use: the transform that it starts at, then its other arguments */
@@ -146,6 +167,7 @@ export function callsFor(kernel: Kernel, inputs: Vectors): Call[] {
       const args = range(count).map((at) => [at, (-1) ** at * inPitch, -((-1) ** at) * outPitch]);
       return [call('strided', [from, to], args)];
     },
+    stream: () => [],
     image: () =>
       picturesOf(spec, count).map((it) => {
         const ends = [inPicture(spec, it), backToBack(reads, count, it.first)];

@@ -6,6 +6,7 @@ import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { lcm } from '../algebra/integers.js';
 import type { Spec } from '../spec/spec.js';
+import { wholeWindow } from '../spec/window.js';
 import { combinations, range } from '../util/arrays.js';
 
 /** One side's matrix: entry (i, j) is rowWeights[i] · columnWeights[j] · 2cos(turn(i, j) · π/N). */
@@ -38,7 +39,7 @@ export function define(spec: Spec): Definition {
     sides: spec.sides.map((n, side) => {
       const { first, last } = spec.keep[side];
       const kept = <T>(items: readonly T[]): T[] => items.slice(first, last + 1);
-      const whole = spec.inverse ? inverseMatrix(spec, n, N) : forwardMatrix(spec, n, N);
+      const whole = framed(spec, (spec.inverse ? inverseMatrix : forwardMatrix)(spec, n, N));
       return spec.inverse
         ? {
             ...whole,
@@ -54,6 +55,22 @@ export function define(spec: Spec): Definition {
     outputWeight: (index) => (takesCoefficients ? Constant.ONE : weight(index)),
     inputWeight: (index) => (takesCoefficients ? weight(index) : Constant.ONE),
   };
+}
+
+/** With its samples windowed, or cut to the middle half. */
+function framed({ window, half, inverse, sides: [n] }: Spec, matrix: SideMatrix): SideMatrix {
+  if (half)
+    return {
+      ...matrix,
+      rowWeights: matrix.rowWeights.slice(0, n),
+      turn: (i, j) => matrix.turn(i + n / 2, j),
+    };
+  if (!window) return matrix;
+  const [key, values] = [
+    inverse ? ('rowWeights' as const) : ('columnWeights' as const),
+    wholeWindow(window, n),
+  ];
+  return { ...matrix, [key]: matrix[key].map((it, l) => it.times(Constant.of(values[l]))) };
 }
 
 function denominatorOf({ type }: Spec, n: number): number {

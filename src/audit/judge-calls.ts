@@ -1,7 +1,7 @@
 /** From what the calls of a trial wrote, to a verdict on each entry point. */
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { groupBy, tabulate } from '../util/arrays.js';
+import { groupBy, largest, tabulate } from '../util/arrays.js';
 import { type Call, outputsOf } from './calls.js';
 import type { Verdict } from './judge-run.js';
 import type { Trial } from './judge-stored.js';
@@ -26,6 +26,12 @@ export function verdictsOn(
   // The first call gives every output. A cut picture is completed from it.
   const whole = outputsOf(calls[0], buffers[0], blank(sizeOf(program.output)));
   const verdictOn = (index: number): Verdict => {
+    const { stream } = calls[index];
+    if (stream) {
+      const errors = stream.truth.map((it, i) => Math.abs(buffers[index][i] - it));
+      const detail = `at most ${largest(errors).toPrecision(3)} from the truth, over ${calls[index].uses.length} frames`;
+      return { ok: errors.every((it) => it <= stream.allowed), rmsError: NaN, detail };
+    }
     const isDecoded = calls[index].entry === 'to_float';
     const known = isDecoded ? blank(sizeOf(program.input)) : whole;
     const outputs = outputsOf(calls[index], buffers[index], known ?? blank(sizeOf(program.output)));

@@ -6,6 +6,7 @@ import { programOf } from '../kernel/sweep.js';
 import { hasLongSide } from '../spec/sizes.js';
 import { isFloating } from '../spec/traits.js';
 import { UsageError } from '../spec/usage-error.js';
+import { isFramed } from '../spec/window.js';
 
 export interface PassCounts extends Counts {
   pass: string;
@@ -14,8 +15,8 @@ export interface PassCounts extends Counts {
 
 /** The counts as built from the matrices, then after each step. The last row is the kernel's. */
 export function countAfterEachPass({ spec, program, looped }: Kernel): PassCounts[] {
-  if (spec.compact)
-    throw new UsageError('--passes counts the unrolled graph, and this kernel is compact; drop it');
+  if (spec.compact || isFramed(spec))
+    throw new UsageError('--passes counts one unrolled graph, which this kernel is not; drop it');
   if (hasLongSide(spec.sides)) {
     throw new UsageError(
       '--passes counts the unrolled graph; drop it, or use an --n up to 4096 or 256x256',

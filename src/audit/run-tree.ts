@@ -1,6 +1,7 @@
 /** Runs the code that a target prints, as a tree, so that addresses and conversions are checked with no compiler. */
 import { Interpreter, type Pointer } from '../code/interpret.js';
 import type { Module } from '../code/tree.js';
+import { recordIn } from '../code/walk.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { distinctVariants } from '../layout/choose.js';
@@ -67,7 +68,8 @@ export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[]
 function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial): Outcome {
   const machine = new Interpreter();
   const whole = (values: Float64Array): Pointer => ({ values, start: 0 });
-  const table = whole(new Float64Array(divisors.length));
+  // No kernel has both a table and a state.
+  const table = whole(new Float64Array(recordIn(entries)?.length ?? divisors.length));
   const prepare = entries.find(({ contract }) => contract!.role === 'prepare');
   if (prepare) machine.run(prepare, [whole(Float64Array.from(divisors)), table]);
 
@@ -85,7 +87,8 @@ function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial):
     // JavaScript refuses a size in its guards.
     if (isRefused && !routine.result) return output;
     for (const [from, to, ...rest] of uses) {
-      const numbers = size ? [size, ...rest] : rest;
+      const numbers = size ? [size, ...rest] : [...rest];
+      const status = entry === 'stream' ? rest[2] : isRefused ? -1 : 0;
       const pointers = [
         { values: isInPlace ? output : input, start: from },
         { values: output, start: to },
@@ -99,8 +102,8 @@ function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial):
         routine,
         routine.parameters.map(({ op }) => (op === 'variable' ? numbers : pointers).shift()!),
       );
-      if (routine.result && machine.evaluate(routine.result) !== (isRefused ? -1 : 0))
-        throw new RangeError(`${routine.name} gives the wrong status for n = ${size}`);
+      if (routine.result && machine.evaluate(routine.result) !== status)
+        throw new RangeError(`${routine.name} returns the wrong number`);
       // Where there are no pointers, this is how the code finds a picture's first row.
       for (const { buffer, origin } of routine.contract!.needs) {
         if (origin && machine.evaluate(origin) !== starts[given.indexOf(buffer)])

@@ -36,10 +36,17 @@ export function verifyKernel(kernel: Kernel): Verification {
 }
 
 function checksOf(kernel: Kernel): Check[] {
-  const { spec, undoes, real } = kernel;
+  const { spec, undoes, real, core } = kernel;
   if (undoes) return [...checksOf(undoes), checkUndoes(kernel, undoes)];
   const method = product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint';
   const checks = checkClaims(define(spec), claimsOf(kernel), method);
+  if (core)
+    return [
+      ...checks,
+      ...checksOf(core)
+        .slice(1)
+        .map((it) => ({ ...it, form: `its dct4 in ${it.form}` })),
+    ];
   return real ? [...checks, ...checkFixedPoint(kernel, formsOf(kernel))] : checks;
 }
 

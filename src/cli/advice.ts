@@ -9,6 +9,7 @@ import type { Spec } from '../spec/spec.js';
 import { isNarrow } from '../spec/storage.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf } from '../spec/usage-error.js';
+import { givesSignalBack } from '../spec/window.js';
 
 /** Half a step of 16-bit audio. */
 const LARGE_ERROR = 2 ** -16;
@@ -25,9 +26,17 @@ export function adviseOnKernel(compiled: Compiled): string[] {
   const { kernel, report } = compiled;
   return [
     ...adviseOnError(kernel.spec, report),
+    ...adviseOnWindow(kernel.spec),
     ...adviseOnShader(compiled),
     ...adviseOnStack(compiled),
     ...adviseOnPrecision(kernel.spec),
+  ];
+}
+
+function adviseOnWindow({ name, window }: Spec): string[] {
+  if (!window || givesSignalBack(window)) return [];
+  return [
+    `${name}: used both ways, this window will not give the signal back; that needs a symmetric one with w[l]^2 + w[L-1-l]^2 = 1`,
   ];
 }
 
@@ -67,7 +76,9 @@ function adviseOnShader({ kernel, report }: Compiled): string[] {
   if (operations < MANY_SHADER_OPERATIONS) return [];
   const mend = spec.nested
     ? 'drop --nested'
-    : `take --precision f32 --algorithm ${SOUND_AND_UNIFORM} --loops`;
+    : spec.window
+      ? 'drop --window, and apply it in your own shader'
+      : `take --precision f32 --algorithm ${SOUND_AND_UNIFORM} --loops`;
   return [
     `${spec.name}: one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${mend}`,
   ];

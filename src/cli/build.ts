@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { compile } from '../api/generate.js';
-import { TABLE_KEYS } from '../spec/coefficients.js';
+import { FILE_KEYS } from '../spec/coefficients.js';
 import {
   CONFIG_NAME,
   type ConfigEntry,
@@ -111,7 +111,7 @@ function resolveEntry(config: string, entry: ConfigEntry): Entry {
     // A config is shared between systems, so either slash parts its paths.
     const portable = (path: string): string => path.replaceAll('\\', '/');
     const options: Flags = { header: true, ...entry.options };
-    for (const key of TABLE_KEYS) {
+    for (const key of FILE_KEYS) {
       const path = options[key];
       if (typeof path === 'string') options[key] = portable(path);
     }

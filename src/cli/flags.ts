@@ -1,6 +1,6 @@
 /** Options from flags. */
 import { basename, isAbsolute, resolve, sep } from 'node:path';
-import { TABLE_KEYS } from '../spec/coefficients.js';
+import { FILE_KEYS } from '../spec/coefficients.js';
 import {
   KERNEL_OPTIONS,
   type KernelOptions,
@@ -9,6 +9,7 @@ import {
   parseOptions,
   pickOptions,
 } from '../spec/options.js';
+import { namesShape } from '../spec/window.js';
 import { readTextFile } from './files.js';
 
 export type Flags = Record<string, unknown>;
@@ -31,12 +32,12 @@ export function kernelOptionsFrom(flags: Flags): KernelOptions {
   return withTableFiles(pickOptions(KERNEL_OPTIONS, flags)) as unknown as KernelOptions;
 }
 
-/** The options with each file that `quant` or `weights` names replaced by its text. */
+/** The options with each file that `quant`, `weights` or `window` names replaced by its text. */
 export function withTableFiles(options: Flags, folder?: string): Flags {
   const read = { ...options };
-  for (const key of TABLE_KEYS) {
+  for (const key of FILE_KEYS) {
     const name = options[key];
-    if (typeof name !== 'string') continue;
+    if (typeof name !== 'string' || (key === 'window' && namesShape(name))) continue;
     const path = folder === undefined ? name : resolve(folder, name);
     // The header repeats this name, and must not depend on whose machine made it.
     const file = isAbsolute(name) ? basename(name) : name.replaceAll(sep, '/');

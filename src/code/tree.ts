@@ -30,6 +30,8 @@ export type Buffer = { readonly name: string; readonly type: Type; readonly isCo
   | {
       readonly op: 'parameter';
       /** Whether it may start within its array. */ readonly isMovable: boolean;
+      /** For a stream's state: its length. Languages that have records make it one. */
+      readonly record?: number;
     }
   | { readonly op: 'array'; readonly length: number }
   | {
@@ -67,7 +69,7 @@ export type Operator =
   | 'atLeast'
   | 'equal'
   | 'and'
-  /** From one kind of count to another. */
+  /** From one kind of count to another, or between a count and a float that holds it. */
   | 'convert'
   /** a, or 0 for NaN */
   | 'known'
@@ -176,7 +178,7 @@ export interface Contract {
   readonly hasWork?: Expression;
   /** A count that may be left out, and then covers the first buffer with this many values for each. */
   readonly optional?: { readonly count: Variable; readonly per: Expression };
-  /** For a family: what its first argument may be. */
+  /** For a family: what the sizes before its buffers may be. */
   readonly sizes?: readonly number[];
 }
 

@@ -1,7 +1,7 @@
 /** What a tree uses and declares, and the tidying that follows from that. */
 import { remember, unique } from '../util/arrays.js';
 import { call } from './build.js';
-import type { Named, Operand, Routine, Statement, Table } from './tree.js';
+import type { Named, Operand, Routine, Statement, Table, Type } from './tree.js';
 
 /** Those of the statement itself, and not of its body. */
 export function operandsOf(it: Statement): readonly Operand[] {
@@ -91,6 +91,14 @@ export function reachedFrom(routines: readonly Routine[], found = new Set<Routin
     found.add(routine);
   }
   return [...found];
+}
+
+/** The length of the state that one of these takes, if any does. */
+export function recordIn(routines: readonly Routine[]): { type: Type; length: number } | undefined {
+  const state = routines
+    .flatMap(({ parameters }) => parameters)
+    .find((it) => it.op === 'parameter' && it.record);
+  return state?.op === 'parameter' ? { type: state.type, length: state.record! } : undefined;
 }
 
 export function tablesIn(routines: readonly Routine[]): Table[] {

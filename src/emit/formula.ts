@@ -35,6 +35,7 @@ export function describeFormula(kernel: Kernel): string[] {
   if (formatGain(spec) !== '1') {
     lines.push(`The result is ${spec.inverse ? 'divided' : 'multiplied'} by ${formatGain(spec)}.`);
   }
+  lines.push(...describeFraming(spec));
   const scipy = scipyCall(spec);
   if (scipy) lines.push(`scipy: ${scipy}`);
   if (isPruned(spec)) {
@@ -71,6 +72,24 @@ export function describeFormula(kernel: Kernel): string[] {
     );
   }
   return [...lines, ...describeStorage(spec)];
+}
+
+function describeFraming(spec: Spec): string[] {
+  const {
+    window,
+    sides: [n],
+  } = spec;
+  if (spec.half)
+    return [
+      `Only the middle ${inSize(spec, n)} samples are written, from l = ${inSize(spec, n, 0, 1 / 2)} on.`,
+    ];
+  if (!window) return [];
+  const length = window.overlap ?? inSize(spec, n);
+  const flat = window.overlap ? ' It is 0 outside those slopes, and 1 between them.' : '';
+  return [
+    `Each ${spec.inverse ? 'y[l] is then' : 'x[l] is first'} multiplied by the ${window.shape ?? 'given'} window.`,
+    `That rises and falls over ${length} samples, about the frame's first and third quarter.${flat}`,
+  ];
 }
 
 function describeStorage(spec: Spec): string[] {

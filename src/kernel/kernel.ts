@@ -17,6 +17,8 @@ export interface Kernel {
   readonly program: Program;
   /** What the caller of a scaled kernel multiplies by, or else the prepared table, and on which side. */
   readonly scale?: { readonly table: readonly Constant[]; readonly side: 'input' | 'output' };
+  /** For --window and --half: the dct4 within. */
+  readonly core?: Kernel;
   /** For i32 and exact. */
   readonly facts?: IntegerFacts;
   /** For i32: the real kernel that it approximates. */

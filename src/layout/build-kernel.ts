@@ -20,6 +20,8 @@ import { hasSharedLines, isLooped } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientsOf, isSynthesis, samplesOf } from '../spec/traits.js';
 import { lengthOf } from '../spec/values.js';
+import { isFramed } from '../spec/window.js';
+import { coreSpecOf, framedKernel } from './frame.js';
 import { compactKernel } from './compact/index.js';
 import { asMatrixIfSmaller } from './compact/matrix.js';
 import { loopedKernel } from './looped/index.js';
@@ -28,6 +30,7 @@ import { loopedKernel } from './looped/index.js';
 const LARGEST_UNROLLED_BLOCK = 64;
 
 export function buildKernel(spec: Spec): Kernel {
+  if (isFramed(spec)) return framedKernel(spec, buildKernel(coreSpecOf(spec)));
   if (hasSharedLines(spec)) return compactKernel(spec);
   if (isLooped(spec)) return loopedKernel(spec);
   if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);

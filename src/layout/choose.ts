@@ -60,6 +60,14 @@ const plans = new WeakMap<Kernel, Plan>();
 
 export function planFor(kernel: Kernel): Plan {
   return remember(plans, kernel, () => {
+    if (kernel.core) {
+      const { variants } = planFor(kernel.core);
+      const isUseful = kernel.spec.compact || variants.some(({ single }) => single);
+      return {
+        scalar: kernel.program,
+        variants: isUseful ? variants.map(({ bytes }) => ({ bytes, stridesSingle: false })) : [],
+      };
+    }
     if (kernel.spec.compact) return { scalar: kernel.program, variants: compactVariants(kernel) };
     const variants = mayUseVectors(kernel.spec) ? chooseVariants(kernel) : [];
     const isUseful = variants.some(({ single, round }) => single ?? round);
@@ -69,7 +77,7 @@ export function planFor(kernel: Kernel): Plan {
 
 /** The variants that differ from the next narrower one. */
 export function distinctVariants(kernel: Kernel): Variant[] {
-  if (kernel.spec.compact) return [...planFor(kernel).variants];
+  if (kernel.spec.compact || kernel.core) return [...planFor(kernel).variants];
   return planFor(kernel).variants.filter(
     ({ single, round, tile }, i, all) =>
       single !== all[i - 1]?.single || round !== all[i - 1]?.round || tile,

@@ -4,6 +4,7 @@ import { extentsOf, type Kernel } from '../kernel/kernel.js';
 import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isPruned } from '../spec/traits.js';
+import { isFramed } from '../spec/window.js';
 import { basisOf } from '../transforms/analysis.js';
 import { largest } from '../util/arrays.js';
 import { LARGEST_TILE, MOST_FUNCTION_VALUES, MOST_THREADS } from './gpu-limits.js';
@@ -32,7 +33,7 @@ export function planWorkgroup(kernel: Kernel): Workgroup {
   const { spec, program } = kernel;
   const [n] = spec.sides;
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
-  const isLarge = kernel.sweeps.length === 1 && n >= SMALLEST_SHARED;
+  const isLarge = kernel.sweeps.length === 1 && n >= SMALLEST_SHARED && !isFramed(spec);
   // An mdct folds its samples as it reads them, so only n values are ever shared.
   if (isLarge && isPackable(spec) && allSidesHalve(spec) && !isPruned(spec))
     return tiled('lane', threadsFor(spec), n);

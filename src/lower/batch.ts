@@ -37,7 +37,11 @@ export function lowerBatch(section: Section): Routine {
 
   const prefetching = (step: Count, inRounds: boolean): Statement[] => {
     const plan =
-      platform.isNative && variant.bytes > 0 && !spec.compact && prefetchFor(kernel, inRounds);
+      platform.isNative &&
+      variant.bytes > 0 &&
+      !section.custom &&
+      !spec.compact &&
+      prefetchFor(kernel, inRounds);
     if (!plan) return [];
     const asks = endsAt(times(plan.roundsAhead, step)).map((place, end): Statement => ({
       op: 'prefetch',

@@ -7,6 +7,7 @@ import { entryName, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientCount } from '../spec/traits.js';
 import type { CompactCode } from './compact/index.js';
+import type { FramedCode } from './frame/index.js';
 import type { Form } from './routine.js';
 import type { Context } from './step.js';
 
@@ -14,8 +15,8 @@ import type { Context } from './step.js';
 export interface Section extends Context {
   readonly kernel: Kernel;
   readonly variant: Variant;
-  /** For a compact kernel that is no single graph. */
-  readonly compact?: CompactCode;
+  /** For a kernel whose call is made of routines of its own, and not lowered from its program. */
+  readonly custom?: CompactCode | FramedCode;
   /** Those that are public. */
   readonly roles: readonly Role[];
   /** Sections that run the same program get the same routine. */

@@ -28,59 +28,72 @@ import { listOf } from '../spec/usage-error.js';
 import { asEntry, endsOf, needs, type Section } from './entry.js';
 import { PERIOD } from './compact/plans.js';
 
-const [N, ROW] = [variable('n', 'size'), variable('row', 'offset')];
+/** A size that the caller gives, and the row of its plan. */
+export const [OWN, NEXT] = [
+  ['n', 'row'],
+  ['next', 'next_row'],
+].map(([size, row]) => ({ size: variable(size, 'size'), row: variable(row, 'offset') }));
+const { size: N, row: ROW } = OWN;
 
 /** How many values a transform reads and writes, in units of n. */
 function factorsOf({ kernel: { spec, program } }: Section): number[] {
   return [program.input, program.output].map((it) => sizeOf(it) / spec.sides[0]);
 }
 
-function transform({ compact, variant }: Section, ...ends: (Address | Buffer)[]): Statement {
-  return call(compact!.routine(variant.bytes), ...ends, ROW);
+function transform({ custom, variant }: Section, ...ends: (Address | Buffer)[]): Statement {
+  return call(custom!.routine(variant.bytes), ...ends, ROW);
 }
 
-function asSizedEntry(
+/** @param count what it returns, where that is not just 0 */
+export function asSizedEntry(
   section: Section,
   parameters: readonly Named[],
   work: Statement[],
   contract: Contract,
+  count?: Count,
+  sized = [OWN],
 ): Routine {
-  const { spec, platform, compact } = section;
-  const [{ plans, rowLength }, { sizes }] = [compact!.tables, spec.family!];
-  const size = apply(
-    'convert',
-    N.type,
-    plus(load(at(plans, plus(ROW, PERIOD))), -periodOf(spec.type, 0)),
-  );
-  const finding = [
-    start(ROW),
-    repeat(ROW, and(less(ROW, plans.values.length - rowLength), less(size, N)), rowLength, []),
-  ];
+  const { spec, platform, custom } = section;
+  const [{ plans, rowLength }, { sizes }] = [custom!.tables, spec.family!];
+  const sizeAt = (row: Count): Count =>
+    apply('convert', N.type, plus(load(at(plans, plus(row, PERIOD))), -periodOf(spec.type, 0)));
+  const finding = sized.flatMap(({ size, row }) => [
+    start(row),
+    repeat(
+      row,
+      and(less(row, plans.values.length - rowLength), less(sizeAt(row), size)),
+      rowLength,
+      [],
+    ),
+  ]);
+  const isFound = sized
+    .map(({ size, row }) => equal(sizeAt(row), size))
+    .reduce((a, b) => and(a, b));
   const status = variable('status', 'int');
+  const answer = count === undefined ? number(0) : apply('convert', status.type, number(count));
+  const returns = `It returns ${count === undefined ? 0 : 'how many samples that is'}.`;
   const doc = [
     ...contract.doc,
     `n is ${listOf(sizes.map(String))}.`,
     platform.isTyped
-      ? 'It returns 0. For another n it writes nothing, and returns -1.'
-      : 'Another n throws a RangeError.',
+      ? `${returns} For another n it writes nothing, and returns -1.`
+      : `${count === undefined ? '' : `${returns} `}Another n throws a RangeError.`,
   ];
-  // JavaScript's guards have refused any other size.
+  // JavaScript's guards have refused any other size. The answer may read a state that the work then changes.
   const own = platform.isTyped
     ? {
-        body: [
-          ...finding,
-          start(status, -1),
-          when(equal(size, N), ...work, set(status, number(0))),
-        ],
+        body: [...finding, start(status, -1), when(isFound, set(status, answer), ...work)],
         result: status,
       }
-    : { body: [...finding, ...work] };
+    : count === undefined
+      ? { body: [...finding, ...work] }
+      : {
+          body: [...finding, { op: 'let', variable: status, value: answer } as const, ...work],
+          result: status,
+        };
+  const all = [...sized.map(({ size }) => size), ...parameters];
   return {
-    ...asEntry(
-      section,
-      { parameters: [N, ...parameters], body: own.body },
-      { ...contract, doc, sizes },
-    ),
+    ...asEntry(section, { parameters: all, body: own.body }, { ...contract, doc, sizes }),
     ...own,
   };
 }

@@ -5,6 +5,7 @@ import type { Module, Routine } from '../code/tree.js';
 import { reachedFrom, tablesIn } from '../code/walk.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { planFor, type Variant } from '../layout/choose.js';
+import { coreSpecOf } from '../layout/frame.js';
 import { entriesOf, type Role } from '../spec/entries.js';
 import { hasSharedLines } from '../spec/sizes.js';
 import { scaleType, workingType } from '../spec/storage.js';
@@ -13,11 +14,13 @@ import { lowerBatch } from './batch.js';
 import { CompactCode } from './compact/index.js';
 import type { Section } from './entry.js';
 import { lowerSizedBatch, lowerSizedOne, lowerSizedStrided } from './family.js';
+import { type Core, FramedCode } from './frame/index.js';
 import { lowerImage } from './image.js';
 import { NATIVE, type Platform, SCRIPT, WASM } from './platforms.js';
 import { lowerPrepare } from './prepare.js';
 import { lowerRoutine } from './routine.js';
 import { lowerOne, lowerStrided, lowerToFloat } from './single.js';
+import { lowerStream } from './stream.js';
 import { tableOf, Tables } from './tables.js';
 
 const LOWERINGS: Readonly<Record<Role, (section: Section) => Routine>> = {
@@ -26,6 +29,7 @@ const LOWERINGS: Readonly<Record<Role, (section: Section) => Routine>> = {
   batch: lowerBatch,
   strided: lowerStrided,
   image: lowerImage,
+  stream: lowerStream,
   to_float: lowerToFloat,
 };
 
@@ -41,19 +45,25 @@ function rolesOf({ spec, decoder }: Kernel): Role[] {
   ];
 }
 
-function lower(
+function sectionsOf(
   kernel: Kernel,
   platform: Platform,
   variants: readonly Variant[],
-  roles = rolesOf(kernel),
-): Module[] {
-  const { spec } = kernel;
-  const [element, table] = [workingType(spec), exportedScale(kernel)?.table];
+  roles: readonly Role[],
+): Section[] {
+  const { spec, core } = kernel;
+  const element = workingType(spec);
   const prepared = spec.runtimeQuant ? [parameter('table', typeOf(element), true, false)] : [];
   const context = { spec, platform, prepared, tables: new Tables(spec.name, element) };
-  const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
   const routines = new Map<object, Routine>();
-  const compact = hasSharedLines(spec) ? new CompactCode(context, kernel, variants) : undefined;
+  const custom = core
+    ? new FramedCode(
+        context,
+        coresOf({ ...core, spec: coreSpecOf(spec) }, planFor(core).variants, platform, variants),
+      )
+    : hasSharedLines(spec)
+      ? new CompactCode(context, kernel, variants)
+      : undefined;
   const lowerings = { ...LOWERINGS, ...(spec.family && OF_FAMILIES) };
   return variants.map((variant) => {
     const entries = new Map<Role, Routine>();
@@ -62,14 +72,50 @@ function lower(
       kernel,
       variant,
       roles,
-      compact,
+      custom,
       routine: (form) =>
-        compact?.routine(variant.bytes, form) ??
+        custom?.routine(variant.bytes, form) ??
         remember(routines, form.program, () => lowerRoutine(context, form)),
       entry: (role) => remember(entries, role, () => lowerings[role](section)),
     };
-    return { bytes: variant.bytes, entries: roles.map((role) => section.entry(role)), scale };
+    return section;
   });
+}
+
+/** A frame's dct4, at the register sizes of these variants. */
+function coresOf(
+  core: Kernel,
+  own: readonly Variant[],
+  platform: Platform,
+  variants: readonly Variant[],
+): Core[] {
+  const alike = variants.map(({ bytes }) => own.find((it) => it.bytes === bytes) ?? SCALAR);
+  return sectionsOf(core, platform, alike, []).map((section) => {
+    const {
+      custom,
+      variant: { bytes },
+    } = section;
+    return {
+      bytes,
+      tables: custom?.tables,
+      routine: () => custom?.routine(bytes) ?? section.entry('one'),
+    };
+  });
+}
+
+function lower(
+  kernel: Kernel,
+  platform: Platform,
+  variants: readonly Variant[],
+  roles = rolesOf(kernel),
+): Module[] {
+  const [{ spec }, table] = [kernel, exportedScale(kernel)?.table];
+  const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
+  return sectionsOf(kernel, platform, variants, roles).map((section) => ({
+    bytes: section.variant.bytes,
+    entries: roles.map((role) => section.entry(role)),
+    scale,
+  }));
 }
 
 const natives = new WeakMap<Kernel, Module[]>();

@@ -10,9 +10,9 @@ import { asEntry, endsOf, needs, type Section } from './entry.js';
 import { type Form, lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
 
-export function hasStrides({ kernel, platform, compact }: Section): boolean {
-  // A signal's passes read neighbours.
-  if (compact && kernel.spec.sides.length === 1) return false;
+export function hasStrides({ kernel, platform, custom }: Section): boolean {
+  // A signal's own routines read neighbours.
+  if (custom && kernel.spec.sides.length === 1) return false;
   return sizeOf(kernel.program.input) <= platform.mostStrided;
 }
 
@@ -21,7 +21,7 @@ export function singleForm(section: Section, isScalar = !section.variant.single)
   const { kernel, spec, platform, roles, variant } = section;
   const wantsStrides =
     hasStrides(section) && roles.some((it) => it === 'strided' || it === 'image');
-  if (section.compact) return { name: spec.name, program: kernel.program, isStrided: wantsStrides };
+  if (section.custom) return { name: spec.name, program: kernel.program, isStrided: wantsStrides };
   if (isScalar) {
     // JavaScript's output may be an array of any type, so no sweep may wait there.
     const program = platform.isTyped ? planFor(kernel).scalar : inStoredOrder(kernel.program, spec);
@@ -51,7 +51,7 @@ export function lowerOne(section: Section): Routine {
         parameters: [from, to, ...prepared],
         body: [call(routine, from, input.columns, to, output.columns, ...prepared)],
       }
-    : section.compact
+    : section.custom
       ? { parameters: [from, to, ...prepared], body: [call(routine, from, to, ...prepared)] }
       : routine;
   return withSizes(section, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));

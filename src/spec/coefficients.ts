@@ -8,7 +8,9 @@ import { listOf, located, quote, UsageError } from './usage-error.js';
 import { lengthOf, parseRational, type Reader, type Span, textOf } from './values.js';
 
 export const TABLE_KEYS = ['quant', 'weights'] as const;
-export type TableKey = (typeof TABLE_KEYS)[number];
+/** The options that may name a file. */
+export const FILE_KEYS = [...TABLE_KEYS, 'window'] as const;
+export type TableKey = (typeof FILE_KEYS)[number];
 
 export interface CoefficientTable {
   readonly values: readonly Fraction[];
@@ -25,6 +27,7 @@ export type TableSource = { readonly file?: string } & (
 const SUBJECTS: Record<TableKey, Subject> = {
   quant: { noun: 'divisors', picker: '--quant-table', isSigned: false },
   weights: { noun: 'weights', picker: '--weights-table', isSigned: true },
+  window: { noun: 'values', picker: 'a file of its own', isSigned: true },
 };
 
 /**
@@ -72,7 +75,7 @@ export const LARGEST_FACTOR = 10n ** 21n;
 
 function findFault(key: TableKey, value: Fraction | undefined): string | undefined {
   if (!value) return 'is not a number; remove it, or start a comment with #';
-  if (key === 'weights') {
+  if (key !== 'quant') {
     if (value.n === 0n || isWithin(value, LARGEST_FACTOR)) return undefined;
     return 'cannot be a weight; use 0, or a magnitude from 1e-21 to 1e21';
   }
@@ -125,6 +128,22 @@ export function resolveTable(
       (at, side) => at >= keep[side].first && at <= keep[side].last,
     );
   return { file, table, values: all.length < whole.count ? all : all.filter(isKept) };
+}
+
+/** A window's rising slope, or both of its slopes. */
+export function resolveSlopes(source: TableSource, length: number): readonly Fraction[] {
+  const shapes = [{ count: length }, { count: 2 * length }];
+  if ('text' in source) {
+    const texts = located(source.file ?? '--window', () =>
+      numbersIn('window', source.text, shapes),
+    );
+    return texts.map((text) => parseRational(text)!);
+  }
+  if (shapes.some(({ count }) => count === source.values.length)) return source.values;
+  throw new UsageError(
+    `--window has ${source.values.length} values; give ${length} for its rising slope, or ${2 * length} for both`,
+    'window',
+  );
 }
 
 /** A list holds one table, or with `table` several back to back. */

@@ -7,7 +7,7 @@ import {
   printParseErrorCode,
   visit,
 } from 'jsonc-parser';
-import { TABLE_KEYS } from './coefficients.js';
+import { FILE_KEYS } from './coefficients.js';
 import { JOB_OPTIONS } from './job.js';
 import { parseOptions } from './options.js';
 import { lineAt } from './text.js';
@@ -47,7 +47,7 @@ export function parseConfig(text: string): ConfigEntry[] {
   const optionsIn = (node: Node, what: string): Map<string, Node> => {
     const found = members(node, what);
     for (const [key, value] of found) {
-      const isFileName = TABLE_KEYS.some((it) => it === key) && value.type === 'string';
+      const isFileName = FILE_KEYS.some((it) => it === key) && value.type === 'string';
       if (isFileName || (value.type === 'null' && Object.hasOwn(JOB_OPTIONS, key))) continue;
       try {
         parseOptions(JOB_OPTIONS, { [key]: getNodeValue(value) as unknown });

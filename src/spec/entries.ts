@@ -4,7 +4,7 @@ import { hasImage } from './storage.js';
 import { quote, suggest, UsageError } from './usage-error.js';
 import { textOf } from './values.js';
 
-export const ENTRIES = ['one', 'batch', 'strided', 'image'] as const;
+export const ENTRIES = ['one', 'batch', 'strided', 'image', 'stream'] as const;
 export type Entry = (typeof ENTRIES)[number];
 
 /** A public function. The last two follow flags of their own. */
@@ -25,6 +25,7 @@ export function entriesOf(spec: Spec): readonly Entry[] {
     batch: !spec.family,
     strided: !spec.family && (spec.target ?? 'c') === 'c',
     image: hasImage(spec),
+    stream: !!spec.window && spec.target !== 'wgsl',
   };
   return spec.entries ?? ENTRIES.filter((entry) => has[entry]);
 }

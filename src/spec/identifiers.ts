@@ -3,6 +3,7 @@ import type { Target } from './options.js';
 import type { Spec } from './spec.js';
 import { hasImage, hasStorageOptions } from './storage.js';
 import { quote, UsageError } from './usage-error.js';
+import { isFramed } from './window.js';
 
 const C_KEYWORDS = `alignas alignof and and_eq asm auto bitand bitor bool break case catch char
   char8_t char16_t char32_t class co_await co_return co_yield compl concept const const_cast
@@ -129,6 +130,7 @@ function ownSuffixes(spec: Spec): RegExp[] {
       spec.compact,
       /^_(?:line|block|run|store|turn|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
     ],
+    [isFramed(spec), /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy)(?:_|$)/i],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],
     [

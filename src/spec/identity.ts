@@ -10,13 +10,17 @@ export function identityOf(spec: Spec): string {
     ...spec,
     quant: undefined,
     weights: undefined,
+    window: spec.window && { ...spec.window, file: undefined },
     simd: 'auto',
     loops: false,
   }).replace(/(?<=--gain )\S+/, (own) => (spec.family ? own : gain));
   const divisors = spec.quant?.values.map((it) => it.toFraction()) ?? [];
   const weights = spec.weights?.values.map((it) => `*${it.toFraction()}`) ?? [];
+  const slopes = Object.values(spec.window?.slopes ?? {}).flatMap((own) =>
+    own.map((it) => `w${it.toFraction()}`),
+  );
   return createHash('sha256')
-    .update([flags, ...divisors, ...weights].join(' '))
+    .update([flags, ...divisors, ...weights, ...slopes].join(' '))
     .digest('hex')
     .slice(0, 8);
 }

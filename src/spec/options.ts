@@ -16,6 +16,7 @@ import {
   readTolerance,
   wholeNumber,
 } from './values.js';
+import { readWindow } from './window.js';
 
 export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
 const PRECISIONS = ['f32', 'f64', 'i32', 'exact'] as const;
@@ -45,6 +46,12 @@ export interface KernelOptions {
   scaled?: boolean;
   /** The paper's r for dct4, such as "3/8". */
   skew?: number | string;
+  /** For an mdct: "sine", "vorbis", "kbd:4", or its rising slope or whole window, given as `weights` is. It adds `k_stream`. */
+  window?: string | readonly (number | string)[] | { file?: string; text: string };
+  /** The window rises over this many samples, and not n. */
+  overlap?: number;
+  /** An inverse mdct gives only its middle n samples. */
+  half?: boolean;
   /** Only these outputs, packed: 13, "1..8", "8x8". With `inverse`, only these inputs. */
   keep?: number | string;
   /** One divisor for each coefficient, row by row: a list, or the text of a file that holds them. */
@@ -152,6 +159,20 @@ const TRANSFORM = {
   skew: valued('fraction', readSkew, "the paper's r for dct4 (default: 1/2)"),
 };
 
+const FRAMING = {
+  window: valued(
+    'file',
+    readWindow,
+    'sine, vorbis, kbd:ALPHA or a file: window an mdct, and add k_stream',
+  ),
+  overlap: valued(
+    'samples',
+    wholeNumber(2),
+    'the window rises over this many samples (default: n)',
+  ),
+  half: switched('an inverse mdct gives only its middle n samples'),
+};
+
 const SCALING = {
   gain: valued('number', readGainOverSize, 'a factor folded into the result, such as 0.5 or 2/n'),
   scaled: switched('leave the diagonal scaling to the caller, as a table'),
@@ -236,6 +257,7 @@ const CODE = {
 /** By their heading in --help. */
 export const KERNEL_GROUPS = {
   'What to compute': TRANSFORM,
+  Audio: FRAMING,
   'Scaling and quantisers': SCALING,
   'How values are stored': STORAGE,
   'How to compute it': METHOD,
@@ -244,6 +266,7 @@ export const KERNEL_GROUPS = {
 
 export const KERNEL_OPTIONS = {
   ...TRANSFORM,
+  ...FRAMING,
   ...SCALING,
   ...STORAGE,
   ...METHOD,

@@ -145,6 +145,40 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
   enforce(rules);
 }
 
+/** The rules of --window, --overlap and --half. */
+export function checkFraming(
+  spec: Spec,
+  { window, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
+): void {
+  const { type, target, family } = spec;
+  const key = window ? 'window' : 'half';
+  const [isFramed, smallest] = [window ?? half, family?.sizes[0] ?? spec.sides[0]];
+  const apart = (['scaled', 'runtimeQuant'] as const).find((it) => spec[it]);
+  // prettier-ignore
+  enforce([
+    [isFramed && type !== 'mdct', key,
+      `--${key} applies to an mdct, not ${type}; use --type mdct, or drop it`],
+    [overlap && !window, 'overlap',
+      "--overlap is the length of a window's slope; add --window, or drop it"],
+    [overlap && (overlap % 2 === 1 || overlap > smallest), 'overlap',
+      `a slope lies evenly about a frame's edge; use an even --overlap up to ${smallest}`],
+    [half && !spec.inverse, 'half',
+      '--half shortens the output of an inverse mdct; add --inverse, or drop it'],
+    [half && window, 'half',
+      'a windowed frame has no mirrored half to leave out, and its stream never writes one; drop --half or --window'],
+    [family && typeof window === 'object' && !overlap, 'window',
+      'a file holds one slope, and each size of a family has its own; add --overlap, or name a shape such as sine'],
+    [isFramed && !isFloating(spec), 'precision',
+      `--${key} has no form in ${spec.precision}; use f32 or f64, with --in-type or --out-type for integers`],
+    [isFramed && apart, apart!,
+      `--${key} has no form with ${flagOf(apart ?? '')}; drop one of them, or fix the factors with --weights`],
+    [isFramed && target === 'wgsl' && spec.loops, 'loops',
+      `in WGSL, --${key} is part of one unrolled function; drop --loops`],
+    [spec.entries?.includes('stream') && (!window || target === 'wgsl'), 'entries',
+      `a stream needs --window, and C, TypeScript or WebAssembly; ${window ? 'drop it from --entries' : 'add --window'}`],
+  ]);
+}
+
 /** The rules of --compact, and of families. */
 export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
   const { sides, family, compact, target, algorithm } = spec;

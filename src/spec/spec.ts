@@ -13,13 +13,20 @@ import {
   type Simd,
   type Target,
 } from './options.js';
-import { checkCombination, checkCompact, checkStorage, checkWeights } from './rules.js';
+import {
+  checkCombination,
+  checkCompact,
+  checkFraming,
+  checkStorage,
+  checkWeights,
+} from './rules.js';
 import { checkSides, hasLargePrime, hasLongSide } from './sizes.js';
 import { defaultInputBits, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { coefficientsOf, isScript } from './traits.js';
 import type { TransformType } from './transform-type.js';
 import { UsageError } from './usage-error.js';
 import { type Span, wholeSpans } from './values.js';
+import { resolveWindow, type Window } from './window.js';
 
 export interface Spec {
   /** [n], or [rows, columns]. */
@@ -39,6 +46,8 @@ export interface Spec {
   readonly quant?: CoefficientTable;
   /** One multiplier for each kept coefficient. */
   readonly weights?: CoefficientTable;
+  readonly window?: Window;
+  readonly half: boolean;
   readonly runtimeQuant: boolean;
   readonly inType: StoredType;
   readonly outType: StoredType;
@@ -89,6 +98,7 @@ export function resolveSpec(options: object): Spec {
     fma: given.fma ?? false,
     loops: given.loops ?? (hasLongSide(sides) && !compact),
     compact,
+    half: given.half ?? false,
     runtimeQuant: given.runtimeQuant ?? false,
     inType: given.inType ?? workingType({ precision }),
     outType,
@@ -103,6 +113,7 @@ export function resolveSpec(options: object): Spec {
     target,
   };
   const spec = { ...widthless, inputBits: given.inputBits ?? defaultInputBits(widthless) };
+  checkFraming(spec, given);
   checkCompact(spec, given);
   checkCombination(spec, given);
   checkStorage(spec, given);
@@ -112,7 +123,10 @@ export function resolveSpec(options: object): Spec {
       given[key] &&
       resolveTable(key, given[key], given[`${key}Table`], sides, coefficientsOf(spec)),
   );
-  const whole = { ...spec, quant, weights };
+  const overlap = !family && given.overlap === sides[0] ? undefined : given.overlap;
+  const window =
+    given.window === undefined ? undefined : resolveWindow(given.window, overlap, sides[0]);
+  const whole = { ...spec, quant, weights, window };
   checkWeights(whole);
   return whole;
 }

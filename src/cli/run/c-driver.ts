@@ -5,6 +5,7 @@ import { C_TYPES } from '../../emit/c/syntax.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
 import { entryName } from '../../spec/entries.js';
 import { workingType } from '../../spec/storage.js';
+import { switchesSlopes } from '../../spec/window.js';
 
 export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string {
   const { spec } = kernel;
@@ -14,12 +15,14 @@ export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string
     batch: 'in + a[0], out + a[1], (size_t)a[2]',
     strided: 'in + a[0], a[2], out + a[1], a[3]',
     image: 'in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]',
+    stream: 'in + a[0], out + a[1], &state',
     to_float: 'in + a[0], decoded + a[1]',
   };
   const cases = calls.map(({ entry, size, isRefused }, i) => {
     const name = entryName(spec, entry);
-    const use = size
-      ? `{ if (${name}(${size}, ${args[entry]}) != ${isRefused ? -1 : 0}) abort(); }`
+    const sizes = `(size_t)a[2]${switchesSlopes(spec) && !spec.inverse ? ', (size_t)a[3]' : ''}`;
+    const use = spec.family
+      ? `{ if (${name}(${size ?? sizes}, ${args[entry]}) != ${!size ? 'a[4]' : isRefused ? -1 : 0}) abort(); }`
       : `${name}(${args[entry]}${table});`;
     return `  if (call == ${i}) EACH_USE ${use}`;
   });
@@ -34,6 +37,7 @@ export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string
 typedef ${C_TYPES[spec.inType]} in_value;
 typedef ${C_TYPES[spec.outType]} out_value;
 ${divisors ? `static ${C_TYPES[workingType(spec)]} table[${divisors.length}];\nstatic const uint16_t divisors[] = {${divisors.join(', ')}};` : ''}
+${calls.some(({ stream }) => stream) ? 'static k_state state;' : ''}
 static FILE *from, *to;
 
 static double get(void) {

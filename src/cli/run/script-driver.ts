@@ -4,7 +4,14 @@ import type { Trial } from '../../audit/judge-stored.js';
 import { arrayOf } from '../../emit/typescript/syntax.js';
 import { sizeOf } from '../../ir/program.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import type { Spec } from '../../spec/spec.js';
 import { scaleType, workingType } from '../../spec/storage.js';
+import { stateLength, switchesSlopes } from '../../spec/window.js';
+
+/** What a stream takes before its buffers. */
+function sizesOf(spec: Spec): string {
+  return spec.family ? `a[2], ${switchesSlopes(spec) && !spec.inverse ? 'a[3], ' : ''}` : '';
+}
 
 /** Each defines `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
 function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): string {
@@ -14,11 +21,13 @@ function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): stri
   return `import * as module from './k.mjs';
 const { k, k_batch, k_image, k_prepare, k_buffers, k_scale: scale, k_to_float } = module;
 const table = new ${arrayOf(workingType(spec))}(${divisors?.length ?? 0});
+const state = module.k_state?.();
 k_prepare?.([${divisors?.join(', ') ?? ''}], table);
 const entries = {
   one: (input, output, a, n) => k(${size}input, output${table}, a[0], a[1]),
   batch: (input, output, a, n) => k_batch(${size}input, output, a[2]${table}),
   image: (input, output, a) => k_image(input, output, a[2], a[3], a[4]${table}),
+  stream: (input, output, a) => module.k_stream(${sizesOf(spec)}input, output, state, a[0], a[1]),
   to_float: (input, output, a) => k_to_float(input, output, a[0], a[1]),
 };
 function arrays(inputs, outputs, Output, isShared) {
@@ -32,7 +41,7 @@ function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
   const scale = exportedScale(kernel);
   const Scale = arrayOf(scaleType(kernel.spec));
   const size = kernel.spec.family ? 'n, ' : '';
-  const room = 8 * (divisors?.length ?? 0);
+  const room = 8 * (kernel.spec.window ? stateLength(kernel.spec) : (divisors?.length ?? 0));
   return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
 const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
 const { memory, k, k_batch, k_image, k_prepare, k_scale } = exports;
@@ -51,6 +60,7 @@ const entries = {
   one: (input, output, a, n) => k(${size}at(input, a[0]), at(output, a[1]), table),
   batch: (input, output, a, n) => k_batch(${size}at(input, 0), at(output, 0), a[2], table),
   image: (input, output, a) => k_image(at(input, a[0]), at(output, a[1]), a[2], a[3], a[4], table),
+  stream: (input, output, a) => exports.k_stream(${sizesOf(kernel.spec)}at(input, a[0]), at(output, a[1]), table),
 };`;
 }
 

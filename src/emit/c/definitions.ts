@@ -29,10 +29,9 @@ const PLAIN: Setting = {
   nameOf: ({ name }) => name,
 };
 
-export function signatureOf(
-  { name, parameters, result }: Routine,
-  printer = new CPrinter(PLAIN),
-): string {
+/** @param by a printer, or the kernel's name */
+export function signatureOf({ name, parameters, result }: Routine, by: CPrinter | string): string {
+  const printer = typeof by === 'string' ? new CPrinter({ ...PLAIN, kernel: by }) : by;
   return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 
@@ -204,7 +203,7 @@ export function definitionsOf(
   const [before, everySize] = [[...all.values()], modules.map(({ bytes }) => bytes)];
   for (const entry of picked) {
     const call = `${entry.result ? 'return ' : ''}${DISPATCHING.name}(${entry.name})(${entry.parameters.map(({ name }) => name).join(', ')});`;
-    add(block(linkage + signatureOf(entry), [call]), [DISPATCHING], before, everySize);
+    add(block(linkage + signatureOf(entry, spec.name), [call]), [DISPATCHING], before, everySize);
   }
   const [{ scale }] = modules;
   if (scale) {

@@ -1,4 +1,5 @@
 /** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
+import { recordIn } from '../../code/walk.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { nativeModules, stackByEntry } from '../../lower/index.js';
 import { identityOf } from '../../spec/identity.js';
@@ -18,6 +19,7 @@ import { DISPATCHING } from './dispatch-macros.js';
 import { AVOID_X87, RESTORE_OPTIONS, USE_NEON } from './gcc-options.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { inRuns, printRuns } from './sections.js';
+import { C_TYPES } from './syntax.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
 export type CForm = 'source' | 'header-only' | 'declarations';
@@ -57,10 +59,19 @@ function describeStack(kernel: Kernel): string {
 
 function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
   const [{ entries, scale }] = nativeModules(kernel);
+  const [{ name }, state] = [kernel.spec, recordIn(entries)];
+  // A source file may meet its own header.
+  const record = state && [
+    `#ifndef ${name}_state`,
+    `#define ${name}_state ${name}_state`,
+    `typedef struct { ${C_TYPES[state.type.element]} values[${state.length}]; } ${name}_state; // Opaque.`,
+    '#endif',
+  ];
   return [
+    ...(record ?? []),
     ...entries.flatMap((it) => [
       ...comment(it.contract!.doc),
-      `${isHeaderOnly ? 'static inline ' : ''}${signatureOf(it)};`,
+      `${isHeaderOnly ? 'static inline ' : ''}${signatureOf(it, name)};`,
     ]),
     ...(scale && !isHeaderOnly ? [`extern const ${tableHead(scale)};`] : []),
   ];

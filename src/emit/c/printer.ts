@@ -63,7 +63,7 @@ export class CPrinter extends CurlyPrinter {
   /** A parameter or a pointer, with its type. */
   declare(name: Named): string {
     if (name.op === 'variable') return `${this.typeName(name.type)} ${name.name}`;
-    return `${this.pointerType(name)}${name.name}`;
+    return `${isRecord(name) ? `${this.setting.kernel}_state *` : this.pointerType(name)}${name.name}`;
   }
 
   /** Vector code repeats what the scalar kernel spells out, so its like statements share lines. */
@@ -245,12 +245,12 @@ export class CPrinter extends CurlyPrinter {
   private operand(it: Operand): string {
     if (it.op !== 'address') return this.expression(it);
     return fixedValue(it.index) === 0
-      ? it.buffer.name
-      : `${it.buffer.name} + ${this.expression(it.index, SUM)}`;
+      ? arrayOf(it.buffer)
+      : `${arrayOf(it.buffer)} + ${this.expression(it.index, SUM)}`;
   }
 
   private element({ buffer, index }: Address): string {
-    return `${buffer.name}[${this.expression(index)}]`;
+    return `${arrayOf(buffer)}[${this.expression(index)}]`;
   }
 
   private alias(alias: string, declaration: (name: string) => string): string {
@@ -297,6 +297,14 @@ function isPlainStore(it: Statement): boolean {
   return (
     it.op === 'store' && it.at.buffer.type.element === it.value.type.element && isPlain(it.value)
   );
+}
+
+function isRecord(buffer: Buffer): boolean {
+  return buffer.op === 'parameter' && buffer.record !== undefined;
+}
+
+function arrayOf(buffer: Buffer): string {
+  return isRecord(buffer) ? `${buffer.name}->values` : buffer.name;
 }
 
 function typeWorkedOn(it: Statement): Type | undefined {

@@ -2,8 +2,15 @@
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Spec } from '../../spec/spec.js';
-import { converts, hasImage, STORED_BYTES, type StoredType } from '../../spec/storage.js';
+import {
+  converts,
+  hasImage,
+  STORED_BYTES,
+  type StoredType,
+  workingType,
+} from '../../spec/storage.js';
 import { coefficientCount, isSynthesis } from '../../spec/traits.js';
+import { stateLength, switchesSlopes } from '../../spec/window.js';
 import { linear } from '../../util/lines.js';
 import type { Embedded, Typed } from './loader.js';
 import { arrayOf, READABLE, WRITABLE } from './syntax.js';
@@ -93,7 +100,7 @@ function ${name}_wasmGive(piece${typed(`: ${Output}`)}, output${target}, to${num
   if (ArrayBuffer.isView(output)) (output${typed(` as unknown as ${Output}`)}).set(piece, to);
   else for (let i = 0; i < piece.length; i++) output[to + i] = piece[i]${typed('!')};
 }
-${roles.includes('batch') ? (spec.family ? printSized : printPieces)(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}`;
+${roles.includes('batch') ? (spec.family ? printSized : printPieces)(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}${roles.includes('stream') ? printStream(spec, heapBase, typed) : ''}`;
 }
 
 /** @param table what ends the arguments of WebAssembly's functions */
@@ -160,6 +167,42 @@ ${opening(spec, 'batch', ['count'], `n < ${fewestCopied(spec)}`, table, typed)}
     batch(n, isWhole ? ${address('stageAt', inType, 'from')} : stageAt, piecesAt, 1);
     ${name}_wasmGive(pieces[j]${typed('!')}, output, outputOffset + done * ${outputs});
   }
+  return true;
+}
+`;
+}
+
+/** A stream's state is copied in and out, so that the caller may keep it anywhere. */
+function printStream(spec: Spec, stateAt: number, typed: Typed): string {
+  const { name, inType } = spec;
+  const sizes = spec.family
+    ? ['n', ...(switchesSlopes(spec) && !spec.inverse ? ['next'] : [])]
+    : [];
+  const numbers = (names: string[]): string[] => names.map((it) => it + typed(': number'));
+  const parameters = [
+    `input${typed(`: ${READABLE}`)}`,
+    `output${typed(`: ${WRITABLE}`)}`,
+    ...numbers(['inputOffset', 'outputOffset', 'reads', 'writes']),
+    `state${typed(`: ${WRITABLE}`)}`,
+    ...numbers(sizes),
+  ];
+  return `
+// Views of the stage's outputs, by their length.
+const ${name}_wasmRuns = /* @__PURE__ */ new Map${typed(`<number, ${name}_wasmOutput>`)}();
+
+function ${name}_wasm_stream(${parameters.join(', ')})${typed(': boolean')} {
+  if (!(state instanceof ${arrayOf(workingType(spec))}) || state.length !== ${stateLength(spec)}) return false;
+  if (${name}_wasmStage === undefined) ${name}_wasmStage = ${name}_wasmStaging();
+  if (!${name}_wasmStage) return false;
+  const { pool, input: stage, output: results, stageAt, piecesAt } = ${name}_wasmStage;
+  const isWhole = input.length <= Math.min(8 * reads, stage.length);
+  if (isWhole) stage.set(input);
+  else ${name}_wasmCopy(input, inputOffset, stage, reads);
+  pool.table.set(state);
+  pool.stream(${[...sizes, `isWhole ? ${address('stageAt', inType, 'inputOffset')} : stageAt`].join(', ')}, piecesAt, ${stateAt});
+  state.set(pool.table);
+  if (!${name}_wasmRuns.has(writes)) ${name}_wasmRuns.set(writes, results.subarray(0, writes));
+  ${name}_wasmGive(${name}_wasmRuns.get(writes)${typed('!')}, output, outputOffset);
   return true;
 }
 `;

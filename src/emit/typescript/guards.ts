@@ -33,12 +33,12 @@ export function printGuards(
   printer: ScriptPrinter,
 ): string[] {
   const { needs, hasWork, optional, sizes } = contract!;
-  const numbers = parameters.flatMap((it) => {
+  const numbers = parameters.flatMap((it, i) => {
     if (it.op !== 'variable') return [];
     const name = printer.nameOf(it);
-    if (sizes && it === parameters[0])
+    if (sizes && parameters.slice(0, i).every(({ op }) => op === 'variable'))
       return block(`if (${sizes.map((size) => `${name} !== ${size}`).join(' && ')})`, [
-        `throw new RangeError(\`${kernel}: n is \${${name}}, but must be ${listOf(sizes.map(String))}\`);`,
+        `throw new RangeError(\`${kernel}: ${name} is \${${name}}, but must be ${listOf(sizes.map(String))}\`);`,
       ]);
     if (it.type.element !== 'size') return guardWhole(kernel, name, `(${name} | 0) !== ${name}`);
     // A count that was left out is no number if the input has no length, which is then the fault to name.
@@ -54,8 +54,8 @@ export function printGuards(
       printer.expression(length, SUM),
       origin ? undefined : printer.offsetOf(buffer),
     ];
-    // The table may be missing altogether, as it is easily forgotten.
-    const has = `${name}${name === 'table' ? '?' : ''}.length`;
+    // A table or a state may be missing altogether, as it is easily forgotten.
+    const has = `${name}${name === 'table' || name === 'state' ? '?' : ''}.length`;
     const isShort = `!(${offset ? `${offset} + ` : ''}${needed} <= Math.min(${has}, ${LAST_INDEX}))`;
     return block(
       `if (${offset ? `(${offset} & ${LAST_INDEX}) !== ${offset} || ` : ''}${isShort})`,

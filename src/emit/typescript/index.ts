@@ -1,7 +1,7 @@
 /** TypeScript, or the same module without its types as JavaScript. */
 import type { Options as PrettierOptions } from 'prettier';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
-import { allOf, reachedFrom, tablesIn } from '../../code/walk.js';
+import { allOf, reachedFrom, recordIn, tablesIn } from '../../code/walk.js';
 import { scriptModule } from '../../lower/index.js';
 import { groupBy, largest } from '../../util/arrays.js';
 import { UNARY } from '../curly.js';
@@ -44,7 +44,7 @@ function kernelStatements(
 ): Statement[] {
   const { name } = described.kernel.spec;
   const { entries, scale } = scriptModule(described.kernel);
-  const routines = reachedFrom(entries);
+  const [routines, state] = [reachedFrom(entries), recordIn(entries)];
   const print = (routine: Routine): Statement => {
     const { contract, body } = routine;
     const isLooped = allOf(body).some((it) => it.op === 'loop' && it.counter.name !== 'line');
@@ -61,6 +61,7 @@ function kernelStatements(
         (it) => `const ${printer.nameOf(it)} = ${staticName(name, it)};`,
       ),
       ...bulk.body(work),
+      ...(routine.result ? [`return ${printer.nameOf(routine.result)};`] : []),
     ];
     const doc = contract && [
       ...contract.doc,
@@ -69,7 +70,13 @@ function kernelStatements(
         : []),
     ];
     return functionOf(
-      { name: routine.name, parameters: parametersOf(routine, printer), statements, doc },
+      {
+        name: routine.name,
+        parameters: parametersOf(routine, printer),
+        statements,
+        doc,
+        returns: routine.result && 'number',
+      },
       isTyped,
     );
   };
@@ -95,6 +102,7 @@ function kernelStatements(
     `\n${kernelHeader(described).join('\n')}\n\n`,
     ...(scale ? [declareTable(scale, true)] : []),
     ...entries.map(print),
+    ...(state ? [stateMaker(name, state, isTyped)] : []),
     ...(wasm ? [wasm.buffers] : []),
     ...routines.filter(({ contract }) => !contract).map(print),
     functionOf(
@@ -110,6 +118,21 @@ function kernelStatements(
     ...tablesIn(routines).map((it) => declareTable(it)),
     ...(wasm ? [`\n${wasm.support}`] : []),
   ];
+}
+
+function stateMaker(
+  kernel: string,
+  { type, length }: NonNullable<ReturnType<typeof recordIn>>,
+  isTyped: boolean,
+): Statement {
+  const maker = {
+    name: `${kernel}_state`,
+    doc: [`A state for ${kernel}_stream, as after silence.`],
+    parameters: [],
+    returns: arrayTypeOf(type.element),
+    statements: [`return new ${arrayOf(type.element)}(${length});`],
+  };
+  return functionOf(maker, isTyped);
 }
 
 function staticName(kernel: string, { name, type }: Buffer): string {

@@ -4,6 +4,7 @@ import type { Role } from '../../spec/entries.js';
 import type { Spec } from '../../spec/spec.js';
 import { STORED_BYTES, workingType } from '../../spec/storage.js';
 import { coefficientCount } from '../../spec/traits.js';
+import { stateLength } from '../../spec/window.js';
 import { linear } from '../../util/lines.js';
 import { ALIGNMENT, PAGE_BYTES } from '../wasm/memory.js';
 import { arrayOf, arrayTypeOf } from './syntax.js';
@@ -36,15 +37,20 @@ export function printLoading(
   const number = typed(': number');
   const api =
     typed(`(globalThis as unknown as ${name}_wasmGlobals).WebAssembly`) || 'globalThis.WebAssembly';
-  const entries = runtimeQuant ? coefficientCount(spec) : 0;
+  // A stream's state passes through the table's place, as no kernel has both.
+  const entries = runtimeQuant
+    ? coefficientCount(spec)
+    : roles.includes('stream')
+      ? stateLength(spec)
+      : 0;
   const from = heapBase + ALIGNMENT * Math.ceil((entries * elementBytes(spec)) / ALIGNMENT);
-  const table = runtimeQuant
+  const table = entries
     ? `, table: new ${arrayOf(precision)}(buffer, ${heapBase}, ${entries})`
     : '';
   const types = `type ${name}_wasmInput = ${arrayTypeOf(inType)};
 type ${name}_wasmOutput = ${arrayTypeOf(outType)};
 type ${name}_wasmEntry = (...addressesAndCounts: number[]) => void;
-type ${name}_wasmPool = { ${roles.map((it) => `${it}: ${name}_wasmEntry; `).join('')}buffer: ArrayBuffer; used: number${runtimeQuant ? `; table: ${arrayTypeOf(precision)}` : ''} };
+type ${name}_wasmPool = { ${roles.map((it) => `${it}: ${name}_wasmEntry; `).join('')}buffer: ArrayBuffer; used: number${entries ? `; table: ${arrayTypeOf(precision)}` : ''} };
 type ${name}_wasmArrays = { pool: ${name}_wasmPool; input: ${name}_wasmInput; output: ${name}_wasmOutput };
 type ${name}_wasmCopies = ${name}_wasmArrays & { ${roles.includes('batch') ? `pieces: ${name}_wasmOutput[]; ` : ''}stageAt: number; piecesAt: number };
 type ${name}_wasmGlobals = {

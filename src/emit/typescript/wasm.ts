@@ -26,11 +26,10 @@ export interface Embedding {
 function helperOf(kernel: Kernel, role?: Role): Role | undefined {
   if (role === 'batch' || role === 'image') return role;
   const variant = planFor(kernel).variants.at(0);
-  const single = variant?.single;
+  const hasVectors = variant?.single ?? ((kernel.spec.compact || kernel.core) && variant);
   const isWorthCopying = product(kernel.spec.sides) >= fewestCopied(kernel.spec);
-  return role === 'one' && (single ?? (kernel.spec.compact && variant)) && isWorthCopying
-    ? 'batch'
-    : undefined;
+  if (!hasVectors || !isWorthCopying) return undefined;
+  return role === 'one' ? 'batch' : role === 'stream' ? role : undefined;
 }
 
 export async function embed(described: Described, isTyped: boolean): Promise<Embedding> {
@@ -56,6 +55,16 @@ let ${name}_wasmStage${typed(`: ${name}_wasmCopies | null | undefined`)};
   const shortcut: Embedding['shortcut'] = ({ contract, parameters }, printer) => {
     const helper = helperOf(kernel, contract?.role);
     if (!helper) return [];
+    if (helper === 'stream') {
+      const [, reads, writes] = contract!.needs.map(({ length }) => printer.expression(length));
+      const sizes = parameters.flatMap((it) => (it.op === 'variable' ? printer.nameOf(it) : []));
+      const count = spec.inverse ? 'writes' : 'reads';
+      return [
+        `const reads = ${reads};`,
+        `const writes = ${writes};`,
+        `if (${name}_wasm_stream(${['input, output, inputOffset, outputOffset, reads, writes, state', ...sizes].join(', ')})) return${spec.family ? ` ${count}` : ''};`,
+      ];
+    }
     // A family's size goes last.
     const own = spec.family ? [...parameters.slice(1), parameters[0]] : parameters;
     const names = own.map((it) => printer.nameOf(it));

@@ -256,8 +256,11 @@ class WatPrinter {
         return `(i32.${op === 'less' ? 'lt' : 'ge'}_${sign} ${a} ${b})`;
       case 'equal':
         return `(i32.eq ${a} ${b})`;
-      case 'convert':
-        return a;
+      case 'convert': {
+        const { element } = args[0].type;
+        if (isFloat(element)) return `(i32.trunc_sat_${element}_s ${a})`;
+        return isReal ? instruction(type, 'convert_i32_s', a) : a;
+      }
       case 'neg':
         return isReal || isVector
           ? instruction(type, 'neg', a)

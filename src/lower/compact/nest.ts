@@ -58,6 +58,13 @@ export class Counts implements Arithmetic<Expression> {
   }
 }
 
+export function reversed(value: Expression): Expression {
+  const { type } = value;
+  return type.lanes > 1
+    ? { op: 'shuffle', type, args: [value, value], mask: range(type.lanes).reverse() }
+    : value;
+}
+
 /** The last round overlaps the one before rather than overrun. */
 export function inRounds(
   counter: Expression,
@@ -98,14 +105,7 @@ export class Nest {
       this.locator(frame.to, starts, 'to_'),
     ];
     const turned = (side: Side<Expression>, isBack: boolean, value: Expression): Expression =>
-      isBack && side.axis === lanes.axis && lanes.type.lanes > 1
-        ? {
-            op: 'shuffle',
-            type: value.type,
-            args: [value, value],
-            mask: range(lanes.type.lanes).reverse(),
-          }
-        : value;
+      isBack && side.axis === lanes.axis ? reversed(value) : value;
     const body = work({
       get: (part, isBack, units) =>
         turned(frame.from, isBack, source.get(from(part, isBack, units), lanes.type)),

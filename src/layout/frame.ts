@@ -1,0 +1,124 @@
+/**
+ * --window and --half: a dct4, and a frame around it. With v the dct4's samples, the middle of the frame is
+ * −rev v, and the rest mirrors that. So a slope of L joins the L/2 values at one end of v to L samples.
+ */
+import { Constant } from '../algebra/constant.js';
+import { Factor } from '../ir/factor.js';
+import { flatten } from '../ir/evaluate.js';
+import { negate } from '../ir/graph.js';
+import { loopOver, type Place, type Program, type Statement, straightLine } from '../ir/program.js';
+import { inSequence } from '../ir/statements.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { singleSweep } from '../kernel/sweep.js';
+import { FINISH, runPasses } from '../passes/pipeline.js';
+import type { Spec } from '../spec/spec.js';
+import { workingType } from '../spec/storage.js';
+import { slopesOf, type Window } from '../spec/window.js';
+import { graphOf } from '../transforms/mixed/problem.js';
+import { tabulate } from '../util/arrays.js';
+
+/** It has the caller's coefficients, and samples as they are computed. */
+export function coreSpecOf(spec: Spec): Spec {
+  const samples = spec.inverse
+    ? { outType: workingType(spec), outBits: undefined }
+    : { inType: workingType(spec) };
+  return {
+    ...spec,
+    ...samples,
+    type: 'dct4',
+    window: undefined,
+    half: false,
+    level: 0,
+    entries: undefined,
+    name: `${spec.name}_dct4`,
+  };
+}
+
+/**
+ * For i below L/2, sample i of an overlap is near.tail · A + near.head · B, and sample L − 1 − i is the same with
+ * `far`. A is v[L/2 − 1 − i] of the earlier frame, and B is v[n − L/2 + i] of the later.
+ */
+export function lapFactors(
+  window: Window,
+  length: number,
+): Record<'near' | 'far', Record<'tail' | 'head', Constant[]>> {
+  const { rise, fall } = slopesOf(window, length);
+  const run = (at: (i: number) => (typeof rise)[number]): Constant[] =>
+    tabulate(length / 2, (i) => Constant.of(at(i)));
+  return {
+    near: { tail: run((i) => fall[i].neg()), head: run((i) => rise[i]) },
+    far: {
+      tail: run((i) => fall[length - 1 - i].neg()),
+      head: run((i) => rise[length - 1 - i].neg()),
+    },
+  };
+}
+
+function frameProgram({ window, inverse, sides: [n] }: Spec): Program {
+  const length = window ? (window.overlap ?? n) : 0;
+  const [half, zeros] = [length / 2, window ? (n - length) / 2 : 0];
+  const moving = (offset: number, times: number): Place => ({
+    offset,
+    moves: [{ counter: 'problem', times }],
+  });
+  /** One value of v, and the samples that it is a multiple of. */
+  const piece = (
+    count: number,
+    value: Place,
+    samples: Place[],
+    runs?: Constant[][],
+  ): Statement[] => {
+    const factors = runs?.map((run) => Factor.perProblem(run.map((it) => Factor.of(it))));
+    const graph = graphOf(inverse ? 1 : samples.length, (builder, x) => {
+      const terms = factors?.map((it, i) => builder.mul(it, x[inverse ? 0 : i])) ?? [negate(x[0])];
+      return inverse ? terms : [builder.sum(terms)];
+    });
+    const [from, to] = inverse ? [[value], samples] : [samples, [value]];
+    const step = {
+      graph,
+      from: { buffer: 'input', places: from },
+      to: { buffer: 'output', places: to },
+    };
+    return count > 0 ? [loopOver('problem', count, 1, step)] : [];
+  };
+  const slope = (start: number, end: 'tail' | 'head', value: Place): Statement[] => {
+    const { near, far } = lapFactors(window!, length);
+    return piece(
+      half,
+      value,
+      [moving(start, 1), moving(start + length - 1, -1)],
+      [near[end], far[end]],
+    );
+  };
+  const silence = {
+    graph: graphOf(0, (builder) => [builder.zero(), builder.zero()]),
+    from: { buffer: 'input', places: [] },
+    to: { buffer: 'output', places: [moving(0, 1), moving(2 * n - 1, -1)] },
+  };
+  const [values, samples] = [n, window ? 2 * n : n].map((rows) => ({ rows, columns: 1 }));
+  const body = [
+    ...(window
+      ? [
+          ...slope(zeros, 'head', moving(n - half, 1)),
+          ...slope(zeros + n, 'tail', moving(half - 1, -1)),
+        ]
+      : []),
+    ...piece(n - length, moving(n - 1 - half, -1), [moving(zeros + length, 1)]),
+    ...(inverse && zeros > 0 ? [loopOver('problem', zeros, 1, silence)] : []),
+  ];
+  return {
+    input: inverse ? values : samples,
+    output: inverse ? samples : values,
+    scratch: {},
+    body: [body],
+  };
+}
+
+export function framedKernel(spec: Spec, core: Kernel): Kernel {
+  const parts = [frameProgram(spec), core.program];
+  const program = inSequence(spec.inverse ? parts.reverse() : parts);
+  if (spec.target !== 'wgsl') return { spec, sweeps: [], program, core };
+  // A shader's function is one graph.
+  const graph = runPasses(flatten(program), FINISH);
+  return { spec, sweeps: singleSweep(graph), program: straightLine(graph) };
+}

@@ -1,0 +1,155 @@
+/** One call of a kernel with --window or --half: its dct4, and the loops of its frame. */
+import {
+  allocate,
+  at,
+  call,
+  type Count,
+  fixedValue,
+  forEach,
+  load,
+  minus,
+  number,
+  over,
+  parameter,
+  plus,
+  times,
+  typeOf,
+  variable,
+} from '../../code/build.js';
+import type { Address, Buffer, Routine, Statement } from '../../code/tree.js';
+import { elementBytes } from '../../layout/machines.js';
+import { workingType } from '../../spec/storage.js';
+import { remember, unique } from '../../util/arrays.js';
+import { PERIOD, type PlanTables } from '../compact/plans.js';
+import { callersPort } from '../compact/ports.js';
+import { Widths } from '../compact/widths.js';
+import type { Context } from '../step.js';
+import { tableOf } from '../tables.js';
+import { Laps, type Slope } from './laps.js';
+
+/** The dct4 at one register size. In a family it last takes the row of its plan. */
+export interface Core {
+  readonly bytes: number;
+  readonly routine: () => Routine;
+  readonly tables?: PlanTables;
+}
+
+export class FramedCode {
+  readonly laps: Laps;
+  private readonly sizes: readonly number[];
+  /** Every count that a loop may get. */
+  private readonly counts: readonly number[];
+  private readonly routines = new Map<number, Routine>();
+  private readonly starts: Buffer;
+
+  constructor(
+    private readonly context: Context,
+    private readonly cores: readonly Core[],
+  ) {
+    const { spec } = context;
+    const { window } = spec;
+    const sizes = (this.sizes = spec.family?.sizes ?? spec.sides);
+    const lengths = window ? unique(sizes.map((n) => window.overlap ?? n)) : [];
+    const flats = sizes.flatMap((n) =>
+      window ? lengths.map((it) => (n - it) / (window.overlap ? 1 : 2)) : n,
+    );
+    this.counts = [...lengths.map((it) => it / 2), ...flats].filter((it) => it > 0);
+    const widest = Math.max(...cores.map(({ bytes }) => this.lanesAt(bytes)));
+    const widths = new Widths(
+      spec,
+      cores.some(({ bytes }) => bytes > 0),
+    );
+    this.laps = new Laps(
+      context,
+      widths,
+      lengths,
+      this.counts.some((it) => it % widest > 0),
+    );
+    this.starts = tableOf(`${spec.name}_slopes`, 'int', this.laps.starts);
+  }
+
+  get tables(): PlanTables {
+    return this.cores[0].tables!;
+  }
+
+  /** The widest that every loop fills. */
+  lanesAt(bytes: number): number {
+    const widths = this.cores
+      .filter((it) => it.bytes <= bytes)
+      .map((it) => it.bytes / elementBytes(this.context.spec));
+    return Math.max(1, ...widths.filter((lanes) => this.counts.every((it) => it >= lanes)));
+  }
+
+  /** The size that a row of the plans is for, and its slope. */
+  frameAt(row: Count): { n: Count; slope: Slope } {
+    const { family, sides, window } = this.context.spec;
+    const n = family ? load(at(this.tables.plans, plus(row, PERIOD))) : sides[0];
+    const first =
+      this.laps.starts.length > 1 ? load(at(this.starts, over(row, this.tables.rowLength))) : 0;
+    return { n, slope: { first, half: over(window?.overlap ?? n, 2) } };
+  }
+
+  /** The work, with the dct4 before it or after. It gets the places of the dct4's samples. */
+  around(
+    bytes: number,
+    [input, output]: readonly Buffer[],
+    row: Count,
+    work: (values: (index: Count) => Address) => Statement[],
+  ): Statement[] {
+    const { spec } = this.context;
+    const values = allocate('folded', typeOf(workingType(spec)), this.sizes.at(-1)!);
+    const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
+    const core = call(
+      this.cores.find((it) => it.bytes === bytes)!.routine(),
+      ...ends,
+      ...(spec.family ? [row] : []),
+    );
+    const own = work((index) => at(values.buffer, index));
+    return [values, ...(spec.inverse ? [core, ...own] : [...own, core])];
+  }
+
+  routine(bytes: number): Routine {
+    const { context, laps } = this;
+    const { spec } = context;
+    return remember(this.routines, bytes, (): Routine => {
+      const ends = [
+        parameter('in', typeOf(spec.inType), true),
+        parameter('out', typeOf(spec.outType), false),
+      ];
+      const [row, i, lanes] = [
+        variable('row', 'offset'),
+        variable('i', 'offset'),
+        this.lanesAt(bytes),
+      ];
+      const { n, slope } = this.frameAt(row);
+      const samples = (index: Count): Address => at(ends[Number(spec.inverse)], index);
+      const body = this.around(bytes, ends, row, (values) => {
+        if (!spec.window) return laps.flat(lanes, samples(0), values(0), n);
+        const zeros = spec.window.overlap ? minus(over(n, 2), slope.half) : number(0);
+        const silence = [i, minus(minus(times(2, n), 1), i)].map((index) =>
+          spec.inverse
+            ? callersPort(context, 'output', ends[1]).put(index, number(0, workingType(spec)))
+            : [],
+        );
+        return [
+          laps.lap(lanes, samples(zeros), slope, { head: values(minus(n, slope.half)) }),
+          ...laps.flat(
+            lanes,
+            samples(plus(zeros, times(2, slope.half))),
+            values(slope.half),
+            times(2, zeros),
+          ),
+          laps.lap(lanes, samples(plus(zeros, n)), slope, { tail: values(0) }),
+          ...(spec.inverse && fixedValue(zeros) !== 0
+            ? [forEach(i, [0, zeros], ...silence.flat())]
+            : []),
+        ];
+      });
+      return {
+        name: `${spec.name}_frame`,
+        parameters: [...ends, ...(spec.family ? [row] : [])],
+        body,
+      };
+    });
+  }
+}

@@ -1,0 +1,186 @@
+/** `k_stream`: a frame's whole step. Its state is the half-folded part of the signal that two frames share. */
+import {
+  apply,
+  at,
+  bind,
+  type Count,
+  least,
+  less,
+  load,
+  minus,
+  number,
+  over,
+  parameter,
+  plus,
+  store,
+  times,
+  typeOf,
+  when,
+} from '../code/build.js';
+import type { Address, Buffer, Contract, Expression, Routine, Statement } from '../code/tree.js';
+import { workingType } from '../spec/storage.js';
+import { coefficientCount } from '../spec/traits.js';
+import { stateLength, switchesSlopes } from '../spec/window.js';
+import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { asSizedEntry, NEXT, OWN } from './family.js';
+import type { FramedCode } from './frame/index.js';
+
+interface Step {
+  readonly section: Section;
+  readonly code: FramedCode;
+  readonly lanes: number;
+  readonly state: Buffer;
+  readonly samples: (index: Count) => Address;
+  readonly values: (index: Count) => Address;
+}
+
+const asCount = (value: Expression): Expression => apply('convert', typeOf('offset'), value);
+
+export function lowerStream(section: Section): Routine {
+  const { spec, variant } = section;
+  const { inverse, family } = spec;
+  const [code, ends] = [section.custom as FramedCode, endsOf(spec, [true, true])];
+  const state = {
+    ...parameter('state', typeOf(workingType(spec)), false, false),
+    record: stateLength(spec),
+  };
+  const switches = switchesSlopes(spec);
+  const body = code.around(variant.bytes, ends, OWN.row, (values) => {
+    const samples = (index: Count): Address => at(ends[Number(inverse)], index);
+    const step = { section, code, lanes: code.lanesAt(variant.bytes), state, samples, values };
+    return (switches ? (inverse ? switchingOut : switchingIn) : fixedSlope)(step);
+  });
+  const n = family ? OWN.size : spec.sides[0];
+  const previous = apply('convert', OWN.size.type, load(at(state, stateLength(spec) - 2)));
+  const count = !switches
+    ? n
+    : inverse
+      ? times(least(previous, 1), over(plus(previous, n), 2))
+      : over(plus(n, NEXT.size), 2);
+  const lengths = [count, family ? n : coefficientCount(spec)];
+  const contract: Contract = {
+    role: 'stream',
+    doc: describeStream(section),
+    needs: [
+      needs(state, stateLength(spec)),
+      ...ends.map((it, end) => needs(it, lengths[inverse ? 1 - end : end])),
+    ],
+  };
+  const parameters = [...ends, state];
+  if (!family) return asEntry(section, { parameters, body }, contract);
+  return asSizedEntry(
+    section,
+    parameters,
+    body,
+    contract,
+    count,
+    switches && !inverse ? [OWN, NEXT] : [OWN],
+  );
+}
+
+function describeStream({ spec }: Section): string[] {
+  const n = spec.family ? 'n' : spec.sides[0];
+  const samples = !switchesSlopes(spec)
+    ? n
+    : spec.inverse
+      ? '(the previous n + n)/2'
+      : '(n + next)/2';
+  const switching = spec.inverse
+    ? 'The first frame gives none. Two frames overlap by the smaller size.'
+    : "The samples run from this frame's centre to the next one's, and next must be the n of the next call.";
+  return [
+    spec.inverse
+      ? `Takes a frame's coefficients, and gives ${samples} finished samples.`
+      : `Takes ${samples} new samples, and gives a frame's coefficients.`,
+    ...(switchesSlopes(spec) ? [switching] : []),
+    `The state is ${stateLength(spec)} values, all 0 at the start.${spec.inType === spec.outType ? ' The two buffers may be the same.' : ''}`,
+  ];
+}
+
+function fixedSlope({ section: { spec }, code, lanes, state, samples, values }: Step): Statement[] {
+  const { n, slope } = code.frameAt(OWN.row);
+  const [{ laps }, { half }, kept] = [code, slope, at(state)];
+  const [head, flat] = [
+    values(minus(n, half)),
+    spec.window!.overlap ? minus(n, times(2, half)) : 0,
+  ];
+  return spec.inverse
+    ? [
+        laps.lap(lanes, samples(0), slope, { tail: kept, head }),
+        ...laps.flat(lanes, samples(times(2, half)), values(half), flat),
+        laps.copy(lanes, values(0), kept, half),
+      ]
+    : [
+        laps.copy(lanes, kept, head, half),
+        ...laps.flat(lanes, samples(0), values(half), flat),
+        laps.lap(lanes, samples(flat), slope, { tail: values(0), head: kept }),
+      ];
+}
+
+/** From one frame's centre to the next one's: its flat part, the slope of the smaller, and the other's flat part. */
+function betweenCentres(
+  { code, lanes, samples }: Step,
+  halves: readonly Count[],
+  firsts: readonly Count[],
+  [earlier, later]: readonly Step['values'][],
+): Statement[] {
+  const [half, first] = [
+    bind('half', least(halves[0], halves[1])),
+    bind('first', least(firsts[0], firsts[1])),
+  ];
+  const [before, after] = halves.map((it) => minus(it, half.variable));
+  return [
+    half,
+    first,
+    ...code.laps.flat(lanes, samples(0), earlier(half.variable), before),
+    code.laps.lap(
+      lanes,
+      samples(before),
+      { first: first.variable, half: half.variable },
+      { tail: earlier(0), head: later(after) },
+    ),
+    ...code.laps.flat(lanes, samples(plus(halves[0], half.variable)), later(0), after),
+  ];
+}
+
+/** The state has the lower half of the last frame's values, then its size and where its slope lies. */
+function switchingOut(step: Step): Statement[] {
+  const { section, code, lanes, state, values } = step;
+  const { n, slope } = code.frameAt(OWN.row);
+  const notes = [2, 1].map((back) => at(state, stateLength(section.spec) - back));
+  const [previous, own] = [
+    bind('previous', asCount(load(notes[0]))),
+    bind('own', number(slope.half)),
+  ];
+  const between = betweenCentres(
+    step,
+    [over(previous.variable, 2), own.variable],
+    [asCount(load(notes[1])), slope.first],
+    [(index) => at(state, index), (index) => values(plus(own.variable, index))],
+  );
+  return [
+    previous,
+    own,
+    when(less(0, previous.variable), ...between),
+    code.laps.copy(lanes, values(0), at(state), own.variable),
+    ...[n, slope.first].map((it, i) => store(notes[i], apply('convert', state.type, number(it)))),
+  ];
+}
+
+/** The state has the upper half of this frame's values, which the last call folded. */
+function switchingIn(step: Step): Statement[] {
+  const { code, lanes, state, values } = step;
+  const slopes = [OWN, NEXT].map(({ row }) => code.frameAt(row).slope);
+  const [own, later] = ['own', 'later'].map((name, i) => bind(name, number(slopes[i].half)));
+  return [
+    own,
+    later,
+    code.laps.copy(lanes, at(state), values(own.variable), own.variable),
+    ...betweenCentres(
+      step,
+      [own.variable, later.variable],
+      slopes.map(({ first }) => first),
+      [values, (index) => at(state, index)],
+    ),
+  ];
+}
