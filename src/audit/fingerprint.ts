@@ -47,11 +47,13 @@ export function fingerprinter(
   const times = (vector: readonly bigint[], by: bigint): bigint[] =>
     vector.map((value) => (by * value) % prime);
 
+  const differingFrom =
+    (image: readonly bigint[]): Test['wrongIn'] =>
+    (actual, multiple) =>
+      range(outputs).filter((i) => actual[i] !== (multiple * image[i]) % prime);
   const direct = (): Test => {
     const { probe, image } = geometricProbe(definition, residues, bases);
-    const wrongIn: Test['wrongIn'] = (actual, multiple) =>
-      range(outputs).filter((i) => actual[i] !== (multiple * image[i]) % prime);
-    return { probe, wrongIn };
+    return { probe, wrongIn: differingFrom(image) };
   };
   // No input becomes geometric under a weight of zero. But u·(Kv) is (Kᵀu)·v, and u can be geometric.
   const throughTranspose = (): Test => {
@@ -66,8 +68,17 @@ export function fingerprinter(
     };
     return { probe, wrongIn };
   };
-  const dropsInputs = range(inputs).some((i) => definition.inputWeight(i).isZero);
-  const test = dropsInputs ? throughTranspose() : direct();
+  // With zeros on both sides, as a window and weights may have, the sums are made one by one.
+  const plainly = (): Test => {
+    const probe = tabulate(inputs, draw);
+    const image = tabulate(outputs, (i) => definedOutput(definition, residues, probe, i));
+    return { probe, wrongIn: differingFrom(image) };
+  };
+  const test = !dropsInputs(definition)
+    ? direct()
+    : dropsInputs(transposeOf(definition))
+      ? plainly()
+      : throughTranspose();
 
   return (claim) => {
     // Each transform of a batch gets its own multiple, so that mixing them up shows.
@@ -90,4 +101,11 @@ export function fingerprinter(
     const sound = lastPassing(0, input.length, (count) => !spoils(count));
     return [{ output, input: sound }, ...wrong.slice(1).map((it) => ({ output: it }))];
   };
+}
+
+function dropsInputs(definition: Definition): boolean {
+  return (
+    definition.sides.some(({ columnWeights }) => columnWeights.some(({ isZero }) => isZero)) ||
+    range(sizesOf(definition).inputs).some((i) => definition.inputWeight(i).isZero)
+  );
 }

@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
 import { STRICT } from '../support/c.js';
 import { PHOTO, photoVariant, stereoWav } from '../support/media.js';
+import { SOUNDS } from '../support/optional-tools.js';
 import { dot, times } from '../support/reference.js';
 import { BIN, has, ROOT, run, scratch } from '../support/tools.js';
 
@@ -97,4 +98,17 @@ test.skipIf(!has('gcc'))('a WAV file comes back from the mdct unchanged', () => 
   expect(Number(error)).toBeGreaterThan(0);
   expect(Number(error)).toBeLessThan(0.025);
   expect(readFileSync(join(cwd, 'out.wav')).equals(readFileSync(join(cwd, 'in.wav')))).toBe(true);
+});
+
+test.skipIf(!has('gcc', 'libvorbis'))("Ogg Vorbis files decode to libvorbis's samples", () => {
+  const cwd = copyOf('vorbis');
+  run('make', [`DCTGEN=${process.execPath} ${BIN}`, `CFLAGS=-O2 ${STRICT.join(' ')}`], { cwd });
+  const results = readdirSync(SOUNDS).map((file) =>
+    /(\d+) changes of block size, at most (\S+)/
+      .exec(run('gen/decode', [join(SOUNDS, file)], { cwd }))
+      .slice(1)
+      .map(Number),
+  );
+  expect(results.filter(([changes]) => changes > 1).length).toBeGreaterThan(10);
+  expect(Math.max(...results.map(([, distance]) => distance))).toBeLessThan(1e-6);
 });

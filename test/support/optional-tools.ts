@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 
 /** The tools that some tests need, and what goes untested without each. */
 export const OPTIONAL_TOOLS = {
@@ -17,15 +18,20 @@ export const OPTIONAL_TOOLS = {
   yosys: 'Verilog synthesis',
   chromium: 'WebAssembly in a browser',
   libjpeg: 'the JPEG example',
+  libvorbis: 'the Vorbis example, which also needs sound-theme-freedesktop',
   script: 'progress on a terminal',
 };
+
+export const SOUNDS = '/usr/share/sounds/freedesktop/stereo';
+const HEADERS = { libjpeg: 'jpeglib.h', libvorbis: 'vorbis/codec.h' };
 
 const found = new Map<string, boolean>();
 
 export function isInstalled(tool: string) {
   const probe = () =>
-    tool === 'libjpeg'
-      ? spawnSync('gcc', ['-E', '-'], { input: '#include <jpeglib.h>' }).status === 0
+    HEADERS[tool]
+      ? spawnSync('gcc', ['-E', '-'], { input: `#include <${HEADERS[tool]}>` }).status === 0 &&
+        (tool !== 'libvorbis' || existsSync(SOUNDS))
       : !spawnSync(tool, ['--version']).error;
   if (!found.has(tool)) found.set(tool, probe());
   return found.get(tool);
