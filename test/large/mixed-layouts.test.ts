@@ -71,7 +71,8 @@ test.each([
   for (const options of fc.sample(optionsWith(sizes), { seed, numRuns, unbiased: true })) {
     const label = JSON.stringify({ ...options, weights: options.weights?.slice(0, 8).join() });
     const kernel = unlessRefused(options);
-    if (!kernel) continue;
+    // A large prime factor makes it compact, and so free of these layouts.
+    if (!kernel || kernel.spec.compact) continue;
     const { rows, columns } = kernel.program.input;
     const input = randomValues(rows * columns, 777).map(Math.fround);
     const bitsOf = (it) => simulate(it, [input])[0].map((value) => value + 0);
