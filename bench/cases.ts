@@ -38,6 +38,8 @@ const peer = (
 });
 const FFTW = peer('FFTW', 'fftw.c', ['-lfftw3f']);
 const FFMPEG = peer('FFmpeg av_tx', 'ffmpeg.c', ['-lavutil']);
+const FFMPEG_STEP = peer('FFmpeg, with its windowing', 'stream.c', ['-lavutil']);
+const BARE = peer('its bare dct4', 'stream.c', ['-DBARE']);
 const JPEG_FLOAT = peer('libjpeg-turbo float', 'jpeg-float.c', ['-l:libjpeg.a']);
 /** In steps of the output. Rounding alone gives 0.29. */
 const JPEG_INTEGER = peer('libjpeg-turbo islow', 'jpeg-islow.c', ['-l:libjpeg.a'], 0.32);
@@ -204,6 +206,22 @@ export const CASES: readonly Case[] = [
       { ...batch, work: `${work} batch` },
       ...(inputBits ? [] : [{ ...batch, work: `${work}, one call`, count: 1 }]),
     ];
+  }),
+  ...[256, 1024].flatMap((n) => {
+    const kernel = {
+      n,
+      type: 'mdct',
+      inverse: true,
+      gain: '2/n',
+      window: 'sine',
+      ...accurate,
+    } as const;
+    const step = { work: `audio step, n = ${n}`, kernel, count: 1 };
+    const cases: Case[] = [
+      { ...step, peer: FFMPEG_STEP },
+      { ...step, peer: BARE, rival: { n, type: 'dct4', ...accurate } },
+    ];
+    return cases.flatMap((it) => [it, ...withAvx2(it)]);
   }),
   ...[8, 16, 32, 64].map((n): Case => ({
     work: `256 MiB batch, n = ${n}`,

@@ -232,6 +232,7 @@ describe('n = 12', async () => {
             [
               { n: 12, ...f32, simd },
               { n: 16, simd },
+              { n: '32,64', type: 'mdct', inverse: true, window: 'sine', ...f32, simd },
             ],
             'ts',
           )
@@ -241,12 +242,14 @@ describe('n = 12', async () => {
         buildSync({
           stdin: {
             resolveDir: cwd,
-            contents: `import { k0_batch, k0_buffers } from './k.ts';
+            contents: `import { k0_batch, k0_buffers, k2_state, k2_stream } from './k.ts';
             const { input, output } = k0_buffers(5);
             input.forEach((_, i) => (input[i] = (i * i) % 1001));
             const copied = new Float32Array(60);
             k0_batch(input, output), k0_batch(input.slice(), copied);
-            const result = { isWasm: input.buffer === output.buffer, values: [...output, ...copied].map((it) => it + 0) };
+            const [state, frame] = [k2_state(), new Float32Array(64)];
+            const counts = [32, 64].map((n) => k2_stream(n, frame, frame, state));
+            const result = { counts, isWasm: input.buffer === output.buffer, values: [...output, ...copied].map((it) => it + 0) };
             ${contents}`,
           },
           bundle: true,
@@ -279,8 +282,9 @@ describe('n = 12', async () => {
     })()`);
       const once = [...batchOf(load(plain.code), ramp(60))];
       const values = [...once, ...once];
-      expect(results).toEqual(times(3, () => ({ isWasm: true, values })));
+      expect(results).toEqual(times(3, () => ({ counts: [0, 48], isWasm: true, values })));
       expect(await (await open('/strict.html')).evaluate('result')).toEqual({
+        counts: [0, 48],
         isWasm: false,
         values,
       });

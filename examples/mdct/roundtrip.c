@@ -32,22 +32,19 @@ static float sample_at(const unsigned char *bytes) {
 }
 
 /* Replaces one channel with its round trip, and returns the largest error before rounding. */
-static float round_trip(unsigned char *samples, long count, long stride, const float *window) {
-  float frame[2 * N], coefficients[N], overlap[N] = {0}, worst = 0;
-  for (long start = -N; start < count; start += N) {
-    for (long i = 0; i < 2 * N; i++) {
-      const long at = start + i;
-      frame[i] = at >= 0 && at < count ? window[i] * sample_at(samples + at * stride) : 0;
-    }
-    mdct_1024(frame, coefficients); /* A codec would quantise these. */
-    imdct_1024(coefficients, frame);
-    for (long i = 0; i < N; i++) {
-      const float value = overlap[i] + window[i] * frame[i];
-      overlap[i] = window[N + i] * frame[N + i];
-      if (start + i < 0 || start + i >= count) continue;
-      unsigned char *sample = samples + (start + i) * stride;
-      const unsigned long rounded = (unsigned long)lrintf(fmaxf(-32768, fminf(32767, value)));
-      worst = fmaxf(worst, fabsf(value - sample_at(sample)));
+static float round_trip(unsigned char *samples, long count, long stride) {
+  mdct_1024_state encoder = {0};
+  imdct_1024_state decoder = {0};
+  float values[N], worst = 0;
+  for (long start = 0; start < count + N; start += N) {
+    for (long i = 0; i < N; i++) values[i] = start + i < count ? sample_at(samples + (start + i) * stride) : 0;
+    mdct_1024_stream(values, values, &encoder); /* A codec would quantise these. */
+    imdct_1024_stream(values, values, &decoder);
+    /* They come back N samples later. */
+    for (long i = 0; start > 0 && i < N && start - N + i < count; i++) {
+      unsigned char *sample = samples + (start - N + i) * stride;
+      const unsigned long rounded = (unsigned long)lrintf(fmaxf(-32768, fminf(32767, values[i])));
+      worst = fmaxf(worst, fabsf(values[i] - sample_at(sample)));
       sample[0] = rounded & 255;
       sample[1] = rounded >> 8 & 255;
     }
@@ -72,11 +69,10 @@ int main(int argc, char **argv) {
     fail(argv[1], "is not a 16-bit PCM WAV file; convert it first");
   }
 
-  float window[2 * N], worst = 0;
-  for (int i = 0; i < 2 * N; i++) window[i] = (float)sin(acos(-1) * (i + 0.5) / (2 * N));
+  float worst = 0;
   const long count = (long)data_size / (2 * channels);
   for (long channel = 0; channel < channels; channel++) {
-    worst = fmaxf(worst, round_trip(data + 2 * channel, count, 2 * channels, window));
+    worst = fmaxf(worst, round_trip(data + 2 * channel, count, 2 * channels));
   }
 
   FILE *out = fopen(argv[2], "wb");

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
-import { TABLE_KEYS } from '../spec/coefficients.js';
+import { FILE_KEYS } from '../spec/coefficients.js';
 import { identityOf } from '../spec/identity.js';
 import { JOB_OPTIONS } from '../spec/job.js';
 import { resolveSpec } from '../spec/spec.js';
+import { namesShape } from '../spec/window.js';
 import type { CommandDefinition } from './command.js';
 import { isFile } from './files.js';
 import { type Flags, kernelOptionsFrom } from './flags.js';
@@ -20,9 +21,12 @@ export const IDENTIFY: CommandDefinition = {
 
 function runIdentify(flags: Flags): void {
   // A table that the build has yet to make is known by its path.
-  const pending = TABLE_KEYS.filter((key) => typeof flags[key] === 'string' && !isFile(flags[key]));
+  const pending = FILE_KEYS.filter(
+    (key) => typeof flags[key] === 'string' && !namesShape(flags[key]) && !isFile(flags[key]),
+  );
   const known: Flags = { ...flags, target: 'c' };
-  for (const key of pending) known[key] = known[`${key}Table`] = undefined;
+  for (const key of pending)
+    known[key] = key === 'window' ? 'sine' : (known[`${key}Table`] = undefined);
   const spec = resolveSpec(kernelOptionsFrom(known));
   const tables = pending.map(
     (key) => `${key} ${resolve(flags[key] as string)} ${Number(flags[`${key}Table`] ?? 0)}`,

@@ -18,9 +18,10 @@ import {
   when,
 } from '../code/build.js';
 import type { Address, Buffer, Contract, Expression, Routine, Statement } from '../code/tree.js';
-import { workingType } from '../spec/storage.js';
+import { sampleEnd, storedType, workingType } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
 import { stateLength, switchesSlopes } from '../spec/window.js';
+import { callWith } from './compact/widths.js';
 import { asEntry, endsOf, needs, type Section } from './entry.js';
 import { asSizedEntry, NEXT, OWN } from './family.js';
 import type { FramedCode } from './frame/index.js';
@@ -45,11 +46,15 @@ export function lowerStream(section: Section): Routine {
     record: stateLength(spec),
   };
   const switches = switchesSlopes(spec);
-  const body = code.around(variant.bytes, ends, OWN.row, (values) => {
-    const samples = (index: Count): Address => at(ends[Number(inverse)], index);
-    const step = { section, code, lanes: code.lanesAt(variant.bytes), state, samples, values };
-    return (switches ? (inverse ? switchingOut : switchingIn) : fixedSlope)(step);
-  });
+  const body = code.around(variant.bytes, ends, OWN.row, (values) => [
+    callWith(joining(section, code), {
+      samples: ends[Number(inverse)],
+      values: values(0),
+      state,
+      row: OWN.row,
+      next_row: NEXT.row,
+    }),
+  ]);
   const n = family ? OWN.size : spec.sides[0];
   const previous = apply('convert', OWN.size.type, load(at(state, stateLength(spec) - 2)));
   const count = !switches
@@ -76,6 +81,29 @@ export function lowerStream(section: Section): Routine {
     count,
     switches && !inverse ? [OWN, NEXT] : [OWN],
   );
+}
+
+function joining(section: Section, code: FramedCode): Routine {
+  const { spec, variant } = section;
+  const join = switchesSlopes(spec) ? (spec.inverse ? switchingOut : switchingIn) : fixedSlope;
+  return code.widths.routine(`${spec.name}_join`, code.lanesAt(variant.bytes), true, ({ type }) => {
+    const samples = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
+    const values = parameter('values', typeOf(type.element), spec.inverse);
+    const state = parameter('state', values.type, false, false);
+    const within = (buffer: Buffer) => (index: Count) => at(buffer, index);
+    return {
+      note: "Joins this frame's dct4 to its neighbour's, whose half is in the state.",
+      parameters: [samples, values, state, OWN.row, NEXT.row],
+      body: join({
+        section,
+        code,
+        lanes: type.lanes,
+        state,
+        samples: within(samples),
+        values: within(values),
+      }),
+    };
+  });
 }
 
 function describeStream({ spec }: Section): string[] {

@@ -130,7 +130,10 @@ function ownSuffixes(spec: Spec): RegExp[] {
       spec.compact,
       /^_(?:line|block|run|store|turn|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
     ],
-    [isFramed(spec), /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy)(?:_|$)/i],
+    [
+      isFramed(spec),
+      /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy|join)(?:_|$)/i,
+    ],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],
     [

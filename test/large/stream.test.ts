@@ -214,3 +214,31 @@ test('TypeScript passes a strict tsc', async () => {
     }),
   ).toBe('');
 });
+
+test.each(['auto', 'wasm'])('with --simd %s, a call allocates nothing', async (simd) => {
+  const cwd = scratch();
+  const options = {
+    n: '64,128',
+    type: 'mdct',
+    inverse: true,
+    window: 'sine',
+    precision: 'f32',
+    outType: 'i16',
+  };
+  const { code } = await generate({ ...options, simd, name: 'k', target: 'js' });
+  writeFileSync(
+    join(cwd, 'k.mjs'),
+    `${code}
+    const [input, output, state] = [Float32Array.from({ length: 128 }, (_, i) => 9 * Math.sin(i)), new Int16Array(128), k_state()];
+    const work = () => { for (let i = 0; i < 20000; i++) k_stream(i % 3 ? 64 : 128, input, output, state); };
+    const growths = [1, 2, 3, 4, 5].map(() => {
+      gc();
+      const before = process.memoryUsage().heapUsed;
+      work();
+      return process.memoryUsage().heapUsed - before;
+    });
+    console.log(Math.min(...growths));`,
+  );
+  const flags = ['--expose-gc', '--min-semi-space-size=64', '--max-semi-space-size=64'];
+  expect(Number(run(process.execPath, [...flags, 'k.mjs'], { cwd }))).toBeLessThan(20_000);
+});

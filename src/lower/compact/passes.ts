@@ -54,7 +54,11 @@ export class PassRoutines {
   /** The array that holds both levels. */
   work(lanes: number): Statement & { op: 'allocate' } {
     const { length } = this.line;
-    return allocate(this.isInBlock ? `levels${length}` : 'levels', this.widths.of(lanes).type, length);
+    return allocate(
+      this.isInBlock ? `levels${length}` : 'levels',
+      this.widths.of(lanes).type,
+      length,
+    );
   }
 
   /** A place in that array. V8 is faster where it knows which array that is. */

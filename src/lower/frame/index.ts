@@ -35,6 +35,7 @@ export interface Core {
 }
 
 export class FramedCode {
+  readonly widths: Widths;
   readonly laps: Laps;
   private readonly sizes: readonly number[];
   /** Every count that a loop may get. */
@@ -55,13 +56,13 @@ export class FramedCode {
     );
     this.counts = [...lengths.map((it) => it / 2), ...flats].filter((it) => it > 0);
     const widest = Math.max(...cores.map(({ bytes }) => this.lanesAt(bytes)));
-    const widths = new Widths(
+    this.widths = new Widths(
       spec,
       cores.some(({ bytes }) => bytes > 0),
     );
     this.laps = new Laps(
       context,
-      widths,
+      this.widths,
       lengths,
       this.counts.some((it) => it % widest > 0),
     );

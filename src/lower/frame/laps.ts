@@ -58,7 +58,9 @@ export class Laps {
     this.starts = slopes.map(({ length }) => (end += length) - length);
     this.table = {
       ...tableOf(`${spec.name}_window`, workingType(spec), slopes.flat()),
-      doc: ['For each slope: the first half of its fall, negated, and of its rise.'],
+      doc: [
+        `For each slope: the first half of its fall, negated, and of its rise${isSymmetric(spec.window!) ? '' : '; then their second halves, reversed and negated'}.`,
+      ],
     };
   }
 
