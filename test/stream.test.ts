@@ -91,8 +91,17 @@ test('a file may hold any values, and the command says if they lose the signal',
   });
   expect(withFile('0.1 0.2 0.3')).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/^dctgen: w.txt.*2 or 4.*\n$/),
+    stderr: expect.stringMatching(/^dctgen: w.txt.*2 or 4, for its rising slope.*\n$/),
   });
+});
+
+test('a mistyped shape is not taken for a file, and advice names no flag that is refused', () => {
+  expect(dctgen('--n 8 --type mdct --window hann --target c').stderr).toContain('use sine, vorbis');
+  const { stderr } = dctgen(
+    '--n 1024 --type mdct --window sine --algorithm rotation --target wgsl',
+  );
+  expect(stderr).toContain('drop --window');
+  expect(stderr).not.toContain('--loops');
 });
 
 test.each([

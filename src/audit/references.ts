@@ -22,7 +22,11 @@ export function referencesFor({ spec, program }: Kernel): Reference[] {
     (inputs - 1) * outputs,
   );
   const isStandard =
-    spec.sides.length === 1 && allSidesHalve(spec) && !isPruned(spec) && spec.precision !== 'exact';
+    spec.sides.length === 1 &&
+    allSidesHalve(spec) &&
+    !isPruned(spec) &&
+    !spec.window &&
+    spec.precision !== 'exact';
   if (!isStandard) return [direct];
   return [direct, paper(spec), ...(spec.skew ? [] : [record(spec)])];
 }

@@ -9,7 +9,7 @@ import type { Spec } from '../spec/spec.js';
 import { isNarrow } from '../spec/storage.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf } from '../spec/usage-error.js';
-import { givesSignalBack } from '../spec/window.js';
+import { givesSignalBack, isFramed } from '../spec/window.js';
 
 /** Half a step of 16-bit audio. */
 const LARGE_ERROR = 2 ** -16;
@@ -76,8 +76,8 @@ function adviseOnShader({ kernel, report }: Compiled): string[] {
   if (operations < MANY_SHADER_OPERATIONS) return [];
   const mend = spec.nested
     ? 'drop --nested'
-    : spec.window
-      ? 'drop --window, and apply it in your own shader'
+    : isFramed(spec)
+      ? `drop --${spec.window ? 'window' : 'half'}, and do that in your own shader`
       : `take --precision f32 --algorithm ${SOUND_AND_UNIFORM} --loops`;
   return [
     `${spec.name}: one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${mend}`,
@@ -95,7 +95,9 @@ export function adviseOnSize(specs: readonly Spec[], code: { readonly length: nu
     !large.skew &&
     !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
   const mends = [
-    ...(!loops && hasSteps(large) ? [`${switching}--loops makes it far smaller`] : []),
+    ...(!loops && hasSteps(large) && !(target === 'wgsl' && isFramed(large))
+      ? [`${switching}--loops makes it far smaller`]
+      : []),
     ...(hasCompactForm ? ['--compact gives the smallest code'] : []),
   ];
   return mends.length > 0

@@ -10,7 +10,7 @@ import {
   pickOptions,
 } from '../spec/options.js';
 import { namesShape } from '../spec/window.js';
-import { readTextFile } from './files.js';
+import { isFile, readTextFile } from './files.js';
 
 export type Flags = Record<string, unknown>;
 
@@ -39,6 +39,8 @@ export function withTableFiles(options: Flags, folder?: string): Flags {
     const name = options[key];
     if (typeof name !== 'string' || (key === 'window' && namesShape(name))) continue;
     const path = folder === undefined ? name : resolve(folder, name);
+    // A bare word that is no file is a mistyped shape.
+    if (key === 'window' && /^\w+$/.test(name) && !isFile(path)) continue;
     // The header repeats this name, and must not depend on whose machine made it.
     const file = isAbsolute(name) ? basename(name) : name.replaceAll(sep, '/');
     read[key] = { file, text: readTextFile(path, LARGEST_TABLE_MEBIBYTES) };

@@ -27,7 +27,12 @@ export type TableSource = { readonly file?: string } & (
 const SUBJECTS: Record<TableKey, Subject> = {
   quant: { noun: 'divisors', picker: '--quant-table', isSigned: false },
   weights: { noun: 'weights', picker: '--weights-table', isSigned: true },
-  window: { noun: 'values', picker: 'a file of its own', isSigned: true },
+  window: {
+    noun: 'values',
+    picker: 'a file of its own',
+    isSigned: true,
+    purpose: 'for its rising slope or for both',
+  },
 };
 
 /**

@@ -32,7 +32,7 @@ export function readWindow(value: unknown): string | TableSource {
   const [name, text] = textOf(value).split(':');
   if (!namesShape(value))
     throw new UsageError(
-      "is not known; use sine, vorbis, kbd:ALPHA, or a file's content as { text }",
+      'is no shape, and no file that was read; use sine, vorbis, kbd:ALPHA or a file',
     );
   if (name !== 'kbd') return name;
   if (text && Number(text) >= 0 && Number(text) <= LARGEST_ALPHA) return `kbd:${Number(text)}`;

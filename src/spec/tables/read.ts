@@ -38,6 +38,8 @@ export interface Subject {
   readonly picker: string;
   /** Whether its numbers may be negative or zero. */
   readonly isSigned: boolean;
+  /** What its values are for. */
+  readonly purpose?: string;
 }
 
 interface Found {
@@ -51,14 +53,14 @@ interface Found {
  */
 export function readTable(
   text: string,
-  { noun, picker, isSigned }: Subject,
+  { noun, picker, isSigned, purpose = 'one for each coefficient' }: Subject,
   shapes?: readonly TableShape[],
   index?: number,
 ): Cell[] {
   const bare = withoutComments(text);
   const { tokens, tables } = findTables(isSigned ? withPlainSigns(bare) : bare, shapes);
   const readings = tables.map((table) => fittingReadings(table, shapes, isSigned));
-  const wanted = `${listOf(shapes?.map(({ count }) => count) ?? ['some'])}, one for each coefficient`;
+  const wanted = `${listOf(shapes?.map(({ count }) => count) ?? ['some'])}, ${purpose}`;
   const fitting = readings.filter(({ length }) => length > 0).length;
   if (fitting < tables.length && (index === undefined || fitting === 0)) refuseBadCell(tokens);
   if (tables.length === 0) refuse({ line: 1 }, `the table has 0 ${noun}; give ${wanted}`);
