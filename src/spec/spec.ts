@@ -1,6 +1,7 @@
 /** What a kernel is: its options read, completed with defaults, and checked against each other. */
 import Fraction from 'fraction.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
+import { checkCompact, checkFraming } from './codec-rules.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
 import type { Entry } from './entries.js';
 import type { Family } from './family.js';
@@ -13,13 +14,7 @@ import {
   type Simd,
   type Target,
 } from './options.js';
-import {
-  checkCombination,
-  checkCompact,
-  checkFraming,
-  checkStorage,
-  checkWeights,
-} from './rules.js';
+import { checkCombination, checkStorage, checkWeights } from './rules.js';
 import { checkSides, hasLargePrime, hasLongSide } from './sizes.js';
 import { defaultInputBits, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { coefficientsOf, isScript } from './traits.js';

@@ -1,5 +1,5 @@
 /** Everything that one kernel defines in C, each with the register sizes that need it. */
-import { allOf, calleesOf, freeNames, reachedFrom, tablesIn } from '../../code/walk.js';
+import { allOf, calleesOf, reachedFrom, tablesIn } from '../../code/walk.js';
 import type { Module, Routine, Table } from '../../code/tree.js';
 import { elementBytes, VECTOR_MACHINES } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
@@ -7,8 +7,9 @@ import { workingType } from '../../spec/storage.js';
 import { chunk, remember } from '../../util/arrays.js';
 import { block, comment, fill, indent } from '../../util/lines.js';
 import { DISPATCHING } from './dispatch-macros.js';
-import { define, type Macro, REVERSAL, reversal, UNFUSED, vectorType } from './macros.js';
+import { type Macro, REVERSAL, reversal, vectorType } from './macros.js';
 import { CPrinter, type Setting } from './printer.js';
+import { modelName, PLAIN, printModel, printRoutine, signatureOf } from './routines.js';
 import { C_TYPES, literal, terseLiteral } from './syntax.js';
 
 export interface Definition {
@@ -19,20 +20,6 @@ export interface Definition {
   readonly needs: Set<Definition>;
   /** The register sizes that it is compiled for. */
   readonly sizes: Set<number>;
-}
-
-const PLAIN: Setting = {
-  kernel: '',
-  aligns: false,
-  isPicked: false,
-  suffix: '',
-  nameOf: ({ name }) => name,
-};
-
-/** @param by a printer, or the kernel's name */
-export function signatureOf({ name, parameters, result }: Routine, by: CPrinter | string): string {
-  const printer = typeof by === 'string' ? new CPrinter({ ...PLAIN, kernel: by }) : by;
-  return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 
 export function tableHead({ type, name, values }: Table): string {
@@ -215,28 +202,6 @@ export function definitionsOf(
   return [...all.values()];
 }
 
-function modelName(stem: string, kernel: string): string {
-  return kernel + stem.slice(kernel.length).toUpperCase();
-}
-
-function printModel(model: Routine, base: Setting, hasTarget: boolean): [string[], CPrinter] {
-  const nameOf = ({ name, width }: Routine): string =>
-    width?.lanes === model.width!.lanes ? `${width.stem}_##W` : name;
-  const printer = new CPrinter({ ...base, nameOf, isModel: true, isDense: true });
-  const lines = printRoutine(
-    { ...model, name: nameOf(model), note: undefined },
-    `${hasTarget ? 'TARGET ' : ''}static `,
-    printer,
-  );
-  const { text } = define(
-    modelName(model.name, base.kernel),
-    [],
-    `(W, vec${hasTarget ? ', TARGET' : ''})`,
-    ...lines,
-  );
-  return [[...comment(model.note ? [model.note] : []), ...text.split('\n')], printer];
-}
-
 function staticTable(
   table: Table,
   setting: Setting,
@@ -246,24 +211,5 @@ function staticTable(
   return [
     printTable(`static const ${attribute ? printer.attribute(attribute) : ''}`, table),
     printer.macros,
-  ];
-}
-
-function printRoutine(routine: Routine, head: string, printer: CPrinter): string[] {
-  const { inlining, isUnfused, note, parameters, body, result } = routine;
-  const attribute = inlining
-    ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')
-    : '';
-  const unused = parameters.filter((it) => !freeNames(body).includes(it));
-  return [
-    ...comment(note ? [note] : []),
-    ...block(
-      `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`,
-      [
-        ...unused.map(({ name }) => `(void)${name};`),
-        ...printer.statements(body),
-        ...(result ? [`return ${result.name};`] : []),
-      ],
-    ),
   ];
 }

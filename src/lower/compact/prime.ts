@@ -37,8 +37,8 @@ export function primeButterfly(
   const [add, sub, mul] = (['add', 'sub', 'mul'] as const).map(
     (op) => (a: Expression, b: Expression) => apply(op, type, a, b),
   );
-  const body: Statement[][] = [[], [], [], []];
-  const [start, pairing, child, summing] = body;
+  // The statements before the loops, for each pair of terms, for each pair of children, and for each term of those.
+  const [start, pairing, child, summing]: Statement[][] = [[], [], [], []];
   const keep = (
     where: Statement[],
     name: string,

@@ -59,7 +59,7 @@ export class Laps {
     this.table = {
       ...tableOf(`${spec.name}_window`, workingType(spec), slopes.flat()),
       doc: [
-        `For each slope: the first half of its fall, negated, and of its rise${isSymmetric(spec.window!) ? '' : '; then their second halves, reversed and negated'}.`,
+        `For each slope: the first half of its fall, negated, and of its rise${!spec.window || isSymmetric(spec.window) ? '' : '; then their second halves, reversed and negated'}.`,
       ],
     };
   }

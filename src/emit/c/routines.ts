@@ -1,0 +1,65 @@
+/** One routine in C: as a function, or as the macro that makes it at any width. */
+import type { Routine } from '../../code/tree.js';
+import { freeNames } from '../../code/walk.js';
+import { block, comment } from '../../util/lines.js';
+import { define, UNFUSED } from './macros.js';
+import { CPrinter, type Setting } from './printer.js';
+
+export const PLAIN: Setting = {
+  kernel: '',
+  aligns: false,
+  isPicked: false,
+  suffix: '',
+  nameOf: ({ name }) => name,
+};
+
+/** @param by a printer, or the kernel's name */
+export function signatureOf({ name, parameters, result }: Routine, by: CPrinter | string): string {
+  const printer = typeof by === 'string' ? new CPrinter({ ...PLAIN, kernel: by }) : by;
+  return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
+}
+
+export function printRoutine(routine: Routine, head: string, printer: CPrinter): string[] {
+  const { inlining, isUnfused, note, parameters, body, result } = routine;
+  const attribute = inlining
+    ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')
+    : '';
+  const unused = parameters.filter((it) => !freeNames(body).includes(it));
+  return [
+    ...comment(note ? [note] : []),
+    ...block(
+      `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`,
+      [
+        ...unused.map(({ name }) => `(void)${name};`),
+        ...printer.statements(body),
+        ...(result ? [`return ${result.name};`] : []),
+      ],
+    ),
+  ];
+}
+
+export function modelName(stem: string, kernel: string): string {
+  return kernel + stem.slice(kernel.length).toUpperCase();
+}
+
+export function printModel(
+  model: Routine,
+  base: Setting,
+  hasTarget: boolean,
+): [string[], CPrinter] {
+  const nameOf = ({ name, width }: Routine): string =>
+    width?.lanes === model.width!.lanes ? `${width.stem}_##W` : name;
+  const printer = new CPrinter({ ...base, nameOf, isModel: true, isDense: true });
+  const lines = printRoutine(
+    { ...model, name: nameOf(model), note: undefined },
+    `${hasTarget ? 'TARGET ' : ''}static `,
+    printer,
+  );
+  const { text } = define(
+    modelName(model.name, base.kernel),
+    [],
+    `(W, vec${hasTarget ? ', TARGET' : ''})`,
+    ...lines,
+  );
+  return [[...comment(model.note ? [model.note] : []), ...text.split('\n')], printer];
+}

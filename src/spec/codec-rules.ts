@@ -1,0 +1,80 @@
+/** The combinations with windows, families and --compact that are refused. */
+import { ABILITIES } from './algorithms.js';
+import { TABLE_KEYS } from './coefficients.js';
+import { enforce } from './enforce.js';
+import { flagOf, type KERNEL_OPTIONS, type Parsed } from './options.js';
+import { hasLargePrime, isShortLine, LARGEST_AREA } from './sizes.js';
+import type { Spec } from './spec.js';
+import { isTooLargeToCrop } from './storage.js';
+import { isFloating, isPruned } from './traits.js';
+import { lengthOf } from './values.js';
+
+/** The rules of --window, --overlap and --half. */
+export function checkFraming(
+  spec: Spec,
+  { window, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
+): void {
+  const { type, target, family } = spec;
+  const key = window ? 'window' : 'half';
+  const [isFramed, smallest] = [window ?? half, family?.sizes[0] ?? spec.sides[0]];
+  const apart = (['scaled', 'runtimeQuant'] as const).find((it) => spec[it]);
+  // prettier-ignore
+  enforce([
+    [isFramed && type !== 'mdct', key,
+      `--${key} applies to an mdct, not ${type}; use --type mdct, or drop it`],
+    [overlap && !window, 'overlap',
+      "--overlap is the length of a window's slope; add --window, or drop it"],
+    [overlap && (overlap % 2 === 1 || overlap > smallest), 'overlap',
+      `a slope lies evenly about a frame's edge; use an even --overlap up to ${smallest}`],
+    [half && !spec.inverse, 'half',
+      '--half shortens the output of an inverse mdct; add --inverse, or drop it'],
+    [half && window, 'half',
+      'a windowed frame has no mirrored half to leave out, and its stream never writes one; drop --half or --window'],
+    [family && typeof window === 'object' && !overlap, 'window',
+      'a file holds one slope, and each size of a family has its own; add --overlap, or name a shape such as sine'],
+    [isFramed && !isFloating(spec), 'precision',
+      `--${key} has no form in ${spec.precision}; use f32 or f64, with --in-type or --out-type for integers`],
+    [isFramed && apart, apart!,
+      `--${key} has no form with ${flagOf(apart ?? '')}; drop one of them, or fix the factors with --weights`],
+    [isFramed && target === 'wgsl' && spec.loops, 'loops',
+      `in WGSL, --${key} is part of one unrolled function; drop --loops`],
+    [spec.entries?.includes('stream') && (!window || target === 'wgsl'), 'entries',
+      `a stream needs --window, and C, TypeScript or WebAssembly; ${window ? 'drop it from --entries' : 'add --window'}`],
+  ]);
+}
+
+/** The rules of --compact, and of families. */
+export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
+  const { sides, family, compact, target, algorithm } = spec;
+  const isImplied = family || hasLargePrime(spec);
+  const subject = family ? 'a family' : isImplied ? 'a prime factor over 13' : '--compact';
+  const otherwise = family ? 'give one size' : isImplied ? 'use another --n' : 'drop --compact';
+  const hasPasses = compact && sides.some((n) => !isShortLine(spec, n));
+  const perCoefficient = (['keep', 'scaled', 'runtimeQuant', ...TABLE_KEYS] as const).find(
+    (key) => given[key],
+  );
+  const unshared = (['loops', 'nested', 'fma', 'skew'] as const).find((key) => spec[key]);
+  // prettier-ignore
+  enforce([
+    [given.gain?.isOverSize && sides.length === 2, 'gain',
+      'a block has two sides, so a gain over n could mean either; write the number'],
+    [isImplied && !compact, 'compact',
+      `${subject} has only a compact form; drop "compact": false, or ${otherwise}`],
+    [compact && (target === 'wgsl' || target === 'verilog'), 'target',
+      `${subject} needs passes that take their counts at run time, which ${target} lacks; use --target c, ts or wasm, or ${otherwise}`],
+    [compact && !isFloating(spec), 'precision',
+      `${subject} shares its code, and ${spec.precision} gives each value a form of its own; use f32 or f64, or ${otherwise}`],
+    [compact && unshared, unshared!,
+      `${subject} has loops and steps of its own, with no form for --${unshared}; drop --${unshared}, or ${otherwise}`],
+    [hasPasses && !ABILITIES[algorithm].takesAnySize, 'algorithm',
+      `${subject} needs passes that serve every size, which ${algorithm} lacks; drop --algorithm, or ${otherwise}`],
+    [family && perCoefficient, perCoefficient!,
+      `${flagOf(perCoefficient ?? '')} is for one size; drop it, or give one size`],
+    [spec.entries?.includes('image') && isTooLargeToCrop(spec), 'entries',
+      `a compact block of over ${LARGEST_AREA} values is too large to crop on the stack; drop image from --entries`],
+    [hasPasses && spec.inverse && isPruned(spec), 'keep',
+      `compact passes read every input; drop --keep and pass zeros, or ${otherwise}`],
+    [compact && sides.length === 2 && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
+      `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer columns, or drop --keep`],
+  ]);
+}
