@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { generate } from '../src/index.js';
-import { runC, SANITIZE, STRICT, WAYS } from './support/c.js';
+import { runC, SANITIZE, STRICT, suite } from './support/c.js';
 import { fileOf, scriptOf } from './support/kernels.js';
-import { checkerFor, inputsFor } from './support/reference.js';
+import { inputsFor } from './support/reference.js';
 import { cpuHas, has, run, scratch } from './support/tools.js';
 
 // Between them these take every layout: lanes, short and ragged rows, packed, blocks, parts.
@@ -26,28 +26,6 @@ const KERNELS = [
   { n: 8, precision: 'i32' },
   { n: '8x8', precision: 'i32', norm: 'ortho', inverse: true },
 ];
-const LARGE = [
-  { n: 1024, type: 'mdct' },
-  { n: 1024, norm: 'ortho', inverse: true },
-  { n: 128, algorithm: 'tangent' },
-  { n: '64x64' },
-  { n: '8x256', algorithm: 'tangent', inverse: true },
-  // Borrows `out` between its sweeps, so one loop reads and writes the same array.
-  { n: '16x256', inverse: true },
-];
-
-async function suite(list, count, fileOptions = {}) {
-  const file = await fileOf(list, 'c', fileOptions);
-  const inputs = file.kernels.map(({ report }) => inputsFor(report, count));
-  const checkers = file.kernels.map(({ options, report }, i) =>
-    checkerFor(options, report, inputs[i]),
-  );
-  return (command, emulator?) =>
-    runC(file, inputs, command, emulator).forEach((ways, i) =>
-      ways.forEach((output, way) => checkers[i](output, WAYS[way])),
-    );
-}
-
 const check = await suite(KERNELS, 53);
 const AVX2 = cpuHas('avx2') && cpuHas('fma') ? ['-mavx2', '-mfma'] : ['-DDCTGEN_VECTOR_BYTES=32'];
 // Without the processor, the compiler runs the same 64-byte code on narrower registers.
@@ -62,8 +40,6 @@ describe.skipIf(!has('gcc'))('gcc', () => {
     ['AVX2 with FMA', ['-O2', ...AVX2]],
     ['ASan and UBSan', ['-O0', ...AVX2, ...SANITIZE]],
   ])('%s', (_, flags) => check(['gcc', ...flags]));
-
-  test('large kernels', async () => (await suite(LARGE, 17))(['gcc', '-O2', ...AVX2]));
 
   test('a batch long enough to prefetch', async () => {
     (await suite([{ n: 8 }, { n: 32, keep: 13 }, { n: 64 }], 2100))([

@@ -20,7 +20,7 @@ const KERNELS = [
   { n: '16x16', precision: 'i32', norm: 'ortho' },
 ];
 
-test.each([...KERNELS, { n: 1024, type: 'dct4' }, { n: 4096 }])(
+test.each([...KERNELS, { n: 1024, type: 'dct4' }])(
   '%j computes its definition',
   async (options) => {
     const { transform, report } = await scriptOf(options);

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ARRAYS } from './kernels.js';
-import { split } from './reference.js';
+import { ARRAYS, fileOf } from './kernels.js';
+import { checkerFor, inputsFor, split } from './reference.js';
 import { run, scratch } from './tools.js';
 
 export const STRICT = ['-Wall', '-Wextra', '-Wpedantic', '-Werror'];
@@ -117,4 +117,17 @@ ${calls.join('\n')}
     const own = output.slice(offset, (offset += ways * size * Values.BYTES_PER_ELEMENT));
     return split(new Values(own.buffer), size);
   });
+}
+
+/** Gives a function that builds these kernels with a command, and holds them against their definitions. */
+export async function suite(list, count, fileOptions = {}) {
+  const file = await fileOf(list, 'c', fileOptions);
+  const inputs = file.kernels.map(({ report }) => inputsFor(report, count));
+  const checkers = file.kernels.map(({ options, report }, i) =>
+    checkerFor(options, report, inputs[i]),
+  );
+  return (command, emulator?) =>
+    runC(file, inputs, command, emulator).forEach((ways, i) =>
+      ways.forEach((output, way) => checkers[i](output, WAYS[way])),
+    );
 }
