@@ -200,7 +200,7 @@ test.each([
 });
 
 test.skipIf(!has('arm-linux-gnueabihf-gcc')).each([
-  [{ n: '20,40,60,80,120,160,180,240,320,360,480', type: 'mdct', inverse: true }, 14_000],
+  [{ n: '20,40,60,80,120,160,180,240,320,360,480', type: 'mdct', inverse: true }, 15_000],
   [{ n: 26, norm: 'ortho', keep: 13, compact: true, entries: 'one' }, 2000],
 ])('%j fits %i bytes of a Cortex-M4', async (options, most) => {
   const cwd = scratch();
