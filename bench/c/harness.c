@@ -8,7 +8,10 @@
 
 #include "peer.h"
 
-enum { MOST_SAMPLES = 200000, SECONDS = 3 };
+#ifndef SECONDS
+#define SECONDS 3
+#endif
+enum { MOST_SAMPLES = 200000 };
 
 void *allocate(size_t bytes) {
   /* Staggered, so that no side's input and output share the low bits of their addresses. */

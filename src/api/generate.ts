@@ -3,6 +3,7 @@ import type { Options as PrettierOptions } from 'prettier';
 import { describeAccuracy, type Report, reportOn } from '../audit/report.js';
 import { type CForm, emitC } from '../emit/c/index.js';
 import type { Described } from '../emit/header.js';
+import { emitRust } from '../emit/rust/index.js';
 import { emitVerilog } from '../emit/verilog.js';
 import { assemble } from '../emit/wasm/assemble.js';
 import { emitWat } from '../emit/wasm/index.js';
@@ -68,6 +69,8 @@ export async function emitFile(
       return headerOnly
         ? { code: c('header-only') }
         : { code: c('source'), header: c('declarations') };
+    case 'rust':
+      return { code: text(emitRust(kernels)) };
     case 'wgsl':
       return { code: text(emitWgsl(kernels)) };
     case 'wasm': {

@@ -49,15 +49,21 @@ interface Picture {
 /** Two of the widest tiles, a block and an edge. */
 const MOST_BLOCKS_ACROSS = 11;
 
+/** The sign of a stride that runs backwards where it can, which in a slice it cannot. */
+function backwards({ target }: Spec): number {
+  return target === 'rust' ? 1 : -1;
+}
+
 /** One picture of whole blocks, and one that is upside down and cut along two edges. */
-function picturesOf({ sides: [rows, columns] }: Spec, count: number): Picture[] {
+function picturesOf(spec: Spec, count: number): Picture[] {
+  const [rows, columns] = spec.sides;
   const across = Math.min(count, MOST_BLOCKS_ACROSS);
   const down = Math.min(3, Math.floor(count / across));
   const cut = (side: number): number => Math.max(1, Math.floor((side - 1) / 2));
   const [first, width, height] = [count - across * down, across * columns, down * rows];
   return [
     { first: 0, across: 1, width: columns, height: count * rows, stride: columns + 1 },
-    { first, across, width: width - cut(columns), height: height - cut(rows), stride: -width },
+    { first, across, width: width - cut(columns), height: height - cut(rows), stride: backwards(spec) * width },
   ];
 }
 
@@ -90,14 +96,16 @@ function backToBack(size: number, count: number, first = 0): Placing {
   };
 }
 
-/** Rows lie apart, and every other transform runs backwards. */
-function padded({ rows, columns }: Shape, count: number, gap: number): Placing {
+/** Rows lie apart, and every other transform's stride has this sign. */
+function padded({ rows, columns }: Shape, count: number, gap: number, sign: number): Placing & { strideOf: (transform: number) => number } {
   const pitch = columns + gap;
+  const strideOf = (transform: number): number => sign ** (transform + gap) * pitch;
   return {
+    strideOf,
     length: count * rows * pitch,
     placeOf: (transform, i) => {
       const row = Math.floor(i / columns);
-      const own = (transform + gap) % 2 === 0 ? row : rows - 1 - row;
+      const own = strideOf(transform) > 0 ? row : rows - 1 - row;
       return (transform * rows + own) * pitch + (i % columns);
     },
   };
@@ -162,9 +170,8 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
     one: () => alsoInPlace(call('one', dense, eachAlone)),
     batch: () => alsoInPlace(call('batch', dense, [[0, count]])),
     strided: () => {
-      const [from, to] = [padded(program.input, count, 2), padded(program.output, count, 1)];
-      const [inPitch, outPitch] = [program.input.columns + 2, program.output.columns + 1];
-      const args = range(count).map((at) => [at, (-1) ** at * inPitch, -((-1) ** at) * outPitch]);
+      const [from, to] = [program.input, program.output].map((shape, end) => padded(shape, count, 2 - end, backwards(spec)));
+      const args = range(count).map((at) => [at, from.strideOf(at), to.strideOf(at)]);
       return [call('strided', [from, to], args)];
     },
     stream: () => [],

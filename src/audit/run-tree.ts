@@ -7,7 +7,7 @@ import type { Kernel } from '../kernel/kernel.js';
 import { distinctVariants } from '../layout/choose.js';
 import { nativeModules, scriptModule, wasmModule } from '../lower/index.js';
 import { entryName } from '../spec/entries.js';
-import { isScript, isWasm } from '../spec/traits.js';
+import { isNative, isScript, isWasm } from '../spec/traits.js';
 import { largest } from '../util/arrays.js';
 import { type Call, FILLER } from './calls.js';
 import type { Check } from './check.js';
@@ -20,7 +20,7 @@ const MOST_VALUES_TRIED_FULLY = 64;
 
 function modulesOf(kernel: Kernel): Module[] {
   const { spec } = kernel;
-  if ((spec.target ?? 'c') !== 'c')
+  if (!isNative(spec))
     return [
       ...(isScript(spec) ? [scriptModule(kernel)] : []),
       ...(isWasm(spec) ? [wasmModule(kernel)] : []),
@@ -65,7 +65,7 @@ export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[]
   });
 }
 
-function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial): Outcome {
+function interpret({ entries, scale, isGuarded }: Module, { calls, divisors = [] }: Trial): Outcome {
   const machine = new Interpreter();
   const whole = (values: Float64Array): Pointer => ({ values, start: 0 });
   // No kernel has both a table and a state.
@@ -84,8 +84,8 @@ function interpret({ entries, scale }: Module, { calls, divisors = [] }: Trial):
   }: Call): Float64Array => {
     const routine = entries.find(({ contract }) => contract!.role === entry)!;
     const output = isInPlace ? input.slice() : new Float64Array(outputs).fill(FILLER);
-    // JavaScript refuses a size in its guards.
-    if (isRefused && !routine.result) return output;
+    // Guards refuse a size before the tree is reached.
+    if (isRefused && isGuarded) return output;
     for (const [from, to, ...rest] of uses) {
       const numbers = size ? [size, ...rest] : [...rest];
       const status = entry === 'stream' ? rest[2] : isRefused ? -1 : 0;

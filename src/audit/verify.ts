@@ -8,7 +8,7 @@ import { packedGraph } from '../layout/packed.js';
 import { planWorkgroup } from '../layout/workgroup.js';
 import { inStoredOrder } from '../layout/zigzag.js';
 import { flagsOf } from '../spec/command.js';
-import { isWasm } from '../spec/traits.js';
+import { isNative, isWasm } from '../spec/traits.js';
 import { product } from '../util/arrays.js';
 import { arrangementOf } from './arrangement.js';
 import { type Check, checkOf } from './check.js';
@@ -62,7 +62,7 @@ export function checkClaims(
 /** The scalar program, and the vector programs that the target prints. */
 function formsOf(kernel: Kernel): Claim[] {
   const { program, scale, spec } = kernel;
-  const vectors = (spec.target ?? 'c') === 'c' || isWasm(spec) ? distinctVariants(kernel) : [];
+  const vectors = isNative(spec) || isWasm(spec) ? distinctVariants(kernel) : [];
   const plan = spec.target === 'wgsl' ? planWorkgroup(kernel) : undefined;
   const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
   // WGSL puts values in order as it reaches them, and not in its programs.

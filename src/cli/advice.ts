@@ -7,7 +7,7 @@ import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isNarrow } from '../spec/storage.js';
-import { isFloating, isPruned } from '../spec/traits.js';
+import { isFloating, isNative, isPruned } from '../spec/traits.js';
 import { listOf } from '../spec/usage-error.js';
 import { givesSignalBack, isFramed } from '../spec/window.js';
 
@@ -43,12 +43,12 @@ function adviseOnWindow({ name, window }: Spec): string[] {
 function adviseOnStack({ kernel }: Compiled): string[] {
   const { spec } = kernel;
   const deep =
-    spec.target === 'c' ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
+    isNative(spec) ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
   if (deep.length === 0) return [];
   const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
   const names = deep.map(([name]) => name);
   return [
-    `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with pthread_attr_setstacksize`,
+    `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${spec.target === 'rust' ? 'thread::Builder::stack_size' : 'pthread_attr_setstacksize'}`,
   ];
 }
 

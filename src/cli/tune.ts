@@ -34,14 +34,14 @@ const [LEAST_TRANSFORMS, MOST_VALUES_TIMED] = [16, 65536];
 
 interface Variant {
   readonly kernel: Kernel;
-  /** For C. */
+  /** For C and Rust. */
   readonly vectorBytes?: number;
   readonly compiler?: Compiler;
 }
 
 interface Timing {
   flags: string;
-  /** What to add to CFLAGS, where the compiler would choose another width. */
+  /** What to add to CFLAGS, or to rustc's environment, where the compiler would choose another width. */
   define?: string;
   algorithm: string;
   fma: boolean;
@@ -59,7 +59,7 @@ interface Timing {
 export const TUNE: CommandDefinition = {
   summary: 'time the variants of a kernel on this machine',
   description:
-    'Builds each algorithm, with and without --fma, --loops and --nested, and at each vector width (for ts and js, with and without --simd wasm), then checks and ranks them. A flag that you give is held fixed. C uses CC and CFLAGS (default: -O2 -march=native).',
+    'Builds each algorithm, with and without --fma, --loops and --nested, and at each vector width (for ts and js, with and without --simd wasm), then checks and ranks them. A flag that you give is held fixed. C uses CC and CFLAGS (default: -O2 -march=native), and Rust RUSTC and RUSTFLAGS (default: -C target-cpu=native).',
   flags: { ...KERNEL_GROUPS, Ranking: TUNE_OPTIONS },
   examples: [
     'dctgen tune --n 32',
@@ -76,7 +76,7 @@ async function runTune(flags: Flags): Promise<void> {
     ...pickOptions(KERNEL_OPTIONS, flags),
   });
   const kernels = kernelVariants(options);
-  const compiler = compilerFor(kernels[0].spec, '-O2 -march=native');
+  const compiler = compilerFor(kernels[0].spec, 'native');
   const support = compiler && (await vectorSupport(compiler));
   const variants = kernels.flatMap((kernel): Variant[] => {
     if (!support) {
@@ -140,7 +140,7 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
   const size = sizeOf(program.input);
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));
-  const define = `-DDCTGEN_VECTOR_BYTES=${vectorBytes}`;
+  const define = `${spec.target === 'rust' ? '' : '-D'}DCTGEN_VECTOR_BYTES=${vectorBytes}`;
   const timed = ['one', 'batch'].map((it) => trial.calls.find(({ entry }) => entry === it)!);
   const run = await runKernel(kernel, trial, { compiler: variant.compiler, timed });
   const { crash } = run;

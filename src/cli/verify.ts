@@ -9,7 +9,7 @@ import { compilerFor } from './run/runners.js';
 import { complain, EXIT_FAILED_CHECK, printLines } from './terminal.js';
 
 const VERIFY_OPTIONS = {
-  run: switched('also build the emitted C (with CC and CFLAGS) or TypeScript, and run it'),
+  run: switched('also build the emitted C (with CC and CFLAGS), Rust (with RUSTC and RUSTFLAGS) or TypeScript, and run it'),
   json: switched('print the checks as JSON'),
 };
 
@@ -31,7 +31,7 @@ type Result = Verification & CodeChecks;
 async function runVerify(flags: Flags): Promise<void> {
   const { run, json } = readFlags(VERIFY_OPTIONS, flags);
   const results = await forEachKernel(flags, async (kernel): Promise<Result> => {
-    const compiler = run ? compilerFor(kernel.spec, '-O2') : undefined;
+    const compiler = run ? compilerFor(kernel.spec, 'plain') : undefined;
     const proved = verifyKernel(kernel);
     const ran = run ? await checkEmittedCode(kernel, compiler) : { checks: [] };
     const checks = [...proved.checks, ...ran.checks];

@@ -176,8 +176,10 @@ export interface Contract {
   readonly needs: readonly Need[];
   /** Where this fails there is nothing to do, and nothing is needed. */
   readonly hasWork?: Expression;
-  /** A count that may be left out, and then covers the first buffer with this many values for each. */
-  readonly optional?: { readonly count: Variable; readonly per: Expression };
+  /** Whether its input may be its output too. */
+  readonly worksInPlace?: boolean;
+  /** A count that the first buffer's length implies, with this many values for each. */
+  readonly implied?: { readonly count: Variable; readonly per: Expression };
   /** For a family: what the sizes before its buffers may be. */
   readonly sizes?: readonly number[];
 }
@@ -194,4 +196,6 @@ export interface Module {
   readonly bytes: number;
   readonly entries: readonly Routine[];
   readonly scale?: Table;
+  /** Whether its contracts are checked before its bodies run. */
+  readonly isGuarded: boolean;
 }

@@ -2,6 +2,7 @@
 import type { HardwareCost } from '../integer/pipeline.js';
 import type { Counts } from '../ir/counts.js';
 import { countsOf, type Kernel } from '../kernel/kernel.js';
+import { stackByEntry } from '../lower/index.js';
 import { flagsOf } from '../spec/command.js';
 import { comment, indent } from '../util/lines.js';
 import { describeFormula } from './formula.js';
@@ -35,6 +36,13 @@ export function kernelHeader(
     ],
     mark,
   );
+}
+
+export function describeStack(kernel: Kernel): string {
+  const figures = [...stackByEntry(kernel)].map(
+    ([name, bytes]) => `${name} ${Math.ceil(bytes / 1024)}`,
+  );
+  return `Stack in KiB, at most, once optimised: ${figures.join(', ')}.`;
 }
 
 export function describeCounts({ mul, add, fma, shift, neg }: Counts): string {

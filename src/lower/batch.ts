@@ -20,6 +20,7 @@ import {
 import type { Address, Buffer, Expression, Routine, Statement } from '../code/tree.js';
 import { sizeOf } from '../ir/program.js';
 import { graphsOf } from '../ir/statements.js';
+import { mayRunInPlace } from '../kernel/kernel.js';
 import { type Round, scheduledRound } from '../layout/layout.js';
 import { longestInRounds, prefetchFor } from '../layout/rounds.js';
 import { workingType } from '../spec/storage.js';
@@ -102,9 +103,10 @@ export function lowerBatch(section: Section): Routine {
     { parameters: [...buffers, count, ...prepared], body },
     {
       role: 'batch',
-      doc: ['count transforms, back to back.'],
+      doc: [`${platform.hasSlices ? 'Any number of' : 'count'} transforms, back to back.`],
       needs: buffers.map((buffer, end) => needs(buffer, times(count, sizes[end]))),
-      optional: prepared.length > 0 ? undefined : { count, per: number(sizes[0]) },
+      implied: { count, per: number(sizes[0]) },
+      worksInPlace: mayRunInPlace(kernel),
     },
   );
 }

@@ -1,5 +1,5 @@
 /** What the entry points share. */
-import { type Count, number, parameter, typeOf } from '../code/build.js';
+import { type Count, minus, number, parameter, plus, times, typeOf } from '../code/build.js';
 import type { Buffer, Contract, Need, Routine } from '../code/tree.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Variant } from '../layout/choose.js';
@@ -38,6 +38,17 @@ export function endsOf(
 
 export function needs(buffer: Buffer, length: Count): Need {
   return { buffer, length: number(length) };
+}
+
+/** To follow a sentence. Slices never overlap, and have functions of their own to work in place. */
+export function describeOverlap({ platform }: Section, worksInPlace: boolean): string {
+  if (platform.hasSlices) return '';
+  return ` The two buffers ${worksInPlace ? 'may be the same' : 'must not overlap'}.`;
+}
+
+/** Rows that lie this far apart. */
+export function needsRows(buffer: Buffer, rows: Count, stride: Count, columns: Count): Need {
+  return needs(buffer, plus(times(minus(rows, 1), stride), columns));
 }
 
 /** The routine as an entry point. One that was not asked for serves only the others. */

@@ -25,7 +25,7 @@ import { sizeOf } from '../ir/program.js';
 import { mayRunInPlace } from '../kernel/kernel.js';
 import { periodOf } from '../spec/sizes.js';
 import { listOf } from '../spec/usage-error.js';
-import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { asEntry, describeOverlap, endsOf, needs, needsRows, type Section } from './entry.js';
 import { PERIOD } from './compact/plans.js';
 
 /** A size that the caller gives, and the row of its plan. */
@@ -75,12 +75,12 @@ export function asSizedEntry(
   const doc = [
     ...contract.doc,
     `n is ${listOf(sizes.map(String))}.`,
-    platform.isTyped
-      ? `${returns} For another n it writes nothing, and returns -1.`
-      : `${count === undefined ? '' : `${returns} `}Another n throws a RangeError.`,
+    platform.refusal
+      ? `${count === undefined ? '' : `${returns} `}Another n ${platform.refusal}.`
+      : `${returns} For another n it writes nothing, and returns -1.`,
   ];
-  // JavaScript's guards have refused any other size. The answer may read a state that the work then changes.
-  const own = platform.isTyped
+  // Guards have refused any other size. The answer may read a state that the work then changes.
+  const own = !platform.refusal
     ? {
         body: [...finding, start(status, -1), when(isFound, set(status, answer), ...work)],
         result: status,
@@ -101,10 +101,12 @@ export function asSizedEntry(
 export function lowerSizedOne(section: Section): Routine {
   const [ends, factors] = [endsOf(section.spec, [true, true]), factorsOf(section)];
   const [reads, writes] = factors.map((it) => (it === 1 ? 'n' : `${it}n`));
+  const worksInPlace = mayRunInPlace(section.kernel);
   return asSizedEntry(section, ends, [transform(section, ...ends)], {
     role: 'one',
+    worksInPlace,
     doc: [
-      `Reads ${reads} values and writes ${writes}. The two buffers ${mayRunInPlace(section.kernel) ? 'may be the same' : 'must not overlap'}.`,
+      `Reads ${reads} values and writes ${writes}.${describeOverlap(section, worksInPlace)}`,
     ],
     needs: ends.map((it, end) => needs(it, times(factors[end], N))),
   });
@@ -116,9 +118,10 @@ export function lowerSizedBatch(section: Section): Routine {
   const each = transform(section, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
   return asSizedEntry(section, [...ends, count], [forEach(i, [0, count], each)], {
     role: 'batch',
-    doc: ['count transforms of one size, back to back.'],
+    doc: [`${section.platform.hasSlices ? 'Any number of' : 'count'} transforms of one size, back to back.`],
     needs: ends.map((it, end) => needs(it, times(count, lengths[end]))),
-    optional: { count, per: lengths[0] },
+    implied: { count, per: lengths[0] },
+    worksInPlace: mayRunInPlace(section.kernel),
   });
 }
 
@@ -143,6 +146,7 @@ export function lowerSizedStrided(section: Section): Routine {
   return asSizedEntry(section, [input, inStride, output, outStride], work, {
     role: 'strided',
     doc: ['Strides are in elements, between samples.'],
-    needs: [],
+    needs: [needsRows(input, lengthOf(0), inStride, 1), needsRows(output, lengthOf(1), outStride, 1)],
+    worksInPlace: mayRunInPlace(section.kernel),
   });
 }

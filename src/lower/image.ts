@@ -28,7 +28,7 @@ import type { Spec } from '../spec/spec.js';
 import { converts, workingType } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
 import { lowerEdge } from './edge.js';
-import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { asEntry, endsOf, needs, needsRows, type Section } from './entry.js';
 import { pipelined } from './pipeline.js';
 import { hasStrides, singleForm } from './single.js';
 
@@ -127,7 +127,8 @@ export function lowerImage(section: Section): Routine {
     ...(hasStrides(section) ? [inWholeBlocks()] : []),
     repeat(x, less(x, across.variable), columns, [edge]),
   );
-  const reach = times(minus(height, 1), most(stride, apply('neg', stride.type, stride)));
+  const pitch = platform.hasSlices ? stride : most(stride, apply('neg', stride.type, stride));
+  const origin = platform.hasSlices ? undefined : most(0, times(minus(1, height), stride));
   return asEntry(
     section,
     {
@@ -139,7 +140,7 @@ export function lowerImage(section: Section): Routine {
       doc: describeImage(spec),
       hasWork: and(less(0, width), less(0, height)),
       needs: [
-        { ...needs(samples, plus(reach, width)), origin: most(0, times(minus(1, height), stride)) },
+        { ...needsRows(samples, height, pitch, width), origin },
         needs(coefficients, times(padded(width, columns), padded(height, rows))),
       ],
     },

@@ -16,7 +16,7 @@ import type { Section } from './entry.js';
 import { lowerSizedBatch, lowerSizedOne, lowerSizedStrided } from './family.js';
 import { type Core, FramedCode } from './frame/index.js';
 import { lowerImage } from './image.js';
-import { NATIVE, type Platform, SCRIPT, WASM } from './platforms.js';
+import { NATIVE, type Platform, RUST, SCRIPT, WASM } from './platforms.js';
 import { lowerPrepare } from './prepare.js';
 import { lowerRoutine } from './routine.js';
 import { lowerOne, lowerStrided, lowerToFloat } from './single.js';
@@ -115,6 +115,7 @@ function lower(
     bytes: section.variant.bytes,
     entries: roles.map((role) => section.entry(role)),
     scale,
+    isGuarded: !!platform.refusal,
   }));
 }
 
@@ -123,7 +124,7 @@ const natives = new WeakMap<Kernel, Module[]>();
 /** From scalar code to the widest vectors. */
 export function nativeModules(kernel: Kernel): Module[] {
   return remember(natives, kernel, () =>
-    lower(kernel, NATIVE, [SCALAR, ...planFor(kernel).variants]),
+    lower(kernel, kernel.spec.target === 'rust' ? RUST : NATIVE, [SCALAR, ...planFor(kernel).variants]),
   );
 }
 

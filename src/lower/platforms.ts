@@ -8,6 +8,10 @@ export interface Platform {
   readonly isNative: boolean;
   /** Whether the caller's buffers are sure to have their types, so that values may wait in the output. */
   readonly isTyped: boolean;
+  /** Where guards check each contract: what a call that breaks one does. */
+  readonly refusal?: string;
+  /** Whether a buffer has its length with it, cannot be reached backwards, and cannot be passed twice. */
+  readonly hasSlices?: boolean;
   /** Up to this many values, a routine with strides is as fast as one without. */
   readonly mostStrided: number;
   /** Whether a loop's constants must be read ahead of it by hand. */
@@ -28,7 +32,10 @@ export const NATIVE: Platform = {
   isApart: () => false,
 };
 
+export const RUST: Platform = { ...NATIVE, refusal: 'panics', hasSlices: true };
+
 export const SCRIPT: Platform = {
+  refusal: 'throws a RangeError',
   isNative: false,
   isTyped: false,
   mostStrided: 0,

@@ -6,7 +6,7 @@ import { mayRunInPlace } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import { planFor } from '../layout/choose.js';
 import { inStoredOrder } from '../layout/zigzag.js';
-import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { asEntry, describeOverlap, endsOf, needs, needsRows, type Section } from './entry.js';
 import { type Form, lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
 
@@ -62,16 +62,16 @@ function withSizes(
   routine: Pick<Routine, 'parameters' | 'body'>,
   role: 'one' | 'to_float',
   sizes: readonly number[],
-  mayOverlap = false,
+  worksInPlace = false,
 ): Routine {
   const ends = routine.parameters.flatMap((it, i) =>
     it.op === 'parameter' && i < 2 ? needs(it, sizes[i]) : [],
   );
   const doc = [
     ...(role === 'to_float' ? ['From coordinates to values: the only rounding.'] : []),
-    `Reads ${sizes[0]} values and writes ${sizes[1]}. The two buffers ${mayOverlap ? 'may be the same' : 'must not overlap'}.`,
+    `Reads ${sizes[0]} values and writes ${sizes[1]}.${describeOverlap(section, worksInPlace)}`,
   ];
-  return asEntry(section, routine, { role, doc, needs: ends });
+  return asEntry(section, routine, { role, doc, needs: ends, worksInPlace });
 }
 
 export function lowerStrided(section: Section): Routine {
@@ -95,7 +95,10 @@ export function lowerStrided(section: Section): Routine {
   const form = singleForm(section, !variant.single || !variant.stridesSingle);
   const body = form.isStrided ? [call(section.routine(form), ...parameters)] : throughCopy();
   const doc = [`Strides are in elements, between ${spec.sides.length === 2 ? 'rows' : 'samples'}.`];
-  return asEntry(section, { parameters, body }, { role: 'strided', doc, needs: [] });
+  const [from, to] = [kernel.program.input, kernel.program.output];
+  return asEntry(section, { parameters, body }, { role: 'strided', doc,
+    needs: [needsRows(input, from.rows, inStride, from.columns), needsRows(output, to.rows, outStride, to.columns)],
+    worksInPlace: mayRunInPlace(kernel) });
 }
 
 export function lowerToFloat(section: Section): Routine {

@@ -131,10 +131,12 @@ function distance({ columns, stride }: View, place: number): Expression {
 function startOf({ offset, moves }: Base, view: View, { counters, tables }: Scope): Expression {
   return moves.reduce(
     (sum, { counter, lookup, times: pace }) => {
-      const count = lookup
-        ? load(at(tables.ofIndices(lookup), counters[counter]))
-        : counters[counter]!;
-      return (pace < 0 ? minus : plus)(sum, times(count, distance(view, Math.abs(pace))));
+      const [move, step] = [pace < 0 ? minus : plus, distance(view, Math.abs(pace))];
+      if (!lookup) return move(sum, times(counters[counter]!, step));
+      // A table has no negative entries, so that a language may hold it without a sign.
+      const low = Math.min(0, ...lookup);
+      const entry = load(at(tables.ofIndices(lookup.map((it) => it - low)), counters[counter]));
+      return move(move(sum, times(low, step)), times(entry, step));
     },
     distance(view, offset),
   );

@@ -22,7 +22,7 @@ import { sampleEnd, storedType, workingType } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
 import { stateLength, switchesSlopes } from '../spec/window.js';
 import { callWith } from './compact/widths.js';
-import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { asEntry, describeOverlap, endsOf, needs, type Section } from './entry.js';
 import { asSizedEntry, NEXT, OWN } from './family.js';
 import type { FramedCode } from './frame/index.js';
 
@@ -66,6 +66,7 @@ export function lowerStream(section: Section): Routine {
   const contract: Contract = {
     role: 'stream',
     doc: describeStream(section),
+    worksInPlace: spec.inType === spec.outType,
     needs: [
       needs(state, stateLength(spec)),
       ...ends.map((it, end) => needs(it, lengths[inverse ? 1 - end : end])),
@@ -106,7 +107,8 @@ function joining(section: Section, code: FramedCode): Routine {
   });
 }
 
-function describeStream({ spec }: Section): string[] {
+function describeStream(section: Section): string[] {
+  const { spec } = section;
   const n = spec.family ? 'n' : spec.sides[0];
   const samples = !switchesSlopes(spec)
     ? n
@@ -121,7 +123,7 @@ function describeStream({ spec }: Section): string[] {
       ? `Takes a frame's coefficients, and gives ${samples} finished samples.`
       : `Takes ${samples} new samples, and gives a frame's coefficients.`,
     ...(switchesSlopes(spec) ? [switching] : []),
-    `The state is ${stateLength(spec)} values, all 0 at the start.${spec.inType === spec.outType ? ' The two buffers may be the same.' : ''}`,
+    `The state is ${stateLength(spec)} values, all 0 at the start.${spec.inType === spec.outType ? describeOverlap(section, true) : ''}`,
   ];
 }
 

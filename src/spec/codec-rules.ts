@@ -39,7 +39,7 @@ export function checkFraming(
     [isFramed && target === 'wgsl' && spec.loops, 'loops',
       `in WGSL, --${key} is part of one unrolled function; drop --loops`],
     [spec.entries?.includes('stream') && (!window || target === 'wgsl'), 'entries',
-      `a stream needs --window, and C, TypeScript or WebAssembly; ${window ? 'drop it from --entries' : 'add --window'}`],
+      `a stream needs --window, and a target other than WGSL; ${window ? 'drop it from --entries' : 'add --window'}`],
   ]);
 }
 

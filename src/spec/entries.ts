@@ -1,6 +1,7 @@
 /** The functions through which a kernel is called. */
 import type { Spec } from './spec.js';
 import { hasImage } from './storage.js';
+import { isNative } from './traits.js';
 import { quote, suggest, UsageError } from './usage-error.js';
 import { textOf } from './values.js';
 
@@ -23,7 +24,7 @@ export function entriesOf(spec: Spec): readonly Entry[] {
   const has = {
     one: true,
     batch: !spec.family,
-    strided: !spec.family && (spec.target ?? 'c') === 'c',
+    strided: !spec.family && isNative(spec),
     image: hasImage(spec),
     stream: !!spec.window && spec.target !== 'wgsl',
   };

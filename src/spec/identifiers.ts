@@ -74,6 +74,12 @@ const VERILOG = `accept_on alias always always_comb always_ff always_latch and a
   until_with untyped use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while
   wildcard wire with within wor xnor xor`;
 
+/** With the prelude's functions, and the helpers of the generated module. */
+const RUST = `abstract as async await become box break const continue crate do dyn else enum extern
+  false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return
+  self Self static struct super trait true try type typeof unsafe unsized use virtual where while
+  yield drop size_of Some None Ok Err main cells require prefetch read write`;
+
 const WGSL_CONVERTING = 'abs atomic atomicAnd atomicOr bitcast clamp extractBits max round sign';
 const WASM_LOADER = 'Array ArrayBuffer Uint8Array WeakMap';
 
@@ -87,6 +93,7 @@ const RESERVED: Record<Target, string> = {
   ts: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   js: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   wgsl: `${anyOf(WGSL)}|${anyOf('group groups thread count first block line source start stride')}|[xy]\\d?`,
+  rust: `${anyOf(RUST)}|${anyOf('input output count i n row blocks across down x y now next work state')}`,
   wasm: anyOf('memory heap_base'),
   verilog: `${anyOf(VERILOG)}|${anyOf('clk rst in_valid out_valid in_data out_data valid')}|[tx]\\d+(?:_d\\d+)?|unused`,
 };
@@ -122,7 +129,7 @@ const IMAGE_SUFFIX = /^_image(?:_edge)?(?:_(?:sse2|avx2|avx512|plain))?$/;
 
 /** Those that only some flags bring, and so must not bar a name beside other kernels. */
 function ownSuffixes(spec: Spec): RegExp[] {
-  const { simd, loops } = spec;
+  const { simd, loops, target } = spec;
   const suffixes: [isUsed: boolean, pattern: RegExp][] = [
     [simd === 'dispatch', /^_(?:sse2|avx2|avx512|plain)$/],
     [!!spec.entries, /^_(?:one|natural)(?:_|$)/],
@@ -134,6 +141,7 @@ function ownSuffixes(spec: Spec): RegExp[] {
       isFramed(spec),
       /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy|join)(?:_|$)/i,
     ],
+    [target === 'rust', /^_in_place$/],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],
     [
@@ -148,6 +156,9 @@ function ownSuffixes(spec: Spec): RegExp[] {
 /** Whether these kernels would declare the same identifier in one file. */
 export function namesClash(a: Spec, b: Spec): boolean {
   const [short, { name: long }] = a.name.length <= b.name.length ? [a, b] : [b, a];
+  // Rust's tables are in capitals, and its types lose their underscores.
+  const [own, other] = [a, b].map(({ name }) => name.toLowerCase().replaceAll('_', ''));
+  if (a.target === 'rust' && own === other) return true;
   const suffix = long.slice(short.name.length);
   return (
     long.startsWith(short.name) &&

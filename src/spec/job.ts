@@ -39,6 +39,7 @@ const EXTENSIONS: Record<Target, RegExp> = {
   wgsl: /\.wgsl$/i,
   wasm: /\.(wasm|wat)$/i,
   verilog: /\.s?v$/i,
+  rust: /\.rs$/i,
 };
 
 export function resolveJob(options: object): Job {

@@ -20,7 +20,7 @@ import { readWindow } from './window.js';
 
 export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
 const PRECISIONS = ['f32', 'f64', 'i32', 'exact'] as const;
-export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog', 'wasm'] as const;
+export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog', 'wasm', 'rust'] as const;
 
 const SIMD_MODES = ['auto', 'dispatch', 'wasm', '128', '256', '512', 'off'] as const;
 
@@ -91,7 +91,7 @@ export interface KernelOptions {
   precision?: Precision;
   /** Signed input width, for the precisions i32 and exact. A narrow `inType` sets its default. */
   inputBits?: number;
-  /** For C, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. A number is the only width, in bits. */
+  /** For C and Rust, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. A number is the only width, in bits. */
   simd?: Simd | 128 | 256 | 512;
   /** Only these functions, as a list or as text such as "one,batch". */
   entries?: string | readonly Entry[];
@@ -234,12 +234,13 @@ const CODE = {
     javascript: 'js',
     webgpu: 'wgsl',
     c99: 'c',
+    rs: 'rust',
     wat: 'wasm',
     webassembly: 'wasm',
   }),
   simd: chosen(
     SIMD_MODES,
-    ": C's vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; one width only; or none",
+    ": in C and Rust, the vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; one width only; or none",
     {
       on: 'auto',
       true: 'auto',

@@ -9,6 +9,11 @@ export function isScript({ target }: Pick<Spec, 'target'>): boolean {
   return target === 'ts' || target === 'js';
 }
 
+/** Whether a compiler makes machine code of it, for each size of register. */
+export function isNative({ target = 'c' }: Pick<Spec, 'target'>): boolean {
+  return target === 'c' || target === 'rust';
+}
+
 export function isWasm({ target, simd }: Spec): boolean {
   return target === 'wasm' || simd === 'wasm';
 }

@@ -1,5 +1,6 @@
 /** Lines of generated text. */
 
+/** C's directives stay in the first column. */
 export function indent(lines: readonly string[]): string[] {
   return lines.map((line) => (line === '' || line.startsWith('#') ? line : `  ${line}`));
 }

@@ -13,7 +13,7 @@ import { vectorSupport, withVectorBytes } from './vector-sizes.js';
 
 export interface CodeChecks {
   readonly checks: Check[];
-  /** For C: the vector sizes that ran, with 0 for scalar code, and those that could not. */
+  /** For C and Rust: the vector sizes that ran, with 0 for scalar code, and those that could not. */
   readonly vectorBytes?: { run: number[]; notRun: number[] };
 }
 

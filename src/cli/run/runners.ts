@@ -23,6 +23,7 @@ import { tabulate } from '../../util/arrays.js';
 import { attempt } from '../files.js';
 import { printCDriver } from './c-driver.js';
 import { causeOf, compile, type Compiler, describeCompiler, userCompiler } from './compiler.js';
+import { printRustDriver } from './rust-driver.js';
 import { printScriptDriver } from './script-driver.js';
 
 export interface Run extends Outcome {
@@ -40,11 +41,11 @@ export interface Setting {
   readonly timed?: readonly Call[];
 }
 
-/** The C compiler that runs this spec, or nothing where Node does. */
-export function compilerFor({ target = 'c' }: Spec, defaultFlags: string): Compiler | undefined {
+/** The compiler that runs this spec, or nothing where Node does. */
+export function compilerFor({ target = 'c' }: Spec, build: 'plain' | 'native'): Compiler | undefined {
   if (target === 'ts' || target === 'js' || target === 'wasm') return undefined;
-  if (target === 'c') return userCompiler(defaultFlags);
-  throw new UsageError(`dctgen cannot run ${target} code itself; use --target c, ts or wasm`);
+  if (target === 'c' || target === 'rust') return userCompiler(target, build);
+  throw new UsageError(`dctgen cannot run ${target} code itself; use --target c, rust, ts or wasm`);
 }
 
 export function describeRunner(compiler: Compiler | undefined): string {
@@ -68,7 +69,7 @@ export function runKernel(kernel: Kernel, trial: Trial, setting: Setting): Promi
   };
   return inTemporaryFolder(async (folder) => {
     const [program, ...args] = await (compiler
-      ? buildC(named, folder, compiler, trial)
+      ? (compiler.language === 'c' ? buildC : buildRust)(named, folder, compiler, trial)
       : buildScript(named, folder, trial, isShared));
     const [from, to] = [join(folder, 'input'), join(folder, 'output')];
     for (const call of trial.calls) {
@@ -103,6 +104,19 @@ async function buildC(
   writeFileSync(join(folder, 'k.h'), header!);
   writeFileSync(driver, printCDriver(described.kernel, trial));
   compile(compiler, [source, driver, '-o', program]);
+  return [program];
+}
+
+async function buildRust(
+  described: Described,
+  folder: string,
+  compiler: Compiler,
+  trial: Trial,
+): Promise<string[]> {
+  const [driver, program] = ['driver.rs', 'driver.exe'].map((it) => join(folder, it));
+  writeFileSync(join(folder, 'k.rs'), (await emitFile([described], 'rust')).code);
+  writeFileSync(driver, printRustDriver(described.kernel, trial));
+  compile(compiler, ['--edition', '2021', driver, '-o', program]);
   return [program];
 }
 

@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ASK_X86 } from '../../emit/c/dispatch-macros.js';
 import { REGISTER_CHOICE } from '../../emit/c/macros.js';
+import { X86_FEATURES } from '../../emit/rust/instructions.js';
 import { compile, type Compiler } from './compiler.js';
 import { inTemporaryFolder } from './runners.js';
 
@@ -39,7 +40,18 @@ const X86_FLAGS: Readonly<Record<number, readonly string[]>> = {
   64: ['-mavx512f', '-mfma'],
 };
 
+/** rustc says which features a build has, and so also which this processor has. */
+function rustSupport(compiler: Compiler): VectorSupport {
+  const [own, native] = [[], ['-C', 'target-cpu=native']].map((flags) => compile(compiler, [...flags, '--print', 'cfg']));
+  const widestIn = (cfg: string): number => {
+    const has = (feature: string): boolean => cfg.includes(`target_feature="${feature}"`);
+    return [64, 32].find((bytes) => X86_FEATURES[bytes]!.every(has)) ?? (['sse2', 'neon'].some(has) ? 16 : 0);
+  };
+  return { chosen: widestIn(own), widest: widestIn(own + native), isX86: own.includes('target_arch="x86') };
+}
+
 export function vectorSupport(compiler: Compiler): Promise<VectorSupport> {
+  if (compiler.language === 'rust') return Promise.resolve(rustSupport(compiler));
   return inTemporaryFolder((folder) => {
     const [source, program] = [join(folder, 'probe.c'), join(folder, 'probe.exe')];
     writeFileSync(source, PROBE);
@@ -57,7 +69,13 @@ export function withVectorBytes(
   support: VectorSupport,
   bytes: number,
 ): Compiler {
-  const instructions = support.isX86 && bytes > support.chosen ? X86_FLAGS[bytes] : [];
+  const lacksThem = support.isX86 && bytes > support.chosen;
+  if (compiler.language === 'rust') {
+    const features = (lacksThem && X86_FEATURES[bytes]) || [];
+    const flags = [...compiler.flags, ...features.map((it) => `-Ctarget-feature=+${it}`)];
+    return { ...compiler, flags, environment: { DCTGEN_VECTOR_BYTES: String(bytes) } };
+  }
+  const instructions = lacksThem ? X86_FLAGS[bytes] : [];
   const define = ['-UDCTGEN_VECTOR_BYTES', `-DDCTGEN_VECTOR_BYTES=${bytes}`];
   return { ...compiler, flags: [...compiler.flags, ...instructions, ...define] };
 }

@@ -1,13 +1,13 @@
 /** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
 import { recordIn } from '../../code/walk.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { nativeModules, stackByEntry } from '../../lower/index.js';
+import { nativeModules } from '../../lower/index.js';
 import { identityOf } from '../../spec/identity.js';
 import type { Spec } from '../../spec/spec.js';
 import { converts } from '../../spec/storage.js';
 import { isFloating } from '../../spec/traits.js';
 import { comment, paragraphs } from '../../util/lines.js';
-import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
+import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
 import { type Definition, definitionsOf, isDispatched, tableHead } from './definitions.js';
 import { DISPATCHING } from './dispatch-macros.js';
 import { AVOID_X87, RESTORE_OPTIONS, USE_NEON } from './gcc-options.js';
@@ -43,13 +43,6 @@ export function emitC(described: readonly Described[], form: CForm): string[] {
     guard ? ['#endif'] : [],
     ...specs.map(claimName),
   ]);
-}
-
-function describeStack(kernel: Kernel): string {
-  const figures = [...stackByEntry(kernel)].map(
-    ([name, bytes]) => `${name} ${Math.ceil(bytes / 1024)}`,
-  );
-  return `Stack in KiB, at most, once optimised: ${figures.join(', ')}.`;
 }
 
 function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {

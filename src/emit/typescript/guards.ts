@@ -1,5 +1,5 @@
 /** The checks that each public function makes of its arguments, before it writes anything. */
-import type { Need, Routine } from '../../code/tree.js';
+import type { Contract, Need, Routine } from '../../code/tree.js';
 import { listOf } from '../../spec/usage-error.js';
 import { block } from '../../util/lines.js';
 import { SUM } from '../curly.js';
@@ -27,12 +27,18 @@ export function guardWhole(
   ]);
 }
 
+/** Only a last argument can be left out. */
+export function optionalCount({ parameters, contract }: Routine): Contract['implied'] {
+  return contract?.implied?.count === parameters.at(-1) ? contract?.implied : undefined;
+}
+
 export function printGuards(
-  { parameters, contract }: Routine,
+  routine: Routine,
   kernel: string,
   printer: ScriptPrinter,
 ): string[] {
-  const { needs, hasWork, optional, sizes } = contract!;
+  const { parameters, contract } = routine;
+  const [{ needs, hasWork, sizes }, optional] = [contract!, optionalCount(routine)];
   const numbers = parameters.flatMap((it, i) => {
     if (it.op !== 'variable') return [];
     const name = printer.nameOf(it);

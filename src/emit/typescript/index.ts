@@ -16,7 +16,7 @@ import {
   type Statement,
 } from './declarations.js';
 import { Bulk } from './format.js';
-import { printGuards, printTooShort } from './guards.js';
+import { optionalCount, printGuards, printTooShort } from './guards.js';
 import { ScriptPrinter } from './printer.js';
 import { arrayOf, arrayTypeOf, READABLE, WRITABLE } from './syntax.js';
 import { embed, type Embedding } from './wasm.js';
@@ -141,7 +141,8 @@ function staticName(kernel: string, { name, type }: Buffer): string {
 
 function parametersOf(routine: Routine, printer: ScriptPrinter): Parameter[] {
   const { own, moved } = printer.slotsOf(routine);
-  const { optional, needs = [] } = routine.contract ?? {};
+  const { needs = [] } = routine.contract ?? {};
+  const optional = optionalCount(routine);
   const found = needs.filter(({ origin }) => origin).map(({ buffer }) => buffer);
   return [
     ...own.map((it) => ({

@@ -1,0 +1,95 @@
+/** The Rust twin of the C driver, for a kernel named `k` in k.rs. */
+import { type Call, FILLER } from '../../audit/calls.js';
+import type { Trial } from '../../audit/judge-stored.js';
+import { sizeOf } from '../../ir/program.js';
+import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import { entryName } from '../../spec/entries.js';
+import { coefficientCount } from '../../spec/traits.js';
+import { switchesSlopes } from '../../spec/window.js';
+
+/** One use, whose numbers are in `a`. */
+function printUse({ spec, program }: Kernel, { entry, size, isInPlace }: Call, hasTable: boolean): string {
+  const lengths = [sizeOf(program.input), sizeOf(program.output)];
+  if (entry === 'to_float') lengths.reverse();
+  const isArray = !spec.family && entry !== 'batch';
+  const sizes = size ? [size] : spec.family ? ['a[2]', ...(switchesSlopes(spec) && !spec.inverse ? ['a[3]'] : [])] : [];
+  const [input, output] = ['&input', entry === 'to_float' ? '&mut decoded' : '&mut output'].map((name, end) => {
+    const rest = `${name}[a[${end}]..]`;
+    const ofStream = spec.family ? undefined : spec.inverse === (end === 0) ? coefficientCount(spec) : spec.sides[0];
+    const length = { one: lengths[end], to_float: lengths[end], stream: ofStream }[entry as string];
+    if (!length) return rest;
+    return isArray ? `(${rest}[..${length}]).try_into().unwrap()` : `${rest}[..${length}]`;
+  });
+  const ends = isInPlace ? [output] : [input, output];
+  const args = {
+    strided: [input, 'a[2]', output, 'a[3]'],
+    image: [...ends, 'a[2]', 'a[3]', 'a[4]'],
+    stream: [...ends, '&mut state'],
+  }[entry as string];
+  const name = `k::${entryName(spec, entry)}${isInPlace ? '_in_place' : ''}`;
+  const call = `${name}(${[...sizes, ...(args ?? ends), ...(hasTable ? ['&table'] : [])].join(', ')})`;
+  return spec.family && entry === 'stream' ? `assert_eq!(${call}, a[4])` : call;
+}
+
+export function printRustDriver(kernel: Kernel, { calls, divisors }: Trial): string {
+  const { spec } = kernel;
+  const cases = calls.map((call, i) => {
+    const use = printUse(kernel, call, !!divisors);
+    return `${i} => for a in args.chunks_exact(5) { ${call.isRefused ? `assert!(catch_unwind(AssertUnwindSafe(|| ${use})).is_err())` : use} },`;
+  });
+  return `#![allow(unused)]
+mod k;
+use std::panic::{catch_unwind, AssertUnwindSafe};
+use std::time::Instant;
+
+/// Vectors that straddle cache lines would spoil the timings.
+fn aligned<T: Copy>(values: Vec<T>) -> &'static mut [T] {
+    let room = vec![values[0]; values.len() + 64].leak();
+    let start = room.as_ptr().align_offset(64);
+    let own = &mut room[start..][..values.len()];
+    own.copy_from_slice(&values);
+    own
+}
+
+fn check() {
+    let paths: Vec<_> = std::env::args_os().collect();
+    let bytes = std::fs::read(&paths[1]).unwrap();
+    let mut given = bytes.chunks(8).map(|it| f64::from_ne_bytes(it.try_into().unwrap()));
+    let mut get = |count: usize| given.by_ref().take(count).collect::<Vec<_>>();
+    let mut results: Vec<f64> = Vec::new();
+    ${divisors ? `let mut table = [Default::default(); ${divisors.length}];\n    k::k_prepare(&[${divisors.join(', ')}], &mut table);` : ''}
+    ${calls.some(({ stream }) => stream) ? 'let mut state = k::KState::new();' : ''}
+    for call in 0..${calls.length} {
+        let [inputs, outputs, numbers, is_in_place, is_timed] = std::array::from_fn(|_| get(1)[0] as usize);
+        let args: Vec<_> = get(numbers).iter().map(|&it| it as usize).collect();
+        let input = aligned(get(inputs).iter().map(|&it| it as ${spec.inType}).collect());
+        let first = |i: usize| if is_in_place > 0 { input[i] as ${spec.outType} } else { ${FILLER} as ${spec.outType} };
+        let output = aligned((0..outputs).map(first).collect());
+        let mut decoded = vec![0.0; outputs];
+        let mut run = |output: &mut [${spec.outType}], decoded: &mut [f64]| match call {
+            ${cases.join('\n            ')}
+            _ => unreachable!(),
+        };
+        run(output, &mut decoded);
+        results.extend((0..outputs).map(|i| if call == ${calls.findIndex(({ entry }) => entry === 'to_float')} { decoded[i] } else { output[i] as f64 }));
+        // The best of twenty samples, each long enough for the clock.
+        let (mut best, mut passes, mut samples) = (f64::INFINITY, 1, 0);
+        while is_timed > 0 && samples < 20 {
+            let start = Instant::now();
+            for _ in 0..passes { run(std::hint::black_box(&mut *output), &mut decoded) }
+            let time = start.elapsed().as_nanos() as f64;
+            if time < 5e6 { passes *= 2 } else { (best, samples) = (best.min(time / passes as f64), samples + 1) }
+        }
+        results.push(best);
+    }
+    ${exportedScale(kernel) ? 'results.extend(k::K_SCALE.iter().map(|&it| it as f64));' : ''}
+    std::fs::write(&paths[2], results.iter().flat_map(|it| it.to_ne_bytes()).collect::<Vec<_>>()).unwrap();
+}
+
+fn main() {
+    std::panic::set_hook(Box::new(|info| eprintln!("{}", info.to_string().replace('\\n', " "))));
+    // A build that is not optimised takes far more stack than the header states.
+    std::thread::Builder::new().stack_size(1 << 28).spawn(check).unwrap().join().unwrap()
+}
+`;
+}

@@ -1,0 +1,129 @@
+/** The small functions and macros that kernels share. Each is printed only where code uses it. */
+import type { Element, Rounding, Type } from '../../code/tree.js';
+import { isNarrow, lessLevel, type StoredType } from '../../spec/storage.js';
+import { literalOf, ROUNDERS } from '../literals.js';
+import type { Item } from './library.js';
+import { ALWAYS, block } from './style.js';
+
+export function item(name: string, text: string | readonly string[], ...needs: Item[]): Item {
+  return { name, lines: typeof text === 'string' ? text.split('\n') : text, needs };
+}
+
+/** @param doc what it is for, if its name does not say */
+export function inline(name: string, head: string, body: readonly string[], doc?: string): Item {
+  return item(name, [...(doc ? [`/// ${doc}`] : []), ALWAYS, ...block(`pub fn ${name}${head}`, body)]);
+}
+
+function macro(name: string, doc: readonly string[], rule: readonly string[], ...needs: Item[]): Item {
+  const lines = [...doc.map((it) => `/// ${it}`), '#[allow(unused_macros)]', ...block(`macro_rules! ${name}`, rule), `#[allow(unused_imports)] pub(super) use ${name};`];
+  return item(`${name}!`, lines, ...needs);
+}
+
+export const SOURCE = item(
+  'Source',
+  `/// A value, or the cell that holds one. Reading either lets one routine also work in place.
+pub trait Source<T> { fn get(&self) -> T; }
+impl<T: Copy> Source<T> for T { ${ALWAYS} fn get(&self) -> T { *self } }
+impl<T: Copy> Source<T> for Cell<T> { ${ALWAYS} fn get(&self) -> T { Cell::get(self) } }`,
+);
+
+export const CELLS = inline('cells', '<T>(values: &mut [T]) -> &[Cell<T>]', ['Cell::from_mut(values).as_slice_of_cells()']);
+
+export const REQUIRE = item(
+  'require',
+  `#[inline]
+#[track_caller]
+pub fn require(name: &str, length: usize, needed: u128) {
+    assert!(length as u128 >= needed, "{name} has {length} values, but needs {needed}");
+}`,
+);
+
+export const ALIGNED = item('Aligned', '#[repr(align(64))]\npub struct Aligned<T>(pub T);');
+
+export const ZEROS = macro('zeros', [], [
+  '($zero:expr; $length:literal) => { &Aligned([const { Cell::new($zero) }; $length]).0 };',
+], ALIGNED);
+
+export const READ = inline('read', '<T: Copy, const N: usize>(from: &[impl Source<T>], at: usize) -> [T; N]', [
+  'assert!(at < from.len().saturating_sub(N - 1));',
+  '// SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out as one.',
+  'unsafe { from.as_ptr().add(at).cast::<[T; N]>().read() }',
+]);
+
+export const WRITE = inline('write', '<T, const N: usize>(to: &[Cell<T>], at: usize, values: [T; N])', [
+  'assert!(at < to.len().saturating_sub(N - 1));',
+  '// SAFETY: the N values lie in the slice, and cells may be written through a shared reference.',
+  'unsafe { to.as_ptr().add(at).cast::<[T; N]>().cast_mut().write(values) }',
+]);
+
+export const INSTRUCTION = item(
+  'instruction!',
+  `#[allow(unused_macros)]
+macro_rules! instruction {
+    ($run:expr; $($operand:expr),*) => {{
+        // SAFETY: wide vectors and fused operations appear only in modules that are entered once the
+        // processor is known to have them. For the other instructions, the cfg on each type says so.
+        #[allow(unused_unsafe)]
+        Self(unsafe { ($run)($($operand),*) })
+    }};
+}`,
+);
+
+export const SHUFFLE = macro('shuffle', ['These lanes of two vectors laid end to end. The compiler picks the instructions.'], [
+  '($vector:ident: $a:expr, $b:expr => $($lane:literal),*) => {{',
+  '    let both = [$a.lanes(), $b.lanes()];',
+  '    $vector::new([$(both[$lane / $vector::LANES][$lane % $vector::LANES]),*])',
+  '}};',
+]);
+
+export const PREFETCH = inline('prefetch', '<T>(_values: &[T], _count: usize)', [
+  '#[cfg(target_arch = "x86_64")]',
+  ...block('for at in (0.._count).step_by(64 / size_of::<T>())', [
+    'use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};',
+    '// SAFETY: it is only a hint, and every x86-64 takes it.',
+    'unsafe { _mm_prefetch::<_MM_HINT_T1>(_values.as_ptr().wrapping_add(at).cast()) }',
+  ]),
+]);
+
+/** @param isPicked whether the code runs only once the processor is known to have the instruction */
+export function fma({ element }: Type, isPicked = false): Item {
+  const has = isPicked ? 'any(unix, windows)' : 'all(any(unix, windows), any(target_feature = "fma", target_arch = "aarch64"))';
+  return inline(
+    `${isPicked ? 'fused' : 'mul_add'}_${element}`,
+    `(a: ${element}, b: ${element}, c: ${element}) -> ${element}`,
+    [`#[cfg(${has})]`, '{ extern crate std; a.mul_add(b, c) }', `#[cfg(not(${has}))]`, '{ a * b + c }'],
+    'Only std has the fused operation. Without it or the instruction, this is a product and a sum.',
+  );
+}
+
+/** The operators that no Rust expression spells, for one lane. */
+export function operator(op: 'known' | 'clamp' | 'shift' | 'product' | 'quotient', { element }: Type): Item {
+  const two = '(a: i32, b: i32) -> i32';
+  switch (op) {
+    case 'known':
+      return inline(`known_${element}`, `(a: ${element}) -> ${element}`, ['if a.is_nan() { 0.0 } else { a }']);
+    case 'clamp':
+      return inline('within', '(a: i32, low: i32, high: i32) -> i32', ['a.max(low).min(high)']);
+    case 'shift':
+      return inline('shifted', two, ['(a + ((a >> b) & 1) + ((1 << (b - 1)) - 1)) >> b'], 'a / 2^b, to the nearest integer, ties to even.');
+    case 'product':
+      return inline('product', two, ['a.saturating_mul(b)']);
+    case 'quotient':
+      return inline('quotient', two, [
+        'let (size, divisor) = (a.unsigned_abs(), b as u32);',
+        'let Some(whole) = size.checked_div(divisor) else { return a.signum() * i32::MAX };',
+        'a.signum() * (whole + u32::from(2 * (size % divisor) + (whole & 1) > divisor)) as i32',
+      ], 'To the nearest integer, ties to even.');
+  }
+}
+
+/** The function that gives the integer to store. */
+export function rounding({ name, level, limits }: Rounding, stored: Element, from: Element): Item {
+  const via = from === 'f32' && isNarrow(stored as StoredType) ? 'f32' : 'f64';
+  const { low, high } = lessLevel(limits, level);
+  const [least, most, rounder] = [low, high, ROUNDERS[via] + level].map((it) => literalOf(it, via));
+  return inline(`${name}_put`, `(value: ${from}) -> ${stored}`, [
+    '// This sum has no fraction bits, so it rounds to nearest, ties to even.',
+    `(${via === from ? 'value' : 'f64::from(value)'}.clamp(${least}, ${most}) + ${rounder}).to_bits() as ${stored}`,
+  ]);
+}

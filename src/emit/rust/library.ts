@@ -1,0 +1,73 @@
+/** What a file's code needs besides itself. It is printed last, in a module of its own. */
+import { bytesOf } from '../../code/stack.js';
+import type { Element, Type } from '../../code/tree.js';
+import { remember, unique } from '../../util/arrays.js';
+import { paragraphs } from '../../util/lines.js';
+import { INSTRUCTION, SOURCE } from './helpers.js';
+import { instructionSetsOf } from './instructions.js';
+import { block, SKIP } from './style.js';
+import { typeName } from './syntax.js';
+import { basicMethods, type Method, needsOf, printVectors, type Vectors } from './vocabulary.js';
+
+/** Text that defines a name. */
+export interface Item {
+  readonly name: string;
+  readonly lines: readonly string[];
+  readonly needs: readonly Item[];
+}
+
+export class Library {
+  private readonly items = new Map([[SOURCE.name, SOURCE]]);
+  private readonly vectors = new Map<Element, Vectors>();
+
+  use(item: Item): string {
+    if (!this.items.has(item.name)) {
+      for (const it of item.needs) this.use(it);
+      this.items.set(item.name, item);
+    }
+    return item.name;
+  }
+
+  /** Gives every vector of this element these methods. */
+  need(element: Element, ...methods: Method[]): Vectors {
+    const own = remember(this.vectors, element, (): Vectors => ({ types: new Map(), methods: new Set(basicMethods(element)) }));
+    for (const method of methods.filter((it) => !own.methods.has(it))) {
+      own.methods.add(method);
+      for (const it of needsOf(element, method)) {
+        if (typeof it === 'string') this.need(element, it);
+        else this.use(it);
+      }
+    }
+    return own;
+  }
+
+  /** The name of a type that vector code may then use. */
+  vector(type: Type): string {
+    const own = this.need(type.element);
+    if (type.lanes === 1) own.isScalarToo = true;
+    else own.types.set(type.lanes, type);
+    return typeName(type);
+  }
+
+  print(): string[] {
+    const types = [...this.vectors.values()].flatMap((it) => [...it.types.values()]);
+    const imports = unique(types.flatMap((it) => instructionSetsOf(bytesOf(it)).flatMap(({ imports }) => imports)));
+    const forVectors = ['#[allow(unused_imports)] use core::mem::transmute;', 'use core::ops::{Add, Mul, Neg, Sub};', ...imports];
+    return [
+      '// rustfmt would spread these one-line definitions over several pages.',
+      SKIP,
+      ...block('mod support', paragraphs([
+        ['pub use core::cell::Cell;', ...(types.length > 0 ? forVectors : [])],
+        ...[...this.items.values()].map(({ lines }) => lines),
+        types.length > 0 ? INSTRUCTION.lines : [],
+        ...[...this.vectors].flatMap(([element, vectors]) => printVectors(element, vectors)),
+      ])),
+    ];
+  }
+}
+
+/** For code on vectors of this many bytes. */
+export function cfgFor(bytes: number): string {
+  const all = instructionSetsOf(bytes).map(({ cfg }) => cfg);
+  return `#[cfg(${all.length > 1 ? `any(${all.join(', ')})` : all[0]})]`;
+}

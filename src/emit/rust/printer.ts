@@ -1,0 +1,308 @@
+/**
+ * Spells the statements of one routine in Rust, and notes the helpers that they use. What is written is a slice
+ * of cells, because a step may read and write the same memory.
+ */
+import { fixedValue, rootOf, times, typeOf } from '../../code/build.js';
+import { bytesOf } from '../../code/stack.js';
+import type { Address, Buffer, Expression, Named, Operand, Rounding, Routine, Statement, Type, Variable } from '../../code/tree.js';
+import { allOf } from '../../code/walk.js';
+import { ATOM, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
+import { literalOf } from '../literals.js';
+import * as helpers from './helpers.js';
+import type { Item, Library } from './library.js';
+import { additionsFirst, extentIn, withoutAliases } from './slices.js';
+import { binding, block, fits, indent, isShortList, list } from './style.js';
+import { isCount, nameOf, typedLiteral, typeName } from './syntax.js';
+import { hasByteTile, storeByteTile, transposition } from './tiles.js';
+import type { Method } from './vocabulary.js';
+
+export interface Setting {
+  readonly library: Library;
+  /** How many blocks the function's body lies in. */
+  readonly depth: number;
+  /** Whether its vectors are a type parameter. */
+  readonly isGeneric?: boolean;
+  /** Whether it runs only once the processor is known to have fused operations. */
+  readonly isPicked?: boolean;
+  pathOf(callee: Routine): string;
+}
+
+const ASSIGNING: Partial<Record<Expression['op'], string>> = { add: '+=', sub: '-=', mul: '*=' };
+
+export class RustPrinter extends CurlyPrinter {
+  /** Whether rustfmt would break one of its expressions, which we leave whole. */
+  isUnwieldy = false;
+  private depth: number;
+  private readonly changed: ReadonlySet<Variable>;
+  private readonly rangeCounters = new Set<Variable>();
+
+  /** @param body all the statements of the routine */
+  constructor(
+    private readonly setting: Setting,
+    private readonly body: readonly Statement[],
+  ) {
+    super();
+    this.depth = setting.depth;
+    this.changed = new Set(allOf(body).flatMap((it) => (it.op === 'set' ? it.variable : it.op === 'loop' ? it.counter : [])));
+  }
+
+  declare(name: Named): string {
+    if (name.op === 'variable') return `${nameOf(name)}: ${this.typeName(name.type)}`;
+    const element = this.typeName(this.heldBy(name));
+    if (rootOf(name).op === 'table') return `${nameOf(name)}: &[${element}]`;
+    const isEither = name.isConst && this.heldBy(name).lanes === 1;
+    return `${nameOf(name)}: &[${isEither ? `impl Source<${element}>` : `Cell<${element}>`}]`;
+  }
+
+  /** What cuts a slice to the values that the routine reaches, where that is a fixed number. */
+  cut(buffer: Buffer): string {
+    const extent = extentIn(this.body, buffer) * this.unitOf(buffer);
+    const isFixed = extent < Infinity && (!this.setting.isGeneric || buffer.type.lanes > 1);
+    return isFixed && extent > 1 ? `[..${extent}]` : '';
+  }
+
+  protected statement(it: Statement): string[] {
+    const lines = this.linesOf(it);
+    this.isUnwieldy ||= lines.some((line) => !fits(line, this.depth));
+    return lines;
+  }
+
+  private linesOf(it: Statement): string[] {
+    switch (it.op) {
+      case 'let': {
+        const [name, { type }] = [nameOf(it.variable), it.variable];
+        if (it.value.op !== 'constant')
+          return this.binding(`let ${this.changed.has(it.variable) ? 'mut ' : ''}${name} =`, this.expression(it.value));
+        const kind = name.startsWith('K') ? 'const' : 'let';
+        return [`${kind} ${name}: ${type.element} = ${this.expression(it.value)};${this.noteOn(it.value)}`];
+      }
+      case 'set':
+        return this.assignment(it.variable, it.value);
+      case 'allocate': {
+        const { type, length } = it.buffer;
+        const zero = type.lanes > 1 ? `${this.typeName(type)}::ZERO` : typedLiteral(0, type.element);
+        return [`let ${nameOf(it.buffer)} = ${this.use(helpers.ZEROS)}(${zero}; ${length});`];
+      }
+      case 'point': {
+        const { buffer, index } = it.at;
+        const isKnown = fixedValue(index) !== undefined && (buffer.op !== 'parameter' || this.cut(buffer));
+        return this.binding(`let ${nameOf(it.buffer)} =`, this.slice(it.at, isKnown ? '' : this.cut(it.buffer)));
+      }
+      case 'store':
+        return [this.store(it.at, it.value, it.rounding)];
+      case 'transpose':
+        return this.transpose(it);
+      case 'call':
+        return list(`${this.setting.pathOf(it.callee)}(`, it.args.map((arg) => this.operand(arg)), ');', this.depth);
+      case 'prefetch':
+        return list(`${this.use(helpers.PREFETCH)}(`, [this.slice(it.at), this.expression(it.count)], ');', this.depth);
+      case 'loop':
+        return this.loop(it);
+      case 'if':
+        return block(`if ${this.expression(it.condition)}`, this.within(it.body));
+      case 'block':
+        return ['{', ...indent(this.within(it.body)), '}'];
+      default:
+        return this.control(it);
+    }
+  }
+
+  private within(body: readonly Statement[]): string[] {
+    this.depth++;
+    const lines = this.statements(body);
+    this.depth--;
+    return lines;
+  }
+
+  private binding(head: string, value: string): string[] {
+    const lines = binding(head, value, this.depth);
+    // rustfmt would rather break a closure.
+    this.isUnwieldy ||= lines.length > 1 && value.includes('|');
+    return lines;
+  }
+
+  private assignment(variable: Variable, value: Expression): string[] {
+    const name = nameOf(variable);
+    // A range goes on from its own count, and after an overlapping round it is at its end too.
+    if (this.rangeCounters.has(variable)) return this.binding(`let ${name} =`, this.expression(value));
+    const sign = value.type.lanes === 1 && ASSIGNING[value.op];
+    return sign && 'args' in value && value.args[0] === variable
+      ? this.binding(`${name} ${sign}`, this.expression(value.args[1]))
+      : this.binding(`${name} =`, this.expression(value));
+  }
+
+  private loop({ counter, first, condition, step, body }: Statement & { op: 'loop' }): string[] {
+    const [name, pace] = [nameOf(counter), this.expression(step)];
+    if (!first || condition.op !== 'less')
+      return block(`while ${this.expression(condition)}`, [...this.within(body), `${name} += ${pace};`]);
+    this.rangeCounters.add(counter);
+    const range = [first, condition.args[1]].map((it) => this.expression(it, SUM)).join('..');
+    return block(`for ${name} in ${pace === '1' ? range : `(${range}).step_by(${pace})`}`, this.within(body));
+  }
+
+  protected spell(it: Expression): Spelling {
+    const { type } = it;
+    switch (it.op) {
+      case 'variable':
+        return it.column === undefined ? nameOf(it) : `${nameOf(it)}[${it.column}]`;
+      case 'number':
+      case 'constant':
+        if (it.op === 'number' && it.alias && this.setting.isGeneric) return 'V::LANES';
+        if (type.lanes > 1) return `${this.typeName(type)}::splat(${literalOf(it.value, type.element)})`;
+        return [literalOf(it.value, type.element), UNARY];
+      case 'load':
+        return this.load(it.at, type);
+      case 'shuffle': {
+        if (it.args[0] === it.args[1] && it.mask.every((lane, i) => lane + i === type.lanes - 1))
+          return this.method('reversed', type, it.args.slice(1));
+        const both = it.args.map((arg) => this.expression(arg)).join(', ');
+        return `${this.use(helpers.SHUFFLE)}(${this.vector(type)}: ${both} => ${it.mask.join(', ')})`;
+      }
+      case 'fma':
+        if (type.lanes === 1) return this.invoke(this.use(helpers.fma(type, this.setting.isPicked)), it.args);
+        return this.method(this.setting.isPicked && bytesOf(type) < 32 ? 'fused' : 'mul_add', type, it.args);
+      case 'shift':
+        if (type.lanes > 1) return this.method('shift', type, it.args, 1);
+        return this.invoke(this.use(helpers.operator(it.op, type)), it.args);
+      case 'clamp':
+      case 'known':
+      case 'product':
+      case 'quotient': {
+        const each = this.use(helpers.operator(it.op, type));
+        if (type.lanes === 1) return this.invoke(each, it.args);
+        const [a, ...rest] = it.args;
+        const others = rest.map((arg) => this.expression(arg));
+        const [own, args] = it.op === 'clamp' ? ['map', [`|it| ${each}(it, ${others.join(', ')})`]] : [rest.length ? 'zip' : 'map', [...others, each]];
+        return this.call(`${this.vector(type, own as Method)}::${own}`, [this.expression(a), ...args]);
+      }
+      case 'convert':
+        if (typeName(type) === typeName(it.args[0].type)) return this.spell(it.args[0]);
+        return [`${this.expression(it.args[0], UNARY)} as ${typeName(type)}`, LOOSE];
+      case 'min':
+      case 'max':
+        return this.invoke(`${typeName(type)}::${it.op}`, it.args);
+      default:
+        return isCount(type.element) ? this.counting(it) : this.arithmetic(it.op, type, it.args);
+    }
+  }
+
+  private counting(given: Expression): Spelling {
+    const own = this.setting.isGeneric ? given : withoutAliases(given);
+    const it = own.op === 'add' || own.op === 'sub' ? additionsFirst(own) : own;
+    if (it.op !== 'add' && it.op !== 'sub' && it.op !== 'mul' && it.op !== 'div') return this.spell(it);
+    const [a, b] = it.args;
+    if (it.op === 'div' && a.op === 'add' && fixedValue(a.args[1]) === fixedValue(b)! - 1)
+      return `${this.expression(a.args[0], ATOM)}.div_ceil(${fixedValue(b)})`;
+    return this.infix(it.op, it.args);
+  }
+
+  /** A vector is on the left of a product with a scalar. */
+  private arithmetic(op: Parameters<CurlyPrinter['infix']>[0], type: Type, args: readonly Expression[]): Spelling {
+    const [a, b] = args;
+    if (op === 'add' && a.op === 'neg') return this.arithmetic('sub', type, [b, a.args[0]]);
+    if (op === 'add' && b.op === 'mul' && b.args[0].op === 'neg')
+      return this.arithmetic('sub', type, [a, { ...b, args: [b.args[0].args[0], b.args[1]] }]);
+    if (op === 'mul' && a.type.lanes < type.lanes) return this.infix(op, [b, a]);
+    if (op === 'mul' || !b || b.type.lanes === a.type.lanes) return this.infix(op, args);
+    return [`${this.expression(a, SUM)} ${op === 'add' ? '+' : '-'} ${this.inLanes(b, type)}`, SUM];
+  }
+
+  private inLanes(it: Expression, type: Type): string {
+    const text = this.expression(it);
+    return it.type.lanes < type.lanes ? `${this.typeName(type)}::splat(${text})` : text;
+  }
+
+  /** @param vectors how many of the args are vectors */
+  private method(name: Method, type: Type, args: readonly Expression[], vectors = args.length): string {
+    const all = args.map((it, i) => (i < vectors ? this.inLanes(it, type) : this.expression(it)));
+    return this.call(`${this.vector(type, name)}::${name}`, all);
+  }
+
+  protected override invoke(name: string, args: readonly Expression[]): string {
+    return this.call(name, args.map((it) => this.expression(it)));
+  }
+
+  private call(name: string, args: readonly string[]): string {
+    this.isUnwieldy ||= !isShortList(args);
+    return `${name}(${args.join(', ')})`;
+  }
+
+  private load(at: Address, type: Type): Spelling {
+    const [name, index, held] = [nameOf(at.buffer), this.index(at), this.heldBy(at.buffer)];
+    const isAlike = typeName(typeOf(held.element)) === typeName(typeOf(type.element));
+    if (held.lanes < type.lanes) {
+      const own = isAlike ? 'load' : 'load_with';
+      const converting = isAlike ? [] : [`|it| it as ${type.element}`];
+      return this.call(`${this.vector(type, own)}::${own}`, [name, index, ...converting]);
+    }
+    const value = `${name}[${index}]${rootOf(at.buffer).op === 'table' ? '' : '.get()'}`;
+    return isAlike ? value : [`${value} as ${typeName(type)}`, LOOSE];
+  }
+
+  private store(at: Address, value: Expression, rounding?: Rounding): string {
+    const [{ type }, name, index, held] = [value, nameOf(at.buffer), this.index(at), this.heldBy(at.buffer)];
+    const rounded = rounding && this.use(helpers.rounding(rounding, held.element, type.element));
+    const isAlike = held.element === type.element;
+    if (held.lanes === type.lanes) {
+      const cast = isAlike ? this.expression(value) : `${this.expression(value, UNARY)} as ${held.element}`;
+      return `${name}[${index}].set(${rounded ? this.invoke(rounded, [value]) : cast});`;
+    }
+    const own = isAlike ? 'store' : 'store_with';
+    this.vector(type, own);
+    const converting = isAlike ? [] : [rounded ?? `|it| it as ${held.element}`];
+    return `${this.call(`${this.expression(value, ATOM)}.${own}`, [name, index, ...converting])};`;
+  }
+
+  private transpose({ rows, columns, to = [], rounding }: Statement & { op: 'transpose' }): string[] {
+    const [{ name, type }, items] = [columns[0], rows.map((it) => this.expression(it))];
+    this.vector(type);
+    if (rounding && hasByteTile(type, to)) {
+      const storing = this.use(storeByteTile(rows.length, type, rounding, this.setting.library));
+      return [
+        ...list(`let ${name} = [`, items, '];', this.depth),
+        ...list(`let rows = [`, to.map((it) => this.index(it)), '];', this.depth),
+        `${storing}(${name}, ${nameOf(to[0].buffer)}, rows);`,
+      ];
+    }
+    return [
+      ...list(`let ${name} = ${this.use(transposition(rows.length, type))}([`, items, ']);', this.depth),
+      ...to.map((at, i) => this.store(at, columns[i], rounding)),
+    ];
+  }
+
+  private operand(it: Operand): string {
+    return it.op === 'address' ? this.slice(it) : this.expression(it);
+  }
+
+  private slice(at: Address, cut = ''): string {
+    const start = fixedValue(at.index) === 0 ? '' : `[${this.index(at)}..]`;
+    return `${start || cut ? '&' : ''}${nameOf(at.buffer)}${start}${cut}`;
+  }
+
+  private index({ buffer, index }: Address): string {
+    return this.expression(times(index, this.unitOf(buffer)));
+  }
+
+  /** A pointer to vectors among scalars stays a slice of scalars. */
+  private heldBy(buffer: Buffer): Type {
+    return rootOf(buffer).type;
+  }
+
+  private unitOf(buffer: Buffer): number {
+    return buffer.type.lanes / this.heldBy(buffer).lanes;
+  }
+
+  private use(item: Item): string {
+    return this.setting.library.use(item);
+  }
+
+  private vector(type: Type, method?: Method): string {
+    const { library, isGeneric } = this.setting;
+    library.need(type.element, ...(method ? [method] : []));
+    return isGeneric ? 'V' : library.vector(type);
+  }
+
+  private typeName(type: Type): string {
+    return type.lanes > 1 ? this.vector(type) : typeName(type);
+  }
+}

@@ -1,0 +1,105 @@
+/** The safe functions that users call. Each checks its contract, and then calls the routine. */
+import { fixedValue } from '../../code/build.js';
+import type { Buffer, Expression, Named, Routine, Type } from '../../code/tree.js';
+import { groupBy } from '../../util/arrays.js';
+import { comment } from '../../util/lines.js';
+import { PRODUCT, type Spelling, LOOSE } from '../curly.js';
+import { CELLS, REQUIRE } from './helpers.js';
+import type { Library } from './library.js';
+import { RustPrinter, type Setting } from './printer.js';
+import { binding, block, list, signature } from './style.js';
+import { nameOf, stateName, typedLiteral } from './syntax.js';
+
+/** Lengths are worked out in 128 bits, so that no stride can wrap around and pass. */
+class WidePrinter extends RustPrinter {
+  constructor(setting: Setting, private readonly nameOf: (name: Named) => string) {
+    super(setting, []);
+  }
+
+  protected override spell(it: Expression): Spelling {
+    if (it.op === 'variable') return [`${this.nameOf(it)} as u128`, LOOSE];
+    if (it.op === 'min') return this.invoke('u128::min', it.args);
+    if (it.op === 'convert' && it.args[0].op === 'load') return [`${this.expression(it.args[0])} as u128`, LOOSE];
+    return super.spell(it);
+  }
+}
+
+export function printState(kernel: string, { type, length }: { type: Type; length: number }): string[] {
+  const name = stateName(kernel);
+  return [
+    `/// What [\`${kernel}_stream\`] keeps from one frame for the next.`,
+    '#[derive(Clone, Debug)]',
+    `pub struct ${name}([${type.element}; ${length}]);`,
+    '',
+    ...block(`impl ${name}`, ['/// As after silence.', ...block('pub const fn new() -> Self', [`Self([${typedLiteral(0, type.element)}; ${length}])`])]),
+    '',
+    ...block(`impl Default for ${name}`, block('fn default() -> Self', ['Self::new()'])),
+  ];
+}
+
+/** @param calling gives the lines that run the routine on these arguments */
+export function printPublic(
+  kernel: string,
+  routine: Routine,
+  library: Library,
+  calling: (args: string[]) => string[],
+): string[][] {
+  const contract = routine.contract!;
+  const { role, needs, implied, sizes, hasWork } = contract;
+  const setting = { library, depth: 1, pathOf: () => '' };
+  const plain = new RustPrinter(setting, []);
+  const [input, output] = routine.parameters.filter((it) => it.op !== 'variable');
+  const isExact = role === 'one' || role === 'batch';
+  const lengthOf = (buffer: Buffer): Expression => needs.find((it) => it.buffer === buffer)!.length;
+  const isState = (it: Named): boolean => it.op === 'parameter' && !!it.record;
+  const sized = sizes ? routine.parameters.slice(0, routine.parameters.indexOf(input)) : [];
+
+  const print = (isInPlace: boolean): string[] => {
+    const name = `${routine.name}${isInPlace ? '_in_place' : ''}`;
+    // In place, each pair of an input and an output is one argument.
+    const outer = (it: Named): string => {
+      if (!isInPlace) return nameOf(it);
+      return it === input || it === output ? 'data' : nameOf(it).replace(/^(in|out)_/, '');
+    };
+    const declare = (it: Named): string => {
+      if (it.op === 'variable') return `${outer(it)}: usize`;
+      if (isState(it)) return `state: &mut ${stateName(kernel)}`;
+      const length = fixedValue(lengthOf(it));
+      return `${outer(it)}: &${it.isConst && !(isInPlace && it === input) ? '' : 'mut '}[${it.type.element}${length === undefined ? '' : `; ${length}`}]`;
+    };
+    const declared = [...new Set(routine.parameters.filter((it) => it !== implied?.count).map(declare))];
+    const checked = needs.filter(({ length }) => fixedValue(length) === undefined);
+    const wide = new WidePrinter(setting, outer);
+    const guards = [
+      ...sized.flatMap((it) => [
+        ...list(`let is_known = matches!(`, [`${it.name}, ${sizes!.join(' | ')}`], ');', 1),
+        `assert!(is_known, "${it.name} is {${it.name}}, which is no size of this family");`,
+      ]),
+      ...(hasWork ? block(`if !(${plain.expression(hasWork)})`, ['return;']) : []),
+      ...(implied ? [`let count = ${outer(input)}.len() / ${plain.expression(implied.per, PRODUCT + 1)};`] : []),
+    ];
+    const borrows = routine.parameters.flatMap((it) =>
+      it.op === 'variable' || it.isConst ? [] : `let ${outer(it)} = ${library.use(CELLS)}(${isState(it) ? '&mut state.0' : outer(it)});`,
+    );
+    const lengths = checked.map(({ buffer, length }) => {
+      const own = outer(buffer);
+      return isExact
+        ? list('assert_eq!(', [`${own}.len()`, plain.expression(length), `"the length of ${own}"`], ');', 1)
+        : [...binding('let needed =', wide.expression(length), 1), `${library.use(REQUIRE)}("${own}", ${own}.len(), needed);`];
+    });
+    const doc = isInPlace ? [`As [\`${routine.name}\`], with one buffer for the input and the output.`] : contract.doc;
+    const panics = checked.length === 0 ? [] : ['', '# Panics', '', `Before it writes anything, if a slice ${isExact ? 'has the wrong length' : 'is too short'}.`];
+    return [
+      ...comment([...doc, ...panics], '///'),
+      // So that it is compiled only if it is used.
+      ...(isInPlace ? ['#[inline]'] : []),
+      ...block(signature(`pub fn ${name}`, declared, routine.result && 'usize', 0), [
+        ...guards,
+        ...borrows,
+        ...[...groupBy(lengths, String).values()].flatMap(([lines]) => lines),
+        ...calling(routine.parameters.map(outer)),
+      ]),
+    ];
+  };
+  return [print(false), ...(contract.worksInPlace ? [print(true)] : [])];
+}

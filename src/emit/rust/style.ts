@@ -1,0 +1,60 @@
+/** Lays out lines as rustfmt does with its default settings. */
+import { fill } from '../../util/lines.js';
+
+const LONGEST_LINE = 100;
+/** What may stand between the brackets of a call or an array that is on one line. */
+const LONGEST_LIST = 60;
+/** Names and numbers up to this long share lines. */
+const LONGEST_SHORT_ITEM = 10;
+const STEP = '    ';
+
+export const SKIP = '#[rustfmt::skip]';
+export const ALWAYS = '#[inline(always)]';
+
+export function indent(lines: readonly string[]): string[] {
+  return lines.map((line) => (line === '' ? line : STEP + line));
+}
+
+export function block(head: string | readonly string[], body: readonly string[]): string[] {
+  const lines = [head].flat();
+  return [...lines.slice(0, -1), `${lines.at(-1)} {`, ...indent(body), '}'];
+}
+
+/** @param depth how many blocks it lies in */
+export function fits(line: string, depth: number): boolean {
+  return depth * STEP.length + line.length <= LONGEST_LINE;
+}
+
+export function isShortList(items: readonly string[]): boolean {
+  return items.length === 1 || items.join(', ').length <= LONGEST_LIST;
+}
+
+/** The arguments of a call or the items of an array, between these two ends. */
+export function list(head: string, items: readonly string[], tail: string, depth: number): string[] {
+  const whole = `${head}${items.join(', ')}${tail}`;
+  if (isShortList(items) && fits(whole, depth)) return [whole];
+  const isShort = (it: string): boolean =>
+    it.length <= LONGEST_SHORT_ITEM && /^[-&]?[\w.]+(\[\w+\])?$/.test(it);
+  const lines = items.every(isShort)
+    ? fill(items, LONGEST_LINE - 1 - (depth + 1) * STEP.length)
+    : items.map((it) => `${it},`);
+  return [head, ...indent(lines), tail];
+}
+
+export function binding(head: string, value: string, depth: number): string[] {
+  return fits(`${head} ${value};`, depth) ? [`${head} ${value};`] : [head, ...indent([`${value};`])];
+}
+
+/** A function's first lines, less its brace. */
+export function signature(
+  head: string,
+  parameters: readonly string[],
+  result: string | undefined,
+  depth: number,
+): string[] {
+  const tail = result ? `) -> ${result}` : ')';
+  const whole = `${head}(${parameters.join(', ')}${tail}`;
+  return fits(`${whole} {`, depth)
+    ? [whole]
+    : [`${head}(`, ...indent(parameters.map((it) => `${it},`)), tail];
+}

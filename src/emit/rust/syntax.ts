@@ -1,0 +1,39 @@
+/** Rust's types, names and numbers. */
+import type { Constant } from '../../algebra/constant.js';
+import type { Element, Named, Type } from '../../code/tree.js';
+import { literalOf } from '../literals.js';
+
+const COUNTS: readonly Element[] = ['int', 'size', 'offset'];
+const RENAMED: Readonly<Record<string, string>> = { in: 'input', out: 'output', P: 'p' };
+
+/** Every count indexes a slice, and so has no sign. */
+export function isCount(element: Element): boolean {
+  return COUNTS.includes(element);
+}
+
+/** "f32", "usize", or "F32x8". */
+export function typeName({ element, lanes }: Type): string {
+  if (lanes > 1) return `${element.toUpperCase()}x${lanes}`;
+  return isCount(element) ? 'usize' : element;
+}
+
+/** What vectors of any width have in common. */
+export function traitName(element: Element): string {
+  return `${element.toUpperCase()}xN`;
+}
+
+export function nameOf({ op, name }: Named): string {
+  return op === 'table' ? name.toUpperCase() : (RENAMED[name] ?? name);
+}
+
+/** The type of a stream's state. */
+export function stateName(kernel: string): string {
+  const words = kernel.split('_').map((it) => it[0].toUpperCase() + it.slice(1));
+  // Two numbers would run together.
+  return `${words.reduce((a, b) => (/\d$/.test(a) && /^\d/.test(b) ? `${a}x${b}` : a + b))}State`;
+}
+
+/** With its type, where nothing beside it may tell that. */
+export function typedLiteral(value: Constant | number, element: Element): string {
+  return literalOf(value, element) + (isCount(element) ? '' : `_${element}`);
+}

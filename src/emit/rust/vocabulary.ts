@@ -1,0 +1,150 @@
+/** The vector types of one element: a trait, the macro that makes a type, and its use for each instruction set. */
+import { bytesOf } from '../../code/stack.js';
+import type { Element, Type } from '../../code/tree.js';
+import { block, indent, ALWAYS } from './style.js';
+import { READ, WRITE } from './helpers.js';
+import { type Instruction, instructionSetsOf, OPERANDS } from './instructions.js';
+import type { Item } from './library.js';
+import { traitName, typeName } from './syntax.js';
+
+interface Text {
+  readonly head: string;
+  readonly body: string;
+  /** Its body for a single lane. With one it is in the trait, for code that serves every width. */
+  readonly scalar?: string;
+  readonly needs?: readonly (Method | Item)[];
+}
+
+const methodsOf = (lane: Element) => ({
+  splat: { head: `(value: ${lane}) -> Self`, body: 'Self::new([value; $lanes])', scalar: 'value' },
+  load: {
+    head: `(from: &[impl Source<${lane}>], at: usize) -> Self`,
+    body: 'Self::new(read(from, at))',
+    scalar: 'from[at].get()',
+    needs: [READ],
+  },
+  store: {
+    head: `(self, to: &[Cell<${lane}>], at: usize)`,
+    body: 'write(to, at, self.lanes())',
+    scalar: 'to[at].set(self)',
+    needs: [WRITE],
+  },
+  reversed: {
+    head: '(self) -> Self',
+    body: 'let all = self.lanes(); Self::new(core::array::from_fn(|i| all[$lanes - 1 - i]))',
+    scalar: 'self',
+  },
+  shift: {
+    head: '(self, bits: i32) -> Self',
+    body: '(self + self.shr(bits).and(Self::splat(1)) + Self::splat((1 << (bits - 1)) - 1)).shr(bits)',
+    scalar: '(self + ((self >> bits) & 1) + ((1 << (bits - 1)) - 1)) >> bits',
+    needs: ['shr', 'and'],
+  },
+  load_with: {
+    head: `<T: Copy>(from: &[impl Source<T>], at: usize, each: impl Fn(T) -> ${lane}) -> Self`,
+    body: 'Self::new(read(from, at).map(each))',
+    needs: [READ],
+  },
+  store_with: {
+    head: `<T>(self, to: &[Cell<T>], at: usize, each: impl Fn(${lane}) -> T)`,
+    body: 'write(to, at, self.lanes().map(each))',
+    needs: [WRITE],
+  },
+  map: { head: `(self, each: impl Fn(${lane}) -> ${lane}) -> Self`, body: 'Self::new(self.lanes().map(each))' },
+  zip: {
+    head: `(self, other: Self, each: impl Fn(${lane}, ${lane}) -> ${lane}) -> Self`,
+    body: 'let (a, b) = (self.lanes(), other.lanes()); Self::new(core::array::from_fn(|i| each(a[i], b[i])))',
+  },
+}) as const;
+
+export type Method = keyof ReturnType<typeof methodsOf> | Instruction;
+
+/** What one file asks of the vectors of one element. */
+export interface Vectors {
+  readonly types: Map<number, Type>;
+  readonly methods: Set<Method>;
+  /** Whether code for every width runs on single values too. */
+  isScalarToo?: boolean;
+}
+
+const OPERATORS = ['add', 'sub', 'mul'] as const;
+
+const isInstruction = (it: Method): it is Instruction => it in OPERANDS;
+const capitalised = (word: string): string => word[0].toUpperCase() + word.slice(1);
+
+/** The methods that every vector has. */
+export function basicMethods(element: Element): Method[] {
+  return [...OPERATORS, 'splat', ...(element === 'i32' ? ['zip' as const] : [])];
+}
+
+export function needsOf(element: Element, method: Method): readonly (Method | Item)[] {
+  return isInstruction(method) ? [] : ((methodsOf(element)[method] as Text).needs ?? []);
+}
+
+export function printVectors(element: Element, { types, methods, isScalarToo }: Vectors): string[][] {
+  const [trait, macro] = [traitName(element), `${element}_vector`];
+  const texts = Object.entries<Text>(methodsOf(element)).filter(([name]) => methods.has(name as Method));
+  const [shared, own] = [true, false].map((is) => texts.filter(([, it]) => !!it.scalar === is));
+  const instructions = [...methods].filter(isInstruction);
+  const method = (name: string, head: string, body: string, isPublic = false): string =>
+    `${ALWAYS} ${isPublic ? 'pub ' : ''}fn ${name}${head} { ${body} }`;
+  const operator = (name: string, head: string, body: string, other = ''): string =>
+    `impl ${capitalised(name)}${other} for $name { type Output = Self; ${method(name, `${head} -> Self`, body)} }`;
+  const headOf = (it: Instruction): string =>
+    `(self, ${OPERANDS[it].map((name) => `${name}: ${name === 'bits' ? 'i32' : 'Self'}`).join(', ')})`;
+  const bodyOf = (it: Instruction): string =>
+    `instruction!($${it}; self.0, ${OPERANDS[it].map((name) => (name === 'bits' ? name : `${name}.0`)).join(', ')})`;
+  const zero = element === 'i32' ? '0' : '0.0';
+
+  const definition = [
+    '#[derive(Clone, Copy)]',
+    'pub struct $name($register);',
+    ...block('impl $name', [
+      '// SAFETY: a register is its lanes, and any bits are valid as either.',
+      `${ALWAYS} pub const fn new(lanes: [${element}; $lanes]) -> Self { unsafe { transmute(lanes) } }`,
+      method('lanes', `(self) -> [${element}; $lanes]`, 'unsafe { transmute(self) }', true),
+      ...own.map(([name, it]) => method(name, it.head, it.body, true)),
+      ...instructions.filter((it) => !OPERATORS.some((name) => name === it)).map((it) => method(it, `${headOf(it)} -> Self`, bodyOf(it), true)),
+    ]),
+    ...block(`impl ${trait} for $name`, [
+      'const LANES: usize = $lanes;',
+      `const ZERO: Self = Self::new([${zero}; $lanes]);`,
+      ...shared.map(([name, it]) => method(name, it.head, it.body)),
+    ]),
+    ...OPERATORS.map((it) => operator(it, headOf(it), bodyOf(it))),
+    operator('mul', `(self, b: ${element})`, 'self * Self::splat(b)', `<${element}>`),
+    operator('neg', '(self)', `Self::splat(${element === 'i32' ? '' : '-'}${zero}) - self`),
+  ];
+  const bounds = ['Add<', 'Sub<', 'Mul<', `Mul<${element}, `, 'Neg<'].map((it) => `${it}Output = Self>`);
+  return [
+    [
+      `/// Lanes of ${element} in one register.`,
+      ...block(`pub trait ${trait}: Copy + ${bounds.join(' + ')}`, [
+        'const LANES: usize;',
+        'const ZERO: Self;',
+        ...shared.map(([name, it]) => `fn ${name}${it.head};`),
+      ]),
+    ],
+    isScalarToo
+      ? block(`impl ${trait} for ${element}`, [
+          'const LANES: usize = 1;',
+          `const ZERO: Self = ${zero};`,
+          ...shared.map(([name, it]) => method(name, it.head, it.scalar!)),
+        ])
+      : [],
+    [
+      '#[allow(unused_macros)]',
+      ...block(`macro_rules! ${macro}`, [
+        `($name:ident: $lanes:literal in $register:ty, ${instructions.map((it) => `$${it}:expr`).join(', ')}) => {`,
+        ...indent(definition),
+        '};',
+      ]),
+    ],
+    [...types.values()].sort((a, b) => a.lanes - b.lanes).flatMap((type) =>
+      instructionSetsOf(bytesOf(type)).flatMap((set) => [
+        `#[cfg(${set.cfg})]`,
+        `${macro}!(${typeName(type)}: ${type.lanes} in ${set.register(type)}, ${instructions.map((it) => set.spell(it, type)).join(', ')});`,
+      ]),
+    ),
+  ];
+}
