@@ -178,9 +178,9 @@ export class Interpreter {
         return this.assign(this.lanesOf(it.variable), this.value(it.value));
       case 'allocate': {
         const values = new Float64Array(it.buffer.length * it.buffer.type.lanes);
-        const pointer = this.pointerOf(it.buffer);
+        const [pointer, used] = [this.pointerOf(it.buffer), it.used && this.value(it.used)];
         // What is read before it is written then spoils the result.
-        return () => void (pointer.values = values.fill(NaN));
+        return () => void (pointer.values = values.subarray(0, used?.(0)).fill(NaN));
       }
       case 'point': {
         const [pointer, target] = [this.pointerOf(it.buffer), this.argument(it.at)];

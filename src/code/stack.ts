@@ -8,6 +8,8 @@ import { allOf, calleesOf, declaredBy, eachNameIn, operandsOf } from './walk.js'
 const [SLOTS_PER_VALUE, SPARE_SLOTS] = [2, 24];
 /** Saved registers, and what aligning the frame may skip. */
 const FRAME_BYTES = 192;
+/** An array that may be used in part stands beside shorter ones, of a quarter each. */
+const WITH_SHORTER = 4 / 3;
 
 export function bytesOf({ element, lanes }: Type): number {
   return lanes * (STORED_BYTES[element as StoredType] ?? 4);
@@ -16,7 +18,7 @@ export function bytesOf({ element, lanes }: Type): number {
 export function arrayBytes(body: readonly Statement[]): number {
   return sum(
     allOf(body).map((it) =>
-      it.op === 'allocate' ? it.buffer.length * bytesOf(it.buffer.type) : 0,
+      it.op === 'allocate' ? it.buffer.length * bytesOf(it.buffer.type) * (it.used ? WITH_SHORTER : 1) : 0,
     ),
   );
 }

@@ -10,6 +10,8 @@ export function operandsOf(it: Statement): readonly Operand[] {
       return [it.value];
     case 'set':
       return [it.variable, it.value];
+    case 'allocate':
+      return it.used ? [it.used] : [];
     case 'point':
       return [it.at];
     case 'store':

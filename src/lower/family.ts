@@ -1,6 +1,5 @@
 /** A family's entry points. Each takes the size first, and finds its plan. */
 import {
-  allocate,
   and,
   apply,
   at,
@@ -26,6 +25,7 @@ import { mayRunInPlace } from '../kernel/kernel.js';
 import { periodOf } from '../spec/sizes.js';
 import { listOf } from '../spec/usage-error.js';
 import { asEntry, describeOverlap, endsOf, needs, needsRows, type Section } from './entry.js';
+import { allocateFor } from './step.js';
 import { PERIOD } from './compact/plans.js';
 
 /** A size that the caller gives, and the row of its plan. */
@@ -131,11 +131,11 @@ export function lowerSizedStrided(section: Section): Routine {
   const [inStride, outStride, i] = ['in_stride', 'out_stride', 'i'].map((it) =>
     variable(it, 'offset'),
   );
-  const [packed, done] = [
-    allocate('packed', input.type, sizeOf(program.input)),
-    allocate('done', output.type, sizeOf(program.output)),
-  ];
   const lengthOf = (end: number): Count => times(factors[end], apply('convert', i.type, N));
+  const [packed, done] = [
+    allocateFor(section, 'packed', input.type, sizeOf(program.input), lengthOf(0)),
+    allocateFor(section, 'done', output.type, sizeOf(program.output), lengthOf(1)),
+  ];
   const work = [
     packed,
     done,

@@ -10,7 +10,7 @@ export interface Platform {
   readonly isTyped: boolean;
   /** Where guards check each contract: what a call that breaks one does. */
   readonly refusal?: string;
-  /** Whether a buffer has its length with it, cannot be reached backwards, and cannot be passed twice. */
+  /** Whether a buffer has its length with it, cannot be reached backwards or passed twice, and is filled before its use. */
   readonly hasSlices?: boolean;
   /** Up to this many values, a routine with strides is as fast as one without. */
   readonly mostStrided: number;

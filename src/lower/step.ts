@@ -3,6 +3,7 @@ import {
   allocate,
   at,
   bind,
+  type Count,
   load,
   minus,
   number,
@@ -35,6 +36,11 @@ export interface Context {
   readonly tables: Tables;
   /** The prepared table, as the last parameter of all that transform, or nothing. */
   readonly prepared: readonly Buffer[];
+}
+
+/** An array for the largest size of a family, of which this call uses some. */
+export function allocateFor({ spec, platform }: Context, name: string, type: Type, most: number, used: Count): ReturnType<typeof allocate> {
+  return allocate(name, type, most, spec.family && platform.hasSlices ? used : most);
 }
 
 /** A buffer of a program, as the code sees it. */

@@ -14,8 +14,9 @@ import type {
 import type { StoredType } from '../../spec/storage.js';
 import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
+import { byteRowsOf, hasByteTiles } from '../byte-tiles.js';
 import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
-import { hasByteTiles, loadByteTile, storeByteTile } from './byte-tiles.js';
+import { loadByteTile, storeByteTile } from './byte-tiles.js';
 import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
 import { fma } from './fma-macros.js';
 import * as macros from './macros.js';
@@ -216,17 +217,10 @@ export class CPrinter extends CurlyPrinter {
         : [head.trimEnd(), ...indent(fill(items, 96, '')), tail];
     const places = (all: readonly Address[]): string[] => all.map((it) => this.operand(it));
 
-    const bytes = rows.flatMap(rawLoadOf);
-    if (
-      bytes.length === side &&
-      hasByteTiles(
-        type,
-        bytes.map(({ at }) => at),
-      ) &&
-      to.length === 0
-    ) {
-      const head = `${this.use(loadByteTile(side, type))}(${name}, ${literal(bytes[0].level, 'f32')}, `;
-      return [`vec ${name}[${side}];`, ...listed(head, places(bytes.map(({ at }) => at)), ');')];
+    const bytes = byteRowsOf(rows);
+    if (bytes && to.length === 0) {
+      const head = `${this.use(loadByteTile(side, type))}(${name}, ${literal(bytes.level, 'f32')}, `;
+      return [`vec ${name}[${side}];`, ...listed(head, places(bytes.places), ');')];
     }
     const array = listed(
       `vec ${name}[] = {`,
@@ -313,12 +307,4 @@ function typeWorkedOn(it: Statement): Type | undefined {
     : it.op === 'transpose'
       ? it.columns[0].type
       : undefined;
-}
-
-/** The load, if the row is nothing but one, less a level. */
-function rawLoadOf(row: Expression): { at: Address; level: number }[] {
-  if (row.op === 'load') return [{ at: row.at, level: 0 }];
-  if ((row.op !== 'add' && row.op !== 'sub') || row.args[0].op !== 'load') return [];
-  const size = fixedValue(row.args[1]);
-  return size === undefined ? [] : [{ at: row.args[0].at, level: row.op === 'sub' ? size : -size }];
 }

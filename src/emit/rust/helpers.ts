@@ -40,9 +40,27 @@ pub fn require(name: &str, length: usize, needed: u128) {
 
 export const ALIGNED = item('Aligned', '#[repr(align(64))]\npub struct Aligned<T>(pub T);');
 
-export const ZEROS = macro('zeros', [], [
-  '($zero:expr; $length:literal) => { &Aligned([const { Cell::new($zero) }; $length]).0 };',
-], ALIGNED);
+export const SCRATCH = macro(
+  'scratch',
+  ['Working memory. It starts as ones, since zeros would cost a call to memset.'],
+  ['($one:expr; $length:expr) => { &Aligned([const { Cell::new($one) }; $length]).0 };'],
+  ALIGNED,
+);
+
+export const SCRATCH_FOR = macro(
+  'scratch_for',
+  ['The same, but not much longer than this call needs, as all of it must be filled.'],
+  [
+    '($name:ident: $used:expr, $one:expr; $most:literal) => {',
+    '    let (tiny, small, medium, large);',
+    '    let used = $used;',
+    '    let $name: &[_] =',
+    ...['tiny', 'small', 'medium'].map((it, i) => `        if used <= $most / ${64 / 4 ** i} { ${it} = Aligned([const { Cell::new($one) }; $most / ${64 / 4 ** i}]); &${it}.0 } else`),
+    '        { large = Aligned([const { Cell::new($one) }; $most]); &large.0 };',
+    '};',
+  ],
+  ALIGNED,
+);
 
 export const READ = inline('read', '<T: Copy, const N: usize>(from: &[impl Source<T>], at: usize) -> [T; N]', [
   'assert!(at < from.len().saturating_sub(N - 1));',
@@ -69,11 +87,8 @@ macro_rules! instruction {
 }`,
 );
 
-export const SHUFFLE = macro('shuffle', ['These lanes of two vectors laid end to end. The compiler picks the instructions.'], [
-  '($vector:ident: $a:expr, $b:expr => $($lane:literal),*) => {{',
-  '    let both = [$a.lanes(), $b.lanes()];',
-  '    $vector::new([$(both[$lane / $vector::LANES][$lane % $vector::LANES]),*])',
-  '}};',
+export const SHUFFLE = macro('shuffle', ['These lanes of two vectors laid end to end.'], [
+  '($a:expr, $b:expr => $($lane:literal),*) => { $a.shuffle($b, [$($lane),*]) };',
 ]);
 
 export const PREFETCH = inline('prefetch', '<T>(_values: &[T], _count: usize)', [

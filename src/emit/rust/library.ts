@@ -66,8 +66,11 @@ export class Library {
   }
 }
 
+/** Tiles of bytes count on it. */
+export const LITTLE_ENDIAN = '#[cfg(target_endian = "little")]';
+
 /** For code on vectors of this many bytes. */
 export function cfgFor(bytes: number): string {
   const all = instructionSetsOf(bytes).map(({ cfg }) => cfg);
-  return `#[cfg(${all.length > 1 ? `any(${all.join(', ')})` : all[0]})]`;
+  return all.length > 1 ? `${LITTLE_ENDIAN} #[cfg(any(${all.join(', ')}))]` : `#[cfg(${all[0]})]`;
 }

@@ -7,7 +7,7 @@ import type { Spec } from '../../spec/spec.js';
 import { remember } from '../../util/arrays.js';
 import { comment, paragraphs } from '../../util/lines.js';
 import { instructionSetsOf, X86_FEATURES } from './instructions.js';
-import type { Library } from './library.js';
+import { type Library, LITTLE_ENDIAN } from './library.js';
 import { RustPrinter, type Setting } from './printer.js';
 import { withArraysAhead } from './slices.js';
 import { ALWAYS, block, indent, signature, SKIP } from './style.js';
@@ -98,7 +98,7 @@ export class Modules {
     const modules = [...this.contents].filter(([, own]) => own.length > 0).sort(([a], [b]) => a - b);
     const [scalar, ...wider] = modules.map(([bytes, own]) => {
       const cfgs = bytes > 0 ? instructionSetsOf(bytes).map(({ cfg }) => cfg) : [];
-      const cfg = cfgs.length > 1 ? ['#[cfg(any(', ...indent(cfgs.map((it, i) => (i < cfgs.length - 1 ? `${it},` : it))), '))]'] : cfgs.map((it) => `#[cfg(${it})]`);
+      const cfg = cfgs.length > 1 ? [LITTLE_ENDIAN, '#[cfg(any(', ...indent(cfgs.map((it, i) => (i < cfgs.length - 1 ? `${it},` : it))), '))]'] : cfgs.map((it) => `#[cfg(${it})]`);
       return [...cfg, ...block(`mod ${MODULE_NAMES[bytes]}`, paragraphs([['use super::*;'], ...own]))];
     });
     return [scalar, ...this.generic, ...wider];

@@ -6,6 +6,8 @@ import { fixedValue, rootOf, times, typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Address, Buffer, Expression, Named, Operand, Rounding, Routine, Statement, Type, Variable } from '../../code/tree.js';
 import { allOf } from '../../code/walk.js';
+import { isNarrow, type StoredType } from '../../spec/storage.js';
+import { byteRowsOf, hasByteTiles } from '../byte-tiles.js';
 import { ATOM, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
 import { literalOf } from '../literals.js';
 import * as helpers from './helpers.js';
@@ -13,7 +15,7 @@ import type { Item, Library } from './library.js';
 import { additionsFirst, extentIn, withoutAliases } from './slices.js';
 import { binding, block, fits, indent, isShortList, list } from './style.js';
 import { isCount, nameOf, typedLiteral, typeName } from './syntax.js';
-import { hasByteTile, storeByteTile, transposition } from './tiles.js';
+import { loadByteTile, roundedWords, shuffle, storeByteTile, transposition } from './tiles.js';
 import type { Method } from './vocabulary.js';
 
 export interface Setting {
@@ -80,8 +82,9 @@ export class RustPrinter extends CurlyPrinter {
         return this.assignment(it.variable, it.value);
       case 'allocate': {
         const { type, length } = it.buffer;
-        const zero = type.lanes > 1 ? `${this.typeName(type)}::ZERO` : typedLiteral(0, type.element);
-        return [`let ${nameOf(it.buffer)} = ${this.use(helpers.ZEROS)}(${zero}; ${length});`];
+        const [name, one] = [nameOf(it.buffer), type.lanes > 1 ? `${this.typeName(type)}::ONE` : typedLiteral(1, type.element)];
+        if (!it.used) return [`let ${name} = ${this.use(helpers.SCRATCH)}(${one}; ${length});`];
+        return [`${this.use(helpers.SCRATCH_FOR)}(${name}: ${this.expression(it.used)}, ${one}; ${length});`];
       }
       case 'point': {
         const { buffer, index } = it.at;
@@ -155,8 +158,8 @@ export class RustPrinter extends CurlyPrinter {
       case 'shuffle': {
         if (it.args[0] === it.args[1] && it.mask.every((lane, i) => lane + i === type.lanes - 1))
           return this.method('reversed', type, it.args.slice(1));
-        const both = it.args.map((arg) => this.expression(arg)).join(', ');
-        return `${this.use(helpers.SHUFFLE)}(${this.vector(type)}: ${both} => ${it.mask.join(', ')})`;
+        const [a, b] = it.args.map((arg) => this.expression(arg));
+        return shuffle(a, b, it.mask, type, this.setting.library);
       }
       case 'fma':
         if (type.lanes === 1) return this.invoke(this.use(helpers.fma(type, this.setting.isPicked)), it.args);
@@ -247,6 +250,11 @@ export class RustPrinter extends CurlyPrinter {
       const cast = isAlike ? this.expression(value) : `${this.expression(value, UNARY)} as ${held.element}`;
       return `${name}[${index}].set(${rounded ? this.invoke(rounded, [value]) : cast});`;
     }
+    if (rounding && type.element === 'f32' && isNarrow(held.element as StoredType)) {
+      const words = this.invoke(this.use(roundedWords(rounding, type, this.setting.library)), [value]);
+      this.setting.library.need('i32', 'store_with');
+      return `${this.call(`${words}.store_with`, [name, index, `|it| it as ${held.element}`])};`;
+    }
     const own = isAlike ? 'store' : 'store_with';
     this.vector(type, own);
     const converting = isAlike ? [] : [rounded ?? `|it| it as ${held.element}`];
@@ -254,18 +262,24 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   private transpose({ rows, columns, to = [], rounding }: Statement & { op: 'transpose' }): string[] {
-    const [{ name, type }, items] = [columns[0], rows.map((it) => this.expression(it))];
-    this.vector(type);
-    if (rounding && hasByteTile(type, to)) {
-      const storing = this.use(storeByteTile(rows.length, type, rounding, this.setting.library));
+    const [{ name, type }, { library }, bytes] = [columns[0], this.setting, byteRowsOf(rows)];
+    const listing = (places: readonly Address[]): string[] => list('let rows = [', places.map((it) => this.index(it)), '];', this.depth);
+    const isInOneSlice = (places: readonly Address[]): boolean => places.every(({ buffer }) => buffer === places[0].buffer);
+    if (bytes && to.length === 0 && isInOneSlice(bytes.places)) {
+      const args = [nameOf(bytes.places[0].buffer), 'rows', literalOf(bytes.level, 'f32')];
+      return [...listing(bytes.places), `let ${name} = ${this.call(this.use(loadByteTile(rows.length, type, library)), args)};`];
+    }
+    const items = rows.map((it) => this.expression(it));
+    if (rounding && hasByteTiles(type, to) && isInOneSlice(to)) {
+      const storing = this.use(storeByteTile(rows.length, type, rounding, library));
       return [
         ...list(`let ${name} = [`, items, '];', this.depth),
-        ...list(`let rows = [`, to.map((it) => this.index(it)), '];', this.depth),
+        ...listing(to),
         `${storing}(${name}, ${nameOf(to[0].buffer)}, rows);`,
       ];
     }
     return [
-      ...list(`let ${name} = ${this.use(transposition(rows.length, type))}([`, items, ']);', this.depth),
+      ...list(`let ${name} = ${this.use(transposition(rows.length, type, library))}([`, items, ']);', this.depth),
       ...to.map((at, i) => this.store(at, columns[i], rounding)),
     ];
   }

@@ -39,7 +39,7 @@ function negated(it: Expression): Expression | undefined {
   return !a === !b ? undefined : times(a ?? it.args[0], b ?? it.args[1]);
 }
 
-/** The arrays of a loop stand before it, as each is zeroed where it is declared. */
+/** The arrays of a loop stand before it, as each is filled where it is declared. */
 export function withArraysAhead(body: readonly Statement[]): Statement[] {
   return body.flatMap((it) => {
     if (!('body' in it)) return it;

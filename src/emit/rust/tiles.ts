@@ -1,39 +1,107 @@
 /** Square tiles, transposed. */
+import { typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
-import type { Address, Rounding, Type } from '../../code/tree.js';
+import type { Rounding, Type } from '../../code/tree.js';
 import { exchangesOf } from '../../ir/tiles.js';
 import { SHUFFLE_GROUP_BYTES } from '../../layout/machines.js';
-import { range } from '../../util/arrays.js';
-import { inline, item, SHUFFLE } from './helpers.js';
+import { lessLevel } from '../../spec/storage.js';
+import { chunk, range, tabulate } from '../../util/arrays.js';
+import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../byte-tiles.js';
+import { literalOf, ROUNDERS } from '../literals.js';
+import { inline, item, READ, SHUFFLE, WRITE } from './helpers.js';
+import { interleaving } from './instructions.js';
 import { cfgFor, type Item, type Library } from './library.js';
 import { typeName } from './syntax.js';
+import type { Method } from './vocabulary.js';
 
 const TRADE = item(
   'trade!',
   `/// Rows are shuffled in pairs, which trades one bit of the row for one of the lane.
 #[allow(unused_macros)]
 macro_rules! trade {
-    ($vector:ident: $rows:ident[$($i:literal),*] + $apart:literal => [$($low:literal),*], [$($high:literal),*]) => {
-        #[inline] fn both(a: $vector, b: $vector) -> ($vector, $vector) { (shuffle!($vector: a, b => $($low),*), shuffle!($vector: a, b => $($high),*)) }
-        $(($rows[$i], $rows[$i + $apart]) = both($rows[$i], $rows[$i + $apart]);)*
+    ($rows:ident[$($i:literal),*] + $apart:literal, |$a:ident, $b:ident| $both:expr) => {
+        $(let ($a, $b) = ($rows[$i], $rows[$i + $apart]); ($rows[$i], $rows[$i + $apart]) = $both;)*
     };
 }`,
   SHUFFLE,
 );
 
-export function transposition(side: number, type: Type): Item {
+export function shuffle(a: string, b: string, mask: readonly number[], type: Type, library: Library): string {
+  const half = (['low', 'high'] as const).find((it) => String(interleaving(it, type)) === String(mask));
+  library.need(type.element, half ?? 'shuffle');
+  return half ? `${library.vector(type)}::${half}(${a}, ${b})` : `${library.use(SHUFFLE)}(${a}, ${b} => ${mask.join(', ')})`;
+}
+
+export function transposition(side: number, type: Type, library: Library): Item {
   const [name, vector] = [`transpose${side}_${typeName(type).toLowerCase()}`, typeName(type)];
   const rounds = exchangesOf(side, type.lanes, (SHUFFLE_GROUP_BYTES * type.lanes) / bytesOf(type)).map(
     ({ distance, low, high }) =>
-      `{ trade!(${vector}: rows[${range(side).filter((it) => !(it & distance)).join()}] + ${distance} => [${low.join()}], [${high.join()}]); }`,
+      `trade!(rows[${range(side).filter((it) => !(it & distance)).join(', ')}] + ${distance}, |a, b| (${[low, high].map((it) => shuffle('a', 'b', it, type, library)).join(', ')}));`,
   );
-  const { lines } = inline(name, `(mut rows: [${vector}; ${side}]) -> [${vector}; ${side}]`, [...rounds, 'rows']);
-  return item(name, [cfgFor(bytesOf(type)), ...lines], TRADE);
+  return forVectors(type, inline(name, `(mut rows: [${vector}; ${side}]) -> [${vector}; ${side}]`, [...rounds, 'rows']), TRADE);
 }
 
-export function hasByteTile(type: Type, rows: readonly Address[]): boolean {
-  return false;
+/** Of f32: words whose low bits are the narrow integers to store. */
+export function roundedWords({ name, level, limits }: Rounding, type: Type, library: Library): Item {
+  const [floats, words] = vectorsFor(type, library, 'bytes', 'min', 'max');
+  const { low, high } = lessLevel(limits, level);
+  const [least, most, rounder] = [low, high, ROUNDERS.f32 + level].map((it) => `${floats}::splat(${literalOf(it, 'f32')})`);
+  return forVectors(type, inline(`${name}_rounded${type.lanes}`, `(value: ${floats}) -> ${words}`, [
+    `${words}::from_bytes((value.max(${least}).min(${most}) + ${rounder}).bytes())`,
+  ]));
 }
+
+/** It gives the columns, less a level. */
+export function loadByteTile(side: number, type: Type, library: Library): Item {
+  const [[floats, words], { lanes }] = [vectorsFor(type, library, 'from_bytes'), type];
+  library.need('i32', 'shr', 'and', 'to_f32');
+  const gathered = (pieces: readonly number[]): string =>
+    `${words}::from_bytes(read([${pieces.map((lane) => `read::<u8, ${side}>(from, ${placeOf(lane, side)})`).join(', ')}].as_flattened(), 0))`;
+  const loading =
+    side === 4
+      ? [`let word0 = ${gathered(range(4))};`]
+      : [
+          ...halvesOf(lanes).map((half, i) => `let half${i} = ${gathered(half)};`),
+          ...[0, 1].map((i) => `let word${i} = ${shuffle('half0', 'half1', wordMask(lanes, i), typeOf('i32', lanes), library)};`),
+        ];
+  const columns = tabulate(side, (i) => `    ${floats}::from_bytes(word${i >> 2}.shr(${8 * (i % 4)}).and(${words}::splat(255)).to_f32().bytes()) - ${floats}::splat(level),`);
+  const head = `(from: &[impl Source<u8>], rows: [usize; ${side}], level: f32) -> [${floats}; ${side}]`;
+  return forVectors(type, inline(`get_bytes${side}x${lanes}`, head, [...loading, '[', ...columns, ']']), READ);
+}
+
+/** It rounds the columns, and stores them as rows. */
 export function storeByteTile(side: number, type: Type, rounding: Rounding, library: Library): Item {
-  return TRADE;
+  const [rounded, { lanes }] = [roundedWords(rounding, type, library), type];
+  const [floats, words] = vectorsFor(type, library);
+  library.need('i32', 'shl', 'bytes');
+  const packing = chunk(range(side), 4).map((own, i) => {
+    const bytes = own.map((column, byte) => `${rounded.name}(c[${column}])${byte ? `.shl(${8 * byte})` : ''}`);
+    return `let word${i} = ${bytes.join(' + ')} - ${words}::splat(${ROUNDERS_IN_A_WORD | 0});`;
+  });
+  // Sixteen lanes have a row's two pieces side by side.
+  const scattered = (vector: string, pieces: readonly number[]): string[] => [
+    `let bytes = ${vector}.bytes();`,
+    pieces.flatMap((lane, at) => (lane < side ? `write(to, rows[${lane}], read::<u8, ${lanes}>(&bytes, ${at * side}));` : [])).join(' '),
+  ];
+  const storing =
+    side === 4
+      ? scattered('word0', range(4))
+      : halvesOf(lanes).flatMap((half, i) => scattered(shuffle('word0', 'word1', halfMask(lanes, i), typeOf('i32', lanes), library), half));
+  const head = `(c: [${floats}; ${side}], to: &[Cell<u8>], rows: [usize; ${side}])`;
+  return forVectors(type, inline(`${rounding.name}_put_bytes${side}x${lanes}`, head, [...packing, ...storing]), rounded, READ, WRITE);
+}
+
+function placeOf(lane: number, side: number): string {
+  return `rows[${lane % side}]${lane < side ? '' : ` + ${side}`}`;
+}
+
+/** The names of these floats, which then have these methods, and of as many words. */
+function vectorsFor(type: Type, library: Library, ...methods: Method[]): string[] {
+  library.need('f32', ...methods);
+  library.need('i32', 'from_bytes', 'bytes');
+  return [type, typeOf('i32', type.lanes)].map((it) => library.vector(it));
+}
+
+function forVectors(type: Type, { name, lines }: Item, ...needs: Item[]): Item {
+  return item(name, [cfgFor(bytesOf(type)), ...lines], ...needs);
 }

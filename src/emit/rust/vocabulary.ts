@@ -31,8 +31,13 @@ const methodsOf = (lane: Element) => ({
   },
   reversed: {
     head: '(self) -> Self',
-    body: 'let all = self.lanes(); Self::new(core::array::from_fn(|i| all[$lanes - 1 - i]))',
+    body: 'self.shuffle(self, core::array::from_fn(|i| $lanes - 1 - i as i32))',
     scalar: 'self',
+    needs: ['shuffle'],
+  },
+  pick: {
+    head: '(self, b: Self, mask: [i32; $lanes]) -> Self',
+    body: 'let both = [self.lanes(), b.lanes()]; Self::new(mask.map(|i| both[i as usize / $lanes][i as usize % $lanes]))',
   },
   shift: {
     head: '(self, bits: i32) -> Self',
@@ -50,6 +55,8 @@ const methodsOf = (lane: Element) => ({
     body: 'write(to, at, self.lanes().map(each))',
     needs: [WRITE],
   },
+  bytes: { head: `(self) -> [u8; $lanes * size_of::<${lane}>()]`, body: 'unsafe { transmute(self) }' },
+  from_bytes: { head: `(bytes: [u8; $lanes * size_of::<${lane}>()]) -> Self`, body: 'unsafe { transmute(bytes) }' },
   map: { head: `(self, each: impl Fn(${lane}) -> ${lane}) -> Self`, body: 'Self::new(self.lanes().map(each))' },
   zip: {
     head: `(self, other: Self, each: impl Fn(${lane}, ${lane}) -> ${lane}) -> Self`,
@@ -69,6 +76,8 @@ export interface Vectors {
 
 const OPERATORS = ['add', 'sub', 'mul'] as const;
 
+const OTHER_OPERANDS: Readonly<Record<string, string>> = { bits: 'i32', mask: '[i32; $lanes]' };
+
 const isInstruction = (it: Method): it is Instruction => it in OPERANDS;
 const capitalised = (word: string): string => word[0].toUpperCase() + word.slice(1);
 
@@ -78,6 +87,7 @@ export function basicMethods(element: Element): Method[] {
 }
 
 export function needsOf(element: Element, method: Method): readonly (Method | Item)[] {
+  if (method === 'shuffle') return ['pick'];
   return isInstruction(method) ? [] : ((methodsOf(element)[method] as Text).needs ?? []);
 }
 
@@ -91,16 +101,16 @@ export function printVectors(element: Element, { types, methods, isScalarToo }: 
   const operator = (name: string, head: string, body: string, other = ''): string =>
     `impl ${capitalised(name)}${other} for $name { type Output = Self; ${method(name, `${head} -> Self`, body)} }`;
   const headOf = (it: Instruction): string =>
-    `(self, ${OPERANDS[it].map((name) => `${name}: ${name === 'bits' ? 'i32' : 'Self'}`).join(', ')})`;
+    `(${['self', ...OPERANDS[it].map((name) => `${name}: ${OTHER_OPERANDS[name] ?? 'Self'}`)].join(', ')})`;
   const bodyOf = (it: Instruction): string =>
-    `instruction!($${it}; self.0, ${OPERANDS[it].map((name) => (name === 'bits' ? name : `${name}.0`)).join(', ')})`;
-  const zero = element === 'i32' ? '0' : '0.0';
+    `instruction!($${it}; ${['self', ...OPERANDS[it]].map((name) => (OTHER_OPERANDS[name] ? name : `${name}.0`)).join(', ')})`;
+  const [zero, one] = element === 'i32' ? ['0', '1'] : ['-0.0', '1.0'];
 
   const definition = [
     '#[derive(Clone, Copy)]',
     'pub struct $name($register);',
     ...block('impl $name', [
-      '// SAFETY: a register is its lanes, and any bits are valid as either.',
+      '// SAFETY: a register, its lanes and its bytes have one size, and any bits are valid in each.',
       `${ALWAYS} pub const fn new(lanes: [${element}; $lanes]) -> Self { unsafe { transmute(lanes) } }`,
       method('lanes', `(self) -> [${element}; $lanes]`, 'unsafe { transmute(self) }', true),
       ...own.map(([name, it]) => method(name, it.head, it.body, true)),
@@ -108,12 +118,12 @@ export function printVectors(element: Element, { types, methods, isScalarToo }: 
     ]),
     ...block(`impl ${trait} for $name`, [
       'const LANES: usize = $lanes;',
-      `const ZERO: Self = Self::new([${zero}; $lanes]);`,
+      `const ONE: Self = Self::new([${one}; $lanes]);`,
       ...shared.map(([name, it]) => method(name, it.head, it.body)),
     ]),
     ...OPERATORS.map((it) => operator(it, headOf(it), bodyOf(it))),
     operator('mul', `(self, b: ${element})`, 'self * Self::splat(b)', `<${element}>`),
-    operator('neg', '(self)', `Self::splat(${element === 'i32' ? '' : '-'}${zero}) - self`),
+    operator('neg', '(self)', `Self::splat(${zero}) - self`),
   ];
   const bounds = ['Add<', 'Sub<', 'Mul<', `Mul<${element}, `, 'Neg<'].map((it) => `${it}Output = Self>`);
   return [
@@ -121,14 +131,14 @@ export function printVectors(element: Element, { types, methods, isScalarToo }: 
       `/// Lanes of ${element} in one register.`,
       ...block(`pub trait ${trait}: Copy + ${bounds.join(' + ')}`, [
         'const LANES: usize;',
-        'const ZERO: Self;',
+        'const ONE: Self;',
         ...shared.map(([name, it]) => `fn ${name}${it.head};`),
       ]),
     ],
     isScalarToo
       ? block(`impl ${trait} for ${element}`, [
           'const LANES: usize = 1;',
-          `const ZERO: Self = ${zero};`,
+          `const ONE: Self = ${one};`,
           ...shared.map(([name, it]) => method(name, it.head, it.scalar!)),
         ])
       : [],

@@ -7,6 +7,8 @@ import {
   less,
   load,
   minus,
+  number,
+  over,
   plus,
   repeat,
   set,
@@ -17,7 +19,7 @@ import {
   variable,
   when,
 } from '../../code/build.js';
-import type { Buffer, Expression, Operand, Routine, Statement } from '../../code/tree.js';
+import type { Buffer, Expression, Operand, Routine, Statement, Table } from '../../code/tree.js';
 import { withoutIdle } from '../../code/walk.js';
 import {
   type Axis,
@@ -31,6 +33,7 @@ import { type Fit, fitOf, roomOf } from '../../layout/compact/plan.js';
 import { isPruned } from '../../spec/traits.js';
 import { groupBy, largest, unique } from '../../util/arrays.js';
 import type { Context } from '../step.js';
+import { tableOf } from '../tables.js';
 import { Counts } from './nest.js';
 import { PassRoutines } from './passes.js';
 import {
@@ -53,8 +56,8 @@ export class PlannedLine {
   readonly tables: PlanTables;
   private readonly routines: PassRoutines;
   private readonly fits: readonly (readonly Fit[])[];
-  /** Where the second level starts in the work array. */
-  private readonly room: number;
+  /** For each size, the most values that a level holds. */
+  private readonly rooms: Table;
 
   /** @param machines the lanes of each, from the narrowest. A block has none, as its lanes hold lines. */
   constructor(
@@ -75,17 +78,16 @@ export class PlannedLine {
       ),
     );
     this.tables = tablesOf(prefix, line, this.fits);
-    const most = largest(
-      plans.flatMap((it, i) =>
-        [undefined, ...this.fits[i]].map((fit) => roomOf(symmetry, it, fit)),
-      ),
-    );
-    this.room = this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
+    const rooms = plans.map((it, i) => {
+      const most = largest([undefined, ...this.fits[i]].map((fit) => roomOf(symmetry, it, fit)));
+      return this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
+    });
+    this.rooms = tableOf(`${prefix}_rooms`, 'int', rooms);
     this.routines = new PassRoutines(
       context,
       widths,
       prefix,
-      { ...line, length: 2 * this.room },
+      { ...line, length: 2 * largest(rooms) },
       this.tables.twiddles,
       this.isInBlock,
     );
@@ -98,7 +100,7 @@ export class PlannedLine {
   /** Transforms one signal, on the widest vectors that its size can fill. */
   transform(lanes: number, row: Count, input: Buffer, output: Buffer): Statement[] {
     const machine = this.machines.indexOf(lanes);
-    const work = this.routines.work(1);
+    const work = this.routines.work(1, times(2, this.roomAt(row)));
     const choices =
       machine < 0 ? [1] : unique(this.fits.map((it) => it[machine].lanes)).sort((a, b) => b - a);
     const [width, turnAt] = ['lanes', 'turn_at'].map((name, column) =>
@@ -123,6 +125,13 @@ export class PlannedLine {
   inLanes(lanes: number, input: Buffer, output: Buffer): Statement[] {
     const work = this.routines.work(lanes);
     return [work, callWith(this.run(lanes), { in: input, out: output, work: work.buffer, row: 0 })];
+  }
+
+  /** Where the second level starts in the work array. One that must be filled first is kept short. */
+  private roomAt(row: Count): Count {
+    const { spec, platform } = this.context;
+    if (!spec.family || !platform.hasSlices) return largest(this.rooms.values as number[]);
+    return load(at(this.rooms, over(row, this.tables.rowLength)));
   }
 
   private entry(index: Count): Expression {
@@ -154,7 +163,7 @@ export class PlannedLine {
   }
 
   private following(width: Width, isTurned: boolean): Draft {
-    const { routines, room, line } = this;
+    const { routines, line } = this;
     const { lanes } = width.type;
     const [input, output, work] = [
       routines.end('input', width),
@@ -164,6 +173,8 @@ export class PlannedLine {
     const [row, turnAt, from, P, m, step] = ['row', 'turn_at', 'from', 'P', 'm', 'step'].map((it) =>
       variable(it, 'offset'),
     );
+    const sizing = new Counts();
+    const room = sizing.named('room', number(this.roomAt(row)));
     const period = this.count('period', plus(row, PERIOD));
     const [radix, first] = [
       this.count('radix', plus(step, RADIX)),
@@ -260,7 +271,7 @@ export class PlannedLine {
     return {
       note: `Follows the plan at this row of ${this.tables.plans.name}. Each level lies in one half of work.`,
       parameters: [input, output, work, row, turnAt, ...this.context.prepared],
-      body: withoutIdle([
+      body: sizing.before([
         period,
         start(from),
         start(P, this.entry(plus(row, firstStep + RADIX))),

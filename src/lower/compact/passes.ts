@@ -1,6 +1,5 @@
 /** The routines that a plan calls: its two ends, its passes, and the transposition between their two layouts. */
 import {
-  allocate,
   at,
   bind,
   type Count,
@@ -26,7 +25,7 @@ import {
 import { conversionOf, type End, storedType } from '../../spec/storage.js';
 import { isPruned, isSynthesis } from '../../spec/traits.js';
 import { largest, range } from '../../util/arrays.js';
-import type { Context } from '../step.js';
+import { allocateFor, type Context } from '../step.js';
 import { Counts, inRounds, type Lanes, Nest } from './nest.js';
 import { callersPort, plainPort, type Port } from './ports.js';
 import { primeButterfly } from './prime.js';
@@ -52,12 +51,14 @@ export class PassRoutines {
   }
 
   /** The array that holds both levels. */
-  work(lanes: number): Statement & { op: 'allocate' } {
+  work(lanes: number, used: Count = this.line.length): Statement & { op: 'allocate' } {
     const { length } = this.line;
-    return allocate(
+    return allocateFor(
+      this.context,
       this.isInBlock ? `levels${length}` : 'levels',
       this.widths.of(lanes).type,
       length,
+      used,
     );
   }
 

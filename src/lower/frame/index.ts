@@ -1,6 +1,5 @@
 /** One call of a kernel with --window or --half: its dct4, and the loops of its frame. */
 import {
-  allocate,
   at,
   call,
   type Count,
@@ -23,7 +22,7 @@ import { remember, unique } from '../../util/arrays.js';
 import { PERIOD, type PlanTables } from '../compact/plans.js';
 import { callersPort } from '../compact/ports.js';
 import { Widths } from '../compact/widths.js';
-import type { Context } from '../step.js';
+import { allocateFor, type Context } from '../step.js';
 import { tableOf } from '../tables.js';
 import { Laps, type Slope } from './laps.js';
 
@@ -98,7 +97,7 @@ export class FramedCode {
     work: (values: (index: Count) => Address) => Statement[],
   ): Statement[] {
     const { spec } = this.context;
-    const values = allocate('folded', typeOf(workingType(spec)), this.sizes.at(-1)!);
+    const values = allocateFor(this.context, 'folded', typeOf(workingType(spec)), this.sizes.at(-1)!, this.frameAt(row).n);
     const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
     const core = call(
       this.cores.find((it) => it.bytes === bytes)!.routine(),
