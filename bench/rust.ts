@@ -20,8 +20,18 @@ interface Row {
 const VALUES_IN_A_SAMPLE = 49152;
 const host = compiler(['-dM', '-E', '-xc', '/dev/null']);
 const BUILDS = [
-  { name: 'SSE2', bytes: 16, macro: '__SSE2__', flags: ['-march=x86-64', '-DDCTGEN_VECTOR_BYTES=16'] },
-  { name: 'AVX2', bytes: 32, macro: '__AVX2__', flags: ['-march=x86-64-v3', '-DDCTGEN_VECTOR_BYTES=32'] },
+  {
+    name: 'SSE2',
+    bytes: 16,
+    macro: '__SSE2__',
+    flags: ['-march=x86-64', '-DDCTGEN_VECTOR_BYTES=16'],
+  },
+  {
+    name: 'AVX2',
+    bytes: 32,
+    macro: '__AVX2__',
+    flags: ['-march=x86-64-v3', '-DDCTGEN_VECTOR_BYTES=32'],
+  },
   { name: 'AVX-512', bytes: 64, macro: '__AVX512F__', flags: ['-march=x86-64'] },
 ].filter(({ macro }) => host.includes(macro));
 
@@ -35,15 +45,36 @@ const inFamily = (n: number): Row => ({
   c: `k(${n}, input, output)`,
 });
 const ROWS: readonly Row[] = [
-  { work: 'dct4 1024, looped', options: { n: 1024, type: 'dct4', algorithm: 'rotation', loops: true }, shape: [1, 1024], c: ONE },
+  {
+    work: 'dct4 1024, looped',
+    options: { n: 1024, type: 'dct4', algorithm: 'rotation', loops: true },
+    shape: [1, 1024],
+    c: ONE,
+  },
   { work: '32x32', options: { n: '32x32' }, shape: [1, 1024], c: ONE },
-  { work: 'batch of 16', options: { n: 16 }, shape: [128, 16], c: 'k_batch(input, output, 128)', rust: 'k_batch(input, output)' },
-  { work: 'JPEG decode', options: { ...JPEG, inverse: true, inType: 'i16', outType: 'u8' }, ...PICTURE },
+  {
+    work: 'batch of 16',
+    options: { n: 16 },
+    shape: [128, 16],
+    c: 'k_batch(input, output, 128)',
+    rust: 'k_batch(input, output)',
+  },
+  {
+    work: 'JPEG decode',
+    options: { ...JPEG, inverse: true, inType: 'i16', outType: 'u8' },
+    ...PICTURE,
+  },
   { work: 'JPEG encode', options: { ...JPEG, inType: 'u8', outType: 'i16' }, ...PICTURE },
   ...[128, 1024].map(inFamily),
 ];
 
-async function ratiosOf({ work, options, shape: [count, size], c, rust = c }: Row): Promise<Cell[]> {
+async function ratiosOf({
+  work,
+  options,
+  shape: [count, size],
+  c,
+  rust = c,
+}: Row): Promise<Cell[]> {
   const { inType = 'f32', outType = 'f32' } = options;
   const [kernel, values] = [{ ...options, simd: 'dispatch', name: 'k' } as const, count * size];
   await writeKernel('k', kernel);
@@ -61,13 +92,20 @@ async function ratiosOf({ work, options, shape: [count, size], c, rust = c }: Ro
   let seconds = 0;
   const ratios = BUILDS.map(({ bytes, flags }) => {
     const rustc = (...args: string[]): unknown =>
-      execFileSync('rustc', ['--edition=2021', '-Copt-level=3', ...args], { cwd: FOLDER, env: { ...process.env, DCTGEN_VECTOR_BYTES: String(bytes) } });
+      execFileSync('rustc', ['--edition=2021', '-Copt-level=3', ...args], {
+        cwd: FOLDER,
+        env: { ...process.env, DCTGEN_VECTOR_BYTES: String(bytes) },
+      });
     const start = performance.now();
     rustc('--crate-type=lib', 'k.rs');
     seconds = (performance.now() - start) / 1000;
     rustc('--crate-type=staticlib', '--extern=k=libk.rlib', 'caller.rs');
     const args = [1, size, 0, count, Math.ceil(VALUES_IN_A_SAMPLE / values)];
-    const { ours, peer, ourError } = measure('twin.c', [...flags, '-ffp-contract=off', 'libcaller.a'], args);
+    const { ours, peer, ourError } = measure(
+      'twin.c',
+      [...flags, '-ffp-contract=off', 'libcaller.a'],
+      args,
+    );
     if (ourError !== 0) throw new Error(`${work} has other bits in Rust than in C`);
     return `${(ours / peer).toFixed(2)} (${ours.toFixed(ours < 100 ? 1 : 0)} ns)`;
   });
@@ -77,4 +115,6 @@ async function ratiosOf({ work, options, shape: [count, size], c, rust = c }: Ro
 const rows: Cell[][] = [];
 for (const row of ROWS.filter(({ work }) => new RegExp(process.argv[2] ?? '').test(work)))
   rows.push(await ratiosOf(row));
-console.log(markdownTable([['Work', ...BUILDS.map(({ name }) => name), 'Compiles in'], ...rows]).join('\n'));
+console.log(
+  markdownTable([['Work', ...BUILDS.map(({ name }) => name), 'Compiles in'], ...rows]).join('\n'),
+);

@@ -23,10 +23,15 @@ const files = new Map<string, string>([
   ],
   [join('docs', 'dct8.svg'), graph({ n: 8 })],
 ]);
-for (const target of ['c', 'ts', 'wgsl'] as const) {
-  for (const kernel of KERNELS) {
+for (const [target, extension] of [
+  ['c', 'c'],
+  ['ts', 'ts'],
+  ['wgsl', 'wgsl'],
+  ['rust', 'rs'],
+] as const) {
+  for (const kernel of KERNELS.filter(({ n }) => target !== 'rust' || n === 8 || n === 16)) {
     const { code, report } = await generate({ ...kernel, target, prettier });
-    files.set(join('generated', target, `${report.name}.${target}`), code);
+    files.set(join('generated', target, `${report.name}.${extension}`), code);
   }
 }
 const { code, report } = await generate({ n: 8, target: 'verilog' });

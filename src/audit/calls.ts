@@ -63,7 +63,13 @@ function picturesOf(spec: Spec, count: number): Picture[] {
   const [first, width, height] = [count - across * down, across * columns, down * rows];
   return [
     { first: 0, across: 1, width: columns, height: count * rows, stride: columns + 1 },
-    { first, across, width: width - cut(columns), height: height - cut(rows), stride: backwards(spec) * width },
+    {
+      first,
+      across,
+      width: width - cut(columns),
+      height: height - cut(rows),
+      stride: backwards(spec) * width,
+    },
   ];
 }
 
@@ -97,7 +103,12 @@ function backToBack(size: number, count: number, first = 0): Placing {
 }
 
 /** Rows lie apart, and every other transform's stride has this sign. */
-function padded({ rows, columns }: Shape, count: number, gap: number, sign: number): Placing & { strideOf: (transform: number) => number } {
+function padded(
+  { rows, columns }: Shape,
+  count: number,
+  gap: number,
+  sign: number,
+): Placing & { strideOf: (transform: number) => number } {
   const pitch = columns + gap;
   const strideOf = (transform: number): number => sign ** (transform + gap) * pitch;
   return {
@@ -170,7 +181,9 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
     one: () => alsoInPlace(call('one', dense, eachAlone)),
     batch: () => alsoInPlace(call('batch', dense, [[0, count]])),
     strided: () => {
-      const [from, to] = [program.input, program.output].map((shape, end) => padded(shape, count, 2 - end, backwards(spec)));
+      const [from, to] = [program.input, program.output].map((shape, end) =>
+        padded(shape, count, 2 - end, backwards(spec)),
+      );
       const args = range(count).map((at) => [at, from.strideOf(at), to.strideOf(at)]);
       return [call('strided', [from, to], args)];
     },

@@ -65,7 +65,10 @@ export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[]
   });
 }
 
-function interpret({ entries, scale, isGuarded }: Module, { calls, divisors = [] }: Trial): Outcome {
+function interpret(
+  { entries, scale, isGuarded }: Module,
+  { calls, divisors = [] }: Trial,
+): Outcome {
   const machine = new Interpreter();
   const whole = (values: Float64Array): Pointer => ({ values, start: 0 });
   // No kernel has both a table and a state.

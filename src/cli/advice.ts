@@ -42,8 +42,7 @@ function adviseOnWindow({ name, window }: Spec): string[] {
 
 function adviseOnStack({ kernel }: Compiled): string[] {
   const { spec } = kernel;
-  const deep =
-    isNative(spec) ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
+  const deep = isNative(spec) ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
   if (deep.length === 0) return [];
   const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
   const names = deep.map(([name]) => name);

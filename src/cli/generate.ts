@@ -18,7 +18,8 @@ import { say } from './terminal.js';
 
 export const GENERATE: CommandDefinition = {
   summary: 'write a kernel',
-  description: 'Writes straight-line DCT code for C, Rust, TypeScript, WebAssembly, WGSL and Verilog.',
+  description:
+    'Writes straight-line DCT code for C, Rust, TypeScript, WebAssembly, WGSL and Verilog.',
   flags: {
     ...KERNEL_GROUPS,
     Output: { ...OUTPUT_OPTIONS, ...WRITE_OPTIONS },

@@ -9,7 +9,9 @@ import { compilerFor } from './run/runners.js';
 import { complain, EXIT_FAILED_CHECK, printLines } from './terminal.js';
 
 const VERIFY_OPTIONS = {
-  run: switched('also build the emitted C (with CC and CFLAGS), Rust (with RUSTC and RUSTFLAGS) or TypeScript, and run it'),
+  run: switched(
+    'also build the emitted C (with CC and CFLAGS), Rust (with RUSTC and RUSTFLAGS) or TypeScript, and run it',
+  ),
   json: switched('print the checks as JSON'),
 };
 

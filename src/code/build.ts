@@ -85,8 +85,17 @@ export function parameter(name: string, type: Type, isConst: boolean, isMovable 
   return { op: 'parameter', name, type, isConst, isMovable };
 }
 
-export function allocate(name: string, type: Type, length: number, used: Count = length): Statement & { op: 'allocate' } {
-  return { op: 'allocate', used: typeof used === 'number' ? undefined : used, buffer: { op: 'array', name, type, isConst: false, length } };
+export function allocate(
+  name: string,
+  type: Type,
+  length: number,
+  used: Count = length,
+): Statement & { op: 'allocate' } {
+  return {
+    op: 'allocate',
+    used: typeof used === 'number' ? undefined : used,
+    buffer: { op: 'array', name, type, isConst: false, length },
+  };
 }
 
 export function at(buffer: Buffer, index: Count = 0): Address {

@@ -18,7 +18,9 @@ export function bytesOf({ element, lanes }: Type): number {
 export function arrayBytes(body: readonly Statement[]): number {
   return sum(
     allOf(body).map((it) =>
-      it.op === 'allocate' ? it.buffer.length * bytesOf(it.buffer.type) * (it.used ? WITH_SHORTER : 1) : 0,
+      it.op === 'allocate'
+        ? it.buffer.length * bytesOf(it.buffer.type) * (it.used ? WITH_SHORTER : 1)
+        : 0,
     ),
   );
 }

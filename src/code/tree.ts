@@ -117,7 +117,11 @@ export type Statement =
     }
   | { readonly op: 'set'; readonly variable: Variable; readonly value: Expression }
   /** `used` is how much of it this call needs, for a language that must fill it first. */
-  | { readonly op: 'allocate'; readonly buffer: Buffer & { readonly op: 'array' }; readonly used?: Expression }
+  | {
+      readonly op: 'allocate';
+      readonly buffer: Buffer & { readonly op: 'array' };
+      readonly used?: Expression;
+    }
   | { readonly op: 'point'; readonly buffer: Buffer; readonly at: Address }
   /** Converts to the buffer's type. Without a rounding, an integer must fit. */
   | {

@@ -15,7 +15,9 @@ export function hasByteTiles({ element, lanes }: Type, rows: readonly Address[])
 }
 
 /** If each row is nothing but a load of bytes, less a level: where they lie, and that level. */
-export function byteRowsOf(rows: readonly Expression[]): { places: Address[]; level: number } | undefined {
+export function byteRowsOf(
+  rows: readonly Expression[],
+): { places: Address[]; level: number } | undefined {
   const loads = rows.flatMap((row) => {
     if (row.op === 'load') return { at: row.at, level: 0 };
     if ((row.op !== 'add' && row.op !== 'sub') || row.args[0].op !== 'load') return [];
@@ -23,7 +25,9 @@ export function byteRowsOf(rows: readonly Expression[]): { places: Address[]; le
     return size === undefined ? [] : { at: row.args[0].at, level: row.op === 'sub' ? size : -size };
   });
   const places = loads.map(({ at }) => at);
-  return loads.length === rows.length && hasByteTiles(rows[0].type, places) ? { places, level: loads[0].level } : undefined;
+  return loads.length === rows.length && hasByteTiles(rows[0].type, places)
+    ? { places, level: loads[0].level }
+    : undefined;
 }
 
 /**

@@ -105,9 +105,7 @@ export function lowerSizedOne(section: Section): Routine {
   return asSizedEntry(section, ends, [transform(section, ...ends)], {
     role: 'one',
     worksInPlace,
-    doc: [
-      `Reads ${reads} values and writes ${writes}.${describeOverlap(section, worksInPlace)}`,
-    ],
+    doc: [`Reads ${reads} values and writes ${writes}.${describeOverlap(section, worksInPlace)}`],
     needs: ends.map((it, end) => needs(it, times(factors[end], N))),
   });
 }
@@ -118,7 +116,9 @@ export function lowerSizedBatch(section: Section): Routine {
   const each = transform(section, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
   return asSizedEntry(section, [...ends, count], [forEach(i, [0, count], each)], {
     role: 'batch',
-    doc: [`${section.platform.hasSlices ? 'Any number of' : 'count'} transforms of one size, back to back.`],
+    doc: [
+      `${section.platform.hasSlices ? 'Any number of' : 'count'} transforms of one size, back to back.`,
+    ],
     needs: ends.map((it, end) => needs(it, times(count, lengths[end]))),
     implied: { count, per: lengths[0] },
     worksInPlace: mayRunInPlace(section.kernel),
@@ -146,7 +146,10 @@ export function lowerSizedStrided(section: Section): Routine {
   return asSizedEntry(section, [input, inStride, output, outStride], work, {
     role: 'strided',
     doc: ['Strides are in elements, between samples.'],
-    needs: [needsRows(input, lengthOf(0), inStride, 1), needsRows(output, lengthOf(1), outStride, 1)],
+    needs: [
+      needsRows(input, lengthOf(0), inStride, 1),
+      needsRows(output, lengthOf(1), outStride, 1),
+    ],
     worksInPlace: mayRunInPlace(section.kernel),
   });
 }

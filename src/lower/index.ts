@@ -124,7 +124,10 @@ const natives = new WeakMap<Kernel, Module[]>();
 /** From scalar code to the widest vectors. */
 export function nativeModules(kernel: Kernel): Module[] {
   return remember(natives, kernel, () =>
-    lower(kernel, kernel.spec.target === 'rust' ? RUST : NATIVE, [SCALAR, ...planFor(kernel).variants]),
+    lower(kernel, kernel.spec.target === 'rust' ? RUST : NATIVE, [
+      SCALAR,
+      ...planFor(kernel).variants,
+    ]),
   );
 }
 

@@ -96,9 +96,19 @@ export function lowerStrided(section: Section): Routine {
   const body = form.isStrided ? [call(section.routine(form), ...parameters)] : throughCopy();
   const doc = [`Strides are in elements, between ${spec.sides.length === 2 ? 'rows' : 'samples'}.`];
   const [from, to] = [kernel.program.input, kernel.program.output];
-  return asEntry(section, { parameters, body }, { role: 'strided', doc,
-    needs: [needsRows(input, from.rows, inStride, from.columns), needsRows(output, to.rows, outStride, to.columns)],
-    worksInPlace: mayRunInPlace(kernel) });
+  return asEntry(
+    section,
+    { parameters, body },
+    {
+      role: 'strided',
+      doc,
+      needs: [
+        needsRows(input, from.rows, inStride, from.columns),
+        needsRows(output, to.rows, outStride, to.columns),
+      ],
+      worksInPlace: mayRunInPlace(kernel),
+    },
+  );
 }
 
 export function lowerToFloat(section: Section): Routine {

@@ -39,7 +39,13 @@ export interface Context {
 }
 
 /** An array for the largest size of a family, of which this call uses some. */
-export function allocateFor({ spec, platform }: Context, name: string, type: Type, most: number, used: Count): ReturnType<typeof allocate> {
+export function allocateFor(
+  { spec, platform }: Context,
+  name: string,
+  type: Type,
+  most: number,
+  used: Count,
+): ReturnType<typeof allocate> {
   return allocate(name, type, most, spec.family && platform.hasSlices ? used : most);
 }
 

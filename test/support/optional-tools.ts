@@ -13,6 +13,11 @@ export const OPTIONAL_TOOLS = {
   'i686-linux-gnu-gcc': '32-bit x86',
   'qemu-i386': '32-bit x86',
   'qemu-x86_64': '--simd dispatch',
+  rustc: 'Rust',
+  rustfmt: "Rust's layout",
+  'clippy-driver': "Rust's lints",
+  cargo: 'the Rust example',
+  'rust-aarch64': "Rust with NEON, which needs rustup's target or RUST_AARCH64_SYSROOT",
   iverilog: 'Verilog simulation',
   verilator: 'Verilog lint',
   yosys: 'Verilog synthesis',
@@ -25,6 +30,15 @@ export const OPTIONAL_TOOLS = {
 export const SOUNDS = '/usr/share/sounds/freedesktop/stereo';
 const HEADERS = { libjpeg: 'jpeglib.h', libvorbis: 'vorbis/codec.h' };
 
+export const RUSTC = process.env.RUSTC ?? 'rustc';
+const { RUST_AARCH64_SYSROOT } = process.env;
+export const ARM_RUST = RUST_AARCH64_SYSROOT ? ['--sysroot', RUST_AARCH64_SYSROOT] : [];
+
+function hasArmRust() {
+  const args = [...ARM_RUST, '--target=aarch64-unknown-linux-gnu', '--print=target-libdir'];
+  return existsSync(spawnSync(RUSTC, args, { encoding: 'utf8' }).stdout?.trim() ?? '');
+}
+
 const found = new Map<string, boolean>();
 
 export function isInstalled(tool: string) {
@@ -33,6 +47,6 @@ export function isInstalled(tool: string) {
       ? spawnSync('gcc', ['-E', '-'], { input: `#include <${HEADERS[tool]}>` }).status === 0 &&
         (tool !== 'libvorbis' || existsSync(SOUNDS))
       : !spawnSync(tool, ['--version']).error;
-  if (!found.has(tool)) found.set(tool, probe());
+  if (!found.has(tool)) found.set(tool, tool === 'rust-aarch64' ? hasArmRust() : probe());
   return found.get(tool);
 }

@@ -10,9 +10,27 @@ export interface Compiler {
 }
 
 const LANGUAGES = {
-  c: { name: 'C', variable: 'CC', flags: 'CFLAGS', program: 'cc', known: 'gcc or clang', always: [], plain: '-O2', native: '-O2 -march=native' },
+  c: {
+    name: 'C',
+    variable: 'CC',
+    flags: 'CFLAGS',
+    program: 'cc',
+    known: 'gcc or clang',
+    always: [],
+    plain: '-O2',
+    native: '-O2 -march=native',
+  },
   // As under cargo, RUSTFLAGS adds to a release build.
-  rust: { name: 'Rust', variable: 'RUSTC', flags: 'RUSTFLAGS', program: 'rustc', known: 'rustc', always: ['-O'], plain: '', native: '-C target-cpu=native' },
+  rust: {
+    name: 'Rust',
+    variable: 'RUSTC',
+    flags: 'RUSTFLAGS',
+    program: 'rustc',
+    known: 'rustc',
+    always: ['-O'],
+    plain: '',
+    native: '-C target-cpu=native',
+  },
 } as const;
 
 /** @param build what it is for, unless the user has set its flags: any processor, or this one */
@@ -24,7 +42,11 @@ export function userCompiler(language: Compiler['language'], build: 'plain' | 'n
       `cannot run the ${own.name} compiler "${command[0]}"; install ${own.known}, set ${own.variable} to one, or use --target ts`,
     );
   }
-  return { language, command, flags: [...own.always, ...splitWords(process.env[own.flags] ?? own[build])] };
+  return {
+    language,
+    command,
+    flags: [...own.always, ...splitWords(process.env[own.flags] ?? own[build])],
+  };
 }
 
 /** Words, with quotes holding spaces together. A backslash is left alone, as Windows paths need. */
@@ -40,7 +62,11 @@ export function describeCompiler({ command, flags, environment = {} }: Compiler)
 /** Runs in the user's own folder, so that relative paths in CC and CFLAGS hold. */
 export function compile(compiler: Compiler, args: readonly string[]): string {
   const [program, ...rest] = [...compiler.command, ...compiler.flags, ...args];
-  const result = spawnSync(program, rest, { encoding: 'utf8', maxBuffer: 2 ** 26, env: { ...process.env, ...compiler.environment } });
+  const result = spawnSync(program, rest, {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 26,
+    env: { ...process.env, ...compiler.environment },
+  });
   if (result.status === 0) return result.stdout;
   const { variable, flags } = LANGUAGES[compiler.language];
   throw new UsageError(

@@ -42,7 +42,10 @@ export interface Setting {
 }
 
 /** The compiler that runs this spec, or nothing where Node does. */
-export function compilerFor({ target = 'c' }: Spec, build: 'plain' | 'native'): Compiler | undefined {
+export function compilerFor(
+  { target = 'c' }: Spec,
+  build: 'plain' | 'native',
+): Compiler | undefined {
   if (target === 'ts' || target === 'js' || target === 'wasm') return undefined;
   if (target === 'c' || target === 'rust') return userCompiler(target, build);
   throw new UsageError(`dctgen cannot run ${target} code itself; use --target c, rust, ts or wasm`);

@@ -8,18 +8,34 @@ import { coefficientCount } from '../../spec/traits.js';
 import { switchesSlopes } from '../../spec/window.js';
 
 /** One use, whose numbers are in `a`. */
-function printUse({ spec, program }: Kernel, { entry, size, isInPlace }: Call, hasTable: boolean): string {
+function printUse(
+  { spec, program }: Kernel,
+  { entry, size, isInPlace }: Call,
+  hasTable: boolean,
+): string {
   const lengths = [sizeOf(program.input), sizeOf(program.output)];
   if (entry === 'to_float') lengths.reverse();
   const isArray = !spec.family && entry !== 'batch';
-  const sizes = size ? [size] : spec.family ? ['a[2]', ...(switchesSlopes(spec) && !spec.inverse ? ['a[3]'] : [])] : [];
-  const [input, output] = ['&input', entry === 'to_float' ? '&mut decoded' : '&mut output'].map((name, end) => {
-    const rest = `${name}[a[${end}]..]`;
-    const ofStream = spec.family ? undefined : spec.inverse === (end === 0) ? coefficientCount(spec) : spec.sides[0];
-    const length = { one: lengths[end], to_float: lengths[end], stream: ofStream }[entry as string];
-    if (!length) return rest;
-    return isArray ? `(${rest}[..${length}]).try_into().unwrap()` : `${rest}[..${length}]`;
-  });
+  const sizes = size
+    ? [size]
+    : spec.family
+      ? ['a[2]', ...(switchesSlopes(spec) && !spec.inverse ? ['a[3]'] : [])]
+      : [];
+  const [input, output] = ['&input', entry === 'to_float' ? '&mut decoded' : '&mut output'].map(
+    (name, end) => {
+      const rest = `${name}[a[${end}]..]`;
+      const ofStream = spec.family
+        ? undefined
+        : spec.inverse === (end === 0)
+          ? coefficientCount(spec)
+          : spec.sides[0];
+      const length = { one: lengths[end], to_float: lengths[end], stream: ofStream }[
+        entry as string
+      ];
+      if (!length) return rest;
+      return isArray ? `(${rest}[..${length}]).try_into().unwrap()` : `${rest}[..${length}]`;
+    },
+  );
   const ends = isInPlace ? [output] : [input, output];
   const args = {
     strided: [input, 'a[2]', output, 'a[3]'],

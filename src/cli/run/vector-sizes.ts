@@ -42,12 +42,21 @@ const X86_FLAGS: Readonly<Record<number, readonly string[]>> = {
 
 /** rustc says which features a build has, and so also which this processor has. */
 function rustSupport(compiler: Compiler): VectorSupport {
-  const [own, native] = [[], ['-C', 'target-cpu=native']].map((flags) => compile(compiler, [...flags, '--print', 'cfg']));
+  const [own, native] = [[], ['-C', 'target-cpu=native']].map((flags) =>
+    compile(compiler, [...flags, '--print', 'cfg']),
+  );
   const widestIn = (cfg: string): number => {
     const has = (feature: string): boolean => cfg.includes(`target_feature="${feature}"`);
-    return [64, 32].find((bytes) => X86_FEATURES[bytes]!.every(has)) ?? (['sse2', 'neon'].some(has) ? 16 : 0);
+    return (
+      [64, 32].find((bytes) => X86_FEATURES[bytes]!.every(has)) ??
+      (['sse2', 'neon'].some(has) ? 16 : 0)
+    );
   };
-  return { chosen: widestIn(own), widest: widestIn(own + native), isX86: own.includes('target_arch="x86') };
+  return {
+    chosen: widestIn(own),
+    widest: widestIn(own + native),
+    isX86: own.includes('target_arch="x86'),
+  };
 }
 
 export function vectorSupport(compiler: Compiler): Promise<VectorSupport> {

@@ -29,7 +29,9 @@ export function loadByteTile(side: number, { lanes }: Type): Macro {
       ? [`const words word0 = ${listed('uint32_t', rows)}`]
       : [
           PIECES,
-          ...rowsInHalves(lanes).map((half, i) => `const pieces half${i} = ${listed('double', half)}`),
+          ...rowsInHalves(lanes).map(
+            (half, i) => `const pieces half${i} = ${listed('double', half)}`,
+          ),
           ...[0, 1].map(
             (i) =>
               `const words word${i} = DCTGEN_SHUFFLE((words)half0, (words)half1, ${wordMask(lanes, i).join(', ')});`,

@@ -23,17 +23,33 @@ export function picking(sizes: readonly number[], asks: boolean): Item {
   const call = (bytes: number): string => `${MODULE_NAMES[bytes]}::$name($($arg),*)`;
   const tries = sizes.toReversed().flatMap((bytes) => {
     const features = X86_FEATURES[bytes];
-    const tests = (features ?? []).map((it) => (asks ? `std::is_x86_feature_detected!("${it}")` : `cfg!(target_feature = "${it}")`));
+    const tests = (features ?? []).map((it) =>
+      asks ? `std::is_x86_feature_detected!("${it}")` : `cfg!(target_feature = "${it}")`,
+    );
     return [
       cfgFor(bytes),
-      ...block(`if ${[`const { MOST_BYTES >= ${bytes} }`, ...tests].join(' && ')}`, features
-        ? ['// SAFETY: the processor has all that this module is compiled for.', `return unsafe { ${call(bytes)} };`]
-        : [`return ${call(bytes)};`]),
+      ...block(
+        `if ${[`const { MOST_BYTES >= ${bytes} }`, ...tests].join(' && ')}`,
+        features
+          ? [
+              '// SAFETY: the processor has all that this module is compiled for.',
+              `return unsafe { ${call(bytes)} };`,
+            ]
+          : [`return ${call(bytes)};`],
+      ),
     ];
   });
-  return item(`${name}!`, [
-    `/// Calls the widest code that ${asks ? 'the processor can run' : "the build's target features allow"}.`,
-    ...block(`macro_rules! ${name}`, ['($name:ident($($arg:ident),*)) => {{', ...indent([...tries, call(0)]), '}};']),
-    `pub(super) use ${name};`,
-  ], MOST_BYTES);
+  return item(
+    `${name}!`,
+    [
+      `/// Calls the widest code that ${asks ? 'the processor can run' : "the build's target features allow"}.`,
+      ...block(`macro_rules! ${name}`, [
+        '($name:ident($($arg:ident),*)) => {{',
+        ...indent([...tries, call(0)]),
+        '}};',
+      ]),
+      `pub(super) use ${name};`,
+    ],
+    MOST_BYTES,
+  );
 }

@@ -11,11 +11,25 @@ export function item(name: string, text: string | readonly string[], ...needs: I
 
 /** @param doc what it is for, if its name does not say */
 export function inline(name: string, head: string, body: readonly string[], doc?: string): Item {
-  return item(name, [...(doc ? [`/// ${doc}`] : []), ALWAYS, ...block(`pub fn ${name}${head}`, body)]);
+  return item(name, [
+    ...(doc ? [`/// ${doc}`] : []),
+    ALWAYS,
+    ...block(`pub fn ${name}${head}`, body),
+  ]);
 }
 
-function macro(name: string, doc: readonly string[], rule: readonly string[], ...needs: Item[]): Item {
-  const lines = [...doc.map((it) => `/// ${it}`), '#[allow(unused_macros)]', ...block(`macro_rules! ${name}`, rule), `#[allow(unused_imports)] pub(super) use ${name};`];
+export function macro(
+  name: string,
+  doc: readonly string[],
+  rule: readonly string[],
+  ...needs: Item[]
+): Item {
+  const lines = [
+    ...doc.map((it) => `/// ${it}`),
+    '#[allow(unused_macros)]',
+    ...block(`macro_rules! ${name}`, rule),
+    `#[allow(unused_imports)] pub(super) use ${name};`,
+  ];
   return item(`${name}!`, lines, ...needs);
 }
 
@@ -27,7 +41,9 @@ impl<T: Copy> Source<T> for T { ${ALWAYS} fn get(&self) -> T { *self } }
 impl<T: Copy> Source<T> for Cell<T> { ${ALWAYS} fn get(&self) -> T { Cell::get(self) } }`,
 );
 
-export const CELLS = inline('cells', '<T>(values: &mut [T]) -> &[Cell<T>]', ['Cell::from_mut(values).as_slice_of_cells()']);
+export const CELLS = inline('cells', '<T>(values: &mut [T]) -> &[Cell<T>]', [
+  'Cell::from_mut(values).as_slice_of_cells()',
+]);
 
 export const REQUIRE = item(
   'require',
@@ -38,58 +54,51 @@ pub fn require(name: &str, length: usize, needed: u128) {
 }`,
 );
 
-export const ALIGNED = item('Aligned', '#[repr(align(64))]\npub struct Aligned<T>(pub T);');
-
-export const SCRATCH = macro(
-  'scratch',
-  ['Working memory. It starts as ones, since zeros would cost a call to memset.'],
-  ['($one:expr; $length:expr) => { &Aligned([const { Cell::new($one) }; $length]).0 };'],
-  ALIGNED,
-);
-
-export const SCRATCH_FOR = macro(
-  'scratch_for',
-  ['The same, but not much longer than this call needs, as all of it must be filled.'],
+export const READ = inline(
+  'read',
+  '<T: Copy, const N: usize>(from: &[impl Source<T>], at: usize) -> [T; N]',
   [
-    '($name:ident: $used:expr, $one:expr; $most:literal) => {',
-    '    let (tiny, small, medium, large);',
-    '    let used = $used;',
-    '    let $name: &[_] =',
-    ...['tiny', 'small', 'medium'].map((it, i) => `        if used <= $most / ${64 / 4 ** i} { ${it} = Aligned([const { Cell::new($one) }; $most / ${64 / 4 ** i}]); &${it}.0 } else`),
-    '        { large = Aligned([const { Cell::new($one) }; $most]); &large.0 };',
-    '};',
+    'assert!(at < from.len().saturating_sub(N - 1));',
+    '// SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out as one.',
+    'unsafe { from.as_ptr().add(at).cast::<[T; N]>().read() }',
   ],
-  ALIGNED,
 );
 
-export const READ = inline('read', '<T: Copy, const N: usize>(from: &[impl Source<T>], at: usize) -> [T; N]', [
-  'assert!(at < from.len().saturating_sub(N - 1));',
-  '// SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out as one.',
-  'unsafe { from.as_ptr().add(at).cast::<[T; N]>().read() }',
-]);
+export const WRITE = inline(
+  'write',
+  '<T, const N: usize>(to: &[Cell<T>], at: usize, values: [T; N])',
+  [
+    'assert!(at < to.len().saturating_sub(N - 1));',
+    '// SAFETY: the N values lie in the slice, and cells may be written through a shared reference.',
+    'unsafe { to.as_ptr().add(at).cast::<[T; N]>().cast_mut().write(values) }',
+  ],
+);
 
-export const WRITE = inline('write', '<T, const N: usize>(to: &[Cell<T>], at: usize, values: [T; N])', [
-  'assert!(at < to.len().saturating_sub(N - 1));',
-  '// SAFETY: the N values lie in the slice, and cells may be written through a shared reference.',
-  'unsafe { to.as_ptr().add(at).cast::<[T; N]>().cast_mut().write(values) }',
-]);
+export const EACH_LANE = inline(
+  'each_lane',
+  '<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N]',
+  ['let mut all = [T::default(); N];', 'for i in 0..N { all[i] = lane(i) }', 'all'],
+  'As core::array::from_fn, which is not always inlined.',
+);
 
 export const INSTRUCTION = item(
   'instruction!',
   `#[allow(unused_macros)]
 macro_rules! instruction {
-    ($run:expr; $($operand:expr),*) => {{
+    ($run:expr) => {{
         // SAFETY: wide vectors and fused operations appear only in modules that are entered once the
         // processor is known to have them. For the other instructions, the cfg on each type says so.
         #[allow(unused_unsafe)]
-        Self(unsafe { ($run)($($operand),*) })
+        Self(unsafe { $run })
     }};
 }`,
 );
 
-export const SHUFFLE = macro('shuffle', ['These lanes of two vectors laid end to end.'], [
-  '($a:expr, $b:expr => $($lane:literal),*) => { $a.shuffle($b, [$($lane),*]) };',
-]);
+export const SHUFFLE = macro(
+  'shuffle',
+  ['These lanes of two vectors laid end to end.'],
+  ['($a:expr, $b:expr => $($lane:literal),*) => { $a.shuffle($b, [$($lane),*]) };'],
+);
 
 export const PREFETCH = inline('prefetch', '<T>(_values: &[T], _count: usize)', [
   '#[cfg(target_arch = "x86_64")]',
@@ -102,33 +111,55 @@ export const PREFETCH = inline('prefetch', '<T>(_values: &[T], _count: usize)', 
 
 /** @param isPicked whether the code runs only once the processor is known to have the instruction */
 export function fma({ element }: Type, isPicked = false): Item {
-  const has = isPicked ? 'any(unix, windows)' : 'all(any(unix, windows), any(target_feature = "fma", target_arch = "aarch64"))';
+  const has = isPicked
+    ? 'any(unix, windows)'
+    : 'all(any(unix, windows), any(target_feature = "fma", target_arch = "aarch64"))';
   return inline(
     `${isPicked ? 'fused' : 'mul_add'}_${element}`,
     `(a: ${element}, b: ${element}, c: ${element}) -> ${element}`,
-    [`#[cfg(${has})]`, '{ extern crate std; a.mul_add(b, c) }', `#[cfg(not(${has}))]`, '{ a * b + c }'],
+    [
+      `#[cfg(${has})]`,
+      '{ extern crate std; a.mul_add(b, c) }',
+      `#[cfg(not(${has}))]`,
+      '{ a * b + c }',
+    ],
     'Only std has the fused operation. Without it or the instruction, this is a product and a sum.',
   );
 }
 
 /** The operators that no Rust expression spells, for one lane. */
-export function operator(op: 'known' | 'clamp' | 'shift' | 'product' | 'quotient', { element }: Type): Item {
+export function operator(
+  op: 'known' | 'clamp' | 'shift' | 'product' | 'quotient',
+  { element }: Type,
+): Item {
   const two = '(a: i32, b: i32) -> i32';
   switch (op) {
     case 'known':
-      return inline(`known_${element}`, `(a: ${element}) -> ${element}`, ['if a.is_nan() { 0.0 } else { a }']);
+      return inline(`known_${element}`, `(a: ${element}) -> ${element}`, [
+        'if a.is_nan() { 0.0 } else { a }',
+      ]);
     case 'clamp':
       return inline('within', '(a: i32, low: i32, high: i32) -> i32', ['a.max(low).min(high)']);
     case 'shift':
-      return inline('shifted', two, ['(a + ((a >> b) & 1) + ((1 << (b - 1)) - 1)) >> b'], 'a / 2^b, to the nearest integer, ties to even.');
+      return inline(
+        'shifted',
+        two,
+        ['(a + ((a >> b) & 1) + ((1 << (b - 1)) - 1)) >> b'],
+        'a / 2^b, to the nearest integer, ties to even.',
+      );
     case 'product':
       return inline('product', two, ['a.saturating_mul(b)']);
     case 'quotient':
-      return inline('quotient', two, [
-        'let (size, divisor) = (a.unsigned_abs(), b as u32);',
-        'let Some(whole) = size.checked_div(divisor) else { return a.signum() * i32::MAX };',
-        'a.signum() * (whole + u32::from(2 * (size % divisor) + (whole & 1) > divisor)) as i32',
-      ], 'To the nearest integer, ties to even.');
+      return inline(
+        'quotient',
+        two,
+        [
+          'let (size, divisor) = (a.unsigned_abs(), b as u32);',
+          'let Some(whole) = size.checked_div(divisor) else { return a.signum() * i32::MAX };',
+          'a.signum() * (whole + u32::from(2 * (size % divisor) + (whole & 1) > divisor)) as i32',
+        ],
+        'To the nearest integer, ties to even.',
+      );
   }
 }
 

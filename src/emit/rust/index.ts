@@ -7,8 +7,8 @@ import { chunk } from '../../util/arrays.js';
 import { comment, fill, paragraphs } from '../../util/lines.js';
 import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf } from '../literals.js';
+import { ALIGNED } from './arrays.js';
 import { picking } from './dispatch.js';
-import { ALIGNED } from './helpers.js';
 import { Library } from './library.js';
 import { MODULE_NAMES, Modules } from './modules.js';
 import { printPublic, printState } from './public.js';
@@ -25,9 +25,15 @@ export function emitRust(described: readonly Described[]): string[] {
   const library = new Library();
   const modules = new Modules(library);
   const kernels = described.map(({ kernel }) => kernel);
-  const headers = described.map((it) => ['//! ```text', ...kernelHeader(it, [describeStack(it.kernel)], '//!'), '//! ```']);
+  const headers = described.map((it) => [
+    '//! ```text',
+    ...kernelHeader(it, [describeStack(it.kernel)], '//!'),
+    '//! ```',
+  ]);
   const interfaces = kernels.flatMap((it) => printInterface(it, modules, library));
-  const used = tablesIn(reachedFrom(kernels.flatMap(nativeModules).flatMap(({ entries }) => entries)));
+  const used = tablesIn(
+    reachedFrom(kernels.flatMap(nativeModules).flatMap(({ entries }) => entries)),
+  );
   const tables = [...new Map(used.map((it) => [it.name, it])).values()];
   const hasCapitals = kernels.some(({ spec }) => /[A-Z]/.test(spec.name));
   return paragraphs([
@@ -37,7 +43,13 @@ export function emitRust(described: readonly Described[]): string[] {
     ['use self::support::*;'],
     ...interfaces,
     ...modules.print(),
-    ...tables.map((it) => printTable(it, `static ${nameOf(it)}: &[${typeName(it.type)}; ${it.values.length}] = &${library.use(ALIGNED)}([`, ']).0;')),
+    ...tables.map((it) =>
+      printTable(
+        it,
+        `static ${nameOf(it)}: &[${typeName(it.type)}; ${it.values.length}] = &${library.use(ALIGNED)}([`,
+        ']).0;',
+      ),
+    ),
     library.print(),
   ]);
 }
@@ -47,26 +59,45 @@ function printInterface(kernel: Kernel, modules: Modules, library: Library): str
   const [{ entries, scale }] = all;
   const homes = all.map((it) => modules.add(spec, it));
   const state = recordIn(entries);
-  const sizes = all.map(({ bytes }) => bytes).filter((bytes, at) => bytes > 0 && homes[at].includes(bytes));
+  const sizes = all
+    .map(({ bytes }) => bytes)
+    .filter((bytes, at) => bytes > 0 && homes[at].includes(bytes));
   const functions = entries.flatMap((entry, i) => {
     const hasVectors = homes.some((own) => own[i] > 0);
     for (const [at, { bytes }] of all.entries())
       if (hasVectors && sizes.includes(bytes)) modules.borrow(bytes, homes[at][i], entry.name);
     return printPublic(spec.name, entry, library, (args) =>
       hasVectors
-        ? list(`${library.use(picking(sizes, spec.simd === 'dispatch'))}(${entry.name}(`, args, '))', 1)
+        ? list(
+            `${library.use(picking(sizes, spec.simd === 'dispatch'))}(${entry.name}(`,
+            args,
+            '))',
+            1,
+          )
         : list(`${MODULE_NAMES[0]}::${entry.name}(`, args, ')', 1),
     );
   });
   return [
     state ? printState(spec.name, state) : [],
     ...functions,
-    scale ? printTable({ ...scale, doc: ['The factors that the kernel leaves to its caller.'] }, `pub static ${nameOf(scale)}: [${scale.type.element}; ${scale.values.length}] = [`, '];') : [],
+    scale
+      ? printTable(
+          { ...scale, doc: ['The factors that the kernel leaves to its caller.'] },
+          `pub static ${nameOf(scale)}: [${scale.type.element}; ${scale.values.length}] = [`,
+          '];',
+        )
+      : [],
   ];
 }
 
-function printTable({ type, values, doc = [], rowLength }: Table, head: string, tail: string): string[] {
+function printTable(
+  { type, values, doc = [], rowLength }: Table,
+  head: string,
+  tail: string,
+): string[] {
   const items = values.map((it) => literalOf(it, type.element));
-  const lines = rowLength ? chunk(items, rowLength).map((row) => `${row.join(', ')},`) : fill(items, 95);
+  const lines = rowLength
+    ? chunk(items, rowLength).map((row) => `${row.join(', ')},`)
+    : fill(items, 95);
   return [...comment(doc, '///'), SKIP, head, ...indent(lines), tail];
 }

@@ -30,8 +30,12 @@ export class Library {
 
   /** Gives every vector of this element these methods. */
   need(element: Element, ...methods: Method[]): Vectors {
-    const own = remember(this.vectors, element, (): Vectors => ({ types: new Map(), methods: new Set(basicMethods(element)) }));
-    for (const method of methods.filter((it) => !own.methods.has(it))) {
+    const own = remember(this.vectors, element, (): Vectors => ({
+      types: new Map(),
+      methods: new Set(),
+    }));
+    for (const method of [...basicMethods(element), ...methods]) {
+      if (own.methods.has(method)) continue;
       own.methods.add(method);
       for (const it of needsOf(element, method)) {
         if (typeof it === 'string') this.need(element, it);
@@ -51,17 +55,26 @@ export class Library {
 
   print(): string[] {
     const types = [...this.vectors.values()].flatMap((it) => [...it.types.values()]);
-    const imports = unique(types.flatMap((it) => instructionSetsOf(bytesOf(it)).flatMap(({ imports }) => imports)));
-    const forVectors = ['#[allow(unused_imports)] use core::mem::transmute;', 'use core::ops::{Add, Mul, Neg, Sub};', ...imports];
+    const imports = unique(
+      types.flatMap((it) => instructionSetsOf(bytesOf(it)).flatMap(({ imports }) => imports)),
+    );
+    const forVectors = [
+      '#[allow(unused_imports)] use core::mem::transmute;',
+      'use core::ops::{Add, Mul, Neg, Sub};',
+      ...imports,
+    ];
     return [
       '// rustfmt would spread these one-line definitions over several pages.',
       SKIP,
-      ...block('mod support', paragraphs([
-        ['pub use core::cell::Cell;', ...(types.length > 0 ? forVectors : [])],
-        ...[...this.items.values()].map(({ lines }) => lines),
-        types.length > 0 ? INSTRUCTION.lines : [],
-        ...[...this.vectors].flatMap(([element, vectors]) => printVectors(element, vectors)),
-      ])),
+      ...block(
+        'mod support',
+        paragraphs([
+          ['pub use core::cell::Cell;', ...(types.length > 0 ? forVectors : [])],
+          ...[...this.items.values()].map(({ lines }) => lines),
+          types.length > 0 ? INSTRUCTION.lines : [],
+          ...[...this.vectors].flatMap(([element, vectors]) => printVectors(element, vectors)),
+        ]),
+      ),
     ];
   }
 }

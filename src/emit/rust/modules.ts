@@ -13,7 +13,12 @@ import { withArraysAhead } from './slices.js';
 import { ALWAYS, block, indent, signature, SKIP } from './style.js';
 import { nameOf, traitName } from './syntax.js';
 
-export const MODULE_NAMES: Readonly<Record<number, string>> = { 0: 'scalar', 16: 'simd128', 32: 'avx2', 64: 'avx512' };
+export const MODULE_NAMES: Readonly<Record<number, string>> = {
+  0: 'scalar',
+  16: 'simd128',
+  32: 'avx2',
+  64: 'avx512',
+};
 
 /** The home of a routine that stands outside them all. */
 const GENERIC = -1;
@@ -53,18 +58,28 @@ export class Modules {
       const generic = genericOf(routine, spec);
       if (generic) {
         this.addGeneric(generic.model, generic.type);
-        placed.set(routine, { home: GENERIC, path: `${generic.model.name}::<${library.vector(generic.type)}>` });
+        placed.set(routine, {
+          home: GENERIC,
+          path: `${generic.model.name}::<${library.vector(generic.type)}>`,
+        });
         continue;
       }
       const callees = calleesOf(routine).map((it) => placed.get(it)!);
       const print = (own: Setting['pathOf']): string[] =>
-        printRoutine(routine, `pub fn ${routine.name}`, { library, depth: 2, pathOf: own, isPicked: !!features });
+        printRoutine(routine, `pub fn ${routine.name}`, {
+          library,
+          depth: 2,
+          pathOf: own,
+          aligns: spec.simd !== 'off',
+          isPicked: !!features,
+        });
       const lines = print(pathOf);
       // Its text depends on where it is printed from only in the paths of its calls.
       const key = callees.length > 0 ? print((it) => JSON.stringify(placed.get(it))) : lines;
       const home = remember(this.homes, key.join('\n'), () => bytes);
       // A routine with the attribute cannot be forced inline, and only one with it may call another.
-      const isInlined = routine.inlining === 'always' && !callees.some((it) => it.isFeatured && it.home === home);
+      const isInlined =
+        routine.inlining === 'always' && !callees.some((it) => it.isFeatured && it.home === home);
       const isFeatured = !!X86_FEATURES[home] && !isInlined;
       placed.set(routine, { home, path: routine.name, isFeatured });
       if (home !== bytes) continue;
@@ -86,7 +101,12 @@ export class Modules {
   private addGeneric(model: Routine, { element }: Type): void {
     if (this.generics.has(model.name)) return;
     this.generics.add(model.name);
-    const setting = { library: this.library, depth: 1, isGeneric: true, pathOf: ({ name }: Routine) => name };
+    const setting = {
+      library: this.library,
+      depth: 1,
+      isGeneric: true,
+      pathOf: ({ name }: Routine) => name,
+    };
     this.generic.push([
       ...comment(model.note ? [model.note] : [], '///'),
       ALWAYS,
@@ -95,23 +115,49 @@ export class Modules {
   }
 
   print(): string[][] {
-    const modules = [...this.contents].filter(([, own]) => own.length > 0).sort(([a], [b]) => a - b);
+    const modules = [...this.contents]
+      .filter(([, own]) => own.length > 0)
+      .sort(([a], [b]) => a - b);
     const [scalar, ...wider] = modules.map(([bytes, own]) => {
       const cfgs = bytes > 0 ? instructionSetsOf(bytes).map(({ cfg }) => cfg) : [];
-      const cfg = cfgs.length > 1 ? [LITTLE_ENDIAN, '#[cfg(any(', ...indent(cfgs.map((it, i) => (i < cfgs.length - 1 ? `${it},` : it))), '))]'] : cfgs.map((it) => `#[cfg(${it})]`);
-      return [...cfg, ...block(`mod ${MODULE_NAMES[bytes]}`, paragraphs([['use super::*;'], ...own]))];
+      const cfg =
+        cfgs.length > 1
+          ? [
+              LITTLE_ENDIAN,
+              '#[cfg(any(',
+              ...indent(cfgs.map((it, i) => (i < cfgs.length - 1 ? `${it},` : it))),
+              '))]',
+            ]
+          : cfgs.map((it) => `#[cfg(${it})]`);
+      return [
+        ...cfg,
+        ...block(`mod ${MODULE_NAMES[bytes]}`, paragraphs([['use super::*;'], ...own])),
+      ];
     });
     return [scalar, ...this.generic, ...wider];
   }
 }
 
-function printRoutine({ parameters, body, result }: Routine, head: string, setting: Setting): string[] {
+function printRoutine(
+  { parameters, body, result }: Routine,
+  head: string,
+  setting: Setting,
+): string[] {
   const printer = new RustPrinter(setting, body);
   const used = freeNames(body);
   const declared = parameters.map((it) => `${used.includes(it) ? '' : '_'}${printer.declare(it)}`);
   const cuts = parameters.flatMap((it) =>
-    it.op !== 'variable' && printer.cut(it) ? `let ${nameOf(it)} = &${nameOf(it)}${printer.cut(it)};` : [],
+    it.op !== 'variable' && printer.cut(it)
+      ? `let ${nameOf(it)} = &${nameOf(it)}${printer.cut(it)};`
+      : [],
   );
-  const lines = [...cuts, ...printer.statements(withArraysAhead(body)), ...(result ? [result.name] : [])];
-  return [...(printer.isUnwieldy ? [SKIP] : []), ...block(signature(head, declared, result && 'usize', setting.depth - 1), lines)];
+  const lines = [
+    ...cuts,
+    ...printer.statements(withArraysAhead(body)),
+    ...(result ? [result.name] : []),
+  ];
+  return [
+    ...(printer.isUnwieldy ? [SKIP] : []),
+    ...block(signature(head, declared, result && 'usize', setting.depth - 1), lines),
+  ];
 }

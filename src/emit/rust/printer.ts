@@ -4,12 +4,24 @@
  */
 import { fixedValue, rootOf, times, typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
-import type { Address, Buffer, Expression, Named, Operand, Rounding, Routine, Statement, Type, Variable } from '../../code/tree.js';
+import type {
+  Address,
+  Buffer,
+  Expression,
+  Named,
+  Operand,
+  Rounding,
+  Routine,
+  Statement,
+  Type,
+  Variable,
+} from '../../code/tree.js';
 import { allOf } from '../../code/walk.js';
 import { isNarrow, type StoredType } from '../../spec/storage.js';
 import { byteRowsOf, hasByteTiles } from '../byte-tiles.js';
 import { ATOM, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
 import { literalOf } from '../literals.js';
+import { printArray } from './arrays.js';
 import * as helpers from './helpers.js';
 import type { Item, Library } from './library.js';
 import { additionsFirst, extentIn, withoutAliases } from './slices.js';
@@ -20,6 +32,8 @@ import type { Method } from './vocabulary.js';
 
 export interface Setting {
   readonly library: Library;
+  /** Whether the kernel has vector code, for which arrays are aligned. */
+  readonly aligns?: boolean;
   /** How many blocks the function's body lies in. */
   readonly depth: number;
   /** Whether its vectors are a type parameter. */
@@ -45,7 +59,11 @@ export class RustPrinter extends CurlyPrinter {
   ) {
     super();
     this.depth = setting.depth;
-    this.changed = new Set(allOf(body).flatMap((it) => (it.op === 'set' ? it.variable : it.op === 'loop' ? it.counter : [])));
+    this.changed = new Set(
+      allOf(body).flatMap((it) =>
+        it.op === 'set' ? it.variable : it.op === 'loop' ? it.counter : [],
+      ),
+    );
   }
 
   declare(name: Named): string {
@@ -74,31 +92,49 @@ export class RustPrinter extends CurlyPrinter {
       case 'let': {
         const [name, { type }] = [nameOf(it.variable), it.variable];
         if (it.value.op !== 'constant')
-          return this.binding(`let ${this.changed.has(it.variable) ? 'mut ' : ''}${name} =`, this.expression(it.value));
+          return this.binding(
+            `let ${this.changed.has(it.variable) ? 'mut ' : ''}${name} =`,
+            this.expression(it.value),
+          );
         const kind = name.startsWith('K') ? 'const' : 'let';
-        return [`${kind} ${name}: ${type.element} = ${this.expression(it.value)};${this.noteOn(it.value)}`];
+        return [
+          `${kind} ${name}: ${type.element} = ${this.expression(it.value)};${this.noteOn(it.value)}`,
+        ];
       }
       case 'set':
         return this.assignment(it.variable, it.value);
       case 'allocate': {
-        const { type, length } = it.buffer;
-        const [name, one] = [nameOf(it.buffer), type.lanes > 1 ? `${this.typeName(type)}::ONE` : typedLiteral(1, type.element)];
-        if (!it.used) return [`let ${name} = ${this.use(helpers.SCRATCH)}(${one}; ${length});`];
-        return [`${this.use(helpers.SCRATCH_FOR)}(${name}: ${this.expression(it.used)}, ${one}; ${length});`];
+        const { type } = it.buffer;
+        const one = type.lanes > 1 ? `${this.typeName(type)}::ONE` : typedLiteral(1, type.element);
+        return printArray(it.buffer, one, it.used && this.expression(it.used), this.setting);
       }
       case 'point': {
         const { buffer, index } = it.at;
-        const isKnown = fixedValue(index) !== undefined && (buffer.op !== 'parameter' || this.cut(buffer));
-        return this.binding(`let ${nameOf(it.buffer)} =`, this.slice(it.at, isKnown ? '' : this.cut(it.buffer)));
+        const isKnown =
+          fixedValue(index) !== undefined && (buffer.op !== 'parameter' || this.cut(buffer));
+        return this.binding(
+          `let ${nameOf(it.buffer)} =`,
+          this.slice(it.at, isKnown ? '' : this.cut(it.buffer)),
+        );
       }
       case 'store':
         return [this.store(it.at, it.value, it.rounding)];
       case 'transpose':
         return this.transpose(it);
       case 'call':
-        return list(`${this.setting.pathOf(it.callee)}(`, it.args.map((arg) => this.operand(arg)), ');', this.depth);
+        return list(
+          `${this.setting.pathOf(it.callee)}(`,
+          it.args.map((arg) => this.operand(arg)),
+          ');',
+          this.depth,
+        );
       case 'prefetch':
-        return list(`${this.use(helpers.PREFETCH)}(`, [this.slice(it.at), this.expression(it.count)], ');', this.depth);
+        return list(
+          `${this.use(helpers.PREFETCH)}(`,
+          [this.slice(it.at), this.expression(it.count)],
+          ');',
+          this.depth,
+        );
       case 'loop':
         return this.loop(it);
       case 'if':
@@ -127,7 +163,8 @@ export class RustPrinter extends CurlyPrinter {
   private assignment(variable: Variable, value: Expression): string[] {
     const name = nameOf(variable);
     // A range goes on from its own count, and after an overlapping round it is at its end too.
-    if (this.rangeCounters.has(variable)) return this.binding(`let ${name} =`, this.expression(value));
+    if (this.rangeCounters.has(variable))
+      return this.binding(`let ${name} =`, this.expression(value));
     const sign = value.type.lanes === 1 && ASSIGNING[value.op];
     return sign && 'args' in value && value.args[0] === variable
       ? this.binding(`${name} ${sign}`, this.expression(value.args[1]))
@@ -137,10 +174,16 @@ export class RustPrinter extends CurlyPrinter {
   private loop({ counter, first, condition, step, body }: Statement & { op: 'loop' }): string[] {
     const [name, pace] = [nameOf(counter), this.expression(step)];
     if (!first || condition.op !== 'less')
-      return block(`while ${this.expression(condition)}`, [...this.within(body), `${name} += ${pace};`]);
+      return block(`while ${this.expression(condition)}`, [
+        ...this.within(body),
+        `${name} += ${pace};`,
+      ]);
     this.rangeCounters.add(counter);
     const range = [first, condition.args[1]].map((it) => this.expression(it, SUM)).join('..');
-    return block(`for ${name} in ${pace === '1' ? range : `(${range}).step_by(${pace})`}`, this.within(body));
+    return block(
+      `for ${name} in ${pace === '1' ? range : `(${range}).step_by(${pace})`}`,
+      this.within(body),
+    );
   }
 
   protected spell(it: Expression): Spelling {
@@ -151,7 +194,8 @@ export class RustPrinter extends CurlyPrinter {
       case 'number':
       case 'constant':
         if (it.op === 'number' && it.alias && this.setting.isGeneric) return 'V::LANES';
-        if (type.lanes > 1) return `${this.typeName(type)}::splat(${literalOf(it.value, type.element)})`;
+        if (type.lanes > 1)
+          return `${this.typeName(type)}::splat(${literalOf(it.value, type.element)})`;
         return [literalOf(it.value, type.element), UNARY];
       case 'load':
         return this.load(it.at, type);
@@ -162,8 +206,13 @@ export class RustPrinter extends CurlyPrinter {
         return shuffle(a, b, it.mask, type, this.setting.library);
       }
       case 'fma':
-        if (type.lanes === 1) return this.invoke(this.use(helpers.fma(type, this.setting.isPicked)), it.args);
-        return this.method(this.setting.isPicked && bytesOf(type) < 32 ? 'fused' : 'mul_add', type, it.args);
+        if (type.lanes === 1)
+          return this.invoke(this.use(helpers.fma(type, this.setting.isPicked)), it.args);
+        return this.method(
+          this.setting.isPicked && bytesOf(type) < 32 ? 'fused' : 'mul_add',
+          type,
+          it.args,
+        );
       case 'shift':
         if (type.lanes > 1) return this.method('shift', type, it.args, 1);
         return this.invoke(this.use(helpers.operator(it.op, type)), it.args);
@@ -175,8 +224,14 @@ export class RustPrinter extends CurlyPrinter {
         if (type.lanes === 1) return this.invoke(each, it.args);
         const [a, ...rest] = it.args;
         const others = rest.map((arg) => this.expression(arg));
-        const [own, args] = it.op === 'clamp' ? ['map', [`|it| ${each}(it, ${others.join(', ')})`]] : [rest.length ? 'zip' : 'map', [...others, each]];
-        return this.call(`${this.vector(type, own as Method)}::${own}`, [this.expression(a), ...args]);
+        const [own, args] =
+          it.op === 'clamp'
+            ? ['map', [`|it| ${each}(it, ${others.join(', ')})`]]
+            : [rest.length ? 'zip' : 'map', [...others, each]];
+        return this.call(`${this.vector(type, own as Method)}::${own}`, [
+          this.expression(a),
+          ...args,
+        ]);
       }
       case 'convert':
         if (typeName(type) === typeName(it.args[0].type)) return this.spell(it.args[0]);
@@ -192,7 +247,8 @@ export class RustPrinter extends CurlyPrinter {
   private counting(given: Expression): Spelling {
     const own = this.setting.isGeneric ? given : withoutAliases(given);
     const it = own.op === 'add' || own.op === 'sub' ? additionsFirst(own) : own;
-    if (it.op !== 'add' && it.op !== 'sub' && it.op !== 'mul' && it.op !== 'div') return this.spell(it);
+    if (it.op !== 'add' && it.op !== 'sub' && it.op !== 'mul' && it.op !== 'div')
+      return this.spell(it);
     const [a, b] = it.args;
     if (it.op === 'div' && a.op === 'add' && fixedValue(a.args[1]) === fixedValue(b)! - 1)
       return `${this.expression(a.args[0], ATOM)}.div_ceil(${fixedValue(b)})`;
@@ -200,7 +256,11 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   /** A vector is on the left of a product with a scalar. */
-  private arithmetic(op: Parameters<CurlyPrinter['infix']>[0], type: Type, args: readonly Expression[]): Spelling {
+  private arithmetic(
+    op: Parameters<CurlyPrinter['infix']>[0],
+    type: Type,
+    args: readonly Expression[],
+  ): Spelling {
     const [a, b] = args;
     if (op === 'add' && a.op === 'neg') return this.arithmetic('sub', type, [b, a.args[0]]);
     if (op === 'add' && b.op === 'mul' && b.args[0].op === 'neg')
@@ -216,13 +276,21 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   /** @param vectors how many of the args are vectors */
-  private method(name: Method, type: Type, args: readonly Expression[], vectors = args.length): string {
+  private method(
+    name: Method,
+    type: Type,
+    args: readonly Expression[],
+    vectors = args.length,
+  ): string {
     const all = args.map((it, i) => (i < vectors ? this.inLanes(it, type) : this.expression(it)));
     return this.call(`${this.vector(type, name)}::${name}`, all);
   }
 
   protected override invoke(name: string, args: readonly Expression[]): string {
-    return this.call(name, args.map((it) => this.expression(it)));
+    return this.call(
+      name,
+      args.map((it) => this.expression(it)),
+    );
   }
 
   private call(name: string, args: readonly string[]): string {
@@ -243,15 +311,24 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   private store(at: Address, value: Expression, rounding?: Rounding): string {
-    const [{ type }, name, index, held] = [value, nameOf(at.buffer), this.index(at), this.heldBy(at.buffer)];
+    const [{ type }, name, index, held] = [
+      value,
+      nameOf(at.buffer),
+      this.index(at),
+      this.heldBy(at.buffer),
+    ];
     const rounded = rounding && this.use(helpers.rounding(rounding, held.element, type.element));
     const isAlike = held.element === type.element;
     if (held.lanes === type.lanes) {
-      const cast = isAlike ? this.expression(value) : `${this.expression(value, UNARY)} as ${held.element}`;
+      const cast = isAlike
+        ? this.expression(value)
+        : `${this.expression(value, UNARY)} as ${held.element}`;
       return `${name}[${index}].set(${rounded ? this.invoke(rounded, [value]) : cast});`;
     }
     if (rounding && type.element === 'f32' && isNarrow(held.element as StoredType)) {
-      const words = this.invoke(this.use(roundedWords(rounding, type, this.setting.library)), [value]);
+      const words = this.invoke(this.use(roundedWords(rounding, type, this.setting.library)), [
+        value,
+      ]);
       this.setting.library.need('i32', 'store_with');
       return `${this.call(`${words}.store_with`, [name, index, `|it| it as ${held.element}`])};`;
     }
@@ -261,13 +338,28 @@ export class RustPrinter extends CurlyPrinter {
     return `${this.call(`${this.expression(value, ATOM)}.${own}`, [name, index, ...converting])};`;
   }
 
-  private transpose({ rows, columns, to = [], rounding }: Statement & { op: 'transpose' }): string[] {
+  private transpose({
+    rows,
+    columns,
+    to = [],
+    rounding,
+  }: Statement & { op: 'transpose' }): string[] {
     const [{ name, type }, { library }, bytes] = [columns[0], this.setting, byteRowsOf(rows)];
-    const listing = (places: readonly Address[]): string[] => list('let rows = [', places.map((it) => this.index(it)), '];', this.depth);
-    const isInOneSlice = (places: readonly Address[]): boolean => places.every(({ buffer }) => buffer === places[0].buffer);
+    const listing = (places: readonly Address[]): string[] =>
+      list(
+        'let rows = [',
+        places.map((it) => this.index(it)),
+        '];',
+        this.depth,
+      );
+    const isInOneSlice = (places: readonly Address[]): boolean =>
+      places.every(({ buffer }) => buffer === places[0].buffer);
     if (bytes && to.length === 0 && isInOneSlice(bytes.places)) {
       const args = [nameOf(bytes.places[0].buffer), 'rows', literalOf(bytes.level, 'f32')];
-      return [...listing(bytes.places), `let ${name} = ${this.call(this.use(loadByteTile(rows.length, type, library)), args)};`];
+      return [
+        ...listing(bytes.places),
+        `let ${name} = ${this.call(this.use(loadByteTile(rows.length, type, library)), args)};`,
+      ];
     }
     const items = rows.map((it) => this.expression(it));
     if (rounding && hasByteTiles(type, to) && isInOneSlice(to)) {
@@ -279,7 +371,12 @@ export class RustPrinter extends CurlyPrinter {
       ];
     }
     return [
-      ...list(`let ${name} = ${this.use(transposition(rows.length, type, library))}([`, items, ']);', this.depth),
+      ...list(
+        `let ${name} = ${this.use(transposition(rows.length, type, library))}([`,
+        items,
+        ']);',
+        this.depth,
+      ),
       ...to.map((at, i) => this.store(at, columns[i], rounding)),
     ];
   }

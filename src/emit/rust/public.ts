@@ -12,26 +12,38 @@ import { nameOf, stateName, typedLiteral } from './syntax.js';
 
 /** Lengths are worked out in 128 bits, so that no stride can wrap around and pass. */
 class WidePrinter extends RustPrinter {
-  constructor(setting: Setting, private readonly nameOf: (name: Named) => string) {
+  constructor(
+    setting: Setting,
+    private readonly nameOf: (name: Named) => string,
+  ) {
     super(setting, []);
   }
 
   protected override spell(it: Expression): Spelling {
     if (it.op === 'variable') return [`${this.nameOf(it)} as u128`, LOOSE];
     if (it.op === 'min') return this.invoke('u128::min', it.args);
-    if (it.op === 'convert' && it.args[0].op === 'load') return [`${this.expression(it.args[0])} as u128`, LOOSE];
+    if (it.op === 'convert' && it.args[0].op === 'load')
+      return [`${this.expression(it.args[0])} as u128`, LOOSE];
     return super.spell(it);
   }
 }
 
-export function printState(kernel: string, { type, length }: { type: Type; length: number }): string[] {
+export function printState(
+  kernel: string,
+  { type, length }: { type: Type; length: number },
+): string[] {
   const name = stateName(kernel);
   return [
     `/// What [\`${kernel}_stream\`] keeps from one frame for the next.`,
     '#[derive(Clone, Debug)]',
     `pub struct ${name}([${type.element}; ${length}]);`,
     '',
-    ...block(`impl ${name}`, ['/// As after silence.', ...block('pub const fn new() -> Self', [`Self([${typedLiteral(0, type.element)}; ${length}])`])]),
+    ...block(`impl ${name}`, [
+      '/// As after silence.',
+      ...block('pub const fn new() -> Self', [
+        `Self([${typedLiteral(0, type.element)}; ${length}])`,
+      ]),
+    ]),
     '',
     ...block(`impl Default for ${name}`, block('fn default() -> Self', ['Self::new()'])),
   ];
@@ -67,7 +79,9 @@ export function printPublic(
       const length = fixedValue(lengthOf(it));
       return `${outer(it)}: &${it.isConst && !(isInPlace && it === input) ? '' : 'mut '}[${it.type.element}${length === undefined ? '' : `; ${length}`}]`;
     };
-    const declared = [...new Set(routine.parameters.filter((it) => it !== implied?.count).map(declare))];
+    const declared = [
+      ...new Set(routine.parameters.filter((it) => it !== implied?.count).map(declare)),
+    ];
     const checked = needs.filter(({ length }) => fixedValue(length) === undefined);
     const wide = new WidePrinter(setting, outer);
     const guards = [
@@ -76,19 +90,41 @@ export function printPublic(
         `assert!(is_known, "${it.name} is {${it.name}}, which is no size of this family");`,
       ]),
       ...(hasWork ? block(`if !(${plain.expression(hasWork)})`, ['return;']) : []),
-      ...(implied ? [`let count = ${outer(input)}.len() / ${plain.expression(implied.per, PRODUCT + 1)};`] : []),
+      ...(implied
+        ? [`let count = ${outer(input)}.len() / ${plain.expression(implied.per, PRODUCT + 1)};`]
+        : []),
     ];
     const borrows = routine.parameters.flatMap((it) =>
-      it.op === 'variable' || it.isConst ? [] : `let ${outer(it)} = ${library.use(CELLS)}(${isState(it) ? '&mut state.0' : outer(it)});`,
+      it.op === 'variable' || it.isConst
+        ? []
+        : `let ${outer(it)} = ${library.use(CELLS)}(${isState(it) ? '&mut state.0' : outer(it)});`,
     );
     const lengths = checked.map(({ buffer, length }) => {
       const own = outer(buffer);
       return isExact
-        ? list('assert_eq!(', [`${own}.len()`, plain.expression(length), `"the length of ${own}"`], ');', 1)
-        : [...binding('let needed =', wide.expression(length), 1), `${library.use(REQUIRE)}("${own}", ${own}.len(), needed);`];
+        ? list(
+            'assert_eq!(',
+            [`${own}.len()`, plain.expression(length), `"the length of ${own}"`],
+            ');',
+            1,
+          )
+        : [
+            ...binding('let needed =', wide.expression(length), 1),
+            `${library.use(REQUIRE)}("${own}", ${own}.len(), needed);`,
+          ];
     });
-    const doc = isInPlace ? [`As [\`${routine.name}\`], with one buffer for the input and the output.`] : contract.doc;
-    const panics = checked.length === 0 ? [] : ['', '# Panics', '', `Before it writes anything, if a slice ${isExact ? 'has the wrong length' : 'is too short'}.`];
+    const doc = isInPlace
+      ? [`As [\`${routine.name}\`], with one buffer for the input and the output.`]
+      : contract.doc;
+    const panics =
+      checked.length === 0
+        ? []
+        : [
+            '',
+            '# Panics',
+            '',
+            `Before it writes anything, if a slice ${isExact ? 'has the wrong length' : 'is too short'}.`,
+          ];
     return [
       ...comment([...doc, ...panics], '///'),
       // So that it is compiled only if it is used.

@@ -30,7 +30,12 @@ export function isShortList(items: readonly string[]): boolean {
 }
 
 /** The arguments of a call or the items of an array, between these two ends. */
-export function list(head: string, items: readonly string[], tail: string, depth: number): string[] {
+export function list(
+  head: string,
+  items: readonly string[],
+  tail: string,
+  depth: number,
+): string[] {
   const whole = `${head}${items.join(', ')}${tail}`;
   if (isShortList(items) && fits(whole, depth)) return [whole];
   const isShort = (it: string): boolean =>
@@ -42,7 +47,9 @@ export function list(head: string, items: readonly string[], tail: string, depth
 }
 
 export function binding(head: string, value: string, depth: number): string[] {
-  return fits(`${head} ${value};`, depth) ? [`${head} ${value};`] : [head, ...indent([`${value};`])];
+  return fits(`${head} ${value};`, depth)
+    ? [`${head} ${value};`]
+    : [head, ...indent([`${value};`])];
 }
 
 /** A function's first lines, less its brace. */

@@ -26,29 +26,60 @@ macro_rules! trade {
   SHUFFLE,
 );
 
-export function shuffle(a: string, b: string, mask: readonly number[], type: Type, library: Library): string {
-  const half = (['low', 'high'] as const).find((it) => String(interleaving(it, type)) === String(mask));
+export function shuffle(
+  a: string,
+  b: string,
+  mask: readonly number[],
+  type: Type,
+  library: Library,
+): string {
+  const half = (['low', 'high'] as const).find(
+    (it) => String(interleaving(it, type)) === String(mask),
+  );
   library.need(type.element, half ?? 'shuffle');
-  return half ? `${library.vector(type)}::${half}(${a}, ${b})` : `${library.use(SHUFFLE)}(${a}, ${b} => ${mask.join(', ')})`;
+  return half
+    ? `${library.vector(type)}::${half}(${a}, ${b})`
+    : `${library.use(SHUFFLE)}(${a}, ${b} => ${mask.join(', ')})`;
 }
 
 export function transposition(side: number, type: Type, library: Library): Item {
   const [name, vector] = [`transpose${side}_${typeName(type).toLowerCase()}`, typeName(type)];
-  const rounds = exchangesOf(side, type.lanes, (SHUFFLE_GROUP_BYTES * type.lanes) / bytesOf(type)).map(
+  const rounds = exchangesOf(
+    side,
+    type.lanes,
+    (SHUFFLE_GROUP_BYTES * type.lanes) / bytesOf(type),
+  ).map(
     ({ distance, low, high }) =>
-      `trade!(rows[${range(side).filter((it) => !(it & distance)).join(', ')}] + ${distance}, |a, b| (${[low, high].map((it) => shuffle('a', 'b', it, type, library)).join(', ')}));`,
+      `trade!(rows[${range(side)
+        .filter((it) => !(it & distance))
+        .join(
+          ', ',
+        )}] + ${distance}, |a, b| (${[low, high].map((it) => shuffle('a', 'b', it, type, library)).join(', ')}));`,
   );
-  return forVectors(type, inline(name, `(mut rows: [${vector}; ${side}]) -> [${vector}; ${side}]`, [...rounds, 'rows']), TRADE);
+  return forVectors(
+    type,
+    inline(name, `(mut rows: [${vector}; ${side}]) -> [${vector}; ${side}]`, [...rounds, 'rows']),
+    TRADE,
+  );
 }
 
 /** Of f32: words whose low bits are the narrow integers to store. */
-export function roundedWords({ name, level, limits }: Rounding, type: Type, library: Library): Item {
+export function roundedWords(
+  { name, level, limits }: Rounding,
+  type: Type,
+  library: Library,
+): Item {
   const [floats, words] = vectorsFor(type, library, 'bytes', 'min', 'max');
   const { low, high } = lessLevel(limits, level);
-  const [least, most, rounder] = [low, high, ROUNDERS.f32 + level].map((it) => `${floats}::splat(${literalOf(it, 'f32')})`);
-  return forVectors(type, inline(`${name}_rounded${type.lanes}`, `(value: ${floats}) -> ${words}`, [
-    `${words}::from_bytes((value.max(${least}).min(${most}) + ${rounder}).bytes())`,
-  ]));
+  const [least, most, rounder] = [low, high, ROUNDERS.f32 + level].map(
+    (it) => `${floats}::splat(${literalOf(it, 'f32')})`,
+  );
+  return forVectors(
+    type,
+    inline(`${name}_rounded${type.lanes}`, `(value: ${floats}) -> ${words}`, [
+      `${words}::from_bytes((value.max(${least}).min(${most}) + ${rounder}).bytes())`,
+    ]),
+  );
 }
 
 /** It gives the columns, less a level. */
@@ -62,33 +93,66 @@ export function loadByteTile(side: number, type: Type, library: Library): Item {
       ? [`let word0 = ${gathered(range(4))};`]
       : [
           ...halvesOf(lanes).map((half, i) => `let half${i} = ${gathered(half)};`),
-          ...[0, 1].map((i) => `let word${i} = ${shuffle('half0', 'half1', wordMask(lanes, i), typeOf('i32', lanes), library)};`),
+          ...[0, 1].map(
+            (i) =>
+              `let word${i} = ${shuffle('half0', 'half1', wordMask(lanes, i), typeOf('i32', lanes), library)};`,
+          ),
         ];
-  const columns = tabulate(side, (i) => `    ${floats}::from_bytes(word${i >> 2}.shr(${8 * (i % 4)}).and(${words}::splat(255)).to_f32().bytes()) - ${floats}::splat(level),`);
+  const columns = tabulate(
+    side,
+    (i) =>
+      `    ${floats}::from_bytes(word${i >> 2}.shr(${8 * (i % 4)}).and(${words}::splat(255)).to_f32().bytes()) - ${floats}::splat(level),`,
+  );
   const head = `(from: &[impl Source<u8>], rows: [usize; ${side}], level: f32) -> [${floats}; ${side}]`;
-  return forVectors(type, inline(`get_bytes${side}x${lanes}`, head, [...loading, '[', ...columns, ']']), READ);
+  return forVectors(
+    type,
+    inline(`get_bytes${side}x${lanes}`, head, [...loading, '[', ...columns, ']']),
+    READ,
+  );
 }
 
 /** It rounds the columns, and stores them as rows. */
-export function storeByteTile(side: number, type: Type, rounding: Rounding, library: Library): Item {
+export function storeByteTile(
+  side: number,
+  type: Type,
+  rounding: Rounding,
+  library: Library,
+): Item {
   const [rounded, { lanes }] = [roundedWords(rounding, type, library), type];
   const [floats, words] = vectorsFor(type, library);
   library.need('i32', 'shl', 'bytes');
   const packing = chunk(range(side), 4).map((own, i) => {
-    const bytes = own.map((column, byte) => `${rounded.name}(c[${column}])${byte ? `.shl(${8 * byte})` : ''}`);
+    const bytes = own.map(
+      (column, byte) => `${rounded.name}(c[${column}])${byte ? `.shl(${8 * byte})` : ''}`,
+    );
     return `let word${i} = ${bytes.join(' + ')} - ${words}::splat(${ROUNDERS_IN_A_WORD | 0});`;
   });
   // Sixteen lanes have a row's two pieces side by side.
   const scattered = (vector: string, pieces: readonly number[]): string[] => [
     `let bytes = ${vector}.bytes();`,
-    pieces.flatMap((lane, at) => (lane < side ? `write(to, rows[${lane}], read::<u8, ${lanes}>(&bytes, ${at * side}));` : [])).join(' '),
+    pieces
+      .flatMap((lane, at) =>
+        lane < side ? `write(to, rows[${lane}], read::<u8, ${lanes}>(&bytes, ${at * side}));` : [],
+      )
+      .join(' '),
   ];
   const storing =
     side === 4
       ? scattered('word0', range(4))
-      : halvesOf(lanes).flatMap((half, i) => scattered(shuffle('word0', 'word1', halfMask(lanes, i), typeOf('i32', lanes), library), half));
+      : halvesOf(lanes).flatMap((half, i) =>
+          scattered(
+            shuffle('word0', 'word1', halfMask(lanes, i), typeOf('i32', lanes), library),
+            half,
+          ),
+        );
   const head = `(c: [${floats}; ${side}], to: &[Cell<u8>], rows: [usize; ${side}])`;
-  return forVectors(type, inline(`${rounding.name}_put_bytes${side}x${lanes}`, head, [...packing, ...storing]), rounded, READ, WRITE);
+  return forVectors(
+    type,
+    inline(`${rounding.name}_put_bytes${side}x${lanes}`, head, [...packing, ...storing]),
+    rounded,
+    READ,
+    WRITE,
+  );
 }
 
 function placeOf(lane: number, side: number): string {

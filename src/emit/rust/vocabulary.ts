@@ -1,8 +1,10 @@
 /** The vector types of one element: a trait, the macro that makes a type, and its use for each instruction set. */
 import { bytesOf } from '../../code/stack.js';
 import type { Element, Type } from '../../code/tree.js';
+import { unique } from '../../util/arrays.js';
+import { fill } from '../../util/lines.js';
 import { block, indent, ALWAYS } from './style.js';
-import { READ, WRITE } from './helpers.js';
+import { EACH_LANE, READ, WRITE } from './helpers.js';
 import { type Instruction, instructionSetsOf, OPERANDS } from './instructions.js';
 import type { Item } from './library.js';
 import { traitName, typeName } from './syntax.js';
@@ -15,54 +17,66 @@ interface Text {
   readonly needs?: readonly (Method | Item)[];
 }
 
-const methodsOf = (lane: Element) => ({
-  splat: { head: `(value: ${lane}) -> Self`, body: 'Self::new([value; $lanes])', scalar: 'value' },
-  load: {
-    head: `(from: &[impl Source<${lane}>], at: usize) -> Self`,
-    body: 'Self::new(read(from, at))',
-    scalar: 'from[at].get()',
-    needs: [READ],
-  },
-  store: {
-    head: `(self, to: &[Cell<${lane}>], at: usize)`,
-    body: 'write(to, at, self.lanes())',
-    scalar: 'to[at].set(self)',
-    needs: [WRITE],
-  },
-  reversed: {
-    head: '(self) -> Self',
-    body: 'self.shuffle(self, core::array::from_fn(|i| $lanes - 1 - i as i32))',
-    scalar: 'self',
-    needs: ['shuffle'],
-  },
-  pick: {
-    head: '(self, b: Self, mask: [i32; $lanes]) -> Self',
-    body: 'let both = [self.lanes(), b.lanes()]; Self::new(mask.map(|i| both[i as usize / $lanes][i as usize % $lanes]))',
-  },
-  shift: {
-    head: '(self, bits: i32) -> Self',
-    body: '(self + self.shr(bits).and(Self::splat(1)) + Self::splat((1 << (bits - 1)) - 1)).shr(bits)',
-    scalar: '(self + ((self >> bits) & 1) + ((1 << (bits - 1)) - 1)) >> bits',
-    needs: ['shr', 'and'],
-  },
-  load_with: {
-    head: `<T: Copy>(from: &[impl Source<T>], at: usize, each: impl Fn(T) -> ${lane}) -> Self`,
-    body: 'Self::new(read(from, at).map(each))',
-    needs: [READ],
-  },
-  store_with: {
-    head: `<T>(self, to: &[Cell<T>], at: usize, each: impl Fn(${lane}) -> T)`,
-    body: 'write(to, at, self.lanes().map(each))',
-    needs: [WRITE],
-  },
-  bytes: { head: `(self) -> [u8; $lanes * size_of::<${lane}>()]`, body: 'unsafe { transmute(self) }' },
-  from_bytes: { head: `(bytes: [u8; $lanes * size_of::<${lane}>()]) -> Self`, body: 'unsafe { transmute(bytes) }' },
-  map: { head: `(self, each: impl Fn(${lane}) -> ${lane}) -> Self`, body: 'Self::new(self.lanes().map(each))' },
-  zip: {
-    head: `(self, other: Self, each: impl Fn(${lane}, ${lane}) -> ${lane}) -> Self`,
-    body: 'let (a, b) = (self.lanes(), other.lanes()); Self::new(core::array::from_fn(|i| each(a[i], b[i])))',
-  },
-}) as const;
+const methodsOf = (lane: Element) =>
+  ({
+    splat: {
+      head: `(value: ${lane}) -> Self`,
+      body: 'Self::new([value; $lanes])',
+      scalar: 'value',
+    },
+    load: {
+      head: `(from: &[impl Source<${lane}>], at: usize) -> Self`,
+      body: 'Self::new(read(from, at))',
+      scalar: 'from[at].get()',
+      needs: [READ],
+    },
+    store: {
+      head: `(self, to: &[Cell<${lane}>], at: usize)`,
+      body: 'write(to, at, self.lanes())',
+      scalar: 'to[at].set(self)',
+      needs: [WRITE],
+    },
+    reversed: {
+      head: '(self) -> Self',
+      body: 'self.shuffle(self, const { let (mut mask, mut i) = ([0; $lanes], 0); while i < $lanes { mask[i] = $lanes - 1 - i as i32; i += 1 } mask })',
+      scalar: 'self',
+      needs: ['shuffle'],
+    },
+    shift: {
+      head: '(self, bits: i32) -> Self',
+      body: '(self + self.shr(bits).and(Self::splat(1)) + Self::splat((1 << (bits - 1)) - 1)).shr(bits)',
+      scalar: '(self + ((self >> bits) & 1) + ((1 << (bits - 1)) - 1)) >> bits',
+      needs: ['shr', 'and'],
+    },
+    load_with: {
+      head: `<T: Copy>(from: &[impl Source<T>], at: usize, each: impl Fn(T) -> ${lane}) -> Self`,
+      body: 'let all: [T; $lanes] = read(from, at); Self::new(each_lane(|i| each(all[i])))',
+      needs: [READ, EACH_LANE],
+    },
+    store_with: {
+      head: `<T: Copy + Default>(self, to: &[Cell<T>], at: usize, each: impl Fn(${lane}) -> T)`,
+      body: 'let all = self.lanes(); write::<T, $lanes>(to, at, each_lane(|i| each(all[i])))',
+      needs: [WRITE, EACH_LANE],
+    },
+    bytes: {
+      head: `(self) -> [u8; $lanes * size_of::<${lane}>()]`,
+      body: 'unsafe { transmute(self) }',
+    },
+    from_bytes: {
+      head: `(bytes: [u8; $lanes * size_of::<${lane}>()]) -> Self`,
+      body: 'unsafe { transmute(bytes) }',
+    },
+    map: {
+      head: `(self, each: impl Fn(${lane}) -> ${lane}) -> Self`,
+      body: 'let all = self.lanes(); Self::new(each_lane(|i| each(all[i])))',
+      needs: [EACH_LANE],
+    },
+    zip: {
+      head: `(self, other: Self, each: impl Fn(${lane}, ${lane}) -> ${lane}) -> Self`,
+      body: 'let (a, b) = (self.lanes(), other.lanes()); Self::new(each_lane(|i| each(a[i], b[i])))',
+      needs: [EACH_LANE],
+    },
+  }) as const;
 
 export type Method = keyof ReturnType<typeof methodsOf> | Instruction;
 
@@ -87,23 +101,30 @@ export function basicMethods(element: Element): Method[] {
 }
 
 export function needsOf(element: Element, method: Method): readonly (Method | Item)[] {
-  if (method === 'shuffle') return ['pick'];
   return isInstruction(method) ? [] : ((methodsOf(element)[method] as Text).needs ?? []);
 }
 
-export function printVectors(element: Element, { types, methods, isScalarToo }: Vectors): string[][] {
+export function printVectors(
+  element: Element,
+  { types, methods, isScalarToo }: Vectors,
+): string[][] {
   const [trait, macro] = [traitName(element), `${element}_vector`];
-  const texts = Object.entries<Text>(methodsOf(element)).filter(([name]) => methods.has(name as Method));
+  const texts = Object.entries<Text>(methodsOf(element)).filter(([name]) =>
+    methods.has(name as Method),
+  );
   const [shared, own] = [true, false].map((is) => texts.filter(([, it]) => !!it.scalar === is));
   const instructions = [...methods].filter(isInstruction);
   const method = (name: string, head: string, body: string, isPublic = false): string =>
     `${ALWAYS} ${isPublic ? 'pub ' : ''}fn ${name}${head} { ${body} }`;
   const operator = (name: string, head: string, body: string, other = ''): string =>
     `impl ${capitalised(name)}${other} for $name { type Output = Self; ${method(name, `${head} -> Self`, body)} }`;
+  const operands = ['a', ...unique(instructions.flatMap((it) => OPERANDS[it]))];
   const headOf = (it: Instruction): string =>
-    `(${['self', ...OPERANDS[it].map((name) => `${name}: ${OTHER_OPERANDS[name] ?? 'Self'}`)].join(', ')})`;
-  const bodyOf = (it: Instruction): string =>
-    `instruction!($${it}; ${['self', ...OPERANDS[it]].map((name) => (OTHER_OPERANDS[name] ? name : `${name}.0`)).join(', ')})`;
+    `(${['self', ...OPERANDS[it].map((name) => `$${name}: ${OTHER_OPERANDS[name] ?? 'Self'}`)].join(', ')})`;
+  const bodyOf = (it: Instruction): string => {
+    const registers = OPERANDS[it].filter((name) => !OTHER_OPERANDS[name]);
+    return `let [${['$a', ...registers.map((name) => `$${name}`)].join(', ')}] = [${['self.0', ...registers.map((name) => `$${name}.0`)].join(', ')}]; instruction!($${it})`;
+  };
   const [zero, one] = element === 'i32' ? ['0', '1'] : ['-0.0', '1.0'];
 
   const definition = [
@@ -114,7 +135,9 @@ export function printVectors(element: Element, { types, methods, isScalarToo }: 
       `${ALWAYS} pub const fn new(lanes: [${element}; $lanes]) -> Self { unsafe { transmute(lanes) } }`,
       method('lanes', `(self) -> [${element}; $lanes]`, 'unsafe { transmute(self) }', true),
       ...own.map(([name, it]) => method(name, it.head, it.body, true)),
-      ...instructions.filter((it) => !OPERATORS.some((name) => name === it)).map((it) => method(it, `${headOf(it)} -> Self`, bodyOf(it), true)),
+      ...instructions
+        .filter((it) => !OPERATORS.some((name) => name === it))
+        .map((it) => method(it, `${headOf(it)} -> Self`, bodyOf(it), true)),
     ]),
     ...block(`impl ${trait} for $name`, [
       'const LANES: usize = $lanes;',
@@ -125,7 +148,9 @@ export function printVectors(element: Element, { types, methods, isScalarToo }: 
     operator('mul', `(self, b: ${element})`, 'self * Self::splat(b)', `<${element}>`),
     operator('neg', '(self)', `Self::splat(${zero}) - self`),
   ];
-  const bounds = ['Add<', 'Sub<', 'Mul<', `Mul<${element}, `, 'Neg<'].map((it) => `${it}Output = Self>`);
+  const bounds = ['Add<', 'Sub<', 'Mul<', `Mul<${element}, `, 'Neg<'].map(
+    (it) => `${it}Output = Self>`,
+  );
   return [
     [
       `/// Lanes of ${element} in one register.`,
@@ -145,16 +170,25 @@ export function printVectors(element: Element, { types, methods, isScalarToo }: 
     [
       '#[allow(unused_macros)]',
       ...block(`macro_rules! ${macro}`, [
-        `($name:ident: $lanes:literal in $register:ty, ${instructions.map((it) => `$${it}:expr`).join(', ')}) => {`,
+        `($name:ident: $lanes:literal in $register:ty, |${operands.map((it) => `$${it}:ident`).join(', ')}| ${instructions.map((it) => `${it}: $${it}:expr`).join(', ')}) => {`,
         ...indent(definition),
         '};',
       ]),
     ],
-    [...types.values()].sort((a, b) => a.lanes - b.lanes).flatMap((type) =>
-      instructionSetsOf(bytesOf(type)).flatMap((set) => [
-        `#[cfg(${set.cfg})]`,
-        `${macro}!(${typeName(type)}: ${type.lanes} in ${set.register(type)}, ${instructions.map((it) => set.spell(it, type)).join(', ')});`,
-      ]),
-    ),
+    [...types.values()]
+      .sort((a, b) => a.lanes - b.lanes)
+      .flatMap((type) =>
+        instructionSetsOf(bytesOf(type)).flatMap((set) => [
+          `#[cfg(${set.cfg})]`,
+          `${macro}!(${typeName(type)}: ${type.lanes} in ${set.register(type)}, |${operands.join(', ')}|`,
+          ...indent(
+            fill(
+              instructions.map((it) => `${it}: ${set.spell(type)[it]}`),
+              110,
+              ');',
+            ),
+          ),
+        ]),
+      ),
   ];
 }

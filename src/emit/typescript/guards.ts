@@ -32,11 +32,7 @@ export function optionalCount({ parameters, contract }: Routine): Contract['impl
   return contract?.implied?.count === parameters.at(-1) ? contract?.implied : undefined;
 }
 
-export function printGuards(
-  routine: Routine,
-  kernel: string,
-  printer: ScriptPrinter,
-): string[] {
+export function printGuards(routine: Routine, kernel: string, printer: ScriptPrinter): string[] {
   const { parameters, contract } = routine;
   const [{ needs, hasWork, sizes }, optional] = [contract!, optionalCount(routine)];
   const numbers = parameters.flatMap((it, i) => {

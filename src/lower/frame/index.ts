@@ -97,7 +97,13 @@ export class FramedCode {
     work: (values: (index: Count) => Address) => Statement[],
   ): Statement[] {
     const { spec } = this.context;
-    const values = allocateFor(this.context, 'folded', typeOf(workingType(spec)), this.sizes.at(-1)!, this.frameAt(row).n);
+    const values = allocateFor(
+      this.context,
+      'folded',
+      typeOf(workingType(spec)),
+      this.sizes.at(-1)!,
+      this.frameAt(row).n,
+    );
     const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
     const core = call(
       this.cores.find((it) => it.bytes === bytes)!.routine(),

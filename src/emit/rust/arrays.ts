@@ -1,0 +1,69 @@
+/** A routine's own arrays. Safe Rust fills each before its use, which is most of what it costs over C. */
+import type { Buffer } from '../../code/tree.js';
+import { inline, item, macro } from './helpers.js';
+import type { Library } from './library.js';
+import { nameOf } from './syntax.js';
+
+const LINE_BYTES = 64;
+/** What alignment adds to a level does not shrink with its size. */
+const SPARE_VALUES = 64;
+
+export const ALIGNED = item(
+  'Aligned',
+  `#[repr(C, align(${LINE_BYTES}))]\npub struct Aligned<T>(pub T);`,
+);
+
+const JOINED = inline('joined', '<T, const N: usize>(lines: &[Aligned<[T; N]>]) -> &[T]', [
+  'const { assert!(size_of::<Aligned<[T; N]>>() == size_of::<[T; N]>()) };',
+  '// SAFETY: the lines have no padding, so their values lie back to back.',
+  'unsafe { core::slice::from_raw_parts(lines.as_ptr().cast(), lines.len() * N) }',
+]);
+
+const WHY_ONES = 'It starts as ones, since zeros would cost a call to memset.';
+
+const SCRATCH = macro(
+  'scratch',
+  [`Working memory. ${WHY_ONES}`],
+  ['($one:expr; $length:expr) => { [const { Cell::new($one) }; $length] };'],
+);
+
+/** One wrapper around a whole array would have the compiler fill it elsewhere, and copy it. */
+const LINES = macro(
+  'lines',
+  [`Working memory, in cache lines. ${WHY_ONES}`],
+  [
+    '($one:expr; $length:expr) => {',
+    `    [const { Aligned([const { Cell::new($one) }; ${LINE_BYTES} / size_of_val(&$one)]) }; (size_of_val(&$one) * ($length)).div_ceil(${LINE_BYTES})]`,
+    '};',
+  ],
+  ALIGNED,
+);
+
+const FITTED = macro(
+  'fitted',
+  ['Working memory that is not much longer than this call needs, as all of it is filled.'],
+  [
+    '($used:expr, $array:ident!($one:expr; $most:literal)) => {',
+    ...[64, 16, 4].map(
+      (part) =>
+        `    if $used <= $most / ${part} + ${SPARE_VALUES} { &$array!($one; $most / ${part} + ${SPARE_VALUES})[..] } else`,
+    ),
+    '    { &$array!($one; $most)[..] }',
+    '};',
+  ],
+);
+
+/** @param used how much of it this call needs, if not all */
+export function printArray(
+  array: Buffer & { readonly op: 'array' },
+  one: string,
+  used: string | undefined,
+  { library, aligns }: { library: Library; aligns?: boolean },
+): string[] {
+  const [name, isInLines] = [nameOf(array), aligns && array.type.lanes === 1];
+  const whole = `${library.use(isInLines ? LINES : SCRATCH)}(${one}; ${array.length})`;
+  return [
+    `let ${name} = ${used ? `${library.use(FITTED)}(${used}, ${whole})` : `&${whole}`};`,
+    ...(isInLines ? [`let ${name} = ${library.use(JOINED)}(${name});`] : []),
+  ];
+}

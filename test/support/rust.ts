@@ -1,0 +1,63 @@
+import { chmodSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hardInputs } from '../../src/audit/integer-checks.js';
+import { verdictsOn } from '../../src/audit/judge-calls.js';
+import { trialOf } from '../../src/audit/judge-stored.js';
+import { runKernel } from '../../src/cli/run/runners.js';
+import { expect } from 'vitest';
+import { kernelOf } from './kernels.js';
+import { ARM_RUST, RUSTC } from './optional-tools.js';
+import { run, scratch } from './tools.js';
+
+/** Unoptimised, it checks every sum for overflow, and compiles soonest. */
+export const rustAt = (bytes: number, ...flags: string[]) => ({
+  language: 'rust',
+  command: [RUSTC],
+  flags,
+  environment: { DCTGEN_VECTOR_BYTES: String(bytes) },
+});
+
+/** A compiler whose programs start qemu themselves. */
+export function rustOnNeon() {
+  const script = join(scratch(), 'rustc');
+  const flags = `--target aarch64-unknown-linux-gnu ${ARM_RUST.join(' ')} -C linker=aarch64-linux-gnu-gcc -C target-feature=+crt-static`;
+  writeFileSync(
+    script,
+    `#!/bin/sh\nfor out; do :; done\n${RUSTC} ${flags} "$@" && mv "$out" "$out.arm" && printf '#!/bin/sh\\nexec qemu-aarch64 "$0.arm" "$@"\\n' > "$out" && chmod +x "$out"\n`,
+  );
+  chmodSync(script, 0o755);
+  return { ...rustAt(16), command: [script] };
+}
+
+const SCALAR_C = {
+  language: 'c',
+  command: ['gcc'],
+  flags: ['-ffp-contract=off', '-DDCTGEN_VECTOR_BYTES=0'],
+};
+
+/** Every entry point is right, and unless it is fused, has the bits of C. */
+export async function checkRust(options, compiler) {
+  const kernel = kernelOf({ ...options, target: 'rust' });
+  const trial = trialOf(kernel, hardInputs(kernel).slice(-37));
+  const ours = await runKernel(kernel, trial, { compiler });
+  expect(ours.crash, JSON.stringify(options)).toBeUndefined();
+  expect(
+    [...verdictsOn(kernel, trial, ours)].filter(([, { ok }]) => !ok),
+    JSON.stringify(options),
+  ).toEqual([]);
+  if (options.fma) return;
+  const theirs = await runKernel(kernelOf({ ...options, simd: 'off', target: 'c' }), trial, {
+    compiler: SCALAR_C,
+  });
+  const differs = (buffer, call) => buffer.some((value, i) => value !== theirs.buffers[call][i]);
+  expect(ours.buffers.findIndex(differs), JSON.stringify(options)).toBe(-1);
+}
+
+/** Builds and runs a main.rs beside the kernel k.rs. */
+export function runRust(code: string, main: string, ...flags: string[]) {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'k.rs'), code);
+  writeFileSync(join(cwd, 'main.rs'), `mod k;\n${main}`);
+  run(RUSTC, ['--edition=2021', ...flags, 'main.rs'], { cwd });
+  return run('./main', [], { cwd });
+}
