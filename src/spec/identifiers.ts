@@ -78,7 +78,8 @@ const VERILOG = `accept_on alias always always_comb always_ff always_latch and a
 const RUST = `abstract as async await become box break const continue crate do dyn else enum extern
   false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return
   self Self static struct super trait true try type typeof unsafe unsized use virtual where while
-  yield drop size_of Some None Ok Err main cells require prefetch read write`;
+  yield drop size_of Some None Ok Err main cells require prefetch read write joined each_lane within
+  shifted product quotient Aligned MOST_BYTES`;
 
 const WGSL_CONVERTING = 'abs atomic atomicAnd atomicOr bitcast clamp extractBits max round sign';
 const WASM_LOADER = 'Array ArrayBuffer Uint8Array WeakMap';
@@ -93,7 +94,7 @@ const RESERVED: Record<Target, string> = {
   ts: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   js: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   wgsl: `${anyOf(WGSL)}|${anyOf('group groups thread count first block line source start stride')}|[xy]\\d?`,
-  rust: `${anyOf(RUST)}|${anyOf('input output count i n row blocks across down x y now next work state')}`,
+  rust: `${anyOf(RUST)}|(?:known|fused|mul_add)_f\d+|(?:transpose|get_bytes)\d\w*|[FI]\d+x\d+`,
   wasm: anyOf('memory heap_base'),
   verilog: `${anyOf(VERILOG)}|${anyOf('clk rst in_valid out_valid in_data out_data valid')}|[tx]\\d+(?:_d\\d+)?|unused`,
 };

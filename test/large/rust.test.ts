@@ -23,6 +23,8 @@ const KERNELS = [
   { n: 8, precision: 'exact' },
   { n: '34x6', type: 'dst1', compact: true },
   { n: '24,96', type: 'mdct', window: 'sine', inType: 'i16', entries: 'one,batch,strided,stream' },
+  // Too short for any vector, so its passes for every width run on single values alone.
+  { n: '4,6', type: 'dct4' },
   DECODE,
   ENCODE,
   VORBIS,
@@ -108,7 +110,7 @@ describe.skipIf(!has('rustc', 'gcc'))('Rust', () => {
       const cwd = scratch();
       const list =
         simd === 'dispatch'
-          ? [{ n: 8, fma: true, name: 'myDct' }, DECODE]
+          ? [{ n: 8, fma: true, name: 'myDct' }, { n: 4, name: 'count' }, DECODE]
           : [...KERNELS, ...drawn(8)];
       writeFileSync(
         join(cwd, 'k.rs'),

@@ -185,7 +185,7 @@ mod scalar {
         encode_strided(block, 8, output, 8, table);
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn encode_image(
         input: &[impl Source<u8>],
         output: &[Cell<i16>],
@@ -301,7 +301,7 @@ mod scalar {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn decode_image(
         input: &[impl Source<i16>],
         output: &[Cell<u8>],
@@ -528,7 +528,7 @@ mod simd128 {
         encode_strided(block, 8, output, 8, table);
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn encode_image(
         input: &[impl Source<u8>],
         output: &[Cell<i16>],
@@ -651,7 +651,7 @@ mod simd128 {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn decode_image(
         input: &[impl Source<i16>],
         output: &[Cell<u8>],

@@ -69,7 +69,7 @@ export class Library {
       ...block(
         'mod support',
         paragraphs([
-          ['pub use core::cell::Cell;', ...(types.length > 0 ? forVectors : [])],
+          ['pub use core::cell::Cell;', ...(this.vectors.size > 0 ? forVectors : [])],
           ...[...this.items.values()].map(({ lines }) => lines),
           types.length > 0 ? INSTRUCTION.lines : [],
           ...[...this.vectors].flatMap(([element, vectors]) => printVectors(element, vectors)),

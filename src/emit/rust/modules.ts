@@ -1,6 +1,7 @@
 /** A private module for each register size. A routine stands in the narrowest that has its text. */
 import type { Module, Routine, Type } from '../../code/tree.js';
 import { typeOf } from '../../code/build.js';
+import { stackOf } from '../../code/stack.js';
 import { allOf, calleesOf, freeNames, reachedFrom } from '../../code/walk.js';
 import { workingType } from '../../spec/storage.js';
 import type { Spec } from '../../spec/spec.js';
@@ -22,6 +23,7 @@ export const MODULE_NAMES: Readonly<Record<number, string>> = {
 
 /** The home of a routine that stands outside them all. */
 const GENERIC = -1;
+const MOST_STACK_INLINED = 2048;
 
 /** For a routine whose text suits vectors of any width: that routine, and the vectors that this one has. */
 function genericOf(routine: Routine, spec: Spec): { model: Routine; type: Type } | undefined {
@@ -32,6 +34,11 @@ function genericOf(routine: Routine, spec: Spec): { model: Routine; type: Type }
   const vectors = types.filter((it) => it?.lanes !== 1);
   const isAlike = !spec.fma && vectors.length > 0 && vectors.every((it) => it?.alias);
   return isAlike ? { model: routine, type: vectors[0]! } : undefined;
+}
+
+/** Inlined in the public function, one width's arrays would lie on the stack under another's. */
+function isApart(routine: Routine): boolean {
+  return routine.inlining === 'never' || (!!routine.contract && stackOf(routine) > MOST_STACK_INLINED);
 }
 
 export class Modules {
@@ -52,6 +59,8 @@ export class Modules {
     const placed = new Map<Routine, { home: number; path: string; isFeatured?: boolean }>();
     const pathOf = (it: Routine): string => {
       const { home, path } = placed.get(it)!;
+      // A local may have the kernel's own name.
+      if (home === bytes && path === spec.name) return `self::${path}`;
       return home === bytes || home === GENERIC ? path : `${MODULE_NAMES[home]}::${path}`;
     };
     for (const routine of reachedFrom(entries)) {
@@ -85,7 +94,7 @@ export class Modules {
       if (home !== bytes) continue;
       own.push([
         ...comment(routine.note ? [routine.note] : [], '///'),
-        isInlined ? ALWAYS : routine.inlining === 'never' ? '#[inline(never)]' : '#[inline]',
+        isInlined ? ALWAYS : isApart(routine) ? '#[inline(never)]' : '#[inline]',
         ...(isFeatured ? [`#[target_feature(enable = "${features!.join()}")]`] : []),
         ...lines,
       ]);
