@@ -94,7 +94,7 @@ const RESERVED: Record<Target, string> = {
   ts: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   js: `${anyOf(SCRIPT)}|${anyOf('input output count i')}`,
   wgsl: `${anyOf(WGSL)}|${anyOf('group groups thread count first block line source start stride')}|[xy]\\d?`,
-  rust: `${anyOf(RUST)}|(?:known|fused|mul_add)_f\d+|(?:transpose|get_bytes)\d\w*|[FI]\d+x\d+`,
+  rust: `${anyOf(RUST)}|(?:known|fused|mul_add)_f\\d+|(?:transpose|get_bytes)\\d\\w*|[FI]\\d+x\\d+`,
   wasm: anyOf('memory heap_base'),
   verilog: `${anyOf(VERILOG)}|${anyOf('clk rst in_valid out_valid in_data out_data valid')}|[tx]\\d+(?:_d\\d+)?|unused`,
 };

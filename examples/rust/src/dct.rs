@@ -341,7 +341,7 @@ mod scalar {
 
 /// One row or column in each lane.
 #[inline(always)]
-fn encode_line<V: F32xN>(x: &[Cell<V>], y: &[Cell<V>]) {
+fn encode_line<V: F32xN>(x: &[impl Source<V>], y: &[Cell<V>]) {
     let x = &x[..8];
     let y = &y[..8];
     const K0_7071068: f32 = 0.70710677; // sqrt(2)/2
@@ -388,7 +388,7 @@ fn encode_line<V: F32xN>(x: &[Cell<V>], y: &[Cell<V>]) {
 
 /// One row or column in each lane.
 #[inline(always)]
-fn decode_line<V: F32xN>(x: &[Cell<V>], y: &[Cell<V>]) {
+fn decode_line<V: F32xN>(x: &[impl Source<V>], y: &[Cell<V>]) {
     let x = &x[..8];
     let y = &y[..8];
     const K0_7071068: f32 = 0.70710677; // sqrt(2)/2

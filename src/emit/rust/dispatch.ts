@@ -33,7 +33,8 @@ export function picking(sizes: readonly number[], asks: boolean): Item {
         features
           ? [
               '// SAFETY: the processor has all that this module is compiled for.',
-              '#[allow(unused_unsafe)]', `return unsafe { ${call(bytes)} };`,
+              '#[allow(unused_unsafe)]',
+              `return unsafe { ${call(bytes)} };`,
             ]
           : [`return ${call(bytes)};`],
       ),

@@ -38,7 +38,9 @@ function genericOf(routine: Routine, spec: Spec): { model: Routine; type: Type }
 
 /** Inlined in the public function, one width's arrays would lie on the stack under another's. */
 function isApart(routine: Routine): boolean {
-  return routine.inlining === 'never' || (!!routine.contract && stackOf(routine) > MOST_STACK_INLINED);
+  return (
+    routine.inlining === 'never' || (!!routine.contract && stackOf(routine) > MOST_STACK_INLINED)
+  );
 }
 
 export class Modules {

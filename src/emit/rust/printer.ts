@@ -70,8 +70,7 @@ export class RustPrinter extends CurlyPrinter {
     if (name.op === 'variable') return `${nameOf(name)}: ${this.typeName(name.type)}`;
     const element = this.typeName(this.heldBy(name));
     if (rootOf(name).op === 'table') return `${nameOf(name)}: &[${element}]`;
-    const isEither = name.isConst && this.heldBy(name).lanes === 1;
-    return `${nameOf(name)}: &[${isEither ? `impl Source<${element}>` : `Cell<${element}>`}]`;
+    return `${nameOf(name)}: &[${name.isConst ? `impl Source<${element}>` : `Cell<${element}>`}]`;
   }
 
   /** What cuts a slice to the values that the routine reaches, where that is a fixed number. */
@@ -262,6 +261,8 @@ export class RustPrinter extends CurlyPrinter {
     args: readonly Expression[],
   ): Spelling {
     const [a, b] = args;
+    if (op === 'mul' && a.op === 'constant' && a.value.abs().isOne)
+      return a.value.isNegative ? this.infix('neg', [b]) : this.spell(b);
     if (op === 'add' && a.op === 'neg') return this.arithmetic('sub', type, [b, a.args[0]]);
     if (op === 'add' && b.op === 'mul' && b.args[0].op === 'neg')
       return this.arithmetic('sub', type, [a, { ...b, args: [b.args[0].args[0], b.args[1]] }]);
