@@ -44,6 +44,7 @@ const JPEG_FLOAT = peer('libjpeg-turbo float', 'jpeg-float.c', ['-l:libjpeg.a'])
 /** In steps of the output. Rounding alone gives 0.29. */
 const JPEG_INTEGER = peer('libjpeg-turbo islow', 'jpeg-islow.c', ['-l:libjpeg.a'], 0.32);
 const JPEG_PICTURE = peer('libjpeg-turbo AVX2', 'jpeg-picture.c', ['-l:libjpeg.a'], 0.32);
+const STB = peer('stb_image', 'jpeg-picture.c', ['-DSTB', '-l:libjpeg.a'], 0.32);
 const ROWS = peer('rows then columns', 'rival.c', []);
 /** Two integer kernels may round a value to different neighbours. */
 const INTEGER_ROWS = { ...ROWS, tolerance: 0.01 };
@@ -182,7 +183,14 @@ export const CASES: readonly Case[] = [
       kernel: { n: '8x8', norm: 'ortho', inverse, inType, outType, level: 128, runtimeQuant: true },
       count: (240 * 240) / 64,
     };
-    return [step, ...withAvx2(step)];
+    const narrow = {
+      ...step,
+      work: `${step.work}, SSE2`,
+      job: undefined,
+      peer: STB,
+      cflags: DISTRIBUTED,
+    };
+    return [step, ...withAvx2(step), ...(inverse ? onX86(narrow) : [])];
   }),
   ...(
     [

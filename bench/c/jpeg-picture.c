@@ -13,6 +13,11 @@ void jsimd_fdct_islow_avx2(int16_t *block);
 void jsimd_quantize_avx2(int16_t *coefficients, uint16_t *divisors, int16_t *block);
 void jsimd_idct_islow_avx2(uint16_t *quantiser, int16_t *block, uint8_t **rows, unsigned column);
 
+#if STB /* Or stb_image's inverse in SSE2. Its entropy decoder dequantises, so that is not timed. */
+#define STB_IMAGE_IMPLEMENTATION
+#include <stb/stb_image.h>
+#endif
+
 static size_t width, height;
 static uint8_t *photo, *our_pixels, **photo_rows, **their_rows;
 static int16_t *given, *our_blocks, *their_blocks, *workspace;
@@ -89,6 +94,9 @@ Errors prepare(Work work) {
   prepare_reciprocals();
   k_prepare(quantiser, table);
   for (size_t i = 0; i < values; i++) given[i] = (int16_t)lrint(exact(i / 64, i % 64, 0));
+#if STB
+  for (size_t i = 0; i < values; i++) their_blocks[i] = (int16_t)(given[i] * quantiser[i % 64]);
+#endif
 
   run_ours();
   run_peer();
@@ -115,7 +123,9 @@ void run_ours(void) {
 void run_peer(void) {
   for (size_t y = 0, at = 0; y < height; y += 8) {
     for (unsigned x = 0; x < width; x += 8, at += 64) {
-#if INVERSE
+#if STB
+      stbi__idct_simd(their_rows[y] + x, (int)width, their_blocks + at);
+#elif INVERSE
       jsimd_idct_islow_avx2(quantiser, given + at, their_rows + y, x);
 #else
       jsimd_convsamp_avx2(photo_rows + y, x, workspace);

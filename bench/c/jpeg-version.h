@@ -5,4 +5,9 @@
 #define QUOTED(text) #text
 #define EXPANDED(macro) QUOTED(macro)
 
-const char *peer_version(void) { return EXPANDED(LIBJPEG_TURBO_VERSION); }
+const char *peer_version(void) {
+#if STB
+  return "";
+#endif
+  return EXPANDED(LIBJPEG_TURBO_VERSION);
+}

@@ -155,7 +155,7 @@ export function forEach(
   counter: Variable,
   [first, end, step = 1]: readonly Count[],
   ...body: Statement[]
-): Statement {
+): Statement & { op: 'loop' } {
   return { ...repeat(counter, less(counter, end), step, body), first: number(first) };
 }
 

@@ -145,6 +145,8 @@ export type Statement =
       readonly first?: Expression;
       readonly condition: Expression;
       readonly step: Expression;
+      /** Whether, unrolled, it would leave all its values in the registers of a machine that has many. */
+      readonly fitsRegisters?: boolean;
       readonly body: readonly Statement[];
     }
   | { readonly op: 'if'; readonly condition: Expression; readonly body: readonly Statement[] }

@@ -14,12 +14,22 @@ export interface Machine {
   readonly fullWidthCost: number;
 }
 
-/** SSE2, which also stands for NEON; AVX2; and AVX-512, which some processors run in two halves. */
+/** SSE2; AVX2; and AVX-512, which some processors run in two halves. */
 export const VECTOR_MACHINES: readonly Machine[] = [
   { name: 'sse2', bytes: 16, registers: 16, hasFma: false, permutesTwo: false, fullWidthCost: 1 },
   { name: 'avx2', bytes: 32, registers: 16, hasFma: true, permutesTwo: false, fullWidthCost: 1 },
   { name: 'avx512', bytes: 64, registers: 32, hasFma: true, permutesTwo: true, fullWidthCost: 1.5 },
 ];
+
+/** It runs SSE2's code. */
+export const NEON: Machine = {
+  name: 'neon',
+  bytes: 16,
+  registers: 32,
+  hasFma: true,
+  permutesTwo: true,
+  fullWidthCost: 1,
+};
 
 /** How many values a looped step works on. With 16 registers, a few spills cost less than a pass. */
 export const STEP_VALUES = 16;

@@ -4,7 +4,7 @@ import { arrayBytes } from '../code/stack.js';
 import type { Named, Routine, Statement, Type } from '../code/tree.js';
 import { allOf, outline } from '../code/walk.js';
 import { isLoop, type Loop, type Program, sizeOf, type Stage } from '../ir/program.js';
-import { C_COMPILER } from '../layout/machines.js';
+import { C_COMPILER, NEON } from '../layout/machines.js';
 import { isLooped } from '../spec/sizes.js';
 import { conversionOf, type End, storedType, workingType } from '../spec/storage.js';
 import { type Context, lowerStep, type Scope, type View } from './step.js';
@@ -43,6 +43,7 @@ export function lowerRoutine(context: Context, form: Form): Routine {
   const scope: Scope = {
     ...context,
     views,
+    isInRegisters: arrays.length > 0 && 2 * arrayBytes(arrays) <= NEON.registers * NEON.bytes,
     counters: form.takesLine ? { line: line[0] } : {},
     nameHelper: (kind) => `${name}_${kind}${++helpers[kind]}`,
   };
@@ -83,5 +84,9 @@ function lowerLoop({ counter, count, stride, first = 0, body }: Loop, scope: Sco
     (count - first) % stride === 0
       ? []
       : [{ op: 'set', variable: own, value: least(own, count - stride) }];
-  return [...(hoisted ?? []), forEach(own, [first, count, stride], ...overlap, ...work)];
+  const fitsRegisters = scope.isInRegisters && counter === 'line' && stride > 1;
+  return [
+    ...(hoisted ?? []),
+    { ...forEach(own, [first, count, stride], ...overlap, ...work), fitsRegisters },
+  ];
 }

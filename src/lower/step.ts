@@ -64,6 +64,8 @@ export interface Scope extends Context {
   readonly counters: Partial<Record<Counter, Variable>>;
   /** Gives a routine of the step's own its name. */
   readonly nameHelper: (kind: 'part' | 'pass') => string;
+  /** Whether its arrays leave half of NEON's registers free. */
+  readonly isInRegisters: boolean;
   /** Takes what need not be done again in each round of the innermost loop. */
   readonly hoisted?: Statement[];
 }

@@ -2,14 +2,9 @@
 import type { Rounding, Type } from '../../code/tree.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
 import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../byte-tiles.js';
-import { AS, CAST, MANY, roundedWords } from './conversions.js';
-import { define, either, type Macro, SHUFFLE, vectorType } from './macros.js';
-
-const BYTE = either(
-  '__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__',
-  define('DCTGEN_BYTE', [], '(index) (24 - 8 * index)'),
-  define('DCTGEN_BYTE', [], '(index) (8 * index)'),
-);
+import { bySet } from './by-set.js';
+import { AS, BYTE, CAST, MANY, roundedWords } from './conversions.js';
+import { define, type Macro, SHUFFLE, vectorType } from './macros.js';
 
 function rowsInHalves(lanes: number): string[][] {
   return halvesOf(lanes).map((half) => half.map((lane) => `r${lane % 8}${lane < 8 ? '' : ' + 8'}`));
@@ -42,14 +37,24 @@ export function loadByteTile(side: number, { lanes }: Type): Macro {
       `c[${i}] = DCTGEN_CAST((DCTGEN_MANY(int32_t))(word${i >> 2} >> DCTGEN_BYTE(${i % 4}) & 255), float) - level;`,
   );
   const needs = [AS, CAST, BYTE, ...(side === 8 ? [SHUFFLE] : [])];
-  return define(
-    `DCTGEN_GET_BYTES${side}x${lanes}`,
+  const head = `(c, level, ${rows.join(', ')}) do { ${WORDS}`;
+  const portable = define(
+    `DCTGEN_GET_TILE${side}x${lanes}`,
     needs,
-    `(c, level, ${rows.join(', ')}) do { ${WORDS}`,
+    head,
     ...loading,
     ...columns,
     '} while (0)',
   );
+  // A byte under the high half of 2^23 is that float plus the byte.
+  const underHalves = [
+    'const uint16x8_t even = (uint16x8_t)word0 & 255, odd = (uint16x8_t)word0 >> 8, high = vdupq_n_u16(0x4b00);',
+    ...rows.map(
+      (_, i) =>
+        `c[${i}] = (vec)vtrn${1 + (i >> 1)}q_u16(${i % 2 ? 'odd' : 'even'}, high) - (8388608.0f + level);`,
+    ),
+  ];
+  return side === 4 ? bySet(portable, [head, ...loading, ...underHalves, '} while (0)']) : portable;
 }
 
 /** (c, rows…) rounds the columns in the array c, and stores them as rows. */

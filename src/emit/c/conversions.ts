@@ -6,6 +6,7 @@ import type { Element, Rounding, Type } from '../../code/tree.js';
 import { isNarrow, lessLevel, type StoredType } from '../../spec/storage.js';
 import { block } from '../../util/lines.js';
 import { ROUNDERS } from '../literals.js';
+import { bySet } from './by-set.js';
 import { ATTRIBUTE, define, either, type Macro, SPLAT } from './macros.js';
 import { C_TYPES, literal } from './syntax.js';
 
@@ -37,6 +38,13 @@ export const CAST = either(
   ),
 );
 
+/** Where a word has its byte of this index. */
+export const BYTE = either(
+  '__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__',
+  define('DCTGEN_BYTE', [], '(index) (24 - 8 * index)'),
+  define('DCTGEN_BYTE', [], '(index) (8 * index)'),
+);
+
 const BLEND = define(
   'DCTGEN_BLEND',
   [],
@@ -45,10 +53,9 @@ const BLEND = define(
 
 /** gcc finds none of these instructions for itself. Wide code that we chose to compile may use them. */
 function forGcc(lanes: number, name: string, builtin: string, portable: Macro): Macro {
-  const has = { 4: '__SSE2__', 8: '__AVX2__', 16: '__AVX512F__' }[lanes];
-  const chosen = lanes > 4 ? ' || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES))' : '';
+  const has = lanes === 8 ? '__AVX2__' : '__AVX512F__';
   return either(
-    `!defined(__clang__) && (defined(${has})${chosen})`,
+    `!defined(__clang__) && (defined(${has}) || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES)))`,
     define(name, [], builtin),
     portable,
   );
@@ -63,8 +70,9 @@ function inline(head: string, name: string, parameters: string, ...body: string[
 }
 
 /** Keeps the variable v from low to high. */
-function limit({ element, lanes }: Type): Macro {
-  const name = `DCTGEN_LIMIT${element === 'f32' ? lanes : ''}`;
+export function limit({ element, lanes }: Type): Macro {
+  const name =
+    element !== 'f32' ? 'DCTGEN_LIMIT' : lanes === 4 ? 'DCTGEN_BOUND4' : `DCTGEN_LIMIT${lanes}`;
   const portable = define(
     name,
     [BLEND],
@@ -73,7 +81,9 @@ function limit({ element, lanes }: Type): Macro {
   if (element !== 'f32') return portable;
   const [size, rest] = lanes === 16 ? ['512_mask', ', v, -1, 4'] : [lanes === 8 ? '256' : '', ''];
   const builtin = `(v, low, high) v = __builtin_ia32_minps${size}(__builtin_ia32_maxps${size}(v, low${rest}), high${rest})`;
-  return forGcc(lanes, name, builtin, portable);
+  return lanes === 4
+    ? bySet(portable, ['(v, low, high) v = vminnmq_f32(vmaxnmq_f32(v, low), high)'], [builtin])
+    : forGcc(lanes, name, builtin, portable);
 }
 
 function clamped(value: string, low: string, high: string): string {

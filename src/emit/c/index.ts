@@ -104,7 +104,7 @@ function printDefinitions(kernels: readonly Kernel[], isHeaderOnly: boolean): st
     ? [AVOID_X87, USE_NEON, RESTORE_OPTIONS]
     : [[], [], []];
   return paragraphs([
-    define([...scalar, ...rest].flatMap((it) => it.macros.filter(({ includes }) => includes))),
+    define([...scalar, ...rest].flatMap((it) => it.macros.flatMap(includersIn))),
     open,
     define(scalar.flatMap((it) => it.macros)),
     ...scalar.map((it) => it.lines),
@@ -113,6 +113,10 @@ function printDefinitions(kernels: readonly Kernel[], isHeaderOnly: boolean): st
     ...rest.map((it) => it.lines),
     close,
   ]);
+}
+
+function includersIn(macro: Macro): Macro[] {
+  return macro.includes ? [macro] : (macro.needs ?? []).flatMap(includersIn);
 }
 
 /** Stands outside the include guard, which would hide a second kernel of the same name. */

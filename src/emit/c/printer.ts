@@ -11,6 +11,7 @@ import type {
   Statement,
   Type,
 } from '../../code/tree.js';
+import type { Tile } from '../../lower/graph.js';
 import type { StoredType } from '../../spec/storage.js';
 import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
@@ -20,6 +21,9 @@ import { loadByteTile, storeByteTile } from './byte-tiles.js';
 import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
 import { fma } from './fma-macros.js';
 import * as macros from './macros.js';
+import { UNROLL } from './by-set.js';
+import { GET_SHORTS, isFourFloats, isPackable, packedStore, storeTwoTiles } from './packs.js';
+import { tilePairsIn } from './tile-pairs.js';
 import { lineMates } from './line-mates.js';
 import { C_TYPES, literal, tagOf } from './syntax.js';
 
@@ -77,7 +81,11 @@ export class CPrinter extends CurlyPrinter {
     const lines = !type || this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
     const fits = (mates: readonly Statement[]): boolean =>
       !!this.setting.isDense && this.together(mates).length === 1;
-    for (const mates of lineMates(body, fits)) lines.push(...this.together(mates));
+    const pairs = tilePairsIn(body);
+    for (const mates of lineMates(body, fits)) {
+      const pair = pairs.get(mates[0]);
+      lines.push(...(pair ? this.twoTiles(pair) : this.together(mates)));
+    }
     this.vec = outer;
     return lines;
   }
@@ -123,8 +131,13 @@ export class CPrinter extends CurlyPrinter {
         return `${this.setting.nameOf(it.callee)}(${it.args.map((arg) => this.operand(arg)).join(', ')});`;
       case 'prefetch':
         return `${this.use(macros.PREFETCH)}(${this.operand(it.at)}, ${this.expression(it.count)});`;
+      case 'loop':
+        return [
+          ...(it.fitsRegisters ? [this.use(UNROLL)] : []),
+          ...this.control(it, C_TYPES[it.counter.type.element]),
+        ];
       default:
-        return this.control(it, it.op === 'loop' ? C_TYPES[it.counter.type.element] : '');
+        return this.control(it);
     }
   }
 
@@ -186,6 +199,8 @@ export class CPrinter extends CurlyPrinter {
       return stored.element === type.element
         ? this.element(at)
         : [`(${C_TYPES[type.element]})${this.element(at)}`, UNARY];
+    if (stored.element === 'i16' && isFourFloats(type))
+      return `${this.use(GET_SHORTS)}(${this.operand(at)})`;
     if (stored.element !== type.element)
       return `${this.use(widening(stored.element as StoredType, type))}(${this.operand(at)})`;
     return `${this.use(macros.LOAD)}(${this.vectorName(type)}, ${this.operand(at)})`;
@@ -201,7 +216,12 @@ export class CPrinter extends CurlyPrinter {
     }
     if (stored === type.element)
       return `${this.use(macros.STORE)}(${this.vectorName(type)}, ${this.operand(at)}, ${value})`;
-    return `${this.use(rounding ? vectorRounding(rounding, stored, type) : narrowing(stored))}(${this.operand(at)}, ${value})`;
+    const macro = !rounding
+      ? narrowing(stored)
+      : isPackable(rounding, stored, type)
+        ? packedStore(rounding, stored)
+        : vectorRounding(rounding, stored, type);
+    return `${this.use(macro)}(${this.operand(at)}, ${value})`;
   }
 
   private transpose({
@@ -211,10 +231,6 @@ export class CPrinter extends CurlyPrinter {
     rounding,
   }: Statement & { op: 'transpose' }): string[] {
     const [{ name, type }, side] = [columns[0], rows.length];
-    const listed = (head: string, items: readonly string[], tail: string): string[] =>
-      items.join(', ').length < 80
-        ? [`${head}${items.join(', ')}${tail}`]
-        : [head.trimEnd(), ...indent(fill(items, 96, '')), tail];
     const places = (all: readonly Address[]): string[] => all.map((it) => this.operand(it));
 
     const bytes = byteRowsOf(rows);
@@ -222,11 +238,7 @@ export class CPrinter extends CurlyPrinter {
       const head = `${this.use(loadByteTile(side, type))}(${name}, ${literal(bytes.level, 'f32')}, `;
       return [`vec ${name}[${side}];`, ...listed(head, places(bytes.places), ');')];
     }
-    const array = listed(
-      `vec ${name}[] = {`,
-      rows.map((it) => this.expression(it)),
-      '};',
-    );
+    const array = this.rowsOf(name, rows);
     if (rounding && hasByteTiles(type, to))
       return [
         ...array,
@@ -234,6 +246,27 @@ export class CPrinter extends CurlyPrinter {
       ];
     const stores = to.map((at, i) => `${this.store(at, columns[i], rounding)};`);
     return [...array, `${this.use(macros.transposition(side, type))}(${name});`, ...stores];
+  }
+
+  private twoTiles(pair: readonly Tile[]): string[] {
+    if (pair.length === 0) return [];
+    const [[{ to, rounding }], names] = [pair, pair.map(({ columns }) => columns[0].name)];
+    return [
+      ...pair.flatMap(({ rows }, i) => this.rowsOf(names[i], rows)),
+      ...listed(
+        `${this.use(storeTwoTiles(rounding!))}(${names.join(', ')}, `,
+        to!.map((it) => this.operand(it)),
+        ');',
+      ),
+    ];
+  }
+
+  private rowsOf(name: string, rows: readonly Expression[]): string[] {
+    return listed(
+      `vec ${name}[] = {`,
+      rows.map((it) => this.expression(it)),
+      '};',
+    );
   }
 
   private operand(it: Operand): string {
@@ -278,6 +311,12 @@ export class CPrinter extends CurlyPrinter {
   private pointerType({ op, type, isConst }: Buffer): string {
     return `${isConst ? 'const ' : ''}${this.typeName(type)}${op === 'pointer' && type.lanes > 1 ? '_loose' : ''} *`;
   }
+}
+
+function listed(head: string, items: readonly string[], tail: string): string[] {
+  return items.join(', ').length < 80
+    ? [`${head}${items.join(', ')}${tail}`]
+    : [head.trimEnd(), ...indent(fill(items, 96, '')), tail];
 }
 
 /** Whether it needs no macro that counts on `vec`. */

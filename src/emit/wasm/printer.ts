@@ -17,6 +17,7 @@ import type {
 import { exchangesOf } from '../../ir/tiles.js';
 import { chunk, range, remember } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
+import { hasByteTiles } from '../byte-tiles.js';
 import { isFloat, literalOf } from '../literals.js';
 import type { Memory } from './memory.js';
 import {
@@ -27,6 +28,7 @@ import {
   type Place,
   shuffle,
   store,
+  storeByteTile,
   throughDoubles,
   whole,
 } from './vocabulary.js';
@@ -97,6 +99,13 @@ class WatPrinter {
       case 'store':
         return this.store(it.at, it.value, it.rounding);
       case 'transpose':
+        if (it.rounding?.limits.high === 255 && hasByteTiles(it.columns[0].type, it.to!))
+          return storeByteTile(
+            it.to!.map((at) => this.place(at)),
+            it.rows.map((row) => this.value(row)),
+            it.rounding,
+            this.bind,
+          );
         this.transpose(it.rows, it.columns);
         return (it.to ?? []).flatMap((at, i) => this.store(at, it.columns[i], it.rounding));
       case 'loop': {

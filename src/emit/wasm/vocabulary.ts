@@ -1,4 +1,5 @@
 /** How WebAssembly loads, stores, converts and rounds. A vector of narrow integers is held in 32-bit lanes. */
+import { typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Element, Rounding, Type } from '../../code/tree.js';
 import { lessLevel } from '../../spec/storage.js';
@@ -141,6 +142,41 @@ export function store(
   return [
     `(v128.store${8 * bytesOf(held)}_lane offset=${place.offset} 0 ${place.pointer} ${packed})`,
   ];
+}
+
+/** Rounds four columns of floats and stores them as rows of bytes. Packs saturate, and leave one shuffle to do. */
+export function storeByteTile(
+  places: readonly Place[],
+  columns: readonly string[],
+  { level, limits }: Rounding,
+  bind: Bind,
+): string[] {
+  const [floats, words] = [typeOf('f32', 4), typeOf('i32', 4)];
+  const [a, b, c, d] = columns.map((it) => {
+    const raised = instruction(floats, 'pmax', whole(floats, limits.low - level), it);
+    return instruction(
+      words,
+      'sub',
+      instruction(floats, 'add', raised, whole(floats, ROUNDERS.f32 + level)),
+      whole(floats, ROUNDERS.f32),
+    );
+  });
+  const bytes = bind(
+    `(i8x16.narrow_i16x8_u (i16x8.narrow_i32x4_s ${a} ${b}) (i16x8.narrow_i32x4_s ${c} ${d}))`,
+    words,
+  );
+  const rows = bind(
+    shuffle(
+      bytes,
+      bytes,
+      tabulate(16, (i) => 4 * (i % 4) + (i >> 2)),
+      1,
+    ),
+    words,
+  );
+  return places.map(
+    ({ offset, pointer }, row) => `(v128.store32_lane offset=${offset} ${row} ${pointer} ${rows})`,
+  );
 }
 
 /** A scalar's integer, or floats whose low bits are a vector's. */

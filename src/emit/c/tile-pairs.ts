@@ -1,0 +1,38 @@
+/** Two tiles of bytes that lie side by side are stored together, with half as many stores. */
+import { fixedValue } from '../../code/build.js';
+import type { Address, Expression, Statement } from '../../code/tree.js';
+import type { Tile } from '../../lower/graph.js';
+import { isPackable } from './packs.js';
+
+/** What an index adds its last number to, and that number. */
+function split(index: Expression): [string, number] {
+  if (fixedValue(index) !== undefined) return ['', fixedValue(index)!];
+  const last = index.op === 'add' ? fixedValue(index.args[1]) : undefined;
+  return [JSON.stringify(last !== undefined && 'args' in index ? index.args[0] : index), last ?? 0];
+}
+
+function follows(a: Address, b: Address): boolean {
+  const [[base, offset], [other, further]] = [split(a.index), split(b.index)];
+  return a.buffer === b.buffer && base === other && further === offset + 4;
+}
+
+function isPackedTile(it: Statement | undefined): it is Tile {
+  if (it?.op !== 'transpose' || !it.rounding || it.to![0].buffer.type.element !== 'u8')
+    return false;
+  return isPackable(it.rounding, 'u8', it.columns[0].type);
+}
+
+/** For each tile that the next statement's lies beside: the two, from left to right. */
+export function tilePairsIn(body: readonly Statement[]): Map<Statement, readonly Tile[]> {
+  const pairs = new Map<Statement, readonly Tile[]>();
+  body.forEach((it, i) => {
+    const next = body.at(i + 1);
+    if (pairs.has(it) || !isPackedTile(it) || !isPackedTile(next)) return;
+    const pair = [
+      [it, next],
+      [next, it],
+    ].find(([a, b]) => a.to!.every((at, row) => follows(at, b.to![row])));
+    if (pair) pairs.set(it, pair).set(next, []);
+  });
+  return pairs;
+}
