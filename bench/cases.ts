@@ -231,6 +231,35 @@ export const CASES: readonly Case[] = [
     ];
     return cases.flatMap((it) => [it, ...withAvx2(it)]);
   }),
+  ...[withAvx2, (it: Case): Case[] => [it]].flatMap((built) =>
+    built({
+      work: 'a line of 64x64x64 in f64',
+      peer: peer('FFTW', 'volume.c', ['-lfftw3']),
+      kernel: { n: 64, norm, precision: 'f64', entries: 'batch,columns' },
+      rival: { n: 64, type: 'dct4', norm, precision: 'f64', entries: 'columns' },
+      count: 3 * 64 * 64,
+    }),
+  ),
+  ...[
+    [8, 80, 80],
+    [32, 18, 18],
+    [32, 80, 80],
+    [64, 80, 80],
+    [64, 1024, 1040],
+    [64, 1024, 1024],
+  ].flatMap(([n, count, stride]) => {
+    const it: Case = {
+      work: `${count} columns of ${n}, stride ${stride}`,
+      peer: peer('k_batch', 'columns.c', [`-DSTRIDE=${stride}`]),
+      kernel: { n, entries: 'batch,columns' },
+      count,
+    };
+    return [
+      it,
+      ...withAvx2(it),
+      ...onX86({ ...it, work: `${it.work}, SSE2`, cflags: DISTRIBUTED }),
+    ];
+  }),
   ...[8, 16, 32, 64].map((n): Case => ({
     work: `256 MiB batch, n = ${n}`,
     peer: COPY,

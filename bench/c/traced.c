@@ -53,7 +53,7 @@ static void ours(void) { k_batch(in, out[0], COUNT); }
 #include <libavutil/tx.h>
 static AVTXContext *context;
 static av_tx_fn transform;
-static void plan(void) { if (av_tx_init(&context, &transform, AV_TX_FLOAT_MDCT, 1, VALUES, &(float){1.0f / VALUES}, 0) < 0) abort(); }
+static void plan(void) { if (av_tx_init(&context, &transform, AV_TX_FLOAT_MDCT, 1, VALUES, &(float){2.0f / VALUES}, 0) < 0) abort(); }
 static void peer(void) { transform(context, out[1], in, sizeof *in); }
 static int differs(int i) { return !(fabsf(out[0][i] + out[1][i]) < 1e-3f); }
 #else /* The same kernel, with no vectors. */

@@ -823,6 +823,12 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
   DCTGEN_TRADE8(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,16,17,18,19,8,9,10,11,24,25,26,27), (4,5,6,7,20,21,22,23,12,13,14,15,28,29,30,31))
 
+#if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 8)
+#define DCTGEN_UNROLL _Pragma("GCC unroll 4")
+#else
+#define DCTGEN_UNROLL
+#endif
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
@@ -1141,6 +1147,7 @@ enum { dct2_8x8_per_round = 1 };
 // A row or column in each lane.
 static inline DCTGEN_GNU(always_inline) void dct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   DCTGEN_GNU(aligned(64)) float middle[64];
+  DCTGEN_UNROLL
   for (int line = 0; line < 8; line += 4) {
     typedef dctgen_v4f32 vec;
     const float *from = in + line * in_stride;
@@ -1179,6 +1186,7 @@ static inline DCTGEN_GNU(always_inline) void dct2_8x8_vector(const float *in, pt
     DCTGEN_FLIP4_f32x4(c3);
     to[1] = c3[0]; to[3] = c3[1]; to[5] = c3[2]; to[7] = c3[3];
   }
+  DCTGEN_UNROLL
   for (int line = 0; line < 8; line += 4) {
     typedef dctgen_v4f32 vec;
     const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)(middle + line);

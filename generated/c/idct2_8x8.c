@@ -823,6 +823,12 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
   DCTGEN_TRADE8(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,16,17,18,19,8,9,10,11,24,25,26,27), (4,5,6,7,20,21,22,23,12,13,14,15,28,29,30,31))
 
+#if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 8)
+#define DCTGEN_UNROLL _Pragma("GCC unroll 4")
+#else
+#define DCTGEN_UNROLL
+#endif
+
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
@@ -1137,6 +1143,7 @@ enum { idct2_8x8_per_round = 1 };
 // A row or column in each lane.
 static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
   DCTGEN_GNU(aligned(64)) float middle[64];
+  DCTGEN_UNROLL
   for (int line = 0; line < 8; line += 4) {
     typedef dctgen_v4f32 vec;
     const float *from = in + line;
@@ -1172,6 +1179,7 @@ static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, p
     const vec t23 = t12 - t18, t24 = t18 + t12;
     to[12] = t24 - t17; to[2] = t17 + t24; to[10] = t23 - t22; to[4] = t22 + t23;
   }
+  DCTGEN_UNROLL
   for (int line = 0; line < 8; line += 4) {
     typedef dctgen_v4f32 vec;
     const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)(middle + line * 8);

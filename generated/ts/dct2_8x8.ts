@@ -74,7 +74,7 @@ export function dct2_8x8_image(
   if ((stride | 0) !== stride) {
     throw new RangeError(`dct2_8x8: stride is ${stride}, but must be a whole number`);
   }
-  if (!(0 < width && 0 < height)) return;
+  if (width === 0 || height === 0) return;
   if (!((height - 1) * Math.max(stride, -stride) + width <= Math.min(input.length, 0x7fffffff))) {
     throw dct2_8x8_tooShort(
       'input',

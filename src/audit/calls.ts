@@ -1,6 +1,7 @@
 /** The calls that put a kernel's entry points to the test, with buffers laid out as the docs describe. */
 import { type Shape, sizeOf } from '../ir/program.js';
 import { type Kernel, mayRunInPlace } from '../kernel/kernel.js';
+import { CLASHING_BYTES, panelWidth } from '../layout/columns.js';
 import { type Entry, entriesOf, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { isSynthesis } from '../spec/traits.js';
@@ -28,6 +29,8 @@ export interface Call {
   readonly isRefused?: boolean;
   /** For a stream, whose outputs are no transform's alone. */
   readonly stream?: Pick<StreamTrial, 'truth' | 'allowed'>;
+  /** Whether it writes here too, though no transform of the trial does. */
+  readonly isBetween?: (place: number) => boolean;
   /** Where a transform's output lies in its buffer, if the call gives it. */
   readonly placeOf: Placing['placeOf'];
 }
@@ -122,6 +125,13 @@ function padded(
   };
 }
 
+function sideBySide(rows: number, count: number, stride: number, gap = 1): Placing {
+  return {
+    length: (rows - 1) * stride + count,
+    placeOf: (transform, i) => i * stride + gap * transform,
+  };
+}
+
 function inPicture(spec: Spec, picture: Picture): Placing {
   const { first, width, height, stride } = picture;
   return {
@@ -177,6 +187,17 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
   const dense = [backToBack(reads, count), backToBack(writes, count)];
   const eachAlone = tabulate(count, (transform) => [transform]);
 
+  /** The transforms are spread over two panels and a remainder, with zeros between them. */
+  const inPanels = (panel: number): Call => {
+    const gap = Math.ceil((2 * panel + 1) / count);
+    const stride = CLASHING_BYTES * Math.ceil((gap * count) / CLASHING_BYTES);
+    const ends = [reads, writes].map((rows) => sideBySide(rows, gap * count, stride, gap));
+    const own = call('columns', ends, [[0, stride, stride, gap * count]]);
+    const isBetween = (place: number): boolean =>
+      place % stride < gap * count && (place % stride) % gap > 0;
+    return { ...own, input: own.input.map((it, place) => (isBetween(place) ? 0 : it)), isBetween };
+  };
+
   const byEntry: Record<Entry, () => Call[]> = {
     one: () => alsoInPlace(call('one', dense, eachAlone)),
     batch: () => alsoInPlace(call('batch', dense, [[0, count]])),
@@ -186,6 +207,22 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
       );
       const args = range(count).map((at) => [at, from.strideOf(at), to.strideOf(at)]);
       return [call('strided', [from, to], args)];
+    },
+    columns: () => {
+      const [from, to] = [reads, writes].map((rows, end) =>
+        sideBySide(rows, count, count + 3 * end),
+      );
+      // Groups too short for any vector, for the narrowest alone, and ragged for the widest.
+      const starts = [0, 1, 6].filter((it) => it < count);
+      const args = (outStride: number): number[][] =>
+        starts.map((at, i) => [at, count, outStride, (starts[i + 1] ?? count) - at]);
+      const inPlace = { ...call('columns', [from, from], args(count)), isInPlace: true };
+      const panel = panelWidth(kernel);
+      return [
+        call('columns', [from, to], args(count + 3)),
+        ...(mayRunInPlace(kernel) ? [inPlace] : []),
+        ...(panel ? [inPanels(panel)] : []),
+      ];
     },
     stream: () => [],
     image: () =>
@@ -203,7 +240,13 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
       .find((it) => !sizes.includes(it));
     const refused = calls
       .filter(({ isInPlace }) => !isInPlace)
-      .map((it) => ({ ...it, size: stranger, isRefused: true, placeOf: () => undefined }));
+      .map((it) => ({
+        ...it,
+        size: stranger,
+        isRefused: true,
+        isBetween: undefined,
+        placeOf: () => undefined,
+      }));
     return [...calls.map((it) => ({ ...it, size: spec.sides[0] })), ...refused];
   }
   if (!kernel.decoder) return calls;
@@ -229,5 +272,7 @@ export function outputsOf(
       return buffer[place];
     }),
   );
-  return rest.every((value) => value === FILLER) ? outputs : undefined;
+  return rest.every((value, place) => value === FILLER || call.isBetween?.(place))
+    ? outputs
+    : undefined;
 }

@@ -31,8 +31,10 @@ function modulesOf(kernel: Kernel): Module[] {
 
 export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[] {
   if (modules.length === 0) return [];
-  const rounds = distinctVariants(kernel).map(
-    ({ round }) => round?.parts[0].program.input.rows ?? 0,
+  const rounds = distinctVariants(kernel).map(({ round, bytes }) =>
+    kernel.spec.entries?.includes('columns')
+      ? 6 + bytes / 4
+      : (round?.parts[0].program.input.rows ?? 0),
   );
   const isSmall = sizeOf(kernel.program.input) <= MOST_VALUES_TRIED_FULLY;
   let trial: Trial | undefined;

@@ -180,7 +180,10 @@ export class Interpreter {
         const values = new Float64Array(it.buffer.length * it.buffer.type.lanes);
         const [pointer, used] = [this.pointerOf(it.buffer), it.used && this.value(it.used)];
         // What is read before it is written then spoils the result.
-        return () => void (pointer.values = values.subarray(0, used?.(0)).fill(NaN));
+        return () =>
+          void (pointer.values = values
+            .subarray(0, used && used(0) * it.buffer.type.lanes)
+            .fill(NaN));
       }
       case 'point': {
         const [pointer, target] = [this.pointerOf(it.buffer), this.argument(it.at)];

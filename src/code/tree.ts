@@ -181,8 +181,8 @@ export interface Contract {
   readonly role: Role;
   readonly doc: readonly string[];
   readonly needs: readonly Need[];
-  /** Where this fails there is nothing to do, and nothing is needed. */
-  readonly hasWork?: Expression;
+  /** Where one of these is 0 there is nothing to do, and nothing is needed. */
+  readonly extents?: readonly Variable[];
   /** Whether its input may be its output too. */
   readonly worksInPlace?: boolean;
   /** A count that the first buffer's length implies, with this many values for each. */

@@ -1,7 +1,7 @@
 /** A batch with a whole transform in each lane: a signal, or a block that is small enough to unroll. */
 import type { Graph } from '../ir/graph.js';
-import { type Shape, sizeOf, straightLine } from '../ir/program.js';
-import { graphsOf, withEnd } from '../ir/statements.js';
+import { type Program, type Shape, sizeOf, straightLine } from '../ir/program.js';
+import { graphsOf, mapSteps, withEnd } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { isFloating } from '../spec/traits.js';
 import { remember } from '../util/arrays.js';
@@ -12,6 +12,23 @@ import { rowInEachLane } from './row-lanes.js';
 import { graphInStoredOrder } from './zigzag.js';
 
 const cores = new WeakMap<Kernel, Graph>();
+
+function coreOf(kernel: Kernel): Graph {
+  const { spec, program } = kernel;
+  return remember(cores, kernel, () =>
+    finishVectors(graphInStoredOrder(graphsOf(program)[0], spec), spec),
+  );
+}
+
+/** A signal's scalar program, as vectors run it best. */
+export function inEachLane(kernel: Kernel): Program {
+  return kernel.looped
+    ? kernel.program
+    : {
+        ...kernel.program,
+        body: mapSteps(kernel.program.body, (step) => ({ ...step, graph: coreOf(kernel) })),
+      };
+}
 
 export const BATCHED: Layout<Round> = {
   lane: 'A transform',
@@ -24,11 +41,8 @@ export const BATCHED: Layout<Round> = {
     return bytes === VECTOR_MACHINES[0].bytes || longest * bytes <= L1_CACHE_BYTES;
   },
   build: (kernel, width) => {
-    const { spec, program } = kernel;
-    const core = remember(cores, kernel, () =>
-      finishVectors(graphInStoredOrder(graphsOf(program)[0], spec), spec),
-    );
-    const graph = { ...core, width };
+    const { spec } = kernel;
+    const graph = { ...coreOf(kernel), width };
     const { load, store, reads, writes } = rowInEachLane(graph);
     const [loading, storing] = [load, store].map((it) => straightLine(finishVectors(it, spec)));
     const rowsOf = (columns: number): Shape => ({ rows: width, columns });

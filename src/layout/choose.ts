@@ -6,13 +6,13 @@ import { hasSharedLines, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { converts, hasStorageOptions } from '../spec/storage.js';
 import { coefficientCount, isWasm } from '../spec/traits.js';
-import { cheapest, remember } from '../util/arrays.js';
+import { cheapest, remember, sum } from '../util/arrays.js';
 import { BATCHED } from './batched.js';
 import { BLOCK } from './block.js';
 import { copyingCost, costOf } from './cost.js';
 import { type Layout, type Round, type Single, type Tile, wholeRound } from './layout.js';
 import { LOOPED_BLOCK, LOOPED_PACKED } from './looped/index.js';
-import { elementBytes, type Machine, machinesFor, MOST_CACHED_NODES } from './machines.js';
+import { elementBytes, type Machine, machinesFor, MOST_CACHED_NODES, NEON } from './machines.js';
 import { MIXED_PACKED } from './mixed/index.js';
 import { PACKED } from './packed.js';
 import { SIDE_BY_SIDE, tileOf } from './side-by-side.js';
@@ -60,24 +60,41 @@ const plans = new WeakMap<Kernel, Plan>();
 
 export function planFor(kernel: Kernel): Plan {
   return remember(plans, kernel, () => {
-    if (kernel.core) {
-      const { variants } = planFor(kernel.core);
-      const isUseful = kernel.spec.compact || variants.some(({ single }) => single);
-      return {
-        scalar: kernel.program,
-        variants: isUseful ? variants.map(({ bytes }) => ({ bytes, stridesSingle: false })) : [],
-      };
-    }
-    if (kernel.spec.compact) return { scalar: kernel.program, variants: compactVariants(kernel) };
-    const variants = mayUseVectors(kernel.spec) ? chooseVariants(kernel) : [];
-    const isUseful = variants.some(({ single, round }) => single ?? round);
-    return { scalar: inMemory(kernel.program, kernel.spec), variants: isUseful ? variants : [] };
+    const plan = planWithoutColumns(kernel);
+    const { spec } = kernel;
+    const needsLanes = plan.variants.length === 0 && hasColumns(spec) && mayUseVectors(spec);
+    return needsLanes
+      ? {
+          ...plan,
+          variants: machinesFor(spec).map(({ bytes }) => ({ bytes, stridesSingle: false })),
+        }
+      : plan;
   });
+}
+
+function hasColumns({ entries }: Spec): boolean {
+  return !!entries?.includes('columns');
+}
+
+function planWithoutColumns(kernel: Kernel): Plan {
+  if (kernel.core) {
+    const { variants } = planFor(kernel.core);
+    const isUseful = kernel.spec.compact || variants.some(({ single }) => single);
+    return {
+      scalar: kernel.program,
+      variants: isUseful ? variants.map(({ bytes }) => ({ bytes, stridesSingle: false })) : [],
+    };
+  }
+  if (kernel.spec.compact) return { scalar: kernel.program, variants: compactVariants(kernel) };
+  const variants = mayUseVectors(kernel.spec) ? chooseVariants(kernel) : [];
+  const isUseful = variants.some(({ single, round }) => single ?? round);
+  return { scalar: inMemory(kernel.program, kernel.spec), variants: isUseful ? variants : [] };
 }
 
 /** The variants that differ from the next narrower one. */
 export function distinctVariants(kernel: Kernel): Variant[] {
-  if (kernel.spec.compact || kernel.core) return [...planFor(kernel).variants];
+  if (kernel.spec.compact || kernel.core || hasColumns(kernel.spec))
+    return [...planFor(kernel).variants];
   return planFor(kernel).variants.filter(
     ({ single, round, tile }, i, all) =>
       single !== all[i - 1]?.single || round !== all[i - 1]?.round || tile,
@@ -123,7 +140,7 @@ function chooseVariants(kernel: Kernel): Variant[] {
 
     const costs = new Map<Single | undefined, number>();
     const callCost = (it?: Single): number =>
-      remember(costs, it, () => costOf(it?.program ?? program, machine, elementBytes(spec)));
+      remember(costs, it, () => costOn(machine, it?.program ?? program, spec));
     const single = cheapest([undefined, ...singles], callCost);
     // A round of code this large is slower than calls in vectors, and takes seconds to build.
     const isSmall = !single || graphsOf(program)[0].nodes.length <= MOST_CACHED_NODES;
@@ -144,10 +161,16 @@ function chooseVariants(kernel: Kernel): Variant[] {
   });
 }
 
+/** One text serves SSE2 and NEON, so each has half the say. */
+function costOn(machine: Machine, program: Program, spec: Spec): number {
+  const machines = machine.bytes === NEON.bytes ? [machine, NEON] : [machine];
+  return sum(machines.map((it) => costOf(program, it, elementBytes(spec)))) / machines.length;
+}
+
 /** For one transform. The compiler keeps what the parts hand on in registers, where it can. */
 function roundCost(round: Round, machine: Machine, spec: Spec): number {
   const whole = wholeRound(round);
-  return costOf(whole, machine, elementBytes(spec)) / whole.input.rows;
+  return costOn(machine, whole, spec) / whole.input.rows;
 }
 
 /** The program as it meets the caller's buffers. */

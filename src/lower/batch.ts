@@ -24,7 +24,8 @@ import { mayRunInPlace } from '../kernel/kernel.js';
 import { type Round, scheduledRound } from '../layout/layout.js';
 import { longestInRounds, prefetchFor } from '../layout/rounds.js';
 import { workingType } from '../spec/storage.js';
-import { asEntry, endsOf, needs, type Section } from './entry.js';
+import { endsOf } from './ends.js';
+import { asEntry, needs, type Section } from './entry.js';
 import { pipelined } from './pipeline.js';
 
 export function lowerBatch(section: Section): Routine {

@@ -20,7 +20,8 @@ import type { Address, Buffer, Routine, Statement, Variable } from '../code/tree
 import { straightLine } from '../ir/program.js';
 import { hasStorageOptions } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
-import { endsOf, type Section } from './entry.js';
+import { endsOf } from './ends.js';
+import { type Section } from './entry.js';
 
 /** A block of more bytes than this does not wait on the stack to be cropped. */
 const LARGEST_CROPPED_BYTES = 2 ** 18;

@@ -1,11 +1,11 @@
 /** What the entry points share. */
-import { type Count, minus, number, parameter, plus, times, typeOf } from '../code/build.js';
+import { type Count, minus, number, plus, times } from '../code/build.js';
 import type { Buffer, Contract, Need, Routine } from '../code/tree.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Variant } from '../layout/choose.js';
 import { entryName, type Role } from '../spec/entries.js';
-import type { Spec } from '../spec/spec.js';
 import { coefficientCount } from '../spec/traits.js';
+import type { Sweeps } from './columns/sweeps.js';
 import type { CompactCode } from './compact/index.js';
 import type { FramedCode } from './frame/index.js';
 import type { Form } from './routine.js';
@@ -21,19 +21,10 @@ export interface Section extends Context {
   readonly roles: readonly Role[];
   /** Sections that run the same program get the same routine. */
   routine(form: Form): Routine;
+  /** What all sections share of `k_columns`. */
+  sweeps(): Sweeps;
   /** Another entry point, whether or not it is public. */
   entry(role: Role): Routine;
-}
-
-/** @param areMovable for each, whether it may start within its array */
-export function endsOf(
-  { inType, outType }: Spec,
-  areMovable = [false, false],
-): [input: Buffer, output: Buffer] {
-  return [
-    parameter('in', typeOf(inType), true, areMovable[0]),
-    parameter('out', typeOf(outType), false, areMovable[1]),
-  ];
 }
 
 export function needs(buffer: Buffer, length: Count): Need {

@@ -24,15 +24,11 @@ import { sizeOf } from '../ir/program.js';
 import { mayRunInPlace } from '../kernel/kernel.js';
 import { periodOf } from '../spec/sizes.js';
 import { listOf } from '../spec/usage-error.js';
-import { asEntry, describeOverlap, endsOf, needs, needsRows, type Section } from './entry.js';
+import { endsOf, OWN } from './ends.js';
+import { asEntry, describeOverlap, needs, needsRows, type Section } from './entry.js';
 import { allocateFor } from './step.js';
 import { PERIOD } from './compact/plans.js';
 
-/** A size that the caller gives, and the row of its plan. */
-export const [OWN, NEXT] = [
-  ['n', 'row'],
-  ['next', 'next_row'],
-].map(([size, row]) => ({ size: variable(size, 'size'), row: variable(row, 'offset') }));
 const { size: N, row: ROW } = OWN;
 
 /** How many values a transform reads and writes, in units of n. */

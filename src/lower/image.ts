@@ -1,6 +1,5 @@
 /** `k_image`, which walks a picture block by block. */
 import {
-  and,
   apply,
   at,
   atLeast,
@@ -28,7 +27,8 @@ import type { Spec } from '../spec/spec.js';
 import { converts, workingType } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
 import { lowerEdge } from './edge.js';
-import { asEntry, endsOf, needs, needsRows, type Section } from './entry.js';
+import { endsOf } from './ends.js';
+import { asEntry, needs, needsRows, type Section } from './entry.js';
 import { pipelined } from './pipeline.js';
 import { hasStrides, singleForm } from './single.js';
 
@@ -138,7 +138,7 @@ export function lowerImage(section: Section): Routine {
     {
       role: 'image',
       doc: describeImage(spec),
-      hasWork: and(less(0, width), less(0, height)),
+      extents: [width, height],
       needs: [
         { ...needsRows(samples, height, pitch, width), origin },
         needs(coefficients, times(padded(width, columns), padded(height, rows))),

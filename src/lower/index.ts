@@ -4,6 +4,7 @@ import { bytesOf, stackOf } from '../code/stack.js';
 import type { Module, Routine } from '../code/tree.js';
 import { reachedFrom, tablesIn } from '../code/walk.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
+import { inEachLane } from '../layout/batched.js';
 import { planFor, type Variant } from '../layout/choose.js';
 import { coreSpecOf } from '../layout/frame.js';
 import { entriesOf, type Role } from '../spec/entries.js';
@@ -11,6 +12,8 @@ import { hasSharedLines } from '../spec/sizes.js';
 import { scaleType, workingType } from '../spec/storage.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import { lowerBatch } from './batch.js';
+import { lowerColumns } from './columns/index.js';
+import { Sweeps } from './columns/sweeps.js';
 import { CompactCode } from './compact/index.js';
 import type { Section } from './entry.js';
 import { lowerSizedBatch, lowerSizedOne, lowerSizedStrided } from './family.js';
@@ -29,6 +32,7 @@ const LOWERINGS: Readonly<Record<Role, (section: Section) => Routine>> = {
   batch: lowerBatch,
   strided: lowerStrided,
   image: lowerImage,
+  columns: lowerColumns,
   stream: lowerStream,
   to_float: lowerToFloat,
 };
@@ -65,6 +69,9 @@ function sectionsOf(
       ? new CompactCode(context, kernel, variants)
       : undefined;
   const lowerings = { ...LOWERINGS, ...(spec.family && OF_FAMILIES) };
+  let sweeps: Sweeps | undefined;
+  const scalar = (): Routine =>
+    custom?.routine(0) ?? lowerRoutine(context, { name: spec.name, program: inEachLane(kernel) });
   return variants.map((variant) => {
     const entries = new Map<Role, Routine>();
     const section: Section = {
@@ -76,6 +83,7 @@ function sectionsOf(
       routine: (form) =>
         custom?.routine(variant.bytes, form) ??
         remember(routines, form.program, () => lowerRoutine(context, form)),
+      sweeps: () => (sweeps ??= new Sweeps(context, kernel, scalar(), variants.length > 1)),
       entry: (role) => remember(entries, role, () => lowerings[role](section)),
     };
     return section;
@@ -137,7 +145,7 @@ export function scriptModule(kernel: Kernel): Module {
 
 /** @param roles where they are not the kernel's own */
 export function wasmModule(kernel: Kernel, roles?: Role[]): Module {
-  return lower(kernel, WASM, [planFor(kernel).variants.at(0) ?? SCALAR], roles)[0];
+  return lower(kernel, WASM, [SCALAR, ...planFor(kernel).variants], roles).at(-1)!;
 }
 
 export function tableBytesOf(kernel: Kernel): number {

@@ -6,7 +6,8 @@ import { mayRunInPlace } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import { planFor } from '../layout/choose.js';
 import { inStoredOrder } from '../layout/zigzag.js';
-import { asEntry, describeOverlap, endsOf, needs, needsRows, type Section } from './entry.js';
+import { endsOf } from './ends.js';
+import { asEntry, describeOverlap, needs, needsRows, type Section } from './entry.js';
 import { type Form, lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
 

@@ -22,8 +22,9 @@ import { sampleEnd, storedType, workingType } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
 import { stateLength, switchesSlopes } from '../spec/window.js';
 import { callWith } from './compact/widths.js';
-import { asEntry, describeOverlap, endsOf, needs, type Section } from './entry.js';
-import { asSizedEntry, NEXT, OWN } from './family.js';
+import { endsOf, NEXT, OWN } from './ends.js';
+import { asEntry, describeOverlap, needs, type Section } from './entry.js';
+import { asSizedEntry } from './family.js';
 import type { FramedCode } from './frame/index.js';
 
 interface Step {

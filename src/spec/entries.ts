@@ -5,7 +5,7 @@ import { isNative } from './traits.js';
 import { quote, suggest, UsageError } from './usage-error.js';
 import { textOf } from './values.js';
 
-export const ENTRIES = ['one', 'batch', 'strided', 'image', 'stream'] as const;
+export const ENTRIES = ['one', 'batch', 'strided', 'image', 'columns', 'stream'] as const;
 export type Entry = (typeof ENTRIES)[number];
 
 /** A public function. The last two follow flags of their own. */
@@ -26,6 +26,7 @@ export function entriesOf(spec: Spec): readonly Entry[] {
     batch: !spec.family,
     strided: !spec.family && isNative(spec),
     image: hasImage(spec),
+    columns: false,
     stream: !!spec.window && spec.target !== 'wgsl',
   };
   return spec.entries ?? ENTRIES.filter((entry) => has[entry]);

@@ -250,7 +250,7 @@ const CODE = {
   entries: valued(
     'list',
     readEntries,
-    `only these functions: ${ENTRIES.join(', ')} (default: all)`,
+    `only these functions: ${ENTRIES.join(', ')} (default: all that apply, but columns)`,
   ),
   name: valued('identifier', readText, "the function's name (default: dct2_16, idct2_8x8, ...)"),
 };

@@ -112,6 +112,8 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
       'a Verilog module has ports, and no functions to choose from; drop --entries'],
     [spec.entries?.includes('strided') && !isNative(spec), 'entries',
       `only C and Rust have a strided function; drop it from --entries for --target ${target}`],
+    [spec.entries?.includes('columns') && (isBlock || target === 'wgsl'), 'entries',
+      isBlock ? 'columns are 1-D signals side by side; give one size, or drop columns from --entries' : 'WGSL has no columns function; drop it from --entries'],
     [spec.entries?.includes('image') && !hasImage(spec), 'entries',
       `only a block without --keep has an image function${target === 'wgsl' ? ', and in WGSL only with a flag such as --in-type' : ''}; drop it from --entries`],
     [target === 'wgsl' && precision === 'f64', 'precision',

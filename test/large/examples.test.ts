@@ -21,6 +21,20 @@ function copyOf(example) {
   return cwd;
 }
 
+test.skipIf(!has('gcc'))('the Poisson solver finds a known solution, to second order', () => {
+  const cwd = copyOf('poisson');
+  run(process.execPath, [BIN, 'build'], { cwd });
+  run(
+    'gcc',
+    ['-O1', '-Wall', '-Wextra', '-Werror', 'solve.c', 'gen/axes.c', '-o', 'solve', '-lm'],
+    { cwd },
+  );
+  const [error, square] = run('./solve', [], { cwd })
+    .match(/\d\.\d+e-\d+/g)
+    .map(Number);
+  expect(error / square).toBeCloseTo(1, 0);
+});
+
 test.skipIf(!has('gcc', 'libjpeg'))(
   "a JPEG file decodes to libjpeg's samples, and libjpeg opens it again",
   () => {

@@ -25,6 +25,7 @@ const KERNELS = [
   { n: '24,96', type: 'mdct', window: 'sine', inType: 'i16', entries: 'one,batch,strided,stream' },
   // Too short for any vector, so its passes for every width run on single values alone.
   { n: '4,6', type: 'dct4' },
+  { n: '16,40', inType: 'i16', entries: 'columns' },
   DECODE,
   ENCODE,
   VORBIS,

@@ -1,4 +1,6 @@
 // --in-type, --out-type, --level, --zigzag, --runtime-quant and k_image.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { storedTrial } from '../../src/audit/judge-stored.js';
@@ -17,7 +19,7 @@ import {
   runScriptCalls,
   truthOfCall,
 } from '../support/stored.js';
-import { attempt, cpuHas, dctgen, has } from '../support/tools.js';
+import { attempt, cpuHas, dctgen, has, ROOT, run, scratch } from '../support/tools.js';
 
 const JPEG = { n: '8x8', norm: 'ortho', level: 128, runtimeQuant: true };
 const DECODER = { ...JPEG, inverse: true, inType: 'i16', outType: 'u8' };
@@ -207,10 +209,45 @@ describe('every target', async () => {
     expectBits(runCalls(await fileOf(list, 'c'), calls, command));
   });
 
-  test.skipIf(!has('aarch64-linux-gnu-gcc', 'qemu-aarch64'))('and with NEON', async () => {
-    const file = await fileOf(list.slice(0, 3), 'c');
-    const command = ['aarch64-linux-gnu-gcc', '-ffp-contract=off', '-static'];
-    expectBits(runCalls(file, callsOf(file), command, ['qemu-aarch64']));
+  // ARMv7 takes the portable spelling of each pack.
+  test
+    .skipIf(
+      !has('clang', 'aarch64-linux-gnu-gcc', 'qemu-aarch64', 'arm-linux-gnueabihf-gcc', 'qemu-arm'),
+    )
+    .each([
+      ['aarch64-linux-gnu-gcc -std=c99 -static', 'qemu-aarch64'],
+      ['clang --target=aarch64-linux-gnu -static', 'qemu-aarch64'],
+      ['arm-linux-gnueabihf-gcc -mfpu=neon -static', 'qemu-arm'],
+      ['gcc -std=c99 -DDCTGEN_VECTOR_BYTES=16'],
+    ])('and with the packs of %s', async (command, ...emulator) => {
+    const packed = [
+      DECODER,
+      ENCODER,
+      { ...DECODER, compact: true },
+      { ...DECODER, n: '4x4', level: 3 },
+      { n: 16, inverse: true, gain: 0.01, level: 2, outType: 'i16' },
+    ];
+    const [file, own] = await Promise.all(
+      ['c', 'js'].map((target) =>
+        fileOf(
+          packed.map((it) => ({ ...it, precision: 'f32', simd: target === 'c' ? 128 : 'off' })),
+          target,
+        ),
+      ),
+    );
+    const results = runCalls(
+      file,
+      callsOf(file),
+      [...command.split(' '), '-O1', '-ffp-contract=off'],
+      emulator,
+    );
+    const truths = runScriptCalls(load(own.code), callsOf(own));
+    // Vectors may make NaN of an infinite float.
+    callsOf(own).forEach(
+      (call, i) =>
+        (call.isHostile && !call.options.inType) ||
+        expect(results[i], labelOf(call)).toEqual(truths[i]),
+    );
   });
 
   test('WGSL is as near the truth, and in integers gives the same bits', async () => {
@@ -414,3 +451,50 @@ test.each([
 ])('%j is refused', (options, message) => {
   expect(() => audit(options)).toThrow(message);
 });
+
+test.skipIf(!has('gcc')).each([2, 4, 6])(
+  "the docs' recipe decodes a JPEG block at %i/8 of its size",
+  async (side) => {
+    const [, flags] = /^dctgen (--n 4x4 .*) --out half.c/m.exec(
+      readFileSync(join(ROOT, 'docs/pictures.md'), 'utf8'),
+    );
+    const own = flags.replace('4x4', `${side}x${side}`).replace('--gain 2', `--gain 8/${side}`);
+    const [block, divisors] = [
+      times(64, (i) => ((i * 37) % 11) - 5),
+      times(64, (i) => 2 + (i % 7)),
+    ];
+    const cwd = scratch();
+    expect(dctgen(`${own} --out half.c`, { cwd }).status).toBe(0);
+    writeFileSync(
+      join(cwd, 'main.c'),
+      `#include <stdio.h>
+#include "half.c"
+int main(void) {
+  const int16_t block[] = {${block}};
+  const uint16_t divisors[] = {${divisors}};
+  uint16_t corner[${side * side}];
+  float table[${side * side}];
+  uint8_t pixels[${side * side}];
+  for (int i = 0; i < ${side * side}; i++) corner[i] = divisors[i / ${side} * 8 + i % ${side}];
+  half_prepare(corner, table);
+  half_strided(block, 8, pixels, ${side}, table);
+  for (int i = 0; i < ${side * side}; i++) printf("%d ", pixels[i]);
+}`,
+    );
+    run('gcc', ['main.c'], { cwd });
+    // JPEG's own basis, at the centres of the larger pixels.
+    const wave = (k, l) =>
+      (k ? 0.5 : Math.sqrt(0.125)) * Math.cos((Math.PI * k * (l + 0.5)) / side);
+    const truth = times(side * side, (at) =>
+      block.reduce(
+        (sum, it, i) =>
+          i % 8 < side && i >> 3 < side
+            ? sum + it * divisors[i] * wave(i >> 3, Math.floor(at / side)) * wave(i % 8, at % side)
+            : sum,
+        128,
+      ),
+    );
+    const pixels = run('./a.out', [], { cwd }).trim().split(' ');
+    expect(Math.max(...truth.map((it, i) => Math.abs(it - pixels[i])))).toBeLessThan(0.501);
+  },
+);

@@ -61,7 +61,7 @@ pub fn encode_image(
     stride: usize,
     table: &[f32; 64],
 ) {
-    if !(0 < width && 0 < height) {
+    if width == 0 || height == 0 {
         return;
     }
     let output = cells(output);
@@ -92,7 +92,7 @@ pub fn decode_image(
     stride: usize,
     table: &[f32; 64],
 ) {
-    if !(0 < width && 0 < height) {
+    if width == 0 || height == 0 {
         return;
     }
     let output = cells(output);

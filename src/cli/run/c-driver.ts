@@ -14,6 +14,7 @@ export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string
     one: 'in + a[0], out + a[1]',
     batch: 'in + a[0], out + a[1], (size_t)a[2]',
     strided: 'in + a[0], a[2], out + a[1], a[3]',
+    columns: 'in + a[0], a[2], out + a[1], a[3], (size_t)a[4]',
     image: 'in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]',
     stream: 'in + a[0], out + a[1], &state',
     to_float: 'in + a[0], decoded + a[1]',

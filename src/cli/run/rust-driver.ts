@@ -39,6 +39,7 @@ function printUse(
   const ends = isInPlace ? [output] : [input, output];
   const args = {
     strided: [input, 'a[2]', output, 'a[3]'],
+    columns: isInPlace ? [output, 'a[2]', 'a[4]'] : [input, 'a[2]', output, 'a[3]', 'a[4]'],
     image: [...ends, 'a[2]', 'a[3]', 'a[4]'],
     stream: [...ends, '&mut state'],
   }[entry as string];

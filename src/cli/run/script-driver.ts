@@ -26,6 +26,7 @@ k_prepare?.([${divisors?.join(', ') ?? ''}], table);
 const entries = {
   one: (input, output, a, n) => k(${size}input, output${table}, a[0], a[1]),
   batch: (input, output, a, n) => k_batch(${size}input, output, a[2]${table}),
+  columns: (input, output, a, n) => module.k_columns(${size}input, a[2], output, a[3], a[4]${table}, a[0], a[1]),
   image: (input, output, a) => k_image(input, output, a[2], a[3], a[4]${table}),
   stream: (input, output, a) => module.k_stream(${sizesOf(spec)}input, output, state, a[0], a[1]),
   to_float: (input, output, a) => k_to_float(input, output, a[0], a[1]),
@@ -59,6 +60,7 @@ const at = (array, index) => array.byteOffset + index * array.BYTES_PER_ELEMENT;
 const entries = {
   one: (input, output, a, n) => k(${size}at(input, a[0]), at(output, a[1]), table),
   batch: (input, output, a, n) => k_batch(${size}at(input, 0), at(output, 0), a[2], table),
+  columns: (input, output, a, n) => exports.k_columns(${size}at(input, a[0]), a[2], at(output, a[1]), a[3], a[4], table),
   image: (input, output, a) => k_image(at(input, a[0]), at(output, a[1]), a[2], a[3], a[4], table),
   stream: (input, output, a) => exports.k_stream(${sizesOf(kernel.spec)}at(input, a[0]), at(output, a[1]), table),
 };`;

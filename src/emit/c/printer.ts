@@ -1,5 +1,5 @@
 /** Spells the statements of one routine in C, and notes the macros and other names that they use. */
-import { fixedValue, number } from '../../code/build.js';
+import { fixedValue, number, rootOf } from '../../code/build.js';
 import type {
   Address,
   Buffer,
@@ -308,8 +308,9 @@ export class CPrinter extends CurlyPrinter {
   }
 
   /** One that was cast to vectors may lie anywhere. */
-  private pointerType({ op, type, isConst }: Buffer): string {
-    return `${isConst ? 'const ' : ''}${this.typeName(type)}${op === 'pointer' && type.lanes > 1 ? '_loose' : ''} *`;
+  private pointerType(buffer: Buffer): string {
+    const { type, isConst } = buffer;
+    return `${isConst ? 'const ' : ''}${this.typeName(type)}${type.lanes > rootOf(buffer).type.lanes ? '_loose' : ''} *`;
   }
 }
 

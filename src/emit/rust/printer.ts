@@ -235,6 +235,12 @@ export class RustPrinter extends CurlyPrinter {
       case 'convert':
         if (typeName(type) === typeName(it.args[0].type)) return this.spell(it.args[0]);
         return [`${this.expression(it.args[0], UNARY)} as ${typeName(type)}`, LOOSE];
+      case 'and': {
+        const [a, b] = it.args;
+        if (a.op !== 'atLeast' || b.op !== 'less' || a.args[0] !== b.args[0])
+          return this.infix(it.op, it.args);
+        return `(${[a, b].map(({ args }) => this.expression(args[1])).join('..')}).contains(&${this.expression(a.args[0])})`;
+      }
       case 'min':
       case 'max':
         return this.invoke(`${typeName(type)}::${it.op}`, it.args);

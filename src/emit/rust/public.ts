@@ -57,7 +57,7 @@ export function printPublic(
   calling: (args: string[]) => string[],
 ): string[][] {
   const contract = routine.contract!;
-  const { role, needs, implied, sizes, hasWork } = contract;
+  const { role, needs, implied, sizes, extents } = contract;
   const setting = { library, depth: 1, pathOf: () => '' };
   const plain = new RustPrinter(setting, []);
   const [input, output] = routine.parameters.filter((it) => it.op !== 'variable');
@@ -89,7 +89,9 @@ export function printPublic(
         ...list(`let is_known = matches!(`, [`${it.name}, ${sizes!.join(' | ')}`], ');', 1),
         `assert!(is_known, "${it.name} is {${it.name}}, which is no size of this family");`,
       ]),
-      ...(hasWork ? block(`if !(${plain.expression(hasWork)})`, ['return;']) : []),
+      ...(extents
+        ? block(`if ${extents.map((it) => `${nameOf(it)} == 0`).join(' || ')}`, ['return;'])
+        : []),
       ...(implied
         ? [`let count = ${outer(input)}.len() / ${plain.expression(implied.per, PRODUCT + 1)};`]
         : []),

@@ -30,7 +30,15 @@ export function stageOf({ spec, program }: Kernel): { staged: number[]; levels: 
   const [inputs, outputs] = [sizeOf(program.input), sizeOf(program.output)];
   const levels = Math.max(0, Math.floor(Math.log2(PIECE_VALUES / Math.max(inputs, outputs))));
   const taken = Math.ceil(STAGED_VALUES / (inputs << levels)) * (inputs << levels);
-  return { staged: [taken, hasImage(spec) ? taken : outputs << levels], levels };
+  return {
+    staged: [
+      taken,
+      hasImage(spec)
+        ? taken
+        : outputs << Math.max(levels, spec.entries?.includes('columns') ? 2 : 0),
+    ],
+    levels,
+  };
 }
 
 function address(start: string, type: StoredType, index: string): string {
@@ -40,12 +48,18 @@ function address(start: string, type: StoredType, index: string): string {
   ]);
 }
 
-/** A function that runs an entry point and returns whether it could, up to where it must use the stage. */
-function opening(
+function passingTable(spec: Spec, pool: string): string {
+  const entries = coefficientCount(spec);
+  return spec.runtimeQuant
+    ? `if (table.length === ${entries}) ${pool}.table.set(table);\nelse ${spec.name}_wasmCopy(table, 0, ${pool}.table, ${entries});\n`
+    : '';
+}
+
+/** The start of a function that runs an entry point and returns whether it could: the case that needs no copy. */
+function direct(
   spec: Spec,
   role: string,
   counts: readonly string[],
-  isUnrewarding: string,
   table: string,
   typed: Typed,
 ): string {
@@ -54,24 +68,60 @@ function opening(
   const numbers = ['inputOffset', 'outputOffset', ...counts, ...size].map(
     (it) => it + typed(': number'),
   );
-  const entries = coefficientCount(spec);
-  const passTable = (pool: string): string =>
-    runtimeQuant
-      ? `if (table.length === ${entries}) ${pool}.table.set(table);\nelse ${name}_wasmCopy(table, 0, ${pool}.table, ${entries});\n`
-      : '';
+  const [from, to] = [
+    address('input.byteOffset', inType, 'inputOffset'),
+    address('output.byteOffset', outType, 'outputOffset'),
+  ];
+  const args =
+    role === 'columns' ? [from, counts[0], to, ...counts.slice(1)] : [from, to, ...counts];
   return `function ${name}_wasm_${role}(input${typed(`: ${READABLE}`)}, output${typed(`: ${WRITABLE}`)}, ${numbers.join(', ')}${runtimeQuant ? `, table${typed(`: ${READABLE}`)}` : ''})${typed(': boolean')} {
   if (${name}_wasmOwners && input instanceof ${arrayOf(inType)} && output instanceof ${arrayOf(outType)}) {
     const own = ${name}_wasmOwners.get(input.buffer);
     if (own && output.buffer === input.buffer) {
-      ${passTable('own')}own.${role}(${size.map((it) => `${it}, `).join('')}${address('input.byteOffset', inType, 'inputOffset')}, ${address('output.byteOffset', outType, 'outputOffset')}, ${counts.join(', ')}${table});
+      ${passingTable(spec, 'own')}own.${role}(${[...size, ...args].join(', ')}${table});
       return true;
     }
-  }
+  }`;
+}
+
+/** The same, up to where it uses the stage. */
+function opening(
+  spec: Spec,
+  role: string,
+  counts: readonly string[],
+  isUnrewarding: string,
+  table: string,
+  typed: Typed,
+): string {
+  const { name } = spec;
+  return `${direct(spec, role, counts, table, typed)}
   if (${isUnrewarding}) return false;
   if (${name}_wasmStage === undefined) ${name}_wasmStage = ${name}_wasmStaging();
   if (!${name}_wasmStage) return false;
   const { pool, input: stage, ${role === 'batch' ? 'pieces' : 'output: results'}, stageAt, piecesAt } = ${name}_wasmStage;
-  ${passTable('pool')}const { ${role} } = pool;`;
+  ${passingTable(spec, 'pool')}const { ${role} } = pool;`;
+}
+
+/** Columns pass through the stage in bands, with their rows packed. */
+function printColumns(kernel: Kernel, table: string, typed: Typed): string {
+  const { spec, program } = kernel;
+  const [inputs, outputs] = [program.input, program.output].map((it) =>
+    spec.family ? linear([[sizeOf(it) / spec.sides[0], 'n']]) : sizeOf(it),
+  );
+  return `
+${opening(spec, 'columns', ['inStride', 'outStride', 'count'], `count < 4${spec.precision === 'f64' ? ` || ${inputs} < ${fewestCopied(spec)}` : ''}`, table, typed)}
+  const band = Math.floor(Math.min(stage.length / (${inputs}), results.length / (${outputs})));
+  for (let j = 0; j < count; j += band) {
+    const width = Math.min(band, count - j);
+    for (let l = 0; l < ${inputs}; l++)
+      for (let i = 0, from = inputOffset + l * inStride + j; i < width; i++) stage[l * width + i] = input[from + i]${typed('!')};
+    columns(${spec.family ? 'n, ' : ''}stageAt, width, piecesAt, width, width${table});
+    for (let l = 0; l < ${outputs}; l++)
+      for (let i = 0, to = outputOffset + l * outStride + j; i < width; i++) output[to + i] = results[l * width + i]${typed('!')};
+  }
+  return true;
+}
+`;
 }
 
 export function printCopying(kernel: Kernel, { roles, heapBase }: Embedded, typed: Typed): string {
@@ -100,7 +150,7 @@ function ${name}_wasmGive(piece${typed(`: ${Output}`)}, output${target}, to${num
   if (ArrayBuffer.isView(output)) (output${typed(` as unknown as ${Output}`)}).set(piece, to);
   else for (let i = 0; i < piece.length; i++) output[to + i] = piece[i]${typed('!')};
 }
-${roles.includes('batch') ? (spec.family ? printSized : printPieces)(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}${roles.includes('stream') ? printStream(spec, heapBase, typed) : ''}`;
+${roles.includes('batch') ? (spec.family ? printSized : printPieces)(kernel, table, typed) : ''}${roles.includes('image') ? printBands(spec, staged[0], table, typed) : ''}${roles.includes('columns') ? printColumns(kernel, table, typed) : ''}${roles.includes('stream') ? printStream(spec, heapBase, typed) : ''}`;
 }
 
 /** @param table what ends the arguments of WebAssembly's functions */

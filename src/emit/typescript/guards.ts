@@ -34,7 +34,7 @@ export function optionalCount({ parameters, contract }: Routine): Contract['impl
 
 export function printGuards(routine: Routine, kernel: string, printer: ScriptPrinter): string[] {
   const { parameters, contract } = routine;
-  const [{ needs, hasWork, sizes }, optional] = [contract!, optionalCount(routine)];
+  const [{ needs, extents, sizes }, optional] = [contract!, optionalCount(routine)];
   const numbers = parameters.flatMap((it, i) => {
     if (it.op !== 'variable') return [];
     const name = printer.nameOf(it);
@@ -66,7 +66,9 @@ export function printGuards(routine: Routine, kernel: string, printer: ScriptPri
   };
   return [
     ...numbers,
-    ...(hasWork ? [`if (!(${printer.expression(hasWork)})) return;`] : []),
+    ...(extents
+      ? [`if (${extents.map((it) => `${printer.nameOf(it)} === 0`).join(' || ')}) return;`]
+      : []),
     ...needs.flatMap(guardLength),
   ];
 }

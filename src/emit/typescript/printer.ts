@@ -16,7 +16,12 @@ import { unique } from '../../util/arrays.js';
 import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
 import { isFloat, literalOf, ROUNDERS } from '../literals.js';
 
-const RENAMED: Readonly<Record<string, string>> = { in: 'input', out: 'output' };
+const RENAMED: Readonly<Record<string, string>> = {
+  in: 'input',
+  out: 'output',
+  in_stride: 'inStride',
+  out_stride: 'outStride',
+};
 
 /** What a typed array of each integer type would make of a number. */
 const COERCIONS: Partial<Record<Element, (value: string) => string>> = {

@@ -24,7 +24,7 @@ export interface Embedding {
 
 /** The function of WebAssembly's that an entry point hands its work to, if any. */
 function helperOf(kernel: Kernel, role?: Role): Role | undefined {
-  if (role === 'batch' || role === 'image') return role;
+  if (role === 'batch' || role === 'image' || role === 'columns') return role;
   const variant = planFor(kernel).variants.at(0);
   const hasVectors = variant?.single ?? ((kernel.spec.compact || kernel.core) && variant);
   const isWorthCopying = product(kernel.spec.sides) >= fewestCopied(kernel.spec);
@@ -67,11 +67,13 @@ let ${name}_wasmStage${typed(`: ${name}_wasmCopies | null | undefined`)};
     }
     // A family's size goes last.
     const own = spec.family ? [...parameters.slice(1), parameters[0]] : parameters;
-    const names = own.map((it) => printer.nameOf(it));
-    const offsets = own
-      .slice(0, 2)
-      .map((it) => (it.op !== 'variable' && printer.offsetOf(it)) || '0');
-    const args = names.toSpliced(2, 0, ...offsets, ...(contract?.role === 'one' ? ['1'] : []));
+    const ends = own.filter((it) => it.op !== 'variable').slice(0, 2);
+    const args = [
+      ...ends.map((it) => printer.nameOf(it)),
+      ...ends.map((it) => printer.offsetOf(it) ?? '0'),
+      ...(contract?.role === 'one' ? ['1'] : []),
+      ...own.filter((it) => !ends.some((end) => end === it)).map((it) => printer.nameOf(it)),
+    ];
     return [`if (${name}_wasm_${helper}(${args.join(', ')})) return;`];
   };
   return { shortcut, buffers, support };

@@ -12,7 +12,10 @@ export interface Width {
   readonly step: Expression;
 }
 
-export type Draft = Pick<Routine, 'parameters' | 'body' | 'note'>;
+export interface Draft extends Pick<Routine, 'parameters' | 'body' | 'note'> {
+  /** For one that is called by position, and not by name. */
+  readonly keepsParameters?: boolean;
+}
 
 /** Any number would do that is not 1, at which sums fold. */
 const MODEL_LANES = 4;
@@ -26,8 +29,12 @@ export function callWith(
 }
 
 /** Less the parameters that it does not use. */
-function trimmed({ parameters, body, note }: Draft): Draft {
-  return { parameters: parameters.filter((it) => freeNames(body).includes(it)), body, note };
+function trimmed({ parameters, body, note, keepsParameters }: Draft): Draft {
+  return {
+    parameters: parameters.filter((it) => keepsParameters || freeNames(body).includes(it)),
+    body,
+    note,
+  };
 }
 
 export class Widths {

@@ -1,0 +1,24 @@
+/** When `k_columns` goes through panels: packed copies of some neighbouring columns. */
+import { sizeOf } from '../ir/program.js';
+import { type Kernel, mayRunInPlace } from '../kernel/kernel.js';
+import { STORED_BYTES } from '../spec/storage.js';
+import { elementBytes, L1_CACHE_BYTES } from './machines.js';
+
+/** Rows that lie a multiple of this apart share a few sets of the L1 cache. */
+export const CLASHING_BYTES = 1024;
+/** A set holds this many lines, so fewer rows come to no harm. */
+const WAYS = 8;
+const PANEL_BYTES = [256, 128, 64];
+
+/** The most columns whose panel stays in the cache, if one is of use. */
+export function panelWidth(kernel: Kernel): number | undefined {
+  const { spec, program } = kernel;
+  const [reads, writes] = [sizeOf(program.input), sizeOf(program.output)];
+  if (Math.max(reads, writes) <= WAYS) return undefined;
+  const column =
+    reads * STORED_BYTES[spec.inType] +
+    (mayRunInPlace(kernel) ? 0 : writes * STORED_BYTES[spec.outType]);
+  return PANEL_BYTES.map((it) => it / elementBytes(spec)).find(
+    (width) => width * column <= L1_CACHE_BYTES,
+  );
+}

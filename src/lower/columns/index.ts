@@ -1,0 +1,108 @@
+/** `k_columns`: signals that lie side by side, one in each lane, with no transposition. */
+import {
+  and,
+  apply,
+  at,
+  atLeast,
+  bind,
+  type Count,
+  least,
+  less,
+  minus,
+  over,
+  set,
+  start,
+  times,
+  typeOf,
+  variable,
+  when,
+} from '../../code/build.js';
+import { bytesOf } from '../../code/stack.js';
+import type { Contract, Expression, Routine } from '../../code/tree.js';
+import { mayRunInPlace } from '../../kernel/kernel.js';
+import { CLASHING_BYTES, panelWidth } from '../../layout/columns.js';
+import { elementBytes, machinesFor } from '../../layout/machines.js';
+import { unique } from '../../util/arrays.js';
+import { callWith } from '../compact/widths.js';
+import { endsOf, OWN } from '../ends.js';
+import { asEntry, describeOverlap, needsRows, type Section } from '../entry.js';
+import { asSizedEntry } from '../family.js';
+
+/** Each lane has its own copy of a transform's arrays. Together they stay within this. */
+const MOST_STACK_BYTES = 96 * 1024;
+
+export function lowerColumns(section: Section): Routine {
+  const { kernel, spec, platform, variant, prepared } = section;
+  const sweeps = section.sweeps();
+  const [input, output] = endsOf(spec, [true, true]);
+  // Guards take no stride that runs backwards.
+  const strides = ['in_stride', 'out_stride'].map((it) =>
+    variable(it, platform.refusal ? 'size' : 'offset'),
+  );
+  const count = variable('count', 'size');
+  const all = apply('convert', typeOf('offset'), count);
+  const given = (first: Count, columns: Expression): Parameters<typeof callWith>[1] => ({
+    ...{
+      in: at(input, first),
+      in_stride: strides[0],
+      out: at(output, first),
+      out_stride: strides[1],
+    },
+    ...{ columns, table: prepared[0], n: OWN.size, row: OWN.row },
+  });
+
+  const fitting = machinesFor(spec)
+    .filter(({ bytes }) => bytes <= variant.bytes)
+    .map(({ bytes }) => bytes / elementBytes(spec))
+    .filter((lanes) => lanes * sweeps.bytesInLane <= MOST_STACK_BYTES);
+  // Too few columns for the widest vectors take the narrowest.
+  const widths = unique([fitting.at(-1) ?? 1, fitting.at(0) ?? 1, 1]);
+  const panel = widths[0] > 1 ? panelWidth(kernel) : undefined;
+  const done = variable('done', 'offset');
+  const remainders = [input, output].map(({ type }, end) => {
+    const period = CLASHING_BYTES / bytesOf(type);
+    return minus(strides[end], times(over(strides[end], period), period));
+  });
+  const inPanels = panel
+    ? [
+        start(done),
+        when(
+          less(least(remainders[0], remainders[1]), 1),
+          set(done, times(over(all, panel), panel)),
+          callWith(sweeps.inPanels(widths[0], panel), given(0, done)),
+        ),
+      ]
+    : [];
+  const columns = bind('columns', minus(all, panel ? done : 0));
+  const work = widths.map((lanes, i) => {
+    const tests = [
+      ...(lanes > 1 ? [atLeast(columns.variable, lanes)] : []),
+      ...(i > 0 ? [less(columns.variable, widths[i - 1])] : []),
+    ];
+    const run = callWith(sweeps.anyCount(lanes), given(panel ? done : 0, columns.variable));
+    return tests.length > 0
+      ? when(
+          tests.reduce((a, b) => and(a, b)),
+          run,
+        )
+      : run;
+  });
+
+  const worksInPlace = mayRunInPlace(kernel);
+  const contract: Contract = {
+    role: 'columns',
+    doc: [
+      `count signals side by side: sample l of signal j is at l * stride + j.${describeOverlap(section, worksInPlace)}`,
+    ],
+    extents: [count],
+    needs: [input, output].map((it, end) => needsRows(it, sweeps.rows[end], strides[end], count)),
+    worksInPlace,
+  };
+  const [parameters, body] = [
+    [input, strides[0], output, strides[1], count, ...prepared],
+    [...inPanels, columns, ...work],
+  ];
+  return spec.family
+    ? asSizedEntry(section, parameters, body, contract)
+    : asEntry(section, { parameters, body }, contract);
+}

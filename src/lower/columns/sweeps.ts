@@ -1,0 +1,218 @@
+/** The loops over columns, which all of a kernel's register sizes share. */
+import {
+  apply,
+  at,
+  atLeast,
+  bind,
+  type Count,
+  forEach,
+  less,
+  load,
+  minus,
+  over,
+  plus,
+  store,
+  times,
+  typeOf,
+  variable,
+  when,
+} from '../../code/build.js';
+import { arrayBytes, bytesOf } from '../../code/stack.js';
+import type { Address, Buffer, Named, Routine, Statement, Variable } from '../../code/tree.js';
+import { reachedFrom } from '../../code/walk.js';
+import { sizeOf } from '../../ir/program.js';
+import { type Kernel, mayRunInPlace } from '../../kernel/kernel.js';
+import { converts, workingType } from '../../spec/storage.js';
+import { sum, tabulate, unique } from '../../util/arrays.js';
+import { callWith, Widths } from '../compact/widths.js';
+import { endsOf, OWN } from '../ends.js';
+import { allocateFor, type Context } from '../step.js';
+import { InLanes } from './lanes.js';
+
+const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = [
+  'in_stride',
+  'out_stride',
+  'columns',
+  'column',
+  'l',
+].map((it) => variable(it, 'offset'));
+
+const [ALL, FIRST] = ['columns', 'first'].map((it) => variable(it, 'offset'));
+
+export class Sweeps {
+  /** How many the input has, and the output. */
+  readonly rows: readonly Count[];
+  /** What its arrays take for each lane. */
+  readonly bytesInLane: number;
+  private readonly widths: Widths;
+  private readonly inLanes: InLanes;
+  private readonly ends: readonly Buffer[];
+  private readonly parameters: readonly Named[];
+  private readonly outerParameters: readonly Named[];
+
+  /** @param scalar one transform, of an input, an output, and then any table or row of a plan */
+  constructor(
+    private readonly context: Context,
+    private readonly kernel: Kernel,
+    private readonly scalar: Routine,
+    hasVectors: boolean,
+  ) {
+    const { spec, program } = kernel;
+    const most = [program.input, program.output].map(sizeOf);
+    this.rows = most.map((it) =>
+      spec.family ? times(it / spec.sides[0], apply('convert', L.type, OWN.size)) : it,
+    );
+    this.widths = new Widths(spec, hasVectors);
+    this.inLanes = new InLanes(this.widths, spec.name, !converts(spec) && !spec.fma);
+    const [input, output] = (this.ends = endsOf(spec, [true, true]));
+    const rest = scalar.parameters.slice(2);
+    this.outerParameters = [input, IN_STRIDE, output, OUT_STRIDE, ALL, ...rest, OWN.size];
+    // The interpreter gives each name one home, so a caller and its callee cannot share one that differs.
+    this.parameters = [
+      { ...input },
+      { ...IN_STRIDE },
+      { ...output },
+      { ...OUT_STRIDE },
+      COLUMNS,
+      ...rest,
+    ];
+    this.bytesInLane =
+      sum(reachedFrom([scalar]).map(({ body }) => arrayBytes(body))) +
+      (mayRunInPlace(kernel) ? most[0] * bytesOf(input.type) : 0);
+  }
+
+  /** For at least as many columns as lanes. */
+  anyCount(lanes: number): Routine {
+    if (lanes === 1) return this.whole(1);
+    return this.widths.routine(`${this.context.spec.name}_columns_any`, lanes, false, () => ({
+      note: 'The last vector overlaps the one before.',
+      parameters: this.outerParameters,
+      body: this.withLast(lanes),
+    }));
+  }
+
+  /** For a whole number of panels of this width. */
+  inPanels(lanes: number, width: number): Routine {
+    return this.widths.routine(`${this.context.spec.name}_columns_panels`, lanes, false, () => {
+      const from = this.packed('panel', 0, width);
+      const to = mayRunInPlace(this.kernel) ? from : this.packed('results', 1, width);
+      const run = this.run(lanes, {
+        in: from.buffer,
+        in_stride: width,
+        out: to.buffer,
+        out_stride: width,
+        columns: width,
+      });
+      return {
+        note: 'Rows at such strides evict one another from the cache, so each is visited for several lines at once.',
+        parameters: this.outerParameters,
+        body: [
+          ...unique([from, to]),
+          forEach(
+            FIRST,
+            [0, ALL, width],
+            this.copying(0, from.buffer, FIRST, width, lanes),
+            run,
+            this.copying(1, to.buffer, FIRST, width, lanes),
+          ),
+        ],
+      };
+    });
+  }
+
+  private whole(lanes: number): Routine {
+    const { scalar, inLanes, parameters } = this;
+    return this.widths.routine(
+      `${this.context.spec.name}_columns_sweep`,
+      lanes,
+      inLanes.isAlike(scalar),
+      ({ type, step }) => {
+        const homes = [0, 1].map(
+          (end) =>
+            [
+              scalar.parameters[end] as Buffer,
+              {
+                buffer: parameters[2 * end] as Buffer,
+                stride: parameters[2 * end + 1] as Variable,
+                first: COLUMN,
+              },
+            ] as const,
+        );
+        return {
+          note: 'The scalar kernel, with a column in each lane.',
+          parameters,
+          body: [
+            forEach(
+              COLUMN,
+              [0, COLUMNS, step],
+              ...inLanes.rewrite(scalar.body, type, new Map(homes)),
+            ),
+          ],
+        };
+      },
+    );
+  }
+
+  private run(lanes: number, changes: Parameters<typeof callWith>[1]): Statement {
+    const own = Object.fromEntries(this.outerParameters.map((it) => [it.name, it]));
+    return callWith(this.whole(lanes), { ...own, ...changes });
+  }
+
+  /** An array for this many columns of one end, with its rows packed. */
+  private packed(name: string, end: number, width: number): Statement & { op: 'allocate' } {
+    const { input, output } = this.kernel.program;
+    return allocateFor(
+      this.context,
+      name,
+      this.ends[end].type,
+      sizeOf([input, output][end]) * width,
+      times(this.rows[end], width),
+    );
+  }
+
+  /** Between such an array and the caller's columns from `first` on. */
+  private copying(
+    end: number,
+    array: Buffer,
+    first: Count,
+    width: number,
+    lanes: number,
+  ): Statement {
+    const { element } = array.type;
+    const move = (column: Count, count: number): Statement => {
+      const places = [
+        at(this.ends[end], plus(plus(times(L, [IN_STRIDE, OUT_STRIDE][end]), first), column)),
+        at(array, plus(times(L, width), column)),
+      ];
+      return store(places[1 - end], load(places[end], typeOf(element, count)));
+    };
+    const row =
+      element === workingType(this.context.spec)
+        ? tabulate(width / lanes, (i) => move(i * lanes, lanes))
+        : [forEach(COLUMN, [0, width], move(COLUMN, 1))];
+    return forEach(L, [0, this.rows[end]], ...row);
+  }
+
+  private withLast(lanes: number): Statement[] {
+    const [input, output] = this.ends;
+    const [whole, last] = [bind('whole', times(over(ALL, lanes), lanes)), minus(ALL, lanes)];
+    const ifRagged = (...body: Statement[]): Statement => when(less(whole.variable, ALL), ...body);
+    const main = this.run(lanes, { columns: whole.variable });
+    const ending = (from: Address, stride: Count): Statement =>
+      this.run(lanes, { in: from, in_stride: stride, out: at(output, last), columns: lanes });
+    if (!mayRunInPlace(this.kernel))
+      return [whole, main, ifRagged(ending(at(input, last), IN_STRIDE))];
+    const kept = this.packed('kept', 0, lanes);
+    return [
+      whole,
+      when(atLeast(whole.variable, ALL), main),
+      ifRagged(
+        { op: 'note', text: 'In place, the others would write over its first columns.' },
+        kept,
+        this.copying(0, kept.buffer, last, lanes, lanes),
+        main,
+        ending(at(kept.buffer), lanes),
+      ),
+    ];
+  }
+}

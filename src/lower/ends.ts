@@ -1,0 +1,21 @@
+/** The parameters that entry points have in common. */
+import { parameter, typeOf, variable } from '../code/build.js';
+import type { Buffer } from '../code/tree.js';
+import type { Spec } from '../spec/spec.js';
+
+/** @param areMovable for each, whether it may start within its array */
+export function endsOf(
+  { inType, outType }: Spec,
+  areMovable = [false, false],
+): [input: Buffer, output: Buffer] {
+  return [
+    parameter('in', typeOf(inType), true, areMovable[0]),
+    parameter('out', typeOf(outType), false, areMovable[1]),
+  ];
+}
+
+/** A size that the caller gives, and the row of its plan. */
+export const [OWN, NEXT] = [
+  ['n', 'row'],
+  ['next', 'next_row'],
+].map(([size, row]) => ({ size: variable(size, 'size'), row: variable(row, 'offset') }));
