@@ -52,7 +52,9 @@ const NEAREST = bySet(
     `${ROUNDING} __extension__({ vec value = v;`,
     `${limit(FLOATS).name}(value, DCTGEN_SPLAT(vec, low), DCTGEN_SPLAT(vec, high)); (DCTGEN_MANY(int32_t))(value + (12582912.0f + level)) - 0x4b400000; })`,
   ),
-  [`${ROUNDING} vqsubq_s32((int32x4_t)((v) + (12582912.0f + level)), vdupq_n_s32(0x4b400000))`],
+  [
+    `${ROUNDING} vqsubq_s32((int32x4_t)((vec)(v) + (12582912.0f + level)), vdupq_n_s32(0x4b400000))`,
+  ],
   [
     `${ROUNDING} (__builtin_ia32_cvtps2dq(__builtin_ia32_minps(v, DCTGEN_SPLAT(vec, high))) + level)`,
   ],
@@ -115,7 +117,7 @@ const PACK_ROWS = bySet(
   define(
     'DCTGEN_PACK_ROWS',
     [BYTE, SHUFFLE, CHARS, SHORTS, DOUBLES],
-    PACKING,
+    `${PACKING} typedef DCTGEN_MANY(uint32_t) words;`,
     `const words left = ${word(0)},`,
     `  right = ${word(4)};`,
     `const DCTGEN_DOUBLES ${bothHalves(4, 'DCTGEN_DOUBLES', ['left', 'right'], ['top', 'bottom'])}`,
@@ -128,7 +130,7 @@ const PACK_ROWS = bySet(
     'const DCTGEN_DOUBLES top = (DCTGEN_DOUBLES)vqtbl2q_u8(bytes, order), bottom = (DCTGEN_DOUBLES)vqtbl2q_u8(bytes, order + 2);',
   ],
   [
-    PACKING,
+    `${PACKING} typedef DCTGEN_MANY(uint32_t) words;`,
     `const DCTGEN_CHARS even = ${sse2Bytes([0, 4, 2, 6])},`,
     `  odd = ${sse2Bytes([1, 5, 3, 7])};`,
     `const DCTGEN_SHORTS ${bothHalves(16, 'DCTGEN_SHORTS', ['even', 'odd'], ['a', 'b'])}`,
@@ -146,7 +148,7 @@ export function storeTwoTiles(rounding: Rounding): Macro {
   return define(
     `${rounding.name}_PUT_ROWS`,
     [rounded, PACK_ROWS, AS, CAST],
-    '(c, d, r0, r1, r2, r3) do { typedef DCTGEN_MANY(uint32_t) words;',
+    '(c, d, r0, r1, r2, r3) do {',
     `const DCTGEN_MANY(int32_t) w[] = {${left},`,
     `  ${right}};`,
     `${PACK_ROWS.name}(w, top, bottom)`,

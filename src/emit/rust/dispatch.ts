@@ -1,7 +1,7 @@
 /** The macro through which a public function reaches the widest code that can run. */
-import { item } from './helpers.js';
+import { type Item, item } from './helpers.js';
 import { X86_FEATURES } from './instructions.js';
-import { cfgFor, type Item } from './library.js';
+import { cfgFor } from './library.js';
 import { MODULE_NAMES } from './modules.js';
 import { block, indent } from './style.js';
 

@@ -2,8 +2,14 @@
 import type { Element, Rounding, Type } from '../../code/tree.js';
 import { isNarrow, lessLevel, type StoredType } from '../../spec/storage.js';
 import { literalOf, ROUNDERS } from '../literals.js';
-import type { Item } from './library.js';
 import { ALWAYS, block } from './style.js';
+
+/** Text that defines a name. */
+export interface Item {
+  readonly name: string;
+  readonly lines: readonly string[];
+  readonly needs: readonly Item[];
+}
 
 export function item(name: string, text: string | readonly string[], ...needs: Item[]): Item {
   return { name, lines: typeof text === 'string' ? text.split('\n') : text, needs };

@@ -3,18 +3,11 @@ import { bytesOf } from '../../code/stack.js';
 import type { Element, Type } from '../../code/tree.js';
 import { remember, unique } from '../../util/arrays.js';
 import { paragraphs } from '../../util/lines.js';
-import { INSTRUCTION, SOURCE } from './helpers.js';
+import { INSTRUCTION, type Item, SOURCE } from './helpers.js';
 import { instructionSetsOf } from './instructions.js';
 import { block, SKIP } from './style.js';
 import { typeName } from './syntax.js';
 import { basicMethods, type Method, needsOf, printVectors, type Vectors } from './vocabulary.js';
-
-/** Text that defines a name. */
-export interface Item {
-  readonly name: string;
-  readonly lines: readonly string[];
-  readonly needs: readonly Item[];
-}
 
 export class Library {
   private readonly items = new Map([[SOURCE.name, SOURCE]]);

@@ -23,7 +23,7 @@ import { ATOM, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.j
 import { literalOf } from '../literals.js';
 import { printArray } from './arrays.js';
 import * as helpers from './helpers.js';
-import type { Item, Library } from './library.js';
+import type { Library } from './library.js';
 import { additionsFirst, extentIn, withoutAliases } from './slices.js';
 import { binding, block, fits, indent, isShortList, list } from './style.js';
 import { isCount, nameOf, typedLiteral, typeName } from './syntax.js';
@@ -410,7 +410,7 @@ export class RustPrinter extends CurlyPrinter {
     return buffer.type.lanes / this.heldBy(buffer).lanes;
   }
 
-  private use(item: Item): string {
+  private use(item: helpers.Item): string {
     return this.setting.library.use(item);
   }
 

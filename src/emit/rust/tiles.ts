@@ -8,9 +8,9 @@ import { lessLevel } from '../../spec/storage.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
 import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../byte-tiles.js';
 import { literalOf, ROUNDERS } from '../literals.js';
-import { inline, item, READ, SHUFFLE, WRITE } from './helpers.js';
+import { inline, type Item, item, READ, SHUFFLE, WRITE } from './helpers.js';
 import { interleaving } from './instructions.js';
-import { cfgFor, type Item, type Library } from './library.js';
+import { cfgFor, type Library } from './library.js';
 import { typeName } from './syntax.js';
 import type { Method } from './vocabulary.js';
 

@@ -4,9 +4,8 @@ import type { Element, Type } from '../../code/tree.js';
 import { unique } from '../../util/arrays.js';
 import { fill } from '../../util/lines.js';
 import { block, indent, ALWAYS } from './style.js';
-import { EACH_LANE, READ, WRITE } from './helpers.js';
+import { EACH_LANE, type Item, READ, WRITE } from './helpers.js';
 import { type Instruction, instructionSetsOf, OPERANDS } from './instructions.js';
-import type { Item } from './library.js';
 import { traitName, typeName } from './syntax.js';
 
 interface Text {
