@@ -838,6 +838,12 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
 
+#if defined(__GNUC__) && !defined(__clang__)
+#define DCTGEN_HAS_EFFECT __asm__("" ::: "memory") // or gcc may drop the call: its bug 110702
+#else
+#define DCTGEN_HAS_EFFECT (void)0
+#endif
+
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
 
@@ -1234,7 +1240,7 @@ void dct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_
 }
 #endif
 
-static DCTGEN_GNU(noinline) void dct2_8x8_image_edge(const float *in, float *out, ptrdiff_t width, ptrdiff_t height, ptrdiff_t stride) {
+static DCTGEN_GNU(noinline) void dct2_8x8_image_edge(const float *in, float *out, ptrdiff_t width, ptrdiff_t height, ptrdiff_t stride) { DCTGEN_HAS_EFFECT;
   for (ptrdiff_t y = 0; y < 8; y++) {
     const ptrdiff_t row = (y < height - 1 ? y : height - 1) * stride;
     for (ptrdiff_t x = 0; x < 8; x++) out[y * 8 + x] = in[row + (x < width - 1 ? x : width - 1)];

@@ -838,6 +838,12 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
 
+#if defined(__GNUC__) && !defined(__clang__)
+#define DCTGEN_HAS_EFFECT __asm__("" ::: "memory") // or gcc may drop the call: its bug 110702
+#else
+#define DCTGEN_HAS_EFFECT (void)0
+#endif
+
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
 
@@ -1228,7 +1234,7 @@ void idct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff
 }
 #endif
 
-static DCTGEN_GNU(noinline) void idct2_8x8_image_edge(const float *in, float *out, ptrdiff_t width, ptrdiff_t height, ptrdiff_t stride) {
+static DCTGEN_GNU(noinline) void idct2_8x8_image_edge(const float *in, float *out, ptrdiff_t width, ptrdiff_t height, ptrdiff_t stride) { DCTGEN_HAS_EFFECT;
   DCTGEN_GNU(aligned(64)) float block[64];
   idct2_8x8_strided(in, 8, block, 8);
   const ptrdiff_t down = height < 8 ? height : 8;

@@ -45,6 +45,17 @@ export const ATTRIBUTE = either(
   define('DCTGEN_GNU', [], '(...)'),
 );
 
+/** gcc may base a loop's address on null, then take its function for pure and drop each call: its bug 110702. */
+export const HAS_EFFECT = either(
+  'defined(__GNUC__) && !defined(__clang__)',
+  define(
+    'DCTGEN_HAS_EFFECT',
+    [],
+    ' __asm__("" ::: "memory") // or gcc may drop the call: its bug 110702',
+  ),
+  define('DCTGEN_HAS_EFFECT', [], ' (void)0'),
+);
+
 export const PREFETCH = define(
   'DCTGEN_FETCH',
   [],

@@ -1,8 +1,8 @@
 /** One routine in C: as a function, or as the macro that makes it at any width. */
 import type { Routine } from '../../code/tree.js';
-import { freeNames } from '../../code/walk.js';
-import { block, comment } from '../../util/lines.js';
-import { define, UNFUSED } from './macros.js';
+import { allOf, freeNames } from '../../code/walk.js';
+import { comment, indent } from '../../util/lines.js';
+import { define, HAS_EFFECT, UNFUSED } from './macros.js';
 import { CPrinter, type Setting } from './printer.js';
 
 export const PLAIN: Setting = {
@@ -25,16 +25,17 @@ export function printRoutine(routine: Routine, head: string, printer: CPrinter):
     ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')
     : '';
   const unused = parameters.filter((it) => !freeNames(body).includes(it));
+  const mayBeDropped = inlining === 'never' && allOf(body).some(({ op }) => op === 'loop');
+  const signature = `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`;
   return [
     ...comment(note ? [note] : []),
-    ...block(
-      `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`,
-      [
-        ...unused.map(({ name }) => `(void)${name};`),
-        ...printer.statements(body),
-        ...(result ? [`return ${result.name};`] : []),
-      ],
-    ),
+    `${signature} {${mayBeDropped ? ` ${printer.use(HAS_EFFECT)};` : ''}`,
+    ...indent([
+      ...unused.map(({ name }) => `(void)${name};`),
+      ...printer.statements(body),
+      ...(result ? [`return ${result.name};`] : []),
+    ]),
+    '}',
   ];
 }
 
