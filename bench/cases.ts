@@ -39,6 +39,8 @@ const peer = (
 const FFTW = peer('FFTW', 'fftw.c', ['-lfftw3f']);
 const FFMPEG = peer('FFmpeg av_tx', 'ffmpeg.c', ['-lavutil']);
 const FFMPEG_STEP = peer('FFmpeg, with its windowing', 'stream.c', ['-lavutil']);
+/** In steps of the output. */
+const FFMPEG_WORDS = peer('FFmpeg av_tx, 32-bit', 'ffmpeg-words.c', ['-lavutil'], 64);
 const BARE = peer('its bare dct4', 'stream.c', ['-DBARE']);
 const JPEG_FLOAT = peer('libjpeg-turbo float', 'jpeg-float.c', ['-l:libjpeg.a']);
 /** In steps of the output. Rounding alone gives 0.29. */
@@ -231,6 +233,17 @@ export const CASES: readonly Case[] = [
     ];
     return cases.flatMap((it) => [it, ...withAvx2(it)]);
   }),
+  ...[
+    { cflags: [...SCALAR, ...(process.arch === 'x64' ? DISTRIBUTED : [])], name: ', scalar' },
+    ...(process.arch === 'x64' ? [{ cflags: DISTRIBUTED, name: ', SSE2' }] : []),
+    { name: '' },
+  ].map(({ name, cflags }): Case => ({
+    work: `q31 mdct, n = 1024${name}`,
+    peer: FFMPEG_WORDS,
+    kernel: { n: 1024, type: 'mdct', precision: 'q31', gain: '1/2048' },
+    count: 1,
+    cflags,
+  })),
   ...[withAvx2, (it: Case): Case[] => [it]].flatMap((built) =>
     built({
       work: 'a line of 64x64x64 in f64',

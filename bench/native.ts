@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { generate, type KernelOptions, type Report } from '../src/index.js';
 import type { Case } from './cases.js';
+import { debianFlags } from './debian.js';
 import type { Result } from './results.js';
 
 export const COMPILER = process.env.CC ?? 'gcc';
@@ -69,6 +70,9 @@ export async function runNative({
     `-DINVERSE=${Number(report.inverse)}`,
     `-DMDCT=${Number(isMdct)}`,
     ...(rival ? ['rival.c', `-DVALUE=${report.integer ? 'int32_t' : 'float'}`] : []),
+    ...(peer.libraries.includes('-lavutil')
+      ? debianFlags(process.arch === 'x64' ? 'amd64' : 'arm64')
+      : []),
     ...peer.libraries,
   ];
   const measured = measure(peer.source, flags, [

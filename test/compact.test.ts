@@ -115,7 +115,7 @@ test.each([
   [{ n: '8,16', target: 'wgsl' }, /use --target c, ts or wasm/],
   [{ n: '8,16', compact: false }, /only a compact form/],
   [{ n: '8,16', algorithm: 'galois' }, /drop --algorithm/],
-  [{ n: 511, precision: 'i32' }, /use f32 or f64/],
+  [{ n: 511, precision: 'i32' }, /use q31, f32 or f64/],
   [{ n: 64, compact: true, loops: true }, /drop --loops/],
   [{ n: 64, compact: true, inverse: true, keep: 8 }, /pass zeros/],
   [{ n: '8x8', gain: '2/n' }, /two sides/],

@@ -24,7 +24,7 @@ test.each(['README.md', 'docs/derivation.md'])('the code in %s is real output', 
 test("the README's commands for each job work", () => {
   const [, section] = /## The command for your job([^]*?)\n## /.exec(read('README.md'));
   const commands = [...section.replaceAll('\\\n', '').matchAll(/^npx dctgen (.*)/gm)];
-  expect(commands).toHaveLength(6);
+  expect(commands).toHaveLength(8);
   for (const [, flags] of commands) {
     const { status, stderr } = dctgen(flags.split(/ +/), { cwd: scratch() });
     // One line of counts, perhaps one on the stack, and no advice to use other flags.

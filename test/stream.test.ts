@@ -115,7 +115,7 @@ test.each([
   [{ half: true }, /add --inverse/],
   [{ n: '8,16', window: [1, 1] }, /add --overlap/],
   [{ entries: 'stream' }, /add --window/],
-  [{ window: 'sine', precision: 'i32' }, /use f32 or f64/],
+  [{ window: 'sine', precision: 'i32' }, /use q31, f32 or f64/],
 ])('%j is refused', async (options, reason) => {
   await expect(generate({ n: 16, type: 'mdct', target: 'c', ...options })).rejects.toThrow(reason);
 });

@@ -1,5 +1,7 @@
 /** What is to be checked: that a program, with its scale table, equals a definition. */
+import type { Constant } from '../algebra/constant.js';
 import { lcm } from '../algebra/integers.js';
+import { powerOfTwo } from '../algebra/q31.js';
 import { constantsOf } from '../ir/counts.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { type Program, sizeOf } from '../ir/program.js';
@@ -14,7 +16,14 @@ export interface Claim {
   /** A program may hold several transforms back to back. */
   readonly program: Program;
   readonly scale?: Kernel['scale'];
+  /** What its outputs are then multiplied by. */
+  readonly gain?: Constant;
   readonly arrangement?: Arrangement;
+}
+
+/** What a q31 kernel's program lacks. */
+export function gainLeft({ shifts }: Kernel): Constant | undefined {
+  return shifts && powerOfTwo(shifts.input + shifts.output);
 }
 
 /** An entry of the matrix that is wrong, or just a row of it. */
@@ -36,7 +45,7 @@ export function transformsIn({ program }: Claim, definition: Definition): number
 
 /** Runs the program with its scale table applied on the proper side. */
 export function evaluateClaim<T>(
-  { program, scale, arrangement }: Claim,
+  { program, scale, arrangement, gain }: Claim,
   ring: Ring<T>,
   input: readonly T[],
 ): T[] {
@@ -45,7 +54,9 @@ export function evaluateClaim<T>(
       scale?.side === side ? ring.scale(scale.table[i % scale.table.length], value) : value,
     );
   const output = evaluate(program, ring, toPlaces(scaled('input', input), arrangement?.input));
-  return scaled('output', fromPlaces(output, arrangement?.output));
+  return scaled('output', fromPlaces(output, arrangement?.output)).map((it) =>
+    gain ? ring.scale(gain, it) : it,
+  );
 }
 
 /** An N such that every angle of the definition and of the claims is a multiple of π/N. */

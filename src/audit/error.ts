@@ -1,4 +1,5 @@
 /** Measures a kernel's rounding error, on seeded random input and on plain signals. */
+import { saturated, shifted } from '../algebra/q31.js';
 import { countOperations } from '../ir/counts.js';
 import { evaluate } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
@@ -44,8 +45,20 @@ function asInput({ spec, scale, facts }: Kernel, value: number, i: number): numb
   return spec.precision === 'f32' ? Math.fround(scaled) : scaled;
 }
 
-function runnerOf({ spec, program, facts, real }: Kernel): Runner {
-  if (!facts) return roundingRunner(program, spec.precision === 'f32');
+export function runnerOf({ spec, program, facts, real, shifts }: Kernel): Runner {
+  if (shifts) {
+    const run = roundingRunner(program, spec.precision);
+    return (input) => {
+      const inner = run(input.map((it) => it * 2 ** shifts.input));
+      const values = inner.values.map((it) => shifted(it, shifts.output));
+      // What saturating loses is not counted.
+      const lost = values.map(
+        (it, i) => (inner.values[i] + inner.lost[i]) * 2 ** shifts.output - it,
+      );
+      return { values: values.map((it) => saturated(it) + 0), lost };
+    };
+  }
+  if (!facts) return roundingRunner(program, spec.precision);
   return (input) => {
     const values = Float64Array.from(evaluate(program, I32, input));
     const truth = real ? evaluate(real.program, F64, input) : values;
@@ -55,7 +68,8 @@ function runnerOf({ spec, program, facts, real }: Kernel): Runner {
 
 /** What the scalar code gives, bit for bit, where the compiler fuses nothing. */
 export function simulate(kernel: Kernel, inputs: Vectors): number[][] {
-  if (kernel.facts) return inputs.map((input) => evaluate(kernel.program, I32, input));
+  if (kernel.facts && !kernel.shifts)
+    return inputs.map((input) => evaluate(kernel.program, I32, input));
   const run = runnerOf(kernel);
   return inputs.map((input) => Array.from(run(input).values));
 }

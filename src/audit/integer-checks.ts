@@ -3,23 +3,68 @@ import { worstCaseInputs } from '../integer/worst-case.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { chunk, range } from '../util/arrays.js';
+import { chunk, combinations, product, range } from '../util/arrays.js';
 import { type Check, checkOf } from './check.js';
 import { type Claim, evaluateClaim } from './claim.js';
-import { sampleInputs, simulate } from './error.js';
+import { define } from './definition.js';
+import { runnerOf, sampleInputs, simulate } from './error.js';
 import { F64, I32 } from './rings.js';
 
 /** Bounds the work for large kernels. The widest values come first. */
 const MOST_VALUES_TRIED = 32768;
+const LOUDEST_OUTPUTS = 16;
 
 /** A kernel's worst cases, then some random inputs. */
 export function hardInputs(kernel: Kernel): number[][] {
   const { undoes, facts, program } = kernel;
   if (undoes) return simulate(undoes, hardInputs(undoes));
   const size = sizeOf(program.input);
-  const worst = facts ? worstCaseInputs(kernel).slice(0, MOST_VALUES_TRIED / size) : [];
+  const most = MOST_VALUES_TRIED / size;
+  const worst = [
+    ...(facts && kernel.sweeps.length > 0 ? worstCaseInputs(kernel).slice(0, most) : []),
+    ...(kernel.shifts ? loudestInputs(kernel, most) : []),
+  ];
   // 35 fills two rounds of the widest vectors and leaves a remainder.
   return [...worst, ...sampleInputs(kernel, size <= 4096 ? 35 : 2)];
+}
+
+/** Those that drive some of the outputs to their ends: each input at the end that its coefficient's sign favours. */
+function loudestInputs({ spec, facts }: Kernel, most: number): number[][] {
+  const [{ N, sides }, count] = [
+    define(spec),
+    Math.max(2, Math.min(LOUDEST_OUTPUTS, Math.floor(most / 2))),
+  ];
+  return range(count).flatMap((i) => {
+    const signs = sides.map(({ rowWeights, columnWeights, turn }) => {
+      const row = Math.round((i * (rowWeights.length - 1)) / (count - 1));
+      return columnWeights.map(
+        (_, column) => Math.sign(Math.cos((Math.PI * turn(row, column)) / N)) || 1,
+      );
+    });
+    const pattern = combinations(signs).map(product);
+    return [1, -1].map((flip) =>
+      pattern.map((sign) => (sign === flip ? facts!.inputMax : facts!.inputMin)),
+    );
+  });
+}
+
+/** Nothing may overflow on the worst cases, and the error must keep its bound. */
+export function checkQ31(kernel: Kernel): Check {
+  const [inputs, run] = [hardInputs(kernel), runnerOf(kernel)];
+  const faults = inputs.flatMap((input) => {
+    try {
+      return [...run(input).lost].flatMap((it, output) =>
+        Math.abs(it) <= kernel.facts!.errorBound ? [] : { output },
+      );
+    } catch (error) {
+      if (error instanceof RangeError) return { output: 0 };
+      throw error;
+    }
+  });
+  return {
+    ...checkOf('q31', 'test', faults),
+    detail: `${inputs.length} worst-case and random inputs against overflow and the error bound`,
+  };
 }
 
 /** Runs each form on the worst cases: nothing may overflow, and the error must keep its bound. */

@@ -1,4 +1,5 @@
 /** Holds what emitted code gave against the definition, with the scale table that it holds itself. */
+import { saturated } from '../algebra/q31.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import { hasLongSide } from '../spec/sizes.js';
@@ -83,7 +84,12 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
     const worst = largest(
       truthFor(table).flatMap((values, trial) =>
         values.map((value, i) =>
-          weights[i] === 0 ? 0 : Math.abs(outputs[trial][i] - value / (weights[i] ?? 1)),
+          weights[definition.outputs[i]] === 0
+            ? 0
+            : Math.abs(
+                outputs[trial][definition.outputs[i]] -
+                  saturated(value / (weights[definition.outputs[i]] ?? 1)),
+              ),
         ),
       ),
     );

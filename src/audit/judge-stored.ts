@@ -15,7 +15,7 @@ import { largest, remember, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { arrangementOf, fromPlaces, toPlaces } from './arrangement.js';
 import { type Call, callsFor, withRepeatedEdges } from './calls.js';
-import { evaluateClaim } from './claim.js';
+import { evaluateClaim, gainLeft } from './claim.js';
 import { define } from './definition.js';
 import { measureError } from './error.js';
 import { type Judge, judgeOf } from './judge-run.js';
@@ -48,7 +48,11 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
   // Plain sums take n² steps. Where that is too long, the graph stands in, which verify also checks.
   const transform = (input: readonly number[]): number[] =>
     hasLongSide(spec.sides)
-      ? evaluateClaim({ form: '', program, scale: kernel.scale }, F64, input)
+      ? evaluateClaim(
+          { form: '', program, scale: kernel.scale, gain: gainLeft(kernel) },
+          F64,
+          input,
+        )
       : plainSums(definition, [input])[0];
 
   /** The transform's own outputs, and what each is divided by on its way out. */
@@ -76,7 +80,7 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
       return limits ? Math.round(value) + 0 : spec.inType === 'f32' ? Math.fround(value) : value;
     });
   // Most trials fill an integer output's range. The first few go far beyond it.
-  const loud = Math.min(limits?.high ?? Infinity, 2 ** 15);
+  const loud = Math.min(limits?.high ?? Infinity, kernel.shifts ? facts!.inputMax : 2 ** 15);
   const [sample, by] = truthOf(
     draw(loud),
     scale?.table.map(({ double }) => double),

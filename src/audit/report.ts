@@ -44,7 +44,7 @@ export interface Report extends Counts, MeasuredError {
   scaleSide?: 'input' | 'output';
   /** For the wgsl target. */
   transformsPerWorkgroup?: number;
-  /** For the precisions i32 and exact. */
+  /** For the integer precisions. */
   integer?: IntegerFacts;
   /** For the verilog target. */
   hardware?: HardwareCost;
@@ -94,7 +94,7 @@ export function describeAccuracy(report: Report): string[] {
       `Inputs from ${inputMin} to ${inputMax} give outputs from ${outputMin} to ${outputMax}.`,
       precision === 'exact'
         ? 'Error: none.'
-        : `Nothing overflows. Error: at most ${errorBound} for any such input, and ${rmsError} RMS for random input.`,
+        : `Nothing overflows${precision === 'q31' ? ' inside' : ''}. Error${report.sizes ? ` at n = ${report.n}` : ''}: at most ${errorBound} for any such input, and ${rmsError} RMS for random input.`,
     ];
   }
   const [rms, worst, signal] = [rmsError, worstError, signalError].map((it) => it.toExponential(1));

@@ -1,14 +1,16 @@
 /**
- * Runs a scalar program in floating point, and follows what each value has lost on the way.
+ * Runs a scalar program in floating point or q31, and follows what each value has lost on the way.
  *
  * Each rounding error is found exactly, by Knuth's and Dekker's formulas, and the program is linear,
  * so one run gives both the result and the truth. The general evaluator would take minutes over the
  * largest blocks, so this works in typed arrays.
  */
+import { high, split } from '../algebra/q31.js';
 import type { Factor } from '../ir/factor.js';
 import { isNegated, nodeOf } from '../ir/graph.js';
 import { type Counters, locate, type Program, sizeOf, type Step } from '../ir/program.js';
 import { execute } from '../ir/statements.js';
+import type { Precision } from '../spec/options.js';
 import { remember } from '../util/arrays.js';
 
 /** The truth is value + lost. */
@@ -23,7 +25,7 @@ const OPCODES: Readonly<Record<string, number>> = { add: ADD, mul: MUL, fma: FMA
 /** A function from a program's input to its output, as the scalar code gives it, unfused by the compiler. */
 export function roundingRunner(
   program: Program,
-  isSingle: boolean,
+  precision: Precision,
 ): (input: readonly number[]) => Rounded {
   const shapes = { ...program.scratch, input: program.input, output: program.output };
   const buffers = Object.fromEntries(
@@ -32,7 +34,7 @@ export function roundingRunner(
   const steps = new Map<Step, (counters: Counters) => void>();
   return (input) => {
     buffers.input.values.set(input);
-    execute(program.body, (step) => remember(steps, step, () => prepare(step, buffers, isSingle)));
+    execute(program.body, (step) => remember(steps, step, () => prepare(step, buffers, precision)));
     return { values: buffers.output.values.slice(), lost: buffers.output.lost.slice() };
   };
 }
@@ -62,8 +64,9 @@ interface Code extends Rounded {
 function prepare(
   { graph, from, to }: Step,
   buffers: Readonly<Record<string, Rounded>>,
-  isSingle: boolean,
+  precision: Precision,
 ): (counters: Counters) => void {
+  const isSingle = precision === 'f32';
   const { nodes, outputs } = graph;
   const [source, target] = [buffers[from.buffer], buffers[to.buffer]];
   const edges = nodes.flatMap(({ args }) => [args[0] ?? 0, args[1] ?? 0]);
@@ -104,7 +107,8 @@ function prepare(
         constants.lost[id] = table.lost[at];
       }
     }
-    compute(code, isSingle);
+    if (precision === 'q31') computeInWords(code);
+    else compute(code, isSingle);
     outputs.forEach((edge, index) => {
       const at = locate(to.places[index], counters);
       const sign = isNegated(edge) ? -1 : 1;
@@ -140,6 +144,26 @@ function compute(
     const result = isSingle ? Math.fround(whole) : whole;
     values[id] = result;
     lost[id] = value - result + own + inherited;
+  }
+}
+
+/** As in q31. It throws where a target would overflow. */
+function computeInWords({ values, lost, opcodes, operands, signs, constants }: Code): void {
+  for (let id = 0; id < opcodes.length; id++) {
+    if (opcodes[id] === GIVEN) continue;
+    const [a, b] = [2 * id, 2 * id + 1];
+    const value = signs[a] * values[operands[a]];
+    let part = value;
+    if (opcodes[id] === ADD) {
+      values[id] = value + signs[b] * values[operands[b]];
+      lost[id] = signs[a] * lost[operands[a]] + signs[b] * lost[operands[b]];
+    } else {
+      const { whole, multiplier } = split(constants.values[id]);
+      values[id] = (part = whole * value) + high(value, multiplier);
+      lost[id] = constants.values[id] * (value + signs[a] * lost[operands[a]]) - values[id];
+    }
+    if ((values[id] | 0) !== values[id] || (part | 0) !== part || (value | 0) !== value)
+      throw new RangeError('a value overflows 32 bits');
   }
 }
 

@@ -70,7 +70,11 @@ function transformAll(
 ): number[][] {
   const outputs: number[][] = [];
   for (const [n, indices] of groupBy(frames.keys(), (i) => frames[i].n)) {
-    const bare = { ...membersOf(spec).find(({ sides }) => sides[0] === n)!, window: undefined };
+    const bare = {
+      ...membersOf(spec).find(({ sides }) => sides[0] === n)!,
+      window: undefined,
+      precision: 'f64' as const,
+    };
     const given = indices.map((i) => inputs[i]);
     const program = hasLongSide(bare.sides) && buildKernel(bare).program;
     const results = program
@@ -85,9 +89,10 @@ export function streamTrial(kernel: Kernel): StreamTrial {
   const { spec } = kernel;
   const [frames, random, limits] = [framesOf(spec), seededRandom(SEED), STORED_LIMITS[spec.inType]];
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
+  const loud = kernel.facts ? Math.min(limits!.high, kernel.facts.inputMax) / 4 : 100;
   const draw = (): number =>
     limits
-      ? Math.max(limits.low, Math.round(200 * random() - 100)) + 0
+      ? Math.max(limits.low, Math.round((2 * random() - 1) * loud)) + 0
       : Math.fround(200 * random() - 100);
   const coefficients = frames.map(({ n }) => (spec.family ? n : coefficientCount(spec)));
   const [origin, length] = [frames[0].from, sum(frames.map(({ count }) => count))];
@@ -126,7 +131,10 @@ export function streamTrial(kernel: Kernel): StreamTrial {
   return {
     input: Float64Array.from(input),
     truth: raised.map((it) => Math.max(low, Math.min(high, it))),
-    allowed: relative * largest(raised.map(Math.abs)) + (put?.limits ? 1 / 2 : 0),
+    // A sample comes from two frames, which may be of any of the sizes.
+    allowed: kernel.facts
+      ? 2 * largest(membersOf(spec).map((it) => buildKernel(it).facts!.errorBound))
+      : relative * largest(raised.map(Math.abs)) + (put?.limits ? 1 / 2 : 0),
     uses: frames.map(({ n, next, from, count }, i) => [
       ...(spec.inverse ? [starts[i], from - origin] : [from - origin, starts[i]]),
       n,

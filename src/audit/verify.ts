@@ -12,10 +12,10 @@ import { isNative, isWasm } from '../spec/traits.js';
 import { product } from '../util/arrays.js';
 import { arrangementOf } from './arrangement.js';
 import { type Check, checkOf } from './check.js';
-import type { Claim } from './claim.js';
+import { type Claim, gainLeft } from './claim.js';
 import { define, type Definition } from './definition.js';
 import { fingerprinter } from './fingerprint.js';
-import { checkFixedPoint, checkUndoes } from './integer-checks.js';
+import { checkFixedPoint, checkQ31, checkUndoes } from './integer-checks.js';
 import { prover } from './proof.js';
 import { checkTrees } from './run-tree.js';
 
@@ -39,7 +39,10 @@ function checksOf(kernel: Kernel): Check[] {
   const { spec, undoes, real, core } = kernel;
   if (undoes) return [...checksOf(undoes), checkUndoes(kernel, undoes)];
   const method = product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint';
-  const checks = checkClaims(define(spec), claimsOf(kernel), method);
+  const checks = [
+    ...checkClaims(define(spec), claimsOf(kernel), method),
+    ...(kernel.shifts ? [checkQ31(kernel)] : []),
+  ];
   if (core)
     return [
       ...checks,
@@ -71,6 +74,7 @@ function formsOf(kernel: Kernel): Claim[] {
     form,
     program: own,
     scale,
+    gain: gainLeft(kernel),
     arrangement: isOrdered ? arrangementOf(spec, own, isPicture) : undefined,
   });
   return [

@@ -19,7 +19,7 @@ import { say } from './terminal.js';
 export const GENERATE: CommandDefinition = {
   summary: 'write a kernel',
   description:
-    'Writes straight-line DCT code for C, Rust, TypeScript, WebAssembly, WGSL and Verilog.',
+    'Writes DCT, DST and MDCT code for C, Rust, TypeScript, WebAssembly, WGSL and Verilog.',
   flags: {
     ...KERNEL_GROUPS,
     Output: { ...OUTPUT_OPTIONS, ...WRITE_OPTIONS },
@@ -29,7 +29,7 @@ export const GENERATE: CommandDefinition = {
     'dctgen --n 16 --target c',
     'dctgen --n 8x8 --norm ortho --out jpeg.c --header',
     'dctgen --n 32x32 --keep 8x8 --name phash --out phash.ts',
-    'dctgen --n 26 --norm ortho --keep 13 --out mfcc.c',
+    'dctgen --n 26 --norm ortho --keep 13 --precision q31 --compact --out mfcc.c',
     'dctgen --n 1024 --type mdct --algorithm rotation --loops --out mdct.c',
     'dctgen --n 32..4096 --type mdct --inverse --gain 2/n --out imdct.c',
     'dctgen --n 8x8 --scaled --nested --input-bits 8 --out dct.v',

@@ -57,6 +57,7 @@ const OPERATORS: Readonly<Record<Operator, (a: Lane, b: Lane, c: Lane) => Lane>>
   known: (a) => (i) => a(i) || 0,
   clamp: (a, b, c) => (i) => clamp(a(i), b(i), c(i)),
   shift: (a, b) => (i) => nearest(a(i) / 2 ** b(i)),
+  high: (a, b) => (i) => Number((BigInt(a(i)) * BigInt(b(i)) + 2n ** 31n) >> 32n),
   product: (a, b) => (i) => saturate(a(i) * b(i)),
   quotient: (a, b) => (i) => saturate(nearest(a(i) / b(i))),
 };

@@ -77,6 +77,8 @@ export type Operator =
   | 'clamp'
   /** a / 2^b, to the nearest integer, ties to even */
   | 'shift'
+  /** a · b / 2³², to the nearest integer, ties upward. b is even. */
+  | 'high'
   /** a · b, saturating */
   | 'product'
   /** a / b, to the nearest integer, ties to even. It saturates to ±(2³¹ − 1) or beyond, and 0 / 0 is 0. */

@@ -7,8 +7,8 @@ import type { CoefficientTable } from '../spec/coefficients.js';
 import { formatGain, formatRational } from '../spec/command.js';
 import { periodOf } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
-import { conversionOf } from '../spec/storage.js';
-import { isPruned, isSynthesis } from '../spec/traits.js';
+import { conversionOf, converts } from '../spec/storage.js';
+import { isPruned, isQ31, isSynthesis } from '../spec/traits.js';
 import { isTypeThree } from '../spec/transform-type.js';
 import { fill, indent } from '../util/lines.js';
 
@@ -106,10 +106,10 @@ function describeStorage(spec: Spec): string[] {
     [put?.level, `${last} raised by ${level}.`],
     [
       put?.limits,
-      `Outputs are rounded to nearest, ties to even, and saturate at ${put?.limits?.low} and ${put?.limits?.high}.`,
+      `Outputs ${isQ31(spec) ? '' : 'are rounded to nearest, ties to even, and '}saturate at ${put?.limits?.low} and ${put?.limits?.high}.`,
     ],
     [zigzag, 'The coefficients lie in zigzag order. Tables are in natural order.'],
-    [get ?? put, 'The ranges and errors below are those of the transform itself.'],
+    [converts(spec), 'The ranges and errors below are those of the transform itself.'],
   ];
   return notes.flatMap(([applies, note]) => (applies ? note : []));
 }

@@ -84,7 +84,10 @@ function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
       'Compact code takes these factors in passes of its own, mostly four at a time.',
     ],
     [spec.fma, 'Products are fused into the sums that follow them.'],
-    [precision === 'i32', 'The constants below are then rounded to integers.'],
+    [
+      precision === 'i32' || precision === 'q31',
+      'The constants below are then rounded to integers.',
+    ],
     [
       precision === 'exact',
       'Values are held as integer coordinates in the top field, so products become sums.',

@@ -16,7 +16,7 @@ export function refuseWidth(spec: Spec, widest: number): never {
   const grows =
     spec.precision === 'i32' && !ABILITIES[spec.algorithm].isStable && Math.max(...spec.sides) > 8;
   throw new UsageError(
-    `32 bits cannot hold this kernel's range and precision for ${spec.inputBits}-bit input; ${mend}${grows ? ` (--algorithm ${listOf(algorithmsThat('isStable'))} may fit more)` : ''}`,
+    `32 bits cannot hold this kernel's range and precision for ${spec.inputBits}-bit input; ${mend}${grows ? ` (--algorithm ${listOf(algorithmsThat('isStable'))} may fit more)` : ''}${spec.precision === 'i32' && spec.target !== 'wgsl' && spec.target !== 'verilog' ? ', or take --precision q31' : ''}`,
     'inputBits',
   );
 }

@@ -2,7 +2,7 @@ import type { Constant } from '../algebra/constant.js';
 import { countOperations, type Counts } from '../ir/counts.js';
 import { type Program, sizeOf } from '../ir/program.js';
 import type { Spec } from '../spec/spec.js';
-import { coefficientEnd } from '../spec/storage.js';
+import { coefficientEnd, type End } from '../spec/storage.js';
 import { coefficientCount, isFloating, isSynthesis, leavesScale } from '../spec/traits.js';
 import type { SweepPlan } from './scaling.js';
 import type { Lines, Sweep } from './sweep.js';
@@ -19,7 +19,9 @@ export interface Kernel {
   readonly scale?: { readonly table: readonly Constant[]; readonly side: 'input' | 'output' };
   /** For --window and --half: the dct4 within. */
   readonly core?: Kernel;
-  /** For i32 and exact. */
+  /** For q31: the powers of two by which values are multiplied before the program, and after it. */
+  readonly shifts?: Readonly<Record<End, number>>;
+  /** For the integer precisions. */
   readonly facts?: IntegerFacts;
   /** For i32: the real kernel that it approximates. */
   readonly real?: Kernel;

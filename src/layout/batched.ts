@@ -22,7 +22,7 @@ function coreOf(kernel: Kernel): Graph {
 
 /** A signal's scalar program, as vectors run it best. */
 export function inEachLane(kernel: Kernel): Program {
-  return kernel.looped
+  return kernel.sweeps.length === 0
     ? kernel.program
     : {
         ...kernel.program,

@@ -18,13 +18,14 @@ import { FINISH, runPasses } from '../passes/pipeline.js';
 import { ABILITIES } from '../spec/algorithms.js';
 import { hasSharedLines, isLooped } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
-import { coefficientsOf, isSynthesis, samplesOf } from '../spec/traits.js';
+import { coefficientsOf, isQ31, isSynthesis, samplesOf } from '../spec/traits.js';
 import { lengthOf } from '../spec/values.js';
 import { isFramed } from '../spec/window.js';
 import { coreSpecOf, framedKernel } from './frame.js';
 import { compactKernel } from './compact/index.js';
-import { asMatrixIfSmaller } from './compact/matrix.js';
+import { matrixIfSmaller } from './compact/matrix.js';
 import { loopedKernel } from './looped/index.js';
+import { shortKernel } from './q31.js';
 
 /** Blocks of up to this many values are written without loops. */
 const LARGEST_UNROLLED_BLOCK = 64;
@@ -32,12 +33,14 @@ const LARGEST_UNROLLED_BLOCK = 64;
 export function buildKernel(spec: Spec): Kernel {
   if (isFramed(spec)) return framedKernel(spec, buildKernel(coreSpecOf(spec)));
   if (hasSharedLines(spec)) return compactKernel(spec);
+  if (isQ31(spec)) return shortKernel(spec);
   if (isLooped(spec)) return loopedKernel(spec);
   if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);
   const recipe = writeRecipe(spec);
   const scale = scaleLeft(spec, recipe.scale);
   const real = { ...kernelOf(spec, followRecipe(recipe)), scale };
-  if (spec.compact) return asMatrixIfSmaller(real);
+  const matrix = spec.compact && matrixIfSmaller(real);
+  if (matrix) return { spec, sweeps: [], program: matrix };
   if (spec.precision !== 'i32') return real;
   const { sweeps, facts } = lowerToFixedPoint(real.sweeps, spec);
   return { ...kernelOf(spec, sweeps), scale, facts, real };

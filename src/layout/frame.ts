@@ -3,6 +3,7 @@
  * −rev v, and the rest mirrors that. So a slope of L joins the L/2 values at one end of v to L samples.
  */
 import { Constant } from '../algebra/constant.js';
+import { powerOfTwo } from '../algebra/q31.js';
 import { Factor } from '../ir/factor.js';
 import { flatten } from '../ir/evaluate.js';
 import { negate } from '../ir/graph.js';
@@ -13,15 +14,17 @@ import { singleSweep } from '../kernel/sweep.js';
 import { FINISH, runPasses } from '../passes/pipeline.js';
 import type { Spec } from '../spec/spec.js';
 import { workingType } from '../spec/storage.js';
-import { slopesOf, type Window } from '../spec/window.js';
+import { isQ31 } from '../spec/traits.js';
+import { slopesOf } from '../spec/window.js';
 import { graphOf } from '../transforms/mixed/problem.js';
-import { tabulate } from '../util/arrays.js';
+import { largest, tabulate } from '../util/arrays.js';
+import { withFacts } from './q31.js';
 
 /** It has the caller's coefficients, and samples as they are computed. */
 export function coreSpecOf(spec: Spec): Spec {
   const samples = spec.inverse
     ? { outType: workingType(spec), outBits: undefined }
-    : { inType: workingType(spec) };
+    : { inType: workingType(spec), inputBits: isQ31(spec) ? 32 : spec.inputBits };
   return {
     ...spec,
     ...samples,
@@ -34,17 +37,26 @@ export function coreSpecOf(spec: Spec): Spec {
   };
 }
 
+/** In q31 a window is scaled down by this power of two, so that no entry is over ½. */
+export function windowBits({ window, precision, sides: [n] }: Spec): number {
+  if (!window || !isQ31({ precision })) return 0;
+  const { rise, fall } = slopesOf(window, window.overlap ?? n);
+  return (
+    1 + Math.ceil(Math.log2(largest([1, ...[...rise, ...fall].map((it) => Math.abs(Number(it)))])))
+  );
+}
+
 /**
  * For i below L/2, sample i of an overlap is near.tail · A + near.head · B, and sample L − 1 − i is the same with
  * `far`. A is v[L/2 − 1 − i] of the earlier frame, and B is v[n − L/2 + i] of the later.
  */
 export function lapFactors(
-  window: Window,
+  spec: Spec,
   length: number,
 ): Record<'near' | 'far', Record<'tail' | 'head', Constant[]>> {
-  const { rise, fall } = slopesOf(window, length);
+  const [{ rise, fall }, gain] = [slopesOf(spec.window!, length), powerOfTwo(-windowBits(spec))];
   const run = (at: (i: number) => (typeof rise)[number]): Constant[] =>
-    tabulate(length / 2, (i) => Constant.of(at(i)));
+    tabulate(length / 2, (i) => Constant.of(at(i).mul(gain.rational)));
   return {
     near: { tail: run((i) => fall[i].neg()), head: run((i) => rise[i]) },
     far: {
@@ -54,7 +66,12 @@ export function lapFactors(
   };
 }
 
-function frameProgram({ window, inverse, sides: [n] }: Spec): Program {
+function frameProgram(spec: Spec): Program {
+  const {
+    window,
+    inverse,
+    sides: [n],
+  } = spec;
   const length = window ? (window.overlap ?? n) : 0;
   const [half, zeros] = [length / 2, window ? (n - length) / 2 : 0];
   const moving = (offset: number, times: number): Place => ({
@@ -70,7 +87,11 @@ function frameProgram({ window, inverse, sides: [n] }: Spec): Program {
   ): Statement[] => {
     const factors = runs?.map((run) => Factor.perProblem(run.map((it) => Factor.of(it))));
     const graph = graphOf(inverse ? 1 : samples.length, (builder, x) => {
-      const terms = factors?.map((it, i) => builder.mul(it, x[inverse ? 0 : i])) ?? [negate(x[0])];
+      const terms = factors?.map((it, i) => builder.mul(it, x[inverse ? 0 : i])) ?? [
+        windowBits(spec) > 0
+          ? builder.mul(powerOfTwo(-windowBits(spec)).negate(), x[0])
+          : negate(x[0]),
+      ];
       return inverse ? terms : [builder.sum(terms)];
     });
     const [from, to] = inverse ? [[value], samples] : [samples, [value]];
@@ -82,7 +103,7 @@ function frameProgram({ window, inverse, sides: [n] }: Spec): Program {
     return count > 0 ? [loopOver('problem', count, 1, step)] : [];
   };
   const slope = (start: number, end: 'tail' | 'head', value: Place): Statement[] => {
-    const { near, far } = lapFactors(window!, length);
+    const { near, far } = lapFactors(spec, length);
     return piece(
       half,
       value,
@@ -117,6 +138,11 @@ function frameProgram({ window, inverse, sides: [n] }: Spec): Program {
 export function framedKernel(spec: Spec, core: Kernel): Kernel {
   const parts = [frameProgram(spec), core.program];
   const program = inSequence(spec.inverse ? parts.reverse() : parts);
+  if (core.shifts) {
+    const input = spec.inverse ? core.shifts.input : 32 - spec.inputBits;
+    const output = core.shifts.output + windowBits(spec) - (input - core.shifts.input);
+    return withFacts({ spec, sweeps: [], program, core, shifts: { input, output } });
+  }
   if (spec.target !== 'wgsl') return { spec, sweeps: [], program, core };
   // A shader's function is one graph.
   const graph = runPasses(flatten(program), FINISH);

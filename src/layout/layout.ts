@@ -13,7 +13,7 @@ import { runPasses } from '../passes/pipeline.js';
 import { joinTiles, routeLanes } from '../passes/route-lanes.js';
 import { schedule } from '../passes/schedule.js';
 import type { Spec } from '../spec/spec.js';
-import { isFloating } from '../spec/traits.js';
+import { isFloating, isQ31 } from '../spec/traits.js';
 import { MOST_CACHED_NODES } from './machines.js';
 
 export interface Layout<Form> {
@@ -56,7 +56,10 @@ export function finishVectors(graph: Graph, spec: Spec): Graph {
   // Written as a·b + c, a product is fused by every compiler that is allowed to.
   const contracts = isFloating(spec) && !spec.fma && graph.nodes.length <= MOST_CACHED_NODES;
   const routed = routeLanes(contracts ? contract(graph) : graph);
-  return joinTiles(runPasses(routed, ['absorb-negations', schedulerFor(spec)]));
+  // q31 rounds ties upward, so moving a sign across a product would change its bits.
+  return joinTiles(
+    runPasses(routed, [...(isQ31(spec) ? [] : ['absorb-negations' as const]), schedulerFor(spec)]),
+  );
 }
 
 /** A round as one step, with its parts one after another. */

@@ -1,7 +1,7 @@
 /** What a load from the caller's input does besides, and a store to the caller's output. */
 import { apply, number } from '../code/build.js';
 import type { Expression, Rounding } from '../code/tree.js';
-import type { Spec } from '../spec/spec.js';
+import type { Kernel } from '../kernel/kernel.js';
 import {
   type Conversion,
   isNarrow,
@@ -11,6 +11,9 @@ import {
 } from '../spec/storage.js';
 import { isFloating } from '../spec/traits.js';
 import type { Bounds } from '../spec/values.js';
+import { shifted } from './products.js';
+
+type Edges = Pick<Kernel, 'spec' | 'shifts'>;
 
 const WORD = STORED_LIMITS.i32!;
 
@@ -36,23 +39,35 @@ function raisedWithin(value: Expression, level: number, limits: Bounds): Express
 
 /** @param factor its entry in the prepared table, where that applies */
 export function convertedInput(
+  { shifts }: Edges,
   { stored, level, limits }: Conversion,
   given: Expression,
   factor?: Expression,
 ): Expression {
   const mayOverflow = limits && (!isNarrow(stored) || stored === 'u16');
   const value = factor ? apply(mayOverflow ? 'product' : 'mul', given.type, given, factor) : given;
-  return limits ? raisedWithin(value, -level, limits) : raised(value, -level);
+  const own = STORED_LIMITS[stored];
+  const fits =
+    !limits || (!factor && own!.low - level >= limits.low && own!.high - level <= limits.high);
+  return shifted(
+    fits ? raised(value, -level) : raisedWithin(value, -level, limits),
+    shifts?.input ?? 0,
+    false,
+  );
 }
 
 /** What to store, and how it is rounded where floating point becomes an integer. */
 export function convertedOutput(
-  spec: Spec,
+  { spec, shifts }: Edges,
   { level, limits }: Conversion,
-  given: Expression,
+  result: Expression,
   factor?: Expression,
 ): { value: Expression; rounding?: Rounding } {
-  const { type } = given;
+  const { type } = result;
+  const whole = shifted(result, shifts?.output ?? 0, true);
+  // A quotient takes the size of its dividend, which −2³¹ does not have.
+  const given =
+    factor && shifts?.output ? raisedWithin(whole, 0, { ...WORD, low: -WORD.high }) : whole;
   const value = factor ? apply(isFloating(spec) ? 'mul' : 'quotient', type, given, factor) : given;
   if (!isFloating(spec)) {
     const { low, high } = limits ?? WORD;

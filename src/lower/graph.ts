@@ -15,6 +15,7 @@ import {
 } from '../ir/graph.js';
 import { tileColumnOf } from '../ir/tiles.js';
 import { range, remember } from '../util/arrays.js';
+import { scaled } from './products.js';
 
 export type Tile = Statement & { op: 'transpose' };
 
@@ -26,6 +27,8 @@ export interface Ends {
   table(factor: Factor): Expression;
   /** Whether a product that one sum uses stands in it, with no name. */
   readonly isTerse?: boolean;
+  /** Whether products keep their high halves. */
+  readonly isQ31?: boolean;
   /** The tile with its columns written to these outputs, if that can be one statement. */
   writeTile?(tile: Tile, outputs: readonly number[]): Statement | undefined;
 }
@@ -52,6 +55,14 @@ export function lowerGraph(graph: Graph, type: Type, isFused: boolean, ends: End
       case 'add':
         return isNegated(a) ? plus(signed(b), a) : plus(signed(a), b);
       case 'mul':
+        if (ends.isQ31)
+          return scaled(
+            node.factor.isTable
+              ? ends.table(node.factor)
+              : { op: 'constant', value: node.factor.at(0), type },
+            signed(a),
+            (it) => constants.multiplier(it),
+          );
         return apply('mul', type, factorOf(node.factor), signed(a));
       case 'fma':
         if (isFused) return apply('fma', type, factorOf(node.factor), signed(a), signed(b));
@@ -84,6 +95,10 @@ export function lowerGraph(graph: Graph, type: Type, isFused: boolean, ends: End
       return stored ? 'stored' : columns;
     });
 
+  // A product in q31 may read its value twice.
+  const multiplied = new Set(
+    graph.nodes.flatMap(({ op, args }) => (op === 'mul' ? nodeOf(args[0]) : [])),
+  );
   const readInTiles = inputsOfOneTile(graph);
   let temporaries = 0;
   graph.nodes.forEach((node, id) => {
@@ -95,7 +110,13 @@ export function lowerGraph(graph: Graph, type: Type, isFused: boolean, ends: End
     } else if (uses[id] === 1 && graph.outputs[outputs[0]] === id && node.op !== 'input') {
       statements.push(ends.write(outputs[0], expressionOf(node)));
       return;
-    } else if (readInTiles.has(id) || (ends.isTerse && node.op === 'mul' && uses[id] === 1)) {
+    } else if (
+      readInTiles.has(id) ||
+      ((ends.isTerse ?? ends.isQ31) &&
+        node.op === 'mul' &&
+        uses[id] === 1 &&
+        !(ends.isQ31 && multiplied.has(id)))
+    ) {
       values[id] = expressionOf(node);
     } else {
       const named = bind(
@@ -147,15 +168,27 @@ class Constants {
     if (signed.isRational && signed.rational.d === 1n)
       return { op: 'constant', value: signed, type };
     const value = signed.abs();
-    const { statement } = remember(this.used, value.key, () => {
-      const digits = String(Number(value.double.toPrecision(7)));
+    const name = this.named(value.key, value.double, { op: 'constant', value, type });
+    return signed.isNegative ? apply('neg', type, name) : name;
+  }
+
+  /** For q31: named by the fraction that it stands for. */
+  multiplier(signed: number): Expression {
+    const size = Math.abs(signed);
+    const name = this.named(String(size), size / 2 ** 32, number(size, 'i32'));
+    return signed < 0 ? apply('neg', name.type, name) : name;
+  }
+
+  private named(key: string, size: number, value: Expression): Variable {
+    const { statement } = remember(this.used, key, () => {
+      const digits = String(Number(size.toPrecision(7)));
       const plain = `K${digits.replace('.', '_').replace('-', 'm').replace('+', '')}`;
       let name = plain;
       for (let twin = 2; this.taken.has(name); twin++) name = `${plain}_${twin}`;
       this.taken.add(name);
-      return { statement: bind(name, { op: 'constant', value, type }), size: value.double };
+      return { statement: bind(name, value), size };
     });
-    return signed.isNegative ? apply('neg', type, statement.variable) : statement.variable;
+    return statement.variable;
   }
 
   declarations(): Statement[] {

@@ -9,7 +9,7 @@ import { planFor, type Variant } from '../layout/choose.js';
 import { coreSpecOf } from '../layout/frame.js';
 import { entriesOf, type Role } from '../spec/entries.js';
 import { hasSharedLines } from '../spec/sizes.js';
-import { scaleType, workingType } from '../spec/storage.js';
+import { sampleEnd, scaleType, workingType } from '../spec/storage.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import { lowerBatch } from './batch.js';
 import { lowerColumns } from './columns/index.js';
@@ -55,15 +55,24 @@ function sectionsOf(
   variants: readonly Variant[],
   roles: readonly Role[],
 ): Section[] {
-  const { spec, core } = kernel;
+  const { spec, core, shifts } = kernel;
   const element = workingType(spec);
   const prepared = spec.runtimeQuant ? [parameter('table', typeOf(element), true, false)] : [];
-  const context = { spec, platform, prepared, tables: new Tables(spec.name, element) };
+  const context = { spec, shifts, platform, prepared, tables: new Tables(spec.name, element) };
   const routines = new Map<object, Routine>();
   const custom = core
     ? new FramedCode(
         context,
-        coresOf({ ...core, spec: coreSpecOf(spec) }, planFor(core).variants, platform, variants),
+        coresOf(
+          {
+            ...core,
+            spec: coreSpecOf(spec),
+            shifts: shifts && { ...shifts, [sampleEnd(spec)]: 0 },
+          },
+          planFor(core).variants,
+          platform,
+          variants,
+        ),
       )
     : hasSharedLines(spec)
       ? new CompactCode(context, kernel, variants)

@@ -18,10 +18,10 @@ import { outline } from '../code/walk.js';
 import type { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
 import type { Counter, Port, Step } from '../ir/program.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { type Part, partition } from '../passes/partition.js';
-import type { Spec } from '../spec/spec.js';
 import { type Conversion, workingType } from '../spec/storage.js';
-import { coefficientCount, isFloating } from '../spec/traits.js';
+import { coefficientCount, isFloating, isQ31 } from '../spec/traits.js';
 import { chunk, remember } from '../util/arrays.js';
 import { addressesOf, type Base } from './addresses.js';
 import { convertedInput, convertedOutput } from './conversions.js';
@@ -30,8 +30,7 @@ import type { Platform } from './platforms.js';
 import type { Tables } from './tables.js';
 
 /** What all the code of one kernel shares. */
-export interface Context {
-  readonly spec: Spec;
+export interface Context extends Pick<Kernel, 'spec' | 'shifts'> {
   readonly platform: Platform;
   readonly tables: Tables;
   /** The prepared table, as the last parameter of all that transform, or nothing. */
@@ -94,12 +93,13 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
     factors && load(factors.places[index], type);
   const endsOf = (part: Part): Ends => ({
     table: constants.load,
+    isQ31: isQ31(spec),
     read: (i) => {
       const { isScratch, index } = part.reads[i];
       if (isScratch) return load(at(scratch.buffer, index));
       const value = load(reads.places[index], type);
       return source.conversion
-        ? convertedInput(source.conversion, value, factorAt(factorsIn, index))
+        ? convertedInput(scope, source.conversion, value, factorAt(factorsIn, index))
         : value;
     },
     write: (i, value) => {
@@ -107,14 +107,14 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
       if (isScratch) return store(at(scratch.buffer, index), value);
       const converted =
         target.conversion &&
-        convertedOutput(spec, target.conversion, value, factorAt(factorsOut, index));
+        convertedOutput(scope, target.conversion, value, factorAt(factorsOut, index));
       return { op: 'store', at: writes.places[index], value, ...converted };
     },
     writeTile: (tile, outputs) => {
       const cells = outputs.map((i) => part.writes[i]);
       if (!target.conversion || factorsOut || cells.some(({ isScratch }) => isScratch))
         return undefined;
-      const rows = tile.rows.map((row) => convertedOutput(spec, target.conversion!, row));
+      const rows = tile.rows.map((row) => convertedOutput(scope, target.conversion!, row));
       const [{ rounding }, to] = [rows[0], cells.map(({ index }) => writes.places[index])];
       return rounding && { ...tile, rows: rows.map(({ value }) => value), rounding, to };
     },

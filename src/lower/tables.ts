@@ -2,6 +2,7 @@
 import type { Constant } from '../algebra/constant.js';
 import { typeOf } from '../code/build.js';
 import type { Element, Table } from '../code/tree.js';
+import { multiplierOf } from '../algebra/q31.js';
 import type { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
 import { largest, range, remember } from '../util/arrays.js';
@@ -25,7 +26,12 @@ export function tableOf(
   values: Table['values'],
   lines = 1,
 ): LinedTable {
-  return { op: 'table', name, type: typeOf(element), isConst: true, values, lines };
+  // Only q31 has fractions among integers.
+  const isQ31 =
+    element === 'i32' &&
+    values.some((it) => typeof it !== 'number' && !Number.isInteger(it.double));
+  const own = isQ31 ? values.map((it) => multiplierOf((it as Constant).double)) : values;
+  return { op: 'table', name, type: typeOf(element), isConst: true, values: own, lines };
 }
 
 export class Tables {

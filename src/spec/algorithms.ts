@@ -1,5 +1,7 @@
 /** What each algorithm can do. Code outside `transforms` asks here, and not by name. */
-import { allSidesHalve } from './sizes.js';
+import { allSidesHalve, isLooped } from './sizes.js';
+import type { Spec } from './spec.js';
+import { hasZeroWeight, isPruned, isSynthesis } from './traits.js';
 
 export const ALGORITHMS = ['galois', 'tangent', 'rotation'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -50,11 +52,17 @@ export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
   },
 };
 
-/** The paper's, wherever it has a form. Compact code has the one whose passes serve every size. */
-export function defaultAlgorithm(
-  spec: Parameters<typeof allSidesHalve>[0] & { compact: boolean },
-): Algorithm {
-  return allSidesHalve(spec) && !spec.compact ? 'galois' : 'rotation';
+/** The paper's, wherever it can serve. */
+export function defaultAlgorithm(spec: Spec): Algorithm {
+  const suitsGalois = allSidesHalve(spec) && !spec.compact && spec.precision !== 'q31';
+  return suitsGalois && !(needsItsSteps(spec) && !spec.skew && !spec.nested)
+    ? 'galois'
+    : 'rotation';
+}
+
+/** From coefficients, these would move factors across steps, which loops cannot. */
+function needsItsSteps(spec: Spec): boolean {
+  return isLooped(spec) && isSynthesis(spec) && (spec.fma || isPruned(spec) || hasZeroWeight(spec));
 }
 
 export function algorithmsThat(...wanted: (keyof Abilities)[]): Algorithm[] {

@@ -3,10 +3,10 @@ import { ABILITIES } from './algorithms.js';
 import { TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
 import { flagOf, type KERNEL_OPTIONS, type Parsed } from './options.js';
-import { hasLargePrime, isShortLine, LARGEST_AREA } from './sizes.js';
+import { hasLargePrime, isShortLine, LARGEST_AREA, needsPasses } from './sizes.js';
 import type { Spec } from './spec.js';
 import { isTooLargeToCrop } from './storage.js';
-import { isFloating, isPruned } from './traits.js';
+import { isFloating, isPruned, isQ31 } from './traits.js';
 import { lengthOf } from './values.js';
 
 /** The rules of --window, --overlap and --half. */
@@ -32,8 +32,8 @@ export function checkFraming(
       'a windowed frame has no mirrored half to leave out, and its stream never writes one; drop --half or --window'],
     [family && typeof window === 'object' && !overlap, 'window',
       'a file holds one slope, and each size of a family has its own; add --overlap, or name a shape such as sine'],
-    [isFramed && !isFloating(spec), 'precision',
-      `--${key} has no form in ${spec.precision}; use f32 or f64, with --in-type or --out-type for integers`],
+    [isFramed && !isFloating(spec) && !isQ31(spec), 'precision',
+      `--${key} has no form in ${spec.precision}; use q31, f32 or f64`],
     [isFramed && apart, apart!,
       `--${key} has no form with ${flagOf(apart ?? '')}; drop one of them, or fix the factors with --weights`],
     [isFramed && target === 'wgsl' && spec.loops, 'loops',
@@ -46,8 +46,14 @@ export function checkFraming(
 /** The rules of --compact, and of families. */
 export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
   const { sides, family, compact, target, algorithm } = spec;
-  const isImplied = family || hasLargePrime(spec);
-  const subject = family ? 'a family' : isImplied ? 'a prime factor over 13' : '--compact';
+  const isImplied = family || hasLargePrime(spec) || needsPasses(spec);
+  const subject = family
+    ? 'a family'
+    : needsPasses(spec)
+      ? 'q31 at this size'
+      : isImplied
+        ? 'a prime factor over 13'
+        : '--compact';
   const otherwise = family ? 'give one size' : isImplied ? 'use another --n' : 'drop --compact';
   const hasPasses = compact && sides.some((n) => !isShortLine(spec, n));
   const perCoefficient = (['keep', 'scaled', 'runtimeQuant', ...TABLE_KEYS] as const).find(
@@ -56,14 +62,16 @@ export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
   const unshared = (['loops', 'nested', 'fma', 'skew'] as const).find((key) => spec[key]);
   // prettier-ignore
   enforce([
+    [isQ31(spec) && (target === 'wgsl' || target === 'verilog'), 'precision',
+      `q31 needs 64-bit products, which ${target === 'wgsl' ? 'WGSL lacks' : 'would waste hardware'}; use --precision i32`],
     [given.gain?.isOverSize && sides.length === 2, 'gain',
       'a block has two sides, so a gain over n could mean either; write the number'],
     [isImplied && !compact, 'compact',
       `${subject} has only a compact form; drop "compact": false, or ${otherwise}`],
     [compact && (target === 'wgsl' || target === 'verilog'), 'target',
       `${subject} needs passes that take their counts at run time, which ${target} lacks; use --target c, ts or wasm, or ${otherwise}`],
-    [compact && !isFloating(spec), 'precision',
-      `${subject} shares its code, and ${spec.precision} gives each value a form of its own; use f32 or f64, or ${otherwise}`],
+    [compact && !isFloating(spec) && !isQ31(spec), 'precision',
+      `${subject} shares its code, and ${spec.precision} gives each value a form of its own; use q31, f32 or f64, or ${otherwise}`],
     [compact && unshared, unshared!,
       `${subject} has loops and steps of its own, with no form for --${unshared}; drop --${unshared}, or ${otherwise}`],
     [hasPasses && !ABILITIES[algorithm].takesAnySize, 'algorithm',

@@ -78,7 +78,7 @@ const VERILOG = `accept_on alias always always_comb always_ff always_latch and a
 const RUST = `abstract as async await become box break const continue crate do dyn else enum extern
   false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return
   self Self static struct super trait true try type typeof unsafe unsized use virtual where while
-  yield drop size_of Some None Ok Err main cells require prefetch read write joined each_lane within
+  yield drop size_of Some None Ok Err main cells require prefetch read write joined each_lane high_half within
   shifted product quotient Aligned MOST_BYTES`;
 
 const WGSL_CONVERTING = 'abs atomic atomicAnd atomicOr bitcast clamp extractBits max round sign';
@@ -143,6 +143,7 @@ function ownSuffixes(spec: Spec): RegExp[] {
       /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy|join)(?:_|$)/i,
     ],
     [target === 'rust', /^_in_place$/],
+    [spec.precision === 'q31', /^_high$/],
     [loops, /^_(?:work|tiles)$/],
     [hasImage(spec), IMAGE_SUFFIX],
     [

@@ -19,7 +19,7 @@ import {
 import { readWindow } from './window.js';
 
 export const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
-const PRECISIONS = ['f32', 'f64', 'i32', 'exact'] as const;
+const PRECISIONS = ['f32', 'f64', 'i32', 'exact', 'q31'] as const;
 export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog', 'wasm', 'rust'] as const;
 
 const SIMD_MODES = ['auto', 'dispatch', 'wasm', '128', '256', '512', 'off'] as const;
@@ -89,7 +89,7 @@ export interface KernelOptions {
   /** The smallest code that is still fast. Implied by a family, and above 256 by a prime factor over 13. */
   compact?: boolean;
   precision?: Precision;
-  /** Signed input width, for the precisions i32 and exact. A narrow `inType` sets its default. */
+  /** Signed input width, for the integer precisions. A narrow `inType` sets its default. */
   inputBits?: number;
   /** For C and Rust, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. A number is the only width, in bits. */
   simd?: Simd | 128 | 256 | 512;
@@ -224,7 +224,7 @@ const METHOD = {
   inputBits: valued(
     'bits',
     wholeNumber(2, 32),
-    'signed input width for i32, exact (default: 12, or what --in-type holds)',
+    'signed input width of an integer kernel (default: 12, 32 in q31, or what --in-type holds)',
   ),
 };
 

@@ -11,6 +11,7 @@ import {
   coefficientCount,
   factorAt,
   hasZeroWeight,
+  isFloating,
   isNative,
   isPruned,
   isScript,
@@ -32,7 +33,7 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
   const oneThat = (ability: keyof Abilities): string =>
     `--algorithm ${listOf(algorithmsThat(ability))}`;
   const isBlock = sides.length === 2;
-  const isInteger = precision === 'i32' || precision === 'exact';
+  const isInteger = !isFloating(spec);
   const isExact = precision === 'exact';
   const sibling = type.replace('3', '2');
   const isLong = hasLongSide(sides);
@@ -75,9 +76,9 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
     ...TABLE_KEYS.map((key): Rule => [given[`${key}Table`] !== undefined && !given[key], `${key}Table`,
       `--${key}-table picks a table of a file; add --${key} FILE or drop it`]),
     [spec.fma && (target === 'ts' || target === 'js'), 'fma',
-      'JavaScript has no fused multiply-add; drop --fma, or use --target c or wgsl'],
+      'JavaScript has no fused multiply-add; drop --fma, or use --target c, rust or wgsl'],
     [spec.fma && target === 'wasm', 'fma',
-      "WebAssembly's fused multiply-add gives other bits on other processors; drop --fma, or use --target c or wgsl"],
+      "WebAssembly's fused multiply-add gives other bits on other processors; drop --fma, or use --target c, rust or wgsl"],
     [spec.simd === 'wasm' && !isScript(spec) && target !== 'wasm', 'simd',
       `--simd wasm is for TypeScript and JavaScript; drop it for --target ${target}`],
     [isWasm(spec) && isExact, 'precision',
@@ -91,7 +92,7 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
     [spec.loops && !can.isUniform, 'algorithm',
       `the sub-problems of ${algorithm} differ in shape, so no loop can run them; use ${oneThat('isUniform')}, ${unroll}`],
     [spec.loops && isInteger, 'precision',
-      `${precision} gives each value a form of its own, so no loop can run it; use f32 or f64 in c, ts or wgsl, ${unroll}`],
+      `${precision} gives each value a form of its own, so no loop can run it; use q31, f32 or f64, ${unroll}`],
     [isLooped(spec) && prunes && isTypeThree(type), 'keep',
       `a pruned ${type} skips samples, which loops cannot; drop --keep, ${unroll}`],
     [isLooped(spec) && isBackward && !can.keepsItsSteps && (spec.fma || prunes), 'algorithm',
@@ -125,7 +126,7 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
     [target === 'verilog' && isBlock && product(sides) > LARGEST_VERILOG_BLOCK, 'n',
       `a Verilog block holds ${LARGEST_VERILOG_BLOCK} values at most, as 8x8 does; use a smaller --n, or run rows and columns through a 1-D module in turn`],
     [precision === 'i32' && Math.max(...sides) > (isBlock ? 64 : 1024), 'n',
-      'the range analysis of i32 reaches --n 1024 and --n 64x64; use a smaller --n, or f32'],
+      'the range analysis of i32 reaches --n 1024 and --n 64x64; use --precision q31 or f32, or a smaller --n'],
     [isExact && (isBlock || sides[0] > 64), 'n',
       'exact outputs grow with the square of n; use a 1-D --n from 2 to 64'],
     [isExact && type !== 'dct2' && type !== 'dct4', 'type',
@@ -171,8 +172,8 @@ export function checkStorage(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
       '--quant fixes the quantiser, and --runtime-quant takes it as an argument; drop one of them'],
     [runtimeQuant && spec.scaled, 'scaled',
       'with --runtime-quant the prepared table holds the scaling, so none is left to you; drop --scaled'],
-    [precision === 'i32' && !STORED_LIMITS[inType], 'inType',
-      `an i32 kernel takes integers, not ${inType}; use another --in-type, or --precision ${inType}`],
+    [!isFloating(spec) && !STORED_LIMITS[inType], 'inType',
+      `a kernel in ${precision} takes integers, not ${inType}; use another --in-type, or --precision ${inType}`],
     [product(sides) > LARGEST_AREA && sides.length === 2, key,
       `a block of over ${LARGEST_AREA} values passes through its output, which ${flag} rules out; drop it, or use a smaller --n`],
     [target === 'wgsl' && (inType === 'f64' || outType === 'f64'), inType === 'f64' ? 'inType' : 'outType',

@@ -58,6 +58,11 @@ export function hasLargePrime({ type, sides }: Sized): boolean {
   );
 }
 
+/** In q31 the values of one graph share a format. So a block, or a long signal, takes passes that each scale down. */
+export function needsPasses(spec: Sized & { precision: string }): boolean {
+  return spec.precision === 'q31' && (spec.sides.length === 2 || !isShortLine(spec, spec.sides[0]));
+}
+
 /** Whether compact code has one graph for this side, and not passes. */
 export function isShortLine({ type, family }: Sized & { family?: object }, n: number): boolean {
   return !family && periodOf(type, n) <= LONGEST_STEP;

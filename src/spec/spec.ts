@@ -15,9 +15,9 @@ import {
   type Target,
 } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
-import { checkSides, hasLargePrime, hasLongSide } from './sizes.js';
+import { checkSides, hasLargePrime, hasLongSide, needsPasses } from './sizes.js';
 import { defaultInputBits, STORED_BYTES, type StoredType, workingType } from './storage.js';
-import { coefficientsOf, isScript } from './traits.js';
+import { coefficientsOf, isQ31, isScript } from './traits.js';
 import type { TransformType } from './transform-type.js';
 import { UsageError } from './usage-error.js';
 import { type Span, wholeSpans } from './values.js';
@@ -75,10 +75,11 @@ export function resolveSpec(options: object): Spec {
   for (const own of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: own });
   const { factor = new Fraction(1), isOverSize = false } = given.gain ?? {};
   const family = n.family && { sizes: n.family, dividesGain: isOverSize };
-  const compact = given.compact ?? impliesCompact({ type, sides, family });
   const precision = given.precision ?? defaultPrecision(target);
+  const compact = given.compact ?? impliesCompact({ type, sides, family, precision });
   const outType = given.outType ?? workingType({ precision });
-  const widthless: Spec = {
+  // The defaults of `algorithm` and `inputBits` follow from the rest.
+  const draft: Spec = {
     sides,
     family,
     type,
@@ -88,10 +89,11 @@ export function resolveSpec(options: object): Spec {
     scaled: given.scaled ?? false,
     skew: given.skew?.equals('1/2') ? undefined : given.skew,
     keep: resolveKeep(sides, given.keep),
-    algorithm: given.algorithm ?? defaultAlgorithm({ type, sides, compact }),
+    algorithm: 'galois',
     nested: given.nested ?? false,
     fma: given.fma ?? false,
-    loops: given.loops ?? (hasLongSide(sides) && !compact),
+    // q31's loops are its compact passes.
+    loops: !isQ31({ precision }) && (given.loops ?? (hasLongSide(sides) && !compact)),
     compact,
     half: given.half ?? false,
     runtimeQuant: given.runtimeQuant ?? false,
@@ -107,7 +109,11 @@ export function resolveSpec(options: object): Spec {
     name: given.name ?? defaultName({ sides, family, type, inverse }),
     target,
   };
-  const spec = { ...widthless, inputBits: given.inputBits ?? defaultInputBits(widthless) };
+  const settle = (it: Spec): Spec => ({
+    ...it,
+    algorithm: given.algorithm ?? defaultAlgorithm(it),
+  });
+  const spec = settle({ ...draft, inputBits: given.inputBits ?? defaultInputBits(draft) });
   checkFraming(spec, given);
   checkCompact(spec, given);
   checkCombination(spec, given);
@@ -121,7 +127,7 @@ export function resolveSpec(options: object): Spec {
   const overlap = !family && given.overlap === sides[0] ? undefined : given.overlap;
   const window =
     given.window === undefined ? undefined : resolveWindow(given.window, overlap, sides[0]);
-  const whole = { ...spec, quant, weights, window };
+  const whole = settle({ ...spec, quant, weights, window });
   checkWeights(whole);
   return whole;
 }
@@ -136,8 +142,10 @@ export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inve
   return `${spec.inverse ? 'i' : ''}${spec.type}_${sizes ? `${sizes[0]}_${sizes.at(-1)}` : spec.sides.join('x')}`;
 }
 
-export function impliesCompact(spec: Pick<Spec, 'sides' | 'family' | 'type'>): boolean {
-  return spec.family !== undefined || hasLargePrime(spec);
+export function impliesCompact(
+  spec: Pick<Spec, 'sides' | 'family' | 'type' | 'precision'>,
+): boolean {
+  return spec.family !== undefined || hasLargePrime(spec) || needsPasses(spec);
 }
 
 /** A family at each of its sizes, or else the spec itself. */

@@ -2,7 +2,7 @@
 import { product, range } from '../util/arrays.js';
 import { LARGEST_AREA } from './sizes.js';
 import type { Spec } from './spec.js';
-import { coefficientShape, isFloating, isPruned, isSynthesis } from './traits.js';
+import { coefficientShape, isFloating, isPruned, isQ31, isSynthesis } from './traits.js';
 import type { Bounds } from './values.js';
 
 export const STORED_TYPES = ['u8', 'u16', 'i16', 'i32', 'f32', 'f64'] as const;
@@ -45,7 +45,7 @@ export function isNarrow(type: StoredType): boolean {
 }
 
 export function workingType({ precision }: Pick<Spec, 'precision'>): 'f32' | 'f64' | 'i32' {
-  return precision === 'exact' ? 'i32' : precision;
+  return precision === 'f32' || precision === 'f64' ? precision : 'i32';
 }
 
 /** A scale table is floating point, even where the kernel is not. */
@@ -82,12 +82,19 @@ export function conversionOf(spec: Spec, buffer: string): Conversion | undefined
   const holdsCoefficients = buffer === coefficientEnd(spec);
   const [level, hasTable] = holdsCoefficients ? [0, spec.runtimeQuant] : [spec.level, false];
   // An i32 kernel that converts at either end takes any input.
-  const clamps = buffer === 'input' && spec.precision === 'i32' && converts(spec);
+  const clamps = buffer === 'input' && !isFloating(spec) && converts(spec);
   const narrows = buffer === 'output' && spec.outBits !== undefined;
-  if (stored === workingType(spec) && level === 0 && !hasTable && !clamps && !narrows)
+  if (
+    stored === workingType(spec) &&
+    level === 0 &&
+    !hasTable &&
+    !clamps &&
+    !narrows &&
+    !isQ31(spec)
+  )
     return undefined;
   const most = 2 ** (spec.inputBits - 1);
-  const inputLimits = isFloating(spec) ? undefined : { low: -most, high: most - 1 };
+  const inputLimits = clamps ? { low: -most, high: most - 1 } : undefined;
   return {
     stored,
     level,
@@ -147,13 +154,14 @@ const USUAL_INPUT_BITS = 12;
 /** Enough for every value of a narrow type, so that none is clamped unasked. */
 export function defaultInputBits(spec: Spec): number {
   const { inType, outType, norm, sides, gain } = spec;
-  if (spec.precision !== 'i32' || !isNarrow(inType)) return USUAL_INPUT_BITS;
+  if (isFloating(spec) || !isNarrow(inType)) return isQ31(spec) ? 32 : USUAL_INPUT_BITS;
   const bitsFor = ({ low, high }: Bounds): number =>
     Math.ceil(Math.log2(Math.max(-low, high + 1))) + 1;
   const { low, high } = STORED_LIMITS[inType]!;
   if (!isSynthesis(spec)) return bitsFor({ low: low - spec.level, high: high - spec.level });
   const whole = spec.runtimeQuant ? 16 : bitsFor({ low, high });
   if (
+    isQ31(spec) ||
     outType !== 'u8' ||
     norm !== 'ortho' ||
     !gain.equals(1) ||

@@ -26,6 +26,10 @@ export function isFloating({ precision }: Spec): boolean {
   return precision === 'f32' || precision === 'f64';
 }
 
+export function isQ31({ precision }: Pick<Spec, 'precision'>): boolean {
+  return precision === 'q31';
+}
+
 /** Whether the kernel runs from coefficients to samples. */
 export function isSynthesis({ type, inverse }: Spec): boolean {
   return isTypeThree(type) !== inverse;

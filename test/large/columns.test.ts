@@ -67,6 +67,7 @@ test.each([
   { n: 8192, algorithm: 'rotation' },
   { n: 4, precision: 'exact' },
   { n: 8, compact: true },
+  { n: 131, type: 'dst4' },
 ])('verify passes %j', (options) => {
   expect(
     verify({ ...options, entries: 'columns', simd: 256 }).checks.filter(({ ok }) => !ok),

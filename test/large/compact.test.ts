@@ -213,3 +213,9 @@ test.skipIf(!has('arm-linux-gnueabihf-gcc')).each([
   expect(code).toBeLessThan(most);
   expect([data, zeroed]).toEqual([0, 0]);
 });
+
+// Each leaves its first pass as many places as some vector has lanes, of which one is taken by itself.
+test.each([42, 60, 120])('a compact dct3 of %i reads nothing beyond its input', (n) => {
+  const { checks } = verify({ n, type: 'dct3', compact: true, entries: 'one' });
+  expect(checks.filter(({ ok }) => !ok)).toEqual([]);
+});

@@ -161,9 +161,19 @@ test.each([
   [{ n: 8192, target: 'wgsl' }, /WGSL's memory/],
   [{ n: 8192, algorithm: 'tangent' }, /use --algorithm galois or rotation, or an --n up to 4096/],
   [{ n: 64, loops, precision: 'i32' }, /or drop --loops/],
-  [{ n: 64, loops, inverse: true, keep: 5 }, /use --algorithm rotation/],
+  [{ n: 64, loops, inverse: true, keep: 5, algorithm: 'galois' }, /use --algorithm rotation/],
   [{ n: '512x512', scaled: true }, /holds 65536 at most/],
   [{ n: '512x512', keep: '500x500' }, /on the stack/],
 ])('%j is refused', async (options, message) => {
   await expect(generate({ target: 'c', ...options })).rejects.toThrow(message);
+});
+
+test.each([
+  { inverse: true, keep: 5 },
+  { type: 'dct3', fma: true },
+  { type: 'dct3', weights: Array.from({ length: 64 }, (_, k) => k % 3) },
+])('case %# of loops from coefficients takes the algorithm that can run it', async (more) => {
+  const options = { n: 64, loops, target: 'c', ...more };
+  const { code } = await generate({ ...options, algorithm: 'rotation' });
+  expect((await generate(options)).code).toBe(code);
 });

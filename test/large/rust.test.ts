@@ -16,6 +16,7 @@ const ENCODE = { ...JPEG, inType: 'u8', outType: 'i16', zigzag: true };
 const VORBIS = { n: '32..256', type: 'mdct', inverse: true, gain: '2/n', window: 'vorbis' };
 const FIXED = { n: 8, precision: 'i32', inType: 'i16', outType: 'i16', runtimeQuant: true };
 const LOOPED = { n: 256, type: 'dct4', algorithm: 'rotation', loops: true };
+const Q31 = { n: 96, type: 'dct4', precision: 'q31', inputBits: 28 };
 const KERNELS = [
   { n: 16 },
   { n: 32, precision: 'f64', scaled: true },
@@ -31,6 +32,7 @@ const KERNELS = [
   VORBIS,
   FIXED,
   LOOPED,
+  Q31,
 ];
 
 const rarely = (...values) => fc.constantFrom(undefined, undefined, undefined, ...values);
@@ -55,7 +57,7 @@ const anyOptions = fc.record({
   type: fc.constantFrom(...ALL_TYPES, 'mdct'),
   inverse: fc.boolean(),
   algorithm: rarely('rotation', 'tangent'),
-  precision: rarely('f64', 'i32'),
+  precision: rarely('f64', 'i32', 'q31'),
   inType: rarely('u8', 'i16', 'f64'),
   outType: rarely('u8', 'u16', 'i32'),
   level: rarely(3),
@@ -100,7 +102,7 @@ describe.skipIf(!has('rustc', 'gcc'))('Rust', () => {
 
   test
     .skipIf(!has('rust-aarch64', 'aarch64-linux-gnu-gcc', 'qemu-aarch64'))
-    .each([DECODE, ENCODE, FIXED, { ...VORBIS, precision: 'f64' }, { n: 16, fma: true }])(
+    .each([DECODE, ENCODE, FIXED, Q31, { ...VORBIS, precision: 'f64' }, { n: 16, fma: true }])(
     '%j is right with NEON',
     (options) => checkRust({ ...options, simd: 128 }, rustOnNeon()),
   );

@@ -91,7 +91,10 @@ test.each([
   [{ weights: [1, 1e15, 1, 1], gain: 1e12 }, /weight 1 with the gain/],
   [{ weightsTable: 1 }, /add --weights FILE/],
   [{ weights: [1, 2, 3, 4], precision: 'exact' }, /drop --weights/],
-  [{ n: 64, type: 'dct3', loops: true, weights: mixed(64) }, /use --algorithm rotation/],
+  [
+    { n: 64, type: 'dct3', loops: true, weights: mixed(64), algorithm: 'galois' },
+    /use --algorithm rotation/,
+  ],
 ])('case %# is refused', (options, message) => {
   expect(() => audit({ n: 4, ...options })).toThrow(message);
 });

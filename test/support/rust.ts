@@ -1,10 +1,11 @@
-import { chmodSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hardInputs } from '../../src/audit/integer-checks.js';
 import { verdictsOn } from '../../src/audit/judge-calls.js';
 import { trialOf } from '../../src/audit/judge-stored.js';
 import { runKernel } from '../../src/cli/run/runners.js';
 import { expect } from 'vitest';
+import { emulated } from './emulated.js';
 import { kernelOf } from './kernels.js';
 import { ARM_RUST, RUSTC } from './optional-tools.js';
 import { run, scratch } from './tools.js';
@@ -17,16 +18,9 @@ export const rustAt = (bytes: number, ...flags: string[]) => ({
   environment: { DCTGEN_VECTOR_BYTES: String(bytes) },
 });
 
-/** A compiler whose programs start qemu themselves. */
 export function rustOnNeon() {
-  const script = join(scratch(), 'rustc');
   const flags = `--target aarch64-unknown-linux-gnu ${ARM_RUST.join(' ')} -C linker=aarch64-linux-gnu-gcc -C target-feature=+crt-static`;
-  writeFileSync(
-    script,
-    `#!/bin/sh\nfor out; do :; done\n${RUSTC} ${flags} "$@" && mv "$out" "$out.arm" && printf '#!/bin/sh\\nexec qemu-aarch64 "$0.arm" "$@"\\n' > "$out" && chmod +x "$out"\n`,
-  );
-  chmodSync(script, 0o755);
-  return { ...rustAt(16), command: [script] };
+  return { ...rustAt(16), command: emulated(`${RUSTC} ${flags}`, 'qemu-aarch64') };
 }
 
 const SCALAR_C = {

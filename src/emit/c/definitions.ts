@@ -7,6 +7,7 @@ import { workingType } from '../../spec/storage.js';
 import { chunk, remember } from '../../util/arrays.js';
 import { block, comment, fill, indent } from '../../util/lines.js';
 import { DISPATCHING } from './dispatch-macros.js';
+import { HIGH, high } from './high-halves.js';
 import { type Macro, REVERSAL, reversal, vectorType } from './macros.js';
 import { CPrinter, type Setting } from './printer.js';
 import { modelName, PLAIN, printModel, printRoutine, signatureOf } from './routines.js';
@@ -119,7 +120,7 @@ export function definitionsOf(
     );
     const type = vectorType({ element: workingType(spec), lanes });
     const macros = printer.macros.map((it) =>
-      it.name.startsWith(REVERSAL) ? reversal(lanes) : it,
+      it.name.startsWith(REVERSAL) ? reversal(lanes) : it.name.startsWith(HIGH) ? high(lanes) : it,
     );
     const args = [lanes, type.name, ...(picked.length > 0 ? [target] : [])];
     return {

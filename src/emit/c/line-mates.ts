@@ -7,7 +7,12 @@ import { isFloat } from '../literals.js';
 const MOST = { value: 2, constant: 4, count: 4, counter: 4, factor: 4, store: 4, other: 1 };
 
 function kindOf(it: Statement): keyof typeof MOST {
-  if (it.op === 'let' && it.value.op === 'constant') return 'constant';
+  if (
+    it.op === 'let' &&
+    (it.value.op === 'constant' ||
+      (it.value.op === 'number' && it.value.type.lanes === 1 && it.value.type.element === 'i32'))
+  )
+    return 'constant';
   if (it.op === 'let' && !it.isMutable && it.value.type.lanes > 1) return 'value';
   if (it.op === 'let' && it.variable.type.element === 'offset')
     return it.isMutable ? 'counter' : 'count';

@@ -20,6 +20,7 @@ import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../c
 import { loadByteTile, storeByteTile } from './byte-tiles.js';
 import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
 import { fma } from './fma-macros.js';
+import { HIGH, high, SCALAR_HIGH } from './high-halves.js';
 import * as macros from './macros.js';
 import { UNROLL } from './by-set.js';
 import { GET_SHORTS, isFourFloats, isPackable, packedStore, storeTwoTiles } from './packs.js';
@@ -76,7 +77,7 @@ export class CPrinter extends CurlyPrinter {
     const type = body.map(typeWorkedOn).find((it) => it && it.lanes > 1);
     if (!type && !this.setting.isDense) return super.statements(body);
     const outer = this.vec;
-    const isPlain = body.every((it) => !typeWorkedOn(it) || isPlainStore(it));
+    const isPlain = body.every((it) => (typeWorkedOn(it)?.lanes ?? 1) === 1 || isPlainStore(it));
     this.vec = !type || isPlain || this.setting.isModel ? outer : tagOf(type);
     const lines = !type || this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
     const fits = (mates: readonly Statement[]): boolean =>
@@ -174,6 +175,17 @@ export class CPrinter extends CurlyPrinter {
         const all = [isSplat ? `${this.use(macros.SPLAT)}(vec, ${factor})` : factor, ...rest];
         return `${this.use(fma(type, this.setting.isPicked))}(${all.join(', ')})`;
       }
+      case 'high': {
+        const name = this.use(type.lanes > 1 ? high(type.lanes) : SCALAR_HIGH);
+        return this.invoke(this.setting.isModel ? `${HIGH}##W` : name, it.args);
+      }
+      case 'add': {
+        const at = type.lanes > 1 ? -1 : it.args.findLastIndex(({ op }) => op === 'high');
+        const product = it.args.at(at)!;
+        if (product.op !== 'high' || at < 0) return this.infix(it.op, it.args);
+        this.use(SCALAR_HIGH);
+        return this.invoke('dctgen_plus_high', [it.args[1 - at], ...product.args]);
+      }
       case 'shift':
         return this.invoke(this.use(macros.SHIFT), it.args);
       case 'known':
@@ -262,11 +274,10 @@ export class CPrinter extends CurlyPrinter {
   }
 
   private rowsOf(name: string, rows: readonly Expression[]): string[] {
-    return listed(
-      `vec ${name}[] = {`,
-      rows.map((it) => this.expression(it)),
-      '};',
-    );
+    const [head, items] = [`vec ${name}[] = {`, rows.map((it) => this.expression(it))];
+    if (!this.setting.isDense) return listed(head, items, '};');
+    const [first, ...rest] = fill(items, 96, '};');
+    return [head + first, ...indent(rest)];
   }
 
   private operand(it: Operand): string {
@@ -325,7 +336,7 @@ function isPlainStore(it: Statement): boolean {
   const isPlain = (own: Expression): boolean => {
     if (own.op === 'load') return own.at.buffer.type.element === own.type.element;
     if ('args' in own)
-      return ['add', 'sub', 'mul', 'neg'].includes(own.op) && own.args.every(isPlain);
+      return ['add', 'sub', 'mul', 'neg', 'high'].includes(own.op) && own.args.every(isPlain);
     return own.op === 'variable' || own.type.lanes === 1;
   };
   return (

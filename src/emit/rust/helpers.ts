@@ -133,6 +133,13 @@ export function fma({ element }: Type, isPicked = false): Item {
   );
 }
 
+export const HIGH_HALF = inline(
+  'high_half',
+  '(a: i32, b: i32) -> i32',
+  ['((i64::from(a) * i64::from(b) + (1 << 31)) >> 32) as i32'],
+  'a * b / 2^32, to the nearest integer, ties upward.',
+);
+
 /** The operators that no Rust expression spells, for one lane. */
 export function operator(
   op: 'known' | 'clamp' | 'shift' | 'product' | 'quotient',

@@ -14,6 +14,8 @@ export const OPERANDS = {
   min: ['b'],
   max: ['b'],
   and: ['b'],
+  /** The high half of the product, rounded. b is even. */
+  mul_high: ['b'],
   shl: ['bits'],
   shr: ['bits'],
   /** Words as the bits of the floats that equal them. */
@@ -98,6 +100,10 @@ const X86: InstructionSet = {
     return {
       ...{ add: of('add'), sub: of('sub'), min: of('min'), max: of('max') },
       mul: type.element === 'i32' ? ofWords : of('mul'),
+      mul_high:
+        bits > 128
+          ? `{ let (half, odd) = (${mm}set1_epi64${bits === 256 ? 'x' : ''}(1 << 31), ${mm}mul_epi32(${mm}srli_epi64::<32>(a), ${mm}srli_epi64::<32>(b))); let (even, odd) = (${mm}srli_epi64::<32>(${mm}add_epi64(${mm}mul_epi32(a, b), half)), ${mm}add_epi64(odd, half)); ${bits === 256 ? '_mm256_blend_epi32::<0xaa>(even, odd)' : '_mm512_mask_blend_epi32(0xaaaa, even, odd)'} }`
+          : 'Self(a).zip(Self(b), high_half).0',
       and: `${mm}and_si${bits}(a, b)`,
       shl: of('sll', 'a, _mm_cvtsi32_si128(bits)'),
       shr: of('sra', 'a, _mm_cvtsi32_si128(bits)'),
@@ -134,6 +140,7 @@ const NEON: InstructionSet = {
       },
       shl: of('shl', 'a, vdupq_n_s32(bits)'),
       shr: of('shl', 'a, vdupq_n_s32(-bits)'),
+      mul_high: of('qrdmulh', 'a, vshrq_n_s32::<1>(b)'),
       to_f32: 'vreinterpretq_s32_f32(vcvtq_f32_s32(a))',
       low: of('zip1'),
       high: of('zip2'),
@@ -167,6 +174,7 @@ const WASM: InstructionSet = {
         low,
         high,
       },
+      mul_high: `i32x4_shuffle::<1, 3, 5, 7>(${['low', 'high'].map((it) => `i64x2_add(i64x2_extmul_${it}_i32x4(a, b), i64x2_splat(1 << 31))`).join(', ')})`,
       and: 'v128_and(a, b)',
       shl: of('shl', 'a, bits as u32'),
       shr: of('shr', 'a, bits as u32'),

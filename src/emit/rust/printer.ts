@@ -90,7 +90,7 @@ export class RustPrinter extends CurlyPrinter {
     switch (it.op) {
       case 'let': {
         const [name, { type }] = [nameOf(it.variable), it.variable];
-        if (it.value.op !== 'constant')
+        if (it.value.op !== 'constant' && !name.startsWith('K'))
           return this.binding(
             `let ${this.changed.has(it.variable) ? 'mut ' : ''}${name} =`,
             this.expression(it.value),
@@ -215,6 +215,9 @@ export class RustPrinter extends CurlyPrinter {
       case 'shift':
         if (type.lanes > 1) return this.method('shift', type, it.args, 1);
         return this.invoke(this.use(helpers.operator(it.op, type)), it.args);
+      case 'high':
+        if (type.lanes > 1) return this.method('high_half', type, it.args);
+        return this.invoke(this.use(helpers.HIGH_HALF), it.args);
       case 'clamp':
       case 'known':
       case 'product':

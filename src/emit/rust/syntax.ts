@@ -23,7 +23,7 @@ export function traitName(element: Element): string {
 }
 
 export function nameOf({ op, name }: Named): string {
-  return op === 'table' ? name.toUpperCase() : (RENAMED[name] ?? name);
+  return op === 'table' || /^K\d/.test(name) ? name.toUpperCase() : (RENAMED[name] ?? name);
 }
 
 /** The type of a stream's state. */

@@ -4,7 +4,7 @@ import type { Element, Type } from '../../code/tree.js';
 import { unique } from '../../util/arrays.js';
 import { fill } from '../../util/lines.js';
 import { block, indent, ALWAYS } from './style.js';
-import { EACH_LANE, type Item, READ, WRITE } from './helpers.js';
+import { EACH_LANE, HIGH_HALF, type Item, READ, WRITE } from './helpers.js';
 import { type Instruction, instructionSetsOf, OPERANDS } from './instructions.js';
 import { traitName, typeName } from './syntax.js';
 
@@ -46,6 +46,12 @@ const methodsOf = (lane: Element) =>
       body: '(self + self.shr(bits).and(Self::splat(1)) + Self::splat((1 << (bits - 1)) - 1)).shr(bits)',
       scalar: '(self + ((self >> bits) & 1) + ((1 << (bits - 1)) - 1)) >> bits',
       needs: ['shr', 'and'],
+    },
+    high_half: {
+      head: '(self, b: Self) -> Self',
+      body: 'self.mul_high(b)',
+      scalar: 'high_half(self, b)',
+      needs: ['mul_high', HIGH_HALF],
     },
     load_with: {
       head: `<T: Copy>(from: &[impl Source<T>], at: usize, each: impl Fn(T) -> ${lane}) -> Self`,

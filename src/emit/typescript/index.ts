@@ -3,6 +3,7 @@ import type { Options as PrettierOptions } from 'prettier';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
 import { allOf, reachedFrom, recordIn, tablesIn } from '../../code/walk.js';
 import { scriptModule } from '../../lower/index.js';
+import { isQ31 } from '../../spec/traits.js';
 import { groupBy, largest } from '../../util/arrays.js';
 import { UNARY } from '../curly.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
@@ -114,10 +115,25 @@ function kernelStatements(
       },
       isTyped,
     ),
+    ...(isQ31(described.kernel.spec) ? [highHalf(name, isTyped)] : []),
     ...arrays,
     ...tablesIn(routines).map((it) => declareTable(it)),
     ...(wasm ? [`\n${wasm.support}`] : []),
   ];
+}
+
+function highHalf(kernel: string, isTyped: boolean): Statement {
+  const helper = {
+    name: `${kernel}_high`,
+    parameters: ['a', 'k'].map((name) => ({ name, type: 'number' })),
+    returns: 'number',
+    statements: [
+      '// a * k / 2^32 to the nearest integer, ties upward. A double has too few bits for the whole product.',
+      'const low = Math.floor(((a & 0xffff) * k + 0x80000000) / 0x10000);',
+      'return Math.floor(((a >> 16) * k + low) / 0x10000) | 0;',
+    ],
+  };
+  return functionOf(helper, isTyped);
 }
 
 function stateMaker(

@@ -144,6 +144,8 @@ export class ScriptPrinter extends CurlyPrinter {
         return clamped(this.expression(args[0]), fixedValue(args[1])!, fixedValue(args[2])!);
       case 'shift':
         return this.roundingShift(args);
+      case 'high':
+        return this.invoke(`${this.kernel}_high`, args);
       case 'product':
         return [`${clamped(this.infix('mul', args)[0], least, most)} | 0`, LOOSE];
       case 'quotient':

@@ -22,6 +22,7 @@ import { isFloat, literalOf } from '../literals.js';
 import type { Memory } from './memory.js';
 import {
   type Bind,
+  high,
   instruction,
   load,
   localOf,
@@ -142,7 +143,7 @@ class WatPrinter {
   }
 
   private readonly bind: Bind = (value, type) =>
-    this.declare({ op: 'variable', name: `s${this.spares++}`, type }, value);
+    this.declare({ op: 'variable', name: `spare${this.spares++}`, type }, value);
 
   private transpose(given: readonly Expression[], columns: readonly Variable[]): void {
     const [{ type }, rows] = [
@@ -303,6 +304,8 @@ class WatPrinter {
           ),
         );
       }
+      case 'high':
+        return high(type, a, b, this.bind);
       case 'product':
       case 'quotient':
         return throughDoubles(op, type, [a, b], this.bind);

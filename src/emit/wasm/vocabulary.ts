@@ -85,6 +85,18 @@ export function throughDoubles(
   return fromDoubles(type, results);
 }
 
+/** a · b / 2³², to the nearest integer, ties upward. */
+export function high(type: Type, a: string, b: string, bind: Bind): string {
+  const half = `(i64.const ${2 ** 31})`;
+  if (type.lanes === 1)
+    return `(i32.wrap_i64 (i64.shr_s (i64.add (i64.mul (i64.extend_i32_s ${a}) (i64.extend_i32_s ${b})) ${half}) (i64.const 32)))`;
+  const both = [a, b].map((it) => bind(it, type)).join(' ');
+  const [first, second] = ['low', 'high'].map(
+    (it) => `(i64x2.add (i64x2.extmul_${it}_i32x4_s ${both}) (i64x2.splat ${half}))`,
+  );
+  return shuffle(first, second, [1, 3, 5, 7], 4);
+}
+
 export function load(place: Place, stored: Element, type: Type): string {
   const held = { element: stored, lanes: type.lanes };
   if (type.lanes === 1)

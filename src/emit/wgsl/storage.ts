@@ -115,9 +115,11 @@ export function printConversions({ spec, scale }: Kernel): Part[] {
     conversion?.hasTable
       ? [`let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`]
       : [];
-  const given = get ? convertedInput(get, stored, get.hasTable ? entry : undefined) : stored;
+  const given = get
+    ? convertedInput({ spec }, get, stored, get.hasTable ? entry : undefined)
+    : stored;
   const result = put
-    ? convertedOutput(spec, put, value, put.hasTable ? entry : undefined)
+    ? convertedOutput({ spec }, put, value, put.hasTable ? entry : undefined)
     : { value };
   return [
     runtimeQuant ? [`@group(0) @binding(2) var<storage, read> ${name}_divisors: array<u32>;`] : [],

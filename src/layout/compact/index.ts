@@ -1,6 +1,7 @@
 /** --compact: a routine for each distinct line, and the diagonal that is left for the kernel's edge. */
 import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
+import { powerOfTwo } from '../../algebra/q31.js';
 import { Factor } from '../../ir/factor.js';
 import type { Graph } from '../../ir/graph.js';
 import {
@@ -16,13 +17,15 @@ import { type Kernel, scaleLeft } from '../../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
 import { isShortLine } from '../../spec/sizes.js';
 import { membersOf, type Spec } from '../../spec/spec.js';
-import { coefficientCount, hasTable, isSynthesis, leavesScale } from '../../spec/traits.js';
+import { coefficientCount, hasTable, isQ31, isSynthesis, leavesScale } from '../../spec/traits.js';
 import { type FirstPass, firstPass, type Store, storeOf } from '../../transforms/compact/ends.js';
 import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';
 import { graphOf } from '../../transforms/mixed/problem.js';
 import { userWeight } from '../../transforms/weights.js';
-import { combinations, remember, tabulate, unique } from '../../util/arrays.js';
+import { combinations, largest, remember, sum, tabulate, unique } from '../../util/arrays.js';
 import { overAllLines } from '../looped/block.js';
+import { shortLineOf, withFacts } from '../q31.js';
+import { withHeadroom } from './headroom.js';
 import { type Plan, planOf } from './plan.js';
 import { passesProgram } from './program.js';
 
@@ -47,15 +50,20 @@ export interface Passes {
 }
 
 /** The transform along one side. A short one is a graph. */
-export type Line = { readonly program: Program; readonly scale?: readonly Constant[] } & (
-  { readonly graph: Graph } | Passes
-);
+export type Line = {
+  readonly program: Program;
+  readonly scale?: readonly Constant[];
+  /** For q31: the power of two by which it falls short of the transform. */
+  readonly bits?: number;
+} & ({ readonly graph: Graph } | Passes);
 
 export interface Compact {
   /** For each side. Sides that are alike share one. */
   readonly lines: readonly Line[];
   /** For each coefficient, or one for all: what the lines leave out. */
   readonly diagonal: readonly Constant[];
+  /** For q31: the power of two by which the two together fall short. */
+  readonly bits: number;
 }
 
 const forms = new WeakMap<Spec, Compact>();
@@ -78,24 +86,43 @@ export function compactForm(spec: Spec): Compact {
         }),
       ),
     );
-    if (!varies) return { lines, diagonal: [hasOwnGain ? Constant.ONE : userWeight(spec, 0)] };
     const ones = ({ input, output }: Program): Constant[] =>
       tabulate(sizeOf(isSynthesis(spec) ? input : output), () => Constant.ONE);
-    const diagonal = combinations(lines.map((it) => it.scale ?? ones(it.program))).map(
-      (scales, i) => scales.reduce((total, it) => total.times(it), userWeight(spec, i)),
-    );
-    return { lines, diagonal };
+    const diagonal = varies
+      ? combinations(lines.map((it) => it.scale ?? ones(it.program))).map((scales, i) =>
+          scales.reduce((total, it) => total.times(it), userWeight(spec, i)),
+        )
+      : [hasOwnGain ? Constant.ONE : userWeight(spec, 0)];
+    if (!isQ31(spec)) return { lines, diagonal, bits: 0 };
+    // No entry of a table is over ½. One constant may be 1, which costs nothing.
+    const most = largest(diagonal.map(({ double }) => Math.abs(double)));
+    const own = leavesScale(spec)
+      ? 0
+      : diagonal.length === 1 && diagonal[0].isOne
+        ? 0
+        : Math.ceil(Math.log2(most)) + 1;
+    return {
+      lines,
+      diagonal: diagonal.map((it) => it.times(powerOfTwo(-own))),
+      bits: own + sum(lines.map((it) => it.bits!)),
+    };
   });
 }
 
 function lineOf(spec: Spec): Line {
+  if (isShortLine(spec, spec.sides[0]) && isQ31(spec)) {
+    const { sweeps, program, scale, bits } = shortLineOf({ ...spec, compact: false }, 32);
+    return { graph: sweeps[0].graph, program, scale: spec.scaled ? scale?.table : undefined, bits };
+  }
   if (isShortLine(spec, spec.sides[0])) {
     const recipe = writeRecipe(spec);
     const [{ graph }] = followRecipe(recipe);
     return { graph, program: straightLine(graph), scale: spec.scaled ? recipe.scale : undefined };
   }
   const members = membersOf(spec);
-  const plans = members.map(planOf);
+  const { plans, bits } = isQ31(spec)
+    ? withHeadroom(spec, members.map(planOf))
+    : { plans: members.map(planOf), bits: 0 };
   const isScaled = plans.some(({ scale }) => !scale.isOne);
   const firsts = unique(plans.map(({ levels }) => levels[0].pass.radix)).map((it) =>
     firstPass(spec, it, isScaled),
@@ -111,6 +138,7 @@ function lineOf(spec: Spec): Line {
     firsts,
     store,
     plans,
+    bits,
     program: passesProgram(spec, own, first, store),
   };
 }
@@ -122,7 +150,7 @@ export function appliedDiagonal(spec: Spec): readonly Constant[] | undefined {
 }
 
 export function compactKernel(spec: Spec): Kernel {
-  const { lines, diagonal } = compactForm(spec);
+  const { lines, diagonal, bits } = compactForm(spec);
   const [down, across] = lines.map(({ program }) => program);
   const sweeps = across
     ? [
@@ -156,5 +184,13 @@ export function compactKernel(spec: Spec): Kernel {
       ? [...weighing(sweeps[0].input), ...sweeps]
       : [...sweeps, ...weighing(sweeps.at(-1)!.output)],
   );
-  return { spec, sweeps: [], program, scale: scaleLeft(spec, diagonal) };
+  const kernel = { spec, sweeps: [], program, scale: scaleLeft(spec, diagonal) };
+  if (!isQ31(spec)) return kernel;
+  const raised = 32 - spec.inputBits;
+  // A block's lines are all alike, so one of each stands for them.
+  const own = across ? [across, down] : [down];
+  const stages = isSynthesis(spec)
+    ? [...weighing(sweeps[0].input), ...own]
+    : [...own, ...weighing(sweeps.at(-1)!.output)];
+  return withFacts({ ...kernel, shifts: { input: raised, output: bits - raised } }, stages);
 }

@@ -1,16 +1,27 @@
 /** A small kernel as a plain loop over its matrix, where that is smaller than its graph. */
 import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
+import { powerOfTwo } from '../../algebra/q31.js';
+import type { Builder } from '../../ir/builder.js';
 import { countOperations } from '../../ir/counts.js';
 import { Factor } from '../../ir/factor.js';
-import { loopOver, portOf, type Program, sizeOf } from '../../ir/program.js';
+import type { Edge, Graph } from '../../ir/graph.js';
+import {
+  loopOver,
+  type Place,
+  type Port,
+  portOf,
+  type Program,
+  sizeOf,
+  type Stage,
+} from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { periodOf } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { coefficientsOf, isSynthesis, leavesScale, samplesOf } from '../../spec/traits.js';
 import { graphOf } from '../../transforms/mixed/problem.js';
 import { endWeight, normWeights, userWeight } from '../../transforms/weights.js';
-import { range, tabulate } from '../../util/arrays.js';
+import { range } from '../../util/arrays.js';
 import { elementBytes } from '../machines.js';
 
 /** On a Cortex-M4: an operation with its share of spills and constants, and a term of the loop. */
@@ -32,37 +43,70 @@ function entryOf(spec: Spec, weights: readonly Constant[], index: number, l: num
     .times(l === 0 || l === n - 1 ? endWeight(spec) : Constant.ONE);
 }
 
-export function asMatrixIfSmaller(kernel: Kernel): Kernel {
-  const {
-    spec,
-    program: { input, output },
-  } = kernel;
+/** @param bits for q31: the power of two by which it first multiplies its inputs */
+export function matrixIfSmaller(
+  { spec, program }: Pick<Kernel, 'spec' | 'program'>,
+  bits = 0,
+): Program | undefined {
+  const { input, output } = program;
   const [inputs, outputs] = [sizeOf(input), sizeOf(output)];
-  const bytes = inputs * (outputs * elementBytes(spec) + TERM_BYTES);
-  if (leavesScale(spec) || bytes >= OPERATION_BYTES * countOperations(kernel.program).flops)
-    return kernel;
+  // Each row of these is even or odd, and so needs only the sums of mirrored inputs, or their differences.
+  const isMirrored = !isSynthesis(spec) && (spec.type.endsWith('1') || spec.type.endsWith('2'));
+  const bytes = inputs * ((outputs * elementBytes(spec)) / (isMirrored ? 2 : 1) + TERM_BYTES);
+  if (leavesScale(spec) || bytes >= OPERATION_BYTES * countOperations(program).flops)
+    return undefined;
 
   const [weights, [{ first }]] = [normWeights(spec, spec.sides[0]), samplesOf(spec)];
   const entry = (from: number, to: number): Constant =>
     isSynthesis(spec)
       ? entryOf(spec, weights, from, first + to)
       : entryOf(spec, weights, to, first + from);
-  const column = (from: number): Factor =>
-    Factor.perProblem(tabulate(outputs, (to) => Factor.of(entry(from, to))));
-  const sum = graphOf(inputs, (builder, x) => [
-    x
-      .slice(1)
-      .reduce(
-        (total, it, i) => builder.add(total, builder.mul(column(i + 1), it)),
-        builder.mul(column(0), x[0]),
+  const raised = (builder: Builder, x: Edge): Edge =>
+    bits === 0 ? x : builder.mul(powerOfTwo(bits), x);
+  const moving = (offset: number, times: number): Place => ({
+    offset,
+    moves: [{ counter: 'problem', times }],
+  });
+  const each = (count: number, graph: Graph, from: Port, to: Port): Stage =>
+    count > 0 ? [loopOver('problem', count, 1, { graph, from, to })] : [];
+
+  // The inputs wait, so that the two buffers may be the same. Sums run up from the start, and differences down from the end.
+  const pairs = isMirrored ? inputs >> 1 : 0;
+  const ends = [moving(0, 1), moving(inputs - 1, -1)];
+  const folding = graphOf(2, (builder, x) => {
+    const [a, b] = x.map((it) => raised(builder, it));
+    return [builder.add(a, b), builder.sub(a, b)];
+  });
+  const holding = [
+    ...each(pairs, folding, { buffer: 'input', places: ends }, { buffer: 'held', places: ends }),
+    ...each(
+      inputs - 2 * pairs,
+      graphOf(1, (builder, [x]) => [raised(builder, x)]),
+      { buffer: 'input', places: [moving(pairs, 1)] },
+      { buffer: 'held', places: [moving(pairs, 1)] },
+    ),
+  ];
+  const pace = isMirrored ? 2 : 1;
+  const summing = range(pace).flatMap((start) => {
+    const rows = range(outputs).filter((it) => it % pace === start);
+    const isOdd = isMirrored && (coefficientsOf(spec)[0].first + start) % 2 === 1;
+    const terms = range(isOdd ? pairs : inputs - pairs);
+    if (rows.length === 0) return [];
+    const sum = graphOf(terms.length, (builder, x) => [
+      x.reduce((total: Edge | undefined, it, l) => {
+        const term = builder.mul(Factor.perProblem(rows.map((to) => Factor.of(entry(l, to)))), it);
+        return total === undefined ? term : builder.add(total, term);
+      }, undefined)!,
+    ]);
+    return each(
+      rows.length,
+      sum,
+      portOf(
+        'held',
+        terms.map((l) => (isOdd ? inputs - 1 - l : l)),
       ),
-  ]);
-  const each = (buffer: string): ReturnType<typeof portOf> =>
-    portOf(buffer, [0], { counter: 'problem', times: 1 });
-  // The sums wait, so that the two buffers may be the same.
-  const body: Program['body'] = [
-    { graph: sum, from: portOf('input', range(inputs)), to: each('sums') },
-    { graph: graphOf(1, (_, x) => x), from: each('sums'), to: each('output') },
-  ].map((step) => [loopOver('problem', outputs, 1, step)]);
-  return { spec, sweeps: [], program: { input, output, scratch: { sums: output }, body } };
+      { buffer: 'output', places: [moving(start, pace)] },
+    );
+  });
+  return { input, output, scratch: { held: input }, body: [holding, summing] };
 }

@@ -86,7 +86,9 @@ export function fitOf(
   const costOf = (lanes: number, ahead: number): number =>
     sum(
       radices.map((radix, i) => {
-        const places = placesOf(NUMBERS, symmetry, product(radices.slice(i + 1)));
+        // The first pass takes j = 0 by itself.
+        const apart = Number(i === 0 && !symmetry.hasHalfPlaces);
+        const places = placesOf(NUMBERS, symmetry, product(radices.slice(i + 1))) - apart;
         const problems = problemsOf(NUMBERS, symmetry, product(radices.slice(0, i)));
         const [inLanes, others] = i < ahead ? [places, i === 0 ? 1 : problems] : [problems, places];
         return inLanes < lanes

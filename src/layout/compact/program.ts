@@ -1,5 +1,6 @@
 /** One size's passes as a program, for the counts and the proofs. It does what the scalar code does. */
 import type { Constant } from '../../algebra/constant.js';
+import { nodeOf } from '../../ir/graph.js';
 import {
   type Counter,
   loopOver,
@@ -11,10 +12,11 @@ import {
 import type { Spec } from '../../spec/spec.js';
 import { lengthOf } from '../../spec/values.js';
 import type { FirstPass, Store } from '../../transforms/compact/ends.js';
-import { twiddlesAt } from '../../transforms/compact/passes.js';
+import { LARGEST_UNROLLED_RADIX, twiddlesAt } from '../../transforms/compact/passes.js';
 import { filled } from '../../transforms/compact/slots.js';
 import { type Cell, type Sweep, symmetryOf } from '../../transforms/compact/symmetry.js';
 import { graphOf } from '../../transforms/mixed/problem.js';
+import { range } from '../../util/arrays.js';
 import {
   type Axis,
   type Frame,
@@ -61,6 +63,18 @@ function stageOf(
     : [];
 }
 
+/** At κ = 0 and P two children are one, but for rounding. So a program must write them in the order that code does. */
+function inWrittenOrder({ graph, reads, writes }: Sweep): Sweep {
+  const order = range(writes.length).sort(
+    (a, b) => nodeOf(graph.outputs[a]) - nodeOf(graph.outputs[b]),
+  );
+  return {
+    reads,
+    graph: { ...graph, outputs: order.map((i) => graph.outputs[i]) },
+    writes: order.map((i) => writes[i]),
+  };
+}
+
 export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: Store): Program {
   const {
     period,
@@ -86,7 +100,7 @@ export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: S
     ],
     ...levels.map(({ pass, P, m }, i) =>
       stageOf(
-        pass,
+        pass.radix > LARGEST_UNROLLED_RADIX ? pass : inWrittenOrder(pass),
         passFrame(NUMBERS, symmetry, 'problem', [pass.radix, P, m]),
         [LEVELS[i % 2], LEVELS[1 - (i % 2)]],
         twiddlesAt(symmetry, pass, P),

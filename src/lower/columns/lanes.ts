@@ -39,9 +39,7 @@ export class InLanes {
 
   /** Whether one text serves every width. A zero has none. */
   isAlike({ body }: Pick<Routine, 'body'>): boolean {
-    const isZero = (it: Statement): boolean =>
-      (it.op === 'let' || it.op === 'store') && it.value.op === 'number' && !isCount(it.value);
-    return this.isPlain && !allOf(body).some(isZero);
+    return this.isPlain && !allOf(body).some((it) => 'value' in it && isZero(it.value));
   }
 
   rewrite(body: readonly Statement[], type: Type, homes: Map<Buffer, Home>): Statement[] {
@@ -51,10 +49,8 @@ export class InLanes {
   /** @param given for each parameter that is a buffer of values, its argument's home */
   routine(scalar: Routine, lanes: number, given: readonly (Home | undefined)[]): Routine {
     const plain = `${this.kernel}_columns${(scalar.width?.stem ?? scalar.name).slice(this.kernel.length)}`;
-    const stem = remember(
-      this.stems,
-      plain + given.map((it) => Number(!!it?.stride)).join(''),
-      () => ([...this.stems.values()].includes(plain) ? `${plain}_again${this.stems.size}` : plain),
+    const stem = remember(this.stems, `${plain} ${given.map((it) => !!it?.stride).join()}`, () =>
+      [...this.stems.values()].includes(plain) ? `${plain}_again${this.stems.size}` : plain,
     );
     return this.widths.routine(stem, lanes, this.isAlike(scalar), ({ type }) => {
       const homes = new Map<Buffer, Home>();
@@ -76,6 +72,10 @@ export class InLanes {
 
 function isCount({ type }: Expression): boolean {
   return ['int', 'size', 'offset', 'bool'].includes(type.element);
+}
+
+function isZero(it: Expression): boolean {
+  return it.op === 'number' && it.value === 0 && !isCount(it);
 }
 
 function ofVectors<T extends Buffer>(buffer: T, { lanes }: Type): T {
@@ -102,10 +102,7 @@ class Rewriter {
   private statement(it: Statement): Statement {
     switch (it.op) {
       case 'let': {
-        const value =
-          it.value.op === 'number' && !isCount(it.value)
-            ? this.vector(it.value)
-            : this.value(it.value);
+        const value = isZero(it.value) ? this.vector(it.value) : this.value(it.value);
         if (value.type.lanes > 1)
           this.variables.set(it.variable, { ...it.variable, type: value.type });
         return { ...it, variable: this.value(it.variable) as Variable, value };

@@ -23,6 +23,7 @@ import { reachedFrom } from '../../code/walk.js';
 import { sizeOf } from '../../ir/program.js';
 import { type Kernel, mayRunInPlace } from '../../kernel/kernel.js';
 import { converts, workingType } from '../../spec/storage.js';
+import { isQ31 } from '../../spec/traits.js';
 import { sum, tabulate, unique } from '../../util/arrays.js';
 import { callWith, Widths } from '../compact/widths.js';
 import { endsOf, OWN } from '../ends.js';
@@ -63,7 +64,11 @@ export class Sweeps {
       spec.family ? times(it / spec.sides[0], apply('convert', L.type, OWN.size)) : it,
     );
     this.widths = new Widths(spec, hasVectors);
-    this.inLanes = new InLanes(this.widths, spec.name, !converts(spec) && !spec.fma);
+    this.inLanes = new InLanes(
+      this.widths,
+      spec.name,
+      !converts(spec) && !spec.fma && !isQ31(spec),
+    );
     const [input, output] = (this.ends = endsOf(spec, [true, true]));
     const rest = scalar.parameters.slice(2);
     this.outerParameters = [input, IN_STRIDE, output, OUT_STRIDE, ALL, ...rest, OWN.size];

@@ -57,6 +57,7 @@ export function graphInLanes(widths: Widths, name: string, graph: Graph): InLane
       const [x, y] = [parameter('x', type, true, false), parameter('y', type, false, false)];
       const body = lowerGraph(graph, type, false, {
         isTerse: true,
+        isQ31: type.element === 'i32',
         read: (i) => load(at(x, i)),
         write: (i, value) => store(at(y, i), value),
         table: ({ constants: [value] }) => ({ op: 'constant', value, type: typeOf(type.element) }),

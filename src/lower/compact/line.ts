@@ -1,6 +1,5 @@
 /** The routine that follows a plan, and the one that picks its width. */
 import {
-  apply,
   at,
   type Count,
   equal,
@@ -32,6 +31,7 @@ import { LARGEST_UNROLLED_RADIX, type Pass, type Passes } from '../../layout/com
 import { type Fit, fitOf, roomOf } from '../../layout/compact/plan.js';
 import { isPruned } from '../../spec/traits.js';
 import { groupBy, largest, unique } from '../../util/arrays.js';
+import { scaled } from '../products.js';
 import type { Context } from '../step.js';
 import { tableOf } from '../tables.js';
 import { Counts } from './nest.js';
@@ -260,7 +260,7 @@ export class PlannedLine {
       ...line.store.weighted.map(({ isLast, weight }) => {
         const place = at(work, plus(next.index, isLast ? period.variable : 0));
         const factor = { op: 'constant', value: weight, type: typeOf(work.type.element) } as const;
-        return store(place, apply('mul', work.type, factor, load(place)));
+        return store(place, scaled(factor, load(place)));
       }),
       // What --keep leaves may not fill a vector.
       callWith(routines.store(isPruned(line.spec) && !this.isInBlock ? 1 : lanes), {

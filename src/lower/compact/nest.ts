@@ -133,6 +133,7 @@ export class Nest {
     return (cells) =>
       lowerGraph(graph, this.lanes.type, false, {
         isTerse: true,
+        isQ31: this.lanes.type.element === 'i32',
         read: (i) => cells.get(reads[i].part, reads[i].isBack, reads[i].units),
         write: (i, value) => cells.put(writes[i].part, writes[i].isBack, writes[i].units, value),
         table: (factor) => {

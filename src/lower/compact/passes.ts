@@ -22,7 +22,7 @@ import {
   type Passes,
   type Sweep,
 } from '../../layout/compact/index.js';
-import { conversionOf, type End, storedType } from '../../spec/storage.js';
+import { conversionOf, converts, type End, storedType } from '../../spec/storage.js';
 import { isPruned, isSynthesis } from '../../spec/traits.js';
 import { largest, range } from '../../util/arrays.js';
 import { allocateFor, type Context } from '../step.js';
@@ -235,7 +235,9 @@ export class PassRoutines {
   }
 
   private converts(end: End): boolean {
-    return !this.isInBlock && conversionOf(this.context.spec, end) !== undefined;
+    const { spec, shifts } = this.context;
+    const isPlain = shifts ? shifts[end] === 0 && !converts(spec) : !conversionOf(spec, end);
+    return !this.isInBlock && !isPlain;
   }
 
   private port(end: End, buffer: Buffer): Port {

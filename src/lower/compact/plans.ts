@@ -37,7 +37,7 @@ export function tablesOf(
     const [own, { radix }] = [twiddlesAt(symmetry, level.pass, level.P), level.pass];
     return remember(runs, own, () => [
       ...own.flat(),
-      ...(radix > LARGEST_UNROLLED_RADIX ? rootsOf(radix) : []),
+      ...(radix > LARGEST_UNROLLED_RADIX ? rootsOf(radix, symmetry) : []),
     ]);
   };
   const wanted = plans.map(({ scale, levels }) => [

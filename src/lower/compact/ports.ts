@@ -1,9 +1,10 @@
 /** How compact code reads and writes a buffer. The caller's may convert, and apply the diagonal. */
-import { apply, at, type Count, load, store, typeOf } from '../../code/build.js';
+import { at, type Count, load, store, typeOf } from '../../code/build.js';
 import type { Buffer, Expression, Statement, Type } from '../../code/tree.js';
 import { appliedDiagonal } from '../../layout/compact/index.js';
 import { coefficientEnd, conversionOf, type End, workingType } from '../../spec/storage.js';
 import { convertedInput, convertedOutput } from '../conversions.js';
+import { scaled } from '../products.js';
 import type { Context } from '../step.js';
 
 /** `entry` is the value's index in the tables, where that is not its index in the buffer. */
@@ -21,11 +22,12 @@ export function plainPort(buffer: Buffer): Port {
 
 /** @param inOrder from an index in the buffer to that of its coefficient */
 export function callersPort(
-  { spec, prepared, tables }: Context,
+  context: Context,
   end: End,
   buffer: Buffer,
   inOrder = (entry: Count): Count => entry,
 ): Port {
+  const { spec, prepared, tables } = context;
   const conversion = conversionOf(spec, end);
   const constants = end === coefficientEnd(spec) ? appliedDiagonal(spec) : undefined;
   const weighed = (value: Expression, entry: Count): Expression => {
@@ -34,7 +36,7 @@ export function callersPort(
       constants.length === 1
         ? { op: 'constant', value: constants[0], type: typeOf(workingType(spec)) }
         : load(at(tables.of({ key: 'diagonal', constants, lines: 1 }), inOrder(entry)), value.type);
-    return apply('mul', value.type, weight, value);
+    return scaled(weight, value);
   };
   const factorAt = (entry: Count, type: Type): Expression | undefined =>
     conversion?.hasTable ? load(at(prepared[0], entry), type) : undefined;
@@ -42,14 +44,14 @@ export function callersPort(
     get: (index, type, entry = index) => {
       const value = load(at(buffer, index), type);
       return weighed(
-        conversion ? convertedInput(conversion, value, factorAt(entry, type)) : value,
+        conversion ? convertedInput(context, conversion, value, factorAt(entry, type)) : value,
         entry,
       );
     },
     put: (index, given, entry = index) => {
       const value = weighed(given, entry);
       const converted =
-        conversion && convertedOutput(spec, conversion, value, factorAt(entry, value.type));
+        conversion && convertedOutput(context, conversion, value, factorAt(entry, value.type));
       return { op: 'store', at: at(buffer, index), value, ...converted };
     },
   };

@@ -18,6 +18,7 @@ import {
   when,
 } from '../../code/build.js';
 import type { Expression, Statement, Type } from '../../code/tree.js';
+import { scaled } from '../products.js';
 import type { Cells } from './nest.js';
 
 export interface Prime {
@@ -26,7 +27,7 @@ export interface Prime {
   readonly type: Type;
   readonly isSine: boolean;
   readonly twiddle: (slot: Count) => Expression;
-  /** The cosine of i/radix of a turn is entry 2i, and its sine the next. */
+  /** The cosine of i/radix of a turn is entry 2i, and its sine the next. In q31 the pass's gain follows them. */
   readonly root: (entry: Count) => Expression;
 }
 
@@ -34,7 +35,7 @@ export function primeButterfly(
   { radix, largest, type, isSine, twiddle, root }: Prime,
   cells: Cells,
 ): Statement[] {
-  const [add, sub, mul] = (['add', 'sub', 'mul'] as const).map(
+  const [add, sub] = (['add', 'sub'] as const).map(
     (op) => (a: Expression, b: Expression) => apply(op, type, a, b),
   );
   // The statements before the loops, for each pair of terms, for each pair of children, and for each term of those.
@@ -58,7 +59,11 @@ export function primeButterfly(
   const pairs = allocate('pairs', type, 2 * (largest - 1));
   const pair = (index: Count, which: number): ReturnType<typeof at> =>
     at(pairs.buffer, plus(times(4, index), which));
-  const first = [0, 1].map((part) => keep(start, `middle${part}`, cells.get(part, false, 0)));
+  const shrunk = (entry: Count, value: Expression): Expression =>
+    type.element === 'i32' ? scaled(root(entry), value) : value;
+  const first = [0, 1].map((part) =>
+    keep(start, `middle${part}`, shrunk(times(2, radix), cells.get(part, false, 0))),
+  );
   const totals = first.map((it, part) => keep(start, `total${part}`, it, true));
 
   const [c, s] = ['c', 's'].map((name, i) => keep(pairing, name, twiddle(plus(times(2, t), i))));
@@ -67,19 +72,19 @@ export function primeButterfly(
     const [x, y] = [0, 1].map((part) =>
       keep(pairing, `${name}${part}`, cells.get(part, isBack, plus(t, Number(!isBack)))),
     );
-    return [sub(mul(c, x), mul(s, y)), add(mul(c, y), mul(s, x))].map((it, part) =>
+    return [sub(scaled(c, x), scaled(s, y)), add(scaled(c, y), scaled(s, x))].map((it, part) =>
       keep(pairing, `${name}_turned${part}`, it),
     );
   });
   // Term −t is the conjugate of what is held.
   pairing.push(
     ...[add(a, d), sub(b, e), sub(a, d), add(b, e)].map((it, which) => store(pair(t, which), it)),
-    ...totals.map((it, part) => raise(it, load(pair(t, part)))),
+    ...totals.map((it, part) => raise(it, shrunk(0, load(pair(t, part))))),
   );
 
   const angle = keep(child, 'angle', plus(q, 1), true);
   const term = (index: Count, which: number): Expression =>
-    mul(root(plus(times(2, angle), which >> 1)), load(pair(index, which)));
+    scaled(root(plus(times(2, angle), which >> 1)), load(pair(index, which)));
   const sums = [0, 1, 2, 3].map((which) =>
     keep(
       child,

@@ -16,12 +16,14 @@ import {
 } from '../../code/build.js';
 import type { Address, Buffer, Expression, Statement, Table } from '../../code/tree.js';
 import { withoutIdle } from '../../code/walk.js';
-import { lapFactors } from '../../layout/frame.js';
+import { powerOfTwo } from '../../algebra/q31.js';
+import { lapFactors, windowBits } from '../../layout/frame.js';
 import { conversionOf, sampleEnd, storedType, workingType } from '../../spec/storage.js';
 import { isSymmetric } from '../../spec/window.js';
 import { inRounds, reversed } from '../compact/nest.js';
 import { callersPort, plainPort, type Port } from '../compact/ports.js';
 import { callWith, type Width, type Widths } from '../compact/widths.js';
+import { scaled } from '../products.js';
 import type { Context } from '../step.js';
 import { tableOf } from '../tables.js';
 
@@ -47,7 +49,7 @@ export class Laps {
   ) {
     const { spec } = context;
     const slopes = lengths.map((length) => {
-      const { near, far } = lapFactors(spec.window!, length);
+      const { near, far } = lapFactors(spec, length);
       return [
         near.tail,
         near.head,
@@ -95,12 +97,7 @@ export class Laps {
       const given = sources.map((it, i) => bind('ab'[i], it.get()));
       const stores = targets.map((target, to) => {
         const terms = given.map(({ variable: x }, from) =>
-          apply(
-            'mul',
-            type,
-            spec.inverse ? factors[to][present[from]] : factors[from][present[to]],
-            x,
-          ),
+          scaled(spec.inverse ? factors[to][present[from]] : factors[from][present[to]], x),
         );
         return target.put(terms.reduce((a, b) => apply('add', type, a, b)));
       });
@@ -128,10 +125,22 @@ export class Laps {
       const cells = [this.cell(plainPort(buffer), width, COUNT), this.cell(own.port, width)];
       const [from, to] = spec.inverse ? cells : cells.reverse();
       const value = bind('a', from.get());
+      const gain = {
+        op: 'constant',
+        value: powerOfTwo(-windowBits(spec)).negate(),
+        type: buffer.type,
+      } as const;
       return {
         note: "Away from the slopes, the samples are the dct4's, reversed and negated.",
         parameters: [own.buffer, buffer, COUNT],
-        body: this.loop(width, [value, to.put(apply('neg', width.type, value.variable))]),
+        body: this.loop(width, [
+          value,
+          to.put(
+            windowBits(spec) > 0
+              ? scaled(gain, value.variable)
+              : apply('neg', width.type, value.variable),
+          ),
+        ]),
       };
     });
     return [callWith(routine, { samples, values, count })];

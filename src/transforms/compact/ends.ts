@@ -41,7 +41,8 @@ function edgesOf(isSine: boolean, areOthersHalf: boolean): boolean[] {
 
 /** One sub-problem has constant twiddles and many real values, so its pass is simplified along with the load. */
 export function firstPass(spec: Spec, radix: number, isScaled: boolean): FirstPass {
-  const symmetry = symmetryOf(spec);
+  // Its scale does all its shrinking.
+  const symmetry = { ...symmetryOf(spec), shrinks: false };
   const { isSine, hasHalfPlaces, hasHalfProblems } = symmetry;
   const pass = passOf(symmetry, radix, false);
   const isFolded = spec.type === 'mdct' && !spec.inverse;

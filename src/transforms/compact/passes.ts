@@ -34,20 +34,32 @@ export function passOf(symmetry: Symmetry, radix: number, isLast: boolean): Pass
   });
 }
 
+/** What a pass multiplies its level by. No twiddle then exceeds ½, and no |S| grows. */
+export function gainOf(
+  { shrinks }: Symmetry,
+  { radix, isLast }: Pick<Pass, 'radix' | 'isLast'>,
+): Constant {
+  return Constant.of(
+    shrinks ? new Fraction(1, Math.max(2, isLast ? Math.ceil(radix / 2) : radix)) : 1,
+  );
+}
+
 const twiddles = new Map<string, Constant[][]>();
 
 /** For each slot of the pass, its value in each of P sub-problems. Sizes that share a level get the same object. */
-export function twiddlesAt(
-  { hasHalfProblems }: Symmetry,
-  { angles }: Pass,
-  P: number,
-): Constant[][] {
-  return remember(twiddles, `${hasHalfProblems} ${P} ${angles.join()}`, () =>
+export function twiddlesAt(symmetry: Symmetry, pass: Pass, P: number): Constant[][] {
+  const [{ hasHalfProblems, shrinks }, { angles, radix }] = [symmetry, pass];
+  // A pass that loops over its radix takes a half back in its roots.
+  const gain = gainOf(symmetry, pass).times(
+    shrinks && radix > LARGEST_UNROLLED_RADIX ? Constant.TWO : Constant.ONE,
+  );
+  const scaled = (it: Constant): Constant => (shrinks ? it.times(gain) : it);
+  return remember(twiddles, `${hasHalfProblems} ${P} ${angles.join()} ${gain.key}`, () =>
     angles.flatMap((angle) => {
       const own = tabulate(hasHalfProblems ? P : P + 1, (k) =>
         angle.mul(new Fraction(2 * k + Number(hasHalfProblems), 2 * P)),
       );
-      return [own.map((it) => Constant.cos(it)), own.map((it) => Constant.sin(it))];
+      return [own.map((it) => scaled(Constant.cos(it))), own.map((it) => scaled(Constant.sin(it)))];
     }),
   );
 }
@@ -70,19 +82,30 @@ function rotate(builder: Builder, [re, im]: Complex, twiddle: number): Complex {
   ];
 }
 
+/** For a term that has no twiddle to carry the gain. */
+function shrunk(builder: Builder, [re, im]: Complex, gain: Constant): Complex {
+  return gain.isOne ? [re, im] : [builder.mul(gain, re), builder.mul(gain, im)];
+}
+
 function pairsOf(x: readonly Edge[]): Complex[] {
   return chunk(x, 2).map(([re, im]) => [re, im]);
 }
 
 /** S′(j, κ + 2Pq) = Σ S(j + tm′, κ) · exp(iπ tκ/pP) · exp(2πi tq/p), for p terms t about 0. */
-function splittingPass({ isSine }: Symmetry, p: number): Sweep & Pick<Pass, 'angles'> {
+function splittingPass(symmetry: Symmetry, p: number): Sweep & Pick<Pass, 'angles'> {
+  const { isSine } = symmetry;
+  const gain = p > 1 ? gainOf(symmetry, { radix: p, isLast: false }) : Constant.ONE;
   const transform = graphOf(2 * p, (builder, x) =>
-    (p > LARGEST_UNROLLED_RADIX ? plainDft : dft)(builder, pairsOf(x)).flat(),
+    (p > LARGEST_UNROLLED_RADIX
+      ? plainDft(builder, pairsOf(x), symmetry)
+      : dft(builder, pairsOf(x))
+    ).flat(),
   );
   const graph = graphOf(2 * p, (builder, x) => {
     const z = new Array<Complex>(p);
     pairsOf(x).forEach((held, i) => {
-      const turned = i === 0 ? held : rotate(builder, held, Math.abs(signed(i)) - 1);
+      const turned =
+        i === 0 ? shrunk(builder, held, gain) : rotate(builder, held, Math.abs(signed(i)) - 1);
       z[modulo(signed(i), p)] = i % 2 === 0 ? turned : conjugate(turned);
     });
     const children = pairsOf(builder.inline(transform, z.flat()));
@@ -102,13 +125,15 @@ function splittingPass({ isSine }: Symmetry, p: number): Sweep & Pick<Pass, 'ang
 }
 
 /** For an odd prime, the sums that a loop makes, in its order. */
-function plainDft(builder: Builder, z: readonly Complex[]): Complex[] {
+function plainDft(builder: Builder, z: readonly Complex[], symmetry: Symmetry): Complex[] {
   const p = z.length;
   const pairs = tabulate(p >> 1, (t) =>
     [plus, minus].map((f) => f(builder, z[t + 1], z[p - 1 - t])),
   );
-  const roots = rootsOf(p);
-  const y = [pairs.reduce((total, [sum]) => plus(builder, total, sum), z[0])];
+  const roots = rootsOf(p, symmetry);
+  const y = [
+    pairs.reduce((total, [sum]) => plus(builder, total, shrunk(builder, sum, roots[0])), z[0]),
+  ];
   for (let q = 1; 2 * q < p; q++) {
     const [even, odd] = [0, 1].map((kind) => {
       const terms = pairs.map((pair, t): Complex => {
@@ -122,16 +147,20 @@ function plainDft(builder: Builder, z: readonly Complex[]): Complex[] {
   return y;
 }
 
-/** The cosine and sine of each p-th of a turn. */
-export function rootsOf(p: number): Constant[] {
-  return range(p).flatMap((i) => [
+/** The cosine and sine of each p-th of a turn. Where passes shrink they are halved, and the gain follows them. */
+export function rootsOf(p: number, symmetry: Symmetry): Constant[] {
+  const roots = range(p).flatMap((i) => [
     Constant.cos(new Fraction(2 * i, p)),
     Constant.sin(new Fraction(2 * i, p)),
   ]);
+  return symmetry.shrinks
+    ? [...roots.map((it) => it.times(HALF)), gainOf(symmetry, { radix: p, isLast: false })]
+    : roots;
 }
 
 /** y(κ + 2Pq) = Σ Re(S(j, κ) · exp(iπ jκ/mP) · exp(2πi jq/m)), where j = 0 and m/2 count half. */
-function lastPass({ isSine, hasHalfPlaces }: Symmetry, m: number): Sweep & Pick<Pass, 'angles'> {
+function lastPass(symmetry: Symmetry, m: number): Sweep & Pick<Pass, 'angles'> {
+  const { isSine, hasHalfPlaces } = symmetry;
   const origin = hasHalfPlaces ? 1 / 2 : 0;
   const places = tabulate(Math.floor(m / 2 - origin) + 1, (i) => origin + i);
   const turned = places.filter((j) => j > 0);
@@ -150,7 +179,9 @@ function lastPass({ isSine, hasHalfPlaces }: Symmetry, m: number): Sweep & Pick<
     builder.inline(
       simplified,
       pairsOf(x).flatMap((z, i) =>
-        places[i] === 0 ? z : rotate(builder, z, turned.indexOf(places[i])),
+        places[i] === 0
+          ? shrunk(builder, z, gainOf(symmetry, { radix: m, isLast: true }))
+          : rotate(builder, z, turned.indexOf(places[i])),
       ),
     ),
   );

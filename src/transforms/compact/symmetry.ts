@@ -9,7 +9,7 @@
  */
 import type { Graph } from '../../ir/graph.js';
 import type { Spec } from '../../spec/spec.js';
-import { isSynthesis } from '../../spec/traits.js';
+import { isQ31, isSynthesis } from '../../spec/traits.js';
 
 export interface Symmetry {
   readonly isSine: boolean;
@@ -17,6 +17,8 @@ export interface Symmetry {
   readonly hasHalfPlaces: boolean;
   /** Whether κ, which ends as an output's frequency, is. */
   readonly hasHalfProblems: boolean;
+  /** For q31: whether each pass scales its values down by as much as they could grow. */
+  readonly shrinks: boolean;
 }
 
 export function symmetryOf(spec: Spec): Symmetry {
@@ -26,6 +28,7 @@ export function symmetryOf(spec: Spec): Symmetry {
     isSine: spec.type.startsWith('dst'),
     hasHalfPlaces: isMixed ? !isSynthesis(spec) : digit !== '1',
     hasHalfProblems: isMixed ? isSynthesis(spec) : digit !== '1',
+    shrinks: isQ31(spec),
   };
 }
 

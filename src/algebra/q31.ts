@@ -1,0 +1,52 @@
+/**
+ * The arithmetic of --precision q31. Sums are exact. A product keeps the high half of 64 bits, rounded with ties
+ * upward, which is Cortex-M4's smmulr. Its multiplier is even, so that NEON's sqrdmulh agrees on half of it.
+ */
+import Fraction from 'fraction.js';
+import { Constant } from './constant.js';
+
+const WORD = 2 ** 32;
+const LARGEST_MULTIPLIER = 2 ** 31 - 2;
+
+/** For a constant from −½ to ½, as all that stand in tables are. */
+export function multiplierOf(constant: number): number {
+  return (
+    Math.sign(constant) *
+      Math.min(LARGEST_MULTIPLIER, 2 * Math.round((Math.abs(constant) * WORD) / 2)) +
+    0
+  );
+}
+
+/** A product by any constant is one by a whole number, plus a high half. */
+export function split(constant: number): { whole: number; multiplier: number } {
+  const whole = Math.sign(constant) * Math.ceil(Math.abs(constant) - 1 / 2) + 0;
+  return { whole, multiplier: multiplierOf(constant - whole) };
+}
+
+/** In two pieces, as a double has too few bits for the whole product. */
+export function high(value: number, multiplier: number): number {
+  const low = Math.floor(((value & 0xffff) * multiplier + 2 ** 31) / 2 ** 16);
+  return Math.floor(((value >> 16) * multiplier + low) / 2 ** 16);
+}
+
+/** The most by which a product can be off, for a value of at most this size. */
+export function productError(constant: number, size: number): number {
+  const { whole, multiplier } = split(constant);
+  // The last term is the double's own error in the constant.
+  const off = Math.abs(constant - whole - multiplier / WORD) + Math.abs(constant) * 2 ** -53;
+  return Number.isInteger(constant) ? 0 : (multiplier === 0 ? 0 : 1 / 2) + off * size;
+}
+
+/** A kernel's last step: value · 2^bits, rounded and not yet saturated. A shift by one has no multiplier. */
+export function shifted(value: number, bits: number): number {
+  if (bits >= 0) return value * 2 ** bits;
+  return bits === -1 ? (value + ((value >> 1) & 1)) >> 1 : high(value, multiplierOf(2 ** bits));
+}
+
+export function saturated(value: number): number {
+  return Math.max(-(2 ** 31), Math.min(2 ** 31 - 1, value));
+}
+
+export function powerOfTwo(bits: number): Constant {
+  return Constant.of(new Fraction(2).pow(bits));
+}

@@ -1,0 +1,108 @@
+/** The product of --precision q31: a · k / 2³², to the nearest integer, ties upward. */
+import { block } from '../../util/lines.js';
+import { ATTRIBUTE, define, type Macro, SPLAT, vectorType } from './macros.js';
+
+export const HIGH = 'DCTGEN_HIGH';
+
+const INLINE = 'static inline DCTGEN_GNU(always_inline, unused) int32_t';
+const inline = (name: string, parameters: string, ...body: string[]): string[] =>
+  block(`${INLINE} ${name}(${parameters})`, body);
+const [PRODUCT, SUM] = ['int32_t a, int32_t k', 'int32_t sum, int32_t a, int32_t k'];
+
+/** With `dctgen_plus_high(sum, a, k)`. Compilers do not find Cortex-M4's instructions by themselves. */
+export const SCALAR_HIGH: Macro = {
+  name: 'dctgen_high',
+  needs: [ATTRIBUTE],
+  text: [
+    '// a * k / 2^32 to the nearest integer, ties upward. >> must keep the sign, as it does everywhere.',
+    '#ifndef dctgen_high',
+    '#define dctgen_high dctgen_high',
+    '#if defined(__GNUC__) && defined(__arm__) && defined(__ARM_FEATURE_DSP) && __ARM_ARCH >= 6 && (defined(__thumb2__) || !defined(__thumb__))',
+    ...inline(
+      'dctgen_high',
+      PRODUCT,
+      '__asm__("smmulr %0, %1, %2" : "=r"(a) : "r"(a), "r"(k));',
+      'return a;',
+    ),
+    ...inline(
+      'dctgen_plus_high',
+      SUM,
+      '__asm__("smmlar %0, %1, %2, %3" : "=r"(sum) : "r"(a), "r"(k), "r"(sum));',
+      'return sum;',
+    ),
+    '#else',
+    ...inline('dctgen_high', PRODUCT, 'return (int32_t)(((int64_t)a * k + 0x80000000) >> 32);'),
+    ...inline('dctgen_plus_high', SUM, 'return sum + dctgen_high(a, k);'),
+    '#endif',
+    '#endif',
+  ].join('\n'),
+};
+
+/** x86 multiplies the even lanes, and then the odd ones. */
+function onX86(lanes: number, words: string, product: string, mend = ''): string[] {
+  const odd = (it: string): string => `(${words})((pairs)${it} >> 32)`;
+  return [
+    `typedef unsigned long long pairs __attribute__((vector_size(${4 * lanes})));`,
+    `const pairs even = (pairs)${product}(given, factor) + 0x80000000u, odd = (pairs)${product}(${odd('given')}, ${odd('factor')}) + 0x80000000u;`,
+    ...(mend ? [`typedef unsigned bits __attribute__((vector_size(16)));`] : []),
+    `(${words})(${mend && '(bits)'}(even >> 32 | (odd & 0xffffffff00000000u))${mend}); })`,
+  ];
+}
+
+function inVectors(lanes: number): Macro {
+  const [name, type] = [`${HIGH}${lanes}`, vectorType({ element: 'i32', lanes })];
+  const [words, builtin] = [type.name, `__builtin_ia32_pmuldq${32 * lanes}`];
+  const opening = `(a, k) __extension__({ ${words} given = a; const ${words} factor = DCTGEN_SPLAT(${words}, k);`;
+  const own = (...lines: string[]): string => define(name, [], opening, ...lines).text;
+  const has = (set: string): string =>
+    `defined(__${set}__) || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES))`;
+  const branches: Record<number, [condition: string, text: string][]> = {
+    4: [
+      ['defined(__SSE4_1__)', own(...onX86(4, words, builtin))],
+      // SSE2's product has no sign, so each negative operand takes the other one off.
+      [
+        'defined(__SSE2__)',
+        own(
+          ...onX86(
+            4,
+            words,
+            '__builtin_ia32_pmuludq128',
+            ' - (bits)(given >> 31 & factor) - (bits)(factor >> 31 & given)',
+          ),
+        ),
+      ],
+      ...[
+        ['__aarch64__', 'sqrdmulh %0.4s, %1.4s, %2.4s'],
+        ['__arm__', 'vqrdmulh.s32 %q0, %q1, %q2'],
+      ].map(([processor, instruction]): [string, string] => [
+        `defined(${processor}) && defined(__ARM_NEON)`,
+        own(`__asm__("${instruction}" : "=w"(given) : "w"(given), "w"(factor >> 1)); given; })`),
+      ]),
+    ],
+    8: [[has('AVX2'), own(...onX86(8, words, builtin))]],
+    16: [
+      [`defined(__clang__) && (${has('AVX512F')})`, own(...onX86(16, words, builtin))],
+      [
+        has('AVX512F'),
+        `#define DCTGEN_EVEN16(a, b) ${builtin}_mask(a, b, (long long __attribute__((vector_size(64))))(a), -1)\n${own(...onX86(16, words, 'DCTGEN_EVEN16'))}`,
+      ],
+    ],
+  };
+  const portable = own(
+    `for (int lane = 0; lane < ${lanes}; lane++) { given[lane] = dctgen_high(given[lane], factor[lane]); } given; })`,
+  );
+  const lines = branches[lanes].flatMap(([condition, text], i) => [
+    `#${i > 0 ? 'el' : ''}if ${condition}`,
+    text,
+  ]);
+  return {
+    name,
+    needs: [SCALAR_HIGH, SPLAT, type],
+    text: [...lines, '#else', portable, '#endif'].join('\n'),
+  };
+}
+
+/** (a, k), where k may be a scalar. Its name ends in its lanes, so that a model can paste them on. */
+export function high(lanes: number): Macro {
+  return lanes > 1 ? inVectors(lanes) : define(`${HIGH}1`, [SCALAR_HIGH], ' dctgen_high');
+}
