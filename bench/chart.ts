@@ -31,7 +31,7 @@ export function drawChart(results: readonly Result[], subtitle: string): string 
     '<rect width="100%" height="100%" fill="white"/>',
     '<text x="16" y="24" font-size="15" font-weight="bold">Speed of dctgen kernels, as a multiple of each peer</text>',
     `<text x="16" y="42" fill="#555">${subtitle}</text>`,
-    `<text x="16" y="${bottom + 36}" fill="#555">Error is RMS. FFmpeg 7.1 is about twice as fast as 5.1.</text>`,
+    `<text x="16" y="${bottom + 36}" fill="#555">Error is RMS.</text>`,
     ...grid,
     ...bars,
     '</svg>\n',

@@ -16,6 +16,9 @@ await build({
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
   splitting: true,
+  // The package stays under 1 MB, and stack traces keep their names.
+  minifyWhitespace: true,
+  lineLimit: 120,
   packages: 'external',
   format: 'esm',
   platform: 'node',

@@ -16,14 +16,19 @@ export function bitsSpare(peak: number): number {
   return Math.floor(Math.log2(MOST_FILLED / peak));
 }
 
-/** The most that any value reaches, products by whole numbers included, for inputs up to 1. */
+/** The most that any value reaches, for inputs up to 1. */
 export function peakOf(graph: Graph): number {
   const unit = tabulate(graph.inputs, () => ({ centre: 0, radius: 1 }));
   const sizes = nodeRanges(graph, 0, unit).map(({ radius }) => radius);
+  return Math.max(1, peakAmong(graph, sizes));
+}
+
+/** The largest of the nodes' sizes, and of the products by whole numbers on the way to them. */
+export function peakAmong(graph: Graph, sizes: readonly number[]): number {
   const wholes = graph.nodes.map((it) =>
     it.op === 'mul' ? Math.abs(split(it.factor.at(0).double).whole) * sizes[nodeOf(it.args[0])] : 0,
   );
-  return largest([1, ...sizes, ...wholes]);
+  return largest([...sizes, ...wholes]);
 }
 
 /** The graph with its inputs first multiplied by 2^bits. */

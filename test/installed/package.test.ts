@@ -79,7 +79,7 @@ test.each(['the tarball', 'a git URL'])(
       `import { generate, type Report } from 'dctgen';
 const { code, report }: { code: string; report: Report } = await generate({ n: 16, target: 'c' });
 // @ts-expect-error The types know the targets.
-export const wrong = () => generate({ n: 16, target: 'rust' });
+export const wrong = () => generate({ n: 16, target: 'cobol' });
 console.log(report.mul, code.length, (await generate({ n: 4, target: 'ts' })).report.mul);`,
     );
     run(

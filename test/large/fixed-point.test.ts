@@ -98,7 +98,9 @@ test('ties go to even, so positive input gains nothing', async () => {
 
 test('a large kernel is refused with its widest input', () => {
   const options = { n: 960, type: 'mdct', algorithm: 'rotation', precision: 'i32', inputBits: 30 };
-  expect(() => kernelOf(options)).toThrow(/for 30-bit input; .* fits is --input-bits 14$/);
+  expect(() => kernelOf(options)).toThrow(
+    /for 30-bit input; .* fits is --input-bits 14, or take --precision q31$/,
+  );
 });
 
 test.each([{ n: 8 }, { n: '16x16' }, { n: 16, precision: 'exact' }])(

@@ -81,7 +81,7 @@ test.each([
       expect.soft(relativeError(expected, reference(options)(input)), label).toBeLessThan(2e-6);
     }
 
-    const looped = unlessRefused({ ...options, loops: true });
+    const looped = unlessRefused({ ...options, algorithm: kernel.spec.algorithm, loops: true });
     if (looped)
       expect.soft(bitsOf(looped).join() === expected.join(), `loops: ${label}`).toBe(true);
     for (const it of options.fma ? [] : looped?.looped ? [kernel, looped] : [kernel]) {

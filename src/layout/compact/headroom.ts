@@ -1,9 +1,9 @@
 /** For q31: how far a line's inputs are scaled down, so that no value of any pass overflows. */
 import { Constant } from '../../algebra/constant.js';
-import { bitsSpare, peakOf } from '../../integer/headroom.js';
-import { powerOfTwo, split } from '../../algebra/q31.js';
+import { powerOfTwo } from '../../algebra/q31.js';
+import { bitsSpare, peakAmong, peakOf } from '../../integer/headroom.js';
 import { columnsOf } from '../../integer/sensitivity.js';
-import { type Graph, nodeOf } from '../../ir/graph.js';
+import type { Graph } from '../../ir/graph.js';
 import type { Spec } from '../../spec/spec.js';
 import { firstPass, storeOf } from '../../transforms/compact/ends.js';
 import { gainOf, LARGEST_UNROLLED_RADIX, type Pass } from '../../transforms/compact/passes.js';
@@ -64,8 +64,5 @@ function growthIn(spec: Spec, pass: Pass): number {
   const sizes = graph.nodes.map((_, id) =>
     sum(pairs.map(([re, im]) => Math.hypot(re[id], im[id]))),
   );
-  const wholes = graph.nodes.map((it) =>
-    it.op === 'mul' ? Math.abs(split(it.factor.at(0).double).whole) * sizes[nodeOf(it.args[0])] : 0,
-  );
-  return largest([...sizes, ...wholes]);
+  return peakAmong(graph, sizes);
 }
