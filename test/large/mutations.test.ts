@@ -1,6 +1,7 @@
 // `verify --run` must fail for a generator that is broken in ways that no proof of its graphs sees.
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { attempt, cpuHas, dctgen, has, ROOT, scratch } from '../support/tools.js';
 
@@ -12,7 +13,19 @@ const failedForms = ({ stdout }) =>
 /** Runs verify in a copy of the generator whose own code is changed. */
 function verifyPlanted(flags, before, after) {
   const copy = scratch();
-  for (const part of ['bin', 'dist', 'package.json'])
+  // The shipped bundle has no white space for a change to match.
+  buildSync({
+    absWorkingDir: ROOT,
+    entryPoints: { index: 'src/index.ts', 'bin/main': 'src/cli/main.ts' },
+    outdir: join(copy, 'dist'),
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+  });
+  for (const part of ['bin', 'package.json'])
     cpSync(join(ROOT, part), join(copy, part), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
   const paths = ['dist/bin', 'dist/chunks'].flatMap((folder) =>
