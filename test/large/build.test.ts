@@ -75,6 +75,44 @@ test('the stored config of format 1 builds, from another folder', async () => {
   expect(output).toEqual([4, Math.SQRT2]);
 });
 
+test('the stored config of release 581dc58 makes its files, and right scripts', async () => {
+  const cwd = scratch();
+  fs.cpSync(join(ROOT, 'test/fixtures/config-1-581dc58'), cwd, { recursive: true });
+  run(process.execPath, [BIN, 'build'], { cwd });
+  const read = (file) => fs.readFileSync(join(cwd, 'gen', file), 'utf8');
+  expect(fs.readdirSync(join(cwd, 'gen')).sort().join()).toBe(
+    'aac.rs,audio.mjs,poisson.c,poisson.h',
+  );
+  expect(read('aac.rs')).toMatch(/--window kbd:4 --simd dispatch[^]*^pub fn aac_stream\(/m);
+  expect(read('poisson.h').match(/^void \w+/gm)).toEqual([
+    'void poisson_batch',
+    'void poisson_columns',
+  ]);
+
+  const audio = await import(pathToFileURL(join(cwd, 'gen/audio.mjs')).href);
+  const values = randomValues(64, 77).map((it) => Math.round(2000 * it));
+  const expectNear = (name, sizes, expected, tolerance) => {
+    const output = new Float64Array(expected.length);
+    audio[name](...sizes, values, output);
+    const errors = expected.map((it, i) => Math.abs(it - output[i]));
+    expect(Math.max(...errors), name).toBeLessThan(tolerance);
+  };
+  const imdct = (n, gain) =>
+    reference({ n, type: 'mdct', inverse: true, gain })(values.slice(0, n));
+  const vorbis = (l) => Math.sin((Math.PI / 2) * Math.sin((Math.PI * (l + 0.5)) / 64) ** 2);
+  expectNear(
+    'vorbis',
+    [32],
+    imdct(32, 2 / 32).map((it, l) => it * vorbis(l)),
+    1e-11,
+  );
+  expectNear('half', [18], imdct(18).slice(9, 27), 1e-11);
+  const window = [0, 0, 0, 0, 2, 4, 6, 8, ...times(8, () => 8), 7, 5, 3, 1, 0, 0, 0, 0];
+  const windowed = window.map((it, l) => (it / 8) * values[l]);
+  expectNear('tabled', [], reference({ n: 12, type: 'mdct' })(windowed), 1e-11);
+  expectNear('mfcc', [], reference({ n: 23, norm: 'ortho', keep: 13 })(values.slice(0, 23)), 0.51);
+});
+
 describe('the stored config of release 7dbe6ec', () => {
   let cwd;
   beforeAll(() => {

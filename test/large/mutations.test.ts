@@ -1,9 +1,13 @@
-// `verify --run` must fail for a generator that is broken in ways that no proof of its graphs sees.
+// `verify --run` and the release records must fail for a generator that is broken in ways that no proof of its graphs sees.
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { BUNDLE } from '../../scripts/bundle.js';
+import { bitsOf } from '../release/bits.js';
+import { RECORDS } from '../release/records.js';
 import { attempt, cpuHas, dctgen, has, ROOT, scratch } from '../support/tools.js';
 
 const failedForms = ({ stdout }) =>
@@ -14,8 +18,8 @@ const failedForms = ({ stdout }) =>
 // The shipped bundle has no white space for a change to match.
 const { outputFiles } = buildSync({ ...BUNDLE, absWorkingDir: ROOT, write: false });
 
-/** Runs verify in a copy of the generator whose own code is changed. */
-function verifyPlanted(flags, before, after) {
+/** A copy of the generator whose own code is changed. */
+function plantedCopy(before, after) {
   const copy = scratch();
   expect(outputFiles.filter(({ text }) => text.includes(before))).toHaveLength(1);
   for (const { path, text } of outputFiles) {
@@ -26,6 +30,11 @@ function verifyPlanted(flags, before, after) {
   for (const part of ['bin', 'package.json'])
     cpSync(join(ROOT, part), join(copy, part), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  return copy;
+}
+
+function verifyPlanted(flags, before, after) {
+  const copy = plantedCopy(before, after);
   const args = [join(copy, 'bin/dctgen.js'), 'verify', '--json', ...flags.split(' ')];
   const result = attempt(process.execPath, args);
   expect(result.status, result.stderr).toBe(1);
@@ -81,6 +90,24 @@ test.each([
 test('with --run, it finds a printer that drops that origin', () => {
   const flags = '--n 4x4 --name k --target js --run';
   expect(verifyPlanted(flags, 'printer.expression(origin)', '0')).toEqual(['k_image']);
+});
+
+test.each([
+  ...['4, 8', '8, 16', '4, 16', '2, 4, 8, 16'].flatMap((widths) => [
+    ['var WIDTHS = [4, 8, 16]', `var WIDTHS = [${widths}]`, ({ loops }) => loops],
+    ['USUAL_WIDTHS = [4, 8, 16]', `USUAL_WIDTHS = [${widths}]`, ({ n }) => String(n).includes(',')],
+  ]),
+  ...[7, 9].map((bytes) => ['TERM_BYTES] = [8,', `TERM_BYTES] = [${bytes},`, ({ n }) => n <= 32]),
+])('a release record notices when %s becomes %s', async (before, after, mayChange) => {
+  const library = join(plantedCopy(before, after), 'dist/index.js');
+  const { generate } = createRequire(import.meta.url)(library);
+  const { kernels } = new Map(RECORDS).get('581dc58');
+  const isChanged = async ({ options, bits }) =>
+    !isDeepStrictEqual(bitsOf(await generate(options), options).module, bits);
+  let hasChanged = false;
+  for (const kernel of kernels.filter(({ options }) => ['js', 'wasm'].includes(options.target)))
+    hasChanged ||= !!mayChange(kernel.options) && (await isChanged(kernel));
+  expect(hasChanged).toBe(true);
 });
 
 /** Runs verify with a compiler that first changes the kernel's source. */

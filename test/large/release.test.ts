@@ -3,16 +3,19 @@ import { describe, expect, test } from 'vitest';
 import { generate } from '../../src/index.js';
 import { bitsOf } from '../release/bits.js';
 import * as first from '../release/first-format.js';
-import { declarationsIn, jsonFields } from '../release/observe.js';
+import { declarationsIn, jsonFields, stateBytesOf } from '../release/observe.js';
 import { missing, RECORDS } from '../release/records.js';
 import { has, ROOT } from '../support/tools.js';
+
+const COMPILERS = { c: 'gcc', rust: 'rustc' };
 
 function checkFirstFormat(generated, { options, declarations, bits }) {
   expect(missing(declarations, first.declarationsIn(generated, options.target))).toEqual([]);
   expect(first.bitsOf(generated, options)).toEqual(bits);
 }
 
-function check(generated, { options, declarations, bits }) {
+function check(generated, { options, declarations, bits, stateBytes }) {
+  if (stateBytes) expect(stateBytesOf(generated, options)).toBeLessThanOrEqual(stateBytes);
   expect(missing(declarations, declarationsIn(generated, options.target))).toEqual([]);
   const builds = Object.entries(bitsOf(generated, options));
   expect(builds.length > 0).toBe(bits !== undefined);
@@ -28,7 +31,7 @@ describe.each(RECORDS)('release %s', (release, record) => {
   for (const kernel of record.kernels) {
     const { options, counts } = kernel;
     const label = JSON.stringify(options, (_, it) => (Array.isArray(it) ? it.length : it));
-    test.skipIf(options.target === 'c' && !has('gcc'))(
+    test.skipIf(COMPILERS[options.target] && !has(COMPILERS[options.target]))(
       `${label} has its declarations and bits, and no more operations`,
       async () => {
         const generated = await generate(options);

@@ -6,152 +6,168 @@ const quant = times(64, (i) => 2 + ((7 * i) % 23));
 const weights = (count: number) => times(count, (i) => (((5 * i) % 13) - 4) / 4);
 const divisible = (count: number) => weights(count).map((it) => it || 0.3);
 
-const rotation = { algorithm: 'rotation' };
 const loops = { loops: true };
-const nested = { nested: true };
+const compact = { compact: true };
 const f32 = { precision: 'f32' };
 const f64 = { precision: 'f64' };
-const i32 = { precision: 'i32' };
+const q31 = { precision: 'q31' };
+const mdct = { type: 'mdct' };
+const imdct = { type: 'mdct', inverse: true };
+const pcm = { inType: 'i16', outType: 'i16' };
 const block = { n: '8x8', norm: 'ortho' };
 const jpeg = { ...block, level: 128, runtimeQuant: true };
 const encode = { ...jpeg, inType: 'u8', outType: 'i16' };
 const decode = { ...jpeg, inverse: true, inType: 'i16', outType: 'u8' };
+const mfcc = { n: 23, norm: 'ortho', keep: 13 };
+const everyEntry = { entries: 'one,batch,strided,columns' };
+const columns = { entries: 'one,columns' };
 
 const C = { target: 'c' };
 const DISPATCH = { target: 'c', simd: 'dispatch' };
 const SCALAR_C = { target: 'c', simd: 'off' };
+const RUST = { target: 'rust' };
+const RUST_DISPATCH = { target: 'rust', simd: 'dispatch' };
+const SCALAR_RUST = { target: 'rust', simd: 'off' };
 const JS = { target: 'js' };
 const TS = { target: 'ts' };
 const JS_SIMD = { target: 'js', simd: 'wasm' };
-const TS_SIMD = { target: 'ts', simd: 'wasm' };
 const WASM = { target: 'wasm' };
 const SCALAR_WASM = { target: 'wasm', simd: 'off' };
 const WGSL = { target: 'wgsl' };
-const VERILOG = { target: 'verilog' };
 
 // Each row is a kernel, and then the forms in which it is recorded.
 
-const SIZES = [
-  [{ n: 3 }, JS, SCALAR_C],
-  [{ n: 5, type: 'dst2', norm: 'forward', inverse: true }, JS, WASM],
-  [{ n: 6, type: 'mdct', gain: '1/3' }, TS, SCALAR_C],
-  [{ n: 18, type: 'mdct', inverse: true, gain: '1/9', ...f32 }, JS_SIMD],
-  [{ n: 7, type: 'dst4', scaled: true }, JS, WASM],
-  [{ n: 12, type: 'dct3', norm: 'backward', keep: '2..7' }, JS, SCALAR_WASM],
-  [{ n: 15, type: 'dst3', ...i32 }, JS, WASM],
-  [{ n: 26, norm: 'ortho', keep: 13 }, JS, DISPATCH, WGSL],
-  [{ n: 31, type: 'dct4' }, JS],
-  [{ n: 40, norm: 'ortho', inverse: true }, JS_SIMD, C],
-  [{ n: 77, type: 'dst2' }, JS],
-  [{ n: 2, type: 'dct1' }, JS],
-  [{ n: 9, type: 'dct1', norm: 'ortho', ...f64 }, JS, WASM],
-  [{ n: 12, type: 'dct1', norm: 'backward', inverse: true }, JS, WASM],
-  [{ n: 15, type: 'dst1', norm: 'forward', ...f32 }, TS_SIMD, WGSL],
-  [{ n: 10, type: 'dst1', ...i32, inputBits: 9 }, JS, VERILOG],
-  [{ n: '6x10', norm: 'ortho' }, JS, C, WASM],
-  [{ n: '3x5', type: 'dst3', scaled: true }, JS_SIMD, SCALAR_C],
-  [{ n: '21x33', type: 'dct1', keep: '3x4', gain: '1/640' }, JS],
-  [{ n: '4x4' }, TS, C, WGSL],
-  [{ n: '16x8', inverse: true, ...f64 }, JS_SIMD, DISPATCH],
+/** At these sizes, another list of vector widths would choose other radices. */
+const RADICES = [
+  ...[36, 44, 60, 80, 99, 150, 288, 320, 480].map((n) => [{ n, type: 'dct4', ...loops }, WASM]),
+  [{ n: '60,84,144,180,468,576,720,910,1296,2112', type: 'dct4' }, JS],
+  [{ n: '80,84,90,126,176,260,270,576,768,1716' }, JS],
+  [{ n: '81,97,127,145,261,577,769', type: 'dct1' }, JS],
+  [{ n: '2..16384', type: 'dst4', ...f32 }, WASM],
+  [{ n: '3..1536', type: 'dst3', norm: 'ortho' }, JS],
 ];
 
-const ROTATION = [
-  [{ n: 8, ...rotation, scaled: true }, JS, WASM],
-  [{ n: 16, ...rotation, type: 'dct4', ...i32 }, JS_SIMD],
-  [{ n: 16, ...rotation, fma: true }, C, WGSL],
-  [{ n: 32, ...rotation, type: 'dst3', norm: 'ortho' }, JS, C],
-  [{ n: 64, ...rotation, type: 'mdct', inverse: true }, JS, WASM],
-  [{ n: 128, ...rotation, keep: 20, ...f32 }, JS_SIMD, WGSL],
-  [{ ...block, ...rotation, inverse: true, quant }, JS, WASM],
+/** Short compact kernels on both sides of the choice between a graph and a loop over the matrix. */
+const GRAPH_OR_MATRIX = [
+  ...[24, 30, 32].map((n) => [{ n, ...compact, ...f32 }, JS]),
+  ...[10, 16, 22, 26].map((n) => [{ n, type: 'dct4', ...compact, ...f32 }, JS]),
+  ...[8, 14, 22].map((n) => [{ n, ...compact, ...f64 }, JS]),
+  ...[9, 22].map((n) => [{ n, type: 'dct3', ...compact, ...q31 }, JS]),
+  [{ n: 24, ...compact, ...q31 }, JS],
+  [{ n: 26, norm: 'ortho', keep: 13, ...compact, entries: 'one' }, SCALAR_C, SCALAR_RUST],
+  [{ n: 18, ...imdct, ...compact }, JS],
+  [{ n: 15, type: 'dst1', weights: weights(15), ...compact }, JS, WASM],
 ];
 
-const LOOPS = [
-  [{ n: 64, ...loops, scaled: true }, JS, C, WGSL],
-  [{ n: 128, ...loops, type: 'dct4', inverse: true, ...f32 }, TS, WASM],
-  [{ n: 128, ...loops, ...rotation, fma: true }, C],
-  [{ n: 256, ...loops, ...rotation, keep: 40 }, JS_SIMD, SCALAR_C],
-  [{ n: 256, ...loops, type: 'dst3', norm: 'ortho' }, JS, SCALAR_WASM],
-  [{ n: 1024, ...loops, ...rotation, type: 'mdct', ...f32 }, JS_SIMD, DISPATCH, WGSL],
-  [{ n: 120, ...loops, type: 'mdct', inverse: true, gain: '2/120' }, JS, C],
-  [{ n: 960, ...loops, type: 'mdct', inType: 'i16', ...f32 }, JS, WASM],
-  [{ n: 130, ...loops, type: 'dct1', ...f64 }, WASM, DISPATCH],
-  [{ n: 143, ...loops, type: 'dst1', norm: 'ortho' }, JS],
-  [{ n: 105, ...loops, keep: 30 }, JS, WASM],
-  [{ n: 8192, ...rotation }, JS, SCALAR_C],
-  [{ n: '64x64', ...loops, norm: 'ortho', ...f32 }, JS_SIMD, C],
-  [{ n: '64x64', ...loops, scaled: true }, WGSL],
-  [{ n: '48x20', ...loops, inverse: true, outType: 'u8', level: 128 }, JS, WASM, C],
-  [{ n: '64x128', ...loops, ...rotation, keep: '8x8' }, JS, WASM],
-  [{ n: '63x63', ...loops, type: 'dst1', norm: 'ortho', ...f64 }, JS, DISPATCH],
-  [{ n: '512x4', ...rotation, type: 'dct3', norm: 'ortho' }, JS_SIMD, SCALAR_C],
+const COMPACT = [
+  [{ n: 64, ...compact }, TS, C],
+  [{ n: 105, type: 'dst2', norm: 'forward', inverse: true, ...compact }, JS, WASM],
+  [{ n: 251, type: 'dct4', ...compact, ...f32 }, JS_SIMD],
+  [{ n: 578, keep: '3..40' }, JS, SCALAR_C],
+  [{ n: 255, type: 'dst1', norm: 'ortho', ...compact, ...f64 }, JS, WASM],
+  [{ n: 40, weights: weights(40), ...compact }, JS, WASM],
+  [{ n: 48, inverse: true, weights: divisible(48), scaled: true, ...compact }, JS],
+  [{ n: 96, ...mdct, inType: 'i16', runtimeQuant: true, ...compact, ...f32 }, JS, WASM],
+  [{ ...block, quant, ...compact }, JS, WASM],
+  [{ ...decode, zigzag: true, ...compact, ...f32 }, JS, C],
+  [{ n: '40x6', keep: '5x4', ...compact }, JS, WASM],
+  [{ n: '48x64', type: 'dct3', norm: 'ortho', ...compact, ...f32 }, JS_SIMD],
 ];
 
-const STORAGE = [
-  [{ ...encode, ...f32, zigzag: true }, TS, JS_SIMD, C, WASM, WGSL],
-  [{ ...decode, ...f32, name: 'jpeg' }, JS, TS_SIMD, C, DISPATCH, SCALAR_WASM, WGSL],
-  [{ ...encode, ...i32 }, JS, WASM, DISPATCH],
-  [{ ...decode, ...i32, zigzag: true }, JS, JS_SIMD, C, WGSL],
-  [{ ...decode, ...f64, n: '4x4', level: 2048, outType: 'u16' }, JS, WASM, C],
+const FAMILIES = [
+  [{ n: '32..4096', ...imdct, gain: '2/n', ...f32 }, JS, DISPATCH],
+  [{ n: '128,1024', ...mdct, gain: 2, entries: 'one,batch' }, TS, WASM],
+  [{ n: '20,30,40,60,80,120,160,180,240,320,480', ...mdct, norm: 'ortho', ...f32 }, JS_SIMD],
+  [{ n: '4..256', norm: 'backward', ...everyEntry }, C, RUST],
   [
-    { ...block, quant, level: 128, inType: 'u8', outType: 'i16', keep: '4x4', zigzag: true },
+    { n: '7,34,100', type: 'dst2', norm: 'ortho', inverse: true, outType: 'u8', level: 128 },
+    JS,
+    SCALAR_WASM,
+  ],
+  [{ n: '15,31,63', type: 'dst1', norm: 'forward', ...f64 }, JS],
+];
+
+const WINDOWS = [
+  [{ n: '32..4096', ...imdct, gain: '2/n', window: 'vorbis', ...f32 }, JS, DISPATCH],
+  [{ n: '64..512', ...imdct, gain: '2/n', window: 'vorbis' }, RUST_DISPATCH, WASM],
+  [{ n: '32..256', ...mdct, gain: '2/n', window: 'vorbis', ...f32 }, JS_SIMD, SCALAR_C, RUST],
+  [{ n: '120..960', ...imdct, gain: '2/n', window: 'vorbis', overlap: 120 }, JS, WASM],
+  [{ n: '120,240', ...mdct, window: 'vorbis', overlap: 120, inType: 'i16' }, JS, SCALAR_C],
+  [{ n: '6,18', ...imdct, gain: '2/n', window: 'sine' }, TS, SCALAR_RUST],
+  [{ n: 18, ...mdct, gain: '2/n', window: 'sine' }, JS, C, WGSL],
+  [{ n: 1024, ...mdct, gain: 2, window: 'kbd:4', ...compact }, JS, WASM],
+  [
+    { n: 128, ...imdct, gain: '1/2048', window: 'kbd:6', ...loops, outType: 'i16', ...f32 },
+    JS_SIMD,
+    SCALAR_C,
+  ],
+  [{ n: 120, ...mdct, window: 'vorbis', overlap: 40, keep: 50 }, JS, WASM],
+  [{ n: 20, ...imdct, norm: 'ortho', window: divisible(40) }, JS, WASM, SCALAR_RUST],
+  [{ n: 16, ...mdct, window: weights(8), overlap: 8, algorithm: 'tangent' }, JS],
+  [{ n: 64, ...imdct, half: true }, JS, WASM],
+  [{ n: '128,1024', ...imdct, gain: 2, half: true, ...f32 }, JS_SIMD],
+];
+
+// Where the output is narrow, each has a narrow input too, or a width, or a gain that made it right.
+const Q31 = [
+  [{ ...mfcc, ...q31, ...pcm }, JS, C, SCALAR_RUST],
+  [{ ...mfcc, ...q31, ...pcm, ...compact, entries: 'one' }, JS, SCALAR_C],
+  [{ n: 32, ...q31, inputBits: 24 }, JS, WASM, RUST],
+  [{ n: 16, type: 'dct4', ...q31, skew: '3/8', gain: '1/64' }, JS],
+  [{ n: 12, ...q31, scaled: true, inputBits: 16 }, JS],
+  [{ n: 8, inverse: true, gain: 256, ...q31, outType: 'i16' }, JS, WASM],
+  [{ n: 64, norm: 'forward', ...q31, outType: 'i16' }, JS],
+  [{ n: 64, inverse: true, norm: 'ortho', ...q31 }, JS],
+  [{ n: 960, ...mdct, gain: '1/1920', ...q31 }, JS, DISPATCH],
+  [{ n: 256, type: 'dct3', norm: 'ortho', ...q31, inputBits: 20 }, JS, WASM],
+  [{ n: 187, type: 'dst4', ...q31, inType: 'u16', level: 32768, outType: 'f32' }, JS, WASM],
+  [{ n: 65, type: 'dct1', ...q31, inputBits: 16, weights: weights(65) }, JS],
+  [{ ...decode, ...q31 }, JS, WASM, SCALAR_C],
+  [{ ...encode, ...q31, zigzag: true }, JS, WASM],
+  [{ n: '32..512', type: 'dct4', norm: 'forward', ...q31, ...columns }, JS, WASM],
+  [{ n: '32,64', ...imdct, window: 'sine', ...q31 }, JS, C, RUST],
+  [{ n: 960, ...imdct, gain: '2/n', window: 'vorbis', ...q31, inputBits: 18, outType: 'i16' }, JS],
+  [
+    { n: '120,240', ...mdct, gain: '2/n', window: 'vorbis', overlap: 120, ...q31, ...pcm },
     JS,
     WASM,
   ],
-  [{ n: '4x8', norm: 'ortho', inverse: true, keep: '3x2', zigzag: true }, JS_SIMD, C],
-  [{ n: '5x3', zigzag: true, inType: 'u16', outType: 'f32', level: 512, ...f64 }, JS, WASM, C],
-  [{ n: '4x4', inverse: true, norm: 'ortho', outType: 'i32', ...f32 }, JS, JS_SIMD, C],
-  [{ n: '4x4', inType: 'i32', outType: 'u8', ...i32, inputBits: 9 }, JS, WASM, C],
-  [{ n: '16x16', inType: 'u8', keep: '4x4', ...f32 }, TS_SIMD],
-  [{ n: '2x2', runtimeQuant: true, type: 'dst2' }, JS, SCALAR_C],
-  [{ n: 16, inType: 'f64', outType: 'i16', ...f32 }, JS, WASM, C],
-  [{ n: 8, inType: 'i32', outType: 'f64', ...f32, level: -100 }, JS, JS_SIMD, C],
-  [{ n: 8, inType: 'f32', outType: 'i32', ...f64, inverse: true }, JS, WASM, C],
-  [{ n: 8, inType: 'i16', outType: 'f32', ...i32 }, JS, WASM, SCALAR_C],
-  [{ n: 4, inType: 'u16', outType: 'f64', ...i32, level: 32768, scaled: true }, JS, WASM, C],
-  [{ n: 12, inverse: true, norm: 'ortho', outType: 'u16', ...i32, level: 512 }, JS, WASM, C],
-  [{ n: 6, inType: 'u8', outType: 'u8', norm: 'ortho', ...f64 }, JS, SCALAR_WASM],
-  [{ n: 32, inType: 'u16', outType: 'u16', runtimeQuant: true, ...f32 }, JS_SIMD, DISPATCH, WGSL],
-  [{ n: 64, ...loops, type: 'mdct', inverse: true, inType: 'i32', outType: 'i16', ...f64 }, JS, C],
+  [{ n: 18, ...imdct, half: true, ...q31, inputBits: 16 }, JS],
 ];
 
-const WEIGHTS = [
-  [{ n: 26, norm: 'ortho', keep: 13, weights: weights(13) }, JS, WASM, SCALAR_C],
-  [{ n: 16, weights: weights(16), ...f32 }, JS_SIMD, C],
-  [{ n: 8, type: 'dct3', weights: weights(8), scaled: true }, JS],
-  [{ n: 64, ...loops, ...rotation, inverse: true, weights: divisible(64) }, JS, WASM],
-  [{ ...block, quant, weights: divisible(64), inverse: true }, JS],
-  [{ n: '4x4', weights: weights(16), ...i32 }, JS, WASM],
-];
-
-// Verilog is not run here. Its twin in JavaScript holds the bits, which every target shares.
-const NESTED = [
-  [{ n: '8x8', ...nested, scaled: true }, JS, C, WGSL],
-  [{ n: '8x8', ...nested, scaled: true, ...i32, inputBits: 8 }, JS, VERILOG],
-  [{ ...block, ...nested, inverse: true, ...i32 }, JS_SIMD, VERILOG],
-  [{ ...decode, ...nested, ...f32, zigzag: true }, WASM, SCALAR_C],
-  [{ n: '4x8', ...nested, type: 'dct4', algorithm: 'tangent' }, TS, WASM],
-  [{ n: '4x4', ...nested, type: 'dst3', ...f64 }, JS_SIMD, DISPATCH],
-  [{ n: '16x16', ...nested, keep: '4x4' }, JS],
-  [{ n: '4x4', norm: 'ortho', ...i32 }, JS, VERILOG],
+const COLUMNS = [
+  [{ n: 8, ...columns }, JS, C, WASM],
+  [{ n: 63, type: 'dst1', norm: 'ortho', ...f64, entries: 'batch,columns' }, JS_SIMD, SCALAR_RUST],
+  [{ n: 128, ...loops, algorithm: 'rotation', ...columns }, JS, WASM],
+  [{ n: 16, keep: 5, inType: 'u8', outType: 'i16', runtimeQuant: true, ...columns }, JS, WASM],
+  [{ n: 12, precision: 'i32', ...columns }, JS, WASM],
+  [{ n: 40, ...mdct, window: 'sine', ...compact, ...columns }, JS, WASM],
 ];
 
 const OLDER_KERNELS_IN_NEW_FORMS = [
-  [{ n: 16 }, WASM, { ...DISPATCH, headerOnly: true }],
-  [{ n: 64, algorithm: 'tangent', ...f32 }, JS_SIMD],
-  [{ n: 64, type: 'dct4', skew: '3/8', ...f64 }, WASM],
-  [{ n: '32x32', keep: '8x8', ...f32 }, TS_SIMD],
+  [{ n: 16 }, RUST_DISPATCH, { ...C, simd: 256, entries: 'one,batch' }],
+  [{ n: 12, type: 'dct3', scaled: true, ...f64 }, RUST],
+  [{ n: 64, type: 'dct4', ...loops, algorithm: 'rotation' }, RUST],
+  [{ n: '4x4', precision: 'i32' }, SCALAR_RUST],
+  [decode, RUST_DISPATCH],
+  [{ ...encode, zigzag: true }, SCALAR_RUST],
+  [{ n: '4x4', norm: 'ortho', inverse: true, outType: 'u16', outBits: 10, level: 512 }, JS, WASM],
 ];
 
-export const CASES = [SIZES, ROTATION, LOOPS, STORAGE, WEIGHTS, NESTED, OLDER_KERNELS_IN_NEW_FORMS]
-  .flat()
-  .flatMap(([kernel, ...forms]) => forms.map((form) => ({ ...kernel, ...form })));
+export const CASES = [
+  ...RADICES,
+  ...GRAPH_OR_MATRIX,
+  ...COMPACT,
+  ...FAMILIES,
+  ...WINDOWS,
+  ...Q31,
+  ...COLUMNS,
+  ...OLDER_KERNELS_IN_NEW_FORMS,
+].flatMap(([kernel, ...forms]) => forms.map((form) => ({ ...kernel, ...form })));
 
 export const JSON_COMMANDS = [
-  'audit --n 4x4 --nested --scaled --passes --target verilog --json',
-  'audit --n 48 --loops --in-type i16 --target wgsl --json',
-  'verify --n 4x4 --in-type u8 --zigzag --run --target wasm --json',
-  'graph --n 6 --format json',
-  'tune --n 4 --algorithm rotation --simd off --json',
+  'audit --n 32,64 --type mdct --window sine --compact --precision q31 --json',
+  'verify --n 4,8 --type mdct --window sine --compact --run --target js --json',
 ];
 
 export const COMMANDS = ['', 'audit', 'verify', 'explain', 'graph', 'tune', 'build'];

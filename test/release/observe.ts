@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
+import { load } from '../support/kernels.js';
 import { run } from '../support/tools.js';
 
 const inText = (pattern) => (generated) => (generated.header ?? generated.code).match(pattern);
@@ -38,13 +39,20 @@ function wgslDeclarations({ code, report: { name } }) {
 }
 
 function cDeclarations(generated) {
-  const name = String.raw`${generated.report.name}(?:_(?:batch|strided|image|prepare|scale|to_float))?`;
-  const pattern = String.raw`^(?:static inline |extern )?(?:void|const \w+) ${name}\b[^={;]*;`;
+  const name = String.raw`${generated.report.name}(?:_(?:batch|strided|image|columns|stream|prepare|scale|to_float))?`;
+  const pattern = String.raw`^(?:static inline |extern )?(?:void|int|const \w+) ${name}\b[^={;]*;`;
   return inText(new RegExp(pattern, 'gm'))(generated);
+}
+
+/** Those outside the private modules, with no regard to where rustfmt breaks them. */
+function rustDeclarations({ code }) {
+  const items = code.match(/^pub (?:fn [^{]*|struct \w+|static [^=]*)/gm);
+  return items.map((it) => it.replace(/(?<=\()\s+|,\s+(?=\))/g, ''));
 }
 
 const DECLARATIONS = {
   c: cDeclarations,
+  rust: rustDeclarations,
   ts: scriptDeclarations,
   js: scriptDeclarations,
   wasm: wasmDeclarations,
@@ -54,6 +62,15 @@ const DECLARATIONS = {
 
 export const declarationsIn = (generated, target) =>
   DECLARATIONS[target](generated).map((it) => it.replace(/\s+/g, ' ').trim());
+
+/** What a caller sets aside for a stream, in C and JavaScript. */
+export function stateBytesOf({ code, header, report: { name } }, { target }) {
+  if (target === 'js') return load(code)[`${name}_state`]?.().byteLength;
+  if (target !== 'c' || !(header ?? code).includes(`${name}_stream(`)) return undefined;
+  const input = `${header ?? code}\nint state_bytes = sizeof(${name}_state);`;
+  const assembly = run('gcc', ['-S', '-xc', '-', '-o', '-'], { input });
+  return Number(/state_bytes:\s+\.\w+\s+(\d+)/.exec(assembly)[1]);
+}
 
 export function countsIn({ mul, add, fma, neg, shift }) {
   return { mul, add, fma, neg, shift };

@@ -6,7 +6,14 @@ import { pathToFileURL } from 'node:url';
 import { ROOT, run } from '../support/tools.js';
 import { bitsOf } from './bits.js';
 import { CASES, COMMANDS, JSON_COMMANDS } from './cases.js';
-import { countsIn, declarationsIn, exportsOf, flagsOf, jsonFields } from './observe.js';
+import {
+  countsIn,
+  declarationsIn,
+  exportsOf,
+  flagsOf,
+  jsonFields,
+  stateBytesOf,
+} from './observe.js';
 
 const root = resolve(process.argv[2]);
 const { generate } = await import(pathToFileURL(join(root, 'dist/index.js')).href);
@@ -22,6 +29,7 @@ for (const options of CASES) {
     options,
     declarations: declarationsIn(generated, options.target),
     counts: countsIn(generated.report),
+    stateBytes: stateBytesOf(generated, options),
     bits,
   });
 }
