@@ -1,7 +1,8 @@
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../layout/build-kernel.js';
+import { membersOf } from '../spec/family.js';
 import type { KernelOptions } from '../spec/options.js';
-import { membersOf, resolveSpec } from '../spec/spec.js';
+import { resolveSpec } from '../spec/spec.js';
 
 /** Holds every form of a kernel against its definition, and says how each was checked. */
 export function verify(options: KernelOptions): Verification {

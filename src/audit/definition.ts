@@ -6,8 +6,8 @@ import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { lcm } from '../algebra/integers.js';
 import type { Spec } from '../spec/spec.js';
-import { wholeWindow } from '../spec/window.js';
 import { combinations, range } from '../util/arrays.js';
+import { wholeWindow } from './windows.js';
 
 /** One side's matrix: entry (i, j) is rowWeights[i] · columnWeights[j] · 2cos(turn(i, j) · π/N). */
 export interface SideMatrix {

@@ -1,12 +1,13 @@
 /** A stream's trial: several frames, with changes of size, and their truth from whole windows and the definition. */
 import type { Kernel } from '../kernel/kernel.js';
 import { buildKernel } from '../layout/build-kernel.js';
+import { membersOf } from '../spec/family.js';
 import { hasLongSide } from '../spec/sizes.js';
-import { membersOf, type Spec } from '../spec/spec.js';
+import type { Spec } from '../spec/spec.js';
 import { conversionOf, STORED_LIMITS } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
 import { clamp } from '../spec/values.js';
-import { switchesSlopes, wholeWindow } from '../spec/window.js';
+import { switchesSlopes } from '../spec/window.js';
 import { groupBy, largest, startsOf, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { evaluateClaim } from './claim.js';
@@ -14,6 +15,7 @@ import { define } from './definition.js';
 import { plainSums } from './plain-sums.js';
 import { F64 } from './rings.js';
 import { relativeTolerance } from './tolerance.js';
+import { wholeWindow } from './windows.js';
 
 export interface StreamTrial {
   readonly input: Float64Array;
@@ -40,7 +42,7 @@ function framesOf(spec: Spec): Frame[] {
   const [own] = spec.sides;
   const { inverse, window } = spec;
   const other = spec.family?.sizes.find((it) => it !== own);
-  const sizes = other ? [own, other, other, own, own] : [own, own, own];
+  const sizes = other ? [own, other, other, own, own] : [own, own, own, own];
   let edge = 0;
   return sizes.map((n, i) => {
     const [previous, next] = [sizes[i - 1] ?? n, sizes[i + 1] ?? n];
@@ -92,18 +94,24 @@ export function streamTrial(kernel: Kernel): StreamTrial {
   const [frames, random, limits] = [framesOf(spec), seededRandom(SEED), STORED_LIMITS[spec.inType]];
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   const loud = kernel.facts ? Math.min(limits!.high, kernel.facts.inputMax) / 4 : 100;
-  const draw = (): number =>
+  const draw = (amplitude: number): number =>
     limits
-      ? Math.max(limits.low, Math.round((2 * random() - 1) * loud)) + 0
+      ? clamp(Math.round((2 * random() - 1) * amplitude), limits) + 0
       : Math.fround(200 * random() - 100);
   const coefficients = frames.map(({ n }) => (spec.family ? n : coefficientCount(spec)));
   const [origin, length] = [frames[0].from, sum(frames.map(({ count }) => count))];
-  const input = tabulate(spec.inverse ? sum(coefficients) : length, draw);
+  // Where inputs saturate, those of the last call go far beyond their range.
+  const input = frames.flatMap(({ count }, i) =>
+    tabulate(spec.inverse ? coefficients[i] : count, () =>
+      draw(get?.limits && i === frames.length - 1 ? 16 * loud : loud),
+    ),
+  );
+  const taken = input.map((it) => clamp(it - (get?.level ?? 0), get?.limits));
   const starts = startsOf(coefficients);
 
   const analysed = (): number[] => {
     const sample = (at: number): number =>
-      at < origin || at >= origin + length ? 0 : input[at - origin] - (get?.level ?? 0);
+      at < origin || at >= origin + length ? 0 : taken[at - origin];
     return transformAll(
       spec,
       frames,
@@ -114,7 +122,7 @@ export function streamTrial(kernel: Kernel): StreamTrial {
     const parts = transformAll(
       spec,
       frames,
-      starts.map((at, i) => input.slice(at, at + coefficients[i])),
+      starts.map((at, i) => taken.slice(at, at + coefficients[i])),
     );
     return tabulate(length, (at) =>
       sum(
@@ -128,9 +136,10 @@ export function streamTrial(kernel: Kernel): StreamTrial {
   const exact = spec.inverse ? synthesised() : analysed();
   const raised = exact.map((it) => it + (put?.level ?? 0));
   const storing = put?.limits ? 1 / 2 : 0;
-  // A sample comes from two frames, which may be of any of the sizes.
+  // A sample comes from two frames, which may be of either size.
+  const members = membersOf(spec).filter(({ sides }) => frames.some(({ n }) => n === sides[0]));
   const rounding = kernel.facts
-    ? 2 * largest(membersOf(spec).map((it) => buildKernel(it).facts!.errorBound))
+    ? 2 * largest(members.map((it) => buildKernel(it).facts!.errorBound))
     : storing;
   return {
     input: Float64Array.from(input),

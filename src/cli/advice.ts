@@ -4,17 +4,23 @@ import type { Report } from '../audit/report.js';
 import { planWorkgroup } from '../layout/workgroup.js';
 import { stackByEntry } from '../lower/index.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
+import { FILE_KEYS, fractionBitsOf } from '../spec/coefficients.js';
+import { findWindowFault } from '../spec/reconstruction.js';
 import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
-import { isNarrow } from '../spec/storage.js';
+import { isNarrow, outputLimits } from '../spec/storage.js';
 import { isFloating, isNative, isPruned } from '../spec/traits.js';
-import { listOf } from '../spec/usage-error.js';
-import { givesSignalBack, isFramed } from '../spec/window.js';
+import { listOf, quote } from '../spec/usage-error.js';
+import { isFramed } from '../spec/window.js';
 
 /** Half a step of 16-bit audio. */
 const LARGE_ERROR = 2 ** -16;
 /** About four times an FFT's. Below this, a large error on a tone is mostly its peak's own rounding. */
 const LARGE_RMS_ERROR = 5e-7;
+/** An integer error is large if it is over this many steps, and over what f32 would lose at full scale. */
+const [MANY_STEPS, F32_ROUNDOFF] = [2, 2 ** -24];
+/** Outputs below this have fewer than four bits. */
+const FEW_STEPS = 8;
 const SMALL_STACK = 128 * 1024;
 const LARGE_FILE_BYTES = 500_000;
 /** In one thread. SwiftShader runs 5,000 of them, and crashes on 17,000 in fixed point. */
@@ -25,7 +31,9 @@ const [SOUND_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
 export function adviseOnKernel(compiled: Compiled): string[] {
   const { kernel, report } = compiled;
   return [
+    ...describeChosenTables(kernel.spec),
     ...adviseOnError(kernel.spec, report),
+    ...adviseOnIntegerError(kernel.spec, report),
     ...adviseOnWindow(kernel.spec),
     ...adviseOnShader(compiled),
     ...adviseOnStack(compiled),
@@ -34,10 +42,19 @@ export function adviseOnKernel(compiled: Compiled): string[] {
 }
 
 function adviseOnWindow({ name, window }: Spec): string[] {
-  if (!window || givesSignalBack(window)) return [];
-  return [
-    `${name}: used both ways, this window will not give the signal back; that needs a symmetric one with w[l]^2 + w[L-1-l]^2 = 1`,
-  ];
+  if (!window?.values) return [];
+  const { values, slopes, format } = window;
+  const fault = findWindowFault(values.map(Number), slopes!.rise.length, fractionBitsOf(format));
+  return fault ? [`${name}: ${fault}`] : [];
+}
+
+function describeChosenTables(spec: Spec): string[] {
+  return FILE_KEYS.flatMap((key) => {
+    const { file, table, isChosen } = spec[key] ?? {};
+    return isChosen
+      ? `${spec.name}: ${quote(file)} holds several tables, and the one that fits was taken, as by --${key}-table ${table}`
+      : [];
+  });
 }
 
 function adviseOnStack({ kernel }: Compiled): string[] {
@@ -65,6 +82,28 @@ function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report
   if (!hasChoice || largest < LARGE_ERROR || rmsError < LARGE_RMS_ERROR) return [];
   return [
     `${spec.name}: errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${SOUND_AND_UNIFORM} is far more accurate`,
+  ];
+}
+
+function adviseOnIntegerError(spec: Spec, { integer, rmsError }: Report): string[] {
+  if (!integer?.errorBound) return [];
+  const { name, inputBits, inverse, scaled } = spec;
+  const [quieter, louder] = inverse ? ['larger', 'smaller'] : ['smaller', 'larger'];
+  if (integer.outputMax < FEW_STEPS) {
+    const mend = scaled ? 'wider inputs' : `a ${louder} --gain`;
+    return [
+      `${name}: no output is over ${integer.outputMax}, so rounding it to an integer loses most of it; use ${mend}, or --precision f32`,
+    ];
+  }
+  const fullScale = Math.min(integer.outputMax, outputLimits(spec)?.high ?? Infinity);
+  if (rmsError <= Math.max(MANY_STEPS, fullScale * F32_ROUNDOFF)) return [];
+  const fitting = inputBits - Math.ceil(Math.log2(2 * rmsError));
+  const mend =
+    fitting > 1
+      ? `if yours are narrower, say so, as with --input-bits ${fitting}`
+      : `use a ${quieter} --gain, or --precision f32`;
+  return [
+    `${name}: the RMS error is ${rmsError} in outputs of up to ${fullScale}, as the kernel leaves room for ${inputBits}-bit inputs; ${mend}`,
   ];
 }
 

@@ -31,10 +31,14 @@ export function configure(command: Command, definition: CommandDefinition): Comm
 }
 
 /** Commander would take the next flag for a missing value. */
-function valueReader(flag: string, placeholder: string): (value: string) => string {
-  return (value) => {
-    if (!/^--?[a-z][\w-]*(=|$)/i.test(value)) return value;
-    const cause = `${flag} has no value before ${quote(value)}`;
-    throw new UsageError(`${cause}; give its ${placeholder}`);
+function valueReader(
+  flag: string,
+  placeholder: string,
+): (value: string, earlier?: string) => string {
+  return (value, earlier) => {
+    if (/^--?[a-z][\w-]*(=|$)/i.test(value))
+      throw new UsageError(`${flag} has no value before ${quote(value)}; give its ${placeholder}`);
+    // A list that is given twice has the items of both.
+    return placeholder === 'list' && earlier ? `${earlier},${value}` : value;
   };
 }

@@ -1,6 +1,7 @@
 /** Options from flags. */
+import { existsSync } from 'node:fs';
 import { basename, isAbsolute, resolve, sep } from 'node:path';
-import { FILE_KEYS } from '../spec/coefficients.js';
+import { FILE_KEYS, splitFormat } from '../spec/coefficients.js';
 import {
   KERNEL_OPTIONS,
   type KernelOptions,
@@ -9,6 +10,7 @@ import {
   parseOptions,
   pickOptions,
 } from '../spec/options.js';
+import { UsageError } from '../spec/usage-error.js';
 import { namesShape } from '../spec/window.js';
 import { isFile, readTextFile } from './files.js';
 
@@ -37,13 +39,27 @@ export function withTableFiles(options: Flags, folder?: string): Flags {
   const read = { ...options };
   for (const key of FILE_KEYS) {
     const name = options[key];
-    if (typeof name !== 'string' || (key === 'window' && namesShape(name))) continue;
-    const path = folder === undefined ? name : resolve(folder, name);
+    if (typeof name !== 'string' || name === '' || (key === 'window' && namesShape(name))) continue;
+    const { format, file, path } = tableFileOf(name, folder);
+    if (file === '')
+      throw new UsageError(`--${key} ${name} names no file; put one after the colon`, key);
     // A bare word that is no file is a mistyped shape.
     if (key === 'window' && /^\w+$/.test(name) && !isFile(path)) continue;
     // The header repeats this name, and must not depend on whose machine made it.
-    const file = isAbsolute(name) ? basename(name) : name.replaceAll(sep, '/');
-    read[key] = { file, text: readTextFile(path, LARGEST_TABLE_MEBIBYTES) };
+    const shown = isAbsolute(file) ? basename(file) : file.replaceAll(sep, '/');
+    read[key] = { file: shown, format, text: readTextFile(path, LARGEST_TABLE_MEBIBYTES) };
   }
   return read;
+}
+
+/** The file that a name such as "q15:window.h" stands for. A file that has the whole name comes first. */
+export function tableFileOf(
+  name: string,
+  folder?: string,
+): { format?: string; file: string; path: string } {
+  const pathOf = (file: string): string => (folder === undefined ? file : resolve(folder, file));
+  const { format, file } = existsSync(pathOf(name))
+    ? { format: undefined, file: name }
+    : splitFormat(name);
+  return { format, file, path: pathOf(file) };
 }

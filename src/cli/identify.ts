@@ -6,7 +6,7 @@ import { resolveSpec } from '../spec/spec.js';
 import { namesShape } from '../spec/window.js';
 import type { CommandDefinition } from './command.js';
 import { isFile } from './files.js';
-import { type Flags, kernelOptionsFrom } from './flags.js';
+import { type Flags, kernelOptionsFrom, tableFileOf } from './flags.js';
 import { WRITE_OPTIONS } from './outputs.js';
 import { printLines } from './terminal.js';
 
@@ -22,11 +22,16 @@ export const IDENTIFY: CommandDefinition = {
 function runIdentify(flags: Flags): void {
   // A table that the build has yet to make is known by its path.
   const pending = FILE_KEYS.filter(
-    (key) => typeof flags[key] === 'string' && !namesShape(flags[key]) && !isFile(flags[key]),
+    (key) =>
+      typeof flags[key] === 'string' &&
+      !namesShape(flags[key]) &&
+      !isFile(tableFileOf(flags[key]).path),
   );
   const known: Flags = { ...flags, target: 'c' };
-  for (const key of pending)
-    known[key] = key === 'window' ? 'sine' : (known[`${key}Table`] = undefined);
+  for (const key of pending) {
+    known[key] = key === 'window' ? 'sine' : undefined;
+    known[`${key}Table`] = undefined;
+  }
   const spec = resolveSpec(kernelOptionsFrom(known));
   const tables = pending.map(
     (key) => `${key} ${resolve(flags[key] as string)} ${Number(flags[`${key}Table`] ?? 0)}`,

@@ -32,7 +32,11 @@ import { withFacts } from './q31.js';
 export function coreSpecOf(spec: Spec): Spec {
   const samples = spec.inverse
     ? { outType: workingType(spec), outBits: undefined }
-    : { inType: workingType(spec), inputBits: isQ31(spec) ? 32 : spec.inputBits };
+    : {
+        inType: workingType(spec),
+        inputBits: isQ31(spec) ? 32 : spec.inputBits,
+        clampsInput: false,
+      };
   return {
     ...spec,
     ...samples,

@@ -20,7 +20,7 @@ import { lengthOf } from './values.js';
 /** The rules of --window, --overlap and --half. */
 export function checkFraming(
   spec: Spec,
-  { window, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
+  { window, windowTable, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
 ): void {
   const { type, target, family } = spec;
   const key = window ? 'window' : 'half';
@@ -30,6 +30,8 @@ export function checkFraming(
   enforce([
     [isFramed && type !== 'mdct', key,
       `--${key} applies to an mdct, not ${type}; use --type mdct, or drop it`],
+    [windowTable !== undefined && typeof window !== 'object', 'windowTable',
+      '--window-table picks a table of a file; give --window a file, or drop it'],
     [overlap && !window, 'overlap',
       "--overlap is the length of a window's slope; add --window, or drop it"],
     [overlap && (overlap % 2 === 1 || overlap > smallest), 'overlap',
@@ -40,8 +42,10 @@ export function checkFraming(
       'a windowed frame has no mirrored half to leave out, and its stream never writes one; drop --half or --window'],
     [family && typeof window === 'object' && !overlap, 'window',
       'a file holds one slope, and each size of a family has its own; add --overlap, or name a shape such as sine'],
-    [isFramed && !isFloating(spec) && !isQ31(spec), 'precision',
-      `--${key} has no form in ${spec.precision}; use q31, f32 or f64`],
+    [isFramed && target === 'verilog', key,
+      `a Verilog module has no form with --${key}; drop it, and ${window ? 'window the samples outside the module' : 'leave the other outputs unconnected'}`],
+    [isFramed && !isFloating(spec) && !(isQ31(spec) && target !== 'wgsl'), 'precision',
+      `--${key} has no form in ${spec.precision}${target === 'wgsl' ? ' for WGSL; use --precision f32' : '; use q31, f32 or f64'}`],
     [isFramed && apart, apart!,
       `--${key} has no form with ${flagOf(apart ?? '')}; drop one of them, or fix the factors with --weights`],
     [isFramed && target === 'wgsl' && isLooped(spec), 'loops',
@@ -87,9 +91,9 @@ export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
     [family && perCoefficient, perCoefficient!,
       `${flagOf(perCoefficient ?? '')} is for one size; drop it, or give one size`],
     [spec.entries?.includes('image') && isTooLargeToCrop(spec), 'entries',
-      `a compact block of over ${LARGEST_AREA} values is too large to crop on the stack; drop image from --entries`],
+      `${subject} crops a block on the stack, and ${LARGEST_AREA} values at most; drop image from --entries`],
     [hasPasses && spec.inverse && isPruned(spec), 'keep',
-      `compact passes read every input; drop --keep and pass zeros, or ${otherwise}`],
+      `${subject} has passes that read every input; drop --keep and pass zeros, or ${otherwise}`],
     [compact && sides.length === 2 && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
       `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer columns, or drop --keep`],
   ]);

@@ -1,15 +1,35 @@
 import type Fraction from 'fraction.js';
 import { applying } from '../util/arrays.js';
 import { defaultAlgorithm } from './algorithms.js';
-import { TABLE_KEYS } from './coefficients.js';
+import { TABLE_KEYS, type TableOrigin } from './coefficients.js';
 import { formatSizes } from './family.js';
+import { defaultInputBits } from './input-bits.js';
 import { hasLongSide, impliesCompact } from './sizes.js';
 import { defaultName, defaultPrecision, type Spec } from './spec.js';
-import { defaultInputBits, workingType } from './storage.js';
+import { workingType } from './storage.js';
 import { isPruned } from './traits.js';
 
 /** The flags that give this kernel, leaving out defaults. */
-export function flagsOf(spec: Spec, gain = formatGain(spec)): string {
+export function flagsOf(spec: Spec): string {
+  // `audit` and `verify` need --compact to tell a family from a list of kernels.
+  return spelledFlags(
+    spec,
+    formatGain(spec),
+    spec.compact && (!!spec.family || !impliesCompact(spec)),
+  );
+}
+
+/** The same as every release has spelt them, for a kernel's identity. */
+export function stableFlagsOf(spec: Spec): string {
+  const gain = 10n ** 12n % spec.gain.d === 0n ? spec.gain.toString() : spec.gain.toFraction();
+  return spelledFlags(
+    spec,
+    spec.family ? formatGain(spec) : gain,
+    spec.compact && !impliesCompact(spec),
+  );
+}
+
+function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
   const keep = spec.keep.map(({ first, last }) => (first === 0 ? last + 1 : `${first}..${last}`));
   return applying([
     [true, `--n ${spec.family ? formatSizes(spec.family.sizes) : spec.sides.join('x')}`],
@@ -17,16 +37,14 @@ export function flagsOf(spec: Spec, gain = formatGain(spec)): string {
     [spec.norm !== 'plain', `--norm ${spec.norm}`],
     [spec.inverse, '--inverse'],
     [gain !== '1', `--gain ${gain}`],
-    [spec.window, `--window ${spec.window?.shape ?? fileArgument(spec.window?.file)}`],
+    [spec.window?.shape, `--window ${spec.window?.shape}`],
+    [spec.window?.slopes, tableFlags('window', spec.window)],
     [spec.window?.overlap, `--overlap ${spec.window?.overlap}`],
     [spec.half, '--half'],
     [spec.scaled, '--scaled'],
     [spec.skew, `--skew ${spec.skew?.toFraction()}`],
     [isPruned(spec), `--keep ${keep.join('x')}`],
-    ...TABLE_KEYS.flatMap((key): [unknown, string][] => [
-      [spec[key], `--${key} ${fileArgument(spec[key]?.file)}`],
-      [spec[key]?.table !== undefined, `--${key}-table ${spec[key]?.table}`],
-    ]),
+    ...TABLE_KEYS.map((key) => [spec[key], tableFlags(key, spec[key])] as const),
     [spec.runtimeQuant, '--runtime-quant'],
     [spec.inType !== workingType(spec), `--in-type ${spec.inType}`],
     [spec.outType !== workingType(spec), `--out-type ${spec.outType}`],
@@ -37,7 +55,7 @@ export function flagsOf(spec: Spec, gain = formatGain(spec)): string {
     [spec.nested, '--nested'],
     [spec.fma, '--fma'],
     [spec.loops && !hasLongSide(spec.sides), '--loops'],
-    [spec.compact && !impliesCompact(spec), '--compact'],
+    [saysCompact, '--compact'],
     [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
     [spec.inputBits !== defaultInputBits(spec), `--input-bits ${spec.inputBits}`],
     [spec.simd !== 'auto', `--simd ${spec.simd}`],
@@ -57,6 +75,11 @@ export function formatRational(value: Fraction): string {
   // 80 places keep a flag within the length that is read back.
   const places = fraction.length > 12 ? 80 : 12;
   return 10n ** BigInt(places) % value.d === 0n ? value.toString(places) : fraction;
+}
+
+function tableFlags(key: string, { file, format, table }: TableOrigin = {}): string {
+  const picking = table === undefined ? '' : ` --${key}-table ${table}`;
+  return `--${key} ${format ? `${format}:` : ''}${fileArgument(file)}${picking}`;
 }
 
 /** A file name that is inert in a comment and in a shell, or else a placeholder. */

@@ -12,24 +12,31 @@ export type Entry = (typeof ENTRIES)[number];
 export type Role = Entry | 'prepare' | 'to_float';
 
 /** In their usual order, from a list or from text with commas. */
-export function readEntries(value: unknown): Entry[] {
+export function readEntries(value: unknown): Entry[] | 'all' {
   const words = (Array.isArray(value) ? value : textOf(value).split(',')).map(textOf);
-  const unknown =
-    words.length === 0 ? '' : words.find((word) => !ENTRIES.some((it) => it === word));
-  if (unknown === undefined) return ENTRIES.filter((it) => words.includes(it));
-  throw new UsageError(`names no function in ${quote(unknown)}; ${suggest(unknown, ENTRIES)}`);
+  const known = [...ENTRIES, 'all'];
+  const unknown = words.length === 0 ? '' : words.find((word) => !known.includes(word));
+  if (unknown !== undefined)
+    throw new UsageError(`names no function in ${quote(unknown)}; ${suggest(unknown, known)}`);
+  return words.includes('all') ? 'all' : ENTRIES.filter((it) => words.includes(it));
+}
+
+/** Every one that its shape and target allow. */
+export function allEntriesOf(spec: Spec): Entry[] {
+  const has = {
+    one: true,
+    batch: true,
+    strided: isNative(spec),
+    image: hasImage(spec),
+    columns: spec.sides.length === 1 && spec.target !== 'wgsl',
+    stream: !!spec.window && spec.target !== 'wgsl',
+  };
+  return ENTRIES.filter((entry) => has[entry]);
 }
 
 export function entriesOf(spec: Spec): readonly Entry[] {
-  const has = {
-    one: true,
-    batch: !spec.family,
-    strided: !spec.family && isNative(spec),
-    image: hasImage(spec),
-    columns: false,
-    stream: !!spec.window && spec.target !== 'wgsl',
-  };
-  return spec.entries ?? ENTRIES.filter((entry) => has[entry]);
+  const onRequest: Entry[] = spec.family ? ['batch', 'strided', 'columns'] : ['columns'];
+  return spec.entries ?? allEntriesOf(spec).filter((entry) => !onRequest.includes(entry));
 }
 
 /** The name of a public function, such as "k_batch". */

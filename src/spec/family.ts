@@ -1,9 +1,10 @@
 /** Families, which are one function for several sizes, and what else makes a kernel compact. */
 import type Fraction from 'fraction.js';
 import { isPowerOfTwo } from '../algebra/integers.js';
-import { tabulate, unique } from '../util/arrays.js';
+import { sum, tabulate, unique } from '../util/arrays.js';
+import type { Spec } from './spec.js';
 import { UsageError } from './usage-error.js';
-import { readGain, readSides, textOf } from './values.js';
+import { readGain, readSides, textOf, wholeSpans } from './values.js';
 
 export interface Family {
   /** From the smallest up. */
@@ -20,6 +21,8 @@ export interface Sizes {
 
 /** Each has a plan and twiddles of its own, and is verified. */
 const MOST_SIZES = 64;
+/** Time and memory grow with the sum of the sizes. This is four times that of 2..65536. */
+const LARGEST_TOTAL = 2 ** 19;
 
 /** "2..16" is 2, 4, 8 and 16, and "4x4..16x16" doubles both sides. */
 export function readRange(text: string): number[][] {
@@ -42,6 +45,11 @@ export function readSizes(value: unknown): Sizes {
   const family = unique(all.flat()).sort((a, b) => a - b);
   if (family.length > MOST_SIZES)
     throw new UsageError(`has too many sizes; a family holds ${MOST_SIZES} at most`);
+  if (sum(family) > LARGEST_TOTAL) {
+    throw new UsageError(
+      `has sizes that add up to ${sum(family)}, and a family's may add up to ${LARGEST_TOTAL}; split it into several`,
+    );
+  }
   return { sides: family.slice(-1), family: family.length > 1 ? family : undefined };
 }
 
@@ -62,4 +70,17 @@ export function formatSizes(sizes: readonly number[]): string {
 export function readGainOverSize(value: unknown): { factor: Fraction; isOverSize: boolean } {
   const [, above] = /^(.+?)\s*\/\s*n$/.exec(textOf(value)) ?? [];
   return { factor: readGain(above ?? value), isOverSize: above !== undefined };
+}
+
+/** A family at each of its sizes, or else the spec itself. */
+export function membersOf(spec: Spec): Spec[] {
+  const { family, sides, gain } = spec;
+  return (
+    family?.sizes.map((n) => ({
+      ...spec,
+      sides: [n],
+      keep: wholeSpans([n]),
+      gain: family.dividesGain ? gain.mul(sides[0]).div(n) : gain,
+    })) ?? [spec]
+  );
 }

@@ -1,6 +1,6 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
 import { combinations, unique } from '../util/arrays.js';
-import { readRange } from './family.js';
+import { membersOf, readRange } from './family.js';
 import {
   flagOf,
   KERNEL_OPTIONS,
@@ -8,7 +8,7 @@ import {
   type Option,
   parseOptions,
 } from './options.js';
-import { membersOf, resolveSpec, type Spec } from './spec.js';
+import { resolveSpec, type Spec } from './spec.js';
 import { isTypeOne } from './transform-type.js';
 import { unlessRefused } from './usage-error.js';
 

@@ -29,6 +29,18 @@ export type Norm = (typeof NORMS)[number];
 export type Precision = (typeof PRECISIONS)[number];
 export type Target = (typeof TARGETS)[number];
 
+/** An array or a typed array. */
+type Numbers = ArrayLike<number | string> & object;
+
+interface TableLabels {
+  /** The name that the generated header repeats. */
+  file?: string;
+  /** "zigzag" for a block's table in that order, or "q15" and the like for values in fixed point. */
+  format?: string;
+}
+
+type TableText = TableLabels & { text: string };
+
 /** A kernel, as the library takes it. The keys are the flags in camelCase. */
 export interface KernelOptions {
   /**
@@ -47,7 +59,9 @@ export interface KernelOptions {
   /** The paper's r for dct4, such as "3/8". */
   skew?: number | string;
   /** For an mdct: "sine", "vorbis", "kbd:4", or its rising slope or whole window, given as `weights` is. It adds `k_stream`. */
-  window?: string | readonly (number | string)[] | { file?: string; text: string };
+  window?: string | Numbers | TableText | (TableLabels & { values: Numbers });
+  /** Which of the tables in `window`, from 0. */
+  windowTable?: number;
   /** The window rises over this many samples, and not n. */
   overlap?: number;
   /** An inverse mdct gives only its middle n samples. */
@@ -55,17 +69,11 @@ export interface KernelOptions {
   /** Only these outputs, packed: 13, "1..8", "8x8". With `inverse`, only these inputs. */
   keep?: number | string;
   /** One divisor for each coefficient, row by row: a list, or the text of a file that holds them. */
-  quant?:
-    | readonly (number | string)[]
-    | { file: string; divisors: readonly (number | string)[] }
-    | { file?: string; text: string };
+  quant?: Numbers | TableText | (TableLabels & { divisors: Numbers });
   /** Which of the tables in `quant`, from 0. */
   quantTable?: number;
   /** One multiplier of either sign, or zero, for each coefficient. It is given as `quant` is. */
-  weights?:
-    | readonly (number | string)[]
-    | { file: string; weights: readonly (number | string)[] }
-    | { file?: string; text: string };
+  weights?: Numbers | TableText | (TableLabels & { weights: Numbers });
   /** Which of the tables in `weights`, from 0. */
   weightsTable?: number;
   /** The quantiser is an argument of each call. */
@@ -89,11 +97,11 @@ export interface KernelOptions {
   /** The smallest code that is still fast. Implied by a family, and above 256 by a prime factor over 13. */
   compact?: boolean;
   precision?: Precision;
-  /** Signed input width, for the integer precisions. A narrow `inType` sets its default. */
+  /** Signed input width, for the integer precisions. A narrow `inType` sets its default, and so does a q31 decoder's narrow `outType`. */
   inputBits?: number;
   /** For C and Rust, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. A number is the only width, in bits. */
   simd?: Simd | 128 | 256 | 512;
-  /** Only these functions, as a list or as text such as "one,batch". */
+  /** Only these functions, as a list or as text such as "one,batch" or "all". */
   entries?: string | readonly Entry[];
   name?: string;
   target?: Target;
@@ -163,8 +171,9 @@ const FRAMING = {
   window: valued(
     'file',
     readWindow,
-    'sine, vorbis, kbd:ALPHA or a file: window an mdct, and add k_stream',
+    'sine, vorbis, kbd:ALPHA, a file, or q15:FILE for one in fixed point: window an mdct, and add k_stream',
   ),
+  windowTable: valued('index', wholeNumber(0), 'which table of the --window file, from 0'),
   overlap: valued(
     'samples',
     wholeNumber(2),
@@ -179,7 +188,7 @@ const SCALING = {
   quant: valued(
     'file',
     tableReader('quant'),
-    'one divisor for each coefficient, folded into the scaling',
+    'one divisor for each coefficient, folded into the scaling; zigzag:FILE for a file in that order',
   ),
   quantTable: valued('index', wholeNumber(0), 'which table of the --quant file, from 0'),
   weights: valued(
@@ -224,7 +233,7 @@ const METHOD = {
   inputBits: valued(
     'bits',
     wholeNumber(2, 32),
-    'signed input width of an integer kernel (default: 12, 32 in q31, or what --in-type holds)',
+    'signed input width of an integer kernel (default: 12, 32 in q31, or what the stored types need)',
   ),
 };
 
@@ -250,7 +259,7 @@ const CODE = {
   entries: valued(
     'list',
     readEntries,
-    `only these functions: ${ENTRIES.join(', ')} (default: all that apply, but columns)`,
+    `only these functions: ${ENTRIES.join(', ')}, or all (default: all that apply, but columns)`,
   ),
   name: valued('identifier', readText, "the function's name (default: dct2_16, idct2_8x8, ...)"),
 };
@@ -304,7 +313,9 @@ export function parseOptions<Table extends OptionTable>(
       return [key, table[key].read(value)];
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      const shown = quote(value).replace(/^"([\w./+-]+)"$/, '$1');
+      // A table that was read from a file is known by that file's name.
+      const file: unknown = (Object(value) as { file?: unknown }).file ?? value;
+      const shown = quote(file).replace(/^"([\w./+-]+)"$/, '$1');
       throw new UsageError(`${flagOf(key)} ${shown} ${error.message}`, key);
     }
   });

@@ -3,9 +3,10 @@ import Fraction from 'fraction.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
 import { checkCompact, checkFraming } from './codec-rules.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
-import type { Entry } from './entries.js';
+import { allEntriesOf, type Entry } from './entries.js';
 import type { Family } from './family.js';
 import { checkName } from './identifiers.js';
+import { defaultInputBits } from './input-bits.js';
 import {
   KERNEL_OPTIONS,
   type Norm,
@@ -16,8 +17,8 @@ import {
 } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
 import { checkSides, hasLongSide, impliesCompact } from './sizes.js';
-import { defaultInputBits, STORED_BYTES, type StoredType, workingType } from './storage.js';
-import { coefficientsOf, isQ31, isScript } from './traits.js';
+import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
+import { coefficientsOf, isFloating, isQ31, isScript } from './traits.js';
 import type { TransformType } from './transform-type.js';
 import { UsageError } from './usage-error.js';
 import { type Span, wholeSpans } from './values.js';
@@ -57,6 +58,8 @@ export interface Spec {
   readonly compact: boolean;
   readonly precision: Precision;
   readonly inputBits: number;
+  /** Whether inputs saturate at that width. An integer kernel that converts at either end takes any input. */
+  readonly clampsInput: boolean;
   readonly simd: Simd;
   /** Absent where it has all that its shape and target allow. */
   readonly entries?: readonly Entry[];
@@ -78,7 +81,7 @@ export function resolveSpec(options: object): Spec {
   const precision = given.precision ?? defaultPrecision(target);
   const compact = given.compact ?? impliesCompact({ type, sides, family, precision });
   const outType = given.outType ?? workingType({ precision });
-  // The defaults of `algorithm` and `inputBits` follow from the rest.
+  // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
   const draft: Spec = {
     sides,
     family,
@@ -104,17 +107,24 @@ export function resolveSpec(options: object): Spec {
     zigzag: given.zigzag ?? false,
     precision,
     inputBits: 0,
+    clampsInput: false,
     // WebAssembly is how a script has vectors of that width.
     simd: simd === '128' && isScript({ target }) ? 'wasm' : simd,
-    entries: given.entries,
     name: given.name ?? defaultName({ sides, family, type, inverse }),
     target,
   };
   const settle = (it: Spec): Spec => ({
     ...it,
     algorithm: given.algorithm ?? defaultAlgorithm(it),
+    inputBits: given.inputBits ?? defaultInputBits(it),
+    clampsInput: !isFloating(it) && converts(it),
   });
-  const spec = settle({ ...draft, inputBits: given.inputBits ?? defaultInputBits(draft) });
+  // The window itself is read last, and here it only has to be present.
+  const entries =
+    given.entries === 'all'
+      ? allEntriesOf({ ...draft, window: given.window ? {} : undefined })
+      : given.entries;
+  const spec = settle({ ...draft, entries });
   checkFraming(spec, given);
   checkCompact(spec, given);
   checkCombination(spec, given);
@@ -127,7 +137,9 @@ export function resolveSpec(options: object): Spec {
   );
   const overlap = !family && given.overlap === sides[0] ? undefined : given.overlap;
   const window =
-    given.window === undefined ? undefined : resolveWindow(given.window, overlap, sides[0]);
+    given.window === undefined
+      ? undefined
+      : resolveWindow(given.window, given.windowTable, overlap, sides[0]);
   const whole = settle({ ...spec, quant, weights, window });
   checkWeights(whole);
   return whole;
@@ -141,19 +153,6 @@ export function defaultPrecision(target: Target | undefined): Precision {
 export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inverse'>): string {
   const { sizes } = spec.family ?? {};
   return `${spec.inverse ? 'i' : ''}${spec.type}_${sizes ? `${sizes[0]}_${sizes.at(-1)}` : spec.sides.join('x')}`;
-}
-
-/** A family at each of its sizes, or else the spec itself. */
-export function membersOf(spec: Spec): Spec[] {
-  const { family, sides, gain } = spec;
-  return (
-    family?.sizes.map((n) => ({
-      ...spec,
-      sides: [n],
-      keep: wholeSpans([n]),
-      gain: family.dividesGain ? gain.mul(sides[0]).div(n) : gain,
-    })) ?? [spec]
-  );
 }
 
 function resolveKeep(sides: readonly number[], keep?: readonly Span[]): readonly Span[] {

@@ -2,8 +2,9 @@
 import { product, range } from '../util/arrays.js';
 import { LARGEST_AREA } from './sizes.js';
 import type { Spec } from './spec.js';
-import { coefficientShape, isFloating, isPruned, isQ31, isSynthesis } from './traits.js';
+import { coefficientShape, isPruned, isQ31, isSynthesis } from './traits.js';
 import type { Bounds } from './values.js';
+import { zigzagOrder } from './zigzag.js';
 
 export const STORED_TYPES = ['u8', 'u16', 'i16', 'i32', 'f32', 'f64'] as const;
 export type StoredType = (typeof STORED_TYPES)[number];
@@ -81,8 +82,7 @@ export function conversionOf(spec: Spec, buffer: string): Conversion | undefined
   const stored = storedType(spec, buffer);
   const holdsCoefficients = buffer === coefficientEnd(spec);
   const [level, hasTable] = holdsCoefficients ? [0, spec.runtimeQuant] : [spec.level, false];
-  // An i32 kernel that converts at either end takes any input.
-  const clamps = buffer === 'input' && !isFloating(spec) && converts(spec);
+  const clamps = buffer === 'input' && spec.clampsInput;
   const narrows = buffer === 'output' && spec.outBits !== undefined;
   if (
     stored === workingType(spec) &&
@@ -104,7 +104,7 @@ export function conversionOf(spec: Spec, buffer: string): Conversion | undefined
 }
 
 /** q31 gives 32-bit integers, even where it stores them as floats. */
-function outputLimits({ outType, outBits, precision }: Spec): Bounds | undefined {
+export function outputLimits({ outType, outBits, precision }: Spec): Bounds | undefined {
   const whole = STORED_LIMITS[outType] ?? (isQ31({ precision }) ? STORED_LIMITS.i32 : undefined);
   if (!whole || !outBits) return whole;
   const low = whole.low < 0 ? -(2 ** (outBits - 1)) : 0;
@@ -141,36 +141,5 @@ export function hasImage(spec: Spec): boolean {
 /** For each place in the caller's block of coefficients, the natural index of the one that lies there. */
 export function storedOrder(spec: Spec): number[] {
   const [rows, columns = 1] = coefficientShape(spec);
-  const natural = range(rows * columns);
-  if (!spec.zigzag) return natural;
-  const diagonal = (index: number): number => Math.floor(index / columns) + (index % columns);
-  // Odd diagonals run down from the top row, and even ones back up.
-  return natural.sort(
-    (a, b) => diagonal(a) - diagonal(b) || (diagonal(a) % 2 === 1 ? a - b : b - a),
-  );
-}
-
-const USUAL_INPUT_BITS = 12;
-
-/** Enough for every value of a narrow type, so that none is clamped unasked. */
-export function defaultInputBits(spec: Spec): number {
-  const { inType, outType, norm, sides, gain } = spec;
-  if (isFloating(spec) || !isNarrow(inType)) return isQ31(spec) ? 32 : USUAL_INPUT_BITS;
-  const bitsFor = ({ low, high }: Bounds): number =>
-    Math.ceil(Math.log2(Math.max(-low, high + 1))) + 1;
-  const { low, high } = STORED_LIMITS[inType]!;
-  if (!isSynthesis(spec)) return bitsFor({ low: low - spec.level, high: high - spec.level });
-  const whole = spec.runtimeQuant ? 16 : bitsFor({ low, high });
-  if (
-    isQ31(spec) ||
-    outType !== 'u8' ||
-    norm !== 'ortho' ||
-    !gain.equals(1) ||
-    spec.scaled ||
-    spec.type === 'mdct'
-  )
-    return whole;
-  // No coefficient of a picture of bytes is larger.
-  const most = (255 + Math.max(0, -spec.level, spec.level - 255)) * Math.sqrt(product(sides));
-  return Math.min(whole, bitsFor({ low: -most, high: most }));
+  return spec.zigzag ? zigzagOrder(rows, columns) : range(rows * columns);
 }

@@ -1,15 +1,16 @@
 /** An mdct's window: two slopes, with zeros outside them and ones between. */
 import Fraction from 'fraction.js';
 import { remember, tabulate } from '../util/arrays.js';
-import { resolveSlopes, tableReader, type TableSource } from './coefficients.js';
+import { resolveSlopes, type TableOrigin, tableReader, type TableSource } from './coefficients.js';
 import type { Spec } from './spec.js';
 import { UsageError } from './usage-error.js';
 import { textOf } from './values.js';
 
-export interface Window {
+export interface Window extends TableOrigin {
   /** "sine", "vorbis" or "kbd:4". One from a file has none. */
   readonly shape?: string;
-  readonly file?: string;
+  /** As the file has them: the rise, and then any fall. */
+  readonly values?: readonly Fraction[];
   readonly slopes?: Slopes;
   /** The length of every slope. Without one, that is the size's. */
   readonly overlap?: number;
@@ -19,8 +20,6 @@ export interface Window {
 export type Slopes = Readonly<Record<'rise' | 'fall', readonly Fraction[]>>;
 
 const LARGEST_ALPHA = 100;
-/** A table printed to five places passes. */
-const TOLERANCE = 1e-4;
 
 /** Whether this is meant as a shape, and not as a file. */
 export function namesShape(value: unknown): boolean {
@@ -29,30 +28,29 @@ export function namesShape(value: unknown): boolean {
 
 export function readWindow(value: unknown): string | TableSource {
   if (typeof value === 'object') return tableReader('window')(value);
-  const [name, text] = textOf(value).split(':');
-  if (!namesShape(value))
-    throw new UsageError(
-      'is no shape, and no file that was read; use sine, vorbis, kbd:ALPHA or a file',
-    );
+  const [name, text, ...more] = textOf(value).split(':');
+  if (!namesShape(value)) {
+    const cause = value === '' ? 'is empty' : 'is no shape, and no file that was read';
+    throw new UsageError(`${cause}; use sine, vorbis, kbd:ALPHA or a file`);
+  }
   if (name !== 'kbd') return name;
-  if (text && Number(text) >= 0 && Number(text) <= LARGEST_ALPHA) return `kbd:${Number(text)}`;
-  throw new UsageError(`needs an alpha from 0 to ${LARGEST_ALPHA}; write it like kbd:4`);
+  const alpha = text && more.length === 0 ? Number(text) : NaN;
+  if (alpha >= 0 && alpha <= LARGEST_ALPHA) return `kbd:${alpha}`;
+  throw new UsageError(`needs one alpha from 0 to ${LARGEST_ALPHA}; write it like kbd:4`);
 }
 
 export function resolveWindow(
   given: string | TableSource,
+  table: number | undefined,
   overlap: number | undefined,
   n: number,
 ): Window {
   if (typeof given === 'string') return { shape: given, overlap };
   const length = overlap ?? n;
-  const values = resolveSlopes(given, length);
-  const rise = values.slice(0, length);
-  return {
-    file: given.file,
-    overlap,
-    slopes: { rise, fall: values.length > length ? values.slice(length) : rise.toReversed() },
-  };
+  const own = resolveSlopes(given, table, length);
+  const rise = own.values.slice(0, length);
+  const fall = own.values.length > length ? own.values.slice(length) : rise.toReversed();
+  return { ...own, overlap, slopes: { rise, fall } };
 }
 
 /** I₀, by its series. */
@@ -92,38 +90,8 @@ export function slopesOf({ shape, slopes }: Window, length: number): Slopes {
   );
 }
 
-/** All 2n values, for slopes of these lengths. */
-export function wholeWindow(
-  window: Window,
-  n: number,
-  [left, right] = [window.overlap ?? n, window.overlap ?? n],
-): Fraction[] {
-  const flat = (value: number, length: number): Fraction[] =>
-    tabulate((n - length) / 2, () => new Fraction(value));
-  return [
-    ...flat(0, left),
-    ...slopesOf(window, left).rise,
-    ...flat(1, left),
-    ...flat(1, right),
-    ...slopesOf(window, right).fall,
-    ...flat(0, right),
-  ];
-}
-
 export function isSymmetric({ slopes }: Window): boolean {
   return !slopes || slopes.rise.every((it, l) => it.equals(slopes.fall.at(-1 - l)!));
-}
-
-/** Whether a kernel and its inverse, both with this window, give the signal back. */
-export function givesSignalBack(window: Window): boolean {
-  const [rise, fall] = [window.slopes?.rise ?? [], window.slopes?.fall ?? []].map((it) =>
-    it.map(Number),
-  );
-  return rise.every(
-    (it, l) =>
-      Math.abs(it ** 2 + fall[l] ** 2 - 1) < TOLERANCE &&
-      Math.abs(it * rise.at(-1 - l)! - fall[l] * fall.at(-1 - l)!) < TOLERANCE,
-  );
 }
 
 /** Whether the kernel is a dct4 with its samples folded, windowed or reordered around it. */
@@ -141,8 +109,8 @@ export function takesNextSize(spec: Spec): boolean {
   return switchesSlopes(spec) && !spec.inverse;
 }
 
-/** How many values a stream keeps. A decoder that switches slopes adds its last size, and where that slope lies. */
+/** How many values a stream keeps. A decoder that switches slopes adds which size its last frame had. */
 export function stateLength(spec: Spec): number {
   const longest = spec.window!.overlap ?? spec.family?.sizes.at(-1) ?? spec.sides[0];
-  return longest / 2 + (switchesSlopes(spec) && spec.inverse ? 2 : 0);
+  return longest / 2 + (switchesSlopes(spec) && spec.inverse ? 1 : 0);
 }

@@ -16,8 +16,9 @@ import {
 import { inSequence } from '../../ir/statements.js';
 import { type Kernel, scaleLeft } from '../../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
+import { membersOf } from '../../spec/family.js';
 import { isShortLine } from '../../spec/sizes.js';
-import { membersOf, type Spec } from '../../spec/spec.js';
+import type { Spec } from '../../spec/spec.js';
 import { coefficientCount, hasTable, isQ31, isSynthesis, leavesScale } from '../../spec/traits.js';
 import { type FirstPass, firstPass, type Store, storeOf } from '../../transforms/compact/ends.js';
 import { type Symmetry, symmetryOf } from '../../transforms/compact/symmetry.js';

@@ -1,13 +1,15 @@
 /** Finds the arrays in source code: numbers in brackets, with no word among them. */
 import { groupBy } from '../../util/arrays.js';
 import { quote } from '../usage-error.js';
-import { type Block, isNumber, isWord, refuse, refuseWord, type Token } from './tokens.js';
+import { type Block, isNumber, isWord, refuse, refuseWord, type Token, widthOf } from './tokens.js';
 
 /** So many numbers in a row are data, and not a size or an argument. */
 const FEWEST_IN_A_TABLE = 3;
 
 /** What makes a table's values other than those written. */
 const ARITHMETIC = /[*/^]|^[+-]$|<<|>>$|^\.?'$|^\.$|\.T\b|transpose|\.map\b|^order=/;
+
+const TRANSPOSITION = /^(?:'|\.T?)$/;
 
 /** Whether most of the numbers stand in brackets. */
 export function isCode(tokens: readonly Token[]): boolean {
@@ -20,7 +22,8 @@ export function isCode(tokens: readonly Token[]): boolean {
   return balance > 0;
 }
 
-export function findArrays(all: readonly Token[]): Block[] {
+/** @param fewest the fewest numbers that count as a table among longer ones */
+export function findArrays(all: readonly Token[], fewest = FEWEST_IN_A_TABLE): Block[] {
   if (!all.some(isWord)) return [blockOf(all)];
   const tokens = withoutDimensions(all);
   const blocks: Block[] = [];
@@ -35,12 +38,19 @@ export function findArrays(all: readonly Token[]): Block[] {
     if (first >= 0 && isData(run.slice(Math.max(first, last)))) refuseWord(tokens[end]);
     if (isData(first < 0 ? run : run.slice(0, first))) refuseWord(tokens[start - 1] ?? tokens[end]);
     const array = first < 0 ? [] : run.slice(first, last + 1);
-    if (isData(array)) refuseArithmetic(tokens, start, end);
+    if (isData(array)) refuseArithmetic(tokens, start, end, isVector(blockOf(array)));
     if (array.some(isNumber)) blocks.push(blockOf(array));
     start = end + 1;
   }
-  const large = blocks.filter(({ rows }) => rows.flat().length >= FEWEST_IN_A_TABLE);
+  const large = blocks.filter(
+    ({ rows, bracket }) => rows.flat().length >= (bracket === '(' ? FEWEST_IN_A_TABLE : fewest),
+  );
   return large.length > 0 ? large : blocks;
+}
+
+/** Transposing one leaves its values in their order. */
+function isVector({ rows }: Block): boolean {
+  return rows.length === 1 || (widthOf(rows) ?? 1) === 1;
 }
 
 /** Drops the sizes in `q[8][8]`. */
@@ -55,12 +65,18 @@ function withoutDimensions(tokens: readonly Token[]): Token[] {
 }
 
 /** Looks at the rest of the expression, on the lines where the array starts and ends. */
-function refuseArithmetic(tokens: readonly Token[], start: number, end: number): void {
+function refuseArithmetic(
+  tokens: readonly Token[],
+  start: number,
+  end: number,
+  mayTranspose: boolean,
+): void {
   const scan = (from: number, step: number, boundary: RegExp): void => {
     const line = tokens[from - step].line;
     for (let i = from; tokens[i]?.line === line && Math.abs(i - from) < 16; i += step) {
       const { text } = tokens[i];
       if (boundary.test(text)) return;
+      if (i === end && mayTranspose && TRANSPOSITION.test(text)) continue;
       if (!isWord(tokens[i]) || !ARITHMETIC.test(text) || (step < 0 && /^-$|>$/.test(text)))
         continue;
       refuse(tokens[i], `${quote(text)} changes the table; write out the numbers that result`);

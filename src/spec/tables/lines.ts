@@ -20,6 +20,8 @@ interface Line {
 }
 
 const MARKDOWN_RULE = /^:?-+:?$/;
+/** What programs write in place of a number. In a first row it would pass for a heading. */
+const NO_VALUE = /^(?:[+-]?(?:nan|inf|infinity)|NA|#?N\/A|#[A-Z/0]+[!?])$/i;
 
 export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boolean): Block[] {
   const runs: Line[][] = [];
@@ -78,7 +80,8 @@ export function refuseBadCell(tokens: readonly Token[]): void {
   const cells = ({ numbers, words }: Line): number => numbers.length + words.length;
   linesOf(tokens).forEach((line, i, lines) => {
     const isRow = lines[i - 1]?.kind === 'numbers' && cells(lines[i - 1]) === cells(line);
-    if (isRow && line.kind !== 'numbers') refuseWord(line.words[0]);
+    const isDamaged = line.words.some(({ text }) => NO_VALUE.test(text));
+    if (isDamaged || (isRow && line.kind !== 'numbers')) refuseWord(line.words[0]);
   });
 }
 

@@ -1,14 +1,19 @@
 /** Finds a table of numbers in a file as people save it, or says why the file is ambiguous. */
+import { unique } from '../../util/arrays.js';
 import { listOf, quote } from '../usage-error.js';
 import { findArrays, isCode } from './arrays.js';
+import { chooseTable, refuseBranches, splitInHalves } from './choose.js';
+import { withoutConsoleMarks } from './consoles.js';
 import { mayBePairs, namedIndices } from './indices.js';
 import { findBlocks, refuseBadCell, refuseEmptyCell } from './lines.js';
+import { checkMacros, withPlainLiterals } from './literals.js';
 import {
   countOf,
   fittingReadings,
   oddRowOf,
   readingsOf,
   shapeFault,
+  type Subject,
   type TableShape,
   tablesIn,
 } from './readings.js';
@@ -25,21 +30,11 @@ import {
   withPlainSigns,
 } from './tokens.js';
 
-export interface Cell {
-  /** In decimal, or as a fraction. */
-  readonly value: string;
-  readonly line: number;
-}
-
-/** What a table holds. */
-export interface Subject {
-  readonly noun: string;
-  /** The flag that picks one of several tables. */
-  readonly picker: string;
-  /** Whether its numbers may be negative or zero. */
-  readonly isSigned: boolean;
-  /** What its values are for. */
-  readonly purpose?: string;
+export interface TableInFile {
+  /** Each value is in decimal, or a fraction. */
+  readonly cells: readonly { readonly value: string; readonly line: number }[];
+  /** Which of several tables it is, where the user did not say. */
+  readonly chosen?: number;
 }
 
 interface Found {
@@ -53,34 +48,55 @@ interface Found {
  */
 export function readTable(
   text: string,
-  { noun, picker, isSigned, purpose = 'one for each coefficient' }: Subject,
+  subject: Subject,
   shapes?: readonly TableShape[],
   index?: number,
-): Cell[] {
-  const bare = withoutComments(text);
-  const { tokens, tables } = findTables(isSigned ? withPlainSigns(bare) : bare, shapes);
+): TableInFile {
+  const { noun, picker, isSigned, purpose, hintOnCount } = subject;
+  const bare = withoutConsoleMarks(withoutComments(text));
+  const { tokens, tables: blocks } = findTables(
+    isSigned ? withPlainSigns(bare) : bare,
+    subject,
+    shapes,
+  );
+  const isAskedOfOne = index !== undefined && blocks.length === 1;
+  // A stored config's index must not move, and tables that are not spelt plainly once went unseen.
+  const tables = [true, false].flatMap((isPlain) =>
+    blocks
+      .filter(({ rows }) => rows.flat().every(({ macro }) => macro === undefined) === isPlain)
+      .flatMap((it) => splitInHalves(it, subject, shapes, isAskedOfOne)),
+  );
   const readings = tables.map((table) => fittingReadings(table, shapes, isSigned));
-  const wanted = `${listOf(shapes?.map(({ count }) => count) ?? ['some'])}, ${purpose}`;
+  const counts = shapes?.map(({ count }) => count);
+  const wanted = `${listOf(counts ?? ['some'])}, ${purpose}`;
   const fitting = readings.filter(({ length }) => length > 0).length;
   if (fitting < tables.length && (index === undefined || fitting === 0)) refuseBadCell(tokens);
   if (tables.length === 0) refuse({ line: 1 }, `the table has 0 ${noun}; give ${wanted}`);
+  if (index === undefined && blocks.length === 1) refuseBranches(text, blocks[0]);
+  const chosen =
+    index === undefined && tables.length > 1 && fitting > 0
+      ? chooseTable(tables, readings, subject, counts)
+      : undefined;
+  const own = index ?? chosen ?? 0;
   const choices = tables.length === 1 ? '0' : `0 to ${tables.length - 1}`;
-  if (index === undefined && tables.length > 1 && fitting > 0) {
-    const mend = `pick one with ${picker}, from ${choices}`;
-    refuse(tables[1].rows[0][0], `the file holds ${tables.length} tables; ${mend}`);
-  }
   const table =
-    tables[index ?? 0] ??
-    refuse(tokens.at(-1)!, `the file ends before table ${index}; use ${picker} ${choices}`);
+    tables[own] ??
+    refuse(tokens.at(-1)!, `the file ends before table ${own}; use ${picker} ${choices}`);
 
-  const [reading, other] = readings[index ?? 0];
+  const [reading, other] = readings[own];
+  refuseBranches(text, table);
   const [[first]] = table.rows;
   refuseDisorder(table);
   if (!reading) {
     const odd = oddRowOf(table);
     const where = odd ? `, with ${odd.length} in this row` : '';
-    const cause = `the table has ${countOf(readingsOf(table)[0])} ${noun}${where}`;
-    refuse((odd ?? table.rows.at(-1)!)[0], `${cause}; give ${wanted}`);
+    const count = countOf(readingsOf(table)[0]);
+    if (index === undefined && tables.length > 1) refuseAll(tables, noun, wanted);
+    const hint = hintOnCount?.(count) ?? '';
+    refuse(
+      (odd ?? table.rows.at(-1)!)[0],
+      `the table has ${count} ${noun}${where}; give ${wanted}${hint}`,
+    );
   }
   const halfFits = shapes?.some((it) => it.columns !== 2 && 2 * it.count === countOf(reading));
   if (other || (halfFits && mayBePairs(reading.rows))) {
@@ -96,21 +112,28 @@ export function readTable(
   if (fault) refuse(first, `${fault}; check --n, or put the ${noun} on one line`);
   const numbers = reading.rows.flat();
   refuseThousands(numbers);
-  return valuesOf(reading).map((value, i) => ({ value, line: numbers[i].line }));
+  checkMacros(numbers);
+  return { cells: valuesOf(reading).map((value, i) => ({ value, line: numbers[i].line })), chosen };
+}
+
+function refuseAll(tables: readonly Block[], noun: string, wanted: string): never {
+  const counts = listOf(unique(tables.map(countOf)).slice(0, 8));
+  const cause = `each of the file's ${tables.length} tables has ${counts} ${noun}`;
+  return refuse(tables[0].rows[0][0], `${cause}; give ${wanted}`);
 }
 
 /** A comma between digits is a decimal one where other marks part the cells. */
-function findTables(text: string, shapes?: readonly TableShape[]): Found {
+function findTables(text: string, { fewest }: Subject, shapes?: readonly TableShape[]): Found {
   const fits = (table: Block): boolean => fittingReadings(table, shapes).length > 0;
   const tablesOf = (tokens: readonly Token[]): Found => {
     refuseEmptyCell(tokens, ',;');
     const split = (block: Block): Block[] => tablesIn(block, shapes);
     const blocks = isCode(tokens)
-      ? findArrays(tokens)
+      ? findArrays(tokens, fewest)
       : findBlocks(tokens, (block) => split(block).every(fits));
     return { tokens, tables: blocks.flatMap(split) };
   };
-  const tokens = tokenize(text, false);
+  const tokens = withPlainLiterals(tokenize(text, false));
   const mayBeDecimal = !isCode(tokens) && /\d,\d/.test(text) && !/\d,\d{1,99},\d/.test(text);
   if (!mayBeDecimal) return tablesOf(tokens);
   const isCertain = (line: string): boolean => /\d,\d/.test(line) && /\d"?[;\t]+"?\d/.test(line);

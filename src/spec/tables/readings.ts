@@ -9,6 +9,23 @@ export interface TableShape {
   readonly columns?: number;
 }
 
+/** What a table holds. */
+export interface Subject {
+  readonly noun: string;
+  /** The flag that picks one of several tables. */
+  readonly picker: string;
+  /** Whether its numbers may be negative or zero. */
+  readonly isSigned: boolean;
+  /** What its values are for. */
+  readonly purpose: string;
+  /** The fewest numbers that make a table, where that is not three. */
+  readonly fewest?: number;
+  /** Whether values of a wanted count are evidently such a table. */
+  readonly isRecognised?: (values: readonly number[]) => boolean;
+  /** What to add to the refusal of another count. */
+  readonly hintOnCount?: (count: number) => string;
+}
+
 export function countOf({ rows }: Block): number {
   return rows.reduce((total, row) => total + row.length, 0);
 }

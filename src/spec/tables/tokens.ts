@@ -6,6 +6,8 @@ export interface Token {
   readonly kind: 'number' | 'word' | 'open' | 'close' | 'separator';
   readonly text: string;
   readonly line: number;
+  /** For a number that the file does not spell plainly: the macro around it, or else an empty name. */
+  readonly macro?: string;
 }
 
 /** Numbers that stand together in a file: a table, several, or part of one. */
@@ -38,7 +40,12 @@ const LONGEST_NUMBER = 100;
 
 const PLAIN = String.raw`[^\s,;|"'()[\]{}]`;
 const PUNCTUATION = String.raw`[\n\t,;|()[\]{}]|(?<=\])'`;
-const TOKEN = new RegExp(`${PUNCTUATION}|(?<=")\\d+,\\d+(?=")|${PLAIN}+`, 'g');
+/** C++ parts digits with a quote. */
+const QUOTED_DIGITS = String.raw`[+-]?\d[\w.]{0,99}(?:'[\da-fA-F][\w.]{0,99}){1,30}`;
+const TOKEN = new RegExp(
+  `${PUNCTUATION}|(?<=")\\d+,\\d+(?=")|(?<!')${QUOTED_DIGITS}|${PLAIN}+`,
+  'g',
+);
 const TOKEN_WITH_COMMA = new RegExp(`(?:${PLAIN}|,){1,999}|${PUNCTUATION}`, 'g');
 
 export function refuse({ line }: Pick<Token, 'line'>, message: string): never {
@@ -80,7 +87,7 @@ export function tokenize(text: string, hasDecimalCommas: boolean): Token[] {
   return tokens;
 }
 
-function kindOf(text: string): Token['kind'] {
+export function kindOf(text: string): Token['kind'] {
   if (',;|\t'.includes(text)) return 'separator';
   if ('([{'.includes(text)) return 'open';
   if (')]}'.includes(text)) return 'close';
