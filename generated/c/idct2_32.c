@@ -33,6 +33,9 @@ void idct2_32_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_
 #if defined(__SSE2__) && !defined(__SSE2_MATH__)
 #pragma GCC target("fpmath=sse") // Not x87, as on 32-bit x86 it would be.
 #endif
+#if __GNUC__ >= 12 && (defined(__FMA__) || defined(__AVX512F__) || defined(__ARM_FEATURE_COMPLEX))
+#pragma GCC optimize("no-tree-slp-vectorize") // It fuses products even under -ffp-contract=off.
+#endif
 #endif
 
 #if defined(__GNUC__) || defined(__clang__)

@@ -33,6 +33,9 @@ void idct2_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #if defined(__SSE2__) && !defined(__SSE2_MATH__)
 #pragma GCC target("fpmath=sse") // Not x87, as on 32-bit x86 it would be.
 #endif
+#if __GNUC__ >= 12 && (defined(__FMA__) || defined(__AVX512F__) || defined(__ARM_FEATURE_COMPLEX))
+#pragma GCC optimize("no-tree-slp-vectorize") // It fuses products even under -ffp-contract=off.
+#endif
 #endif
 
 #if defined(__GNUC__) || defined(__clang__)
@@ -330,12 +333,12 @@ void idct2_8_batch(const float *in, float *out, size_t count) {
   if (count - i >= idct2_8_per_round) {
     // Each round starts before the last one finishes, which hides its latency.
     idct2_8_round_vec now[8];
-    idct2_8_round_vec next[8];
-    idct2_8_round_load(in + i * 8, next);
+    idct2_8_round_vec ahead[8];
+    idct2_8_round_load(in + i * 8, ahead);
     for (; count - i >= idct2_8_per_round; i += idct2_8_per_round) {
-      now[0] = next[0]; now[1] = next[1]; now[2] = next[2]; now[3] = next[3];
-      now[4] = next[4]; now[5] = next[5]; now[6] = next[6]; now[7] = next[7];
-      if (count - i >= 2 * idct2_8_per_round) idct2_8_round_load(in + (i + idct2_8_per_round) * 8, next);
+      now[0] = ahead[0]; now[1] = ahead[1]; now[2] = ahead[2]; now[3] = ahead[3];
+      now[4] = ahead[4]; now[5] = ahead[5]; now[6] = ahead[6]; now[7] = ahead[7];
+      if (count - i >= 2 * idct2_8_per_round) idct2_8_round_load(in + (i + idct2_8_per_round) * 8, ahead);
       if (count - i >= 2048) {
         DCTGEN_FETCH(out + (i + 4 * idct2_8_per_round) * 8, idct2_8_per_round * 8);
         DCTGEN_FETCH(in + (i + 4 * idct2_8_per_round) * 8, idct2_8_per_round * 8);

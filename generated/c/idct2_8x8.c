@@ -37,6 +37,9 @@ void idct2_8x8_image(const float *in, float *out, size_t width, size_t height, p
 #if defined(__SSE2__) && !defined(__SSE2_MATH__)
 #pragma GCC target("fpmath=sse") // Not x87, as on 32-bit x86 it would be.
 #endif
+#if __GNUC__ >= 12 && (defined(__FMA__) || defined(__AVX512F__) || defined(__ARM_FEATURE_COMPLEX))
+#pragma GCC optimize("no-tree-slp-vectorize") // It fuses products even under -ffp-contract=off.
+#endif
 #endif
 
 // The register size to use. Define it yourself as 0, 16, 32 or 64 to overrule the choice.
@@ -1268,13 +1271,13 @@ void idct2_8x8_batch(const float *in, float *out, size_t count) {
   if (count - i >= idct2_8x8_per_round) {
     // Each round starts before the last one finishes, which hides its latency.
     idct2_8x8_round_vec now[8];
-    idct2_8x8_round_vec next[8];
-    idct2_8x8_round_start(in + i * 64, next);
+    idct2_8x8_round_vec ahead[8];
+    idct2_8x8_round_start(in + i * 64, ahead);
     for (; count - i >= idct2_8x8_per_round; i += idct2_8x8_per_round) {
-      now[0] = next[0]; now[1] = next[1]; now[2] = next[2]; now[3] = next[3];
-      now[4] = next[4]; now[5] = next[5]; now[6] = next[6]; now[7] = next[7];
+      now[0] = ahead[0]; now[1] = ahead[1]; now[2] = ahead[2]; now[3] = ahead[3];
+      now[4] = ahead[4]; now[5] = ahead[5]; now[6] = ahead[6]; now[7] = ahead[7];
       if (count - i >= 2 * idct2_8x8_per_round) {
-        idct2_8x8_round_start(in + (i + idct2_8x8_per_round) * 64, next);
+        idct2_8x8_round_start(in + (i + idct2_8x8_per_round) * 64, ahead);
       }
       if (count - i >= 256) {
         DCTGEN_FETCH(out + (i + 4 * idct2_8x8_per_round) * 64, idct2_8x8_per_round * 64);

@@ -867,7 +867,7 @@ mod avx512 {
 }
 
 #[rustfmt::skip]
-static DCT2_16_W0: &[f32; 32] = &Aligned([
+static DCT2_16_W0: &[f32; 32] = &Aligned::<[f32; 32]>([
     1.0, -1.0, -1.0, -1.0, 0.0, 1.847759, 1.4142135, 0.76536685, 1.4142135, 0.39018065, 0.76536685,
     1.1111405, 0.0, 1.9615705, 1.847759, 1.6629392, 0.9238795, 0.88192129, 0.8314696, 0.77301043,
     1.0, 0.99518472, 0.98078525, 0.95694035, 0.38268343, 0.29028466, 0.19509032, 0.098017141,
@@ -875,7 +875,7 @@ static DCT2_16_W0: &[f32; 32] = &Aligned([
 ]).0;
 
 #[rustfmt::skip]
-static DCT2_16_W1: &[f32; 64] = &Aligned([
+static DCT2_16_W1: &[f32; 64] = &Aligned::<[f32; 64]>([
     1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.4142135, 1.4142135,
     1.4142135, 1.4142135, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0, -1.0, -1.0, 0.0, 0.0, 1.4142135,
     1.4142135, 1.847759, 1.847759, 0.76536685, 0.76536685, 1.0, -1.0, -1.0, -1.0, -1.0, -1.0, -1.0,
@@ -890,8 +890,8 @@ mod support {
     pub use core::cell::Cell;
     #[allow(unused_imports)] use core::mem::transmute;
     use core::ops::{Add, Mul, Neg, Sub};
-    #[cfg(target_arch = "x86")] use core::arch::x86::*;
-    #[cfg(target_arch = "x86_64")] use core::arch::x86_64::*;
+    #[cfg(all(target_arch = "x86", target_feature = "sse2"))] use core::arch::x86::*;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] use core::arch::x86_64::*;
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] use core::arch::aarch64::*;
     #[cfg(target_feature = "simd128")] use core::arch::wasm32::*;
 

@@ -933,7 +933,7 @@ mod avx512 {
 }
 
 #[rustfmt::skip]
-static DCT4_16_W0: &[f32; 28] = &Aligned([
+static DCT4_16_W0: &[f32; 28] = &Aligned::<[f32; 28]>([
     1.9615705, 1.6629392, 1.1111405, 0.39018065, 1.9903694, 1.9138807, 1.7638426, 1.5460209,
     0.99879545, 0.98917651, 0.97003126, 0.94154406, 0.33688986, 0.24298018, 0.14673047,
     0.049067676, 0.19603428, 0.58056933, 0.94279349, 1.2687865, 0.67155898, 0.59569931, 0.51410276,
@@ -941,7 +941,7 @@ static DCT4_16_W0: &[f32; 28] = &Aligned([
 ]).0;
 
 #[rustfmt::skip]
-static DCT4_16_W1: &[f32; 40] = &Aligned([
+static DCT4_16_W1: &[f32; 40] = &Aligned::<[f32; 40]>([
     1.847759, 1.847759, 1.847759, 1.847759, 0.76536685, 0.76536685, 0.76536685, 0.76536685,
     1.9615705, 1.9615705, 0.39018065, 0.39018065, 1.6629392, 1.6629392, 1.1111405, 1.1111405,
     1.9903694, 0.19603428, 1.5460209, 1.2687865, 1.9138807, 0.58056933, 1.7638426, 0.94279349,
@@ -956,8 +956,8 @@ mod support {
     pub use core::cell::Cell;
     #[allow(unused_imports)] use core::mem::transmute;
     use core::ops::{Add, Mul, Neg, Sub};
-    #[cfg(target_arch = "x86")] use core::arch::x86::*;
-    #[cfg(target_arch = "x86_64")] use core::arch::x86_64::*;
+    #[cfg(all(target_arch = "x86", target_feature = "sse2"))] use core::arch::x86::*;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] use core::arch::x86_64::*;
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] use core::arch::aarch64::*;
     #[cfg(target_feature = "simd128")] use core::arch::wasm32::*;
 

@@ -866,7 +866,7 @@ mod avx512 {
 }
 
 #[rustfmt::skip]
-static IDCT2_16_W0: &[f32; 36] = &Aligned([
+static IDCT2_16_W0: &[f32; 36] = &Aligned::<[f32; 36]>([
     0.047835428, 0.036285583, 0.02438629, 0.012252143, 0.088388346, 0.079299159, 0.069446281,
     0.058924593, 0.11548494, 0.11024016, 0.1039337, 0.096626304, 0.0625, 0.12439809, 0.12259816,
     0.119617544, 0.0625, -0.12439809, -0.12259816, -0.119617544, 0.0, 1.9615705, 1.847759,
@@ -875,7 +875,7 @@ static IDCT2_16_W0: &[f32; 36] = &Aligned([
 ]).0;
 
 #[rustfmt::skip]
-static IDCT2_16_W1: &[f32; 64] = &Aligned([
+static IDCT2_16_W1: &[f32; 64] = &Aligned::<[f32; 64]>([
     0.088388346, 0.079299159, 0.069446281, 0.058924593, 0.047835428, 0.036285583, 0.02438629,
     0.012252143, 0.0625, 0.12439809, 0.12259816, 0.119617544, 0.11548494, 0.11024016, 0.1039337,
     0.096626304, 1.0, -1.0, -1.0, -1.0, -1.0, -1.0, -1.0, -1.0, 0.0, 1.4142135, 1.847759,
@@ -891,8 +891,8 @@ mod support {
     pub use core::cell::Cell;
     #[allow(unused_imports)] use core::mem::transmute;
     use core::ops::{Add, Mul, Neg, Sub};
-    #[cfg(target_arch = "x86")] use core::arch::x86::*;
-    #[cfg(target_arch = "x86_64")] use core::arch::x86_64::*;
+    #[cfg(all(target_arch = "x86", target_feature = "sse2"))] use core::arch::x86::*;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] use core::arch::x86_64::*;
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] use core::arch::aarch64::*;
     #[cfg(target_feature = "simd128")] use core::arch::wasm32::*;
 

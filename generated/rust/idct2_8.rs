@@ -343,20 +343,20 @@ mod simd128 {
         if count - i >= 4 {
             // Each round starts before the last one finishes, which hides its latency.
             let now = &scratch!(F32x4::ONE; 8);
-            let next = &scratch!(F32x4::ONE; 8);
-            idct2_8_round_load(&input[i * 8..], next);
+            let ahead = &scratch!(F32x4::ONE; 8);
+            idct2_8_round_load(&input[i * 8..], ahead);
             let y = &scratch!(F32x4::ONE; 8);
             while count - i >= 4 {
-                now[0].set(next[0].get());
-                now[1].set(next[1].get());
-                now[2].set(next[2].get());
-                now[3].set(next[3].get());
-                now[4].set(next[4].get());
-                now[5].set(next[5].get());
-                now[6].set(next[6].get());
-                now[7].set(next[7].get());
+                now[0].set(ahead[0].get());
+                now[1].set(ahead[1].get());
+                now[2].set(ahead[2].get());
+                now[3].set(ahead[3].get());
+                now[4].set(ahead[4].get());
+                now[5].set(ahead[5].get());
+                now[6].set(ahead[6].get());
+                now[7].set(ahead[7].get());
                 if count - i >= 8 {
-                    idct2_8_round_load(&input[(i + 4) * 8..], next);
+                    idct2_8_round_load(&input[(i + 4) * 8..], ahead);
                 }
                 if count - i >= 2048 {
                     prefetch(&output[(i + 16) * 8..], 32);
@@ -436,20 +436,20 @@ mod avx2 {
         if count - i >= 8 {
             // Each round starts before the last one finishes, which hides its latency.
             let now = &scratch!(F32x8::ONE; 8);
-            let next = &scratch!(F32x8::ONE; 8);
-            idct2_8_round_load(&input[i * 8..], next);
+            let ahead = &scratch!(F32x8::ONE; 8);
+            idct2_8_round_load(&input[i * 8..], ahead);
             let y = &scratch!(F32x8::ONE; 8);
             while count - i >= 8 {
-                now[0].set(next[0].get());
-                now[1].set(next[1].get());
-                now[2].set(next[2].get());
-                now[3].set(next[3].get());
-                now[4].set(next[4].get());
-                now[5].set(next[5].get());
-                now[6].set(next[6].get());
-                now[7].set(next[7].get());
+                now[0].set(ahead[0].get());
+                now[1].set(ahead[1].get());
+                now[2].set(ahead[2].get());
+                now[3].set(ahead[3].get());
+                now[4].set(ahead[4].get());
+                now[5].set(ahead[5].get());
+                now[6].set(ahead[6].get());
+                now[7].set(ahead[7].get());
                 if count - i >= 16 {
-                    idct2_8_round_load(&input[(i + 8) * 8..], next);
+                    idct2_8_round_load(&input[(i + 8) * 8..], ahead);
                 }
                 if count - i >= 2048 {
                     prefetch(&output[(i + 32) * 8..], 64);
@@ -531,20 +531,20 @@ mod avx512 {
         if count - i >= 16 {
             // Each round starts before the last one finishes, which hides its latency.
             let now = &scratch!(F32x16::ONE; 8);
-            let next = &scratch!(F32x16::ONE; 8);
-            idct2_8_round_load(&input[i * 8..], next);
+            let ahead = &scratch!(F32x16::ONE; 8);
+            idct2_8_round_load(&input[i * 8..], ahead);
             let y = &scratch!(F32x16::ONE; 8);
             while count - i >= 16 {
-                now[0].set(next[0].get());
-                now[1].set(next[1].get());
-                now[2].set(next[2].get());
-                now[3].set(next[3].get());
-                now[4].set(next[4].get());
-                now[5].set(next[5].get());
-                now[6].set(next[6].get());
-                now[7].set(next[7].get());
+                now[0].set(ahead[0].get());
+                now[1].set(ahead[1].get());
+                now[2].set(ahead[2].get());
+                now[3].set(ahead[3].get());
+                now[4].set(ahead[4].get());
+                now[5].set(ahead[5].get());
+                now[6].set(ahead[6].get());
+                now[7].set(ahead[7].get());
                 if count - i >= 32 {
-                    idct2_8_round_load(&input[(i + 16) * 8..], next);
+                    idct2_8_round_load(&input[(i + 16) * 8..], ahead);
                 }
                 if count - i >= 2048 {
                     prefetch(&output[(i + 64) * 8..], 128);
@@ -565,7 +565,7 @@ mod avx512 {
 }
 
 #[rustfmt::skip]
-static IDCT2_8_W0: &[f32; 24] = &Aligned([
+static IDCT2_8_W0: &[f32; 24] = &Aligned::<[f32; 24]>([
     0.17677669, 0.13889256, 0.095670857, 0.048772581, 0.125, 0.24519631, 0.23096988, 0.2078674,
     1.0, -1.0, -1.0, -1.0, 0.0, 1.4142135, 1.847759, 0.76536685, 0.0, 0.0, 1.4142135, 1.4142135,
     1.0, 1.0, -1.0, -1.0,
@@ -577,8 +577,8 @@ mod support {
     pub use core::cell::Cell;
     #[allow(unused_imports)] use core::mem::transmute;
     use core::ops::{Add, Mul, Neg, Sub};
-    #[cfg(target_arch = "x86")] use core::arch::x86::*;
-    #[cfg(target_arch = "x86_64")] use core::arch::x86_64::*;
+    #[cfg(all(target_arch = "x86", target_feature = "sse2"))] use core::arch::x86::*;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] use core::arch::x86_64::*;
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] use core::arch::aarch64::*;
     #[cfg(target_feature = "simd128")] use core::arch::wasm32::*;
 

@@ -53,7 +53,7 @@ const OPERATORS: Readonly<Record<Operator, (...args: Lane[]) => Lane>> = {
   atLeast: (a, b) => (i) => Number(a(i) >= b(i)),
   equal: (a, b) => (i) => Number(a(i) === b(i)),
   and: (a, b) => (i) => a(i) && b(i),
-  convert: (a) => a,
+  convert: (a) => (i) => Math.trunc(a(i)) || 0,
   known: (a) => (i) => a(i) || 0,
   clamp: (a, b, c) => (i) => clamp(a(i), { low: b(i), high: c(i) }),
   shift: (a, b) => (i) => nearest(a(i) / 2 ** b(i)),

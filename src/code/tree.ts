@@ -69,7 +69,7 @@ export type Operator =
   | 'atLeast'
   | 'equal'
   | 'and'
-  /** From one kind of count to another, or between a count and a float that holds it. */
+  /** From one kind of count to another, or between a count and a float. A fraction is dropped. */
   | 'convert'
   /** a, or 0 for NaN */
   | 'known'
@@ -191,6 +191,8 @@ export interface Contract {
   readonly role: Role;
   readonly doc: readonly string[];
   readonly needs: readonly Need[];
+  /** The bindings of the body that the last need's length reads. */
+  readonly locals?: readonly Binding[];
   /** Where one of these is 0 there is nothing to do, and nothing is needed. */
   readonly extents?: readonly Variable[];
   /** Whether its input may be its output too. */

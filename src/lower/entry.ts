@@ -37,6 +37,17 @@ export function describeOverlap({ platform }: Section, worksInPlace: boolean): s
   return ` The two buffers ${worksInPlace ? 'may be the same' : 'must not overlap'}.`;
 }
 
+/** @param lengths of the input and the output, as numbers or as formulas in n */
+export function describeLengths(
+  { spec }: Section,
+  [reads, writes]: readonly (number | string)[],
+): string {
+  const { window, inverse, family, sides } = spec;
+  if (!window?.overlap || inverse) return `Reads ${reads} values and writes ${writes}.`;
+  const middle = family ? `n + ${window.overlap}` : sides[0] + window.overlap;
+  return `Of a frame of ${reads} values it reads the middle ${middle}, and it writes ${writes}.`;
+}
+
 /** Rows that lie this far apart. */
 export function needsRows(buffer: Buffer, rows: Count, stride: Count, columns: Count): Need {
   return needs(buffer, plus(times(minus(rows, 1), stride), columns));

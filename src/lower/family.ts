@@ -27,7 +27,14 @@ import { periodOf } from '../spec/sizes.js';
 import { listOf } from '../spec/usage-error.js';
 import { PERIOD } from './compact/plans.js';
 import { endsOf, FROM_THE_START, OWN } from './ends.js';
-import { asEntry, describeOverlap, needs, needsRows, type Section } from './entry.js';
+import {
+  asEntry,
+  describeLengths,
+  describeOverlap,
+  needs,
+  needsRows,
+  type Section,
+} from './entry.js';
 import { allocateFor } from './step.js';
 
 const { size: N, row: ROW } = OWN;
@@ -48,6 +55,7 @@ export function asSizedEntry(
   const { spec, platform, custom } = section;
   const { plans, rowLength } = custom!.tables;
   const { sizes } = spec.family!;
+  const { locals = [] } = contract;
   const sizeAt = (row: Count): Count =>
     cast('size', plus(load(at(plans, plus(row, PERIOD))), -periodOf(spec.type, 0)));
   const finding = sized.flatMap(({ size, row }) => [
@@ -75,13 +83,22 @@ export function asSizedEntry(
   // Guards have refused any other size. The answer may read a state that the work then changes.
   const own = !platform.refusal
     ? {
-        body: [...finding, start(status, -1), when(isFound, set(status, answer), ...work)],
+        body: [
+          ...finding,
+          start(status, -1),
+          when(isFound, ...locals, set(status, answer), ...work),
+        ],
         result: status,
       }
     : count === undefined
       ? { body: [...finding, ...work] }
       : {
-          body: [...finding, { op: 'let', variable: status, value: answer } as const, ...work],
+          body: [
+            ...finding,
+            ...locals,
+            { op: 'let', variable: status, value: answer } as const,
+            ...work,
+          ],
           result: status,
         };
   const all = [...sized.map(({ size }) => size), ...parameters];
@@ -93,12 +110,12 @@ export function asSizedEntry(
 
 export function lowerSizedOne(section: Section): Routine {
   const [ends, factors] = [endsOf(section.spec), lengthsOverSize(section.kernel)];
-  const [reads, writes] = factors.map((it) => (it === 1 ? 'n' : `${it}n`));
+  const lengths = factors.map((it) => (it === 1 ? 'n' : `${it}n`));
   const worksInPlace = mayRunInPlace(section.kernel);
   return asSizedEntry(section, ends, [transform(section, ...ends)], {
     role: 'one',
     worksInPlace,
-    doc: [`Reads ${reads} values and writes ${writes}.${describeOverlap(section, worksInPlace)}`],
+    doc: [describeLengths(section, lengths) + describeOverlap(section, worksInPlace)],
     needs: ends.map((it, end) => needs(it, times(factors[end], N))),
   });
 }
@@ -130,7 +147,9 @@ export function lowerSizedStrided(section: Section): Routine {
   const work = [
     packed,
     done,
-    forEach(i, [0, lengthOf(0)], copy(at(packed.buffer, i), at(input, times(i, inStride)))),
+    // gcc cannot tell that n is positive, and would warn of an array that a loop may leave unset.
+    copy(at(packed.buffer), at(input)),
+    forEach(i, [1, lengthOf(0)], copy(at(packed.buffer, i), at(input, times(i, inStride)))),
     transform(section, packed.buffer, done.buffer),
     forEach(i, [0, lengthOf(1)], copy(at(output, times(i, outStride)), at(done.buffer, i))),
   ];

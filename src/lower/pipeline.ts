@@ -18,7 +18,7 @@ export interface Rounds {
 
 export function pipelined(rounds: Rounds): Statement {
   const { counter, step, left, type, length } = rounds;
-  const [now, next] = ['now', 'next'].map((name) => allocate(name, type, length));
+  const [now, next] = ['now', 'ahead'].map((name) => allocate(name, type, length));
   return when(
     atLeast(left, step),
     {

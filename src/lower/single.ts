@@ -7,7 +7,14 @@ import { programOf } from '../kernel/sweep.js';
 import { planFor } from '../layout/choose.js';
 import { inStoredOrder } from '../layout/zigzag.js';
 import { endsOf, FROM_THE_START } from './ends.js';
-import { asEntry, describeOverlap, needs, needsRows, type Section } from './entry.js';
+import {
+  asEntry,
+  describeLengths,
+  describeOverlap,
+  needs,
+  needsRows,
+  type Section,
+} from './entry.js';
 import { type Form, lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
 
@@ -70,7 +77,7 @@ function withSizes(
   );
   const doc = [
     ...(role === 'to_float' ? ['From coordinates to values: the only rounding.'] : []),
-    `Reads ${sizes[0]} values and writes ${sizes[1]}.${describeOverlap(section, worksInPlace)}`,
+    describeLengths(section, sizes) + describeOverlap(section, worksInPlace),
   ];
   return asEntry(section, routine, { role, doc, needs: ends, worksInPlace });
 }

@@ -7,7 +7,6 @@ import {
   type Count,
   least,
   less,
-  load,
   minus,
   number,
   over,
@@ -19,6 +18,7 @@ import {
   when,
 } from '../code/build.js';
 import type { Address, Buffer, Contract, Routine, Statement } from '../code/tree.js';
+import type { Spec } from '../spec/spec.js';
 import { sampleEnd, storedType, workingType } from '../spec/storage.js';
 import { coefficientCount, isPruned } from '../spec/traits.js';
 import { stateLength, switchesSlopes, takesNextSize } from '../spec/window.js';
@@ -55,17 +55,18 @@ export function lowerStream(section: Section): Routine {
     }),
   ]);
   const n = family ? OWN.size : spec.sides[0];
-  const previous = cast('size', load(at(state, stateLength(spec) - 2)));
-  const count = !switches
-    ? n
-    : inverse
-      ? times(least(previous, 1), over(plus(previous, n), 2))
-      : over(plus(n, NEXT.size), 2);
+  const earlier = switches && inverse ? code.frameIn(lastSlot(spec, state), 'size') : undefined;
+  const count = earlier
+    ? times(least(earlier.n, 1), over(plus(earlier.n, n), 2))
+    : switches
+      ? over(plus(n, NEXT.size), 2)
+      : n;
   const lengths = [count, family ? n : coefficientCount(spec)];
   const contract: Contract = {
     role: 'stream',
     doc: describeStream(section),
     worksInPlace: spec.inType === spec.outType && !isPruned(spec),
+    locals: earlier?.bindings,
     needs: [
       needs(state, stateLength(spec)),
       ...ends.map((it, end) => needs(it, lengths[inverse ? 1 - end : end])),
@@ -170,25 +171,29 @@ function betweenCentres(
   ];
 }
 
-/** The state has the lower half of the last frame's values, then its size and where its slope lies. */
+function lastSlot(spec: Spec, state: Buffer): Address {
+  return at(state, stateLength(spec) - 1);
+}
+
+/** The state has the lower half of the last frame's values, and then the number of its size. */
 function switchingOut(step: Step): Statement[] {
   const { section, code, lanes, state, values } = step;
-  const { n, slope } = code.frameAt(OWN.row);
-  const notes = [2, 1].map((back) => at(state, stateLength(section.spec) - back));
-  const previous = bind('previous', cast('offset', load(notes[0])));
+  const { slope } = code.frameAt(OWN.row);
+  const slot = lastSlot(section.spec, state);
+  const earlier = code.frameIn(slot, 'offset');
   const own = bind('own', number(slope.half));
   const between = betweenCentres(
     step,
-    [over(previous.variable, 2), own.variable],
-    [cast('offset', load(notes[1])), slope.first],
+    [earlier.slope.half, own.variable],
+    [earlier.slope.first, slope.first],
     [(index) => at(state, index), (index) => values(plus(own.variable, index))],
   );
   return [
-    previous,
+    ...earlier.bindings,
     own,
-    when(less(0, previous.variable), ...between),
+    when(less(0, earlier.n), ...between),
     code.laps.copy(lanes, values(0), at(state), own.variable),
-    ...[n, slope.first].map((it, i) => store(notes[i], cast(state.type.element, it))),
+    store(slot, cast(state.type.element, code.numberOf(OWN.row))),
   ];
 }
 

@@ -220,7 +220,7 @@ test.skipIf(!has('arm-linux-gnueabihf-gcc', 'aarch64-linux-gnu-gcc')).each([
     const products = code
       .match(/^ .*/gm)
       .join('\n')
-      .match(entries === 'one' ? /dctgen_(plus_)?high\((?!a, k)/g : /DCTGEN_HIGH4\(/g);
+      .match(entries === 'one' ? /dctgen_(plus_)?high\((?!a, k)/g : /DCTGEN_MUL_HIGH4\(/g);
     expect(products.length).toBeGreaterThan(20);
     // Where the product is plain C, gcc makes a shift of one by a power of two.
     const least = command.includes('VECTOR_BYTES') ? products.length - 8 : products.length;

@@ -260,3 +260,46 @@ test('a name that Rust reserves is refused', async () => {
   for (const name of ['fn', 'match', 'gen', 'cells'])
     await expect(generate({ n: 4, name, target: 'rust' })).rejects.toThrow(/reserved in rust/);
 });
+
+describe.skipIf(!has('rustc'))('a crate with no std', () => {
+  const check = async (change, ...flags) => {
+    const cwd = scratch();
+    const list = [
+      { n: 8, fma: true },
+      { n: 4, fma: true, precision: 'f64', simd: 'off' },
+    ];
+    writeFileSync(join(cwd, 'k.rs'), change((await fileOf(list, 'rust')).code));
+    const panics = '#[panic_handler]\nfn panic(_: &core::panic::PanicInfo) -> ! { loop {} }';
+    writeFileSync(join(cwd, 'lib.rs'), `#![no_std]\npub mod k;\n${panics}\n`);
+    const build = '--edition=2021 --crate-type=lib --emit=metadata -Cpanic=abort -Dwarnings lib.rs';
+    return run(RUSTC, [...build.split(' '), ...flags], { cwd });
+  };
+
+  test('may have --fma', async () => {
+    expect(await check(String, '-Ctarget-cpu=native')).toBe('');
+  });
+
+  // As on x86_64-unknown-none, whose library Debian does not build.
+  test('has no unused import on an x86 without SSE2', async () => {
+    expect(await check((code) => code.replaceAll('target_feature = "sse2"', 'any()'))).toBe('');
+  });
+});
+
+test.skipIf(!has('rustc') || !cpuHas('fma'))('with std, scalar --fma is fused', async () => {
+  const { code } = await generate({ n: 8, fma: true, simd: 'off', target: 'rust' });
+  const flags = '--edition=2021 --crate-type=lib -O -Ctarget-feature=+fma --emit=asm=- -'.split(
+    ' ',
+  );
+  expect(run(RUSTC, flags, { input: code })).toMatch(/vfn?m(add|sub)\d+[sp]s/);
+});
+
+test('a table states its type, which rustc would take half a minute to infer for a long one', async () => {
+  const { code } = await generate({
+    n: '8,16',
+    type: 'mdct',
+    window: 'sine',
+    name: 'k',
+    target: 'rust',
+  });
+  expect(code).toContain('static K_WINDOW: &[f32; 24] = &Aligned::<[f32; 24]>([');
+});

@@ -3,9 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { generate } from '../../src/index.js';
-import { runC, STRICT } from '../support/c.js';
-import { fileOf, scriptOf } from '../support/kernels.js';
-import { inputsFor } from '../support/reference.js';
+import { C_TYPES, runC, STRICT } from '../support/c.js';
+import { ARRAYS, fileOf, scriptOf } from '../support/kernels.js';
+import { inputsFor, randomValues, times } from '../support/reference.js';
 import { attempt, cpuHas, has, run, scratch } from '../support/tools.js';
 
 async function compiled(options, command) {
@@ -118,3 +118,96 @@ test.skipIf(!has('gcc'))('different kernels with one name do not compile togethe
   }
   expect(await together(inline, { ...inline, simd: 'off' })).toBe('');
 });
+
+const PORTED = [
+  { n: 16, simd: 'dispatch' },
+  {
+    n: '8x8',
+    norm: 'ortho',
+    inverse: true,
+    inType: 'i16',
+    outType: 'u8',
+    level: 128,
+    runtimeQuant: true,
+  },
+  { n: '8x8', norm: 'ortho', inType: 'u8', outType: 'i16', level: 128, runtimeQuant: true },
+  { n: 8, precision: 'q31', inputBits: 24 },
+  {
+    n: 64,
+    type: 'mdct',
+    inverse: true,
+    window: 'sine',
+    precision: 'q31',
+    inType: 'i16',
+    outType: 'i16',
+  },
+];
+
+/**
+ * A program with no C library, which compares batches with what JavaScript gives. Its status is 0, or the
+ * number of the first kernel that differs.
+ */
+async function selfCheckingProgram() {
+  const { code, kernels } = await fileOf(
+    PORTED.map((it) => ({ ...it, entries: 'batch' })),
+    'c',
+  );
+  const blocks = [];
+  for (const [i, { options, report, kernel }] of kernels.entries()) {
+    const { inType, outType } = kernel.spec;
+    const script = await scriptOf({ ...options, simd: 'auto', precision: report.precision });
+    const input = ARRAYS[inType].from(randomValues(5 * report.inputs), (it) =>
+      Math.round(200 * it),
+    );
+    const [output, table] = [new ARRAYS[outType](5 * report.outputs), new Float32Array(64)];
+    script.k_prepare?.(
+      times(64, () => 2),
+      table,
+    );
+    script.k_batch(input, output, 5, table);
+    blocks.push(`{
+      static const ${C_TYPES[inType]} in[] = {${input}};
+      static const ${C_TYPES[outType]} expected[] = {${output}};
+      static const float table[] = {${table}};
+      static ${C_TYPES[outType]} out[${output.length}];
+      k${i}_batch(in, out, 5${options.runtimeQuant ? ', table' : ''});
+      for (int i = 0; i < ${output.length}; i++) if (out[i] != expected[i]) return ${i + 1};
+    }`);
+  }
+  return `${code}\nint main(void) { ${blocks.join('\n')} return 0; }\n`;
+}
+
+test.skipIf(!has('clang', 'aarch64-linux-gnu-gcc', 'arm-linux-gnueabihf-gcc', 'qemu-arm')).each([
+  ['aarch64_be', 'aarch64-linux-gnu-ld', [], 'bl main; mov x8, 93; svc 0'],
+  [
+    'armeb',
+    'arm-linux-gnueabihf-ld --be8',
+    ['-march=armv7-a', '-mfpu=neon', '-mfloat-abi=hard'],
+    'bl main; mov r7, 1; svc 0',
+  ],
+])('big-endian %s gives the same bits under clang', async (processor, linker, flags, start) => {
+  const cwd = scratch();
+  writeFileSync(
+    join(cwd, 'k.c'),
+    `${await selfCheckingProgram()}__asm__(".text; .global _start; _start: ${start}");`,
+  );
+  const build = `--target=${processor}-linux-gnu -O1 -ffreestanding -fno-unwind-tables -ffp-contract=off -c k.c`;
+  run('clang', [...build.split(' '), ...flags], { cwd });
+  const [program, ...more] = linker.split(' ');
+  run(program, [...more, '-EB', 'k.o'], { cwd });
+  expect(attempt(`qemu-${processor}`, ['a.out'], { cwd }).status).toBe(0);
+});
+
+test.skipIf(!has('emcc')).each(['-msse2', '-msse4.1'])(
+  'Emscripten with -msimd128 %s gives the same bits',
+  async (flag) => {
+    const cwd = scratch();
+    writeFileSync(join(cwd, 'k.c'), await selfCheckingProgram());
+    run(
+      'emcc',
+      ['-msimd128', flag, '-O1', '-sSINGLE_FILE', '-sEXIT_RUNTIME', 'k.c', '-o', 'k.js'],
+      { cwd },
+    );
+    expect(attempt(process.execPath, ['k.js'], { cwd }).status).toBe(0);
+  },
+);

@@ -1,4 +1,5 @@
 // What users can see of a build of dctgen. The same code records a release and checks this one.
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
@@ -70,6 +71,22 @@ export function stateBytesOf({ code, header, report: { name } }, { target }) {
   const input = `${header ?? code}\nint state_bytes = sizeof(${name}_state);`;
   const assembly = run('gcc', ['-S', '-xc', '-', '-o', '-'], { input });
   return Number(/state_bytes:\s+\.\w+\s+(\d+)/.exec(assembly)[1]);
+}
+
+/** The C macros that files share, each with a hash of every text that it has under some condition. */
+export function macrosIn(code) {
+  const macros = {};
+  for (const [, name, text] of code
+    .replaceAll('\\\n', ' ')
+    .matchAll(/^#define (DCTGEN_(?!KERNEL_)\w+)(.*)/gm)) {
+    const tokens = text
+      .replace(/\/\/.*/, '')
+      .replace(/\s+/g, ' ')
+      .trimEnd();
+    const hash = createHash('sha256').update(tokens).digest('hex').slice(0, 8);
+    macros[name] = [...new Set([...(macros[name] ?? []), hash])];
+  }
+  return macros;
 }
 
 export function countsIn({ mul, add, fma, neg, shift }) {

@@ -13,6 +13,7 @@ export const OPTIONAL_TOOLS = {
   'i686-linux-gnu-gcc': '32-bit x86',
   'qemu-i386': '32-bit x86',
   'qemu-x86_64': '--simd dispatch',
+  emcc: 'C under Emscripten',
   rustc: 'Rust',
   rustfmt: "Rust's layout",
   'clippy-driver': "Rust's lints",

@@ -1,7 +1,8 @@
 /** Macros that NEON and SSE2 each spell in their own way. */
+import { hasNeon, hasX86 } from './conditions.js';
 import { define, either, firstOf, type Macro } from './macros.js';
 
-const IS_NEON = 'defined(__aarch64__) && defined(__ARM_NEON) && !defined(__ARM_BIG_ENDIAN)';
+const IS_NEON = hasNeon('aarch64');
 
 const NEON_HEADER: Macro = {
   name: 'arm_neon.h',
@@ -22,6 +23,6 @@ export const UNROLL = either(
  */
 export function bySet(portable: Macro, neon: readonly string[], sse2?: readonly string[]): Macro {
   const branches: [string, Macro][] = [[IS_NEON, define(portable.name, [NEON_HEADER], ...neon)]];
-  if (sse2) branches.push(['defined(__SSE2__)', define(portable.name, [], ...sse2)]);
+  if (sse2) branches.push([hasX86('SSE2'), define(portable.name, [], ...sse2)]);
   return firstOf(branches, portable);
 }

@@ -6,6 +6,7 @@ import type { Element, Rounding, Type } from '../../code/tree.js';
 import { isNarrow, type StoredType } from '../../spec/storage.js';
 import { roundingNumbers, roundsIn } from '../literals.js';
 import { bySet } from './by-set.js';
+import { mayUseX86 } from './conditions.js';
 import { define, either, inline, type Macro, SPLAT } from './macros.js';
 import { C_TYPES, literal } from './syntax.js';
 
@@ -52,9 +53,8 @@ const BLEND = define(
 
 /** gcc finds none of these instructions for itself. Wide code that we chose to compile may use them. */
 function forGcc(lanes: number, name: string, builtin: string, portable: Macro): Macro {
-  const has = lanes === 8 ? '__AVX2__' : '__AVX512F__';
   return either(
-    `!defined(__clang__) && (defined(${has}) || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES)))`,
+    `!defined(__clang__) && ${mayUseX86(lanes === 8 ? 'AVX2' : 'AVX512F')}`,
     define(name, [], builtin),
     portable,
   );
@@ -148,7 +148,7 @@ export function operator(
 
 /** Loads a vector of another type, and gives `vec`. */
 export function widening(stored: StoredType, { element, lanes }: Type): Macro {
-  const name = `DCTGEN_GET${lanes}_${stored}_${element}`;
+  const name = `DCTGEN_WIDEN${lanes}_${stored}_${element}`;
   const from = C_TYPES[stored];
   const to = C_TYPES[element];
   const loaded = (type: string): string => `DCTGEN_AS(DCTGEN_MANY(const ${type}), at)`;
@@ -164,7 +164,7 @@ export function widening(stored: StoredType, { element, lanes }: Type): Macro {
   const builtin = `__builtin_ia32_pmov${stored === 'i16' ? 's' : 'z'}x${stored === 'u8' ? 'b' : 'w'}d${32 * lanes}`;
   const call =
     lanes === 16
-      ? `${builtin}_mask(${given}, __extension__(DCTGEN_MANY(int)){0}, -1)`
+      ? `${builtin}_mask(${given}, __extension__(DCTGEN_MANY(int)){0}, 0xffff)`
       : `${builtin}(${given})`;
   return forGcc(lanes, name, `(at) DCTGEN_CAST(${call}, ${to})`, portable);
 }

@@ -1,4 +1,5 @@
 /** The macros behind --simd dispatch. */
+import { hasX86 } from './conditions.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 
 /**
@@ -38,7 +39,7 @@ __attribute__((noinline, cold, unused)) static void dctgen_ask_x86(void) {
  */
 const PICKING = `// On x86 an entry point's first call finds the widest code that can run, and keeps it.
 #ifndef DCTGEN_DISPATCH
-#if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && defined(__SSE2__) && \\
+#if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && ${hasX86('SSE2')} && \\
     (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
 #define DCTGEN_DISPATCH 1
 #else

@@ -1,6 +1,7 @@
 /** The macros behind --fma. Without the instruction a true fma would call libm, so it becomes a product and a sum. */
 import { bytesOf } from '../../code/stack.js';
 import type { Type } from '../../code/tree.js';
+import { hasX86 } from './conditions.js';
 import { DISPATCHING } from './dispatch-macros.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { C_TYPES, tagOf } from './syntax.js';
@@ -12,7 +13,7 @@ function scalarFma(type: Type): Macro {
   const text = `// Without the instruction a true fma would call libm, so it becomes a product and a sum.
 #ifndef ${name}
 #if (defined(__GNUC__) || defined(__clang__)) && \\
-    (defined(__FP_FAST_FMA${suffix.toUpperCase()}) || defined(__FMA__) || defined(__AVX512F__) || defined(__aarch64__) || \\
+    (defined(__FP_FAST_FMA${suffix.toUpperCase()}) || (${hasX86('FMA')}) || defined(__AVX512F__) || defined(__aarch64__) || \\
      (defined(__ARM_FEATURE_FMA) && (__ARM_FP & ${bytes})) || (defined(__riscv_flen) && __riscv_flen >= ${8 * bytes}) || \\
      (defined(__powerpc64__) && !defined(_SOFT_FLOAT)) || defined(__s390x__))
 #define ${name} __builtin_fma${suffix}
@@ -44,7 +45,7 @@ export function fma(type: Type, isPicked: boolean): Macro {
 #include <arm_neon.h>
 #define ${name}(a, b, c) vfmaq_${type.element}(c, a, b)
 `;
-  const text = `#if DCTGEN_VECTOR_BYTES && (defined(${bits === 512 ? '__AVX512F__' : '__FMA__'})${isPicked ? ' || DCTGEN_DISPATCH' : ''})
+  const text = `#if DCTGEN_VECTOR_BYTES && ((${hasX86(bits === 512 ? 'AVX512F' : 'FMA')})${isPicked ? ' || DCTGEN_DISPATCH' : ''})
 #ifdef __clang__
 #include <immintrin.h>
 #define ${name} _mm${size}_fmadd_${packed}

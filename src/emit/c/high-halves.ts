@@ -1,8 +1,9 @@
 /** The product of --precision q31: a · k / 2³², to the nearest integer, ties upward. */
 import { remember } from '../../util/arrays.js';
+import { hasNeon, hasX86, mayUseX86 } from './conditions.js';
 import { ATTRIBUTE, define, firstOf, inline, type Macro, SPLAT, vectorType } from './macros.js';
 
-export const HIGH = 'DCTGEN_HIGH';
+export const HIGH = 'DCTGEN_MUL_HIGH';
 
 const inWords = (name: string, parameters: string, ...body: string[]): string =>
   inline('int32_t', name, parameters, ...body).text;
@@ -54,15 +55,13 @@ function inVectors(lanes: number): Macro {
   const opening = `(a, k) __extension__({ ${words} given = a; const ${words} factor = DCTGEN_SPLAT(${words}, k);`;
   const own = (...lines: string[]): Macro =>
     define(name, [SCALAR_HIGH, SPLAT, type], opening, ...lines);
-  const masked = own(...onX86(16, words, 'DCTGEN_EVEN16'));
-  const has = (set: string): string =>
-    `defined(__${set}__) || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES))`;
+  const masked = own(...onX86(16, words, 'DCTGEN_MUL_EVEN16'));
   const branches: Record<number, [condition: string, macro: Macro][]> = {
     4: [
-      ['defined(__SSE4_1__)', own(...onX86(4, words, builtin))],
+      [hasX86('SSE4_1'), own(...onX86(4, words, builtin))],
       // SSE2's product has no sign, so each negative operand takes the other one off.
       [
-        'defined(__SSE2__)',
+        hasX86('SSE2'),
         own(
           ...onX86(
             4,
@@ -73,21 +72,21 @@ function inVectors(lanes: number): Macro {
         ),
       ],
       ...[
-        ['__aarch64__', 'sqrdmulh %0.4s, %1.4s, %2.4s'],
-        ['__arm__', 'vqrdmulh.s32 %q0, %q1, %q2'],
-      ].map(([processor, instruction]): [string, Macro] => [
-        `defined(${processor}) && defined(__ARM_NEON)`,
+        [hasNeon('aarch64'), 'sqrdmulh %0.4s, %1.4s, %2.4s'],
+        [hasNeon('arm'), 'vqrdmulh.s32 %q0, %q1, %q2'],
+      ].map(([condition, instruction]): [string, Macro] => [
+        condition,
         own(`__asm__("${instruction}" : "=w"(given) : "w"(given), "w"(factor >> 1)); given; })`),
       ]),
     ],
-    8: [[has('AVX2'), own(...onX86(8, words, builtin))]],
+    8: [[mayUseX86('AVX2'), own(...onX86(8, words, builtin))]],
     16: [
-      [`defined(__clang__) && (${has('AVX512F')})`, own(...onX86(16, words, builtin))],
+      [`defined(__clang__) && ${mayUseX86('AVX512F')}`, own(...onX86(16, words, builtin))],
       [
-        has('AVX512F'),
+        mayUseX86('AVX512F'),
         {
           ...masked,
-          text: `#define DCTGEN_EVEN16(a, b) ${builtin}_mask(a, b, (long long __attribute__((vector_size(64))))(a), -1)\n${masked.text}`,
+          text: `#define DCTGEN_MUL_EVEN16(a, b) ${builtin}_mask(a, b, (long long __attribute__((vector_size(64))))(a), 0xff)\n${masked.text}`,
         },
       ],
     ],

@@ -1,5 +1,5 @@
 /** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
-import { recordIn } from '../../code/walk.js';
+import { reachedFrom, recordIn } from '../../code/walk.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { nativeModules } from '../../lower/index.js';
 import { identityOf } from '../../spec/identity.js';
@@ -10,7 +10,7 @@ import { comment, paragraphs } from '../../util/lines.js';
 import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
 import { type Definition, definitionsOf, isDispatched } from './definitions.js';
 import { DISPATCHING } from './dispatch-macros.js';
-import { AVOID_X87, RESTORE_OPTIONS, USE_NEON } from './gcc-options.js';
+import { gccOptions, USE_NEON } from './gcc-options.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { signatureOf } from './routines.js';
 import { inRuns, printRuns } from './sections.js';
@@ -20,11 +20,29 @@ import { tableHead } from './tables.js';
 /** A source file, a header that holds everything, or a header that only declares. */
 export type CForm = 'source' | 'header-only' | 'declarations';
 
+const UNFUSING_FLAGS =
+  'For the same bits everywhere, build it with -ffp-contract=off -fno-tree-slp-vectorize.';
+
+/** A header is there to be inlined, and a lone function to be pasted. A pragma would hinder both. */
+function takesPragmas(kernels: readonly Kernel[], form: CForm): boolean {
+  const routines = reachedFrom(kernels.flatMap(nativeModules).flatMap(({ entries }) => entries));
+  return form !== 'header-only' && routines.length > 1;
+}
+
+function isUnfused({ spec }: Kernel): boolean {
+  return isFloating(spec) && !spec.fma;
+}
+
 export function emitC(described: readonly Described[], form: CForm): string[] {
   const kernels = described.map(({ kernel }) => kernel);
   const specs = kernels.map(({ spec }) => spec);
-  const isHeaderOnly = form === 'header-only';
-  const [opening, ...others] = described.map((it) => kernelHeader(it, [describeStack(it.kernel)]));
+  const [isHeaderOnly, hasPragmas] = [form === 'header-only', takesPragmas(kernels, form)];
+  const [opening, ...others] = described.map((it) =>
+    kernelHeader(it, [
+      describeStack(it.kernel),
+      ...(!hasPragmas && isUnfused(it.kernel) ? [UNFUSING_FLAGS] : []),
+    ]),
+  );
   const interfaces = kernels.flatMap((it, i) => [
     others[i - 1] ?? [],
     declarations(it, isHeaderOnly),
@@ -40,7 +58,7 @@ export function emitC(described: readonly Described[], form: CForm): string[] {
       ...(specs.every((it) => isFloating(it) && !converts(it)) ? [] : ['#include <stdint.h>']),
     ],
     ...(isHeaderOnly ? interfaces : [forCpp('extern "C" {'), ...interfaces, forCpp('}')]),
-    form === 'declarations' ? [] : printDefinitions(kernels, isHeaderOnly),
+    form === 'declarations' ? [] : printDefinitions(kernels, isHeaderOnly, hasPragmas),
     guard ? ['#endif'] : [],
     ...specs.map(claimName),
   ]);
@@ -68,7 +86,11 @@ function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
 }
 
 /** The scalar kernels are the part to read, so the macros for vectors come after them. */
-function printDefinitions(kernels: readonly Kernel[], isHeaderOnly: boolean): string[] {
+function printDefinitions(
+  kernels: readonly Kernel[],
+  isHeaderOnly: boolean,
+  hasPragmas: boolean,
+): string[] {
   const parts = kernels.map((kernel) => {
     const modules = nativeModules(kernel);
     const sizes = modules.map(({ bytes }) => bytes);
@@ -88,6 +110,7 @@ function printDefinitions(kernels: readonly Kernel[], isHeaderOnly: boolean): st
       scalar: print(runs.slice(0, cut)),
       rest: print(runs.slice(cut)),
       hasVectors: sizes.length > 1,
+      isPicked,
     };
   });
   const [scalar, rest] = [parts.map((it) => it.scalar), parts.map((it) => it.rest)];
@@ -102,9 +125,13 @@ function printDefinitions(kernels: readonly Kernel[], isHeaderOnly: boolean): st
       ...(i > 0 && (text + all[i - 1]).includes('\n') ? [''] : []),
       ...text.split('\n'),
     ]);
-  const [open, neon, close] = parts.some((it) => it.hasVectors)
-    ? [AVOID_X87, USE_NEON, RESTORE_OPTIONS]
-    : [[], [], []];
+  const hasVectors = parts.some((it) => it.hasVectors);
+  const neon = hasVectors ? USE_NEON : [];
+  const [open, close] = gccOptions({
+    hasVectors,
+    staysUnfused: hasPragmas && kernels.some(isUnfused),
+    isDispatched: parts.some((it) => it.isPicked),
+  });
   return paragraphs([
     define([...scalar, ...rest].flatMap((it) => it.macros.flatMap(includersIn))),
     open,

@@ -31,9 +31,9 @@ export function isPackable({ level, limits }: Rounding, stored: StoredType, type
 }
 
 /** NEON's own conversion to floats takes twice as long as this sum and difference. */
-export const GET_SHORTS = bySet(
+export const WIDEN_SHORTS = bySet(
   define(
-    'DCTGEN_GET_SHORTS',
+    'DCTGEN_WIDEN_SHORTS',
     [widening('i16', FLOATS), SHUFFLE, SHORTS, DOUBLES],
     `(at) ${widening('i16', FLOATS).name}(at)`,
   ),

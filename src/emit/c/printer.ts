@@ -24,7 +24,7 @@ import { narrowing, operator, scalarRounding, vectorRounding, widening } from '.
 import { fma } from './fma-macros.js';
 import { HIGH, high, SCALAR_HIGH } from './high-halves.js';
 import { lineMates } from './line-mates.js';
-import { GET_SHORTS, isFourFloats, isPackable, packedStore, storeTwoTiles } from './packs.js';
+import { WIDEN_SHORTS, isFourFloats, isPackable, packedStore, storeTwoTiles } from './packs.js';
 import { C_TYPES, literal, tagOf } from './syntax.js';
 import { tilePairsIn } from './tile-pairs.js';
 import * as macros from './macros.js';
@@ -215,7 +215,7 @@ export class CPrinter extends CurlyPrinter {
         ? this.element(at)
         : [`(${C_TYPES[type.element]})${this.element(at)}`, UNARY];
     if (stored.element === 'i16' && isFourFloats(type))
-      return `${this.use(GET_SHORTS)}(${this.operand(at)})`;
+      return `${this.use(WIDEN_SHORTS)}(${this.operand(at)})`;
     if (stored.element !== type.element)
       return `${this.use(widening(stored.element as StoredType, type))}(${this.operand(at)})`;
     return `${this.use(macros.LOAD)}(${this.vectorName(type)}, ${this.operand(at)})`;

@@ -3,6 +3,7 @@ import type { Routine } from '../../code/tree.js';
 import { allOf, freeNames } from '../../code/walk.js';
 import { comment, indent } from '../../util/lines.js';
 import { define, HAS_EFFECT, type Macro, UNFUSED } from './macros.js';
+import { withNamedOperands } from './named-operands.js';
 import { CPrinter, type Setting } from './printer.js';
 
 /** Lines of C, and what must stand before them. */
@@ -41,7 +42,7 @@ export function printRoutine(routine: Routine, head: string, setting: Setting): 
     `${signature} {${mayBeDropped ? ` ${printer.use(HAS_EFFECT)};` : ''}`,
     ...indent([
       ...unused.map(({ name }) => `(void)${name};`),
-      ...printer.statements(body),
+      ...printer.statements(withNamedOperands(body)),
       ...(result ? [`return ${result.name};`] : []),
     ]),
     '}',

@@ -114,22 +114,26 @@ export const PREFETCH = inline('prefetch', '<T>(_values: &[T], _count: usize)', 
   ]),
 ]);
 
+/** A method of a trait gives way to the type's own, which exists only if some crate links std. */
+function unfused(element: Element): Item {
+  const name = `Unfused${element.toUpperCase()}`;
+  return item(name, [
+    '/// Only std has the fused operation. In a program without it, this stands in.',
+    `trait ${name} { fn mul_add(self, b: Self, c: Self) -> Self; }`,
+    `impl ${name} for ${element} { ${ALWAYS} fn mul_add(self, b: Self, c: Self) -> Self { self * b + c } }`,
+  ]);
+}
+
 /** @param isPicked whether the code runs only once the processor is known to have the instruction */
 export function fma({ element }: Type, isPicked = false): Item {
-  const has = isPicked
-    ? 'any(unix, windows)'
-    : 'all(any(unix, windows), any(target_feature = "fma", target_arch = "aarch64"))';
-  return inline(
+  const has = 'any(target_feature = "fma", target_arch = "aarch64")';
+  const { name, lines } = inline(
     `${isPicked ? 'fused' : 'mul_add'}_${element}`,
     `(a: ${element}, b: ${element}, c: ${element}) -> ${element}`,
-    [
-      `#[cfg(${has})]`,
-      '{ extern crate std; a.mul_add(b, c) }',
-      `#[cfg(not(${has}))]`,
-      '{ a * b + c }',
-    ],
-    'Only std has the fused operation. Without it or the instruction, this is a product and a sum.',
+    [isPicked ? 'a.mul_add(b, c)' : `if cfg!(${has}) { a.mul_add(b, c) } else { a * b + c }`],
+    isPicked ? undefined : 'Without the instruction, this is a product and a sum.',
   );
+  return item(name, lines, unfused(element));
 }
 
 export const HIGH_HALF = inline(

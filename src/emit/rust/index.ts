@@ -42,13 +42,12 @@ export function emitRust(described: readonly Described[]): string[] {
     ['use self::support::*;'],
     ...interfaces,
     ...modules.print(),
-    ...tables.map((it) =>
-      printTable(
-        it,
-        `static ${nameOf(it)}: &[${typeName(it.type)}; ${it.values.length}] = &${library.use(ALIGNED)}([`,
-        ']).0;',
-      ),
-    ),
+    ...tables.map((it) => {
+      // Left to infer the type of its negative literals, rustc takes half a minute over a long table.
+      const type = `[${typeName(it.type)}; ${it.values.length}]`;
+      const head = `static ${nameOf(it)}: &${type} = &${library.use(ALIGNED)}::<${type}>([`;
+      return printTable(it, head, ']).0;');
+    }),
     library.print(),
   ]);
 }

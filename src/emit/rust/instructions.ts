@@ -74,9 +74,12 @@ function permuting(type: Type, suffix: string): string {
   return `{ let at = ${words}; ${cast('ps', own, `_mm256_blendv_ps(${a}, ${b}, ${isSecond})`)} }`;
 }
 
+const X86_CFG = 'target_feature = "sse2"';
 const X86: InstructionSet = {
-  cfg: 'target_feature = "sse2"',
-  imports: ['x86', 'x86_64'].map((it) => `#[cfg(target_arch = "${it}")] use core::arch::${it}::*;`),
+  cfg: X86_CFG,
+  imports: ['x86', 'x86_64'].map(
+    (it) => `#[cfg(all(target_arch = "${it}", ${X86_CFG}))] use core::arch::${it}::*;`,
+  ),
   register: (type) =>
     `__m${8 * bytesOf(type)}${{ f32: '', f64: 'd' }[type.element as string] ?? 'i'}`,
   spell: (type) => {

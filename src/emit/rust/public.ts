@@ -23,8 +23,6 @@ class WidePrinter extends RustPrinter {
   protected override spell(it: Expression): Spelling {
     if (it.op === 'variable') return [`${this.nameOf(it)} as u128`, LOOSE];
     if (it.op === 'min') return this.invoke('u128::min', it.args);
-    if (it.op === 'convert' && it.args[0].op === 'load')
-      return [`${this.expression(it.args[0])} as u128`, LOOSE];
     return super.spell(it);
   }
 }
@@ -58,7 +56,7 @@ export function printPublic(
   calling: (args: string[]) => string[],
 ): string[][] {
   const contract = routine.contract!;
-  const { role, needs, implied, sizes, extents } = contract;
+  const { role, needs, implied, sizes, extents, locals = [] } = contract;
   const setting = { library, depth: 1, pathOf: () => '' };
   const plain = new RustPrinter(setting, []);
   const [input, output] = routine.parameters.filter((it) => it.op !== 'variable');
@@ -134,6 +132,7 @@ export function printPublic(
       ...block(signature(`pub fn ${name}`, declared, routine.result && 'usize', 0), [
         ...guards,
         ...borrows,
+        ...plain.statements(locals),
         ...[...groupBy(lengths, String).values()].flatMap(([lines]) => lines),
         ...calling(routine.parameters.map(outer)),
       ]),

@@ -34,7 +34,7 @@ export function optionalCount({ parameters, contract }: Routine): Contract['impl
 
 export function printGuards(routine: Routine, kernel: string, printer: ScriptPrinter): string[] {
   const { parameters, contract } = routine;
-  const { needs, extents, sizes } = contract!;
+  const { needs, extents, sizes, locals = [] } = contract!;
   const optional = optionalCount(routine);
   const numbers = parameters.flatMap((it, i) => {
     if (it.op !== 'variable') return [];
@@ -68,6 +68,8 @@ export function printGuards(routine: Routine, kernel: string, printer: ScriptPri
     ...(extents
       ? [`if (${extents.map((it) => `${printer.nameOf(it)} === 0`).join(' || ')}) return;`]
       : []),
-    ...needs.flatMap(guardLength),
+    ...needs.slice(0, -1).flatMap(guardLength),
+    ...printer.statements(locals),
+    ...needs.slice(-1).flatMap(guardLength),
   ];
 }

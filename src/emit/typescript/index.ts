@@ -50,7 +50,10 @@ function kernelStatements(
     const { contract, body } = routine;
     const isLooped = allOf(body).some((it) => it.op === 'loop' && it.counter.name !== 'line');
     const printer = new ScriptPrinter(name, isTyped, isLooped);
-    const work = printer.statements(body);
+    // The guards declare their locals.
+    const work = printer.statements(
+      body.filter((it) => !contract?.locals?.some((own) => own === it)),
+    );
     const origins = (contract?.needs ?? []).flatMap(({ buffer, origin }) =>
       origin ? `const ${printer.nameOf(buffer)}Offset = ${printer.expression(origin)};` : [],
     );

@@ -137,7 +137,9 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'equal':
         return [args.map((it) => this.expression(it, SUM)).join(' === '), COMPARISON];
       case 'convert':
-        return this.spell(args[0]);
+        return isFloat(args[0].type.element)
+          ? [`${this.expression(args[0], SUM)} | 0`, LOOSE]
+          : this.spell(args[0]);
       case 'known':
         return [`${this.expression(args[0], SUM)} || 0`, LOOSE];
       case 'clamp':

@@ -100,7 +100,9 @@ export function lowerColumns(section: Section): Routine {
     worksInPlace,
   };
   const parameters = [input, strides[0], output, strides[1], count, ...prepared];
-  const body = [...inPanels, columns, ...work];
+  const steps = [...inPanels, columns, ...work];
+  // With no columns the pointers may be null, and C may not even add 0 to those.
+  const body = panel && !platform.refusal ? [when(less(0, count), ...steps)] : steps;
   return spec.family
     ? asSizedEntry(section, parameters, body, contract)
     : asEntry(section, { parameters, body }, contract);

@@ -55,7 +55,7 @@ export function primeButterfly(
   const t = variable('t', 'offset');
   const q = variable('q', 'offset');
   const half = keep(start, 'half', over(radix, 2));
-  const pairs = allocate('pairs', type, 2 * (largest - 1));
+  const pairs = allocate('terms', type, 2 * (largest - 1));
   const pair = (index: Count, which: number): ReturnType<typeof at> =>
     at(pairs.buffer, plus(times(4, index), which));
   const shrunk = (entry: Count, value: Expression): Expression =>

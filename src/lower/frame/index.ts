@@ -1,12 +1,16 @@
 /** One call of a kernel with --window or --half: its dct4, and the loops of its frame. */
 import {
   at,
+  bind,
   call,
+  cast,
   type Count,
   fixedValue,
   forEach,
+  least,
   load,
   minus,
+  most,
   number,
   over,
   plus,
@@ -14,7 +18,7 @@ import {
   typeOf,
   variable,
 } from '../../code/build.js';
-import type { Address, Buffer, Routine, Statement } from '../../code/tree.js';
+import type { Address, Binding, Buffer, Element, Routine, Statement } from '../../code/tree.js';
 import { elementBytes } from '../../layout/machines.js';
 import { workingType } from '../../spec/storage.js';
 import { remember, unique } from '../../util/arrays.js';
@@ -41,6 +45,7 @@ export class FramedCode {
   private readonly counts: readonly number[];
   private readonly routines = new Map<number, Routine>();
   private readonly starts: Buffer;
+  private readonly sizesByNumber: Buffer;
 
   constructor(
     private readonly context: Context,
@@ -66,6 +71,10 @@ export class FramedCode {
       this.counts.some((it) => it % widest > 0),
     );
     this.starts = tableOf(`${spec.name}_slopes`, 'int', this.laps.starts);
+    this.sizesByNumber = {
+      ...tableOf(`${spec.name}_sizes`, 'int', [0, ...sizes, 0]),
+      doc: ['The sizes by the number that a state holds. Any other number means no earlier frame.'],
+    };
   }
 
   get tables(): PlanTables {
@@ -84,9 +93,33 @@ export class FramedCode {
   frameAt(row: Count): { n: Count; slope: Slope } {
     const { family, sides, window } = this.context.spec;
     const n = family ? load(at(this.tables.plans, plus(row, PERIOD))) : sides[0];
-    const first =
-      this.laps.starts.length > 1 ? load(at(this.starts, over(row, this.tables.rowLength))) : 0;
-    return { n, slope: { first, half: over(window?.overlap ?? n, 2) } };
+    const slope = this.slopeAt(family ? over(row, this.tables.rowLength) : 0, window?.overlap ?? n);
+    return { n, slope };
+  }
+
+  /** Sizes are numbered from 1, so that a state of zeros has none. */
+  numberOf(row: Count): Count {
+    return plus(over(row, this.tables.rowLength), 1);
+  }
+
+  /** The frame whose number a state holds. Its bytes may be anything, and n is then 0 or one of the sizes. */
+  frameIn(slot: Address, element: Element): { bindings: Binding[]; n: Count; slope: Slope } {
+    const [low, high] = [0, this.sizes.length + 1].map((it) =>
+      number(it, slot.buffer.type.element),
+    );
+    const held = bind('held', most(load(slot), low));
+    const last = bind('last', cast('offset', least(held.variable, high)));
+    const n = bind('previous', cast(element, load(at(this.sizesByNumber, last.variable))));
+    const slope = this.slopeAt(minus(last.variable, 1), n.variable);
+    return { bindings: [held, last, n], n: n.variable, slope };
+  }
+
+  /** @param index that of its size, from 0 */
+  private slopeAt(index: Count, length: Count): Slope {
+    return {
+      first: this.laps.starts.length > 1 ? load(at(this.starts, index)) : 0,
+      half: over(length, 2),
+    };
   }
 
   /** The work, with the dct4 before it or after. It gets the places of the dct4's samples. */
