@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { withProgress } from '../src/cli/terminal.js';
 import { generate, UsageError } from '../src/index.js';
 import { resolveJob } from '../src/spec/job.js';
 import { resolveSpec } from '../src/spec/spec.js';
@@ -117,6 +118,9 @@ test.each([
   ['--n 8 --out k.c/k.c', /not a folder/],
   ['--n 8 --target c --out .', /it is a folder/],
   ['--n 8 --quant none.txt --out k.c', /cannot read none.txt/],
+  ['--n 8 --quant= --out k.c', /names no file/],
+  ['--n 64 --inverse --keep 4 --precision q31 --out k.c', /^(?!.*compact).*q31/],
+  ['--n 65536,65520,65340,65280,65000,64800,64512,64000,63504 --out k.c', /may add up to 524288/],
   ['--n 8 --target c --check', /add --out/],
   ['--n 8 --target ts --header', /--header/],
   ['--n 8 --out k.c --scald', /--scaled/],
@@ -210,4 +214,19 @@ test.each([
 ])('the header of %j says what it computes', async (options, ...parts) => {
   const { code } = await generate({ n: 8, target: 'c', ...options });
   for (const part of parts) expect(code).toContain(part);
+});
+
+test('a log gets a line of progress only from a long command', async () => {
+  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  onTestFinished(() => void vi.restoreAllMocks());
+  await withProgress(
+    [0, 4000, 12_000],
+    (it) => `--n ${it}`,
+    (elapsed, announce) => {
+      clock.mockReturnValue(elapsed);
+      announce('checking');
+    },
+  );
+  expect(write.mock.calls).toEqual([['[3/3] --n 12000 checking\n']]);
 });

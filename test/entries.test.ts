@@ -44,3 +44,11 @@ test('--simd wasm advises f32 for narrow values', () => {
   expect(dctgen(line).stderr).toContain('--precision f32');
   expect(dctgen(`${line} --precision f32`).stderr).not.toContain('twice');
 });
+
+test.each([
+  ['--n 8 --entries one --entries columns', 'one,columns'],
+  ['--n 8,16 --type mdct --window sine --entries all', 'one,batch,strided,columns,stream'],
+  ['--n 4x4 --entries all', 'one,batch,strided,image'],
+])('%s has the entries %s', (flags, entries) => {
+  expect(dctgen(`${flags} --target c`).stdout).toContain(` --entries ${entries} `);
+});

@@ -95,6 +95,27 @@ test('a file may hold any values, and the command says if they lose the signal',
   });
 });
 
+test.each([
+  [120, 'Of a frame of 240 values it reads the middle 160,'],
+  ['120,240', 'Of a frame of 2n values it reads the middle n + 40,'],
+])('with --n %s and --overlap, k says what it reads', async (n, sentence) => {
+  const { code } = await generate({
+    n,
+    type: 'mdct',
+    window: 'sine',
+    overlap: 40,
+    name: 'k',
+    target: 'js',
+  });
+  expect(code).toContain(sentence);
+  const [frame, output] = [
+    times(240, (l) => (l < 40 || l >= 200 ? NaN : 1)),
+    new Float64Array(120),
+  ];
+  load(code).k(...(n === 120 ? [] : [120]), frame, output);
+  expect(output.some(Number.isNaN)).toBe(false);
+});
+
 test('a mistyped shape is not taken for a file, and advice names no flag that is refused', () => {
   expect(dctgen('--n 8 --type mdct --window hann --target c').stderr).toContain('use sine, vorbis');
   const { stderr } = dctgen(
@@ -108,7 +129,12 @@ test.each([
   [{ window: 'sine', type: 'dct4' }, /use --type mdct/],
   [{ window: 'hann' }, /use sine, vorbis/],
   [{ window: 'kbd' }, /kbd:4/],
-  [{ window: [1, 2, 3] }, /give 16 for its rising slope, or 32/],
+  [{ window: 'kbd:4:6' }, /needs one alpha/],
+  [{ window: '' }, /is empty; use sine/],
+  [{ window: 'sine', windowTable: 1 }, /give --window a file/],
+  [{ window: 'sine', target: 'verilog' }, /window the samples outside the module/],
+  [{ window: 'sine', target: 'wgsl', precision: 'q31' }, /use --precision f32/],
+  [{ window: [1, 2, 3] }, /give 16 or 32, for its rising slope or for both/],
   [{ overlap: 4 }, /add --window/],
   [{ window: 'sine', overlap: 18 }, /up to 16/],
   [{ window: 'sine', overlap: 3 }, /even --overlap/],

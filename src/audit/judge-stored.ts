@@ -87,7 +87,11 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
   const reach = largest(sample.map((it, i) => Math.abs(it / by[i]) || 0));
   const quiet = Math.max(2, loud * Math.min(1, (put?.limits?.high ?? Infinity) / 2 / reach));
   const isLoud = (trial: number): boolean => trial < count / 8;
-  const drawn = tabulate(count, (trial) => draw(isLoud(trial) ? loud : quiet));
+  // Where inputs saturate, the very first goes beyond their range too.
+  const loudest = Math.max(loud, 4 * (get?.limits?.high ?? 0));
+  const drawn = tabulate(count, (trial) =>
+    draw(trial === 0 ? loudest : isLoud(trial) ? loud : quiet),
+  );
   const inputs = withRepeatedEdges(spec, drawn);
   const truths = new Map<string, [number[], number[]][]>();
 

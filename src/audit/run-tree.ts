@@ -29,7 +29,11 @@ function modulesOf(kernel: Kernel): Module[] {
   return nativeModules(kernel).filter(({ bytes }) => sizes.includes(bytes));
 }
 
-export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[] {
+export function checkTrees(
+  kernel: Kernel,
+  modules = modulesOf(kernel),
+  announce?: (step: string) => void,
+): Check[] {
   if (modules.length === 0) return [];
   const rounds = distinctVariants(kernel).map(({ round, bytes }) =>
     hasColumns(kernel.spec) ? 6 + bytes / 4 : (round?.parts[0].program.input.rows ?? 0),
@@ -53,9 +57,11 @@ export function checkTrees(kernel: Kernel, modules = modulesOf(kernel)): Check[]
     }
   };
   return modules.map((module) => {
+    const form = module.bytes > 0 ? `${module.bytes}-byte code` : 'scalar code';
+    announce?.(`interpreting the ${form}`);
     const faults = faultsOf(module);
     return {
-      form: module.bytes > 0 ? `${module.bytes}-byte code` : 'scalar code',
+      form,
       method: 'test',
       ok: faults.length === 0,
       wrongOutputs: [],

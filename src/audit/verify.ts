@@ -29,8 +29,10 @@ export interface Verification {
 /** The time of a proof grows with the cube of this. */
 const MOST_POINTS_PROVED = 128;
 
-export function verifyKernel(kernel: Kernel): Verification {
-  const checks = [...checksOf(kernel), ...checkTrees(kernel)];
+/** @param announce is told of each step as it starts */
+export function verifyKernel(kernel: Kernel, announce?: (step: string) => void): Verification {
+  announce?.('checking the graphs');
+  const checks = [...checksOf(kernel), ...checkTrees(kernel, undefined, announce)];
   const { spec } = kernel;
   return { name: spec.name, flags: flagsOf(spec), ok: checks.every(({ ok }) => ok), checks };
 }

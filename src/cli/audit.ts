@@ -3,7 +3,7 @@ import { reportOn } from '../audit/report.js';
 import { BUDGET_OPTIONS, chosen, KERNEL_GROUPS, switched } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
 import type { CommandDefinition } from './command.js';
-import { type Flags, readFlags } from './flags.js';
+import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
 import { forEachKernel } from './lists.js';
 import { reportExcesses } from './outputs.js';
 
@@ -32,7 +32,9 @@ async function runAudit(flags: Flags): Promise<void> {
     throw new UsageError(`--json contradicts --format ${format}; drop one of them`);
   }
   const budget = readFlags(BUDGET_OPTIONS, flags);
-  const reports = await forEachKernel(flags, (kernel) => reportOn(kernel, passes));
+  const reports = await forEachKernel(kernelOptionsFrom(flags), (kernel) =>
+    reportOn(kernel, passes),
+  );
   process.stdout.write(formatReports(reports, format));
   reportExcesses(reports, () => budget);
 }

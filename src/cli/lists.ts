@@ -1,26 +1,26 @@
 import type { Kernel } from '../kernel/kernel.js';
 import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists } from '../spec/lists.js';
+import type { KernelOptions } from '../spec/options.js';
 import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';
-import { type Flags, kernelOptionsFrom } from './flags.js';
 import { warn, withProgress } from './terminal.js';
 
-/** Works on every kernel that the flags name. Combinations that make none are skipped, and named. */
+/** Works on every kernel that the options name. Combinations that make none are skipped, and named. */
 export async function forEachKernel<Result>(
-  flags: Flags,
-  work: (kernel: Kernel) => Result | Promise<Result>,
+  options: KernelOptions,
+  work: (kernel: Kernel, announce: (step: string) => void) => Result | Promise<Result>,
 ): Promise<Result[]> {
   const refusals: UsageError[] = [];
-  const listed = expandLists(kernelOptionsFrom(flags));
+  const listed = expandLists(options);
   const results = await withProgress(
     listed,
     (it) => it.flags,
-    async (it) => {
+    async (it, announce) => {
       const [kernel] = unlessRefused(
         () => located(it.flags, () => buildKernel(it.resolve())),
         (error) => refusals.push(error),
       );
-      return kernel ? [await work(kernel)] : [];
+      return kernel ? [await work(kernel, announce)] : [];
     },
   );
   if (refusals.length === listed.length) throw refusals[0];

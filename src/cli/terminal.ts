@@ -27,22 +27,35 @@ export function printLines(lines: readonly string[]): void {
   process.stdout.write(`${lines.join('\n')}\n`);
 }
 
-/** Does each item in turn, with a counter on a terminal and nothing in a log. */
+/** A log gets a line of progress only this often, and so none from a short command. */
+const LOG_INTERVAL_MS = 10_000;
+
+/**
+ * Does each item in turn, and shows how far it has come.
+ *
+ * @param work may name each step of a long item as it starts
+ */
 export async function withProgress<T, Result>(
   items: readonly T[],
   label: (item: T) => string,
-  work: (item: T) => Result | Promise<Result>,
+  work: (item: T, announce: (step: string) => void) => Result | Promise<Result>,
 ): Promise<Result[]> {
   const { stderr } = process;
+  const isTerminal = stderr.isTTY && process.env.TERM !== 'dumb';
+  let lastLogged = performance.now();
   const show = (text: string): void => {
-    if (!stderr.isTTY || process.env.TERM === 'dumb') return;
-    stderr.write(`\r\x1b[K${text.slice(0, (stderr.columns || 80) - 1)}`);
+    if (isTerminal) stderr.write(`\r\x1b[K${text.slice(0, (stderr.columns || 80) - 1)}`);
+    else if (text && performance.now() - lastLogged > LOG_INTERVAL_MS) {
+      say(text);
+      lastLogged = performance.now();
+    }
   };
   const results: Result[] = [];
   try {
     for (const [index, item] of items.entries()) {
-      show(`[${index + 1}/${items.length}] ${label(item)}`);
-      results.push(await work(item));
+      const head = `[${index + 1}/${items.length}] ${label(item)}`;
+      show(head);
+      results.push(await work(item, (step) => show(`${head.trimEnd()} ${step}`)));
     }
   } finally {
     show('');

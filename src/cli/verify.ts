@@ -1,8 +1,13 @@
-import { describeCheck } from '../audit/check.js';
+import { type Check, describeCheck } from '../audit/check.js';
 import { type Verification, verifyKernel } from '../audit/verify.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { buildKernel } from '../layout/build-kernel.js';
+import { membersOf } from '../spec/family.js';
 import { KERNEL_GROUPS, switched } from '../spec/options.js';
+import { resolveSpec } from '../spec/spec.js';
+import { unlessRefused } from '../spec/usage-error.js';
 import type { CommandDefinition } from './command.js';
-import { type Flags, readFlags } from './flags.js';
+import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
 import { forEachKernel } from './lists.js';
 import { checkEmittedCode, type CodeChecks } from './run/check-code.js';
 import { compilerFor } from './run/runners.js';
@@ -18,7 +23,7 @@ const VERIFY_OPTIONS = {
 export const VERIFY: CommandDefinition = {
   summary: 'prove that a kernel computes its definition',
   description:
-    'Proves in exact arithmetic that a kernel equals its defining matrix, up to 128 points. Above that it compares fingerprints. It takes lists, as audit does.',
+    'Proves in exact arithmetic that a kernel equals its defining matrix, up to 128 points. Above that it compares fingerprints. It takes lists, as audit does. A list of sizes is checked both as separate kernels and as a family, or with --compact as the family alone.',
   flags: { ...KERNEL_GROUPS, Checks: VERIFY_OPTIONS },
   examples: [
     'dctgen verify --n 8x8 --norm ortho',
@@ -32,17 +37,37 @@ type Result = Verification & CodeChecks;
 
 async function runVerify(flags: Flags): Promise<void> {
   const { run, json } = readFlags(VERIFY_OPTIONS, flags);
-  const results = await forEachKernel(flags, async (kernel): Promise<Result> => {
+  const verifyOne = async (kernel: Kernel, announce: (step: string) => void): Promise<Result> => {
     const compiler = run ? compilerFor(kernel.spec, 'plain') : undefined;
-    const proved = verifyKernel(kernel);
-    const ran = run ? await checkEmittedCode(kernel, compiler) : { checks: [] };
-    const checks = [...proved.checks, ...ran.checks];
-    return { ...proved, ...ran, ok: checks.every(({ ok }) => ok), checks };
+    const proved = verifyKernel(kernel, announce);
+    const ran = run ? await checkEmittedCode(kernel, compiler, announce) : { checks: [] };
+    return withChecks({ ...proved, ...ran, checks: proved.checks }, ran.checks);
+  };
+  const options = kernelOptionsFrom(flags);
+  // The main command makes a family of these flags, and to this one they are a list too. So it checks both.
+  const [family] = unlessRefused(
+    () => resolveSpec(options),
+    () => undefined,
+  ).filter((it) => it.family && !options.compact);
+  const results = await forEachKernel(options, async (kernel, announce) => {
+    const alone = await verifyOne(kernel, announce);
+    if (!family) return alone;
+    const member = membersOf(family).find(({ sides }) => sides[0] === kernel.spec.sides[0])!;
+    const { checks } = await verifyOne(buildKernel(member), announce);
+    return withChecks(
+      alone,
+      checks.map((it) => ({ ...it, form: `in the family ${family.name}, ${it.form}` })),
+    );
   });
   printLines(json ? [JSON.stringify(results, null, 2)] : results.flatMap(describeResult));
   for (const { name } of results.filter(({ ok }) => !ok)) {
     complain(`${name} failed a check; do not use it as built`, EXIT_FAILED_CHECK);
   }
+}
+
+function withChecks(result: Result, more: readonly Check[]): Result {
+  const checks = [...result.checks, ...more];
+  return { ...result, ok: checks.every(({ ok }) => ok), checks };
 }
 
 function describeResult({ name, flags, checks, vectorBytes }: Result): string[] {

@@ -87,6 +87,45 @@ test.each([
   }
 });
 
+test.each([
+  ['a wrong window', '--window vorbis', 'Math.PI / 2 * it * it', 'Math.PI / 2 * it'],
+  ['a wrong Bessel function', '--window kbd:4', '(x / (2 * k)) ** 2', '(x / (2 * k + 1e-6)) ** 2'],
+  ...['--window sine --entries stream', '--half'].map((framing) => [
+    'a decoder that does not clamp',
+    `${framing} --inverse --precision q31 --input-bits 8 --out-type i16`,
+    'outBits: void 0 }',
+    'outBits: void 0, clampsInput: false }',
+  ]),
+])('with --run, it finds %s', (_, flags, before, after) => {
+  const failed = verifyPlanted(
+    `--n 8 --type mdct ${flags} --name k --target js --run`,
+    before,
+    after,
+  );
+  expect(failed).toContain(flags.includes('half') ? 'k' : 'k_stream');
+});
+
+test.each([...(has('gcc') ? ['c --simd off'] : []), 'wasm'])(
+  'and a state that is too short in %s',
+  (target) => {
+    const flags = `--n 12 --type mdct --window sine --name k --target ${target} --run`;
+    const [before, after] =
+      target === 'wasm'
+        ? ['return longest / 2 +', 'return longest / 2 - 1 +']
+        : ['values[${state.length}]', 'values[${state.length - 1}]'];
+    expect(verifyPlanted(flags, before, after).at(-1)).toMatch(/^k( in scalar code)?$/);
+  },
+);
+
+test.each(['', ' --compact'])('a list of sizes%s checks the family', (more) => {
+  const failed = verifyPlanted(
+    `--n 4,8 --target js${more}`,
+    'less(sizeAt(row), size)',
+    'less(0, size)',
+  );
+  expect(failed).toEqual([`${more ? '' : 'in the family dct2_4_8, '}scalar code`]);
+});
+
 test('with --run, it finds a printer that drops that origin', () => {
   const flags = '--n 4x4 --name k --target js --run';
   expect(verifyPlanted(flags, 'printer.expression(origin)', '0')).toEqual(['k_image']);

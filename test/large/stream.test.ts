@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { generate } from '../../src/index.js';
 import { buildAndRun, SANITIZE } from '../support/c.js';
 import { runBatch } from '../support/gpu.js';
-import { fileOf, load } from '../support/kernels.js';
+import { fileOf, load, scriptOf } from '../support/kernels.js';
 import { dot, randomValues, relativeError, times } from '../support/reference.js';
 import { allocatedBy, typeErrorsIn } from '../support/scripts.js';
 import { cpuHas, dctgen, has, ROOT, scratch } from '../support/tools.js';
@@ -46,9 +46,9 @@ const CODECS = {
     entry: (n, l, k) => cos((PI / n) * (l + 0.5 + n / 2) * (k + 0.5)),
   },
   MP3: {
-    sizes: [18, 18, 18],
+    sizes: [18, 6, 6, 6, 18, 18],
     slope: sine,
-    entry: (n, l, k) => cos((PI / (2 * 36)) * (2 * l + 1 + 36 / 2) * (2 * k + 1)),
+    entry: (n, l, k) => cos((PI / (4 * n)) * (2 * l + 1 + n) * (2 * k + 1)),
   },
   LC3: {
     sizes: [480, 480, 480],
@@ -91,11 +91,63 @@ test.each(Object.entries(CODECS))(
       });
       edge += n;
     }
-    const first = name === 'Vorbis' ? 1024 + sizes[0] / 2 : 1024 - (overlap ?? sizes[0]) / 2;
+    const switches = !overlap && new Set(sizes).size > 1;
+    const first = switches ? 1024 + sizes[0] / 2 : 1024 - (overlap ?? sizes[0]) / 2;
     expect(actual.length).toBeGreaterThanOrEqual(3 * Math.min(...sizes));
     expect(relativeError(actual, truth.slice(first, first + actual.length))).toBeLessThan(1e-12);
   },
 );
+
+test('one family decodes all four of the block types of MP3', async () => {
+  const { k_stream, k_state } = await scriptOf({
+    n: '6,18',
+    type: 'mdct',
+    gain: '2/n',
+    window: 'sine',
+    inverse: true,
+  });
+  const sine = (i, length) => Math.sin((Math.PI * (i + 0.5)) / length);
+  const start = (i) => (i < 18 ? sine(i, 36) : i < 24 ? 1 : i < 30 ? sine(i - 18, 12) : 0);
+  const windows = { normal: (i) => sine(i, 36), start, stop: (i) => start(35 - i) };
+  const granules = [
+    'normal',
+    'start',
+    'short',
+    'short',
+    'stop',
+    'start',
+    'short',
+    'stop',
+    'normal',
+  ];
+  const [state, actual, expected] = [k_state(), new Float64Array(18 * 9), times(18 * 10, () => 0)];
+  let written = k_stream(
+    18,
+    times(18, () => 0),
+    actual,
+    state,
+  );
+  granules.forEach((type, granule) => {
+    const lines = randomValues(18, granule + 9);
+    // The three windows of a short block are interleaved.
+    const blocks =
+      type === 'short' ? times(3, (w) => lines.filter((_, k) => k % 3 === w)) : [lines];
+    blocks.forEach((block, w) => {
+      const N = 2 * block.length;
+      for (let i = 0; i < N; i++) {
+        const cosines = block.map((_, k) =>
+          Math.cos((Math.PI / (2 * N)) * (2 * i + 1 + N / 2) * (2 * k + 1)),
+        );
+        const [at, window] =
+          type === 'short' ? [6 + 6 * w + i, sine(i, 12)] : [i, windows[type](i)];
+        expected[18 * granule + at] += window * dot(block, cosines);
+      }
+      written += k_stream(block.length, block, actual, state, 0, written);
+    });
+  });
+  expect(written).toBe(18 * 9);
+  expect(relativeError(actual, expected.slice(0, written))).toBeLessThan(1e-14);
+});
 
 describe.each([
   { n: '32..512', window: 'vorbis', inverse: true, outType: 'i16' },

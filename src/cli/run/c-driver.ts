@@ -16,7 +16,7 @@ export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string
     strided: 'in + a[0], a[2], out + a[1], a[3]',
     columns: 'in + a[0], a[2], out + a[1], a[3], (size_t)a[4]',
     image: 'in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]',
-    stream: 'in + a[0], out + a[1], &state',
+    stream: 'in + a[0], out + a[1], state',
     to_float: 'in + a[0], decoded + a[1]',
   };
   const cases = calls.map(({ entry, size, isRefused }, i) => {
@@ -27,18 +27,20 @@ export function printCDriver(kernel: Kernel, { calls, divisors }: Trial): string
       : `${name}(${args[entry]}${table});`;
     return `  if (call == ${i}) EACH_USE ${use}`;
   });
+  const hasState = calls.some(({ stream }) => stream);
   const decoding = calls.findIndex(({ entry }) => entry === 'to_float');
   return `#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #include "k.h"
 
 typedef ${C_TYPES[spec.inType]} in_value;
 typedef ${C_TYPES[spec.outType]} out_value;
-${divisors ? `static ${C_TYPES[workingType(spec)]} table[${divisors.length}];\nstatic const uint16_t divisors[] = {${divisors.join(', ')}};` : ''}
-${calls.some(({ stream }) => stream) ? 'static k_state state;' : ''}
+${divisors ? `static ${C_TYPES[workingType(spec)]} *table;\nstatic const uint16_t divisors[] = {${divisors.join(', ')}};` : ''}
+${hasState ? 'static k_state *state;' : ''}
 static FILE *from, *to;
 
 static double get(void) {
@@ -51,7 +53,35 @@ static void put(double value) {
   fwrite(&value, sizeof value, 1, to);
 }
 
-#define NEW(type, length) (type *)calloc(length, sizeof(type))
+/* Each buffer lies between two guards. A stray store changes one, and a stray load meets a huge value. */
+#if defined(__SANITIZE_ADDRESS__)
+#define GUARD 0 /* The sanitizer's own are better. */
+#elif defined(__has_feature)
+#define GUARD (__has_feature(address_sanitizer) ? 0 : 1024)
+#else
+#define GUARD 1024
+#endif
+enum { GUARD_BYTE = 0x7f };
+
+static void *guarded(size_t bytes) {
+  char *block = (char *)malloc(bytes + 2 * GUARD);
+  if (!block) abort();
+  memset(block, GUARD_BYTE, bytes + 2 * GUARD);
+  return memset(block + GUARD, 0, bytes);
+}
+
+static void release(void *buffer, size_t bytes, const char *name) {
+  char *block = (char *)buffer - GUARD;
+  for (size_t i = 0; i != GUARD; i++) {
+    if (block[i] == GUARD_BYTE && block[GUARD + bytes + i] == GUARD_BYTE) continue;
+    fprintf(stderr, "it wrote outside its %s\\n", name);
+    exit(1);
+  }
+  free(block);
+}
+
+#define NEW(type, length) (type *)guarded((length) * sizeof(type))
+#define RELEASE(buffer, length, name) release(buffer, (length) * sizeof *buffer, name)
 #define EACH_USE for (; a < end; a += 5)
 static void run(int call, const in_value *in, out_value *out, double *decoded, const ptrdiff_t *a, const ptrdiff_t *end) {
   (void)decoded;
@@ -60,7 +90,8 @@ ${cases.join('\n')}
 
 int main(int argc, char **argv) {
   if (argc < 3 || !(from = fopen(argv[1], "rb")) || !(to = fopen(argv[2], "wb"))) return 1;
-  ${divisors ? 'k_prepare(divisors, table);' : ''}
+  ${divisors ? `k_prepare(divisors, table = NEW(${C_TYPES[workingType(spec)]}, ${divisors.length}));` : ''}
+  ${hasState ? 'state = NEW(k_state, 1);' : ''}
   for (int call = 0; call < ${calls.length}; call++) {
     const size_t inputs = (size_t)get(), outputs = (size_t)get(), numbers = (size_t)get();
     const int is_in_place = (int)get(), is_timed = (int)get();
@@ -68,7 +99,6 @@ int main(int argc, char **argv) {
     out_value *out = NEW(out_value, outputs);
     double *decoded = NEW(double, outputs), best = 0;
     ptrdiff_t *args = NEW(ptrdiff_t, numbers);
-    if (!in || !out || !decoded || !args) abort();
     for (size_t i = 0; i < numbers; i++) args[i] = (ptrdiff_t)get();
     for (size_t i = 0; i < inputs; i++) in[i] = (in_value)get();
     for (size_t i = 0; i < outputs; i++) out[i] = is_in_place ? (out_value)in[i] : ${FILLER};
@@ -84,8 +114,11 @@ int main(int argc, char **argv) {
       else if (samples++ == 0 || each < best) best = each;
     }
     put(best);
-    free(in), free(out), free(decoded), free(args);
+    RELEASE(in, inputs, "input"), RELEASE(out, outputs, "output"), RELEASE(decoded, outputs, "output");
+    RELEASE(args, numbers, "buffers");
   }
+  ${divisors ? `RELEASE(table, ${divisors.length}, "table");` : ''}
+  ${hasState ? 'RELEASE(state, 1, "state");' : ''}
   ${exportedScale(kernel) ? 'for (size_t i = 0; i < sizeof k_scale / sizeof *k_scale; i++) put(k_scale[i]);' : ''}
   return fclose(from) != 0 || ferror(to) || fclose(to) != 0;
 }

@@ -17,10 +17,15 @@ export interface CodeChecks {
   readonly vectorBytes?: { run: number[]; notRun: number[] };
 }
 
-export async function checkEmittedCode(kernel: Kernel, compiler?: Compiler): Promise<CodeChecks> {
+export async function checkEmittedCode(
+  kernel: Kernel,
+  compiler: Compiler | undefined,
+  announce: (step: string) => void,
+): Promise<CodeChecks> {
   const trial = trialOf(kernel, hardInputs(kernel));
   const { spec } = kernel;
   const check = async (form: string, setting: Setting): Promise<Check[]> => {
+    announce(`running the code${form}`);
     const run = await runKernel(kernel, trial, setting);
     const checkOf = (name: string, { ok, detail }: Omit<Verdict, 'rmsError'>): Check => ({
       form: `${name}${form} under ${describeRunner(compiler)}`,

@@ -55,13 +55,15 @@ mod k;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use std::time::Instant;
 
-/// Vectors that straddle cache lines would spoil the timings.
-fn aligned<T: Copy>(values: Vec<T>) -> &'static mut [T] {
-    let room = vec![values[0]; values.len() + 64].leak();
-    let start = room.as_ptr().align_offset(64);
-    let own = &mut room[start..][..values.len()];
+const GUARD: usize = 64;
+
+/// The values between two guards. They are aligned, as vectors that straddle cache lines would spoil the timings.
+fn guarded<T: Copy>(values: Vec<T>, guard: T) -> [&'static mut [T]; 3] {
+    let room = vec![guard; values.len() + 3 * GUARD].leak();
+    let (before, rest) = room.split_at_mut(GUARD + room.as_ptr().align_offset(64));
+    let (own, after) = rest.split_at_mut(values.len());
     own.copy_from_slice(&values);
-    own
+    [before, own, after]
 }
 
 fn check() {
@@ -75,15 +77,16 @@ fn check() {
     for call in 0..${calls.length} {
         let [inputs, outputs, numbers, is_in_place, is_timed] = std::array::from_fn(|_| get(1)[0] as usize);
         let args: Vec<_> = get(numbers).iter().map(|&it| it as usize).collect();
-        let input = aligned(get(inputs).iter().map(|&it| it as ${spec.inType}).collect());
+        let [_, input, _] = guarded(get(inputs).iter().map(|&it| it as ${spec.inType}).collect(), ${spec.inType}::MAX);
         let first = |i: usize| if is_in_place > 0 { input[i] as ${spec.outType} } else { ${FILLER} as ${spec.outType} };
-        let output = aligned((0..outputs).map(first).collect());
+        let [before, output, after] = guarded((0..outputs).map(first).collect(), ${spec.outType}::MAX);
         let mut decoded = vec![0.0; outputs];
         let mut run = |output: &mut [${spec.outType}], decoded: &mut [f64]| match call {
             ${cases.join('\n            ')}
             _ => unreachable!(),
         };
         run(output, &mut decoded);
+        assert!(before.iter().chain(&*after).all(|&it| it == ${spec.outType}::MAX), "it wrote outside its output");
         results.extend((0..outputs).map(|i| if call == ${calls.findIndex(({ entry }) => entry === 'to_float')} { decoded[i] } else { output[i] as f64 }));
         // The best of twenty samples, each long enough for the clock.
         let (mut best, mut passes, mut samples) = (f64::INFINITY, 1, 0);

@@ -5,7 +5,7 @@ import { arrayOf } from '../../emit/typescript/syntax.js';
 import { sizeOf } from '../../ir/program.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
 import type { Spec } from '../../spec/spec.js';
-import { scaleType, workingType } from '../../spec/storage.js';
+import { scaleType, STORED_BYTES, workingType } from '../../spec/storage.js';
 import { stateLength, takesNextSize } from '../../spec/window.js';
 
 /** What a stream takes before its buffers. */
@@ -42,12 +42,14 @@ function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
   const scale = exportedScale(kernel);
   const Scale = arrayOf(scaleType(kernel.spec));
   const size = kernel.spec.family ? 'n, ' : '';
-  const room = 8 * (kernel.spec.window ? stateLength(kernel.spec) : (divisors?.length ?? 0));
+  const held = kernel.spec.window ? stateLength(kernel.spec) : (divisors?.length ?? 0);
+  const room = held * STORED_BYTES[workingType(kernel.spec)];
   return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
 const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
 const { memory, k, k_batch, k_image, k_prepare, k_scale } = exports;
 const scale = k_scale && new ${Scale}(memory.buffer, k_scale.value, ${scale?.table.length ?? 0}).slice();
-const table = exports.heap_base.value;
+// A table or a state ends where the input's guard starts.
+const table = exports.heap_base.value + ${room % 8};
 function arrays(inputs, outputs, Output) {
   const [from, to] = [table + ${room}, table + ${room} + 8 * inputs];
   memory.grow(Math.ceil(Math.max(0, to + 8 * outputs - memory.buffer.byteLength) / 65536));
@@ -70,7 +72,7 @@ const entries = {
 export function printScriptDriver(kernel: Kernel, trial: Trial, isShared: boolean): string {
   const { spec, program } = kernel;
   return `import { appendFileSync, readFileSync } from 'node:fs';
-const Input = ${arrayOf(spec.inType)};
+const [Input, GUARD] = [${arrayOf(spec.inType)}, 64];
 ${(spec.target === 'wasm' ? forBareModule : forModule)(kernel, trial.divisors)}
 const [from, to] = process.argv.slice(2);
 let given = new Float64Array(new Uint8Array(readFileSync(from)).buffer);
@@ -87,13 +89,18 @@ for (const { entry, size, isRefused } of ${JSON.stringify(trial.calls, ['entry',
   const [inputs, outputs, numbers, isInPlace, isTimed] = get(5);
   const uses = Array.from({ length: numbers / 5 }, () => Int32Array.from(get(5)));
   const Output = entry === 'to_float' ? Float64Array : ${arrayOf(spec.outType)};
-  const [input, output] = arrays(inputs, outputs, Output, ${isShared});
+  const guarded = arrays(inputs + 2 * GUARD, outputs + 2 * GUARD, Output, ${isShared});
+  const [input, output] = guarded.map((it) => it.fill(${FILLER}).subarray(GUARD, -GUARD));
   const call = entries[entry];
   const run = (source) => uses.forEach((args) => call(source, output, args, size));
   input.set(get(inputs));
-  output.fill(${FILLER}).set(isInPlace ? input : []);
+  output.set(isInPlace ? input : []);
   if (!isRefused) run(isInPlace ? output : input);
   else if (!refuses(() => call(input, output, uses[0], size))) throw new Error('another size was taken');
+  if (guarded.some((it) => [...it.subarray(0, GUARD), ...it.subarray(-GUARD)].some((value) => value !== ${FILLER}))) {
+    console.error('it wrote outside its buffers or its state');
+    process.exit(1);
+  }
   put(output);
   // The best sample comes after V8 has optimised, which takes longer for a larger kernel.
   let best = Infinity;
