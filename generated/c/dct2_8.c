@@ -127,10 +127,12 @@ void dct2_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t 
 #endif
 #endif
 
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
-#define dctgen_v4f32 dctgen_v4f32
-typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
+#define dctgen_v16f32 dctgen_v16f32
+typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
+
+#define DCTGEN_LIST(...) __VA_ARGS__
 
 #ifdef __clang__
 #define DCTGEN_SHUFFLE __builtin_shufflevector
@@ -138,15 +140,6 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_MASK(a) __typeof__((a < a)[0]) __attribute__((vector_size(sizeof(a))))
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
-
-#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
-
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
-#define dctgen_v16f32 dctgen_v16f32
-typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
-#endif
-
-#define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
@@ -171,9 +164,16 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,8,9,10,11), (4,5,6,7,12,13,14,15))
 
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
+#define dctgen_v4f32 dctgen_v4f32
+typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
+#endif
+
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
@@ -190,36 +190,7 @@ void dct2_8(const float *in, float *out) {
 void dct2_8_batch(const float *in, float *out, size_t count) {
   for (size_t i = 0; i < count; i++) dct2_8(in + i * 8, out + i * 8);
 }
-#else
-static const DCTGEN_GNU(aligned(64)) float dct2_8_w0[24] = {
-  1.0f, 1.0f, -1.0f, -1.0f, 0.0f, 0.0f, 1.4142135f, 1.4142135f, 1.0f, -1.0f, -1.0f, -1.0f, 0.0f,
-  1.4142135f, 1.847759f, 0.76536685f, 1.0f, 0.98078525f, 0.9238795f, 0.8314696f, 0.70710677f,
-  0.55557024f, 0.38268343f, 0.19509032f,
-};
-
-// A part of one transform in each lane.
-void dct2_8(const float *in, float *out) {
-  typedef dctgen_v4f32 vec;
-  const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
-  dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
-  const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct2_8_w0;
-  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
-  const vec x0 = from[0];
-  const vec t1 = x0 + t0, t2 = x0 - t0;
-  const vec t3 = DCTGEN_SHUFFLE(t1, t2, 3, 2, 7, 6), t4 = DCTGEN_SHUFFLE(t1, t2, 0, 1, 4, 5);
-  const vec t5 = DCTGEN_SHUFFLE(t3, t3, 1, 0, 3, 2), t6 = t4 + w[0] * t3;
-  const vec t7 = t4 - t3, t8 = t6 + w[1] * t5;
-  const vec t9 = t7 - w[1] * t5, t10 = DCTGEN_SHUFFLE(t8, t9, 0, 4, 2, 6);
-  const vec t11 = DCTGEN_SHUFFLE(t8, t9, 1, 5, 3, 7), t12 = t10 + w[2] * t11;
-  const vec t13 = t10 - t11, t14 = t12 + w[3] * t11;
-  const vec t15 = t13 - w[3] * t11, t16 = DCTGEN_SHUFFLE(t14, t14, 0, 2, 1, 3);
-  to[0] = w[4] * t16;
-  const vec t17 = DCTGEN_SHUFFLE(t15, t15, 0, 3, 1, 2);
-  to[1] = w[5] * t17;
-}
-#endif
-
-#if DCTGEN_VECTOR_BYTES >= 64
+#elif DCTGEN_VECTOR_BYTES >= 64
 typedef dctgen_v16f32 dct2_8_round_vec;
 
 // A round of a batch. A transform in each lane.
@@ -265,7 +236,7 @@ static inline DCTGEN_GNU(always_inline) void dct2_8_round_store(const dct2_8_rou
 }
 
 enum { dct2_8_per_round = 8 };
-#elif DCTGEN_VECTOR_BYTES == 16
+#else
 typedef dctgen_v4f32 dct2_8_round_vec;
 
 // A round of a batch. A transform in each lane.
@@ -295,6 +266,33 @@ enum { dct2_8_per_round = 4 };
 #endif
 
 #if DCTGEN_VECTOR_BYTES >= 16
+static const DCTGEN_GNU(aligned(64)) float dct2_8_w0[24] = {
+  1.0f, 1.0f, -1.0f, -1.0f, 0.0f, 0.0f, 1.4142135f, 1.4142135f, 1.0f, -1.0f, -1.0f, -1.0f, 0.0f,
+  1.4142135f, 1.847759f, 0.76536685f, 1.0f, 0.98078525f, 0.9238795f, 0.8314696f, 0.70710677f,
+  0.55557024f, 0.38268343f, 0.19509032f,
+};
+
+// A part of one transform in each lane.
+void dct2_8(const float *in, float *out) {
+  typedef dctgen_v4f32 vec;
+  const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
+  dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
+  const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct2_8_w0;
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
+  const vec x0 = from[0];
+  const vec t1 = x0 + t0, t2 = x0 - t0;
+  const vec t3 = DCTGEN_SHUFFLE(t1, t2, 3, 2, 7, 6), t4 = DCTGEN_SHUFFLE(t1, t2, 0, 1, 4, 5);
+  const vec t5 = DCTGEN_SHUFFLE(t3, t3, 1, 0, 3, 2), t6 = t4 + w[0] * t3;
+  const vec t7 = t4 - t3, t8 = t6 + w[1] * t5;
+  const vec t9 = t7 - w[1] * t5, t10 = DCTGEN_SHUFFLE(t8, t9, 0, 4, 2, 6);
+  const vec t11 = DCTGEN_SHUFFLE(t8, t9, 1, 5, 3, 7), t12 = t10 + w[2] * t11;
+  const vec t13 = t10 - t11, t14 = t12 + w[3] * t11;
+  const vec t15 = t13 - w[3] * t11, t16 = DCTGEN_SHUFFLE(t14, t14, 0, 2, 1, 3);
+  to[0] = w[4] * t16;
+  const vec t17 = DCTGEN_SHUFFLE(t15, t15, 0, 3, 1, 2);
+  to[1] = w[5] * t17;
+}
+
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct2_8_round_lanes(const dct2_8_round_vec *in, dct2_8_round_vec *out) {
   typedef dct2_8_round_vec vec;

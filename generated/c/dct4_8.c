@@ -147,10 +147,12 @@ void dct4_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t 
 #endif
 #endif
 
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
-#define dctgen_v4f32 dctgen_v4f32
-typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
+#define dctgen_v16f32 dctgen_v16f32
+typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
+
+#define DCTGEN_LIST(...) __VA_ARGS__
 
 #ifdef __clang__
 #define DCTGEN_SHUFFLE __builtin_shufflevector
@@ -158,15 +160,6 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_MASK(a) __typeof__((a < a)[0]) __attribute__((vector_size(sizeof(a))))
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
-
-#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
-
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
-#define dctgen_v16f32 dctgen_v16f32
-typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
-#endif
-
-#define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
@@ -191,9 +184,16 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,8,9,10,11), (4,5,6,7,12,13,14,15))
 
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
+#define dctgen_v4f32 dctgen_v4f32
+typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
+#endif
+
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
@@ -210,38 +210,7 @@ void dct4_8(const float *in, float *out) {
 void dct4_8_batch(const float *in, float *out, size_t count) {
   for (size_t i = 0; i < count; i++) dct4_8(in + i * 8, out + i * 8);
 }
-#else
-static const DCTGEN_GNU(aligned(64)) float dct4_8_w0[16] = {
-  1.847759f, 1.847759f, 0.76536685f, 0.76536685f, 1.9615705f, 0.39018065f, 1.6629392f, 1.1111405f,
-  0.99518472f, 0.95694035f, 0.88192129f, 0.77301043f, 0.63439327f, 0.47139674f, 0.29028466f,
-  0.098017141f,
-};
-
-// A part of one transform in each lane.
-void dct4_8(const float *in, float *out) {
-  typedef dctgen_v4f32 vec;
-  const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
-  dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
-  const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct4_8_w0;
-  const float K1_414214 = 1.4142135f;
-  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
-  const vec t1 = DCTGEN_BACK4(t0), x0 = from[0];
-  const vec t2 = x0 - t0;
-  const vec t3 = t2 + K1_414214 * t1, t4 = t2 - K1_414214 * t1;
-  const vec t5 = DCTGEN_SHUFFLE(t3, t4, 0, 1, 4, 5), t6 = DCTGEN_SHUFFLE(t3, t4, 3, 2, 7, 6);
-  const vec t7 = DCTGEN_SHUFFLE(t6, t6, 1, 0, 3, 2), t8 = t5 - t6;
-  const vec t9 = t8 + w[0] * t7, t10 = t8 - w[0] * t7;
-  const vec t11 = DCTGEN_SHUFFLE(t9, t10, 0, 4, 2, 6), t12 = DCTGEN_SHUFFLE(t9, t10, 1, 5, 3, 7);
-  const vec t13 = t11 - t12;
-  const vec t14 = t13 + w[1] * t12, t15 = t13 - w[1] * t12;
-  const vec t16 = DCTGEN_SHUFFLE(t14, t14, 0, 2, 3, 1);
-  to[0] = w[2] * t16;
-  const vec t17 = DCTGEN_SHUFFLE(t15, t15, 1, 3, 2, 0);
-  to[1] = w[3] * t17;
-}
-#endif
-
-#if DCTGEN_VECTOR_BYTES >= 64
+#elif DCTGEN_VECTOR_BYTES >= 64
 typedef dctgen_v16f32 dct4_8_round_vec;
 
 // A round of a batch. A transform in each lane.
@@ -287,7 +256,7 @@ static inline DCTGEN_GNU(always_inline) void dct4_8_round_store(const dct4_8_rou
 }
 
 enum { dct4_8_per_round = 8 };
-#elif DCTGEN_VECTOR_BYTES == 16
+#else
 typedef dctgen_v4f32 dct4_8_round_vec;
 
 // A round of a batch. A transform in each lane.
@@ -317,6 +286,35 @@ enum { dct4_8_per_round = 4 };
 #endif
 
 #if DCTGEN_VECTOR_BYTES >= 16
+static const DCTGEN_GNU(aligned(64)) float dct4_8_w0[16] = {
+  1.847759f, 1.847759f, 0.76536685f, 0.76536685f, 1.9615705f, 0.39018065f, 1.6629392f, 1.1111405f,
+  0.99518472f, 0.95694035f, 0.88192129f, 0.77301043f, 0.63439327f, 0.47139674f, 0.29028466f,
+  0.098017141f,
+};
+
+// A part of one transform in each lane.
+void dct4_8(const float *in, float *out) {
+  typedef dctgen_v4f32 vec;
+  const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
+  dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
+  const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)dct4_8_w0;
+  const float K1_414214 = 1.4142135f;
+  const vec x1 = from[1], t0 = DCTGEN_BACK4(x1);
+  const vec t1 = DCTGEN_BACK4(t0), x0 = from[0];
+  const vec t2 = x0 - t0;
+  const vec t3 = t2 + K1_414214 * t1, t4 = t2 - K1_414214 * t1;
+  const vec t5 = DCTGEN_SHUFFLE(t3, t4, 0, 1, 4, 5), t6 = DCTGEN_SHUFFLE(t3, t4, 3, 2, 7, 6);
+  const vec t7 = DCTGEN_SHUFFLE(t6, t6, 1, 0, 3, 2), t8 = t5 - t6;
+  const vec t9 = t8 + w[0] * t7, t10 = t8 - w[0] * t7;
+  const vec t11 = DCTGEN_SHUFFLE(t9, t10, 0, 4, 2, 6), t12 = DCTGEN_SHUFFLE(t9, t10, 1, 5, 3, 7);
+  const vec t13 = t11 - t12;
+  const vec t14 = t13 + w[1] * t12, t15 = t13 - w[1] * t12;
+  const vec t16 = DCTGEN_SHUFFLE(t14, t14, 0, 2, 3, 1);
+  to[0] = w[2] * t16;
+  const vec t17 = DCTGEN_SHUFFLE(t15, t15, 1, 3, 2, 0);
+  to[1] = w[3] * t17;
+}
+
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void dct4_8_round_lanes(const dct4_8_round_vec *in, dct4_8_round_vec *out) {
   typedef dct4_8_round_vec vec;

@@ -130,10 +130,12 @@ void idct2_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #endif
 #endif
 
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
-#define dctgen_v4f32 dctgen_v4f32
-typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
+#define dctgen_v16f32 dctgen_v16f32
+typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
+
+#define DCTGEN_LIST(...) __VA_ARGS__
 
 #ifdef __clang__
 #define DCTGEN_SHUFFLE __builtin_shufflevector
@@ -141,15 +143,6 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_MASK(a) __typeof__((a < a)[0]) __attribute__((vector_size(sizeof(a))))
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
-
-#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
-
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
-#define dctgen_v16f32 dctgen_v16f32
-typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
-#endif
-
-#define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
@@ -174,9 +167,16 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,8,9,10,11), (4,5,6,7,12,13,14,15))
 
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v4f32)
+#define dctgen_v4f32 dctgen_v4f32
+typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
+#endif
+
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
+
+#define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
 
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
@@ -193,35 +193,7 @@ void idct2_8(const float *in, float *out) {
 void idct2_8_batch(const float *in, float *out, size_t count) {
   for (size_t i = 0; i < count; i++) idct2_8(in + i * 8, out + i * 8);
 }
-#else
-static const DCTGEN_GNU(aligned(64)) float idct2_8_w0[24] = {
-  0.17677669f, 0.13889256f, 0.095670857f, 0.048772581f, 0.125f, 0.24519631f, 0.23096988f,
-  0.2078674f, 1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 1.4142135f, 1.847759f, 0.76536685f, 0.0f, 0.0f,
-  1.4142135f, 1.4142135f, 1.0f, 1.0f, -1.0f, -1.0f,
-};
-
-// A part of one transform in each lane.
-void idct2_8(const float *in, float *out) {
-  typedef dctgen_v4f32 vec;
-  const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
-  dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
-  const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)idct2_8_w0;
-  const vec x1 = from[1], t0 = w[0] * x1;
-  const vec x0 = from[0], t1 = w[1] * x0;
-  const vec t2 = DCTGEN_SHUFFLE(t0, t0, 0, 2, 3, 1), t3 = DCTGEN_SHUFFLE(t1, t1, 0, 2, 1, 3);
-  const vec t4 = t3 - t2, t5 = -t2 + w[2] * t3;
-  const vec t6 = t2 + t3, t7 = t5 + w[3] * t4;
-  const vec t8 = DCTGEN_SHUFFLE(t6, t7, 1, 5, 3, 7), t9 = DCTGEN_SHUFFLE(t6, t7, 0, 4, 2, 6);
-  const vec t10 = t9 - t8, t11 = w[4] * t10;
-  const vec t12 = -t8 + w[5] * t9, t13 = DCTGEN_SHUFFLE(t11, t11, 1, 0, 3, 2);
-  const vec t14 = t12 + t13, t15 = t8 + t9;
-  const vec t16 = DCTGEN_SHUFFLE(t15, t14, 2, 3, 7, 6), t17 = DCTGEN_SHUFFLE(t15, t14, 0, 1, 5, 4);
-  const vec t18 = t17 - t16;
-  to[1] = DCTGEN_BACK4(t18); to[0] = t16 + t17;
-}
-#endif
-
-#if DCTGEN_VECTOR_BYTES >= 64
+#elif DCTGEN_VECTOR_BYTES >= 64
 typedef dctgen_v16f32 idct2_8_round_vec;
 
 // A round of a batch. A transform in each lane.
@@ -267,7 +239,7 @@ static inline DCTGEN_GNU(always_inline) void idct2_8_round_store(const idct2_8_r
 }
 
 enum { idct2_8_per_round = 8 };
-#elif DCTGEN_VECTOR_BYTES == 16
+#else
 typedef dctgen_v4f32 idct2_8_round_vec;
 
 // A round of a batch. A transform in each lane.
@@ -297,6 +269,32 @@ enum { idct2_8_per_round = 4 };
 #endif
 
 #if DCTGEN_VECTOR_BYTES >= 16
+static const DCTGEN_GNU(aligned(64)) float idct2_8_w0[24] = {
+  0.17677669f, 0.13889256f, 0.095670857f, 0.048772581f, 0.125f, 0.24519631f, 0.23096988f,
+  0.2078674f, 1.0f, -1.0f, -1.0f, -1.0f, 0.0f, 1.4142135f, 1.847759f, 0.76536685f, 0.0f, 0.0f,
+  1.4142135f, 1.4142135f, 1.0f, 1.0f, -1.0f, -1.0f,
+};
+
+// A part of one transform in each lane.
+void idct2_8(const float *in, float *out) {
+  typedef dctgen_v4f32 vec;
+  const dctgen_v4f32_loose *from = (const dctgen_v4f32_loose *)in;
+  dctgen_v4f32_loose *to = (dctgen_v4f32_loose *)out;
+  const dctgen_v4f32_loose *w = (const dctgen_v4f32_loose *)idct2_8_w0;
+  const vec x1 = from[1], t0 = w[0] * x1;
+  const vec x0 = from[0], t1 = w[1] * x0;
+  const vec t2 = DCTGEN_SHUFFLE(t0, t0, 0, 2, 3, 1), t3 = DCTGEN_SHUFFLE(t1, t1, 0, 2, 1, 3);
+  const vec t4 = t3 - t2, t5 = -t2 + w[2] * t3;
+  const vec t6 = t2 + t3, t7 = t5 + w[3] * t4;
+  const vec t8 = DCTGEN_SHUFFLE(t6, t7, 1, 5, 3, 7), t9 = DCTGEN_SHUFFLE(t6, t7, 0, 4, 2, 6);
+  const vec t10 = t9 - t8, t11 = w[4] * t10;
+  const vec t12 = -t8 + w[5] * t9, t13 = DCTGEN_SHUFFLE(t11, t11, 1, 0, 3, 2);
+  const vec t14 = t12 + t13, t15 = t8 + t9;
+  const vec t16 = DCTGEN_SHUFFLE(t15, t14, 2, 3, 7, 6), t17 = DCTGEN_SHUFFLE(t15, t14, 0, 1, 5, 4);
+  const vec t18 = t17 - t16;
+  to[1] = DCTGEN_BACK4(t18); to[0] = t16 + t17;
+}
+
 // The scalar kernel again, on vectors.
 static inline DCTGEN_GNU(always_inline) void idct2_8_round_lanes(const idct2_8_round_vec *in, idct2_8_round_vec *out) {
   typedef idct2_8_round_vec vec;

@@ -786,13 +786,10 @@ void idct2_8x8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff
 }
 #endif
 
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v8f32)
-#define dctgen_v8f32 dctgen_v8f32
-typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose __attribute__((vector_size(32), aligned(1), may_alias));
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
+#define dctgen_v16f32 dctgen_v16f32
+typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
-
-#define DCTGEN_GET(type, from) (*(const type##_loose *)(from))
-#define DCTGEN_LIST(...) __VA_ARGS__
 
 #ifdef __clang__
 #define DCTGEN_SHUFFLE __builtin_shufflevector
@@ -800,6 +797,9 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_MASK(a) __typeof__((a < a)[0]) __attribute__((vector_size(sizeof(a))))
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
+
+#define DCTGEN_GET(type, from) (*(const type##_loose *)(from))
+#define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
@@ -809,22 +809,22 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_TRADE4(v, pair, ...) DCTGEN_TRADE2(v, pair, __VA_ARGS__) DCTGEN_TRADE2(v, pair + 1, __VA_ARGS__)
 #define DCTGEN_TRADE8(v, pair, ...) DCTGEN_TRADE4(v, pair, __VA_ARGS__) DCTGEN_TRADE4(v, pair + 2, __VA_ARGS__)
 
+#define DCTGEN_FLIP8_f32x16(v) \
+  DCTGEN_TRADE8(v, 0, 2, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
+  DCTGEN_TRADE8(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
+  DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,16,17,18,19,8,9,10,11,24,25,26,27), (4,5,6,7,20,21,22,23,12,13,14,15,28,29,30,31))
+
+#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v8f32)
+#define dctgen_v8f32 dctgen_v8f32
+typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose __attribute__((vector_size(32), aligned(1), may_alias));
+#endif
+
 #define DCTGEN_FLIP8_f32x8(v) \
   DCTGEN_TRADE8(v, 0, 2, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,8,9,10,11), (4,5,6,7,12,13,14,15))
 
 #define DCTGEN_PUT(type, to, value) (*(type##_loose *)(to) = (value))
-
-#if DCTGEN_VECTOR_BYTES && !defined(dctgen_v16f32)
-#define dctgen_v16f32 dctgen_v16f32
-typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
-#endif
-
-#define DCTGEN_FLIP8_f32x16(v) \
-  DCTGEN_TRADE8(v, 0, 2, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
-  DCTGEN_TRADE8(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
-  DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,16,17,18,19,8,9,10,11,24,25,26,27), (4,5,6,7,20,21,22,23,12,13,14,15,28,29,30,31))
 
 #if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 8)
 #define DCTGEN_UNROLL _Pragma("GCC unroll 4")
@@ -852,114 +852,6 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 5 && defined(__arm__) && defined(__ARM_NEON) && DCTGEN_VECTOR_BYTES
 #pragma GCC optimize("unsafe-math-optimizations", "no-associative-math", "signed-zeros") // Or it shuns NEON, which flushes subnormals.
-#endif
-
-#if DCTGEN_VECTOR_BYTES >= 16
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w0[8] = {
-  0.034487423f, 0.047835428f, 0.04505999f, 0.040552918f, 0.034487423f, 0.027096594f, 0.018664459f,
-  0.0095150582f,
-};
-
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w1[8] = {
-  0.17337999f, 0.24048494f, 0.22653186f, 0.20387329f, 0.17337999f, 0.13622378f, 0.093832567f,
-  0.047835428f,
-};
-
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w2[8] = {
-  0.09821187f, 0.13622378f, 0.12831999f, 0.11548494f, 0.09821187f, 0.077164568f, 0.053151879f,
-  0.027096594f,
-};
-
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w3[8] = {
-  0.14698444f, 0.20387329f, 0.19204444f, 0.17283542f, 0.14698444f, 0.11548494f, 0.079547413f,
-  0.040552918f,
-};
-
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w4[8] = {
-  0.067649513f, 0.093832567f, 0.088388346f, 0.079547413f, 0.067649513f, 0.053151879f,
-  0.036611654f, 0.018664459f,
-};
-
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w5[8] = {
-  0.16332038f, 0.22653186f, 0.21338835f, 0.19204444f, 0.16332038f, 0.12831999f, 0.088388346f,
-  0.04505999f,
-};
-
-static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w6[8] = {
-  0.125f, 0.17337999f, 0.16332038f, 0.14698444f, 0.125f, 0.09821187f, 0.067649513f, 0.034487423f,
-};
-#endif
-
-#if DCTGEN_VECTOR_BYTES >= 32
-// A row or column in each lane.
-static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
-  DCTGEN_GNU(aligned(64)) float middle[64];
-  {
-    typedef dctgen_v8f32 vec;
-    dctgen_v8f32_loose *to = (dctgen_v8f32_loose *)middle;
-    const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f, K0_7653669 = 0.76536685f;
-    const vec x7 = DCTGEN_GET(dctgen_v8f32, in + 7 * in_stride);
-    const vec t0 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w0) * x7;
-    const vec x1 = DCTGEN_GET(dctgen_v8f32, in + in_stride);
-    const vec t1 = -t0 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w1) * x1;
-    const vec t2 = t0 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w1) * x1;
-    const vec t3 = -t2 + K1_847759 * t1, x5 = DCTGEN_GET(dctgen_v8f32, in + 5 * in_stride);
-    const vec t4 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w2) * x5;
-    const vec x3 = DCTGEN_GET(dctgen_v8f32, in + 3 * in_stride);
-    const vec t5 = -t4 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w3) * x3;
-    const vec t6 = t4 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w3) * x3;
-    const vec t7 = -t6 + K0_7653669 * t5, x6 = DCTGEN_GET(dctgen_v8f32, in + 6 * in_stride);
-    const vec t8 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w4) * x6;
-    const vec x2 = DCTGEN_GET(dctgen_v8f32, in + 2 * in_stride);
-    const vec t9 = -t8 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w5) * x2;
-    const vec t10 = t8 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w5) * x2;
-    const vec x4 = DCTGEN_GET(dctgen_v8f32, in + 4 * in_stride);
-    const vec t11 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w6) * x4;
-    const vec x0 = DCTGEN_GET(dctgen_v8f32, in);
-    const vec t12 = -t11 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w6) * x0;
-    const vec t13 = t11 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w6) * x0;
-    const vec t14 = t2 - t6, t15 = t6 + t2;
-    const vec t16 = t3 - t7, t17 = t7 + t3;
-    const vec t18 = -t10 + K1_414214 * t9;
-    const vec t19 = t13 - t10, t20 = t10 + t13;
-    const vec t21 = -t15 + K1_414214 * t16;
-    to[7] = t20 - t15; to[0] = t15 + t20; to[4] = t19 - t21; to[3] = t21 + t19;
-    const vec t22 = -t17 + K1_414214 * t14;
-    const vec t23 = t12 - t18, t24 = t18 + t12;
-    to[6] = t24 - t17; to[1] = t17 + t24; to[5] = t23 - t22; to[2] = t22 + t23;
-  }
-  {
-    typedef dctgen_v8f32 vec;
-    const dctgen_v8f32_loose *from = (const dctgen_v8f32_loose *)middle;
-    const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f, K0_7653669 = 0.76536685f;
-    vec c0[] = {from[0], from[1], from[2], from[3], from[4], from[5], from[6], from[7]};
-    DCTGEN_FLIP8_f32x8(c0);
-    const vec t0 = c0[5] + c0[3], t1 = c0[3] - c0[5];
-    const vec t2 = c0[7] + c0[1], t3 = c0[1] - c0[7];
-    const vec t4 = -t0 + K0_7653669 * t1, t5 = -t2 + K1_847759 * t3;
-    const vec t6 = t0 + t2, t7 = t2 - t0;
-    const vec t8 = c0[2] - c0[6], t9 = c0[6] + c0[2];
-    const vec t10 = -t9 + K1_414214 * t8;
-    const vec t11 = c0[0] - c0[4], t12 = c0[4] + c0[0];
-    const vec t13 = t5 - t4, t14 = t4 + t5;
-    const vec t15 = -t6 + K1_414214 * t13, t16 = -t14 + K1_414214 * t7;
-    const vec t17 = t12 - t9, t18 = t9 + t12;
-    const vec t19 = t11 - t10, t20 = t10 + t11;
-    const vec t21 = t18 - t6, t22 = t6 + t18;
-    const vec t23 = t17 - t15, t24 = t15 + t17;
-    const vec t25 = t20 - t14, t26 = t14 + t20;
-    const vec t27 = t19 - t16, t28 = t16 + t19;
-    vec c1[] = {t22, t26, t28, t24, t23, t27, t25, t21};
-    DCTGEN_FLIP8_f32x8(c1);
-    DCTGEN_PUT(dctgen_v8f32, out, c1[0]); DCTGEN_PUT(dctgen_v8f32, out + out_stride, c1[1]);
-    DCTGEN_PUT(dctgen_v8f32, out + 2 * out_stride, c1[2]);
-    DCTGEN_PUT(dctgen_v8f32, out + 3 * out_stride, c1[3]);
-    DCTGEN_PUT(dctgen_v8f32, out + 4 * out_stride, c1[4]);
-    DCTGEN_PUT(dctgen_v8f32, out + 5 * out_stride, c1[5]);
-    DCTGEN_PUT(dctgen_v8f32, out + 6 * out_stride, c1[6]);
-    DCTGEN_PUT(dctgen_v8f32, out + 7 * out_stride, c1[7]);
-  }
-}
 #endif
 
 #if DCTGEN_VECTOR_BYTES >= 64
@@ -1085,7 +977,45 @@ static inline DCTGEN_GNU(always_inline) void idct2_8x8_round_finish(const idct2_
 }
 
 enum { idct2_8x8_per_round = 2 };
-#elif DCTGEN_VECTOR_BYTES == 32
+#endif
+
+#if DCTGEN_VECTOR_BYTES >= 16
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w0[8] = {
+  0.034487423f, 0.047835428f, 0.04505999f, 0.040552918f, 0.034487423f, 0.027096594f, 0.018664459f,
+  0.0095150582f,
+};
+
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w1[8] = {
+  0.17337999f, 0.24048494f, 0.22653186f, 0.20387329f, 0.17337999f, 0.13622378f, 0.093832567f,
+  0.047835428f,
+};
+
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w2[8] = {
+  0.09821187f, 0.13622378f, 0.12831999f, 0.11548494f, 0.09821187f, 0.077164568f, 0.053151879f,
+  0.027096594f,
+};
+
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w3[8] = {
+  0.14698444f, 0.20387329f, 0.19204444f, 0.17283542f, 0.14698444f, 0.11548494f, 0.079547413f,
+  0.040552918f,
+};
+
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w4[8] = {
+  0.067649513f, 0.093832567f, 0.088388346f, 0.079547413f, 0.067649513f, 0.053151879f,
+  0.036611654f, 0.018664459f,
+};
+
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w5[8] = {
+  0.16332038f, 0.22653186f, 0.21338835f, 0.19204444f, 0.16332038f, 0.12831999f, 0.088388346f,
+  0.04505999f,
+};
+
+static const DCTGEN_GNU(aligned(64)) float idct2_8x8_w6[8] = {
+  0.125f, 0.17337999f, 0.16332038f, 0.14698444f, 0.125f, 0.09821187f, 0.067649513f, 0.034487423f,
+};
+#endif
+
+#if DCTGEN_VECTOR_BYTES == 32
 typedef dctgen_v8f32 idct2_8x8_round_vec;
 
 // A round of a batch. A row or column of one of the blocks in each lane.
@@ -1148,6 +1078,78 @@ static inline DCTGEN_GNU(always_inline) void idct2_8x8_round_finish(const idct2_
 }
 
 enum { idct2_8x8_per_round = 1 };
+#endif
+
+#if DCTGEN_VECTOR_BYTES >= 32
+// A row or column in each lane.
+static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {
+  DCTGEN_GNU(aligned(64)) float middle[64];
+  {
+    typedef dctgen_v8f32 vec;
+    dctgen_v8f32_loose *to = (dctgen_v8f32_loose *)middle;
+    const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f, K0_7653669 = 0.76536685f;
+    const vec x7 = DCTGEN_GET(dctgen_v8f32, in + 7 * in_stride);
+    const vec t0 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w0) * x7;
+    const vec x1 = DCTGEN_GET(dctgen_v8f32, in + in_stride);
+    const vec t1 = -t0 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w1) * x1;
+    const vec t2 = t0 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w1) * x1;
+    const vec t3 = -t2 + K1_847759 * t1, x5 = DCTGEN_GET(dctgen_v8f32, in + 5 * in_stride);
+    const vec t4 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w2) * x5;
+    const vec x3 = DCTGEN_GET(dctgen_v8f32, in + 3 * in_stride);
+    const vec t5 = -t4 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w3) * x3;
+    const vec t6 = t4 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w3) * x3;
+    const vec t7 = -t6 + K0_7653669 * t5, x6 = DCTGEN_GET(dctgen_v8f32, in + 6 * in_stride);
+    const vec t8 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w4) * x6;
+    const vec x2 = DCTGEN_GET(dctgen_v8f32, in + 2 * in_stride);
+    const vec t9 = -t8 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w5) * x2;
+    const vec t10 = t8 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w5) * x2;
+    const vec x4 = DCTGEN_GET(dctgen_v8f32, in + 4 * in_stride);
+    const vec t11 = DCTGEN_GET(dctgen_v8f32, idct2_8x8_w6) * x4;
+    const vec x0 = DCTGEN_GET(dctgen_v8f32, in);
+    const vec t12 = -t11 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w6) * x0;
+    const vec t13 = t11 + DCTGEN_GET(dctgen_v8f32, idct2_8x8_w6) * x0;
+    const vec t14 = t2 - t6, t15 = t6 + t2;
+    const vec t16 = t3 - t7, t17 = t7 + t3;
+    const vec t18 = -t10 + K1_414214 * t9;
+    const vec t19 = t13 - t10, t20 = t10 + t13;
+    const vec t21 = -t15 + K1_414214 * t16;
+    to[7] = t20 - t15; to[0] = t15 + t20; to[4] = t19 - t21; to[3] = t21 + t19;
+    const vec t22 = -t17 + K1_414214 * t14;
+    const vec t23 = t12 - t18, t24 = t18 + t12;
+    to[6] = t24 - t17; to[1] = t17 + t24; to[5] = t23 - t22; to[2] = t22 + t23;
+  }
+  {
+    typedef dctgen_v8f32 vec;
+    const dctgen_v8f32_loose *from = (const dctgen_v8f32_loose *)middle;
+    const float K1_847759 = 1.847759f, K1_414214 = 1.4142135f, K0_7653669 = 0.76536685f;
+    vec c0[] = {from[0], from[1], from[2], from[3], from[4], from[5], from[6], from[7]};
+    DCTGEN_FLIP8_f32x8(c0);
+    const vec t0 = c0[5] + c0[3], t1 = c0[3] - c0[5];
+    const vec t2 = c0[7] + c0[1], t3 = c0[1] - c0[7];
+    const vec t4 = -t0 + K0_7653669 * t1, t5 = -t2 + K1_847759 * t3;
+    const vec t6 = t0 + t2, t7 = t2 - t0;
+    const vec t8 = c0[2] - c0[6], t9 = c0[6] + c0[2];
+    const vec t10 = -t9 + K1_414214 * t8;
+    const vec t11 = c0[0] - c0[4], t12 = c0[4] + c0[0];
+    const vec t13 = t5 - t4, t14 = t4 + t5;
+    const vec t15 = -t6 + K1_414214 * t13, t16 = -t14 + K1_414214 * t7;
+    const vec t17 = t12 - t9, t18 = t9 + t12;
+    const vec t19 = t11 - t10, t20 = t10 + t11;
+    const vec t21 = t18 - t6, t22 = t6 + t18;
+    const vec t23 = t17 - t15, t24 = t15 + t17;
+    const vec t25 = t20 - t14, t26 = t14 + t20;
+    const vec t27 = t19 - t16, t28 = t16 + t19;
+    vec c1[] = {t22, t26, t28, t24, t23, t27, t25, t21};
+    DCTGEN_FLIP8_f32x8(c1);
+    DCTGEN_PUT(dctgen_v8f32, out, c1[0]); DCTGEN_PUT(dctgen_v8f32, out + out_stride, c1[1]);
+    DCTGEN_PUT(dctgen_v8f32, out + 2 * out_stride, c1[2]);
+    DCTGEN_PUT(dctgen_v8f32, out + 3 * out_stride, c1[3]);
+    DCTGEN_PUT(dctgen_v8f32, out + 4 * out_stride, c1[4]);
+    DCTGEN_PUT(dctgen_v8f32, out + 5 * out_stride, c1[5]);
+    DCTGEN_PUT(dctgen_v8f32, out + 6 * out_stride, c1[6]);
+    DCTGEN_PUT(dctgen_v8f32, out + 7 * out_stride, c1[7]);
+  }
+}
 #elif DCTGEN_VECTOR_BYTES == 16
 // A row or column in each lane.
 static inline DCTGEN_GNU(always_inline) void idct2_8x8_vector(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t out_stride) {

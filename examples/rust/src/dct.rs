@@ -690,7 +690,7 @@ mod simd128 {
 }
 
 #[rustfmt::skip]
-static ENCODE_FACTORS: &[f32; 64] = &Aligned([
+static ENCODE_FACTORS: &[f32; 64] = &Aligned::<[f32; 64]>([
     0.125, 0.17337999, 0.16332038, 0.14698444, 0.125, 0.14698444, 0.16332038, 0.17337999,
     0.17337999, 0.24048494, 0.22653186, 0.20387329, 0.17337999, 0.20387329, 0.22653186, 0.24048494,
     0.16332038, 0.22653186, 0.21338835, 0.19204444, 0.16332038, 0.19204444, 0.21338835, 0.22653186,
@@ -702,7 +702,7 @@ static ENCODE_FACTORS: &[f32; 64] = &Aligned([
 ]).0;
 
 #[rustfmt::skip]
-static DECODE_FACTORS: &[f32; 64] = &Aligned([
+static DECODE_FACTORS: &[f32; 64] = &Aligned::<[f32; 64]>([
     0.125, 0.17337999, 0.16332038, 0.14698444, 0.125, 0.14698444, 0.16332038, 0.17337999,
     0.17337999, 0.24048494, 0.22653186, 0.20387329, 0.17337999, 0.20387329, 0.22653186, 0.24048494,
     0.16332038, 0.22653186, 0.21338835, 0.19204444, 0.16332038, 0.19204444, 0.21338835, 0.22653186,
@@ -719,8 +719,8 @@ mod support {
     pub use core::cell::Cell;
     #[allow(unused_imports)] use core::mem::transmute;
     use core::ops::{Add, Mul, Neg, Sub};
-    #[cfg(target_arch = "x86")] use core::arch::x86::*;
-    #[cfg(target_arch = "x86_64")] use core::arch::x86_64::*;
+    #[cfg(all(target_arch = "x86", target_feature = "sse2"))] use core::arch::x86::*;
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] use core::arch::x86_64::*;
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))] use core::arch::aarch64::*;
     #[cfg(target_feature = "simd128")] use core::arch::wasm32::*;
 

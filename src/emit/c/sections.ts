@@ -8,13 +8,21 @@ export function inRuns(definitions: readonly Definition[]): Definition[][] {
   const runs: Definition[][] = [];
   const isReady = ({ needs }: Definition): boolean => ![...needs].some((it) => pending.has(it));
   const keyOf = ({ sizes }: Definition): string => [...sizes].sort().join();
+  // A run that waits for no other sizes needs its condition only once.
+  const canBeCompleted = (first: Definition): boolean =>
+    [...pending]
+      .filter((it) => keyOf(it) === keyOf(first))
+      .every(({ needs }) =>
+        [...needs].every((it) => !pending.has(it) || keyOf(it) === keyOf(first)),
+      );
   while (pending.size > 0) {
     const ready = [...pending].filter(isReady);
     const last = runs.at(-1)?.[0];
     const alike = ready.find((it) => last && keyOf(it) === keyOf(last));
+    const next = alike ?? (runs.length > 0 ? ready.find(canBeCompleted) : undefined) ?? ready[0];
     if (alike) runs.at(-1)!.push(alike);
-    else runs.push([ready[0]]);
-    pending.delete(alike ?? ready[0]);
+    else runs.push([next]);
+    pending.delete(next);
   }
   return runs;
 }

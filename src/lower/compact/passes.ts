@@ -211,8 +211,8 @@ export class PassRoutines {
     return this.widths.routine(`${this.prefix}_turn`, lanes, false, (width) => {
       const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
       const [rows, columns, pitch, k, j] = offsets('rows', 'columns', 'pitch', 'k', 'j');
-      const source = point('source', at(from, plus(times(k, columns), j)));
-      const target = point('target', at(to, plus(times(j, pitch), k)));
+      const source = point('x', at(from, plus(times(k, columns), j)));
+      const target = point('y', at(to, plus(times(j, pitch), k)));
       const tile = transposed(
         'c',
         range(lanes).map((i) => load(at(source.buffer, times(i, columns)), width.type)),
