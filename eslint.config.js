@@ -3,33 +3,28 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** What each folder of src may import. docs/architecture.md draws the same order. */
+/**
+ * The folders of src, from the bottom up. Each may import those before it, but for its exceptions.
+ * docs/architecture.md draws the same order.
+ */
 const LAYERS = {
   util: [],
-  algebra: ['util'],
-  spec: ['util', 'algebra'],
-  ir: ['util', 'algebra'],
-  passes: ['util', 'algebra', 'ir'],
-  transforms: ['util', 'algebra', 'spec', 'ir', 'passes'],
-  kernel: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms'],
-  integer: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms', 'kernel'],
-  layout: ['util', 'algebra', 'spec', 'ir', 'passes', 'transforms', 'kernel', 'integer'],
-  code: ['util', 'algebra', 'spec'],
-  lower: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'layout', 'code'],
-  emit: ['util', 'algebra', 'spec', 'ir', 'passes', 'kernel', 'integer', 'layout', 'code', 'lower'],
-  audit: [
-    'util',
-    'algebra',
-    'spec',
-    'ir',
-    'passes',
-    'kernel',
-    'integer',
-    'layout',
-    'code',
-    'lower',
-  ],
-  explain: ['util', 'algebra', 'spec', 'ir', 'transforms', 'kernel'],
+  algebra: [],
+  frozen: [],
+  spec: [],
+  ir: ['spec'],
+  passes: ['spec'],
+  transforms: [],
+  kernel: [],
+  integer: [],
+  layout: [],
+  code: ['ir', 'passes', 'transforms', 'kernel', 'integer', 'layout'],
+  lower: ['transforms', 'integer'],
+  forms: [],
+  // The definition that verify uses shares nothing with the algorithms.
+  audit: ['transforms'],
+  emit: ['transforms'],
+  explain: ['integer', 'layout', 'code', 'lower', 'audit', 'emit'],
 };
 const ABOVE_ALL = ['cli', 'api', 'index.js'];
 
@@ -69,11 +64,13 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  Object.entries(LAYERS).map(([layer, allowed]) =>
+  Object.entries(LAYERS).map(([layer, exceptions], i) =>
     restrict(
       [`src/${layer}/**`],
-      [...Object.keys(LAYERS), ...ABOVE_ALL].filter((it) => it !== layer && !allowed.includes(it)),
+      [...exceptions, ...Object.keys(LAYERS).slice(i + 1), ...ABOVE_ALL],
     ),
   ),
+  // These two list the targets' records, which import nothing but src/spec until they are used.
+  restrict(['src/spec/targets.ts', 'src/spec/target-record.ts'], ABOVE_ALL),
   restrict(['src/api/**', 'src/index.ts'], ['cli']),
 );

@@ -2,13 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { emitC } from '../src/emit/c/index.js';
+import { emit } from '../src/emit/c/index.js';
 import { reorder } from '../src/ir/builder.js';
 import { depths, type Graph } from '../src/ir/graph.js';
 import { straightLine } from '../src/ir/program.js';
 import { graphsOf } from '../src/ir/statements.js';
-import { buildKernel } from '../src/layout/build-kernel.js';
-import { planFor } from '../src/layout/choose.js';
+import { buildKernel, variantsOf } from '../src/forms/index.js';
 import { resolveSpec, type Spec } from '../src/spec/spec.js';
 import { range } from '../src/util/arrays.js';
 import { type Cell, markdownTable } from '../src/util/table.js';
@@ -27,17 +26,18 @@ function stackAccesses(name: string, graph: Graph, spec: Spec): number {
   // A vector graph stands in for the scalar program, so the file needs no other.
   const kernel = {
     spec: { ...spec, name, simd: 'off', entries: ['one'] },
-    sweeps: [],
+    form: { kind: 'unrolled', sweeps: [] },
+    arithmetic: { kind: 'float' },
     program: straightLine(graph),
   } as const;
-  writeFileSync(join(FOLDER, `${name}.c`), emitC([{ kernel, accuracy: [] }], 'source').join('\n'));
+  writeFileSync(join(FOLDER, `${name}.c`), emit([{ kernel, accuracy: [] }], {}).code);
   return compiler(['-S', `${name}.c`, '-o', '-']).match(/\(%r[sb]p\)|\[sp/g)?.length ?? 0;
 }
 
 function scheduling(n: number, bytes?: number): Cell[] {
   const spec = resolveSpec({ n, type: bytes ? 'dct4' : 'dct2' });
   const kernel = buildKernel(spec);
-  const variant = planFor(kernel).variants.find((it) => it.bytes === bytes);
+  const variant = variantsOf(kernel).find((it) => it.bytes === bytes);
   const [graph] = graphsOf(variant?.single?.program ?? kernel.program);
   const spills = [
     stackAccesses('unscheduled', stageByStage(graph), spec),

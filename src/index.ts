@@ -6,6 +6,7 @@ export { verify } from './api/verify.js';
 export { checkBudget } from './audit/budget.js';
 export type { Report } from './audit/report.js';
 export type { Verification } from './audit/verify.js';
-export type { Budget, KernelOptions, Target } from './spec/options.js';
+export type { Budget, KernelOptions } from './spec/options.js';
+export type { Target } from './spec/targets.js';
 export { parseQuantTable } from './spec/coefficients.js';
 export { UsageError } from './spec/usage-error.js';

@@ -112,7 +112,7 @@ test.each([
   [{ n: '64,257' }, /prime factor 257/],
   [{ n: '6,9', type: 'mdct' }, /even size/],
   [{ n: '8,16', keep: 4 }, /--keep is for one size/],
-  [{ n: '8,16', target: 'wgsl' }, /use --target c, rust, ts or wasm/],
+  [{ n: '8,16', target: 'wgsl' }, /use --target c, ts, js, wasm or rust/],
   [{ n: '8,16', compact: false }, /only a compact form/],
   [{ n: '8,16', algorithm: 'galois' }, /drop --algorithm/],
   [{ n: 511, precision: 'i32' }, /use q31, f32 or f64/],

@@ -31,10 +31,10 @@ test.each([
   [{ entries: 'btach' }, /batch/],
   [{ entries: [] }, /names no function/],
   [{ entries: 'image' }, /only a block/],
-  [{ entries: 'strided', target: 'ts' }, /only C/],
+  [{ entries: 'strided', target: 'ts' }, /use --target c or rust/],
   [{ entries: 'one', target: 'verilog' }, /ports/],
   [{ simd: '256', target: 'ts' }, /--simd wasm/],
-  [{ simd: '512', target: 'wasm' }, /is for C/],
+  [{ simd: '512', target: 'wasm' }, /use --target c or rust/],
 ])('%j is refused', async (options, reason) => {
   await expect(generate({ n: 8, target: 'c', ...options })).rejects.toThrow(reason);
 });

@@ -7,8 +7,11 @@ import { ROOT } from './support/tools.js';
 test('no source file imports itself by way of others', () => {
   const read = (file) => {
     const text = readFileSync(join(ROOT, 'src', file), 'utf8');
-    // The parts of a spec all take its type, and that import is erased.
-    return file.startsWith('spec') ? text.replace(/^import type [^;]*;/gm, '') : text;
+    // The parts of a spec all take its type, and that import is erased. A target's record loads the rest late.
+    const isRecord = file.endsWith('target.ts');
+    return file.startsWith('spec') || isRecord
+      ? text.replace(/^import type [^;]*;|import\(.*\)/gm, '')
+      : text;
   };
   const [done, cycles] = [new Set(), []];
   const visit = (file, path) => {

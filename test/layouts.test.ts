@@ -4,7 +4,7 @@ import { generate } from '../src/index.js';
 import { evaluate } from '../src/ir/evaluate.js';
 import { graphsOf } from '../src/ir/statements.js';
 import { exchangesOf } from '../src/ir/tiles.js';
-import { planFor } from '../src/layout/choose.js';
+import { variantsOf } from '../src/forms/index.js';
 import { PACKED } from '../src/layout/packed.js';
 import { F32, kernelOf } from './support/kernels.js';
 import { times } from './support/reference.js';
@@ -64,13 +64,13 @@ test.each([
   [{ n: '4x4' }, 'round'],
   [{ n: '8x8', scaled: true }, 'round'],
 ])('%o has a %s in vectors at every size', (options, form) => {
-  const { variants } = planFor(kernelOf(options));
+  const variants = variantsOf(kernelOf(options));
   expect(variants.filter((it) => it[form] ?? (form === 'round' && it.single))).toHaveLength(3);
   if (form === 'round') expect(graphsOf(variants[2].round.parts[0].program)[0].width).toBe(16);
 });
 
 test('a short strided call is not worth a copy', () => {
-  const copies = (n) => planFor(kernelOf({ n })).variants.map(({ stridesSingle }) => stridesSingle);
+  const copies = (n) => variantsOf(kernelOf({ n })).map(({ stridesSingle }) => stridesSingle);
   expect([copies(16), copies(256)]).toEqual([
     [false, false, false],
     [true, true, true],

@@ -10,7 +10,7 @@ import { verify } from '../src/index.js';
 import { Factor } from '../src/ir/factor.js';
 import { portOf, straightLine } from '../src/ir/program.js';
 import { graphsOf, inSequence } from '../src/ir/statements.js';
-import { planFor } from '../src/layout/choose.js';
+import { variantsOf } from '../src/forms/index.js';
 import { kernelOf, runGraph } from './support/kernels.js';
 import { ALGORITHMS, NORMS, times, TYPES } from './support/reference.js';
 import { ROOT } from './support/tools.js';
@@ -133,7 +133,7 @@ describe.each(['proof', 'fingerprint'])('a %s catches and locates', (method) => 
   });
 
   test('lanes that trade transforms', () => {
-    const batch = inSequence(planFor(kernel).variants[0].round.parts.map((it) => it.program));
+    const batch = inSequence(variantsOf(kernel)[0].round.parts.map((it) => it.program));
     const [step] = batch.body.at(-1);
     const to = portOf(
       'output',
@@ -159,7 +159,8 @@ test('integer kernels are checked, and a broken one fails', () => {
     'scalar code: test',
   ]);
   for (const facts of [{ errorBound: 0.4 }, { inputMin: -8192, inputMax: 8191 }]) {
-    expect(verifyKernel({ ...fixed, facts: { ...fixed.facts, ...facts } }).ok).toBe(false);
+    const arithmetic = { ...fixed.arithmetic, facts: { ...fixed.arithmetic.facts, ...facts } };
+    expect(verifyKernel({ ...fixed, arithmetic }).ok).toBe(false);
   }
   const inverse = kernelOf({ n: 8, precision: 'exact', inverse: true });
   const [graph] = graphsOf(inverse.program);

@@ -1,5 +1,5 @@
 import { type Report, reportOn } from '../audit/report.js';
-import { buildKernel } from '../layout/build-kernel.js';
+import { buildKernel } from '../forms/index.js';
 import { expandLists, type KernelLists } from '../spec/lists.js';
 import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';
 

@@ -5,7 +5,7 @@ import {
   type GraphFormat,
 } from '../emit/diagram/index.js';
 import { EXPLAIN_FORMATS, type ExplainFormat, explainKernel } from '../explain/explain.js';
-import { buildKernel } from '../layout/build-kernel.js';
+import { buildKernel } from '../forms/index.js';
 import { chosen, type KernelOptions, parseOptions } from '../spec/options.js';
 import { resolveSpec, type Spec } from '../spec/spec.js';
 import { UsageError } from '../spec/usage-error.js';

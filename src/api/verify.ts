@@ -1,5 +1,5 @@
 import { type Verification, verifyKernel } from '../audit/verify.js';
-import { buildKernel } from '../layout/build-kernel.js';
+import { buildKernel } from '../forms/index.js';
 import { membersOf } from '../spec/family.js';
 import type { KernelOptions } from '../spec/options.js';
 import { resolveSpec } from '../spec/spec.js';

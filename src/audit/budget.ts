@@ -1,4 +1,5 @@
-import { type Budget, flagOf } from '../spec/options.js';
+import type { Budget } from '../spec/options.js';
+import { flagOf } from '../spec/usage-error.js';
 import type { Report } from './report.js';
 
 /** One line for each limit that the kernel is over. */

@@ -1,9 +1,10 @@
 /** The calls that put a kernel's entry points to the test, with buffers laid out as the docs describe. */
 import { type Shape, sizeOf } from '../ir/program.js';
-import { type Kernel, mayRunInPlace } from '../kernel/kernel.js';
+import { decoderOf, type Kernel, mayRunInPlace } from '../kernel/kernel.js';
 import { CLASHING_BYTES, panelWidth } from '../layout/columns.js';
 import { entriesOf, type Entry, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
+import { targetOf } from '../spec/targets.js';
 import { isSynthesis } from '../spec/traits.js';
 import { range, tabulate } from '../util/arrays.js';
 import { simulate, type Vectors } from './error.js';
@@ -51,8 +52,8 @@ interface Picture {
 const MOST_BLOCKS_ACROSS = 11;
 
 /** The sign of a stride that runs backwards where it can, which in a slice it cannot. */
-function backwards({ target }: Spec): number {
-  return target === 'rust' ? 1 : -1;
+function backwards(spec: Spec): number {
+  return targetOf(spec).platform?.hasSlices ? 1 : -1;
 }
 
 /** One picture of whole blocks, and one that is upside down and cut along two edges. */
@@ -248,7 +249,7 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
       }));
     return [...calls.map((it) => ({ ...it, size: spec.sides[0] })), ...refused];
   }
-  if (!kernel.decoder) return calls;
+  if (!decoderOf(kernel)) return calls;
   return [...calls, call('to_float', dense.toReversed(), eachAlone, simulate(kernel, inputs))];
 }
 

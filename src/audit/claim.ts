@@ -22,8 +22,10 @@ export interface Claim {
 }
 
 /** What a q31 kernel's program lacks. */
-export function gainLeft({ shifts }: Kernel): Constant | undefined {
-  return shifts && powerOfTwo(shifts.input + shifts.output);
+export function gainLeft({ arithmetic }: Kernel): Constant | undefined {
+  return arithmetic.kind === 'q31'
+    ? powerOfTwo(arithmetic.shifts.input + arithmetic.shifts.output)
+    : undefined;
 }
 
 /** An entry of the matrix that is wrong, or just a row of it. */

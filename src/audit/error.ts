@@ -20,7 +20,7 @@ export interface MeasuredError {
 }
 
 export type Vectors = readonly (readonly number[])[];
-type Runner = (input: readonly number[]) => Rounded;
+type Simulator = (input: readonly number[]) => Rounded;
 
 const SEED = 1;
 /** These bound the time that the signals take. */
@@ -28,8 +28,10 @@ const [MOST_SIGNAL_VALUES, MOST_SIGNAL_OPERATIONS] = [2 ** 20, 2 ** 26];
 
 /** Uniform in [−½, ½), or over the range of an integer kernel. */
 export function sampleInputs(kernel: Kernel, count: number): number[][] {
-  const { program, facts, undoes } = kernel;
-  if (undoes) return simulate(undoes, sampleInputs(undoes, count));
+  const { program, arithmetic } = kernel;
+  if (arithmetic.kind === 'exact inverse')
+    return simulate(arithmetic.forward, sampleInputs(arithmetic.forward, count));
+  const { facts } = arithmetic;
   const random = seededRandom(SEED);
   const draw = (i: number): number =>
     facts
@@ -39,14 +41,15 @@ export function sampleInputs(kernel: Kernel, count: number): number[][] {
 }
 
 /** What the caller passes for this value. */
-function asInput({ spec, scale, facts }: Kernel, value: number, i: number): number {
+function asInput({ spec, scale, arithmetic: { facts } }: Kernel, value: number, i: number): number {
   if (facts) return Math.round(value * facts.inputMax) + 0;
   const scaled = scale?.side === 'input' ? value * scale.table[i].double : value;
   return spec.precision === 'f32' ? Math.fround(scaled) : scaled;
 }
 
-export function runnerOf({ spec, program, facts, real, shifts }: Kernel): Runner {
-  if (shifts) {
+export function runnerOf({ spec, program, arithmetic }: Kernel): Simulator {
+  if (arithmetic.kind === 'q31') {
+    const { shifts } = arithmetic;
     const run = roundingRunner(program, spec.precision);
     return (input) => {
       const inner = run(input.map((it) => it * 2 ** shifts.input));
@@ -58,17 +61,18 @@ export function runnerOf({ spec, program, facts, real, shifts }: Kernel): Runner
       return { values: values.map((it) => saturated(it) + 0), lost };
     };
   }
-  if (!facts) return roundingRunner(program, spec.precision);
+  if (arithmetic.kind === 'float') return roundingRunner(program, spec.precision);
   return (input) => {
     const values = Float64Array.from(evaluate(program, I32, input));
-    const truth = real ? evaluate(real.program, F64, input) : values;
+    const truth =
+      arithmetic.kind === 'i32' ? evaluate(arithmetic.real.program, F64, input) : values;
     return { values, lost: values.map((value, i) => truth[i] - value) };
   };
 }
 
 /** What the scalar code gives, bit for bit, where the compiler fuses nothing. */
 export function simulate(kernel: Kernel, inputs: Vectors): number[][] {
-  if (kernel.facts && !kernel.shifts)
+  if (!['float', 'q31'].includes(kernel.arithmetic.kind))
     return inputs.map((input) => evaluate(kernel.program, I32, input));
   const run = runnerOf(kernel);
   return inputs.map((input) => Array.from(run(input).values));
@@ -77,7 +81,11 @@ export function simulate(kernel: Kernel, inputs: Vectors): number[][] {
 const rounded = (error: number): number => Number(error.toPrecision(3));
 
 export function measureError(kernel: Kernel): MeasuredError {
-  const { program, facts, spec } = kernel;
+  const {
+    program,
+    spec,
+    arithmetic: { facts },
+  } = kernel;
   const run = runnerOf(kernel);
   // Enough values for two digits, and several trials, since a few outputs hold most of the error.
   const size = sizeOf(program.input);
@@ -112,12 +120,12 @@ export function rmsErrorOf(kernel: Kernel, inputs: Vectors, outputs?: Vectors): 
     return { values, lost: lost.map((it, i) => values[i] - outputs[trial][i] + it) };
   });
   const { rms, output } = summarise(kernel, results);
-  return rounded(kernel.facts ? rms : rms / output);
+  return rounded(kernel.arithmetic.facts ? rms : rms / output);
 }
 
 /** In floating point, any scale table is applied exactly. */
 function summarise(
-  { scale, facts }: Kernel,
+  { scale, arithmetic: { facts } }: Kernel,
   results: readonly Rounded[],
 ): Record<'rms' | 'worst' | 'output', number> {
   const weights = scale?.side === 'output' && !facts ? scale.table : undefined;

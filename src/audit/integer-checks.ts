@@ -16,20 +16,23 @@ const LOUDEST_OUTPUTS = 16;
 
 /** A kernel's worst cases, then some random inputs. */
 export function hardInputs(kernel: Kernel): number[][] {
-  const { undoes, facts, program } = kernel;
-  if (undoes) return simulate(undoes, hardInputs(undoes));
+  const { form, arithmetic, program } = kernel;
+  if (arithmetic.kind === 'exact inverse')
+    return simulate(arithmetic.forward, hardInputs(arithmetic.forward));
   const size = sizeOf(program.input);
   const most = MOST_VALUES_TRIED / size;
   const worst = [
-    ...(facts && kernel.sweeps.length > 0 ? worstCaseInputs(kernel).slice(0, most) : []),
-    ...(kernel.shifts ? loudestInputs(kernel, most) : []),
+    ...(arithmetic.facts && form.kind === 'unrolled'
+      ? worstCaseInputs({ ...kernel, form }).slice(0, most)
+      : []),
+    ...(arithmetic.kind === 'q31' ? loudestInputs(kernel, most) : []),
   ];
   // 35 fills two rounds of the widest vectors and leaves a remainder.
   return [...worst, ...sampleInputs(kernel, size <= 4096 ? 35 : 2)];
 }
 
 /** Those that drive some of the outputs to their ends: each input at the end that its coefficient's sign favours. */
-function loudestInputs({ spec, facts }: Kernel, most: number): number[][] {
+function loudestInputs({ spec, arithmetic: { facts } }: Kernel, most: number): number[][] {
   const { N, sides } = define(spec);
   const count = Math.max(2, Math.min(LOUDEST_OUTPUTS, Math.floor(most / 2)));
   return range(count).flatMap((i) => {
@@ -63,7 +66,7 @@ export function checkQ31(kernel: Kernel): Check {
     const lost = unlessOverflowing(() => run(input).lost);
     if (lost.length === 0) return { output: 0 };
     return lost.flatMap((it, output) =>
-      Math.abs(it) <= kernel.facts!.errorBound ? [] : { output },
+      Math.abs(it) <= kernel.arithmetic.facts!.errorBound ? [] : { output },
     );
   });
   return {
@@ -73,9 +76,9 @@ export function checkQ31(kernel: Kernel): Check {
 }
 
 /** Runs each form on the worst cases: nothing may overflow, and the error must keep its bound. */
-export function checkFixedPoint(kernel: Kernel, forms: readonly Claim[]): Check[] {
+export function checkFixedPoint(kernel: Kernel, real: Kernel, forms: readonly Claim[]): Check[] {
   const inputs = hardInputs(kernel);
-  const truths = inputs.map((input) => evaluate(kernel.real!.program, F64, input));
+  const truths = inputs.map((input) => evaluate(real.program, F64, input));
   return forms.map(({ form, program, arrangement }) => {
     const perRound = sizeOf(program.input) / inputs[0].length;
     const rounds = chunk(range(inputs.length), perRound).filter(
@@ -90,7 +93,7 @@ export function checkFixedPoint(kernel: Kernel, forms: readonly Claim[]): Check[
         ),
       );
       const isWrong = (truth: number, i: number): boolean =>
-        !(Math.abs(actual[i] - truth) <= kernel.facts!.errorBound);
+        !(Math.abs(actual[i] - truth) <= kernel.arithmetic.facts!.errorBound);
       return round
         .flatMap((i) => truths[i])
         .flatMap((truth, output) => (isWrong(truth, output) ? [{ output }] : []));

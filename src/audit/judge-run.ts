@@ -1,8 +1,8 @@
 /** Holds what emitted code gave against the definition, with the scale table that it holds itself. */
 import { saturated } from '../algebra/q31.js';
-import type { Kernel } from '../kernel/kernel.js';
+import { hasLongSide } from '../frozen/thresholds.js';
+import { decoderOf, FLOAT, type Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { hasLongSide } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { largest, range, remember, sum, tabulate } from '../util/arrays.js';
 import { define, withRows } from './definition.js';
@@ -35,7 +35,12 @@ function sampledDefinition(spec: Spec): ReturnType<typeof withRows> {
 }
 
 export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
-  const { spec, scale, facts, decoder } = kernel;
+  const {
+    spec,
+    scale,
+    arithmetic: { facts },
+  } = kernel;
+  const decoder = decoderOf(kernel);
   const simulated = facts ? simulate(kernel, inputs) : [];
   const definition = sampledDefinition(spec);
   const truths = new Map<string, Vectors>();
@@ -99,7 +104,8 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
   if (!decoder) return { outputs, decoded: outputs };
   const decoding: Kernel = {
     spec: { ...spec, precision: 'f64' },
-    sweeps: [decoder],
+    form: { kind: 'unrolled', sweeps: [decoder] },
+    arithmetic: FLOAT,
     program: programOf([decoder]),
     scale,
   };

@@ -1,7 +1,7 @@
 /** Inputs for a kernel that converts its values, and the judge of what its emitted code makes of them. */
+import { hasLongSide } from '../frozen/thresholds.js';
 import { sizeOf } from '../ir/program.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
-import { hasLongSide } from '../spec/sizes.js';
 import {
   coefficientEnd,
   conversionOf,
@@ -9,7 +9,7 @@ import {
   hasStorageOptions,
   STORED_LIMITS,
 } from '../spec/storage.js';
-import { coefficientCount } from '../spec/traits.js';
+import { coefficientCount, isQ31 } from '../spec/traits.js';
 import { clamp } from '../spec/values.js';
 import { largest, remember, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
@@ -37,7 +37,11 @@ function rmsOf(values: readonly number[]): number {
 }
 
 export function storedTrial(kernel: Kernel, count: number): Trial {
-  const { spec, program, facts } = kernel;
+  const {
+    spec,
+    program,
+    arithmetic: { facts },
+  } = kernel;
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   const [definition, arrangement] = [define(spec), arrangementOf(spec, program)];
   const size = coefficientCount(spec);
@@ -79,7 +83,7 @@ export function storedTrial(kernel: Kernel, count: number): Trial {
       return limits ? Math.round(value) + 0 : spec.inType === 'f32' ? Math.fround(value) : value;
     });
   // Most trials fill an integer output's range. The first few go far beyond it.
-  const loud = Math.min(limits?.high ?? Infinity, kernel.shifts ? facts!.inputMax : 2 ** 15);
+  const loud = Math.min(limits?.high ?? Infinity, isQ31(spec) ? facts!.inputMax : 2 ** 15);
   const [sample, by] = truthOf(
     draw(loud),
     scale?.table.map(({ double }) => double),

@@ -1,9 +1,9 @@
+import { hasLongSide } from '../frozen/thresholds.js';
 import { countOperations, type Counts, mostLive } from '../ir/counts.js';
 import type { Program } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { programOf } from '../kernel/sweep.js';
-import { hasLongSide } from '../spec/sizes.js';
 import { isFloating } from '../spec/traits.js';
 import { UsageError } from '../spec/usage-error.js';
 import { isFramed } from '../spec/window.js';
@@ -14,7 +14,7 @@ export interface PassCounts extends Counts {
 }
 
 /** The counts as built from the matrices, then after each step. The last row is the kernel's. */
-export function countAfterEachPass({ spec, program, looped }: Kernel): PassCounts[] {
+export function countAfterEachPass({ spec, program, form }: Kernel): PassCounts[] {
   if (spec.compact || isFramed(spec))
     throw new UsageError('--passes counts one unrolled graph, which this kernel is not; drop it');
   if (hasLongSide(spec.sides)) {
@@ -34,7 +34,7 @@ export function countAfterEachPass({ spec, program, looped }: Kernel): PassCount
     sweeps = followRecipe({ sweeps, passes: [pass] });
     rows.push(row(pass, programOf(sweeps)));
   }
-  if (looped) return [...rows, row('loop', program)];
+  if (form.kind === 'looped') return [...rows, row('loop', program)];
   if (!isFloating(spec)) return [...rows, row(`lower to ${spec.precision}`, program)];
   return sweeps.length > program.body.length ? [...rows, row('unroll', program)] : rows;
 }

@@ -3,6 +3,7 @@ import { type Kernel, lengthsOf } from '../kernel/kernel.js';
 import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isPruned } from '../spec/traits.js';
+import { isLapped, traitsOf } from '../spec/transform-types.js';
 
 export interface Reference {
   name: 'direct' | 'paper' | 'record';
@@ -35,13 +36,13 @@ function counted(name: Reference['name'], source: string, mul: number, add: numb
   return { name, source, mul, add, flops: mul + add };
 }
 
-function isTypeFour({ type }: Spec): boolean {
-  return type === 'mdct' || type.endsWith('4');
+function isTypeFour(spec: Spec): boolean {
+  return traitsOf(spec).core === 'dct4';
 }
 
 /** The n additions that fold an mdct's samples. Its inverse only copies. */
-function folding({ type, inverse, sides: [n] }: Spec): number {
-  return type === 'mdct' && !inverse ? n : 0;
+function folding(spec: Spec): number {
+  return isLapped(spec) && !spec.inverse ? spec.sides[0] : 0;
 }
 
 function paper(spec: Spec): Reference {

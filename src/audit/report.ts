@@ -1,13 +1,14 @@
+import { tableBytesOf } from '../forms/index.js';
 import { type HardwareCost, pipelineOf } from '../integer/pipeline.js';
 import { constantsOf, type Counts, criticalPath, mostLive } from '../ir/counts.js';
 import { sizeOf } from '../ir/program.js';
 import { countsOf, exportedScale, type IntegerFacts, type Kernel } from '../kernel/kernel.js';
-import { planWorkgroup } from '../layout/workgroup.js';
-import { tableBytesOf } from '../lower/index.js';
+import { asShader, planWorkgroup } from '../layout/workgroup.js';
 import type { Algorithm } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import type { Norm, Precision } from '../spec/options.js';
-import type { TransformType } from '../spec/transform-type.js';
+import { targetOf } from '../spec/targets.js';
+import type { TransformType } from '../spec/transform-types.js';
 import { type MeasuredError, measureError } from './error.js';
 import { countAfterEachPass, type PassCounts } from './pass-counts.js';
 import { type Reference, referencesFor } from './references.js';
@@ -53,7 +54,12 @@ export interface Report extends Counts, MeasuredError {
 }
 
 export function reportOn(kernel: Kernel, withPasses = false): Report {
-  const { spec, program, facts } = kernel;
+  const {
+    spec,
+    program,
+    arithmetic: { facts },
+  } = kernel;
+  const shader = asShader(kernel);
   const scale = exportedScale(kernel);
   const { name, type, sides, algorithm, norm, nested, scaled, inverse, precision } = spec;
   return {
@@ -74,9 +80,9 @@ export function reportOn(kernel: Kernel, withPasses = false): Report {
     maxLive: mostLive(program),
     ...measureError(kernel),
     ...(scale && { scale: scale.table.map(({ double }) => double), scaleSide: scale.side }),
-    ...(spec.target === 'wgsl' && { transformsPerWorkgroup: planWorkgroup(kernel).transforms }),
+    ...(shader && { transformsPerWorkgroup: planWorkgroup(shader).transforms }),
     ...(facts && { integer: facts }),
-    ...(spec.target === 'verilog' && { hardware: pipelineOf(kernel).cost }),
+    ...(targetOf(spec).device === 'circuit' && { hardware: pipelineOf(kernel).cost }),
     nested,
     ...(spec.compact && { tableBytes: tableBytesOf(kernel) }),
     ...(spec.family && { sizes: [...spec.family.sizes] }),

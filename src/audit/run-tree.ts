@@ -2,12 +2,11 @@
 import { Interpreter, type Pointer } from '../code/interpret.js';
 import type { Module } from '../code/tree.js';
 import { recordIn } from '../code/walk.js';
+import { distinctVariants, lowerKernel, nativeModules } from '../forms/index.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { distinctVariants } from '../layout/choose.js';
-import { nativeModules, scriptModule, wasmModule } from '../lower/index.js';
 import { entryName, hasColumns } from '../spec/entries.js';
-import { isNative, isScript, isWasm } from '../spec/traits.js';
+import { platformsOf } from '../spec/targets.js';
 import { largest } from '../util/arrays.js';
 import { type Call, FILLER } from './calls.js';
 import type { Check } from './check.js';
@@ -18,20 +17,19 @@ import { type Trial, trialOf } from './judge-stored.js';
 /** A larger kernel gets just enough transforms for a round and a remainder. */
 const MOST_VALUES_TRIED_FULLY = 64;
 
-function modulesOf(kernel: Kernel): Module[] {
-  const { spec } = kernel;
-  if (!isNative(spec))
-    return [
-      ...(isScript(spec) ? [scriptModule(kernel)] : []),
-      ...(isWasm(spec) ? [wasmModule(kernel)] : []),
-    ];
+/** Of a platform that is not native, only the widest is printed. */
+function printedModules(kernel: Kernel): Module[] {
   const sizes = [0, ...distinctVariants(kernel).map(({ bytes }) => bytes)];
-  return nativeModules(kernel).filter(({ bytes }) => sizes.includes(bytes));
+  return platformsOf(kernel.spec).flatMap((platform) =>
+    platform.isNative
+      ? nativeModules(kernel).filter(({ bytes }) => sizes.includes(bytes))
+      : lowerKernel(kernel, platform).slice(-1),
+  );
 }
 
 export function checkTrees(
   kernel: Kernel,
-  modules = modulesOf(kernel),
+  modules = printedModules(kernel),
   announce?: (step: string) => void,
 ): Check[] {
   if (modules.length === 0) return [];

@@ -1,8 +1,8 @@
 /** A stream's trial: several frames, with changes of size, and their truth from whole windows and the definition. */
+import { buildKernel } from '../forms/index.js';
+import { hasLongSide } from '../frozen/thresholds.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { buildKernel } from '../layout/build-kernel.js';
 import { membersOf } from '../spec/family.js';
-import { hasLongSide } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { conversionOf, STORED_LIMITS } from '../spec/storage.js';
 import { coefficientCount } from '../spec/traits.js';
@@ -90,10 +90,13 @@ function transformAll(
 }
 
 export function streamTrial(kernel: Kernel): StreamTrial {
-  const { spec } = kernel;
+  const {
+    spec,
+    arithmetic: { facts },
+  } = kernel;
   const [frames, random, limits] = [framesOf(spec), seededRandom(SEED), STORED_LIMITS[spec.inType]];
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
-  const loud = kernel.facts ? Math.min(limits!.high, kernel.facts.inputMax) / 4 : 100;
+  const loud = facts ? Math.min(limits!.high, facts.inputMax) / 4 : 100;
   const draw = (amplitude: number): number =>
     limits
       ? clamp(Math.round((2 * random() - 1) * amplitude), limits) + 0
@@ -138,8 +141,8 @@ export function streamTrial(kernel: Kernel): StreamTrial {
   const storing = put?.limits ? 1 / 2 : 0;
   // A sample comes from two frames, which may be of either size.
   const members = membersOf(spec).filter(({ sides }) => frames.some(({ n }) => n === sides[0]));
-  const rounding = kernel.facts
-    ? 2 * largest(members.map((it) => buildKernel(it).facts!.errorBound))
+  const rounding = facts
+    ? 2 * largest(members.map((it) => buildKernel(it).arithmetic.facts!.errorBound))
     : storing;
   return {
     input: Float64Array.from(input),

@@ -15,6 +15,9 @@ function roundoffOf({ precision, outType }: Spec): number {
 export function relativeTolerance(kernel: Kernel): number {
   return (
     LEEWAY *
-    Math.max(kernel.facts ? 0 : measureError(kernel).worstError, 4 * roundoffOf(kernel.spec))
+    Math.max(
+      kernel.arithmetic.facts ? 0 : measureError(kernel).worstError,
+      4 * roundoffOf(kernel.spec),
+    )
   );
 }

@@ -1,14 +1,14 @@
 /** Checks that every form of a kernel computes its definition. */
+import { distinctVariants } from '../forms/index.js';
 import { type Program, straightLine } from '../ir/program.js';
 import { inSequence } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { distinctVariants } from '../layout/choose.js';
 import { packedGraph } from '../layout/packed.js';
-import { planWorkgroup } from '../layout/workgroup.js';
+import { asShader, planWorkgroup } from '../layout/workgroup.js';
 import { inStoredOrder } from '../layout/zigzag.js';
 import { flagsOf } from '../spec/command.js';
-import { isNative, isWasm } from '../spec/traits.js';
+import { platformsOf } from '../spec/targets.js';
 import { product } from '../util/arrays.js';
 import { arrangementOf } from './arrangement.js';
 import { type Check, checkOf } from './check.js';
@@ -38,21 +38,39 @@ export function verifyKernel(kernel: Kernel, announce?: (step: string) => void):
 }
 
 function checksOf(kernel: Kernel): Check[] {
-  const { spec, undoes, real, core } = kernel;
-  if (undoes) return [...checksOf(undoes), checkUndoes(kernel, undoes)];
-  const method = product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint';
-  const checks = [
-    ...checkClaims(define(spec), claimsOf(kernel), method),
-    ...(kernel.shifts ? [checkQ31(kernel)] : []),
-  ];
-  if (core)
-    return [
-      ...checks,
-      ...checksOf(core)
-        .slice(1)
-        .map((it) => ({ ...it, form: `its dct4 in ${it.form}` })),
-    ];
-  return real ? [...checks, ...checkFixedPoint(kernel, formsOf(kernel))] : checks;
+  const { spec, form } = kernel;
+  const own = checksOfArithmetic(
+    kernel,
+    product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint',
+  );
+  if (form.kind !== 'windowed') return own;
+  const [, ...ofVectors] = checksOf(form.dct4);
+  return [...own, ...ofVectors.map((it) => ({ ...it, form: `its dct4 in ${it.form}` }))];
+}
+
+/** Each has linear maps that must equal the definition exactly, and most have more to check besides. */
+function checksOfArithmetic(kernel: Kernel, method: 'proof' | 'fingerprint'): Check[] {
+  const { spec, arithmetic, program, scale } = kernel;
+  const check = (...claims: Claim[]): Check[] => checkClaims(define(spec), claims, method);
+  switch (arithmetic.kind) {
+    case 'float':
+      return check(...claimsOf(kernel));
+    case 'q31':
+      return [...check(...claimsOf(kernel)), checkQ31(kernel)];
+    case 'i32':
+      return [
+        ...check({ form: 'real graph', program: arithmetic.real.program, scale }),
+        ...checkFixedPoint(kernel, arithmetic.real, claimsOf(kernel)),
+      ];
+    case 'exact':
+      return check({
+        form: 'coordinates',
+        program: inSequence([program, programOf([arithmetic.decoder])]),
+        scale,
+      });
+    case 'exact inverse':
+      return [...checksOf(arithmetic.forward), checkUndoes(kernel, arithmetic.forward)];
+  }
 }
 
 export function checkClaims(
@@ -65,13 +83,14 @@ export function checkClaims(
 }
 
 /** The scalar program, and the vector programs that the target prints. */
-function formsOf(kernel: Kernel): Claim[] {
+function claimsOf(kernel: Kernel): Claim[] {
   const { program, scale, spec } = kernel;
-  const vectors = isNative(spec) || isWasm(spec) ? distinctVariants(kernel) : [];
-  const plan = spec.target === 'wgsl' ? planWorkgroup(kernel) : undefined;
+  const vectors = platformsOf(spec).some((it) => it.hasVectors) ? distinctVariants(kernel) : [];
+  const shader = asShader(kernel);
+  const plan = shader && planWorkgroup(shader);
   const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
   // WGSL puts values in order as it reaches them, and not in its programs.
-  const isOrdered = spec.target !== 'wgsl';
+  const isOrdered = !shader;
   const claimOf = (form: string, own: Program, isPicture = false): Claim => ({
     form,
     program: own,
@@ -81,7 +100,7 @@ function formsOf(kernel: Kernel): Claim[] {
   });
   return [
     claimOf(
-      kernel.looped ? 'scalar loops' : 'scalar',
+      kernel.form.kind === 'looped' ? 'scalar loops' : 'scalar',
       isOrdered ? inStoredOrder(program, spec) : program,
     ),
     ...vectors.flatMap(({ bytes, single, round, tile }, i) => [
@@ -97,13 +116,4 @@ function formsOf(kernel: Kernel): Claim[] {
     ]),
     ...threads.map((width) => claimOf(`${width} threads`, straightLine(packedGraph(spec, width)))),
   ];
-}
-
-/** The linear maps that must equal the definition exactly. */
-function claimsOf(kernel: Kernel): Claim[] {
-  const { real, scale, sweeps } = kernel;
-  if (real) return [{ form: 'real graph', program: real.program, scale }];
-  const { decoder } = kernel;
-  if (decoder) return [{ form: 'coordinates', program: programOf([sweeps[0], decoder]), scale }];
-  return formsOf(kernel);
 }

@@ -1,15 +1,16 @@
 /** One line each, where another flag would serve the user much better. */
 import type { Compiled } from '../api/generate.js';
 import type { Report } from '../audit/report.js';
-import { planWorkgroup } from '../layout/workgroup.js';
-import { stackByEntry } from '../lower/index.js';
+import { stackByEntry } from '../forms/index.js';
+import { asShader, planWorkgroup } from '../layout/workgroup.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import { FILE_KEYS, fractionBitsOf } from '../spec/coefficients.js';
 import { findWindowFault } from '../spec/reconstruction.js';
 import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isNarrow, outputLimits } from '../spec/storage.js';
-import { isFloating, isNative, isPruned } from '../spec/traits.js';
+import { isNative, isShader, targetOf } from '../spec/targets.js';
+import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf, quote } from '../spec/usage-error.js';
 import { isFramed } from '../spec/window.js';
 
@@ -64,7 +65,7 @@ function adviseOnStack({ kernel }: Compiled): string[] {
   const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
   const names = deep.map(([name]) => name);
   return [
-    `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${spec.target === 'rust' ? 'thread::Builder::stack_size' : 'pthread_attr_setstacksize'}`,
+    `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${targetOf(spec).threadStack}`,
   ];
 }
 
@@ -109,7 +110,8 @@ function adviseOnIntegerError(spec: Spec, { integer, rmsError }: Report): string
 
 function adviseOnShader({ kernel, report }: Compiled): string[] {
   const { spec } = kernel;
-  if (spec.target !== 'wgsl' || planWorkgroup(kernel).threadsPerTransform > 1) return [];
+  const shader = asShader(kernel);
+  if (!shader || planWorkgroup(shader).threadsPerTransform > 1) return [];
   const operations = report.flops + report.shift;
   if (operations < MANY_SHADER_OPERATIONS) return [];
   const mend = spec.nested
@@ -126,14 +128,14 @@ function adviseOnShader({ kernel, report }: Compiled): string[] {
 export function adviseOnSize(specs: readonly Spec[], code: { readonly length: number }): string[] {
   const large = specs.find((spec) => !spec.compact && isFloating(spec));
   if (code.length < LARGE_FILE_BYTES || !large) return [];
-  const { name, algorithm, loops, target, sides } = large;
+  const { name, algorithm, loops, sides } = large;
   const switching = ABILITIES[algorithm].isUniform ? '' : `--algorithm ${SOUND_AND_UNIFORM} `;
   const hasCompactForm =
-    target !== 'wgsl' &&
+    targetOf(large).platform &&
     !large.skew &&
     !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
   const mends = [
-    ...(!loops && hasSteps(large) && !(target === 'wgsl' && isFramed(large))
+    ...(!loops && hasSteps(large) && !(isShader(large) && isFramed(large))
       ? [`${switching}--loops makes it far smaller`]
       : []),
     ...(hasCompactForm ? ['--compact gives the smallest code'] : []),

@@ -11,6 +11,7 @@ import { namesClash, yieldImageTo } from '../spec/identifiers.js';
 import { identityOf } from '../spec/identity.js';
 import { type Job, resolveJob } from '../spec/job.js';
 import { valued } from '../spec/options.js';
+import { targetOf } from '../spec/targets.js';
 import { located, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import { groupBy } from '../util/arrays.js';
@@ -126,7 +127,9 @@ function besideOthers(entry: Entry, all: readonly Entry[]): Entry {
   const { job, out } = entry;
   const names = all
     .filter(
-      (it) => resolve(it.out) === resolve(out) || (it.job.target === 'c' && job.target === 'c'),
+      (it) =>
+        resolve(it.out) === resolve(out) ||
+        (it.job.target === job.target && targetOf(job).hasHeaders),
     )
     .map((it) => it.job.spec.name);
   return { ...entry, job: { ...job, spec: yieldImageTo(names, job.spec) } };
@@ -162,7 +165,7 @@ function checkCompatible(earlier: Entry, entry: Entry): void {
 
 /** C and Verilog have one space of names. Such files may still go to different programs. */
 function warnOfSharedNames(entries: readonly Entry[]): void {
-  const global = entries.filter(({ job }) => job.target === 'c' || job.target === 'verilog');
+  const global = entries.filter(({ job }) => targetOf(job).hasGlobalNames);
   for (const namesakes of groupBy(global, ({ job }) => `${job.target} ${job.spec.name}`).values()) {
     const [first, ...rest] = namesakes;
     const other = rest.find(({ job }) => identityOf(job.spec) !== identityOf(first.job.spec));

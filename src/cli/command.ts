@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { flagOf, type OptionTable } from '../spec/options.js';
-import { quote, UsageError } from '../spec/usage-error.js';
+import type { OptionTable } from '../spec/options.js';
+import { flagOf, quote, UsageError } from '../spec/usage-error.js';
 import type { Flags } from './flags.js';
 
 export interface CommandDefinition {

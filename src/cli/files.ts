@@ -1,5 +1,6 @@
 /** Reading users' files, and writing ours so that each is always either old or new. */
 import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { GENERATED_MARK } from '../emit/header.js';
 import { decodeText } from '../spec/text.js';
@@ -143,5 +144,14 @@ export function writeFiles(files: readonly OutputFile[]): void {
     }
   } finally {
     for (const { temporary } of staged) fs.rmSync(temporary, { force: true });
+  }
+}
+
+export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T> | T): Promise<T> {
+  const folder = attempt('write', tmpdir(), () => fs.mkdtempSync(join(tmpdir(), 'dctgen-')));
+  try {
+    return await work(folder);
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -1,5 +1,5 @@
+import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { buildKernel } from '../layout/build-kernel.js';
 import { expandLists } from '../spec/lists.js';
 import type { KernelOptions } from '../spec/options.js';
 import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';

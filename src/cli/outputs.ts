@@ -6,6 +6,7 @@ import { checkBudget } from '../audit/budget.js';
 import type { Report } from '../audit/report.js';
 import type { Job } from '../spec/job.js';
 import { type Budget, switched } from '../spec/options.js';
+import { targetOf } from '../spec/targets.js';
 import { UsageError } from '../spec/usage-error.js';
 import { groupBy, unique } from '../util/arrays.js';
 import {
@@ -54,7 +55,7 @@ export async function renderFiles(
   out: string,
 ): Promise<OutputFile[]> {
   const { target, headerOnly, commonjs } = job;
-  const prettier = target === 'ts' || target === 'js' ? await prettierStyleFor(out) : undefined;
+  const prettier = targetOf(job).usesPrettier ? await prettierStyleFor(out) : undefined;
   const { code, header, binary } = await emitFile(kernels, target, {
     headerOnly,
     commonjs,

@@ -2,24 +2,22 @@
 import { sampleInputs } from '../audit/error.js';
 import { verdictsOn } from '../audit/judge-calls.js';
 import { trialOf } from '../audit/judge-stored.js';
+import { buildKernel, distinctVariants } from '../forms/index.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { buildKernel } from '../layout/build-kernel.js';
-import { distinctVariants } from '../layout/choose.js';
 import { ALGORITHMS } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { chosen, KERNEL_GROUPS, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
 import { hasSteps } from '../spec/sizes.js';
 import { resolveSpec } from '../spec/spec.js';
-import { isScript, isWasm } from '../spec/traits.js';
+import { isScript, isWasm } from '../spec/targets.js';
 import { unlessRefused, type UsageError } from '../spec/usage-error.js';
 import { combinations, remember } from '../util/arrays.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, readFlags, withTableFiles } from './flags.js';
-import type { Compiler } from './run/compiler.js';
-import { compilerFor, describeRunner, runKernel } from './run/runners.js';
-import { vectorSupport, withVectorBytes } from './run/vector-sizes.js';
+import { type Compiler, compilerFor, vectorSupport, withVectorBytes } from './run/compiler.js';
+import { describeRunner, runKernel } from './run/runners.js';
 import { complain, EXIT_FAILED_CHECK, printLines, withProgress } from './terminal.js';
 
 const TUNE_OPTIONS = {
@@ -76,7 +74,7 @@ async function runTune(flags: Flags): Promise<void> {
     ...pickOptions(KERNEL_OPTIONS, flags),
   });
   const kernels = kernelVariants(options);
-  const compiler = compilerFor(kernels[0].spec, 'native');
+  const compiler = await compilerFor(kernels[0].spec, 'native');
   const support = compiler && (await vectorSupport(compiler));
   const variants = kernels.flatMap((kernel): Variant[] => {
     if (!support) {
@@ -138,7 +136,7 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
   const size = sizeOf(program.input);
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));
-  const define = `${spec.target === 'rust' ? '' : '-D'}DCTGEN_VECTOR_BYTES=${vectorBytes}`;
+  const define = variant.compiler?.toolchain.forRegisters(vectorBytes!, false).setting;
   const timed = ['one', 'batch'].map((it) => trial.calls.find(({ entry }) => entry === it)!);
   const run = await runKernel(kernel, trial, { compiler: variant.compiler, timed });
   const { crash } = run;

@@ -1,7 +1,7 @@
 import { type Check, describeCheck } from '../audit/check.js';
 import { type Verification, verifyKernel } from '../audit/verify.js';
+import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { buildKernel } from '../layout/build-kernel.js';
 import { membersOf } from '../spec/family.js';
 import { KERNEL_GROUPS, switched } from '../spec/options.js';
 import { resolveSpec } from '../spec/spec.js';
@@ -10,7 +10,7 @@ import type { CommandDefinition } from './command.js';
 import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
 import { forEachKernel } from './lists.js';
 import { checkEmittedCode, type CodeChecks } from './run/check-code.js';
-import { compilerFor } from './run/runners.js';
+import { compilerFor } from './run/compiler.js';
 import { complain, EXIT_FAILED_CHECK, printLines } from './terminal.js';
 
 const VERIFY_OPTIONS = {
@@ -38,7 +38,7 @@ type Result = Verification & CodeChecks;
 async function runVerify(flags: Flags): Promise<void> {
   const { run, json } = readFlags(VERIFY_OPTIONS, flags);
   const verifyOne = async (kernel: Kernel, announce: (step: string) => void): Promise<Result> => {
-    const compiler = run ? compilerFor(kernel.spec, 'plain') : undefined;
+    const compiler = run ? await compilerFor(kernel.spec, 'plain') : undefined;
     const proved = verifyKernel(kernel, announce);
     const ran = run ? await checkEmittedCode(kernel, compiler, announce) : { checks: [] };
     return withChecks({ ...proved, ...ran, checks: proved.checks }, ran.checks);

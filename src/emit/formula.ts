@@ -5,18 +5,17 @@ import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { describeWeights } from '../kernel/weights.js';
 import type { CoefficientTable } from '../spec/coefficients.js';
 import { formatGain, formatRational } from '../spec/command.js';
-import { periodOf } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { conversionOf, converts } from '../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../spec/traits.js';
-import { isTypeThree } from '../spec/transform-type.js';
+import { isLapped, isTypeThree, periodOf, traitsOf } from '../spec/transform-types.js';
 import { applying } from '../util/arrays.js';
 import { fill, indent } from '../util/lines.js';
 
 export function describeFormula(kernel: Kernel): string[] {
-  const { spec, decoder, undoes } = kernel;
+  const { spec, arithmetic } = kernel;
   const scale = exportedScale(kernel);
-  if (undoes) {
+  if (arithmetic.kind === 'exact inverse') {
     return [
       'Restores the input, bit for bit, from the coordinates that these flags give without --inverse.',
     ];
@@ -58,7 +57,7 @@ export function describeFormula(kernel: Kernel): string[] {
       ...listed(spec.quant),
     );
   }
-  if (decoder) {
+  if (arithmetic.kind === 'exact') {
     const N = basisDenominator(spec);
     lines.push(
       `Output k is written as ${N / 2} integers c, one output after another. Short of its scale, it is`,
@@ -145,7 +144,7 @@ function sideFormula(spec: Spec, n: number): string[] {
   const weight = exception ? 'w[k] * ' : most === '1' ? '' : `${most} * `;
   const end = ends.isOne ? '' : 'v[l] * ';
   const entry = matrixEntry(spec, n);
-  const lastSample = inSize(spec, n, -1, spec.type === 'mdct' ? 2 : 1);
+  const lastSample = inSize(spec, n, -1, isLapped(spec) ? 2 : 1);
   const lines = [
     isSynthesis(spec)
       ? `y[l] = ${end}sum(${weight}x[k] * ${entry}, k = 0..${last}), l = 0..${lastSample}`
@@ -164,27 +163,26 @@ function sideFormula(spec: Spec, n: number): string[] {
 }
 
 function matrixEntry(spec: Spec, n: number): string {
-  const { type, skew, inverse } = spec;
+  const { skew, inverse } = spec;
   const period = inPeriod(spec, n);
   if (skew) return inverse ? `(-1)^k sin((${n} - l - 1/2) a[k])` : 'cos((l + 1/2) a[k])';
-  if (type === 'mdct')
-    return `cos(pi (k + 1/2) (l + 1/2 + ${inSize(spec, n, 0, 1 / 2)}) / ${period})`;
-  if (type === 'dct1') return `cos(pi k l / ${period})`;
-  if (type === 'dst1') return `sin(pi (k + 1) (l + 1) / ${period})`;
-  const isSine = type.startsWith('dst');
-  const frequency = type.endsWith('4') ? '(k + 1/2)' : isSine ? '(k + 1)' : 'k';
-  return `${isSine ? 'sin' : 'cos'}(pi ${frequency} (l + 1/2) / ${period})`;
+  const { wave, alpha, beta } = traitsOf(spec);
+  const shifted = (index: string, by: number, more = ''): string =>
+    by === 0 ? index : `(${index} + ${by === 1 ? 1 : '1/2'}${more})`;
+  const lap = isLapped(spec) ? ` + ${inSize(spec, n, 0, 1 / 2)}` : '';
+  return `${wave}(pi ${shifted('k', alpha)} ${shifted('l', beta, lap)} / ${period})`;
 }
 
 /** Absent where scipy has no such transform. Its types 3 and dct1 weigh some inputs apart. */
 function scipyCall({ type, norm, inverse, sides, skew, gain, family }: Spec): string | undefined {
-  if (type === 'mdct' || skew || family?.dividesGain) return undefined;
-  const routine = `scipy.fft.${inverse ? 'i' : ''}${type.slice(0, 3)}${sides.length === 2 ? 'n' : ''}`;
+  const { scipy, wave, beta } = traitsOf({ type });
+  if (!scipy || skew || family?.dividesGain) return undefined;
+  const routine = `scipy.fft.${inverse ? 'i' : ''}${wave === 'cos' ? 'dct' : 'dst'}${sides.length === 2 ? 'n' : ''}`;
   const times = (factor: typeof gain): string => {
     const value = inverse ? factor.inverse() : factor;
     return value.equals(1) ? '' : ` * ${formatRational(value)}`;
   };
-  if (norm !== 'plain') return `${routine}(x, type=${type[3]}, norm="${norm}")${times(gain)}`;
-  if (isTypeThree(type) || type === 'dct1') return undefined;
-  return `${routine}(x, type=${type[3]})${times(gain.div(2 ** sides.length))}`;
+  if (norm !== 'plain') return `${routine}(x, type=${scipy}, norm="${norm}")${times(gain)}`;
+  if (isTypeThree(type) || beta === 0) return undefined;
+  return `${routine}(x, type=${scipy})${times(gain.div(2 ** sides.length))}`;
 }

@@ -1,8 +1,8 @@
 /** The comments that open a generated file and each kernel in it. */
+import { stackByEntry } from '../forms/index.js';
 import type { HardwareCost } from '../integer/pipeline.js';
 import type { Counts } from '../ir/counts.js';
 import { countsOf, type Kernel } from '../kernel/kernel.js';
-import { stackByEntry } from '../lower/index.js';
 import { flagsOf } from '../spec/command.js';
 import { comment, indent } from '../util/lines.js';
 import { describeFormula } from './formula.js';

@@ -3,11 +3,10 @@ import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { gcd, primeFactors } from '../algebra/integers.js';
 import { halves } from '../spec/sizes.js';
-import { isTypeOne } from '../spec/transform-type.js';
+import { isTypeOne } from '../spec/transform-types.js';
 import type { Core } from '../transforms/factorization.js';
-import { allRadicesOf } from '../transforms/mixed/radices.js';
 import { skewsOf } from '../transforms/mixed/skew.js';
-import { rootOf } from '../transforms/mixed/tower.js';
+import { allRadicesOf, rootOf } from '../transforms/mixed/tower.js';
 import { skewOf } from '../transforms/tower.js';
 import { cheapest, product, range, tabulate, unique } from '../util/arrays.js';
 

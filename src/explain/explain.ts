@@ -7,6 +7,7 @@ import { flagsOf } from '../spec/command.js';
 import { halves, hasSharedLines } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { hasTable, isPruned, isSynthesis } from '../spec/traits.js';
+import { traitsOf } from '../spec/transform-types.js';
 import { coreOf } from '../transforms/reductions.js';
 import { applying, unique } from '../util/arrays.js';
 import { paragraphs } from '../util/lines.js';
@@ -49,14 +50,10 @@ export function explainKernel(kernel: Kernel, format: ExplainFormat): string {
 }
 
 function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
-  const { type, sides, precision } = spec;
+  const { sides, precision } = spec;
+  const { reduction } = traitsOf(spec);
   const notes = applying([
-    [
-      type === 'dst2' || type === 'dst3',
-      'A dst2 is a dct2 with every other input negated and the outputs reversed.',
-    ],
-    [type === 'dst4', 'A dst4 is a dct4 with the inputs reversed and every other output negated.'],
-    [type === 'mdct', 'An mdct of the quarters a, b, c, d is the dct4 of (-rev c - d, a - rev b).'],
+    [reduction, reduction!],
     [
       spec.skew && spec.inverse,
       'A skew inverse also reverses both ends, and negates every other value at each.',
@@ -98,7 +95,9 @@ function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
 
 function constants(math: Notation, kernel: Kernel): Paragraphs {
   const { mul, add, fma } = countOperations(kernel.program);
-  const all = constantsOf((kernel.real ?? kernel).program).sort((a, b) => b.double - a.double);
+  const all = constantsOf(
+    (kernel.arithmetic.kind === 'i32' ? kernel.arithmetic.real : kernel).program,
+  ).sort((a, b) => b.double - a.double);
   const shown = all.slice(0, MOST_CONSTANTS_SHOWN);
   const which = shown.length < all.length ? ` The largest ${shown.length}:` : '';
   return [

@@ -1,6 +1,6 @@
 /** The parts of the derivation that differ for type 1, and for sizes that are no power of two. */
 import { primeFactors } from '../algebra/integers.js';
-import { isTypeOne } from '../spec/transform-type.js';
+import { isTypeOne } from '../spec/transform-types.js';
 import type { Derivation } from './derivation.js';
 import type { Notation } from './notation.js';
 import { factorOf, type Paragraphs } from './sections.js';

@@ -2,6 +2,7 @@
 import Fraction from 'fraction.js';
 import { Builder } from '../ir/builder.js';
 import type { Spec } from '../spec/spec.js';
+import { traitsOf } from '../spec/transform-types.js';
 import { type Strand, strandsOf } from '../transforms/nested/block.js';
 import { chunk, groupBy, product, range, tabulate } from '../util/arrays.js';
 import { upToSign } from './derivation.js';
@@ -24,7 +25,7 @@ export function nestedSteps(math: Notation, spec: Spec): Paragraphs {
     math.heading('The block as one transform', 1),
     [
       `Each coefficient is the value of a polynomial at two angles: ${theta} down the block, and ${phi} across it.`,
-      ...(spec.type.endsWith('4')
+      ...(traitsOf(spec).core === 'dct4'
         ? []
         : ['Butterflies along both axes leave sub-blocks, each a dct4 by a dct4.']),
       'The zeros along the longer side are Galois conjugates, so each zero along the other is a polynomial in any one of them:',

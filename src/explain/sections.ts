@@ -1,6 +1,6 @@
 /** The parts of the paper's derivation, each as paragraphs. Large sizes are summarised. */
 import type Fraction from 'fraction.js';
-import { isTypeOne } from '../spec/transform-type.js';
+import { isTypeOne } from '../spec/transform-types.js';
 import type { Core } from '../transforms/factorization.js';
 import { chunk } from '../util/arrays.js';
 import {

@@ -1,6 +1,7 @@
 import type { IntegerFacts } from '../kernel/kernel.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import type { Spec } from '../spec/spec.js';
+import { targetOf } from '../spec/targets.js';
 import { listOf, UsageError } from '../spec/usage-error.js';
 
 export function inputFacts(bits: number): Pick<IntegerFacts, 'inputMin' | 'inputMax'> {
@@ -16,7 +17,7 @@ export function refuseWidth(spec: Spec, widest: number): never {
   const grows =
     spec.precision === 'i32' && !ABILITIES[spec.algorithm].isStable && Math.max(...spec.sides) > 8;
   throw new UsageError(
-    `32 bits cannot hold this kernel's range and precision for ${spec.inputBits}-bit input; ${mend}${grows ? ` (--algorithm ${listOf(algorithmsThat('isStable'))} may fit more)` : ''}${spec.precision === 'i32' && spec.target !== 'wgsl' && spec.target !== 'verilog' ? ', or take --precision q31' : ''}`,
+    `32 bits cannot hold this kernel's range and precision for ${spec.inputBits}-bit input; ${mend}${grows ? ` (--algorithm ${listOf(algorithmsThat('isStable'))} may fit more)` : ''}${spec.precision === 'i32' && targetOf(spec).precisions.includes('q31') ? ', or take --precision q31' : ''}`,
     'inputBits',
   );
 }

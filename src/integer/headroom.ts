@@ -1,5 +1,6 @@
 /** Where a q31 kernel keeps its binary point: as high as it can, while no input makes any value overflow. */
 import { powerOfTwo, productError, split } from '../algebra/q31.js';
+import { MOST_FILLED } from '../frozen/thresholds.js';
 import { chain, graphOf } from '../ir/builder.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { type Graph, nodeOf } from '../ir/graph.js';
@@ -7,9 +8,6 @@ import { type Program, sizeOf } from '../ir/program.js';
 import { FINISH, runPasses } from '../passes/pipeline.js';
 import { largest, tabulate } from '../util/arrays.js';
 import { nodeSizes } from './sensitivity.js';
-
-/** Of the range of a word. The rest is for rounding errors. */
-const MOST_FILLED = 0.999;
 
 /** The largest b for which this many full scales, times 2^b, fit a word. */
 export function bitsSpare(peak: number): number {

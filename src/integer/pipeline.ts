@@ -1,7 +1,7 @@
 /** A fixed-point kernel as hardware: a register after every operation, and delays to keep in step. */
 import { flatten } from '../ir/evaluate.js';
 import { countUses, type Edge, type Graph, isNegated, type Node, nodeOf } from '../ir/graph.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Kernel, Unrolled } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import { absorbNegations } from '../passes/absorb-negations.js';
 import { foldExactly } from '../passes/fold-constants.js';
@@ -60,7 +60,8 @@ function negatedIf(condition: boolean, operand: Operand): Operand {
 }
 
 /** A block's sweeps are joined with no product merged, as a merged shift would need a multiplier. */
-function wholeGraph({ sweeps }: Kernel): Graph {
+function wholeGraph({ form }: Kernel): Graph {
+  const { sweeps } = form as Unrolled;
   if (sweeps.length === 1) return sweeps[0].graph;
   return absorbNegations(removeDeadCode(foldExactly(flatten(programOf(sweeps)))));
 }
@@ -72,7 +73,10 @@ export function pipelineOf(kernel: Kernel): Pipeline {
 }
 
 function planPipeline(kernel: Kernel): Pipeline {
-  const { spec, facts } = kernel;
+  const {
+    spec,
+    arithmetic: { facts },
+  } = kernel;
   const graph = wholeGraph(kernel);
   const bounds = boundsOf(graph, spec.inputBits);
   const signals: Signal[] = [];

@@ -1,6 +1,6 @@
 /** The inputs that drive a kernel's largest values to the ends of their ranges. */
 import type { Graph } from '../ir/graph.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Kernel, Unrolled } from '../kernel/kernel.js';
 import type { Sweep } from '../kernel/sweep.js';
 import { combinations, range, unique } from '../util/arrays.js';
 import { columnsOf, nodeSizes } from './sensitivity.js';
@@ -8,10 +8,10 @@ import { columnsOf, nodeSizes } from './sensitivity.js';
 /** Patterns for each sweep. A block tries every pair, so it takes fewer. */
 const MOST_PATTERNS = { 1: 128, 2: 16 };
 
-/** For an i32 kernel or a forward exact one. */
-export function worstCaseInputs(kernel: Kernel): number[][] {
-  const { sweeps } = kernel.real ?? kernel;
-  const { inputMin, inputMax } = kernel.facts!;
+/** For an integer kernel that is unrolled. */
+export function worstCaseInputs({ form, arithmetic }: Kernel<Unrolled>): number[][] {
+  const { sweeps } = arithmetic.kind === 'i32' ? arithmetic.real.form : form;
+  const { inputMin, inputMax } = arithmetic.facts!;
   const most = MOST_PATTERNS[sweeps.length as 1 | 2];
   const along = (axis: Sweep['axis']): number[][] => {
     const sweep = sweeps.find((it) => it.axis === axis);

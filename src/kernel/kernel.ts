@@ -1,6 +1,6 @@
 import type { Constant } from '../algebra/constant.js';
 import { countOperations, type Counts } from '../ir/counts.js';
-import { type Program, sizeOf } from '../ir/program.js';
+import { type Program, sizeOf, straightLine } from '../ir/program.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientEnd, type End } from '../spec/storage.js';
 import { coefficientCount, isFloating, isSynthesis, leavesScale } from '../spec/traits.js';
@@ -8,27 +8,57 @@ import type { SweepPlan } from './scaling.js';
 import type { Lines, Sweep } from './sweep.js';
 
 /** A transform, optimised and ready for any layout or audit. */
-export interface Kernel {
+export interface Kernel<F extends Form = Form> {
   readonly spec: Spec;
-  /** Empty for a kernel that is looped. */
-  readonly sweeps: readonly Sweep[];
-  readonly looped?: readonly LoopedSweep[];
+  readonly form: F;
+  readonly arithmetic: Arithmetic;
   /** What one call of the scalar code executes. */
   readonly program: Program;
   /** What the caller of a scaled kernel multiplies by, or else the prepared table, and on which side. */
   readonly scale?: { readonly table: readonly Constant[]; readonly side: 'input' | 'output' };
-  /** For --window and --half: the dct4 within. */
-  readonly core?: Kernel;
-  /** For q31: the powers of two by which values are multiplied before the program, and after it. */
-  readonly shifts?: Readonly<Record<End, number>>;
-  /** For the integer precisions. */
-  readonly facts?: IntegerFacts;
-  /** For i32: the real kernel that it approximates. */
-  readonly real?: Kernel;
-  /** For a forward exact kernel: the sweep from its coordinates to floating point. */
-  readonly decoder?: Sweep;
-  /** For an inverse exact kernel: the kernel that it undoes. */
-  readonly undoes?: Kernel;
+}
+
+/** How the work is arranged. Each kind has a module in src/forms, which builds it and lowers it. */
+export type Form =
+  Unrolled | Looped | { readonly kind: 'matrix' } | { readonly kind: 'compact' } | Windowed;
+
+export interface Unrolled {
+  readonly kind: 'unrolled';
+  readonly sweeps: readonly Sweep[];
+}
+
+export interface Looped {
+  readonly kind: 'looped';
+  readonly sweeps: readonly LoopedSweep[];
+}
+
+export interface Windowed {
+  readonly kind: 'windowed';
+  readonly dct4: Kernel;
+}
+
+/** What its numbers are. */
+export type Arithmetic =
+  | { readonly kind: 'float'; readonly facts?: undefined }
+  | Q31
+  /** `real` is the kernel that it approximates. */
+  | { readonly kind: 'i32'; readonly facts: IntegerFacts; readonly real: Kernel<Unrolled> }
+  /** `decoder` takes its coordinates to floating point. */
+  | { readonly kind: 'exact'; readonly facts: IntegerFacts; readonly decoder: Sweep }
+  | { readonly kind: 'exact inverse'; readonly facts: IntegerFacts; readonly forward: Kernel };
+
+export interface Q31 {
+  readonly kind: 'q31';
+  readonly facts: IntegerFacts;
+  /** The powers of two by which values are multiplied before the program, and after it. */
+  readonly shifts: Readonly<Record<End, number>>;
+}
+
+export const FLOAT: Arithmetic = { kind: 'float' };
+
+/** The power of two by which values are multiplied at this end, outside the program. */
+export function shiftAt(arithmetic: Arithmetic, end: End): number {
+  return arithmetic.kind === 'q31' ? arithmetic.shifts[end] : 0;
 }
 
 /** A sweep that runs a program, and not one graph, on each line. */
@@ -69,21 +99,18 @@ export function exportedScale({ spec, scale }: Kernel): Kernel['scale'] {
 }
 
 /** Each sweep's lines, and their lengths before and after it. */
-export function extentsOf({ sweeps, looped }: Kernel): Extent[] {
-  return (
-    looped?.map(({ axis, lines, line }) => ({
-      axis,
-      lines,
-      inputs: sizeOf(line.input),
-      outputs: sizeOf(line.output),
-    })) ??
-    sweeps.map(({ axis, lines, graph }) => ({
-      axis,
-      lines,
-      inputs: graph.inputs,
-      outputs: graph.outputs.length,
-    }))
-  );
+export function extentsOf({ form }: Kernel<Unrolled | Looped>): Extent[] {
+  return linesOf(form).map(({ input, output }, i) => ({
+    axis: form.sweeps[i].axis,
+    lines: form.sweeps[i].lines,
+    inputs: sizeOf(input),
+    outputs: sizeOf(output),
+  }));
+}
+
+/** For each sweep, the program that it runs on one line. */
+export function linesOf(form: Unrolled | Looped): Program[] {
+  return form.sweeps.map((it) => ('line' in it ? it.line : straightLine(it.graph)));
 }
 
 export interface Extent extends Lines {
@@ -99,4 +126,9 @@ export interface IntegerFacts {
   outputMax: number;
   /** No output is further than this from its true value. */
   errorBound: number;
+}
+
+/** For a forward exact kernel: the sweep from its coordinates to floating point. */
+export function decoderOf({ arithmetic }: Kernel): Sweep | undefined {
+  return arithmetic.kind === 'exact' ? arithmetic.decoder : undefined;
 }

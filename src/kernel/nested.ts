@@ -5,16 +5,14 @@ import { countOperations } from '../ir/counts.js';
 import { type Edge, type Graph, negateIf } from '../ir/graph.js';
 import { straightLine } from '../ir/program.js';
 import { runPasses, SIMPLIFY } from '../passes/pipeline.js';
-import { lengthOf, type Span } from '../spec/values.js';
-import { remember } from '../util/arrays.js';
-
 import type { Spec } from '../spec/spec.js';
 import { coefficientsOf, leavesScale, samplesOf } from '../spec/traits.js';
+import { lengthOf, type Span } from '../spec/values.js';
 import type { Scalable } from '../transforms/dct3.js';
 import { type Strand, strandsOf } from '../transforms/nested/block.js';
 import { formsOf } from '../transforms/nested/forms.js';
 import { normWeights, userWeight } from '../transforms/weights.js';
-import { cheapest, product, tabulate } from '../util/arrays.js';
+import { cheapest, product, remember, tabulate } from '../util/arrays.js';
 
 /** A strand's output that is kept: which one, its place in the kernel's, and what multiplies it. */
 interface Kept {

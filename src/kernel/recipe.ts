@@ -7,7 +7,7 @@ import type { Graph } from '../ir/graph.js';
 import { type PassName, runPasses } from '../passes/pipeline.js';
 import type { Spec } from '../spec/spec.js';
 import { isPruned, isSynthesis } from '../spec/traits.js';
-import { isTypeThree } from '../spec/transform-type.js';
+import { isTypeThree } from '../spec/transform-types.js';
 import { lengthOf, type Span, within } from '../spec/values.js';
 import { type Analysis, buildAnalysis } from '../transforms/analysis.js';
 import { cheapest, tabulate, vectorStarts } from '../util/arrays.js';

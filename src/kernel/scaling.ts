@@ -1,8 +1,10 @@
 /** Which sweeps a kernel has, and which of them applies its diagonal. */
 import type { Constant } from '../algebra/constant.js';
 import { primeFactors } from '../algebra/integers.js';
-import { allSidesHalve, hasLongSide, LARGEST_AREA } from '../spec/sizes.js';
+import { hasLongSide, LARGEST_AREA } from '../frozen/thresholds.js';
+import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
+import { isShader } from '../spec/targets.js';
 import { hasTable, isPruned, leavesScale } from '../spec/traits.js';
 import { userWeight } from '../transforms/weights.js';
 import { cheapest, chunk, combinations, flipped, product, sum } from '../util/arrays.js';
@@ -33,7 +35,7 @@ export interface Scaling {
 function scalesBySide(spec: Spec): boolean {
   // The promise on counts keeps the table of a smaller block that halves.
   const most = LARGEST_AREA / (allSidesHalve(spec) ? 2 : 4);
-  return hasLongSide(spec.sides) || (spec.target === 'wgsl' && product(spec.sides) > most);
+  return hasLongSide(spec.sides) || (isShader(spec) && product(spec.sides) > most);
 }
 
 export function planScaling(spec: Spec, sides: readonly Side[]): Scaling {

@@ -2,7 +2,7 @@
 import type { Graph } from '../ir/graph.js';
 import { type Program, type Shape, sizeOf, straightLine } from '../ir/program.js';
 import { graphsOf, mapSteps, withEnd } from '../ir/statements.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Kernel, Unrolled } from '../kernel/kernel.js';
 import { isFloating } from '../spec/traits.js';
 import { remember } from '../util/arrays.js';
 import { finishVectors, type Layout, type Round } from './layout.js';
@@ -13,7 +13,7 @@ import { graphInStoredOrder } from './zigzag.js';
 
 const cores = new WeakMap<Kernel, Graph>();
 
-function coreOf(kernel: Kernel): Graph {
+function coreOf(kernel: Kernel<Unrolled>): Graph {
   const { spec, program } = kernel;
   return remember(cores, kernel, () =>
     finishVectors(graphInStoredOrder(graphsOf(program)[0], spec), spec),
@@ -21,20 +21,19 @@ function coreOf(kernel: Kernel): Graph {
 }
 
 /** A signal's scalar program, as vectors run it best. */
-export function inEachLane(kernel: Kernel): Program {
-  return kernel.sweeps.length === 0
-    ? kernel.program
-    : {
-        ...kernel.program,
-        body: mapSteps(kernel.program.body, (step) => ({ ...step, graph: coreOf(kernel) })),
-      };
+export function inEachLane(kernel: Kernel<Unrolled>): Program {
+  const { program } = kernel;
+  return {
+    ...program,
+    body: mapSteps(program.body, (step) => ({ ...step, graph: coreOf(kernel) })),
+  };
 }
 
 export const BATCHED: Layout<Round> = {
   lane: 'A transform',
-  applies: ({ spec, program, looped }, width) => {
+  applies: ({ spec, program }, width) => {
     const [graph, other] = graphsOf(program);
-    if (looped || other) return false;
+    if (other) return false;
     if (!isFloating(spec) && graph.nodes.length > C_COMPILER.mostIntegerNodes) return false;
     const bytes = width * elementBytes(spec);
     const longest = Math.max(sizeOf(program.input), sizeOf(program.output));

@@ -1,7 +1,7 @@
 /** A block, with a row or a column in each lane. */
 import { chain } from '../ir/builder.js';
 import { type Port, portOf, type Step } from '../ir/program.js';
-import { extentsOf, type Kernel } from '../kernel/kernel.js';
+import { extentsOf, type Kernel, type Looped, type Unrolled } from '../kernel/kernel.js';
 import { plainStep, programOf, type Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { finishVectors, type Layout, type Single } from './layout.js';
@@ -11,10 +11,10 @@ import { rowInEachLane } from './row-lanes.js';
 export const BLOCK: Layout<Single> = {
   lane: 'A row or column',
   applies: (kernel, width) =>
-    kernel.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),
+    kernel.form.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),
   build: (kernel, width) => {
     const widths = sweepWidths(kernel, width);
-    const program = programOf(kernel.sweeps, (sweep, index) =>
+    const program = programOf(kernel.form.sweeps, (sweep, index) =>
       lineInEachLane(sweep, widths[index], kernel.spec),
     );
     return { program, isStrided: true };
@@ -22,11 +22,12 @@ export const BLOCK: Layout<Single> = {
 };
 
 /** For each sweep, the most lanes that it can fill, up to this many. */
-export function sweepWidths(kernel: Kernel, most: number): number[] {
+export function sweepWidths(kernel: Kernel<Unrolled | Looped>, most: number): number[] {
   const widths = vectorWidths(kernel.spec);
   return extentsOf(kernel).map(({ axis, lines, inputs, outputs }, index) => {
     // A vector may span short rows only between the sweeps, where they lie back to back.
-    const row = kernel.looped ? Math.min(inputs, outputs) : index === 0 ? inputs : outputs;
+    const row =
+      kernel.form.kind === 'looped' ? Math.min(inputs, outputs) : index === 0 ? inputs : outputs;
     const room = Math.min(most, lines, axis === 'rows' ? row : Infinity);
     return widths.findLast((width) => width <= room) ?? 1;
   });

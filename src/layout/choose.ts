@@ -1,18 +1,14 @@
 /** The one place that chooses how a kernel runs on a processor: the cheapest layout for each call. */
 import { isLoop, type Program, sizeOf } from '../ir/program.js';
 import { graphsOf, renameBuffer } from '../ir/statements.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { hasColumns } from '../spec/entries.js';
-import { hasSharedLines, isShortLine } from '../spec/sizes.js';
+import type { Form, Kernel } from '../kernel/kernel.js';
 import type { Spec } from '../spec/spec.js';
 import { converts, hasStorageOptions } from '../spec/storage.js';
-import { coefficientCount, isWasm } from '../spec/traits.js';
+import { isWasm } from '../spec/targets.js';
+import { coefficientCount } from '../spec/traits.js';
 import { cheapest, remember, sum } from '../util/arrays.js';
-import { BATCHED } from './batched.js';
-import { BLOCK } from './block.js';
 import { copyingCost, costOf } from './cost.js';
 import { type Layout, type Round, type Single, type Tile, wholeRound } from './layout.js';
-import { LOOPED_BLOCK, LOOPED_PACKED } from './looped/index.js';
 import {
   elementBytes,
   type Machine,
@@ -21,21 +17,9 @@ import {
   NEON,
   SMALLEST_BORROWING_BLOCK,
 } from './machines.js';
-import { MIXED_PACKED } from './mixed/index.js';
-import { PACKED } from './packed.js';
-import { SIDE_BY_SIDE, tileOf } from './side-by-side.js';
 import { inStoredOrder } from './zigzag.js';
 
-const SINGLES: readonly Layout<Single>[] = [
-  PACKED,
-  BLOCK,
-  LOOPED_PACKED,
-  LOOPED_BLOCK,
-  MIXED_PACKED,
-];
-const ROUNDS: readonly Layout<Round>[] = [BATCHED, SIDE_BY_SIDE];
-
-export type Laid<Form> = Form & Pick<Layout<Form>, 'lane'>;
+export type Laid<Built> = Built & Pick<Layout<Built>, 'lane'>;
 
 /** What runs on registers of one size. Variants that run the same code hold the same object. */
 export interface Variant {
@@ -48,79 +32,35 @@ export interface Variant {
   readonly round?: Laid<Round>;
   /** Without one, a picture goes a block at a time. */
   readonly tile?: Tile;
+  /** Whether its code differs from that of the next narrower register. */
+  readonly isDistinct: boolean;
 }
 
-export interface Plan {
-  readonly scalar: Program;
-  /** One for each vector machine, or none if all would run scalar code. */
-  readonly variants: readonly Variant[];
+export const SCALAR: Variant = { bytes: 0, stridesSingle: false, isDistinct: true };
+
+/** The layouts that are open to one form of kernel. */
+export interface Layouts<F extends Form> {
+  readonly singles: readonly Layout<Single, F>[];
+  readonly rounds: readonly Layout<Round, F>[];
+  tileOf?(kernel: Kernel<F>, width: number): Tile | undefined;
 }
 
-/** An exact kernel spends its time on stores, which lanes would only add transpositions to. */
-function mayUseVectors({ simd, precision }: Spec): boolean {
-  return simd !== 'off' && precision !== 'exact';
-}
-
-const plans = new WeakMap<Kernel, Plan>();
-
-export function planFor(kernel: Kernel): Plan {
-  return remember(plans, kernel, () => {
-    const { spec, program, core } = kernel;
-    const scalar = core || spec.compact ? program : inMemory(program, spec);
-    if (!mayUseVectors(spec)) return { scalar, variants: [] };
-    const chosen = core || spec.compact ? [] : chooseVariants(kernel);
-    if (chosen.some(({ single, round }) => single ?? round)) return { scalar, variants: chosen };
-    const machines = hasColumns(spec) || fillsOwnLanes(kernel) ? machinesFor(spec) : [];
-    return { scalar, variants: machines.map(({ bytes }) => ({ bytes, stridesSingle: false })) };
-  });
-}
-
-/** Frames and compact code have no layout to choose, and find their lanes as they are lowered. */
-function fillsOwnLanes(kernel: Kernel): boolean {
-  const { spec, core } = kernel;
-  if (core) return planFor(core).variants.some(({ single }) => spec.compact || single);
-  if (!hasSharedLines(spec)) return false;
-  return (
-    spec.sides.length === 1 || machinesFor(spec).some(({ bytes }) => blockLanes(kernel, bytes) > 1)
-  );
-}
-
-/** The variants that differ from the next narrower one. */
-export function distinctVariants(kernel: Kernel): Variant[] {
-  if (kernel.spec.compact || kernel.core || hasColumns(kernel.spec))
-    return [...planFor(kernel).variants];
-  return planFor(kernel).variants.filter(
-    ({ single, round, tile }, i, all) =>
-      single !== all[i - 1]?.single || round !== all[i - 1]?.round || tile,
-  );
-}
-
-/**
- * How many lines a compact block takes at once. Each width has conversions of its own, so a small block
- * keeps to the narrowest. A large one stops where its lines would leave the L1 cache.
- */
-export function blockLanes({ spec, program: { input, output } }: Kernel, bytes: number): number {
-  const most = spec.sides.every((n) => isShortLine(spec, n)) ? 1 : 2;
-  const fitting = machinesFor(spec)
-    .slice(0, most)
-    .filter((it) => it.bytes <= bytes)
-    .map((it) => it.bytes / elementBytes(spec))
-    .filter((lanes) => lanes <= Math.min(input.rows, input.columns, output.columns));
-  return fitting.at(-1) ?? 1;
-}
-
-function chooseVariants(kernel: Kernel): Variant[] {
+/** One for each vector machine, or none if all would run scalar code. */
+export function chooseVariants<F extends Form>(kernel: Kernel<F>, layouts: Layouts<F>): Variant[] {
   const { spec, program } = kernel;
   const singles: Laid<Single>[] = [];
   const rounds: Laid<Round>[] = [];
-  return machinesFor(spec).map((machine) => {
+  const chosen = machinesFor(spec).map((machine) => {
     const width = machine.bytes / elementBytes(spec);
-    const build = <Form>(layouts: readonly Layout<Form>[]): Laid<Form>[] =>
-      layouts
+    const build = <Built>(open: readonly Layout<Built, F>[]): Laid<Built>[] =>
+      open
         .filter((it) => it.applies(kernel, width))
         .map((it) => ({ ...it.build(kernel, width), lane: it.lane }));
     singles.push(
-      ...build(SINGLES).map((it) => ({ ...it, program: inMemory(it.program, spec, width) })),
+      ...build(layouts.singles).map((it) => ({
+        ...it,
+        program: inMemory(it.program, spec, width),
+      })),
     );
 
     const costs = new Map<Single | undefined, number>();
@@ -131,7 +71,7 @@ function chooseVariants(kernel: Kernel): Variant[] {
     const isSmall = !single || graphsOf(program)[0].nodes.length <= MOST_CACHED_NODES;
     // A vector that spanned two transforms would run off the end of their table.
     if (isSmall && !(spec.runtimeQuant && coefficientCount(spec) < width))
-      rounds.push(...build(ROUNDS));
+      rounds.push(...build(layouts.rounds));
     const round = cheapest([undefined, ...rounds], (it) =>
       it ? roundCost(it, machine, spec) : callCost(single),
     );
@@ -140,10 +80,16 @@ function chooseVariants(kernel: Kernel): Variant[] {
       bytes: machine.bytes,
       single,
       round,
-      tile: converts(spec) && !isWasm(spec) ? tileOf(kernel, width) : undefined,
+      tile: converts(spec) && !isWasm(spec) ? layouts.tileOf?.(kernel, width) : undefined,
       stridesSingle: callCost(single) + copying < callCost(),
     };
   });
+  if (chosen.every(({ single, round }) => !single && !round)) return [];
+  return chosen.map((it, i) => ({
+    ...it,
+    isDistinct:
+      it.single !== chosen[i - 1]?.single || it.round !== chosen[i - 1]?.round || !!it.tile,
+  }));
 }
 
 /** One text serves SSE2 and NEON, so each has half the say. */
@@ -159,7 +105,7 @@ function roundCost(round: Round, machine: Machine, spec: Spec): number {
 }
 
 /** The program as it meets the caller's buffers. */
-function inMemory(program: Program, spec: Spec, width = 1): Program {
+export function inMemory(program: Program, spec: Spec, width = 1): Program {
   return hasStorageOptions(spec) ? inStoredOrder(program, spec, width) : borrowOutput(program);
 }
 

@@ -6,7 +6,7 @@ import { chain } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
 import type { Program } from '../ir/program.js';
 import { mapSteps, stepsOf } from '../ir/statements.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Form, Kernel, Unrolled } from '../kernel/kernel.js';
 import { schedulerFor } from '../kernel/passes.js';
 import { contract } from '../passes/fuse.js';
 import { runPasses } from '../passes/pipeline.js';
@@ -16,11 +16,12 @@ import type { Spec } from '../spec/spec.js';
 import { isFloating, isQ31 } from '../spec/traits.js';
 import { MOST_CACHED_NODES } from './machines.js';
 
-export interface Layout<Form> {
+/** @typeParam Built what it makes of a kernel of the form F */
+export interface Layout<Built, F extends Form = Unrolled> {
   /** What each lane holds, to begin a sentence. */
   readonly lane: string;
-  applies(kernel: Kernel, width: number): boolean;
-  build(kernel: Kernel, width: number): Form;
+  applies(kernel: Kernel<F>, width: number): boolean;
+  build(kernel: Kernel<F>, width: number): Built;
 }
 
 /** One transform. */

@@ -1,6 +1,6 @@
 /** What the layouts know of processors and compilers. GPUs are in gpu-limits.ts. */
 import type { Spec } from '../spec/spec.js';
-import { isWasm } from '../spec/traits.js';
+import { isWasm } from '../spec/targets.js';
 
 export interface Machine {
   readonly name: string;
@@ -49,29 +49,12 @@ export const SMALLEST_BORROWING_BLOCK = 4096;
 export const MOST_CACHED_NODES = 2500;
 
 export const C_COMPILER = {
-  /** gcc's time grows faster than a function does, and smaller parts run no slower. */
-  mostNodesInFunction: 800,
   /** A longer routine is compiled once, not into each entry point with its own strides. */
   mostStatementsInlined: 3000,
   /** Nor is one with larger arrays, which would then stand on the stack once for each copy. */
   mostBytesInlined: 16384,
   /** Past this, the vector copy of a fixed-point graph would take gcc half a minute more. */
   mostIntegerNodes: 16384,
-};
-
-export const V8 = {
-  /** It never optimises a function with over 60 KB of bytecode, and is quickest well below that. */
-  mostNodesInFunction: 400,
-  /**
-   * In WebAssembly it keeps loads and stores in order, and puts off arithmetic until a store needs it,
-   * which undoes our schedule. Runs of this length that pass their values through memory keep that.
-   */
-  nodesInWasmRun: 40,
-  runsInWasmFunction: 30,
-  /** A graph this short loses more than it gains by that. */
-  mostNodesLeftWhole: 150,
-  /** Looped steps of this size run as fast as larger ones, and are optimised much sooner. */
-  stepValues: 8,
 };
 
 /** WebAssembly's vectors are SSE2's. */

@@ -12,14 +12,13 @@ import { ABILITIES } from '../spec/algorithms.js';
 import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { hasZeroWeight, isFloating, isPruned, isSynthesis } from '../spec/traits.js';
-import { isTypeThree } from '../spec/transform-type.js';
+import { isTypeThree } from '../spec/transform-types.js';
 import { range, vectorStarts } from '../util/arrays.js';
 import { finishVectors, type Layout, type Single } from './layout.js';
 
 export const PACKED: Layout<Single> = {
   lane: 'A part of one transform',
-  applies: ({ spec, sweeps, program }, width) =>
-    sweeps.length === 1 &&
+  applies: ({ spec, program }, width) =>
     spec.sides.length === 1 &&
     isPackable(spec) &&
     allSidesHalve(spec) &&

@@ -5,7 +5,7 @@ import type { Graph, Lane } from '../ir/graph.js';
 import { straightLine } from '../ir/program.js';
 import { withEnd } from '../ir/statements.js';
 import { transposition } from '../ir/tiles.js';
-import type { Kernel } from '../kernel/kernel.js';
+import type { Kernel, Unrolled } from '../kernel/kernel.js';
 import type { Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientEnd, type End, storedOrder } from '../spec/storage.js';
@@ -16,7 +16,7 @@ import { PIPELINED_VECTORS } from './rounds.js';
 
 export const SIDE_BY_SIDE: Layout<Round> = {
   lane: 'A row or column of one of the blocks',
-  applies: ({ spec, sweeps }, width) =>
+  applies: ({ spec, form: { sweeps } }, width) =>
     sweeps.length === 2 &&
     !isPruned(spec) &&
     spec.sides.every((it) => it === spec.sides[0] && width % it === 0),
@@ -42,7 +42,7 @@ export const SIDE_BY_SIDE: Layout<Round> = {
  * The same for the blocks of a picture, whose samples lie side by side already. Its first half runs a
  * round ahead of its second.
  */
-export function tileOf(kernel: Kernel, width: number): Tile | undefined {
+export function tileOf(kernel: Kernel<Unrolled>, width: number): Tile | undefined {
   const { spec } = kernel;
   const [side] = spec.sides;
   const fits = side <= PIPELINED_VECTORS && side * side >= width;
@@ -62,7 +62,7 @@ export function tileOf(kernel: Kernel, width: number): Tile | undefined {
 }
 
 /** From and to vectors that each hold one row of every block. */
-function stagesOf({ spec, sweeps }: Kernel, width: number): Graph[] {
+function stagesOf({ spec, form: { sweeps } }: Kernel<Unrolled>, width: number): Graph[] {
   const transpose = transposition(spec.sides[0], width);
   return sweeps.flatMap((sweep) => {
     const graph = onEveryBlock(sweep, width);

@@ -1,7 +1,8 @@
 /** How a GPU workgroup shares the work of a kernel, within WebGPU's default limits. */
-import { extentsOf, type Kernel, lengthsOf } from '../kernel/kernel.js';
+import { extentsOf, type Kernel, lengthsOf, type Looped, type Unrolled } from '../kernel/kernel.js';
 import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
+import { isShader } from '../spec/targets.js';
 import { isPruned } from '../spec/traits.js';
 import { isFramed } from '../spec/window.js';
 import { basisOf } from '../transforms/analysis.js';
@@ -28,15 +29,24 @@ const PREFERRED_THREADS = 64;
 /** The tile's rows are swizzled, so it holds whole rows of memory banks. */
 const BANKS = 32;
 
-export function planWorkgroup(kernel: Kernel): Workgroup {
-  const { spec } = kernel;
+/** The forms that a shader can have. */
+export type ShaderKernel = Kernel<Unrolled | Looped>;
+
+/** The kernel, if its target is a shader. The target's rules leave it no other form. */
+export function asShader(kernel: Kernel): ShaderKernel | undefined {
+  return isShader(kernel.spec) ? (kernel as ShaderKernel) : undefined;
+}
+
+export function planWorkgroup(kernel: ShaderKernel): Workgroup {
+  const { spec, form } = kernel;
+  const isSignal = form.sweeps.length === 1;
   const [n] = spec.sides;
   const [inputs, outputs] = lengthsOf(kernel);
-  const isLarge = kernel.sweeps.length === 1 && n >= SMALLEST_SHARED && !isFramed(spec);
+  const isLarge = isSignal && form.kind === 'unrolled' && n >= SMALLEST_SHARED && !isFramed(spec);
   // An mdct folds its samples as it reads them, so only n values are ever shared.
   if (isLarge && isPackable(spec) && allSidesHalve(spec) && !isPruned(spec))
     return tiled('lane', threadsFor(spec), n);
-  if (kernel.looped?.length === 1) return tiled('steps', Math.ceil(n / STEP_VALUES), n);
+  if (isSignal && form.kind === 'looped') return tiled('steps', Math.ceil(n / STEP_VALUES), n);
   // The entry point holds the inputs and its loops' counters, and the function the outputs.
   if (
     spec.sides.length === 1 &&

@@ -25,8 +25,10 @@ import { type Round, scheduledRound } from '../layout/layout.js';
 import { longestInRounds, prefetchFor } from '../layout/rounds.js';
 import { workingType } from '../spec/storage.js';
 import { endsOf, FROM_THE_START } from './ends.js';
-import { asEntry, needs, type Section } from './entry.js';
+import { asEntry, needs } from './entry.js';
 import { pipelined } from './pipeline.js';
+import { sharedRoutine } from './routine.js';
+import type { Section } from './transform-code.js';
 
 export function lowerBatch(section: Section): Routine {
   const { kernel, spec, platform, variant, prepared } = section;
@@ -41,7 +43,7 @@ export function lowerBatch(section: Section): Routine {
     const plan =
       platform.isNative &&
       variant.bytes > 0 &&
-      !section.custom &&
+      section.code.isFromPrograms &&
       !spec.compact &&
       prefetchFor(kernel, inRounds);
     if (!plan) return [];
@@ -123,7 +125,7 @@ function partsOf(
   const name = `${spec.name}_round`;
   const parts = platform.isNative
     ? round.parts.map(({ program, isLanewise, ...part }, i, { length }) =>
-        section.routine({
+        sharedRoutine(section, {
           name: `${name}_${part.name}`,
           program,
           vectors: { input: i > 0 ? type : undefined, output: i < length - 1 ? type : undefined },
@@ -134,6 +136,6 @@ function partsOf(
               : undefined,
         }),
       )
-    : [section.routine({ name, program: scheduledRound(round) })];
+    : [sharedRoutine(section, { name, program: scheduledRound(round) })];
   return { parts, type, lengths: round.parts.map(({ program }) => sizeOf(program.output) / width) };
 }

@@ -1,7 +1,7 @@
 /** What a load from the caller's input does besides, and a store to the caller's output. */
 import { apply, number } from '../code/build.js';
 import type { Expression, Rounding } from '../code/tree.js';
-import type { Kernel } from '../kernel/kernel.js';
+import { type Kernel, shiftAt } from '../kernel/kernel.js';
 import {
   type Conversion,
   isNarrow,
@@ -13,7 +13,7 @@ import { isFloating } from '../spec/traits.js';
 import type { Bounds } from '../spec/values.js';
 import { shifted } from './products.js';
 
-export type Edges = Pick<Kernel, 'spec' | 'shifts' | 'facts'>;
+type Edges = Pick<Kernel, 'spec' | 'arithmetic'>;
 
 const WORD = STORED_LIMITS.i32!;
 
@@ -39,7 +39,7 @@ function raisedWithin(value: Expression, level: number, limits: Bounds): Express
 
 /** @param factor its entry in the prepared table, where that applies */
 export function convertedInput(
-  { shifts }: Edges,
+  { arithmetic }: Edges,
   conversion: Conversion | undefined,
   given: Expression,
   factor?: Expression,
@@ -53,14 +53,14 @@ export function convertedInput(
     !limits || (!factor && own!.low - level >= limits.low && own!.high - level <= limits.high);
   return shifted(
     fits ? raised(value, -level) : raisedWithin(value, -level, limits),
-    shifts?.input ?? 0,
+    shiftAt(arithmetic, 'input'),
     false,
   );
 }
 
 /** What to store, and how it is rounded where floating point becomes an integer. */
 export function convertedOutput(
-  { spec, shifts, facts }: Edges,
+  { spec, arithmetic }: Edges,
   conversion: Conversion | undefined,
   result: Expression,
   factor?: Expression,
@@ -68,8 +68,8 @@ export function convertedOutput(
   if (!conversion) return { value: result };
   const { level, limits } = conversion;
   const { type } = result;
-  const bits = shifts?.output ?? 0;
-  const mayPassWord = bits > 0 && (spec.family || facts!.outputMax >= WORD.high);
+  const bits = shiftAt(arithmetic, 'output');
+  const mayPassWord = bits > 0 && (spec.family || arithmetic.facts!.outputMax >= WORD.high);
   // Its divisor, or the level, may bring such a result back within 32 bits.
   if (mayPassWord && (factor || (level !== 0 && limits!.high === WORD.high))) {
     const numbers = [2 ** bits, level].map((it) => number(it, 'i32'));

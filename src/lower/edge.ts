@@ -18,11 +18,11 @@ import {
 } from '../code/build.js';
 import { bytesOf } from '../code/stack.js';
 import type { Address, Buffer, Routine, Statement, Variable } from '../code/tree.js';
-import { straightLine } from '../ir/program.js';
 import { hasStorageOptions } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
 import { endsOf } from './ends.js';
-import type { Section } from './entry.js';
+import { sharedRoutine } from './routine.js';
+import type { Section } from './transform-code.js';
 
 /** A block of more bytes than this does not wait on the stack to be cropped. */
 const LARGEST_CROPPED_BYTES = 2 ** 18;
@@ -38,7 +38,7 @@ export function lowerEdge(section: Section): Routine {
   const [width, height, stride, x, y] = offsets('width', 'height', 'stride', 'x', 'y');
   const isLarge = spec.sides[0] * spec.sides[1] * bytesOf(output.type) > LARGEST_CROPPED_BYTES;
   const cropping =
-    isLarge && platform.isNative && !hasStorageOptions(spec) && !spec.compact
+    isLarge && platform.isNative && !hasStorageOptions(spec) && section.code.lines
       ? croppedInStrips
       : cropped;
   return {
@@ -114,12 +114,10 @@ function croppedInStrips(
   section: Section,
   { input, output, width, height, stride, x, y }: Cut,
 ): Statement[] {
-  const { spec, kernel } = section;
+  const { spec, code } = section;
   const [rows, columns] = spec.sides;
-  const lines =
-    kernel.looped?.map(({ line }) => line) ?? kernel.sweeps.map(({ graph }) => straightLine(graph));
-  const [ofColumn, ofRow] = lines.map((program, i) =>
-    section.routine({
+  const [ofColumn, ofRow] = code.lines!().map((program, i) =>
+    sharedRoutine(section, {
       name: `${spec.name}_pass${i + 1}_edge`,
       program,
       isStrided: true,

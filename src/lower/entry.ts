@@ -1,31 +1,9 @@
 /** What the entry points share. */
 import { type Count, minus, number, plus, times } from '../code/build.js';
 import type { Buffer, Contract, Need, Routine } from '../code/tree.js';
-import type { Kernel } from '../kernel/kernel.js';
-import type { Variant } from '../layout/choose.js';
-import { entryName, type Role } from '../spec/entries.js';
+import { entryName } from '../spec/entries.js';
 import { coefficientCount } from '../spec/traits.js';
-import type { Sweeps } from './columns/sweeps.js';
-import type { CompactCode } from './compact/index.js';
-import type { FramedCode } from './frame/index.js';
-import type { Form } from './routine.js';
-import type { Context } from './step.js';
-
-/** A kernel on registers of one size. */
-export interface Section extends Context {
-  readonly kernel: Kernel;
-  readonly variant: Variant;
-  /** For a kernel whose call is made of routines of its own, and not lowered from its program. */
-  readonly custom?: CompactCode | FramedCode;
-  /** Those that are public. */
-  readonly roles: readonly Role[];
-  /** Sections that run the same program get the same routine. */
-  routine(form: Form): Routine;
-  /** What all sections share of `k_columns`. */
-  sweeps(): Sweeps;
-  /** Another entry point, whether or not it is public. */
-  entry(role: Role): Routine;
-}
+import type { Section } from './transform-code.js';
 
 export function needs(buffer: Buffer, length: Count): Need {
   return { buffer, length: number(length) };

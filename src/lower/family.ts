@@ -9,7 +9,6 @@ import {
   equal,
   forEach,
   less,
-  load,
   number,
   offsets,
   plus,
@@ -23,24 +22,17 @@ import {
 import type { Address, Buffer, Contract, Named, Routine, Statement } from '../code/tree.js';
 import { sizeOf } from '../ir/program.js';
 import { lengthsOverSize, mayRunInPlace } from '../kernel/kernel.js';
-import { periodOf } from '../spec/sizes.js';
+import { periodOf } from '../spec/transform-types.js';
 import { listOf } from '../spec/usage-error.js';
-import { PERIOD } from './compact/plans.js';
+import { allocateFor } from './context.js';
 import { endsOf, FROM_THE_START, OWN } from './ends.js';
-import {
-  asEntry,
-  describeLengths,
-  describeOverlap,
-  needs,
-  needsRows,
-  type Section,
-} from './entry.js';
-import { allocateFor } from './step.js';
+import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
+import type { Section } from './transform-code.js';
 
 const { size: N, row: ROW } = OWN;
 
-function transform({ custom, variant }: Section, ...ends: (Address | Buffer)[]): Statement {
-  return call(custom!.routine(variant.bytes), ...ends, ROW);
+function transform({ code, variant }: Section, ...ends: (Address | Buffer)[]): Statement {
+  return call(code.routineFor(variant, false).routine, ...ends, ROW);
 }
 
 /** @param count what it returns, where that is not just 0 */
@@ -52,17 +44,17 @@ export function asSizedEntry(
   count?: Count,
   sized = [OWN],
 ): Routine {
-  const { spec, platform, custom } = section;
-  const { plans, rowLength } = custom!.tables;
+  const { spec, platform, code } = section;
+  const { rowLength } = code.sizes!;
   const { sizes } = spec.family!;
   const { locals = [] } = contract;
   const sizeAt = (row: Count): Count =>
-    cast('size', plus(load(at(plans, plus(row, PERIOD))), -periodOf(spec.type, 0)));
+    cast('size', plus(code.sizes!.periodAt(row), -periodOf(spec.type, 0)));
   const finding = sized.flatMap(({ size, row }) => [
     start(row),
     repeat(
       row,
-      and(less(row, plans.values.length - rowLength), less(sizeAt(row), size)),
+      and(less(row, (sizes.length - 1) * rowLength), less(sizeAt(row), size)),
       rowLength,
       [],
     ),

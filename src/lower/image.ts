@@ -30,9 +30,11 @@ import { converts, workingType } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
 import { lowerEdge } from './edge.js';
 import { endsOf } from './ends.js';
-import { asEntry, needs, needsRows, type Section } from './entry.js';
+import { asEntry, needs, needsRows } from './entry.js';
 import { pipelined } from './pipeline.js';
-import { hasStrides, singleForm } from './single.js';
+import { sharedRoutine } from './routine.js';
+import { hasStrides, singleRoutine } from './single.js';
+import type { Section } from './transform-code.js';
 
 export function describeImage(spec: Spec): string[] {
   return [
@@ -69,14 +71,14 @@ export function lowerImage(section: Section): Routine {
     const type = typeOf(workingType(spec), graphsOf(tile.start)[0].width);
     const name = `${spec.name}_tile`;
     const note = 'Blocks of a picture, side by side. A row or column of one in each lane.';
-    const first = section.routine({
+    const first = sharedRoutine(section, {
       name: `${name}_start`,
       program: tile.start,
       isStrided: true,
       vectors: { output: type },
       note,
     });
-    const second = section.routine({
+    const second = sharedRoutine(section, {
       name: `${name}_finish`,
       program: tile.finish,
       isStrided: true,
@@ -97,7 +99,7 @@ export function lowerImage(section: Section): Routine {
   const inWholeBlocks = (): Statement => {
     // A picture codec's kernel is worth a second copy, for which the coefficients' stride is a constant.
     const isDirect = !platform.isNative || (variant.single && !variant.tile && converts(spec));
-    const routine = isDirect ? section.routine(singleForm(section)) : section.entry('strided');
+    const routine = isDirect ? singleRoutine(section).routine : section.entry('strided');
     return when(
       atLeast(below, rows),
       ...(variant.tile ? [inTiles(variant.tile)] : []),

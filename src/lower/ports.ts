@@ -1,11 +1,10 @@
 /** How compact code reads and writes a buffer. The caller's may convert, and apply the diagonal. */
 import { at, constant, type Count, load, store } from '../code/build.js';
 import type { Buffer, Expression, Statement, Type } from '../code/tree.js';
-import { appliedDiagonal } from '../layout/compact/index.js';
 import { coefficientEnd, conversionOf, type End, workingType } from '../spec/storage.js';
+import type { Context } from './context.js';
 import { convertedInput, convertedOutput } from './conversions.js';
 import { scaled } from './products.js';
-import type { Context } from './step.js';
 
 /** `entry` is the value's index in the tables, where that is not its index in the buffer. */
 export interface Port {
@@ -29,7 +28,7 @@ export function callersPort(
 ): Port {
   const { spec, prepared, tables } = context;
   const conversion = conversionOf(spec, end);
-  const constants = end === coefficientEnd(spec) ? appliedDiagonal(spec) : undefined;
+  const constants = end === coefficientEnd(spec) ? context.diagonal : undefined;
   const weighed = (value: Expression, entry: Count): Expression => {
     if (!constants) return value;
     const weight: Expression =

@@ -15,8 +15,9 @@ import type { Expression, Routine } from '../code/tree.js';
 import type { Spec } from '../spec/spec.js';
 import { LEAST_DIVISOR, storedOrder, workingType } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
-import { asEntry, needs, type Section } from './entry.js';
+import { asEntry, needs } from './entry.js';
 import { tableOf } from './tables.js';
+import type { Section } from './transform-code.js';
 
 /** @param factor the kernel's own scaling, which an integer kernel has applied already */
 export function preparedEntry(

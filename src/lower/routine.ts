@@ -7,9 +7,11 @@ import { isLoop, type Loop, type Program, sizeOf, type Stage } from '../ir/progr
 import { C_COMPILER, NEON } from '../layout/machines.js';
 import { isLooped } from '../spec/sizes.js';
 import { conversionOf, type End, storedType, workingType } from '../spec/storage.js';
-import { type Context, lowerStep, type Scope, type View } from './step.js';
+import { remember } from '../util/arrays.js';
+import type { Context } from './context.js';
+import { lowerStep, type Scope, type View } from './step.js';
 
-export interface Form {
+export interface RoutineSource {
   readonly name: string;
   readonly program: Program;
   /** Whether each of the caller's buffers is followed by the stride of its rows. */
@@ -21,9 +23,14 @@ export interface Form {
   readonly note?: string;
 }
 
-export function lowerRoutine(context: Context, form: Form): Routine {
+/** Register sizes that run the same program get the same routine. */
+export function sharedRoutine(context: Context, source: RoutineSource): Routine {
+  return remember(context.routines, source.program, () => lowerRoutine(context, source));
+}
+
+export function lowerRoutine(context: Context, source: RoutineSource): Routine {
   const { spec, prepared } = context;
-  const { name, program, isStrided, vectors, note } = form;
+  const { name, program, isStrided, vectors, note } = source;
   const [input, output] = (['input', 'output'] as const).map((end): View => {
     const own = end === 'input' ? 'in' : 'out';
     const { columns } = program[end];
@@ -40,13 +47,13 @@ export function lowerRoutine(context: Context, form: Form): Routine {
     views[own] = { buffer: array.buffer, columns: shape.columns };
     return array;
   });
-  const line = form.takesLine ? [variable('line', 'int')] : [];
+  const line = source.takesLine ? [variable('line', 'int')] : [];
   const helpers = { part: 0, pass: 0 };
   const scope: Scope = {
     ...context,
     views,
     isInRegisters: arrays.length > 0 && 2 * arrayBytes(arrays) <= NEON.registers * NEON.bytes,
-    counters: form.takesLine ? { line: line[0] } : {},
+    counters: source.takesLine ? { line: line[0] } : {},
     nameHelper: (kind) => `${name}_${kind}${++helpers[kind]}`,
   };
   const body = [...arrays, ...lowerStages(program.body, scope, true)];
@@ -66,7 +73,9 @@ function lowerStages(stages: readonly Stage[], scope: Scope, isOutermost = false
   return statements.flatMap((it): Statement | Statement[] => {
     const body = isLoop(it) ? lowerLoop(it, scope) : lowerStep(it, scope);
     if (statements.length === 1) return body;
-    if (scope.platform.isApart(it, isOutermost))
+    const { outlines } = scope.platform;
+    const isProblemLoop = isLoop(it) && it.counter === 'problem';
+    if (outlines === 'outermost statements' ? isOutermost : outlines && isProblemLoop)
       return outline({ name: scope.nameHelper('pass'), body });
     return body.length === 1 ? body : { op: 'block', body };
   });

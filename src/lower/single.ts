@@ -2,66 +2,37 @@
 import { allocate, at, call, copy, forEach, offsets, times, variable } from '../code/build.js';
 import type { Routine, Statement } from '../code/tree.js';
 import { sizeOf } from '../ir/program.js';
-import { lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
+import { decoderOf, lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { planFor } from '../layout/choose.js';
-import { inStoredOrder } from '../layout/zigzag.js';
 import { endsOf, FROM_THE_START } from './ends.js';
-import {
-  asEntry,
-  describeLengths,
-  describeOverlap,
-  needs,
-  needsRows,
-  type Section,
-} from './entry.js';
-import { type Form, lowerRoutine } from './routine.js';
+import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
+import { lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
+import type { Section } from './transform-code.js';
 
-export function hasStrides({ kernel, platform, custom }: Section): boolean {
-  // A signal's own routines read neighbours.
-  if (custom && kernel.spec.sides.length === 1) return false;
-  return sizeOf(kernel.program.input) <= platform.mostStrided;
+export function hasStrides({ kernel, platform, code }: Section): boolean {
+  return code.hasStrides && sizeOf(kernel.program.input) <= platform.mostStrided;
 }
 
-/** The program of one call. It takes strides only if an entry point needs them. */
-export function singleForm(section: Section, isScalar = !section.variant.single): Form {
-  const { kernel, spec, platform, roles, variant } = section;
-  const wantsStrides =
-    hasStrides(section) && roles.some((it) => it === 'strided' || it === 'image');
-  if (section.custom) return { name: spec.name, program: kernel.program, isStrided: wantsStrides };
-  if (isScalar) {
-    // JavaScript's output may be an array of any type, so no sweep may wait there.
-    const program = platform.isTyped ? planFor(kernel).scalar : inStoredOrder(kernel.program, spec);
-    return {
-      name: platform.isTyped ? `${spec.name}_scalar` : spec.name,
-      program,
-      isStrided: wantsStrides,
-    };
-  }
-  const { program, isStrided, lane } = variant.single!;
-  return {
-    name: `${spec.name}_vector`,
-    program,
-    isStrided: wantsStrides && isStrided,
-    note: `${lane} in each lane.`,
-  };
+/** The routine of one transform. It takes strides only if an entry point needs them. */
+export function singleRoutine(
+  section: Section,
+  variant = section.variant,
+): { routine: Routine; isStrided: boolean } {
+  const wantsStrides = section.roles.some((it) => it === 'strided' || it === 'image');
+  return section.code.routineFor(variant, wantsStrides && hasStrides(section));
 }
 
 export function lowerOne(section: Section): Routine {
-  const { kernel, spec, prepared } = section;
+  const { kernel, spec, prepared, code } = section;
   const { input, output } = kernel.program;
-  const form = singleForm(section);
-  const routine = section.routine(form);
+  const { routine, isStrided } = singleRoutine(section);
   const [from, to] = endsOf(spec);
-  const own = form.isStrided
-    ? {
-        parameters: [from, to, ...prepared],
-        body: [call(routine, from, input.columns, to, output.columns, ...prepared)],
-      }
-    : section.custom
-      ? { parameters: [from, to, ...prepared], body: [call(routine, from, to, ...prepared)] }
-      : routine;
+  const args = isStrided ? [from, input.columns, to, output.columns] : [from, to];
+  const own =
+    code.isFromPrograms && !isStrided
+      ? routine
+      : { parameters: [from, to, ...prepared], body: [call(routine, ...args, ...prepared)] };
   return withSizes(section, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));
 }
 
@@ -100,8 +71,11 @@ export function lowerStrided(section: Section): Routine {
       forEach(i, [0, outputs], copy(at(output, times(i, outStride)), at(done.buffer, i))),
     ];
   };
-  const form = singleForm(section, !variant.single || !variant.stridesSingle);
-  const body = form.isStrided ? [call(section.routine(form), ...parameters)] : throughCopy();
+  const { routine, isStrided } = singleRoutine(
+    section,
+    variant.stridesSingle ? variant : { ...variant, single: undefined },
+  );
+  const body = isStrided ? [call(routine, ...parameters)] : throughCopy();
   const doc = [`Strides are in elements, between ${spec.sides.length === 2 ? 'rows' : 'samples'}.`];
   const [from, to] = [kernel.program.input, kernel.program.output];
   return asEntry(
@@ -121,7 +95,7 @@ export function lowerStrided(section: Section): Routine {
 
 export function lowerToFloat(section: Section): Routine {
   const name = `${section.spec.name}_to_float`;
-  const program = programOf([section.kernel.decoder!]);
+  const program = programOf([decoderOf(section.kernel)!]);
   const spec = { ...section.spec, precision: 'f64', outType: 'f64' } as const;
   const routine = lowerRoutine(
     { ...section, spec, tables: new Tables(name, 'f64') },

@@ -3,7 +3,6 @@ import {
   allocate,
   at,
   bind,
-  type Count,
   load,
   minus,
   number,
@@ -13,15 +12,7 @@ import {
   times,
   typeOf,
 } from '../code/build.js';
-import type {
-  Address,
-  Allocation,
-  Buffer,
-  Expression,
-  Statement,
-  Type,
-  Variable,
-} from '../code/tree.js';
+import type { Address, Buffer, Expression, Statement, Type, Variable } from '../code/tree.js';
 import { outline } from '../code/walk.js';
 import type { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
@@ -31,29 +22,9 @@ import { type Conversion, workingType } from '../spec/storage.js';
 import { coefficientCount, isFloating, isQ31 } from '../spec/traits.js';
 import { chunk, remember } from '../util/arrays.js';
 import { addressesOf, type Base } from './addresses.js';
-import { convertedInput, convertedOutput, type Edges } from './conversions.js';
+import type { Context } from './context.js';
+import { convertedInput, convertedOutput } from './conversions.js';
 import { type Ends, lowerGraph } from './graph.js';
-import type { Platform } from './platforms.js';
-import type { Tables } from './tables.js';
-
-/** What all the code of one kernel shares. */
-export interface Context extends Edges {
-  readonly platform: Platform;
-  readonly tables: Tables;
-  /** The prepared table, as the last parameter of all that transform, or nothing. */
-  readonly prepared: readonly Buffer[];
-}
-
-/** An array for the largest size of a family, of which this call uses some. */
-export function allocateFor(
-  { spec, platform }: Context,
-  name: string,
-  type: Type,
-  most: number,
-  used: Count,
-): Allocation {
-  return allocate(name, type, most, spec.family && platform.hasSlices ? used : most);
-}
 
 /** A buffer of a program, as the code sees it. */
 export interface View {
@@ -90,7 +61,11 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
   const reads = reach(from, source, 'from', type, scope);
   const writes = reach(to, target, 'to', type, scope);
   const [factorsIn, factorsOut] = [from, to].map((port) => preparedFor(port, type, scope));
-  const { parts, scratchSize } = partition(graph, platform.nodesInRun(graph));
+  const { mostWhole, nodesInPiece, piecesInFunction } = platform.cutting;
+  const { parts, scratchSize } = partition(
+    graph,
+    graph.nodes.length > mostWhole ? nodesInPiece : Infinity,
+  );
   const constants = constantsOf(graph, type, parts.length === 1, scope);
   const scratch = allocate('scratch', type, scratchSize);
 
@@ -136,7 +111,7 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
     own.length === 1 ? own[0] : own.map((body) => ({ op: 'block', body }));
   const isUnfused =
     graph.width > 1 && isFloating(spec) && graph.nodes.every(({ op }) => op !== 'fma');
-  const functions = chunk(runs, platform.runsInFunction).map(joined);
+  const functions = chunk(runs, piecesInFunction).map(joined);
   const work =
     functions.length === 1
       ? functions[0]

@@ -1,8 +1,8 @@
 /** A kernel's tables. Each is made on its first use, and printed only if code that is printed uses it. */
 import type { Constant } from '../algebra/constant.js';
+import { multiplierOf } from '../algebra/q31.js';
 import { typeOf } from '../code/build.js';
 import type { Element, Table } from '../code/tree.js';
-import { multiplierOf } from '../algebra/q31.js';
 import type { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
 import { largest, range, remember } from '../util/arrays.js';

@@ -2,9 +2,9 @@
 import { number, typeOf } from '../code/build.js';
 import type { Expression, Routine, Type } from '../code/tree.js';
 import { freeNames } from '../code/walk.js';
-import type { Spec } from '../spec/spec.js';
 import { workingType } from '../spec/storage.js';
 import { remember } from '../util/arrays.js';
+import type { Context } from './context.js';
 
 export interface Width {
   readonly type: Type;
@@ -32,19 +32,15 @@ function trimmed({ parameters, body, note, keepsParameters }: Draft): Draft {
 export class Widths {
   private readonly made = new Map<string, Routine>();
 
-  /** @param hasVectors whether there are several widths, and so names to tell apart */
-  constructor(
-    private readonly spec: Spec,
-    private readonly hasVectors: boolean,
-  ) {}
+  constructor(private readonly context: Context) {}
 
   of(lanes: number): Width {
-    return { type: typeOf(workingType(this.spec), lanes), step: number(lanes) };
+    return { type: typeOf(workingType(this.context.spec), lanes), step: number(lanes) };
   }
 
   /** @param isAlike whether the text of one width, with a name for its lanes, is that of the others */
   routine(stem: string, lanes: number, isAlike: boolean, draft: (width: Width) => Draft): Routine {
-    const name = this.hasVectors ? `${stem}_${lanes}` : stem;
+    const name = this.context.hasVectors ? `${stem}_${lanes}` : stem;
     const model = (): Routine => {
       const step = { ...number(MODEL_LANES), alias: 'W' };
       const width = { stem, lanes: MODEL_LANES };
@@ -58,7 +54,7 @@ export class Widths {
     return remember(this.made, name, () => ({
       name,
       inlining: 'never',
-      width: { stem, lanes, model: isAlike && this.hasVectors ? model : undefined },
+      width: { stem, lanes, model: isAlike && this.context.hasVectors ? model : undefined },
       ...trimmed(draft(this.of(lanes))),
     }));
   }

@@ -1,20 +1,17 @@
 /** The combinations with windows, families and --compact that are refused. */
+import { LARGEST_AREA } from '../frozen/thresholds.js';
 import { applying } from '../util/arrays.js';
 import { ABILITIES } from './algorithms.js';
 import { TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
-import { flagOf, type KERNEL_OPTIONS, type Parsed } from './options.js';
-import {
-  hasLargePrime,
-  impliesCompact,
-  isLooped,
-  isShortLine,
-  LARGEST_AREA,
-  needsPasses,
-} from './sizes.js';
+import { isTooLargeToCrop } from './entries.js';
+import type { KERNEL_OPTIONS, Parsed } from './options.js';
+import { hasLargePrime, impliesCompact, isShortLine, needsPasses } from './sizes.js';
 import type { Spec } from './spec.js';
-import { isTooLargeToCrop } from './storage.js';
+import { precisionsAmong, targetOf, targetsThat } from './targets.js';
 import { isFloating, isPruned, isQ31 } from './traits.js';
+import { isLapped } from './transform-types.js';
+import { flagOf } from './usage-error.js';
 import { lengthOf } from './values.js';
 
 /** The rules of --window, --overlap and --half. */
@@ -22,13 +19,13 @@ export function checkFraming(
   spec: Spec,
   { window, windowTable, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
 ): void {
-  const { type, target, family } = spec;
+  const { type, family } = spec;
   const key = window ? 'window' : 'half';
   const [isFramed, smallest] = [window ?? half, family?.sizes[0] ?? spec.sides[0]];
   const apart = (['scaled', 'runtimeQuant'] as const).find((it) => spec[it]);
   // prettier-ignore
   enforce([
-    [isFramed && type !== 'mdct', key,
+    [isFramed && !isLapped(spec), key,
       `--${key} applies to an mdct, not ${type}; use --type mdct, or drop it`],
     [windowTable !== undefined && typeof window !== 'object', 'windowTable',
       '--window-table picks a table of a file; give --window a file, or drop it'],
@@ -42,16 +39,12 @@ export function checkFraming(
       'a windowed frame has no mirrored half to leave out, and its stream never writes one; drop --half or --window'],
     [family && typeof window === 'object' && !overlap, 'window',
       'a file holds one slope, and each size of a family has its own; add --overlap, or name a shape such as sine'],
-    [isFramed && target === 'verilog', key,
-      `a Verilog module has no form with --${key}; drop it, and ${window ? 'window the samples outside the module' : 'leave the other outputs unconnected'}`],
-    [isFramed && !isFloating(spec) && !(isQ31(spec) && target !== 'wgsl'), 'precision',
-      `--${key} has no form in ${spec.precision}${target === 'wgsl' ? ' for WGSL; use --precision f32' : '; use q31, f32 or f64'}`],
+    [isFramed && !isFloating(spec) && !isQ31(spec), 'precision',
+      `--${key} has no form in ${spec.precision}; use ${precisionsAmong(spec, ['q31', 'f32', 'f64'])}`],
     [isFramed && apart, apart!,
       `--${key} has no form with ${flagOf(apart ?? '')}; drop one of them, or fix the factors with --weights`],
-    [isFramed && target === 'wgsl' && isLooped(spec), 'loops',
-      `in WGSL, --${key} is part of one unrolled function; drop --loops`],
-    [spec.entries?.includes('stream') && (!window || target === 'wgsl'), 'entries',
-      `a stream needs --window, and a target other than WGSL; ${window ? 'drop it from --entries' : 'add --window'}`],
+    [spec.entries?.includes('stream') && !window, 'entries',
+      'a stream overlaps windowed frames; add --window, or drop stream from --entries'],
   ]);
 }
 
@@ -74,14 +67,12 @@ export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
   const unshared = (['nested', 'fma', 'skew'] as const).find((key) => spec[key]);
   // prettier-ignore
   enforce([
-    [isQ31(spec) && (target === 'wgsl' || target === 'verilog'), 'precision',
-      `q31 needs 64-bit products, which ${target === 'wgsl' ? 'WGSL lacks' : 'would waste hardware'}; use --precision i32`],
     [given.gain?.isOverSize && sides.length === 2, 'gain',
       'a block has two sides, so a gain over n could mean either; write the number'],
     [impliesCompact(spec) && !compact, 'compact',
       `${subject} has only a compact form; drop "compact": false, or ${otherwise}`],
-    [compact && (target === 'wgsl' || target === 'verilog'), 'target',
-      `${subject} needs passes that take their counts at run time, which ${target} lacks; use --target c, rust, ts or wasm, or ${otherwise}`],
+    [compact && !targetOf(spec).platform, 'target',
+      `${subject} needs passes that take their counts at run time, which ${target} lacks; use ${targetsThat((it) => it.platform)}, or ${otherwise}`],
     [compact && !isFloating(spec) && !isQ31(spec), 'precision',
       `${subject} shares its code, and ${spec.precision} gives each value a form of its own; use q31, f32 or f64, or ${otherwise}`],
     [compact && unshared, unshared!,

@@ -1,12 +1,14 @@
 import type Fraction from 'fraction.js';
+import { hasLongSide } from '../frozen/thresholds.js';
 import { applying } from '../util/arrays.js';
 import { defaultAlgorithm } from './algorithms.js';
 import { TABLE_KEYS, type TableOrigin } from './coefficients.js';
 import { formatSizes } from './family.js';
 import { defaultInputBits } from './input-bits.js';
-import { hasLongSide, impliesCompact } from './sizes.js';
-import { defaultName, defaultPrecision, type Spec } from './spec.js';
+import { impliesCompact } from './sizes.js';
+import { defaultName, type Spec } from './spec.js';
 import { workingType } from './storage.js';
+import { targetOf } from './targets.js';
 import { isPruned } from './traits.js';
 
 /** The flags that give this kernel, leaving out defaults. */
@@ -56,7 +58,7 @@ function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
     [spec.fma, '--fma'],
     [spec.loops && !hasLongSide(spec.sides), '--loops'],
     [saysCompact, '--compact'],
-    [spec.precision !== defaultPrecision(spec.target), `--precision ${spec.precision}`],
+    [spec.precision !== targetOf(spec).precisions[0], `--precision ${spec.precision}`],
     [spec.inputBits !== defaultInputBits(spec), `--input-bits ${spec.inputBits}`],
     [spec.simd !== 'auto', `--simd ${spec.simd}`],
     [spec.entries, `--entries ${spec.entries?.join()}`],

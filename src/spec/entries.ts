@@ -1,7 +1,10 @@
 /** The functions through which a kernel is called. */
+import { LARGEST_AREA } from '../frozen/thresholds.js';
+import { product } from '../util/arrays.js';
 import type { Spec } from './spec.js';
-import { hasImage } from './storage.js';
-import { isNative } from './traits.js';
+import { hasStorageOptions } from './storage.js';
+import { isShader, targetOf } from './targets.js';
+import { isPruned, isSynthesis } from './traits.js';
 import { quote, suggest, UsageError } from './usage-error.js';
 import { textOf } from './values.js';
 
@@ -21,17 +24,30 @@ export function readEntries(value: unknown): Entry[] | 'all' {
   return words.includes('all') ? 'all' : ENTRIES.filter((it) => words.includes(it));
 }
 
+/** A compact block that a picture's edge cuts would wait whole on the stack. */
+export function isTooLargeToCrop(spec: Spec): boolean {
+  return spec.compact && isSynthesis(spec) && product(spec.sides) > LARGEST_AREA;
+}
+
+/** Whether the kernel has `k_image`. A second entry point would break WGSL pipelines that name none. */
+export function hasImage(spec: Spec): boolean {
+  return (
+    spec.sides.length === 2 &&
+    !isPruned(spec) &&
+    !isTooLargeToCrop(spec) &&
+    (spec.entries?.includes('image') ?? !spec.isImageTaken) &&
+    (!isShader(spec) || hasStorageOptions(spec))
+  );
+}
+
 /** Every one that its shape and target allow. */
 export function allEntriesOf(spec: Spec): Entry[] {
-  const has = {
-    one: true,
-    batch: true,
-    strided: isNative(spec),
+  const has: Partial<Record<Entry, boolean>> = {
     image: hasImage(spec),
-    columns: spec.sides.length === 1 && spec.target !== 'wgsl',
-    stream: !!spec.window && spec.target !== 'wgsl',
+    columns: spec.sides.length === 1,
+    stream: !!spec.window,
   };
-  return ENTRIES.filter((entry) => has[entry]);
+  return targetOf(spec).entries.filter((entry) => has[entry] ?? true);
 }
 
 export function entriesOf(spec: Spec): readonly Entry[] {

@@ -1,7 +1,7 @@
 /** The default of --input-bits. It decides output bits, so a released default never changes. */
 import { largest, product, tabulate } from '../util/arrays.js';
 import { membersOf } from './family.js';
-import { isShortLine, periodOf } from './sizes.js';
+import { isShortLine } from './sizes.js';
 import type { Spec } from './spec.js';
 import { isNarrow, lessLevel, outputLimits, STORED_LIMITS } from './storage.js';
 import {
@@ -13,6 +13,7 @@ import {
   isQ31,
   isSynthesis,
 } from './traits.js';
+import { isLapped, periodOf } from './transform-types.js';
 import type { Bounds } from './values.js';
 
 const [USUAL_BITS, WORD_BITS] = [12, 32];
@@ -36,7 +37,7 @@ function bitsOfNarrowInput(spec: Spec): number {
   if (!isSynthesis(spec)) return bitsFor(lessLevel(STORED_LIMITS[inType]!, level));
   const whole = spec.runtimeQuant ? 16 : bitsFor(STORED_LIMITS[inType]!);
   const decodesPicture =
-    outType === 'u8' && norm === 'ortho' && gain.equals(1) && !spec.scaled && spec.type !== 'mdct';
+    outType === 'u8' && norm === 'ortho' && gain.equals(1) && !spec.scaled && !isLapped(spec);
   if (isQ31(spec) || !decodesPicture) return whole;
   // No coefficient of a picture of bytes is larger.
   const most = (255 + Math.max(0, -level, level - 255)) * Math.sqrt(product(sides));
@@ -75,7 +76,7 @@ function peakGainsOf(spec: Spec): { synthesis: number; analysis: number } {
     // An mdct has 2n samples, and the RMS of each of its rows is √½.
     return {
       synthesis: counts[side] * own,
-      analysis: (type === 'mdct' ? Math.SQRT2 : 1) * n * undone,
+      analysis: (isLapped(spec) ? Math.SQRT2 : 1) * n * undone,
     };
   });
   const factors = tabulate(hasTable(spec) ? coefficientCount(spec) : 1, (i) =>

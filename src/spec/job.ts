@@ -6,11 +6,10 @@ import {
   parseOptions,
   pickOptions,
   switched,
-  type Target,
-  TARGETS,
   valued,
 } from './options.js';
 import { resolveSpec, type Spec } from './spec.js';
+import { type Target, targetOf, TARGETS } from './targets.js';
 import { listOf, quote, UsageError } from './usage-error.js';
 import { readText } from './values.js';
 
@@ -32,24 +31,15 @@ export interface Job {
   readonly commonjs: boolean;
 }
 
-const EXTENSIONS: Record<Target, RegExp> = {
-  c: /\.(c|h|cc|cpp|hpp)$/i,
-  ts: /\.[cm]?ts$/i,
-  js: /\.[cm]?js$/i,
-  wgsl: /\.wgsl$/i,
-  wasm: /\.(wasm|wat)$/i,
-  verilog: /\.s?v$/i,
-  rust: /\.rs$/i,
-};
-
 export function resolveJob(options: object): Job {
   const given = parseOptions(JOB_OPTIONS, options);
   const target = resolveTarget(given.target, given.out);
+  const { hasHeaders } = targetOf({ target });
   const headerOnly = given.headerOnly ?? /\.h(pp)?$/i.test(given.out ?? '');
-  if (headerOnly && target !== 'c') {
+  if (headerOnly && !hasHeaders) {
     throw new UsageError(`--header-only is for C; drop it for --target ${target}`, 'headerOnly');
   }
-  const header = target === 'c' && !headerOnly && given.header === true;
+  const header = !!hasHeaders && !headerOnly && given.header === true;
   if (header && /\.h$/i.test(given.out ?? '')) {
     throw new UsageError(
       `the source and its header would both be ${quote(given.out)}; end "out" in .c, or drop "headerOnly"`,
@@ -68,8 +58,10 @@ export function resolveJob(options: object): Job {
 }
 
 function resolveTarget(named: Target | undefined, out: string | undefined): Target {
-  const implied = TARGETS.find((target) => EXTENSIONS[target].test(out ?? ''));
-  const agree = !named || !implied || named === implied || (named === 'ts' && implied === 'js');
+  const extension = /\.(\w+)$/.exec(out ?? '')?.[1].toLowerCase() ?? '';
+  const implied = TARGETS.find((target) => targetOf({ target }).extensions.includes(extension));
+  const agree =
+    !named || !implied || [named, targetOf({ target: named }).alsoWrites].includes(implied);
   if (!agree) {
     throw new UsageError(
       `--target ${named} contradicts --out ${quote(out)}, which is ${implied}; change one of them`,

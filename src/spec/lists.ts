@@ -1,16 +1,10 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
 import { combinations, unique } from '../util/arrays.js';
 import { membersOf, readRange } from './family.js';
-import {
-  flagOf,
-  KERNEL_OPTIONS,
-  type KernelOptions,
-  type Option,
-  parseOptions,
-} from './options.js';
+import { KERNEL_OPTIONS, type KernelOptions, type Option, parseOptions } from './options.js';
 import { resolveSpec, type Spec } from './spec.js';
-import { isTypeOne } from './transform-type.js';
-import { unlessRefused } from './usage-error.js';
+import { isTypeOne } from './transform-types.js';
+import { flagOf, unlessRefused } from './usage-error.js';
 
 const LISTED = ['type', 'algorithm', 'norm', 'precision', 'n'] as const;
 type Listed = (typeof LISTED)[number];

@@ -4,8 +4,9 @@ import { tableReader } from './coefficients.js';
 import { ENTRIES, type Entry, readEntries } from './entries.js';
 import { readGainOverSize, readSizes } from './family.js';
 import { STORED_TYPES, type StoredType } from './storage.js';
-import { readType, type TransformType, TYPES } from './transform-type.js';
-import { nearestWord, quote, UsageError } from './usage-error.js';
+import { type Target, targetOf, TARGETS } from './targets.js';
+import { readType, type TransformType, TYPES } from './transform-types.js';
+import { flagOf, nearestWord, quote, UsageError } from './usage-error.js';
 import {
   oneOf,
   type Reader,
@@ -20,14 +21,12 @@ import { readWindow } from './window.js';
 
 const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
 const PRECISIONS = ['f32', 'f64', 'i32', 'exact', 'q31'] as const;
-export const TARGETS = ['c', 'ts', 'js', 'wgsl', 'verilog', 'wasm', 'rust'] as const;
 
 const SIMD_MODES = ['auto', 'dispatch', 'wasm', '128', '256', '512', 'off'] as const;
 
 export type Simd = (typeof SIMD_MODES)[number];
 export type Norm = (typeof NORMS)[number];
 export type Precision = (typeof PRECISIONS)[number];
-export type Target = (typeof TARGETS)[number];
 
 /** An array or a typed array. */
 type Numbers = ArrayLike<number | string> & object;
@@ -238,15 +237,13 @@ const METHOD = {
 };
 
 const CODE = {
-  target: chosen(TARGETS, '', {
-    typescript: 'ts',
-    javascript: 'js',
-    webgpu: 'wgsl',
-    c99: 'c',
-    rs: 'rust',
-    wat: 'wasm',
-    webassembly: 'wasm',
-  }),
+  target: chosen(
+    TARGETS,
+    '',
+    Object.fromEntries(
+      TARGETS.flatMap((target) => targetOf({ target }).aliases?.map((it) => [it, target]) ?? []),
+    ),
+  ),
   simd: chosen(
     SIMD_MODES,
     ": in C and Rust, the vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; one width only; or none",
@@ -293,11 +290,6 @@ export const BUDGET_OPTIONS = {
     'fail if the largest error seen on random input is above this',
   ),
 } satisfies Record<keyof Budget, Option>;
-
-/** "inputBits" is "--input-bits". */
-export function flagOf(key: string): string {
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-}
 
 export function parseOptions<Table extends OptionTable>(
   table: Table,

@@ -1,32 +1,20 @@
 /** The sizes that can be made, and those at which code changes form. */
 import { isPowerOfTwo, largestPrimeOf } from '../algebra/integers.js';
-import { isTypeOne, type TransformType } from './transform-type.js';
+import {
+  isOneStep,
+  LARGEST_UNROLLED_PRIME,
+  LONGEST_OF_ANY_SIZE,
+  LONGEST_STEP,
+} from '../frozen/thresholds.js';
+import { isLapped, isTypeOne, periodOf, type TransformType } from './transform-types.js';
 import { UsageError } from './usage-error.js';
 import { longestSide } from './values.js';
 
-/** A transform this short is one step, even with --loops. */
-export const LONGEST_STEP = 32;
-/** The largest block that is unrolled. No table, and no buffer on the stack, is larger. */
-export const LARGEST_AREA = 256 * 256;
-/** What WGSL takes in one array constructor. */
-export const MOST_WGSL_ENTRIES = 2047;
-/** A prime factor p costs about p operations for each value, so above this size it must be small to be unrolled. */
-const LONGEST_OF_ANY_SIZE = 256;
-const [LARGEST_UNROLLED_PRIME, LARGEST_PRIME] = [13, 251];
+const LARGEST_PRIME = 251;
 
 interface Sized {
   readonly type: TransformType;
   readonly sides: readonly number[];
-}
-
-/** Whether these sides are too long to unroll. */
-export function hasLongSide(sides: readonly number[]): boolean {
-  return Math.max(...sides) > (sides.length === 1 ? 4096 : 256);
-}
-
-/** The denominator of a transform's angles, which is the number that its tower factors. */
-export function periodOf(type: TransformType, n: number): number {
-  return type === 'dct1' ? n - 1 : type === 'dst1' ? n + 1 : n;
 }
 
 /** Whether the paper's own tower, which halves at each step, serves this side. */
@@ -36,11 +24,6 @@ export function halves(type: TransformType, n: number): boolean {
 
 export function allSidesHalve({ type, sides }: Sized): boolean {
   return sides.every((n) => halves(type, n));
-}
-
-/** A large prime factor is most of the work and has no steps, so loops would save little. */
-export function isOneStep(period: number): boolean {
-  return period <= LONGEST_STEP || largestPrimeOf(period) > LONGEST_STEP;
 }
 
 export function hasSteps({ type, sides }: Sized): boolean {
@@ -80,9 +63,9 @@ export function hasSharedLines(spec: Sized & { compact: boolean; family?: object
 /** Refuses a side that the type cannot have, and names the nearest that it can. */
 export function checkSides({ type, sides }: Sized): void {
   const primeOf = (n: number): number => largestPrimeOf(periodOf(type, n));
-  const isOddMdct = (n: number): boolean => type === 'mdct' && n % 2 === 1;
+  const isOddLapped = (n: number): boolean => isLapped({ type }) && n % 2 === 1;
   const works = (n: number): boolean =>
-    !isOddMdct(n) && (n <= LONGEST_OF_ANY_SIZE || primeOf(n) <= LARGEST_PRIME);
+    !isOddLapped(n) && (n <= LONGEST_OF_ANY_SIZE || primeOf(n) <= LARGEST_PRIME);
   const side = sides.find((n) => !works(n));
   if (side === undefined) return;
 
@@ -93,8 +76,8 @@ export function checkSides({ type, sides }: Sized): void {
   const noun = sides.length === 1 ? 'size' : 'side';
   const period = periodOf(type, side);
   const subject = period === side ? side : `a ${type} of ${side} points needs ${period}, which`;
-  const cause = isOddMdct(side)
-    ? 'an mdct needs an even size'
+  const cause = isOddLapped(side)
+    ? `an ${type} needs an even size`
     : `${subject} has the prime factor ${primeOf(side)}, and none may be over ${LARGEST_PRIME}`;
   throw new UsageError(
     `--n ${sides.join('x')}: ${cause}; the nearest ${noun}s are ${nearest.join(' and ')}`,

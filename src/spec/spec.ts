@@ -1,25 +1,21 @@
 /** What a kernel is: its options read, completed with defaults, and checked against each other. */
 import Fraction from 'fraction.js';
+import { hasLongSide } from '../frozen/thresholds.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
 import { checkCompact, checkFraming } from './codec-rules.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
+import { enforce } from './enforce.js';
 import { allEntriesOf, type Entry } from './entries.js';
 import type { Family } from './family.js';
 import { checkName } from './identifiers.js';
 import { defaultInputBits } from './input-bits.js';
-import {
-  KERNEL_OPTIONS,
-  type Norm,
-  parseOptions,
-  type Precision,
-  type Simd,
-  type Target,
-} from './options.js';
+import { KERNEL_OPTIONS, type Norm, parseOptions, type Precision, type Simd } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
-import { checkSides, hasLongSide, impliesCompact } from './sizes.js';
+import { checkSides, impliesCompact } from './sizes.js';
 import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
-import { coefficientsOf, isFloating, isQ31, isScript } from './traits.js';
-import type { TransformType } from './transform-type.js';
+import { isScript, type Target, targetOf } from './targets.js';
+import { coefficientsOf, isFloating, isQ31 } from './traits.js';
+import type { TransformType } from './transform-types.js';
 import { UsageError } from './usage-error.js';
 import { type Span, wholeSpans } from './values.js';
 import { resolveWindow, type Window } from './window.js';
@@ -78,7 +74,7 @@ export function resolveSpec(options: object): Spec {
   for (const own of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: own });
   const { factor = new Fraction(1), isOverSize = false } = given.gain ?? {};
   const family = n.family && { sizes: n.family, dividesGain: isOverSize };
-  const precision = given.precision ?? defaultPrecision(target);
+  const precision = given.precision ?? targetOf({ target }).precisions[0];
   const compact = given.compact ?? impliesCompact({ type, sides, family, precision });
   const outType = given.outType ?? workingType({ precision });
   // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
@@ -98,6 +94,8 @@ export function resolveSpec(options: object): Spec {
     // Compact code has loops of its own, and so has q31 wherever it could use any.
     loops: !compact && !isQ31({ precision }) && (given.loops ?? hasLongSide(sides)),
     compact,
+    // Its table is read last. Until then it only has to be present.
+    window: given.window === undefined ? undefined : {},
     half: given.half ?? false,
     runtimeQuant: given.runtimeQuant ?? false,
     inType: given.inType ?? workingType({ precision }),
@@ -119,12 +117,9 @@ export function resolveSpec(options: object): Spec {
     inputBits: given.inputBits ?? defaultInputBits(it),
     clampsInput: !isFloating(it) && converts(it),
   });
-  // The window itself is read last, and here it only has to be present.
-  const entries =
-    given.entries === 'all'
-      ? allEntriesOf({ ...draft, window: given.window ? {} : undefined })
-      : given.entries;
+  const entries = given.entries === 'all' ? allEntriesOf(draft) : given.entries;
   const spec = settle({ ...draft, entries });
+  enforce(targetOf(spec).rules?.(spec) ?? []);
   checkFraming(spec, given);
   checkCompact(spec, given);
   checkCombination(spec, given);
@@ -143,11 +138,6 @@ export function resolveSpec(options: object): Spec {
   const whole = settle({ ...spec, quant, weights, window });
   checkWeights(whole);
   return whole;
-}
-
-export function defaultPrecision(target: Target | undefined): Precision {
-  if (target === 'verilog') return 'i32';
-  return isScript({ target }) ? 'f64' : 'f32';
 }
 
 export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inverse'>): string {

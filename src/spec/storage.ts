@@ -1,8 +1,8 @@
 /** How a kernel's values lie in the caller's memory, where that is not how it computes with them. */
-import { product, range } from '../util/arrays.js';
-import { LARGEST_AREA } from './sizes.js';
+import { applying, range } from '../util/arrays.js';
+import type { KernelOptions } from './options.js';
 import type { Spec } from './spec.js';
-import { coefficientShape, isPruned, isQ31, isSynthesis } from './traits.js';
+import { coefficientShape, isQ31, isSynthesis } from './traits.js';
 import type { Bounds } from './values.js';
 import { zigzagOrder } from './zigzag.js';
 
@@ -111,31 +111,27 @@ export function outputLimits({ outType, outBits, precision }: Spec): Bounds | un
   return { low, high: low + 2 ** outBits - 1 };
 }
 
-export function converts(spec: Spec): boolean {
-  const { inType, outType, outBits, level, runtimeQuant } = spec;
-  const changesType = [inType, outType].some((it) => it !== workingType(spec));
-  return runtimeQuant || level !== 0 || outBits !== undefined || changesType;
+/** The options of this file that are in use. */
+export function storageOptionsOf(spec: Spec): (keyof KernelOptions)[] {
+  return applying<keyof KernelOptions>([
+    [spec.runtimeQuant, 'runtimeQuant'],
+    [spec.inType !== workingType(spec), 'inType'],
+    [spec.outType !== workingType(spec), 'outType'],
+    [spec.outBits, 'outBits'],
+    [spec.level, 'level'],
+    [spec.zigzag, 'zigzag'],
+  ]);
 }
 
-/** Whether any option of this file is in use. */
 export function hasStorageOptions(spec: Spec): boolean {
   return spec.zigzag || converts(spec);
 }
 
-/** A compact block that a picture's edge cuts would wait whole on the stack. */
-export function isTooLargeToCrop(spec: Spec): boolean {
-  return spec.compact && isSynthesis(spec) && product(spec.sides) > LARGEST_AREA;
-}
-
-/** Whether the kernel has `k_image`. A second entry point would break WGSL pipelines that name none. */
-export function hasImage(spec: Spec): boolean {
-  return (
-    spec.sides.length === 2 &&
-    !isPruned(spec) &&
-    !isTooLargeToCrop(spec) &&
-    (spec.entries?.includes('image') ?? !spec.isImageTaken) &&
-    (spec.target !== 'wgsl' || hasStorageOptions(spec))
-  );
+/** Whether loads or stores change values, and do not just put them in another order. */
+export function converts(spec: Spec): boolean {
+  const { inType, outType, outBits, level, runtimeQuant } = spec;
+  const changesType = [inType, outType].some((it) => it !== workingType(spec));
+  return runtimeQuant || level !== 0 || outBits !== undefined || changesType;
 }
 
 /** For each place in the caller's block of coefficients, the natural index of the one that lies there. */

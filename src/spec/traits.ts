@@ -2,21 +2,8 @@
 import Fraction from 'fraction.js';
 import { product } from '../util/arrays.js';
 import type { Spec } from './spec.js';
-import { isTypeThree } from './transform-type.js';
+import { isTypeThree } from './transform-types.js';
 import { lengthOf, type Span, wholeSpans } from './values.js';
-
-export function isScript({ target }: Pick<Spec, 'target'>): boolean {
-  return target === 'ts' || target === 'js';
-}
-
-/** Whether a compiler makes machine code of it, for each size of register. */
-export function isNative({ target = 'c' }: Pick<Spec, 'target'>): boolean {
-  return target === 'c' || target === 'rust';
-}
-
-export function isWasm({ target, simd }: Spec): boolean {
-  return target === 'wasm' || simd === 'wasm';
-}
 
 export function isPruned({ sides, keep }: Spec): boolean {
   return keep.some((span, side) => lengthOf(span) < sides[side]);

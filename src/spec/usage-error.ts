@@ -69,3 +69,8 @@ export function suggest(word: string, known: readonly string[]): string {
       : distance(typed, nearest) <= Math.min(2, word.length - 1);
   return `${isSlip ? `did you mean ${nearest}? Use` : 'use'} ${listOf(known)}`;
 }
+
+/** "inputBits" is "--input-bits". */
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}

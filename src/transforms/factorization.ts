@@ -2,10 +2,11 @@ import type Fraction from 'fraction.js';
 import type { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import type { Edge, Lane } from '../ir/graph.js';
+import type { TypeTraits } from '../spec/transform-types.js';
 
 /** One of the transforms that all the others reduce to. */
 export interface Core {
-  readonly type: 'dct2' | 'dct4' | 'dct1' | 'dst1';
+  readonly type: TypeTraits['core'];
   readonly n: number;
   readonly skew?: Fraction;
 }

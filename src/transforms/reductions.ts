@@ -1,6 +1,7 @@
 /** Each type as a core between signs and reorderings. */
 import { Constant } from '../algebra/constant.js';
 import type { Spec } from '../spec/spec.js';
+import { traitsOf } from '../spec/transform-types.js';
 import type { Core } from './factorization.js';
 
 export interface Signed {
@@ -9,7 +10,6 @@ export interface Signed {
 }
 
 export interface Reduction {
-  readonly core: Core['type'];
   readonly samples: number;
   /** The samples whose sum is the core's input l. */
   input(l: number): Signed[];
@@ -26,37 +26,35 @@ const alternate = (parity: number, index: number): Signed => ({
 
 /** From samples to coefficients. Types 3 and inverses transpose what their siblings reduce to. */
 export function reduce({ type, skew, inverse }: Spec, n: number): Reduction {
-  const dct2: Reduction = { core: 'dct2', samples: n, input: (l) => [plus(l)], output: plus };
-  const dct4: Reduction = { ...dct2, core: 'dct4' };
+  const same: Reduction = { samples: n, input: (l) => [plus(l)], output: plus };
   const mirrored = (index: number): number => n - 1 - index;
   const m = n / 2;
   switch (type) {
     case 'dct1':
     case 'dst1':
-      return { ...dct2, core: type };
     case 'dct2':
     case 'dct3':
-      return dct2;
+      return same;
     // dst2(x) = rev(dct2((−1)ˡ x))
     case 'dst2':
     case 'dst3':
-      return { ...dct2, input: (l) => [alternate(l, l)], output: (k) => plus(mirrored(k)) };
+      return { ...same, input: (l) => [alternate(l, l)], output: (k) => plus(mirrored(k)) };
     case 'dct4':
-      if (!skew || !inverse) return dct4;
+      if (!skew || !inverse) return same;
       // A skew matrix M is not orthogonal. By the Christoffel–Darboux formula, entry (l, k) of
       // its inverse is a multiple of (−1)ᵏ (−1)ⁿ⁻¹⁻ˡ M[n−1−k][n−1−l].
       return {
-        ...dct4,
+        ...same,
         input: (l) => [alternate(l, mirrored(l))],
         output: (k) => alternate(k, mirrored(k)),
       };
     // dst4(x)[k] = (−1)ᵏ dct4(rev x)[k]
     case 'dst4':
-      return { ...dct4, input: (l) => [plus(mirrored(l))], output: (k) => alternate(k, k) };
+      return { ...same, input: (l) => [plus(mirrored(l))], output: (k) => alternate(k, k) };
     // For x in quarters a, b, c, d: mdct(x) = dct4(−rev c − d, a − rev b)
     case 'mdct':
       return {
-        ...dct4,
+        ...same,
         samples: 2 * n,
         input: (l) => [l < m ? minus(3 * m + l) : plus(l - m), minus(3 * m - 1 - l)],
       };
@@ -64,7 +62,7 @@ export function reduce({ type, skew, inverse }: Spec, n: number): Reduction {
 }
 
 export function coreOf(spec: Spec, n: number): Core {
-  return { type: reduce(spec, n).core, n, skew: spec.skew };
+  return { type: traitsOf(spec).core, n, skew: spec.skew };
 }
 
 /** For each of the core's n outputs, the coefficient that it is. */

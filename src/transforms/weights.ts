@@ -4,16 +4,12 @@
  */
 import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
-import { periodOf } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { factorAt } from '../spec/traits.js';
-import { isTypeThree } from '../spec/transform-type.js';
+import { isTypeThree, periodOf, traitsOf } from '../spec/transform-types.js';
 
-/** The coefficients whose rows of A are all ±1, and so have twice the energy of the others. */
-export function flatRows({ type }: Spec, n: number): number[] {
-  if (type === 'dct1') return [0, n - 1];
-  if (type === 'dct2' || type === 'dct3') return [0];
-  return type === 'dst2' || type === 'dst3' ? [n - 1] : [];
+export function flatRows(spec: Spec, n: number): number[] {
+  return (traitsOf(spec).flatRows ?? []).map((it) => (it === 'first' ? 0 : n - 1));
 }
 
 export function normWeights(spec: Spec, n: number): Constant[] {
@@ -43,7 +39,7 @@ export function normWeight(spec: Spec, n: number, isFlat: boolean): Constant {
  * orthogonal once those two count half, and the kernel and its inverse share that half.
  */
 export function endWeight({ type, norm, inverse }: Spec): Constant {
-  if (type !== 'dct1') return Constant.ONE;
+  if (traitsOf({ type }).beta !== 0) return Constant.ONE;
   if (norm === 'ortho') return Constant.SQRT_HALF;
   return (norm === 'plain') === inverse ? Constant.HALF : Constant.ONE;
 }

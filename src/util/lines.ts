@@ -42,3 +42,8 @@ export function linear(terms: readonly (readonly [number, string])[], constant =
   const number = constant !== 0 || added.length === 0 ? [constant] : [];
   return [...added, ...number, ...taken].join(' + ').replaceAll('+ -', '- ');
 }
+
+/** A file's text, in which every line is ended. */
+export function fileText(lines: readonly string[]): string {
+  return `${lines.join('\n')}\n`;
+}

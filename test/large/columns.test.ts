@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { toolchain } from '../../src/emit/c/runner.js';
 import { hardInputs } from '../../src/audit/integer-checks.js';
 import { verdictsOn } from '../../src/audit/judge-calls.js';
 import { trialOf } from '../../src/audit/judge-stored.js';
@@ -21,7 +22,7 @@ const KERNELS = [
 ];
 
 const cc = (command, ...flags) => ({
-  language: 'c',
+  toolchain,
   command: [command],
   flags: ['-O1', '-Wall', '-Wextra', '-Werror', '-ffp-contract=off', ...flags],
 });

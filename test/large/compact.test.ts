@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { audit, generate, verify } from '../../src/index.js';
 import { readSizes } from '../../src/spec/family.js';
-import { TYPES } from '../../src/spec/transform-type.js';
+import { TYPES } from '../../src/spec/transform-types.js';
 import { SANITIZE } from '../support/c.js';
 import { expectFamily, inputsAt, runFamily } from '../support/family.js';
 import { fileOf, load } from '../support/kernels.js';

@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { vectorSupport } from '../../src/cli/run/vector-sizes.js';
+import { toolchain } from '../../src/emit/c/runner.js';
+import { vectorSupport } from '../../src/cli/run/compiler.js';
 import { generate } from '../../src/index.js';
 import { runC, STRICT, WAYS } from '../support/c.js';
 import { fileOf } from '../support/kernels.js';
@@ -158,7 +159,7 @@ int main(void) {
   test('the probe of verify and tune needs no runtime library', async () => {
     const flags = ['-nodefaultlibs', '-Wl,--no-as-needed', '-lc', ...STRICT];
     const widest = { sse2: 16, avx2: 32, avx512: 64 }[HOST];
-    expect(await vectorSupport({ command: ['gcc'], flags })).toEqual({
+    expect(await vectorSupport({ toolchain, command: ['gcc'], flags })).toEqual({
       chosen: 16,
       widest,
       isX86: true,

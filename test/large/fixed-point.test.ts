@@ -39,7 +39,7 @@ describe.each(KERNELS.map((options, i) => [i, options]))('kernel %i', (_, option
   });
 
   test('rounds without bias: negating the input negates the output', () => {
-    const symmetric = input.map((value) => Math.max(value, -kernel.facts.inputMax));
+    const symmetric = input.map((value) => Math.max(value, -kernel.arithmetic.facts.inputMax));
     const negated = (values) => values.map((value) => 0 - value);
     expect(runGraph(kernel, negated(symmetric))).toEqual(negated(runGraph(kernel, symmetric)));
   });
@@ -69,9 +69,9 @@ test.skipIf(!has('gcc'))(
 test('every node stays within the bounds that size its wire', () => {
   for (const options of KERNELS.slice(0, 6)) {
     const kernel = kernelOf(options);
-    const bounds = boundsOf(kernel.sweeps[0].graph, kernel.spec.inputBits);
+    const bounds = boundsOf(kernel.form.sweeps[0].graph, kernel.spec.inputBits);
     for (const input of worstCaseInputs(kernel)) {
-      const { values } = trace(kernel.sweeps[0].graph, I32, input);
+      const { values } = trace(kernel.form.sweeps[0].graph, I32, input);
       expect(
         values.filter((value, id) => value < bounds[id].low || value > bounds[id].high),
       ).toEqual([]);

@@ -6,7 +6,7 @@ import { UsageError } from '../../src/index.js';
 import { evaluate } from '../../src/ir/evaluate.js';
 import { graphsOf } from '../../src/ir/statements.js';
 import { BLOCK } from '../../src/layout/block.js';
-import { planFor } from '../../src/layout/choose.js';
+import { variantsOf } from '../../src/forms/index.js';
 import { LOOPED_BLOCK, LOOPED_PACKED } from '../../src/layout/looped/index.js';
 import { MIXED_PACKED } from '../../src/layout/mixed/index.js';
 import { PACKED } from '../../src/layout/packed.js';
@@ -84,7 +84,11 @@ test.each([
     const looped = unlessRefused({ ...options, algorithm: kernel.spec.algorithm, loops: true });
     if (looped)
       expect.soft(bitsOf(looped).join() === expected.join(), `loops: ${label}`).toBe(true);
-    for (const it of options.fma ? [] : looped?.looped ? [kernel, looped] : [kernel]) {
+    for (const it of options.fma
+      ? []
+      : looped?.form.kind === 'looped'
+        ? [kernel, looped]
+        : [kernel]) {
       expect.soft(evaluate(it.program, F32, input).join() === expected.join(), label).toBe(true);
       for (const width of [4, 8, 16]) {
         for (const layout of LAYOUTS.filter((each) => each.applies(it, width))) {
@@ -104,13 +108,13 @@ test.each([
   [{ n: 960, loops: true }, [4, 8, 16]],
 ])('one call of %o has %j lanes', (options, widths) => {
   const widest = ({ single }) => Math.max(...graphsOf(single.program).map(({ width }) => width));
-  expect(planFor(kernelOf(options)).variants.map(widest)).toEqual(widths);
+  expect(variantsOf(kernelOf(options)).map(widest)).toEqual(widths);
 });
 
 test('a large block passes through its output, though no vector divides its sides', () => {
   const kernel = kernelOf({ n: '270x250', type: 'dct4' });
   const input = randomValues(270 * 250).map(Math.fround);
-  const { program } = planFor(kernel).variants[1].single;
+  const { program } = variantsOf(kernel)[1].single;
   expect(program.scratch.middle).toBeUndefined();
   expect(evaluate(program, F32, input).join() === simulate(kernel, [input]).join()).toBe(true);
 });

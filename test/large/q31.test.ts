@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { toolchain } from '../../src/emit/c/runner.js';
 import { checkQ31, hardInputs } from '../../src/audit/integer-checks.js';
 import { verdictsOn } from '../../src/audit/judge-calls.js';
 import { trialOf } from '../../src/audit/judge-stored.js';
@@ -87,7 +88,7 @@ const KERNELS = [
   { n: 48, inverse: true, gain: '1/48', level: -1000, outType: 'f64' },
 ];
 const cc = (command, ...flags) => ({
-  compiler: { language: 'c', command, flags: ['-O1', '-Wall', '-Wextra', '-Werror', ...flags] },
+  compiler: { toolchain, command, flags: ['-O1', '-Wall', '-Wextra', '-Werror', ...flags] },
 });
 const TOOLS = [
   'gcc',
@@ -158,10 +159,11 @@ test('random flags never overflow, and keep their bounds', () => {
 test('verify finds an overflow, and a bound that does not hold', () => {
   const kernel = kernelOf({ n: 240, type: 'dct4', inputBits: 24, precision });
   expect(checkQ31(kernel).ok).toBe(true);
-  expect(
-    checkQ31({ ...kernel, shifts: { ...kernel.shifts, input: kernel.shifts.input + 1 } }).ok,
-  ).toBe(false);
-  expect(checkQ31({ ...kernel, facts: { ...kernel.facts, errorBound: 1 } }).ok).toBe(false);
+  const { shifts, facts } = kernel.arithmetic;
+  const okWith = (changes) =>
+    checkQ31({ ...kernel, arithmetic: { ...kernel.arithmetic, ...changes } }).ok;
+  expect(okWith({ shifts: { ...shifts, input: shifts.input + 1 } })).toBe(false);
+  expect(okWith({ facts: { ...facts, errorBound: 1 } })).toBe(false);
 });
 
 test.skipIf(!has('arm-linux-gnueabihf-gcc', 'qemu-arm')).each([

@@ -1,7 +1,7 @@
 import { compile, emitFile } from '../../src/api/generate.js';
 import { simulate } from '../../src/audit/error.js';
 import { generate } from '../../src/index.js';
-import { buildKernel } from '../../src/layout/build-kernel.js';
+import { buildKernel } from '../../src/forms/index.js';
 import { resolveSpec } from '../../src/spec/spec.js';
 import { split } from './reference.js';
 

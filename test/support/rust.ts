@@ -4,6 +4,8 @@ import { hardInputs } from '../../src/audit/integer-checks.js';
 import { verdictsOn } from '../../src/audit/judge-calls.js';
 import { trialOf } from '../../src/audit/judge-stored.js';
 import { runKernel } from '../../src/cli/run/runners.js';
+import { toolchain as C_TOOLCHAIN } from '../../src/emit/c/runner.js';
+import { toolchain as RUST_TOOLCHAIN } from '../../src/emit/rust/runner.js';
 import { expect } from 'vitest';
 import { emulated } from './emulated.js';
 import { kernelOf } from './kernels.js';
@@ -12,7 +14,7 @@ import { run, scratch } from './tools.js';
 
 /** Unoptimised, it checks every sum for overflow, and compiles soonest. */
 export const rustAt = (bytes: number, ...flags: string[]) => ({
-  language: 'rust',
+  toolchain: RUST_TOOLCHAIN,
   command: [RUSTC],
   flags,
   environment: { DCTGEN_VECTOR_BYTES: String(bytes) },
@@ -24,7 +26,7 @@ export function rustOnNeon() {
 }
 
 const SCALAR_C = {
-  language: 'c',
+  toolchain: C_TOOLCHAIN,
   command: ['gcc'],
   flags: ['-ffp-contract=off', '-DDCTGEN_VECTOR_BYTES=0'],
 };

@@ -4,12 +4,12 @@ import { hardInputs } from '../../audit/integer-checks.js';
 import { verdictsOn } from '../../audit/judge-calls.js';
 import type { Verdict } from '../../audit/judge-run.js';
 import { trialOf } from '../../audit/judge-stored.js';
+import { distinctVariants } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { distinctVariants } from '../../layout/choose.js';
 import { entryName } from '../../spec/entries.js';
-import type { Compiler } from './compiler.js';
+import { isScript, isWasm } from '../../spec/targets.js';
+import { type Compiler, vectorSupport, withVectorBytes } from './compiler.js';
 import { describeRunner, runKernel, type Setting } from './runners.js';
-import { vectorSupport, withVectorBytes } from './vector-sizes.js';
 
 export interface CodeChecks {
   readonly checks: Check[];
@@ -41,7 +41,7 @@ export async function checkEmittedCode(
   };
   if (!compiler) {
     const checks = await check('', {});
-    if (spec.simd === 'wasm' && spec.target !== 'wasm')
+    if (isScript(spec) && isWasm(spec))
       checks.push(...(await check(` on ${spec.name}_buffers`, { isShared: true })));
     return { checks };
   }

@@ -1,52 +1,70 @@
 /** The user's compiler, as CC and CFLAGS name it, or RUSTC and RUSTFLAGS. No shell is involved. */
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Toolchain, VectorSupport } from '../../emit/backend.js';
+import type { Spec } from '../../spec/spec.js';
+import { targetOf, targetsThat } from '../../spec/targets.js';
 import { UsageError } from '../../spec/usage-error.js';
+import { inTemporaryFolder } from '../files.js';
 
 export interface Compiler {
-  readonly language: keyof typeof LANGUAGES;
+  readonly toolchain: Toolchain;
   readonly command: readonly string[];
   readonly flags: readonly string[];
   readonly environment?: Readonly<Record<string, string>>;
 }
 
-const LANGUAGES = {
-  c: {
-    name: 'C',
-    variable: 'CC',
-    flags: 'CFLAGS',
-    program: 'cc',
-    known: 'gcc or clang',
-    always: [],
-    plain: '-O2',
-    native: '-O2 -march=native',
-  },
-  // As under cargo, RUSTFLAGS adds to a release build.
-  rust: {
-    name: 'Rust',
-    variable: 'RUSTC',
-    flags: 'RUSTFLAGS',
-    program: 'rustc',
-    known: 'rustc',
-    always: ['-O'],
-    plain: '',
-    native: '-C target-cpu=native',
-  },
-} as const;
-
-/** @param build what it is for, unless the user has set its flags: any processor, or this one */
-export function userCompiler(language: Compiler['language'], build: 'plain' | 'native'): Compiler {
-  const own = LANGUAGES[language];
-  const command = splitWords(process.env[own.variable]?.trim() || own.program);
+/**
+ * The compiler that builds this spec's code, or nothing where Node runs it.
+ *
+ * @param build what it is for, unless the user has set its flags: any processor, or this one
+ */
+export async function compilerFor(
+  spec: Spec,
+  build: 'plain' | 'native',
+): Promise<Compiler | undefined> {
+  const target = targetOf(spec);
+  if (!target.runner)
+    throw new UsageError(
+      `dctgen cannot run ${spec.target} code itself; use ${targetsThat((it) => 'runner' in it)}`,
+    );
+  const { toolchain } = await target.runner();
+  if (!toolchain) return undefined;
+  const [compiler, flags] = toolchain.variables;
+  const command = splitWords(process.env[compiler]?.trim() || toolchain.program);
   if (spawnSync(command[0], ['--version']).error) {
     throw new UsageError(
-      `cannot run the ${own.name} compiler "${command[0]}"; install ${own.known}, set ${own.variable} to one, or use --target ts`,
+      `cannot run the ${target.title} compiler "${command[0]}"; install ${toolchain.known}, set ${compiler} to one, or use --target ts`,
     );
   }
-  return {
-    language,
-    command,
-    flags: [...own.always, ...splitWords(process.env[own.flags] ?? own[build])],
-  };
+  const own = process.env[flags] ?? toolchain.flags[build];
+  return { toolchain, command, flags: splitWords(`${toolchain.flags.always} ${own}`) };
+}
+
+/** Which register sizes the compiler and the processor can run. */
+export async function vectorSupport(compiler: Compiler): Promise<VectorSupport> {
+  return compiler.toolchain.vectorSupport({
+    ask: (...args) => compile(compiler, args),
+    run: (name, source) =>
+      inTemporaryFolder((folder) => {
+        const [path, program] = [name, 'probe.exe'].map((it) => join(folder, it));
+        writeFileSync(path, source);
+        compile(compiler, [path, '-o', program]);
+        // If the probe cannot run, neither can the kernel, and that run says why.
+        return spawnSync(program, { encoding: 'utf8' }).stdout ?? '';
+      }),
+  });
+}
+
+/** The compiler, told to build for this register size, with the instructions that it needs. */
+export function withVectorBytes(
+  compiler: Compiler,
+  { isX86, chosen }: VectorSupport,
+  bytes: number,
+): Compiler {
+  const { flags, environment } = compiler.toolchain.forRegisters(bytes, isX86 && bytes > chosen);
+  return { ...compiler, flags: [...compiler.flags, ...flags], environment };
 }
 
 /** Words, with quotes holding spaces together. A backslash is left alone, as Windows paths need. */
@@ -68,9 +86,8 @@ export function compile(compiler: Compiler, args: readonly string[]): string {
     env: { ...process.env, ...compiler.environment },
   });
   if (result.status === 0) return result.stdout;
-  const { variable, flags } = LANGUAGES[compiler.language];
   throw new UsageError(
-    `${describeCompiler(compiler)} could not build the kernel: ${causeOf(result)}; check ${variable} and ${flags}`,
+    `${describeCompiler(compiler)} could not build the kernel: ${causeOf(result)}; check ${compiler.toolchain.variables.join(' and ')}`,
   );
 }
 

@@ -6,25 +6,19 @@
  * nanoseconds, and after the last call any scale table.
  */
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
-import { emitFile } from '../../api/generate.js';
 import type { Call } from '../../audit/calls.js';
 import type { Outcome } from '../../audit/judge-calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
 import type { Described } from '../../emit/header.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Spec } from '../../spec/spec.js';
-import { UsageError } from '../../spec/usage-error.js';
+import { targetOf } from '../../spec/targets.js';
 import { tabulate } from '../../util/arrays.js';
-import { attempt } from '../files.js';
-import { printCDriver } from './c-driver.js';
-import { causeOf, compile, type Compiler, describeCompiler, userCompiler } from './compiler.js';
-import { printRustDriver } from './rust-driver.js';
-import { printScriptDriver } from './script-driver.js';
+import { inTemporaryFolder } from '../files.js';
+import { causeOf, compile, type Compiler, describeCompiler } from './compiler.js';
 
 export interface Run extends Outcome {
   /** For each call, the nanoseconds that it took if it was timed. */
@@ -41,39 +35,18 @@ export interface Setting {
   readonly timed?: readonly Call[];
 }
 
-/** The compiler that runs this spec, or nothing where Node does. */
-export function compilerFor(
-  { target = 'c' }: Spec,
-  build: 'plain' | 'native',
-): Compiler | undefined {
-  if (target === 'ts' || target === 'js' || target === 'wasm') return undefined;
-  if (target === 'c' || target === 'rust') return userCompiler(target, build);
-  throw new UsageError(`dctgen cannot run ${target} code itself; use --target c, rust, ts or wasm`);
-}
-
 export function describeRunner(compiler: Compiler | undefined): string {
   return compiler ? describeCompiler(compiler) : `Node ${process.version}`;
 }
 
-export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T> | T): Promise<T> {
-  const folder = attempt('write', tmpdir(), () => mkdtempSync(join(tmpdir(), 'dctgen-')));
-  try {
-    return await work(folder);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
-}
-
 export function runKernel(kernel: Kernel, trial: Trial, setting: Setting): Promise<Run> {
-  const { compiler, isShared = false, timed = [] } = setting;
+  const { timed = [] } = setting;
   const named: Described = {
     kernel: { ...kernel, spec: { ...kernel.spec, name: 'k' } },
     accuracy: [],
   };
   return inTemporaryFolder(async (folder) => {
-    const [program, ...args] = await (compiler
-      ? (compiler.language === 'c' ? buildC : buildRust)(named, folder, compiler, trial)
-      : buildScript(named, folder, trial, isShared));
+    const [program, ...args] = await build(named, trial, setting, folder);
     const [from, to] = [join(folder, 'input'), join(folder, 'output')];
     for (const call of trial.calls) {
       const uses = call.uses.flatMap((use) => tabulate(5, (i) => use[i] ?? 0));
@@ -95,47 +68,25 @@ export function runKernel(kernel: Kernel, trial: Trial, setting: Setting): Promi
   });
 }
 
-async function buildC(
+/** Gives the command that runs it. */
+async function build(
   described: Described,
-  folder: string,
-  compiler: Compiler,
   trial: Trial,
-): Promise<string[]> {
-  const { code, header } = await emitFile([described], 'c');
-  const [source, driver, program] = ['k.c', 'driver.c', 'driver.exe'].map((it) => join(folder, it));
-  writeFileSync(source, code);
-  writeFileSync(join(folder, 'k.h'), header!);
-  writeFileSync(driver, printCDriver(described.kernel, trial));
-  compile(compiler, [source, driver, '-o', program]);
-  return [program];
-}
-
-async function buildRust(
-  described: Described,
+  { compiler, isShared = false }: Setting,
   folder: string,
-  compiler: Compiler,
-  trial: Trial,
 ): Promise<string[]> {
-  const [driver, program] = ['driver.rs', 'driver.exe'].map((it) => join(folder, it));
-  writeFileSync(join(folder, 'k.rs'), (await emitFile([described], 'rust')).code);
-  writeFileSync(driver, printRustDriver(described.kernel, trial));
-  compile(compiler, ['--edition', '2021', driver, '-o', program]);
-  return [program];
-}
-
-async function buildScript(
-  described: Described,
-  folder: string,
-  trial: Trial,
-  isShared: boolean,
-): Promise<string[]> {
-  const { target } = described.kernel.spec;
-  const { code, binary } = await emitFile([described], target!);
-  const driver = join(folder, 'driver.mjs');
-  if (binary) writeFileSync(join(folder, 'k.wasm'), binary);
-  else writeFileSync(join(folder, 'k.mjs'), target === 'ts' ? await stripTypes(code) : code);
-  writeFileSync(driver, printScriptDriver(described.kernel, trial, isShared));
-  return [process.execPath, driver];
+  const target = targetOf(described.kernel.spec);
+  const file = await (await target.emitter()).emit([described], {});
+  const sources = (await target.runner!()).sourcesOf(file, described.kernel, trial, isShared);
+  const pathOf = (name: string): string => join(folder, name);
+  for (const [name, content] of Object.entries(sources)) {
+    if (name.endsWith('.ts'))
+      writeFileSync(pathOf(name.replace(/ts$/, 'mjs')), await stripTypes(content as string));
+    else writeFileSync(pathOf(name), content);
+  }
+  if (!compiler) return [process.execPath, pathOf('driver.mjs')];
+  compile(compiler, [...compiler.toolchain.argumentsFor(pathOf), '-o', pathOf('driver.exe')]);
+  return [pathOf('driver.exe')];
 }
 
 /** With the project's own TypeScript where it has one, and else with the one inside ts-morph. */

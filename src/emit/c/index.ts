@@ -1,12 +1,13 @@
 /** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
 import { reachedFrom, recordIn } from '../../code/walk.js';
+import { nativeModules } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { nativeModules } from '../../lower/index.js';
 import { identityOf } from '../../spec/identity.js';
 import type { Spec } from '../../spec/spec.js';
 import { converts } from '../../spec/storage.js';
 import { isFloating } from '../../spec/traits.js';
-import { comment, paragraphs } from '../../util/lines.js';
+import { comment, fileText, paragraphs } from '../../util/lines.js';
+import type { EmittedFile, FileOptions } from '../backend.js';
 import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
 import { type Definition, definitionsOf, isDispatched } from './definitions.js';
 import { DISPATCHING } from './dispatch-macros.js';
@@ -18,7 +19,7 @@ import { C_TYPES } from './syntax.js';
 import { tableHead } from './tables.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
-export type CForm = 'source' | 'header-only' | 'declarations';
+type CForm = 'source' | 'header-only' | 'declarations';
 
 const UNFUSING_FLAGS =
   'For the same bits everywhere, build it with -ffp-contract=off -fno-tree-slp-vectorize.';
@@ -33,7 +34,14 @@ function isUnfused({ spec }: Kernel): boolean {
   return isFloating(spec) && !spec.fma;
 }
 
-export function emitC(described: readonly Described[], form: CForm): string[] {
+export function emit(described: readonly Described[], { headerOnly }: FileOptions): EmittedFile {
+  const print = (form: CForm): string => fileText(printFile(described, form));
+  return headerOnly
+    ? { code: print('header-only') }
+    : { code: print('source'), header: print('declarations') };
+}
+
+function printFile(described: readonly Described[], form: CForm): string[] {
   const kernels = described.map(({ kernel }) => kernel);
   const specs = kernels.map(({ spec }) => spec);
   const [isHeaderOnly, hasPragmas] = [form === 'header-only', takesPragmas(kernels, form)];

@@ -1,9 +1,10 @@
 /** One Rust module: what it computes, its public functions, the code for each register size, and what that needs. */
 import type { Table } from '../../code/tree.js';
 import { reachedFrom, recordIn, tablesIn } from '../../code/walk.js';
+import { nativeModules } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { nativeModules } from '../../lower/index.js';
-import { comment, paragraphs } from '../../util/lines.js';
+import { comment, fileText, paragraphs } from '../../util/lines.js';
+import type { EmittedFile } from '../backend.js';
 import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf, tableLines } from '../literals.js';
 import { ALIGNED } from './arrays.js';
@@ -20,7 +21,7 @@ const ALLOWED = [
   '#![allow(clippy::needless_range_loop, clippy::too_many_arguments)]',
 ];
 
-export function emitRust(described: readonly Described[]): string[] {
+export function emit(described: readonly Described[]): EmittedFile {
   const library = new Library();
   const modules = new Modules(library);
   const kernels = described.map(({ kernel }) => kernel);
@@ -35,7 +36,7 @@ export function emitRust(described: readonly Described[]): string[] {
   );
   const tables = [...new Map(used.map((it) => [it.name, it])).values()];
   const hasCapitals = kernels.some(({ spec }) => /[A-Z]/.test(spec.name));
-  return paragraphs([
+  const lines = paragraphs([
     FILE_HEADER,
     headers.flat(),
     [...ALLOWED, ...(hasCapitals ? ['#![allow(non_snake_case)]'] : [])],
@@ -50,6 +51,7 @@ export function emitRust(described: readonly Described[]): string[] {
     }),
     library.print(),
   ]);
+  return { code: fileText(lines) };
 }
 
 function printInterface(kernel: Kernel, modules: Modules, library: Library): string[][] {

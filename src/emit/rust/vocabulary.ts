@@ -3,9 +3,9 @@ import { bytesOf } from '../../code/stack.js';
 import type { Element, Type } from '../../code/tree.js';
 import { unique } from '../../util/arrays.js';
 import { fill } from '../../util/lines.js';
-import { block, indent, ALWAYS } from './style.js';
 import { EACH_LANE, HIGH_HALF, type Item, READ, WRITE } from './helpers.js';
 import { type Instruction, instructionSetsOf, OPERANDS } from './instructions.js';
+import { ALWAYS, block, indent } from './style.js';
 import { traitName, typeName } from './syntax.js';
 
 interface Text {

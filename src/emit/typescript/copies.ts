@@ -1,15 +1,9 @@
 /** How a call's arrays reach WebAssembly: as they are if they came from `k_buffers`, and else through a stage. */
 import { sizeOf } from '../../ir/program.js';
 import { type Kernel, lengthsOf, lengthsOverSize } from '../../kernel/kernel.js';
-import { hasColumns } from '../../spec/entries.js';
+import { hasColumns, hasImage } from '../../spec/entries.js';
 import type { Spec } from '../../spec/spec.js';
-import {
-  converts,
-  hasImage,
-  STORED_BYTES,
-  type StoredType,
-  workingType,
-} from '../../spec/storage.js';
+import { converts, STORED_BYTES, type StoredType, workingType } from '../../spec/storage.js';
 import { coefficientCount, isSynthesis } from '../../spec/traits.js';
 import { stateLength, takesNextSize } from '../../spec/window.js';
 import { linear } from '../../util/lines.js';

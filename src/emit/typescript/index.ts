@@ -2,9 +2,10 @@
 import type { Options as PrettierOptions } from 'prettier';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
 import { allOf, reachedFrom, recordIn, tablesIn } from '../../code/walk.js';
-import { scriptModule } from '../../lower/index.js';
+import { lowerKernel } from '../../forms/index.js';
 import { isQ31 } from '../../spec/traits.js';
 import { groupBy, largest } from '../../util/arrays.js';
+import type { EmittedFile, Emitter } from '../backend.js';
 import { UNARY } from '../curly.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf } from '../literals.js';
@@ -20,13 +21,20 @@ import { Bulk } from './format.js';
 import { optionalCount, printGuards, printTooShort } from './guards.js';
 import { ScriptPrinter } from './printer.js';
 import { arrayOf, arrayTypeOf, READABLE, WRITABLE } from './syntax.js';
+import { JAVASCRIPT } from './target.js';
 import { embed, type Embedding } from './wasm.js';
 
-export async function emitScript(
+export const emitTypeScript: Emitter['emit'] = (described, { prettier }) =>
+  emitScript(described, 'ts', prettier);
+
+export const emitJavaScript: Emitter['emit'] = (described, { prettier, commonjs }) =>
+  emitScript(described, commonjs ? 'cjs' : 'js', prettier);
+
+async function emitScript(
   described: readonly Described[],
   dialect: 'ts' | 'js' | 'cjs',
   style: PrettierOptions = {},
-): Promise<string> {
+): Promise<EmittedFile> {
   const [bulk, isTyped] = [new Bulk(style), dialect === 'ts'];
   const declared: Statement[] = [];
   for (const it of described) {
@@ -34,7 +42,7 @@ export async function emitScript(
     declared.push(...kernelStatements(it, isTyped, bulk, wasm));
   }
   const statements = dialect === 'cjs' ? asCommonJs(declared) : declared;
-  return bulk.format(printModule([FILE_HEADER.join('\n'), ...statements]));
+  return { code: await bulk.format(printModule([FILE_HEADER.join('\n'), ...statements])) };
 }
 
 function kernelStatements(
@@ -44,7 +52,7 @@ function kernelStatements(
   wasm?: Embedding,
 ): Statement[] {
   const { name } = described.kernel.spec;
-  const { entries, scale } = scriptModule(described.kernel);
+  const [{ entries, scale }] = lowerKernel(described.kernel, JAVASCRIPT.platform!);
   const [routines, state] = [reachedFrom(entries), recordIn(entries)];
   const print = (routine: Routine): Statement => {
     const { contract, body } = routine;

@@ -1,8 +1,8 @@
 /** What --simd wasm adds to a module: the kernel in WebAssembly, and the calls that hand their work to it. */
 import type { Routine } from '../../code/tree.js';
+import { variantsOf } from '../../forms/index.js';
 import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { planFor } from '../../layout/choose.js';
 import { entriesOf, type Role } from '../../spec/entries.js';
 import { product, unique } from '../../util/arrays.js';
 import type { Described } from '../header.js';
@@ -25,8 +25,9 @@ export interface Embedding {
 /** The function of WebAssembly's that an entry point hands its work to, if any. */
 function helperOf(kernel: Kernel, role?: Role): Role | undefined {
   if (role === 'batch' || role === 'image' || role === 'columns') return role;
-  const variant = planFor(kernel).variants.at(0);
-  const hasVectors = variant?.single ?? ((kernel.spec.compact || kernel.core) && variant);
+  const variant = variantsOf(kernel).at(0);
+  const hasVectors =
+    variant?.single ?? ((kernel.spec.compact || kernel.form.kind === 'windowed') && variant);
   const isWorthCopying = product(kernel.spec.sides) >= fewestCopied(kernel.spec);
   if (!hasVectors || !isWorthCopying) return undefined;
   return role === 'one' ? 'batch' : role === 'stream' ? role : undefined;

@@ -1,12 +1,20 @@
 /** A WebAssembly module, as text. It runs the programs that C runs on 16-byte vectors. */
 import type { Module, Routine } from '../../code/tree.js';
 import { reachedFrom } from '../../code/walk.js';
-import { wasmModule } from '../../lower/index.js';
+import { lowerKernel } from '../../forms/index.js';
 import type { Role } from '../../spec/entries.js';
 import { comment, indent, paragraphs } from '../../util/lines.js';
+import type { EmittedFile } from '../backend.js';
 import { type Described, FILE_NOTE, kernelHeader } from '../header.js';
+import { assemble } from './assemble.js';
 import { Memory, PAGE_BYTES } from './memory.js';
 import { printRoutine } from './printer.js';
+import { WEBASSEMBLY } from './target.js';
+
+export async function emit(described: readonly Described[]): Promise<EmittedFile> {
+  const { text } = emitWat(described);
+  return { code: text, binary: await assemble(text) };
+}
 
 /** @param roles for a module that JavaScript carries: what it needs of it. Its memory is then `env.memory`. */
 export function emitWat(
@@ -15,7 +23,7 @@ export function emitWat(
 ): { text: string; heapBase: number } {
   const memory = new Memory();
   const kernels = described.map((it) => {
-    const module = wasmModule(it.kernel, roles);
+    const module = lowerKernel(it.kernel, WEBASSEMBLY.platform!, roles).at(-1)!;
     const { scale, entries } = module;
     return paragraphs([
       kernelHeader(it, describeExports(module), ';;'),

@@ -1,8 +1,7 @@
 /** A thread for each lane of the packed graph. Lanes trade values through the tile. */
 import { sizeOf } from '../../ir/program.js';
-import type { Kernel } from '../../kernel/kernel.js';
 import { packedGraph } from '../../layout/packed.js';
-import type { Workgroup } from '../../layout/workgroup.js';
+import type { ShaderKernel, Workgroup } from '../../layout/workgroup.js';
 import type { Tables } from '../../lower/tables.js';
 import { splitAtGathers } from '../../passes/split-at-gathers.js';
 import { block, linear } from '../../util/lines.js';
@@ -10,7 +9,7 @@ import { arrayType, forEach, printFunction } from './functions.js';
 import type { Storage } from './storage.js';
 
 export function printRoundByLanes(
-  { spec, program }: Kernel,
+  { spec, program }: ShaderKernel,
   { threadsPerTransform: width }: Workgroup,
   tables: Tables,
   storage: Storage,

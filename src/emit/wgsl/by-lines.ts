@@ -1,10 +1,10 @@
 /** A thread for each row or column. Values pass through the tile, so storage is read in order. */
 import { sizeOf } from '../../ir/program.js';
-import { extentsOf, type Kernel } from '../../kernel/kernel.js';
+import { extentsOf } from '../../kernel/kernel.js';
 import type { Lines } from '../../kernel/sweep.js';
-import type { Workgroup } from '../../layout/workgroup.js';
-import type { End } from '../../spec/storage.js';
+import type { ShaderKernel, Workgroup } from '../../layout/workgroup.js';
 import type { Tables } from '../../lower/tables.js';
+import type { End } from '../../spec/storage.js';
 import { tabulate } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { arrayType, naturalName, printFunction } from './functions.js';
@@ -22,13 +22,13 @@ interface Side {
   readonly store?: (value: string) => string;
 }
 
-export function printLineFunctions({ spec, sweeps, looped }: Kernel, tables: Tables): string[][] {
-  if (looped)
-    return looped.map(({ axis, line }) =>
+export function printLineFunctions({ spec, form }: ShaderKernel, tables: Tables): string[][] {
+  if (form.kind === 'looped')
+    return form.sweeps.map(({ axis, line }) =>
       printProgram(`${spec.name}_${axis}`, line, spec, tables, true),
     );
-  if (sweeps.length === 1) return [];
-  return sweeps.map(({ axis, graph }) =>
+  if (form.sweeps.length === 1) return [];
+  return form.sweeps.map(({ axis, graph }) =>
     printFunction(`${spec.name}_${axis}`, graph, spec, tables),
   );
 }
@@ -47,7 +47,11 @@ export function placeInBlock(
 }
 
 /** One round of the entry point: the transforms from `first` on. */
-export function printRoundByLines(kernel: Kernel, plan: Workgroup, storage: Storage): string[] {
+export function printRoundByLines(
+  kernel: ShaderKernel,
+  plan: Workgroup,
+  storage: Storage,
+): string[] {
   const { spec, program } = kernel;
   const sweeps = extentsOf(kernel);
   const { name, precision } = spec;

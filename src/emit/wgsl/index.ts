@@ -1,18 +1,23 @@
 /** WGSL: a function to paste into a shader, and a compute entry point for batches. */
 import { sizeOf } from '../../ir/program.js';
 import { graphsOf } from '../../ir/statements.js';
-import { exportedScale, extentsOf, type Kernel } from '../../kernel/kernel.js';
+import { decoderOf, exportedScale, extentsOf } from '../../kernel/kernel.js';
 import { MOST_FUNCTION_VALUES } from '../../layout/gpu-limits.js';
-import { planWorkgroup, type Workgroup } from '../../layout/workgroup.js';
+import {
+  asShader,
+  planWorkgroup,
+  type ShaderKernel,
+  type Workgroup,
+} from '../../layout/workgroup.js';
 import { describeImage } from '../../lower/image.js';
 import { Tables } from '../../lower/tables.js';
-import { entriesOf } from '../../spec/entries.js';
-import { MOST_WGSL_ENTRIES } from '../../spec/sizes.js';
+import { entriesOf, hasImage } from '../../spec/entries.js';
 import type { Spec } from '../../spec/spec.js';
-import { type End, hasImage, hasStorageOptions } from '../../spec/storage.js';
+import { type End, hasStorageOptions } from '../../spec/storage.js';
 import { UsageError } from '../../spec/usage-error.js';
 import { applying } from '../../util/arrays.js';
-import { block, comment, indent, paragraphs } from '../../util/lines.js';
+import { block, comment, fileText, indent, paragraphs } from '../../util/lines.js';
+import type { EmittedFile } from '../backend.js';
 import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
 import { printRoundByLanes } from './by-lanes.js';
 import { printLineFunctions, printRoundByLines } from './by-lines.js';
@@ -30,13 +35,15 @@ import {
   storedCount,
 } from './storage.js';
 import { declareLookups, declareScale, type Part } from './tables.js';
+import { MOST_WGSL_ENTRIES } from './target.js';
 
-export function emitWgsl(described: readonly Described[]): string[] {
-  return paragraphs([FILE_HEADER, ...declareLookups(described.flatMap(printKernel))]);
+export function emit(described: readonly Described[]): EmittedFile {
+  const lines = paragraphs([FILE_HEADER, ...declareLookups(described.flatMap(printKernel))]);
+  return { code: fileText(lines) };
 }
 
 function printKernel(described: Described): Part[] {
-  const { kernel } = described;
+  const kernel = asShader(described.kernel)!;
   const { spec, program } = kernel;
   const scale = exportedScale(kernel);
   const { name, precision } = spec;
@@ -116,7 +123,7 @@ function describeBindings(spec: Spec): string[] {
 
 /** What a workgroup does with the transforms from `first` on, and the functions that it calls. */
 function printRound(
-  kernel: Kernel,
+  kernel: ShaderKernel,
   plan: Workgroup,
   tables: Tables,
   hasPasted: boolean,
@@ -143,8 +150,8 @@ function printRound(
 }
 
 /** For an exact kernel: from coordinates to values. */
-function printDecoder(kernel: Kernel): Part[] {
-  const { decoder } = kernel;
+function printDecoder(kernel: ShaderKernel): Part[] {
+  const decoder = decoderOf(kernel);
   if (!decoder) return [];
   const { graph, lines } = decoder;
   const name = `${kernel.spec.name}_to_float`;
@@ -170,13 +177,13 @@ function holdsWholeTransforms(spec: Spec, plan: Workgroup): boolean {
   return plan.share === 'storage' && !hasStorageOptions(spec);
 }
 
-function countOf(kernel: Kernel, plan: Workgroup): string {
+function countOf(kernel: ShaderKernel, plan: Workgroup): string {
   const { spec, program } = kernel;
   if (hasStorageOptions(spec)) return storedCount(kernel);
   return `arrayLength(&${spec.name}_input)${holdsWholeTransforms(spec, plan) ? '' : ` / ${sizeOf(program.input)}`}`;
 }
 
-function printBindings({ spec, program }: Kernel, plan: Workgroup): string[][] {
+function printBindings({ spec, program }: ShaderKernel, plan: Workgroup): string[][] {
   const { name, precision } = spec;
   const typeOf = (end: End): string =>
     `array<${holdsWholeTransforms(spec, plan) ? arrayType(precision, sizeOf(program[end])) : bufferElement(spec, end)}>`;

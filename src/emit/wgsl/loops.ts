@@ -1,8 +1,7 @@
 /** A looped program: in one thread from array to array, or shared out among a workgroup. */
 import { type Counter, type Program, sizeOf, type Statement, type Step } from '../../ir/program.js';
 import { nestOf } from '../../ir/statements.js';
-import type { Kernel } from '../../kernel/kernel.js';
-import type { Workgroup } from '../../layout/workgroup.js';
+import type { ShaderKernel, Workgroup } from '../../layout/workgroup.js';
 import { type Addresses, addressesOf } from '../../lower/addresses.js';
 import type { Tables } from '../../lower/tables.js';
 import type { Spec } from '../../spec/spec.js';
@@ -96,7 +95,7 @@ export function printProgram(
 
 /** One round of the entry point. A transform's threads take turns at the steps of each stage. */
 export function printRoundBySteps(
-  { spec, program }: Kernel,
+  { spec, program }: ShaderKernel,
   plan: Workgroup,
   tables: Tables,
   storage: Storage,

@@ -1,8 +1,9 @@
 /** The function from array to array that users paste into their own shaders. */
 import { sizeOf } from '../../ir/program.js';
 import { graphsOf } from '../../ir/statements.js';
-import { extentsOf, type Kernel, lengthsOf } from '../../kernel/kernel.js';
+import { extentsOf, lengthsOf } from '../../kernel/kernel.js';
 import { LONGEST_ARRAY, MOST_FUNCTION_VALUES } from '../../layout/gpu-limits.js';
+import type { ShaderKernel } from '../../layout/workgroup.js';
 import type { Tables } from '../../lower/tables.js';
 import { sum } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
@@ -14,12 +15,12 @@ import { printProgram, variablesOf } from './loops.js';
 const COUNTERS = 3;
 
 /** Nothing, where it would not fit WGSL's limits. */
-export function printPasted(kernel: Kernel, tables: Tables): string[] | undefined {
-  const { spec, program, looped } = kernel;
+export function printPasted(kernel: ShaderKernel, tables: Tables): string[] | undefined {
+  const { spec, program, form } = kernel;
   const sweeps = extentsOf(kernel);
   const { name, precision } = spec;
   const [inputs, outputs] = lengthsOf(kernel);
-  if (looped?.length === 1) {
+  if (form.kind === 'looped' && sweeps.length === 1) {
     return variablesOf(program) > MOST_FUNCTION_VALUES
       ? undefined
       : printProgram(naturalName(spec), program, spec, tables);

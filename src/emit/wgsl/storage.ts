@@ -2,17 +2,18 @@
 import { typeOf, variable } from '../../code/build.js';
 import type { Graph } from '../../ir/graph.js';
 import { sizeOf } from '../../ir/program.js';
-import { type Kernel, lengthsOf } from '../../kernel/kernel.js';
+import { FLOAT, lengthsOf } from '../../kernel/kernel.js';
+import type { ShaderKernel } from '../../layout/workgroup.js';
 import { convertedInput, convertedOutput } from '../../lower/conversions.js';
 import { preparedEntry } from '../../lower/prepare.js';
 import { tableOf } from '../../lower/tables.js';
+import { hasImage } from '../../spec/entries.js';
 import type { Spec } from '../../spec/spec.js';
 import {
   coefficientEnd,
   type Conversion,
   conversionOf,
   type End,
-  hasImage,
   hasStorageOptions,
   sampleEnd,
   STORED_BYTES,
@@ -34,7 +35,7 @@ export interface Storage {
   length(end: End): string;
 }
 
-export function storageOf({ spec, program }: Kernel, isPicture = false): Storage {
+export function storageOf({ spec, program }: ShaderKernel, isPicture = false): Storage {
   const { name } = spec;
   if (!hasStorageOptions(spec)) {
     return {
@@ -83,7 +84,7 @@ export function bufferElement(spec: Spec, end: End): string {
 }
 
 /** Padding in the last word is no transform, unless the other buffer has room for one too. */
-export function storedCount({ spec, program }: Kernel): string {
+export function storedCount({ spec, program }: ShaderKernel): string {
   const counts = (['input', 'output'] as const).map(
     (end) =>
       `${linear([[perWord(spec, end), `arrayLength(&${spec.name}_${end})`]])} / ${sizeOf(program[end])}`,
@@ -101,7 +102,7 @@ function storedPlace(spec: Spec, end: End, place: string): string {
 }
 
 /** What `k` needs too: the tables, and the conversion of one value each way. */
-export function printConversions({ spec, scale }: Kernel): Part[] {
+export function printConversions({ spec, scale }: ShaderKernel): Part[] {
   const { name, precision, runtimeQuant } = spec;
   const type = elementType(precision);
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
@@ -115,8 +116,18 @@ export function printConversions({ spec, scale }: Kernel): Part[] {
     conversion?.hasTable
       ? [`let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`]
       : [];
-  const given = convertedInput({ spec }, get, stored, get?.hasTable ? entry : undefined);
-  const result = convertedOutput({ spec }, put, value, put?.hasTable ? entry : undefined);
+  const given = convertedInput(
+    { spec, arithmetic: FLOAT },
+    get,
+    stored,
+    get?.hasTable ? entry : undefined,
+  );
+  const result = convertedOutput(
+    { spec, arithmetic: FLOAT },
+    put,
+    value,
+    put?.hasTable ? entry : undefined,
+  );
   return [
     runtimeQuant ? [`@group(0) @binding(2) var<storage, read> ${name}_divisors: array<u32>;`] : [],
     { tables: runtimeQuant && scale ? [tableOf(`${name}_factors`, 'f32', scale.table)] : [] },
@@ -133,7 +144,7 @@ export function printConversions({ spec, scale }: Kernel): Part[] {
 }
 
 /** `k`, around the function that works in natural order. Each of its values has an element to itself. */
-export function printConvertingFunction(kernel: Kernel): string[] {
+export function printConvertingFunction(kernel: ShaderKernel): string[] {
   const { spec } = kernel;
   const { name, precision } = spec;
   const [inputs, outputs] = lengthsOf(kernel);
@@ -149,7 +160,7 @@ export function printConvertingFunction(kernel: Kernel): string[] {
 }
 
 /** The functions that `storageOf` names. */
-export function printAccessors({ spec, program }: Kernel): string[][] {
+export function printAccessors({ spec, program }: ShaderKernel): string[][] {
   const { name } = spec;
   const type = elementType(spec.precision);
   const accessor = (end: End, suffix: string, locating: readonly string[]): string[] => {

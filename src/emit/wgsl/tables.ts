@@ -2,11 +2,11 @@
 import { Constant } from '../../algebra/constant.js';
 import { MOST_PRIVATE_VALUES } from '../../layout/gpu-limits.js';
 import { type LinedTable, tableOf } from '../../lower/tables.js';
-import { MOST_WGSL_ENTRIES } from '../../spec/sizes.js';
 import { chunk, tabulate } from '../../util/arrays.js';
 import { block, fill, indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
 import { arrayType } from './functions.js';
+import { MOST_WGSL_ENTRIES } from './target.js';
 
 /** Tables that are indexed at run time. How they are declared depends on the rest of the file. */
 export interface Lookups {

@@ -1,4 +1,5 @@
 /** A line's program run on every row or column of a block, with a line in each lane. */
+import { LARGEST_AREA } from '../../frozen/thresholds.js';
 import {
   type Loop,
   loopOver,
@@ -12,7 +13,6 @@ import { inSequence, mapPorts, mapSteps } from '../../ir/statements.js';
 import { transposition } from '../../ir/tiles.js';
 import type { LoopedSweep } from '../../kernel/kernel.js';
 import { blockOf, spacingOf } from '../../kernel/sweep.js';
-import { LARGEST_AREA } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { product, tabulate } from '../../util/arrays.js';
 import { readyStep } from './step.js';

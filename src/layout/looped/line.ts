@@ -4,11 +4,12 @@ import { passesFor } from '../../kernel/passes.js';
 import type { SweepPlan } from '../../kernel/scaling.js';
 import { runPasses } from '../../passes/pipeline.js';
 import type { Spec } from '../../spec/spec.js';
-import { isScript, isSynthesis } from '../../spec/traits.js';
+import { targetOf } from '../../spec/targets.js';
+import { isSynthesis } from '../../spec/traits.js';
 import { lengthOf } from '../../spec/values.js';
 import { reduce } from '../../transforms/reductions.js';
 import { tabulate } from '../../util/arrays.js';
-import { STEP_VALUES, V8 } from '../machines.js';
+import { STEP_VALUES } from '../machines.js';
 import { TowerPasses, WORK } from './passes.js';
 import { fromInput, toOutput } from './reorder.js';
 import { reroll } from './reroll.js';
@@ -20,7 +21,7 @@ export function loopedLine(spec: Spec, plan: SweepPlan, width = 1): Program {
   const tower = new TowerPasses(spec, plan, width);
   const inLanes = levelsOfPasses(
     n / width,
-    isScript(spec) && width === 1 ? V8.stepValues : STEP_VALUES,
+    (width === 1 && targetOf(spec).platform?.stepValues) || STEP_VALUES,
   );
   const [first, ...middle] = width > 1 ? [Math.log2(width), ...inLanes] : inLanes;
   tower.first(first);

@@ -12,6 +12,7 @@ import { type Edge, negateIf } from '../../ir/graph.js';
 import type { SweepPlan } from '../../kernel/scaling.js';
 import type { Spec } from '../../spec/spec.js';
 import { isPruned } from '../../spec/traits.js';
+import { traitsOf } from '../../spec/transform-types.js';
 import { basisOf, readCoreInputs, withSigns } from '../../transforms/analysis.js';
 import {
   coefficientsOfCore,
@@ -123,7 +124,7 @@ export class TowerPasses {
   last(): void {
     const { width, spec } = this;
     // The dct2's own lane ends in another order than the rest, and pruning cuts across vectors.
-    const isDirect = width === 1 || (this.reduction.core === 'dct4' && !isPruned(spec));
+    const isDirect = width === 1 || (traitsOf(spec).core === 'dct4' && !isPruned(spec));
     const leaves = isDirect
       ? this.stored.toSorted((a, b) => a.skews[0].compare(b.skews[0]))
       : this.stored;

@@ -2,14 +2,15 @@
  * One transform by the mixed tower, in vectors. The top split runs along them, and the rest with one
  * of its sub-problems in each lane. It is made of loops, whether or not the scalar code is.
  */
+import { radicesOf } from '../../frozen/mixed-radices.js';
 import { type Program, signalOf } from '../../ir/program.js';
 import { inSequence } from '../../ir/statements.js';
+import type { Form } from '../../kernel/kernel.js';
 import { allSidesHalve } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
 import { isPruned, isSynthesis } from '../../spec/traits.js';
 import { lengthOf } from '../../spec/values.js';
 import { isSkew, slotCount } from '../../transforms/mixed/problem.js';
-import { fitsLanes, radicesOf } from '../../transforms/mixed/radices.js';
 import { rootOf } from '../../transforms/mixed/tower.js';
 import { coreOf } from '../../transforms/reductions.js';
 import { tabulate, vectorStarts } from '../../util/arrays.js';
@@ -20,14 +21,15 @@ import { isPackable } from '../packed.js';
 import { mixedLine } from './line.js';
 import { wholeTasks } from './tasks.js';
 
-export const MIXED_PACKED: Layout<Single> = {
+export const MIXED_PACKED: Layout<Single, Form> = {
   lane: 'A sub-problem',
   applies: ({ spec }, width) => {
     if (spec.sides.length > 1 || allSidesHalve(spec) || !isPackable(spec)) return false;
     const root = rootOf(coreOf(spec, spec.sides[0]));
     const [p] = radicesOf(root.n);
     const part = Math.min(root.n / p, slotCount({ ...root, n: root.n / p }));
-    return fitsLanes(isSkew(root) ? p : p - 1, part, width);
+    // Five values are the fewest with two mirrored pairs.
+    return (isSkew(root) ? p : p - 1) >= width && part >= Math.max(width, 5);
   },
   build: ({ spec }, width) => {
     const [n] = spec.sides;

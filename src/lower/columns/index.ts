@@ -23,17 +23,22 @@ import type { Contract, Expression, Routine } from '../../code/tree.js';
 import { mayRunInPlace } from '../../kernel/kernel.js';
 import { CLASHING_BYTES, panelWidth } from '../../layout/columns.js';
 import { elementBytes, machinesFor } from '../../layout/machines.js';
-import { unique } from '../../util/arrays.js';
+import { remember, unique } from '../../util/arrays.js';
 import { endsOf, OWN } from '../ends.js';
-import { asEntry, describeOverlap, needsRows, type Section } from '../entry.js';
+import { asEntry, describeOverlap, needsRows } from '../entry.js';
 import { asSizedEntry } from '../family.js';
+import type { Section, TransformCode } from '../transform-code.js';
+import { Sweeps } from './sweeps.js';
 
 /** Each lane has its own copy of a transform's arrays. Together they stay within this. */
 const MOST_STACK_BYTES = 96 * 1024;
 
+/** All the register sizes of a kernel share these loops. */
+const shared = new WeakMap<TransformCode, Sweeps>();
+
 export function lowerColumns(section: Section): Routine {
-  const { kernel, spec, platform, variant, prepared } = section;
-  const sweeps = section.sweeps();
+  const { kernel, spec, platform, variant, prepared, code } = section;
+  const sweeps = remember(shared, code, () => new Sweeps(section, kernel, code.routineInLanes()));
   const [input, output] = endsOf(spec);
   // Guards take no stride that runs backwards.
   const strides = ['in_stride', 'out_stride'].map((it) =>

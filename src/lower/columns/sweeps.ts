@@ -34,8 +34,8 @@ import { type Kernel, lengthsOf, lengthsOverSize, mayRunInPlace } from '../../ke
 import { converts, workingType } from '../../spec/storage.js';
 import { isQ31 } from '../../spec/traits.js';
 import { sum, tabulate, unique } from '../../util/arrays.js';
+import { allocateFor, type Context } from '../context.js';
 import { endsOf, OWN } from '../ends.js';
-import { allocateFor, type Context } from '../step.js';
 import { Widths } from '../widths.js';
 import { type Home, InLanes } from './lanes.js';
 
@@ -65,14 +65,13 @@ export class Sweeps {
     private readonly context: Context,
     private readonly kernel: Kernel,
     private readonly scalar: Routine,
-    hasVectors: boolean,
   ) {
     const { spec } = kernel;
     const most = lengthsOf(kernel);
     this.rows = spec.family
       ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
       : most;
-    this.widths = new Widths(spec, hasVectors);
+    this.widths = new Widths(context);
     this.inLanes = new InLanes(
       this.widths,
       spec.name,

@@ -2,13 +2,11 @@
 import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
 import { isPowerOfTwo, modulo, primeFactors } from '../../algebra/integers.js';
+import { LONGEST_CHAIN } from '../../frozen/thresholds.js';
 import type { Builder } from '../../ir/builder.js';
 import type { Edge } from '../../ir/graph.js';
 import { chunk, product, tabulate } from '../../util/arrays.js';
 import { type Complex, conjugate, minus, plus, rotateCheaply, timesI } from './complex.js';
-
-/** A longer sum is added in parts, so that its error does not grow with its length. */
-const LONGEST_CHAIN = 4;
 
 export function dft(builder: Builder, z: readonly Complex[]): Complex[] {
   const n = z.length;

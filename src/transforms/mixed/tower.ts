@@ -4,10 +4,11 @@
  */
 import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
+import { radicesOf } from '../../frozen/mixed-radices.js';
 import { type Graph, negateIf } from '../../ir/graph.js';
 import { transpose } from '../../passes/transpose.js';
-import { periodOf } from '../../spec/sizes.js';
-import { tabulate } from '../../util/arrays.js';
+import { periodOf } from '../../spec/transform-types.js';
+import { product, tabulate } from '../../util/arrays.js';
 import type { Core, Factorization, ScaledOutput } from '../factorization.js';
 import type { Signed } from '../reductions.js';
 import {
@@ -19,8 +20,7 @@ import {
   type Split,
   type SubProblem,
 } from './problem.js';
-import { radicesOf } from './radices.js';
-import { splitSkew } from './skew.js';
+import { radixOf, splitSkew } from './skew.js';
 import { solve, splitTypeOne } from './type-one.js';
 
 export interface MixedTower {
@@ -117,3 +117,14 @@ export const unrolledMixed: Factorization = (builder, core, read) => {
   });
   return y;
 };
+
+/** The radices, with those inside the last step. Its odd factor is one DFT, and so one split. */
+export function allRadicesOf(root: Problem): number[] {
+  const radices = radicesOf(root.n);
+  const isAlone = radices.length === 0;
+  for (let n = root.n / product(radices); n > 1; n /= radices.at(-1)!) {
+    const r = isSkew(root) && isAlone ? root.r.div(root.n / n) : new Fraction(1, 2);
+    radices.push(isSkew(root) ? radixOf({ ...root, n, r, isAlone }) : n % 2 === 0 ? 2 : n);
+  }
+  return radices;
+}

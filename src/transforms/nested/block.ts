@@ -4,6 +4,7 @@ import type { Builder } from '../../ir/builder.js';
 import { type Edge, negateIf } from '../../ir/graph.js';
 import type { Spec } from '../../spec/spec.js';
 import { isPruned } from '../../spec/traits.js';
+import { traitsOf } from '../../spec/transform-types.js';
 import { lengthOf } from '../../spec/values.js';
 import { flipped, range, tabulate } from '../../util/arrays.js';
 import type { Core } from '../factorization.js';
@@ -41,7 +42,7 @@ export function strandsOf(builder: Builder, spec: Spec, samples: Block): Strand[
   const reductions = spec.sides.map((n) => reduce(spec, n));
   const [down, across] = reductions.map((reduction, side): Side => ({
     axis: side === 0 ? 'down' : 'across',
-    type: reduction.core,
+    type: traitsOf(spec).core,
     frequencies: coefficientsOfCore(reduction, reduction.samples),
     takesTurns: !isPruned(spec),
   }));

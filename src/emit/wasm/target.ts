@@ -1,0 +1,33 @@
+import type { TargetRecord } from '../../spec/target-record.js';
+
+export const WEBASSEMBLY: TargetRecord = {
+  title: 'WebAssembly',
+  aliases: ['wat', 'webassembly'],
+  extensions: ['wasm', 'wat'],
+  device: 'processor',
+  platform: {
+    isNative: false,
+    hasVectors: true,
+    isTyped: true,
+    mostStrided: 256,
+    // V8 keeps loads and stores in order, and puts off arithmetic until a store needs it, which undoes our
+    // schedule. Short pieces that pass their values through memory keep it, unless the whole graph is short.
+    cutting: { mostWhole: 150, nodesInPiece: 40, piecesInFunction: 30 },
+    outlines: 'outermost statements',
+  },
+  precisions: ['f32', 'f64', 'i32', 'q31'],
+  simd: ['wasm', '128'],
+  entries: ['one', 'batch', 'image', 'columns', 'stream'],
+  rules: ({ fma }) => [
+    [
+      fma,
+      'fma',
+      "WebAssembly's fused multiply-add gives other bits on other processors; drop --fma, or use --target c, rust or wgsl",
+    ],
+  ],
+  reservedNames: () => 'memory heap_base',
+  emitter: () => import('./index.js'),
+  runner: async () => ({
+    sourcesOf: (await import('../typescript/runner.js')).sourcesAround('k.wasm'),
+  }),
+};

@@ -1,0 +1,137 @@
+/** Where a sweep's values lie. The same sums give a program its numbers, and shared code its expressions. */
+import type { Spec } from '../../spec/spec.js';
+import { isPruned } from '../../spec/traits.js';
+import { isLapped, periodOf } from '../../spec/transform-types.js';
+import { lengthOf } from '../../spec/values.js';
+import { type Symmetry, symmetryOf } from './graphs/symmetry.js';
+
+export type Axis = 'place' | 'problem';
+
+export interface Arithmetic<T> {
+  plus(a: T | number, b: T | number): T;
+  times(a: T | number, b: T | number): T;
+  /** Rounded down. */
+  half(a: T | number): T;
+  /** Worked out once, under this name. */
+  named(name: string, value: T): T | number;
+}
+
+export const NUMBERS: Arithmetic<number> = {
+  plus: (a, b) => a + b,
+  times: (a, b) => a * b,
+  half: (a) => a >> 1,
+  named: (_, value) => value,
+};
+
+export interface Side<T> {
+  /** The counter that its cells move along or against. */
+  readonly axis: Axis;
+  readonly unit: T | number;
+  /** Where the cells that move back start. */
+  readonly mirror: T | number;
+  readonly first: T | number;
+  readonly strides: Readonly<Record<Axis | 'part', T | number>>;
+}
+
+export interface Frame<T> {
+  readonly counts: Readonly<Record<Axis, T | number>>;
+  readonly from: Side<T>;
+  readonly to: Side<T>;
+}
+
+export function placesOf<T>(ops: Arithmetic<T>, { hasHalfPlaces }: Symmetry, m: T | number): T {
+  return hasHalfPlaces ? ops.half(ops.plus(m, 1)) : ops.plus(ops.half(m), 1);
+}
+
+export function problemsOf<T>(ops: Arithmetic<T>, { hasHalfProblems }: Symmetry, P: T | number): T {
+  return ops.plus(P, hasHalfProblems ? 0 : 1);
+}
+
+/** @param near the axis whose values are neighbours */
+export function stridesOf<T>(
+  ops: Arithmetic<T>,
+  near: Axis,
+  places: T | number,
+  problems: T | number,
+): Side<T>['strides'] {
+  return near === 'place'
+    ? { place: 1, part: places, problem: ops.times(2, places) }
+    : { problem: 1, place: problems, part: ops.times(places, problems) };
+}
+
+const FLAT = { place: 1, problem: 0, part: 0 };
+
+/** The distance between a level's rows, once sub-problems are neighbours. Padding keeps P + 1 of them aligned. */
+export function pitchOf<T>(
+  ops: Arithmetic<T>,
+  { hasHalfProblems }: Symmetry,
+  P: T | number,
+  lanes: T | number,
+): T {
+  return ops.plus(P, hasHalfProblems ? 0 : lanes);
+}
+
+/** From P sub-problems to radix · P, each of m values. */
+export function passFrame<T>(
+  ops: Arithmetic<T>,
+  symmetry: Symmetry,
+  near: Axis,
+  [radix, P, m, lanes = 1]: readonly (T | number)[],
+): Frame<T> {
+  const problems = ops.named('problems', problemsOf(ops, symmetry, P));
+  const places = ops.named('places', placesOf(ops, symmetry, m));
+  const before = ops.named('before', placesOf(ops, symmetry, ops.times(radix, m)));
+  return {
+    counts: { problem: problems, place: places },
+    from: {
+      axis: 'place',
+      unit: m,
+      mirror: ops.plus(m, -Number(symmetry.hasHalfPlaces)),
+      first: 0,
+      strides: stridesOf(ops, near, before, pitchOf(ops, symmetry, P, lanes)),
+    },
+    to: {
+      axis: 'problem',
+      unit: P,
+      mirror: ops.plus(ops.times(2, P), -Number(symmetry.hasHalfProblems)),
+      first: 0,
+      strides: stridesOf(ops, near, places, pitchOf(ops, symmetry, ops.times(radix, P), lanes)),
+    },
+  };
+}
+
+/** From the inputs to sub-problems of m values. */
+export function firstFrame<T>(
+  ops: Arithmetic<T>,
+  spec: Spec,
+  m: T | number,
+  strides: Side<T>['strides'],
+): Frame<T> {
+  const symmetry = symmetryOf(spec);
+  const { isSine, hasHalfPlaces } = symmetry;
+  const places = ops.named('places', placesOf(ops, symmetry, m));
+  return {
+    counts: { problem: 1, place: places },
+    from: {
+      axis: 'place',
+      unit: isLapped(spec) && !spec.inverse ? places : m,
+      mirror: ops.plus(m, -Number(hasHalfPlaces)),
+      first: -Number(isSine && !hasHalfPlaces),
+      strides: FLAT,
+    },
+    to: { axis: 'problem', unit: 1, mirror: 0, first: 0, strides },
+  };
+}
+
+export function storeFrame<T>(ops: Arithmetic<T>, spec: Spec, period: T | number): Frame<T> {
+  const { isSine, hasHalfProblems } = symmetryOf(spec);
+  const all =
+    isLapped(spec) && spec.inverse ? ops.half(period) : ops.plus(period, -periodOf(spec.type, 0));
+  const count = isPruned(spec) ? lengthOf(spec.keep[0]) : ops.named('count', all);
+  const side = { axis: 'place', unit: count, mirror: ops.plus(count, -1), strides: FLAT } as const;
+  return {
+    counts: { problem: 1, place: count },
+    from: { ...side, first: spec.keep[0].first + Number(isSine && !hasHalfProblems) },
+    to: { ...side, first: 0 },
+  };
+}

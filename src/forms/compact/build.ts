@@ -1,0 +1,182 @@
+/** --compact: a routine for each distinct line, and the diagonal that is left for the kernel's edge. */
+import Fraction from 'fraction.js';
+import { Constant } from '../../algebra/constant.js';
+import { powerOfTwo } from '../../algebra/q31.js';
+import { q31Arithmetic, q31Graph } from '../../integer/q31.js';
+import { graphOf } from '../../ir/builder.js';
+import { Factor } from '../../ir/factor.js';
+import type { Graph } from '../../ir/graph.js';
+import {
+  loopOver,
+  moving,
+  type Program,
+  type Shape,
+  sizeOf,
+  straightLine,
+} from '../../ir/program.js';
+import { inSequence } from '../../ir/statements.js';
+import { FLOAT, type Kernel, scaleLeft } from '../../kernel/kernel.js';
+import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
+import { overAllLines } from '../../layout/looped/block.js';
+import { membersOf } from '../../spec/family.js';
+import { isShortLine } from '../../spec/sizes.js';
+import type { Spec } from '../../spec/spec.js';
+import { coefficientCount, hasTable, isQ31, isSynthesis, leavesScale } from '../../spec/traits.js';
+import { userWeight } from '../../transforms/weights.js';
+import { combinations, largest, remember, sum, tabulate, unique } from '../../util/arrays.js';
+import { type FirstPass, firstPass, type Store, storeOf } from './graphs/ends.js';
+import { type Symmetry, symmetryOf } from './graphs/symmetry.js';
+import { withHeadroom } from './headroom.js';
+import { type Plan, planOf } from './plan.js';
+import { passesProgram } from './program.js';
+
+export interface Passes {
+  readonly spec: Spec;
+  readonly symmetry: Symmetry;
+  /** One for each radix that a size starts with. */
+  readonly firsts: readonly FirstPass[];
+  readonly store: Store;
+  /** One for each size. */
+  readonly plans: readonly Plan[];
+}
+
+/** The transform along one side. A short one is a graph. */
+export type Line = {
+  readonly program: Program;
+  readonly scale?: readonly Constant[];
+  /** For q31: the power of two by which it falls short of the transform. */
+  readonly bits?: number;
+} & ({ readonly graph: Graph } | Passes);
+
+export interface Compact {
+  readonly kind: 'compact';
+  /** For each side. Sides that are alike share one. */
+  readonly lines: readonly Line[];
+  /** For each coefficient, or one for all: what the lines leave out. */
+  readonly diagonal: readonly Constant[];
+  /** For q31: the power of two by which the two together fall short. */
+  readonly bits: number;
+}
+
+function compactForm(spec: Spec): Compact {
+  const varies = hasTable(spec) || leavesScale(spec);
+  const hasOwnGain = spec.sides.length === 1 && !varies;
+  const known = new Map<string, Line>();
+  const lines = spec.sides.map((n, side) =>
+    remember(known, JSON.stringify([n, spec.keep[side]]), () =>
+      lineOf({
+        ...spec,
+        sides: [n],
+        keep: [spec.keep[side]],
+        gain: hasOwnGain ? spec.gain : new Fraction(1),
+        quant: undefined,
+        weights: undefined,
+        scaled: leavesScale(spec),
+      }),
+    ),
+  );
+  const ones = ({ input, output }: Program): Constant[] =>
+    tabulate(sizeOf(isSynthesis(spec) ? input : output), () => Constant.ONE);
+  const diagonal = varies
+    ? combinations(lines.map((it) => it.scale ?? ones(it.program))).map((scales, i) =>
+        scales.reduce((total, it) => total.times(it), userWeight(spec, i)),
+      )
+    : [hasOwnGain ? Constant.ONE : userWeight(spec, 0)];
+  if (!isQ31(spec)) return { kind: 'compact', lines, diagonal, bits: 0 };
+  // No entry of a table is over ½. One constant may be 1, which costs nothing.
+  const most = largest(diagonal.map(({ double }) => Math.abs(double)));
+  const isFree = leavesScale(spec) || (diagonal.length === 1 && diagonal[0].isOne);
+  const own = isFree ? 0 : Math.ceil(Math.log2(most)) + 1;
+  return {
+    kind: 'compact',
+    lines,
+    diagonal: diagonal.map((it) => it.times(powerOfTwo(-own))),
+    bits: own + sum(lines.map((it) => it.bits!)),
+  };
+}
+
+function lineOf(spec: Spec): Line {
+  if (isShortLine(spec, spec.sides[0]) && isQ31(spec)) {
+    const { graph, scale, bits } = q31Graph(spec, 32);
+    return { graph, program: straightLine(graph), scale: spec.scaled ? scale : undefined, bits };
+  }
+  if (isShortLine(spec, spec.sides[0])) {
+    const recipe = writeRecipe(spec);
+    const [{ graph }] = followRecipe(recipe);
+    return { graph, program: straightLine(graph), scale: spec.scaled ? recipe.scale : undefined };
+  }
+  const members = membersOf(spec);
+  const { plans, bits } = isQ31(spec)
+    ? withHeadroom(spec, members.map(planOf))
+    : { plans: members.map(planOf), bits: 0 };
+  const isScaled = plans.some(({ scale }) => !scale.isOne);
+  const firsts = unique(plans.map(({ levels }) => levels[0].pass.radix)).map((it) =>
+    firstPass(spec, it, isScaled),
+  );
+  const own = plans[members.findIndex(({ sides }) => sides[0] === spec.sides[0])];
+  const store = storeOf(spec);
+  const first = firsts.find(({ radix }) => radix === own.levels[0].pass.radix)!;
+  return {
+    spec,
+    symmetry: symmetryOf(spec),
+    firsts,
+    store,
+    plans,
+    bits,
+    program: passesProgram(spec, own, first, store),
+  };
+}
+
+/** The diagonal, if the kernel's own code applies it. */
+export function appliedDiagonal(
+  spec: Spec,
+  { diagonal }: Compact,
+): readonly Constant[] | undefined {
+  return leavesScale(spec) || diagonal.every(({ isOne }) => isOne) ? undefined : diagonal;
+}
+
+export function compactKernel(spec: Spec): Kernel<Compact> {
+  const form = compactForm(spec);
+  const { lines, diagonal, bits } = form;
+  const [down, across] = lines.map(({ program }) => program);
+  const sweeps = across
+    ? [
+        overAllLines({ side: 1, axis: 'rows', lines: sizeOf(down.input), line: across }, spec, 1),
+        overAllLines(
+          { side: 0, axis: 'columns', lines: sizeOf(across.output), line: down },
+          spec,
+          1,
+        ),
+      ]
+    : [down];
+  const weighed = (programs: readonly Program[]): Program[] =>
+    isSynthesis(spec)
+      ? [...weighing(spec, form, sweeps[0].input), ...programs]
+      : [...programs, ...weighing(spec, form, sweeps.at(-1)!.output)];
+  const shift = 32 - spec.inputBits;
+  // A block's lines are all alike, so one of each stands for them in the error's bound.
+  const arithmetic = isQ31(spec)
+    ? q31Arithmetic(
+        spec,
+        { input: shift, output: bits - shift },
+        weighed(across ? [across, down] : [down]),
+      )
+    : FLOAT;
+  return {
+    spec,
+    form,
+    arithmetic,
+    program: inSequence(weighed(sweeps)),
+    scale: scaleLeft(spec, diagonal),
+  };
+}
+
+/** The product of each coefficient by its entry in the diagonal, if the kernel applies one. */
+function weighing(spec: Spec, form: Compact, shape: Shape): Program[] {
+  const applied = appliedDiagonal(spec, form);
+  if (!applied) return [];
+  const graph = graphOf(1, (builder, [x]) => [builder.mul(Factor.ofProblems(applied), x)]);
+  const [from, to] = ['input', 'output'].map((buffer) => ({ buffer, places: [moving(0, 1)] }));
+  const body = [[loopOver('problem', coefficientCount(spec), 1, { graph, from, to })]];
+  return [{ input: shape, output: shape, scratch: {}, body }];
+}

@@ -1,0 +1,189 @@
+/** The passes between the two ends. symmetry.ts has the notation. */
+import Fraction from 'fraction.js';
+import { Constant } from '../../../algebra/constant.js';
+import { modulo } from '../../../algebra/integers.js';
+import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
+import { type Builder, graphOf } from '../../../ir/builder.js';
+import { negate, negateIf } from '../../../ir/graph.js';
+import { FINISH, runPasses, SIMPLIFY } from '../../../passes/pipeline.js';
+import {
+  type Complex,
+  conjugate,
+  minus,
+  pairsOf,
+  plus,
+  signedAt,
+  times,
+  timesI,
+} from '../../../transforms/mixed/complex.js';
+import { dft, realParts } from '../../../transforms/mixed/dft.js';
+import { range, remember, tabulate } from '../../../util/arrays.js';
+import { slot } from './slots.js';
+import { type Cell, down, type Sweep, type Symmetry, up } from './symmetry.js';
+
+export interface Pass extends Sweep {
+  readonly radix: number;
+  /** Whether it gives the outputs, which are real. */
+  readonly isLast: boolean;
+  /** For each twiddle, its angle over πκ/P. Its cosine and sine fill two slots. */
+  readonly angles: readonly Fraction[];
+}
+
+const made = new Map<string, Pass>();
+
+export function passOf(symmetry: Symmetry, radix: number, isLast: boolean): Pass {
+  return remember(made, JSON.stringify([symmetry, radix, isLast]), () => {
+    const pass = (isLast ? lastPass : splittingPass)(symmetry, radix);
+    const isLooped = radix > LARGEST_UNROLLED_RADIX;
+    return { ...pass, radix, isLast, graph: isLooped ? pass.graph : runPasses(pass.graph, FINISH) };
+  });
+}
+
+/** What a pass multiplies its level by. No twiddle then exceeds ½, and no |S| grows. */
+export function gainOf(
+  { shrinks }: Symmetry,
+  { radix, isLast }: Pick<Pass, 'radix' | 'isLast'>,
+): Constant {
+  return Constant.of(
+    shrinks ? new Fraction(1, Math.max(2, isLast ? Math.ceil(radix / 2) : radix)) : 1,
+  );
+}
+
+const twiddles = new Map<string, Constant[][]>();
+
+/** For each slot of the pass, its value in each of P sub-problems. Sizes that share a level get the same object. */
+export function twiddlesAt(symmetry: Symmetry, pass: Pass, P: number): Constant[][] {
+  const { hasHalfProblems, shrinks } = symmetry;
+  const { angles, radix } = pass;
+  // A pass that loops over its radix takes a half back in its roots.
+  const gain = gainOf(symmetry, pass).times(
+    shrinks && radix > LARGEST_UNROLLED_RADIX ? Constant.TWO : Constant.ONE,
+  );
+  const scaled = (it: Constant): Constant => (shrinks ? it.times(gain) : it);
+  return remember(twiddles, `${hasHalfProblems} ${P} ${angles.join()} ${gain.key}`, () =>
+    angles.flatMap((angle) => {
+      const own = tabulate(hasHalfProblems ? P : P + 1, (k) =>
+        angle.mul(new Fraction(2 * k + Number(hasHalfProblems), 2 * P)),
+      );
+      return [own.map((it) => scaled(Constant.cos(it))), own.map((it) => scaled(Constant.sin(it)))];
+    }),
+  );
+}
+
+/** Child i has κ + 2P·signedAt(i), or the mirror image of that. */
+function childAt(i: number, part = 0): Cell {
+  return i % 2 === 0 ? up(i, part) : down(i - 1, part);
+}
+
+function rotate(builder: Builder, z: Complex, twiddle: number): Complex {
+  return times(builder, z, slot(2 * twiddle), slot(2 * twiddle + 1));
+}
+
+/** For a term that has no twiddle to carry the gain. */
+function shrunk(builder: Builder, [re, im]: Complex, gain: Constant): Complex {
+  return gain.isOne ? [re, im] : [builder.mul(gain, re), builder.mul(gain, im)];
+}
+
+/** S′(j, κ + 2Pq) = Σ S(j + tm′, κ) · exp(iπ tκ/pP) · exp(2πi tq/p), for p terms t about 0. */
+function splittingPass(symmetry: Symmetry, p: number): Sweep & Pick<Pass, 'angles'> {
+  const { isSine } = symmetry;
+  const gain = p > 1 ? gainOf(symmetry, { radix: p, isLast: false }) : Constant.ONE;
+  const transform = graphOf(2 * p, (builder, x) =>
+    (p > LARGEST_UNROLLED_RADIX
+      ? plainDft(builder, pairsOf(x), symmetry)
+      : dft(builder, pairsOf(x))
+    ).flat(),
+  );
+  const graph = graphOf(2 * p, (builder, x) => {
+    const z = new Array<Complex>(p);
+    pairsOf(x).forEach((held, i) => {
+      const turned =
+        i === 0 ? shrunk(builder, held, gain) : rotate(builder, held, Math.abs(signedAt(i)) - 1);
+      z[modulo(signedAt(i), p)] = i % 2 === 0 ? turned : conjugate(turned);
+    });
+    const children = pairsOf(builder.inline(transform, z.flat()));
+    return range(p).flatMap((i) => {
+      const [re, im] = children[modulo(signedAt(i), p)];
+      return i % 2 === 0 ? [re, im] : isSine ? [negate(re), im] : [re, negate(im)];
+    });
+  });
+  const term = (i: number, part: number): Cell =>
+    i % 2 === 0 ? up(i / 2, part) : down((i - 1) / 2, part);
+  return {
+    graph,
+    reads: tabulate(2 * p, (i) => term(i >> 1, i % 2)),
+    writes: tabulate(2 * p, (i) => childAt(i >> 1, i % 2)),
+    angles: tabulate(p >> 1, (t) => new Fraction(t + 1, p)),
+  };
+}
+
+/** For an odd prime, the sums that a loop makes, in its order. */
+function plainDft(builder: Builder, z: readonly Complex[], symmetry: Symmetry): Complex[] {
+  const p = z.length;
+  const pairs = tabulate(p >> 1, (t) =>
+    [plus, minus].map((f) => f(builder, z[t + 1], z[p - 1 - t])),
+  );
+  const roots = rootsOf(p, symmetry);
+  const y = [
+    pairs.reduce((total, [sum]) => plus(builder, total, shrunk(builder, sum, roots[0])), z[0]),
+  ];
+  for (let q = 1; 2 * q < p; q++) {
+    const [even, odd] = [0, 1].map((kind) => {
+      const terms = pairs.map((pair, t): Complex => {
+        const root = roots[2 * (((t + 1) * q) % p) + kind];
+        return [builder.mul(root, pair[kind][0]), builder.mul(root, pair[kind][1])];
+      });
+      return (kind === 0 ? [z[0], ...terms] : terms).reduce((a, b) => plus(builder, a, b));
+    });
+    [y[q], y[p - q]] = [plus, minus].map((f) => f(builder, even, timesI(odd)));
+  }
+  return y;
+}
+
+/** The cosine and sine of each p-th of a turn. Where passes shrink they are halved, and the gain follows them. */
+export function rootsOf(p: number, symmetry: Symmetry): Constant[] {
+  const roots = range(p).flatMap((i) => [
+    Constant.cos(new Fraction(2 * i, p)),
+    Constant.sin(new Fraction(2 * i, p)),
+  ]);
+  return symmetry.shrinks
+    ? [...roots.map((it) => it.times(Constant.HALF)), gainOf(symmetry, { radix: p, isLast: false })]
+    : roots;
+}
+
+/** y(κ + 2Pq) = Σ Re(S(j, κ) · exp(iπ jκ/mP) · exp(2πi jq/m)), where j = 0 and m/2 count half. */
+function lastPass(symmetry: Symmetry, m: number): Sweep & Pick<Pass, 'angles'> {
+  const { isSine, hasHalfPlaces } = symmetry;
+  const origin = hasHalfPlaces ? 1 / 2 : 0;
+  const places = tabulate(Math.floor(m / 2 - origin) + 1, (i) => origin + i);
+  const turned = places.filter((j) => j > 0);
+  const fineness = hasHalfPlaces ? 2 : 1;
+  const sums = graphOf(2 * places.length, (builder, x) => {
+    const terms = pairsOf(x).map((z, i): [number, Complex] => {
+      const isOnAxis = places[i] === 0 || 2 * places[i] === m;
+      const [re, im] = z.map((it) => (isOnAxis ? builder.mul(Constant.HALF, it) : it));
+      return [fineness * places[i], [re, im]];
+    });
+    const y = realParts(builder, fineness * m, terms);
+    return tabulate(m, (i) =>
+      negateIf(isSine && i % 2 === 1, y[modulo(signedAt(i), fineness * m)]),
+    );
+  });
+  const simplified = runPasses(sums, [...SIMPLIFY, 'simplify-transpose', 'remove-dead-code']);
+  const graph = graphOf(2 * places.length, (builder, x) =>
+    builder.inline(
+      simplified,
+      pairsOf(x).flatMap((z, i) =>
+        places[i] === 0
+          ? shrunk(builder, z, gainOf(symmetry, { radix: m, isLast: true }))
+          : rotate(builder, z, turned.indexOf(places[i])),
+      ),
+    ),
+  );
+  return {
+    graph,
+    reads: tabulate(2 * places.length, (i) => up(i >> 1, i % 2)),
+    writes: tabulate(m, (i) => childAt(i)),
+    angles: turned.map((j) => new Fraction(2 * j, 2 * m)),
+  };
+}

@@ -1,0 +1,141 @@
+/** The two ends of a line: the first pass, which reads its inputs, and the store of its outputs. */
+import { Constant } from '../../../algebra/constant.js';
+import { type Builder, graphOf } from '../../../ir/builder.js';
+import { type Edge, negate } from '../../../ir/graph.js';
+import { FINISH, runPasses, SIMPLIFY } from '../../../passes/pipeline.js';
+import type { Spec } from '../../../spec/spec.js';
+import { isSynthesis } from '../../../spec/traits.js';
+import { isLapped } from '../../../spec/transform-types.js';
+import { endWeight, normWeight } from '../../../transforms/weights.js';
+import { range, tabulate } from '../../../util/arrays.js';
+import { passOf, twiddlesAt } from './butterflies.js';
+import { filled, slot } from './slots.js';
+import { type Cell, down, type Sweep, symmetryOf, up } from './symmetry.js';
+
+/** Its unit is m, or m/2 for an mdct's samples. Its one slot is the scale. */
+export interface FirstPass {
+  readonly radix: number;
+  readonly rest: Sweep;
+  /** For j = 0, where there is one. */
+  readonly atZero?: Sweep;
+}
+
+export interface Store extends Sweep {
+  /** The outputs at κ = 0 and κ = N that have a weight of their own. */
+  readonly weighted: readonly { readonly isLast: boolean; readonly weight: Constant }[];
+}
+
+/** What the values at 0 and N weigh, beside the others. */
+function edgeWeights(spec: Spec): Record<'input' | 'output', Constant> {
+  const [flat, usual] = [true, false].map((isFlat) => normWeight(spec, spec.sides[0], isFlat));
+  const [samples, coefficients] = [endWeight(spec), flat.over(usual)];
+  return isSynthesis(spec)
+    ? { input: coefficients, output: samples }
+    : { input: samples, output: coefficients };
+}
+
+/** Which of 0 (false) and N (true) are among whole places or frequencies, given the kind of the others. */
+function edgesOf(isSine: boolean, areOthersHalf: boolean): boolean[] {
+  return areOthersHalf ? [isSine] : isSine ? [] : [false, true];
+}
+
+/** One sub-problem has constant twiddles and many real values, so its pass is simplified along with the load. */
+export function firstPass(spec: Spec, radix: number, isScaled: boolean): FirstPass {
+  // Its scale does all its shrinking.
+  const symmetry = { ...symmetryOf(spec), shrinks: false };
+  const { isSine, hasHalfPlaces, hasHalfProblems } = symmetry;
+  const pass = passOf(symmetry, radix, false);
+  const isFolded = isLapped(spec) && !spec.inverse;
+
+  const sweepOf = (isAtZero: boolean): Sweep => {
+    const reads: Cell[] = [];
+    const read = (builder: Builder, cell: Cell): Edge => {
+      const known = reads.findIndex((it) => it.isBack === cell.isBack && it.units === cell.units);
+      return builder.input(known < 0 ? reads.push(cell) - 1 : known);
+    };
+    /** x[j] and x[N − j], for the term at this cell. */
+    const pairAt = (builder: Builder, { isBack, units }: Cell): Edge[] => {
+      const ahead = (by: number): Edge =>
+        read(builder, (isBack ? down : up)((isFolded ? 2 : 1) * units + by));
+      const mirrored = (by: number): Edge =>
+        read(builder, (isBack ? up : down)(by - (isFolded ? 2 : 1) * (units + 1)));
+      // For x in quarters a, b, c, d: mdct(x) = dct4(−rev c − d, a − rev b)
+      if (isFolded)
+        return [
+          negate(builder.add(mirrored(3 * radix), ahead(3 * radix))),
+          builder.sub(mirrored(radix), ahead(radix)),
+        ];
+      if (!isAtZero || isBack || units > 0) return [ahead(0), mirrored(radix)];
+      return [false, true].map((isLast) =>
+        edgesOf(isSine, hasHalfProblems).includes(isLast)
+          ? builder.mul(
+              edgeWeights(spec).input.times(Constant.TWO),
+              isLast ? mirrored(radix) : ahead(0),
+            )
+          : builder.zero(),
+      );
+    };
+    /** S(j, κ) for κ = ½, or for 0 and 1. */
+    const levelOf = (builder: Builder, [a, b]: Edge[]): Edge[][] => {
+      if (hasHalfProblems) return [isSine ? [b, negate(a)] : [a, negate(b)]];
+      const [sum, gap, zero] = [builder.add(a, b), builder.sub(a, b), builder.zero()];
+      return isSine
+        ? [
+            [zero, negate(gap)],
+            [zero, negate(sum)],
+          ]
+        : [
+            [sum, zero],
+            [gap, zero],
+          ];
+    };
+    const whole = graphOf(0, (builder) => {
+      const terms = pass.reads
+        .filter(({ part }) => part === 0)
+        .map((it) => levelOf(builder, pairAt(builder, it)));
+      const children = range(terms[0].length).map((k) =>
+        builder.inline(
+          filled(
+            pass.graph,
+            twiddlesAt(symmetry, pass, 1).map((run) => [run[k]]),
+          ),
+          terms.flatMap((it) => it[k]),
+        ),
+      );
+      // A whole κ′ comes from the parent of its own parity, as its child κ′ − 1 or 0.
+      if (hasHalfProblems) return children[0];
+      return range(radix + 1).flatMap((own) =>
+        children[own % 2].slice(2 * Math.max(0, own - 1)).slice(0, 2),
+      );
+    });
+    const simplified = runPasses({ ...whole, inputs: reads.length }, [
+      ...SIMPLIFY,
+      'remove-dead-code',
+    ]);
+    const graph = graphOf(reads.length, (builder, x) =>
+      builder.inline(simplified, isScaled ? x.map((it) => builder.mul(slot(0), it)) : x),
+    );
+    return {
+      graph: runPasses(graph, FINISH),
+      reads,
+      writes: tabulate(graph.outputs.length, (i) => up(i >> 1, i % 2)),
+    };
+  };
+  return { radix, rest: sweepOf(false), atZero: hasHalfPlaces ? undefined : sweepOf(true) };
+}
+
+/** An inverse mdct's unit is half of the period. */
+export function storeOf(spec: Spec): Store {
+  const { isSine, hasHalfPlaces, hasHalfProblems } = symmetryOf(spec);
+  const weight = edgeWeights(spec).output;
+  const edges = hasHalfProblems || weight.isOne ? [] : edgesOf(isSine, hasHalfPlaces);
+  const weighted = edges.map((isLast) => ({ isLast, weight }));
+  if (!isLapped(spec) || !spec.inverse)
+    return { graph: graphOf(1, (_, x) => x), reads: [up(0)], writes: [up(0)], weighted };
+  return {
+    graph: graphOf(2, (_, [low, high]) => [high, negate(high), negate(low), negate(low)]),
+    reads: [up(0), up(1)],
+    writes: [up(0), down(1), down(2), up(3)],
+    weighted,
+  };
+}

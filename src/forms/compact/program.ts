@@ -1,0 +1,117 @@
+/** One size's passes as a program, for the counts and the proofs. It does what the scalar code does. */
+import type { Constant } from '../../algebra/constant.js';
+import { LARGEST_UNROLLED_RADIX } from '../../frozen/thresholds.js';
+import { graphOf } from '../../ir/builder.js';
+import { nodeOf } from '../../ir/graph.js';
+import {
+  type Counter,
+  loopOver,
+  type Port,
+  portOf,
+  type Program,
+  signalOf,
+  type Stage,
+} from '../../ir/program.js';
+import type { Spec } from '../../spec/spec.js';
+import { isLapped } from '../../spec/transform-types.js';
+import { lengthOf } from '../../spec/values.js';
+import { range } from '../../util/arrays.js';
+import {
+  type Axis,
+  firstFrame,
+  type Frame,
+  NUMBERS,
+  passFrame,
+  placesOf,
+  problemsOf,
+  type Side,
+  storeFrame,
+  stridesOf,
+} from './addressing.js';
+import { twiddlesAt } from './graphs/butterflies.js';
+import type { FirstPass, Store } from './graphs/ends.js';
+import { filled } from './graphs/slots.js';
+import { type Cell, type Sweep, symmetryOf } from './graphs/symmetry.js';
+import { type Plan, roomOf } from './plan.js';
+
+const COUNTERS: Readonly<Record<Axis, Counter>> = { place: 'at', problem: 'problem' };
+const LEVELS = ['even', 'odd'];
+
+function portFor(buffer: string, cells: readonly Cell[], side: Side<number>): Port {
+  const { axis, unit, mirror, first, strides } = side;
+  const places = cells.map(({ part, isBack, units }) => ({
+    offset: first + part * strides.part + ((isBack ? mirror : 0) + units * unit) * strides[axis],
+    moves: (['place', 'problem'] as const).map((own) => ({
+      counter: COUNTERS[own],
+      times: own === axis && isBack ? -strides[own] : strides[own],
+    })),
+  }));
+  return { buffer, places };
+}
+
+function stageOf(
+  { graph, reads, writes }: Sweep,
+  { counts, from, to }: Frame<number>,
+  [source, target]: readonly string[],
+  slots: readonly (readonly Constant[])[] = [],
+  [first, end] = [0, counts.place],
+): Stage {
+  const step = {
+    graph: filled(graph, slots),
+    from: portFor(source, reads, from),
+    to: portFor(target, writes, to),
+  };
+  return first < end
+    ? [loopOver('problem', counts.problem, 1, { ...loopOver('at', end, 1, step), first })]
+    : [];
+}
+
+/** At κ = 0 and P two children are one, but for rounding. So a program must write them in the order that code does. */
+function inWrittenOrder({ graph, reads, writes }: Sweep): Sweep {
+  const order = range(writes.length).sort(
+    (a, b) => nodeOf(graph.outputs[a]) - nodeOf(graph.outputs[b]),
+  );
+  return {
+    reads,
+    graph: { ...graph, outputs: order.map((i) => graph.outputs[i]) },
+    writes: order.map((i) => writes[i]),
+  };
+}
+
+export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: Store): Program {
+  const { period, scale } = plan;
+  const [{ m }, ...levels] = plan.levels;
+  const [symmetry, last] = [symmetryOf(spec), LEVELS[levels.length % 2]];
+  const places = placesOf(NUMBERS, symmetry, m);
+  const problems = problemsOf(NUMBERS, symmetry, first.radix);
+  const frame = firstFrame(NUMBERS, spec, m, stridesOf(NUMBERS, 'problem', places, problems));
+  const load = (sweep: Sweep, ...span: [number, number]): Stage =>
+    stageOf(sweep, frame, ['input', LEVELS[0]], [[scale]], span);
+  const weigh = store.weighted.map(({ isLast, weight }) => {
+    const port = portOf(last, [isLast ? period : 0]);
+    return { graph: graphOf(1, (builder, [x]) => [builder.mul(weight, x)]), from: port, to: port };
+  });
+  const body = [
+    [
+      ...(first.atZero ? load(first.atZero, 0, 1) : []),
+      ...load(first.rest, first.atZero ? 1 : 0, places),
+    ],
+    ...levels.map(({ pass, P, m }, i) =>
+      stageOf(
+        pass.radix > LARGEST_UNROLLED_RADIX ? pass : inWrittenOrder(pass),
+        passFrame(NUMBERS, symmetry, 'problem', [pass.radix, P, m]),
+        [LEVELS[i % 2], LEVELS[1 - (i % 2)]],
+        twiddlesAt(symmetry, pass, P),
+      ),
+    ),
+    ...(weigh.length > 0 ? [weigh] : []),
+    stageOf(store, storeFrame(NUMBERS, spec, period), [last, 'output']),
+  ];
+  const [n] = spec.sides;
+  return {
+    input: signalOf(isLapped(spec) && !spec.inverse ? 2 * n : n),
+    output: signalOf(isLapped(spec) && spec.inverse ? 2 * n : lengthOf(spec.keep[0])),
+    scratch: Object.fromEntries(LEVELS.map((it) => [it, signalOf(roomOf(symmetry, plan))])),
+    body,
+  };
+}

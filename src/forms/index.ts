@@ -1,0 +1,88 @@
+/** From a spec to its kernel, and from a kernel to its code. Only here is a kernel's form looked up. */
+import { bytesOf, stackOf } from '../code/stack.js';
+import type { Module } from '../code/tree.js';
+import { reachedFrom, tablesIn } from '../code/walk.js';
+import type { Form, Kernel } from '../kernel/kernel.js';
+import { SCALAR, type Variant } from '../layout/choose.js';
+import { type Context, contextOf } from '../lower/context.js';
+import { modulesOf } from '../lower/index.js';
+import type { TransformCode } from '../lower/transform-code.js';
+import { hasColumns, type Role } from '../spec/entries.js';
+import { NATIVE, type Platform } from '../spec/platform.js';
+import type { Spec } from '../spec/spec.js';
+import { isNative, targetOf } from '../spec/targets.js';
+import { largest, remember, sum } from '../util/arrays.js';
+import { COMPACT } from './compact/index.js';
+import { MATRIX } from './compact/matrix.js';
+import { type FormModule, onEveryMachine } from './form.js';
+import { LOOPED } from './looped.js';
+import { UNROLLED } from './unrolled.js';
+import { windowedAround } from './windowed/index.js';
+
+/** In the order in which they are offered a spec. */
+const FORMS: Readonly<Record<Form['kind'], FormModule>> = {
+  windowed: windowedAround({ build: buildKernel, variantsOf, lower }),
+  compact: COMPACT,
+  matrix: MATRIX,
+  looped: LOOPED,
+  unrolled: UNROLLED,
+};
+
+export function buildKernel(spec: Spec): Kernel {
+  const forms = Object.values(FORMS);
+  return forms.reduce<Kernel | undefined>((built, form) => built ?? form.build(spec), undefined)!;
+}
+
+const variants = new WeakMap<Kernel, Variant[]>();
+
+/** One for each vector machine, or none if all would run scalar code. */
+export function variantsOf(kernel: Kernel): Variant[] {
+  const { spec, form } = kernel;
+  // An exact kernel spends its time on stores, which lanes would only add transpositions to.
+  if (spec.simd === 'off' || spec.precision === 'exact') return [];
+  return remember(variants, kernel, () => {
+    const own = FORMS[form.kind].variantsOf(kernel);
+    if (!hasColumns(spec)) return own;
+    return (own.length > 0 ? own : onEveryMachine(spec)).map((it) => ({ ...it, isDistinct: true }));
+  });
+}
+
+/** The variants that differ from the next narrower one. */
+export function distinctVariants(kernel: Kernel): Variant[] {
+  return variantsOf(kernel).filter(({ isDistinct }) => isDistinct);
+}
+
+function lower(context: Context, kernel: Kernel, wanted: readonly Variant[]): TransformCode {
+  return FORMS[kernel.form.kind].lower(context, kernel, wanted);
+}
+
+/** A module for each register size, from scalar code up. @param roles where they are not the kernel's own */
+export function lowerKernel(kernel: Kernel, platform: Platform, roles?: readonly Role[]): Module[] {
+  const wanted = [SCALAR, ...(platform.hasVectors ? variantsOf(kernel) : [])];
+  const context = contextOf(kernel, platform, wanted.length > 1);
+  return modulesOf(context, kernel, lower(context, kernel, wanted), wanted, roles);
+}
+
+const natives = new WeakMap<Kernel, Module[]>();
+
+export function nativeModules(kernel: Kernel): Module[] {
+  const { spec } = kernel;
+  return remember(natives, kernel, () =>
+    lowerKernel(kernel, isNative(spec) ? targetOf(spec).platform! : NATIVE),
+  );
+}
+
+export function tableBytesOf(kernel: Kernel): number {
+  const [{ entries, scale }] = nativeModules(kernel);
+  const tables = [...tablesIn(reachedFrom(entries)), ...(scale ? [scale] : [])];
+  return sum(tables.map(({ type, values }) => bytesOf(type) * values.length));
+}
+
+/** By name, the most stack that each public function takes at any register size. */
+export function stackByEntry(kernel: Kernel): Map<string, number> {
+  const modules = nativeModules(kernel);
+  const figures = modules[0].entries.map(
+    ({ name }, i) => [name, largest(modules.map(({ entries }) => stackOf(entries[i])))] as const,
+  );
+  return new Map(figures);
+}

@@ -1,0 +1,106 @@
+/** --window and --half: a dct4 of any other form, with its samples windowed and folded around it. */
+import type { Routine } from '../../code/tree.js';
+import { q31Arithmetic } from '../../integer/q31.js';
+import { flatten } from '../../ir/evaluate.js';
+import { straightLine } from '../../ir/program.js';
+import { inSequence } from '../../ir/statements.js';
+import { FLOAT, type Kernel, type Windowed } from '../../kernel/kernel.js';
+import { singleSweep } from '../../kernel/sweep.js';
+import { SCALAR } from '../../layout/choose.js';
+import { contextOf } from '../../lower/context.js';
+import { sectionOf } from '../../lower/index.js';
+import { FINISH, runPasses } from '../../passes/pipeline.js';
+import type { Spec } from '../../spec/spec.js';
+import { sampleEnd, workingType } from '../../spec/storage.js';
+import { isShader } from '../../spec/targets.js';
+import { isQ31 } from '../../spec/traits.js';
+import { isFramed } from '../../spec/window.js';
+import { type FormModule, onEveryMachine } from '../form.js';
+import { FramedCode } from './code.js';
+import { frameProgram, windowBits } from './program.js';
+import { lowerStream } from './stream.js';
+
+/** @param inner builds and lowers the dct4, whatever its form */
+export function windowedAround(inner: FormModule): FormModule {
+  return {
+    build: (spec) =>
+      isFramed(spec) ? windowedKernel(spec, inner.build(dct4SpecOf(spec))!) : undefined,
+    variantsOf: ({ spec, form: { dct4 } }: Kernel<Windowed>) =>
+      inner.variantsOf(dct4).some(({ single }) => spec.compact || single)
+        ? onEveryMachine(spec)
+        : [],
+    lower: (context, { spec, form, arithmetic }: Kernel<Windowed>, variants) => {
+      // The loops around the dct4 shift the samples, and the dct4 only the coefficients.
+      const own =
+        arithmetic.kind === 'q31'
+          ? { ...arithmetic, shifts: { ...arithmetic.shifts, [sampleEnd(spec)]: 0 } }
+          : arithmetic;
+      const dct4 = { ...form.dct4, spec: dct4SpecOf(spec), arithmetic: own };
+      const alike = variants.map(
+        ({ bytes }) => inner.variantsOf(form.dct4).find((it) => it.bytes === bytes) ?? SCALAR,
+      );
+      const within = contextOf(
+        dct4,
+        context.platform,
+        alike.some(({ bytes }) => bytes > 0),
+      );
+      const code = inner.lower(within, dct4, alike);
+      const routines = alike.map((variant, i) => {
+        const section = sectionOf(within, dct4, code, variant);
+        const routine = (): Routine =>
+          code.isFromPrograms ? section.entry('one') : code.routineFor(variant, false).routine;
+        return { bytes: variants[i].bytes, routine };
+      });
+      const framed = new FramedCode(context, routines, code.sizes);
+      return {
+        routineFor: ({ bytes }) => ({ routine: framed.routine(bytes), isStrided: false }),
+        routineInLanes: () => framed.routine(0),
+        hasStrides: false,
+        sizes: code.sizes,
+        stream: (section) => lowerStream(section, framed),
+      };
+    },
+  };
+}
+
+/** It has the caller's coefficients, and samples as they are computed. */
+function dct4SpecOf(spec: Spec): Spec {
+  const samples = spec.inverse
+    ? { outType: workingType(spec), outBits: undefined }
+    : {
+        inType: workingType(spec),
+        inputBits: isQ31(spec) ? 32 : spec.inputBits,
+        clampsInput: false,
+      };
+  return {
+    ...spec,
+    ...samples,
+    type: 'dct4',
+    window: undefined,
+    half: false,
+    level: 0,
+    entries: undefined,
+    name: `${spec.name}_dct4`,
+  };
+}
+
+function windowedKernel(spec: Spec, dct4: Kernel): Kernel {
+  const parts = [frameProgram(spec), dct4.program];
+  const program = inSequence(spec.inverse ? parts.reverse() : parts);
+  if (isShader(spec)) {
+    // A shader's function is one graph.
+    const graph = runPasses(flatten(program), FINISH);
+    return {
+      spec,
+      form: { kind: 'unrolled', sweeps: singleSweep(graph) },
+      arithmetic: FLOAT,
+      program: straightLine(graph),
+    };
+  }
+  const form = { kind: 'windowed', dct4 } as const;
+  if (dct4.arithmetic.kind !== 'q31') return { spec, form, arithmetic: FLOAT, program };
+  const { shifts } = dct4.arithmetic;
+  const input = spec.inverse ? shifts.input : 32 - spec.inputBits;
+  const output = shifts.output + windowBits(spec) - (input - shifts.input);
+  return { spec, form, arithmetic: q31Arithmetic(spec, { input, output }, [program]), program };
+}
