@@ -6,7 +6,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { KernelOptions } from '../src/index.js';
-import { type Cell, markdownTable } from '../src/util/table.js';
+import { type TableCell, markdownTable } from '../src/util/table.js';
 import { debianFlags } from './debian.js';
 import { FOLDER, writeKernel } from './native.js';
 
@@ -104,7 +104,7 @@ function figuresOf(trace: readonly string[], count: number): number[] {
   return [trace.length, ...cycles].map((it) => Math.round(it / count));
 }
 
-async function linesOf({ work, options, count, peer }: Row): Promise<Cell[][]> {
+async function linesOf({ work, options, count, peer }: Row): Promise<TableCell[][]> {
   await writeKernel('k', options);
   if (peer === 'scalar code') await writeKernel('rival', { ...options, simd: 'off' });
   const driver = join(import.meta.dirname, 'c/traced.c');
@@ -133,7 +133,7 @@ async function linesOf({ work, options, count, peer }: Row): Promise<Cell[][]> {
   ];
 }
 
-const lines: Cell[][] = [];
+const lines: TableCell[][] = [];
 for (const row of ROWS.filter(({ work }) => new RegExp(process.argv[2] ?? '').test(work)))
   lines.push(...(await linesOf(row)));
 console.log(markdownTable([['Work', 'Code', 'Instructions', ...PROCESSORS], ...lines]).join('\n'));

@@ -2,7 +2,7 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { KernelOptions } from '../src/index.js';
-import { type Cell, markdownTable } from '../src/util/table.js';
+import { type TableCell, markdownTable } from '../src/util/table.js';
 import { compiler, FOLDER, measure, writeKernel } from './native.js';
 
 interface Row {
@@ -45,7 +45,7 @@ const ROWS: readonly Row[] = [
   { work: 'dst1 255x255', options: { n: '255x255', type: 'dst1' } },
 ];
 
-async function ratiosOf({ work, options, family }: Row): Promise<Cell[]> {
+async function ratiosOf({ work, options, family }: Row): Promise<TableCell[]> {
   const { inputs, outputs } = await writeKernel('rival', {
     ...options,
     algorithm: 'rotation',
@@ -76,7 +76,7 @@ async function ratiosOf({ work, options, family }: Row): Promise<Cell[]> {
   return [work, ...ratios];
 }
 
-const rows: Cell[][] = [];
+const rows: TableCell[][] = [];
 for (const row of ROWS.filter(({ work }) => new RegExp(process.argv[2] ?? '').test(work)))
   rows.push(await ratiosOf(row));
 console.log(markdownTable([['Work', ...BUILDS.map(({ name }) => name)], ...rows]).join('\n'));

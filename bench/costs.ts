@@ -10,7 +10,7 @@ import { graphsOf } from '../src/ir/statements.js';
 import { buildKernel, variantsOf } from '../src/forms/index.js';
 import { resolveSpec, type Spec } from '../src/spec/spec.js';
 import { range } from '../src/util/arrays.js';
-import { type Cell, markdownTable } from '../src/util/table.js';
+import { type TableCell, markdownTable } from '../src/util/table.js';
 import { compiler, FOLDER, measure } from './native.js';
 
 function stageByStage(graph: Graph): Graph {
@@ -34,7 +34,7 @@ function stackAccesses(name: string, graph: Graph, spec: Spec): number {
   return compiler(['-S', `${name}.c`, '-o', '-']).match(/\(%r[sb]p\)|\[sp/g)?.length ?? 0;
 }
 
-function scheduling(n: number, bytes?: number): Cell[] {
+function scheduling(n: number, bytes?: number): TableCell[] {
   const spec = resolveSpec({ n, type: bytes ? 'dct4' : 'dct2' });
   const kernel = buildKernel(spec);
   const variant = variantsOf(kernel).find((it) => it.bytes === bytes);
@@ -63,7 +63,7 @@ function seconds(runs: number, work: () => void): string {
   return Math.min(...times).toFixed(2);
 }
 
-function buildCost(flags: string): Cell[] {
+function buildCost(flags: string): TableCell[] {
   const args = [join(import.meta.dirname, '../bin/dctgen.js'), ...flags.split(' ')];
   const generate = (): Buffer =>
     execFileSync(process.execPath, args, { maxBuffer: Infinity, stdio: 'pipe' });

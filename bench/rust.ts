@@ -4,7 +4,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { C_TYPES } from '../src/emit/c/syntax.js';
 import { generate, type KernelOptions } from '../src/index.js';
-import { type Cell, markdownTable } from '../src/util/table.js';
+import { type TableCell, markdownTable } from '../src/util/table.js';
 import { compiler, FOLDER, measure, writeKernel } from './native.js';
 
 interface Row {
@@ -74,7 +74,7 @@ async function ratiosOf({
   shape: [count, size],
   c,
   rust = c,
-}: Row): Promise<Cell[]> {
+}: Row): Promise<TableCell[]> {
   const { inType = 'f32', outType = 'f32' } = options;
   const [kernel, values] = [{ ...options, simd: 'dispatch', name: 'k' } as const, count * size];
   await writeKernel('k', kernel);
@@ -112,7 +112,7 @@ async function ratiosOf({
   return [work, ...ratios, `${seconds.toFixed(1)} s`];
 }
 
-const rows: Cell[][] = [];
+const rows: TableCell[][] = [];
 for (const row of ROWS.filter(({ work }) => new RegExp(process.argv[2] ?? '').test(work)))
   rows.push(await ratiosOf(row));
 console.log(

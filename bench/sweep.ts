@@ -12,7 +12,7 @@ import { elementBytes, VECTOR_MACHINES } from '../src/layout/machines.js';
 import { flagsOf } from '../src/spec/command.js';
 import { resolveSpec, type Spec } from '../src/spec/spec.js';
 import { cheapest, chunk, range } from '../src/util/arrays.js';
-import { type Cell, markdownTable } from '../src/util/table.js';
+import { type TableCell, markdownTable } from '../src/util/table.js';
 import { compiler as hostCompiler, FOLDER } from './native.js';
 import { doesMore, ENTRIES, SWEPT, type Timing } from './sweep-cases.js';
 
@@ -87,7 +87,7 @@ const printed = execFileSync(
 );
 const times = chunk(printed.trim().split(/\s+/).map(Number), ENTRIES.length);
 
-const rows = builds.map(({ spec, compiler, bytes, operations }, i): Cell[] => [
+const rows = builds.map(({ spec, compiler, bytes, operations }, i): TableCell[] => [
   `${flagsOf(spec)}, ${compiler}, ${8 * bytes}-bit`,
   ...times[i].flatMap((time) => [time.toFixed(1), ((1000 * time) / operations).toFixed(0)]),
 ]);
@@ -96,7 +96,7 @@ const timings = builds.flatMap((build, i) =>
 );
 const describe = ({ spec, bytes, entry, nanoseconds }: Timing): string =>
   `${flagsOf(spec)}, ${entry}, ${8 * bytes}-bit: ${nanoseconds.toFixed(1)} ns`;
-const findings = timings.flatMap((slow): Cell[][] => {
+const findings = timings.flatMap((slow): TableCell[][] => {
   const rival = cheapest(
     timings.filter((it) => doesMore(slow, it)),
     (it) => it.nanoseconds,

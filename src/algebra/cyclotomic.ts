@@ -6,7 +6,7 @@ import { unique } from '../util/arrays.js';
 import { primeFactors } from './integers.js';
 
 /** The multiple of each basis element, by j. Zeros are left out. */
-export type Element = ReadonlyMap<number, bigint>;
+export type CosineSum = ReadonlyMap<number, bigint>;
 
 /** A whole multiple of basis element j. */
 export interface Term {
@@ -32,7 +32,7 @@ export class CosineRing {
     return i === 0 ? [this.twoCos(j)] : [this.twoCos(i + j), this.twoCos(i - j)];
   }
 
-  timesTwoCos(element: Element, j: number): Element {
+  timesTwoCos(element: CosineSum, j: number): CosineSum {
     const product = new Map<number, bigint>();
     for (const [i, multiple] of element) {
       for (const term of this.basisProduct(i, j)) {
@@ -42,8 +42,8 @@ export class CosineRing {
     return product;
   }
 
-  times(a: Element, b: Element): Element {
-    return [...b].reduce<Element>(
+  times(a: CosineSum, b: CosineSum): CosineSum {
+    return [...b].reduce<CosineSum>(
       (total, [j, multiple]) => plus(total, j === 0 ? a : this.timesTwoCos(a, j), multiple),
       new Map(),
     );
@@ -53,7 +53,7 @@ export class CosineRing {
    * For N a power of two the basis is independent. Otherwise it is not, and an element is zero
    * exactly when the product of (1 − ζ^(2N/p)) over the primes p of 2N clears its powers of ζ.
    */
-  isZero(element: Element): boolean {
+  isZero(element: CosineSum): boolean {
     if (element.size === 0) return true;
     const order = 2 * this.N;
     let powers = new Map<number, bigint>();
@@ -72,7 +72,7 @@ export class CosineRing {
 }
 
 /** a + times · b */
-export function plus(a: Element, b: Element, times = 1n): Element {
+export function plus(a: CosineSum, b: CosineSum, times = 1n): CosineSum {
   if (b.size === 0) return a;
   const total = new Map(a);
   for (const [j, multiple] of b) accumulate(total, j, times === 1n ? multiple : multiple * times);

@@ -1,7 +1,7 @@
 /** Specs in, text and reports out. */
 import { describeAccuracy, type Report, reportOn } from '../audit/report.js';
 import type { EmittedFile, FileOptions } from '../emit/backend.js';
-import type { Described } from '../emit/header.js';
+import type { AuditedKernel } from '../emit/header.js';
 import { buildKernel } from '../forms/index.js';
 import { OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
 import { KERNEL_OPTIONS, type KernelOptions, parseOptions } from '../spec/options.js';
@@ -16,7 +16,7 @@ export interface Generated extends EmittedFile {
   report: Report;
 }
 
-export interface Compiled extends Described {
+export interface Compiled extends AuditedKernel {
   readonly report: Report;
 }
 
@@ -39,7 +39,7 @@ export function compile(spec: Spec): Compiled {
 
 /** One file that holds all of these kernels. */
 export async function emitFile(
-  kernels: readonly Described[],
+  kernels: readonly AuditedKernel[],
   target: Target,
   options: FileOptions = {},
 ): Promise<EmittedFile> {

@@ -7,7 +7,7 @@ import type { Spec } from '../spec/spec.js';
 import { targetOf } from '../spec/targets.js';
 import { isSynthesis } from '../spec/traits.js';
 import { range, tabulate } from '../util/arrays.js';
-import { simulate, type Vectors } from './error.js';
+import { simulate, type Signals } from './error.js';
 import { type StreamTrial, streamTrial } from './stream.js';
 
 /** What a buffer holds where no value lies. Every stored type can hold it. */
@@ -85,7 +85,7 @@ function pixelOf(spec: Spec, picture: Picture, transform: number, index: number)
 }
 
 /** The inputs, with the samples that the cut picture lacks repeated from its last row and column. */
-export function withRepeatedEdges(spec: Spec, inputs: Vectors): number[][] {
+export function withRepeatedEdges(spec: Spec, inputs: Signals): number[][] {
   const isCut = entriesOf(spec).includes('image') && !isSynthesis(spec);
   const picture = isCut ? picturesOf(spec, inputs.length)[1] : undefined;
   return inputs.map((input, transform) =>
@@ -144,7 +144,7 @@ function inPicture(spec: Spec, picture: Picture): Placing {
   };
 }
 
-export function callsFor(kernel: Kernel, inputs: Vectors): Call[] {
+export function callsFor(kernel: Kernel, inputs: Signals): Call[] {
   const calls = transformCalls(kernel, inputs);
   if (!entriesOf(kernel.spec).includes('stream')) return calls;
   const { input, uses, ...stream } = streamTrial(kernel);
@@ -162,7 +162,7 @@ export function callsFor(kernel: Kernel, inputs: Vectors): Call[] {
   ];
 }
 
-function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
+function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
   const { spec, program } = kernel;
   const [reads, writes, count] = [sizeOf(program.input), sizeOf(program.output), inputs.length];
   /** @param argsOf for each use: the transform that it starts at, then its other arguments */
@@ -261,7 +261,7 @@ function transformCalls(kernel: Kernel, inputs: Vectors): Call[] {
 export function outputsOf(
   call: Call,
   buffer: Float64Array,
-  known: Vectors,
+  known: Signals,
 ): number[][] | undefined {
   const rest = buffer.slice();
   const outputs = known.map((own, transform) =>

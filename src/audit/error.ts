@@ -7,7 +7,7 @@ import type { Kernel } from '../kernel/kernel.js';
 import { largest, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { F64, I32 } from './rings.js';
-import { type Rounded, roundingRunner } from './rounding.js';
+import { type CompensatedValues, roundingRunner } from './rounding.js';
 import { testSignals } from './signals.js';
 
 /** In floating point, relative to the RMS output. For integers, in units of the output. */
@@ -19,8 +19,8 @@ export interface MeasuredError {
   signalError: number;
 }
 
-export type Vectors = readonly (readonly number[])[];
-type Simulator = (input: readonly number[]) => Rounded;
+export type Signals = readonly (readonly number[])[];
+type Simulator = (input: readonly number[]) => CompensatedValues;
 
 const SEED = 1;
 /** These bound the time that the signals take. */
@@ -71,7 +71,7 @@ export function runnerOf({ spec, program, arithmetic }: Kernel): Simulator {
 }
 
 /** What the scalar code gives, bit for bit, where the compiler fuses nothing. */
-export function simulate(kernel: Kernel, inputs: Vectors): number[][] {
+export function simulate(kernel: Kernel, inputs: Signals): number[][] {
   if (!['float', 'q31'].includes(kernel.arithmetic.kind))
     return inputs.map((input) => evaluate(kernel.program, I32, input));
   const run = runnerOf(kernel);
@@ -112,9 +112,9 @@ export function measureError(kernel: Kernel): MeasuredError {
 }
 
 /** The RMS error of these outputs against the kernel's own graph, or else of the graph itself. */
-export function rmsErrorOf(kernel: Kernel, inputs: Vectors, outputs?: Vectors): number {
+export function rmsErrorOf(kernel: Kernel, inputs: Signals, outputs?: Signals): number {
   const run = runnerOf(kernel);
-  const results = inputs.map((input, trial): Rounded => {
+  const results = inputs.map((input, trial): CompensatedValues => {
     const { values, lost } = run(input);
     if (!outputs) return { values, lost };
     return { values, lost: lost.map((it, i) => values[i] - outputs[trial][i] + it) };
@@ -126,7 +126,7 @@ export function rmsErrorOf(kernel: Kernel, inputs: Vectors, outputs?: Vectors): 
 /** In floating point, any scale table is applied exactly. */
 function summarise(
   { scale, arithmetic: { facts } }: Kernel,
-  results: readonly Rounded[],
+  results: readonly CompensatedValues[],
 ): Record<'rms' | 'worst' | 'output', number> {
   const weights = scale?.side === 'output' && !facts ? scale.table : undefined;
   let [count, signal, noise, worst] = [0, 0, 0, 0];

@@ -1,6 +1,12 @@
 /** Reports as a table, JSON, CSV or Markdown. */
 import { unique } from '../util/arrays.js';
-import { type Cell, csvTable, markdownTable, type Rows, textTable } from '../util/table.js';
+import {
+  type TableCell,
+  csvTable,
+  markdownTable,
+  type TableRows,
+  textTable,
+} from '../util/table.js';
 import type { Reference } from './references.js';
 import type { Report } from './report.js';
 
@@ -22,9 +28,9 @@ function referenceOf({ references }: Report, name: Reference['name']): Reference
 }
 
 /** Every plain field. With --passes, each kernel has a row for each pass. */
-function csvRows(reports: readonly Report[]): Rows {
+function csvRows(reports: readonly Report[]): TableRows {
   const records = reports.flatMap((report) => {
-    const references = REFERENCES.flatMap((name): [string, Cell][] =>
+    const references = REFERENCES.flatMap((name): [string, TableCell][] =>
       (['mul', 'add', 'flops', 'source'] as const).map((field) => [
         `${name}${field[0].toUpperCase()}${field.slice(1)}`,
         referenceOf(report, name)?.[field],
@@ -32,7 +38,10 @@ function csvRows(reports: readonly Report[]): Rows {
     );
     return (report.passes ?? [{}]).map((pass) => {
       const fields = Object.entries({ ...report, ...report.integer, ...report.hardware, ...pass });
-      const plain = fields.filter(([, value]) => typeof value !== 'object') as [string, Cell][];
+      const plain = fields.filter(([, value]) => typeof value !== 'object') as [
+        string,
+        TableCell,
+      ][];
       return new Map([...plain, ...references]);
     });
   });
@@ -63,7 +72,7 @@ function forReading(reports: readonly Report[], format: 'table' | 'markdown'): s
 }
 
 /** Columns from a heading and a cell for each item, less those that have nothing to say. */
-function rowsOf<T>(items: readonly T[], columns: [string, (item: T) => Cell][]): Rows {
+function rowsOf<T>(items: readonly T[], columns: [string, (item: T) => TableCell][]): TableRows {
   const shown = columns.filter(([heading, cell]) => {
     const isOptional = ['fma', 'neg', 'shift'].includes(heading);
     return items.some((item) => cell(item) !== undefined && !(isOptional && cell(item) === 0));
@@ -76,12 +85,12 @@ function rowsOf<T>(items: readonly T[], columns: [string, (item: T) => Cell][]):
 
 function fields<Key extends string>(
   keys: readonly Key[],
-): [string, (item: Record<Key, Cell>) => Cell][] {
+): [string, (item: Record<Key, TableCell>) => TableCell][] {
   return keys.map((key) => [key, (item) => item[key]]);
 }
 
-function mainRows(reports: readonly Report[]): Rows {
-  const pair = (it?: Reference): Cell => it && `${it.mul}/${it.add}`;
+function mainRows(reports: readonly Report[]): TableRows {
+  const pair = (it?: Reference): TableCell => it && `${it.mul}/${it.add}`;
   return rowsOf<Report>(reports, [
     [
       'type',
@@ -104,7 +113,7 @@ function mainRows(reports: readonly Report[]): Rows {
   ]);
 }
 
-function integerRows(reports: readonly Report[]): Rows {
+function integerRows(reports: readonly Report[]): TableRows {
   return rowsOf(
     reports.filter(({ integer }) => integer),
     [
@@ -120,6 +129,6 @@ function integerRows(reports: readonly Report[]): Rows {
   );
 }
 
-function passRows({ passes = [] }: Report): Rows {
+function passRows({ passes = [] }: Report): TableRows {
   return rowsOf(passes, [...fields(['pass', ...COUNTS]), ['live', ({ maxLive }) => maxLive]]);
 }

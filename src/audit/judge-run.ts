@@ -6,7 +6,7 @@ import { programOf } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { largest, range, remember, sum, tabulate } from '../util/arrays.js';
 import { define, withRows } from './definition.js';
-import { rmsErrorOf, simulate, type Vectors } from './error.js';
+import { rmsErrorOf, simulate, type Signals } from './error.js';
 import { plainSums } from './plain-sums.js';
 import { LEEWAY } from './tolerance.js';
 
@@ -17,9 +17,9 @@ export interface Verdict {
 }
 
 export interface Judge {
-  outputs(outputs: Vectors, table?: readonly number[]): Verdict;
+  outputs(outputs: Signals, table?: readonly number[]): Verdict;
   /** For what an exact kernel's `k_to_float` makes of its outputs. */
-  decoded(values: Vectors, table?: readonly number[]): Verdict;
+  decoded(values: Signals, table?: readonly number[]): Verdict;
 }
 
 /** Plain sums take n² steps, so a long side is held to some of its rows. The graph covers the rest. */
@@ -34,7 +34,7 @@ function sampledDefinition(spec: Spec): ReturnType<typeof withRows> {
   return withRows(definition, rows);
 }
 
-export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
+export function judgeOf(kernel: Kernel, inputs: Signals): Judge {
   const {
     spec,
     scale,
@@ -43,8 +43,8 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
   const decoder = decoderOf(kernel);
   const simulated = facts ? simulate(kernel, inputs) : [];
   const definition = sampledDefinition(spec);
-  const truths = new Map<string, Vectors>();
-  const truthFor = (table?: readonly number[]): Vectors => {
+  const truths = new Map<string, Signals>();
+  const truthFor = (table?: readonly number[]): Signals => {
     const divisors = scale?.side === 'input' ? table! : [];
     const unscaled = inputs.map((input) => input.map((value, i) => value / (divisors[i] || 1)));
     return remember(truths, divisors.join(), () => plainSums(definition, unscaled));
@@ -53,7 +53,7 @@ export function judgeOf(kernel: Kernel, inputs: Vectors): Judge {
     scale?.side === 'output' ? table! : [];
 
   /** @param rounding the kernel whose own rounding error, on these inputs, sets the limit */
-  const inFloats = (rounding: Kernel, given: Vectors): Judge['outputs'] => {
+  const inFloats = (rounding: Kernel, given: Signals): Judge['outputs'] => {
     const roundoff = rounding.spec.precision === 'f32' ? 2 ** -24 : 2 ** -53;
     const limit = LEEWAY * Math.max(rmsErrorOf(rounding, given), roundoff);
     return (outputs, table) => {

@@ -6,7 +6,7 @@ import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { programOf } from '../kernel/sweep.js';
 import { isFloating } from '../spec/traits.js';
 import { UsageError } from '../spec/usage-error.js';
-import { isFramed } from '../spec/window.js';
+import { isWindowed } from '../spec/window.js';
 
 export interface PassCounts extends Counts {
   pass: string;
@@ -15,7 +15,7 @@ export interface PassCounts extends Counts {
 
 /** The counts as built from the matrices, then after each step. The last row is the kernel's. */
 export function countAfterEachPass({ spec, program, form }: Kernel): PassCounts[] {
-  if (spec.compact || isFramed(spec))
+  if (spec.compact || isWindowed(spec))
     throw new UsageError('--passes counts one unrolled graph, which this kernel is not; drop it');
   if (hasLongSide(spec.sides)) {
     throw new UsageError(

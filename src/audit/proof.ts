@@ -7,7 +7,7 @@
  */
 import Fraction from 'fraction.js';
 import type { Constant } from '../algebra/constant.js';
-import { CosineRing, type Element, plus } from '../algebra/cyclotomic.js';
+import { CosineRing, type CosineSum, plus } from '../algebra/cyclotomic.js';
 import type { Ring } from '../ir/evaluate.js';
 import { combinations, range, remember, unique } from '../util/arrays.js';
 import {
@@ -24,13 +24,13 @@ import type { Definition } from './definition.js';
 interface Form {
   readonly rational: Fraction;
   readonly powers: ReadonlyMap<number, number>;
-  readonly coefficients: ReadonlyMap<number, Element>;
+  readonly coefficients: ReadonlyMap<number, CosineSum>;
 }
 
-const NOTHING: Element = new Map();
-const UNIT: Element = new Map([[0, 1n]]);
+const NOTHING: CosineSum = new Map();
+const UNIT: CosineSum = new Map([[0, 1n]]);
 
-function formOf(coefficients: Iterable<readonly [number, Element]>): Form {
+function formOf(coefficients: Iterable<readonly [number, CosineSum]>): Form {
   return { rational: new Fraction(1), powers: new Map(), coefficients: new Map(coefficients) };
 }
 
@@ -54,7 +54,7 @@ function linearForms(field: CosineRing): Ring<Form> {
       const angles = unique([...a.powers.keys(), ...b.powers.keys()]);
       const shared = new Map(angles.map((j) => [j, Math.min(powerIn(a, j), powerIn(b, j))]));
       const rational = a.rational.abs().gcd(b.rational.abs());
-      const coefficients = new Map<number, Element>();
+      const coefficients = new Map<number, CosineSum>();
       for (const term of [a, b]) {
         const { s, n } = term.rational.div(rational);
         const unshared = angles.flatMap((j) =>

@@ -14,7 +14,7 @@ import type { Precision } from '../spec/options.js';
 import { remember } from '../util/arrays.js';
 
 /** The truth is value + lost. */
-export interface Rounded {
+export interface CompensatedValues {
   readonly values: Float64Array;
   readonly lost: Float64Array;
 }
@@ -26,7 +26,7 @@ const OPCODES: Readonly<Record<string, number>> = { add: ADD, mul: MUL, fma: FMA
 export function roundingRunner(
   program: Program,
   precision: Precision,
-): (input: readonly number[]) => Rounded {
+): (input: readonly number[]) => CompensatedValues {
   const shapes = { ...program.scratch, input: program.input, output: program.output };
   const buffers = Object.fromEntries(
     Object.entries(shapes).map(([name, shape]) => [name, roundedOf(sizeOf(shape))]),
@@ -39,11 +39,11 @@ export function roundingRunner(
   };
 }
 
-function roundedOf(length: number): Rounded {
+function roundedOf(length: number): CompensatedValues {
   return { values: new Float64Array(length), lost: new Float64Array(length) };
 }
 
-function constantsOf({ constants }: Factor, isSingle: boolean): Rounded {
+function constantsOf({ constants }: Factor, isSingle: boolean): CompensatedValues {
   const { values, lost } = roundedOf(constants.length);
   constants.forEach((it, i) => {
     values[i] = isSingle ? it.float : it.double;
@@ -53,17 +53,17 @@ function constantsOf({ constants }: Factor, isSingle: boolean): Rounded {
 }
 
 /** A graph as flat arrays, with an entry for each node. */
-interface Code extends Rounded {
+interface Code extends CompensatedValues {
   readonly opcodes: Uint8Array;
   /** Two for each node, as are the signs. */
   readonly operands: Int32Array;
   readonly signs: Float64Array;
-  readonly constants: Rounded;
+  readonly constants: CompensatedValues;
 }
 
 function prepare(
   { graph, from, to }: Step,
-  buffers: Readonly<Record<string, Rounded>>,
+  buffers: Readonly<Record<string, CompensatedValues>>,
   precision: Precision,
 ): (counters: Counters) => void {
   const isSingle = precision === 'f32';
@@ -78,7 +78,7 @@ function prepare(
     constants: roundedOf(nodes.length),
   };
   const { values, lost, constants } = code;
-  const known = new Map<Factor, Rounded>();
+  const known = new Map<Factor, CompensatedValues>();
   const inputs = nodes.flatMap((it, id) =>
     it.op === 'input' ? { id, place: from.places[it.index] } : [],
   );

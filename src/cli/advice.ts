@@ -12,7 +12,7 @@ import { isNarrow, outputLimits } from '../spec/storage.js';
 import { isNative, isShader, targetOf } from '../spec/targets.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf, quote } from '../spec/usage-error.js';
-import { isFramed } from '../spec/window.js';
+import { isWindowed } from '../spec/window.js';
 
 /** Half a step of 16-bit audio. */
 const LARGE_ERROR = 2 ** -16;
@@ -116,7 +116,7 @@ function adviseOnShader({ kernel, report }: Compiled): string[] {
   if (operations < MANY_SHADER_OPERATIONS) return [];
   const mend = spec.nested
     ? 'drop --nested'
-    : isFramed(spec)
+    : isWindowed(spec)
       ? `drop --${spec.window ? 'window' : 'half'}, and do that in your own shader`
       : `take --precision f32 --algorithm ${SOUND_AND_UNIFORM} --loops`;
   return [
@@ -135,7 +135,7 @@ export function adviseOnSize(specs: readonly Spec[], code: { readonly length: nu
     !large.skew &&
     !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
   const mends = [
-    ...(!loops && hasSteps(large) && !(isShader(large) && isFramed(large))
+    ...(!loops && hasSteps(large) && !(isShader(large) && isWindowed(large))
       ? [`${switching}--loops makes it far smaller`]
       : []),
     ...(hasCompactForm ? ['--compact gives the smallest code'] : []),

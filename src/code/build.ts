@@ -12,7 +12,7 @@ import type {
   Operator,
   Routine,
   Statement,
-  Tile,
+  Transposition,
   Type,
   Variable,
 } from './tree.js';
@@ -201,7 +201,7 @@ export function inRounds(
 }
 
 /** The squares that lie side by side in these rows, each transposed. */
-export function transposed(name: string, rows: readonly Expression[]): Tile {
+export function transposed(name: string, rows: readonly Expression[]): Transposition {
   const columns = rows.map(({ type }, column) => ({ ...variable(name, type), column }));
   return { op: 'transpose', rows, columns };
 }

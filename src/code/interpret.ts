@@ -54,7 +54,7 @@ const OPERATORS: Readonly<Record<Operator, (...args: Lane[]) => Lane>> = {
   equal: (a, b) => (i) => Number(a(i) === b(i)),
   and: (a, b) => (i) => a(i) && b(i),
   convert: (a) => (i) => Math.trunc(a(i)) || 0,
-  known: (a) => (i) => a(i) || 0,
+  nanToZero: (a) => (i) => a(i) || 0,
   clamp: (a, b, c) => (i) => clamp(a(i), { low: b(i), high: c(i) }),
   shift: (a, b) => (i) => nearest(a(i) / 2 ** b(i)),
   high: (a, b) => (i) => Number((BigInt(a(i)) * BigInt(b(i)) + 2n ** 31n) >> 32n),

@@ -72,7 +72,7 @@ export type Operator =
   /** From one kind of count to another, or between a count and a float. A fraction is dropped. */
   | 'convert'
   /** a, or 0 for NaN */
-  | 'known'
+  | 'nanToZero'
   /** The integer a, kept from b to c. */
   | 'clamp'
   /** a / 2^b, to the nearest integer, ties to even */
@@ -159,7 +159,7 @@ export type Statement =
   | { readonly op: 'prefetch'; readonly at: Address; readonly count: Expression }
   | { readonly op: 'note'; readonly text: string };
 
-export type Tile = Statement & { readonly op: 'transpose' };
+export type Transposition = Statement & { readonly op: 'transpose' };
 
 export type Binding = Statement & { readonly op: 'let' };
 
@@ -175,7 +175,7 @@ export interface Routine {
   readonly width?: {
     readonly stem: string;
     readonly lanes: number;
-    readonly model?: () => Routine;
+    readonly template?: () => Routine;
   };
   /** Without one, the compiler decides. */
   readonly inlining?: 'always' | 'never';
@@ -190,7 +190,7 @@ export interface Routine {
 export interface Contract {
   readonly role: Role;
   readonly doc: readonly string[];
-  readonly needs: readonly Need[];
+  readonly needs: readonly BufferNeed[];
   /** The bindings of the body that the last need's length reads. */
   readonly locals?: readonly Binding[];
   /** Where one of these is 0 there is nothing to do, and nothing is needed. */
@@ -204,7 +204,7 @@ export interface Contract {
 }
 
 /** How many values a buffer must have, and how many of them lie before its pointer. */
-export interface Need {
+export interface BufferNeed {
   readonly buffer: Buffer;
   readonly length: Expression;
   readonly origin?: Expression;

@@ -1,7 +1,7 @@
 /** What a target's folder provides: the text of its files, and the means to run them. */
 import type { Options as PrettierOptions } from 'prettier';
 import type { Trial } from '../audit/judge-stored.js';
-import type { Described } from './header.js';
+import type { AuditedKernel } from './header.js';
 
 export interface FileOptions {
   /** For C: a header that holds the whole kernel, with no source file. */
@@ -22,7 +22,7 @@ export interface EmittedFile {
 
 export interface Emitter {
   /** One file that holds all of these kernels. */
-  emit(kernels: readonly Described[], options: FileOptions): EmittedFile | Promise<EmittedFile>;
+  emit(kernels: readonly AuditedKernel[], options: FileOptions): EmittedFile | Promise<EmittedFile>;
 }
 
 export type Sources = Readonly<Record<string, string | Uint8Array>>;
@@ -37,7 +37,7 @@ export interface Runner {
    */
   sourcesOf(
     file: EmittedFile,
-    kernel: Described['kernel'],
+    kernel: AuditedKernel['kernel'],
     trial: Trial,
     isShared: boolean,
   ): Sources;

@@ -14,13 +14,13 @@ export const FILE_NOTE = `${GENERATED_MARK} This file is yours to use, without c
 export const FILE_HEADER: readonly string[] = comment(FILE_NOTE);
 
 /** A kernel, with the lines that an audit adds to its header. */
-export interface Described {
+export interface AuditedKernel {
   readonly kernel: Kernel;
   readonly accuracy: readonly string[];
 }
 
 export function kernelHeader(
-  { kernel, accuracy }: Described,
+  { kernel, accuracy }: AuditedKernel,
   extra: string[] = [],
   mark?: string,
 ): string[] {

@@ -11,7 +11,7 @@ import { skewOf } from '../transforms/tower.js';
 import { cheapest, product, range, tabulate, unique } from '../util/arrays.js';
 
 /** The modulus after some splits: a factor of this degree for each r. */
-export interface Level {
+export interface TowerLevel {
   readonly degree: number;
   /** 2T − 2cos rπ, or where r is 0 a U, times x − 1 for a dct2 and x² − 1 for a dct1. */
   readonly skews: readonly Fraction[];
@@ -25,7 +25,7 @@ export interface Derivation {
   readonly core: Core;
   /** How many factors each split makes of one. */
   readonly radices: readonly number[];
-  readonly levels: readonly Level[];
+  readonly levels: readonly TowerLevel[];
   /** Automorphism g takes 2cos θ to 2cos gθ. It is known by ±g modulo this. */
   readonly modulus: number;
 }
@@ -96,7 +96,7 @@ export type Matrix = readonly (readonly Constant[])[];
  * One step on the whole vector, as two sparse matrices to apply in turn. For each factor they hold
  * [I, −J; 0, aI] and [I, I; I, −I], or for r = 0 they hold [I, 0; 0, J] and [I, I; I, −I].
  */
-export function stepMatrices({ degree, skews }: Level): [first: Matrix, second: Matrix] {
+export function stepMatrices({ degree, skews }: TowerLevel): [first: Matrix, second: Matrix] {
   const m = degree / 2;
   const sign = (value: number): Constant => Constant.of(value);
   const blockDiagonal = (entry: (r: Fraction, i: number, j: number) => Constant): Matrix =>

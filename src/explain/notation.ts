@@ -1,7 +1,7 @@
 /** Mathematics, written for a terminal or as LaTeX in Markdown. */
 import Fraction from 'fraction.js';
 import type { Constant } from '../algebra/constant.js';
-import { markdownTable, type Rows, textTable } from '../util/table.js';
+import { markdownTable, type TableRows, textTable } from '../util/table.js';
 
 export interface Notation {
   readonly pi: string;
@@ -20,7 +20,7 @@ export interface Notation {
   inline(math: string): string;
   display(math: string): string[];
   heading(title: string, depth: 1 | 2): string[];
-  table(rows: Rows): string[];
+  table(rows: TableRows): string[];
   matrix(name: string, rows: readonly string[][]): string[];
 }
 

@@ -7,7 +7,7 @@ import {
   compose,
   type Derivation,
   generatorOf,
-  type Level,
+  type TowerLevel,
   modulusCoefficients,
   outputsOf,
   stepMatrices,
@@ -37,13 +37,13 @@ export function factorOf(math: Notation, { type }: Core, degree: number, r: Frac
   return value.startsWith('-') ? `${chebyshev} + ${value.slice(1)}` : `${chebyshev} - ${value}`;
 }
 
-function fieldOf(math: Notation, { generator }: Level): string {
+function fieldOf(math: Notation, { generator }: TowerLevel): string {
   if (generator.d <= 3n) return math.rationals;
   return `${math.rationals}[${twoCos(math, generator).replace(/^-/, '')}]`;
 }
 
 /** The levels at which the field grows. */
-function towerOf({ levels }: Derivation): Level[] {
+function towerOf({ levels }: Derivation): TowerLevel[] {
   return levels.filter((level, i) => level.subgroup.length !== levels[i - 1]?.subgroup.length);
 }
 

@@ -13,7 +13,7 @@ import { boundsOf } from './bounds.js';
 /** An input, or the register that holds an operation's result. */
 export interface Signal {
   readonly node: Node;
-  readonly operands: readonly Operand[];
+  readonly operands: readonly ShiftedSignal[];
   /** The clock, counted from the input, on which it is ready. */
   readonly stage: number;
   readonly width: number;
@@ -22,7 +22,7 @@ export interface Signal {
 }
 
 /** Multiplying by a power of two is only wiring, so it is part of reading a signal. */
-export interface Operand {
+export interface ShiftedSignal {
   readonly signal: Signal;
   readonly shift: number;
   readonly isNegated: boolean;
@@ -30,7 +30,7 @@ export interface Operand {
 
 export interface Pipeline {
   readonly signals: readonly Signal[];
-  readonly outputs: readonly Operand[];
+  readonly outputs: readonly ShiftedSignal[];
   readonly outputWidth: number;
   readonly cost: HardwareCost;
 }
@@ -55,7 +55,7 @@ function opposite({ low, high }: Bounds): Bounds {
   return { low: -high, high: -low };
 }
 
-function negatedIf(condition: boolean, operand: Operand): Operand {
+function negatedIf(condition: boolean, operand: ShiftedSignal): ShiftedSignal {
   return { ...operand, isNegated: operand.isNegated !== condition };
 }
 
@@ -80,15 +80,15 @@ function planPipeline(kernel: Kernel): Pipeline {
   const graph = wholeGraph(kernel);
   const bounds = boundsOf(graph, spec.inputBits);
   const signals: Signal[] = [];
-  const values: Operand[] = [];
-  const read = (edge: Edge): Operand => negatedIf(isNegated(edge), values[nodeOf(edge)]);
-  const add = (node: Node, operands: readonly Operand[], width: number): Operand => {
+  const values: ShiftedSignal[] = [];
+  const read = (edge: Edge): ShiftedSignal => negatedIf(isNegated(edge), values[nodeOf(edge)]);
+  const add = (node: Node, operands: readonly ShiftedSignal[], width: number): ShiftedSignal => {
     const stage = largest([0, ...operands.map(({ signal }) => signal.stage + 1)]);
     const signal = { node, operands, stage, width, delays: 0 };
     signals.push(signal);
     return { signal, shift: 0, isNegated: false };
   };
-  const valueOf = (node: Node, id: number): Operand => {
+  const valueOf = (node: Node, id: number): ShiftedSignal => {
     const operands = node.args.map(read);
     if (operands.length !== 1) return add(node, operands, widthOf(bounds[id]));
     const [operand] = operands;
@@ -115,7 +115,7 @@ function planPipeline(kernel: Kernel): Pipeline {
   });
 
   const latency = Math.max(1, largest(outputs.map(({ signal }) => signal.stage)));
-  const hold = ({ signal }: Operand, until: number): void => {
+  const hold = ({ signal }: ShiftedSignal, until: number): void => {
     signal.delays = Math.max(signal.delays, until - signal.stage);
   };
   for (const { operands, stage } of signals)

@@ -51,10 +51,10 @@ export interface Loop {
   readonly body: readonly Stage[];
 }
 
-export type Statement = Step | Loop;
+export type ProgramStatement = Step | Loop;
 
 /** Statements that do not depend on one another. Stages run in order. */
-export type Stage = readonly Statement[];
+export type Stage = readonly ProgramStatement[];
 
 export interface Program {
   readonly input: Shape;
@@ -71,11 +71,16 @@ export function signalOf(length: number): Shape {
   return { rows: length, columns: 1 };
 }
 
-export function isLoop(statement: Statement): statement is Loop {
+export function isLoop(statement: ProgramStatement): statement is Loop {
   return 'counter' in statement;
 }
 
-export function loopOver(counter: Counter, count: number, stride: number, only: Statement): Loop {
+export function loopOver(
+  counter: Counter,
+  count: number,
+  stride: number,
+  only: ProgramStatement,
+): Loop {
   return { counter, count, stride, body: [[only]] };
 }
 

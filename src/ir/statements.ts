@@ -12,7 +12,7 @@ import {
   type Shape,
   sizeOf,
   type Stage,
-  type Statement,
+  type ProgramStatement,
   type Step,
 } from './program.js';
 
@@ -27,7 +27,7 @@ export function graphsOf({ body }: Program): Graph[] {
 }
 
 /** For loops that hold one step: that step, and those of the loops that repeat. */
-export function nestOf(statement: Statement): { loops: Loop[]; step: Step } {
+export function nestOf(statement: ProgramStatement): { loops: Loop[]; step: Step } {
   if (!isLoop(statement)) return { loops: [], step: statement };
   const { loops, step } = nestOf(statement.body[0][0]);
   return { loops: statement.count > 1 ? [statement, ...loops] : loops, step };

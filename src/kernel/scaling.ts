@@ -11,7 +11,7 @@ import { cheapest, chunk, combinations, flipped, product, sum } from '../util/ar
 import type { Axis, Lines } from './sweep.js';
 
 /** The transform along one side, from samples to coefficients, after pruning. */
-export interface Side {
+export interface SideTransform {
   readonly inputs: number;
   /** For each output. */
   readonly scale: readonly Constant[];
@@ -38,7 +38,7 @@ function scalesBySide(spec: Spec): boolean {
   return hasLongSide(spec.sides) || (isShader(spec) && product(spec.sides) > most);
 }
 
-export function planScaling(spec: Spec, sides: readonly Side[]): Scaling {
+export function planScaling(spec: Spec, sides: readonly SideTransform[]): Scaling {
   const isSeparate =
     sides.length === 2 && scalesBySide(spec) && !leavesScale(spec) && !hasTable(spec);
   const scale = isSeparate

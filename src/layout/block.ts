@@ -4,11 +4,11 @@ import { type Port, portOf, type Step } from '../ir/program.js';
 import { extentsOf, type Kernel, type Looped, type Unrolled } from '../kernel/kernel.js';
 import { plainStep, programOf, type Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
-import { finishVectors, type Layout, type Single } from './layout.js';
+import { finishVectors, type Layout, type SingleTransform } from './layout.js';
 import { vectorWidths } from './machines.js';
 import { rowInEachLane } from './row-lanes.js';
 
-export const BLOCK: Layout<Single> = {
+export const BLOCK: Layout<SingleTransform> = {
   lane: 'A row or column',
   applies: (kernel, width) =>
     kernel.form.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),

@@ -8,7 +8,13 @@ import { isWasm } from '../spec/targets.js';
 import { coefficientCount } from '../spec/traits.js';
 import { cheapest, remember, sum } from '../util/arrays.js';
 import { copyingCost, costOf } from './cost.js';
-import { type Layout, type Round, type Single, type Tile, wholeRound } from './layout.js';
+import {
+  type Layout,
+  type Round,
+  type SingleTransform,
+  type PictureTile,
+  wholeRound,
+} from './layout.js';
 import {
   elementBytes,
   type Machine,
@@ -19,19 +25,19 @@ import {
 } from './machines.js';
 import { inStoredOrder } from './zigzag.js';
 
-export type Laid<Built> = Built & Pick<Layout<Built>, 'lane'>;
+export type LaidOut<Built> = Built & Pick<Layout<Built>, 'lane'>;
 
 /** What runs on registers of one size. Variants that run the same code hold the same object. */
 export interface Variant {
   readonly bytes: number;
   /** Without one, a call runs the scalar program. */
-  readonly single?: Laid<Single>;
+  readonly single?: LaidOut<SingleTransform>;
   /** Whether a strided call runs the single program, through a copy if that takes no strides. */
   readonly stridesSingle: boolean;
   /** Without one, a batch makes single calls. */
-  readonly round?: Laid<Round>;
+  readonly round?: LaidOut<Round>;
   /** Without one, a picture goes a block at a time. */
-  readonly tile?: Tile;
+  readonly tile?: PictureTile;
   /** Whether its code differs from that of the next narrower register. */
   readonly isDistinct: boolean;
 }
@@ -40,19 +46,19 @@ export const SCALAR: Variant = { bytes: 0, stridesSingle: false, isDistinct: tru
 
 /** The layouts that are open to one form of kernel. */
 export interface Layouts<F extends Form> {
-  readonly singles: readonly Layout<Single, F>[];
+  readonly singles: readonly Layout<SingleTransform, F>[];
   readonly rounds: readonly Layout<Round, F>[];
-  tileOf?(kernel: Kernel<F>, width: number): Tile | undefined;
+  tileOf?(kernel: Kernel<F>, width: number): PictureTile | undefined;
 }
 
 /** One for each vector machine, or none if all would run scalar code. */
 export function chooseVariants<F extends Form>(kernel: Kernel<F>, layouts: Layouts<F>): Variant[] {
   const { spec, program } = kernel;
-  const singles: Laid<Single>[] = [];
-  const rounds: Laid<Round>[] = [];
+  const singles: LaidOut<SingleTransform>[] = [];
+  const rounds: LaidOut<Round>[] = [];
   const chosen = machinesFor(spec).map((machine) => {
     const width = machine.bytes / elementBytes(spec);
-    const build = <Built>(open: readonly Layout<Built, F>[]): Laid<Built>[] =>
+    const build = <Built>(open: readonly Layout<Built, F>[]): LaidOut<Built>[] =>
       open
         .filter((it) => it.applies(kernel, width))
         .map((it) => ({ ...it.build(kernel, width), lane: it.lane }));
@@ -63,8 +69,8 @@ export function chooseVariants<F extends Form>(kernel: Kernel<F>, layouts: Layou
       })),
     );
 
-    const costs = new Map<Single | undefined, number>();
-    const callCost = (it?: Single): number =>
+    const costs = new Map<SingleTransform | undefined, number>();
+    const callCost = (it?: SingleTransform): number =>
       remember(costs, it, () => costOn(machine, it?.program ?? program, spec));
     const single = cheapest([undefined, ...singles], callCost);
     // A round of code this large is slower than calls in vectors, and takes seconds to build.

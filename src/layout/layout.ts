@@ -25,7 +25,7 @@ export interface Layout<Built, F extends Form = Unrolled> {
 }
 
 /** One transform. */
-export interface Single {
+export interface SingleTransform {
   readonly program: Program;
   /** Whether it takes strides between rows. */
   readonly isStrided: boolean;
@@ -40,7 +40,7 @@ export interface Round {
 }
 
 /** Blocks of a picture that lie side by side, in two parts that take strides at their outer ends. */
-export interface Tile {
+export interface PictureTile {
   readonly start: Program;
   readonly finish: Program;
 }

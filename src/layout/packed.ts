@@ -14,9 +14,9 @@ import type { Spec } from '../spec/spec.js';
 import { hasZeroWeight, isFloating, isPruned, isSynthesis } from '../spec/traits.js';
 import { isTypeThree } from '../spec/transform-types.js';
 import { range, vectorStarts } from '../util/arrays.js';
-import { finishVectors, type Layout, type Single } from './layout.js';
+import { finishVectors, type Layout, type SingleTransform } from './layout.js';
 
-export const PACKED: Layout<Single> = {
+export const PACKED: Layout<SingleTransform> = {
   lane: 'A part of one transform',
   applies: ({ spec, program }, width) =>
     spec.sides.length === 1 &&

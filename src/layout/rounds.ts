@@ -1,7 +1,7 @@
 /** How a batch goes through its transforms, a round at a time. */
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import type { Round, Single } from './layout.js';
+import type { Round, SingleTransform } from './layout.js';
 
 /**
  * A round that starts from this many vectors is one long chain of latencies, and leaves half the
@@ -43,7 +43,7 @@ export function prefetchFor({ spec, program }: Kernel, inRounds: boolean): Prefe
  */
 export function longestInRounds(
   { program }: Kernel,
-  { single, round }: { single?: Single; round?: Round },
+  { single, round }: { single?: SingleTransform; round?: Round },
 ): number | undefined {
   return single && !round?.runsAhead
     ? Math.ceil(MOST_CACHED_VALUES / sizeOf(program.input))

@@ -11,7 +11,7 @@ import type { Spec } from '../spec/spec.js';
 import { coefficientEnd, type End, storedOrder } from '../spec/storage.js';
 import { isPruned, isSynthesis } from '../spec/traits.js';
 import { chunk, inverted, range, tabulate } from '../util/arrays.js';
-import { finishVectors, type Layout, type Round, type Tile } from './layout.js';
+import { finishVectors, type Layout, type Round, type PictureTile } from './layout.js';
 import { PIPELINED_VECTORS } from './rounds.js';
 
 export const SIDE_BY_SIDE: Layout<Round> = {
@@ -42,7 +42,7 @@ export const SIDE_BY_SIDE: Layout<Round> = {
  * The same for the blocks of a picture, whose samples lie side by side already. Its first half runs a
  * round ahead of its second.
  */
-export function tileOf(kernel: Kernel<Unrolled>, width: number): Tile | undefined {
+export function tileOf(kernel: Kernel<Unrolled>, width: number): PictureTile | undefined {
   const { spec } = kernel;
   const [side] = spec.sides;
   const fits = side <= PIPELINED_VECTORS && side * side >= width;

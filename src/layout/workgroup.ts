@@ -4,7 +4,7 @@ import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isShader } from '../spec/targets.js';
 import { isPruned } from '../spec/traits.js';
-import { isFramed } from '../spec/window.js';
+import { isWindowed } from '../spec/window.js';
 import { basisOf } from '../transforms/analysis.js';
 import { largest } from '../util/arrays.js';
 import { LARGEST_TILE, MOST_FUNCTION_VALUES, MOST_THREADS } from './gpu-limits.js';
@@ -42,7 +42,7 @@ export function planWorkgroup(kernel: ShaderKernel): Workgroup {
   const isSignal = form.sweeps.length === 1;
   const [n] = spec.sides;
   const [inputs, outputs] = lengthsOf(kernel);
-  const isLarge = isSignal && form.kind === 'unrolled' && n >= SMALLEST_SHARED && !isFramed(spec);
+  const isLarge = isSignal && form.kind === 'unrolled' && n >= SMALLEST_SHARED && !isWindowed(spec);
   // An mdct folds its samples as it reads them, so only n values are ever shared.
   if (isLarge && isPackable(spec) && allSidesHalve(spec) && !isPruned(spec))
     return tiled('lane', threadsFor(spec), n);

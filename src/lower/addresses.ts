@@ -2,16 +2,16 @@
 import { type Counter, locate, type Move, type Port } from '../ir/program.js';
 import { groupBy } from '../util/arrays.js';
 
-export interface Base {
+export interface BaseAddress {
   readonly name: string;
   readonly offset: number;
   readonly moves: readonly Move[];
 }
 
 export interface Addresses {
-  readonly bases: readonly Base[];
+  readonly bases: readonly BaseAddress[];
   /** For each place: its base, and how far beyond that it lies. */
-  readonly places: readonly { readonly base: Base; readonly offset: number }[];
+  readonly places: readonly { readonly base: BaseAddress; readonly offset: number }[];
 }
 
 /** @param counters those of the loops that are printed. The others are 0. */

@@ -28,10 +28,10 @@ import { endsOf, FROM_THE_START } from './ends.js';
 import { asEntry, needs } from './entry.js';
 import { pipelined } from './pipeline.js';
 import { sharedRoutine } from './routine.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
-export function lowerBatch(section: Section): Routine {
-  const { kernel, spec, platform, variant, prepared } = section;
+export function lowerBatch(context: ModuleContext): Routine {
+  const { kernel, spec, platform, variant, prepared } = context;
   const buffers = endsOf(spec, FROM_THE_START);
   const sizes = lengthsOf(kernel);
   const [count, i] = [variable('count', 'size'), variable('i', 'size')];
@@ -43,7 +43,7 @@ export function lowerBatch(section: Section): Routine {
     const plan =
       platform.isNative &&
       variant.bytes > 0 &&
-      section.code.isFromPrograms &&
+      context.code.isFromPrograms &&
       !spec.compact &&
       prefetchFor(kernel, inRounds);
     if (!plan) return [];
@@ -64,7 +64,7 @@ export function lowerBatch(section: Section): Routine {
       type: i.type,
       alias: `${spec.name}_per_round`,
     };
-    const { parts, type, lengths } = partsOf(section, round);
+    const { parts, type, lengths } = partsOf(context, round);
     /** From one part on, each handing its vectors to the next. */
     const running = (first: number, given: Address | Buffer): Statement[] => {
       if (first === parts.length - 1) return [callPart(parts[first], given, endsAt()[1])];
@@ -96,13 +96,13 @@ export function lowerBatch(section: Section): Routine {
 
   const singly = repeat(i, less(i, count), 1, [
     ...(!variant.round || longest ? prefetching(1, false) : []),
-    call(section.entry('one'), ...endsAt(), ...prepared),
+    call(context.entry('one'), ...endsAt(), ...prepared),
   ]);
   const body = variant.round
     ? [start(i), inRounds(variant.round), singly]
     : [{ ...singly, first: number(0) }];
   return asEntry(
-    section,
+    context,
     { parameters: [...buffers, count, ...prepared], body },
     {
       role: 'batch',
@@ -116,16 +116,16 @@ export function lowerBatch(section: Section): Routine {
 
 /** A round's routines, and the vectors that each hands to the next. An engine would not interleave them itself. */
 function partsOf(
-  section: Section,
+  context: ModuleContext,
   round: Round & { lane?: string },
 ): { parts: Routine[]; type: Buffer['type']; lengths: number[] } {
-  const { spec, platform } = section;
+  const { spec, platform } = context;
   const { width } = graphsOf(round.parts[0].program)[0];
   const type = { ...typeOf(workingType(spec), width), alias: `${spec.name}_round_vec` };
   const name = `${spec.name}_round`;
   const parts = platform.isNative
     ? round.parts.map(({ program, isLanewise, ...part }, i, { length }) =>
-        sharedRoutine(section, {
+        sharedRoutine(context, {
           name: `${name}_${part.name}`,
           program,
           vectors: { input: i > 0 ? type : undefined, output: i < length - 1 ? type : undefined },
@@ -136,6 +136,6 @@ function partsOf(
               : undefined,
         }),
       )
-    : [sharedRoutine(section, { name, program: scheduledRound(round) })];
+    : [sharedRoutine(context, { name, program: scheduledRound(round) })];
   return { parts, type, lengths: round.parts.map(({ program }) => sizeOf(program.output) / width) };
 }

@@ -92,7 +92,7 @@ export function convertedOutput(
   }
   if (!limits) return { value: raised(value, level) };
   return {
-    value: mayMeetNaN(spec) ? apply('known', type, value) : value,
+    value: mayMeetNaN(spec) ? apply('nanToZero', type, value) : value,
     rounding: { name: spec.name, level, limits },
   };
 }

@@ -22,7 +22,7 @@ import { hasStorageOptions } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
 import { endsOf } from './ends.js';
 import { sharedRoutine } from './routine.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
 /** A block of more bytes than this does not wait on the stack to be cropped. */
 const LARGEST_CROPPED_BYTES = 2 ** 18;
@@ -32,19 +32,19 @@ const STRIP_BYTES = 2 ** 16;
 type Cut = Record<'input' | 'output', Buffer> &
   Record<'width' | 'height' | 'stride' | 'x' | 'y', Variable>;
 
-export function lowerEdge(section: Section): Routine {
-  const { spec, platform, prepared } = section;
+export function lowerEdge(context: ModuleContext): Routine {
+  const { spec, platform, prepared } = context;
   const [input, output] = endsOf(spec);
   const [width, height, stride, x, y] = offsets('width', 'height', 'stride', 'x', 'y');
   const isLarge = spec.sides[0] * spec.sides[1] * bytesOf(output.type) > LARGEST_CROPPED_BYTES;
   const cropping =
-    isLarge && platform.isNative && !hasStorageOptions(spec) && section.code.lines
+    isLarge && platform.isNative && !hasStorageOptions(spec) && context.code.lines
       ? croppedInStrips
       : cropped;
   return {
     name: `${spec.name}_image_edge`,
     parameters: [input, output, width, height, stride, ...prepared],
-    body: (isSynthesis(spec) ? cropping : padded)(section, {
+    body: (isSynthesis(spec) ? cropping : padded)(context, {
       input,
       output,
       width,
@@ -57,18 +57,18 @@ export function lowerEdge(section: Section): Routine {
   };
 }
 
-function transform(section: Section, from: Buffer, to: Buffer): Statement {
-  const { spec, platform, prepared } = section;
-  if (!platform.isNative) return call(section.entry('one'), from, to, ...prepared);
-  return call(section.entry('strided'), from, spec.sides[1], to, spec.sides[1], ...prepared);
+function transform(context: ModuleContext, from: Buffer, to: Buffer): Statement {
+  const { spec, platform, prepared } = context;
+  if (!platform.isNative) return call(context.entry('one'), from, to, ...prepared);
+  return call(context.entry('strided'), from, spec.sides[1], to, spec.sides[1], ...prepared);
 }
 
 /** Where the two types agree, the block is padded in its output. */
 function padded(
-  section: Section,
+  context: ModuleContext,
   { input, output, width, height, stride, x, y }: Cut,
 ): Statement[] {
-  const { spec, platform } = section;
+  const { spec, platform } = context;
   const [rows, columns] = spec.sides;
   const arrays =
     platform.isNative && spec.inType === spec.outType
@@ -85,15 +85,15 @@ function padded(
       row,
       forEach(x, [0, columns], copy(at(block, plus(times(y, columns), x)), sample)),
     ),
-    transform(section, block, output),
+    transform(context, block, output),
   ];
 }
 
 function cropped(
-  section: Section,
+  context: ModuleContext,
   { input, output, width, height, stride, x, y }: Cut,
 ): Statement[] {
-  const [rows, columns] = section.spec.sides;
+  const [rows, columns] = context.spec.sides;
   const block = allocate('block', output.type, rows * columns);
   const [down, across] = [bind('down', least(height, rows)), bind('across', least(width, columns))];
   const each = copy(
@@ -102,7 +102,7 @@ function cropped(
   );
   return [
     block,
-    transform(section, input, block.buffer),
+    transform(context, input, block.buffer),
     down,
     across,
     forEach(y, [0, down.variable], forEach(x, [0, across.variable], each)),
@@ -111,13 +111,13 @@ function cropped(
 
 /** Columns within the picture wait there for the rows. The others are made again for each strip of rows. */
 function croppedInStrips(
-  section: Section,
+  context: ModuleContext,
   { input, output, width, height, stride, x, y }: Cut,
 ): Statement[] {
-  const { spec, code } = section;
+  const { spec, code } = context;
   const [rows, columns] = spec.sides;
   const [ofColumn, ofRow] = code.lines!().map((program, i) =>
-    sharedRoutine(section, {
+    sharedRoutine(context, {
       name: `${spec.name}_pass${i + 1}_edge`,
       program,
       isStrided: true,

@@ -1,23 +1,23 @@
 /** What the entry points share. */
 import { type Count, minus, number, plus, times } from '../code/build.js';
-import type { Buffer, Contract, Need, Routine } from '../code/tree.js';
+import type { Buffer, Contract, BufferNeed, Routine } from '../code/tree.js';
 import { entryName } from '../spec/entries.js';
 import { coefficientCount } from '../spec/traits.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
-export function needs(buffer: Buffer, length: Count): Need {
+export function needs(buffer: Buffer, length: Count): BufferNeed {
   return { buffer, length: number(length) };
 }
 
 /** To follow a sentence. Slices never overlap, and have functions of their own to work in place. */
-export function describeOverlap({ platform }: Section, worksInPlace: boolean): string {
+export function describeOverlap({ platform }: ModuleContext, worksInPlace: boolean): string {
   if (platform.hasSlices) return '';
   return ` The two buffers ${worksInPlace ? 'may be the same' : 'must not overlap'}.`;
 }
 
 /** @param lengths of the input and the output, as numbers or as formulas in n */
 export function describeLengths(
-  { spec }: Section,
+  { spec }: ModuleContext,
   [reads, writes]: readonly (number | string)[],
 ): string {
   const { window, inverse, family, sides } = spec;
@@ -27,13 +27,13 @@ export function describeLengths(
 }
 
 /** Rows that lie this far apart. */
-export function needsRows(buffer: Buffer, rows: Count, stride: Count, columns: Count): Need {
+export function needsRows(buffer: Buffer, rows: Count, stride: Count, columns: Count): BufferNeed {
   return needs(buffer, plus(times(minus(rows, 1), stride), columns));
 }
 
 /** The routine as an entry point. One that was not asked for serves only the others. */
 export function asEntry(
-  { spec, roles, prepared }: Section,
+  { spec, roles, prepared }: ModuleContext,
   routine: Pick<Routine, 'parameters' | 'body' | 'note'>,
   contract: Contract,
 ): Routine {

@@ -27,24 +27,24 @@ import { listOf } from '../spec/usage-error.js';
 import { allocateFor } from './context.js';
 import { endsOf, FROM_THE_START, OWN } from './ends.js';
 import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
 const { size: N, row: ROW } = OWN;
 
-function transform({ code, variant }: Section, ...ends: (Address | Buffer)[]): Statement {
+function transform({ code, variant }: ModuleContext, ...ends: (Address | Buffer)[]): Statement {
   return call(code.routineFor(variant, false).routine, ...ends, ROW);
 }
 
 /** @param count what it returns, where that is not just 0 */
 export function asSizedEntry(
-  section: Section,
+  context: ModuleContext,
   parameters: readonly Named[],
   work: Statement[],
   contract: Contract,
   count?: Count,
   sized = [OWN],
 ): Routine {
-  const { spec, platform, code } = section;
+  const { spec, platform, code } = context;
   const { rowLength } = code.sizes!;
   const { sizes } = spec.family!;
   const { locals = [] } = contract;
@@ -95,63 +95,63 @@ export function asSizedEntry(
         };
   const all = [...sized.map(({ size }) => size), ...parameters];
   return {
-    ...asEntry(section, { parameters: all, body: own.body }, { ...contract, doc, sizes }),
+    ...asEntry(context, { parameters: all, body: own.body }, { ...contract, doc, sizes }),
     ...own,
   };
 }
 
-export function lowerSizedOne(section: Section): Routine {
-  const [ends, factors] = [endsOf(section.spec), lengthsOverSize(section.kernel)];
+export function lowerSizedOne(context: ModuleContext): Routine {
+  const [ends, factors] = [endsOf(context.spec), lengthsOverSize(context.kernel)];
   const lengths = factors.map((it) => (it === 1 ? 'n' : `${it}n`));
-  const worksInPlace = mayRunInPlace(section.kernel);
-  return asSizedEntry(section, ends, [transform(section, ...ends)], {
+  const worksInPlace = mayRunInPlace(context.kernel);
+  return asSizedEntry(context, ends, [transform(context, ...ends)], {
     role: 'one',
     worksInPlace,
-    doc: [describeLengths(section, lengths) + describeOverlap(section, worksInPlace)],
+    doc: [describeLengths(context, lengths) + describeOverlap(context, worksInPlace)],
     needs: ends.map((it, end) => needs(it, times(factors[end], N))),
   });
 }
 
-export function lowerSizedBatch(section: Section): Routine {
-  const ends = endsOf(section.spec, FROM_THE_START);
-  const lengths = lengthsOverSize(section.kernel).map((it) => times(it, N));
+export function lowerSizedBatch(context: ModuleContext): Routine {
+  const ends = endsOf(context.spec, FROM_THE_START);
+  const lengths = lengthsOverSize(context.kernel).map((it) => times(it, N));
   const [count, i] = [variable('count', 'size'), variable('i', 'size')];
-  const each = transform(section, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
-  return asSizedEntry(section, [...ends, count], [forEach(i, [0, count], each)], {
+  const each = transform(context, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
+  return asSizedEntry(context, [...ends, count], [forEach(i, [0, count], each)], {
     role: 'batch',
     doc: [
-      `${section.platform.hasSlices ? 'Any number of' : 'count'} transforms of one size, back to back.`,
+      `${context.platform.hasSlices ? 'Any number of' : 'count'} transforms of one size, back to back.`,
     ],
     needs: ends.map((it, end) => needs(it, times(count, lengths[end]))),
     implied: { count, per: lengths[0] },
-    worksInPlace: mayRunInPlace(section.kernel),
+    worksInPlace: mayRunInPlace(context.kernel),
   });
 }
 
-export function lowerSizedStrided(section: Section): Routine {
-  const { program } = section.kernel;
-  const [input, output] = endsOf(section.spec, FROM_THE_START);
-  const factors = lengthsOverSize(section.kernel);
+export function lowerSizedStrided(context: ModuleContext): Routine {
+  const { program } = context.kernel;
+  const [input, output] = endsOf(context.spec, FROM_THE_START);
+  const factors = lengthsOverSize(context.kernel);
   const [inStride, outStride, i] = offsets('in_stride', 'out_stride', 'i');
   const lengthOf = (end: number): Count => times(factors[end], cast('offset', N));
-  const packed = allocateFor(section, 'packed', input.type, sizeOf(program.input), lengthOf(0));
-  const done = allocateFor(section, 'done', output.type, sizeOf(program.output), lengthOf(1));
+  const packed = allocateFor(context, 'packed', input.type, sizeOf(program.input), lengthOf(0));
+  const done = allocateFor(context, 'done', output.type, sizeOf(program.output), lengthOf(1));
   const work = [
     packed,
     done,
     // gcc cannot tell that n is positive, and would warn of an array that a loop may leave unset.
     copy(at(packed.buffer), at(input)),
     forEach(i, [1, lengthOf(0)], copy(at(packed.buffer, i), at(input, times(i, inStride)))),
-    transform(section, packed.buffer, done.buffer),
+    transform(context, packed.buffer, done.buffer),
     forEach(i, [0, lengthOf(1)], copy(at(output, times(i, outStride)), at(done.buffer, i))),
   ];
-  return asSizedEntry(section, [input, inStride, output, outStride], work, {
+  return asSizedEntry(context, [input, inStride, output, outStride], work, {
     role: 'strided',
     doc: ['Strides are in elements, between samples.'],
     needs: [
       needsRows(input, lengthOf(0), inStride, 1),
       needsRows(output, lengthOf(1), outStride, 1),
     ],
-    worksInPlace: mayRunInPlace(section.kernel),
+    worksInPlace: mayRunInPlace(context.kernel),
   });
 }

@@ -1,6 +1,6 @@
 /** A graph as straight-line statements. */
 import { apply, bind, constant, number, transposed } from '../code/build.js';
-import type { Expression, Statement, Tile, Type, Variable } from '../code/tree.js';
+import type { Expression, Statement, Transposition, Type, Variable } from '../code/tree.js';
 import type { Factor } from '../ir/factor.js';
 import {
   countUses,
@@ -18,7 +18,7 @@ import { Constants } from './constants.js';
 import { scaled } from './products.js';
 
 /** Where a graph's values come from and go to. */
-export interface Ends {
+export interface GraphAccess {
   read(input: number): Expression;
   write(output: number, value: Expression): Statement;
   /** The constant, or the vector of constants, for the current line. */
@@ -28,11 +28,16 @@ export interface Ends {
   /** Whether products keep their high halves. */
   readonly isQ31?: boolean;
   /** The tile with its columns written to these outputs, if that can be one statement. */
-  writeTile?(tile: Tile, outputs: readonly number[]): Statement | undefined;
+  writeTile?(tile: Transposition, outputs: readonly number[]): Statement | undefined;
 }
 
 /** @param isFused whether a fused node is one operation, and not a product within a sum */
-export function lowerGraph(graph: Graph, type: Type, isFused: boolean, ends: Ends): Statement[] {
+export function lowerGraph(
+  graph: Graph,
+  type: Type,
+  isFused: boolean,
+  ends: GraphAccess,
+): Statement[] {
   const constants = new Constants(type.element);
   const [uses, outputsOf] = [countUses(graph), outputsByNode(graph)];
   const values: Expression[] = [];

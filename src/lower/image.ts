@@ -24,7 +24,7 @@ import {
 } from '../code/build.js';
 import type { Address, Operand, Routine, Statement } from '../code/tree.js';
 import { graphsOf } from '../ir/statements.js';
-import type { Tile } from '../layout/layout.js';
+import type { PictureTile } from '../layout/layout.js';
 import type { Spec } from '../spec/spec.js';
 import { converts, workingType } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
@@ -34,7 +34,7 @@ import { asEntry, needs, needsRows } from './entry.js';
 import { pipelined } from './pipeline.js';
 import { sharedRoutine } from './routine.js';
 import { hasStrides, singleRoutine } from './single.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
 export function describeImage(spec: Spec): string[] {
   return [
@@ -45,8 +45,8 @@ export function describeImage(spec: Spec): string[] {
   ];
 }
 
-export function lowerImage(section: Section): Routine {
-  const { spec, platform, variant, prepared } = section;
+export function lowerImage(context: ModuleContext): Routine {
+  const { spec, platform, variant, prepared } = context;
   const [rows, columns] = spec.sides;
   const isInverse = isSynthesis(spec);
   const inOrder = <T>(ofSamples: T, ofCoefficients: T): T[] =>
@@ -67,18 +67,18 @@ export function lowerImage(section: Section): Routine {
   const strided = (blockStride: number, ahead?: Count): (Operand | number)[][] =>
     inOrder<(Operand | number)[]>([corner(ahead), stride], [block(ahead), blockStride]);
 
-  const inTiles = (tile: Tile): Statement => {
+  const inTiles = (tile: PictureTile): Statement => {
     const type = typeOf(workingType(spec), graphsOf(tile.start)[0].width);
     const name = `${spec.name}_tile`;
     const note = 'Blocks of a picture, side by side. A row or column of one in each lane.';
-    const first = sharedRoutine(section, {
+    const first = sharedRoutine(context, {
       name: `${name}_start`,
       program: tile.start,
       isStrided: true,
       vectors: { output: type },
       note,
     });
-    const second = sharedRoutine(section, {
+    const second = sharedRoutine(context, {
       name: `${name}_finish`,
       program: tile.finish,
       isStrided: true,
@@ -99,7 +99,7 @@ export function lowerImage(section: Section): Routine {
   const inWholeBlocks = (): Statement => {
     // A picture codec's kernel is worth a second copy, for which the coefficients' stride is a constant.
     const isDirect = !platform.isNative || (variant.single && !variant.tile && converts(spec));
-    const routine = isDirect ? singleRoutine(section).routine : section.entry('strided');
+    const routine = isDirect ? singleRoutine(context).routine : context.entry('strided');
     return when(
       atLeast(below, rows),
       ...(variant.tile ? [inTiles(variant.tile)] : []),
@@ -109,7 +109,7 @@ export function lowerImage(section: Section): Routine {
     );
   };
   const edge = call(
-    lowerEdge(section),
+    lowerEdge(context),
     ...inOrder(corner(), block()),
     left,
     below,
@@ -122,13 +122,13 @@ export function lowerImage(section: Section): Routine {
     row,
     blocks,
     start(x),
-    ...(hasStrides(section) ? [inWholeBlocks()] : []),
+    ...(hasStrides(context) ? [inWholeBlocks()] : []),
     repeat(x, less(x, across.variable), columns, [edge]),
   );
   const pitch = platform.hasSlices ? stride : most(stride, negated(stride));
   const origin = platform.hasSlices ? undefined : most(0, times(minus(1, height), stride));
   return asEntry(
-    section,
+    context,
     {
       parameters: [...ends, width, height, stride, ...prepared],
       body: [across, down, when(less(0, width), walk)],

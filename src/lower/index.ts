@@ -13,16 +13,16 @@ import { lowerImage } from './image.js';
 import { lowerPrepare } from './prepare.js';
 import { lowerOne, lowerStrided, lowerToFloat } from './single.js';
 import { tableOf } from './tables.js';
-import type { Section, TransformCode } from './transform-code.js';
+import type { ModuleContext, TransformCode } from './transform-code.js';
 
-const LOWERINGS: Readonly<Record<Role, (section: Section) => Routine>> = {
+const LOWERINGS: Readonly<Record<Role, (context: ModuleContext) => Routine>> = {
   prepare: lowerPrepare,
   one: lowerOne,
   batch: lowerBatch,
   strided: lowerStrided,
   image: lowerImage,
   columns: lowerColumns,
-  stream: (section) => section.code.stream!(section),
+  stream: (context) => context.code.stream!(context),
   to_float: lowerToFloat,
 };
 
@@ -37,18 +37,18 @@ function rolesOf({ spec, arithmetic }: Kernel): Role[] {
 }
 
 /** @param roles those that are public */
-export function sectionOf(
-  context: Context,
+export function moduleContextOf(
+  shared: Context,
   kernel: Kernel,
   code: TransformCode,
   variant: Variant,
   roles: readonly Role[] = [],
-): Section {
+): ModuleContext {
   const lowerings = { ...LOWERINGS, ...(code.sizes && OF_FAMILIES) };
   const entries = new Map<Role, Routine>();
-  const entry = (role: Role): Routine => remember(entries, role, () => lowerings[role](section));
-  const section: Section = { ...context, kernel, code, variant, roles, entry };
-  return section;
+  const entry = (role: Role): Routine => remember(entries, role, () => lowerings[role](context));
+  const context: ModuleContext = { ...shared, kernel, code, variant, roles, entry };
+  return context;
 }
 
 export function modulesOf(
@@ -62,8 +62,8 @@ export function modulesOf(
   const table = exportedScale(kernel)?.table;
   const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
   return variants.map((variant) => {
-    const section = sectionOf(context, kernel, code, variant, roles);
-    const entries = roles.map((role) => section.entry(role));
+    const own = moduleContextOf(context, kernel, code, variant, roles);
+    const entries = roles.map((role) => own.entry(role));
     return { bytes: variant.bytes, entries, scale, isGuarded: !!platform.refusal };
   });
 }

@@ -7,12 +7,12 @@ import { convertedInput, convertedOutput } from './conversions.js';
 import { scaled } from './products.js';
 
 /** `entry` is the value's index in the tables, where that is not its index in the buffer. */
-export interface Port {
+export interface Accessor {
   get(index: Count, type: Type, entry?: Count): Expression;
   put(index: Count, value: Expression, entry?: Count): Statement;
 }
 
-export function plainPort(buffer: Buffer): Port {
+export function plainAccessor(buffer: Buffer): Accessor {
   return {
     get: (index, type) => load(at(buffer, index), type),
     put: (index, value) => store(at(buffer, index), value),
@@ -20,12 +20,12 @@ export function plainPort(buffer: Buffer): Port {
 }
 
 /** @param inOrder from an index in the buffer to that of its coefficient */
-export function callersPort(
+export function callersAccessor(
   context: Context,
   end: End,
   buffer: Buffer,
   inOrder = (entry: Count): Count => entry,
-): Port {
+): Accessor {
   const { spec, prepared, tables } = context;
   const conversion = conversionOf(spec, end);
   const constants = end === coefficientEnd(spec) ? context.diagonal : undefined;

@@ -17,7 +17,7 @@ import { LEAST_DIVISOR, storedOrder, workingType } from '../spec/storage.js';
 import { isSynthesis } from '../spec/traits.js';
 import { asEntry, needs } from './entry.js';
 import { tableOf } from './tables.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
 /** @param factor the kernel's own scaling, which an integer kernel has applied already */
 export function preparedEntry(
@@ -36,8 +36,8 @@ export function preparedEntry(
   );
 }
 
-export function lowerPrepare(section: Section): Routine {
-  const { spec, scale } = section.kernel;
+export function lowerPrepare(context: ModuleContext): Routine {
+  const { spec, scale } = context.kernel;
   const [order, type, i] = [storedOrder(spec), typeOf(workingType(spec)), variable('i', 'int')];
   const divisors = parameter('divisors', typeOf('u16'), true, false);
   const table = parameter('table', type, false, false);
@@ -58,7 +58,7 @@ export function lowerPrepare(section: Section): Routine {
   ];
   const both = [divisors, table];
   return asEntry(
-    section,
+    context,
     { parameters: both, body },
     { role: 'prepare', doc, needs: both.map((it) => needs(it, length)) },
   );

@@ -8,36 +8,36 @@ import { endsOf, FROM_THE_START } from './ends.js';
 import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
 import { lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
-import type { Section } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
-export function hasStrides({ kernel, platform, code }: Section): boolean {
+export function hasStrides({ kernel, platform, code }: ModuleContext): boolean {
   return code.hasStrides && sizeOf(kernel.program.input) <= platform.mostStrided;
 }
 
 /** The routine of one transform. It takes strides only if an entry point needs them. */
 export function singleRoutine(
-  section: Section,
-  variant = section.variant,
+  context: ModuleContext,
+  variant = context.variant,
 ): { routine: Routine; isStrided: boolean } {
-  const wantsStrides = section.roles.some((it) => it === 'strided' || it === 'image');
-  return section.code.routineFor(variant, wantsStrides && hasStrides(section));
+  const wantsStrides = context.roles.some((it) => it === 'strided' || it === 'image');
+  return context.code.routineFor(variant, wantsStrides && hasStrides(context));
 }
 
-export function lowerOne(section: Section): Routine {
-  const { kernel, spec, prepared, code } = section;
+export function lowerOne(context: ModuleContext): Routine {
+  const { kernel, spec, prepared, code } = context;
   const { input, output } = kernel.program;
-  const { routine, isStrided } = singleRoutine(section);
+  const { routine, isStrided } = singleRoutine(context);
   const [from, to] = endsOf(spec);
   const args = isStrided ? [from, input.columns, to, output.columns] : [from, to];
   const own =
     code.isFromPrograms && !isStrided
       ? routine
       : { parameters: [from, to, ...prepared], body: [call(routine, ...args, ...prepared)] };
-  return withSizes(section, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));
+  return withSizes(context, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));
 }
 
 function withSizes(
-  section: Section,
+  context: ModuleContext,
   routine: Pick<Routine, 'parameters' | 'body'>,
   role: 'one' | 'to_float',
   sizes: readonly number[],
@@ -48,13 +48,13 @@ function withSizes(
   );
   const doc = [
     ...(role === 'to_float' ? ['From coordinates to values: the only rounding.'] : []),
-    describeLengths(section, sizes) + describeOverlap(section, worksInPlace),
+    describeLengths(context, sizes) + describeOverlap(context, worksInPlace),
   ];
-  return asEntry(section, routine, { role, doc, needs: ends, worksInPlace });
+  return asEntry(context, routine, { role, doc, needs: ends, worksInPlace });
 }
 
-export function lowerStrided(section: Section): Routine {
-  const { kernel, spec, prepared, variant } = section;
+export function lowerStrided(context: ModuleContext): Routine {
+  const { kernel, spec, prepared, variant } = context;
   const [input, output] = endsOf(spec, FROM_THE_START);
   const [inStride, outStride] = offsets('in_stride', 'out_stride');
   const parameters = [input, inStride, output, outStride, ...prepared];
@@ -67,19 +67,19 @@ export function lowerStrided(section: Section): Routine {
     return [
       ...new Set([packed, done]),
       forEach(i, [0, inputs], copy(at(packed.buffer, i), at(input, times(i, inStride)))),
-      call(section.entry('one'), packed.buffer, done.buffer, ...prepared),
+      call(context.entry('one'), packed.buffer, done.buffer, ...prepared),
       forEach(i, [0, outputs], copy(at(output, times(i, outStride)), at(done.buffer, i))),
     ];
   };
   const { routine, isStrided } = singleRoutine(
-    section,
+    context,
     variant.stridesSingle ? variant : { ...variant, single: undefined },
   );
   const body = isStrided ? [call(routine, ...parameters)] : throughCopy();
   const doc = [`Strides are in elements, between ${spec.sides.length === 2 ? 'rows' : 'samples'}.`];
   const [from, to] = [kernel.program.input, kernel.program.output];
   return asEntry(
-    section,
+    context,
     { parameters, body },
     {
       role: 'strided',
@@ -93,13 +93,13 @@ export function lowerStrided(section: Section): Routine {
   );
 }
 
-export function lowerToFloat(section: Section): Routine {
-  const name = `${section.spec.name}_to_float`;
-  const program = programOf([decoderOf(section.kernel)!]);
-  const spec = { ...section.spec, precision: 'f64', outType: 'f64' } as const;
+export function lowerToFloat(context: ModuleContext): Routine {
+  const name = `${context.spec.name}_to_float`;
+  const program = programOf([decoderOf(context.kernel)!]);
+  const spec = { ...context.spec, precision: 'f64', outType: 'f64' } as const;
   const routine = lowerRoutine(
-    { ...section, spec, tables: new Tables(name, 'f64') },
+    { ...context, spec, tables: new Tables(name, 'f64') },
     { name, program },
   );
-  return withSizes(section, routine, 'to_float', [sizeOf(program.input), sizeOf(program.output)]);
+  return withSizes(context, routine, 'to_float', [sizeOf(program.input), sizeOf(program.output)]);
 }

@@ -17,14 +17,14 @@ import { outline } from '../code/walk.js';
 import type { Factor } from '../ir/factor.js';
 import type { Graph } from '../ir/graph.js';
 import type { Counter, Port, Step } from '../ir/program.js';
-import { type Part, partition } from '../passes/partition.js';
+import { type GraphPart, partition } from '../passes/partition.js';
 import { type Conversion, workingType } from '../spec/storage.js';
 import { coefficientCount, isFloating, isQ31 } from '../spec/traits.js';
 import { chunk, remember } from '../util/arrays.js';
-import { addressesOf, type Base } from './addresses.js';
+import { addressesOf, type BaseAddress } from './addresses.js';
 import type { Context } from './context.js';
 import { convertedInput, convertedOutput } from './conversions.js';
-import { type Ends, lowerGraph } from './graph.js';
+import { type GraphAccess, lowerGraph } from './graph.js';
 
 /** A buffer of a program, as the code sees it. */
 export interface View {
@@ -71,7 +71,7 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
 
   const factorAt = (factors: Reach | undefined, index: number): Expression | undefined =>
     factors && load(factors.places[index], type);
-  const endsOf = (part: Part): Ends => ({
+  const endsOf = (part: GraphPart): GraphAccess => ({
     table: constants.load,
     isQ31: isQ31(spec),
     read: (i) => {
@@ -124,7 +124,11 @@ function distance({ columns, stride }: View, place: number): Expression {
   return stride ? plus(times(Math.floor(place / columns), stride), place % columns) : number(place);
 }
 
-function startOf({ offset, moves }: Base, view: View, { counters, tables }: Scope): Expression {
+function startOf(
+  { offset, moves }: BaseAddress,
+  view: View,
+  { counters, tables }: Scope,
+): Expression {
   return moves.reduce(
     (sum, { counter, lookup, times: pace }) => {
       const [move, step] = [pace < 0 ? minus : plus, distance(view, Math.abs(pace))];
@@ -147,7 +151,7 @@ function reach(port: Port, view: View, name: string, type: Type, scope: Scope): 
     !stride &&
     !conversion &&
     places.every((it) => it.offset % type.lanes === 0);
-  const pointers = new Map<Base, Statement & { op: 'point' }>();
+  const pointers = new Map<BaseAddress, Statement & { op: 'point' }>();
   for (const base of bases.filter((it) => isInVectors || it.moves.length > 0)) {
     const start = at(buffer, startOf(base, view, scope));
     pointers.set(base, point(base.name, start, name !== 'to', isInVectors ? type : buffer.type));

@@ -8,7 +8,7 @@ import type { Graph } from '../ir/graph.js';
 import { largest, range, remember } from '../util/arrays.js';
 
 /** The constants of a graph that vary by sub-problem, side by side: one row for each. */
-export interface Rows {
+export interface ConstantRows {
   readonly table: Table;
   readonly length: number;
   /** The fewest constants that a factor has in a row. */
@@ -63,7 +63,7 @@ export class Tables {
   }
 
   /** @param packsLanes whether constants that vary only by lane make a table of one row */
-  rowsOf({ nodes }: Graph, packsLanes: boolean): Rows | undefined {
+  rowsOf({ nodes }: Graph, packsLanes: boolean): ConstantRows | undefined {
     const tables = nodes.flatMap((it) => ('factor' in it && it.factor.isTable ? it.factor : []));
     const count = largest([packsLanes ? 1 : 2, ...tables.map(({ problems }) => problems)]);
     const varying = tables.filter(({ problems }) => problems === count);

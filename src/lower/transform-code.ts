@@ -25,7 +25,7 @@ export interface TransformCode {
   /** For a family. Its routines last take the row of their size. */
   readonly sizes?: SizeTable;
   /** For a windowed kernel: its `k_stream`. */
-  stream?(section: Section): Routine;
+  stream?(context: ModuleContext): Routine;
 }
 
 /** A table with a row for each size of a family, from the smallest up. */
@@ -35,7 +35,7 @@ export interface SizeTable {
 }
 
 /** A kernel on registers of one size. */
-export interface Section extends Context {
+export interface ModuleContext extends Context {
   readonly kernel: Kernel;
   readonly variant: Variant;
   readonly code: TransformCode;

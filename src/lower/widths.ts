@@ -12,7 +12,7 @@ export interface Width {
   readonly step: Expression;
 }
 
-export interface Draft extends Pick<Routine, 'parameters' | 'body' | 'note'> {
+export interface RoutineDraft extends Pick<Routine, 'parameters' | 'body' | 'note'> {
   /** For one that is called by position, and not by name. */
   readonly keepsParameters?: boolean;
 }
@@ -21,7 +21,7 @@ export interface Draft extends Pick<Routine, 'parameters' | 'body' | 'note'> {
 const MODEL_LANES = 4;
 
 /** Less the parameters that it does not use. */
-function trimmed({ parameters, body, note, keepsParameters }: Draft): Draft {
+function trimmed({ parameters, body, note, keepsParameters }: RoutineDraft): RoutineDraft {
   return {
     parameters: parameters.filter((it) => keepsParameters || freeNames(body).includes(it)),
     body,
@@ -39,7 +39,12 @@ export class Widths {
   }
 
   /** @param isAlike whether the text of one width, with a name for its lanes, is that of the others */
-  routine(stem: string, lanes: number, isAlike: boolean, draft: (width: Width) => Draft): Routine {
+  routine(
+    stem: string,
+    lanes: number,
+    isAlike: boolean,
+    draft: (width: Width) => RoutineDraft,
+  ): Routine {
     const name = this.context.hasVectors ? `${stem}_${lanes}` : stem;
     const model = (): Routine => {
       const step = { ...number(MODEL_LANES), alias: 'W' };
@@ -54,7 +59,7 @@ export class Widths {
     return remember(this.made, name, () => ({
       name,
       inlining: 'never',
-      width: { stem, lanes, model: isAlike && this.context.hasVectors ? model : undefined },
+      width: { stem, lanes, template: isAlike && this.context.hasVectors ? model : undefined },
       ...trimmed(draft(this.of(lanes))),
     }));
   }

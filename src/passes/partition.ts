@@ -17,25 +17,25 @@ import {
 import { cheapest, range, remember, tabulate } from '../util/arrays.js';
 
 /** A slot of the scratch array, or else an input or output of the whole graph. */
-export interface Cell {
+export interface Slot {
   readonly isScratch: boolean;
   readonly index: number;
 }
 
-export interface Part {
+export interface GraphPart {
   readonly graph: Graph;
-  readonly reads: readonly Cell[];
-  readonly writes: readonly Cell[];
+  readonly reads: readonly Slot[];
+  readonly writes: readonly Slot[];
 }
 
 export interface Partition {
-  readonly parts: readonly Part[];
+  readonly parts: readonly GraphPart[];
   readonly scratchSize: number;
 }
 
 export function partition(graph: Graph, mostNodes: number): Partition {
   if (graph.nodes.length <= mostNodes) {
-    const cells = (count: number): Cell[] =>
+    const cells = (count: number): Slot[] =>
       tabulate(count, (index) => ({ isScratch: false, index }));
     const whole = { graph, reads: cells(graph.inputs), writes: cells(graph.outputs.length) };
     return { parts: [whole], scratchSize: 0 };
@@ -46,13 +46,13 @@ export function partition(graph: Graph, mostNodes: number): Partition {
   const freeSlots: number[] = [];
   let scratchSize = 0;
 
-  const parts = boundaries(graph, mostNodes).map(([start, end]): Part => {
+  const parts = boundaries(graph, mostNodes).map(([start, end]): GraphPart => {
     const nodes: Node[] = [];
     const outputs: Edge[] = [];
-    const reads: Cell[] = [];
-    const writes: Cell[] = [];
+    const reads: Slot[] = [];
+    const writes: Slot[] = [];
     const local = new Map<number, number>();
-    const read = (cell: Cell): number =>
+    const read = (cell: Slot): number =>
       nodes.push({ op: 'input', index: reads.push(cell) - 1, args: [] }) - 1;
     const localEdge = (edge: Edge): Edge => {
       const id = nodeOf(edge);
@@ -62,7 +62,7 @@ export function partition(graph: Graph, mostNodes: number): Partition {
       };
       return negateIf(isNegated(edge), remember(local, id, fetch));
     };
-    const write = (cell: Cell, edge: Edge): void => {
+    const write = (cell: Slot, edge: Edge): void => {
       writes.push(cell);
       outputs.push(localEdge(edge));
     };

@@ -15,7 +15,7 @@ import { flagOf } from './usage-error.js';
 import { lengthOf } from './values.js';
 
 /** The rules of --window, --overlap and --half. */
-export function checkFraming(
+export function checkWindow(
   spec: Spec,
   { window, windowTable, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
 ): void {

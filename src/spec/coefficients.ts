@@ -3,7 +3,7 @@ import Fraction from 'fraction.js';
 import { inverted, product } from '../util/arrays.js';
 import { looksLikeWindow } from './reconstruction.js';
 import { readTable } from './tables/read.js';
-import type { Subject, TableShape } from './tables/readings.js';
+import type { TableSubject, TableShape } from './tables/readings.js';
 import { refuse } from './tables/tokens.js';
 import { listOf, located, quote, UsageError } from './usage-error.js';
 import { lengthOf, parseRational, type Reader, type Span, textOf } from './values.js';
@@ -34,7 +34,7 @@ export type TableSource = Pick<TableOrigin, 'file' | 'format'> &
   ({ readonly values: readonly Fraction[] } | { readonly text: string });
 
 const FOR_EACH = 'one for each coefficient';
-const SUBJECTS: Record<TableKey, Subject> = {
+const SUBJECTS: Record<TableKey, TableSubject> = {
   quant: { noun: 'divisors', picker: '--quant-table', isSigned: false, purpose: FOR_EACH },
   weights: { noun: 'weights', picker: '--weights-table', isSigned: true, purpose: FOR_EACH },
   window: {
@@ -77,7 +77,7 @@ export function parseQuantTable(
 
 function numbersIn(
   key: TableKey,
-  subject: Subject,
+  subject: TableSubject,
   { text, format }: TableSource & { text: string },
   shapes?: readonly TableShape[],
   table?: number,
@@ -157,7 +157,7 @@ export function tableReader(key: TableKey): Reader<TableSource> {
 /** The source's table of one of these shapes. */
 function tableOfSource(
   key: TableKey,
-  subject: Subject,
+  subject: TableSubject,
   source: TableSource,
   shapes: readonly TableShape[],
   table: number | undefined,
@@ -209,7 +209,7 @@ export function resolveSlopes(
   table: number | undefined,
   length: number,
 ): CoefficientTable {
-  const subject: Subject = {
+  const subject: TableSubject = {
     ...SUBJECTS.window,
     isRecognised: (values) => looksLikeWindow(values, length),
     hintOnCount: (count) =>
@@ -235,7 +235,7 @@ export function resolveSlopes(
 /** A list holds one table, or with `table` several back to back. */
 function tableOfList(
   key: TableKey,
-  { noun, purpose, hintOnCount }: Subject,
+  { noun, purpose, hintOnCount }: TableSubject,
   list: readonly Fraction[],
   shapes: readonly TableShape[],
   table: number | undefined,

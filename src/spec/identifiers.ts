@@ -5,7 +5,7 @@ import type { Spec } from './spec.js';
 import { hasStorageOptions } from './storage.js';
 import { targetOf } from './targets.js';
 import { quote, UsageError } from './usage-error.js';
-import { isFramed } from './window.js';
+import { isWindowed } from './window.js';
 
 export function checkName(spec: Spec): void {
   const { name, target } = spec;
@@ -43,7 +43,7 @@ function ownSuffixes(spec: Spec): RegExp[] {
       /^_(?:line|block|run|store|turn|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
     ],
     [
-      isFramed(spec),
+      isWindowed(spec),
       /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy|join)(?:_|$)/i,
     ],
     [suffixes, suffixes!],

@@ -2,7 +2,7 @@
 import Fraction from 'fraction.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
-import { checkCompact, checkFraming } from './codec-rules.js';
+import { checkCompact, checkWindow } from './codec-rules.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
 import { allEntriesOf, type Entry } from './entries.js';
@@ -120,7 +120,7 @@ export function resolveSpec(options: object): Spec {
   const entries = given.entries === 'all' ? allEntriesOf(draft) : given.entries;
   const spec = settle({ ...draft, entries });
   enforce(targetOf(spec).rules?.(spec) ?? []);
-  checkFraming(spec, given);
+  checkWindow(spec, given);
   checkCompact(spec, given);
   checkCombination(spec, given);
   checkStorage(spec, given);

@@ -95,7 +95,7 @@ export function isSymmetric({ slopes }: Window): boolean {
 }
 
 /** Whether the kernel is a dct4 with its samples folded, windowed or reordered around it. */
-export function isFramed({ window, half }: Pick<Spec, 'window' | 'half'>): boolean {
+export function isWindowed({ window, half }: Pick<Spec, 'window' | 'half'>): boolean {
   return window !== undefined || half;
 }
 

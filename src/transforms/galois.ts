@@ -6,7 +6,7 @@ import { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import type { Factor } from '../ir/factor.js';
 import { type Edge, negate } from '../ir/graph.js';
-import { type Basis, perLane, type Problem, reversed } from './tower.js';
+import { type Basis, perLane, type SkewProblem, reversed } from './tower.js';
 
 export const galois: Basis = {
   span: 2,
@@ -24,7 +24,7 @@ export const galois: Basis = {
  */
 function reduce(
   builder: Builder,
-  problem: Problem,
+  problem: SkewProblem,
   upperHalf: readonly Edge[] = problem.x.slice(problem.x.length / 2),
 ): [Edge[], Edge[]] {
   const { x } = problem;

@@ -6,7 +6,7 @@ import { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import { type Edge, negate } from '../ir/graph.js';
 import { fromBothEnds, tabulate } from '../util/arrays.js';
-import { type Basis, perLane, type Problem, reversed, skewAt } from './tower.js';
+import { type Basis, perLane, type SkewProblem, reversed, skewAt } from './tower.js';
 
 export const rotation: Basis = {
   span: 4,
@@ -24,7 +24,7 @@ export const rotation: Basis = {
  *
  * The butterflies of dct2 are c = 0 and s = 1, with x[m+l] and x[n−1−l] exchanged.
  */
-function step(builder: Builder, problem: Problem): [Edge[], Edge[]] {
+function step(builder: Builder, problem: SkewProblem): [Edge[], Edge[]] {
   const { x } = problem;
   const [n, m] = [x.length, x.length / 2];
   const c = perLane(problem, Constant.ZERO, (r) => Constant.cos(r.div(2)));
@@ -53,7 +53,7 @@ function step(builder: Builder, problem: Problem): [Edge[], Edge[]] {
 }
 
 /** The rotation by rπ/4, with its cosine taken out. */
-function lastStep(builder: Builder, problem: Problem): [Edge[], Edge[]] {
+function lastStep(builder: Builder, problem: SkewProblem): [Edge[], Edge[]] {
   const [a, b] = problem.x;
   const t = perLane(problem, Constant.ONE, (r) => Constant.tan(r.div(4)));
   return [[builder.add(a, builder.mul(t, b))], [builder.sub(builder.mul(t, a), b)]];
@@ -62,7 +62,7 @@ function lastStep(builder: Builder, problem: Problem): [Edge[], Edge[]] {
 /** Each vector holds two quarters. Reversing it brings the inner one into the lower lanes too. */
 function reduceTwoVectors(
   builder: Builder,
-  { x, skews }: Problem,
+  { x, skews }: SkewProblem,
   group: number,
 ): [Edge[], Edge[]] {
   const quarters = [x[0], reversed(builder, x[0], group), reversed(builder, x[1], group), x[1]];

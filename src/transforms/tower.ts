@@ -20,7 +20,7 @@ import { chunk, range, tabulate } from '../util/arrays.js';
 import type { Core, Factorization } from './factorization.js';
 
 /** A polynomial's coefficients, and the r of its modulus: one for all lanes, or one for each. */
-export interface Problem {
+export interface SkewProblem {
   readonly x: readonly Edge[];
   readonly skews: readonly Fraction[];
 }
@@ -30,9 +30,9 @@ export interface Basis {
   /** How many parts of a problem one butterfly draws on: halves or quarters. */
   readonly span: number;
   /** The coefficients modulo each of the two factors. */
-  reduce(builder: Builder, problem: Problem): [Edge[], Edge[]];
+  reduce(builder: Builder, problem: SkewProblem): [Edge[], Edge[]];
   /** The same for two vectors, in which each `group` of lanes runs along a problem from its two ends. */
-  reduceTwoVectors(builder: Builder, problem: Problem, group: number): [Edge[], Edge[]];
+  reduceTwoVectors(builder: Builder, problem: SkewProblem, group: number): [Edge[], Edge[]];
   /** What turns the one coefficient that is left at r into an output. */
   scale(r: Fraction): Constant;
 }
@@ -61,13 +61,13 @@ export function zerosOf(core: Core): Fraction[] {
   return zeros;
 }
 
-export function skewAt({ skews }: Problem, lane: number): Fraction {
+export function skewAt({ skews }: SkewProblem, lane: number): Fraction {
   return skews[lane] ?? skews[0];
 }
 
 /** A factor with a constant for each of a problem's lanes. */
 export function perLane(
-  { skews }: Problem,
+  { skews }: SkewProblem,
   ofDct2: Constant,
   ofSkew: (r: Fraction) => Constant,
 ): Factor {
@@ -81,10 +81,10 @@ export function reversed(builder: Builder, edge: Edge, group: number): Edge {
 
 /** The sub-problems that these levels leave, first factors first. */
 export function descend(
-  problem: Problem,
+  problem: SkewProblem,
   levels: number,
-  reduce: (it: Problem) => Edge[][],
-): Problem[] {
+  reduce: (it: SkewProblem) => Edge[][],
+): SkewProblem[] {
   let problems = [problem];
   for (let level = 0; level < levels; level++) {
     problems = problems.flatMap((it) => {
@@ -96,15 +96,15 @@ export function descend(
 }
 
 /** Coefficient l, in the first group of lanes. Every other vector runs backwards. */
-function coefficientOf({ x }: Problem, l: number, group: number): Lane {
+function coefficientOf({ x }: SkewProblem, l: number, group: number): Lane {
   const vector = Math.floor(l / group);
   return { edge: x[vector], lane: vector % 2 === 0 ? l % group : group - 1 - (l % group) };
 }
 
 /** Makes one problem of two, with twice the vectors: each gives up half of every group of lanes. */
-function shareLanes(builder: Builder, pair: readonly Problem[], group: number): Problem {
+function shareLanes(builder: Builder, pair: readonly SkewProblem[], group: number): SkewProblem {
   const half = group / 2;
-  const ownerOf = (lane: number): Problem => pair[Math.floor(lane / half) % 2];
+  const ownerOf = (lane: number): SkewProblem => pair[Math.floor(lane / half) % 2];
   const lanes = range(builder.width);
   const x = tabulate(2 * pair[0].x.length, (vector) =>
     builder.gather(
@@ -119,7 +119,7 @@ function shareLanes(builder: Builder, pair: readonly Problem[], group: number): 
 }
 
 /** Turns `width` problems that each run along vectors into one whose lanes are those problems. */
-export function oneInEachLane(builder: Builder, problems: readonly Problem[]): Problem {
+export function oneInEachLane(builder: Builder, problems: readonly SkewProblem[]): SkewProblem {
   const { width } = builder;
   const sorted = problems.toSorted((a, b) => a.skews[0].compare(b.skews[0]));
   return {
@@ -141,7 +141,7 @@ export function unrolled(basis: Basis): Factorization {
     const root = { x, skews: [skewOf(core)] };
     const along =
       (group: number) =>
-      (it: Problem): Edge[][] =>
+      (it: SkewProblem): Edge[][] =>
         it.x.length > 2 ? basis.reduce(builder, it) : basis.reduceTwoVectors(builder, it, group);
     const inLanes =
       x.length >= width
@@ -163,9 +163,9 @@ export function unrolled(basis: Basis): Factorization {
  */
 function intoLanesByHalves(
   builder: Builder,
-  root: Problem,
-  along: (group: number) => (problem: Problem) => Edge[][],
-): Problem[] {
+  root: SkewProblem,
+  along: (group: number) => (problem: SkewProblem) => Edge[][],
+): SkewProblem[] {
   let problems = [root];
   for (let group = builder.width; group > 1;) {
     const [count, current] = [problems.length / 2, problems];

@@ -1,12 +1,12 @@
 /** Rows of cells as aligned text, Markdown or CSV. The first row is the heading. */
 import { largest } from './arrays.js';
 
-export type Cell = string | number | boolean | undefined;
-export type Rows = readonly (readonly Cell[])[];
+export type TableCell = string | number | boolean | undefined;
+export type TableRows = readonly (readonly TableCell[])[];
 
 const FIGURE = /^-?[\d.]*(e[+-]?\d+)?(\/\d+|x\d*|%)?$/;
 
-function padded(rows: Rows): { cells: string[][]; isNumeric: boolean[] } {
+function padded(rows: TableRows): { cells: string[][]; isNumeric: boolean[] } {
   const texts = rows.map((row) => row.map((cell) => String(cell ?? '-')));
   const columns = texts[0].map((_, column) => texts.map((row) => row[column]));
   const widths = columns.map((column) => largest(column.map(({ length }) => length)));
@@ -16,11 +16,11 @@ function padded(rows: Rows): { cells: string[][]; isNumeric: boolean[] } {
   return { cells: texts.map((row) => row.map(pad)), isNumeric };
 }
 
-export function textTable(rows: Rows): string[] {
+export function textTable(rows: TableRows): string[] {
   return padded(rows).cells.map((row) => row.join('  ').trimEnd());
 }
 
-export function markdownTable(rows: Rows): string[] {
+export function markdownTable(rows: TableRows): string[] {
   const { cells, isNumeric } = padded(rows);
   const rule = cells[0].map(
     ({ length }, i) => '-'.repeat(Math.max(1, length - 1)) + (isNumeric[i] ? ':' : '-'),
@@ -28,8 +28,8 @@ export function markdownTable(rows: Rows): string[] {
   return [cells[0], rule, ...cells.slice(1)].map((row) => `| ${row.join(' | ')} |`);
 }
 
-export function csvTable(rows: Rows): string[] {
-  const escape = (cell: Cell): string => {
+export function csvTable(rows: TableRows): string[] {
+  const escape = (cell: TableCell): string => {
     if (typeof cell !== 'string') return String(cell ?? '');
     // A spreadsheet would run text that starts like a formula.
     const inert = /^[=+\-@\t\r]/.test(cell) ? `'${cell}` : cell;

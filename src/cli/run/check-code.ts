@@ -9,7 +9,7 @@ import type { Kernel } from '../../kernel/kernel.js';
 import { entryName } from '../../spec/entries.js';
 import { isScript, isWasm } from '../../spec/targets.js';
 import { type Compiler, vectorSupport, withVectorBytes } from './compiler.js';
-import { describeRunner, runKernel, type Setting } from './runners.js';
+import { describeRunner, runKernel, type RunOptions } from './runners.js';
 
 export interface CodeChecks {
   readonly checks: Check[];
@@ -24,7 +24,7 @@ export async function checkEmittedCode(
 ): Promise<CodeChecks> {
   const trial = trialOf(kernel, hardInputs(kernel));
   const { spec } = kernel;
-  const check = async (form: string, setting: Setting): Promise<Check[]> => {
+  const check = async (form: string, setting: RunOptions): Promise<Check[]> => {
     announce(`running the code${form}`);
     const run = await runKernel(kernel, trial, setting);
     const checkOf = (name: string, { ok, detail }: Omit<Verdict, 'rmsError'>): Check => ({

@@ -13,21 +13,21 @@ import type { ts } from 'ts-morph';
 import type { Call } from '../../audit/calls.js';
 import type { Outcome } from '../../audit/judge-calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
-import type { Described } from '../../emit/header.js';
+import type { AuditedKernel } from '../../emit/header.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { targetOf } from '../../spec/targets.js';
 import { tabulate } from '../../util/arrays.js';
 import { inTemporaryFolder } from '../files.js';
 import { causeOf, compile, type Compiler, describeCompiler } from './compiler.js';
 
-export interface Run extends Outcome {
+export interface RunResult extends Outcome {
   /** For each call, the nanoseconds that it took if it was timed. */
   readonly times: readonly number[];
   /** Why the program gave no results, if it gave none. */
   readonly crash?: string;
 }
 
-export interface Setting {
+export interface RunOptions {
   /** Without one, Node runs the kernel. */
   readonly compiler?: Compiler;
   /** For --simd wasm: whether the buffers come from `k_buffers`. */
@@ -39,9 +39,9 @@ export function describeRunner(compiler: Compiler | undefined): string {
   return compiler ? describeCompiler(compiler) : `Node ${process.version}`;
 }
 
-export function runKernel(kernel: Kernel, trial: Trial, setting: Setting): Promise<Run> {
+export function runKernel(kernel: Kernel, trial: Trial, setting: RunOptions): Promise<RunResult> {
   const { timed = [] } = setting;
-  const named: Described = {
+  const named: AuditedKernel = {
     kernel: { ...kernel, spec: { ...kernel.spec, name: 'k' } },
     accuracy: [],
   };
@@ -70,9 +70,9 @@ export function runKernel(kernel: Kernel, trial: Trial, setting: Setting): Promi
 
 /** Gives the command that runs it. */
 async function build(
-  described: Described,
+  described: AuditedKernel,
   trial: Trial,
-  { compiler, isShared = false }: Setting,
+  { compiler, isShared = false }: RunOptions,
   folder: string,
 ): Promise<string[]> {
   const target = targetOf(described.kernel.spec);

@@ -83,14 +83,14 @@ function clamped(value: string, low: string, high: string): string {
 
 /** The operators that no C expression spells. @param kernel what functions are named after */
 export function operator(
-  op: 'known' | 'clamp' | 'product' | 'quotient' | 'rescale',
+  op: 'nanToZero' | 'clamp' | 'product' | 'quotient' | 'rescale',
   type: Type,
   kernel: string,
 ): Macro {
   const [name, own] = [`${kernel}_put_${op}`, C_TYPES[type.element]];
   const saturating = `return (int32_t)(${clamped('wide', '-0x7fffffff - 1', '0x7fffffff')});`;
   const scalar = {
-    known: () => inline(own, name, `${own} a`, 'return a == a ? a : 0;'),
+    nanToZero: () => inline(own, name, `${own} a`, 'return a == a ? a : 0;'),
     clamp: () =>
       inline(
         own,
@@ -125,7 +125,7 @@ export function operator(
       ),
   }[op]();
   if (type.lanes === 1) return scalar;
-  if (op === 'known')
+  if (op === 'nanToZero')
     return define(
       'DCTGEN_KNOWN',
       [BLEND, SPLAT],

@@ -8,21 +8,21 @@ import { remember } from '../../util/arrays.js';
 import { block } from '../../util/lines.js';
 import { DISPATCHING } from './dispatch-macros.js';
 import { vectorType } from './macros.js';
-import type { Setting } from './printer.js';
+import type { CPrintOptions } from './printer.js';
 import {
-  modelName,
+  templateName,
   PLAIN,
-  type Printed,
-  printModel,
+  type CFragment,
+  printTemplate,
   printRoutine,
   signatureOf,
 } from './routines.js';
 import { printTable } from './tables.js';
 
-export interface Definition extends Printed {
+export interface CDefinition extends CFragment {
   isRoutine?: boolean;
   /** Those that must stand before it. */
-  readonly needs: Set<Definition>;
+  readonly needs: Set<CDefinition>;
   /** The register sizes that it is compiled for. */
   readonly sizes: Set<number>;
 }
@@ -35,7 +35,7 @@ export function definitionsOf(
   spec: Spec,
   modules: readonly Module[],
   isHeaderOnly: boolean,
-): Definition[] {
+): CDefinition[] {
   const definitions = new Definitions(spec, modules, isHeaderOnly ? 'static inline ' : '');
   const [scalar, ...wider] = modules;
   for (const module of [scalar, ...wider.reverse()]) definitions.addModule(module);
@@ -61,12 +61,12 @@ function isPreparing({ contract }: Routine): number {
 
 class Definitions {
   /** Sizes that print the same lines share one definition. */
-  readonly byText = new Map<string, Definition>();
-  private readonly base: Setting;
+  readonly byText = new Map<string, CDefinition>();
+  private readonly base: CPrintOptions;
   /** The entry points that choose their code at run time. */
   private readonly picked: readonly Routine[];
   /** What has one text for every size. A model is known by its stem. */
-  private readonly printed = new Map<Routine | Table | string, Printed>();
+  private readonly printed = new Map<Routine | Table | string, CFragment>();
 
   /** @param linkage what a public function starts with */
   constructor(
@@ -84,11 +84,11 @@ class Definitions {
   }
 
   add(
-    { lines, macros }: Printed,
+    { lines, macros }: CFragment,
     sizes = this.modules.map(({ bytes }) => bytes),
-    needs: readonly Definition[] = [],
-  ): Definition {
-    const own = remember(this.byText, lines.join('\n'), (): Definition => ({
+    needs: readonly CDefinition[] = [],
+  ): CDefinition {
+    const own = remember(this.byText, lines.join('\n'), (): CDefinition => ({
       lines,
       macros,
       needs: new Set(),
@@ -108,8 +108,8 @@ class Definitions {
       suffix,
       nameOf: (it: Routine): string => it.name + (suffixed.has(it) ? suffix : ''),
     };
-    const own = new Map<Routine, Definition>();
-    const addText = (lines: readonly string[]): Definition =>
+    const own = new Map<Routine, CDefinition>();
+    const addText = (lines: readonly string[]): CDefinition =>
       this.add({ lines, macros: [] }, [bytes]);
     for (const routine of reachedFrom(
       entries.toSorted((a, b) => isPreparing(a) - isPreparing(b)),
@@ -118,16 +118,16 @@ class Definitions {
       const differs = (): boolean =>
         this.isPicked(routine) || hasVectors(routine) || callees.some((it) => suffixed.has(it));
       if (suffix && !routine.width && differs()) suffixed.add(routine);
-      const model = this.modelOf(routine);
-      const printed = model
-        ? this.instanceOf(routine, model)
+      const template = this.templateOf(routine);
+      const printed = template
+        ? this.instanceOf(routine, template)
         : suffixed.has(routine)
           ? this.print(routine, setting, bytes)
           : remember(this.printed, routine, () => this.print(routine, setting));
       const needs = [
         ...tablesIn([routine]).map((it) => this.add(this.tableOf(it), [bytes])),
         ...(printed.aliases ?? []).map((it) => addText([it])),
-        ...(model ? [addText(model.lines)] : []),
+        ...(template ? [addText(template.lines)] : []),
         ...callees.map((it) => own.get(it)!),
       ];
       own.set(routine, Object.assign(this.add(printed, [bytes], needs), { isRoutine: true }));
@@ -149,7 +149,7 @@ class Definitions {
   }
 
   /** @param bytes for a routine that the file holds once for each register size: which one this is */
-  private print(routine: Routine, setting: Setting, bytes?: number): Printed {
+  private print(routine: Routine, setting: CPrintOptions, bytes?: number): CFragment {
     const target = this.targetOf(routine, bytes);
     const isPublic = routine.contract && bytes === undefined;
     const storage = isPublic
@@ -176,24 +176,24 @@ class Definitions {
   }
 
   /** The text of a routine that is alike at every width is a macro, and each width is one use of it. */
-  private modelOf({ width }: Routine): Printed | undefined {
-    if (!width?.model) return undefined;
+  private templateOf({ width }: Routine): CFragment | undefined {
+    if (!width?.template) return undefined;
     return remember(this.printed, width.stem, () =>
-      printModel(width.model!(), this.base, this.picked.length > 0),
+      printTemplate(width.template!(), this.base, this.picked.length > 0),
     );
   }
 
-  private instanceOf(routine: Routine, model: Printed): Printed {
+  private instanceOf(routine: Routine, template: CFragment): CFragment {
     const { stem, lanes } = routine.width!;
     const type = vectorType({ element: workingType(this.spec), lanes });
     const args = [lanes, type.name, ...(this.picked.length > 0 ? [this.targetOf(routine)] : [])];
     return {
-      lines: [`${modelName(stem, this.spec.name)}(${args.join(', ')})`],
-      macros: [type, ...model.macros.map((it) => it.atWidth?.(lanes) ?? it)],
+      lines: [`${templateName(stem, this.spec.name)}(${args.join(', ')})`],
+      macros: [type, ...template.macros.map((it) => it.atWidth?.(lanes) ?? it)],
     };
   }
 
-  private tableOf(table: Table): Printed {
+  private tableOf(table: Table): CFragment {
     return remember(this.printed, table, () =>
       printTable(table, 'static const', this.base.aligns ? 'aligned(64)' : undefined),
     );

@@ -8,8 +8,8 @@ import { converts } from '../../spec/storage.js';
 import { isFloating } from '../../spec/traits.js';
 import { comment, fileText, paragraphs } from '../../util/lines.js';
 import type { EmittedFile, FileOptions } from '../backend.js';
-import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
-import { type Definition, definitionsOf, isDispatched } from './definitions.js';
+import { type AuditedKernel, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
+import { type CDefinition, definitionsOf, isDispatched } from './definitions.js';
 import { DISPATCHING } from './dispatch-macros.js';
 import { gccOptions, USE_NEON } from './gcc-options.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
@@ -34,14 +34,17 @@ function isUnfused({ spec }: Kernel): boolean {
   return isFloating(spec) && !spec.fma;
 }
 
-export function emit(described: readonly Described[], { headerOnly }: FileOptions): EmittedFile {
+export function emit(
+  described: readonly AuditedKernel[],
+  { headerOnly }: FileOptions,
+): EmittedFile {
   const print = (form: CForm): string => fileText(printFile(described, form));
   return headerOnly
     ? { code: print('header-only') }
     : { code: print('source'), header: print('declarations') };
 }
 
-function printFile(described: readonly Described[], form: CForm): string[] {
+function printFile(described: readonly AuditedKernel[], form: CForm): string[] {
   const kernels = described.map(({ kernel }) => kernel);
   const specs = kernels.map(({ spec }) => spec);
   const [isHeaderOnly, hasPragmas] = [form === 'header-only', takesPragmas(kernels, form)];
@@ -104,7 +107,7 @@ function printDefinitions(
     const sizes = modules.map(({ bytes }) => bytes);
     const runs = inRuns(definitionsOf(kernel.spec, modules, isHeaderOnly));
     const isPicked = isDispatched(kernel.spec, modules);
-    const print = (own: Definition[][]): { macros: Macro[]; lines: string[] } => ({
+    const print = (own: CDefinition[][]): { macros: Macro[]; lines: string[] } => ({
       macros: own
         .flat()
         .flatMap((it) => [

@@ -8,7 +8,7 @@ import type { Expression, Statement } from '../../code/tree.js';
 /** Those that work lane by lane all name their locals alike. */
 const LOCALS: Partial<Record<Expression['op'], string>> = {
   high: 'high',
-  known: 'known',
+  nanToZero: 'nanToZero',
   clamp: 'clamp',
   product: 'lanewise',
   quotient: 'lanewise',

@@ -9,7 +9,7 @@ import type {
   Rounding,
   Routine,
   Statement,
-  Tile,
+  Transposition,
   Type,
 } from '../../code/tree.js';
 import { isRecord, isReversal } from '../../code/walk.js';
@@ -29,7 +29,7 @@ import { C_TYPES, literal, tagOf } from './syntax.js';
 import { tilePairsIn } from './tile-pairs.js';
 import * as macros from './macros.js';
 
-export interface Setting {
+export interface CPrintOptions {
   readonly kernel: string;
   /** Whether the file has vector code, for which arrays are aligned. */
   readonly aligns: boolean;
@@ -38,7 +38,7 @@ export interface Setting {
   /** For what a dispatching file holds once for each register size. */
   readonly suffix: string;
   /** Whether this is the body of a macro, whose `vec` has `W` lanes. */
-  readonly isModel?: boolean;
+  readonly isTemplate?: boolean;
   /** Whether statements share lines wherever they fit, scalar ones too. */
   readonly isDense?: boolean;
   nameOf(callee: Routine): string;
@@ -53,9 +53,9 @@ export class CPrinter extends CurlyPrinter {
   /** The type that `vec` names here. */
   private vec?: string;
 
-  constructor(private readonly setting: Setting) {
+  constructor(private readonly setting: CPrintOptions) {
     super();
-    if (setting.isModel) this.vec = 'vec';
+    if (setting.isTemplate) this.vec = 'vec';
   }
 
   use(macro: macros.Macro): string {
@@ -79,7 +79,7 @@ export class CPrinter extends CurlyPrinter {
     if (!type && !this.setting.isDense) return super.statements(body);
     const outer = this.vec;
     const isPlain = body.every((it) => (typeWorkedOn(it)?.lanes ?? 1) === 1 || isPlainStore(it));
-    this.vec = !type || isPlain || this.setting.isModel ? outer : tagOf(type);
+    this.vec = !type || isPlain || this.setting.isTemplate ? outer : tagOf(type);
     const lines = !type || this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
     const fits = (mates: readonly Statement[]): boolean =>
       !!this.setting.isDense && this.together(mates).length === 1;
@@ -149,7 +149,7 @@ export class CPrinter extends CurlyPrinter {
       case 'variable':
         return it.column === undefined ? it.name : `${it.name}[${it.column}]`;
       case 'number':
-        if (it.alias && this.setting.isModel) return it.alias;
+        if (it.alias && this.setting.isTemplate) return it.alias;
         if (it.alias) return this.alias(it.alias, (name) => `enum { ${name} = ${it.value} };`);
         return type.lanes > 1
           ? `${this.use(macros.SPLAT)}(vec, ${it.value})`
@@ -162,7 +162,7 @@ export class CPrinter extends CurlyPrinter {
         if (isReversal(it)) {
           const name = this.use(macros.reversal(type.lanes));
           return this.invoke(
-            this.setting.isModel ? `${macros.REVERSAL}##W` : name,
+            this.setting.isTemplate ? `${macros.REVERSAL}##W` : name,
             it.args.slice(1),
           );
         }
@@ -179,7 +179,7 @@ export class CPrinter extends CurlyPrinter {
       case 'high': {
         if (type.lanes === 1) return this.invoke(this.use(SCALAR_HIGH), it.args);
         const name = this.use(high(type.lanes));
-        return this.invoke(this.setting.isModel ? `${HIGH}##W` : name, it.args);
+        return this.invoke(this.setting.isTemplate ? `${HIGH}##W` : name, it.args);
       }
       case 'add': {
         const at = type.lanes > 1 ? -1 : it.args.findLastIndex(({ op }) => op === 'high');
@@ -190,7 +190,7 @@ export class CPrinter extends CurlyPrinter {
       }
       case 'shift':
         return this.invoke(this.use(macros.SHIFT), it.args);
-      case 'known':
+      case 'nanToZero':
       case 'clamp':
       case 'product':
       case 'quotient':
@@ -240,7 +240,7 @@ export class CPrinter extends CurlyPrinter {
     return `${this.use(macro)}(${this.operand(at)}, ${value})`;
   }
 
-  private transpose({ rows, columns, to = [], rounding }: Tile): string[] {
+  private transpose({ rows, columns, to = [], rounding }: Transposition): string[] {
     const { name, type } = columns[0];
     const side = rows.length;
     const places = (all: readonly Address[]): string[] => all.map((it) => this.operand(it));
@@ -260,7 +260,7 @@ export class CPrinter extends CurlyPrinter {
     return [...array, `${this.use(macros.transposition(side, type))}(${name});`, ...stores];
   }
 
-  private twoTiles(pair: readonly Tile[]): string[] {
+  private twoTiles(pair: readonly Transposition[]): string[] {
     if (pair.length === 0) return [];
     const [{ to, rounding }] = pair;
     const names = pair.map(({ columns }) => columns[0].name);
@@ -300,11 +300,11 @@ export class CPrinter extends CurlyPrinter {
 
   /** Where `vec` is a typedef, it has no `_loose` twin. */
   private vectorName(type: Type): string {
-    return this.setting.isModel ? 'vec' : this.use(macros.vectorType(type));
+    return this.setting.isTemplate ? 'vec' : this.use(macros.vectorType(type));
   }
 
   protected override noteOn(value: Expression): string {
-    return this.setting.isModel && value.op === 'constant'
+    return this.setting.isTemplate && value.op === 'constant'
       ? ` /* ${value.value.toString()} */`
       : super.noteOn(value);
   }

@@ -4,17 +4,17 @@ import { allOf, freeNames } from '../../code/walk.js';
 import { comment, indent } from '../../util/lines.js';
 import { define, HAS_EFFECT, type Macro, UNFUSED } from './macros.js';
 import { withNamedOperands } from './named-operands.js';
-import { CPrinter, type Setting } from './printer.js';
+import { CPrinter, type CPrintOptions } from './printer.js';
 
 /** Lines of C, and what must stand before them. */
-export interface Printed {
+export interface CFragment {
   readonly lines: readonly string[];
   readonly macros: readonly Macro[];
   /** Declarations of one line each. */
   readonly aliases?: readonly string[];
 }
 
-export const PLAIN: Setting = {
+export const PLAIN: CPrintOptions = {
   kernel: '',
   aligns: false,
   isPicked: false,
@@ -28,7 +28,7 @@ export function signatureOf({ name, parameters, result }: Routine, by: CPrinter 
   return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 
-export function printRoutine(routine: Routine, head: string, setting: Setting): Printed {
+export function printRoutine(routine: Routine, head: string, setting: CPrintOptions): CFragment {
   const printer = new CPrinter(setting);
   const { inlining, isUnfused, note, parameters, body, result } = routine;
   const attribute = inlining
@@ -50,23 +50,27 @@ export function printRoutine(routine: Routine, head: string, setting: Setting): 
   return { lines, macros: printer.macros, aliases: [...printer.aliases.values()] };
 }
 
-export function modelName(stem: string, kernel: string): string {
+export function templateName(stem: string, kernel: string): string {
   return kernel + stem.slice(kernel.length).toUpperCase();
 }
 
-export function printModel(model: Routine, base: Setting, hasTarget: boolean): Printed {
+export function printTemplate(
+  template: Routine,
+  base: CPrintOptions,
+  hasTarget: boolean,
+): CFragment {
   const nameOf = ({ name, width }: Routine): string =>
-    width?.lanes === model.width!.lanes ? `${width.stem}_##W` : name;
+    width?.lanes === template.width!.lanes ? `${width.stem}_##W` : name;
   const { lines, macros } = printRoutine(
-    { ...model, name: nameOf(model), note: undefined },
+    { ...template, name: nameOf(template), note: undefined },
     `${hasTarget ? 'TARGET ' : ''}static `,
-    { ...base, nameOf, isModel: true, isDense: true },
+    { ...base, nameOf, isTemplate: true, isDense: true },
   );
   const { text } = define(
-    modelName(model.name, base.kernel),
+    templateName(template.name, base.kernel),
     [],
     `(W, vec${hasTarget ? ', TARGET' : ''})`,
     ...lines,
   );
-  return { lines: [...comment(model.note), ...text.split('\n')], macros };
+  return { lines: [...comment(template.note), ...text.split('\n')], macros };
 }

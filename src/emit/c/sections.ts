@@ -1,15 +1,15 @@
 /** Puts definitions in order, under the conditions that choose among the register sizes. */
 import { paragraphs } from '../../util/lines.js';
-import type { Definition } from './definitions.js';
+import type { CDefinition } from './definitions.js';
 
 /** Each after all that it needs, and those of the same sizes together where they can be. */
-export function inRuns(definitions: readonly Definition[]): Definition[][] {
+export function inRuns(definitions: readonly CDefinition[]): CDefinition[][] {
   const pending = new Set(definitions);
-  const runs: Definition[][] = [];
-  const isReady = ({ needs }: Definition): boolean => ![...needs].some((it) => pending.has(it));
-  const keyOf = ({ sizes }: Definition): string => [...sizes].sort().join();
+  const runs: CDefinition[][] = [];
+  const isReady = ({ needs }: CDefinition): boolean => ![...needs].some((it) => pending.has(it));
+  const keyOf = ({ sizes }: CDefinition): string => [...sizes].sort().join();
   // A run that waits for no other sizes needs its condition only once.
-  const canBeCompleted = (first: Definition): boolean =>
+  const canBeCompleted = (first: CDefinition): boolean =>
     [...pending]
       .filter((it) => keyOf(it) === keyOf(first))
       .every(({ needs }) =>
@@ -45,7 +45,7 @@ function conditionFor(
 }
 
 export function printRuns(
-  runs: readonly Definition[][],
+  runs: readonly CDefinition[][],
   all: readonly number[],
   isDispatched: boolean,
 ): string[] {

@@ -1,6 +1,6 @@
 /** Two tiles of bytes that lie side by side are stored together, with half as many stores. */
 import { fixedValue } from '../../code/build.js';
-import type { Address, Expression, Statement, Tile } from '../../code/tree.js';
+import type { Address, Expression, Statement, Transposition } from '../../code/tree.js';
 import { isPackable } from './packs.js';
 
 /** What an index adds its last number to, and that number. */
@@ -16,15 +16,15 @@ function follows(a: Address, b: Address): boolean {
   return a.buffer === b.buffer && base === other && further === offset + 4;
 }
 
-function isPackedTile(it: Statement | undefined): it is Tile {
+function isPackedTile(it: Statement | undefined): it is Transposition {
   if (it?.op !== 'transpose' || !it.rounding || it.to![0].buffer.type.element !== 'u8')
     return false;
   return isPackable(it.rounding, 'u8', it.columns[0].type);
 }
 
 /** For each tile that the next statement's lies beside: the two, from left to right. */
-export function tilePairsIn(body: readonly Statement[]): Map<Statement, readonly Tile[]> {
-  const pairs = new Map<Statement, readonly Tile[]>();
+export function tilePairsIn(body: readonly Statement[]): Map<Statement, readonly Transposition[]> {
+  const pairs = new Map<Statement, readonly Transposition[]>();
   body.forEach((it, i) => {
     const next = body.at(i + 1);
     if (pairs.has(it) || !isPackedTile(it) || !isPackedTile(next)) return;

@@ -145,12 +145,12 @@ export const HIGH_HALF = inline(
 
 /** The operators that no Rust expression spells, for one lane. */
 export function operator(
-  op: 'known' | 'clamp' | 'shift' | 'product' | 'quotient' | 'rescale',
+  op: 'nanToZero' | 'clamp' | 'shift' | 'product' | 'quotient' | 'rescale',
   { element }: Type,
 ): Item {
   const two = '(a: i32, b: i32) -> i32';
   switch (op) {
-    case 'known':
+    case 'nanToZero':
       return inline(`known_${element}`, `(a: ${element}) -> ${element}`, [
         'if a.is_nan() { 0.0 } else { a }',
       ]);

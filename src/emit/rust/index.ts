@@ -5,7 +5,7 @@ import { nativeModules } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { comment, fileText, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
-import { type Described, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
+import { type AuditedKernel, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf, tableLines } from '../literals.js';
 import { ALIGNED } from './arrays.js';
 import { picking } from './dispatch.js';
@@ -21,7 +21,7 @@ const ALLOWED = [
   '#![allow(clippy::needless_range_loop, clippy::too_many_arguments)]',
 ];
 
-export function emit(described: readonly Described[]): EmittedFile {
+export function emit(described: readonly AuditedKernel[]): EmittedFile {
   const library = new Library();
   const modules = new Modules(library);
   const kernels = described.map(({ kernel }) => kernel);

@@ -7,11 +7,17 @@ import { INSTRUCTION, type Item, SOURCE } from './helpers.js';
 import { instructionSetsOf } from './instructions.js';
 import { block, indent, SKIP } from './style.js';
 import { typeName } from './syntax.js';
-import { basicMethods, type Method, needsOf, printVectors, type Vectors } from './vocabulary.js';
+import {
+  basicMethods,
+  type Method,
+  needsOf,
+  printVectors,
+  type VectorNeeds,
+} from './vocabulary.js';
 
 export class Library {
   private readonly items = new Map([[SOURCE.name, SOURCE]]);
-  private readonly vectors = new Map<Element, Vectors>();
+  private readonly vectors = new Map<Element, VectorNeeds>();
 
   use(item: Item): string {
     if (!this.items.has(item.name)) {
@@ -22,8 +28,8 @@ export class Library {
   }
 
   /** Gives every vector of this element these methods. */
-  need(element: Element, ...methods: Method[]): Vectors {
-    const own = remember(this.vectors, element, (): Vectors => ({
+  need(element: Element, ...methods: Method[]): VectorNeeds {
+    const own = remember(this.vectors, element, (): VectorNeeds => ({
       types: new Map(),
       methods: new Set(),
     }));

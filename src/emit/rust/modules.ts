@@ -9,7 +9,7 @@ import { remember } from '../../util/arrays.js';
 import { comment, paragraphs } from '../../util/lines.js';
 import { X86_FEATURES } from './instructions.js';
 import { cfgLines, type Library } from './library.js';
-import { RustPrinter, type Setting } from './printer.js';
+import { RustPrinter, type RustPrintOptions } from './printer.js';
 import { withArraysAhead } from './slices.js';
 import { ALWAYS, block, signature, SKIP } from './style.js';
 import { nameOf, traitName } from './syntax.js';
@@ -26,14 +26,15 @@ const GENERIC = -1;
 const MOST_STACK_INLINED = 2048;
 
 /** For a routine whose text suits vectors of any width: that routine, and the vectors that this one has. */
-function genericOf(routine: Routine, spec: Spec): { model: Routine; type: Type } | undefined {
+function genericOf(routine: Routine, spec: Spec): { template: Routine; type: Type } | undefined {
   const { width, body } = routine;
   if (calleesOf(routine).length > 0) return undefined;
-  if (width?.model) return { model: width.model(), type: typeOf(workingType(spec), width.lanes) };
+  if (width?.template)
+    return { template: width.template(), type: typeOf(workingType(spec), width.lanes) };
   const types = allOf(body).map((it) => ('value' in it ? it.value.type : undefined));
   const vectors = types.filter((it) => it?.lanes !== 1);
   const isAlike = !spec.fma && vectors.length > 0 && vectors.every((it) => it?.alias);
-  return isAlike ? { model: routine, type: vectors[0]! } : undefined;
+  return isAlike ? { template: routine, type: vectors[0]! } : undefined;
 }
 
 /** Inlined in the public function, one width's arrays would lie on the stack under another's. */
@@ -68,15 +69,15 @@ export class Modules {
     for (const routine of reachedFrom(entries)) {
       const generic = genericOf(routine, spec);
       if (generic) {
-        this.addGeneric(generic.model, generic.type);
+        this.addGeneric(generic.template, generic.type);
         placed.set(routine, {
           home: GENERIC,
-          path: `${generic.model.name}::<${library.vector(generic.type)}>`,
+          path: `${generic.template.name}::<${library.vector(generic.type)}>`,
         });
         continue;
       }
       const callees = calleesOf(routine).map((it) => placed.get(it)!);
-      const print = (own: Setting['pathOf']): string[] =>
+      const print = (own: RustPrintOptions['pathOf']): string[] =>
         printRoutine(routine, `pub fn ${routine.name}`, {
           library,
           depth: 2,
@@ -109,9 +110,9 @@ export class Modules {
     if (home !== bytes) this.contents.get(bytes)!.push([`pub use ${MODULE_NAMES[home]}::${name};`]);
   }
 
-  private addGeneric(model: Routine, { element }: Type): void {
-    if (this.generics.has(model.name)) return;
-    this.generics.add(model.name);
+  private addGeneric(template: Routine, { element }: Type): void {
+    if (this.generics.has(template.name)) return;
+    this.generics.add(template.name);
     const setting = {
       library: this.library,
       depth: 1,
@@ -119,9 +120,9 @@ export class Modules {
       pathOf: ({ name }: Routine) => name,
     };
     this.generic.push([
-      ...comment(model.note, '///'),
+      ...comment(template.note, '///'),
       ALWAYS,
-      ...printRoutine(model, `fn ${model.name}<V: ${traitName(element)}>`, setting),
+      ...printRoutine(template, `fn ${template.name}<V: ${traitName(element)}>`, setting),
     ]);
   }
 
@@ -140,7 +141,7 @@ export class Modules {
 function printRoutine(
   { parameters, body, result }: Routine,
   head: string,
-  setting: Setting,
+  setting: RustPrintOptions,
 ): string[] {
   const printer = new RustPrinter(setting, body);
   const used = freeNames(body);

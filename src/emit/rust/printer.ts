@@ -13,7 +13,7 @@ import type {
   Rounding,
   Routine,
   Statement,
-  Tile,
+  Transposition,
   Type,
   Variable,
 } from '../../code/tree.js';
@@ -30,7 +30,7 @@ import { loadByteTile, roundedWords, shuffle, storeByteTile, transposition } fro
 import type { Method } from './vocabulary.js';
 import * as helpers from './helpers.js';
 
-export interface Setting {
+export interface RustPrintOptions {
   readonly library: Library;
   /** Whether the kernel has vector code, for which arrays are aligned. */
   readonly aligns?: boolean;
@@ -54,7 +54,7 @@ export class RustPrinter extends CurlyPrinter {
 
   /** @param body all the statements of the routine */
   constructor(
-    private readonly setting: Setting,
+    private readonly setting: RustPrintOptions,
     private readonly body: readonly Statement[],
   ) {
     super();
@@ -222,7 +222,7 @@ export class RustPrinter extends CurlyPrinter {
         if (type.lanes > 1) return this.method('high_half', type, it.args);
         return this.invoke(this.use(helpers.HIGH_HALF), it.args);
       case 'clamp':
-      case 'known':
+      case 'nanToZero':
       case 'product':
       case 'quotient':
       case 'rescale':
@@ -359,7 +359,7 @@ export class RustPrinter extends CurlyPrinter {
     return `${call};`;
   }
 
-  private transpose({ rows, columns, to = [], rounding }: Tile): string[] {
+  private transpose({ rows, columns, to = [], rounding }: Transposition): string[] {
     const { name, type } = columns[0];
     const { library } = this.setting;
     const bytes = byteRowsOf(rows);

@@ -7,14 +7,14 @@ import { comment } from '../../util/lines.js';
 import { LOOSE, PRODUCT, type Spelling } from '../curly.js';
 import { CELLS, REQUIRE } from './helpers.js';
 import type { Library } from './library.js';
-import { RustPrinter, type Setting } from './printer.js';
+import { RustPrinter, type RustPrintOptions } from './printer.js';
 import { binding, block, list, signature } from './style.js';
 import { nameOf, stateName, typedLiteral } from './syntax.js';
 
 /** Lengths are worked out in 128 bits, so that no stride can wrap around and pass. */
 class WidePrinter extends RustPrinter {
   constructor(
-    setting: Setting,
+    setting: RustPrintOptions,
     private readonly nameOf: (name: Named) => string,
   ) {
     super(setting, []);

@@ -86,7 +86,7 @@ const methodsOf = (lane: Element) =>
 export type Method = keyof ReturnType<typeof methodsOf> | Instruction;
 
 /** What one file asks of the vectors of one element. */
-export interface Vectors {
+export interface VectorNeeds {
   readonly types: Map<number, Type>;
   readonly methods: Set<Method>;
   /** Whether code for every width runs on single values too. */
@@ -111,7 +111,7 @@ export function needsOf(element: Element, method: Method): readonly (Method | It
 
 export function printVectors(
   element: Element,
-  { types, methods, isScalarToo }: Vectors,
+  { types, methods, isScalarToo }: VectorNeeds,
 ): string[][] {
   const [trait, macro] = [traitName(element), `${element}_vector`];
   const texts = Object.entries<Text>(methodsOf(element)).filter(([name]) =>

@@ -7,7 +7,7 @@ const { Project, StructureKind, VariableDeclarationKind } = createRequire(import
   'ts-morph',
 ) as typeof TsMorph;
 
-export type Statement = TsMorph.StatementStructures | string;
+export type TopLevelStatement = TsMorph.StatementStructures | string;
 
 export interface Parameter {
   readonly name: string;
@@ -15,7 +15,7 @@ export interface Parameter {
   readonly initializer?: string;
 }
 
-export interface Declared {
+export interface FunctionText {
   readonly name: string;
   readonly parameters: readonly Parameter[];
   readonly statements: readonly string[];
@@ -25,9 +25,9 @@ export interface Declared {
 }
 
 export function functionOf(
-  { name, parameters, statements, returns = 'void', doc }: Declared,
+  { name, parameters, statements, returns = 'void', doc }: FunctionText,
   isTyped: boolean,
-): Statement {
+): TopLevelStatement {
   return {
     kind: StructureKind.Function,
     name,
@@ -51,7 +51,7 @@ export function constantOf(
   };
 }
 
-export function asCommonJs(statements: readonly Statement[]): Statement[] {
+export function asCommonJs(statements: readonly TopLevelStatement[]): TopLevelStatement[] {
   const names: string[] = [];
   const local = statements.map((it) => {
     if (typeof it === 'string' || !('isExported' in it) || !it.isExported) return it;
@@ -62,7 +62,7 @@ export function asCommonJs(statements: readonly Statement[]): Statement[] {
 }
 
 /** ts-morph parses the whole file again after each change, so it gets everything in one call. */
-export function printModule(statements: Statement[]): string {
+export function printModule(statements: TopLevelStatement[]): string {
   const project = new Project({ useInMemoryFileSystem: true, skipLoadingLibFiles: true });
   return project.createSourceFile('kernel.ts', { statements }).getFullText();
 }

@@ -1,5 +1,5 @@
 /** The checks that each public function makes of its arguments, before it writes anything. */
-import type { Contract, Need, Routine } from '../../code/tree.js';
+import type { Contract, BufferNeed, Routine } from '../../code/tree.js';
 import { listOf } from '../../spec/usage-error.js';
 import { block } from '../../util/lines.js';
 import { SUM } from '../curly.js';
@@ -51,7 +51,7 @@ export function printGuards(routine: Routine, kernel: string, printer: ScriptPri
       `${name} >>> 0 !== ${name}${it === optional?.count ? ' && input.length >= 0' : ''}`,
     );
   });
-  const guardLength = ({ buffer, length, origin }: Need): string[] => {
+  const guardLength = ({ buffer, length, origin }: BufferNeed): string[] => {
     const name = printer.nameOf(buffer);
     const needed = printer.expression(length, SUM);
     const offset = origin ? undefined : printer.offsetOf(buffer);

@@ -7,7 +7,7 @@ import { isQ31 } from '../../spec/traits.js';
 import { groupBy, largest } from '../../util/arrays.js';
 import type { EmittedFile, Emitter } from '../backend.js';
 import { UNARY } from '../curly.js';
-import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
+import { type AuditedKernel, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf } from '../literals.js';
 import {
   asCommonJs,
@@ -15,7 +15,7 @@ import {
   functionOf,
   type Parameter,
   printModule,
-  type Statement,
+  type TopLevelStatement,
 } from './declarations.js';
 import { Bulk } from './format.js';
 import { optionalCount, printGuards, printTooShort } from './guards.js';
@@ -31,12 +31,12 @@ export const emitJavaScript: Emitter['emit'] = (described, { prettier, commonjs 
   emitScript(described, commonjs ? 'cjs' : 'js', prettier);
 
 async function emitScript(
-  described: readonly Described[],
+  described: readonly AuditedKernel[],
   dialect: 'ts' | 'js' | 'cjs',
   style: PrettierOptions = {},
 ): Promise<EmittedFile> {
   const [bulk, isTyped] = [new Bulk(style), dialect === 'ts'];
-  const declared: Statement[] = [];
+  const declared: TopLevelStatement[] = [];
   for (const it of described) {
     const wasm = it.kernel.spec.simd === 'wasm' ? await embed(it, isTyped) : undefined;
     declared.push(...kernelStatements(it, isTyped, bulk, wasm));
@@ -46,15 +46,15 @@ async function emitScript(
 }
 
 function kernelStatements(
-  described: Described,
+  described: AuditedKernel,
   isTyped: boolean,
   bulk: Bulk,
   wasm?: Embedding,
-): Statement[] {
+): TopLevelStatement[] {
   const { name } = described.kernel.spec;
   const [{ entries, scale }] = lowerKernel(described.kernel, JAVASCRIPT.platform!);
   const [routines, state] = [reachedFrom(entries), recordIn(entries)];
-  const print = (routine: Routine): Statement => {
+  const print = (routine: Routine): TopLevelStatement => {
     const { contract, body } = routine;
     const isLooped = allOf(body).some((it) => it.op === 'loop' && it.counter.name !== 'line');
     const printer = new ScriptPrinter(name, isTyped, isLooped);
@@ -92,7 +92,10 @@ function kernelStatements(
       isTyped,
     );
   };
-  const declareTable = ({ name: own, type, values }: Table, isExported = false): Statement => {
+  const declareTable = (
+    { name: own, type, values }: Table,
+    isExported = false,
+  ): TopLevelStatement => {
     const list = bulk.list(values.map((it) => literalOf(it, type.element)));
     const typed = isExported && isTyped ? arrayTypeOf(type.element) : undefined;
     return { ...constantOf(own, `new ${arrayOf(type.element)}([${list}])`, typed), isExported };
@@ -133,7 +136,7 @@ function kernelStatements(
   ];
 }
 
-function highHalf(kernel: string, isTyped: boolean): Statement {
+function highHalf(kernel: string, isTyped: boolean): TopLevelStatement {
   const helper = {
     name: `${kernel}_high`,
     parameters: ['a', 'k'].map((name) => ({ name, type: 'number' })),
@@ -151,7 +154,7 @@ function stateMaker(
   kernel: string,
   { type, length }: NonNullable<ReturnType<typeof recordIn>>,
   isTyped: boolean,
-): Statement {
+): TopLevelStatement {
   const maker = {
     name: `${kernel}_state`,
     doc: [`A state for ${kernel}_stream, as after silence.`],

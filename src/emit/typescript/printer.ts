@@ -140,7 +140,7 @@ export class ScriptPrinter extends CurlyPrinter {
         return isFloat(args[0].type.element)
           ? [`${this.expression(args[0], SUM)} | 0`, LOOSE]
           : this.spell(args[0]);
-      case 'known':
+      case 'nanToZero':
         return [`${this.expression(args[0], SUM)} || 0`, LOOSE];
       case 'clamp':
         return clamped(this.expression(args[0]), fixedValue(args[1])!, fixedValue(args[2])!);

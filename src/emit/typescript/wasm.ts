@@ -5,11 +5,11 @@ import { sizeOf } from '../../ir/program.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { entriesOf, type Role } from '../../spec/entries.js';
 import { product, unique } from '../../util/arrays.js';
-import type { Described } from '../header.js';
+import type { AuditedKernel } from '../header.js';
 import { assemble } from '../wasm/assemble.js';
 import { emitWat } from '../wasm/index.js';
 import { fewestCopied, printCopying, stageOf } from './copies.js';
-import { functionOf, type Statement } from './declarations.js';
+import { functionOf, type TopLevelStatement } from './declarations.js';
 import { guardWhole } from './guards.js';
 import { printCarving, printLoading, type Typed } from './loader.js';
 import type { ScriptPrinter } from './printer.js';
@@ -18,7 +18,7 @@ import { arrayOf, arrayTypeOf } from './syntax.js';
 export interface Embedding {
   /** Statements that do a function's work in WebAssembly if they can, once its arguments are checked. */
   shortcut(routine: Routine, printer: ScriptPrinter): string[];
-  readonly buffers: Statement;
+  readonly buffers: TopLevelStatement;
   readonly support: string;
 }
 
@@ -33,7 +33,7 @@ function helperOf(kernel: Kernel, role?: Role): Role | undefined {
   return role === 'one' ? 'batch' : role === 'stream' ? role : undefined;
 }
 
-export async function embed(described: Described, isTyped: boolean): Promise<Embedding> {
+export async function embed(described: AuditedKernel, isTyped: boolean): Promise<Embedding> {
   const { kernel } = described;
   const { spec } = kernel;
   const { name } = spec;
@@ -80,7 +80,11 @@ let ${name}_wasmStage${typed(`: ${name}_wasmCopies | null | undefined`)};
   return { shortcut, buffers, support };
 }
 
-function buffersOf({ spec, program }: Kernel, isTyped: boolean, hasPool: boolean): Statement {
+function buffersOf(
+  { spec, program }: Kernel,
+  isTyped: boolean,
+  hasPool: boolean,
+): TopLevelStatement {
   const { name, inType, outType } = spec;
   const [inputs, outputs] = [program.input, program.output].map((it) => `count * ${sizeOf(it)}`);
   const plain = `return { input: new ${arrayOf(inType)}(${inputs}), output: new ${arrayOf(outType)}(${outputs}) };`;

@@ -1,12 +1,17 @@
 /** Verilog-2005: a fully pipelined module that takes and gives a whole vector or block on every clock. */
-import { type Operand, type Pipeline, pipelineOf, type Signal } from '../../integer/pipeline.js';
+import {
+  type ShiftedSignal,
+  type Pipeline,
+  pipelineOf,
+  type Signal,
+} from '../../integer/pipeline.js';
 import { sizeOf } from '../../ir/program.js';
 import { groupBy, range, tabulate } from '../../util/arrays.js';
 import { fileText, fill, indent, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
-import { type Described, describeHardware, FILE_HEADER, kernelHeader } from '../header.js';
+import { type AuditedKernel, describeHardware, FILE_HEADER, kernelHeader } from '../header.js';
 
-export function emit(described: readonly Described[]): EmittedFile {
+export function emit(described: readonly AuditedKernel[]): EmittedFile {
   const lines = paragraphs([
     FILE_HEADER,
     ["// The file's name is yours to choose.", '/* verilator lint_off DECLFILENAME */'],
@@ -15,7 +20,7 @@ export function emit(described: readonly Described[]): EmittedFile {
   return { code: fileText(lines) };
 }
 
-function printModule(described: Described): string[] {
+function printModule(described: AuditedKernel): string[] {
   const { spec, program, scale } = described.kernel;
   const inputCount = sizeOf(program.input);
   const pipeline = pipelineOf(described.kernel);
@@ -108,7 +113,7 @@ function printStages({ signals }: Pipeline, wiring: Wiring): string[][] {
 
 /** Operands are cut or extended to the result's width, in which two's complement is exact. */
 function operation({ node, operands, stage, width }: Signal, wiring: Wiring): string {
-  const bits = (operand: Operand, high: number, low: number): string =>
+  const bits = (operand: ShiftedSignal, high: number, low: number): string =>
     wiring.bits(operand, stage - 1, high, low);
   const [a] = operands;
   if (node.op === 'mul') {
@@ -146,7 +151,7 @@ class Wiring {
   }
 
   /** Bits high..low of an operand, which has zeros below its shift and its sign above its width. */
-  bits({ signal, shift }: Operand, stage: number, high: number, low: number): string {
+  bits({ signal, shift }: ShiftedSignal, stage: number, high: number, low: number): string {
     const name = this.nameAt(signal, stage);
     const { width } = signal;
     const places = tabulate(high - low + 1, (i) => low + i - shift);

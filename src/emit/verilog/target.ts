@@ -3,7 +3,7 @@ import type { Spec } from '../../spec/spec.js';
 import { storageOptionsOf } from '../../spec/storage.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 import { flagOf } from '../../spec/usage-error.js';
-import { isFramed } from '../../spec/window.js';
+import { isWindowed } from '../../spec/window.js';
 import { product } from '../../util/arrays.js';
 
 /** With SystemVerilog's, since Verilator reads every file as that. */
@@ -38,7 +38,7 @@ function rules(spec: Spec): Rule[] {
   const [storage] = storageOptionsOf(spec);
   // prettier-ignore
   return [
-    [isFramed(spec), framing,
+    [isWindowed(spec), framing,
       `a Verilog module has no form with --${framing}; drop it, and ${window ? 'window the samples outside the module' : 'leave the other outputs unconnected'}`],
     [precision === 'q31', 'precision',
       'q31 needs 64-bit products, which would waste hardware; use --precision i32'],

@@ -5,20 +5,20 @@ import { lowerKernel } from '../../forms/index.js';
 import type { Role } from '../../spec/entries.js';
 import { comment, indent, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
-import { type Described, FILE_NOTE, kernelHeader } from '../header.js';
+import { type AuditedKernel, FILE_NOTE, kernelHeader } from '../header.js';
 import { assemble } from './assemble.js';
 import { Memory, PAGE_BYTES } from './memory.js';
 import { printRoutine } from './printer.js';
 import { WEBASSEMBLY } from './target.js';
 
-export async function emit(described: readonly Described[]): Promise<EmittedFile> {
+export async function emit(described: readonly AuditedKernel[]): Promise<EmittedFile> {
   const { text } = emitWat(described);
   return { code: text, binary: await assemble(text) };
 }
 
 /** @param roles for a module that JavaScript carries: what it needs of it. Its memory is then `env.memory`. */
 export function emitWat(
-  described: readonly Described[],
+  described: readonly AuditedKernel[],
   roles?: Role[],
 ): { text: string; heapBase: number } {
   const memory = new Memory();

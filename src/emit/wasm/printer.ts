@@ -26,7 +26,7 @@ import {
   instruction,
   load,
   localOf,
-  type Place,
+  type MemoryOperand,
   shuffle,
   store,
   storeByteTile,
@@ -173,7 +173,7 @@ class WatPrinter {
     );
   }
 
-  private place({ buffer, index }: Address): Place {
+  private place({ buffer, index }: Address): MemoryOperand {
     const size = bytesOf(buffer.type);
     const isSum =
       index.op === 'add' && fixedValue(index.args[1]) !== undefined && buffer.op !== 'pointer';
@@ -281,7 +281,7 @@ class WatPrinter {
         return extreme(op, a, b);
       case 'clamp':
         return extreme('min', extreme('max', a, b), c);
-      case 'known': {
+      case 'nanToZero': {
         const own = this.bind(a, type);
         const isNumber = instruction(type, 'eq', own, own);
         return isVector

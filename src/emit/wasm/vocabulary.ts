@@ -6,7 +6,7 @@ import { tabulate } from '../../util/arrays.js';
 import { isFloat, ROUNDERS, roundingNumbers } from '../literals.js';
 
 /** An address as instructions take it: a constant beyond an expression. */
-export interface Place {
+export interface MemoryOperand {
   readonly offset: number;
   readonly pointer: string;
 }
@@ -40,7 +40,7 @@ export function shuffle(a: string, b: string, mask: readonly number[], size: num
   return `(i8x16.shuffle ${mask.flatMap((lane) => tabulate(size, (byte) => lane * size + byte)).join(' ')} ${a} ${b})`;
 }
 
-function operand({ offset, pointer }: Place, further = 0): string {
+function operand({ offset, pointer }: MemoryOperand, further = 0): string {
   return `offset=${offset + further} ${pointer}`;
 }
 
@@ -99,7 +99,7 @@ export function high(type: Type, a: string, b: string, bind: Bind): string {
   return shuffle(first, second, [1, 3, 5, 7], 4);
 }
 
-export function load(place: Place, stored: Element, type: Type): string {
+export function load(place: MemoryOperand, stored: Element, type: Type): string {
   const held = { element: stored, lanes: type.lanes };
   if (type.lanes === 1)
     return convert(
@@ -120,7 +120,7 @@ export function load(place: Place, stored: Element, type: Type): string {
 }
 
 export function store(
-  place: Place,
+  place: MemoryOperand,
   stored: Element,
   type: Type,
   value: string,
@@ -160,7 +160,7 @@ export function store(
 
 /** Rounds four columns of floats and stores them as rows of bytes. Packs saturate, and leave one shuffle to do. */
 export function storeByteTile(
-  places: readonly Place[],
+  places: readonly MemoryOperand[],
   columns: readonly string[],
   { level, limits }: Rounding,
   bind: Bind,

@@ -18,7 +18,7 @@ import { UsageError } from '../../spec/usage-error.js';
 import { applying } from '../../util/arrays.js';
 import { block, comment, fileText, indent, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
-import { type Described, FILE_HEADER, kernelHeader } from '../header.js';
+import { type AuditedKernel, FILE_HEADER, kernelHeader } from '../header.js';
 import { printRoundByLanes } from './by-lanes.js';
 import { printLineFunctions, printRoundByLines } from './by-lines.js';
 import { arrayType, elementType, forEach, printFunction } from './functions.js';
@@ -34,15 +34,15 @@ import {
   storageOf,
   storedCount,
 } from './storage.js';
-import { declareLookups, declareScale, type Part } from './tables.js';
+import { declareLookups, declareScale, type ShaderPart } from './tables.js';
 import { MOST_WGSL_ENTRIES } from './target.js';
 
-export function emit(described: readonly Described[]): EmittedFile {
+export function emit(described: readonly AuditedKernel[]): EmittedFile {
   const lines = paragraphs([FILE_HEADER, ...declareLookups(described.flatMap(printKernel))]);
   return { code: fileText(lines) };
 }
 
-function printKernel(described: Described): Part[] {
+function printKernel(described: AuditedKernel): ShaderPart[] {
   const kernel = asShader(described.kernel)!;
   const { spec, program } = kernel;
   const scale = exportedScale(kernel);
@@ -150,7 +150,7 @@ function printRound(
 }
 
 /** For an exact kernel: from coordinates to values. */
-function printDecoder(kernel: ShaderKernel): Part[] {
+function printDecoder(kernel: ShaderKernel): ShaderPart[] {
   const decoder = decoderOf(kernel);
   if (!decoder) return [];
   const { graph, lines } = decoder;

@@ -1,5 +1,11 @@
 /** A looped program: in one thread from array to array, or shared out among a workgroup. */
-import { type Counter, type Program, sizeOf, type Statement, type Step } from '../../ir/program.js';
+import {
+  type Counter,
+  type Program,
+  sizeOf,
+  type ProgramStatement,
+  type Step,
+} from '../../ir/program.js';
 import { nestOf } from '../../ir/statements.js';
 import type { ShaderKernel, Workgroup } from '../../layout/workgroup.js';
 import { type Addresses, addressesOf } from '../../lower/addresses.js';
@@ -107,7 +113,7 @@ export function printRoundBySteps(
       : `${name}_tile[${name}_slot(${sides[0]} * block + ${index})]`;
   const store = (index: string, value: string): string =>
     storage.write(`output_start + ${index}`, value);
-  const printShared = (statement: Statement): string[] => {
+  const printShared = (statement: ProgramStatement): string[] => {
     const { loops, step } = nestOf(statement);
     const counts = loops.map(({ count }) => count);
     const counters = loops.map(({ counter, count }, depth) => {

@@ -10,7 +10,7 @@ import { CurlyPrinter, PRODUCT, type Spelling, UNARY } from '../curly.js';
 import { literalOf } from '../literals.js';
 import { printRounding } from './rounding.js';
 
-export interface Access {
+export interface ShaderAccess {
   read(input: number): string;
   write(output: number, value: string): string;
   /** The constant for the current line. */
@@ -18,7 +18,7 @@ export interface Access {
 }
 
 /** Each thread is one lane of the graph. */
-export function printGraph(graph: Graph, { precision, fma }: Spec, access: Access): string[] {
+export function printGraph(graph: Graph, { precision, fma }: Spec, access: ShaderAccess): string[] {
   const type = typeOf(precision === 'f32' ? 'f32' : 'i32');
   const ends = parameter('ends', type, false);
   const body = lowerGraph(graph, type, fma, {
@@ -32,7 +32,7 @@ export function printGraph(graph: Graph, { precision, fma }: Spec, access: Acces
 /** The statements that return a value as this type. */
 export function printReturn(type: string, value: Expression, rounding?: Rounding): string[] {
   const printer = new WgslPrinter();
-  const isKnown = value.op === 'known';
+  const isKnown = value.op === 'nanToZero';
   const text = printer.expression(isKnown ? value.args[0] : value);
   const ending = rounding
     ? [`let given = ${text};`, ...printRounding('given', rounding.level, rounding.limits, isKnown)]
@@ -44,7 +44,7 @@ class WgslPrinter extends CurlyPrinter {
   /** What the expressions printed so far need done first. */
   readonly before: string[] = [];
 
-  constructor(private readonly access?: Access) {
+  constructor(private readonly access?: ShaderAccess) {
     super();
   }
 

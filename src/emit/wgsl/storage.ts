@@ -24,8 +24,8 @@ import { isSynthesis } from '../../spec/traits.js';
 import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { arrayType, elementType, forEach } from './functions.js';
-import { type Access, printGraph, printReturn } from './printer.js';
-import type { Part } from './tables.js';
+import { type ShaderAccess, printGraph, printReturn } from './printer.js';
+import type { ShaderPart } from './tables.js';
 
 /** Indices count the values of all the transforms, in natural order. */
 export interface Storage {
@@ -55,7 +55,7 @@ export function storageOf({ spec, program }: ShaderKernel, isPicture = false): S
 /** The graph as a function of a transform's index, from the input buffer to the output buffer. */
 export function printInStorage(graph: Graph, spec: Spec, storage: Storage): string[] {
   // Without conversions, each transform is an element of its buffer.
-  const access: Access = hasStorageOptions(spec)
+  const access: ShaderAccess = hasStorageOptions(spec)
     ? {
         read: (index) => storage.read(`at * ${graph.inputs} + ${index}`),
         write: (index, value) => storage.write(`at * ${graph.outputs.length} + ${index}`, value),
@@ -102,7 +102,7 @@ function storedPlace(spec: Spec, end: End, place: string): string {
 }
 
 /** What `k` needs too: the tables, and the conversion of one value each way. */
-export function printConversions({ spec, scale }: ShaderKernel): Part[] {
+export function printConversions({ spec, scale }: ShaderKernel): ShaderPart[] {
   const { name, precision, runtimeQuant } = spec;
   const type = elementType(precision);
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];

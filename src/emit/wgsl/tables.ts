@@ -14,7 +14,7 @@ export interface Lookups {
 }
 
 /** A paragraph of a module. */
-export type Part = string[] | Lookups;
+export type ShaderPart = string[] | Lookups;
 
 type Keyword = 'const' | 'var<private>';
 
@@ -23,7 +23,7 @@ type Keyword = 'const' | 'var<private>';
  * at run time. So tables are private variables while there is room, and the longest come first.
  * The room is the whole file's, since one shader may call all its kernels.
  */
-export function declareLookups(parts: readonly Part[]): string[][] {
+export function declareLookups(parts: readonly ShaderPart[]): string[][] {
   const all = parts.flatMap((part) => ('tables' in part ? part.tables : []));
   const variables = new Set<LinedTable>();
   let room = MOST_PRIVATE_VALUES;

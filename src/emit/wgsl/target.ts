@@ -5,7 +5,7 @@ import type { Spec } from '../../spec/spec.js';
 import { hasStorageOptions } from '../../spec/storage.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 import { coefficientCount } from '../../spec/traits.js';
-import { isFramed } from '../../spec/window.js';
+import { isWindowed } from '../../spec/window.js';
 
 const RESERVED = `alias break case const const_assert continue continuing default diagnostic discard else
   enable false fn for if let loop override requires return struct switch true var while NULL Self
@@ -41,7 +41,7 @@ function rules(spec: Spec): Rule[] {
     [inType === 'f64' || outType === 'f64', inType === 'f64' ? 'inType' : 'outType',
       'WGSL has no f64; store f32, or use --target c, rust or ts'],
     [precision === 'q31', 'precision',
-      `q31 needs 64-bit products, which WGSL lacks; use --precision ${isFramed(spec) ? 'f32' : 'i32'}`],
+      `q31 needs 64-bit products, which WGSL lacks; use --precision ${isWindowed(spec) ? 'f32' : 'i32'}`],
     [hasLongSide(spec.sides), 'n',
       "WGSL's memory for a workgroup holds --n 4096 and 256x256 at most; use a smaller --n, or --target c, rust or ts"],
     [(window ?? half) && isLooped(spec), 'loops',

@@ -5,9 +5,9 @@ import { isLapped, periodOf } from '../../spec/transform-types.js';
 import { lengthOf } from '../../spec/values.js';
 import { type Symmetry, symmetryOf } from './graphs/symmetry.js';
 
-export type Axis = 'place' | 'problem';
+export type LoopAxis = 'place' | 'problem';
 
-export interface Arithmetic<T> {
+export interface IndexArithmetic<T> {
   plus(a: T | number, b: T | number): T;
   times(a: T | number, b: T | number): T;
   /** Rounded down. */
@@ -16,44 +16,52 @@ export interface Arithmetic<T> {
   named(name: string, value: T): T | number;
 }
 
-export const NUMBERS: Arithmetic<number> = {
+export const NUMBERS: IndexArithmetic<number> = {
   plus: (a, b) => a + b,
   times: (a, b) => a * b,
   half: (a) => a >> 1,
   named: (_, value) => value,
 };
 
-export interface Side<T> {
+export interface LevelStrides<T> {
   /** The counter that its cells move along or against. */
-  readonly axis: Axis;
+  readonly axis: LoopAxis;
   readonly unit: T | number;
   /** Where the cells that move back start. */
   readonly mirror: T | number;
   readonly first: T | number;
-  readonly strides: Readonly<Record<Axis | 'part', T | number>>;
+  readonly strides: Readonly<Record<LoopAxis | 'part', T | number>>;
 }
 
-export interface Frame<T> {
-  readonly counts: Readonly<Record<Axis, T | number>>;
-  readonly from: Side<T>;
-  readonly to: Side<T>;
+export interface PassAddressing<T> {
+  readonly counts: Readonly<Record<LoopAxis, T | number>>;
+  readonly from: LevelStrides<T>;
+  readonly to: LevelStrides<T>;
 }
 
-export function placesOf<T>(ops: Arithmetic<T>, { hasHalfPlaces }: Symmetry, m: T | number): T {
+export function placesOf<T>(
+  ops: IndexArithmetic<T>,
+  { hasHalfPlaces }: Symmetry,
+  m: T | number,
+): T {
   return hasHalfPlaces ? ops.half(ops.plus(m, 1)) : ops.plus(ops.half(m), 1);
 }
 
-export function problemsOf<T>(ops: Arithmetic<T>, { hasHalfProblems }: Symmetry, P: T | number): T {
+export function problemsOf<T>(
+  ops: IndexArithmetic<T>,
+  { hasHalfProblems }: Symmetry,
+  P: T | number,
+): T {
   return ops.plus(P, hasHalfProblems ? 0 : 1);
 }
 
 /** @param near the axis whose values are neighbours */
 export function stridesOf<T>(
-  ops: Arithmetic<T>,
-  near: Axis,
+  ops: IndexArithmetic<T>,
+  near: LoopAxis,
   places: T | number,
   problems: T | number,
-): Side<T>['strides'] {
+): LevelStrides<T>['strides'] {
   return near === 'place'
     ? { place: 1, part: places, problem: ops.times(2, places) }
     : { problem: 1, place: problems, part: ops.times(places, problems) };
@@ -63,7 +71,7 @@ const FLAT = { place: 1, problem: 0, part: 0 };
 
 /** The distance between a level's rows, once sub-problems are neighbours. Padding keeps P + 1 of them aligned. */
 export function pitchOf<T>(
-  ops: Arithmetic<T>,
+  ops: IndexArithmetic<T>,
   { hasHalfProblems }: Symmetry,
   P: T | number,
   lanes: T | number,
@@ -72,12 +80,12 @@ export function pitchOf<T>(
 }
 
 /** From P sub-problems to radix · P, each of m values. */
-export function passFrame<T>(
-  ops: Arithmetic<T>,
+export function passAddressing<T>(
+  ops: IndexArithmetic<T>,
   symmetry: Symmetry,
-  near: Axis,
+  near: LoopAxis,
   [radix, P, m, lanes = 1]: readonly (T | number)[],
-): Frame<T> {
+): PassAddressing<T> {
   const problems = ops.named('problems', problemsOf(ops, symmetry, P));
   const places = ops.named('places', placesOf(ops, symmetry, m));
   const before = ops.named('before', placesOf(ops, symmetry, ops.times(radix, m)));
@@ -101,12 +109,12 @@ export function passFrame<T>(
 }
 
 /** From the inputs to sub-problems of m values. */
-export function firstFrame<T>(
-  ops: Arithmetic<T>,
+export function firstAddressing<T>(
+  ops: IndexArithmetic<T>,
   spec: Spec,
   m: T | number,
-  strides: Side<T>['strides'],
-): Frame<T> {
+  strides: LevelStrides<T>['strides'],
+): PassAddressing<T> {
   const symmetry = symmetryOf(spec);
   const { isSine, hasHalfPlaces } = symmetry;
   const places = ops.named('places', placesOf(ops, symmetry, m));
@@ -123,7 +131,11 @@ export function firstFrame<T>(
   };
 }
 
-export function storeFrame<T>(ops: Arithmetic<T>, spec: Spec, period: T | number): Frame<T> {
+export function storeAddressing<T>(
+  ops: IndexArithmetic<T>,
+  spec: Spec,
+  period: T | number,
+): PassAddressing<T> {
   const { isSine, hasHalfProblems } = symmetryOf(spec);
   const all =
     isLapped(spec) && spec.inverse ? ops.half(period) : ops.plus(period, -periodOf(spec.type, 0));

@@ -24,10 +24,10 @@ export interface Plan {
   readonly levels: readonly Level[];
 }
 
-/** How a plan runs in vectors: `ahead` passes with places in the lanes, then the rest with sub-problems. */
-export interface Fit {
+/** How a plan runs in vectors: `passesBefore` passes with places in the lanes, then the rest with sub-problems. */
+export interface VectorPlan {
   readonly lanes: number;
-  readonly ahead: number;
+  readonly passesBefore: number;
   readonly cost: number;
 }
 
@@ -46,40 +46,45 @@ export function planOf(spec: Spec): Plan {
 }
 
 /** The cheapest way on vectors of one of these widths. A loop's last round overlaps the one before. */
-export function fitOf(
+export function vectorPlanOf(
   symmetry: Symmetry,
   radices: readonly number[],
   widths: readonly number[],
-): Fit {
-  const costOf = (lanes: number, ahead: number): number =>
+): VectorPlan {
+  const costOf = (lanes: number, passesBefore: number): number =>
     sum(
       radices.map((radix, i) => {
         // The first pass takes j = 0 by itself.
         const apart = Number(i === 0 && !symmetry.hasHalfPlaces);
         const places = placesOf(NUMBERS, symmetry, product(radices.slice(i + 1))) - apart;
         const problems = problemsOf(NUMBERS, symmetry, product(radices.slice(0, i)));
-        const [inLanes, others] = i < ahead ? [places, i === 0 ? 1 : problems] : [problems, places];
+        const [inLanes, others] =
+          i < passesBefore ? [places, i === 0 ? 1 : problems] : [problems, places];
         return inLanes < lanes
           ? Infinity
           : Math.ceil(inLanes / lanes) * others * radix * (radix + 4);
       }),
     );
   const fits = widths.flatMap((lanes) =>
-    range(radices.length - 1).map((i) => ({ lanes, ahead: i + 1, cost: costOf(lanes, i + 1) })),
+    range(radices.length - 1).map((i) => ({
+      lanes,
+      passesBefore: i + 1,
+      cost: costOf(lanes, i + 1),
+    })),
   );
-  return cheapest([{ lanes: 1, ahead: 0, cost: costOf(1, 0) }, ...fits], ({ cost }) => cost);
+  return cheapest([{ lanes: 1, passesBefore: 0, cost: costOf(1, 0) }, ...fits], ({ cost }) => cost);
 }
 
 /** The most values that a level holds, on its way through these vectors. */
-export function roomOf(
+export function scratchLengthOf(
   symmetry: Symmetry,
   { period, levels }: Plan,
-  fit: Pick<Fit, 'lanes' | 'ahead'> = { lanes: 1, ahead: 0 },
+  fit: Pick<VectorPlan, 'lanes' | 'passesBefore'> = { lanes: 1, passesBefore: 0 },
 ): number {
   const rooms = levels.map(
     ({ P, m, pass }, i) =>
       2 *
-      pitchOf(NUMBERS, symmetry, P, i < fit.ahead ? 1 : fit.lanes) *
+      pitchOf(NUMBERS, symmetry, P, i < fit.passesBefore ? 1 : fit.lanes) *
       placesOf(NUMBERS, symmetry, m * pass.radix),
   );
   return Math.max(...rooms.slice(1), period + 1);

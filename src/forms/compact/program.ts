@@ -17,27 +17,27 @@ import { isLapped } from '../../spec/transform-types.js';
 import { lengthOf } from '../../spec/values.js';
 import { range } from '../../util/arrays.js';
 import {
-  type Axis,
-  firstFrame,
-  type Frame,
+  type LoopAxis,
+  firstAddressing,
+  type PassAddressing,
   NUMBERS,
-  passFrame,
+  passAddressing,
   placesOf,
   problemsOf,
-  type Side,
-  storeFrame,
+  type LevelStrides,
+  storeAddressing,
   stridesOf,
 } from './addressing.js';
 import { twiddlesAt } from './graphs/butterflies.js';
 import type { FirstPass, Store } from './graphs/ends.js';
 import { filled } from './graphs/slots.js';
-import { type Cell, type Sweep, symmetryOf } from './graphs/symmetry.js';
-import { type Plan, roomOf } from './plan.js';
+import { type ValuePlace, type LoopBody, symmetryOf } from './graphs/symmetry.js';
+import { type Plan, scratchLengthOf } from './plan.js';
 
-const COUNTERS: Readonly<Record<Axis, Counter>> = { place: 'at', problem: 'problem' };
+const COUNTERS: Readonly<Record<LoopAxis, Counter>> = { place: 'at', problem: 'problem' };
 const LEVELS = ['even', 'odd'];
 
-function portFor(buffer: string, cells: readonly Cell[], side: Side<number>): Port {
+function portFor(buffer: string, cells: readonly ValuePlace[], side: LevelStrides<number>): Port {
   const { axis, unit, mirror, first, strides } = side;
   const places = cells.map(({ part, isBack, units }) => ({
     offset: first + part * strides.part + ((isBack ? mirror : 0) + units * unit) * strides[axis],
@@ -50,8 +50,8 @@ function portFor(buffer: string, cells: readonly Cell[], side: Side<number>): Po
 }
 
 function stageOf(
-  { graph, reads, writes }: Sweep,
-  { counts, from, to }: Frame<number>,
+  { graph, reads, writes }: LoopBody,
+  { counts, from, to }: PassAddressing<number>,
   [source, target]: readonly string[],
   slots: readonly (readonly Constant[])[] = [],
   [first, end] = [0, counts.place],
@@ -67,7 +67,7 @@ function stageOf(
 }
 
 /** At κ = 0 and P two children are one, but for rounding. So a program must write them in the order that code does. */
-function inWrittenOrder({ graph, reads, writes }: Sweep): Sweep {
+function inWrittenOrder({ graph, reads, writes }: LoopBody): LoopBody {
   const order = range(writes.length).sort(
     (a, b) => nodeOf(graph.outputs[a]) - nodeOf(graph.outputs[b]),
   );
@@ -84,8 +84,8 @@ export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: S
   const [symmetry, last] = [symmetryOf(spec), LEVELS[levels.length % 2]];
   const places = placesOf(NUMBERS, symmetry, m);
   const problems = problemsOf(NUMBERS, symmetry, first.radix);
-  const frame = firstFrame(NUMBERS, spec, m, stridesOf(NUMBERS, 'problem', places, problems));
-  const load = (sweep: Sweep, ...span: [number, number]): Stage =>
+  const frame = firstAddressing(NUMBERS, spec, m, stridesOf(NUMBERS, 'problem', places, problems));
+  const load = (sweep: LoopBody, ...span: [number, number]): Stage =>
     stageOf(sweep, frame, ['input', LEVELS[0]], [[scale]], span);
   const weigh = store.weighted.map(({ isLast, weight }) => {
     const port = portOf(last, [isLast ? period : 0]);
@@ -99,19 +99,21 @@ export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: S
     ...levels.map(({ pass, P, m }, i) =>
       stageOf(
         pass.radix > LARGEST_UNROLLED_RADIX ? pass : inWrittenOrder(pass),
-        passFrame(NUMBERS, symmetry, 'problem', [pass.radix, P, m]),
+        passAddressing(NUMBERS, symmetry, 'problem', [pass.radix, P, m]),
         [LEVELS[i % 2], LEVELS[1 - (i % 2)]],
         twiddlesAt(symmetry, pass, P),
       ),
     ),
     ...(weigh.length > 0 ? [weigh] : []),
-    stageOf(store, storeFrame(NUMBERS, spec, period), [last, 'output']),
+    stageOf(store, storeAddressing(NUMBERS, spec, period), [last, 'output']),
   ];
   const [n] = spec.sides;
   return {
     input: signalOf(isLapped(spec) && !spec.inverse ? 2 * n : n),
     output: signalOf(isLapped(spec) && spec.inverse ? 2 * n : lengthOf(spec.keep[0])),
-    scratch: Object.fromEntries(LEVELS.map((it) => [it, signalOf(roomOf(symmetry, plan))])),
+    scratch: Object.fromEntries(
+      LEVELS.map((it) => [it, signalOf(scratchLengthOf(symmetry, plan))]),
+    ),
     body,
   };
 }

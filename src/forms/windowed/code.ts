@@ -22,23 +22,23 @@ import type { Address, Binding, Buffer, Element, Routine, Statement } from '../.
 import { elementBytes } from '../../layout/machines.js';
 import { allocateFor, type Context } from '../../lower/context.js';
 import { endsOf } from '../../lower/ends.js';
-import { callersPort } from '../../lower/ports.js';
+import { callersAccessor } from '../../lower/ports.js';
 import { tableOf } from '../../lower/tables.js';
 import type { SizeTable } from '../../lower/transform-code.js';
 import { Widths } from '../../lower/widths.js';
 import { workingType } from '../../spec/storage.js';
 import { remember, unique } from '../../util/arrays.js';
-import { Laps, type Slope } from './overlaps.js';
+import { Overlaps, type Slope } from './overlaps.js';
 
 /** The dct4 at one register size. In a family it last takes the row of its plan. */
-export interface Core {
+export interface Dct4Code {
   readonly bytes: number;
   readonly routine: () => Routine;
 }
 
-export class FramedCode {
+export class WindowedCode {
   readonly widths: Widths;
-  readonly laps: Laps;
+  readonly laps: Overlaps;
   private readonly sizes: readonly number[];
   /** Every count that a loop may get. */
   private readonly counts: readonly number[];
@@ -48,7 +48,7 @@ export class FramedCode {
 
   constructor(
     private readonly context: Context,
-    private readonly cores: readonly Core[],
+    private readonly cores: readonly Dct4Code[],
     private readonly family?: SizeTable,
   ) {
     const { spec } = context;
@@ -61,7 +61,7 @@ export class FramedCode {
     this.counts = [...lengths.map((it) => it / 2), ...flats].filter((it) => it > 0);
     const widest = Math.max(...cores.map(({ bytes }) => this.lanesAt(bytes)));
     this.widths = new Widths(context);
-    this.laps = new Laps(
+    this.laps = new Overlaps(
       context,
       this.widths,
       lengths,
@@ -156,7 +156,7 @@ export class FramedCode {
         const zeros = spec.window.overlap ? minus(over(n, 2), slope.half) : number(0);
         const silence = [i, minus(minus(times(2, n), 1), i)].map((index) =>
           spec.inverse
-            ? callersPort(context, 'output', ends[1]).put(index, number(0, workingType(spec)))
+            ? callersAccessor(context, 'output', ends[1]).put(index, number(0, workingType(spec)))
             : [],
         );
         return [

@@ -8,23 +8,23 @@ import { FLOAT, type Kernel, type Windowed } from '../../kernel/kernel.js';
 import { singleSweep } from '../../kernel/sweep.js';
 import { SCALAR } from '../../layout/choose.js';
 import { contextOf } from '../../lower/context.js';
-import { sectionOf } from '../../lower/index.js';
+import { moduleContextOf } from '../../lower/index.js';
 import { FINISH, runPasses } from '../../passes/pipeline.js';
 import type { Spec } from '../../spec/spec.js';
 import { sampleEnd, workingType } from '../../spec/storage.js';
 import { isShader } from '../../spec/targets.js';
 import { isQ31 } from '../../spec/traits.js';
-import { isFramed } from '../../spec/window.js';
+import { isWindowed } from '../../spec/window.js';
 import { type FormModule, onEveryMachine } from '../form.js';
-import { FramedCode } from './code.js';
-import { frameProgram, windowBits } from './program.js';
+import { WindowedCode } from './code.js';
+import { windowedProgram, windowBits } from './program.js';
 import { lowerStream } from './stream.js';
 
 /** @param inner builds and lowers the dct4, whatever its form */
 export function windowedAround(inner: FormModule): FormModule {
   return {
     build: (spec) =>
-      isFramed(spec) ? windowedKernel(spec, inner.build(dct4SpecOf(spec))!) : undefined,
+      isWindowed(spec) ? windowedKernel(spec, inner.build(dct4SpecOf(spec))!) : undefined,
     variantsOf: ({ spec, form: { dct4 } }: Kernel<Windowed>) =>
       inner.variantsOf(dct4).some(({ single }) => spec.compact || single)
         ? onEveryMachine(spec)
@@ -46,18 +46,18 @@ export function windowedAround(inner: FormModule): FormModule {
       );
       const code = inner.lower(within, dct4, alike);
       const routines = alike.map((variant, i) => {
-        const section = sectionOf(within, dct4, code, variant);
+        const context = moduleContextOf(within, dct4, code, variant);
         const routine = (): Routine =>
-          code.isFromPrograms ? section.entry('one') : code.routineFor(variant, false).routine;
+          code.isFromPrograms ? context.entry('one') : code.routineFor(variant, false).routine;
         return { bytes: variants[i].bytes, routine };
       });
-      const framed = new FramedCode(context, routines, code.sizes);
+      const framed = new WindowedCode(context, routines, code.sizes);
       return {
         routineFor: ({ bytes }) => ({ routine: framed.routine(bytes), isStrided: false }),
         routineInLanes: () => framed.routine(0),
         hasStrides: false,
         sizes: code.sizes,
-        stream: (section) => lowerStream(section, framed),
+        stream: (context) => lowerStream(context, framed),
       };
     },
   };
@@ -85,7 +85,7 @@ function dct4SpecOf(spec: Spec): Spec {
 }
 
 function windowedKernel(spec: Spec, dct4: Kernel): Kernel {
-  const parts = [frameProgram(spec), dct4.program];
+  const parts = [windowedProgram(spec), dct4.program];
   const program = inSequence(spec.inverse ? parts.reverse() : parts);
   if (isShader(spec)) {
     // A shader's function is one graph.

@@ -23,14 +23,14 @@ import {
 import type { Address, Buffer, Expression, Statement, Table } from '../../code/tree.js';
 import { withoutIdle } from '../../code/walk.js';
 import type { Context } from '../../lower/context.js';
-import { callersPort, plainPort, type Port } from '../../lower/ports.js';
+import { callersAccessor, plainAccessor, type Accessor } from '../../lower/ports.js';
 import { scaled } from '../../lower/products.js';
 import { tableOf } from '../../lower/tables.js';
 import { type Width, Widths } from '../../lower/widths.js';
 import { conversionOf, sampleEnd, storedType, workingType } from '../../spec/storage.js';
 import { isSymmetric } from '../../spec/window.js';
 import { startsOf } from '../../util/arrays.js';
-import { lapFactors, windowBits } from './program.js';
+import { overlapFactors, windowBits } from './program.js';
 
 /** Where a slope's factors start in the table, and half of its length. */
 export interface Slope {
@@ -40,7 +40,7 @@ export interface Slope {
 
 const [I, COUNT, FIRST] = offsets('i', 'count', 'first');
 
-export class Laps {
+export class Overlaps {
   /** For each length of slope, where it starts. */
   readonly starts: readonly number[];
   private readonly table: Table;
@@ -54,7 +54,7 @@ export class Laps {
   ) {
     const { spec } = context;
     const slopes = lengths.map((length) => {
-      const { near, far } = lapFactors(spec, length);
+      const { near, far } = overlapFactors(spec, length);
       return [
         near.tail,
         near.head,
@@ -94,7 +94,7 @@ export class Laps {
         isSymmetric(spec.window!) ? { tail: negated(q), head: p } : { tail: r, head: s },
       ];
       const values = present.map((it, i) =>
-        this.cell(plainPort(buffers[i]), width, it === 'tail' ? COUNT : undefined),
+        this.cell(plainAccessor(buffers[i]), width, it === 'tail' ? COUNT : undefined),
       );
       const sampled = [undefined, times(2, COUNT)].map((end) => this.cell(own.port, width, end));
       const [sources, targets] = spec.inverse ? [values, sampled] : [sampled, values];
@@ -124,7 +124,7 @@ export class Laps {
     const routine = this.widths.routine(`${spec.name}_flat`, lanes, !this.converts, (width) => {
       const own = this.samples();
       const buffer = parameter('values', typeOf(width.type.element), spec.inverse);
-      const cells = [this.cell(plainPort(buffer), width, COUNT), this.cell(own.port, width)];
+      const cells = [this.cell(plainAccessor(buffer), width, COUNT), this.cell(own.port, width)];
       const [from, to] = spec.inverse ? cells : cells.reverse();
       const value = bind('a', from.get());
       const bits = windowBits(spec);
@@ -156,15 +156,15 @@ export class Laps {
     return conversionOf(this.context.spec, sampleEnd(this.context.spec)) !== undefined;
   }
 
-  private samples(): { buffer: Buffer; port: Port } {
+  private samples(): { buffer: Buffer; port: Accessor } {
     const { spec } = this.context;
     const buffer = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
-    return { buffer, port: callersPort(this.context, sampleEnd(spec), buffer) };
+    return { buffer, port: callersAccessor(this.context, sampleEnd(spec), buffer) };
   }
 
   /** This round's values, counted up from the start, or down from an end. */
   private cell(
-    port: Port,
+    port: Accessor,
     { type, step }: Width,
     end?: Count,
   ): { get(): Expression; put(value: Expression): Statement } {

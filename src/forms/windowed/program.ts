@@ -13,7 +13,7 @@ import {
   type Place,
   type Program,
   signalOf,
-  type Statement,
+  type ProgramStatement,
 } from '../../ir/program.js';
 import type { Spec } from '../../spec/spec.js';
 import { isQ31 } from '../../spec/traits.js';
@@ -33,7 +33,7 @@ export function windowBits({ window, precision, sides: [n] }: Spec): number {
  * For i below L/2, sample i of an overlap is near.tail · A + near.head · B, and sample L − 1 − i is the same with
  * `far`. A is v[L/2 − 1 − i] of the earlier frame, and B is v[n − L/2 + i] of the later.
  */
-export function lapFactors(
+export function overlapFactors(
   spec: Spec,
   length: number,
 ): Record<'near' | 'far', Record<'tail' | 'head', Constant[]>> {
@@ -50,7 +50,7 @@ export function lapFactors(
   };
 }
 
-export function frameProgram(spec: Spec): Program {
+export function windowedProgram(spec: Spec): Program {
   const { window, inverse } = spec;
   const [n] = spec.sides;
   const length = window ? (window.overlap ?? n) : 0;
@@ -63,7 +63,7 @@ export function frameProgram(spec: Spec): Program {
     value: Place,
     samples: Place[],
     runs?: Constant[][],
-  ): Statement[] => {
+  ): ProgramStatement[] => {
     const factors = runs?.map((run) => Factor.ofProblems(run));
     const graph = graphOf(inverse ? 1 : samples.length, (builder, x) => {
       const terms = factors?.map((it, i) => builder.mul(it, x[inverse ? 0 : i])) ?? [
@@ -79,9 +79,9 @@ export function frameProgram(spec: Spec): Program {
     };
     return count > 0 ? [loopOver('problem', count, 1, step)] : [];
   };
-  const slopes = (): Statement[] => {
-    const { near, far } = lapFactors(spec, length);
-    const slope = (start: number, end: 'tail' | 'head', value: Place): Statement[] =>
+  const slopes = (): ProgramStatement[] => {
+    const { near, far } = overlapFactors(spec, length);
+    const slope = (start: number, end: 'tail' | 'head', value: Place): ProgramStatement[] =>
       piece(half, value, [moving(start, 1), moving(start + length - 1, -1)], [near[end], far[end]]);
     return [
       ...slope(zeros, 'head', moving(n - half, 1)),

@@ -21,24 +21,24 @@ import type { Address, Buffer, Contract, Routine, Statement } from '../../code/t
 import { endsOf, NEXT, OWN } from '../../lower/ends.js';
 import { asEntry, describeOverlap, needs } from '../../lower/entry.js';
 import { asSizedEntry } from '../../lower/family.js';
-import type { Section } from '../../lower/transform-code.js';
+import type { ModuleContext } from '../../lower/transform-code.js';
 import type { Spec } from '../../spec/spec.js';
 import { sampleEnd, storedType, workingType } from '../../spec/storage.js';
 import { coefficientCount, isPruned } from '../../spec/traits.js';
 import { stateLength, switchesSlopes, takesNextSize } from '../../spec/window.js';
-import type { FramedCode } from './code.js';
+import type { WindowedCode } from './code.js';
 
 interface Step {
-  readonly section: Section;
-  readonly code: FramedCode;
+  readonly context: ModuleContext;
+  readonly code: WindowedCode;
   readonly lanes: number;
   readonly state: Buffer;
   readonly samples: (index: Count) => Address;
   readonly values: (index: Count) => Address;
 }
 
-export function lowerStream(section: Section, code: FramedCode): Routine {
-  const { spec, variant } = section;
+export function lowerStream(context: ModuleContext, code: WindowedCode): Routine {
+  const { spec, variant } = context;
   const { inverse, family } = spec;
   const ends = endsOf(spec);
   const state = {
@@ -47,7 +47,7 @@ export function lowerStream(section: Section, code: FramedCode): Routine {
   };
   const switches = switchesSlopes(spec);
   const body = code.around(variant.bytes, ends, OWN.row, (values) => [
-    callWith(joining(section, code), {
+    callWith(joining(context, code), {
       samples: ends[Number(inverse)],
       values: values(0),
       state,
@@ -65,7 +65,7 @@ export function lowerStream(section: Section, code: FramedCode): Routine {
   const lengths = [count, family ? n : coefficientCount(spec)];
   const contract: Contract = {
     role: 'stream',
-    doc: describeStream(section),
+    doc: describeStream(context),
     worksInPlace: spec.inType === spec.outType && !isPruned(spec),
     locals: earlier?.bindings,
     needs: [
@@ -74,9 +74,9 @@ export function lowerStream(section: Section, code: FramedCode): Routine {
     ],
   };
   const parameters = [...ends, state];
-  if (!family) return asEntry(section, { parameters, body }, contract);
+  if (!family) return asEntry(context, { parameters, body }, contract);
   return asSizedEntry(
-    section,
+    context,
     parameters,
     body,
     contract,
@@ -85,8 +85,8 @@ export function lowerStream(section: Section, code: FramedCode): Routine {
   );
 }
 
-function joining(section: Section, code: FramedCode): Routine {
-  const { spec, variant } = section;
+function joining(context: ModuleContext, code: WindowedCode): Routine {
+  const { spec, variant } = context;
   const join = switchesSlopes(spec) ? (spec.inverse ? switchingOut : switchingIn) : fixedSlope;
   return code.widths.routine(`${spec.name}_join`, code.lanesAt(variant.bytes), true, ({ type }) => {
     const samples = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
@@ -97,7 +97,7 @@ function joining(section: Section, code: FramedCode): Routine {
       note: "Joins this frame's dct4 to its neighbour's, whose half is in the state.",
       parameters: [samples, values, state, OWN.row, NEXT.row],
       body: join({
-        section,
+        context,
         code,
         lanes: type.lanes,
         state,
@@ -108,8 +108,8 @@ function joining(section: Section, code: FramedCode): Routine {
   });
 }
 
-function describeStream(section: Section): string[] {
-  const { spec } = section;
+function describeStream(context: ModuleContext): string[] {
+  const { spec } = context;
   const n = spec.family ? 'n' : spec.sides[0];
   const samples = !switchesSlopes(spec)
     ? n
@@ -124,11 +124,11 @@ function describeStream(section: Section): string[] {
       ? `Takes a frame's coefficients, and gives ${samples} finished samples.`
       : `Takes ${samples} new samples, and gives a frame's coefficients.`,
     ...(switchesSlopes(spec) ? [switching] : []),
-    `The state is ${stateLength(spec)} values, all 0 at the start.${spec.inType === spec.outType ? describeOverlap(section, true) : ''}`,
+    `The state is ${stateLength(spec)} values, all 0 at the start.${spec.inType === spec.outType ? describeOverlap(context, true) : ''}`,
   ];
 }
 
-function fixedSlope({ section: { spec }, code, lanes, state, samples, values }: Step): Statement[] {
+function fixedSlope({ context: { spec }, code, lanes, state, samples, values }: Step): Statement[] {
   const { n, slope } = code.frameAt(OWN.row);
   const { laps } = code;
   const { half } = slope;
@@ -178,9 +178,9 @@ function lastSlot(spec: Spec, state: Buffer): Address {
 
 /** The state has the lower half of the last frame's values, and then the number of its size. */
 function switchingOut(step: Step): Statement[] {
-  const { section, code, lanes, state, values } = step;
+  const { context, code, lanes, state, values } = step;
   const { slope } = code.frameAt(OWN.row);
-  const slot = lastSlot(section.spec, state);
+  const slot = lastSlot(context.spec, state);
   const earlier = code.frameIn(slot, 'offset');
   const own = bind('own', number(slope.half));
   const between = betweenCentres(

@@ -2,11 +2,11 @@
 import type { Looped } from '../../kernel/kernel.js';
 import { allSidesHalve } from '../../spec/sizes.js';
 import { BLOCK, sweepWidths } from '../block.js';
-import type { Layout, Single } from '../layout.js';
+import type { Layout, SingleTransform } from '../layout.js';
 import { loopedProgram } from './block.js';
 import { loopedLine } from './line.js';
 
-export const LOOPED_PACKED: Layout<Single, Looped> = {
+export const LOOPED_PACKED: Layout<SingleTransform, Looped> = {
   lane: 'A sub-problem',
   applies: ({ spec, form }, width) =>
     form.sweeps.length === 1 && allSidesHalve(spec) && 2 * width ** 2 <= spec.sides[0],
@@ -16,7 +16,7 @@ export const LOOPED_PACKED: Layout<Single, Looped> = {
   }),
 };
 
-export const LOOPED_BLOCK: Layout<Single, Looped> = {
+export const LOOPED_BLOCK: Layout<SingleTransform, Looped> = {
   lane: BLOCK.lane,
   applies: (kernel, width) =>
     kernel.form.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),

@@ -26,11 +26,11 @@ import {
   factorSkews,
   oneInEachLane,
   outputAt,
-  type Problem,
+  type SkewProblem,
   skewOf,
 } from '../../transforms/tower.js';
 import { chunk, range, remember, tabulate } from '../../util/arrays.js';
-import { type Pass, type Piece, pieceOf, type Walk } from './reroll.js';
+import { type LoopPass, type Piece, pieceOf, type StridedPlace } from './reroll.js';
 
 export const WORK = 'work';
 
@@ -42,7 +42,7 @@ interface Stored {
 }
 
 export class TowerPasses {
-  readonly passes: Pass[] = [];
+  readonly passes: LoopPass[] = [];
   /** Where each kept coefficient lies in the buffer, unless the last pass writes it in its place. */
   readonly homes: number[] = [];
 
@@ -145,9 +145,9 @@ export class TowerPasses {
   /** @param home where to leave the vector in the buffer, if it does not go to the output */
   private finish(
     builder: Builder,
-    { x: [value], skews }: Problem,
+    { x: [value], skews }: SkewProblem,
     home?: number,
-  ): (Walk & { edge: Edge })[] {
+  ): (StridedPlace & { edge: Edge })[] {
     const { weights } = this.plan;
     const coefficients = skews.map((r) => this.coefficientAt(r));
     const places = coefficients.map((k) => this.placeOf(k));
@@ -171,16 +171,16 @@ export class TowerPasses {
     ];
   }
 
-  private descend(builder: Builder, problem: Problem, levels: number): Problem[] {
+  private descend(builder: Builder, problem: SkewProblem, levels: number): SkewProblem[] {
     return descend(problem, levels, (it) => basisOf(this.spec).reduce(builder, it));
   }
 
   /** Leaves in the buffer those of these sub-problems that a kept output needs. */
   private store(
-    parts: readonly Problem[],
+    parts: readonly SkewProblem[],
     offset: number,
     size: number,
-  ): (Walk & { edge: Edge })[] {
+  ): (StridedPlace & { edge: Edge })[] {
     return parts.flatMap(({ x, skews }, index) => {
       if (!skews.some((r) => this.isNeeded(r, size))) return [];
       this.stored.push({ offset: offset + index * size * this.width, size, skews });
@@ -192,7 +192,7 @@ export class TowerPasses {
   }
 
   /** Even values walk up from the start of their part, and odd ones down from its end. */
-  private walk(offset: number, part: number, value: number): Walk {
+  private walk(offset: number, part: number, value: number): StridedPlace {
     const [start, isMirror] = [(value >> 1) * part, value % 2 === 1];
     return {
       offset: offset + this.width * (isMirror ? start + part - 1 : start),

@@ -2,10 +2,10 @@
 import type { Edge } from '../../ir/graph.js';
 import { chunk, remember, tabulate, unique, vectorStarts } from '../../util/arrays.js';
 import { WORK } from './passes.js';
-import { type Pass, pieceOf } from './reroll.js';
+import { type LoopPass, pieceOf } from './reroll.js';
 
 /** Coefficient k lies at homes[k] in the buffer. */
-export function toOutput(homes: readonly number[], width: number): Pass {
+export function toOutput(homes: readonly number[], width: number): LoopPass {
   const lanes = homes.length < width ? 1 : width;
   const starts = vectorStarts(homes.length, lanes);
   const sourceOf = (k: number): Source => sourceAt(homes[k], homes[k], lanes, Infinity);
@@ -13,7 +13,7 @@ export function toOutput(homes: readonly number[], width: number): Pass {
 }
 
 /** Fills every vector that holds a home. Its other lanes are zero. */
-export function fromInput(homes: readonly number[], width: number): Pass {
+export function fromInput(homes: readonly number[], width: number): LoopPass {
   const lanes = homes.length < width ? 1 : width;
   const coefficients = new Map(homes.map((home, k) => [home, k]));
   // The last lanes put the vectors in the order of their coefficients.
@@ -49,7 +49,7 @@ function gathering(
   starts: readonly number[],
   width: number,
   sourceOf: (place: number) => Source | undefined,
-): Pick<Pass, 'pieces' | 'rounds'> {
+): Pick<LoopPass, 'pieces' | 'rounds'> {
   // Every other vector is reversed, so pairs are alike.
   const pieces = chunk(starts, 2).map((pair) =>
     pieceOf(width, (builder, read) =>

@@ -10,7 +10,7 @@ import { groupBy, remember } from '../../util/arrays.js';
 const MOST_KINDS = 8;
 
 /** A place, and how far it moves in each round of the inner loop. */
-export interface Walk {
+export interface StridedPlace {
   readonly offset: number;
   readonly step?: number;
 }
@@ -18,13 +18,13 @@ export interface Walk {
 /** The work on one sub-problem. */
 export interface Piece {
   readonly graph: Graph;
-  readonly reads: readonly Walk[];
-  readonly writes: readonly Walk[];
+  readonly reads: readonly StridedPlace[];
+  readonly writes: readonly StridedPlace[];
   /** Shuffles that stand between those places and the graph, once the passes are done with it. */
   readonly access?: { readonly load: Graph; readonly store: Graph };
 }
 
-export interface Pass {
+export interface LoopPass {
   readonly from: string;
   readonly to: string;
   readonly pieces: readonly Piece[];
@@ -35,10 +35,10 @@ export interface Pass {
 /** Records a piece. Each `read` is a new input. */
 export function pieceOf(
   width: number,
-  work: (builder: Builder, read: (walk: Walk) => Edge) => (Walk & { edge: Edge })[],
+  work: (builder: Builder, read: (walk: StridedPlace) => Edge) => (StridedPlace & { edge: Edge })[],
 ): Piece {
   const builder = new Builder(Infinity, width);
-  const reads: Walk[] = [];
+  const reads: StridedPlace[] = [];
   const writes = work(builder, (walk) => builder.input(reads.push(walk) - 1));
   const graph = { ...builder.finish(writes.map(({ edge }) => edge)), inputs: reads.length };
   return { graph, reads, writes };
@@ -46,7 +46,7 @@ export function pieceOf(
 
 /** A loop for each kind of piece. */
 export function reroll(
-  { from, to, pieces, rounds }: Pass,
+  { from, to, pieces, rounds }: LoopPass,
   finish: (step: Step, first: Piece) => Step,
   spec: Spec,
 ): Stage {
@@ -109,7 +109,7 @@ function kindOf({ nodes, outputs }: Graph, seesWeights: boolean): string {
 }
 
 /** Places that are evenly spaced from piece to piece need no table. */
-function portFor(buffer: string, walks: readonly (readonly Walk[])[]): Port {
+function portFor(buffer: string, walks: readonly (readonly StridedPlace[])[]): Port {
   const places = walks[0].map(({ offset, step = 0 }, index) => {
     const lookup = walks.map((own) => own[index].offset - offset);
     const spacing = lookup[1] ?? 0;

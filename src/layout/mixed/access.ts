@@ -7,7 +7,7 @@ import { remember, tabulate } from '../../util/arrays.js';
 /** Where each lane of a vector lies. Lanes past the last of these are spare. */
 export type Scattered = readonly number[];
 
-export interface Access {
+export interface ScatteredAccess {
   /** Between the vectors in memory and the scattered ones. */
   readonly graph: Graph;
   readonly starts: readonly number[];
@@ -20,7 +20,11 @@ function runOf(places: Scattered, width: number, length: number): number | undef
   return Math.max(0, Math.min(step < 0 ? places[0] + 1 - width : places[0], length - width));
 }
 
-export function loading(vectors: readonly Scattered[], width: number, length: number): Access {
+export function loading(
+  vectors: readonly Scattered[],
+  width: number,
+  length: number,
+): ScatteredAccess {
   const builder = new Builder(Infinity, width);
   const starts: number[] = [];
   const loads = new Map<number, Edge>();
@@ -55,7 +59,7 @@ export function storing(
   vectors: readonly (readonly Scattered[])[],
   width: number,
   length: number,
-): Access {
+): ScatteredAccess {
   const builder = new Builder(vectors.length, width);
   const contents = new Map<number, Lane>();
   const starts = new Set<number>();

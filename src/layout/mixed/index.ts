@@ -14,14 +14,14 @@ import { isSkew, slotCount } from '../../transforms/mixed/problem.js';
 import { rootOf } from '../../transforms/mixed/tower.js';
 import { coreOf } from '../../transforms/reductions.js';
 import { tabulate, vectorStarts } from '../../util/arrays.js';
-import type { Layout, Single } from '../layout.js';
+import type { Layout, SingleTransform } from '../layout.js';
 import { pieceOf, reroll } from '../looped/reroll.js';
 import { readyStep } from '../looped/step.js';
 import { isPackable } from '../packed.js';
 import { mixedLine } from './line.js';
 import { wholeTasks } from './tasks.js';
 
-export const MIXED_PACKED: Layout<Single, Form> = {
+export const MIXED_PACKED: Layout<SingleTransform, Form> = {
   lane: 'A sub-problem',
   applies: ({ spec }, width) => {
     if (spec.sides.length > 1 || allSidesHalve(spec) || !isPackable(spec)) return false;

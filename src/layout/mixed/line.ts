@@ -9,16 +9,16 @@ import { lengthOf } from '../../spec/values.js';
 import { reduce } from '../../transforms/reductions.js';
 import { groupBy } from '../../util/arrays.js';
 import { WORK } from '../looped/passes.js';
-import { type Piece, reroll, type Walk } from '../looped/reroll.js';
+import { type Piece, reroll, type StridedPlace } from '../looped/reroll.js';
 import { readyStep } from '../looped/step.js';
-import { type Access, loading, type Scattered, storing } from './access.js';
-import { inLanes, type Tasks } from './tasks.js';
-import { type Bundle, Work } from './work.js';
+import { type ScatteredAccess, loading, type Scattered, storing } from './access.js';
+import { tasksInLanes, type Tasks } from './tasks.js';
+import { type Bundle, WorkArray } from './work.js';
 
 /** @param width with vectors, the tasks must keep everything, as pruning cuts across them */
 export function mixedLine(spec: Spec, tower: Tasks, width = 1): Program {
   const { n, kept } = tower;
-  const work = new Work(tower, width);
+  const work = new WorkArray(tower, width);
   const isBackward = isSynthesis(spec);
   const outer = [reduce(spec, n).samples, lengthOf(kept)].map((length, end): End => ({
     buffer: (end === 1) === isBackward ? 'input' : 'output',
@@ -77,13 +77,13 @@ function pieceFor({ tasks, width, group }: Bundle, from: End, to: End, isBackwar
   const sources = vectorsOf(from, isBackward ? 'writes' : 'reads').map(([first]) => first);
   const load = loading(sources, width, from.length);
   const store = storing(vectorsOf(to, isBackward ? 'reads' : 'writes'), width, to.length);
-  const walks = ({ starts }: Access): Walk[] =>
+  const walks = ({ starts }: ScatteredAccess): StridedPlace[] =>
     starts.map((offset, i) => ({
       offset,
       step: tasks[0].rounds > 1 ? (i % 2 === 0 ? width : -width) : 0,
     }));
   return {
-    graph: inLanes(tasks, width),
+    graph: tasksInLanes(tasks, width),
     reads: walks(load),
     writes: walks(store),
     access: { load: load.graph, store: store.graph },

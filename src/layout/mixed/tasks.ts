@@ -92,7 +92,7 @@ export function wholeTasks(spec: Spec): Tasks {
 }
 
 /** One graph that runs a task in each lane. Spare lanes repeat the last. */
-export function inLanes(tasks: readonly Task[], width: number): Graph {
+export function tasksInLanes(tasks: readonly Task[], width: number): Graph {
   const [{ graph }] = tasks;
   if (width === 1) return graph;
   const graphs = tabulate(width, (lane) => (tasks[lane] ?? tasks.at(-1)!).graph);

@@ -16,7 +16,7 @@ export interface Bundle {
  * The skew sub-problems of the top split lie interleaved in groups, one in each lane. A ragged last
  * group overlaps the one before. The sub-problem that a type 1 has of its own kind lies after them.
  */
-export class Work {
+export class WorkArray {
   readonly length: number;
   /** Each group's sub-problems. */
   private readonly groups: SubProblem[][];

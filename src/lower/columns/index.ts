@@ -27,18 +27,22 @@ import { remember, unique } from '../../util/arrays.js';
 import { endsOf, OWN } from '../ends.js';
 import { asEntry, describeOverlap, needsRows } from '../entry.js';
 import { asSizedEntry } from '../family.js';
-import type { Section, TransformCode } from '../transform-code.js';
-import { Sweeps } from './sweeps.js';
+import type { ModuleContext, TransformCode } from '../transform-code.js';
+import { ColumnSweeps } from './sweeps.js';
 
 /** Each lane has its own copy of a transform's arrays. Together they stay within this. */
 const MOST_STACK_BYTES = 96 * 1024;
 
 /** All the register sizes of a kernel share these loops. */
-const shared = new WeakMap<TransformCode, Sweeps>();
+const shared = new WeakMap<TransformCode, ColumnSweeps>();
 
-export function lowerColumns(section: Section): Routine {
-  const { kernel, spec, platform, variant, prepared, code } = section;
-  const sweeps = remember(shared, code, () => new Sweeps(section, kernel, code.routineInLanes()));
+export function lowerColumns(context: ModuleContext): Routine {
+  const { kernel, spec, platform, variant, prepared, code } = context;
+  const sweeps = remember(
+    shared,
+    code,
+    () => new ColumnSweeps(context, kernel, code.routineInLanes()),
+  );
   const [input, output] = endsOf(spec);
   // Guards take no stride that runs backwards.
   const strides = ['in_stride', 'out_stride'].map((it) =>
@@ -98,7 +102,7 @@ export function lowerColumns(section: Section): Routine {
   const contract: Contract = {
     role: 'columns',
     doc: [
-      `count signals side by side: sample l of signal j is at l * stride + j.${describeOverlap(section, worksInPlace)}`,
+      `count signals side by side: sample l of signal j is at l * stride + j.${describeOverlap(context, worksInPlace)}`,
     ],
     extents: [count],
     needs: [input, output].map((it, end) => needsRows(it, sweeps.rows[end], strides[end], count)),
@@ -109,6 +113,6 @@ export function lowerColumns(section: Section): Routine {
   // With no columns the pointers may be null, and C may not even add 0 to those.
   const body = panel && !platform.refusal ? [when(less(0, count), ...steps)] : steps;
   return spec.family
-    ? asSizedEntry(section, parameters, body, contract)
-    : asEntry(section, { parameters, body }, contract);
+    ? asSizedEntry(context, parameters, body, contract)
+    : asEntry(context, { parameters, body }, contract);
 }

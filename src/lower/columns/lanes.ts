@@ -20,7 +20,7 @@ import { remember } from '../../util/arrays.js';
 import { Widths } from '../widths.js';
 
 /** What stands for a buffer of values. One without a stride holds vectors. */
-export interface Home {
+export interface ColumnBuffer {
   readonly buffer: Buffer;
   readonly stride?: Variable;
   /** Where the first column lies in it. */
@@ -28,7 +28,7 @@ export interface Home {
 }
 
 /** The routines that have been rewritten, each for one way of laying out its buffers. */
-export class InLanes {
+export class ColumnVectorizer {
   private readonly stems = new Map<string, string>();
 
   /** @param isPlain whether the kernel neither converts nor fuses, as each width spells those in its own way */
@@ -43,18 +43,18 @@ export class InLanes {
     return this.isPlain && !allOf(body).some((it) => 'value' in it && isZero(it.value));
   }
 
-  rewrite(body: readonly Statement[], type: Type, homes: Map<Buffer, Home>): Statement[] {
+  rewrite(body: readonly Statement[], type: Type, homes: Map<Buffer, ColumnBuffer>): Statement[] {
     return new Rewriter(this, type, homes).statements(body);
   }
 
   /** @param given for each parameter that is a buffer of values, its argument's home */
-  routine(scalar: Routine, lanes: number, given: readonly (Home | undefined)[]): Routine {
+  routine(scalar: Routine, lanes: number, given: readonly (ColumnBuffer | undefined)[]): Routine {
     const plain = `${this.kernel}_columns${(scalar.width?.stem ?? scalar.name).slice(this.kernel.length)}`;
     const stem = remember(this.stems, `${plain} ${given.map((it) => !!it?.stride).join()}`, () =>
       [...this.stems.values()].includes(plain) ? `${plain}_again${this.stems.size}` : plain,
     );
     return this.widths.routine(stem, lanes, this.isAlike(scalar), ({ type }) => {
-      const homes = new Map<Buffer, Home>();
+      const homes = new Map<Buffer, ColumnBuffer>();
       const parameters = scalar.parameters.flatMap((it, i): Named[] => {
         if (it.op === 'variable' || !given[i]) return [it];
         const stride = given[i].stride && variable(`${it.name}_pitch`, 'offset');
@@ -91,9 +91,9 @@ class Rewriter {
   private readonly variables = new Map<Variable, Variable>();
 
   constructor(
-    private readonly owner: InLanes,
+    private readonly owner: ColumnVectorizer,
     private readonly type: Type,
-    private readonly homes: Map<Buffer, Home>,
+    private readonly homes: Map<Buffer, ColumnBuffer>,
   ) {}
 
   statements(body: readonly Statement[]): Statement[] {

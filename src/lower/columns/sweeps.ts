@@ -37,7 +37,7 @@ import { sum, tabulate, unique } from '../../util/arrays.js';
 import { allocateFor, type Context } from '../context.js';
 import { endsOf, OWN } from '../ends.js';
 import { Widths } from '../widths.js';
-import { type Home, InLanes } from './lanes.js';
+import { type ColumnBuffer, ColumnVectorizer } from './lanes.js';
 
 const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = offsets(
   'in_stride',
@@ -49,13 +49,13 @@ const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = offsets(
 
 const [ALL, FIRST] = offsets('columns', 'first');
 
-export class Sweeps {
+export class ColumnSweeps {
   /** How many the input has, and the output. */
   readonly rows: readonly Count[];
   /** What its arrays take for each lane. */
   readonly bytesInLane: number;
   private readonly widths: Widths;
-  private readonly inLanes: InLanes;
+  private readonly inLanes: ColumnVectorizer;
   private readonly ends: readonly Buffer[];
   private readonly parameters: readonly Named[];
   private readonly outerParameters: readonly Named[];
@@ -72,7 +72,7 @@ export class Sweeps {
       ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
       : most;
     this.widths = new Widths(context);
-    this.inLanes = new InLanes(
+    this.inLanes = new ColumnVectorizer(
       this.widths,
       spec.name,
       !converts(spec) && !spec.fma && !isQ31(spec),
@@ -137,7 +137,7 @@ export class Sweeps {
       lanes,
       inLanes.isAlike(scalar),
       ({ type, step }) => {
-        const homes = new Map<Buffer, Home>();
+        const homes = new Map<Buffer, ColumnBuffer>();
         for (const end of [0, 1]) {
           const [buffer, stride] = parameters.slice(2 * end) as [Buffer, Variable];
           homes.set(scalar.parameters[end] as Buffer, { buffer, stride, first: COLUMN });

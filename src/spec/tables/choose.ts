@@ -2,14 +2,14 @@
 import { chunk, range } from '../../util/arrays.js';
 import { listOf } from '../usage-error.js';
 import { parseRational } from '../values.js';
-import { countOf, type Subject, type TableShape } from './readings.js';
+import { countOf, type TableSubject, type TableShape } from './readings.js';
 import { type Block, refuse, valuesOf } from './tokens.js';
 
 /** A table at least this long that is one value off is more likely damaged than meant for another size. */
 const SHORTEST_NEAR_MISS = 12;
 const MOST_LISTED = 6;
 
-function isRecognised(table: Block, subject: Subject): boolean {
+function isRecognised(table: Block, subject: TableSubject): boolean {
   return !!subject.isRecognised?.(valuesOf(table).map((it) => Number(parseRational(it))));
 }
 
@@ -17,7 +17,7 @@ function isRecognised(table: Block, subject: Subject): boolean {
 export function chooseTable(
   tables: readonly Block[],
   readings: readonly (readonly Block[])[],
-  subject: Subject,
+  subject: TableSubject,
   counts: readonly number[] = [],
 ): number {
   const all = range(tables.length);
@@ -49,7 +49,7 @@ export function chooseTable(
  */
 export function splitInHalves(
   block: Block,
-  subject: Subject,
+  subject: TableSubject,
   shapes: readonly TableShape[] = [],
   isAsked: boolean,
 ): Block[] {

@@ -13,7 +13,7 @@ import {
   oddRowOf,
   readingsOf,
   shapeFault,
-  type Subject,
+  type TableSubject,
   type TableShape,
   tablesIn,
 } from './readings.js';
@@ -48,7 +48,7 @@ interface Found {
  */
 export function readTable(
   text: string,
-  subject: Subject,
+  subject: TableSubject,
   shapes?: readonly TableShape[],
   index?: number,
 ): TableInFile {
@@ -123,7 +123,7 @@ function refuseAll(tables: readonly Block[], noun: string, wanted: string): neve
 }
 
 /** A comma between digits is a decimal one where other marks part the cells. */
-function findTables(text: string, { fewest }: Subject, shapes?: readonly TableShape[]): Found {
+function findTables(text: string, { fewest }: TableSubject, shapes?: readonly TableShape[]): Found {
   const fits = (table: Block): boolean => fittingReadings(table, shapes).length > 0;
   const tablesOf = (tokens: readonly Token[]): Found => {
     refuseEmptyCell(tokens, ',;');

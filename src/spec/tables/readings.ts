@@ -10,7 +10,7 @@ export interface TableShape {
 }
 
 /** What a table holds. */
-export interface Subject {
+export interface TableSubject {
   readonly noun: string;
   /** The flag that picks one of several tables. */
   readonly picker: string;

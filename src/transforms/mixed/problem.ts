@@ -23,14 +23,14 @@ export interface TypeOne {
   readonly n: number;
 }
 
-export type Problem = Skew | TypeOne;
+export type MixedProblem = Skew | TypeOne;
 
-export function isSkew(problem: Problem): problem is Skew {
+export function isSkew(problem: MixedProblem): problem is Skew {
   return 'r' in problem;
 }
 
 /** How many values it has, in and out. */
-export function slotCount({ kind, n }: Problem): number {
+export function slotCount({ kind, n }: MixedProblem): number {
   return n + (kind === 'dct1' ? 1 : kind === 'dst1' ? -1 : 0);
 }
 
@@ -43,7 +43,7 @@ export interface Butterfly {
 }
 
 export interface SubProblem {
-  readonly problem: Problem;
+  readonly problem: MixedProblem;
   /** The first of the slots that it is left in. */
   readonly start: number;
   /** Which of its parent's outputs its output m is. */
@@ -91,7 +91,10 @@ export function runButterflies(builder: Builder, all: readonly Butterfly[], x: E
 }
 
 /** A problem's whole graph: one split, and then each of its parts. */
-export function solveParts({ butterflies, parts }: Split, solve: (part: Problem) => Graph): Graph {
+export function solveParts(
+  { butterflies, parts }: Split,
+  solve: (part: MixedProblem) => Graph,
+): Graph {
   const size = parts.reduce((total, { problem }) => total + slotCount(problem), 0);
   return graphOf(size, (builder, x) => {
     runButterflies(builder, butterflies, x);

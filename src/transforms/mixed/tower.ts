@@ -14,7 +14,7 @@ import type { Signed } from '../reductions.js';
 import {
   type Butterfly,
   isSkew,
-  type Problem,
+  type MixedProblem,
   runButterflies,
   slotCount,
   type Split,
@@ -39,7 +39,7 @@ export interface MixedTower {
  * A dct2 is the transpose of a dct3, which is a skew problem as it stands. So all of its
  * sub-problems share one graph, where those of the dct2 itself would not.
  */
-export function rootOf({ type, n }: Core): Problem {
+export function rootOf({ type, n }: Core): MixedProblem {
   if (type === 'dct1' || type === 'dst1') return { kind: type, n: periodOf(type, n) };
   return { kind: type === 'dct4' ? 'half' : 'whole', n, r: new Fraction(1, 2), isAlone: true };
 }
@@ -51,7 +51,7 @@ export function middleWeight({ type, n }: Core, end: 'input' | 'output', index: 
   return isMiddle ? Constant.SQRT_HALF : Constant.ONE;
 }
 
-function split(problem: Problem, p: number): Split {
+function split(problem: MixedProblem, p: number): Split {
   return isSkew(problem) ? splitSkew(problem, p) : splitTypeOne(problem, p);
 }
 
@@ -119,7 +119,7 @@ export const unrolledMixed: Factorization = (builder, core, read) => {
 };
 
 /** The radices, with those inside the last step. Its odd factor is one DFT, and so one split. */
-export function allRadicesOf(root: Problem): number[] {
+export function allRadicesOf(root: MixedProblem): number[] {
   const radices = radicesOf(root.n);
   const isAlone = radices.length === 0;
   for (let n = root.n / product(radices); n > 1; n /= radices.at(-1)!) {

@@ -17,7 +17,7 @@ import {
   codelet,
   isSkew,
   onAxis,
-  type Problem,
+  type MixedProblem,
   slotCount,
   solveParts,
   type Split,
@@ -113,6 +113,6 @@ function solveTypeOne(problem: TypeOne): Graph {
   });
 }
 
-export function solve(problem: Problem): Graph {
+export function solve(problem: MixedProblem): Graph {
   return isSkew(problem) ? solveSkew(problem) : solveTypeOne(problem);
 }

@@ -23,7 +23,7 @@ import { type Program, type Shape, sizeOf } from '../../../ir/program.js';
 import { SMALLEST_BORROWING_BLOCK } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import { lowerGraph } from '../../../lower/graph.js';
-import { callersPort, plainPort, type Port } from '../../../lower/ports.js';
+import { callersAccessor, plainAccessor, type Accessor } from '../../../lower/ports.js';
 import { Widths } from '../../../lower/widths.js';
 import {
   coefficientEnd,
@@ -36,20 +36,20 @@ import { isPruned } from '../../../spec/traits.js';
 import { range } from '../../../util/arrays.js';
 
 /** Transforms the lines that the first array holds in its lanes, into the second. */
-export type InLanes = (lanes: number, input: Buffer, output: Buffer) => Statement[];
+export type LineTransform = (lanes: number, input: Buffer, output: Buffer) => Statement[];
 
-export interface Ending {
+export interface StridedBuffer {
   readonly buffer: Buffer;
   readonly stride: Count;
 }
 
 interface View {
-  readonly port: Port;
+  readonly port: Accessor;
   readonly stride: Count;
   readonly shape: Shape;
 }
 
-export function graphInLanes(widths: Widths, name: string, graph: Graph): InLanes {
+export function graphInLanes(widths: Widths, name: string, graph: Graph): LineTransform {
   const hasZero = graph.nodes.some(({ op }) => op === 'zero');
   return (lanes, input, output) => {
     const routine = widths.routine(name, lanes, !hasZero, ({ type }) => {
@@ -72,17 +72,17 @@ export function lowerBlock(
   context: Context,
   widths: Widths,
   program: Program,
-  [down, across]: readonly InLanes[],
-  ends: Readonly<Record<End, Ending>>,
+  [down, across]: readonly LineTransform[],
+  ends: Readonly<Record<End, StridedBuffer>>,
   lanes: number,
 ): Statement[] {
   const { spec, platform } = context;
   const array = (name: string, shape: Shape): { made: Statement; view: View } => {
     const made = allocate(name, typeOf(workingType(spec)), sizeOf(shape));
-    return { made, view: { port: plainPort(made.buffer), stride: shape.columns, shape } };
+    return { made, view: { port: plainAccessor(made.buffer), stride: shape.columns, shape } };
   };
   const viewOf = (end: End): View => ({
-    port: callersPort(context, end, ends[end].buffer),
+    port: callersAccessor(context, end, ends[end].buffer),
     stride: ends[end].stride,
     shape: program[end],
   });
@@ -94,7 +94,7 @@ export function lowerBlock(
     !isPruned(spec) &&
     sizeOf(between) >= SMALLEST_BORROWING_BLOCK;
   const middle = isBorrowed
-    ? { made: [], view: { ...viewOf('output'), port: plainPort(ends.output.buffer) } }
+    ? { made: [], view: { ...viewOf('output'), port: plainAccessor(ends.output.buffer) } }
     : array('middle', between);
   const natural = spec.zigzag ? array('natural', program[coefficientEnd(spec)]) : undefined;
   const [input, output] = (['input', 'output'] as const).map((end) =>
@@ -126,7 +126,7 @@ export function lowerBlock(
 
 function overLines(
   widths: Widths,
-  transform: InLanes,
+  transform: LineTransform,
   isRows: boolean,
   [from, to]: readonly View[],
   lanes: number,
@@ -183,13 +183,13 @@ function overLines(
 function inOrder(
   context: Context,
   end: End,
-  { buffer, stride }: Ending,
+  { buffer, stride }: StridedBuffer,
   { port, shape }: View,
 ): Statement {
   const [y, x] = offsets('y', 'x');
   const order = (entry: Count): Expression =>
     load(at(context.tables.ofIndices(storedOrder(context.spec)), entry));
-  const callers = callersPort(context, end, buffer, order);
+  const callers = callersAccessor(context, end, buffer, order);
   const type = typeOf(workingType(context.spec));
   const [index, entry] = [stride, shape.columns].map((by) => plus(times(y, by), x));
   const copy =

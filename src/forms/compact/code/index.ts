@@ -11,7 +11,7 @@ import { Widths } from '../../../lower/widths.js';
 import { isShortLine } from '../../../spec/sizes.js';
 import { remember } from '../../../util/arrays.js';
 import type { Compact, Line } from '../build.js';
-import { graphInLanes, type InLanes, lowerBlock } from './block.js';
+import { graphInLanes, type LineTransform, lowerBlock } from './block.js';
 import { PlannedLine } from './line.js';
 
 /**
@@ -32,7 +32,7 @@ export class CompactCode implements TransformCode {
   readonly hasStrides: boolean;
   readonly sizes?: SizeTable;
   private readonly widths: Widths;
-  private readonly sides: readonly (PlannedLine | InLanes)[];
+  private readonly sides: readonly (PlannedLine | LineTransform)[];
   private readonly routines = new Map<string, Routine>();
 
   constructor(
@@ -44,7 +44,7 @@ export class CompactCode implements TransformCode {
     const { lines } = kernel.form;
     const lanes = variants.flatMap(({ bytes }) => (bytes > 0 ? bytes / elementBytes(spec) : []));
     this.widths = new Widths(context);
-    const made = new Map<Line, PlannedLine | InLanes>();
+    const made = new Map<Line, PlannedLine | LineTransform>();
     this.sides = lines.map((line, side) =>
       remember(made, line, () => {
         const prefix = lines.every((it) => it === line)

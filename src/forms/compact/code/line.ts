@@ -17,9 +17,9 @@ import { tableOf } from '../../../lower/tables.js';
 import { Widths } from '../../../lower/widths.js';
 import { largest, unique } from '../../../util/arrays.js';
 import type { Passes } from '../build.js';
-import { type Fit, fitOf, roomOf } from '../plan.js';
+import { type VectorPlan, vectorPlanOf, scratchLengthOf } from '../plan.js';
 import { PassRoutines } from './routines.js';
-import { Run } from './run.js';
+import { PlanRunner } from './run.js';
 import { countAt, FITS, type PlanTables, tablesOf } from './tables.js';
 
 /** The second level starts at a multiple of this many values, so that it is aligned too. */
@@ -28,7 +28,7 @@ const ALIGNED_VALUES = 16;
 export class PlannedLine {
   readonly tables: PlanTables;
   private readonly routines: PassRoutines;
-  private readonly fits: readonly (readonly Fit[])[];
+  private readonly fits: readonly (readonly VectorPlan[])[];
   /** For each size, the most values that a level holds. */
   private readonly rooms: Table;
 
@@ -43,7 +43,7 @@ export class PlannedLine {
     const { symmetry, plans } = line;
     this.fits = plans.map(({ levels }) =>
       machines.map((_, i) =>
-        fitOf(
+        vectorPlanOf(
           symmetry,
           levels.map(({ pass }) => pass.radix),
           machines.slice(0, i + 1),
@@ -52,7 +52,9 @@ export class PlannedLine {
     );
     this.tables = tablesOf(prefix, line, this.fits);
     const rooms = plans.map((it, i) => {
-      const most = largest([undefined, ...this.fits[i]].map((fit) => roomOf(symmetry, it, fit)));
+      const most = largest(
+        [undefined, ...this.fits[i]].map((fit) => scratchLengthOf(symmetry, it, fit)),
+      );
       return this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
     });
     this.rooms = tableOf(`${prefix}_rooms`, 'int', rooms);
@@ -76,7 +78,7 @@ export class PlannedLine {
     const work = this.routines.work(1, times(2, this.roomAt(row)));
     const choices =
       machine < 0 ? [1] : unique(this.fits.map((it) => it[machine].lanes)).sort((a, b) => b - a);
-    const [width, turnAt] = ['lanes', 'turn_at'].map((name, column) =>
+    const [width, transposeAt] = ['lanes', 'turn_at'].map((name, column) =>
       countAt(this.tables, name, plus(row, FITS + 2 * machine + column)),
     );
     const given = {
@@ -84,13 +86,13 @@ export class PlannedLine {
       out: output,
       work: work.buffer,
       row,
-      turn_at: turnAt.variable,
+      turn_at: transposeAt.variable,
       table: this.context.prepared[0],
     };
     const calls = oneOf(
       choices.map((own) => [equal(width.variable, own), callWith(this.run(own), given)]),
     );
-    return withoutIdle([work, width, turnAt, ...calls]);
+    return withoutIdle([work, width, transposeAt, ...calls]);
   }
 
   /** Transforms a block's lines, one in each lane. */
@@ -108,7 +110,7 @@ export class PlannedLine {
 
   private run(lanes: number): Routine {
     const { line, routines, tables, fits, context } = this;
-    const isTurned = lanes > 1 && !this.isInBlock;
+    const isTransposed = lanes > 1 && !this.isInBlock;
     const plans = {
       line,
       routines,
@@ -117,8 +119,11 @@ export class PlannedLine {
       prepared: context.prepared,
       roomAt: this.roomAt.bind(this),
     };
-    return this.widths.routine(`${this.prefix}_run`, lanes, isTurned || this.isInBlock, (width) =>
-      new Run(plans, width, isTurned).draft(),
+    return this.widths.routine(
+      `${this.prefix}_run`,
+      lanes,
+      isTransposed || this.isInBlock,
+      (width) => new PlanRunner(plans, width, isTransposed).draft(),
     );
   }
 }

@@ -16,15 +16,15 @@ import {
 import type { Binding, Expression, Statement } from '../../../code/tree.js';
 import { withoutIdle } from '../../../code/walk.js';
 import { lowerGraph } from '../../../lower/graph.js';
-import type { Port } from '../../../lower/ports.js';
+import type { Accessor } from '../../../lower/ports.js';
 import type { Width } from '../../../lower/widths.js';
-import type { Arithmetic, Axis, Frame, Side } from '../addressing.js';
+import type { IndexArithmetic, LoopAxis, PassAddressing, LevelStrides } from '../addressing.js';
 import { slotOf } from '../graphs/slots.js';
-import type { Sweep } from '../graphs/symmetry.js';
+import type { LoopBody } from '../graphs/symmetry.js';
 
 export interface Lanes extends Width {
   /** What the lanes hold neighbours of. Without one, each has a line of its own. */
-  readonly axis?: Axis;
+  readonly axis?: LoopAxis;
   /** Whether a count may be no multiple of the lanes. */
   readonly isRagged: boolean;
 }
@@ -36,7 +36,7 @@ export interface Cells {
 }
 
 /** Arithmetic on counts, and the bindings that it has made. */
-export class Counts implements Arithmetic<Expression> {
+export class IndexBindings implements IndexArithmetic<Expression> {
   private readonly bindings: Binding[] = [];
   readonly plus = plus;
   readonly times = times;
@@ -57,39 +57,42 @@ export class Counts implements Arithmetic<Expression> {
   }
 }
 
-export class Nest {
-  readonly counters: Readonly<Record<Axis, Expression>>;
+export class LoopNest {
+  readonly counters: Readonly<Record<LoopAxis, Expression>>;
 
   constructor(
-    private readonly counts: Counts,
-    private readonly frame: Frame<Expression>,
+    private readonly counts: IndexBindings,
+    private readonly frame: PassAddressing<Expression>,
     private readonly lanes: Lanes,
     private readonly firstPlace = 0,
   ) {
-    const counter = (axis: Axis, name: string): Expression =>
+    const counter = (axis: LoopAxis, name: string): Expression =>
       fixedValue(frame.counts[axis]) === 1 ? number(0) : variable(name, 'offset');
     this.counters = { problem: counter('problem', 'k'), place: counter('place', 'j') };
   }
 
   /** @param prelude what is the same at every place */
   run(
-    [source, target]: readonly Port[],
+    [source, target]: readonly Accessor[],
     prelude: Statement[],
     work: (cells: Cells) => Statement[],
   ): Statement[] {
     const { frame, lanes, counters } = this;
-    const starts = new Counts();
+    const starts = new IndexBindings();
     const from = this.locator(frame.from, starts, '');
     const to = this.locator(frame.to, starts, 'to_');
-    const turned = (side: Side<Expression>, isBack: boolean, value: Expression): Expression =>
-      isBack && side.axis === lanes.axis ? reversed(value) : value;
+    const turned = (
+      side: LevelStrides<Expression>,
+      isBack: boolean,
+      value: Expression,
+    ): Expression => (isBack && side.axis === lanes.axis ? reversed(value) : value);
     const body = work({
       get: (part, isBack, units) =>
         turned(frame.from, isBack, source.get(from(part, isBack, units), lanes.type)),
       put: (part, isBack, units, value) =>
         target.put(to(part, isBack, units), turned(frame.to, isBack, value)),
     });
-    const along = (axis: Axis, first: number, inner: Statement[]): Statement[] => {
+    const along = (axis: LoopAxis, first: number, inner: Statement[]): Statement[] => {
       const counter = counters[axis];
       const pace = axis === lanes.axis ? lanes : { step: 1, isRagged: false };
       return counter.op === 'variable'
@@ -104,7 +107,7 @@ export class Nest {
 
   /** @param slots the factor for each slot of the graph */
   graph(
-    { graph, reads, writes }: Sweep,
+    { graph, reads, writes }: LoopBody,
     slots: readonly Expression[],
   ): (cells: Cells) => Statement[] {
     return (cells) =>
@@ -121,8 +124,8 @@ export class Nest {
   }
 
   private locator(
-    side: Side<Expression>,
-    starts: Counts,
+    side: LevelStrides<Expression>,
+    starts: IndexBindings,
     prefix: string,
   ): (part: number, isBack: boolean, units: Count) => Expression {
     const { axis, unit, mirror, first, strides } = side;

@@ -27,18 +27,18 @@ import type {
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { shiftAt } from '../../../kernel/kernel.js';
 import { allocateFor, type Context } from '../../../lower/context.js';
-import { callersPort, plainPort, type Port } from '../../../lower/ports.js';
+import { callersAccessor, plainAccessor, type Accessor } from '../../../lower/ports.js';
 import { type Width, Widths } from '../../../lower/widths.js';
 import { conversionOf, converts, type End, storedType } from '../../../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../../../spec/traits.js';
 import { isLapped } from '../../../spec/transform-types.js';
 import { largest, range } from '../../../util/arrays.js';
-import { type Axis, firstFrame, passFrame, storeFrame } from '../addressing.js';
+import { type LoopAxis, firstAddressing, passAddressing, storeAddressing } from '../addressing.js';
 import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
 import type { FirstPass } from '../graphs/ends.js';
-import type { Sweep } from '../graphs/symmetry.js';
-import { Counts, type Lanes, Nest } from './loop-nest.js';
+import type { LoopBody } from '../graphs/symmetry.js';
+import { IndexBindings, type Lanes, LoopNest } from './loop-nest.js';
 import { primeButterfly } from './prime.js';
 
 export class PassRoutines {
@@ -106,20 +106,20 @@ export class PassRoutines {
       const [input, to] = [this.end('input', width), this.buffer('to', width)];
       const numbers = offsets('first', 'm', 'place', 'part', 'problem');
       const [first, m, place, part, problem] = numbers;
-      const [counts, inner] = [new Counts(), new Counts()];
-      const frame = firstFrame(counts, spec, m, { place, part, problem });
+      const [counts, inner] = [new IndexBindings(), new IndexBindings()];
+      const frame = firstAddressing(counts, spec, m, { place, part, problem });
       const scale = counts.named('scale', load(at(this.twiddles, first)));
-      const ports = [this.port('input', input), plainPort(to)];
-      const sweep = (own: Sweep, nest: Nest): Statement[] =>
+      const ports = [this.port('input', input), plainAccessor(to)];
+      const sweep = (own: LoopBody, nest: LoopNest): Statement[] =>
         nest.run(ports, [], nest.graph(own, [scale]));
       const alone = this.lanes(this.isInBlock ? width : this.widths.of(1), 'place');
-      const once = new Nest(inner, { ...frame, counts: { place: 1, problem: 1 } }, alone);
+      const once = new LoopNest(inner, { ...frame, counts: { place: 1, problem: 1 } }, alone);
       return {
         note: `Splits the inputs into ${radix} of m values, and lays those out with these strides.`,
         parameters: [input, to, ...numbers, ...this.context.prepared],
         body: counts.before([
           ...(atZero ? [{ op: 'block', body: inner.before(sweep(atZero, once)) } as const] : []),
-          ...sweep(rest, new Nest(counts, frame, this.lanes(width, 'place'), atZero ? 1 : 0)),
+          ...sweep(rest, new LoopNest(counts, frame, this.lanes(width, 'place'), atZero ? 1 : 0)),
         ]),
       };
     });
@@ -131,10 +131,14 @@ export class PassRoutines {
       const from = this.buffer('from', width, true);
       const output = this.end('output', width);
       const period = variable('period', 'offset');
-      const counts = new Counts();
-      const nest = new Nest(counts, storeFrame(counts, spec, period), this.lanes(width, 'place'));
+      const counts = new IndexBindings();
+      const nest = new LoopNest(
+        counts,
+        storeAddressing(counts, spec, period),
+        this.lanes(width, 'place'),
+      );
       const body = nest.run(
-        [plainPort(from), this.port('output', output)],
+        [plainAccessor(from), this.port('output', output)],
         [],
         nest.graph(sweep, []),
       );
@@ -145,7 +149,7 @@ export class PassRoutines {
     });
   }
 
-  pass(pass: Pass, near: Axis, lanes: number): Routine {
+  pass(pass: Pass, near: LoopAxis, lanes: number): Routine {
     const { symmetry, plans } = this.line;
     const { isLast } = pass;
     const isLooped = pass.radix > LARGEST_UNROLLED_RADIX;
@@ -157,15 +161,15 @@ export class PassRoutines {
           ? { ...this.end('output', width), name: 'to' }
           : this.buffer('to', width);
       const [first, P, m, p] = offsets('first', 'P', 'm', 'radix');
-      const counts = new Counts();
-      const frame = passFrame(counts, symmetry, near, [
+      const counts = new IndexBindings();
+      const frame = passAddressing(counts, symmetry, near, [
         isLooped ? p : pass.radix,
         P,
         isLast ? 1 : m,
         this.isInBlock ? 1 : width.step,
       ]);
       const own = this.lanes(width, near);
-      const nest = new Nest(counts, frame, own);
+      const nest = new LoopNest(counts, frame, own);
       const w = point('w', at(this.twiddles, first));
       const entry = (index: Count, type: Type = typeOf(width.type.element)): Expression =>
         load(at(w.buffer, index), type);
@@ -200,13 +204,13 @@ export class PassRoutines {
         parameters: [from, to, first, P, m, p],
         body: [
           ...(pass.angles.length > 0 ? [w] : []),
-          ...counts.before(nest.run([plainPort(from), plainPort(to)], slots, work)),
+          ...counts.before(nest.run([plainAccessor(from), plainAccessor(to)], slots, work)),
         ],
       };
     });
   }
 
-  turn(lanes: number): Routine {
+  transpose(lanes: number): Routine {
     return this.widths.routine(`${this.prefix}_turn`, lanes, false, (width) => {
       const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
       const [rows, columns, pitch, k, j] = offsets('rows', 'columns', 'pitch', 'k', 'j');
@@ -230,7 +234,7 @@ export class PassRoutines {
     });
   }
 
-  private lanes(width: Width, axis: Axis): Lanes {
+  private lanes(width: Width, axis: LoopAxis): Lanes {
     return { ...width, axis: this.isInBlock ? undefined : axis, isRagged: this.isRagged };
   }
 
@@ -242,7 +246,7 @@ export class PassRoutines {
     return !this.isInBlock && !isPlain;
   }
 
-  private port(end: End, buffer: Buffer): Port {
-    return this.isInBlock ? plainPort(buffer) : callersPort(this.context, end, buffer);
+  private port(end: End, buffer: Buffer): Accessor {
+    return this.isInBlock ? plainAccessor(buffer) : callersAccessor(this.context, end, buffer);
   }
 }

@@ -29,14 +29,14 @@ import type {
 } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { scaled } from '../../../lower/products.js';
-import type { Draft, Width } from '../../../lower/widths.js';
+import type { RoutineDraft, Width } from '../../../lower/widths.js';
 import { isPruned } from '../../../spec/traits.js';
 import { groupBy } from '../../../util/arrays.js';
-import { type Axis, pitchOf, placesOf, problemsOf, stridesOf } from '../addressing.js';
+import { type LoopAxis, pitchOf, placesOf, problemsOf, stridesOf } from '../addressing.js';
 import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
-import type { Fit } from '../plan.js';
-import { Counts } from './loop-nest.js';
+import type { VectorPlan } from '../plan.js';
+import { IndexBindings } from './loop-nest.js';
 import { PassRoutines } from './routines.js';
 import {
   countAt,
@@ -56,16 +56,16 @@ export interface Plans {
   readonly routines: PassRoutines;
   readonly tables: PlanTables;
   /** For each size, and each machine. */
-  readonly fits: readonly (readonly Fit[])[];
+  readonly fits: readonly (readonly VectorPlan[])[];
   readonly prepared: readonly Buffer[];
   /** Where the second level starts in the work array. */
   roomAt(row: Count): Count;
 }
 
-const [ROW, TURN_AT, FROM, P, M, STEP] = offsets('row', 'turn_at', 'from', 'P', 'm', 'step');
+const [ROW, TRANSPOSE_AT, FROM, P, M, STEP] = offsets('row', 'turn_at', 'from', 'P', 'm', 'step');
 
-export class Run {
-  private readonly counts = new Counts();
+export class PlanRunner {
+  private readonly counts = new IndexBindings();
   private readonly buffers: Readonly<Record<'in' | 'out' | 'work', Buffer>>;
   private readonly period: Binding;
   private readonly radix: Binding;
@@ -74,11 +74,11 @@ export class Run {
   private readonly next: Address;
   private readonly flip: Statement;
 
-  /** @param isTurned whether its lanes hold places at first, and sub-problems after a transposition */
+  /** @param isTransposed whether its lanes hold places at first, and sub-problems after a transposition */
   constructor(
     private readonly plans: Plans,
     private readonly width: Width,
-    private readonly isTurned: boolean,
+    private readonly isTransposed: boolean,
   ) {
     const { routines, tables } = plans;
     const work = routines.buffer('work', width);
@@ -91,12 +91,12 @@ export class Run {
     this.flip = set(FROM, otherHalf);
   }
 
-  draft(): Draft {
+  draft(): RoutineDraft {
     const { routines, tables, prepared } = this.plans;
     const { firstStep } = tables;
     return {
       note: `Follows the plan at this row of ${tables.plans.name}. Each level lies in one half of work.`,
-      parameters: [...Object.values(this.buffers), ROW, TURN_AT, ...prepared],
+      parameters: [...Object.values(this.buffers), ROW, TRANSPOSE_AT, ...prepared],
       body: this.counts.before([
         this.period,
         start(FROM),
@@ -104,7 +104,7 @@ export class Run {
         start(M, entryAt(tables, plus(ROW, firstStep + SIZE))),
         start(STEP, plus(ROW, firstStep + STEP_LENGTH)),
         ...this.loading(),
-        ...(this.isTurned ? this.turning() : []),
+        ...(this.isTransposed ? this.transposing() : []),
         ...this.passing('problem', entryAt(tables, plus(ROW, LAST_STEP))),
         this.first,
         ...this.choosing('problem', true, routines.isDirect ? at(this.buffers.out) : this.next),
@@ -115,11 +115,11 @@ export class Run {
 
   private loading(): Statement[] {
     const { line, routines, tables } = this.plans;
-    const counts = new Counts();
+    const counts = new IndexBindings();
     const places = counts.named('places', placesOf(counts, line.symmetry, M));
     const problems = problemsOf(counts, line.symmetry, P);
     const given = {
-      ...stridesOf(counts, this.isTurned ? 'place' : 'problem', places, problems),
+      ...stridesOf(counts, this.isTransposed ? 'place' : 'problem', places, problems),
       to: this.buffers.work,
       first: entryAt(tables, plus(ROW, tables.firstStep + TWIDDLES)),
     };
@@ -132,7 +132,7 @@ export class Run {
     );
   }
 
-  private turning(): Statement[] {
+  private transposing(): Statement[] {
     const { line, routines } = this.plans;
     const shape = {
       rows: problemsOf(this.counts, line.symmetry, P),
@@ -140,14 +140,14 @@ export class Run {
       pitch: pitchOf(this.counts, line.symmetry, P, this.width.step),
     };
     return [
-      ...this.passing('place', TURN_AT),
-      this.call(routines.turn(this.lanes), shape),
+      ...this.passing('place', TRANSPOSE_AT),
+      this.call(routines.transpose(this.lanes), shape),
       this.flip,
     ];
   }
 
   /** The steps before this one. */
-  private passing(near: Axis, end: Expression): Statement[] {
+  private passing(near: LoopAxis, end: Expression): Statement[] {
     const calls = this.choosing(near, false, this.next);
     const body = [
       this.radix,
@@ -161,7 +161,7 @@ export class Run {
   }
 
   /** The pass for this step's radix. Every large prime has the same one. */
-  private choosing(near: Axis, isLast: boolean, to: Address): Statement[] {
+  private choosing(near: LoopAxis, isLast: boolean, to: Address): Statement[] {
     const radix = isLast ? M : this.radix.variable;
     const passes = this.passesAt(near, false).filter((it) => it.isLast === isLast);
     const kinds = groupBy(passes, (it) => Math.min(it.radix, LARGEST_UNROLLED_RADIX + 1));
@@ -186,12 +186,15 @@ export class Run {
   }
 
   /** The passes that some size takes before its level is turned, or after. */
-  private passesAt(near: Axis, isFirst: boolean): Pass[] {
+  private passesAt(near: LoopAxis, isFirst: boolean): Pass[] {
     const { line, fits } = this.plans;
     return line.plans.flatMap(({ levels }, i) => {
-      const turns = fits[i].filter(({ lanes }) => lanes > 1).map(({ ahead }) => ahead);
+      const turns = fits[i]
+        .filter(({ lanes }) => lanes > 1)
+        .map(({ passesBefore }) => passesBefore);
       const isTaken = (index: number): boolean =>
-        !this.isTurned || turns.some((ahead) => index < ahead === (near === 'place'));
+        !this.isTransposed ||
+        turns.some((passesBefore) => index < passesBefore === (near === 'place'));
       return levels
         .filter((_, index) => (index === 0) === isFirst && isTaken(index))
         .map(({ pass }) => pass);

@@ -9,7 +9,7 @@ import { workingType } from '../../../spec/storage.js';
 import { largest, remember, startsOf, tabulate } from '../../../util/arrays.js';
 import type { Passes } from '../build.js';
 import { rootsOf, twiddlesAt } from '../graphs/butterflies.js';
-import type { Fit, Level } from '../plan.js';
+import type { VectorPlan, Level } from '../plan.js';
 
 /** A row starts with these, then has the lanes and the first turned step for each machine, then its steps. */
 export const [PERIOD, LAST_STEP, FITS] = [0, 1, 2];
@@ -27,7 +27,7 @@ export interface PlanTables extends SizeTable {
 export function tablesOf(
   prefix: string,
   { spec, symmetry, plans }: Passes,
-  fits: readonly (readonly Fit[])[],
+  fits: readonly (readonly VectorPlan[])[],
 ): PlanTables {
   // Sizes share the twiddles of a level, which do not depend on the size.
   const runs = new Map<object | string, readonly Constant[]>();
@@ -57,7 +57,7 @@ export function tablesOf(
     const row = [
       period,
       stepAt(levels.length - 1),
-      ...fits[i].flatMap(({ lanes, ahead }) => [lanes, stepAt(ahead)]),
+      ...fits[i].flatMap(({ lanes, passesBefore }) => [lanes, stepAt(passesBefore)]),
       ...levels.flatMap(({ pass, m }, index) => [pass.radix, m, own[index]]),
     ];
     return tabulate(rowLength, (column) => row[column] ?? 0);

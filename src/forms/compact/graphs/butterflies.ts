@@ -19,9 +19,9 @@ import {
 import { dft, realParts } from '../../../transforms/mixed/dft.js';
 import { range, remember, tabulate } from '../../../util/arrays.js';
 import { slot } from './slots.js';
-import { type Cell, down, type Sweep, type Symmetry, up } from './symmetry.js';
+import { type ValuePlace, down, type LoopBody, type Symmetry, up } from './symmetry.js';
 
-export interface Pass extends Sweep {
+export interface Pass extends LoopBody {
   readonly radix: number;
   /** Whether it gives the outputs, which are real. */
   readonly isLast: boolean;
@@ -71,7 +71,7 @@ export function twiddlesAt(symmetry: Symmetry, pass: Pass, P: number): Constant[
 }
 
 /** Child i has κ + 2P·signedAt(i), or the mirror image of that. */
-function childAt(i: number, part = 0): Cell {
+function childAt(i: number, part = 0): ValuePlace {
   return i % 2 === 0 ? up(i, part) : down(i - 1, part);
 }
 
@@ -85,7 +85,7 @@ function shrunk(builder: Builder, [re, im]: Complex, gain: Constant): Complex {
 }
 
 /** S′(j, κ + 2Pq) = Σ S(j + tm′, κ) · exp(iπ tκ/pP) · exp(2πi tq/p), for p terms t about 0. */
-function splittingPass(symmetry: Symmetry, p: number): Sweep & Pick<Pass, 'angles'> {
+function splittingPass(symmetry: Symmetry, p: number): LoopBody & Pick<Pass, 'angles'> {
   const { isSine } = symmetry;
   const gain = p > 1 ? gainOf(symmetry, { radix: p, isLast: false }) : Constant.ONE;
   const transform = graphOf(2 * p, (builder, x) =>
@@ -107,7 +107,7 @@ function splittingPass(symmetry: Symmetry, p: number): Sweep & Pick<Pass, 'angle
       return i % 2 === 0 ? [re, im] : isSine ? [negate(re), im] : [re, negate(im)];
     });
   });
-  const term = (i: number, part: number): Cell =>
+  const term = (i: number, part: number): ValuePlace =>
     i % 2 === 0 ? up(i / 2, part) : down((i - 1) / 2, part);
   return {
     graph,
@@ -152,7 +152,7 @@ export function rootsOf(p: number, symmetry: Symmetry): Constant[] {
 }
 
 /** y(κ + 2Pq) = Σ Re(S(j, κ) · exp(iπ jκ/mP) · exp(2πi jq/m)), where j = 0 and m/2 count half. */
-function lastPass(symmetry: Symmetry, m: number): Sweep & Pick<Pass, 'angles'> {
+function lastPass(symmetry: Symmetry, m: number): LoopBody & Pick<Pass, 'angles'> {
   const { isSine, hasHalfPlaces } = symmetry;
   const origin = hasHalfPlaces ? 1 / 2 : 0;
   const places = tabulate(Math.floor(m / 2 - origin) + 1, (i) => origin + i);

@@ -10,17 +10,17 @@ import { endWeight, normWeight } from '../../../transforms/weights.js';
 import { range, tabulate } from '../../../util/arrays.js';
 import { passOf, twiddlesAt } from './butterflies.js';
 import { filled, slot } from './slots.js';
-import { type Cell, down, type Sweep, symmetryOf, up } from './symmetry.js';
+import { type ValuePlace, down, type LoopBody, symmetryOf, up } from './symmetry.js';
 
 /** Its unit is m, or m/2 for an mdct's samples. Its one slot is the scale. */
 export interface FirstPass {
   readonly radix: number;
-  readonly rest: Sweep;
+  readonly rest: LoopBody;
   /** For j = 0, where there is one. */
-  readonly atZero?: Sweep;
+  readonly atZero?: LoopBody;
 }
 
-export interface Store extends Sweep {
+export interface Store extends LoopBody {
   /** The outputs at κ = 0 and κ = N that have a weight of their own. */
   readonly weighted: readonly { readonly isLast: boolean; readonly weight: Constant }[];
 }
@@ -47,14 +47,14 @@ export function firstPass(spec: Spec, radix: number, isScaled: boolean): FirstPa
   const pass = passOf(symmetry, radix, false);
   const isFolded = isLapped(spec) && !spec.inverse;
 
-  const sweepOf = (isAtZero: boolean): Sweep => {
-    const reads: Cell[] = [];
-    const read = (builder: Builder, cell: Cell): Edge => {
+  const sweepOf = (isAtZero: boolean): LoopBody => {
+    const reads: ValuePlace[] = [];
+    const read = (builder: Builder, cell: ValuePlace): Edge => {
       const known = reads.findIndex((it) => it.isBack === cell.isBack && it.units === cell.units);
       return builder.input(known < 0 ? reads.push(cell) - 1 : known);
     };
     /** x[j] and x[N − j], for the term at this cell. */
-    const pairAt = (builder: Builder, { isBack, units }: Cell): Edge[] => {
+    const pairAt = (builder: Builder, { isBack, units }: ValuePlace): Edge[] => {
       const ahead = (by: number): Edge =>
         read(builder, (isBack ? down : up)((isFolded ? 2 : 1) * units + by));
       const mirrored = (by: number): Edge =>

@@ -31,7 +31,7 @@ export function symmetryOf(spec: Spec): Symmetry {
 }
 
 /** Where one of a graph's values lies, as its loop runs. */
-export interface Cell {
+export interface ValuePlace {
   /** Real or imaginary. */
   readonly part: number;
   /** Whether it moves down from the mirror image, and not up from the start. */
@@ -41,11 +41,11 @@ export interface Cell {
 }
 
 /** A graph that runs for each sub-problem and each place. */
-export interface Sweep {
+export interface LoopBody {
   readonly graph: Graph;
-  readonly reads: readonly Cell[];
-  readonly writes: readonly Cell[];
+  readonly reads: readonly ValuePlace[];
+  readonly writes: readonly ValuePlace[];
 }
 
-export const up = (units: number, part = 0): Cell => ({ part, isBack: false, units });
-export const down = (units: number, part = 0): Cell => ({ part, isBack: true, units });
+export const up = (units: number, part = 0): ValuePlace => ({ part, isBack: false, units });
+export const down = (units: number, part = 0): ValuePlace => ({ part, isBack: true, units });
