@@ -13,7 +13,7 @@ const sizeOf = (code) => [
   code
     .trimEnd()
     .split('\n')
-    .filter((it) => !/^ {2}-?[\d.].*,$/.test(it)).length,
+    .filter((it) => !/^ {2}\{?-?[\d.].*,$/.test(it)).length,
 ];
 
 describe('a family', () => {

@@ -1,7 +1,7 @@
 /** Runs the code that a target prints, as a tree, so that addresses and conversions are checked with no compiler. */
 import { Interpreter, type Pointer } from '../code/interpret.js';
+import { flatLength, stateIn } from '../code/structs.js';
 import type { Module } from '../code/tree.js';
-import { recordIn } from '../code/walk.js';
 import { distinctVariants, lowerKernel, nativeModules } from '../forms/index.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -76,7 +76,8 @@ function interpret(
   const machine = new Interpreter();
   const whole = (values: Float64Array): Pointer => ({ values, start: 0 });
   // No kernel has both a table and a state.
-  const table = whole(new Float64Array(recordIn(entries)?.length ?? divisors.length));
+  const state = stateIn(entries);
+  const table = whole(new Float64Array(state ? flatLength(state.struct.fields) : divisors.length));
   const prepare = entries.find(({ contract }) => contract!.role === 'prepare');
   if (prepare) machine.run(prepare, [whole(Float64Array.from(divisors)), table]);
 

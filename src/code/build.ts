@@ -24,6 +24,10 @@ export function typeOf(element: Element, lanes = 1): Type {
   return { element, lanes };
 }
 
+export function isFloat(element: Element): element is 'f32' | 'f64' {
+  return element === 'f32' || element === 'f64';
+}
+
 export function variable(name: string, type: Type | Element): Variable {
   return { op: 'variable', name, type: typeof type === 'string' ? typeOf(type) : type };
 }
@@ -50,7 +54,8 @@ export function negated(value: Expression): Expression {
 }
 
 export function cast(element: Element, value: Count): Expression {
-  return apply('convert', typeOf(element), number(value));
+  const given = number(value);
+  return given.type.element === element ? given : apply('convert', typeOf(element), given);
 }
 
 /** With its lanes in the opposite order. */
@@ -224,7 +229,10 @@ export function call(callee: Routine, ...given: Argument[]): Statement {
   return { op: 'call', callee, args: given.map(operand) };
 }
 
-/** Calls with those of these that the routine takes. */
-export function callWith(routine: Routine, given: Readonly<Record<string, Argument>>): Statement {
-  return call(routine, ...routine.parameters.map(({ name }) => given[name]));
+/** A call with named arguments. Those that the routine does not take are dropped. */
+export function callWith(
+  routine: Routine,
+  given: Readonly<Record<string, Argument | undefined>>,
+): Statement {
+  return call(routine, ...routine.parameters.map(({ name }) => given[name]!));
 }

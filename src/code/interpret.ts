@@ -3,6 +3,8 @@ import { Constant } from '../algebra/constant.js';
 import { saturated } from '../algebra/q31.js';
 import { clamp } from '../spec/values.js';
 import { remember } from '../util/arrays.js';
+import { isFloat } from './build.js';
+import { flatAddress } from './structs.js';
 import type {
   Address,
   Buffer,
@@ -53,11 +55,14 @@ const OPERATORS: Readonly<Record<Operator, (...args: Lane[]) => Lane>> = {
   atLeast: (a, b) => (i) => Number(a(i) >= b(i)),
   equal: (a, b) => (i) => Number(a(i) === b(i)),
   and: (a, b) => (i) => a(i) && b(i),
-  convert: (a) => (i) => Math.trunc(a(i)) || 0,
+  bitAnd: (a, b) => (i) => a(i) & b(i),
+  shiftRight: (a, b) => (i) => a(i) >> b(i),
+  nearest: (a) => (i) => nearest(a(i)),
+  convert: (a) => a,
   nanToZero: (a) => (i) => a(i) || 0,
   clamp: (a, b, c) => (i) => clamp(a(i), { low: b(i), high: c(i) }),
-  shift: (a, b) => (i) => nearest(a(i) / 2 ** b(i)),
-  high: (a, b) => (i) => Number((BigInt(a(i)) * BigInt(b(i)) + 2n ** 31n) >> 32n),
+  roundingShift: (a, b) => (i) => nearest(a(i) / 2 ** b(i)),
+  mulHigh: (a, b) => (i) => Number((BigInt(a(i)) * BigInt(b(i)) + 2n ** 31n) >> 32n),
   product: (a, b) => (i) => saturated(a(i) * b(i) || 0),
   quotient: (a, b) => (i) => saturated(nearest(a(i) / b(i)) || 0),
   rescale: (a, b, c, d) => (i) => saturated(nearest((a(i) * c(i)) / b(i) + d(i)) || 0),
@@ -73,7 +78,7 @@ function rounded(element: Element, value: Lane): Lane {
   return round ? (lane) => round(value(lane)) : value;
 }
 
-/** No routine calls itself, so each name needs only one home. */
+/** No routine calls itself, so each variable and pointer has one cell, and there are no frames. */
 export class Interpreter {
   private readonly variables = new Map<Named, Float64Array>();
   private readonly pointers = new Map<Buffer, Pointer>();
@@ -103,7 +108,8 @@ export class Interpreter {
     return remember(this.variables, name, () => new Float64Array(name.type.lanes));
   }
 
-  private locate({ buffer, index }: Address): () => number {
+  private locate(address: Address): () => number {
+    const { buffer, index } = flatAddress(address);
     const [pointer, count] = [this.pointerOf(buffer), this.value(index)];
     return () => pointer.start + count(0) * buffer.type.lanes;
   }
@@ -142,7 +148,9 @@ export class Interpreter {
       }
       default: {
         const result = OPERATORS[it.op](...it.args.map((arg) => this.value(arg)));
-        if (it.op === 'div' && !element.startsWith('f')) return (lane) => Math.floor(result(lane));
+        if (isFloat(element)) return rounded(element, result);
+        if (it.op === 'div') return (lane) => Math.floor(result(lane));
+        if (it.op === 'convert') return (lane) => saturated(Math.trunc(result(lane)) || 0);
         return rounded(element, result);
       }
     }

@@ -1,13 +1,13 @@
 /**
  * The typed tree that every entry point is written in. Printers spell it, and `verify` runs it.
- * A variable or a buffer is known by its identity; its name is for readers.
+ * A variable or a buffer is known by its identity. Its name is for readers, and carries no meaning.
  */
 import type { Constant } from '../algebra/constant.js';
 import type { Role } from '../spec/entries.js';
 import type { StoredType } from '../spec/storage.js';
 import type { Bounds } from '../spec/values.js';
 
-/** Besides data: a small counter, a length, a signed distance, and a condition. */
+/** A type of data, or else a small counter, a length, a signed distance or a condition. */
 export type Element = StoredType | 'int' | 'size' | 'offset' | 'bool';
 
 export interface Type {
@@ -21,24 +21,45 @@ export interface Variable {
   readonly op: 'variable';
   readonly name: string;
   readonly type: Type;
-  /** Which column it is, of the tile that has this name. */
+  /** Whether it names a constant, whose value the compiler knows. */
+  readonly isConstant?: boolean;
+  /** For a result of a transposition: which column it is. All the columns share the name. */
   readonly column?: number;
 }
 
-/** Memory. An index into it counts values of its type, which may be vectors. */
-export type Buffer = { readonly name: string; readonly type: Type; readonly isConst: boolean } & (
+export interface Struct {
+  readonly name: string;
+  readonly fields: readonly Field[];
+}
+
+export interface Field {
+  readonly name: string;
+  readonly element: Element;
+  /** For an array: how many values it has. */
+  readonly length?: number;
+  /** Neighbouring fields may share one. */
+  readonly doc: string;
+}
+
+/** Memory. An index into it counts values of its type, which may be vectors, or else whole structs. */
+export type Buffer = {
+  readonly name: string;
+  readonly type: Type;
+  readonly isConst: boolean;
+  /** If it holds structs. A language that has none keeps their fields in one array of the buffer's type. */
+  readonly struct?: Struct;
+} & (
   | {
       readonly op: 'parameter';
-      /** Whether it may start within its array. */ readonly isMovable: boolean;
-      /** For a stream's state: its length. Languages that have records make it one. */
-      readonly record?: number;
+      /** Whether it may start within its array, so that JavaScript needs an offset for it. */
+      readonly isMovable: boolean;
     }
   | { readonly op: 'array'; readonly length: number }
   | {
       readonly op: 'table';
+      /** The fields of structs lie here one after another. */
       readonly values: readonly (Constant | number)[];
       readonly doc?: readonly string[];
-      readonly rowLength?: number;
     }
   /** A place within another buffer. */
   | { readonly op: 'pointer'; readonly root: Buffer }
@@ -47,18 +68,20 @@ export type Buffer = { readonly name: string; readonly type: Type; readonly isCo
 export type Table = Buffer & { readonly op: 'table' };
 export type Named = Variable | Buffer;
 
+/** `buffer[index]`, or `buffer[index].field`. A field that is an array stands for its first value. */
 export interface Address {
   readonly op: 'address';
   readonly buffer: Buffer;
   readonly index: Expression;
+  readonly field?: Field;
 }
 
-/** Each is rounded to its type. Among vectors, a scalar stands for itself in every lane. */
+/** Each result is rounded to its type. Among vectors, a scalar stands for itself in every lane. */
 export type Operator =
   | 'add'
   | 'sub'
   | 'mul'
-  /** Whole numbers round down. */
+  /** A quotient of counts is rounded down. */
   | 'div'
   | 'neg'
   /** a · b + c, in one rounding where the processor can */
@@ -68,17 +91,25 @@ export type Operator =
   | 'less'
   | 'atLeast'
   | 'equal'
+  /** Of two conditions. */
   | 'and'
-  /** From one kind of count to another, or between a count and a float. A fraction is dropped. */
+  | 'bitAnd'
+  /** a >> b, which keeps the sign */
+  | 'shiftRight'
+  /** The float a, rounded to the nearest integer, ties to even. */
+  | 'nearest'
+  /**
+   * To another type. From a float to an integer it drops the fraction, saturates, and takes NaN to 0.
+   * Between vectors of different lengths, the low lanes count.
+   */
   | 'convert'
-  /** a, or 0 for NaN */
   | 'nanToZero'
   /** The integer a, kept from b to c. */
   | 'clamp'
   /** a / 2^b, to the nearest integer, ties to even */
-  | 'shift'
+  | 'roundingShift'
   /** a · b / 2³², to the nearest integer, ties upward. b is even. */
-  | 'high'
+  | 'mulHigh'
   /** a · b, saturating */
   | 'product'
   /** a / b, to the nearest integer, ties to even. It saturates to ±(2³¹ − 1) or beyond, and 0 / 0 is 0. */
@@ -91,7 +122,7 @@ export type Expression =
   | ({ readonly type: Type } & (
       | { readonly op: 'number'; readonly value: number; readonly alias?: string }
       | { readonly op: 'constant'; readonly value: Constant }
-      /** Neighbouring values, converted to its own type. */
+      /** As many neighbouring values as it has lanes, converted to its own type. */
       | { readonly op: 'load'; readonly at: Address }
       /** Lane i is lane mask[i] of the two args laid end to end. */
       | {
@@ -102,11 +133,13 @@ export type Expression =
       | { readonly op: Operator; readonly args: readonly Expression[] }
     ));
 
+export type Operation = Extract<Expression, { readonly args: readonly Expression[] }>;
+
 export type Operand = Expression | Address;
 
 /** From floating point to an integer: the value plus the level, to nearest, ties to even, saturating. */
 export interface Rounding {
-  /** What its helpers are named after. */
+  /** The prefix of any helper that does it. */
   readonly name: string;
   readonly level: number;
   readonly limits: Bounds;
@@ -120,12 +153,13 @@ export type Statement =
       readonly isMutable?: boolean;
     }
   | { readonly op: 'set'; readonly variable: Variable; readonly value: Expression }
-  /** `used` is how much of it this call needs, for a language that must fill it first. */
+  /** `used` is how much of the array this call needs, for a language that must fill it first. */
   | {
       readonly op: 'allocate';
       readonly buffer: Buffer & { readonly op: 'array' };
       readonly used?: Expression;
     }
+  /** Declares a pointer. */
   | { readonly op: 'point'; readonly buffer: Buffer; readonly at: Address }
   /** Converts to the buffer's type. Without a rounding, an integer must fit. */
   | {
@@ -134,7 +168,7 @@ export type Statement =
       readonly value: Expression;
       readonly rounding?: Rounding;
     }
-  /** Binds the columns of the squares that lie side by side in the rows. With `to`, it only stores them. */
+  /** Transposes each square that lies in the rows, and declares the columns. With `to`, it only stores them. */
   | {
       readonly op: 'transpose';
       readonly rows: readonly Expression[];
@@ -149,6 +183,8 @@ export type Statement =
       readonly first?: Expression;
       readonly condition: Expression;
       readonly step: Expression;
+      /** Whether each round transforms whole lines of a block, and so is long. */
+      readonly isOverLines?: boolean;
       /** Whether, unrolled, it would leave all its values in the registers of a machine that has many. */
       readonly fitsRegisters?: boolean;
       readonly body: readonly Statement[];
@@ -171,18 +207,20 @@ export interface Routine {
   readonly body: readonly Statement[];
   /** What it returns, after its body. */
   readonly result?: Variable;
-  /** For one of several that differ in their lanes. `model` has an alias for that number, and stands for them all. */
+  /** For one of several routines that differ only in their lanes. */
   readonly width?: {
+    /** The name that they share. */
     readonly stem: string;
     readonly lanes: number;
+    /** A routine that stands for them all, as it has an alias for the number of lanes. */
     readonly template?: () => Routine;
   };
-  /** Without one, the compiler decides. */
+  /** If it is left out, the compiler decides. */
   readonly inlining?: 'always' | 'never';
   /** Whether it is faster if no product is fused into a sum. */
   readonly isUnfused?: boolean;
   readonly note?: string;
-  /** A routine that has one is public. */
+  /** A routine that has a contract is public. */
   readonly contract?: Contract;
 }
 
@@ -193,13 +231,13 @@ export interface Contract {
   readonly needs: readonly BufferNeed[];
   /** The bindings of the body that the last need's length reads. */
   readonly locals?: readonly Binding[];
-  /** Where one of these is 0 there is nothing to do, and nothing is needed. */
+  /** Where one of these counts is 0 there is nothing to do, and no buffer is needed. */
   readonly extents?: readonly Variable[];
   /** Whether its input may be its output too. */
   readonly worksInPlace?: boolean;
   /** A count that the first buffer's length implies, with this many values for each. */
   readonly implied?: { readonly count: Variable; readonly per: Expression };
-  /** For a family: what the sizes before its buffers may be. */
+  /** For a family: the values that its size parameters may have. */
   readonly sizes?: readonly number[];
 }
 
@@ -208,6 +246,8 @@ export interface BufferNeed {
   readonly buffer: Buffer;
   readonly length: Expression;
   readonly origin?: Expression;
+  /** Whether it is a prepared table or a state, which a caller may easily forget. */
+  readonly isAuxiliary?: boolean;
 }
 
 /** A kernel's public functions and tables, for registers of one size. Those of 0 bytes are scalar. */

@@ -1,7 +1,7 @@
 /** What a tree uses and declares, and the tidying that follows from that. */
 import { remember, unique } from '../util/arrays.js';
 import { call } from './build.js';
-import type { Expression, Named, Operand, Routine, Statement, Table, Type } from './tree.js';
+import type { Expression, Named, Operand, Routine, Statement, Table } from './tree.js';
 
 /** Those of the statement itself, and not of its body. */
 export function operandsOf(it: Statement): readonly Operand[] {
@@ -95,18 +95,8 @@ export function reachedFrom(routines: readonly Routine[], found = new Set<Routin
   return [...found];
 }
 
-export function isRecord(name: Named): name is Named & { op: 'parameter'; record: number } {
-  return name.op === 'parameter' && name.record !== undefined;
-}
-
 export function isReversal({ args, mask }: Expression & { op: 'shuffle' }): boolean {
   return args[0] === args[1] && mask.every((lane, i) => lane + i === mask.length - 1);
-}
-
-/** The length of the state that one of these takes, if any does. */
-export function recordIn(routines: readonly Routine[]): { type: Type; length: number } | undefined {
-  const state = routines.flatMap(({ parameters }) => parameters).find(isRecord);
-  return state && { type: state.type, length: state.record };
 }
 
 export function tablesIn(routines: readonly Routine[]): Table[] {

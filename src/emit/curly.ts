@@ -6,7 +6,7 @@ import { block, indent } from '../util/lines.js';
 /** How tightly an expression binds. */
 export const [LOOSE, BOTH, COMPARISON, SUM, PRODUCT, UNARY, ATOM] = [0, 1, 2, 3, 4, 5, 6];
 
-/** Bare text is an atom. */
+/** An expression's text, with how tightly it binds. Bare text is an atom. */
 export type Spelling = string | readonly [text: string, rank: number];
 
 const INFIX: Partial<Record<Operator, Spelling>> = {
@@ -42,14 +42,14 @@ export abstract class CurlyPrinter {
 
   protected infix(op: Operator, [a, b]: readonly Expression[]): readonly [string, number] {
     if (op === 'neg') return [`-${this.expression(a, ATOM)}`, UNARY];
+    // Languages rank the bit operations differently, so these always stand in parentheses.
+    if (op === 'bitAnd' || op === 'shiftRight')
+      return [
+        `${this.expression(a, UNARY)} ${op === 'bitAnd' ? '&' : '>>'} ${this.expression(b, UNARY)}`,
+        LOOSE,
+      ];
     const [sign, rank] = INFIX[op] as readonly [string, number];
     return [`${this.expression(a, rank)} ${sign} ${this.expression(b, rank + 1)}`, rank];
-  }
-
-  /** Adds just under a half, and the last bit that stays, so that a tie goes to the even side. */
-  protected roundingShift([given, count]: readonly Expression[]): readonly [string, number] {
-    const [a, bits] = [this.expression(given, UNARY), fixedValue(count)!];
-    return [`(${a} + ((${a} >> ${bits}) & 1) + ${2 ** (bits - 1) - 1}) >> ${bits}`, LOOSE];
   }
 
   /** The note beside a constant, with its exact value. */

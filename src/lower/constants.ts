@@ -1,6 +1,6 @@
 /** The constants of one graph, named by value so that it reads without looking them up: K1_414214. */
 import { Constant } from '../algebra/constant.js';
-import { bind, constant, negated, number } from '../code/build.js';
+import { constant, negated, number } from '../code/build.js';
 import type { Binding, Element, Expression, Statement, Variable } from '../code/tree.js';
 import { remember } from '../util/arrays.js';
 
@@ -31,7 +31,8 @@ export class Constants {
       let name = plain;
       for (let twin = 2; this.taken.has(name); twin++) name = `${plain}_${twin}`;
       this.taken.add(name);
-      return { statement: bind(name, value), size };
+      const variable = { op: 'variable', name, type: value.type, isConstant: true } as const;
+      return { statement: { op: 'let', variable, value } as const, size };
     });
     return statement.variable;
   }

@@ -17,8 +17,8 @@ export function endsOf(
   ];
 }
 
-/** A size that the caller gives, and the row of its plan. */
+/** For this call's frame and the next: the size that the caller gives, and the index of its plan. */
 export const [OWN, NEXT] = [
-  ['n', 'row'],
-  ['next', 'next_row'],
-].map(([size, row]) => ({ size: variable(size, 'size'), row: variable(row, 'offset') }));
+  ['n', 'plan'],
+  ['next', 'next_plan'],
+].map(([size, plan]) => ({ size: variable(size, 'size'), plan: variable(plan, 'offset') }));

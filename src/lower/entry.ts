@@ -40,7 +40,7 @@ export function asEntry(
   const { parameters, body, note } = routine;
   const tables = prepared
     .filter((it) => parameters.includes(it))
-    .map((it) => needs(it, coefficientCount(spec)));
+    .map((it) => ({ ...needs(it, coefficientCount(spec)), isAuxiliary: true }));
   if (!roles.includes(contract.role))
     return { name: `${spec.name}_${contract.role}`, parameters, body, note };
   return {

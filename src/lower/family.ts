@@ -29,10 +29,10 @@ import { endsOf, FROM_THE_START, OWN } from './ends.js';
 import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
 import type { ModuleContext } from './transform-code.js';
 
-const { size: N, row: ROW } = OWN;
+const { size: N, plan: PLAN } = OWN;
 
 function transform({ code, variant }: ModuleContext, ...ends: (Address | Buffer)[]): Statement {
-  return call(code.routineFor(variant, false).routine, ...ends, ROW);
+  return call(code.routineFor(variant, false).routine, ...ends, PLAN);
 }
 
 /** @param count what it returns, where that is not just 0 */
@@ -45,22 +45,16 @@ export function asSizedEntry(
   sized = [OWN],
 ): Routine {
   const { spec, platform, code } = context;
-  const { rowLength } = code.sizes!;
   const { sizes } = spec.family!;
   const { locals = [] } = contract;
-  const sizeAt = (row: Count): Count =>
-    cast('size', plus(code.sizes!.periodAt(row), -periodOf(spec.type, 0)));
-  const finding = sized.flatMap(({ size, row }) => [
-    start(row),
-    repeat(
-      row,
-      and(less(row, (sizes.length - 1) * rowLength), less(sizeAt(row), size)),
-      rowLength,
-      [],
-    ),
+  const sizeAt = (plan: Count): Count =>
+    cast('size', plus(code.periodAt!(plan), -periodOf(spec.type, 0)));
+  const finding = sized.flatMap(({ size, plan }) => [
+    start(plan),
+    repeat(plan, and(less(plan, sizes.length - 1), less(sizeAt(plan), size)), 1, []),
   ]);
   const isFound = sized
-    .map(({ size, row }) => equal(sizeAt(row), size))
+    .map(({ size, plan }) => equal(sizeAt(plan), size))
     .reduce((a, b) => and(a, b));
   const status = variable('status', 'int');
   const answer = count === undefined ? number(0) : cast('int', count);
@@ -72,32 +66,16 @@ export function asSizedEntry(
       ? `${count === undefined ? '' : `${returns} `}Another n ${platform.refusal}.`
       : `${returns} For another n it writes nothing, and returns -1.`,
   ];
-  // Guards have refused any other size. The answer may read a state that the work then changes.
-  const own = !platform.refusal
-    ? {
-        body: [
-          ...finding,
-          start(status, -1),
-          when(isFound, ...locals, set(status, answer), ...work),
-        ],
-        result: status,
-      }
-    : count === undefined
-      ? { body: [...finding, ...work] }
-      : {
-          body: [
-            ...finding,
-            ...locals,
-            { op: 'let', variable: status, value: answer } as const,
-            ...work,
-          ],
-          result: status,
-        };
-  const all = [...sized.map(({ size }) => size), ...parameters];
-  return {
-    ...asEntry(context, { parameters: all, body: own.body }, { ...contract, doc, sizes }),
-    ...own,
+  // The answer may read a state that the work then changes. Guards refuse a wrong size.
+  const result = platform.refusal && count === undefined ? undefined : status;
+  const steps: Statement[] = platform.refusal
+    ? [...(result ? [{ op: 'let', variable: status, value: answer } as const] : []), ...work]
+    : [start(status, -1), when(isFound, ...locals, set(status, answer), ...work)];
+  const routine = {
+    parameters: [...sized.map(({ size }) => size), ...parameters],
+    body: [...finding, ...(platform.refusal ? locals : []), ...steps],
   };
+  return { ...asEntry(context, routine, { ...contract, doc, sizes }), result };
 }
 
 export function lowerSizedOne(context: ModuleContext): Routine {

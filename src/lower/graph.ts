@@ -71,7 +71,7 @@ export function lowerGraph(
       case 'seam':
         return signed(a);
       case 'round':
-        return apply('shift', type, signed(a), number(node.bits));
+        return apply('roundingShift', type, signed(a), number(node.bits));
       case 'gather':
         return { op: 'shuffle', type, args: [signed(a), signed(b ?? a)], mask: node.mask };
     }

@@ -8,6 +8,7 @@ import { remember } from '../util/arrays.js';
 import { lowerBatch } from './batch.js';
 import { lowerColumns } from './columns/index.js';
 import type { Context } from './context.js';
+import { Expander } from './expand.js';
 import { lowerSizedBatch, lowerSizedOne, lowerSizedStrided } from './family.js';
 import { lowerImage } from './image.js';
 import { lowerPrepare } from './prepare.js';
@@ -44,7 +45,7 @@ export function moduleContextOf(
   variant: Variant,
   roles: readonly Role[] = [],
 ): ModuleContext {
-  const lowerings = { ...LOWERINGS, ...(code.sizes && OF_FAMILIES) };
+  const lowerings = { ...LOWERINGS, ...(code.periodAt && OF_FAMILIES) };
   const entries = new Map<Role, Routine>();
   const entry = (role: Role): Routine => remember(entries, role, () => lowerings[role](context));
   const context: ModuleContext = { ...shared, kernel, code, variant, roles, entry };
@@ -61,9 +62,10 @@ export function modulesOf(
   const { spec, platform } = context;
   const table = exportedScale(kernel)?.table;
   const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
+  const expander = new Expander(platform.lacks);
   return variants.map((variant) => {
     const own = moduleContextOf(context, kernel, code, variant, roles);
-    const entries = roles.map((role) => own.entry(role));
+    const entries = roles.map((role) => expander.routine(own.entry(role)));
     return { bytes: variant.bytes, entries, scale, isGuarded: !!platform.refusal };
   });
 }

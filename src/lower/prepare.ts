@@ -60,6 +60,10 @@ export function lowerPrepare(context: ModuleContext): Routine {
   return asEntry(
     context,
     { parameters: both, body },
-    { role: 'prepare', doc, needs: both.map((it) => needs(it, length)) },
+    {
+      role: 'prepare',
+      doc,
+      needs: both.map((it) => ({ ...needs(it, length), isAuxiliary: it === table })),
+    },
   );
 }

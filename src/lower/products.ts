@@ -15,12 +15,12 @@ export function scaled(
 ): Expression {
   const { type } = value;
   if (type.element !== 'i32') return apply('mul', type, factor, value);
-  if (factor.op !== 'constant') return apply('high', type, value, factor);
+  if (factor.op !== 'constant') return apply('mulHigh', type, value, factor);
   const { whole, multiplier } = split(factor.value.double);
   const times =
     Math.abs(whole) === 1 ? value : apply('mul', type, number(Math.abs(whole), 'i32'), value);
   if (multiplier === 0) return whole < 0 ? negated(times) : times;
-  const part = apply('high', type, value, spelt(multiplier));
+  const part = apply('mulHigh', type, value, spelt(multiplier));
   if (whole === 0) return part;
   return apply(whole < 0 ? 'sub' : 'add', type, part, times);
 }
@@ -29,8 +29,8 @@ export function scaled(
 export function shifted(value: Expression, bits: number, isOutput: boolean): Expression {
   const { type } = value;
   if (bits === 0) return value;
-  if (bits === -1) return apply('shift', type, value, number(1));
-  if (bits < 0) return apply('high', type, value, number(multiplierOf(2 ** bits), 'i32'));
+  if (bits === -1) return apply('roundingShift', type, value, number(1));
+  if (bits < 0) return apply('mulHigh', type, value, number(multiplierOf(2 ** bits), 'i32'));
   return isOutput
     ? apply('product', type, value, { op: 'number', value: 2 ** bits, type })
     : apply('mul', type, number(2 ** bits, 'i32'), value);

@@ -91,6 +91,8 @@ function lowerLoop({ counter, count, stride, first = 0, body }: Loop, scope: Sco
     counters: { ...scope.counters, [counter]: own },
   });
   const pace = { step: stride, isRagged: (count - first) % stride !== 0 };
-  const fitsRegisters = scope.isInRegisters && counter === 'line' && stride > 1;
-  return [...(hoisted ?? []), { ...inRounds(own, [first, count], pace, work), fitsRegisters }];
+  const isOverLines = counter === 'line';
+  const fitsRegisters = scope.isInRegisters && isOverLines && stride > 1;
+  const loop = { ...inRounds(own, [first, count], pace, work), isOverLines, fitsRegisters };
+  return [...(hoisted ?? []), loop];
 }

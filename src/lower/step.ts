@@ -58,8 +58,8 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
   const [source, target] = [views[from.buffer], views[to.buffer]];
   const isAliased = source.buffer.type.alias && target.buffer.type.alias;
   const type = isAliased ? source.buffer.type : typeOf(workingType(spec), graph.width);
-  const reads = reach(from, source, 'from', type, scope);
-  const writes = reach(to, target, 'to', type, scope);
+  const reads = reach(from, source, { name: 'from', isConst: true }, type, scope);
+  const writes = reach(to, target, { name: 'to', isConst: false }, type, scope);
   const [factorsIn, factorsOut] = [from, to].map((port) => preparedFor(port, type, scope));
   const { mostWhole, nodesInPiece, piecesInFunction } = platform.cutting;
   const { parts, scratchSize } = partition(
@@ -142,7 +142,13 @@ function startOf(
   );
 }
 
-function reach(port: Port, view: View, name: string, type: Type, scope: Scope): Reach {
+function reach(
+  port: Port,
+  view: View,
+  { name, isConst }: Pick<Buffer, 'name' | 'isConst'>,
+  type: Type,
+  scope: Scope,
+): Reach {
   const { buffer, stride, conversion } = view;
   const { bases, places } = addressesOf(port, name, Object.keys(scope.counters) as Counter[]);
   // Where every place is a whole number of vectors from its base, the base points to vectors.
@@ -154,7 +160,7 @@ function reach(port: Port, view: View, name: string, type: Type, scope: Scope): 
   const pointers = new Map<BaseAddress, Statement & { op: 'point' }>();
   for (const base of bases.filter((it) => isInVectors || it.moves.length > 0)) {
     const start = at(buffer, startOf(base, view, scope));
-    pointers.set(base, point(base.name, start, name !== 'to', isInVectors ? type : buffer.type));
+    pointers.set(base, point(base.name, start, isConst, isInVectors ? type : buffer.type));
   }
   return {
     pointers: [...pointers.values()],
@@ -171,7 +177,8 @@ function preparedFor(port: Port, type: Type, scope: Scope): Reach | undefined {
   // A round of a batch holds several transforms, which share the table.
   const size = coefficientCount(scope.spec);
   const places = port.places.map((it) => ({ ...it, offset: it.offset % size }));
-  return reach({ ...port, places }, { buffer: scope.prepared[0], columns: 1 }, 'by', type, scope);
+  const view = { buffer: scope.prepared[0], columns: 1 };
+  return reach({ ...port, places }, view, { name: 'by', isConst: true }, type, scope);
 }
 
 /** How the step reads its tables of constants. */

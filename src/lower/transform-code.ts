@@ -22,16 +22,10 @@ export interface TransformCode {
   readonly isFromPrograms?: boolean;
   /** For each sweep of a block, its program for one line. */
   readonly lines?: () => readonly Program[];
-  /** For a family. Its routines last take the row of their size. */
-  readonly sizes?: SizeTable;
+  /** For a family, whose routines last take the index of a plan: the period of that plan. */
+  readonly periodAt?: (plan: Count) => Expression;
   /** For a windowed kernel: its `k_stream`. */
   stream?(context: ModuleContext): Routine;
-}
-
-/** A table with a row for each size of a family, from the smallest up. */
-export interface SizeTable {
-  readonly rowLength: number;
-  periodAt(row: Count): Expression;
 }
 
 /** A kernel on registers of one size. */

@@ -1,7 +1,7 @@
 /** How C loads and stores a tile of bytes. */
 import type { Rounding, Type } from '../../code/tree.js';
+import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../../lower/byte-tiles.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
-import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../byte-tiles.js';
 import { bySet } from './by-set.js';
 import { AS, BYTE, CAST, MANY, roundedWords } from './conversions.js';
 import { define, type Macro, SHUFFLE, vectorType } from './macros.js';

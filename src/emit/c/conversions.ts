@@ -3,8 +3,8 @@
  * vector that its caller's processor lacks. They take the type `vec` from their step.
  */
 import type { Element, Rounding, Type } from '../../code/tree.js';
+import { roundingNumbers, roundsIn } from '../../lower/rounding.js';
 import { isNarrow, type StoredType } from '../../spec/storage.js';
-import { roundingNumbers, roundsIn } from '../literals.js';
 import { bySet } from './by-set.js';
 import { mayUseX86 } from './conditions.js';
 import { define, either, inline, type Macro, SPLAT } from './macros.js';
@@ -87,7 +87,10 @@ export function operator(
   type: Type,
   kernel: string,
 ): Macro {
-  const [name, own] = [`${kernel}_put_${op}`, C_TYPES[type.element]];
+  const [name, own] = [
+    `${kernel}_put_${op === 'nanToZero' ? 'nan_to_zero' : op}`,
+    C_TYPES[type.element],
+  ];
   const saturating = `return (int32_t)(${clamped('wide', '-0x7fffffff - 1', '0x7fffffff')});`;
   const scalar = {
     nanToZero: () => inline(own, name, `${own} a`, 'return a == a ? a : 0;'),

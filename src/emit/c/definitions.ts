@@ -139,7 +139,7 @@ class Definitions {
     for (const entry of this.picked) {
       const args = entry.parameters.map(({ name }) => name).join(', ');
       const call = `${entry.result ? 'return ' : ''}${DISPATCHING.name}(${entry.name})(${args});`;
-      const lines = block(this.linkage + signatureOf(entry, this.spec.name), [call]);
+      const lines = block(this.linkage + signatureOf(entry), [call]);
       this.add({ lines, macros: [DISPATCHING] }, undefined, before);
     }
   }

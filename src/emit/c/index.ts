@@ -1,11 +1,13 @@
 /** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
-import { reachedFrom, recordIn } from '../../code/walk.js';
+import { stateIn } from '../../code/structs.js';
+import { reachedFrom } from '../../code/walk.js';
 import { nativeModules } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { identityOf } from '../../spec/identity.js';
 import type { Spec } from '../../spec/spec.js';
 import { converts } from '../../spec/storage.js';
 import { isFloating } from '../../spec/traits.js';
+import { switchesSlopes } from '../../spec/window.js';
 import { comment, fileText, paragraphs } from '../../util/lines.js';
 import type { EmittedFile, FileOptions } from '../backend.js';
 import { type AuditedKernel, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
@@ -15,8 +17,7 @@ import { gccOptions, USE_NEON } from './gcc-options.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { signatureOf } from './routines.js';
 import { inRuns, printRuns } from './sections.js';
-import { C_TYPES } from './syntax.js';
-import { tableHead } from './tables.js';
+import { printFields, tableHead } from './tables.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
 type CForm = 'source' | 'header-only' | 'declarations';
@@ -28,6 +29,10 @@ const UNFUSING_FLAGS =
 function takesPragmas(kernels: readonly Kernel[], form: CForm): boolean {
   const routines = reachedFrom(kernels.flatMap(nativeModules).flatMap(({ entries }) => entries));
   return form !== 'header-only' && routines.length > 1;
+}
+
+function hasIntegers(spec: Spec): boolean {
+  return !isFloating(spec) || converts(spec) || switchesSlopes(spec);
 }
 
 function isUnfused({ spec }: Kernel): boolean {
@@ -64,10 +69,7 @@ function printFile(described: readonly AuditedKernel[], form: CForm): string[] {
     FILE_HEADER,
     opening,
     guard ? [`#ifndef ${guard}`, `#define ${guard}`] : [],
-    [
-      '#include <stddef.h>',
-      ...(specs.every((it) => isFloating(it) && !converts(it)) ? [] : ['#include <stdint.h>']),
-    ],
+    ['#include <stddef.h>', ...(specs.some(hasIntegers) ? ['#include <stdint.h>'] : [])],
     ...(isHeaderOnly ? interfaces : [forCpp('extern "C" {'), ...interfaces, forCpp('}')]),
     form === 'declarations' ? [] : printDefinitions(kernels, isHeaderOnly, hasPragmas),
     guard ? ['#endif'] : [],
@@ -77,20 +79,22 @@ function printFile(described: readonly AuditedKernel[], form: CForm): string[] {
 
 function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
   const [{ entries, scale }] = nativeModules(kernel);
-  const { name } = kernel.spec;
-  const state = recordIn(entries);
+  const state = stateIn(entries)?.struct;
   // A source file may meet its own header.
-  const record = state && [
-    `#ifndef ${name}_state`,
-    `#define ${name}_state ${name}_state`,
-    `typedef struct { ${C_TYPES[state.type.element]} values[${state.length}]; } ${name}_state; // Opaque.`,
+  const typedef = state && [
+    `#ifndef ${state.name}`,
+    `#define ${state.name} ${state.name}`,
+    '// Its fields may differ in another release.',
+    'typedef struct {',
+    ...printFields(state),
+    `} ${state.name};`,
     '#endif',
   ];
   return [
-    ...(record ?? []),
+    ...(typedef ?? []),
     ...entries.flatMap((it) => [
       ...comment(it.contract!.doc),
-      `${isHeaderOnly ? 'static inline ' : ''}${signatureOf(it, name)};`,
+      `${isHeaderOnly ? 'static inline ' : ''}${signatureOf(it)};`,
     ]),
     ...(scale && !isHeaderOnly ? [`extern const ${tableHead(scale)};`] : []),
   ];
@@ -130,12 +134,13 @@ function printDefinitions(
     macros.flatMap(({ name, text, needs = [] }) =>
       known.has(name) || !known.add(name) ? [] : [...newAmong(needs), text],
     );
-  // Macros of one line stand together.
+  // A plain macro joins the paragraph before it, unless both take several lines.
   const define = (macros: readonly Macro[]): string[] =>
-    newAmong(macros).flatMap((text, i, all) => [
-      ...(i > 0 && (text + all[i - 1]).includes('\n') ? [''] : []),
-      ...text.split('\n'),
-    ]);
+    newAmong(macros).flatMap((text, i, all) => {
+      const joins =
+        text.startsWith('#define') && !(text.includes('\n') && all[i - 1]?.includes('\n'));
+      return [...(i > 0 && !joins ? [''] : []), ...text.split('\n')];
+    });
   const hasVectors = parts.some((it) => it.hasVectors);
   const neon = hasVectors ? USE_NEON : [];
   const [open, close] = gccOptions({

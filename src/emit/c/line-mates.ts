@@ -1,7 +1,7 @@
 /** Which statements of vector code may share a line. */
+import { isFloat } from '../../code/build.js';
 import type { Expression, Named, Statement } from '../../code/tree.js';
 import { eachNameIn } from '../../code/walk.js';
-import { isFloat } from '../literals.js';
 
 /** Statements of one kind share a line, up to this many. */
 const MOST = { value: 2, constant: 4, count: 4, counter: 4, factor: 4, store: 4, other: 1 };

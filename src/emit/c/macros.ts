@@ -5,9 +5,9 @@
  */
 import { bytesOf } from '../../code/stack.js';
 import type { Type } from '../../code/tree.js';
+import { roundsOfTransposing } from '../../lower/shuffles.js';
 import { range } from '../../util/arrays.js';
 import { block, indent } from '../../util/lines.js';
-import { roundsOfTransposing } from '../shuffles.js';
 import { C_TYPES, tagOf } from './syntax.js';
 
 /** Text that defines a name. It is printed only where code uses it. */

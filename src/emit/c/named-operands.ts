@@ -2,12 +2,12 @@
  * Some vector operations are macros with locals of their own. One that stood inside its like would shadow
  * those locals, and g++ refuses one inside a shuffle. Such an operand gets a name first.
  */
-import { bind } from '../../code/build.js';
+import { mapArgs, TreeRewriter } from '../../code/rewriter.js';
 import type { Expression, Statement } from '../../code/tree.js';
 
-/** Those that work lane by lane all name their locals alike. */
+/** The macros that work lane by lane all name their locals alike. */
 const LOCALS: Partial<Record<Expression['op'], string>> = {
-  high: 'high',
+  mulHigh: 'mulHigh',
   nanToZero: 'nanToZero',
   clamp: 'clamp',
   product: 'lanewise',
@@ -25,29 +25,23 @@ function hasPart(it: Expression, isSought: (part: Expression) => boolean): boole
   return isSought(it) || ('args' in it && it.args.some((arg) => hasPart(arg, isSought)));
 }
 
-export function withNamedOperands(routine: readonly Statement[]): Statement[] {
-  let count = 0;
-  const rewrite = (it: Statement): Statement[] => {
-    if ('body' in it) return [{ ...it, body: it.body.flatMap(rewrite) }];
-    if (!('value' in it) || it.value.type.lanes === 1) return [it];
-    const bindings: Statement[] = [];
-    const visit = (given: Expression): Expression => {
-      if (!('args' in given)) return given;
-      const clashes = (part: Expression): boolean =>
-        !!localsOf(part) && (given.op === 'shuffle' || localsOf(part) === localsOf(given));
-      const operandOf = (arg: Expression): Expression => {
-        const own = visit(arg);
-        if (!hasPart(own, clashes)) return own;
-        const binding = bind(`v${count++}`, own);
-        bindings.push(binding);
-        return binding.variable;
-      };
-      // A reversal has the same operand twice.
-      const operands = new Map([...new Set(given.args)].map((arg) => [arg, operandOf(arg)]));
-      return { ...given, args: given.args.map((arg) => operands.get(arg)!) };
-    };
-    const value = visit(it.value);
-    return [...bindings, bindings.length > 0 ? { ...it, value } : it];
-  };
-  return routine.flatMap(rewrite);
+class OperandNamer extends TreeRewriter {
+  protected override statement(it: Statement): void {
+    const mayClash = 'body' in it || ('value' in it && it.value.type.lanes > 1);
+    this.add(mayClash ? this.withParts(it) : it);
+  }
+
+  protected override expression(it: Expression): Expression {
+    if (!('args' in it)) return it;
+    const clashes = (part: Expression): boolean =>
+      !!localsOf(part) && (it.op === 'shuffle' || localsOf(part) === localsOf(it));
+    return mapArgs(it, (arg) => {
+      const operand = this.expression(arg);
+      return hasPart(operand, clashes) ? this.named(operand) : operand;
+    });
+  }
+}
+
+export function withNamedOperands(body: readonly Statement[]): Statement[] {
+  return new OperandNamer().statements(body);
 }

@@ -1,8 +1,8 @@
 /** Four floats to and from narrow integers, by the instructions that widen, round, and saturate as they pack. */
 import type { Rounding, Type } from '../../code/tree.js';
+import { roundingNumbers } from '../../lower/rounding.js';
 import { STORED_LIMITS, type StoredType } from '../../spec/storage.js';
 import { tabulate } from '../../util/arrays.js';
-import { roundingNumbers } from '../literals.js';
 import { bySet } from './by-set.js';
 import { AS, BYTE, CAST, limit, MANY, narrowing, widening } from './conversions.js';
 import { define, type Macro, SHUFFLE, SPLAT } from './macros.js';

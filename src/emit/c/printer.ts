@@ -1,5 +1,6 @@
 /** Spells the statements of one routine in C, and notes the macros and other names that they use. */
 import { fixedValue, number, rootOf } from '../../code/build.js';
+import { typeAt } from '../../code/structs.js';
 import type {
   Address,
   Buffer,
@@ -12,11 +13,11 @@ import type {
   Transposition,
   Type,
 } from '../../code/tree.js';
-import { isRecord, isReversal } from '../../code/walk.js';
+import { isReversal } from '../../code/walk.js';
+import { byteRowsOf, hasByteTiles } from '../../lower/byte-tiles.js';
 import type { StoredType } from '../../spec/storage.js';
 import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
-import { byteRowsOf, hasByteTiles } from '../byte-tiles.js';
 import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
 import { UNROLL } from './by-set.js';
 import { loadByteTile, storeByteTile } from './byte-tiles.js';
@@ -24,7 +25,7 @@ import { narrowing, operator, scalarRounding, vectorRounding, widening } from '.
 import { fma } from './fma-macros.js';
 import { HIGH, high, SCALAR_HIGH } from './high-halves.js';
 import { lineMates } from './line-mates.js';
-import { WIDEN_SHORTS, isFourFloats, isPackable, packedStore, storeTwoTiles } from './packs.js';
+import { isFourFloats, isPackable, packedStore, storeTwoTiles, WIDEN_SHORTS } from './packs.js';
 import { C_TYPES, literal, tagOf } from './syntax.js';
 import { tilePairsIn } from './tile-pairs.js';
 import * as macros from './macros.js';
@@ -70,7 +71,7 @@ export class CPrinter extends CurlyPrinter {
   /** A parameter or a pointer, with its type. */
   declare(name: Named): string {
     if (name.op === 'variable') return `${this.typeName(name.type)} ${name.name}`;
-    return `${isRecord(name) ? `${this.setting.kernel}_state *` : this.pointerType(name)}${name.name}`;
+    return `${name.struct ? `${name.struct.name} *` : this.pointerType(name)}${name.name}`;
   }
 
   /** Vector code repeats what the scalar kernel spells out, so its like statements share lines. */
@@ -176,19 +177,19 @@ export class CPrinter extends CurlyPrinter {
         const all = [isSplat ? `${this.use(macros.SPLAT)}(vec, ${factor})` : factor, ...rest];
         return `${this.use(fma(type, this.setting.isPicked))}(${all.join(', ')})`;
       }
-      case 'high': {
+      case 'mulHigh': {
         if (type.lanes === 1) return this.invoke(this.use(SCALAR_HIGH), it.args);
         const name = this.use(high(type.lanes));
         return this.invoke(this.setting.isTemplate ? `${HIGH}##W` : name, it.args);
       }
       case 'add': {
-        const at = type.lanes > 1 ? -1 : it.args.findLastIndex(({ op }) => op === 'high');
+        const at = type.lanes > 1 ? -1 : it.args.findLastIndex(({ op }) => op === 'mulHigh');
         const product = it.args.at(at)!;
-        if (product.op !== 'high' || at < 0) return this.infix(it.op, it.args);
+        if (product.op !== 'mulHigh' || at < 0) return this.infix(it.op, it.args);
         this.use(SCALAR_HIGH);
         return this.invoke('dctgen_plus_high', [it.args[1 - at], ...product.args]);
       }
-      case 'shift':
+      case 'roundingShift':
         return this.invoke(this.use(macros.SHIFT), it.args);
       case 'nanToZero':
       case 'clamp':
@@ -209,7 +210,7 @@ export class CPrinter extends CurlyPrinter {
   }
 
   private load(at: Address, type: Type): Spelling {
-    const stored = at.buffer.type;
+    const stored = typeAt(at);
     if (stored.lanes === type.lanes)
       return stored.element === type.element
         ? this.element(at)
@@ -223,7 +224,7 @@ export class CPrinter extends CurlyPrinter {
 
   private store(at: Address, given: Expression, rounding?: Rounding): string {
     const { type } = given;
-    const stored = at.buffer.type.element as StoredType;
+    const stored = typeAt(at).element as StoredType;
     const value = this.expression(given);
     if (at.buffer.type.lanes === type.lanes) {
       if (rounding)
@@ -283,13 +284,14 @@ export class CPrinter extends CurlyPrinter {
 
   private operand(it: Operand): string {
     if (it.op !== 'address') return this.expression(it);
-    return fixedValue(it.index) === 0
-      ? arrayOf(it.buffer)
-      : `${arrayOf(it.buffer)} + ${this.expression(it.index, SUM)}`;
+    if (it.field) return this.element(it);
+    const { name } = it.buffer;
+    return fixedValue(it.index) === 0 ? name : `${name} + ${this.expression(it.index, SUM)}`;
   }
 
-  private element({ buffer, index }: Address): string {
-    return `${arrayOf(buffer)}[${this.expression(index)}]`;
+  private element({ buffer, index, field }: Address): string {
+    if (field && buffer.op === 'parameter') return `${buffer.name}->${field.name}`;
+    return `${buffer.name}[${this.expression(index)}]${field ? `.${field.name}` : ''}`;
   }
 
   private alias(alias: string, declaration: (name: string) => string): string {
@@ -338,7 +340,7 @@ function isPlainStore(it: Statement): boolean {
     if (own.op === 'load') return own.at.buffer.type.element === own.type.element;
     if ('args' in own)
       return (
-        ['add', 'sub', 'mul', 'neg', 'high', 'shift', 'shuffle'].includes(own.op) &&
+        ['add', 'sub', 'mul', 'neg', 'mulHigh', 'roundingShift', 'shuffle'].includes(own.op) &&
         own.args.every(isPlain)
       );
     return own.op === 'variable' || own.type.lanes === 1;
@@ -346,10 +348,6 @@ function isPlainStore(it: Statement): boolean {
   return (
     it.op === 'store' && it.at.buffer.type.element === it.value.type.element && isPlain(it.value)
   );
-}
-
-function arrayOf(buffer: Buffer): string {
-  return isRecord(buffer) ? `${buffer.name}->values` : buffer.name;
 }
 
 function typeWorkedOn(it: Statement): Type | undefined {

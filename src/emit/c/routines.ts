@@ -22,9 +22,10 @@ export const PLAIN: CPrintOptions = {
   nameOf: ({ name }) => name,
 };
 
-/** @param by a printer, or the kernel's name */
-export function signatureOf({ name, parameters, result }: Routine, by: CPrinter | string): string {
-  const printer = typeof by === 'string' ? new CPrinter({ ...PLAIN, kernel: by }) : by;
+export function signatureOf(
+  { name, parameters, result }: Routine,
+  printer = new CPrinter(PLAIN),
+): string {
   return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 

@@ -1,7 +1,7 @@
-/** Tables of constants in C. */
-import type { Table } from '../../code/tree.js';
+/** Tables of constants in C, and structs. */
+import type { Struct, Table } from '../../code/tree.js';
+import { chunk, groupBy } from '../../util/arrays.js';
 import { comment, fill, indent } from '../../util/lines.js';
-import { tableLines } from '../literals.js';
 import { ATTRIBUTE } from './macros.js';
 import type { CFragment } from './routines.js';
 import { C_TYPES, literal, terseLiteral } from './syntax.js';
@@ -13,12 +13,29 @@ export function tableHead({ type, name, values }: Table): string {
   return `${C_TYPES[type.element]} ${name}[${values.length}]`;
 }
 
+export function printFields({ fields }: Struct): string[] {
+  const lines = [...groupBy(fields, ({ doc }) => doc)].map(([doc, alike]) => {
+    const names = alike.map(({ name, length }) => (length ? `${name}[${length}]` : name));
+    return `${C_TYPES[alike[0].element]} ${names.join(', ')}; // ${doc}`;
+  });
+  return indent(lines);
+}
+
 export function printTable(table: Table, qualifiers: string, attribute?: string): CFragment {
-  const { values, type, rowLength, doc } = table;
-  const isTerse = !rowLength && values.length > MOST_SPACED;
+  const { name, values, type, struct, doc } = table;
+  const isTerse = values.length > MOST_SPACED;
   const items = values.map((it) => (isTerse ? terseLiteral : literal)(it, type.element));
+  if (struct) {
+    const rows = chunk(items, struct.fields.length).map((row) => `{${row.join(', ')}}`);
+    const head = [
+      `${qualifiers} struct {`,
+      ...printFields(struct),
+      `} ${name}[${rows.length}] = {`,
+    ];
+    return { lines: [...comment(doc), ...head, ...indent(fill(rows)), '};'], macros: [] };
+  }
   const head = `${qualifiers} ${attribute ? `${ATTRIBUTE.name}(${attribute}) ` : ''}${tableHead(table)} = {`;
-  const body = isTerse ? fill(items, 118, ',', '') : tableLines(table, items);
+  const body = isTerse ? fill(items, 118, ',', '') : fill(items);
   return {
     lines: [...comment(doc), head, ...indent(body), '};'],
     macros: attribute ? [ATTRIBUTE] : [],

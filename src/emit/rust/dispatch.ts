@@ -1,7 +1,7 @@
 /** The macro through which a public function reaches the widest code that can run. */
 import { type Item, item } from './helpers.js';
 import { X86_FEATURES } from './instructions.js';
-import { cfgFor } from './library.js';
+import { cfgLines } from './library.js';
 import { MODULE_NAMES } from './modules.js';
 import { block, indent } from './style.js';
 
@@ -9,7 +9,10 @@ const MOST_BYTES = item(
   'MOST_BYTES',
   `/// Build with DCTGEN_VECTOR_BYTES set to 0, 16 or 32 to use no wider registers than that.
 pub const MOST_BYTES: usize = match option_env!("DCTGEN_VECTOR_BYTES") {
-    Some(text) => match usize::from_str_radix(text, 10) { Ok(bytes) => bytes, _ => panic!("DCTGEN_VECTOR_BYTES must be 0, 16, 32 or 64") },
+    Some(text) => match usize::from_str_radix(text, 10) {
+        Ok(bytes) => bytes,
+        _ => panic!("DCTGEN_VECTOR_BYTES must be 0, 16, 32 or 64"),
+    },
     None => 64,
 };`,
 );
@@ -27,7 +30,7 @@ export function picking(sizes: readonly number[], asks: boolean): Item {
       asks ? `std::is_x86_feature_detected!("${it}")` : `cfg!(target_feature = "${it}")`,
     );
     return [
-      cfgFor(bytes),
+      ...cfgLines(bytes),
       ...block(
         `if ${[`const { MOST_BYTES >= ${bytes} }`, ...tests].join(' && ')}`,
         features

@@ -1,6 +1,7 @@
 /** The small functions and macros that kernels share. Each is printed only where code uses it. */
 import type { Element, Rounding, Type } from '../../code/tree.js';
-import { literalOf, roundingNumbers, roundsIn } from '../literals.js';
+import { roundingNumbers, roundsIn } from '../../lower/rounding.js';
+import { literalOf } from '../literals.js';
 import { ALWAYS, block } from './style.js';
 
 /** Text that defines a name. */
@@ -91,8 +92,7 @@ export const INSTRUCTION = item(
   `#[allow(unused_macros)]
 macro_rules! instruction {
     ($run:expr) => {{
-        // SAFETY: wide vectors and fused operations appear only in modules that are entered once the
-        // processor is known to have them. For the other instructions, the cfg on each type says so.
+        // SAFETY: wide vectors and fused operations appear only in modules that are entered once the processor is known to have them. For the other instructions, the cfg on each type says so.
         #[allow(unused_unsafe)]
         Self(unsafe { $run })
     }};
@@ -145,18 +145,18 @@ export const HIGH_HALF = inline(
 
 /** The operators that no Rust expression spells, for one lane. */
 export function operator(
-  op: 'nanToZero' | 'clamp' | 'shift' | 'product' | 'quotient' | 'rescale',
+  op: 'nanToZero' | 'clamp' | 'roundingShift' | 'product' | 'quotient' | 'rescale',
   { element }: Type,
 ): Item {
   const two = '(a: i32, b: i32) -> i32';
   switch (op) {
     case 'nanToZero':
-      return inline(`known_${element}`, `(a: ${element}) -> ${element}`, [
+      return inline(`nan_to_zero_${element}`, `(a: ${element}) -> ${element}`, [
         'if a.is_nan() { 0.0 } else { a }',
       ]);
     case 'clamp':
       return inline('within', '(a: i32, low: i32, high: i32) -> i32', ['a.max(low).min(high)']);
-    case 'shift':
+    case 'roundingShift':
       return inline(
         'shifted',
         two,

@@ -1,23 +1,24 @@
 /** One Rust module: what it computes, its public functions, the code for each register size, and what that needs. */
-import type { Table } from '../../code/tree.js';
-import { reachedFrom, recordIn, tablesIn } from '../../code/walk.js';
+import { stateIn } from '../../code/structs.js';
+import { reachedFrom, tablesIn } from '../../code/walk.js';
 import { nativeModules } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { comment, fileText, paragraphs } from '../../util/lines.js';
+import { fileText, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
 import { type AuditedKernel, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
-import { literalOf, tableLines } from '../literals.js';
-import { ALIGNED } from './arrays.js';
 import { picking } from './dispatch.js';
 import { Library } from './library.js';
 import { MODULE_NAMES, Modules } from './modules.js';
 import { printPublic, printState } from './public.js';
-import { indent, list, SKIP } from './style.js';
-import { nameOf, typeName } from './syntax.js';
+import { list } from './style.js';
+import { printScale, printTable } from './tables.js';
+import { wrapped } from './wrap.js';
 
 const ALLOWED = [
-  '#![allow(dead_code)] // A crate may call only some of the functions, and a build uses only some widths.',
-  '#![allow(clippy::approx_constant, clippy::excessive_precision)] // Rounded once from exact values.',
+  '// Other processors use only some of the vector widths.',
+  '#![cfg_attr(not(target_feature = "sse2"), allow(dead_code))]',
+  '// Each constant is rounded once from its exact value.',
+  '#![allow(clippy::approx_constant, clippy::excessive_precision)]',
   '#![allow(clippy::needless_range_loop, clippy::too_many_arguments)]',
 ];
 
@@ -43,15 +44,10 @@ export function emit(described: readonly AuditedKernel[]): EmittedFile {
     ['use self::support::*;'],
     ...interfaces,
     ...modules.print(),
-    ...tables.map((it) => {
-      // Left to infer the type of its negative literals, rustc takes half a minute over a long table.
-      const type = `[${typeName(it.type)}; ${it.values.length}]`;
-      const head = `static ${nameOf(it)}: &${type} = &${library.use(ALIGNED)}::<${type}>([`;
-      return printTable(it, head, ']).0;');
-    }),
+    ...tables.map((it) => printTable(it, library)),
     library.print(),
   ]);
-  return { code: fileText(lines) };
+  return { code: fileText(lines.flatMap(wrapped)) };
 }
 
 function printInterface(kernel: Kernel, modules: Modules, library: Library): string[][] {
@@ -59,7 +55,7 @@ function printInterface(kernel: Kernel, modules: Modules, library: Library): str
   const all = nativeModules(kernel);
   const [{ entries, scale }] = all;
   const homes = all.map((it) => modules.add(spec, it));
-  const state = recordIn(entries);
+  const state = stateIn(entries)?.struct;
   const sizes = all
     .map(({ bytes }) => bytes)
     .filter((bytes, at) => bytes > 0 && homes[at].includes(bytes));
@@ -67,7 +63,7 @@ function printInterface(kernel: Kernel, modules: Modules, library: Library): str
     const hasVectors = homes.some((own) => own[i] > 0);
     for (const [at, { bytes }] of all.entries())
       if (hasVectors && sizes.includes(bytes)) modules.borrow(bytes, homes[at][i], entry.name);
-    return printPublic(spec.name, entry, library, (args) =>
+    return printPublic(entry, library, (args) =>
       hasVectors
         ? list(
             `${library.use(picking(sizes, spec.simd === 'dispatch'))}(${entry.name}(`,
@@ -79,20 +75,5 @@ function printInterface(kernel: Kernel, modules: Modules, library: Library): str
         : list(`${MODULE_NAMES[0]}::${entry.name}(`, args, ')', 1),
     );
   });
-  return [
-    state ? printState(spec.name, state) : [],
-    ...functions,
-    scale
-      ? printTable(
-          { ...scale, doc: ['The factors that the kernel leaves to its caller.'] },
-          `pub static ${nameOf(scale)}: [${scale.type.element}; ${scale.values.length}] = [`,
-          '];',
-        )
-      : [],
-  ];
-}
-
-function printTable(table: Table, head: string, tail: string): string[] {
-  const items = table.values.map((it) => literalOf(it, table.type.element));
-  return [...comment(table.doc, '///'), SKIP, head, ...indent(tableLines(table, items, 95)), tail];
+  return [state ? printState(spec.name, state) : [], ...functions, scale ? printScale(scale) : []];
 }

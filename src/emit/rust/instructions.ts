@@ -4,8 +4,8 @@
  */
 import { bytesOf } from '../../code/stack.js';
 import type { Type } from '../../code/tree.js';
+import { interleaving } from '../../lower/shuffles.js';
 import { tabulate } from '../../util/arrays.js';
-import { interleaving } from '../shuffles.js';
 
 /** What each takes besides `a`. */
 export const OPERANDS = {

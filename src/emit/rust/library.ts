@@ -78,19 +78,9 @@ export class Library {
   }
 }
 
-/** Tiles of bytes count on it. */
-const LITTLE_ENDIAN = '#[cfg(target_endian = "little")]';
-
-/** For code on vectors of this many bytes. */
-export function cfgFor(bytes: number): string {
-  const all = instructionSetsOf(bytes).map(({ cfg }) => cfg);
-  return all.length > 1 ? `${LITTLE_ENDIAN} #[cfg(any(${all.join(', ')}))]` : `#[cfg(${all[0]})]`;
-}
-
-/** The same, as rustfmt lays it out. */
+/** The attributes of code on vectors of this many bytes. Tiles of bytes count on their order. */
 export function cfgLines(bytes: number): string[] {
   const all = instructionSetsOf(bytes).map(({ cfg }) => cfg);
-  return all.length > 1
-    ? [LITTLE_ENDIAN, '#[cfg(any(', ...indent(fill(all, 0, '')), '))]']
-    : [cfgFor(bytes)];
+  if (all.length === 1) return [`#[cfg(${all[0]})]`];
+  return ['#[cfg(target_endian = "little")]', '#[cfg(any(', ...indent(fill(all, 0, '')), '))]'];
 }

@@ -18,14 +18,15 @@ import type {
   Variable,
 } from '../../code/tree.js';
 import { allOf, isReversal } from '../../code/walk.js';
-import { byteRowsOf, hasByteTiles } from '../byte-tiles.js';
+import { byteRowsOf, hasByteTiles } from '../../lower/byte-tiles.js';
+import { roundsIn } from '../../lower/rounding.js';
 import { ATOM, CurlyPrinter, LOOSE, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
-import { literalOf, roundsIn } from '../literals.js';
+import { literalOf } from '../literals.js';
 import { printArray } from './arrays.js';
 import type { Library } from './library.js';
 import { additionsFirst, extentIn, withoutAliases } from './slices.js';
 import { binding, block, fits, indent, isShortList, list, LONGEST_LIST } from './style.js';
-import { isCount, nameOf, typedLiteral, typeName } from './syntax.js';
+import { isCount, nameOf, structName, typedLiteral, typeName } from './syntax.js';
 import { loadByteTile, roundedWords, shuffle, storeByteTile, transposition } from './tiles.js';
 import type { Method } from './vocabulary.js';
 import * as helpers from './helpers.js';
@@ -68,6 +69,7 @@ export class RustPrinter extends CurlyPrinter {
 
   declare(name: Named): string {
     if (name.op === 'variable') return `${nameOf(name)}: ${this.typeName(name.type)}`;
+    if (name.struct) return `${nameOf(name)}: &mut ${structName(name.struct)}`;
     const element = this.typeName(this.heldBy(name));
     if (rootOf(name).op === 'table') return `${nameOf(name)}: &[${element}]`;
     return `${nameOf(name)}: &[${name.isConst ? `impl Source<${element}>` : `Cell<${element}>`}]`;
@@ -76,7 +78,8 @@ export class RustPrinter extends CurlyPrinter {
   /** What cuts a slice to the values that the routine reaches, where that is a fixed number. */
   cut(buffer: Buffer): string {
     const extent = extentIn(this.body, buffer) * this.unitOf(buffer);
-    const isFixed = extent < Infinity && (!this.setting.isGeneric || buffer.type.lanes > 1);
+    const isFixed =
+      extent < Infinity && !buffer.struct && (!this.setting.isGeneric || buffer.type.lanes > 1);
     return isFixed && extent > 1 ? `[..${extent}]` : '';
   }
 
@@ -89,17 +92,13 @@ export class RustPrinter extends CurlyPrinter {
   private linesOf(it: Statement): string[] {
     switch (it.op) {
       case 'let': {
-        const name = nameOf(it.variable);
-        const { type } = it.variable;
-        if (it.value.op !== 'constant' && !name.startsWith('K'))
-          return this.binding(
-            `let ${this.changed.has(it.variable) ? 'mut ' : ''}${name} =`,
-            this.expression(it.value),
-          );
-        const kind = name.startsWith('K') ? 'const' : 'let';
-        return [
-          `${kind} ${name}: ${type.element} = ${this.expression(it.value)};${this.noteOn(it.value)}`,
-        ];
+        const { type, isConstant } = it.variable;
+        const [name, value] = [nameOf(it.variable), this.expression(it.value)];
+        if (isConstant || it.value.op === 'constant')
+          return [
+            `${isConstant ? 'const' : 'let'} ${name}: ${type.element} = ${value};${this.noteOn(it.value)}`,
+          ];
+        return this.binding(`let ${this.changed.has(it.variable) ? 'mut ' : ''}${name} =`, value);
       }
       case 'set':
         return this.assignment(it.variable, it.value);
@@ -215,10 +214,10 @@ export class RustPrinter extends CurlyPrinter {
           type,
           it.args,
         );
-      case 'shift':
+      case 'roundingShift':
         if (type.lanes > 1) return this.method('shift', type, it.args, 1);
         return this.invoke(this.use(helpers.operator(it.op, type)), it.args);
-      case 'high':
+      case 'mulHigh':
         if (type.lanes > 1) return this.method('high_half', type, it.args);
         return this.invoke(this.use(helpers.HIGH_HALF), it.args);
       case 'clamp':
@@ -315,7 +314,12 @@ export class RustPrinter extends CurlyPrinter {
     return `${name}(${args.join(', ')})`;
   }
 
+  private field({ buffer, index, field }: Address): string {
+    return `${nameOf(buffer)}${buffer.op === 'table' ? `[${this.expression(index)}]` : ''}.${field!.name}`;
+  }
+
   private load(at: Address, type: Type): Spelling {
+    if (at.field) return this.field(at);
     const [name, index, held] = [nameOf(at.buffer), this.index(at), this.heldBy(at.buffer)];
     const isAlike = typeName(typeOf(held.element)) === typeName(typeOf(type.element));
     if (held.lanes < type.lanes) {
@@ -328,6 +332,7 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   private store(at: Address, value: Expression, rounding?: Rounding): string {
+    if (at.field) return `${this.field(at)} = ${this.expression(value)};`;
     const { type } = value;
     const name = nameOf(at.buffer);
     const index = this.index(at);
@@ -404,6 +409,7 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   private slice(at: Address, cut = ''): string {
+    if (at.field) return `${this.use(helpers.CELLS)}(&mut ${this.field(at)})`;
     const start = fixedValue(at.index) === 0 ? '' : `[${this.index(at)}..]`;
     return `${start || cut ? '&' : ''}${nameOf(at.buffer)}${start}${cut}`;
   }

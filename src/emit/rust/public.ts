@@ -1,15 +1,16 @@
 /** The safe functions that users call. Each checks its contract, and then calls the routine. */
 import { fixedValue } from '../../code/build.js';
-import type { Buffer, Expression, Named, Routine, Type } from '../../code/tree.js';
-import { isRecord } from '../../code/walk.js';
+import type { Buffer, Expression, Named, Routine, Struct } from '../../code/tree.js';
 import { groupBy } from '../../util/arrays.js';
 import { comment } from '../../util/lines.js';
 import { LOOSE, PRODUCT, type Spelling } from '../curly.js';
+import { literalOf } from '../literals.js';
 import { CELLS, REQUIRE } from './helpers.js';
 import type { Library } from './library.js';
 import { RustPrinter, type RustPrintOptions } from './printer.js';
-import { binding, block, list, signature } from './style.js';
-import { nameOf, stateName, typedLiteral } from './syntax.js';
+import { binding, block, list, MAY_BE_UNUSED, signature } from './style.js';
+import { nameOf, structName } from './syntax.js';
+import { printStruct } from './tables.js';
 
 /** Lengths are worked out in 128 bits, so that no stride can wrap around and pass. */
 class WidePrinter extends RustPrinter {
@@ -27,21 +28,20 @@ class WidePrinter extends RustPrinter {
   }
 }
 
-export function printState(
-  kernel: string,
-  { type, length }: { type: Type; length: number },
-): string[] {
-  const name = stateName(kernel);
+export function printState(kernel: string, struct: Struct): string[] {
+  const name = structName(struct);
+  const zeros = struct.fields.map(({ name, element, length }) => {
+    const zero = literalOf(0, element);
+    return `${name}: ${length ? `[${zero}; ${length}]` : zero},`;
+  });
   return [
     `/// What [\`${kernel}_stream\`] keeps from one frame for the next.`,
     '#[derive(Clone, Debug)]',
-    `pub struct ${name}([${type.element}; ${length}]);`,
+    ...printStruct(struct, 'pub '),
     '',
     ...block(`impl ${name}`, [
       '/// As after silence.',
-      ...block('pub const fn new() -> Self', [
-        `Self([${typedLiteral(0, type.element)}; ${length}])`,
-      ]),
+      ...block('pub const fn new() -> Self', block('Self', zeros)),
     ]),
     '',
     ...block(`impl Default for ${name}`, block('fn default() -> Self', ['Self::new()'])),
@@ -50,7 +50,6 @@ export function printState(
 
 /** @param calling gives the lines that run the routine on these arguments */
 export function printPublic(
-  kernel: string,
   routine: Routine,
   library: Library,
   calling: (args: string[]) => string[],
@@ -73,7 +72,7 @@ export function printPublic(
     };
     const declare = (it: Named): string => {
       if (it.op === 'variable') return `${outer(it)}: usize`;
-      if (isRecord(it)) return `state: &mut ${stateName(kernel)}`;
+      if (it.struct) return plain.declare(it);
       const length = fixedValue(lengthOf(it));
       return `${outer(it)}: &${it.isConst && !(isInPlace && it === input) ? '' : 'mut '}[${it.type.element}${length === undefined ? '' : `; ${length}`}]`;
     };
@@ -84,8 +83,8 @@ export function printPublic(
     const wide = new WidePrinter(setting, outer);
     const guards = [
       ...sized.flatMap((it) => [
-        ...list(`let is_known = matches!(`, [`${it.name}, ${sizes!.join(' | ')}`], ');', 1),
-        `assert!(is_known, "${it.name} is {${it.name}}, which is no size of this family");`,
+        ...list(`let is_size = matches!(`, [`${it.name}, ${sizes!.join(' | ')}`], ');', 1),
+        `assert!(is_size, "${it.name} is {${it.name}}, which is no size of this family");`,
       ]),
       ...(extents
         ? block(`if ${extents.map((it) => `${nameOf(it)} == 0`).join(' || ')}`, ['return;'])
@@ -95,9 +94,9 @@ export function printPublic(
         : []),
     ];
     const borrows = routine.parameters.flatMap((it) =>
-      it.op === 'variable' || it.isConst
+      it.op === 'variable' || it.isConst || it.struct
         ? []
-        : `let ${outer(it)} = ${library.use(CELLS)}(${isRecord(it) ? '&mut state.0' : outer(it)});`,
+        : `let ${outer(it)} = ${library.use(CELLS)}(${outer(it)});`,
     );
     const lengths = checked.map(({ buffer, length }) => {
       const own = outer(buffer);
@@ -127,6 +126,7 @@ export function printPublic(
           ];
     return [
       ...comment([...doc, ...panics], '///'),
+      MAY_BE_UNUSED,
       // So that it is compiled only if it is used.
       ...(isInPlace ? ['#[inline]'] : []),
       ...block(signature(`pub fn ${name}`, declared, routine.result && 'usize', 0), [

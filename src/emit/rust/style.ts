@@ -1,14 +1,16 @@
 /** Lays out lines as rustfmt does with its default settings. */
 import { fill } from '../../util/lines.js';
 
-const LONGEST_LINE = 100;
+export const LONGEST_LINE = 100;
 /** What may stand between the brackets of a call or an array that is on one line, and a chain of methods. */
 export const LONGEST_LIST = 60;
 /** Names and numbers up to this long share lines. */
 const LONGEST_SHORT_ITEM = 10;
-const STEP = '    ';
+export const STEP = '    ';
 
 export const SKIP = '#[rustfmt::skip]';
+/** A crate may use only some of a kernel's public items. */
+export const MAY_BE_UNUSED = '#[allow(dead_code)]';
 export const ALWAYS = '#[inline(always)]';
 
 export function indent(lines: readonly string[]): string[] {

@@ -1,6 +1,6 @@
 /** Rust's types, names and numbers. */
 import type { Constant } from '../../algebra/constant.js';
-import type { Element, Named, Type } from '../../code/tree.js';
+import type { Element, Named, Struct, Type } from '../../code/tree.js';
 import { literalOf } from '../literals.js';
 
 const COUNTS: readonly Element[] = ['int', 'size', 'offset'];
@@ -22,15 +22,15 @@ export function traitName(element: Element): string {
   return `${element.toUpperCase()}xN`;
 }
 
-export function nameOf({ op, name }: Named): string {
-  return op === 'table' || /^K\d/.test(name) ? name.toUpperCase() : (RENAMED[name] ?? name);
+export function nameOf(it: Named): string {
+  const isStatic = it.op === 'table' || (it.op === 'variable' && it.isConstant);
+  return isStatic ? it.name.toUpperCase() : (RENAMED[it.name] ?? it.name);
 }
 
-/** The type of a stream's state. */
-export function stateName(kernel: string): string {
-  const words = kernel.split('_').map((it) => it[0].toUpperCase() + it.slice(1));
+export function structName({ name }: Struct): string {
+  const words = name.split('_').map((it) => it.charAt(0).toUpperCase() + it.slice(1));
   // Two numbers would run together.
-  return `${words.reduce((a, b) => (/\d$/.test(a) && /^\d/.test(b) ? `${a}x${b}` : a + b))}State`;
+  return words.reduce((a, b) => (/\d$/.test(a) && /^\d/.test(b) ? `${a}x${b}` : a + b));
 }
 
 /** With its type, where nothing beside it may tell that. */

@@ -18,7 +18,7 @@ export const RUST: TargetRecord = {
   simd: ['dispatch', '128', '256', '512'],
   entries: ['one', 'batch', 'strided', 'image', 'columns', 'stream'],
   reservedNames: () =>
-    String.raw`${RESERVED} (known|fused|mul_add)_f\d+ (transpose|get_bytes)\d\w* [FI]\d+x\d+`,
+    String.raw`${RESERVED} (nan_to_zero|fused|mul_add)_f\d+ (transpose|get_bytes)\d\w* [FI]\d+x\d+`,
   suffixes: /^_in_place$/,
   // Its tables are in capitals, and its types lose their underscores.
   foldName: (name) => name.toLowerCase().replaceAll('_', ''),

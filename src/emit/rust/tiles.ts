@@ -2,12 +2,13 @@
 import { typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Rounding, Type } from '../../code/tree.js';
+import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../../lower/byte-tiles.js';
+import { roundingNumbers } from '../../lower/rounding.js';
+import { interleaving, roundsOfTransposing } from '../../lower/shuffles.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
-import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../byte-tiles.js';
-import { literalOf, roundingNumbers } from '../literals.js';
-import { interleaving, roundsOfTransposing } from '../shuffles.js';
+import { literalOf } from '../literals.js';
 import { inline, type Item, item, READ, SHUFFLE, WRITE } from './helpers.js';
-import { cfgFor, type Library } from './library.js';
+import { cfgLines, type Library } from './library.js';
 import { typeName } from './syntax.js';
 import type { Method } from './vocabulary.js';
 
@@ -154,5 +155,5 @@ function vectorsFor(type: Type, library: Library, ...methods: Method[]): string[
 }
 
 function forVectors(type: Type, { name, lines }: Item, ...needs: Item[]): Item {
-  return item(name, [cfgFor(bytesOf(type)), ...lines], ...needs);
+  return item(name, [...cfgLines(bytesOf(type)), ...lines], ...needs);
 }

@@ -135,6 +135,7 @@ export function printVectors(
   const definition = [
     '#[derive(Clone, Copy)]',
     'pub struct $name($register);',
+    '#[allow(dead_code)] // Each width has the methods that any width needs.',
     ...block('impl $name', [
       '// SAFETY: a register, its lanes and its bytes have one size, and any bits are valid in each.',
       `${ALWAYS} pub const fn new(lanes: [${element}; $lanes]) -> Self { unsafe { transmute(lanes) } }`,
@@ -159,6 +160,7 @@ export function printVectors(
   return [
     [
       `/// Lanes of ${element} in one register.`,
+      '#[allow(dead_code)] // Code for one width may need only some of these.',
       ...block(`pub trait ${trait}: Copy + ${bounds.join(' + ')}`, [
         'const LANES: usize;',
         'const ONE: Self;',
@@ -189,7 +191,7 @@ export function printVectors(
           ...indent(
             fill(
               instructions.map((it) => `${it}: ${set.spell(type)[it]}`),
-              110,
+              91,
               ');',
             ),
           ),

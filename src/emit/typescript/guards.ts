@@ -51,12 +51,12 @@ export function printGuards(routine: Routine, kernel: string, printer: ScriptPri
       `${name} >>> 0 !== ${name}${it === optional?.count ? ' && input.length >= 0' : ''}`,
     );
   });
-  const guardLength = ({ buffer, length, origin }: BufferNeed): string[] => {
+  const guardLength = ({ buffer, length, origin, isAuxiliary }: BufferNeed): string[] => {
     const name = printer.nameOf(buffer);
     const needed = printer.expression(length, SUM);
     const offset = origin ? undefined : printer.offsetOf(buffer);
     // A table or a state may be missing altogether, as it is easily forgotten.
-    const has = `${name}${name === 'table' || name === 'state' ? '?' : ''}.length`;
+    const has = `${name}${isAuxiliary ? '?' : ''}.length`;
     const isShort = `!(${offset ? `${offset} + ` : ''}${needed} <= Math.min(${has}, ${LAST_INDEX}))`;
     return block(
       `if (${offset ? `(${offset} & ${LAST_INDEX}) !== ${offset} || ` : ''}${isShort})`,

@@ -1,7 +1,8 @@
 /** TypeScript, or the same module without its types as JavaScript. */
 import type { Options as PrettierOptions } from 'prettier';
+import { flatLength, stateIn, type StructBuffer } from '../../code/structs.js';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
-import { allOf, reachedFrom, recordIn, tablesIn } from '../../code/walk.js';
+import { allOf, reachedFrom, tablesIn } from '../../code/walk.js';
 import { lowerKernel } from '../../forms/index.js';
 import { isQ31 } from '../../spec/traits.js';
 import { groupBy, largest } from '../../util/arrays.js';
@@ -53,14 +54,16 @@ function kernelStatements(
 ): TopLevelStatement[] {
   const { name } = described.kernel.spec;
   const [{ entries, scale }] = lowerKernel(described.kernel, JAVASCRIPT.platform!);
-  const [routines, state] = [reachedFrom(entries), recordIn(entries)];
+  const [routines, state] = [reachedFrom(entries), stateIn(entries)];
   const print = (routine: Routine): TopLevelStatement => {
     const { contract, body } = routine;
-    const isLooped = allOf(body).some((it) => it.op === 'loop' && it.counter.name !== 'line');
+    const isLooped = allOf(body).some((it) => it.op === 'loop' && !it.isOverLines);
     const printer = new ScriptPrinter(name, isTyped, isLooped);
     // The guards declare their locals.
     const work = printer.statements(
-      body.filter((it) => !contract?.locals?.some((own) => own === it)),
+      body.filter(
+        (it) => !contract?.locals?.some((own) => it.op === 'let' && own.variable === it.variable),
+      ),
     );
     const origins = (contract?.needs ?? []).flatMap(({ buffer, origin }) =>
       origin ? `const ${printer.nameOf(buffer)}Offset = ${printer.expression(origin)};` : [],
@@ -152,7 +155,7 @@ function highHalf(kernel: string, isTyped: boolean): TopLevelStatement {
 
 function stateMaker(
   kernel: string,
-  { type, length }: NonNullable<ReturnType<typeof recordIn>>,
+  { type, struct }: StructBuffer,
   isTyped: boolean,
 ): TopLevelStatement {
   const maker = {
@@ -160,7 +163,7 @@ function stateMaker(
     doc: [`A state for ${kernel}_stream, as after silence.`],
     parameters: [],
     returns: arrayTypeOf(type.element),
-    statements: [`return new ${arrayOf(type.element)}(${length});`],
+    statements: [`return new ${arrayOf(type.element)}(${flatLength(struct.fields)});`],
   };
   return functionOf(maker, isTyped);
 }

@@ -1,5 +1,5 @@
 /** Spells statements in JavaScript. A pointer is an array and an offset, and a routine's own arrays are the module's. */
-import { fixedValue, plus, rootOf, variable } from '../../code/build.js';
+import { isFloat, plus, rootOf, variable } from '../../code/build.js';
 import type {
   Address,
   Buffer,
@@ -7,14 +7,13 @@ import type {
   Expression,
   Named,
   Operator,
-  Rounding,
   Routine,
   Statement,
 } from '../../code/tree.js';
+import { ROUNDERS } from '../../lower/rounding.js';
 import { unique } from '../../util/arrays.js';
-import { linear } from '../../util/lines.js';
-import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
-import { isFloat, literalOf, ROUNDERS, roundingNumbers } from '../literals.js';
+import { COMPARISON, CurlyPrinter, LOOSE, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
+import { literalOf } from '../literals.js';
 
 const RENAMED: Readonly<Record<string, string>> = {
   in: 'input',
@@ -35,8 +34,6 @@ const rounded = (element: Element, spelling: Spelling): Spelling =>
   element === 'f32'
     ? `Math.fround(${typeof spelling === 'string' ? spelling : spelling[0]})`
     : spelling;
-const clamped = (value: string, low: number, high: number): string =>
-  `Math.min(Math.max(${value}, ${low}), ${high})`;
 
 export class ScriptPrinter extends CurlyPrinter {
   /** The arrays that the routine reads or writes, by name. */
@@ -85,7 +82,7 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'point':
         return `const ${this.nameOf(it.buffer)} = ${this.expression(this.indexOf(it.at))};`;
       case 'store':
-        return `${this.element(it.at)} = ${this.stored(it.at.buffer.type.element, it.value, it.rounding)};`;
+        return `${this.element(it.at)} = ${this.stored(it.at.buffer.type.element, it.value)};`;
       case 'call': {
         const { parameters, name } = it.callee;
         const { own, moved } = this.slotsOf(it.callee);
@@ -129,7 +126,6 @@ export class ScriptPrinter extends CurlyPrinter {
   }
 
   private operate(op: Operator, element: Element, args: readonly Expression[]): Spelling {
-    const [least, most] = [-(2 ** 31), 2 ** 31 - 1];
     switch (op) {
       case 'min':
       case 'max':
@@ -137,34 +133,34 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'equal':
         return [args.map((it) => this.expression(it, SUM)).join(' === '), COMPARISON];
       case 'convert':
-        return isFloat(args[0].type.element)
-          ? [`${this.expression(args[0], SUM)} | 0`, LOOSE]
-          : this.spell(args[0]);
-      case 'nanToZero':
-        return [`${this.expression(args[0], SUM)} || 0`, LOOSE];
-      case 'clamp':
-        return clamped(this.expression(args[0]), fixedValue(args[1])!, fixedValue(args[2])!);
-      case 'shift':
-        return this.roundingShift(args);
-      case 'high':
-        return this.invoke(`${this.kernel}_high`, args);
-      case 'product':
-        return [`${clamped(this.infix('mul', args)[0], least, most)} | 0`, LOOSE];
-      case 'quotient':
-      case 'rescale': {
-        const [times = 1, level = 0] = args.slice(2).map(fixedValue);
-        const exact = linear([[times, this.infix('div', args)[0]]], level);
+        if (isFloat(element) || !isFloat(args[0].type.element)) return this.spell(args[0]);
         return [
-          `(${clamped(`${exact} || 0`, least, most)} + ${ROUNDERS.f64} - ${ROUNDERS.f64}) | 0`,
+          `Math.min(Math.max(${this.expression(args[0])}, ${-(2 ** 31)}), ${2 ** 31 - 1}) | 0`,
           LOOSE,
         ];
-      }
+      // Math.round takes a tie upward.
+      case 'nearest':
+        return [`${this.expression(args[0], SUM)} + ${ROUNDERS.f64} - ${ROUNDERS.f64}`, SUM];
+      case 'nanToZero':
+        return [`${this.expression(args[0], SUM)} || 0`, LOOSE];
+      case 'mulHigh':
+        return this.invoke(`${this.kernel}_high`, args);
+      case 'bitAnd':
+        return this.infix(op, args);
+      case 'shiftRight':
+        return [`(${this.exactSum(args[0])}) >> ${this.expression(args[1])}`, LOOSE];
     }
     const plain = this.infix(op, args);
     if (element === 'i32')
       return op === 'mul' ? this.invoke('Math.imul', args) : [`(${plain[0]}) | 0`, LOOSE];
     if (op === 'div' && !isFloat(element)) return `Math.floor(${plain[0]})`;
     return op === 'neg' ? plain : rounded(element, plain);
+  }
+
+  /** A shift wraps its operand to 32 bits, so the sums within that operand need not. */
+  private exactSum(it: Expression): string {
+    if (it.op !== 'add') return this.expression(it, SUM);
+    return `${this.exactSum(it.args[0])} + ${this.expression(it.args[1], PRODUCT)}`;
   }
 
   /** The caller's arrays may be of any kind, and are read as a typed array would hold their values. */
@@ -176,12 +172,9 @@ export class ScriptPrinter extends CurlyPrinter {
     return stored === 'i32' || stored === 'f64' ? rounded(element, given) : given;
   }
 
-  private stored(element: Element, value: Expression, rounding?: Rounding): string {
+  private stored(element: Element, value: Expression): string {
     const text = this.expression(value);
-    if (!rounding)
-      return element === 'f32' && value.type.element !== 'f32' ? `Math.fround(${text})` : text;
-    const [low, high, rounder] = roundingNumbers(rounding, 'f64');
-    return `${clamped(text, low, high)} + ${rounder} - ${ROUNDERS.f64}`;
+    return element === 'f32' && value.type.element !== 'f32' ? `Math.fround(${text})` : text;
   }
 
   private arrayOf(buffer: Buffer): string {

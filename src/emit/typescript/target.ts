@@ -1,3 +1,4 @@
+import { ENGINE_LACKS } from '../../spec/platform.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 
 const RESERVED = `arguments await break case catch class const continue debugger default delete do
@@ -13,6 +14,7 @@ export const JAVASCRIPT: TargetRecord = {
   extensions: ['js', 'mjs', 'cjs'],
   device: 'processor',
   platform: {
+    lacks: ENGINE_LACKS,
     isNative: false,
     hasVectors: false,
     isTyped: false,

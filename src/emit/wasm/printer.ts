@@ -1,6 +1,6 @@
 /** Spells one routine in WebAssembly's text format. A pointer is a byte address, and an array has a fixed one. */
 import type { Constant } from '../../algebra/constant.js';
-import { fixedValue } from '../../code/build.js';
+import { fixedValue, isFloat } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type {
   Address,
@@ -8,29 +8,25 @@ import type {
   Named,
   Operand,
   Operator,
-  Rounding,
   Routine,
   Statement,
   Type,
-  Variable,
 } from '../../code/tree.js';
-import { chunk, range, remember } from '../../util/arrays.js';
+import { chunk, remember } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
-import { hasByteTiles } from '../byte-tiles.js';
-import { isFloat, literalOf } from '../literals.js';
-import { roundsOfTransposing } from '../shuffles.js';
+import { literalOf } from '../literals.js';
 import type { Memory } from './memory.js';
 import {
   type Bind,
-  high,
+  convert,
   instruction,
   load,
   localOf,
   type MemoryOperand,
+  mulHigh,
   shuffle,
   store,
   storeByteTile,
-  throughDoubles,
   whole,
 } from './vocabulary.js';
 
@@ -98,17 +94,21 @@ class WatPrinter {
         this.declare({ ...it.buffer, type: WORD }, this.operand(it.at));
         return [];
       case 'store':
-        return this.store(it.at, it.value, it.rounding);
+        return store(
+          this.place(it.at),
+          it.at.buffer.type.element,
+          it.value.type,
+          this.value(it.value),
+          this.bind,
+          it.rounding,
+        );
       case 'transpose':
-        if (it.rounding?.limits.high === 255 && hasByteTiles(it.columns[0].type, it.to!))
-          return storeByteTile(
-            it.to!.map((at) => this.place(at)),
-            it.rows.map((row) => this.value(row)),
-            it.rounding,
-            this.bind,
-          );
-        this.transpose(it.rows, it.columns);
-        return (it.to ?? []).flatMap((at, i) => this.store(at, it.columns[i], it.rounding));
+        return storeByteTile(
+          it.to!.map((at) => this.place(at)),
+          it.rows.map((row) => this.value(row)),
+          it.rounding!,
+          this.bind,
+        );
       case 'loop': {
         if (it.first) this.declare(it.counter, this.value(it.first));
         const next = `(local.set $${it.counter.name} (i32.add ${this.value(it.counter)} ${this.value(it.step)}))`;
@@ -135,7 +135,8 @@ class WatPrinter {
   /** Scalar and vector steps use the same names, so a local's name also tells its type. */
   private declare(name: Named, value: string): string {
     const type = localOf(name.type);
-    const local = `$${name.name}${type === 'i32' ? '' : `.${type[0]}`}`;
+    const column = name.op === 'variable' && name.column !== undefined ? `_${name.column}` : '';
+    const local = `$${name.name}${column}${type === 'i32' ? '' : `.${type[0]}`}`;
     this.locals.set(local, type);
     this.lines.push(`(local.set ${local} ${value})`);
     this.values.set(name, `(local.get ${local})`);
@@ -144,34 +145,6 @@ class WatPrinter {
 
   private readonly bind: Bind = (value, type) =>
     this.declare({ op: 'variable', name: `spare${this.spares++}`, type }, value);
-
-  private transpose(given: readonly Expression[], columns: readonly Variable[]): void {
-    const { type } = columns[0];
-    const rows = given.map((it) =>
-      it.op === 'variable' ? this.value(it) : this.bind(this.value(it), it.type),
-    );
-    const size = 16 / type.lanes;
-    for (const { distance, low, high } of roundsOfTransposing(rows.length, type)) {
-      for (const row of range(rows.length).filter((it) => (it & distance) === 0)) {
-        const [a, b] = [rows[row], rows[row + distance]];
-        [rows[row], rows[row + distance]] = [low, high].map((mask) =>
-          this.bind(shuffle(a, b, mask, size), type),
-        );
-      }
-    }
-    columns.forEach((column, i) => this.values.set(column, rows[i]));
-  }
-
-  private store(at: Address, value: Expression, rounding?: Rounding): string[] {
-    return store(
-      this.place(at),
-      at.buffer.type.element,
-      value.type,
-      this.value(value),
-      this.bind,
-      rounding,
-    );
-  }
 
   private place({ buffer, index }: Address): MemoryOperand {
     const size = bytesOf(buffer.type);
@@ -250,26 +223,19 @@ class WatPrinter {
   }
 
   private operate(op: Operator, type: Type, args: readonly Expression[]): string {
-    const isCompared = type.element === 'bool' || op === 'convert';
-    const [a, b, c] = args.map((it) => this.value(it, isCompared ? it.type : type));
+    const keepsTypes = type.element === 'bool' || op === 'convert';
+    const operands = args.map((it) => this.value(it, keepsTypes ? it.type : type));
+    const [a, b] = operands;
     const [isVector, isReal] = [type.lanes > 1, isFloat(type.element)];
     const sign = args.some((it) => it.type.element === 'size') ? 'u' : 's';
-    const extreme = (name: string, x: string, y: string): string => {
-      if (isReal || isVector) return instruction(type, isReal ? name : `${name}_s`, x, y);
-      const own = this.bind(x, type);
-      return `(select ${own} ${y} (i32.${name === 'min' ? 'lt' : 'gt'}_s ${own} ${y}))`;
-    };
     switch (op) {
       case 'less':
       case 'atLeast':
         return `(i32.${op === 'less' ? 'lt' : 'ge'}_${sign} ${a} ${b})`;
       case 'equal':
         return `(i32.eq ${a} ${b})`;
-      case 'convert': {
-        const { element } = args[0].type;
-        if (isFloat(element)) return `(i32.trunc_sat_${element}_s ${a})`;
-        return isReal ? instruction(type, 'convert_i32_s', a) : a;
-      }
+      case 'convert':
+        return convert(args[0].type, type, a);
       case 'neg':
         return isReal || isVector
           ? instruction(type, 'neg', a)
@@ -277,10 +243,11 @@ class WatPrinter {
       case 'div':
         return instruction(type, isReal ? 'div' : `div_${sign}`, a, b);
       case 'min':
-      case 'max':
-        return extreme(op, a, b);
-      case 'clamp':
-        return extreme('min', extreme('max', a, b), c);
+      case 'max': {
+        if (isReal || isVector) return instruction(type, isReal ? op : `${op}_s`, a, b);
+        const own = this.bind(a, type);
+        return `(select ${own} ${b} (i32.${op === 'min' ? 'lt' : 'gt'}_s ${own} ${b}))`;
+      }
       case 'nanToZero': {
         const own = this.bind(a, type);
         const isNumber = instruction(type, 'eq', own, own);
@@ -288,29 +255,14 @@ class WatPrinter {
           ? `(v128.and ${own} ${isNumber})`
           : `(select ${own} ${whole(type, 0)} ${isNumber})`;
       }
-      // Adds just under a half, and the last bit that stays, so that a tie goes to the even side.
-      case 'shift': {
-        const bits = fixedValue(args[1])!;
-        const shifted = (value: string): string =>
-          instruction(type, 'shr_s', value, whole(WORD, bits));
-        const last = `(${isVector ? 'v128' : 'i32'}.and ${shifted(a)} ${whole(type, 1)})`;
-        return shifted(
-          instruction(
-            type,
-            'add',
-            instruction(type, 'add', a, last),
-            whole(type, 2 ** (bits - 1) - 1),
-          ),
-        );
-      }
-      case 'high':
-        return high(type, a, b, this.bind);
-      case 'product':
-      case 'quotient':
-      case 'rescale':
-        return throughDoubles(op, type, [a, b], args.slice(2).map(fixedValue), this.bind);
+      case 'bitAnd':
+        return `(${localOf(type)}.and ${a} ${b})`;
+      case 'shiftRight':
+        return instruction(type, 'shr_s', a, this.value(args[1]));
+      case 'mulHigh':
+        return mulHigh(type, a, b, this.bind);
       default:
-        return instruction(type, op, a, b);
+        return instruction(type, op, ...operands);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { ENGINE_LACKS } from '../../spec/platform.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 
 export const WEBASSEMBLY: TargetRecord = {
@@ -6,6 +7,7 @@ export const WEBASSEMBLY: TargetRecord = {
   extensions: ['wasm', 'wat'],
   device: 'processor',
   platform: {
+    lacks: ENGINE_LACKS,
     isNative: false,
     hasVectors: true,
     isTyped: true,

@@ -1,9 +1,9 @@
 /** How WebAssembly loads, stores, converts and rounds. A vector of narrow integers is held in 32-bit lanes. */
-import { typeOf } from '../../code/build.js';
+import { isFloat, typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Element, Rounding, Type } from '../../code/tree.js';
+import { ROUNDERS, roundingNumbers } from '../../lower/rounding.js';
 import { tabulate } from '../../util/arrays.js';
-import { isFloat, ROUNDERS, roundingNumbers } from '../literals.js';
 
 /** An address as instructions take it: a constant beyond an expression. */
 export interface MemoryOperand {
@@ -45,7 +45,7 @@ function operand({ offset, pointer }: MemoryOperand, further = 0): string {
 }
 
 /** Between i32, f32 and f64. Where one of two vectors has four lanes and the other two, its low ones count. */
-function convert(from: Type, to: Type, value: string): string {
+export function convert(from: Type, to: Type, value: string): string {
   const [a, b] = [scalarOf(from), scalarOf(to)];
   if (a === b) return value;
   if (to.lanes === 1)
@@ -67,28 +67,8 @@ function fromDoubles(type: Type, pieces: readonly string[]): string {
   return high ? shuffle(low, high, [0, 2], 8) : low;
 }
 
-/** The saturating product or quotient of integers, which an f64 holds exactly enough. */
-export function throughDoubles(
-  op: 'product' | 'quotient' | 'rescale',
-  type: Type,
-  args: readonly string[],
-  [times = 1, level = 0]: readonly (number | undefined)[],
-  bind: Bind,
-): string {
-  const wide = { ...DOUBLES, lanes: Math.min(2, type.lanes) };
-  const [a, b] = args.map((it) => inDoubles(type, it, bind));
-  const results = a.map((it, i) => {
-    if (op === 'product') return instruction(wide, 'mul', it, b[i]);
-    const ratio = instruction(wide, 'div', it, b[i]);
-    if (op === 'quotient') return instruction(wide, 'nearest', ratio);
-    const scaled = instruction(wide, 'mul', ratio, whole(wide, times));
-    return instruction(wide, 'nearest', instruction(wide, 'add', scaled, whole(wide, level)));
-  });
-  return fromDoubles(type, results);
-}
-
 /** a · b / 2³², to the nearest integer, ties upward. */
-export function high(type: Type, a: string, b: string, bind: Bind): string {
+export function mulHigh(type: Type, a: string, b: string, bind: Bind): string {
   const half = `(i64.const ${2 ** 31})`;
   if (type.lanes === 1)
     return `(i32.wrap_i64 (i64.shr_s (i64.add (i64.mul (i64.extend_i32_s ${a}) (i64.extend_i32_s ${b})) ${half}) (i64.const 32)))`;
@@ -129,10 +109,7 @@ export function store(
 ): string[] {
   const held = { element: stored, lanes: type.lanes };
   const size = bytesOf(held) / type.lanes;
-  if (
-    type.element !== 'f64' &&
-    (stored === 'f64' || (rounding && (stored === 'i32' || type.lanes === 1)))
-  ) {
+  if (type.element !== 'f64' && (stored === 'f64' || (rounding && stored === 'i32'))) {
     const wide = { ...DOUBLES, lanes: Math.min(2, type.lanes) };
     return inDoubles(type, value, bind).flatMap((it, i) =>
       store({ ...place, offset: place.offset + 2 * size * i }, stored, wide, it, bind, rounding),
@@ -193,19 +170,11 @@ export function storeByteTile(
   );
 }
 
-/** A scalar's integer, or floats whose low bits are a vector's. */
+/** Floats whose low bits are the integers to store. */
 function rounded(type: Type, value: string, rounding: Rounding): string {
-  const via = type.element as 'f32' | 'f64';
-  const [low, high, rounder] = roundingNumbers(rounding, via);
-  const pseudo = type.lanes > 1 ? 'p' : '';
-  const clamped = instruction(
-    type,
-    `${pseudo}min`,
-    whole(type, high),
-    instruction(type, `${pseudo}max`, whole(type, low), value),
+  const [low, high, rounder] = roundingNumbers(rounding, type.element as 'f32' | 'f64').map((it) =>
+    whole(type, it),
   );
-  const sum = instruction(type, 'add', clamped, whole(type, rounder));
-  return type.lanes > 1
-    ? sum
-    : `(i32.trunc_sat_f64_s (f64.sub ${sum} ${whole(type, ROUNDERS[via])}))`;
+  const clamped = instruction(type, 'pmin', high, instruction(type, 'pmax', low, value));
+  return instruction(type, 'add', clamped, rounder);
 }

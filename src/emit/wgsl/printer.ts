@@ -1,8 +1,9 @@
-/** Spells a graph's statements in WGSL. How its values are reached is the shader's own affair. */
+/** Spells a graph's statements in WGSL. The shader says how its inputs, outputs and tables are reached. */
 import { at, fixedValue, load, parameter, store, typeOf, variable } from '../../code/build.js';
 import type { Expression, Rounding, Statement } from '../../code/tree.js';
 import type { Factor } from '../../ir/factor.js';
 import type { Graph } from '../../ir/graph.js';
+import { Expander } from '../../lower/expand.js';
 import { lowerGraph } from '../../lower/graph.js';
 import type { Spec } from '../../spec/spec.js';
 import { range } from '../../util/arrays.js';
@@ -26,22 +27,22 @@ export function printGraph(graph: Graph, { precision, fma }: Spec, access: Shade
     write: (index, value) => store(at(ends, index), value),
     table: (factor) => variable(access.table!(factor), type),
   });
-  return new WgslPrinter(access).statements(body);
+  return new WgslPrinter(access).statements(new Expander(['rounding shifts']).statements(body));
 }
 
 /** The statements that return a value as this type. */
 export function printReturn(type: string, value: Expression, rounding?: Rounding): string[] {
   const printer = new WgslPrinter();
-  const isKnown = value.op === 'nanToZero';
-  const text = printer.expression(isKnown ? value.args[0] : value);
+  const mayBeNaN = value.op === 'nanToZero';
+  const text = printer.expression(mayBeNaN ? value.args[0] : value);
   const ending = rounding
-    ? [`let given = ${text};`, ...printRounding('given', rounding.level, rounding.limits, isKnown)]
+    ? [`let given = ${text};`, ...printRounding('given', rounding.level, rounding.limits, mayBeNaN)]
     : [`return ${type === value.type.element ? text : `${type}(${text})`};`];
   return [...printer.before, ...ending];
 }
 
 class WgslPrinter extends CurlyPrinter {
-  /** What the expressions printed so far need done first. */
+  /** The statements that must precede the expressions that have been printed. */
   readonly before: string[] = [];
 
   constructor(private readonly access?: ShaderAccess) {
@@ -90,9 +91,9 @@ class WgslPrinter extends CurlyPrinter {
           PRODUCT,
         ];
       }
-      case 'shift':
-        return this.roundingShift(it.args);
-      // Only blends are left, and in those of a kernel few lanes differ from the last.
+      case 'convert':
+        return this.invoke(it.type.element, it.args);
+      // A thread holds one lane, so only blends come here. Few of their lanes differ from the last.
       case 'shuffle': {
         const isSecond = it.mask.map((place) => place >= it.mask.length);
         const [usual, other] = (isSecond.at(-1) ? it.args.toReversed() : it.args).map((arg) =>

@@ -1,5 +1,5 @@
 /** How an entry point reaches its buffers: directly, or through functions that unpack and convert. */
-import { typeOf, variable } from '../../code/build.js';
+import { apply, typeOf, variable } from '../../code/build.js';
 import type { Graph } from '../../ir/graph.js';
 import { sizeOf } from '../../ir/program.js';
 import { FLOAT, lengthsOf } from '../../kernel/kernel.js';
@@ -24,7 +24,7 @@ import { isSynthesis } from '../../spec/traits.js';
 import { inverted } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { arrayType, elementType, forEach } from './functions.js';
-import { type ShaderAccess, printGraph, printReturn } from './printer.js';
+import { printGraph, printReturn, type ShaderAccess } from './printer.js';
 import type { ShaderPart } from './tables.js';
 
 /** Indices count the values of all the transforms, in natural order. */
@@ -107,8 +107,8 @@ export function printConversions({ spec, scale }: ShaderKernel): ShaderPart[] {
   const type = elementType(precision);
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   const real = typeOf(type);
-  const [stored, value, divisor] = [`${type}(stored)`, 'value', `${type}(divisor)`].map((it) =>
-    variable(it, real),
+  const [stored, divisor] = ['stored', 'divisor'].map((it) =>
+    apply('convert', real, variable(it, 'int')),
   );
   // There is no prepared table, so each entry is worked out where it is needed.
   const entry = preparedEntry(spec, scale && variable(`${name}_factors[place]`, real), divisor);
@@ -125,7 +125,7 @@ export function printConversions({ spec, scale }: ShaderKernel): ShaderPart[] {
   const result = convertedOutput(
     { spec, arithmetic: FLOAT },
     put,
-    value,
+    variable('value', real),
     put?.hasTable ? entry : undefined,
   );
   return [

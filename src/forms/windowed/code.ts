@@ -1,4 +1,4 @@
-/** One call of a kernel with --window or --half: its dct4, and the loops of its frame. */
+/** One call of a kernel with --window or --half: its dct4, and the loops that window and fold its samples. */
 import {
   at,
   bind,
@@ -18,19 +18,20 @@ import {
   typeOf,
   variable,
 } from '../../code/build.js';
-import type { Address, Binding, Buffer, Element, Routine, Statement } from '../../code/tree.js';
+import type { Address, Binding, Buffer, Expression, Routine, Statement } from '../../code/tree.js';
+import { withoutIdle } from '../../code/walk.js';
 import { elementBytes } from '../../layout/machines.js';
+import { callersAccessor } from '../../lower/accessors.js';
 import { allocateFor, type Context } from '../../lower/context.js';
-import { endsOf } from '../../lower/ends.js';
-import { callersAccessor } from '../../lower/ports.js';
+import { endsOf, OWN } from '../../lower/ends.js';
 import { tableOf } from '../../lower/tables.js';
-import type { SizeTable } from '../../lower/transform-code.js';
+import type { TransformCode } from '../../lower/transform-code.js';
 import { Widths } from '../../lower/widths.js';
 import { workingType } from '../../spec/storage.js';
 import { remember, unique } from '../../util/arrays.js';
 import { Overlaps, type Slope } from './overlaps.js';
 
-/** The dct4 at one register size. In a family it last takes the row of its plan. */
+/** The dct4 at one register size. In a family it last takes the index of its plan. */
 export interface Dct4Code {
   readonly bytes: number;
   readonly routine: () => Routine;
@@ -38,7 +39,7 @@ export interface Dct4Code {
 
 export class WindowedCode {
   readonly widths: Widths;
-  readonly laps: Overlaps;
+  readonly overlaps: Overlaps;
   private readonly sizes: readonly number[];
   /** Every count that a loop may get. */
   private readonly counts: readonly number[];
@@ -48,8 +49,8 @@ export class WindowedCode {
 
   constructor(
     private readonly context: Context,
-    private readonly cores: readonly Dct4Code[],
-    private readonly family?: SizeTable,
+    private readonly dct4s: readonly Dct4Code[],
+    private readonly periodAt?: TransformCode['periodAt'],
   ) {
     const { spec } = context;
     const { window } = spec;
@@ -59,59 +60,50 @@ export class WindowedCode {
       window ? lengths.map((it) => (n - it) / (window.overlap ? 1 : 2)) : n,
     );
     this.counts = [...lengths.map((it) => it / 2), ...flats].filter((it) => it > 0);
-    const widest = Math.max(...cores.map(({ bytes }) => this.lanesAt(bytes)));
+    const widest = Math.max(...dct4s.map(({ bytes }) => this.lanesAt(bytes)));
     this.widths = new Widths(context);
-    this.laps = new Overlaps(
+    this.overlaps = new Overlaps(
       context,
       this.widths,
       lengths,
       this.counts.some((it) => it % widest > 0),
     );
-    this.starts = tableOf(`${spec.name}_slopes`, 'int', this.laps.starts);
+    // Both are indexed by a size's number, which counts from 1.
+    this.starts = tableOf(`${spec.name}_slopes`, 'int', [0, ...this.overlaps.starts, 0]);
     this.sizesByNumber = {
       ...tableOf(`${spec.name}_sizes`, 'int', [0, ...sizes, 0]),
       doc: ['The sizes by the number that a state holds. Any other number means no earlier frame.'],
     };
   }
 
-  /** The widest that every loop fills. */
+  /** The most lanes that every loop can fill. */
   lanesAt(bytes: number): number {
-    const widths = this.cores
+    const widths = this.dct4s
       .filter((it) => it.bytes <= bytes)
       .map((it) => it.bytes / elementBytes(this.context.spec));
     return Math.max(1, ...widths.filter((lanes) => this.counts.every((it) => it >= lanes)));
   }
 
-  /** The size that a row of the plans is for, and its slope. */
-  frameAt(row: Count): { n: Count; slope: Slope } {
+  /** The size that this plan is for, and its slope. */
+  frameAt(plan: Count): { n: Count; slope: Slope } {
     const { sides, window } = this.context.spec;
-    const { family } = this;
-    const n = family?.periodAt(row) ?? sides[0];
-    const slope = this.slopeAt(family ? over(row, family.rowLength) : 0, window?.overlap ?? n);
-    return { n, slope };
+    const n = this.periodAt?.(plan) ?? sides[0];
+    return { n, slope: this.slopeAt(plus(plan, 1), window?.overlap ?? n) };
   }
 
-  /** Sizes are numbered from 1, so that a state of zeros has none. */
-  numberOf(row: Count): Count {
-    return plus(over(row, this.family!.rowLength), 1);
-  }
-
-  /** The frame whose number a state holds. Its bytes may be anything, and n is then 0 or one of the sizes. */
-  frameIn(slot: Address, element: Element): { bindings: Binding[]; n: Count; slope: Slope } {
-    const [low, high] = [0, this.sizes.length + 1].map((it) =>
-      number(it, slot.buffer.type.element),
-    );
-    const held = bind('held', most(load(slot), low));
-    const last = bind('last', cast('offset', least(held.variable, high)));
-    const n = bind('previous', cast(element, load(at(this.sizesByNumber, last.variable))));
-    const slope = this.slopeAt(minus(last.variable, 1), n.variable);
+  /** The frame whose number a state holds, counted from 1. Whatever that number is, n is 0 or one of the sizes. */
+  frameNumbered(given: Expression): { bindings: Binding[]; n: Expression; slope: Slope } {
+    const held = bind('held', most(given, 0));
+    const last = bind('last', cast('offset', least(held.variable, this.sizes.length + 1)));
+    const n = bind('previous', cast('size', load(at(this.sizesByNumber, last.variable))));
+    const slope = this.slopeAt(last.variable, n.variable);
     return { bindings: [held, last, n], n: n.variable, slope };
   }
 
-  /** @param index that of its size, from 0 */
+  /** @param index the number of the slope's size */
   private slopeAt(index: Count, length: Count): Slope {
     return {
-      first: this.laps.starts.length > 1 ? load(at(this.starts, index)) : 0,
+      first: this.overlaps.starts.length > 1 ? load(at(this.starts, index)) : 0,
       half: over(length, 2),
     };
   }
@@ -120,7 +112,7 @@ export class WindowedCode {
   around(
     bytes: number,
     [input, output]: readonly Buffer[],
-    row: Count,
+    plan: Count,
     work: (values: (index: Count) => Address) => Statement[],
   ): Statement[] {
     const { spec } = this.context;
@@ -129,30 +121,32 @@ export class WindowedCode {
       'folded',
       typeOf(workingType(spec)),
       this.sizes.at(-1)!,
-      this.frameAt(row).n,
+      this.frameAt(plan).n,
     );
     const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
-    const core = call(
-      this.cores.find((it) => it.bytes === bytes)!.routine(),
+    const dct4 = call(
+      this.dct4s.find((it) => it.bytes === bytes)!.routine(),
       ...ends,
-      ...(spec.family ? [row] : []),
+      ...(spec.family ? [plan] : []),
     );
     const own = work((index) => at(values.buffer, index));
-    return [values, ...(spec.inverse ? [core, ...own] : [...own, core])];
+    return [values, ...(spec.inverse ? [dct4, ...own] : [...own, dct4])];
   }
 
   routine(bytes: number): Routine {
-    const { context, laps } = this;
+    const { context, overlaps } = this;
     const { spec } = context;
     return remember(this.routines, bytes, (): Routine => {
       const ends = endsOf(spec);
-      const row = variable('row', 'offset');
+      const { plan } = OWN;
       const i = variable('i', 'offset');
       const lanes = this.lanesAt(bytes);
-      const { n, slope } = this.frameAt(row);
+      const size = bind('n', number(this.frameAt(plan).n));
+      const n = spec.family ? size.variable : size.value;
+      const slope = this.slopeAt(plus(plan, 1), spec.window?.overlap ?? n);
       const samples = (index: Count): Address => at(ends[Number(spec.inverse)], index);
-      const body = this.around(bytes, ends, row, (values) => {
-        if (!spec.window) return laps.flat(lanes, samples(0), values(0), n);
+      const body = this.around(bytes, ends, plan, (values) => {
+        if (!spec.window) return overlaps.flat(lanes, samples(0), values(0), n);
         const zeros = spec.window.overlap ? minus(over(n, 2), slope.half) : number(0);
         const silence = [i, minus(minus(times(2, n), 1), i)].map((index) =>
           spec.inverse
@@ -160,14 +154,14 @@ export class WindowedCode {
             : [],
         );
         return [
-          laps.lap(lanes, samples(zeros), slope, { head: values(minus(n, slope.half)) }),
-          ...laps.flat(
+          overlaps.lap(lanes, samples(zeros), slope, { head: values(minus(n, slope.half)) }),
+          ...overlaps.flat(
             lanes,
             samples(plus(zeros, times(2, slope.half))),
             values(slope.half),
             times(2, zeros),
           ),
-          laps.lap(lanes, samples(plus(zeros, n)), slope, { tail: values(0) }),
+          overlaps.lap(lanes, samples(plus(zeros, n)), slope, { tail: values(0) }),
           ...(spec.inverse && fixedValue(zeros) !== 0
             ? [forEach(i, [0, zeros], ...silence.flat())]
             : []),
@@ -175,8 +169,8 @@ export class WindowedCode {
       });
       return {
         name: `${spec.name}_frame`,
-        parameters: [...ends, ...(spec.family ? [row] : [])],
-        body,
+        parameters: [...ends, ...(spec.family ? [plan] : [])],
+        body: withoutIdle([size, ...body]),
       };
     });
   }

@@ -51,19 +51,19 @@ export function windowedAround(inner: FormModule): FormModule {
           code.isFromPrograms ? context.entry('one') : code.routineFor(variant, false).routine;
         return { bytes: variants[i].bytes, routine };
       });
-      const framed = new WindowedCode(context, routines, code.sizes);
+      const windowed = new WindowedCode(context, routines, code.periodAt);
       return {
-        routineFor: ({ bytes }) => ({ routine: framed.routine(bytes), isStrided: false }),
-        routineInLanes: () => framed.routine(0),
+        routineFor: ({ bytes }) => ({ routine: windowed.routine(bytes), isStrided: false }),
+        routineInLanes: () => windowed.routine(0),
         hasStrides: false,
-        sizes: code.sizes,
-        stream: (context) => lowerStream(context, framed),
+        periodAt: code.periodAt,
+        stream: (context) => lowerStream(context, windowed),
       };
     },
   };
 }
 
-/** It has the caller's coefficients, and samples as they are computed. */
+/** The dct4 converts the caller's coefficients. Its samples have the working type, as the window's loops convert those. */
 function dct4SpecOf(spec: Spec): Spec {
   const samples = spec.inverse
     ? { outType: workingType(spec), outBits: undefined }

@@ -22,8 +22,8 @@ import {
 } from '../../code/build.js';
 import type { Address, Buffer, Expression, Statement, Table } from '../../code/tree.js';
 import { withoutIdle } from '../../code/walk.js';
+import { type Accessor, callersAccessor, plainAccessor } from '../../lower/accessors.js';
 import type { Context } from '../../lower/context.js';
-import { callersAccessor, plainAccessor, type Accessor } from '../../lower/ports.js';
 import { scaled } from '../../lower/products.js';
 import { tableOf } from '../../lower/tables.js';
 import { type Width, Widths } from '../../lower/widths.js';

@@ -9,6 +9,7 @@ import {
   less,
   minus,
   number,
+  offsets,
   over,
   parameter,
   plus,
@@ -17,7 +18,8 @@ import {
   typeOf,
   when,
 } from '../../code/build.js';
-import type { Address, Buffer, Contract, Routine, Statement } from '../../code/tree.js';
+import { fieldAt, loadField, type StructBuffer } from '../../code/structs.js';
+import type { Address, Buffer, Contract, Field, Routine, Statement } from '../../code/tree.js';
 import { endsOf, NEXT, OWN } from '../../lower/ends.js';
 import { asEntry, describeOverlap, needs } from '../../lower/entry.js';
 import { asSizedEntry } from '../../lower/family.js';
@@ -28,7 +30,10 @@ import { coefficientCount, isPruned } from '../../spec/traits.js';
 import { stateLength, switchesSlopes, takesNextSize } from '../../spec/window.js';
 import type { WindowedCode } from './code.js';
 
-interface Step {
+/** The size of the last frame, which is 0 at the start, and where its slope starts in the table. */
+const EARLIER = offsets('previous', 'previous_first');
+
+interface Join {
   readonly context: ModuleContext;
   readonly code: WindowedCode;
   readonly lanes: number;
@@ -41,22 +46,23 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
   const { spec, variant } = context;
   const { inverse, family } = spec;
   const ends = endsOf(spec);
-  const state = {
-    ...parameter('state', typeOf(workingType(spec)), false, false),
-    record: stateLength(spec),
-  };
   const switches = switchesSlopes(spec);
-  const body = code.around(variant.bytes, ends, OWN.row, (values) => [
+  const state = stateOf(spec);
+  const [kept, last] = state.struct.fields;
+  const earlier = last && code.frameNumbered(loadField(state, 0, last));
+  const body = code.around(variant.bytes, ends, OWN.plan, (values) => [
     callWith(joining(context, code), {
       samples: ends[Number(inverse)],
       values: values(0),
-      state,
-      row: OWN.row,
-      next_row: NEXT.row,
+      state: fieldAt(state, 0, kept),
+      previous: earlier && cast('offset', earlier.n),
+      previous_first: earlier?.slope.first,
+      plan: OWN.plan,
+      next_plan: NEXT.plan,
     }),
+    ...(last ? [store(fieldAt(state, 0, last), cast(last.element, plus(OWN.plan, 1)))] : []),
   ]);
   const n = family ? OWN.size : spec.sides[0];
-  const earlier = switches && inverse ? code.frameIn(lastSlot(spec, state), 'size') : undefined;
   const count = earlier
     ? times(least(earlier.n, 1), over(plus(earlier.n, n), 2))
     : switches
@@ -69,7 +75,7 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
     worksInPlace: spec.inType === spec.outType && !isPruned(spec),
     locals: earlier?.bindings,
     needs: [
-      needs(state, stateLength(spec)),
+      { ...needs(state, stateLength(spec)), isAuxiliary: true },
       ...ends.map((it, end) => needs(it, lengths[inverse ? 1 - end : end])),
     ],
   };
@@ -85,9 +91,27 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
   );
 }
 
+function stateOf(spec: Spec): StructBuffer {
+  const element = workingType(spec);
+  const last: Field[] =
+    switchesSlopes(spec) && spec.inverse
+      ? [
+          {
+            name: 'last',
+            element: 'i32',
+            doc: 'Which size the last frame had, from 1. At the start, 0.',
+          },
+        ]
+      : [];
+  const doc = 'The folded samples that two frames share.';
+  const values = { name: 'values', element, length: stateLength(spec) - last.length, doc };
+  const struct = { name: `${spec.name}_state`, fields: [values, ...last] };
+  return { ...parameter('state', typeOf(element), false, false), struct };
+}
+
 function joining(context: ModuleContext, code: WindowedCode): Routine {
   const { spec, variant } = context;
-  const join = switchesSlopes(spec) ? (spec.inverse ? switchingOut : switchingIn) : fixedSlope;
+  const build = switchesSlopes(spec) ? (spec.inverse ? switchingOut : switchingIn) : fixedSlope;
   return code.widths.routine(`${spec.name}_join`, code.lanesAt(variant.bytes), true, ({ type }) => {
     const samples = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
     const values = parameter('values', typeOf(type.element), spec.inverse);
@@ -95,8 +119,8 @@ function joining(context: ModuleContext, code: WindowedCode): Routine {
     const within = (buffer: Buffer) => (index: Count) => at(buffer, index);
     return {
       note: "Joins this frame's dct4 to its neighbour's, whose half is in the state.",
-      parameters: [samples, values, state, OWN.row, NEXT.row],
-      body: join({
+      parameters: [samples, values, state, ...EARLIER, OWN.plan, NEXT.plan],
+      body: build({
         context,
         code,
         lanes: type.lanes,
@@ -128,32 +152,32 @@ function describeStream(context: ModuleContext): string[] {
   ];
 }
 
-function fixedSlope({ context: { spec }, code, lanes, state, samples, values }: Step): Statement[] {
-  const { n, slope } = code.frameAt(OWN.row);
-  const { laps } = code;
+function fixedSlope({ context: { spec }, code, lanes, state, samples, values }: Join): Statement[] {
+  const { n, slope } = code.frameAt(OWN.plan);
+  const { overlaps } = code;
   const { half } = slope;
   const kept = at(state);
   const head = values(minus(n, half));
   const flat = spec.window!.overlap ? minus(n, times(2, half)) : 0;
   return spec.inverse
     ? [
-        laps.lap(lanes, samples(0), slope, { tail: kept, head }),
-        ...laps.flat(lanes, samples(times(2, half)), values(half), flat),
-        laps.copy(lanes, values(0), kept, half),
+        overlaps.lap(lanes, samples(0), slope, { tail: kept, head }),
+        ...overlaps.flat(lanes, samples(times(2, half)), values(half), flat),
+        overlaps.copy(lanes, values(0), kept, half),
       ]
     : [
-        laps.copy(lanes, kept, head, half),
-        ...laps.flat(lanes, samples(0), values(half), flat),
-        laps.lap(lanes, samples(flat), slope, { tail: values(0), head: kept }),
+        overlaps.copy(lanes, kept, head, half),
+        ...overlaps.flat(lanes, samples(0), values(half), flat),
+        overlaps.lap(lanes, samples(flat), slope, { tail: values(0), head: kept }),
       ];
 }
 
 /** From one frame's centre to the next one's: its flat part, the slope of the smaller, and the other's flat part. */
 function betweenCentres(
-  { code, lanes, samples }: Step,
+  { code, lanes, samples }: Join,
   halves: readonly Count[],
   firsts: readonly Count[],
-  [earlier, later]: readonly Step['values'][],
+  [earlier, later]: readonly Join['values'][],
 ): Statement[] {
   const half = bind('half', least(halves[0], halves[1]));
   const first = bind('first', least(firsts[0], firsts[1]));
@@ -161,54 +185,47 @@ function betweenCentres(
   return [
     half,
     first,
-    ...code.laps.flat(lanes, samples(0), earlier(half.variable), before),
-    code.laps.lap(
+    ...code.overlaps.flat(lanes, samples(0), earlier(half.variable), before),
+    code.overlaps.lap(
       lanes,
       samples(before),
       { first: first.variable, half: half.variable },
       { tail: earlier(0), head: later(after) },
     ),
-    ...code.laps.flat(lanes, samples(plus(halves[0], half.variable)), later(0), after),
+    ...code.overlaps.flat(lanes, samples(plus(halves[0], half.variable)), later(0), after),
   ];
 }
 
-function lastSlot(spec: Spec, state: Buffer): Address {
-  return at(state, stateLength(spec) - 1);
-}
-
-/** The state has the lower half of the last frame's values, and then the number of its size. */
-function switchingOut(step: Step): Statement[] {
-  const { context, code, lanes, state, values } = step;
-  const { slope } = code.frameAt(OWN.row);
-  const slot = lastSlot(context.spec, state);
-  const earlier = code.frameIn(slot, 'offset');
+/** The state has the lower half of the last frame's values. */
+function switchingOut(join: Join): Statement[] {
+  const { code, lanes, state, values } = join;
+  const { slope } = code.frameAt(OWN.plan);
+  const [previous, previousFirst] = EARLIER;
   const own = bind('own', number(slope.half));
   const between = betweenCentres(
-    step,
-    [earlier.slope.half, own.variable],
-    [earlier.slope.first, slope.first],
+    join,
+    [over(previous, 2), own.variable],
+    [previousFirst, slope.first],
     [(index) => at(state, index), (index) => values(plus(own.variable, index))],
   );
   return [
-    ...earlier.bindings,
     own,
-    when(less(0, earlier.n), ...between),
-    code.laps.copy(lanes, values(0), at(state), own.variable),
-    store(slot, cast(state.type.element, code.numberOf(OWN.row))),
+    when(less(0, previous), ...between),
+    code.overlaps.copy(lanes, values(0), at(state), own.variable),
   ];
 }
 
 /** The state has the upper half of this frame's values, which the last call folded. */
-function switchingIn(step: Step): Statement[] {
-  const { code, lanes, state, values } = step;
-  const slopes = [OWN, NEXT].map(({ row }) => code.frameAt(row).slope);
+function switchingIn(join: Join): Statement[] {
+  const { code, lanes, state, values } = join;
+  const slopes = [OWN, NEXT].map(({ plan }) => code.frameAt(plan).slope);
   const [own, later] = ['own', 'later'].map((name, i) => bind(name, number(slopes[i].half)));
   return [
     own,
     later,
-    code.laps.copy(lanes, at(state), values(own.variable), own.variable),
+    code.overlaps.copy(lanes, at(state), values(own.variable), own.variable),
     ...betweenCentres(
-      step,
+      join,
       [own.variable, later.variable],
       slopes.map(({ first }) => first),
       [values, (index) => at(state, index)],

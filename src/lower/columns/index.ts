@@ -58,7 +58,7 @@ export function lowerColumns(context: ModuleContext): Routine {
     columns,
     table: prepared[0],
     n: OWN.size,
-    row: OWN.row,
+    plan: OWN.plan,
   });
 
   const fitting = machinesFor(spec)

@@ -60,7 +60,7 @@ export class ColumnSweeps {
   private readonly parameters: readonly Named[];
   private readonly outerParameters: readonly Named[];
 
-  /** @param scalar one transform, of an input, an output, and then any table or row of a plan */
+  /** @param scalar one transform, of an input, an output, and then any prepared table or index of a plan */
   constructor(
     private readonly context: Context,
     private readonly kernel: Kernel,

@@ -21,9 +21,9 @@ import type { Buffer, Expression, Statement } from '../../../code/tree.js';
 import type { Graph } from '../../../ir/graph.js';
 import { type Program, type Shape, sizeOf } from '../../../ir/program.js';
 import { SMALLEST_BORROWING_BLOCK } from '../../../layout/machines.js';
+import { type Accessor, callersAccessor, plainAccessor } from '../../../lower/accessors.js';
 import type { Context } from '../../../lower/context.js';
 import { lowerGraph } from '../../../lower/graph.js';
-import { callersAccessor, plainAccessor, type Accessor } from '../../../lower/ports.js';
 import { Widths } from '../../../lower/widths.js';
 import {
   coefficientEnd,

@@ -6,13 +6,14 @@ import type { Variant } from '../../../layout/choose.js';
 import { elementBytes, machinesFor } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import { endsOf } from '../../../lower/ends.js';
-import type { SizeTable, TransformCode } from '../../../lower/transform-code.js';
+import type { TransformCode } from '../../../lower/transform-code.js';
 import { Widths } from '../../../lower/widths.js';
 import { isShortLine } from '../../../spec/sizes.js';
 import { remember } from '../../../util/arrays.js';
 import type { Compact, Line } from '../build.js';
 import { graphInLanes, type LineTransform, lowerBlock } from './block.js';
 import { PlannedLine } from './line.js';
+import type { FieldReader } from './tables.js';
 
 /**
  * How many lines a block takes at once. Each width has conversions of its own, so a small block keeps to
@@ -30,7 +31,7 @@ export function blockLanes({ spec, program: { input, output } }: Kernel, bytes: 
 
 export class CompactCode implements TransformCode {
   readonly hasStrides: boolean;
-  readonly sizes?: SizeTable;
+  readonly periodAt?: FieldReader;
   private readonly widths: Widths;
   private readonly sides: readonly (PlannedLine | LineTransform)[];
   private readonly routines = new Map<string, Routine>();
@@ -55,9 +56,9 @@ export class CompactCode implements TransformCode {
           : new PlannedLine(context, this.widths, prefix, line, lines.length === 1 ? lanes : []);
       }),
     );
-    // A signal's routines read neighbours.
+    // A signal's passes load neighbouring samples, and so take no stride.
     this.hasStrides = lines.length === 2;
-    this.sizes = spec.family && (this.sides[0] as PlannedLine).tables;
+    this.periodAt = spec.family && (this.sides[0] as PlannedLine).tables.plan.period;
   }
 
   routineFor({ bytes }: Variant, isStrided: boolean): { routine: Routine; isStrided: boolean } {
@@ -76,11 +77,11 @@ export class CompactCode implements TransformCode {
     return remember(this.routines, `${lanes} ${isStrided}`, (): Routine => {
       const [input, output] = endsOf(spec);
       if (lines.length === 1) {
-        const row = spec.family ? [variable('row', 'offset')] : [];
-        const body = (lines[0] as PlannedLine).transform(lanes, row[0] ?? 0, input, output);
+        const plan = spec.family ? [variable('plan', 'offset')] : [];
+        const body = (lines[0] as PlannedLine).transform(lanes, plan[0] ?? 0, input, output);
         return {
           name: `${spec.name}_line`,
-          parameters: [input, output, ...prepared, ...row],
+          parameters: [input, output, ...prepared, ...plan],
           body,
         };
       }

@@ -15,10 +15,10 @@ import {
 } from '../../../code/build.js';
 import type { Binding, Expression, Statement } from '../../../code/tree.js';
 import { withoutIdle } from '../../../code/walk.js';
+import type { Accessor } from '../../../lower/accessors.js';
 import { lowerGraph } from '../../../lower/graph.js';
-import type { Accessor } from '../../../lower/ports.js';
 import type { Width } from '../../../lower/widths.js';
-import type { IndexArithmetic, LoopAxis, PassAddressing, LevelStrides } from '../addressing.js';
+import type { IndexArithmetic, LevelStrides, LoopAxis, PassAddressing } from '../addressing.js';
 import { slotOf } from '../graphs/slots.js';
 import type { LoopBody } from '../graphs/symmetry.js';
 

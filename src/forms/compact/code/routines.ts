@@ -26,14 +26,14 @@ import type {
 } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { shiftAt } from '../../../kernel/kernel.js';
+import { type Accessor, callersAccessor, plainAccessor } from '../../../lower/accessors.js';
 import { allocateFor, type Context } from '../../../lower/context.js';
-import { callersAccessor, plainAccessor, type Accessor } from '../../../lower/ports.js';
 import { type Width, Widths } from '../../../lower/widths.js';
 import { conversionOf, converts, type End, storedType } from '../../../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../../../spec/traits.js';
 import { isLapped } from '../../../spec/transform-types.js';
 import { largest, range } from '../../../util/arrays.js';
-import { type LoopAxis, firstAddressing, passAddressing, storeAddressing } from '../addressing.js';
+import { firstAddressing, type LoopAxis, passAddressing, storeAddressing } from '../addressing.js';
 import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
 import type { FirstPass } from '../graphs/ends.js';
@@ -211,7 +211,7 @@ export class PassRoutines {
   }
 
   transpose(lanes: number): Routine {
-    return this.widths.routine(`${this.prefix}_turn`, lanes, false, (width) => {
+    return this.widths.routine(`${this.prefix}_transpose`, lanes, false, (width) => {
       const [from, to] = [this.buffer('from', width, true), this.buffer('to', width)];
       const [rows, columns, pitch, k, j] = offsets('rows', 'columns', 'pitch', 'k', 'j');
       const source = point('x', at(from, plus(times(k, columns), j)));

@@ -2,6 +2,7 @@
 import {
   type Argument,
   at,
+  bind,
   callWith,
   constant,
   type Count,
@@ -18,6 +19,7 @@ import {
   start,
   store,
   times,
+  variable,
 } from '../../../code/build.js';
 import type {
   Address,
@@ -27,7 +29,9 @@ import type {
   Routine,
   Statement,
 } from '../../../code/tree.js';
+import { withoutIdle } from '../../../code/walk.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
+import type { Context } from '../../../lower/context.js';
 import { scaled } from '../../../lower/products.js';
 import type { RoutineDraft, Width } from '../../../lower/widths.js';
 import { isPruned } from '../../../spec/traits.js';
@@ -38,41 +42,34 @@ import type { Pass } from '../graphs/butterflies.js';
 import type { VectorPlan } from '../plan.js';
 import { IndexBindings } from './loop-nest.js';
 import { PassRoutines } from './routines.js';
-import {
-  countAt,
-  entryAt,
-  LAST_STEP,
-  PERIOD,
-  type PlanTables,
-  RADIX,
-  SIZE,
-  STEP_LENGTH,
-  TWIDDLES,
-} from './tables.js';
+import type { PlanTables } from './tables.js';
 
 /** What the routines of all widths share. */
 export interface Plans {
+  readonly context: Context;
   readonly line: Passes;
   readonly routines: PassRoutines;
   readonly tables: PlanTables;
-  /** For each size, and each machine. */
-  readonly fits: readonly (readonly VectorPlan[])[];
-  readonly prepared: readonly Buffer[];
-  /** Where the second level starts in the work array. */
-  roomAt(row: Count): Count;
+  /** For each register size, how each plan runs on it. */
+  readonly vectorPlans: readonly (readonly VectorPlan[])[];
+  /** Where the second half of the scratch array starts, for the plan of this index. */
+  readonly halfAt: (plan: Count) => Count;
 }
 
-const [ROW, TRANSPOSE_AT, FROM, P, M, STEP] = offsets('row', 'turn_at', 'from', 'P', 'm', 'step');
+/** There are P sub-problems of m values each, which start at `from` in the scratch array. */
+const [TRANSPOSE_AT, FROM, P, M, PASS] = offsets('transpose_at', 'from', 'P', 'm', 'pass');
+const PLAN = variable('plan', 'offset');
+const PREVIOUS = minus(PASS, 1);
 
 export class PlanRunner {
   private readonly counts = new IndexBindings();
   private readonly buffers: Readonly<Record<'in' | 'out' | 'work', Buffer>>;
-  private readonly period: Binding;
-  private readonly radix: Binding;
-  private readonly first: Binding;
-  /** The half of the work array that the next pass writes. */
+  /** The half of the scratch array that the next pass writes. */
   private readonly next: Address;
-  private readonly flip: Statement;
+  private readonly swapHalves: Statement;
+  /** The fields of the current pass. */
+  private readonly radix: Binding;
+  private readonly twiddles: Binding;
 
   /** @param isTransposed whether its lanes hold places at first, and sub-problems after a transposition */
   constructor(
@@ -81,47 +78,46 @@ export class PlanRunner {
     private readonly isTransposed: boolean,
   ) {
     const { routines, tables } = plans;
+    [this.radix, this.twiddles] = (['radix', 'twiddles'] as const).map((name) => ({
+      ...bind(name, tables.pass[name](PASS)),
+      variable: variable(name, 'offset'),
+    }));
     const work = routines.buffer('work', width);
-    const otherHalf = minus(this.counts.named('room', number(plans.roomAt(ROW))), FROM);
+    const otherHalf = minus(this.counts.named('half', number(plans.halfAt(PLAN))), FROM);
     this.buffers = { in: routines.end('input', width), out: routines.end('output', width), work };
-    this.period = countAt(tables, 'period', plus(ROW, PERIOD));
-    this.radix = countAt(tables, 'radix', plus(STEP, RADIX));
-    this.first = countAt(tables, 'first', plus(STEP, TWIDDLES));
     this.next = at(work, otherHalf);
-    this.flip = set(FROM, otherHalf);
+    this.swapHalves = set(FROM, otherHalf);
   }
 
   draft(): RoutineDraft {
-    const { routines, tables, prepared } = this.plans;
-    const { firstStep } = tables;
+    const { routines, tables, context } = this.plans;
     return {
-      note: `Follows the plan at this row of ${tables.plans.name}. Each level lies in one half of work.`,
-      parameters: [...Object.values(this.buffers), ROW, TRANSPOSE_AT, ...prepared],
+      note: 'Follows a plan. Each pass reads one half of work, and writes the other.',
+      parameters: [...Object.values(this.buffers), PLAN, TRANSPOSE_AT, ...context.prepared],
       body: this.counts.before([
-        this.period,
         start(FROM),
-        start(P, entryAt(tables, plus(ROW, firstStep + RADIX))),
-        start(M, entryAt(tables, plus(ROW, firstStep + SIZE))),
-        start(STEP, plus(ROW, firstStep + STEP_LENGTH)),
-        ...this.loading(),
+        start(PASS, plus(tables.plan.firstPass(PLAN), 1)),
+        start(P, tables.pass.radix(PREVIOUS)),
+        start(M, tables.pass.size(PREVIOUS)),
+        ...this.firstPass(),
         ...(this.isTransposed ? this.transposing() : []),
-        ...this.passing('problem', entryAt(tables, plus(ROW, LAST_STEP))),
-        this.first,
-        ...this.choosing('problem', true, routines.isDirect ? at(this.buffers.out) : this.next),
+        ...this.passesUpTo(tables.plan.lastPass(PLAN), 'problem'),
+        this.twiddles,
+        ...this.onePass('problem', true, routines.isDirect ? at(this.buffers.out) : this.next),
         ...(routines.isDirect ? [] : this.storing()),
       ]),
     };
   }
 
-  private loading(): Statement[] {
-    const { line, routines, tables } = this.plans;
+  private firstPass(): Statement[] {
+    const { line, routines } = this.plans;
     const counts = new IndexBindings();
     const places = counts.named('places', placesOf(counts, line.symmetry, M));
     const problems = problemsOf(counts, line.symmetry, P);
     const given = {
       ...stridesOf(counts, this.isTransposed ? 'place' : 'problem', places, problems),
       to: this.buffers.work,
-      first: entryAt(tables, plus(ROW, tables.firstStep + TWIDDLES)),
+      first: this.plans.tables.pass.twiddles(PREVIOUS),
     };
     const radices = this.passesAt('place', true).map((it) => it.radix);
     const firsts = line.firsts.filter((it) => radices.includes(it.radix));
@@ -140,44 +136,44 @@ export class PlanRunner {
       pitch: pitchOf(this.counts, line.symmetry, P, this.width.step),
     };
     return [
-      ...this.passing('place', TRANSPOSE_AT),
+      ...this.passesUpTo(TRANSPOSE_AT, 'place'),
       this.call(routines.transpose(this.lanes), shape),
-      this.flip,
+      this.swapHalves,
     ];
   }
 
-  /** The steps before this one. */
-  private passing(near: LoopAxis, end: Expression): Statement[] {
-    const calls = this.choosing(near, false, this.next);
+  /** @param near what neighbouring lanes hold */
+  private passesUpTo(end: Expression, near: LoopAxis): Statement[] {
+    const calls = this.onePass(near, false, this.next);
     const body = [
       this.radix,
-      this.first,
-      set(M, entryAt(this.plans.tables, plus(STEP, SIZE))),
+      this.twiddles,
+      set(M, this.plans.tables.pass.size(PASS)),
       ...calls,
-      set(P, times(P, this.radix.variable)),
-      this.flip,
+      set(P, times(P, calls.length > 1 ? this.radix.variable : this.radix.value)),
+      this.swapHalves,
     ];
-    return calls.length > 0 ? [repeat(STEP, less(STEP, end), STEP_LENGTH, body)] : [];
+    return calls.length > 0 ? [repeat(PASS, less(PASS, end), 1, withoutIdle(body))] : [];
   }
 
-  /** The pass for this step's radix. Every large prime has the same one. */
-  private choosing(near: LoopAxis, isLast: boolean, to: Address): Statement[] {
+  /** Calls the routine for this pass's radix. All the large primes share one. */
+  private onePass(near: LoopAxis, isLast: boolean, to: Address): Statement[] {
     const radix = isLast ? M : this.radix.variable;
     const passes = this.passesAt(near, false).filter((it) => it.isLast === isLast);
     const kinds = groupBy(passes, (it) => Math.min(it.radix, LARGEST_UNROLLED_RADIX + 1));
     return oneOf(
-      [...kinds].map(([own, [pass]]) => [
-        own > LARGEST_UNROLLED_RADIX ? less(LARGEST_UNROLLED_RADIX, radix) : equal(radix, own),
+      [...kinds].map(([kind, [pass]]) => [
+        kind > LARGEST_UNROLLED_RADIX ? less(LARGEST_UNROLLED_RADIX, radix) : equal(radix, kind),
         this.call(this.plans.routines.pass(pass, near, this.lanes), { to }),
       ]),
     );
   }
 
   private storing(): Statement[] {
-    const { line, routines } = this.plans;
+    const { line, routines, tables } = this.plans;
     const { buffer, index } = this.next;
     const weighing = line.store.weighted.map(({ isLast, weight }) => {
-      const place = at(buffer, plus(index, isLast ? this.period.variable : 0));
+      const place = at(buffer, plus(index, isLast ? tables.plan.period(PLAN) : 0));
       return store(place, scaled(constant(weight, buffer.type.element), load(place)));
     });
     // What --keep leaves may not fill a vector.
@@ -185,16 +181,14 @@ export class PlanRunner {
     return [...weighing, this.call(routines.store(lanes), { from: this.next })];
   }
 
-  /** The passes that some size takes before its level is turned, or after. */
+  /** The passes that some size takes before the transposition, or after it. */
   private passesAt(near: LoopAxis, isFirst: boolean): Pass[] {
-    const { line, fits } = this.plans;
+    const { line, vectorPlans } = this.plans;
     return line.plans.flatMap(({ levels }, i) => {
-      const turns = fits[i]
-        .filter(({ lanes }) => lanes > 1)
-        .map(({ passesBefore }) => passesBefore);
+      const inVectors = vectorPlans.map((it) => it[i]).filter(({ lanes }) => lanes > 1);
       const isTaken = (index: number): boolean =>
         !this.isTransposed ||
-        turns.some((passesBefore) => index < passesBefore === (near === 'place'));
+        inVectors.some((it) => index < it.passesBefore === (near === 'place'));
       return levels
         .filter((_, index) => (index === 0) === isFirst && isTaken(index))
         .map(({ pass }) => pass);
@@ -206,14 +200,15 @@ export class PlanRunner {
   }
 
   private call(routine: Routine, changes: Readonly<Record<string, Argument>>): Statement {
+    const { tables, context } = this.plans;
     return callWith(routine, {
       ...this.buffers,
       from: at(this.buffers.work, FROM),
       to: this.next,
-      table: this.plans.prepared[0],
-      period: this.period.variable,
+      table: context.prepared[0],
+      period: tables.plan.period(PLAN),
       radix: this.radix.variable,
-      first: this.first.variable,
+      first: this.twiddles.variable,
       P,
       m: M,
       ...changes,

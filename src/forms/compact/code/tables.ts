@@ -1,91 +1,119 @@
-/** The two tables of a line that runs in passes: its twiddles, and a row of whole numbers for each size. */
+/** The tables of a line that runs in passes: its twiddles, a plan for each size, and the passes of those plans. */
 import type { Constant } from '../../../algebra/constant.js';
-import { at, type Count, load, plus, variable } from '../../../code/build.js';
-import type { Binding, Expression, Table } from '../../../code/tree.js';
+import type { Count } from '../../../code/build.js';
+import { loadField } from '../../../code/structs.js';
+import type { Expression, Table } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { tableOf } from '../../../lower/tables.js';
-import type { SizeTable } from '../../../lower/transform-code.js';
 import { workingType } from '../../../spec/storage.js';
-import { largest, remember, startsOf, tabulate } from '../../../util/arrays.js';
+import { chunk, remember, startsOf } from '../../../util/arrays.js';
 import type { Passes } from '../build.js';
 import { rootsOf, twiddlesAt } from '../graphs/butterflies.js';
-import type { VectorPlan, Level } from '../plan.js';
+import type { Level, VectorPlan } from '../plan.js';
 
-/** A row starts with these, then has the lanes and the first turned step for each machine, then its steps. */
-export const [PERIOD, LAST_STEP, FITS] = [0, 1, 2];
-/** A step has these. The first step's one twiddle is the scale. */
-export const [RADIX, SIZE, TWIDDLES, STEP_LENGTH] = [0, 1, 2, 3];
+/** Reads one field of the struct at this index. */
+export type FieldReader = (index: Count) => Expression;
 
-export interface PlanTables extends SizeTable {
+export interface PlanTables {
   readonly twiddles: Table;
-  readonly plans: Table;
-  /** Where a row's steps start. */
-  readonly firstStep: number;
+  readonly plan: Record<'period' | 'firstPass' | 'lastPass' | 'scratch', FieldReader>;
+  /** The fields of a plan that are for one register size, from the narrowest up. */
+  readonly registers: readonly Record<'lanes' | 'transposeAt', FieldReader>[];
+  readonly pass: Record<'radix' | 'size' | 'twiddles', FieldReader>;
 }
 
-/** @param fits for each size, and each machine */
-export function tablesOf(
-  prefix: string,
-  { spec, symmetry, plans }: Passes,
-  fits: readonly (readonly VectorPlan[])[],
-): PlanTables {
+const ENDS = 'Indices into the list of passes.';
+
+/** A field of a table of structs, with its value in each. A column without values is left out. */
+type Column = readonly [name: string, doc: string, values: readonly number[] | undefined];
+
+function structTable(
+  name: string,
+  struct: string,
+  doc: string,
+  columns: readonly Column[],
+): FieldReader[] {
+  const kept = columns.filter(([, , values]) => values);
+  const fields = kept.map(([name, doc]) => ({ name, doc, element: 'int' as const }));
+  const values = kept[0][2]!.flatMap((_, row) => kept.map(([, , column]) => column![row]));
+  const table = { ...tableOf(name, 'int', values), struct: { name: struct, fields }, doc: [doc] };
+  return columns.map((it) => (index) => loadField(table, index, fields[kept.indexOf(it)]));
+}
+
+/** The table, and where the twiddles of each size's passes start in it. A first pass has only the scale. */
+function twiddleTable(name: string, { spec, symmetry, plans }: Passes): [Table, number[]] {
   // Sizes share the twiddles of a level, which do not depend on the size.
   const runs = new Map<object | string, readonly Constant[]>();
-  const runOf = (level: Level): readonly Constant[] => {
-    const own = twiddlesAt(symmetry, level.pass, level.P);
-    const { radix } = level.pass;
-    return remember(runs, own, () => [
-      ...own.flat(),
-      ...(radix > LARGEST_UNROLLED_RADIX ? rootsOf(radix, symmetry) : []),
+  const runOf = ({ pass, P }: Level): readonly Constant[] => {
+    const twiddles = twiddlesAt(symmetry, pass, P);
+    return remember(runs, twiddles, () => [
+      ...twiddles.flat(),
+      ...(pass.radix > LARGEST_UNROLLED_RADIX ? rootsOf(pass.radix, symmetry) : []),
     ]);
   };
-  const wanted = plans.map(({ scale, levels }) => [
-    scale.isOne && plans.every((it) => it.scale.isOne)
-      ? []
-      : remember(runs, scale.key, () => [scale]),
+  const isScaled = plans.some(({ scale }) => !scale.isOne);
+  const wanted = plans.flatMap(({ scale, levels }) => [
+    isScaled ? remember(runs, scale.key, () => [scale]) : [],
     ...levels.slice(1).map(runOf),
   ]);
-  // Those that whole vectors fill come first, and so stay aligned.
+  // The runs that fill whole vectors come first, and so stay aligned.
   const sorted = [...runs.values()].sort((a, b) => (b.length & -b.length) - (a.length & -a.length));
   const starts = startsOf(sorted.map(({ length }) => length));
+  const doc = ['For each pass, runs of cosines and sines with an entry for each sub-problem.'];
+  return [
+    { ...tableOf(name, workingType(spec), sorted.flat()), doc },
+    wanted.map((run) => starts[sorted.indexOf(run)] ?? 0),
+  ];
+}
 
-  const firstStep = FITS + 2 * fits[0].length;
-  const rowLength = firstStep + STEP_LENGTH * largest(plans.map(({ levels }) => levels.length));
-  const rows = plans.flatMap(({ period, levels }, i) => {
-    const own = wanted[i].map((run) => starts[sorted.indexOf(run)] ?? 0);
-    const stepAt = (index: number): number => i * rowLength + firstStep + STEP_LENGTH * index;
-    const row = [
-      period,
-      stepAt(levels.length - 1),
-      ...fits[i].flatMap(({ lanes, passesBefore }) => [lanes, stepAt(passesBefore)]),
-      ...levels.flatMap(({ pass, m }, index) => [pass.radix, m, own[index]]),
-    ];
-    return tabulate(rowLength, (column) => row[column] ?? 0);
-  });
-  const tables: PlanTables = {
-    periodAt: (row) => entryAt(tables, plus(row, PERIOD)),
-    twiddles: {
-      ...tableOf(`${prefix}_twiddles`, workingType(spec), sorted.flat()),
-      doc: ['For each pass, runs of cosines and sines with an entry for each sub-problem.'],
-    },
-    plans: {
-      ...tableOf(`${prefix}_plans`, 'int', rows),
-      rowLength,
-      doc: [
-        `For each size: its period and its last step${fits[0].length > 0 ? '; for each register size, its lanes and' : '.'}`,
-        `${fits[0].length > 0 ? 'the step to transpose before; then' : 'Then'} for each step, its radix, the size that it leaves, and where its twiddles lie.`,
-      ],
-    },
-    rowLength,
-    firstStep,
+/**
+ * @param registers for each register size: its bits, and how each plan runs on it
+ * @param scratch for each plan, the most values that a level holds, if the code must know that
+ */
+export function tablesOf(
+  prefix: string,
+  line: Passes,
+  registers: readonly { bits: number; plans: readonly VectorPlan[] }[],
+  scratch?: readonly number[],
+): PlanTables {
+  const { plans } = line;
+  const [twiddles, twiddleStarts] = twiddleTable(`${prefix}_twiddles`, line);
+  const levels = plans.flatMap((it) => it.levels);
+  const [radix, size, firstTwiddle] = structTable(
+    `${prefix}_pass_list`,
+    `${prefix}_pass`,
+    'The passes of each plan, in order.',
+    [
+      ['radix', 'Into how many it splits each sub-problem.', levels.map(({ pass }) => pass.radix)],
+      ['size', 'The size of those that it leaves.', levels.map(({ m }) => m)],
+      ['twiddles', 'Where its twiddles start. A first pass has only the scale.', twiddleStarts],
+    ],
+  );
+  const firsts = startsOf(plans.map((it) => it.levels.length)).slice(0, plans.length);
+  const [period, firstPass, lastPass, ownScratch, ...others] = structTable(
+    `${prefix}_plans`,
+    `${prefix}_plan`,
+    'A plan for each size, from the smallest up.',
+    [
+      ['period', 'The size, but for type 1 one less or more.', plans.map((it) => it.period)],
+      ['first_pass', ENDS, firsts],
+      ['last_pass', ENDS, plans.map((it, i) => firsts[i] + it.levels.length - 1)],
+      ['scratch', 'The most values that a level holds.', scratch],
+      ...registers.flatMap(({ bits, plans: own }): Column[] => {
+        const doc = `In ${bits}-bit registers: the lanes to use, and the pass before which to transpose.`;
+        const lanes = own.map((it) => it.lanes);
+        const passes = own.map((it, plan) => firsts[plan] + it.passesBefore);
+        return [
+          [`lanes${bits}`, doc, lanes],
+          [`transpose${bits}`, doc, passes],
+        ];
+      }),
+    ],
+  );
+  return {
+    twiddles,
+    plan: { period, firstPass, lastPass, scratch: ownScratch },
+    registers: chunk(others, 2).map(([lanes, transposeAt]) => ({ lanes, transposeAt })),
+    pass: { radix, size, twiddles: firstTwiddle },
   };
-  return tables;
-}
-
-export function entryAt({ plans }: PlanTables, index: Count): Expression {
-  return load(at(plans, index));
-}
-
-export function countAt(tables: PlanTables, name: string, index: Count): Binding {
-  return { op: 'let', variable: variable(name, 'offset'), value: entryAt(tables, index) };
 }
