@@ -18,10 +18,8 @@ import {
 } from './precise.js';
 
 const [WHOLE, HALF] = [new Fraction(1), new Fraction(1, 2)];
-const COSINES = {
-  1: new Map<number, Map<number, Constant>>(),
-  2: new Map<number, Map<number, Constant>>(),
-};
+type ByAngle = Map<number, Map<number, Constant>>;
+const COSINES: Record<1 | 2, ByAngle> = { 1: new Map(), 2: new Map() };
 const TANGENTS = new Map<Constant, Constant>();
 
 interface Product {
@@ -44,7 +42,7 @@ export class Constant implements Product {
   private cachedDouble?: number;
   private cachedFloat?: number;
   private cachedNegation?: Constant;
-  /** Outputs that share a scale mostly share a weight too. */
+  /** The last product is cached, as outputs that share a scale mostly share a weight too. */
   private lastProduct?: { other: Constant; value: Constant };
 
   static readonly ZERO: Constant = Constant.of(0);
@@ -94,21 +92,21 @@ export class Constant implements Product {
   static tan(halfTurns: Fraction): Constant {
     const cosine = Constant.cos(halfTurns);
     const sine = Constant.sin(halfTurns);
-    const size = remember(TANGENTS, cosine.abs(), () => sine.abs().over(cosine.abs()));
-    return sine.isNegative === cosine.isNegative ? size : size.negate();
+    const magnitude = remember(TANGENTS, cosine.abs(), () => sine.abs().over(cosine.abs()));
+    return sine.isNegative === cosine.isNegative ? magnitude : magnitude.negate();
   }
 
-  /** Each is made once, since every layout of a large kernel asks for them all again. */
+  /** Each cosine is made once, since every layout of a large kernel asks for all of them again. */
   private static cosine(times: 1 | 2, numerator: number, denominator: number): Constant {
     const { turn, over, sign } = foldAngle(numerator, denominator);
-    const known = remember(COSINES[times], over, () => new Map<number, Constant>());
-    const size = remember(known, turn, () =>
+    const cache = remember(COSINES[times], over, () => new Map<number, Constant>());
+    const magnitude = remember(cache, turn, () =>
       // Niven's theorem: 0, π/2 and π/3 are the only such angles with a rational cosine.
       over <= 3
         ? Constant.of(new Fraction(times * [2, 0, 1][over - 1], 2))
         : new Constant(times === 2 ? WHOLE : HALF, [{ turn, over, power: 1 }]),
     );
-    return sign > 0 ? size : size.negate();
+    return sign > 0 ? magnitude : magnitude.negate();
   }
 
   static sqrt({ n, d }: Fraction): Constant {
@@ -119,7 +117,7 @@ export class Constant implements Product {
     return new Constant(new Fraction(BigInt(whole), d), sqrt2, rest / 2 ** sqrt2.length);
   }
 
-  /** Equal for equal constants. */
+  /** Constants with the same key are equal. cosines.ts says when equal constants may differ in key. */
   get key(): string {
     if (this.cachedKey !== undefined) return this.cachedKey;
     const { rational, cosines } = canonicalOf(this);
@@ -141,7 +139,7 @@ export class Constant implements Product {
     return this.cosines.length === 0 && this.surd === 1;
   }
 
-  /** All but its rational part. The root of a prime p is Π 2sin(kπ/p), over 0 < k < p/2. */
+  /** The irrational part as cosines alone. The root of a prime p is Π 2sin(kπ/p), over 0 < k < p/2. */
   get inCosines(): readonly CosinePower[] {
     if (this.surd === 1) return this.cosines;
     const roots = primeFactors(this.surd).flatMap((p) =>
@@ -162,7 +160,7 @@ export class Constant implements Product {
     );
   }
 
-  /** Tells most constants apart, far sooner than their keys do. */
+  /** A rough value, which tells most constants apart far sooner than their keys do. */
   private get estimate(): number {
     return (this.cachedEstimate ??= this.cosines.reduce(
       (value, { turn, over, power }) => value * (2 * Math.cos((Math.PI * turn) / over)) ** power,
@@ -187,7 +185,7 @@ export class Constant implements Product {
     return this.combined(divisor.inverse(), [...this.cosines, ...inverses], other.surd);
   }
 
-  /** These cosines, with this constant's rational and root multiplied by these. */
+  /** The constant that has these cosines, and this one's rational and surd multiplied by the given ones. */
   private combined(rational: Fraction, cosines: readonly CosinePower[], surd: number): Constant {
     const shared = gcd(this.surd, surd);
     const whole = this.rational.mul(shared > 1 ? rational.mul(shared) : rational);

@@ -33,11 +33,8 @@ export function collect(factors: readonly CosinePower[]): CosinePower[] {
   const collected: CosinePower[] = [];
   for (const factor of factors.toSorted((a, b) => a.turn * b.over - b.turn * a.over)) {
     const last = collected.at(-1);
-    if (last?.turn === factor.turn && last.over === factor.over) {
-      collected[collected.length - 1] = { ...last, power: last.power + factor.power };
-    } else {
-      collected.push(factor);
-    }
+    if (last?.turn !== factor.turn || last.over !== factor.over) collected.push(factor);
+    else collected[collected.length - 1] = { ...last, power: last.power + factor.power };
   }
   return collected.filter(({ power }) => power !== 0);
 }

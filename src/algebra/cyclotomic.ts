@@ -23,8 +23,8 @@ export class CosineRing {
     const inCircle = Math.abs(j) % (2 * N);
     const inHalf = Math.min(inCircle, 2 * N - inCircle);
     const folded = Math.min(inHalf, N - inHalf);
-    const size = folded === 0 ? 2 : 2 * folded === N ? 0 : 1;
-    return { j: folded, times: folded === inHalf ? size : -size };
+    const magnitude = folded === 0 ? 2 : 2 * folded === N ? 0 : 1;
+    return { j: folded, times: folded === inHalf ? magnitude : -magnitude };
   }
 
   /** Basis element i times 2cos(jπ/N), by 2cos α · 2cos β = 2cos(α + β) + 2cos(α − β). */

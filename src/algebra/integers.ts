@@ -10,7 +10,7 @@ export function lcm(a: number, b: number): number {
   return (a / gcd(a, b)) * b;
 }
 
-/** From 0 up to the modulus, whatever the value's sign. */
+/** The remainder that is never negative, whatever the value's sign. */
 export function modulo(value: number, modulus: number): number {
   return ((value % modulus) + modulus) % modulus;
 }
@@ -19,7 +19,7 @@ export function isPowerOfTwo(value: number): boolean {
   return value >= 1 && value <= 2 ** 30 && (value | 0) === value && (value & (value - 1)) === 0;
 }
 
-/** In rising order, each as often as it divides. */
+/** The prime factors in rising order, each as often as it divides the value. */
 export function primeFactors(value: number): number[] {
   const primes: number[] = [];
   for (let prime = 2; prime * prime <= value; prime++) {
@@ -32,7 +32,7 @@ export function largestPrimeOf(value: number): number {
   return primeFactors(value).at(-1) ?? 1;
 }
 
-/** Those from 2 to `most`. */
+/** The divisors from 2 to `most`. */
 export function divisorsOf(value: number, most: number): number[] {
   return range(most + 1).filter((it) => it > 1 && value % it === 0);
 }

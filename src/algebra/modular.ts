@@ -2,7 +2,7 @@
 import { checkPrimeSync } from 'node:crypto';
 import { remember } from '../util/arrays.js';
 import type { Constant } from './constant.js';
-import { primeFactors } from './integers.js';
+import { modulo, primeFactors } from './integers.js';
 
 export class Residues {
   readonly prime: bigint;
@@ -36,10 +36,9 @@ export class Residues {
 
   /** e^(ijπ/N), as one product of two tabulated powers. */
   rootTo(j: number): bigint {
-    const order = 2 * this.N;
-    const exponent = ((j % order) + order) % order;
-    const part = (of: number): bigint =>
-      remember(this.rootPowers, of, () => this.power(this.root, BigInt(of)));
+    const exponent = modulo(j, 2 * this.N);
+    const part = (k: number): bigint =>
+      remember(this.rootPowers, k, () => this.power(this.root, BigInt(k)));
     return (part(exponent % 1024) * part(exponent - (exponent % 1024))) % this.prime;
   }
 

@@ -17,11 +17,11 @@ export const Precise = Decimal.clone({ precision: 60 });
 const PI = Precise.acos(-1);
 const twoCosines = new Map<number, Map<number, bigint>>();
 
-/** By 2cos(α + β) = 2cos α · 2cos β − 2cos(α − β): one product each, where a series takes dozens. */
+/** By 2cos(α + β) = 2cos α · 2cos β − 2cos(α − β), a cosine takes one product, where a series takes dozens. */
 export function preciseTwoCos({ turn, over }: Angle): bigint {
-  const known = remember(twoCosines, over, () => new Map<number, bigint>());
+  const cache = remember(twoCosines, over, () => new Map<number, bigint>());
   const at = (multiple: number): bigint =>
-    remember(known, multiple, () => {
+    remember(cache, multiple, () => {
       if (multiple <= 1) return fromDecimal(PI.times(multiple).div(over).cos().times(2));
       const half = Math.floor(multiple / 2);
       return ((at(half) * at(multiple - half)) >> FRACTION_BITS) - at(multiple % 2);
@@ -47,7 +47,7 @@ export function nearestDouble(value: bigint): number {
   return Number(value) / UNIT;
 }
 
-/** What the nearest f64 leaves over. */
+/** The value less its nearest f64. */
 export function remainderOf(value: bigint): number {
   return nearestDouble(value - BigInt(Number(value)));
 }

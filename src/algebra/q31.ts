@@ -8,22 +8,20 @@ import { Constant } from './constant.js';
 const WORD = 2 ** 32;
 const LARGEST_MULTIPLIER = 2 ** 31 - 2;
 
-/** For a constant from −½ to ½, as all that stand in tables are. */
+/** The multiplier of a constant from −½ to ½. Every constant in a table lies in that range. */
 export function multiplierOf(constant: number): number {
-  return (
-    Math.sign(constant) *
-      Math.min(LARGEST_MULTIPLIER, 2 * Math.round((Math.abs(constant) * WORD) / 2)) +
-    0
-  );
+  const even = 2 * Math.round((Math.abs(constant) * WORD) / 2);
+  // Adding 0 turns −0 into 0.
+  return Math.sign(constant) * Math.min(LARGEST_MULTIPLIER, even) + 0;
 }
 
-/** A product by any constant is one by a whole number, plus a high half. */
+/** Any constant is a whole number plus multiplier / 2³². */
 export function split(constant: number): { whole: number; multiplier: number } {
   const whole = Math.sign(constant) * Math.ceil(Math.abs(constant) - 1 / 2) + 0;
   return { whole, multiplier: multiplierOf(constant - whole) };
 }
 
-/** In two pieces, as a double has too few bits for the whole product. */
+/** The rounded high half of a product. It is computed in two pieces, as a double cannot hold 64 bits. */
 export function high(value: number, multiplier: number): number {
   const low = Math.floor(((value & 0xffff) * multiplier + 2 ** 31) / 2 ** 16);
   return Math.floor(((value >> 16) * multiplier + low) / 2 ** 16);
@@ -37,7 +35,7 @@ export function productError(constant: number, size: number): number {
   return Number.isInteger(constant) ? 0 : (multiplier === 0 ? 0 : 1 / 2) + off * size;
 }
 
-/** A kernel's last step: value · 2^bits, rounded and not yet saturated. A shift by one has no multiplier. */
+/** A kernel's last step: value · 2^bits, rounded and not yet saturated. No multiplier is exactly ½. */
 export function shifted(value: number, bits: number): number {
   if (bits >= 0) return value * 2 ** bits;
   return bits === -1 ? (value + ((value >> 1) & 1)) >> 1 : high(value, multiplierOf(2 ** bits));

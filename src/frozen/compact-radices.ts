@@ -1,4 +1,4 @@
-/** The radices of a compact kernel's passes. Every vector width follows the one list, so that all round alike. */
+/** The radices of a compact kernel's passes. Every vector width uses the same radices, and so rounds alike. */
 import { primeFactors } from '../algebra/integers.js';
 import { cheapest, product, range, sum, tabulate, unique } from '../util/arrays.js';
 import { LARGEST_UNROLLED_RADIX } from './thresholds.js';
@@ -19,22 +19,16 @@ export function compactRadicesOf(period: number, parities: Parities): number[] {
   );
 }
 
-/** The last pass takes what fours leave of the twos, so that no other radix is even. */
+/** The candidates. Factors of two go into passes of radix 4, and the last pass takes the 2, 4 or 8 that is left. */
 function radixOrders(period: number): number[][] {
   const odd = primeFactors(period).filter((it) => it > 2);
   const twos = Math.log2(period / product(odd));
-  const last =
-    twos > 0
-      ? 2 ** Math.min(twos, 2 + (twos % 2))
-      : odd[0] < LARGEST_UNROLLED_RADIX
-        ? odd.shift()!
-        : 1;
+  const lastIfOdd = (): number => (odd[0] < LARGEST_UNROLLED_RADIX ? odd.shift()! : 1);
+  const last = twos > 0 ? 2 ** Math.min(twos, 2 + (twos % 2)) : lastIfOdd();
   const fours = tabulate(Math.max(0, (twos >> 1) - 1), () => 4);
-  return ordersOf([...fours, ...odd]).map((it) => [
-    ...(it[0] < LARGEST_UNROLLED_RADIX ? [] : [1]),
-    ...it,
-    last,
-  ]);
+  return ordersOf([...fours, ...odd]).map((order) =>
+    order[0] < LARGEST_UNROLLED_RADIX ? [...order, last] : [1, ...order, last],
+  );
 }
 
 function ordersOf(items: readonly number[]): number[][] {
@@ -45,8 +39,8 @@ function ordersOf(items: readonly number[]): number[][] {
 }
 
 /**
- * The least work on vectors of up to this width, wherever the data is transposed. This is a copy of the
- * estimate that picks the lanes, as that stood when the bits were released. That one is free to change.
+ * The least work on vectors of up to this width, wherever the data is transposed. The estimate that picks
+ * the lanes is like this one, but is kept apart so that it stays free to change.
  */
 function workOf(radices: readonly number[], parities: Parities, widest: number): number {
   const { hasHalfPlaces, hasHalfProblems } = parities;

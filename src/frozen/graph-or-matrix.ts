@@ -4,8 +4,8 @@
 const [OPERATION_BYTES, TERM_BYTES] = [8, 12];
 
 /**
- * @param entryBytes those of all the matrix entries that the loop would need
- * @param operations those of the graph
+ * @param entryBytes the size of all the matrix entries that the loop would need
+ * @param operations how many the graph has
  */
 export function isMatrixSmaller(inputs: number, entryBytes: number, operations: number): boolean {
   return entryBytes + inputs * TERM_BYTES < OPERATION_BYTES * operations;

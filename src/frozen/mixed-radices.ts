@@ -1,4 +1,4 @@
-/** The radices of a size that is no power of two. Every layout follows the one list, so that all of them round alike. */
+/** The radices of a size that is no power of two. Every layout uses the same radices, and so rounds alike. */
 import { divisorsOf, largestPrimeOf, primeFactors } from '../algebra/integers.js';
 import { cheapest, product } from '../util/arrays.js';
 import { isOneStep, LONGEST_STEP } from './thresholds.js';
@@ -9,7 +9,7 @@ const LARGEST_LATER = 8;
 const SMALLEST_FOR_LANES = 64;
 const WIDTHS = [4, 8, 16];
 
-/** The p of each split. What they leave is solved in one step. */
+/** The radix p of each split. The sub-problems of the last split are solved in one step. */
 export function radicesOf(n: number): number[] {
   if (isOneStep(n)) return [];
   const choices = divisorsOf(n, LARGEST_FIRST);
@@ -46,7 +46,7 @@ function lastSizeOf(n: number): number {
   return sizes.findLast((it) => it % odd === 0 && it <= LONGEST_STEP / 2) ?? odd;
 }
 
-/** As few steps as can be, and those as even. */
+/** The fewest radices whose product is n. Of equally few, the largest radix is kept smallest. */
 function inFewSteps(n: number): number[] {
   if (n === 1) return [];
   const prime = largestPrimeOf(n);

@@ -23,14 +23,14 @@ export const LARGEST_AREA = 256 * 256;
 /** A block of up to this many values is one graph, whose products merge across its rows and columns. */
 export const LARGEST_MERGED_BLOCK = 64;
 
-/** A prime factor p costs about p operations for each value, so above this size it must be small to be unrolled. */
+/** A prime factor p costs about p operations for each value, so above this size only small primes are unrolled. */
 export const LONGEST_OF_ANY_SIZE = 256;
 export const LARGEST_UNROLLED_PRIME = 13;
 
 /** In compact code, a larger prime gets the butterfly that loops over its radix. */
 export const LARGEST_UNROLLED_RADIX = 8;
 
-/** A longer sum in a DFT is added in parts, so that its error does not grow with its length. */
+/** A longer sum in a DFT is added in parts, so that its error grows only slowly with its length. */
 export const LONGEST_CHAIN = 4;
 
 /** The share of a word's range that a q31 value may fill. The rest is for rounding errors. */

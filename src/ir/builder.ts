@@ -1,7 +1,8 @@
+/** Builds graphs, and rebuilds them from others. */
 import type { Constant } from '../algebra/constant.js';
 import { remember, tabulate, unique } from '../util/arrays.js';
 import { Factor } from './factor.js';
-import { type Edge, follow, type Graph, type Lane, negate, type Node, withArgs } from './graph.js';
+import { type Edge, follow, type Graph, type Lane, mapArgs, negate, type Node } from './graph.js';
 
 /** Records operations exactly as they are asked for. Finding savings is left to the passes. */
 export class Builder {
@@ -42,12 +43,9 @@ export class Builder {
     return terms.length === 0 ? this.zero() : terms.reduce((total, term) => this.add(total, term));
   }
 
-  mul(factor: Factor | Constant, a: Edge): Edge {
-    return this.push({
-      op: 'mul',
-      factor: factor instanceof Factor ? factor : Factor.of(factor),
-      args: [a],
-    });
+  mul(by: Factor | Constant, a: Edge): Edge {
+    const factor = by instanceof Factor ? by : Factor.of(by);
+    return this.push({ op: 'mul', factor, args: [a] });
   }
 
   fma(factor: Factor, a: Edge, addend: Edge): Edge {
@@ -68,6 +66,11 @@ export class Builder {
     if (args.length === 1 && lanes.every(({ lane }, i) => lane === i)) return args[0];
     const mask = lanes.map(({ edge, lane }) => args.indexOf(edge) * this.width + lane);
     return this.push({ op: 'gather', mask, args });
+  }
+
+  /** The vector whose lane i is source(i). */
+  gatherBy(source: (lane: number) => Lane): Edge {
+    return this.gather(tabulate(this.width, source));
   }
 
   /** Copies a graph in, fed by these values, and returns its outputs. */
@@ -92,11 +95,9 @@ export function graphOf(
 
 function replay(graph: Graph, replace: (node: Node) => Edge): Edge[] {
   const replacements: Edge[] = [];
-  for (const node of graph.nodes) {
-    const args = node.args.map((edge) => follow(edge, replacements));
-    replacements.push(replace(withArgs(node, args)));
-  }
-  return graph.outputs.map((edge) => follow(edge, replacements));
+  const replaced = (edge: Edge): Edge => follow(edge, replacements);
+  for (const node of graph.nodes) replacements.push(replace(mapArgs(node, replaced)));
+  return graph.outputs.map(replaced);
 }
 
 /** Rebuilds a graph node by node. `replace` gets each node with its args already replaced. */
@@ -107,12 +108,9 @@ export function rewrite(graph: Graph, replace: (node: Node, builder: Builder) =>
 
 /** The graphs one after another, each fed by the outputs of the one before. */
 export function chain(...graphs: readonly Graph[]): Graph {
-  const [{ inputs, width }] = graphs;
-  return graphOf(
-    inputs,
-    (builder, x) => graphs.reduce((values, graph) => builder.inline(graph, values), x),
-    width,
-  );
+  const feed = (builder: Builder, x: Edge[]): Edge[] =>
+    graphs.reduce((values, graph) => builder.inline(graph, values), x);
+  return graphOf(graphs[0].inputs, feed, graphs[0].width);
 }
 
 /** The graph with just these nodes, in this order. */
@@ -120,6 +118,6 @@ export function reorder(graph: Graph, order: readonly number[]): Graph {
   const places = new Int32Array(graph.nodes.length);
   order.forEach((id, place) => (places[id] = place));
   const move = (edge: Edge): Edge => follow(edge, places);
-  const nodes = order.map((id) => withArgs(graph.nodes[id], graph.nodes[id].args.map(move)));
+  const nodes = order.map((id) => mapArgs(graph.nodes[id], move));
   return { ...graph, nodes, outputs: graph.outputs.map(move) };
 }

@@ -1,4 +1,4 @@
-/** Everything that is counted is counted here, from the graph that gets printed. */
+/** Counts of the operations, constants, depth and live values of a program. */
 import type { Constant } from '../algebra/constant.js';
 import { largest, sum, unique } from '../util/arrays.js';
 import { depths, type Graph, isNegated, lastReaders, type Node, nodeOf } from './graph.js';
@@ -20,7 +20,7 @@ export interface Counts {
   flops: number;
 }
 
-/** A product takes a sign into its constant, and a sum takes one by subtracting. */
+/** The negations that a node needs. A product takes a sign into its constant, and a sum takes one by subtracting. */
 export function negationsIn({ op, args }: Node): number {
   if (op === 'add') return Number(args.every(isNegated));
   return op === 'round' || op === 'gather' ? args.filter(isNegated).length : 0;

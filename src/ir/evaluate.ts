@@ -12,13 +12,13 @@ export interface Ring<T> {
   add(a: T, b: T): T;
   negate(a: T): T;
   scale(constant: Constant, a: T): T;
-  /** Needed only where fusing differs from `add` after `scale`. */
+  /** A ring needs this only if fusing differs from `add` after `scale`. */
   fma?(constant: Constant, a: T, addend: T): T;
-  /** Needed only for integer graphs. */
+  /** A ring needs this only for integer graphs. */
   round?(bits: number, a: T): T;
 }
 
-export interface Trace<T> {
+interface Trace<T> {
   /** The lanes of node 0, then of node 1, and so on. */
   readonly values: T[];
   readonly outputs: T[];

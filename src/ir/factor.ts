@@ -10,7 +10,7 @@ export class Factor {
 
   private cachedKey?: string;
 
-  /** @param constants `lines` of them for each sub-problem in turn */
+  /** @param constants row by row: a row for each sub-problem, with `lines` constants in it */
   private constructor(
     readonly constants: readonly Constant[],
     readonly lines: number,
@@ -40,7 +40,7 @@ export class Factor {
     return Factor.perProblem(constants.map((it) => Factor.of(it)));
   }
 
-  /** Equal for equal factors. */
+  /** Factors with the same key are equal. */
   get key(): string {
     return (this.cachedKey ??= `${this.lines}:${this.constants.map(({ key }) => key).join()}`);
   }
@@ -57,7 +57,7 @@ export class Factor {
     return !this.isTable && this.constants[0].isOne;
   }
 
-  /** Whether it is 1 or −1. */
+  /** Whether the factor is 1 or −1. */
   get isUnit(): boolean {
     return !this.isTable && this.constants[0].isRational && this.constants[0].abs().isOne;
   }
@@ -86,10 +86,8 @@ export class Factor {
   }
 
   negate(): Factor {
-    return new Factor(
-      this.constants.map((constant) => constant.negate()),
-      this.lines,
-    );
+    const negated = this.constants.map((constant) => constant.negate());
+    return new Factor(negated, this.lines);
   }
 
   times(other: Factor): Factor {

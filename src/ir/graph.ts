@@ -56,29 +56,26 @@ export function nodeOf(edge: Edge): number {
   return edge < 0 ? ~edge : edge;
 }
 
+/** The value, negated if the edge is. */
+export function timesSignOf(edge: Edge, value: Edge): Edge {
+  return edge < 0 ? ~value : value;
+}
+
 /** Where an edge leads once each node has a replacement. */
 export function follow(edge: Edge, replacements: ArrayLike<Edge>): Edge {
-  return negateIf(isNegated(edge), replacements[nodeOf(edge)]);
+  return timesSignOf(edge, replacements[nodeOf(edge)]);
 }
 
-/** The same operation on other operands. Spelt out, as V8 is slow to spread mixed shapes. */
-export function withArgs(node: Node, args: readonly Edge[]): Node {
-  switch (node.op) {
-    case 'input':
-    case 'zero':
-      return node;
-    case 'add':
-    case 'seam':
-      return { op: node.op, args };
-    case 'mul':
-    case 'fma':
-      return { op: node.op, factor: node.factor, args };
-    default:
-      return { ...node, args };
-  }
+/** The same operation on changed operands. The cases are spelt out, as V8 is slow to spread mixed shapes. */
+export function mapArgs(node: Node, change: (edge: Edge) => Edge): Node {
+  if (node.op === 'input' || node.op === 'zero') return node;
+  const args = node.args.map(change);
+  if (node.op === 'add' || node.op === 'seam') return { op: node.op, args };
+  if (node.op === 'mul' || node.op === 'fma') return { op: node.op, factor: node.factor, args };
+  return { ...node, args };
 }
 
-/** The lanes that a gather reads, in the order of its own. */
+/** For each lane of a gather, the lane that it reads. */
 export function lanesOf({ args, mask }: Node & { op: 'gather' }): Lane[] {
   const width = mask.length;
   return mask.map((place) => ({ edge: args[Math.floor(place / width)], lane: place % width }));
@@ -104,7 +101,7 @@ export function lastReaders({ nodes }: Graph): number[] {
   return readers;
 }
 
-/** For each node, the longest chain that ends in it. */
+/** For each node, the total delay of the longest path that ends in it. */
 export function depths({ nodes }: Graph, delay: (node: Node) => number): number[] {
   const depth: number[] = [];
   for (const node of nodes) {
@@ -113,7 +110,7 @@ export function depths({ nodes }: Graph, delay: (node: Node) => number): number[
   return depth;
 }
 
-/** Whether the nodes only move values. Such a step never runs in place. */
+/** Whether the nodes only move values. A step of such nodes never runs in place. */
 export function onlyMoves(nodes: readonly Node[]): boolean {
   return nodes.every(({ op }) => op === 'input' || op === 'zero' || op === 'gather');
 }

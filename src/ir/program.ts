@@ -1,5 +1,5 @@
-/** A program runs graphs over buffers, inside loops. It is the last form before text. */
-import { tabulate, vectorStarts } from '../util/arrays.js';
+/** A program runs graphs over buffers, inside loops. It is counted and proved, and then lowered to the tree of src/code. */
+import { vectorStarts } from '../util/arrays.js';
 import type { Graph } from './graph.js';
 
 /** A row-major block. A 1-D signal is a single column. */
@@ -22,7 +22,7 @@ export interface Move {
   readonly lookup?: readonly number[];
 }
 
-/** Where a value lies. The lanes of a vector are neighbours from there on. */
+/** Where a value lies. The lanes of a vector follow one another from there. */
 export interface Place {
   readonly offset: number;
   readonly moves: readonly Move[];
@@ -40,13 +40,13 @@ export interface Step {
   readonly to: Port;
 }
 
-/** Its rounds do not depend on one another. */
+/** The rounds of a loop do not depend on one another. */
 export interface Loop {
   readonly counter: Counter;
   /** The counter runs up to this, from `first` or 0. */
   readonly count: number;
   readonly first?: number;
-  /** How many of them a round takes. */
+  /** How far the counter advances in each round. */
   readonly stride: number;
   readonly body: readonly Stage[];
 }
@@ -79,9 +79,9 @@ export function loopOver(
   counter: Counter,
   count: number,
   stride: number,
-  only: ProgramStatement,
+  statement: ProgramStatement,
 ): Loop {
-  return { counter, count, stride, body: [[only]] };
+  return { counter, count, stride, body: [[statement]] };
 }
 
 /** The counter in each round. The last round overlaps the one before rather than overrun. */
@@ -110,10 +110,7 @@ export function locate({ offset, moves }: Place, counters: Counters): number {
 export function straightLine(graph: Graph, input?: Shape, output?: Shape): Program {
   const { width, inputs, outputs } = graph;
   const port = (buffer: string, count: number): Port =>
-    portOf(
-      buffer,
-      tabulate(count, (index) => index * width),
-    );
+    portOf(buffer, vectorStarts(count * width, width));
   return {
     input: input ?? signalOf(inputs * width),
     output: output ?? signalOf(outputs.length * width),

@@ -26,7 +26,7 @@ export function graphsOf({ body }: Program): Graph[] {
   return stepsOf(body).map(({ graph }) => graph);
 }
 
-/** For loops that hold one step: that step, and those of the loops that repeat. */
+/** The one step of a loop nest, and the loops around it whose count is above 1. */
 export function nestOf(statement: ProgramStatement): { loops: Loop[]; step: Step } {
   if (!isLoop(statement)) return { loops: [], step: statement };
   const { loops, step } = nestOf(statement.body[0][0]);
@@ -42,7 +42,7 @@ export function totalOver(body: readonly Stage[], measure: (step: Step) => numbe
   );
 }
 
-/** Runs a body. `prepare` is called once for each step, and what it returns at each of its runs. */
+/** Runs a body. `prepare` is called once for each step, and returns the function that runs that step. */
 export function execute(
   body: readonly Stage[],
   prepare: (step: Step) => (counters: Counters) => void,
@@ -73,7 +73,7 @@ export function mapPorts(body: readonly Stage[], change: (port: Port) => Port): 
   return mapSteps(body, ({ graph, from, to }) => ({ graph, from: change(from), to: change(to) }));
 }
 
-/** For a program of one step: its input or output becomes the vectors that start here in a block. */
+/** Makes the input or output of a one-step program the vectors at these offsets in a block of this shape. */
 export function withEnd(
   program: Program,
   end: 'input' | 'output',
@@ -88,7 +88,7 @@ export function renameBuffer(body: readonly Stage[], before: string, after: stri
   return mapPorts(body, (port) => (port.buffer === before ? { ...port, buffer: after } : port));
 }
 
-/** Each program feeds the next, through a buffer named "middle". Others of one name are shared. */
+/** Each program feeds the next, through "middle", "middle2" and so on. Scratch buffers of one name are shared. */
 export function inSequence(programs: readonly Program[]): Program {
   const between = (index: number): string => `middle${index > 0 ? index + 1 : ''}`;
   const last = programs.length - 1;

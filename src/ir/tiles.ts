@@ -10,9 +10,7 @@ const SMALLEST_SIDE = 4;
 export function transposed(builder: Builder, tile: readonly Edge[]): Edge[] {
   const side = tile.length;
   return tile.map((_, column) =>
-    builder.gather(
-      tabulate(builder.width, (i) => ({ edge: tile[i % side], lane: i - (i % side) + column })),
-    ),
+    builder.gatherBy((i) => ({ edge: tile[i % side], lane: i - (i % side) + column })),
   );
 }
 
@@ -20,7 +18,7 @@ export function transposition(side: number, width: number): Graph {
   return graphOf(side, transposed, width);
 }
 
-/** Which column this is, of the tiles that lie side by side in its args, if it is one. */
+/** If the node gathers one column of the tiles that lie side by side in its args, the index of that column. */
 export function tileColumnOf(node: Node): number | undefined {
   if (node.op !== 'gather' || node.args.length < SMALLEST_SIDE) return undefined;
   const { mask } = node;
@@ -38,14 +36,14 @@ export interface Exchange {
 }
 
 /**
- * Transposes in place. Each round trades one bit of the row for one of the lane.
+ * The exchanges that transpose a tile in place. Each swaps one bit of the row index with one of the lane index.
  *
  * @param lanesPer128 how many lanes fill 128 bits, within which shuffles are cheapest
  */
 export function exchangesOf(side: number, width: number, lanesPer128: number): Exchange[] {
   return tabulate(Math.log2(side), (round) => {
     const bit = 2 ** round;
-    // x86 cannot trade bit 0 of four lanes at once, but interleaving twice trades bits 0 and 1.
+    // x86 cannot swap bit 0 of four lanes at once, but interleaving twice swaps bits 0 and 1.
     const interleaves = lanesPer128 === 4 && bit < 4;
     const [low, high] = [0, 1].map((half) =>
       tabulate(width, (lane) =>

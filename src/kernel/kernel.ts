@@ -1,3 +1,4 @@
+/** The kernel, with its forms and arithmetics, and the questions that are asked of it. */
 import type { Constant } from '../algebra/constant.js';
 import { countOperations, type Counts } from '../ir/counts.js';
 import { type Program, sizeOf, straightLine } from '../ir/program.js';
@@ -14,7 +15,7 @@ export interface Kernel<F extends Form = Form> {
   readonly arithmetic: Arithmetic;
   /** What one call of the scalar code executes. */
   readonly program: Program;
-  /** What the caller of a scaled kernel multiplies by, or else the prepared table, and on which side. */
+  /** The scale that the program leaves out, for its caller or a prepared table to apply, and on which side. */
   readonly scale?: { readonly table: readonly Constant[]; readonly side: 'input' | 'output' };
 }
 
@@ -37,13 +38,13 @@ export interface Windowed {
   readonly dct4: Kernel;
 }
 
-/** What its numbers are. */
+/** The kind of number that a kernel computes with. */
 export type Arithmetic =
   | { readonly kind: 'float'; readonly facts?: undefined }
   | Q31
-  /** `real` is the kernel that it approximates. */
+  /** `real` is the kernel that the integer one approximates. */
   | { readonly kind: 'i32'; readonly facts: IntegerFacts; readonly real: Kernel<Unrolled> }
-  /** `decoder` takes its coordinates to floating point. */
+  /** `decoder` takes the exact coordinates to floating point. */
   | { readonly kind: 'exact'; readonly facts: IntegerFacts; readonly decoder: Sweep }
   | { readonly kind: 'exact inverse'; readonly facts: IntegerFacts; readonly forward: Kernel };
 
@@ -66,7 +67,7 @@ export interface LoopedSweep extends SweepPlan {
   readonly line: Program;
 }
 
-/** With the products by a prepared table. Conversions, and integer divisions, are not counted. */
+/** The counts include the products by a prepared table, but no conversions or integer divisions. */
 export function countsOf({ spec, program }: Kernel): Counts {
   const counts = countOperations(program);
   const multiplies = spec.runtimeQuant && (isFloating(spec) || isSynthesis(spec));
@@ -79,7 +80,7 @@ export function lengthsOf({ program }: Pick<Kernel, 'program'>): number[] {
   return [sizeOf(program.input), sizeOf(program.output)];
 }
 
-/** The same for a family, in units of n. */
+/** The lengths of a family, in units of n. */
 export function lengthsOverSize(kernel: Kernel): number[] {
   return lengthsOf(kernel).map((it) => it / kernel.spec.sides[0]);
 }
@@ -88,7 +89,7 @@ export function mayRunInPlace({ spec, program }: Pick<Kernel, 'spec' | 'program'
   return sizeOf(program.input) === sizeOf(program.output) && spec.inType === spec.outType;
 }
 
-/** The kernel's `scale`, given the one that its graph has applied or lacks. */
+/** The kernel's `scale`: this table if the program leaves it out, and else none. */
 export function scaleLeft(spec: Spec, table: readonly Constant[] | undefined): Kernel['scale'] {
   return leavesScale(spec) ? { table: table!, side: coefficientEnd(spec) } : undefined;
 }
@@ -113,7 +114,7 @@ export function linesOf(form: Unrolled | Looped): Program[] {
   return form.sweeps.map((it) => ('line' in it ? it.line : straightLine(it.graph)));
 }
 
-export interface Extent extends Lines {
+interface Extent extends Lines {
   readonly inputs: number;
   readonly outputs: number;
 }

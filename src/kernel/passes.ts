@@ -5,37 +5,31 @@ import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { hasZeroWeight, isPruned, isSynthesis } from '../spec/traits.js';
 
+const when = (applies: boolean, ...names: PassName[]): PassName[] => (applies ? names : []);
+
 export function passesFor(spec: Spec): PassName[] {
   const isBackward = isSynthesis(spec);
-  const fusing = (...names: PassName[]): PassName[] => (spec.fma ? names : []);
   if (!ABILITIES[spec.algorithm].keepsItsSteps) {
-    const transposing: PassName[] = isBackward ? ['transpose', 'fold-constants'] : [];
-    const isPrunedNest = spec.nested && (isPruned(spec) || hasZeroWeight(spec));
     return [
       ...SIMPLIFY,
-      ...(isPrunedNest ? ['simplify-transpose' as const] : []),
-      ...transposing,
-      ...fusing('fuse'),
-      ...FINISH.filter((it) => it !== 'schedule'),
-      schedulerFor(spec),
+      ...when(spec.nested && (isPruned(spec) || hasZeroWeight(spec)), 'simplify-transpose'),
+      ...when(isBackward, 'transpose', 'fold-constants'),
+      ...when(spec.fma, 'fuse'),
+      ...FINISH.map((name) => (name === 'schedule' ? schedulerFor(spec) : name)),
     ];
   }
-  // Full fusing chooses between two ways for each graph, and might not choose alike for each step.
-  if (!allSidesHalve(spec)) {
-    const transposing: PassName[] = isBackward ? ['transpose'] : [];
-    return [
-      'fold-constants',
-      ...transposing,
-      'share-terms',
-      ...fusing('contract'),
-      'remove-seams',
-      ...FINISH,
-    ];
-  }
-  // Once a graph is transposed, folding or full fusing would carry factors from step to step.
-  return isBackward
-    ? ['fold-constants', 'transpose', 'share-terms', ...fusing('contract'), ...FINISH]
-    : ['fold-constants', 'share-terms', ...fusing('remove-dead-code', 'fuse'), ...FINISH];
+  const halves = allSidesHalve(spec);
+  // Full fusing would carry factors from step to step in a transposed graph, as a second folding would. In a mixed
+  // tower it might not choose the same of its two ways for each step. So in both cases products are only contracted.
+  const fusing: PassName[] = halves && !isBackward ? ['remove-dead-code', 'fuse'] : ['contract'];
+  return [
+    'fold-constants',
+    ...when(isBackward, 'transpose'),
+    'share-terms',
+    ...when(spec.fma, ...fusing),
+    ...when(!halves, 'remove-seams'),
+    ...FINISH,
+  ];
 }
 
 export function schedulerFor({ nested }: Spec): PassName {

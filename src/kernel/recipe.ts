@@ -16,28 +16,22 @@ import { passesFor } from './passes.js';
 import { planScaling, type SweepPlan } from './scaling.js';
 import { programOf, singleSweep, type Sweep } from './sweep.js';
 
-export interface Recipe {
-  /** From samples to coefficients, whichever way the kernel runs. */
+interface Recipe {
+  /** The sweeps go from samples to coefficients, whichever way the kernel runs. */
   readonly sweeps: readonly Sweep[];
   readonly passes: readonly PassName[];
-  /** For each kept coefficient. The sweeps apply it, unless the kernel is scaled. */
+  /** The scale of each kept coefficient. The sweeps apply it, unless the kernel leaves it out. */
   readonly scale?: readonly Constant[];
 }
 
 export function writeRecipe(spec: Spec, width = 1): Recipe {
   if (spec.nested) {
     const { graph, scale } = buildNested(spec);
-    return {
-      sweeps: singleSweep(graph),
-      passes: passesFor(spec),
-      scale,
-    };
+    return { sweeps: singleSweep(graph), passes: passesFor(spec), scale };
   }
   const sides = spec.sides.map((_, side) => sideGraph(spec, side, width));
-  const { orders, scale } = planScaling(
-    spec,
-    sides.map(({ graph, scale }) => ({ inputs: graph.inputs, scale })),
-  );
+  const transforms = sides.map(({ graph, scale }) => ({ inputs: graph.inputs, scale }));
+  const { orders, scale } = planScaling(spec, transforms);
   const recipes = orders.map((plans): Recipe => {
     const sweeps = plans.map(({ side, axis, lines, weights }) => {
       const byVector = weights && width > 1 ? inVectors(weights.flat(), width) : weights;
@@ -66,15 +60,15 @@ function keepOutputs(graph: Graph, kept: Span, isTransposed: boolean): Graph {
   const lanes = builder
     .inline(graph, builder.allInputs())
     .flatMap((edge) => tabulate(graph.width, (lane) => ({ edge, lane })));
-  const vectors = inVectors(within(lanes, kept), graph.width).map((own, i, all) =>
-    own.map((it, lane) =>
-      isTransposed && all[i - 1]?.includes(it) ? { edge: builder.zero(), lane } : it,
+  const vectors = inVectors(within(lanes, kept), graph.width).map((vector, i, all) =>
+    vector.map((source, lane) =>
+      isTransposed && all[i - 1]?.includes(source) ? { edge: builder.zero(), lane } : source,
     ),
   );
-  return builder.finish(vectors.map((own) => builder.gather(own)));
+  return builder.finish(vectors.map((vector) => builder.gather(vector)));
 }
 
-/** The vectors that cover these items. Too few for one are padded with the last. */
+/** The vectors that cover these items. If there are too few to fill one, the last item is repeated. */
 function inVectors<T>(items: readonly T[], width: number): T[][] {
   return vectorStarts(items.length, width).map((start) =>
     tabulate(width, (lane) => items[Math.min(start + lane, items.length - 1)]),
@@ -87,7 +81,7 @@ export function followRecipe({ sweeps, passes }: Pick<Recipe, 'sweeps' | 'passes
   return passes.includes('transpose') ? done.reverse() : done;
 }
 
-/** The graph with its other inputs held at zero. */
+/** The graph with the inputs outside the span held at zero. */
 function keepInputs(graph: Graph, span: Span): Graph {
   const builder = new Builder(lengthOf(span));
   const inputs = tabulate(graph.inputs, (l) =>

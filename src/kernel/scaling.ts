@@ -11,29 +11,29 @@ import { cheapest, chunk, combinations, flipped, product, sum } from '../util/ar
 import type { Axis, Lines } from './sweep.js';
 
 /** The transform along one side, from samples to coefficients, after pruning. */
-export interface SideTransform {
+interface SideTransform {
   readonly inputs: number;
-  /** For each output. */
+  /** The scale of each output. */
   readonly scale: readonly Constant[];
 }
 
 export interface SweepPlan extends Lines {
-  /** Its index in the spec's sides. */
+  /** An index into the spec's sides. */
   readonly side: number;
-  /** What it multiplies each output by: one constant, or one for each line. */
+  /** What the sweep multiplies each output by: one constant, or one for each line. */
   readonly weights?: readonly (readonly Constant[])[];
 }
 
 export interface Scaling {
-  /** Rows first, then for a block also columns first. Each runs from samples to coefficients. */
+  /** The orders of sweeps to choose from: rows first, or for a pruned block columns first. All start at the samples. */
   readonly orders: readonly (readonly SweepPlan[])[];
-  /** For each kept coefficient. A block that applies it a side at a time has none. */
+  /** The scale of each kept coefficient. A block that is scaled a side at a time has none. */
   readonly scale?: readonly Constant[];
 }
 
 /** One more product for each value spares a table as large as the block, which a shader must copy. */
 function scalesBySide(spec: Spec): boolean {
-  // The promise on counts keeps the table of a smaller block that halves.
+  // A block that halves keeps its table up to a larger area, because its operation counts are promised.
   const most = LARGEST_AREA / (allSidesHalve(spec) ? 2 : 4);
   return hasLongSide(spec.sides) || (isShader(spec) && product(spec.sides) > most);
 }
@@ -52,28 +52,23 @@ export function planScaling(spec: Spec, sides: readonly SideTransform[]): Scalin
     return { orders: [[{ side: 0, axis: 'columns', lines: 1, weights }]], scale };
   }
 
-  const [down, across] = sides.map((side) => side.scale.length);
   const weightsOf = (side: number, isLast: boolean): SweepPlan['weights'] => {
     if (isSeparate)
       return sides[side].scale.map((it) => [isLast ? it.times(userWeight(spec, 0)) : it]);
     if (!applied || !isLast) return undefined;
-    const byRow = chunk(applied, across);
+    const byRow = chunk(applied, sides[1].scale.length);
     return side === 0 ? byRow : flipped(byRow);
   };
   const axes: Axis[] = ['columns', 'rows'];
+  const sweepOf = (side: number, lines: number, isLast: boolean): SweepPlan => ({
+    side,
+    axis: axes[side],
+    lines,
+    weights: weightsOf(side, isLast),
+  });
   const inOrder = (first: number, second: number): SweepPlan[] => [
-    {
-      side: first,
-      axis: axes[first],
-      lines: sides[second].inputs,
-      weights: weightsOf(first, false),
-    },
-    {
-      side: second,
-      axis: axes[second],
-      lines: [down, across][first],
-      weights: weightsOf(second, true),
-    },
+    sweepOf(first, sides[second].inputs, false),
+    sweepOf(second, sides[first].scale.length, true),
   ];
   // The second sweep runs only on what the first keeps, so pruning makes the order matter.
   const orders = [inOrder(1, 0), ...(isPruned(spec) ? [inOrder(0, 1)] : [])];

@@ -7,7 +7,7 @@ import { tabulate } from '../util/arrays.js';
 export type Axis = 'rows' | 'columns';
 
 export interface Lines {
-  /** What the lines are. A 1-D signal is one column. */
+  /** Whether the lines are rows or columns. A 1-D signal is one column. */
   readonly axis: Axis;
   readonly lines: number;
 }
@@ -38,11 +38,8 @@ export function plainStep(sweep: Sweep): Step {
   const { graph } = sweep;
   const port = (buffer: string, length: number): Port => {
     const { element, line } = spacingOf(sweep, length);
-    return portOf(
-      buffer,
-      tabulate(length, (i) => i * element),
-      { counter: 'line', times: line },
-    );
+    const offsets = tabulate(length, (i) => i * element);
+    return portOf(buffer, offsets, { counter: 'line', times: line });
   };
   return { graph, from: port('input', graph.inputs), to: port('output', graph.outputs.length) };
 }

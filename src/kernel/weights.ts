@@ -1,12 +1,12 @@
+/** A side's weights in brief, for the emitters, which may not import src/transforms. */
 import type { Constant } from '../algebra/constant.js';
 import type { Spec } from '../spec/spec.js';
 import { endWeight, flatRows, normWeight } from '../transforms/weights.js';
 
-/** A side's weights in brief, for those that describe a kernel and know no transforms. */
-export interface WeightSummary {
+interface WeightSummary {
   readonly usual: Constant;
   readonly exception?: { readonly indices: readonly number[]; readonly value: Constant };
-  /** Of the first and last sample. */
+  /** The weight of the first and last sample. */
   readonly ends: Constant;
 }
 

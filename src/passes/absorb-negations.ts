@@ -8,23 +8,20 @@ import {
   type Edge,
   type Graph,
   isNegated,
+  mapArgs,
   negateIf,
   type Node,
   nodeOf,
-  withArgs,
 } from '../ir/graph.js';
 
 /** How many flips to try in removing one negation. */
-const PATIENCE = 200;
+const MOST_FLIPS = 200;
 
 export function absorbNegations(graph: Graph): Graph {
   const flipped = graph.nodes.map(() => false);
   const adjust = (edge: Edge): Edge => negateIf(flipped[nodeOf(edge)], edge);
   const adjusted = (id: number): Node =>
-    withArgs(
-      graph.nodes[id],
-      graph.nodes[id].args.map((edge) => negateIf(flipped[id], adjust(edge))),
-    );
+    mapArgs(graph.nodes[id], (edge) => negateIf(flipped[id], adjust(edge)));
   const nodeSites = graph.nodes.map((node, id) => ({
     members: [id, ...node.args.map(nodeOf)],
     negates: () => (node.op === 'input' ? flipped[id] : negationsIn(adjusted(id)) > 0),
@@ -47,27 +44,26 @@ interface Site {
   negates(): boolean;
 }
 
-/** Mends each site by a chain of flips that leaves no new negation behind, if there is one. */
+/** Fixes each site by a chain of flips that leaves no new negation behind, if there is one. */
 function repair(sites: readonly Site[], flipped: boolean[]): void {
   const sitesOf = flipped.map((): Site[] => []);
   for (const site of sites) for (const id of site.members) sitesOf[id].push(site);
   const chain: number[] = [];
   let tries = 0;
 
-  const mend = (site: Site): boolean =>
-    !site.negates() || site.members.some((id) => flip(id, site));
+  const fix = (site: Site): boolean => !site.negates() || site.members.some((id) => flip(id, site));
   const flip = (id: number, goal: Site): boolean => {
-    if (chain.includes(id) || tries++ >= PATIENCE) return false;
-    const sound = sitesOf[id].filter((site) => !site.negates());
+    if (chain.includes(id) || tries++ >= MOST_FLIPS) return false;
+    const wereClean = sitesOf[id].filter((site) => !site.negates());
     const start = chain.push(id) - 1;
     flipped[id] = !flipped[id];
-    if (!goal.negates() && sound.every(mend)) return true;
+    if (!goal.negates() && wereClean.every(fix)) return true;
     for (const undone of chain.splice(start)) flipped[undone] = !flipped[undone];
     return false;
   };
   for (const site of sites) {
     chain.length = tries = 0;
-    mend(site);
+    fix(site);
   }
 }
 

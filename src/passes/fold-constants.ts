@@ -1,3 +1,4 @@
+/** Constant folding. */
 import { type Builder, rewrite } from '../ir/builder.js';
 import type { Factor } from '../ir/factor.js';
 import { type Edge, type Graph, isNegated, negateIf, nodeOf } from '../ir/graph.js';
@@ -10,7 +11,7 @@ export function foldConstants(graph: Graph): Graph {
   return fold(graph, true);
 }
 
-/** The same but for the merging, so that every result rounds as it did. */
+/** Like `foldConstants`, but merges no products, so that every result rounds as before. */
 export function foldExactly(graph: Graph): Graph {
   return fold(graph, false);
 }
@@ -22,7 +23,7 @@ function fold(graph: Graph, merges: boolean): Graph {
     if (node.op === 'mul') return multiply(builder, node.factor, a, merges);
     if (node.op === 'seam' && isZero(builder, a)) return a;
     if (node.op !== 'fma') return builder.push(node);
-    const isTrivial = node.factor.isOne || node.factor.negate().isOne || node.factor.isZero;
+    const isTrivial = node.factor.isUnit || node.factor.isZero;
     if (!isTrivial && !isZero(builder, a) && !isZero(builder, b)) return builder.push(node);
     return add(builder, multiply(builder, node.factor, a, merges), b);
   });
@@ -42,10 +43,8 @@ function multiply(builder: Builder, factor: Factor, a: Edge, merges: boolean): E
   if (factor.isZero || isZero(builder, a)) return builder.zero();
   if (factor.isNegative || isNegated(a)) {
     const positive = factor.isNegative ? factor.negate() : factor;
-    return negateIf(
-      factor.isNegative !== isNegated(a),
-      multiply(builder, positive, nodeOf(a), merges),
-    );
+    const product = multiply(builder, positive, nodeOf(a), merges);
+    return negateIf(factor.isNegative !== isNegated(a), product);
   }
   const inner = builder.nodes[a];
   if (merges && inner.op === 'mul')

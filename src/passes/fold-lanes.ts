@@ -1,8 +1,9 @@
+/** Constant folding within the lanes of vectors. */
 import type { Constant } from '../algebra/constant.js';
 import { rewrite } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
 import { type Edge, type Graph, isNegated, type Lane, lanesOf, nodeOf } from '../ir/graph.js';
-import { range } from '../util/arrays.js';
+import { tabulate } from '../util/arrays.js';
 import { removeDeadCode } from './remove-dead-code.js';
 
 interface Product {
@@ -10,7 +11,7 @@ interface Product {
   readonly source: Lane;
 }
 
-/** What a lane holds, where that is known. */
+/** What a lane holds, if that is zero or a product. */
 type Content = 'zero' | Product | undefined;
 
 /**
@@ -18,43 +19,36 @@ type Content = 'zero' | Product | undefined;
  * the zeros of a pruned kernel have left two products adjacent, and vectors must round alike.
  */
 export function foldLanes(graph: Graph): Graph {
-  const lanes = range(graph.width);
   const contents = new Map<number, Content[]>();
   const contentOf = ({ edge, lane }: Lane): Content => {
     const content = contents.get(nodeOf(edge))?.[lane];
     if (typeof content !== 'object' || !isNegated(edge)) return content;
     return { ...content, constant: content.constant.negate() };
   };
-  const holding = (edge: Edge, own: Content[]): Edge => {
-    contents.set(edge, own);
+  const record = (edge: Edge, contentAt: (lane: number) => Content): Edge => {
+    contents.set(edge, tabulate(graph.width, contentAt));
     return edge;
   };
 
   const folded = rewrite(graph, (node, builder) => {
     const [a, b] = node.args;
-    if (node.op === 'zero')
-      return holding(
-        builder.push(node),
-        lanes.map(() => 'zero'),
-      );
-    if (node.op === 'gather') return holding(builder.push(node), lanesOf(node).map(contentOf));
-    if (node.op === 'add') {
-      const sums = lanes.map((lane) => {
+    if (node.op === 'zero') return record(builder.push(node), () => 'zero');
+    if (node.op === 'gather') {
+      const sources = lanesOf(node);
+      return record(builder.push(node), (lane) => contentOf(sources[lane]));
+    }
+    if (node.op === 'add')
+      return record(builder.push(node), (lane) => {
         const [first, second] = [contentOf({ edge: a, lane }), contentOf({ edge: b, lane })];
         return first === 'zero' ? second : second === 'zero' ? first : undefined;
       });
-      return holding(builder.push(node), sums);
-    }
     if (node.op !== 'mul') return builder.push(node);
-    const products = lanes.map((lane) =>
+    const products = tabulate(graph.width, (lane) =>
       multiply(node.factor.at(lane), { edge: a, lane }, contentOf({ edge: a, lane })),
     );
     const operand = builder.gather(products.map(({ computed }) => computed.source));
     const factor = Factor.perLine(products.map(({ computed }) => computed.constant));
-    return holding(
-      builder.mul(factor, operand),
-      products.map(({ content }) => content),
-    );
+    return record(builder.mul(factor, operand), (lane) => products[lane].content);
   });
   return removeDeadCode(folded);
 }

@@ -1,15 +1,7 @@
 /** Turns multiplications and the additions that follow them into fused multiply-adds. */
 import { Builder, rewrite } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
-import {
-  type Edge,
-  type Graph,
-  isNegated,
-  lastReaders,
-  negateIf,
-  nodeOf,
-  withArgs,
-} from '../ir/graph.js';
+import { type Edge, type Graph, lastReaders, mapArgs, nodeOf, timesSignOf } from '../ir/graph.js';
 import { cheapest } from '../util/arrays.js';
 import { removeDeadCode } from './remove-dead-code.js';
 import { shareTerms } from './share-terms.js';
@@ -26,7 +18,7 @@ export function fuse(graph: Graph): Graph {
   return cheapest(candidates, ({ nodes }) => nodes.length);
 }
 
-/** Rewrites c·x + y alone. Run unfused, the result rounds exactly as the original does. */
+/** Fuses only c·x + y. Run unfused, the result rounds exactly as the original does. */
 export function contract(graph: Graph): Graph {
   const contracted = rewrite(graph, (node, builder) => {
     if (node.op !== 'add') return builder.push(node);
@@ -34,7 +26,7 @@ export function contract(graph: Graph): Graph {
       const edge = node.args[side];
       const product = builder.nodes[nodeOf(edge)];
       if (product.op !== 'mul') continue;
-      const multiplicand = negateIf(isNegated(edge), product.args[0]);
+      const multiplicand = timesSignOf(edge, product.args[0]);
       return builder.fma(product.factor, multiplicand, node.args[1 - side]);
     }
     return builder.push(node);
@@ -42,25 +34,25 @@ export function contract(graph: Graph): Graph {
   return removeDeadCode(contracted);
 }
 
-/** factor · edge, with the multiplication still owed. */
-interface Owing {
+/** factor · edge, with the multiplication not yet done. */
+interface Deferred {
   readonly factor: Factor;
   readonly edge: Edge;
 }
 
-/** Rewrites a·x + b·y as a·(x + (b/a)·y), and owes the factor a to whatever reads the sum. */
+/** Rewrites a·x + b·y as a·(x + (b/a)·y), and defers the factor a to whatever reads the sum. */
 function pushFactors(graph: Graph): Graph {
   const builder = new Builder(graph.inputs, graph.width);
-  const values: Owing[] = [];
-  const read = (edge: Edge): Owing => {
+  const values: Deferred[] = [];
+  const read = (edge: Edge): Deferred => {
     const value = values[nodeOf(edge)];
-    return { ...value, edge: negateIf(isNegated(edge), value.edge) };
+    return { ...value, edge: timesSignOf(edge, value.edge) };
   };
-  const settle = (edge: Edge): Edge => {
+  const apply = (edge: Edge): Edge => {
     const value = read(edge);
     return value.factor.isOne ? value.edge : builder.mul(value.factor, value.edge);
   };
-  const add = (a: Owing, b: Owing): Owing => {
+  const add = (a: Deferred, b: Deferred): Deferred => {
     const [kept, fused] = b.factor.isOne ? [b, a] : [a, b];
     const ratio = fused.factor.over(kept.factor);
     const edge = ratio.isOne
@@ -75,9 +67,9 @@ function pushFactors(graph: Graph): Graph {
       const { factor, edge } = read(node.args[0]);
       values.push({ factor: factor.times(node.factor), edge });
     } else {
-      const edge = builder.push(withArgs(node, node.args.map(settle)));
+      const edge = builder.push(mapArgs(node, apply));
       values.push({ factor: Factor.ONE, edge });
     }
   }
-  return shareTerms(builder.finish(graph.outputs.map(settle)));
+  return shareTerms(builder.finish(graph.outputs.map(apply)));
 }

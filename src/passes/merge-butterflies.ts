@@ -8,10 +8,9 @@ import {
   type Edge,
   follow,
   type Graph,
-  isNegated,
-  negateIf,
+  mapArgs,
   nodeOf,
-  withArgs,
+  timesSignOf,
 } from '../ir/graph.js';
 import { cheapest, remember } from '../util/arrays.js';
 
@@ -34,21 +33,20 @@ export function mergeButterflies(graph: Graph): Graph {
     const choices = groupings.get(id);
     if (choices) {
       const [first, second, last] = cheapest(choices, ([a, b]) => -demand.get(pairKey(a, b))!);
-      const flip = isNegated(first);
       const pair = remember(pairs, pairKey(first, second), () =>
-        negateIf(flip, builder.add(moved(first), moved(second))),
+        timesSignOf(first, builder.add(moved(first), moved(second))),
       );
-      replacements[id] = builder.add(negateIf(flip, pair), moved(last));
+      replacements[id] = builder.add(timesSignOf(first, pair), moved(last));
     } else if (!absorbed.has(id)) {
-      replacements[id] = builder.push(withArgs(node, node.args.map(moved)));
+      replacements[id] = builder.push(mapArgs(node, moved));
     }
   });
   return builder.finish(graph.outputs.map(moved));
 }
 
-/** The same for a + b and −a − b. */
+/** a + b and −a − b have the same key. */
 function pairKey(first: Edge, second: Edge): string {
-  return `${nodeOf(first)},${negateIf(isNegated(first), second)}`;
+  return `${nodeOf(first)},${timesSignOf(first, second)}`;
 }
 
 /** Sums whose inner addition nothing else reads, and so may be grouped in any of three ways. */
@@ -59,20 +57,20 @@ function findThreeTermSums(graph: Graph): {
   const uses = countUses(graph);
   const groupings = new Map<number, Grouping[]>();
   const absorbed = new Set<number>();
-  // Where no pair is shared, the two oldest terms go first. A table of signs is no younger than
+  // Where no pair is shared, the two oldest terms go first. A product by a table of signs counts as
   // its operand, so that each lane of a vector rounds just as the scalar graph does.
   const age = (edge: Edge): number => {
     const node = graph.nodes[nodeOf(edge)];
     const isSigns = node.op === 'mul' && node.factor.constants.every((it) => it.abs().isOne);
     return nodeOf(isSigns ? node.args[0] : edge);
   };
-  const isPrivatePair = (id: number): boolean =>
+  const isSingleUseSum = (id: number): boolean =>
     graph.nodes[id].op === 'add' && uses[id] === 1 && !groupings.has(id);
   graph.nodes.forEach(({ op, args }, id) => {
-    const side = op === 'add' ? args.findIndex((edge) => isPrivatePair(nodeOf(edge))) : -1;
+    const side = op === 'add' ? args.findIndex((edge) => isSingleUseSum(nodeOf(edge))) : -1;
     if (side < 0) return;
     const inner = args[side];
-    const innerTerms = graph.nodes[nodeOf(inner)].args.map((e) => negateIf(isNegated(inner), e));
+    const innerTerms = graph.nodes[nodeOf(inner)].args.map((edge) => timesSignOf(inner, edge));
     const [a, b, c] = [...innerTerms, args[1 - side]].sort((x, y) => age(x) - age(y));
     absorbed.add(nodeOf(inner));
     groupings.set(id, [

@@ -6,18 +6,17 @@ import { liveValues } from '../ir/counts.js';
 import {
   type Edge,
   type Graph,
-  isNegated,
   lastReaders,
-  negateIf,
+  mapArgs,
   type Node,
   nodeOf,
   outputsByNode,
-  withArgs,
+  timesSignOf,
 } from '../ir/graph.js';
 import { cheapest, range, remember, tabulate } from '../util/arrays.js';
 
 /** A slot of the scratch array, or else an input or output of the whole graph. */
-export interface Slot {
+interface Slot {
   readonly isScratch: boolean;
   readonly index: number;
 }
@@ -28,16 +27,16 @@ export interface GraphPart {
   readonly writes: readonly Slot[];
 }
 
-export interface Partition {
+interface Partition {
   readonly parts: readonly GraphPart[];
   readonly scratchSize: number;
 }
 
 export function partition(graph: Graph, mostNodes: number): Partition {
   if (graph.nodes.length <= mostNodes) {
-    const cells = (count: number): Slot[] =>
+    const direct = (count: number): Slot[] =>
       tabulate(count, (index) => ({ isScratch: false, index }));
-    const whole = { graph, reads: cells(graph.inputs), writes: cells(graph.outputs.length) };
+    const whole = { graph, reads: direct(graph.inputs), writes: direct(graph.outputs.length) };
     return { parts: [whole], scratchSize: 0 };
   }
   const readers = lastReaders(graph);
@@ -52,31 +51,25 @@ export function partition(graph: Graph, mostNodes: number): Partition {
     const reads: Slot[] = [];
     const writes: Slot[] = [];
     const local = new Map<number, number>();
-    const read = (cell: Slot): number =>
-      nodes.push({ op: 'input', index: reads.push(cell) - 1, args: [] }) - 1;
+    const read = (slot: Slot): number =>
+      nodes.push({ op: 'input', index: reads.push(slot) - 1, args: [] }) - 1;
     const localEdge = (edge: Edge): Edge => {
       const id = nodeOf(edge);
       const fetch = (): number => {
         if (readers[id] < end) freeSlots.push(slots.get(id)!);
         return read({ isScratch: true, index: slots.get(id)! });
       };
-      return negateIf(isNegated(edge), remember(local, id, fetch));
+      return timesSignOf(edge, remember(local, id, fetch));
     };
-    const write = (cell: Slot, edge: Edge): void => {
-      writes.push(cell);
+    const write = (slot: Slot, edge: Edge): void => {
+      writes.push(slot);
       outputs.push(localEdge(edge));
     };
 
     for (let id = start; id < end; id++) {
       const node = graph.nodes[id];
-      const args = node.args.map(localEdge);
-      const isInput = node.op === 'input';
-      local.set(
-        id,
-        isInput
-          ? read({ isScratch: false, index: node.index })
-          : nodes.push(withArgs(node, args)) - 1,
-      );
+      if (node.op === 'input') local.set(id, read({ isScratch: false, index: node.index }));
+      else local.set(id, nodes.push(mapArgs(node, localEdge)) - 1);
       for (const index of outputsOf.get(id) ?? []) {
         write({ isScratch: false, index }, graph.outputs[index]);
       }

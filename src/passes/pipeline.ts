@@ -39,6 +39,6 @@ export function runPasses(graph: Graph, names: readonly PassName[]): Graph {
 
 /** Pruning leaves savings in a nested block that show only in its transpose. */
 function simplifyTranspose(graph: Graph): Graph {
-  const turn: PassName[] = ['remove-dead-code', 'transpose', ...SIMPLIFY];
-  return runPasses(graph, [...turn, ...turn]);
+  const onTranspose: PassName[] = ['remove-dead-code', 'transpose', ...SIMPLIFY];
+  return runPasses(graph, [...onTranspose, ...onTranspose]);
 }

@@ -9,8 +9,6 @@ export function removeDeadCode(graph: Graph): Graph {
   for (let id = graph.nodes.length - 1; id >= 0; id--) {
     if (isLive[id]) for (const edge of graph.nodes[id].args) isLive[nodeOf(edge)] = 1;
   }
-  return reorder(
-    graph,
-    range(graph.nodes.length).filter((id) => isLive[id]),
-  );
+  const live = range(graph.nodes.length).filter((id) => isLive[id]);
+  return reorder(graph, live);
 }

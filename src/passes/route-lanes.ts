@@ -2,7 +2,7 @@
 import { type Builder, reorder, rewrite } from '../ir/builder.js';
 import { type Edge, type Graph, type Lane, lanesOf, nodeOf } from '../ir/graph.js';
 import { tileColumnOf } from '../ir/tiles.js';
-import { groupBy, tabulate, unique } from '../util/arrays.js';
+import { groupBy, unique } from '../util/arrays.js';
 import { removeDeadCode } from './remove-dead-code.js';
 import { shareTerms } from './share-terms.js';
 
@@ -29,12 +29,10 @@ function mergeInPairs(builder: Builder, lanes: readonly Lane[]): Edge {
   if (sources.length === 1) return builder.gather(lanes);
   const [first, second] = sources;
   const pair = lanes.filter(({ edge }) => edge === first || edge === second);
-  // Where the two need different lanes, a blend keeps each lane in place, and is cheapest.
+  // Where the two sources give different lanes, a blend keeps each lane in place, and is cheapest.
   const blends = new Set(pair.map(({ lane }) => lane)).size === pair.length;
   const places = pair.map((source) => (blends ? source.lane : lanes.indexOf(source)));
-  const merged = builder.gather(
-    tabulate(builder.width, (lane) => pair[places.indexOf(lane)] ?? { edge: first, lane }),
-  );
+  const merged = builder.gatherBy((lane) => pair[places.indexOf(lane)] ?? { edge: first, lane });
   const moved = (source: Lane): Lane =>
     pair.includes(source) ? { edge: merged, lane: places[pair.indexOf(source)] } : source;
   return mergeInPairs(builder, lanes.map(moved));

@@ -17,17 +17,15 @@ export function schedule(graph: Graph): Graph {
 const SMALL_PIECE = 8;
 const DEEPEST_CUT = 4;
 
-/** For a graph whose paths differ much in length. Its middle is ragged, so it is cut near an end. */
+/** Where paths differ much in length a graph has no clean middle, so this also tries cuts near its ends. */
 export function scheduleFromEnds(graph: Graph): Graph {
   return scheduleBy(graph, (blocks, part) => {
     const middle = blocks.cutAcross(part);
     if (!middle || blocks.widthOf(part) <= SMALL_PIECE) return middle;
-    const widest = (halves: number[][]): number =>
-      largest(
-        halves.flatMap((half) =>
-          [...blocks.independentParts(half)].map((it) => blocks.widthOf(it)),
-        ),
-      );
+    const widest = (halves: number[][]): number => {
+      const pieces = halves.flatMap((half) => [...blocks.independentParts(half)]);
+      return largest(pieces.map((piece) => blocks.widthOf(piece)));
+    };
     return cheapest([...blocks.cutsNearEnds(part, DEEPEST_CUT), middle], widest);
   });
 }
@@ -42,12 +40,9 @@ function scheduleBy(
   const place = (block: number[]): void => {
     for (const part of blocks.independentParts(block)) {
       const halves = cut(blocks, part);
-      if (halves) {
-        halves.forEach(place);
-        continue;
-      }
+      if (halves) halves.forEach(place);
       // Inputs belong to no block: each is read just before its first use.
-      for (const id of part) for (const needed of [...operands[id], id]) order.add(needed);
+      else for (const id of part) for (const needed of [...operands[id], id]) order.add(needed);
     }
   };
   const ids = range(graph.nodes.length);
@@ -56,7 +51,7 @@ function scheduleBy(
   return reorder(graph, withReadsFirst(graph, withWholeSums(graph, [...order])));
 }
 
-/** A transform may run in place, and an output need not depend on every input. */
+/** Reads every input before the first output is stored, as a transform may run in place. */
 function withReadsFirst({ nodes, outputs }: Graph, order: readonly number[]): number[] {
   const results = new Set(outputs.map(nodeOf).filter((id) => nodes[id].op !== 'input'));
   const first = order.findIndex((id) => results.has(id));
@@ -72,22 +67,16 @@ const MOST_PRODUCTS = 2;
 function withWholeSums(graph: Graph, order: readonly number[]): number[] {
   const { nodes } = graph;
   const [uses, readers] = [countUses(graph), lastReaders(graph)];
-  const products = groupBy(
-    nodes.filter((it) => 'factor' in it),
-    ({ args }) => nodeOf(args[0]),
-  );
-  const isMany = ({ length }: readonly unknown[]): boolean => length > MOST_PRODUCTS;
-  const dense = new Set<Node>(
-    [...products.values()]
-      .filter(
-        (own) => isMany(own) && isMany(unique(own.map(({ factor }) => factor.at(0).abs().key))),
-      )
-      .flat(),
-  );
+  const products = nodes.filter((node) => 'factor' in node);
+  const hasManyConstants = (group: typeof products): boolean =>
+    group.length > MOST_PRODUCTS &&
+    unique(group.map(({ factor }) => factor.at(0).abs().key)).length > MOST_PRODUCTS;
+  const byOperand = groupBy(products, ({ args }) => nodeOf(args[0]));
+  const dense = new Set<Node>([...byOperand.values()].filter(hasManyConstants).flat());
   const waits: boolean[] = [];
   nodes.forEach((node, id) => {
-    const isPrivate = uses[id] === 1 && readers[id] > id;
-    waits[id] = isPrivate && (dense.has(node) || node.args.some((edge) => waits[nodeOf(edge)]));
+    const hasOneReader = uses[id] === 1 && readers[id] > id;
+    waits[id] = hasOneReader && (dense.has(node) || node.args.some((edge) => waits[nodeOf(edge)]));
   });
 
   const placed: number[] = [];
@@ -131,14 +120,14 @@ class Blocks {
 
   /** How many values a block reads from outside it. */
   widthOf(block: number[]): number {
-    const own = new Set(block);
-    return unique(block.flatMap((id) => this.operands[id])).filter((id) => !own.has(id)).length;
+    const inner = new Set(block);
+    return unique(block.flatMap((id) => this.operands[id])).filter((id) => !inner.has(id)).length;
   }
 
-  /** Parts the nodes nearer the block's start from those nearer its end, if any depend on others. */
+  /** Separates the nodes nearer the block's start from those nearer its end, if any depend on others. */
   cutAcross(block: number[]): number[][] | undefined {
     this.measure(block);
-    return partedBy(block, (id) => this.fromStart[id] < this.toEnd[id]);
+    return splitBy(block, (id) => this.fromStart[id] < this.toEnd[id]);
   }
 
   /** The cuts that leave up to this many operations on any path before them, or after them. */
@@ -146,8 +135,8 @@ class Blocks {
     this.measure(block);
     return range(deepest).flatMap((depth) =>
       [
-        partedBy(block, (id) => this.fromStart[id] <= depth + 1),
-        partedBy(block, (id) => this.toEnd[id] > depth + 1),
+        splitBy(block, (id) => this.fromStart[id] <= depth + 1),
+        splitBy(block, (id) => this.toEnd[id] > depth + 1),
       ].filter((it) => it !== undefined),
     );
   }
@@ -166,7 +155,7 @@ class Blocks {
   }
 }
 
-function partedBy(block: number[], isEarly: (id: number) => boolean): number[][] | undefined {
+function splitBy(block: number[], isEarly: (id: number) => boolean): number[][] | undefined {
   const halves = [block.filter(isEarly), block.filter((id) => !isEarly(id))];
   return halves.every(({ length }) => length > 0) ? halves : undefined;
 }

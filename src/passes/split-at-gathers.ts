@@ -10,21 +10,21 @@ import {
   isNegated,
   type Lane,
   lanesOf,
-  negateIf,
+  mapArgs,
   type Node,
   nodeOf,
-  withArgs,
+  timesSignOf,
 } from '../ir/graph.js';
 import { largest, remember, tabulate, unique } from '../util/arrays.js';
 
-export interface Phase {
+interface Phase {
   readonly graph: Graph;
   /**
    * For each input, where each lane comes from: a place in the outputs of the phase before, or in
    * the inputs of the whole graph, with vectors laid end to end.
    */
   readonly reads: readonly (readonly number[])[];
-  /** How many of its outputs, from the first on, other lanes read. The rest stay in their lane. */
+  /** Other lanes read this many of the first outputs. The rest stay in their lane. */
   readonly shared: number;
 }
 
@@ -60,15 +60,13 @@ export function splitAtGathers(graph: Graph): Phase[] {
     const valueOf = (edge: Edge): Edge => {
       const id = nodeOf(edge);
       const whole = (): Edge => fetch(tabulate(width, (lane) => ({ edge: id, lane })));
-      return negateIf(isNegated(edge), remember(local, id, whole));
+      return timesSignOf(edge, remember(local, id, whole));
     };
     nodes.forEach((node, id) => {
       if (phaseOf[id] !== phase || node.op === 'input') return;
       local.set(
         id,
-        crossesLanes(node)
-          ? fetch(lanesOf(node))
-          : builder.push(withArgs(node, node.args.map(valueOf))),
+        crossesLanes(node) ? fetch(lanesOf(node)) : builder.push(mapArgs(node, valueOf)),
       );
     });
     const outputs = wanted.map(valueOf);

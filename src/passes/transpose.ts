@@ -1,13 +1,5 @@
 import { Builder } from '../ir/builder.js';
-import {
-  type Edge,
-  type Graph,
-  isNegated,
-  type Lane,
-  lanesOf,
-  negateIf,
-  nodeOf,
-} from '../ir/graph.js';
+import { type Edge, type Graph, type Lane, lanesOf, nodeOf, timesSignOf } from '../ir/graph.js';
 import { largest, remember, tabulate } from '../util/arrays.js';
 
 /** Reverses every edge, which transposes the matrix: sums become forks, and forks become sums. */
@@ -17,11 +9,11 @@ export function transpose(graph: Graph): Graph {
   const arrivals = nodes.map((): Edge[] => []);
   const laneArrivals = new Map<number, Lane[][]>();
   const send = (to: Edge, value: Edge): void => {
-    arrivals[nodeOf(to)].push(negateIf(isNegated(to), value));
+    arrivals[nodeOf(to)].push(timesSignOf(to, value));
   };
   const sendLane = (to: Lane, value: Lane): void => {
     const lanes = remember(laneArrivals, nodeOf(to.edge), () => tabulate(width, () => []));
-    lanes[to.lane].push({ ...value, edge: negateIf(isNegated(to.edge), value.edge) });
+    lanes[to.lane].push({ ...value, edge: timesSignOf(to.edge, value.edge) });
   };
 
   graph.outputs.forEach((edge, index) => send(edge, builder.input(index)));
@@ -40,7 +32,7 @@ export function transpose(graph: Graph): Graph {
         break;
       case 'mul':
       case 'fma':
-        send(node.args[0], negateIf(isNegated(value), builder.mul(node.factor, nodeOf(value))));
+        send(node.args[0], timesSignOf(value, builder.mul(node.factor, nodeOf(value))));
         if (node.op === 'fma') send(node.args[1], value);
         break;
       case 'seam':

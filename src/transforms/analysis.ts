@@ -1,3 +1,4 @@
+/** One side's transform from samples to coefficients: the reduction of its type around a factorized core. */
 import { Constant } from '../algebra/constant.js';
 import { Builder } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
@@ -23,12 +24,12 @@ const FACTORIZATIONS: Record<Algorithm, Factorization> = {
   rotation: unrolled(rotation),
 };
 
-/** For an algorithm that is uniform. */
+/** Only a uniform algorithm has a basis. */
 export function basisOf({ algorithm }: Spec): Basis {
   return BASES[algorithm]!;
 }
 
-/** One side's transform from samples to coefficients: output k of the graph times scale[k]. */
+/** Coefficient k is output k of the graph times scale[k]. */
 export interface Analysis {
   readonly graph: Graph;
   readonly scale: readonly Constant[];
@@ -39,11 +40,8 @@ export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
   const reduction = reduce(spec, n);
   const builder = new Builder(reduction.samples / width, width);
   const read = (indices: readonly number[]): Edge => {
-    const edge = readCoreInputs(
-      builder,
-      indices.map((l) => reduction.input(l)),
-      (offset) => builder.input(offset / width),
-    );
+    const sums = indices.map((l) => reduction.input(l));
+    const edge = readCoreInputs(builder, sums, (offset) => builder.input(offset / width));
     const weight = inputWeight(spec, n, indices[0]);
     return weight.isOne ? edge : builder.mul(weight, edge);
   };

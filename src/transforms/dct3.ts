@@ -1,4 +1,4 @@
-/** A dct3 from dct4s, each of which gets some scale of its outputs free. */
+/** A dct3 built from dct4s, each of which is cheapest with its outputs scaled in some way. */
 import { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
 import type { Edge } from '../ir/graph.js';
@@ -6,14 +6,15 @@ import { fromBothEnds, remember, tabulate } from '../util/arrays.js';
 
 export type Scale = readonly Constant[];
 
+/** A transform that can divide its outputs by any scale. */
 export interface Scalable {
-  /** The s that costs the least. */
+  /** The scale s for which `build` takes the fewest operations. */
   freeScale(n: number): Scale;
   /** The transform of x, with output l divided by s[l]. */
   build(builder: Builder, x: readonly Edge[], s: Scale): Edge[];
 }
 
-/** y[l], y[n−1−l] = dct3(even inputs)[l] ± dct4(odd inputs)[l], so these two share a scale. */
+/** y[l], y[n−1−l] = dct3(even inputs)[l] ± dct4(odd inputs)[l], so those two outputs share a scale. */
 export function dct3From(dct4: Scalable): Scalable {
   const freeScale = bySize((n) => (n === 1 ? [Constant.ONE] : mirror(dct4.freeScale(n / 2))));
   const build: Scalable['build'] = (builder, x, s) => {

@@ -1,3 +1,4 @@
+/** What every algorithm implements. */
 import type Fraction from 'fraction.js';
 import type { Constant } from '../algebra/constant.js';
 import type { Builder } from '../ir/builder.js';
@@ -16,7 +17,7 @@ export interface ScaledOutput extends Lane {
   readonly scale: Constant;
 }
 
-/** Builds a core, short of its scaling. `read` gives the vector of the inputs at these indices. */
+/** Builds a core, without its scaling. `read` gives the vector of the inputs at these indices. */
 export type Factorization = (
   builder: Builder,
   core: Core,

@@ -12,7 +12,7 @@ export const rotation: Basis = {
   span: 4,
   reduce: (builder, problem) => (problem.x.length === 2 ? lastStep : step)(builder, problem),
   reduceTwoVectors,
-  // The cosine that the last step leaves out, which its two outputs share.
+  // The scale is the cosine that the last step leaves out. Both outputs of that step share it.
   scale: (r) => Constant.cos((2n * r.n <= r.d ? r : r.neg().add(1)).div(2)),
 };
 
@@ -30,12 +30,7 @@ function step(builder: Builder, problem: SkewProblem): [Edge[], Edge[]] {
   const c = perLane(problem, Constant.ZERO, (r) => Constant.cos(r.div(2)));
   const s = perLane(problem, Constant.ONE, (r) => Constant.sin(r.div(2)));
   const unlessDct2 = (edge: Edge, other: Edge): Edge =>
-    builder.gather(
-      tabulate(builder.width, (lane) => ({
-        edge: skewAt(problem, lane).n === 0n ? other : edge,
-        lane,
-      })),
-    );
+    builder.gatherBy((lane) => ({ edge: skewAt(problem, lane).n === 0n ? other : edge, lane }));
   const quarters = tabulate(n / 4, (l) => {
     const [a, b] = [x[m - 1 - l], unlessDct2(x[m + l], x[n - 1 - l])];
     return {
@@ -67,10 +62,8 @@ function reduceTwoVectors(
 ): [Edge[], Edge[]] {
   const quarters = [x[0], reversed(builder, x[0], group), reversed(builder, x[1], group), x[1]];
   const joined = ([front, back]: Edge[]): Edge[] => [
-    builder.gather(
-      tabulate(builder.width, (lane) =>
-        lane % group < group / 2 ? { edge: front, lane } : { edge: back, lane: lane ^ (group - 1) },
-      ),
+    builder.gatherBy((lane) =>
+      lane % group < group / 2 ? { edge: front, lane } : { edge: back, lane: lane ^ (group - 1) },
     ),
   ];
   const [u, w] = step(builder, { x: quarters, skews });

@@ -4,8 +4,8 @@
  * reduced numbers of arithmetic operations".
  *
  * A rotation by φ costs four multiplications, but only two as [1, −tan φ; tan φ, 1] with cos φ
- * left over. Each size leaves such factors in a scale that it gets free, and its caller folds
- * them into its own. Sub-problems differ in shape, so this does not run one in each lane.
+ * left over. Each sub-transform leaves such cosines in the scale of its outputs, and its caller folds
+ * them into its constants. Sub-problems differ in shape, so this does not run one in each lane.
  */
 import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';

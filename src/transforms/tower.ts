@@ -31,9 +31,9 @@ export interface Basis {
   readonly span: number;
   /** The coefficients modulo each of the two factors. */
   reduce(builder: Builder, problem: SkewProblem): [Edge[], Edge[]];
-  /** The same for two vectors, in which each `group` of lanes runs along a problem from its two ends. */
+  /** `reduce` for a problem of two vectors, in which each `group` of lanes runs along it from its two ends. */
   reduceTwoVectors(builder: Builder, problem: SkewProblem, group: number): [Edge[], Edge[]];
-  /** What turns the one coefficient that is left at r into an output. */
+  /** The output at r is the one coefficient that is left there, times this scale. */
   scale(r: Fraction): Constant;
 }
 
@@ -74,22 +74,22 @@ export function perLane(
   return Factor.perLine(skews.map((r) => (r.n === 0n ? ofDct2 : ofSkew(r))));
 }
 
-/** With each group of lanes reversed. */
+/** The vector with each group of lanes reversed. */
 export function reversed(builder: Builder, edge: Edge, group: number): Edge {
-  return builder.gather(range(builder.width).map((lane) => ({ edge, lane: lane ^ (group - 1) })));
+  return builder.gatherBy((lane) => ({ edge, lane: lane ^ (group - 1) }));
 }
 
 /** The sub-problems that these levels leave, first factors first. */
 export function descend(
   problem: SkewProblem,
   levels: number,
-  reduce: (it: SkewProblem) => Edge[][],
+  reduce: (problem: SkewProblem) => Edge[][],
 ): SkewProblem[] {
   let problems = [problem];
   for (let level = 0; level < levels; level++) {
-    problems = problems.flatMap((it) => {
-      const pairs = it.skews.map(factorSkews);
-      return reduce(it).map((x, side) => ({ x, skews: pairs.map((pair) => pair[side]) }));
+    problems = problems.flatMap((parent) => {
+      const pairs = parent.skews.map(factorSkews);
+      return reduce(parent).map((x, side) => ({ x, skews: pairs.map((pair) => pair[side]) }));
     });
   }
   return problems;
@@ -105,17 +105,14 @@ function coefficientOf({ x }: SkewProblem, l: number, group: number): Lane {
 function shareLanes(builder: Builder, pair: readonly SkewProblem[], group: number): SkewProblem {
   const half = group / 2;
   const ownerOf = (lane: number): SkewProblem => pair[Math.floor(lane / half) % 2];
-  const lanes = range(builder.width);
   const x = tabulate(2 * pair[0].x.length, (vector) =>
-    builder.gather(
-      lanes.map((lane) => {
-        const l = vector * half + (vector % 2 === 0 ? lane % half : half - 1 - (lane % half));
-        const source = coefficientOf(ownerOf(lane), l, group);
-        return { edge: source.edge, lane: source.lane + lane - (lane % group) };
-      }),
-    ),
+    builder.gatherBy((lane) => {
+      const l = vector * half + (vector % 2 === 0 ? lane % half : half - 1 - (lane % half));
+      const source = coefficientOf(ownerOf(lane), l, group);
+      return { edge: source.edge, lane: source.lane + lane - (lane % group) };
+    }),
   );
-  return { x, skews: lanes.map((lane) => skewAt(ownerOf(lane), lane)) };
+  return { x, skews: tabulate(builder.width, (lane) => skewAt(ownerOf(lane), lane)) };
 }
 
 /** Turns `width` problems that each run along vectors into one whose lanes are those problems. */
@@ -158,8 +155,8 @@ export function unrolled(basis: Basis): Factorization {
 }
 
 /**
- * For too few vectors to transpose. Whenever problems run short of vectors, they pair up. Those that
- * parted first pair first, so that the lanes end up holding neighbouring outputs.
+ * Puts a problem in each lane where there are too few vectors to transpose. Problems that are down to two vectors
+ * pair up. The problems that were split first pair first, so that the lanes end up holding neighbouring outputs.
  */
 function intoLanesByHalves(
   builder: Builder,
@@ -168,13 +165,12 @@ function intoLanesByHalves(
 ): SkewProblem[] {
   let problems = [root];
   for (let group = builder.width; group > 1;) {
-    const [count, current] = [problems.length / 2, problems];
+    const count = problems.length / 2;
     if (count < 1 || problems[0].x.length > 2) {
-      problems = problems.flatMap((it) => descend(it, 1, along(group)));
+      problems = problems.flatMap((problem) => descend(problem, 1, along(group)));
     } else {
-      problems = tabulate(count, (i) =>
-        shareLanes(builder, [current[i], current[i + count]], group),
-      );
+      const pairs = tabulate(count, (i) => [problems[i], problems[i + count]]);
+      problems = pairs.map((pair) => shareLanes(builder, pair, group));
       group /= 2;
     }
   }

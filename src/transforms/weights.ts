@@ -8,6 +8,7 @@ import type { Spec } from '../spec/spec.js';
 import { factorAt } from '../spec/traits.js';
 import { isTypeThree, periodOf, traitsOf } from '../spec/transform-types.js';
 
+/** The coefficients whose row of the matrix is all ±1. */
 export function flatRows(spec: Spec, n: number): number[] {
   return (traitsOf(spec).flatRows ?? []).map((it) => (it === 'first' ? 0 : n - 1));
 }
@@ -36,7 +37,7 @@ export function normWeight(spec: Spec, n: number, isFlat: boolean): Constant {
 
 /**
  * The weight of the first and last sample, which is part of A. Only a dct1 has one: its rows are
- * orthogonal once those two count half, and the kernel and its inverse share that half.
+ * orthogonal once those two samples are weighted by ½, and the norm shares that ½ between kernel and inverse.
  */
 export function endWeight({ type, norm, inverse }: Spec): Constant {
   if (traitsOf({ type }).beta !== 0) return Constant.ONE;

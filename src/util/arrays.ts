@@ -1,3 +1,5 @@
+/** Helpers for lists and caches. */
+
 /** [f(0), f(1), …, f(count − 1)]. */
 export function tabulate<T>(count: number, f: (index: number) => T): T[] {
   const items: T[] = [];
@@ -27,12 +29,12 @@ export function inverted(permutation: readonly number[]): number[] {
   return places;
 }
 
-/** Rows for columns. */
+/** The transpose of a matrix. */
 export function flipped<T>(rows: readonly (readonly T[])[]): T[][] {
   return rows[0].map((_, column) => rows.map((row) => row[column]));
 }
 
-/** Where the vectors start that cover a length. A ragged last one overlaps the one before. */
+/** The starts of the vectors that cover a length. If the width does not divide it, the last two overlap. */
 export function vectorStarts(length: number, width: number): number[] {
   return tabulate(Math.ceil(length / width), (i) =>
     Math.max(0, Math.min(i * width, length - width)),
@@ -89,7 +91,7 @@ export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
   );
 }
 
-/** Where each of these runs starts, once they lie back to back. */
+/** The offsets of runs of these lengths that lie back to back. */
 export function startsOf(lengths: readonly number[]): number[] {
   let end = 0;
   return lengths.map((length) => (end += length) - length);

@@ -1,6 +1,6 @@
 /** Lines of generated text. */
 
-/** C's directives stay in the first column. */
+/** Indents by one level, but leaves C's directives in the first column. */
 export function indent(lines: readonly string[]): string[] {
   return lines.map((line) => (line === '' || line.startsWith('#') ? line : `  ${line}`));
 }
@@ -36,11 +36,10 @@ export function linear(terms: readonly (readonly [number, string])[], constant =
   const written = terms
     .filter(([times]) => times !== 0)
     .map(([times, variable]) => `${times} * ${variable}`.replace(/^(-?)1 \* /, '$1'));
-  const [added, taken] = [false, true].map((it) =>
-    written.filter((term) => term.startsWith('-') === it),
-  );
+  const added = written.filter((term) => !term.startsWith('-'));
+  const subtracted = written.filter((term) => term.startsWith('-'));
   const number = constant !== 0 || added.length === 0 ? [constant] : [];
-  return [...added, ...number, ...taken].join(' + ').replaceAll('+ -', '- ');
+  return [...added, ...number, ...subtracted].join(' + ').replaceAll('+ -', '- ');
 }
 
 /** A file's text, in which every line is ended. */

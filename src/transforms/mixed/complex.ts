@@ -54,7 +54,7 @@ export function rotate(builder: Builder, z: Complex, halfTurns: Fraction): Compl
     : times(builder, z, Constant.cos(halfTurns), Constant.sin(halfTurns));
 }
 
-/** The same, where a right angle takes no operation, and half of one takes four. */
+/** Like `rotate`, but a multiple of π/2 takes no operation, and any other multiple of π/4 takes four. */
 export function rotateCheaply(builder: Builder, z: Complex, halfTurns: Fraction): Complex {
   if (4n % halfTurns.d !== 0n) return rotate(builder, z, halfTurns);
   let eighths = modulo(4 * halfTurns.valueOf(), 8);

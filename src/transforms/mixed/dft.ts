@@ -5,7 +5,7 @@ import { isPowerOfTwo, modulo, primeFactors } from '../../algebra/integers.js';
 import { LONGEST_CHAIN } from '../../frozen/thresholds.js';
 import type { Builder } from '../../ir/builder.js';
 import type { Edge } from '../../ir/graph.js';
-import { chunk, product, tabulate } from '../../util/arrays.js';
+import { chunk, flipped, product, tabulate } from '../../util/arrays.js';
 import { type Complex, conjugate, minus, plus, rotateCheaply, timesI } from './complex.js';
 
 export function dft(builder: Builder, z: readonly Complex[]): Complex[] {
@@ -22,7 +22,7 @@ export function dft(builder: Builder, z: readonly Complex[]): Complex[] {
 /**
  * The real parts of an n-point DFT of these terms, of which no two have opposite indices.
  *
- * A term adds the same to them from index −t as its conjugate does from t. It goes to whichever
+ * A term at index t gives the same real parts as its conjugate at −t. Each term goes to whichever index
  * leaves whole inner transforms empty, and the passes then remove half of the work.
  */
 export function realParts(
@@ -41,6 +41,10 @@ export function realParts(
   return dft(builder, z).map(([re]) => re);
 }
 
+function dftOf(builder: Builder, n: number, term: (t: number) => Complex): Complex[] {
+  return dft(builder, tabulate(n, term));
+}
+
 function oddPrimesOf(n: number): number[] {
   return primeFactors(n).filter((prime) => prime > 2);
 }
@@ -49,10 +53,7 @@ function oddPrimesOf(n: number): number[] {
 function splitRadix(builder: Builder, z: readonly Complex[]): Complex[] {
   const n = z.length;
   const every = (step: number, start: number): Complex[] =>
-    dft(
-      builder,
-      tabulate(n / step, (t) => z[modulo(step * t + start, n)]),
-    );
+    dftOf(builder, n / step, (t) => z[modulo(step * t + start, n)]);
   const [even, after, before] = [every(2, 0), every(4, 1), every(4, -1)];
   const y = new Array<Complex>(n);
   for (let k = 0; k < n / 4; k++) {
@@ -69,32 +70,17 @@ function splitRadix(builder: Builder, z: readonly Complex[]): Complex[] {
 /** For p coprime to n/p, a reordering makes it a 2-D transform with no rotations. */
 function goodThomas(builder: Builder, z: readonly Complex[], p: number): Complex[] {
   const [n, m] = [z.length, z.length / p];
-  const columns = tabulate(p, (u) =>
-    dft(
-      builder,
-      tabulate(m, (v) => z[(m * u + p * v) % n]),
-    ),
-  );
-  const rows = tabulate(m, (k) =>
-    dft(
-      builder,
-      columns.map((column) => column[k]),
-    ),
-  );
+  const columns = tabulate(p, (u) => dftOf(builder, m, (v) => z[(m * u + p * v) % n]));
+  const rows = tabulate(m, (k) => dftOf(builder, p, (u) => columns[u][k]));
   return tabulate(n, (k) => rows[k % m][k % p]);
 }
 
 function cooleyTukey(builder: Builder, z: readonly Complex[], p: number): Complex[] {
   const [n, m] = [z.length, z.length / p];
-  const columns = tabulate(p, (u) =>
-    dft(
-      builder,
-      tabulate(m, (v) => z[u + p * v]),
-    ),
+  const columns = tabulate(p, (u) => dftOf(builder, m, (v) => z[u + p * v]));
+  const rows = tabulate(m, (k) =>
+    dftOf(builder, p, (u) => rotateCheaply(builder, columns[u][k], new Fraction(2 * u * k, n))),
   );
-  const turned = (k: number): Complex[] =>
-    columns.map((column, u) => rotateCheaply(builder, column[k], new Fraction(2 * u * k, n)));
-  const rows = tabulate(m, (k) => dft(builder, turned(k)));
   return tabulate(n, (k) => rows[k % m][Math.floor(k / m)]);
 }
 
@@ -104,18 +90,8 @@ function ofOddPrime(builder: Builder, z: readonly Complex[]): Complex[] {
   const half = (p - 1) / 2;
   const sums = tabulate(half, (i) => plus(builder, z[i + 1], z[p - 1 - i]));
   const differences = tabulate(half, (i) => minus(builder, z[i + 1], z[p - 1 - i]));
-  const cosines = [0, 1].map((part) =>
-    cosineSums(
-      builder,
-      [z[0], ...sums].map((it) => it[part]),
-    ),
-  );
-  const sines = [0, 1].map((part) =>
-    sineSums(
-      builder,
-      differences.map((it) => it[part]),
-    ),
-  );
+  const cosines = flipped([z[0], ...sums]).map((parts) => cosineSums(builder, parts));
+  const sines = flipped(differences).map((parts) => sineSums(builder, parts));
   return tabulate(p, (k) => {
     const at = Math.min(k, p - k);
     const even: Complex = [cosines[0][at], cosines[1][at]];
@@ -127,13 +103,9 @@ function ofOddPrime(builder: Builder, z: readonly Complex[]): Complex[] {
 /** Σ x[t − 1] · sin(2π tk/p), for t and k from 1 to (p − 1)/2. */
 function sineSums(builder: Builder, x: readonly Edge[]): Edge[] {
   const p = 2 * x.length + 1;
-  const sine = (turns: number): Constant => Constant.sin(new Fraction(2 * turns, p));
-  return x.map((_, k) =>
-    total(
-      builder,
-      x.map((edge, t) => builder.mul(sine((t + 1) * (k + 1)), edge)),
-    ),
-  );
+  const sine = (tk: number): Constant => Constant.sin(new Fraction(2 * tk, p));
+  const products = (k: number): Edge[] => x.map((edge, i) => builder.mul(sine((i + 1) * k), edge));
+  return x.map((_, i) => total(builder, products(i + 1)));
 }
 
 /**
@@ -158,16 +130,13 @@ function cosineSums(builder: Builder, [first, ...x]: readonly Edge[]): Edge[] {
   const y = [total(builder, [first, ...sums])];
   for (const k of leaders) {
     // (cos 2α ± cos 2β)/2 is cos(α + β) · cos(α − β), or −sin(α + β) · sin(α − β).
-    const products = (values: readonly Edge[], f: (angle: Fraction) => Constant): Edge[] =>
+    const products = (values: readonly Edge[], f: 'cos' | 'sin'): Edge[] =>
       leaders.map((t, i) => {
-        const [a, b] = [1 + j, 1 - j].map((times) => f(new Fraction(times * t * k, p)));
+        const [a, b] = [1 + j, 1 - j].map((times) => Constant[f](new Fraction(times * t * k, p)));
         return builder.mul(a.times(b), values[i]);
       });
-    const mean = total(builder, [first, ...products(sums, (it) => Constant.cos(it))]);
-    const gap = total(
-      builder,
-      products(differences, (it) => Constant.sin(it)),
-    );
+    const mean = total(builder, [first, ...products(sums, 'cos')]);
+    const gap = total(builder, products(differences, 'sin'));
     [y[k], y[partner(k)]] = [builder.sub(mean, gap), builder.add(mean, gap)];
   }
   return y;
@@ -175,8 +144,6 @@ function cosineSums(builder: Builder, [first, ...x]: readonly Edge[]): Edge[] {
 
 function total(builder: Builder, terms: readonly Edge[]): Edge {
   if (terms.length <= LONGEST_CHAIN) return builder.sum(terms);
-  return total(
-    builder,
-    chunk(terms, LONGEST_CHAIN).map((part) => builder.sum(part)),
-  );
+  const partialSums = chunk(terms, LONGEST_CHAIN).map((part) => builder.sum(part));
+  return total(builder, partialSums);
 }

@@ -13,7 +13,7 @@ export interface Skew {
   readonly n: number;
   /** Between 0 and 1. */
   readonly r: Fraction;
-  /** Whether no lane or loop runs others with its graph, so that it may exploit its own angles. */
+  /** Whether no other problem shares its graph in lanes or loops, so that the graph may exploit special angles. */
   readonly isAlone: boolean;
 }
 
@@ -29,7 +29,7 @@ export function isSkew(problem: MixedProblem): problem is Skew {
   return 'r' in problem;
 }
 
-/** How many values it has, in and out. */
+/** How many inputs a problem has, which is also how many outputs. */
 export function slotCount({ kind, n }: MixedProblem): number {
   return n + (kind === 'dct1' ? 1 : kind === 'dst1' ? -1 : 0);
 }
@@ -38,15 +38,15 @@ export function slotCount({ kind, n }: MixedProblem): number {
 export interface Butterfly {
   readonly graph: Graph;
   readonly slots: readonly number[];
-  /** With each round, the even ones of its slots move up by one and the odd ones down. */
+  /** With each round, the even entries of `slots` move up by one and the odd entries down. */
   readonly rounds: number;
 }
 
 export interface SubProblem {
   readonly problem: MixedProblem;
-  /** The first of the slots that it is left in. */
+  /** The first of the slots in which the split leaves this sub-problem. */
   readonly start: number;
-  /** Which of its parent's outputs its output m is. */
+  /** The parent's output that is this sub-problem's output m. */
   readonly output: (m: number) => Signed;
 }
 
@@ -81,11 +81,8 @@ export function runButterflies(builder: Builder, all: readonly Butterfly[], x: E
   for (const butterfly of all) {
     for (let round = 0; round < butterfly.rounds; round++) {
       const slots = slotsAt(butterfly, round);
-      const results = builder.inline(
-        butterfly.graph,
-        slots.map((slot) => x[slot]),
-      );
-      slots.forEach((slot, i) => (x[slot] = results[i]));
+      const inputs = slots.map((slot) => x[slot]);
+      builder.inline(butterfly.graph, inputs).forEach((edge, i) => (x[slots[i]] = edge));
     }
   }
 }
@@ -100,12 +97,11 @@ export function solveParts(
     runButterflies(builder, butterflies, x);
     const y = new Array<Edge>(size);
     for (const { problem, start, output } of parts) {
-      builder
-        .inline(solve(problem), x.slice(start, start + slotCount(problem)))
-        .forEach((edge, m) => {
-          const { index, isNegated } = output(m);
-          y[index] = negateIf(isNegated, edge);
-        });
+      const inputs = x.slice(start, start + slotCount(problem));
+      builder.inline(solve(problem), inputs).forEach((edge, m) => {
+        const { index, isNegated } = output(m);
+        y[index] = negateIf(isNegated, edge);
+      });
     }
     return y;
   });
@@ -113,7 +109,7 @@ export function solveParts(
 
 const codelets = new Map<string, Graph>();
 
-/** A graph that has no r, made once, and rid of its zeros and repeats. */
+/** A graph that does not depend on r. It is made once, and simplified. */
 export function codelet(name: string, inputs: number, work: Parameters<typeof graphOf>[1]): Graph {
   return remember(codelets, `${name} ${inputs}`, () =>
     runPasses(graphOf(inputs, work), ['fold-constants', 'share-terms', 'remove-dead-code']),

@@ -38,43 +38,43 @@ export function splitSkew(problem: Skew, p: number): Split {
 
 /** The r of each of p factors, in rising order. A negative r_q becomes −r_q, and its b conj b. */
 export function skewsOf(r: Fraction, p: number): Fraction[] {
-  return tabulate(p, (i) =>
-    r
-      .add(2 * signedAt(i))
-      .abs()
-      .div(p),
-  );
+  const signed = tabulate(p, (i) => r.add(2 * signedAt(i)).div(p));
+  return signed.map((skew) => skew.abs());
 }
 
 function step(problem: Skew, p: number): Graph {
-  const { shift, turn } = rotationsOf(problem, p);
+  const { shift, twiddle } = twiddlesOf(problem, p);
   const transform = codelet('dft', 2 * p, (builder, x) => dft(builder, pairsOf(x)).flat());
   return graphOf(2 * p, (builder, x) => {
     const z = new Array<Complex>(p);
     for (let i = 0; i < p; i++) {
       const held: Complex = [x[i], x[2 * p - 1 - i]];
-      z[modulo(signedAt(i), p)] = turn(builder, i % 2 === 0 ? conjugate(held) : held, signedAt(i));
+      z[modulo(signedAt(i), p)] = twiddle(
+        builder,
+        i % 2 === 0 ? conjugate(held) : held,
+        signedAt(i),
+      );
     }
     const b = pairsOf(builder.inline(transform, z.flat()));
     return range(p).flatMap((i) => {
-      const own = b[modulo(signedAt(i) - shift, p)];
-      return i % 2 === 0 ? conjugate(own) : own;
+      const value = b[modulo(signedAt(i) - shift, p)];
+      return i % 2 === 0 ? conjugate(value) : value;
     });
   });
 }
 
 /**
- * The rotations by t · r_q for one q, the shift, from which the DFT reaches the others. Where the r_q of
- * one is a multiple of ¼, as for an odd p at the top of the tower, they cost little or nothing.
+ * The rotations by t · r_q for q = shift. The DFT reaches the other sub-problems from that one. Where some r_q
+ * is a multiple of ¼, as for an odd p at the top of the tower, its rotations cost little or nothing.
  */
-function rotationsOf(
+function twiddlesOf(
   { r, isAlone }: Skew,
   p: number,
-): { shift: number; turn: (builder: Builder, z: Complex, t: number) => Complex } {
+): { shift: number; twiddle: (builder: Builder, z: Complex, t: number) => Complex } {
   const angleOf = (q: number): Fraction => r.add(2 * q).div(p);
   const shift = isAlone ? cheapest(range(p), (q) => Number(angleOf(q).d)) : 0;
   const [angle, by] = [angleOf(shift).div(2), isAlone ? rotateCheaply : rotate];
-  return { shift, turn: (builder, z, t) => by(builder, z, angle.mul(2 * t)) };
+  return { shift, twiddle: (builder, z, t) => by(builder, z, angle.mul(2 * t)) };
 }
 
 /** The whole problem as one graph, with its outputs in the order of their |θ|. */
@@ -110,19 +110,19 @@ function solvePair({ kind, r }: Skew): Graph {
 function solveOdd(problem: Skew): Graph {
   const { n } = problem;
   const isHalf = problem.kind === 'half';
-  const { shift, turn } = rotationsOf(problem, n);
+  const { shift, twiddle } = twiddlesOf(problem, n);
   const transform = codelet('real dft', n, (builder, [first, ...rest]) => {
     const terms: Complex[] = [[first, builder.zero()], ...pairsOf(rest)];
     return realParts(builder, n, [...terms.entries()]);
   });
   return graphOf(n, (builder, x) => {
     const middle = (n - 1) / 2;
+    const term = (slot: number, mirror: number, j: number): Complex =>
+      twiddle(builder, conjugate([x[slot], x[mirror]]), j);
     const terms = tabulate(middle, (i) =>
       isHalf
-        ? conjugate(
-            turn(builder, conjugate([x[middle - 1 - i], x[middle + 1 + i]]), middle - i - 1 / 2),
-          )
-        : turn(builder, conjugate([x[i + 1], x[n - 1 - i]]), i + 1),
+        ? conjugate(term(middle - 1 - i, middle + 1 + i, middle - i - 1 / 2))
+        : term(i + 1, n - 1 - i, i + 1),
     );
     const first = isHalf ? negateIf(shift % 2 === 1, x[middle]) : x[0];
     const y = builder.inline(transform, [first, ...terms.flat()]);

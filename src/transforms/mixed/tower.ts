@@ -17,27 +17,26 @@ import {
   type MixedProblem,
   runButterflies,
   slotCount,
-  type Split,
   type SubProblem,
 } from './problem.js';
 import { radixOf, splitSkew } from './skew.js';
 import { solve, splitTypeOne } from './type-one.js';
 
 export interface MixedTower {
-  /** In the order that they run. */
+  /** The levels, in the order that they run. */
   readonly levels: readonly (readonly Butterfly[])[];
   /** For each slot: the input that it starts with, and the output that it ends with. */
   readonly inputs: readonly Signed[];
   readonly outputs: readonly Signed[];
-  /** The level that splits the whole. It is the first, or in a transposed tower the last. */
+  /** The level that splits the whole transform: the first, or in a transposed tower the last. */
   readonly top: number;
-  /** What that split leaves. Every other butterfly stays within one of these. */
+  /** The sub-problems of the top level. Every butterfly of another level stays within one of them. */
   readonly parts: readonly SubProblem[];
 }
 
 /**
- * A dct2 is the transpose of a dct3, which is a skew problem as it stands. So all of its
- * sub-problems share one graph, where those of the dct2 itself would not.
+ * A dct2 is the transpose of a dct3, which is a skew problem as it stands. So all of the dct3's
+ * sub-problems share one graph, as those of the dct2 itself would not.
  */
 export function rootOf({ type, n }: Core): MixedProblem {
   if (type === 'dct1' || type === 'dst1') return { kind: type, n: periodOf(type, n) };
@@ -51,15 +50,11 @@ export function middleWeight({ type, n }: Core, end: 'input' | 'output', index: 
   return isMiddle ? Constant.SQRT_HALF : Constant.ONE;
 }
 
-function split(problem: MixedProblem, p: number): Split {
-  return isSkew(problem) ? splitSkew(problem, p) : splitTypeOne(problem, p);
-}
-
 export function mixedTower(core: Core): MixedTower {
   const root = rootOf(core);
   const radices = radicesOf(root.n);
   const levels = tabulate(radices.length + 1, (): Butterfly[] => []);
-  const given = tabulate(core.n, (index) => ({ index, isNegated: false }));
+  const inOrder = tabulate(core.n, (index) => ({ index, isNegated: false }));
   const zeros = new Array<Signed>(core.n);
   const parts: SubProblem[] = [];
   const isTransposed = core.type === 'dct2';
@@ -72,34 +67,25 @@ export function mixedTower(core: Core): MixedTower {
       levels[level].push({ graph: oriented(solve(problem)), slots, rounds: 1 });
       return;
     }
-    const done = split(problem, radices[level]);
-    if (level === 0) parts.push(...done.parts);
-    for (const it of done.butterflies)
-      levels[level].push({
-        ...it,
-        graph: oriented(it.graph),
-        slots: it.slots.map((slot) => start + slot),
-      });
-    for (const part of done.parts) {
-      const own = (m: number): Signed => {
+    const p = radices[level];
+    const split = isSkew(problem) ? splitSkew(problem, p) : splitTypeOne(problem, p);
+    if (level === 0) parts.push(...split.parts);
+    for (const { graph, slots, rounds } of split.butterflies)
+      levels[level].push({ graph: oriented(graph), slots: slots.map((it) => start + it), rounds });
+    for (const part of split.parts) {
+      const rootOutput = (m: number): Signed => {
         const inner = part.output(m);
         const { index, isNegated } = output(inner.index);
         return { index, isNegated: isNegated !== inner.isNegated };
       };
       const shared = isSkew(part.problem) ? { ...part.problem, isAlone: false } : part.problem;
-      descend({ problem: shared, start: start + part.start, output: own }, level + 1);
+      descend({ problem: shared, start: start + part.start, output: rootOutput }, level + 1);
     }
   };
-  descend({ problem: root, start: 0, output: (m) => given[m] }, 0);
+  descend({ problem: root, start: 0, output: (m) => inOrder[m] }, 0);
 
-  if (!isTransposed) return { levels, inputs: given, outputs: zeros, top: 0, parts };
-  return {
-    levels: levels.reverse(),
-    inputs: zeros,
-    outputs: given,
-    top: radices.length,
-    parts,
-  };
+  if (!isTransposed) return { levels, inputs: inOrder, outputs: zeros, top: 0, parts };
+  return { levels: levels.reverse(), inputs: zeros, outputs: inOrder, top: radices.length, parts };
 }
 
 /** The whole tower as one graph. Seams keep the passes within the steps that loops would have. */
@@ -118,7 +104,7 @@ export const unrolledMixed: Factorization = (builder, core, read) => {
   return y;
 };
 
-/** The radices, with those inside the last step. Its odd factor is one DFT, and so one split. */
+/** The radices, including those inside the last step. The odd factor of that step is one DFT, and so one radix. */
 export function allRadicesOf(root: MixedProblem): number[] {
   const radices = radicesOf(root.n);
   const isAlone = radices.length === 0;

@@ -3,21 +3,21 @@
  *
  *     Uₙ₋₁ = Uₘ₋₁ · Π (2Tₘ − 2cos(kπ/p)),    for 0 < k < p
  *
- * That is the dst1's. The dct1's has the factor x² − 1 on both sides.
+ * That is the modulus of a dst1. For a dct1 the equation has the factor x² − 1 on both sides.
  */
 import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
 import { type Graph, negate, negateIf } from '../../ir/graph.js';
 import { transpose } from '../../passes/transpose.js';
-import { tabulate } from '../../util/arrays.js';
+import { chunk, flipped, tabulate } from '../../util/arrays.js';
 import { type Complex, conjugate } from './complex.js';
 import { dft, realParts } from './dft.js';
 import {
   acrossParts,
   codelet,
   isSkew,
-  onAxis,
   type MixedProblem,
+  onAxis,
   slotCount,
   solveParts,
   type Split,
@@ -31,7 +31,7 @@ export function splitTypeOne({ kind, n }: TypeOne, p: number): Split {
   const m = n / p;
   const isSine = kind === 'dst1';
   const origin = Number(isSine);
-  const own: SubProblem = {
+  const typeOne: SubProblem = {
     problem: { kind, n: m },
     start: isSine ? 0 : n - m,
     output: (k) => ({ index: (k + origin) * p - origin, isNegated: false }),
@@ -51,7 +51,7 @@ export function splitTypeOne({ kind, n }: TypeOne, p: number): Split {
       ...onAxis(slotCount({ kind, n: p }), m, origin * (m - 1), () => stepAtEnds(kind, p)),
       ...onAxis(p, m, m / 2 - origin, () => stepAtMiddle(kind, p)),
     ],
-    parts: isSine ? [own, ...skews] : [...skews, own],
+    parts: isSine ? [typeOne, ...skews] : [...skews, typeOne],
   };
 }
 
@@ -64,13 +64,7 @@ function step(kind: TypeOne['kind'], p: number): Graph {
       t < p ? x[2 * t] : negateIf(isSine, x[4 * p - 1 - 2 * t]),
       zero,
     ]);
-    const [even, odd] = [0, 1].map(
-      (start) =>
-        dft(
-          builder,
-          period.filter((_, t) => t % 2 === start),
-        )[0][0],
-    );
+    const [even, odd] = flipped(chunk(period, 2)).map((half) => dft(builder, half)[0][0]);
     const b = dft(builder, period).slice(1, p);
     return isSine
       ? [even, negate(odd), ...b.flatMap(([re, im]) => [im, re])]
@@ -78,7 +72,7 @@ function step(kind: TypeOne['kind'], p: number): Graph {
   });
 }
 
-/** For j = 0: a type 1 of size p. A dct1 hands its first and last outputs on, short of a butterfly. */
+/** For j = 0: a type 1 of size p. A dct1 passes its first and last outputs on without their last butterfly. */
 function stepAtEnds(kind: TypeOne['kind'], p: number): Graph {
   const whole = solveTypeOne({ kind, n: p });
   if (kind === 'dst1') return whole;
@@ -88,7 +82,7 @@ function stepAtEnds(kind: TypeOne['kind'], p: number): Graph {
   ]);
 }
 
-/** For j = m/2: a dct2 or dst2 of size p, whose row of ±1 is handed on. */
+/** For j = m/2: a dct2 or dst2 of size p, whose row of ±1 is passed on to the sub-problem of type 1. */
 function stepAtMiddle(kind: TypeOne['kind'], p: number): Graph {
   const dct2 = transpose(solveSkew({ kind: 'whole', n: p, r: new Fraction(1, 2), isAlone: true }));
   return codelet(`${kind} middle`, p, (builder, x) => {

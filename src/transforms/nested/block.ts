@@ -33,8 +33,8 @@ interface Side {
   readonly axis: Axis;
   readonly type: Core['type'];
   readonly frequencies: readonly Signed[];
-  /** Whether its butterflies wait for those of the other axis to catch up. */
-  readonly takesTurns: boolean;
+  /** Whether the longer axis is always split next, so that the two alternate. */
+  readonly alternates: boolean;
 }
 
 /** @param samples row by row */
@@ -44,7 +44,7 @@ export function strandsOf(builder: Builder, spec: Spec, samples: Block): Strand[
     axis: side === 0 ? 'down' : 'across',
     type: traitsOf(spec).core,
     frequencies: coefficientsOfCore(reduction, reduction.samples),
-    takesTurns: !isPruned(spec),
+    alternates: !isPruned(spec),
   }));
   const [rows, columns] = reductions.map((it) => range(it.samples).flatMap((l) => it.input(l)));
   const block = rows.map((row) =>
@@ -60,12 +60,12 @@ export function strandsOf(builder: Builder, spec: Spec, samples: Block): Strand[
 
 /**
  * The dct2's butterflies: its sums are a dct2 of half the size, and its differences a dct4. Where the axes
- * take turns, the block soon falls into pieces that fit the registers. Where they do not, the second
- * is spared whatever pruning drops of the first.
+ * alternate, the block soon falls into pieces that fit the registers. Where they do not, the second
+ * axis does no work on what pruning drops from the first.
  */
 function split(builder: Builder, block: Block, first: Side, second: Side): Strand[] {
   const [n, other] = [first, second].map((it) => (it.type === 'dct2' ? it.frequencies.length : 1));
-  if (other > n && (first.takesTurns || n === 1))
+  if (other > n && (first.alternates || n === 1))
     return split(builder, flipped(block), second, first);
   if (n === 1) return evaluate(builder, block, first, second);
   return (['dct2', 'dct4'] as const).flatMap((type, parity) => {
@@ -77,17 +77,17 @@ function split(builder: Builder, block: Block, first: Side, second: Side): Stran
   });
 }
 
-/** A dct4 by a dct4, of which the first axis has the shorter. */
+/** The strands of a block that has no butterflies left. The axes are swapped if `short` is not the shorter. */
 function evaluate(builder: Builder, block: Block, short: Side, long: Side): Strand[] {
   const [a, b] = [long.frequencies.length, short.frequencies.length];
   if (b > a || (b === a && short.axis === 'down'))
     return evaluate(builder, flipped(block), long, short);
   const outputsAt = (shortOutput: (k: number) => Signed): Coefficient[] =>
-    long.frequencies.map((own, k) => {
+    long.frequencies.map((along, k) => {
       const { index, isNegated } = shortOutput(k);
       const other = short.frequencies[index];
-      const [row, column] = long.axis === 'down' ? [own, other] : [other, own];
-      const flips = own.isNegated !== other.isNegated;
+      const [row, column] = long.axis === 'down' ? [along, other] : [other, along];
+      const flips = along.isNegated !== other.isNegated;
       return { row: row.index, column: column.index, isNegated: isNegated !== flips };
     });
   if (b === 1) {

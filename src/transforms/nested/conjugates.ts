@@ -20,7 +20,7 @@ export interface Conjugate {
   readonly x: readonly Edge[];
 }
 
-/** @param columns b of them, with a values in each */
+/** @param columns b columns of a values each */
 export function conjugates(builder: Builder, columns: readonly (readonly Edge[])[]): Conjugate[] {
   const [a, b] = [columns[0].length, columns.length];
   const plus = (p: Polynomial, q: Polynomial): Polynomial =>
@@ -66,8 +66,8 @@ export function frequencyOf(multiple: number, k: number, a: number, b: number): 
 }
 
 function coefficient(p: Polynomial, power: number): Edge {
-  const turns = Math.floor(power / p.length);
-  return negateIf(turns % 2 !== 0, p[power - turns * p.length]);
+  const wraps = Math.floor(power / p.length);
+  return negateIf(wraps % 2 !== 0, p[power - wraps * p.length]);
 }
 
 /** p · w^power */

@@ -18,11 +18,11 @@ const GALOIS_DCT4: Scalable = {
   },
 };
 
-/** With either algorithm for each size of dct4. The first form has this algorithm alone. */
-export function formsOf({ type, x }: Strand, algorithm: Algorithm): Scalable[] {
+/** Every choice of galois or tangent for each size of dct4. The first method uses the given algorithm alone. */
+export function methodsOf({ type, x }: Strand, algorithm: Algorithm): Scalable[] {
   const either = algorithm === 'galois' ? [GALOIS_DCT4, TANGENT_DCT4] : [TANGENT_DCT4, GALOIS_DCT4];
   if (type === 'dct4') return either;
-  // For one point they are the same.
+  // For one point the two algorithms are the same.
   const choices = tabulate(Math.log2(x.length), (level) => either.slice(0, level === 0 ? 1 : 2));
   return combinations(choices).map((byLevel) =>
     dct3From({
