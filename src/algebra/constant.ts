@@ -154,10 +154,8 @@ export class Constant implements Product {
 
   equals(other: Constant): boolean {
     if (this === other) return true;
-    return (
-      Math.abs(this.estimate - other.estimate) <= 1e-6 * Math.abs(this.estimate) &&
-      this.key === other.key
-    );
+    const isClose = Math.abs(this.estimate - other.estimate) <= 1e-6 * Math.abs(this.estimate);
+    return isClose && this.key === other.key;
   }
 
   /** A rough value, which tells most constants apart far sooner than their keys do. */

@@ -52,8 +52,6 @@ function inFewSteps(n: number): number[] {
   const prime = largestPrimeOf(n);
   const choices =
     prime > LARGEST_LATER ? [prime] : divisorsOf(n, LARGEST_LATER).filter((it) => it % prime === 0);
-  return cheapest(
-    choices.map((p) => [p, ...inFewSteps(n / p)]),
-    (radices) => radices.length * n + Math.max(...radices),
-  );
+  const candidates = choices.map((p) => [p, ...inFewSteps(n / p)]);
+  return cheapest(candidates, (radices) => radices.length * n + Math.max(...radices));
 }

@@ -35,11 +35,9 @@ export function nestOf(statement: ProgramStatement): { loops: Loop[]; step: Step
 
 /** The sum of a measure over every run of every step. */
 export function totalOver(body: readonly Stage[], measure: (step: Step) => number): number {
-  return sum(
-    body
-      .flat()
-      .map((it) => (isLoop(it) ? roundsOf(it).length * totalOver(it.body, measure) : measure(it))),
-  );
+  const totalOf = (it: ProgramStatement): number =>
+    isLoop(it) ? roundsOf(it).length * totalOver(it.body, measure) : measure(it);
+  return sum(body.flat().map(totalOf));
 }
 
 /** Runs a body. `prepare` is called once for each step, and returns the function that runs that step. */

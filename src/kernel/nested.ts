@@ -67,7 +67,7 @@ export function buildNested(spec: Spec): Weighted {
   return { graph: builder.finish(outputs), scale };
 }
 
-/** Strands with the same key cost the same in each method. */
+/** Strands with the same key cost the same with each method. */
 function keyOf({ type, x }: Strand, kept: readonly Kept[]): string {
   const firstAlike = (weight: Constant): number =>
     weight.isZero ? -1 : kept.findIndex((it) => it.weight.abs().equals(weight.abs()));

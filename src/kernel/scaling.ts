@@ -8,7 +8,7 @@ import { isShader } from '../spec/targets.js';
 import { hasTable, isPruned, leavesScale } from '../spec/traits.js';
 import { userWeight } from '../transforms/weights.js';
 import { cheapest, chunk, combinations, flipped, product, sum } from '../util/arrays.js';
-import type { Axis, Lines } from './sweep.js';
+import type { Lines } from './sweep.js';
 
 /** The transform along one side, from samples to coefficients, after pruning. */
 interface SideTransform {
@@ -59,13 +59,10 @@ export function planScaling(spec: Spec, sides: readonly SideTransform[]): Scalin
     const byRow = chunk(applied, sides[1].scale.length);
     return side === 0 ? byRow : flipped(byRow);
   };
-  const axes: Axis[] = ['columns', 'rows'];
-  const sweepOf = (side: number, lines: number, isLast: boolean): SweepPlan => ({
-    side,
-    axis: axes[side],
-    lines,
-    weights: weightsOf(side, isLast),
-  });
+  const sweepOf = (side: number, lines: number, isLast: boolean): SweepPlan => {
+    const axis = side === 0 ? 'columns' : 'rows';
+    return { side, axis, lines, weights: weightsOf(side, isLast) };
+  };
   const inOrder = (first: number, second: number): SweepPlan[] => [
     sweepOf(first, sides[second].inputs, false),
     sweepOf(second, sides[first].scale.length, true),

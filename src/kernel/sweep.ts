@@ -4,11 +4,9 @@ import { loopOver, type Port, portOf, type Program, type Shape, type Step } from
 import { inSequence } from '../ir/statements.js';
 import { tabulate } from '../util/arrays.js';
 
-export type Axis = 'rows' | 'columns';
-
 export interface Lines {
   /** Whether the lines are rows or columns. A 1-D signal is one column. */
-  readonly axis: Axis;
+  readonly axis: 'rows' | 'columns';
   readonly lines: number;
 }
 

@@ -60,16 +60,12 @@ function pushFactors(graph: Graph): Graph {
       : builder.fma(ratio, fused.edge, kept.edge);
     return { factor: kept.factor, edge };
   };
+  const multiply = (a: Deferred, by: Factor): Deferred => ({ ...a, factor: a.factor.times(by) });
   for (const node of graph.nodes) {
-    if (node.op === 'add') {
-      values.push(add(read(node.args[0]), read(node.args[1])));
-    } else if (node.op === 'mul') {
-      const { factor, edge } = read(node.args[0]);
-      values.push({ factor: factor.times(node.factor), edge });
-    } else {
-      const edge = builder.push(mapArgs(node, apply));
-      values.push({ factor: Factor.ONE, edge });
-    }
+    const [a, b] = node.args;
+    if (node.op === 'add') values.push(add(read(a), read(b)));
+    else if (node.op === 'mul') values.push(multiply(read(a), node.factor));
+    else values.push({ factor: Factor.ONE, edge: builder.push(mapArgs(node, apply)) });
   }
   return shareTerms(builder.finish(graph.outputs.map(apply)));
 }

@@ -1,14 +1,6 @@
 /** Common subexpression elimination. */
 import { rewrite } from '../ir/builder.js';
-import {
-  type Edge,
-  type Graph,
-  isNegated,
-  negate,
-  negateIf,
-  type Node,
-  nodeOf,
-} from '../ir/graph.js';
+import { type Edge, type Graph, type Node, nodeOf, timesSignOf } from '../ir/graph.js';
 import { remember } from '../util/arrays.js';
 
 /** Computes each operation once, up to sign: b − a reuses a − b, and c·(−x) reuses c·x. */
@@ -18,10 +10,10 @@ export function shareTerms(graph: Graph): Graph {
     // Every operation is odd: negating all of its operands negates its result.
     const ordered =
       node.op === 'add' ? node.args.toSorted((a, b) => nodeOf(a) - nodeOf(b)) : node.args;
-    const flip = ordered.length > 0 && isNegated(ordered[0]);
-    const key = `${signature(node)}:${(flip ? ordered.map(negate) : ordered).join()}`;
-    const shared = remember(computed, key, () => negateIf(flip, builder.push(node)));
-    return negateIf(flip, shared);
+    const first = ordered.at(0) ?? 0;
+    const key = `${signature(node)}:${ordered.map((edge) => timesSignOf(first, edge)).join()}`;
+    const shared = remember(computed, key, () => timesSignOf(first, builder.push(node)));
+    return timesSignOf(first, shared);
   });
 }
 

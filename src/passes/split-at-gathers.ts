@@ -64,10 +64,8 @@ export function splitAtGathers(graph: Graph): Phase[] {
     };
     nodes.forEach((node, id) => {
       if (phaseOf[id] !== phase || node.op === 'input') return;
-      local.set(
-        id,
-        crossesLanes(node) ? fetch(lanesOf(node)) : builder.push(mapArgs(node, valueOf)),
-      );
+      if (crossesLanes(node)) local.set(id, fetch(lanesOf(node)));
+      else local.set(id, builder.push(mapArgs(node, valueOf)));
     });
     const outputs = wanted.map(valueOf);
     phases.unshift({ graph: { ...builder.finish(outputs), inputs: reads.length }, reads, shared });

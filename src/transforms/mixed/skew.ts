@@ -49,11 +49,8 @@ function step(problem: Skew, p: number): Graph {
     const z = new Array<Complex>(p);
     for (let i = 0; i < p; i++) {
       const held: Complex = [x[i], x[2 * p - 1 - i]];
-      z[modulo(signedAt(i), p)] = twiddle(
-        builder,
-        i % 2 === 0 ? conjugate(held) : held,
-        signedAt(i),
-      );
+      const t = signedAt(i);
+      z[modulo(t, p)] = twiddle(builder, i % 2 === 0 ? conjugate(held) : held, t);
     }
     const b = pairsOf(builder.inline(transform, z.flat()));
     return range(p).flatMap((i) => {
