@@ -4,11 +4,9 @@ import { loopOver, type Port, portOf, type Program, type Shape, type Step } from
 import { inSequence } from '../ir/statements.js';
 import { tabulate } from '../util/arrays.js';
 
-export type Axis = 'rows' | 'columns';
-
 export interface Lines {
-  /** What the lines are. A 1-D signal is one column. */
-  readonly axis: Axis;
+  /** Whether the lines are rows or columns. A 1-D signal is one column. */
+  readonly axis: 'rows' | 'columns';
   readonly lines: number;
 }
 
@@ -38,11 +36,8 @@ export function plainStep(sweep: Sweep): Step {
   const { graph } = sweep;
   const port = (buffer: string, length: number): Port => {
     const { element, line } = spacingOf(sweep, length);
-    return portOf(
-      buffer,
-      tabulate(length, (i) => i * element),
-      { counter: 'line', times: line },
-    );
+    const offsets = tabulate(length, (i) => i * element);
+    return portOf(buffer, offsets, { counter: 'line', times: line });
   };
   return { graph, from: port('input', graph.inputs), to: port('output', graph.outputs.length) };
 }
