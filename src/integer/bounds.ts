@@ -4,7 +4,6 @@ import { Constant } from '../algebra/constant.js';
 import { rewrite } from '../ir/builder.js';
 import type { Edge, Graph } from '../ir/graph.js';
 import type { Bounds } from '../spec/values.js';
-import { tabulate } from '../util/arrays.js';
 import { nodeRanges, signedInputs } from './sensitivity.js';
 
 /** Covers the f64 rounding of the analysis, on values below 2³¹. */
@@ -13,22 +12,21 @@ const MARGIN = 2 ** -10;
 /** The graph is linear, once each rounding counts as a division plus an input of at most ½. */
 export function boundsOf(graph: Graph, inputBits: number): Bounds[] {
   let inputs = graph.inputs;
-  const places: Edge[] = [];
+  const linearIds: Edge[] = [];
   const linear = rewrite(graph, (node, builder) => {
     const divided = (bits: number): Edge =>
       builder.mul(Constant.of(new Fraction(1, 2 ** bits)), node.args[0]);
-    places.push(
+    linearIds.push(
       node.op === 'round'
         ? builder.add(divided(node.bits), builder.input(inputs++))
         : builder.push(node),
     );
-    return places.at(-1)!;
+    return linearIds.at(-1)!;
   });
-  const given = tabulate(inputs, (i) =>
+  const ranges = nodeRanges({ ...linear, inputs }, (i) =>
     i < graph.inputs ? signedInputs(inputBits) : { centre: 0, radius: 1 / 2 },
   );
-  const ranges = nodeRanges({ ...linear, inputs }, 0, given);
-  return places.map((id) => {
+  return linearIds.map((id) => {
     const { centre, radius } = ranges[id];
     return { low: Math.ceil(centre - radius - MARGIN), high: Math.floor(centre + radius + MARGIN) };
   });

@@ -15,9 +15,9 @@ import { FINISH, runPasses } from '../passes/pipeline.js';
 import type { Spec } from '../spec/spec.js';
 import { groupBy, largest, remember, tabulate } from '../util/arrays.js';
 import { lastPassing } from '../util/bisect.js';
-import { inputFacts, refuseWidth } from './facts.js';
+import { factsOf, refuseWidth } from './facts.js';
 import { WORD_LIMIT } from './products.js';
-import { magnitudeOf, nodeRanges, signedInputs } from './sensitivity.js';
+import { type Interval, magnitudeOf, nodeRanges, signedInputs } from './sensitivity.js';
 
 /** The N of the basis. Each output has N/2 coordinates. */
 export function basisDenominator({ type, sides: [n] }: Spec): number {
@@ -35,12 +35,10 @@ export function inCoordinates(scaled: Graph, N: number): Graph {
     add: (a, b) => a.map((edge, j) => builder.add(edge, b[j])),
     scale: ({ cosines: [{ turn, over }], isNegative }, a) => {
       const terms = a.flatMap((edge, i) =>
-        field.basisProduct(i, (turn * N) / over).flatMap(({ j, times }) =>
-          tabulate(Math.abs(times), () => ({
-            j,
-            edge: negateIf(times < 0 !== isNegative, edge),
-          })),
-        ),
+        field.basisProduct(i, (turn * N) / over).flatMap(({ j, times }) => {
+          const term = { j, edge: negateIf(times < 0 !== isNegative, edge) };
+          return tabulate(Math.abs(times), () => term);
+        }),
       );
       const byCoordinate = groupBy(terms, ({ j }) => j);
       return a.map((_, j) => builder.sum(byCoordinate.get(j)?.map(({ edge }) => edge) ?? []));
@@ -85,7 +83,7 @@ export function fromCoordinates(spec: Spec): Graph {
   return runPasses(builder.finish(spec.type === 'dct2' ? dct2Inputs(1) : dct4Inputs(0, 1)), FINISH);
 }
 
-/** From each output's coordinates to its value times its scale: the only place that rounds. */
+/** The sweep from each output's coordinates to its value times its scale. Nothing else in an exact kernel rounds. */
 export function decoder(spec: Spec, scale: readonly Constant[]): Sweep {
   const N = basisDenominator(spec);
   const builder = new Builder(N / 2);
@@ -93,30 +91,19 @@ export function decoder(spec: Spec, scale: readonly Constant[]): Sweep {
     .allInputs()
     .map((edge, j) => (j === 0 ? edge : builder.mul(Constant.twoCos(new Fraction(j, N)), edge)));
   const graph = builder.finish([builder.mul(Factor.perLine(scale), builder.sum(terms))]);
-  return {
-    graph: runPasses(graph, ['fold-constants', ...FINISH]),
-    axis: 'rows',
-    lines: spec.sides[0],
-  };
+  const [lines] = spec.sides;
+  return { graph: runPasses(graph, ['fold-constants', ...FINISH]), axis: 'rows', lines };
 }
 
 /** The ranges of the forward graph. Its inverse passes through no larger values. */
 export function exactFacts(forward: Graph, spec: Spec): IntegerFacts {
   const { inputBits } = spec;
-  const rangesFor = (bits: number): ReturnType<typeof nodeRanges> =>
-    nodeRanges(
-      forward,
-      0,
-      tabulate(forward.inputs, () => signedInputs(bits)),
-    );
+  const rangesFor = (bits: number): Interval[] => nodeRanges(forward, () => signedInputs(bits));
   const fits = (bits: number): boolean => largest(rangesFor(bits).map(magnitudeOf)) < WORD_LIMIT;
   if (!fits(inputBits)) refuseWidth(spec, lastPassing(1, inputBits, fits));
   const ranges = rangesFor(inputBits);
   const outputs = forward.outputs.map((id) => ranges[id]);
-  return {
-    ...inputFacts(inputBits),
-    outputMin: -largest(outputs.map(({ centre, radius }) => radius - centre)),
-    outputMax: largest(outputs.map(({ centre, radius }) => radius + centre)),
-    errorBound: 0,
-  };
+  const low = -largest(outputs.map(({ centre, radius }) => radius - centre));
+  const high = largest(outputs.map(({ centre, radius }) => radius + centre));
+  return factsOf(inputBits, low, high, 0);
 }

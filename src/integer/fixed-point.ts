@@ -5,7 +5,7 @@ import type { Sweep } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
 import { isSynthesis } from '../spec/traits.js';
 import { largest, tabulate } from '../util/arrays.js';
-import { inputFacts, refuseWidth } from './facts.js';
+import { factsOf, refuseWidth, roundedUp } from './facts.js';
 import {
   fractionLimits,
   type Incoming,
@@ -22,47 +22,47 @@ import {
   withErrorInputs,
 } from './sensitivity.js';
 
-export interface FixedPoint {
+interface FixedPoint {
   readonly sweeps: readonly Sweep[];
   readonly facts: IntegerFacts;
 }
 
-/** A lowering in which nothing overflows. It is built only if it is taken. */
+/** A lowering in which nothing overflows. Its graphs are built only if it is chosen. */
 interface Plan {
   readonly errorBound: number;
   readonly build: () => FixedPoint;
 }
 
 interface Strategy {
-  /** The fraction of the worst case that narrow products are balanced for. */
-  readonly level: number;
+  /** Narrow products are most accurate for values at this fraction of the worst case. */
+  readonly typicalLevel: number;
   /** A product is widened if it alone could move an output by more than this. */
   readonly tolerance: number;
   /** No output may be further than this from the true value, its own rounding included. */
   readonly errorLimit: number;
 }
 
-/** From the fewest operations to the most. Each gives one of the two integers next to the truth. */
+/** The strategies, cheapest first. Each rounds faithfully: to one of the two integers next to the true value. */
 const FAITHFUL: readonly Strategy[] = [Infinity, 2 ** -4, 2 ** -6, 2 ** -8, 0].map((tolerance) => ({
-  level: 1,
+  typicalLevel: 1,
   tolerance,
   errorLimit: 1,
 }));
 
 /**
  * An inverse block gets the coefficients of a picture, which stay far below the worst case, and
- * codecs judge it on such data (IEEE 1180). So it may give up some worst case for narrow products.
+ * codecs judge it on such data (IEEE 1180). So it may trade worst-case error for narrow products.
  */
-const FOR_PICTURES: Strategy = { level: 1 / 32, tolerance: Infinity, errorLimit: 6 };
+const FOR_PICTURES: Strategy = { typicalLevel: 1 / 32, tolerance: Infinity, errorLimit: 6 };
 
-/** What is known of a real sweep, whatever the input's width. */
+/** A real sweep, with the ranges and gains that do not depend on the input's width. */
 interface Analysed extends Sweep {
   /** For each line and node, when each of the kernel's inputs has centre 1 and radius 1. */
   readonly unitRanges: Interval[][];
   /** For each line, and each input and then each product: its coefficient in each output. */
   readonly gains: Float64Array[][];
   /** For each line and product: the most that an error in it moves any of the kernel's outputs. */
-  readonly reaches: number[][];
+  readonly errorGains: number[][];
 }
 
 export function lowerToFixedPoint(sweeps: readonly Sweep[], spec: Spec): FixedPoint {
@@ -79,22 +79,25 @@ export function lowerToFixedPoint(sweeps: readonly Sweep[], spec: Spec): FixedPo
   return widest.build();
 }
 
-/** Plans are slow, so this aims where it can: beyond the last rounding's ½, a bit doubles the error. */
+/**
+ * Bisects for the widest input that fits. Plans are slow, so each error predicts the next width to try: one
+ * more bit doubles the part of the error that exceeds the last rounding's ½.
+ */
 function widestInput(tooWide: number, plan: (bits: number) => Plan | undefined): number {
-  let [fits, fails, aim] = [1, tooWide, NaN];
+  let [fits, fails, guess] = [1, tooWide, NaN];
   while (fails - fits > 1) {
     const middle = (fits + fails) >> 1;
-    const bits = Number.isFinite(aim) ? Math.min(Math.max(aim, fits + 1), fails - 1) : middle;
+    const bits = Number.isFinite(guess) ? Math.min(Math.max(guess, fits + 1), fails - 1) : middle;
     const error = plan(bits)?.errorBound ?? Infinity;
     if (error <= 1) fits = bits;
     else fails = bits;
-    aim = bits - Math.ceil(Math.log2(2 * error - 1));
+    guess = bits - Math.ceil(Math.log2(2 * error - 1));
   }
   return fits;
 }
 
 function analyse(sweeps: readonly Sweep[]): Analysed[] {
-  const analysed: Omit<Analysed, 'reaches'>[] = [];
+  const analysed: Omit<Analysed, 'errorGains'>[] = [];
   for (const sweep of sweeps) {
     const { graph, lines } = sweep;
     const before = analysed.at(-1);
@@ -108,17 +111,11 @@ function analyse(sweeps: readonly Sweep[]): Analysed[] {
     const noisy = withErrorInputs(graph);
     analysed.push({
       ...sweep,
-      unitRanges: tabulate(lines, (line) =>
-        nodeRanges(
-          graph,
-          line,
-          tabulate(graph.inputs, (i) => inputRange(line, i)),
-        ),
-      ),
+      unitRanges: tabulate(lines, (line) => nodeRanges(graph, (i) => inputRange(line, i), line)),
       gains: tabulate(lines, (line) => columnsOf(noisy, line)),
     });
   }
-  const reach = (column: Float64Array, onward?: readonly number[]): number => {
+  const largestGain = (column: Float64Array, onward?: readonly number[]): number => {
     let most = 0;
     for (let k = 0; k < column.length; k++)
       most = Math.max(most, Math.abs(column[k]) * (onward?.[k] ?? 1));
@@ -126,30 +123,25 @@ function analyse(sweeps: readonly Sweep[]): Analysed[] {
   };
   return analysed.map((sweep, index) => {
     const next = analysed.at(index + 1);
-    const reaches = sweep.gains.map((columns, line) => {
-      const onward = next?.gains.map((nextColumns) => reach(nextColumns[line]));
-      return columns.slice(sweep.graph.inputs).map((column) => reach(column, onward));
+    const errorGains = sweep.gains.map((columns, line) => {
+      const onward = next?.gains.map((nextColumns) => largestGain(nextColumns[line]));
+      return columns.slice(sweep.graph.inputs).map((column) => largestGain(column, onward));
     });
-    return { ...sweep, reaches };
+    return { ...sweep, errorGains };
   });
 }
 
-function attempt(
-  analysed: readonly Analysed[],
-  bits: number,
-  strategy: Strategy,
-): Plan | undefined {
+function attempt(sweeps: readonly Analysed[], bits: number, strategy: Strategy): Plan | undefined {
   const input = signedInputs(bits);
-  const ranged = analysed.map(({ graph, unitRanges }): RangedSweep => ({
-    graph,
-    ranges: unitRanges.map((line) =>
-      line.map((unit) => ({
-        centre: unit.centre * input.centre,
-        radius: unit.radius * input.radius,
-      })),
-    ),
+  const scaled = ({ centre, radius }: Interval): Interval => ({
+    centre: centre * input.centre,
+    radius: radius * input.radius,
+  });
+  const ranged = sweeps.map((sweep) => ({
+    ...sweep,
+    ranges: sweep.unitRanges.map((line) => line.map(scaled)),
   }));
-  const [{ lines, graph }] = analysed;
+  const [{ lines, graph }] = sweeps;
   let incoming: Incoming = {
     fraction: 0,
     errors: tabulate(lines, () => tabulate(graph.inputs, () => 0)),
@@ -157,28 +149,18 @@ function attempt(
   const lowered: LoweredSweep[] = [];
   for (const [index, sweep] of ranged.entries()) {
     const next = ranged.at(index + 1);
-    const { reaches } = analysed[index];
     const accepts = (product: number, errors: readonly number[]): boolean =>
-      errors.every((error, line) => error * reaches[line][product] <= strategy.tolerance);
-    const done = lowerSweep(
-      sweep,
-      incoming,
-      { level: strategy.level, accepts },
-      next && inputLimit(next),
-    );
+      errors.every((error, line) => error * sweep.errorGains[line][product] <= strategy.tolerance);
+    const done = lowerSweep(sweep, incoming, { ...strategy, accepts }, next && inputLimit(next));
     if (!done) return undefined;
     lowered.push(done);
-    incoming = { fraction: done.fraction, errors: outputErrors(analysed[index], incoming, done) };
+    incoming = { fraction: done.fraction, errors: outputErrors(sweep, incoming, done) };
   }
   const { low, high } = lowered.at(-1)!.outputBounds;
-  const errorBound = Math.ceil(largest(incoming.errors.flat()) * 1000) / 1000;
+  const errorBound = roundedUp(largest(incoming.errors.flat()));
   const build = (): FixedPoint => ({
-    sweeps: analysed.map(({ axis, lines }, index) => ({
-      axis,
-      lines,
-      graph: lowered[index].build(),
-    })),
-    facts: { ...inputFacts(bits), outputMin: low, outputMax: high, errorBound },
+    sweeps: sweeps.map(({ axis, lines }, i) => ({ axis, lines, graph: lowered[i].build() })),
+    facts: factsOf(bits, low, high, errorBound),
   });
   return { errorBound, build };
 }

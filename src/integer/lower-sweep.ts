@@ -16,14 +16,15 @@ export interface RangedSweep {
 }
 
 export interface Incoming {
+  /** The inputs' fraction bits. */
   readonly fraction: number;
   /** For each line, the worst error of each input. */
   readonly errors: readonly (readonly number[])[];
 }
 
-export interface ProductPolicy {
+interface ProductPolicy {
   /** The fraction of its worst case that a multiplicand is expected to reach. */
-  readonly level: number;
+  readonly typicalLevel: number;
   /** Whether a product, counted in graph order, may stay narrow with these errors on its lines. */
   accepts(product: number, errors: readonly number[]): boolean;
 }
@@ -53,7 +54,7 @@ export const SLACK = 1 + 2 ** -32;
 export function fractionLimits({ graph, ranges }: RangedSweep, atOutputs: number): number[] {
   const headroom = graph.nodes.map((_, id) => {
     const magnitude = largest(ranges.map((line) => magnitudeOf(line[id])));
-    // The margin is a guess at the errors. Words checks the outcome.
+    // The margin is only a guess at the rounding errors, as `Words` checks the result for overflow.
     return Math.floor(Math.log2(WORD_LIMIT / (magnitude * (1 + 1 / 64) + 1)));
   });
   const limits = [...headroom];
@@ -68,9 +69,9 @@ export function fractionLimits({ graph, ranges }: RangedSweep, atOutputs: number
 }
 
 /**
- * Undefined if a value could overflow.
+ * The result is undefined if a value could overflow.
  *
- * @param next the most fraction bits that a following sweep takes; the last gives whole numbers
+ * @param next the most fraction bits that the next sweep accepts. Without a next sweep, outputs are integers.
  */
 export function lowerSweep(
   sweep: RangedSweep,
@@ -94,9 +95,12 @@ export function lowerSweep(
     lines.map((line) => {
       const { centre, radius } = ranges[line][nodeOf(edge)];
       const middle = isNegated(edge) ? -centre : centre;
-      const reach = radius * SLACK + errors[line];
+      const spread = radius * SLACK + errors[line];
       const unit = twoTo(fraction);
-      return { low: Math.ceil((middle - reach) * unit), high: Math.floor((middle + reach) * unit) };
+      return {
+        low: Math.ceil((middle - spread) * unit),
+        high: Math.floor((middle + spread) * unit),
+      };
     });
 
   const multiply = (id: number, { factor, args }: Node & { op: 'mul' }): Value => {
@@ -108,52 +112,41 @@ export function lowerSweep(
     };
     const errorsOf = (it: ProductPlan): number[] =>
       it.errors.map((error) => error / twoTo(limits[id]));
-    const narrow = narrowProduct(request, policy.level);
+    const narrow = narrowProduct(request, policy.typicalLevel);
     const plan = policy.accepts(productErrors[0].length, errorsOf(narrow))
       ? narrow
-      : wideProduct(request, policy.level === 1 ? narrow : narrowProduct(request, 1));
-    const own = errorsOf(plan);
-    own.forEach((error, line) => productErrors[line].push(error));
-    const errors = own.map(
+      : wideProduct(request, policy.typicalLevel === 1 ? narrow : narrowProduct(request, 1));
+    const added = errorsOf(plan);
+    added.forEach((error, line) => productErrors[line].push(error));
+    const errors = added.map(
       (error, line) => error + Math.abs(factor.at(line).double) * x.errors[line],
     );
-    const spare = plan.correction ? 0 : commonTwos(plan.first, limits[id]);
-    const fraction = limits[id] - spare;
-    const first = plan.first.map((integer) => integer / twoTo(spare));
+    const { drop, correction } = plan;
+    const twos = correction ? 0 : commonTwos(plan.first, limits[id]);
+    const fraction = limits[id] - twos;
+    const first = plan.first.map((integer) => integer / twoTo(twos));
     const result = unionOf(boundsOn(id, { fraction, errors }));
-    return {
-      edge: buildProduct(
-        words,
-        x.edge,
-        operands,
-        { drop: plan.drop, first, correction: plan.correction },
-        result,
-      ),
-      fraction,
-      errors,
-    };
+    const edge = buildProduct(words, x.edge, operands, { drop, first, correction }, result);
+    return { edge, fraction, errors };
+  };
+
+  const lower = (node: Node, id: number): Value => {
+    if (node.op === 'mul') return multiply(id, node);
+    if (node.op === 'zero') return { edge: words.zero(), fraction: 0, errors: lines.map(() => 0) };
+    if (node.op === 'input') {
+      const value = { ...incoming, errors: lines.map((line) => incoming.errors[line][node.index]) };
+      return { ...value, edge: words.input(node.index, unionOf(boundsOn(id, value))) };
+    }
+    const [a, b] = node.args.map(read);
+    const fraction = Math.max(a.fraction, b.fraction);
+    const errors = lines.map((line) => a.errors[line] + b.errors[line]);
+    const bounds = unionOf(boundsOn(id, { fraction, errors }));
+    return { edge: words.add(align(a, fraction), align(b, fraction), bounds), fraction, errors };
   };
 
   for (const [id, node] of graph.nodes.entries()) {
     if (words.overflows) return undefined;
-    if (node.op === 'mul') {
-      values.push(multiply(id, node));
-    } else if (node.op === 'zero') {
-      values.push({ edge: words.zero(), fraction: 0, errors: lines.map(() => 0) });
-    } else if (node.op === 'input') {
-      const value = { ...incoming, errors: lines.map((line) => incoming.errors[line][node.index]) };
-      values.push({ ...value, edge: words.input(node.index, unionOf(boundsOn(id, value))) });
-    } else {
-      const [a, b] = node.args.map(read);
-      const fraction = Math.max(a.fraction, b.fraction);
-      const errors = lines.map((line) => a.errors[line] + b.errors[line]);
-      const bounds = unionOf(boundsOn(id, { fraction, errors }));
-      values.push({
-        edge: words.add(align(a, fraction), align(b, fraction), bounds),
-        fraction,
-        errors,
-      });
-    }
+    values.push(lower(node, id));
   }
 
   const results = graph.outputs.map(read);
@@ -169,7 +162,7 @@ export function lowerSweep(
   };
 }
 
-/** Factors of two that all the integers share: a constant such as 1/8 only moves the point. */
+/** How many factors of two all the integers share. A constant such as 1/8 only moves the binary point. */
 function commonTwos(integers: readonly number[], most: number): number {
   let twos = 0;
   while (twos < most && integers.every((integer) => integer % twoTo(twos + 1) === 0)) twos++;
@@ -187,11 +180,11 @@ function buildProduct(
   const highs = operands.map((bounds) => roundBounds(bounds, drop));
   const leading = words.mul(first, high, highs);
   if (!correction) return leading;
-  let rest = words.mul(correction.second, high, highs);
+  let residual = words.mul(correction.second, high, highs);
   if (drop > 0) {
     const half = twoTo(drop - 1);
     const low = words.add(x, ~words.shift(high, drop), { low: -half, high: half });
-    rest = words.add(rest, words.mul(correction.third, low));
+    residual = words.add(residual, words.mul(correction.third, low));
   }
-  return words.add(leading, words.shift(rest, -correction.tail), result);
+  return words.add(leading, words.shift(residual, -correction.tail), result);
 }

@@ -9,15 +9,16 @@ import { removeDeadCode } from '../passes/remove-dead-code.js';
 import type { Bounds } from '../spec/values.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import { boundsOf } from './bounds.js';
+import { negateBoundsIf } from './words.js';
 
 /** An input, or the register that holds an operation's result. */
 export interface Signal {
   readonly node: Node;
   readonly operands: readonly ShiftedSignal[];
-  /** The clock, counted from the input, on which it is ready. */
+  /** The clock cycle, counted from the input, in which the signal is ready. */
   readonly stage: number;
   readonly width: number;
-  /** How many clocks it must be held for its last reader. */
+  /** How many cycles the signal must be delayed for its last reader. */
   delays: number;
 }
 
@@ -44,15 +45,11 @@ export interface HardwareCost {
   registerBits: number;
 }
 
-/** The bits of the narrowest two's complement number that holds these. */
+/** The bits of the narrowest two's complement number that holds these bounds. */
 function widthOf({ low, high }: Bounds): number {
   let width = 1;
   while (low < -(2 ** (width - 1)) || high >= 2 ** (width - 1)) width++;
   return width;
-}
-
-function opposite({ low, high }: Bounds): Bounds {
-  return { low: -high, high: -low };
 }
 
 function negatedIf(condition: boolean, operand: ShiftedSignal): ShiftedSignal {
@@ -73,12 +70,9 @@ export function pipelineOf(kernel: Kernel): Pipeline {
 }
 
 function planPipeline(kernel: Kernel): Pipeline {
-  const {
-    spec,
-    arithmetic: { facts },
-  } = kernel;
+  const facts = kernel.arithmetic.facts!;
   const graph = wholeGraph(kernel);
-  const bounds = boundsOf(graph, spec.inputBits);
+  const bounds = boundsOf(graph, kernel.spec.inputBits);
   const signals: Signal[] = [];
   const values: ShiftedSignal[] = [];
   const read = (edge: Edge): ShiftedSignal => negatedIf(isNegated(edge), values[nodeOf(edge)]);
@@ -96,8 +90,8 @@ function planPipeline(kernel: Kernel): Pipeline {
     const shift = Math.log2(Math.abs(constant));
     if (Number.isInteger(shift))
       return negatedIf(constant < 0, { ...operand, shift: operand.shift + shift });
-    // Products and roundings are odd, so a sign passes through to the next adder.
-    const width = widthOf(operand.isNegated ? opposite(bounds[id]) : bounds[id]);
+    // Products and roundings are odd functions, so a negation passes through them to the next adder.
+    const width = widthOf(negateBoundsIf(operand.isNegated, bounds[id]));
     return negatedIf(operand.isNegated, add(node, [{ ...operand, isNegated: false }], width));
   };
   const uses = countUses(graph);
@@ -105,13 +99,10 @@ function planPipeline(kernel: Kernel): Pipeline {
     if (uses[id] > 0) values[id] = valueOf(node, id);
   });
   const outputs = graph.outputs.map((edge) => {
-    const [output, own] = [read(edge), bounds[nodeOf(edge)]];
+    const output = read(edge);
     if (!output.isNegated) return output;
-    return add(
-      { op: 'add', args: [edge] },
-      [output],
-      widthOf(isNegated(edge) ? opposite(own) : own),
-    );
+    const width = widthOf(negateBoundsIf(isNegated(edge), bounds[nodeOf(edge)]));
+    return add({ op: 'add', args: [edge] }, [output], width);
   });
 
   const latency = Math.max(1, largest(outputs.map(({ signal }) => signal.stage)));
@@ -130,7 +121,7 @@ function planPipeline(kernel: Kernel): Pipeline {
   return {
     signals,
     outputs,
-    outputWidth: widthOf({ low: facts!.outputMin, high: facts!.outputMax }),
+    outputWidth: widthOf({ low: facts.outputMin, high: facts.outputMax }),
     cost: {
       latency,
       adders: count('add', 'round'),

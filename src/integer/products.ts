@@ -9,7 +9,7 @@ import { cheapest, largest, range, tabulate } from '../util/arrays.js';
 
 export const WORD_LIMIT = 2 ** 31;
 
-export interface ProductRequest {
+interface ProductRequest {
   /** For each line: the constant times 2^(result's fraction bits − multiplicand's). */
   readonly constants: readonly number[];
   /** For each line: the largest magnitude of the multiplicand, as an integer. */
@@ -30,35 +30,30 @@ export interface ProductPlan {
 
 const POWERS = tabulate(128, (i) => 2 ** (i - 64));
 
-/** Every drop is tried for every product, and `**` would take most of that time. */
+/** 2^bits from a table. Every drop is tried for every product, and `**` would take most of that time. */
 export function twoTo(bits: number): number {
   return POWERS[bits + 64] ?? 2 ** bits;
 }
 
 /** The narrow product that is best for a multiplicand at this fraction of its worst case. */
-export function narrowProduct(request: ProductRequest, level: number): ProductPlan {
+export function narrowProduct(request: ProductRequest, typicalLevel: number): ProductPlan {
   const { constants, magnitudes } = request;
-  const drop = cheapest(dropsFor(request), (it) =>
-    worstLine(request, (constant, magnitude) => narrowError(constant, magnitude * level, it)),
-  );
+  const drop = cheapest(dropsFor(request), (it) => worstError(request, it, typicalLevel));
   return {
     drop,
-    first: constants.map((constant) => Math.round(constant * twoTo(drop))),
+    first: quantised(constants, drop),
     errors: constants.map((constant, line) => narrowError(constant, magnitudes[line], drop)),
   };
 }
 
-/** The most accurate product, which may yet be this narrow one. */
+/** The most accurate product: a wide one, or else `narrow` if no correction improves on it. */
 export function wideProduct(request: ProductRequest, narrow: ProductPlan): ProductPlan {
   const { constants, magnitudes } = request;
   const widest = largest(magnitudes);
   // The correction makes up the narrow product's error, with as many bits as a word has left.
-  const tails = dropsFor(request).map((drop) => {
-    const size = worstLine(request, (constant, magnitude) =>
-      narrowError(constant, magnitude, drop),
-    );
-    return Math.floor(Math.log2(WORD_LIMIT / 2 / (size + 1)));
-  });
+  const tails = dropsFor(request).map((drop) =>
+    Math.floor(Math.log2(WORD_LIMIT / 2 / (worstError(request, drop, 1) + 1))),
+  );
   const errorOf = (magnitude: number, drop: number): number =>
     tails[drop] >= 1
       ? 1 / 2 + (highBound(magnitude, drop) + lowBound(drop)) / twoTo(tails[drop] + 1)
@@ -66,14 +61,11 @@ export function wideProduct(request: ProductRequest, narrow: ProductPlan): Produ
   const drop = cheapest(range(tails.length), (it) => errorOf(widest, it));
   if (largest(narrow.errors) <= errorOf(widest, drop)) return narrow;
   const tail = tails[drop];
+  const residuals = constants.map((constant) => residualOf(constant, drop));
   return {
     drop,
-    first: constants.map((constant) => Math.round(constant * twoTo(drop))),
-    correction: {
-      tail,
-      second: constants.map((constant) => Math.round(restOf(constant, drop) * twoTo(tail))),
-      third: constants.map((constant) => Math.round(constant * twoTo(tail))),
-    },
+    first: quantised(constants, drop),
+    correction: { tail, second: quantised(residuals, tail), third: quantised(constants, tail) },
     errors: magnitudes.map((magnitude) => errorOf(magnitude, drop)),
   };
 }
@@ -82,11 +74,20 @@ function dropsFor({ magnitudes }: ProductRequest): number[] {
   return range(Math.ceil(Math.log2(largest(magnitudes) + 2)));
 }
 
-function worstLine(
+function quantised(constants: readonly number[], bits: number): number[] {
+  return constants.map((constant) => Math.round(constant * twoTo(bits)));
+}
+
+/** The largest error of a narrow product on any line, with multiplicands at this fraction of their worst case. */
+function worstError(
   { constants, magnitudes }: ProductRequest,
-  error: (constant: number, magnitude: number) => number,
+  drop: number,
+  level: number,
 ): number {
-  return constants.reduce((most, it, line) => Math.max(most, error(it, magnitudes[line])), 0);
+  return constants.reduce(
+    (most, it, line) => Math.max(most, narrowError(it, magnitudes[line] * level, drop)),
+    0,
+  );
 }
 
 function lowBound(drop: number): number {
@@ -97,14 +98,12 @@ function highBound(magnitude: number, drop: number): number {
   return (magnitude + lowBound(drop)) / twoTo(drop);
 }
 
-/** What `first` lacks of the constant. */
-function restOf(constant: number, drop: number): number {
+/** The residual that is left when constant · 2^drop is rounded to `first`. */
+function residualOf(constant: number, drop: number): number {
   return constant * twoTo(drop) - Math.round(constant * twoTo(drop));
 }
 
 function narrowError(constant: number, magnitude: number, drop: number): number {
-  return (
-    Math.abs(constant) * lowBound(drop) +
-    Math.abs(restOf(constant, drop)) * highBound(magnitude, drop)
-  );
+  const residual = Math.abs(residualOf(constant, drop));
+  return Math.abs(constant) * lowBound(drop) + residual * highBound(magnitude, drop);
 }

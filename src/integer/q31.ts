@@ -1,35 +1,37 @@
 /** --precision q31: the real program, scaled by powers of two so that it fills its words and never overflows them. */
 import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
-import { productError, saturated } from '../algebra/q31.js';
+import { powerOfTwo, productError, saturated } from '../algebra/q31.js';
+import { chain, graphOf } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
 import type { Program } from '../ir/program.js';
 import type { Q31 } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
+import { FINISH, runPasses } from '../passes/pipeline.js';
 import type { Spec } from '../spec/spec.js';
 import { coefficientCount, coefficientsOf } from '../spec/traits.js';
 import { UsageError } from '../spec/usage-error.js';
 import { normWeights, userWeight } from '../transforms/weights.js';
 import { largest, tabulate } from '../util/arrays.js';
-import { inputFacts } from './facts.js';
-import { bitsSpare, peakOf, prescaled, reachOf } from './headroom.js';
+import { factsOf, roundedUp } from './facts.js';
+import { headroomBits, peakOf, worstCaseAfter } from './headroom.js';
 
-/** Beyond this, a step within the kernel is more than any output has. */
-const MOST_BITS_RAISED = 28;
+/** After a larger left shift at the output, nearly every value would saturate. */
+const LARGEST_OUTPUT_SHIFT = 28;
 
 /** The spec, with its result divided by 2^bits. */
 export function scaledDown(spec: Spec, bits: number): Spec {
   return { ...spec, gain: spec.gain.mul(new Fraction(2).pow(spec.inverse ? bits : -bits)) };
 }
 
-export interface ScaledGraph {
+interface ScaledGraph {
   readonly graph: Graph;
   readonly scale?: readonly Constant[];
-  /** The power of two by which it falls short of the transform. */
+  /** The graph computes the transform divided by 2^bits. */
   readonly bits: number;
 }
 
-/** A short signal's graph with a gain near 1. A large or small one would cost it its headroom or its precision. */
+/** A short signal's graph, with its gain brought near 1. A large gain costs headroom, and a small one precision. */
 export function unitGainGraph(spec: Spec): ScaledGraph {
   const norms = normWeights(spec, spec.sides[0]);
   const [{ first }] = coefficientsOf(spec);
@@ -41,38 +43,29 @@ export function unitGainGraph(spec: Spec): ScaledGraph {
   return { graph: followRecipe(recipe)[0].graph, scale: recipe.scale, bits };
 }
 
-/** The same, with its inputs shifted up until its largest value fills a word. */
+/** The unit-gain graph, with its inputs shifted left until its largest value fills a word. */
 export function q31Graph(spec: Spec, inputBits: number): ScaledGraph {
   const { graph, scale, bits } = unitGainGraph(spec);
-  const shift = 32 - inputBits + bitsSpare(peakOf(graph));
-  return { graph: prescaled(graph, shift), scale, bits: bits - shift };
+  const shift = 32 - inputBits + headroomBits(peakOf(graph));
+  if (shift === 0) return { graph, scale, bits };
+  const shifting = graphOf(graph.inputs, (builder, x) =>
+    x.map((it) => builder.mul(powerOfTwo(shift), it)),
+  );
+  return { graph: runPasses(chain(shifting, graph), FINISH), scale, bits: bits - shift };
 }
 
 /** @param stages the programs that each of the kernel's values passes through */
 export function q31Arithmetic(spec: Spec, shifts: Q31['shifts'], stages: readonly Program[]): Q31 {
   const { input, output } = shifts;
-  if (output > MOST_BITS_RAISED)
+  if (output > LARGEST_OUTPUT_SHIFT)
     throw new UsageError(
       'nearly every output would saturate in 32 bits; use a smaller --gain or --input-bits',
       'gain',
     );
-  const [size, error] = stages.reduce((reach, it) => reachOf(it, reach), [
-    2 ** (spec.inputBits - 1 + input),
-    0,
-  ] as readonly [number, number]);
-  const errorBound =
-    Math.ceil(
-      (error * 2 ** output + (output === -1 ? 1 / 2 : productError(2 ** output, size))) * 1000,
-    ) / 1000;
+  const [size, error] = stages.reduce(worstCaseAfter, [2 ** (spec.inputBits - 1 + input), 0]);
+  const shiftError = output === -1 ? 1 / 2 : productError(2 ** output, size);
+  const errorBound = roundedUp(error * 2 ** output + shiftError);
   const most = Math.ceil(size * 2 ** output + errorBound);
-  return {
-    kind: 'q31',
-    shifts,
-    facts: {
-      ...inputFacts(spec.inputBits),
-      outputMin: saturated(-most),
-      outputMax: saturated(most),
-      errorBound,
-    },
-  };
+  const facts = factsOf(spec.inputBits, saturated(-most), saturated(most), errorBound);
+  return { kind: 'q31', shifts, facts };
 }

@@ -1,4 +1,4 @@
-/** How large each node of a real graph can get, and how much an error in it reaches the outputs. */
+/** How large each node of a real graph can get, and how much an error in that node moves the outputs. */
 import { rewrite } from '../ir/builder.js';
 import { type Ring, trace } from '../ir/evaluate.js';
 import { type Edge, type Graph, isNegated, negate, nodeOf } from '../ir/graph.js';
@@ -23,12 +23,12 @@ export function signedInputs(bits: number): Interval {
 /** Columns of a matrix are found this many at a time, which bounds the memory. */
 const COLUMNS_AT_ONCE = 64;
 
-/** The row of zeros. Most nodes depend on none of a few inputs, and then cost nothing. */
+/** Where the row of zeros starts. Most nodes depend on none of the current inputs, and then take no row of their own. */
 const ZEROS = 0;
 
 const signOf = (row: Edge): number => (isNegated(row) ? -1 : 1);
 
-/** The coefficients of `count` inputs from `first` on: `sign` times the pool's from `start` on. */
+/** The coefficients of `count` inputs from `first` on. They are `sign` times the values from `pool[start]` on. */
 interface Row {
   readonly pool: Float64Array;
   readonly start: number;
@@ -37,10 +37,10 @@ interface Row {
   readonly count: number;
 }
 
-/** Calls `visit` with each output's coefficients, for a few inputs at a time, unless it reads none. */
+/** Calls `visit` with each output's coefficients, for a few inputs at a time. Rows of zeros are skipped. */
 function forRows(graph: Graph, line: number, visit: (output: number, row: Row) => void): void {
   const width = Math.min(COLUMNS_AT_ONCE, graph.inputs);
-  // An array for each row would cost more to allocate than to fill. A value is its row's start.
+  // An array for each row would cost more to allocate than to fill, so a row is an offset into one pool.
   const pool = new Float64Array(width * (1 + width + 2 * graph.nodes.length));
   let end = 0;
   const combine = (a: Edge, times: number, b: Edge): Edge => {
@@ -70,32 +70,37 @@ function forRows(graph: Graph, line: number, visit: (output: number, row: Row) =
 }
 
 /** The exact range of each node, as the inputs vary independently. */
-export function nodeRanges(graph: Graph, line: number, inputs: readonly Interval[]): Interval[] {
+export function nodeRanges(
+  graph: Graph,
+  rangeOf: (input: number) => Interval,
+  line = 0,
+): Interval[] {
+  const inputs = tabulate(graph.inputs, rangeOf);
   const ranges = graph.nodes.map(() => ({ centre: 0, radius: 0 }));
-  forRows(
-    { ...graph, outputs: range(ranges.length) },
-    line,
-    (id, { pool, start, sign, first, count }) => {
-      let { centre, radius } = ranges[id];
-      for (let i = 0; i < count; i++) {
-        centre += sign * pool[start + i] * inputs[first + i].centre;
-        radius += Math.abs(pool[start + i]) * inputs[first + i].radius;
-      }
-      ranges[id].centre = centre;
-      ranges[id].radius = radius;
-    },
-  );
+  forRows(withEveryOutput(graph), line, (id, { pool, start, sign, first, count }) => {
+    let { centre, radius } = ranges[id];
+    for (let i = 0; i < count; i++) {
+      centre += sign * pool[start + i] * inputs[first + i].centre;
+      radius += Math.abs(pool[start + i]) * inputs[first + i].radius;
+    }
+    ranges[id].centre = centre;
+    ranges[id].radius = radius;
+  });
   return ranges;
 }
 
-/** The most that each node reaches, for inputs up to 1. */
+/** The graph with each of its nodes as an output. */
+export function withEveryOutput(graph: Graph): Graph {
+  return { ...graph, outputs: range(graph.nodes.length) };
+}
+
+/** The largest magnitude of each node, for inputs of magnitude up to 1. */
 export function nodeSizes(graph: Graph): number[] {
-  const unit = tabulate(graph.inputs, () => ({ centre: 0, radius: 1 }));
-  return nodeRanges(graph, 0, unit).map(({ radius }) => radius);
+  return nodeRanges(graph, () => ({ centre: 0, radius: 1 })).map(({ radius }) => radius);
 }
 
 /** For each input, its coefficient in each output. */
-export function columnsOf(graph: Graph, line: number): Float64Array[] {
+export function columnsOf(graph: Graph, line = 0): Float64Array[] {
   const transposed = transpose(graph);
   const height = transposed.inputs;
   const matrix = new Float64Array(graph.inputs * height);
@@ -105,7 +110,7 @@ export function columnsOf(graph: Graph, line: number): Float64Array[] {
   return tabulate(graph.inputs, (input) => matrix.subarray(input * height, (input + 1) * height));
 }
 
-/** The graph with one more input for each product, in order, that is added to that product. */
+/** The graph with an extra input added to each product, which stands for the error of that product. */
 export function withErrorInputs(graph: Graph): Graph {
   let inputs = graph.inputs;
   const noisy = rewrite(graph, (node, builder) => {

@@ -1,3 +1,4 @@
+/** An integer graph in the making, with the bounds of each of its 32-bit words. */
 import { Constant } from '../algebra/constant.js';
 import { Builder } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
@@ -7,8 +8,8 @@ import { remember } from '../util/arrays.js';
 import { twoTo, WORD_LIMIT } from './products.js';
 
 /**
- * Plans an integer graph, keeping the bounds of every node and noting any that could overflow.
- * Most plans are thrown away, so the graph and its exact constants wait for `finish`.
+ * Records operations, tracks the bounds of every node, and notes whether any node could overflow.
+ * Most plans are thrown away, so the graph and its exact constants are built only in `finish`.
  */
 export class Words {
   overflows = false;
@@ -20,8 +21,7 @@ export class Words {
   constructor(private readonly inputs: number) {}
 
   boundsOf(edge: Edge): Bounds {
-    const { low, high } = this.bounds[nodeOf(edge)];
-    return isNegated(edge) ? { low: -high, high: -low } : { low, high };
+    return negateBoundsIf(isNegated(edge), this.bounds[nodeOf(edge)]);
   }
 
   input(index: number, bounds: Bounds): Edge {
@@ -34,13 +34,11 @@ export class Words {
     return edge;
   }
 
-  /** @param known tighter bounds than the operands' own give, from knowing how they are related */
-  add(a: Edge, b: Edge, known?: Bounds): Edge {
+  /** @param bounds those of the sum, where the operands are correlated and so cannot both be extreme */
+  add(a: Edge, b: Edge, bounds?: Bounds): Edge {
     const [x, y] = [this.boundsOf(a), this.boundsOf(b)];
-    return this.record(
-      (builder) => builder.add(a, b),
-      known ?? { low: x.low + y.low, high: x.high + y.high },
-    );
+    bounds ??= { low: x.low + y.low, high: x.high + y.high };
+    return this.record((builder) => builder.add(a, b), bounds);
   }
 
   /** @param operands the multiplicand's bounds on each line, where they are tighter than overall */
@@ -51,7 +49,7 @@ export class Words {
       const { low, high } = operands?.[line] ?? this.boundsOf(a);
       bounds.low = Math.min(bounds.low, integer * low, integer * high);
       bounds.high = Math.max(bounds.high, integer * low, integer * high);
-      this.require(Math.abs(integer));
+      this.checkFits(Math.abs(integer));
     });
     return this.record((builder) => {
       const factor = Factor.perLine(integers.map((integer) => Constant.of(BigInt(integer))));
@@ -68,8 +66,8 @@ export class Words {
       if (bits > 0) return this.mul([twoTo(bits)], a);
       const bounds = this.boundsOf(a);
       // Rounding adds half a unit before it shifts.
-      this.require(Math.max(-bounds.low, bounds.high) + twoTo(-bits - 1));
-      this.require(twoTo(-bits) / 2);
+      this.checkFits(Math.max(-bounds.low, bounds.high) + twoTo(-bits - 1));
+      this.checkFits(twoTo(-bits) / 2);
       return this.record((builder) => builder.round(-bits, a), roundBounds(bounds, -bits));
     });
   }
@@ -82,14 +80,18 @@ export class Words {
 
   private record(step: (builder: Builder) => Edge, bounds: Bounds): Edge {
     this.bounds.push(bounds);
-    this.require(Math.max(-bounds.low, bounds.high));
+    this.checkFits(Math.max(-bounds.low, bounds.high));
     return this.steps.push(step) - 1;
   }
 
   /** −2³¹ counts as overflow, so that later passes may flip any sign. */
-  private require(magnitude: number): void {
+  private checkFits(magnitude: number): void {
     if (!(magnitude < WORD_LIMIT)) this.overflows = true;
   }
+}
+
+export function negateBoundsIf(condition: boolean, bounds: Bounds): Bounds {
+  return condition ? { low: -bounds.high, high: -bounds.low } : bounds;
 }
 
 export function roundBounds({ low, high }: Bounds, bits: number): Bounds {

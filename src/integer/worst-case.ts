@@ -5,10 +5,9 @@ import type { Sweep } from '../kernel/sweep.js';
 import { combinations, range, unique } from '../util/arrays.js';
 import { columnsOf, nodeSizes } from './sensitivity.js';
 
-/** Patterns for each sweep. A block tries every pair, so it takes fewer. */
+/** The most sign patterns for a sweep, by the number of sweeps. A block tries every pair, so it takes fewer. */
 const MOST_PATTERNS = { 1: 128, 2: 16 };
 
-/** For an integer kernel that is unrolled. */
 export function worstCaseInputs({ form, arithmetic }: Kernel<Unrolled>): number[][] {
   const { sweeps } = arithmetic.kind === 'i32' ? arithmetic.real.form : form;
   const { inputMin, inputMax } = arithmetic.facts!;
@@ -29,7 +28,7 @@ function signPatterns(graph: Graph, most: number): number[][] {
   const sizes = nodeSizes(graph);
   const widestFirst = range(sizes.length).sort((a, b) => sizes[b] - sizes[a]);
   const outputs = widestFirst.slice(0, 4 * most);
-  const columns = columnsOf({ ...graph, outputs }, 0);
+  const columns = columnsOf({ ...graph, outputs });
   const patterns = outputs.map((_, k) =>
     columns.map((column) => (column[k] < 0 ? '-' : '+')).join(''),
   );
