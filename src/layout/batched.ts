@@ -11,22 +11,19 @@ import { PIPELINED_VECTORS } from './rounds.js';
 import { rowInEachLane } from './row-lanes.js';
 import { graphInStoredOrder } from './zigzag.js';
 
-const cores = new WeakMap<Kernel, Graph>();
+const laneGraphs = new WeakMap<Kernel, Graph>();
 
-function coreOf(kernel: Kernel<Unrolled>): Graph {
+function laneGraphOf(kernel: Kernel<Unrolled>): Graph {
   const { spec, program } = kernel;
-  return remember(cores, kernel, () =>
+  return remember(laneGraphs, kernel, () =>
     finishVectors(graphInStoredOrder(graphsOf(program)[0], spec), spec),
   );
 }
 
-/** A signal's scalar program, as vectors run it best. */
+/** A signal's scalar program, with its graph prepared for running in every lane. */
 export function inEachLane(kernel: Kernel<Unrolled>): Program {
-  const { program } = kernel;
-  return {
-    ...program,
-    body: mapSteps(program.body, (step) => ({ ...step, graph: coreOf(kernel) })),
-  };
+  const body = mapSteps(kernel.program.body, (step) => ({ ...step, graph: laneGraphOf(kernel) }));
+  return { ...kernel.program, body };
 }
 
 export const BATCHED: Layout<Round> = {
@@ -41,7 +38,7 @@ export const BATCHED: Layout<Round> = {
   },
   build: (kernel, width) => {
     const { spec } = kernel;
-    const graph = { ...coreOf(kernel), width };
+    const graph = { ...laneGraphOf(kernel), width };
     const { load, store, reads, writes } = rowInEachLane(graph);
     const [loading, storing] = [load, store].map((it) => straightLine(finishVectors(it, spec)));
     const rowsOf = (columns: number): Shape => ({ rows: width, columns });

@@ -10,8 +10,7 @@ import { rowInEachLane } from './row-lanes.js';
 
 export const BLOCK: Layout<SingleTransform> = {
   lane: 'A row or column',
-  applies: (kernel, width) =>
-    kernel.form.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),
+  applies: blockFillsLanes,
   build: (kernel, width) => {
     const widths = sweepWidths(kernel, width);
     const program = programOf(kernel.form.sweeps, (sweep, index) =>
@@ -21,6 +20,11 @@ export const BLOCK: Layout<SingleTransform> = {
   },
 };
 
+/** Whether the kernel is a block, and one of its sweeps fills a vector of this width. */
+export function blockFillsLanes(kernel: Kernel<Unrolled | Looped>, width: number): boolean {
+  return kernel.form.sweeps.length === 2 && sweepWidths(kernel, width).includes(width);
+}
+
 /** For each sweep, the most lanes that it can fill, up to this many. */
 export function sweepWidths(kernel: Kernel<Unrolled | Looped>, most: number): number[] {
   const widths = vectorWidths(kernel.spec);
@@ -28,8 +32,8 @@ export function sweepWidths(kernel: Kernel<Unrolled | Looped>, most: number): nu
     // A vector may span short rows only between the sweeps, where they lie back to back.
     const row =
       kernel.form.kind === 'looped' ? Math.min(inputs, outputs) : index === 0 ? inputs : outputs;
-    const room = Math.min(most, lines, axis === 'rows' ? row : Infinity);
-    return widths.findLast((width) => width <= room) ?? 1;
+    const limit = Math.min(most, lines, axis === 'rows' ? row : Infinity);
+    return widths.findLast((width) => width <= limit) ?? 1;
   });
 }
 

@@ -1,4 +1,4 @@
-/** The one place that chooses how a kernel runs on a processor: the cheapest layout for each call. */
+/** Chooses the cheapest layout for each kind of call, on each size of register. The choice decides speed, never bits. */
 import { isLoop, type Program, sizeOf } from '../ir/program.js';
 import { graphsOf, renameBuffer } from '../ir/statements.js';
 import type { Form, Kernel } from '../kernel/kernel.js';
@@ -25,33 +25,33 @@ import {
 } from './machines.js';
 import { inStoredOrder } from './zigzag.js';
 
-export type LaidOut<Built> = Built & Pick<Layout<Built>, 'lane'>;
+type LaidOut<Built> = Built & Pick<Layout<Built>, 'lane'>;
 
 /** What runs on registers of one size. Variants that run the same code hold the same object. */
 export interface Variant {
   readonly bytes: number;
-  /** Without one, a call runs the scalar program. */
+  /** If this is absent, a call runs the scalar program. */
   readonly single?: LaidOut<SingleTransform>;
-  /** Whether a strided call runs the single program, through a copy if that takes no strides. */
+  /** Whether a strided call runs `single`. It goes through a copy if `single` takes no strides. */
   readonly stridesSingle: boolean;
-  /** Without one, a batch makes single calls. */
+  /** If this is absent, a batch makes single calls. */
   readonly round?: LaidOut<Round>;
-  /** Without one, a picture goes a block at a time. */
+  /** If this is absent, a picture goes a block at a time. */
   readonly tile?: PictureTile;
-  /** Whether its code differs from that of the next narrower register. */
+  /** Whether this variant's code differs from that of the next narrower register. */
   readonly isDistinct: boolean;
 }
 
 export const SCALAR: Variant = { bytes: 0, stridesSingle: false, isDistinct: true };
 
 /** The layouts that are open to one form of kernel. */
-export interface Layouts<F extends Form> {
+interface Layouts<F extends Form> {
   readonly singles: readonly Layout<SingleTransform, F>[];
   readonly rounds: readonly Layout<Round, F>[];
   tileOf?(kernel: Kernel<F>, width: number): PictureTile | undefined;
 }
 
-/** One for each vector machine, or none if all would run scalar code. */
+/** A variant for each vector machine, or none if all would run scalar code. */
 export function chooseVariants<F extends Form>(kernel: Kernel<F>, layouts: Layouts<F>): Variant[] {
   const { spec, program } = kernel;
   const singles: LaidOut<SingleTransform>[] = [];
@@ -62,18 +62,14 @@ export function chooseVariants<F extends Form>(kernel: Kernel<F>, layouts: Layou
       open
         .filter((it) => it.applies(kernel, width))
         .map((it) => ({ ...it.build(kernel, width), lane: it.lane }));
-    singles.push(
-      ...build(layouts.singles).map((it) => ({
-        ...it,
-        program: inMemory(it.program, spec, width),
-      })),
-    );
+    for (const single of build(layouts.singles))
+      singles.push({ ...single, program: inMemory(single.program, spec, width) });
 
     const costs = new Map<SingleTransform | undefined, number>();
     const callCost = (it?: SingleTransform): number =>
       remember(costs, it, () => costOn(machine, it?.program ?? program, spec));
     const single = cheapest([undefined, ...singles], callCost);
-    // A round of code this large is slower than calls in vectors, and takes seconds to build.
+    // A round of a larger graph is slower than vectorised single calls, and takes seconds to build.
     const isSmall = !single || graphsOf(program)[0].nodes.length <= MOST_CACHED_NODES;
     // A vector that spanned two transforms would run off the end of their table.
     if (isSmall && !(spec.runtimeQuant && coefficientCount(spec) < width))
@@ -91,26 +87,26 @@ export function chooseVariants<F extends Form>(kernel: Kernel<F>, layouts: Layou
     };
   });
   if (chosen.every(({ single, round }) => !single && !round)) return [];
-  return chosen.map((it, i) => ({
-    ...it,
-    isDistinct:
-      it.single !== chosen[i - 1]?.single || it.round !== chosen[i - 1]?.round || !!it.tile,
-  }));
+  return chosen.map((variant, i) => {
+    const { single, round } = chosen[i - 1] ?? {};
+    const isDistinct = variant.single !== single || variant.round !== round || !!variant.tile;
+    return { ...variant, isDistinct };
+  });
 }
 
-/** One text serves SSE2 and NEON, so each has half the say. */
+/** SSE2 and NEON run the same generated code, so its cost is the mean of the two. */
 function costOn(machine: Machine, program: Program, spec: Spec): number {
   const machines = machine.bytes === NEON.bytes ? [machine, NEON] : [machine];
   return sum(machines.map((it) => costOf(program, it, elementBytes(spec)))) / machines.length;
 }
 
-/** For one transform. The compiler keeps what the parts hand on in registers, where it can. */
+/** The cost per transform. The parts count as one graph, as a compiler keeps the values between them in registers. */
 function roundCost(round: Round, machine: Machine, spec: Spec): number {
   const whole = wholeRound(round);
   return costOn(machine, whole, spec) / whole.input.rows;
 }
 
-/** The program as it meets the caller's buffers. */
+/** Fits the program to the caller's buffers: their order of coefficients, or else the output as scratch. */
 export function inMemory(program: Program, spec: Spec, width = 1): Program {
   return hasStorageOptions(spec) ? inStoredOrder(program, spec, width) : borrowOutput(program);
 }

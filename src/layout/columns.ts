@@ -3,13 +3,13 @@ import { type Kernel, lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { STORED_BYTES } from '../spec/storage.js';
 import { elementBytes, L1_CACHE_BYTES } from './machines.js';
 
-/** Rows that lie a multiple of this apart share a few sets of the L1 cache. */
+/** Rows that lie a multiple of this apart map to the same few sets of the L1 cache. */
 export const CLASHING_BYTES = 1024;
-/** A set holds this many lines, so fewer rows come to no harm. */
+/** A set holds this many cache lines, so no more rows than this can evict one another. */
 const WAYS = 8;
 const PANEL_BYTES = [256, 128, 64];
 
-/** The most columns whose panel stays in the cache, if one is of use. */
+/** The most columns whose panel fits the L1 cache, or nothing if a panel would not help. */
 export function panelWidth(kernel: Kernel): number | undefined {
   const { spec } = kernel;
   const [reads, writes] = lengthsOf(kernel);

@@ -1,7 +1,7 @@
 /**
- * The one estimate of how long a program takes, in units of one addition. It counts instructions,
- * shuffles, spills, latency and code size. It need only rank the layouts of one kernel; `npm run bench:sweep`
- * shows where it ranks them wrongly.
+ * Estimates a program's time in units of one addition, from its instructions, shuffles, spills, latency and
+ * code size. The estimate only ranks the layouts of one kernel, so it decides speed and never bits.
+ * `npm run bench:sweep` shows where it ranks them wrongly.
  */
 import { depths, type Graph, type Node, nodeOf } from '../ir/graph.js';
 import { type Program, sizeOf } from '../ir/program.js';
@@ -14,16 +14,16 @@ const LOAD = 0.5;
 const STORE = 1;
 /** Half as many ports shuffle as do arithmetic. */
 const SHUFFLE = 1.5;
-/** One value, through a stride and in a loop. */
+/** The cost of copying one value through a stride, in a loop. */
 const COPY = 3.5;
 /** Compilers spill more than they must, and clang most. */
 const SPILLED = 2;
 const CALL = 8;
-/** For each operation on the longest path, which nothing can overlap. */
+/** The cost of each operation on the critical path, which nothing can overlap. */
 const LATENCY = 4;
 /** A load that spans several recent stores must wait until they reach the cache. */
 const STALL = 100;
-/** What code costs once it has outgrown the micro-op cache. */
+/** The factor by which code slows down once it has outgrown the micro-op cache. */
 const FETCHED = 1.4;
 
 export function costOf(program: Program, machine: Machine, elementBytes: number): number {
@@ -32,29 +32,24 @@ export function costOf(program: Program, machine: Machine, elementBytes: number)
   const widenings = graphs
     .slice(1)
     .map(({ width }, i) => Math.max(0, Math.log2(width / graphs[i].width)));
-  const work = totalOver(
-    program.body,
-    ({ graph }) =>
-      instructions.get(graph)! *
-      (graph.width * elementBytes === machine.bytes ? machine.fullWidthCost : 1),
-  );
+  const work = totalOver(program.body, ({ graph }) => {
+    const isFullWidth = graph.width * elementBytes === machine.bytes;
+    return instructions.get(graph)! * (isFullWidth ? machine.fullWidthCost : 1);
+  });
   const size = sum([...instructions.values()]);
   const longestPaths = sum(graphs.map((graph) => largest(depths(graph, () => 1))));
-  return (
-    CALL +
-    LATENCY * longestPaths +
-    STALL * sum(widenings) +
-    work * (size > MOST_CACHED_NODES ? FETCHED : 1)
-  );
+  const slowdown = size > MOST_CACHED_NODES ? FETCHED : 1;
+  return CALL + LATENCY * longestPaths + STALL * sum(widenings) + work * slowdown;
 }
 
-/** Of gathering a program's input into a buffer, and scattering its output, one value at a time. */
+/** The cost of gathering a program's input into a buffer and scattering its output, one value at a time. */
 export function copyingCost({ input, output }: Program): number {
   return 2 * STALL + (sizeOf(input) + sizeOf(output)) * COPY;
 }
 
 function instructionsOf(graph: Graph, machine: Machine, elementBytes: number): number {
   const group = SHUFFLE_GROUP_BYTES / elementBytes;
+  const mostShuffles = machine.permutesTwo ? 1.5 : Infinity;
   const nodeCost = (node: Node): number => {
     switch (node.op) {
       case 'input':
@@ -71,16 +66,11 @@ function instructionsOf(graph: Graph, machine: Machine, elementBytes: number): n
         return 5;
       case 'gather':
         if (tileColumnOf(node) !== undefined) return SHUFFLE * Math.log2(node.args.length);
-        return (
-          SHUFFLE * Math.min(shufflesFor(node.mask, group), machine.permutesTwo ? 1.5 : Infinity)
-        );
+        return SHUFFLE * Math.min(shufflesFor(node.mask, group), mostShuffles);
     }
   };
-  return (
-    sum(graph.nodes.map(nodeCost)) +
-    STORE * graph.outputs.length +
-    SPILLED * spillCost(graph, machine.registers)
-  );
+  const spills = SPILLED * spillCost(graph, machine.registers);
+  return sum(graph.nodes.map(nodeCost)) + STORE * graph.outputs.length + spills;
 }
 
 /** The x86 instructions for a shuffle of one or two vectors, with this many lanes to 128 bits. */
@@ -91,8 +81,8 @@ function shufflesFor(mask: readonly number[], group: number): number {
   const isFirst = (place: number): boolean => place < width;
   if (mask.every(isFirst)) return staysInGroup ? 1 : 1.5;
   if (mask.every((place, lane) => place % width === lane)) return 1;
-  const movesGroups = groups.every((own) =>
-    own.every((place, i) => place === own[0] + i && place % group === i),
+  const movesGroups = groups.every((places) =>
+    places.every((place, i) => place === places[0] + i && place % group === i),
   );
   if (movesGroups) return 1;
   if (!staysInGroup) return 3;

@@ -6,7 +6,7 @@ export const MOST_FUNCTION_VALUES = 2048;
 export const MOST_PRIVATE_VALUES = 2048;
 /** maxComputeWorkgroupStorageSize is 16,384 bytes. */
 export const LARGEST_TILE = 4096;
-/** In a workgroup, in compatibility mode. */
+/** The most threads that a workgroup may have in compatibility mode. */
 export const MOST_THREADS = 128;
 /** Dawn refuses a longer array type. */
 export const LONGEST_ARRAY = 65535;

@@ -9,16 +9,16 @@ import { mapSteps, stepsOf } from '../ir/statements.js';
 import type { Form, Kernel, Unrolled } from '../kernel/kernel.js';
 import { schedulerFor } from '../kernel/passes.js';
 import { contract } from '../passes/fuse.js';
-import { runPasses } from '../passes/pipeline.js';
+import { type PassName, runPasses } from '../passes/pipeline.js';
 import { joinTiles, routeLanes } from '../passes/route-lanes.js';
 import { schedule } from '../passes/schedule.js';
 import type { Spec } from '../spec/spec.js';
 import { isFloating, isQ31 } from '../spec/traits.js';
 import { MOST_CACHED_NODES } from './machines.js';
 
-/** @typeParam Built what it makes of a kernel of the form F */
+/** @typeParam Built what the layout makes of a kernel of the form F */
 export interface Layout<Built, F extends Form = Unrolled> {
-  /** What each lane holds, to begin a sentence. */
+  /** What each lane holds, worded to begin a sentence in the generated comments. */
   readonly lane: string;
   applies(kernel: Kernel<F>, width: number): boolean;
   build(kernel: Kernel<F>, width: number): Built;
@@ -27,13 +27,13 @@ export interface Layout<Built, F extends Form = Unrolled> {
 /** One transform. */
 export interface SingleTransform {
   readonly program: Program;
-  /** Whether it takes strides between rows. */
+  /** Whether the program takes strides between rows. */
   readonly isStrided: boolean;
 }
 
 /** One round of a batch: as many transforms as its input has rows, back to back. */
 export interface Round {
-  /** Each hands its output to the next. */
+  /** Each part hands its output to the next. */
   readonly parts: readonly RoundPart[];
   /** Whether the first part runs a round ahead of the rest, which hides its latency. */
   readonly runsAhead: boolean;
@@ -45,10 +45,10 @@ export interface PictureTile {
   readonly finish: Program;
 }
 
-export interface RoundPart {
+interface RoundPart {
   readonly name: string;
   readonly program: Program;
-  /** Whether it treats every lane alike and apart, and so is the same at every width. */
+  /** Whether the part treats all lanes alike and never mixes them, and so is the same at every width. */
   readonly isLanewise?: boolean;
 }
 
@@ -58,29 +58,21 @@ export function finishVectors(graph: Graph, spec: Spec): Graph {
   const contracts = isFloating(spec) && !spec.fma && graph.nodes.length <= MOST_CACHED_NODES;
   const routed = routeLanes(contracts ? contract(graph) : graph);
   // q31 rounds ties upward, so moving a sign across a product would change its bits.
-  return joinTiles(
-    runPasses(routed, [...(isQ31(spec) ? [] : ['absorb-negations' as const]), schedulerFor(spec)]),
-  );
+  const signPasses: PassName[] = isQ31(spec) ? [] : ['absorb-negations'];
+  return joinTiles(runPasses(routed, [...signPasses, schedulerFor(spec)]));
 }
 
 /** A round as one step, with its parts one after another. */
 export function wholeRound({ parts }: Round): Program {
   const steps = parts.flatMap(({ program }) => stepsOf(program.body));
   const graph = chain(...steps.map((it) => it.graph));
-  return {
-    input: parts[0].program.input,
-    output: parts.at(-1)!.program.output,
-    scratch: {},
-    body: [[{ graph, from: steps[0].from, to: steps.at(-1)!.to }]],
-  };
+  const body = [[{ graph, from: steps[0].from, to: steps.at(-1)!.to }]];
+  return { input: parts[0].program.input, output: parts.at(-1)!.program.output, scratch: {}, body };
 }
 
-/** The same with its parts interleaved, for a compiler that would not do that itself. */
+/** A round as one step with its parts interleaved, for a compiler that would not schedule them itself. */
 export function scheduledRound(round: Round): Program {
   const whole = wholeRound(round);
-  const body = mapSteps(whole.body, (step) => ({
-    ...step,
-    graph: joinTiles(schedule(step.graph)),
-  }));
+  const body = mapSteps(whole.body, (it) => ({ ...it, graph: joinTiles(schedule(it.graph)) }));
   return { ...whole, body };
 }

@@ -21,7 +21,7 @@ export const VECTOR_MACHINES: readonly Machine[] = [
   { name: 'avx512', bytes: 64, registers: 32, hasFma: true, permutesTwo: true, fullWidthCost: 1.5 },
 ];
 
-/** It runs SSE2's code. */
+/** NEON runs the same generated code as SSE2. */
 export const NEON: Machine = {
   name: 'neon',
   bytes: 16,
@@ -39,19 +39,19 @@ export const SHUFFLE_GROUP_BYTES = 16;
 
 export const L1_CACHE_BYTES = 32768;
 
-/** From this many values, a block passes through its output to spare the stack and the cache. */
+/** A block of at least this many values uses its output as scratch, to spare the stack and the cache. */
 export const SMALLEST_BORROWING_BLOCK = 4096;
 
 /**
- * Code larger than the micro-op cache runs as fast as it can be fetched. A fused butterfly needs a
- * register copy and longer encodings, so there the unfused one wins.
+ * The size of the micro-op cache, in nodes. Larger code runs only as fast as it is fetched, and there an
+ * unfused butterfly wins, as a fused one needs a register copy and longer encodings.
  */
 export const MOST_CACHED_NODES = 2500;
 
 export const C_COMPILER = {
   /** A longer routine is compiled once, not into each entry point with its own strides. */
   mostStatementsInlined: 3000,
-  /** Nor is one with larger arrays, which would then stand on the stack once for each copy. */
+  /** So is a routine with larger arrays, which would otherwise take stack once for each inlined copy. */
   mostBytesInlined: 16384,
   /** Past this, the vector copy of a fixed-point graph would take gcc half a minute more. */
   mostIntegerNodes: 16384,

@@ -1,10 +1,10 @@
 /**
- * One transform, with its sub-problems in the lanes. From width² points each lane ends with one of
- * its own. Below that, every level runs along the vectors.
+ * One transform, with its sub-problems in the lanes. From width² points on, each lane ends with a whole
+ * sub-problem. Below that size, the lanes hold consecutive values at every level.
  */
-import { Builder } from '../ir/builder.js';
+import { graphOf } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
-import { portOf, type Program, sizeOf, straightLine } from '../ir/program.js';
+import { portOf, sizeOf, straightLine } from '../ir/program.js';
 import { inSequence } from '../ir/statements.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { foldLanes } from '../passes/fold-lanes.js';
@@ -13,7 +13,7 @@ import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { hasZeroWeight, isFloating, isPruned, isSynthesis } from '../spec/traits.js';
 import { isTypeThree } from '../spec/transform-types.js';
-import { range, vectorStarts } from '../util/arrays.js';
+import { vectorStarts } from '../util/arrays.js';
 import { finishVectors, type Layout, type SingleTransform } from './layout.js';
 
 export const PACKED: Layout<SingleTransform> = {
@@ -28,17 +28,14 @@ export const PACKED: Layout<SingleTransform> = {
     const graph = finishVectors(packedGraph(spec, width), spec);
     const outputs = sizeOf(output);
     if (outputs < width) {
-      return {
-        program: inSequence([straightLine(graph), firstOf(width, outputs)]),
-        isStrided: false,
-      };
+      // The one output vector goes to scratch, from which its first values are copied.
+      const copy = { ...graphOf(outputs, (_, x) => x), inputs: width };
+      return { program: inSequence([straightLine(graph), straightLine(copy)]), isStrided: false };
     }
     const from = portOf('input', vectorStarts(sizeOf(input), width));
     const to = portOf('output', vectorStarts(outputs, width));
-    return {
-      program: { input, output, scratch: {}, body: [[{ graph, from, to }]] },
-      isStrided: false,
-    };
+    const program = { input, output, scratch: {}, body: [[{ graph, from, to }]] };
+    return { program, isStrided: false };
   },
 };
 
@@ -56,10 +53,4 @@ export function packedGraph(spec: Spec, width: number): Graph {
     isSynthesis(spec) &&
     !ABILITIES[spec.algorithm].keepsItsSteps;
   return foldsZeros && !spec.fma ? foldLanes(graph) : graph;
-}
-
-/** Copies out the first values of a vector. */
-function firstOf(width: number, count: number): Program {
-  const builder = new Builder(width);
-  return straightLine(builder.finish(range(count).map((index) => builder.input(index))));
 }

@@ -4,25 +4,25 @@ import type { Kernel } from '../kernel/kernel.js';
 import type { Round, SingleTransform } from './layout.js';
 
 /**
- * A round that starts from this many vectors is one long chain of latencies, and leaves half the
- * registers free. So its first part runs a round ahead.
+ * A round that starts from this many vectors is one long dependency chain, and leaves half the registers
+ * free. So it is software-pipelined: its first part runs a round ahead.
  */
 export const PIPELINED_VECTORS = 8;
 
-/** A long batch asks for memory this far ahead, as a kernel's scattered reads defeat the hardware. */
+/** A long batch prefetches this far ahead, as a kernel's scattered reads defeat the hardware prefetcher. */
 const PREFETCH_VALUES = 256;
 const TYPICAL_LANES = 8;
-/** A batch is long while this many values remain. A short one is likely to be in the cache. */
+/** A batch prefetches while this many values remain. A shorter batch is likely to be in the cache. */
 const STREAMING_VALUES = 16384;
-/** Larger transforms take so long that memory keeps up unasked. */
+/** Larger transforms take so long that memory keeps up without prefetching. */
 const LARGEST_PREFETCHED = 64;
 
 /** A batch of more values than this comes from main memory. */
 const MOST_CACHED_VALUES = 2 ** 21;
 
-export interface Prefetch {
+interface Prefetch {
   readonly roundsAhead: number;
-  /** It is done while this many transforms remain. */
+  /** Prefetching stops when fewer transforms than this remain. */
   readonly fewest: number;
 }
 
@@ -38,8 +38,8 @@ export function prefetchFor({ spec, program }: Kernel, inRounds: boolean): Prefe
 }
 
 /**
- * Main memory serves reads in order best, so a longer batch than this makes single calls, where
- * those are in vectors and so keep up with it.
+ * The longest batch that runs in rounds. Main memory is fastest when read in order, so a longer batch
+ * makes single calls, provided that those are vectorised and can keep up.
  */
 export function longestInRounds(
   { program }: Kernel,

@@ -4,7 +4,7 @@ import type { Edge, Graph, Lane } from '../ir/graph.js';
 import { transposed } from '../ir/tiles.js';
 import { tabulate, vectorStarts } from '../util/arrays.js';
 
-export interface RowLanes {
+interface RowLanes {
   /** From the vectors that start at `reads` to the graph's inputs. */
   readonly load: Graph;
   /** From the graph's outputs to the vectors that start at `writes`. */
@@ -13,30 +13,24 @@ export interface RowLanes {
   readonly writes: number[];
 }
 
-export function rowInEachLane({
-  width,
-  nodes,
-  inputs,
-  outputs: { length: outputs },
-}: Graph): RowLanes {
-  // Short rows lie several to a vector. In this order, their lanes need not leave their group.
+export function rowInEachLane(graph: Graph): RowLanes {
+  const { width, nodes, inputs } = graph;
+  const outputs = graph.outputs.length;
+  // Short rows lie several to a vector. In this order of rows, no value need leave its group of lanes.
   const hasTables = nodes.some((node) => 'factor' in node && node.factor.isTable);
   const side = hasTables ? width : tileSide(Math.min(inputs, outputs), width);
   const rowOfLane = tabulate(width, (i) => (i % side) * (width / side) + Math.floor(i / side));
   const [reads, writes] = [coverRows(inputs, width), coverRows(outputs, width)];
-  return {
-    load: loadRows(inputs, reads, rowOfLane),
-    store: storeRows(outputs, writes, rowOfLane),
-    reads,
-    writes,
-  };
+  const load = loadRows(inputs, reads, rowOfLane);
+  const store = storeRows(outputs, writes, rowOfLane);
+  return { load, store, reads, writes };
 }
 
 function tileSide(length: number, width: number): number {
   return Math.min(width, 2 ** Math.ceil(Math.log2(length)));
 }
 
-/** Where the vectors start that cover `width` rows. A ragged last tile overlaps the one before. */
+/** The starts of the vectors that cover `width` rows. A partial last tile overlaps the one before. */
 function coverRows(length: number, width: number): number[] {
   if (length < width) return tabulate(length, (vector) => vector * width);
   return vectorStarts(length, width).flatMap((start) =>
@@ -51,14 +45,14 @@ function loadRows(length: number, reads: readonly number[], rowOfLane: readonly 
   const columns: Edge[] = [];
   for (const start of vectorStarts(length, side)) {
     // A short row is padded with its last value.
-    const homeOf = (row: number, column: number): Lane => {
+    const sourceOf = (row: number, column: number): Lane => {
       if (length >= width)
         return { edge: builder.input(reads.indexOf(row * length + start)), lane: column };
       const place = row * length + Math.min(column, length - 1);
       return { edge: builder.input(Math.floor(place / width)), lane: place % width };
     };
     const tile = tabulate(side, (row) =>
-      builder.gather(tabulate(width, (i) => homeOf(rowOfLane[i - (i % side) + row], i % side))),
+      builder.gather(tabulate(width, (i) => sourceOf(rowOfLane[i - (i % side) + row], i % side))),
     );
     transposed(builder, tile).forEach((edge, column) => (columns[start + column] ??= edge));
   }
@@ -80,10 +74,8 @@ function storeRows(length: number, writes: readonly number[], rowOfLane: readonl
     const tile = length < width ? 0 : starts.indexOf(offset % length);
     const resultAt = (place: number): Lane => {
       const lane = rowOfLane.indexOf(Math.floor(place / length));
-      return {
-        edge: tiles[tile][lane % side],
-        lane: lane - (lane % side) + (place % length) - starts[tile],
-      };
+      const column = (place % length) - starts[tile];
+      return { edge: tiles[tile][lane % side], lane: lane - (lane % side) + column };
     };
     return builder.gather(tabulate(width, (lane) => resultAt(offset + lane)));
   });

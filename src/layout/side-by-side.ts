@@ -1,4 +1,4 @@
-/** A batch of small square blocks, each of which stays in registers: a row of several in each vector. */
+/** A batch of small square blocks that stay in registers. Each vector holds one row of several blocks. */
 import { Builder, chain, rewrite } from '../ir/builder.js';
 import { Factor } from '../ir/factor.js';
 import type { Graph, Lane } from '../ir/graph.js';
@@ -39,8 +39,8 @@ export const SIDE_BY_SIDE: Layout<Round> = {
 };
 
 /**
- * The same for the blocks of a picture, whose samples lie side by side already. Its first half runs a
- * round ahead of its second.
+ * The same layout for the blocks of a picture, whose samples lie side by side already. The first half
+ * runs a round ahead of the second.
  */
 export function tileOf(kernel: Kernel<Unrolled>, width: number): PictureTile | undefined {
   const { spec } = kernel;
@@ -61,7 +61,7 @@ export function tileOf(kernel: Kernel<Unrolled>, width: number): PictureTile | u
   };
 }
 
-/** From and to vectors that each hold one row of every block. */
+/** The sweeps and transposes, on vectors that each hold one row of every block. */
 function stagesOf({ spec, form: { sweeps } }: Kernel<Unrolled>, width: number): Graph[] {
   const transpose = transposition(spec.sides[0], width);
   return sweeps.flatMap((sweep) => {
@@ -70,21 +70,21 @@ function stagesOf({ spec, form: { sweeps } }: Kernel<Unrolled>, width: number): 
   });
 }
 
-/** Between those vectors and the blocks as they lie at one end, back to back. */
+/** The shuffles between vectors of rows and the blocks as they lie in memory, back to back, at this end. */
 function reordering(spec: Spec, end: End, width: number): Graph {
   const [side] = spec.sides;
   const order = end === coefficientEnd(spec) ? storedOrder(spec) : range(side * side);
   // For each place in memory: lane `side · block + column` of vector `row`.
-  const homes = range(width / side).flatMap((block) =>
+  const positions = range(width / side).flatMap((block) =>
     order.map((index) => Math.floor(index / side) * width + block * side + (index % side)),
   );
-  const sources = end === 'input' ? inverted(homes) : homes;
+  const sources = end === 'input' ? inverted(positions) : positions;
   const builder = new Builder(side, width);
   const lanes = sources.map((it): Lane => ({
     edge: builder.input(Math.floor(it / width)),
     lane: it % width,
   }));
-  return builder.finish(chunk(lanes, width).map((own) => builder.gather(own)));
+  return builder.finish(chunk(lanes, width).map((vector) => builder.gather(vector)));
 }
 
 /** The sweep's graph, with its constants for each line repeated for each block. */

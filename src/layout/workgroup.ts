@@ -19,11 +19,11 @@ export interface Workgroup {
   readonly share: 'lane' | 'steps' | 'lines' | 'storage';
   readonly threadsPerTransform: number;
   readonly transforms: number;
-  /** Values in workgroup memory. Larger blocks pass through it in strips. */
+  /** The values in workgroup memory. Larger blocks pass through that memory in strips. */
   readonly tileSize: number;
 }
 
-/** Below this, a thread for each transform beats threads that share one. */
+/** Below this size, a thread for each transform is faster than threads that share a transform. */
 const SMALLEST_SHARED = 64;
 const PREFERRED_THREADS = 64;
 /** The tile's rows are swizzled, so it holds whole rows of memory banks. */
@@ -48,20 +48,14 @@ export function planWorkgroup(kernel: ShaderKernel): Workgroup {
     return tiled('lane', threadsFor(spec), n);
   if (isSignal && form.kind === 'looped') return tiled('steps', Math.ceil(n / STEP_VALUES), n);
   // The entry point holds the inputs and its loops' counters, and the function the outputs.
-  if (
-    spec.sides.length === 1 &&
-    (inputs >= MOST_FUNCTION_VALUES || outputs > MOST_FUNCTION_VALUES)
-  ) {
+  const isTooLarge = inputs >= MOST_FUNCTION_VALUES || outputs > MOST_FUNCTION_VALUES;
+  if (spec.sides.length === 1 && isTooLarge)
     return { share: 'storage', threadsPerTransform: 1, transforms: PREFERRED_THREADS, tileSize: 0 };
-  }
-  return tiled(
-    'lines',
-    largest(extentsOf(kernel).map(({ lines }) => lines)),
-    Math.max(inputs, outputs),
-  );
+  const mostLines = largest(extentsOf(kernel).map(({ lines }) => lines));
+  return tiled('lines', mostLines, Math.max(inputs, outputs));
 }
 
-/** With more, the parts of a sub-problem would have to share vectors, and would overfill the tile. */
+/** With more threads, the parts of a sub-problem would have to share vectors, and would overfill the tile. */
 export function threadsFor(spec: Spec): number {
   return 2 ** Math.floor(Math.log2((2 * spec.sides[0]) / basisOf(spec).span) / 2);
 }

@@ -5,6 +5,7 @@ import {
   isLoop,
   type Loop,
   loopOver,
+  type Move,
   type Place,
   portOf,
   type Program,
@@ -20,12 +21,12 @@ import { chunk, inverted, range, tabulate, vectorStarts } from '../util/arrays.j
 import { finishVectors } from './layout.js';
 import { vectorWidths } from './machines.js';
 
-/** The coefficients lie here in their natural order. */
+/** The scratch buffer that holds the coefficients in their natural order. */
 const NATURAL = 'natural';
-/** More than these are put in order by a loop, and not by shuffles. */
+/** More coefficients than this are permuted by a loop, and not by shuffles. */
 const MOST_SHUFFLED = 256;
 
-/** For a whole transform as one scalar graph, where the order costs nothing. */
+/** Permutes the inputs or outputs of a scalar graph of the whole transform, which costs nothing. */
 export function graphInStoredOrder(graph: Graph, spec: Spec): Graph {
   if (!spec.zigzag) return graph;
   const order = storedOrder(spec);
@@ -37,7 +38,7 @@ export function graphInStoredOrder(graph: Graph, spec: Spec): Graph {
   return { ...graph, nodes };
 }
 
-/** @param most the widest vector that it may shuffle */
+/** @param most the widest vector that the permutation may use */
 export function inStoredOrder(program: Program, spec: Spec, most = 1): Program {
   if (!spec.zigzag) return program;
   const [first] = program.body[0];
@@ -79,19 +80,16 @@ function byShuffles(spec: Spec, { rows, columns }: Shape, width: number): Step {
   return { graph: finishVectors(builder.finish(vectors), spec), from, to };
 }
 
-/** A row of the caller's at a time, with a table for each column. */
+/** Each round copies one of the caller's rows, with an index table for each column. */
 function byLoop(spec: Spec, { rows, columns }: Shape): Loop {
   const order = chunk(storedOrder(spec), columns);
-  const stored = portOf(coefficientEnd(spec), range(columns), {
-    counter: 'problem',
-    times: columns,
-  });
+  const byRow: Move = { counter: 'problem', times: columns };
+  const stored = portOf(coefficientEnd(spec), range(columns), byRow);
   const places = tabulate(columns, (column): Place => ({
     offset: 0,
     moves: [{ counter: 'problem', times: 1, lookup: order.map((row) => row[column]) }],
   }));
-  const [from, to] = isSynthesis(spec)
-    ? [stored, { buffer: NATURAL, places }]
-    : [{ buffer: NATURAL, places }, stored];
+  const natural = { buffer: NATURAL, places };
+  const [from, to] = isSynthesis(spec) ? [stored, natural] : [natural, stored];
   return loopOver('problem', rows, 1, { graph: graphOf(columns, (_, x) => x), from, to });
 }

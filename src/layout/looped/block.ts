@@ -17,7 +17,7 @@ import type { Spec } from '../../spec/spec.js';
 import { product, tabulate } from '../../util/arrays.js';
 import { readyStep } from './step.js';
 
-/** Rows lie here while they are in lanes. */
+/** The scratch buffer that holds transposed rows, one in each lane. */
 const TILES = 'tiles';
 
 export function loopedProgram(
@@ -30,17 +30,17 @@ export function loopedProgram(
 }
 
 /**
- * A block that is too large for the stack works in place, where rounds must not overlap. So the lines
- * that fill no vector run in scalar code.
+ * A block that is too large for the stack works in place, where rounds must not overlap. So its last
+ * lines, which fill no vector, run in a scalar tail loop.
  */
 export function overAllLines(sweep: LoopedSweep, spec: Spec, width: number): Program {
   const { lines } = sweep;
   const inVectors = lines - (lines % width);
   const isLarge = product(spec.sides) > LARGEST_AREA;
   if (inVectors === lines || !isLarge) return overLines(sweep, spec, width, { count: lines });
-  const most = overLines(sweep, spec, width, { count: inVectors });
-  const rest = overLines(sweep, spec, 1, { count: lines, first: inVectors });
-  return { ...most, body: [[...most.body[0], ...rest.body[0]]] };
+  const main = overLines(sweep, spec, width, { count: inVectors });
+  const tail = overLines(sweep, spec, 1, { count: lines, first: inVectors });
+  return { ...main, body: [[...main.body[0], ...tail.body[0]]] };
 }
 
 function overLines(
@@ -85,16 +85,12 @@ function overLines(
   };
 }
 
-/** Between `width` rows of the input or output and the tiles, a square at a time. */
+/** Transposes `width` rows of the input into the tiles, or the tiles into the output, a square at a time. */
 function transposing(buffer: string, length: number, width: number, spec: Spec): Loop {
   const graph = transposition(width, width);
   const spaced = (by: number): number[] => tabulate(width, (i) => i * by);
-  const rows = portOf(
-    buffer,
-    spaced(length),
-    { counter: 'line', times: length },
-    { counter: 'at', times: 1 },
-  );
+  const byLine: Move = { counter: 'line', times: length };
+  const rows = portOf(buffer, spaced(length), byLine, { counter: 'at', times: 1 });
   const tiles = portOf(TILES, spaced(width), { counter: 'at', times: width });
   const [from, to] = buffer === 'input' ? [rows, tiles] : [tiles, rows];
   return loopOver('at', length, width, readyStep({ graph, from, to }, spec));

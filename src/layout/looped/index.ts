@@ -1,7 +1,7 @@
 /** The two vector layouts of a looped kernel. */
 import type { Looped } from '../../kernel/kernel.js';
 import { allSidesHalve } from '../../spec/sizes.js';
-import { BLOCK, sweepWidths } from '../block.js';
+import { BLOCK, blockFillsLanes, sweepWidths } from '../block.js';
 import type { Layout, SingleTransform } from '../layout.js';
 import { loopedProgram } from './block.js';
 import { loopedLine } from './line.js';
@@ -18,8 +18,7 @@ export const LOOPED_PACKED: Layout<SingleTransform, Looped> = {
 
 export const LOOPED_BLOCK: Layout<SingleTransform, Looped> = {
   lane: BLOCK.lane,
-  applies: (kernel, width) =>
-    kernel.form.sweeps.length === 2 && sweepWidths(kernel, width).includes(width),
+  applies: blockFillsLanes,
   build: (kernel, width) => ({
     program: loopedProgram(kernel.form.sweeps, kernel.spec, sweepWidths(kernel, width)),
     isStrided: true,

@@ -1,4 +1,4 @@
-/** One line's transform as loops over short steps. It never builds the unrolled graph. */
+/** One line's transform as loops over short steps. The unrolled graph is never built. */
 import { type Program, signalOf, type Step } from '../../ir/program.js';
 import { passesFor } from '../../kernel/passes.js';
 import type { SweepPlan } from '../../kernel/scaling.js';
@@ -13,46 +13,36 @@ import { STEP_VALUES } from '../machines.js';
 import { TowerPasses, WORK } from './passes.js';
 import { fromInput, toOutput } from './reorder.js';
 import { reroll } from './reroll.js';
-import { readyStep } from './step.js';
 
 /** With vectors, each lane takes a sub-problem. That needs n ≥ 2 · width². */
 export function loopedLine(spec: Spec, plan: SweepPlan, width = 1): Program {
   const n = spec.sides[plan.side];
   const tower = new TowerPasses(spec, plan, width);
-  const inLanes = levelsOfPasses(
-    n / width,
-    (width === 1 && targetOf(spec).platform?.stepValues) || STEP_VALUES,
-  );
+  const stepValues = (width === 1 && targetOf(spec).platform?.stepValues) || STEP_VALUES;
+  const inLanes = levelsOfPasses(n / width, stepValues);
   const [first, ...middle] = width > 1 ? [Math.log2(width), ...inLanes] : inLanes;
   tower.first(first);
   for (const levels of middle) tower.middle(levels);
   tower.last();
 
   const isBackward = isSynthesis(spec);
-  const ends: Record<string, string> = { input: 'output', output: 'input', [WORK]: WORK };
+  const opposite: Record<string, string> = { input: 'output', output: 'input', [WORK]: WORK };
   const optimise = ({ graph, from, to }: Step): Step => {
     const [source, target] = isBackward
-      ? [to, from].map((port) => ({ ...port, buffer: ends[port.buffer] }))
+      ? [to, from].map((port) => ({ ...port, buffer: opposite[port.buffer] }))
       : [from, to];
-    return readyStep({ graph: runPasses(graph, passesFor(spec)), from: source, to: target }, spec);
+    return { graph: runPasses(graph, passesFor(spec)), from: source, to: target };
   };
-  const stages = tower.passes.map((pass) => reroll(pass, optimise, spec));
-  if (tower.homes.length > 0) {
-    const pass = (isBackward ? fromInput : toOutput)(tower.homes, width);
-    stages.push(reroll(pass, (step) => readyStep(step, spec), spec));
-  }
-  const [samples, coefficients] = [reduce(spec, n).samples, lengthOf(spec.keep[plan.side])].map(
-    signalOf,
-  );
-  return {
-    input: isBackward ? coefficients : samples,
-    output: isBackward ? samples : coefficients,
-    scratch: { [WORK]: signalOf(n) },
-    body: isBackward ? stages.reverse() : stages,
-  };
+  const stages = tower.passes.map((pass) => reroll(pass, spec, optimise));
+  if (tower.positions.length > 0)
+    stages.push(reroll((isBackward ? fromInput : toOutput)(tower.positions, width), spec));
+  const ends = [reduce(spec, n).samples, lengthOf(spec.keep[plan.side])].map(signalOf);
+  const [input, output] = isBackward ? ends.reverse() : ends;
+  const body = isBackward ? stages.reverse() : stages;
+  return { input, output, scratch: { [WORK]: signalOf(n) }, body };
 }
 
-/** The levels of each pass before the last, as evenly as they go. */
+/** How many levels each pass before the last takes, shared out as evenly as possible. */
 function levelsOfPasses(size: number, stepValues: number): number[] {
   const levels = Math.log2(size / Math.min(size, stepValues));
   const passes = Math.ceil(levels / Math.log2(stepValues / 2));

@@ -26,15 +26,21 @@ import {
   factorSkews,
   oneInEachLane,
   outputAt,
-  type SkewProblem,
   skewOf,
+  type SkewProblem,
 } from '../../transforms/tower.js';
 import { chunk, range, remember, tabulate } from '../../util/arrays.js';
-import { type LoopPass, type Piece, pieceOf, type StridedPlace } from './reroll.js';
+import {
+  type LoopPass,
+  type Piece,
+  pieceOf,
+  type PlacedValue,
+  type StridedPlace,
+} from './reroll.js';
 
 export const WORK = 'work';
 
-/** A sub-problem that waits in the buffer. Its values are vectors, with an r for each lane. */
+/** A sub-problem that waits in the buffer. Its values are vectors, with a skew for each lane. */
 interface Stored {
   readonly offset: number;
   readonly size: number;
@@ -43,8 +49,8 @@ interface Stored {
 
 export class TowerPasses {
   readonly passes: LoopPass[] = [];
-  /** Where each kept coefficient lies in the buffer, unless the last pass writes it in its place. */
-  readonly homes: number[] = [];
+  /** Where each kept coefficient lies in the buffer. It stays empty if the last pass writes straight to the output. */
+  readonly positions: number[] = [];
 
   private readonly n: number;
   private readonly reduction: Reduction;
@@ -64,7 +70,7 @@ export class TowerPasses {
     this.negated = [0, 1].map((l) => this.reduction.input(l).every(({ isNegated }) => isNegated));
   }
 
-  /** From the samples. With vectors it runs along them, and leaves a sub-problem in each lane. */
+  /** Adds the pass that reads the samples. Its lanes start with consecutive samples, and end with a sub-problem each. */
   first(levels: number): void {
     const { n, width, reduction } = this;
     const part = n >> levels;
@@ -83,14 +89,8 @@ export class TowerPasses {
           remember(vectors, offset, () =>
             read({ offset, step: next[term].index - here[term].index }),
           );
-        return this.signed(
-          value,
-          readCoreInputs(
-            builder,
-            tabulate(width, (l) => unsigned(place(l))),
-            vectorAt,
-          ),
-        );
+        const terms = tabulate(width, (l) => unsigned(place(l)));
+        return this.signed(value, readCoreInputs(builder, terms, vectorAt));
       });
       const parts = this.descend(builder, { x, skews }, levels);
       if (width === 1) return this.store(parts, 0, part);
@@ -105,7 +105,7 @@ export class TowerPasses {
     this.passes.push({ from: 'input', to: WORK, pieces: [piece], rounds: part / 2 / width });
   }
 
-  /** In place, within every sub-problem. */
+  /** Adds a pass that splits every sub-problem in place. */
   middle(levels: number): void {
     const waiting = this.stored.splice(0);
     const part = waiting[0].size >> levels;
@@ -120,15 +120,15 @@ export class TowerPasses {
     this.passes.push({ from: WORK, to: WORK, pieces, rounds: part / 2 });
   }
 
-  /** Solves what is left of each sub-problem, and scales it. */
+  /** Adds the pass that solves what is left of each sub-problem, and scales the results. */
   last(): void {
     const { width, spec } = this;
-    // The dct2's own lane ends in another order than the rest, and pruning cuts across vectors.
+    // The lane that holds the smaller dct2 ends in another order than the rest, and pruning cuts across vectors.
     const isDirect = width === 1 || (traitsOf(spec).core === 'dct4' && !isPruned(spec));
     const leaves = isDirect
       ? this.stored.toSorted((a, b) => a.skews[0].compare(b.skews[0]))
       : this.stored;
-    // Of two neighbours, one ends with its lanes reversed. Together they make one kind of piece.
+    // One of each two neighbouring sub-problems ends with its lanes reversed, so pairs are all one kind of piece.
     const pieces = chunk(leaves, isDirect && width > 1 ? 2 : 1).map((group): Piece =>
       pieceOf(width, (builder, read) =>
         group.flatMap(({ offset, size, skews }) => {
@@ -142,12 +142,8 @@ export class TowerPasses {
     this.passes.push({ from: WORK, to: isDirect ? 'output' : WORK, pieces, rounds: 1 });
   }
 
-  /** @param home where to leave the vector in the buffer, if it does not go to the output */
-  private finish(
-    builder: Builder,
-    { x: [value], skews }: SkewProblem,
-    home?: number,
-  ): (StridedPlace & { edge: Edge })[] {
+  /** @param position where to leave the vector in the buffer, if it does not go to the output */
+  private finish(builder: Builder, { x, skews }: SkewProblem, position?: number): PlacedValue[] {
     const { weights } = this.plan;
     const coefficients = skews.map((r) => this.coefficientAt(r));
     const places = coefficients.map((k) => this.placeOf(k));
@@ -159,16 +155,17 @@ export class TowerPasses {
           ? all[places[0]!]
           : places.map((it) => (it === undefined ? Constant.ONE : all[it][0])),
       );
-    const signed = withSigns(builder, terms, value);
+    const signed = withSigns(builder, terms, x[0]);
     const edge = weights ? builder.mul(factorOf(weights), signed) : signed;
-    if (home !== undefined) {
-      places.forEach((place, lane) => place !== undefined && (this.homes[place] = home + lane));
-      return [{ edge, offset: home }];
+    if (position !== undefined) {
+      places.forEach(
+        (place, lane) => place !== undefined && (this.positions[place] = position + lane),
+      );
+      return [{ edge, offset: position }];
     }
     const lanes = range(this.width).sort((a, b) => places[a]! - places[b]!);
-    return [
-      { edge: builder.gather(lanes.map((lane) => ({ edge, lane }))), offset: places[lanes[0]]! },
-    ];
+    const sorted = builder.gather(lanes.map((lane) => ({ edge, lane })));
+    return [{ edge: sorted, offset: places[lanes[0]]! }];
   }
 
   private descend(builder: Builder, problem: SkewProblem, levels: number): SkewProblem[] {
@@ -176,11 +173,7 @@ export class TowerPasses {
   }
 
   /** Leaves in the buffer those of these sub-problems that a kept output needs. */
-  private store(
-    parts: readonly SkewProblem[],
-    offset: number,
-    size: number,
-  ): (StridedPlace & { edge: Edge })[] {
+  private store(parts: readonly SkewProblem[], offset: number, size: number): PlacedValue[] {
     return parts.flatMap(({ x, skews }, index) => {
       if (!skews.some((r) => this.isNeeded(r, size))) return [];
       this.stored.push({ offset: offset + index * size * this.width, size, skews });
@@ -208,7 +201,7 @@ export class TowerPasses {
     return this.coefficients[outputAt(r, this.n)].index;
   }
 
-  /** Among those that are kept. */
+  /** The index of coefficient k among the kept coefficients. */
   private placeOf(k: number): number | undefined {
     const { first, last } = this.spec.keep[this.plan.side];
     return k >= first && k <= last ? k - first : undefined;

@@ -1,28 +1,28 @@
-/** The pass between a buffer's order and the caller's. */
+/** The pass that permutes coefficients between the work buffer's order and the caller's. */
 import type { Edge } from '../../ir/graph.js';
 import { chunk, remember, tabulate, unique, vectorStarts } from '../../util/arrays.js';
 import { WORK } from './passes.js';
 import { type LoopPass, pieceOf } from './reroll.js';
 
-/** Coefficient k lies at homes[k] in the buffer. */
-export function toOutput(homes: readonly number[], width: number): LoopPass {
-  const lanes = homes.length < width ? 1 : width;
-  const starts = vectorStarts(homes.length, lanes);
-  const sourceOf = (k: number): Source => sourceAt(homes[k], homes[k], lanes, Infinity);
+/** Coefficient k lies at positions[k] in the buffer. */
+export function toOutput(positions: readonly number[], width: number): LoopPass {
+  const lanes = positions.length < width ? 1 : width;
+  const starts = vectorStarts(positions.length, lanes);
+  const sourceOf = (k: number): Source => sourceAt(positions[k], positions[k], lanes, Infinity);
   return { from: WORK, to: 'output', ...gathering(starts, lanes, sourceOf) };
 }
 
-/** Fills every vector that holds a home. Its other lanes are zero. */
-export function fromInput(homes: readonly number[], width: number): LoopPass {
-  const lanes = homes.length < width ? 1 : width;
-  const coefficients = new Map(homes.map((home, k) => [home, k]));
-  // The last lanes put the vectors in the order of their coefficients.
-  const lastLanes = homes.filter((home) => home % width === width - 1);
-  const vectors = unique([...lastLanes, ...homes].map((home) => vectorOf(home, width, Infinity)));
+/** Fills every vector of the buffer that holds a coefficient. The other lanes of such a vector are zero. */
+export function fromInput(positions: readonly number[], width: number): LoopPass {
+  const lanes = positions.length < width ? 1 : width;
+  const coefficients = new Map(positions.map((position, k) => [position, k]));
+  // The vectors are ordered by the coefficients in their last lanes.
+  const lastLanes = positions.filter((position) => position % width === width - 1);
+  const vectors = unique([...lastLanes, ...positions].map((position) => vectorOf(position, width)));
   const starts = vectors.flatMap((start) => tabulate(width / lanes, (i) => start + i));
-  const sourceOf = (home: number): Source | undefined =>
-    coefficients.has(home)
-      ? sourceAt(coefficients.get(home)!, home, lanes, homes.length)
+  const sourceOf = (position: number): Source | undefined =>
+    coefficients.has(position)
+      ? sourceAt(coefficients.get(position)!, position, lanes, positions.length)
       : undefined;
   return { from: 'input', to: WORK, ...gathering(starts, lanes, sourceOf) };
 }
@@ -30,18 +30,18 @@ export function fromInput(homes: readonly number[], width: number): LoopPass {
 interface Source {
   readonly start: number;
   readonly lane: number;
-  /** Lanes with the same one share a load. */
+  /** Lanes with the same key share a load. */
   readonly load: string;
 }
 
-/** The dct2's own lane always has a load to itself, so that chance makes no new kind of piece. */
-function sourceAt(place: number, home: number, width: number, length: number): Source {
+/** Lane 0, the smaller dct2, always has its own load, so that a chance overlap makes no new kind of piece. */
+function sourceAt(place: number, position: number, width: number, length: number): Source {
   const start = vectorOf(place, width, length);
-  return { start, lane: place - start, load: `${start} ${home % width === 0}` };
+  return { start, lane: place - start, load: `${start} ${position % width === 0}` };
 }
 
-/** Where the vector starts that holds a place. A ragged last one overlaps the one before. */
-function vectorOf(place: number, width: number, length: number): number {
+/** The start of the vector that holds a place. A partial last vector overlaps the one before. */
+function vectorOf(place: number, width: number, length = Infinity): number {
   return Math.min(place - (place % width), length - width);
 }
 

@@ -6,7 +6,9 @@ import { loopOver, type Move, type Port, type Stage, type Step } from '../../ir/
 import type { Spec } from '../../spec/spec.js';
 import { hasTable, isSynthesis } from '../../spec/traits.js';
 import { groupBy, remember } from '../../util/arrays.js';
+import { readyStep } from './step.js';
 
+/** With more kinds of piece than this, a pass tries to merge kinds that differ only in their weights. */
 const MOST_KINDS = 8;
 
 /** A place, and how far it moves in each round of the inner loop. */
@@ -15,12 +17,17 @@ export interface StridedPlace {
   readonly step?: number;
 }
 
+/** A value, and the place to which it is written. */
+export interface PlacedValue extends StridedPlace {
+  readonly edge: Edge;
+}
+
 /** The work on one sub-problem. */
 export interface Piece {
   readonly graph: Graph;
   readonly reads: readonly StridedPlace[];
   readonly writes: readonly StridedPlace[];
-  /** Shuffles that stand between those places and the graph, once the passes are done with it. */
+  /** The shuffles between those places and the graph. They are joined on after the graph is optimised. */
   readonly access?: { readonly load: Graph; readonly store: Graph };
 }
 
@@ -28,30 +35,30 @@ export interface LoopPass {
   readonly from: string;
   readonly to: string;
   readonly pieces: readonly Piece[];
-  /** Of the inner loop. */
+  /** The trip count of the inner loop. */
   readonly rounds: number;
 }
 
 /** Records a piece. Each `read` is a new input. */
 export function pieceOf(
   width: number,
-  work: (builder: Builder, read: (walk: StridedPlace) => Edge) => (StridedPlace & { edge: Edge })[],
+  work: (builder: Builder, read: (place: StridedPlace) => Edge) => PlacedValue[],
 ): Piece {
   const builder = new Builder(Infinity, width);
   const reads: StridedPlace[] = [];
-  const writes = work(builder, (walk) => builder.input(reads.push(walk) - 1));
+  const writes = work(builder, (place) => builder.input(reads.push(place) - 1));
   const graph = { ...builder.finish(writes.map(({ edge }) => edge)), inputs: reads.length };
   return { graph, reads, writes };
 }
 
-/** A loop for each kind of piece. */
+/** A loop for each kind of piece. @param optimise gets each loop's step, and the first piece of that kind */
 export function reroll(
   { from, to, pieces, rounds }: LoopPass,
-  finish: (step: Step, first: Piece) => Step,
   spec: Spec,
+  optimise: (step: Step, first: Piece) => Step = (step) => step,
 ): Stage {
   return kindsOf(pieces, spec).map((alike) => {
-    // Pieces come from the same code, so what the first uses twice, they all do.
+    // The pieces come from the same code, so a factor that the first piece uses twice is used twice by all.
     const tables = new Map<Factor, Factor>();
     const nodes = alike[0].graph.nodes.map((node, id): Node => {
       if (node.op !== 'mul') return node;
@@ -59,20 +66,9 @@ export function reroll(
         Factor.perProblem(alike.map(({ graph }) => (graph.nodes[id] as typeof node).factor));
       return { ...node, factor: remember(tables, node.factor, tableOf) };
     });
-    const step = finish(
-      {
-        graph: { ...alike[0].graph, nodes },
-        from: portFor(
-          from,
-          alike.map(({ reads }) => reads),
-        ),
-        to: portFor(
-          to,
-          alike.map(({ writes }) => writes),
-        ),
-      },
-      alike[0],
-    );
+    const graph = { ...alike[0].graph, nodes };
+    const ports = { from: portFor(from, alike, 'reads'), to: portFor(to, alike, 'writes') };
+    const step = readyStep(optimise({ graph, ...ports }, alike[0]), spec);
     return loopOver('problem', alike.length, 1, loopOver('at', rounds, 1, step));
   });
 }
@@ -84,13 +80,13 @@ function kindsOf(pieces: readonly Piece[], spec: Spec): Piece[][] {
     ).values(),
   ];
   const kinds = grouped(true);
-  // A table with scattered zeros and ones would make each piece a kind of its own. To multiply by
-  // them rounds no differently, unless such a product is fused.
+  // A table with scattered zeros and ones would make each piece a kind of its own. Multiplying by
+  // 0 or 1 changes no rounding, unless that product is fused.
   const mayMultiply = hasTable(spec) && !(spec.fma && isSynthesis(spec));
   return kinds.length > MOST_KINDS && mayMultiply ? grouped(false) : kinds;
 }
 
-/** Equal for graphs in which the passes would find the same savings. */
+/** A key that is equal for graphs in which the passes would find the same savings. */
 function kindOf({ nodes, outputs }: Graph, seesWeights: boolean): string {
   const unseen = new Set(seesWeights ? [] : outputs.map(nodeOf));
   const products: Factor[][] = [];
@@ -109,9 +105,9 @@ function kindOf({ nodes, outputs }: Graph, seesWeights: boolean): string {
 }
 
 /** Places that are evenly spaced from piece to piece need no table. */
-function portFor(buffer: string, walks: readonly (readonly StridedPlace[])[]): Port {
-  const places = walks[0].map(({ offset, step = 0 }, index) => {
-    const lookup = walks.map((own) => own[index].offset - offset);
+function portFor(buffer: string, pieces: readonly Piece[], side: 'reads' | 'writes'): Port {
+  const places = pieces[0][side].map(({ offset, step = 0 }, index) => {
+    const lookup = pieces.map((piece) => piece[side][index].offset - offset);
     const spacing = lookup[1] ?? 0;
     const byProblem: Move = lookup.every((shift, problem) => shift === problem * spacing)
       ? { counter: 'problem', times: spacing }

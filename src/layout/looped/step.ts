@@ -1,4 +1,4 @@
-/** Readies a loop's step for printing. */
+/** Prepares a loop's step for printing. */
 import { reorder } from '../../ir/builder.js';
 import type { Step } from '../../ir/program.js';
 import { removeDeadCode } from '../../passes/remove-dead-code.js';
@@ -6,8 +6,8 @@ import type { Spec } from '../../spec/spec.js';
 import { range } from '../../util/arrays.js';
 import { finishVectors } from '../layout.js';
 
-export function readyStep({ graph: given, from, to }: Step, spec: Spec): Step {
-  const graph = given.width > 1 ? finishVectors(given, spec) : removeDeadCode(given);
+export function readyStep({ graph: draft, from, to }: Step, spec: Spec): Step {
+  const graph = draft.width > 1 ? finishVectors(draft, spec) : removeDeadCode(draft);
   const step = withoutUnreadPlaces({ graph, from, to });
   if (from.buffer !== to.buffer) return step;
   // A step that works in place must read each value before it writes over it.
@@ -16,7 +16,7 @@ export function readyStep({ graph: given, from, to }: Step, spec: Spec): Step {
   return { ...step, graph: reorder(step.graph, order) };
 }
 
-/** Compilers would warn of the pointers to them. */
+/** Compilers would warn of unused pointers to such places. */
 function withoutUnreadPlaces({ graph, from, to }: Step): Step {
   const read = graph.nodes
     .flatMap((it) => (it.op === 'input' ? it.index : []))
@@ -24,9 +24,6 @@ function withoutUnreadPlaces({ graph, from, to }: Step): Step {
   const nodes = graph.nodes.map((it) =>
     it.op === 'input' ? { ...it, index: read.indexOf(it.index) } : it,
   );
-  return {
-    graph: { ...graph, inputs: read.length, nodes },
-    from: { ...from, places: read.map((index) => from.places[index]) },
-    to,
-  };
+  const places = read.map((index) => from.places[index]);
+  return { graph: { ...graph, inputs: read.length, nodes }, from: { ...from, places }, to };
 }

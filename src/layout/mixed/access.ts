@@ -4,27 +4,23 @@ import { Builder } from '../../ir/builder.js';
 import type { Edge, Graph, Lane } from '../../ir/graph.js';
 import { remember, tabulate } from '../../util/arrays.js';
 
-/** Where each lane of a vector lies. Lanes past the last of these are spare. */
+/** Where each lane of a vector lies. If the list is shorter than the vector, the last lanes are spare. */
 export type Scattered = readonly number[];
 
-export interface ScatteredAccess {
-  /** Between the vectors in memory and the scattered ones. */
+export interface Shuffles {
+  /** The shuffles between the vectors in memory, which begin at `starts`, and the scattered vectors. */
   readonly graph: Graph;
   readonly starts: readonly number[];
 }
 
-/** The start of the one vector that holds lanes which run up or down, or nothing for a column of a tile. */
-function runOf(places: Scattered, width: number, length: number): number | undefined {
+/** Where one vector starts that covers these places, if they are consecutive. A column of a tile has no such vector. */
+function runStart(places: Scattered, width: number, length: number): number | undefined {
   const step = (places[1] ?? places[0]) - places[0];
   if (Math.abs(step) > 1) return undefined;
   return Math.max(0, Math.min(step < 0 ? places[0] + 1 - width : places[0], length - width));
 }
 
-export function loading(
-  vectors: readonly Scattered[],
-  width: number,
-  length: number,
-): ScatteredAccess {
+export function loading(vectors: readonly Scattered[], width: number, length: number): Shuffles {
   const builder = new Builder(Infinity, width);
   const starts: number[] = [];
   const loads = new Map<number, Edge>();
@@ -33,7 +29,7 @@ export function loading(
   const spares = tabulate(width, () => builder.zero());
 
   const outputs = vectors.map((places) => {
-    const run = runOf(places, width, length);
+    const run = runStart(places, width, length);
     const [first, second = first] = places;
     const laneAt = (lane: number): Lane => {
       const place = places.at(lane);
@@ -50,16 +46,16 @@ export function loading(
 }
 
 /**
- * A store that has spare lanes fills them from the other vectors. Where none has the value, it writes
- * over a place that a later step must write again.
+ * A store that has spare lanes fills them from the other vectors. Where no vector has the value, the store
+ * clobbers a place that a later step must write again.
  *
- * @param vectors for each, every set of places that it goes to
+ * @param vectors for each vector, every list of places to which it is stored
  */
 export function storing(
   vectors: readonly (readonly Scattered[])[],
   width: number,
   length: number,
-): ScatteredAccess {
+): Shuffles {
   const builder = new Builder(vectors.length, width);
   const contents = new Map<number, Lane>();
   const starts = new Set<number>();
@@ -67,7 +63,7 @@ export function storing(
     for (const places of copies) {
       places.forEach((place, lane) => {
         contents.set(place, { edge: builder.input(index), lane });
-        starts.add(runOf(places, width, length) ?? place - (place % width));
+        starts.add(runStart(places, width, length) ?? place - (place % width));
       });
     }
   });

@@ -1,6 +1,6 @@
 /**
- * One transform by the mixed tower, in vectors. The top split runs along them, and the rest with one
- * of its sub-problems in each lane. It is made of loops, whether or not the scalar code is.
+ * One transform by the mixed tower, in vectors. In the top split, lanes hold consecutive values, and after it
+ * each lane holds a sub-problem. The result is made of loops, even where the scalar code is unrolled.
  */
 import { radicesOf } from '../../frozen/mixed-radices.js';
 import { type Program, signalOf } from '../../ir/program.js';
@@ -16,7 +16,6 @@ import { coreOf } from '../../transforms/reductions.js';
 import { tabulate, vectorStarts } from '../../util/arrays.js';
 import type { Layout, SingleTransform } from '../layout.js';
 import { pieceOf, reroll } from '../looped/reroll.js';
-import { readyStep } from '../looped/step.js';
 import { isPackable } from '../packed.js';
 import { mixedLine } from './line.js';
 import { wholeTasks } from './tasks.js';
@@ -58,18 +57,12 @@ function copying(
       const [vector, zero] = [read({ offset: start }), builder.zero()];
       const lanes = tabulate(width, (lane) => {
         const source = offset + shift + lane - start;
-        return source >= 0 && source < width
-          ? { edge: vector, lane: source }
-          : { edge: zero, lane };
+        const isInside = source >= 0 && source < width;
+        return isInside ? { edge: vector, lane: source } : { edge: zero, lane };
       });
       return [{ offset, edge: builder.gather(lanes) }];
     }),
   );
-  const pass = { from: 'input', to: 'output', pieces, rounds: 1 };
-  return {
-    input: signalOf(inputs),
-    output: signalOf(outputs),
-    scratch: {},
-    body: [reroll(pass, (step) => readyStep(step, spec), spec)],
-  };
+  const body = [reroll({ from: 'input', to: 'output', pieces, rounds: 1 }, spec)];
+  return { input: signalOf(inputs), output: signalOf(outputs), scratch: {}, body };
 }

@@ -7,85 +7,72 @@ import type { Spec } from '../../spec/spec.js';
 import { isSynthesis } from '../../spec/traits.js';
 import { lengthOf } from '../../spec/values.js';
 import { reduce } from '../../transforms/reductions.js';
-import { groupBy } from '../../util/arrays.js';
+import { flipped, groupBy } from '../../util/arrays.js';
 import { WORK } from '../looped/passes.js';
 import { type Piece, reroll, type StridedPlace } from '../looped/reroll.js';
-import { readyStep } from '../looped/step.js';
-import { type ScatteredAccess, loading, type Scattered, storing } from './access.js';
-import { tasksInLanes, type Tasks } from './tasks.js';
+import { loading, type Scattered, type Shuffles, storing } from './access.js';
+import { type Tasks, tasksInLanes } from './tasks.js';
 import { type Bundle, WorkArray } from './work.js';
 
-/** @param width with vectors, the tasks must keep everything, as pruning cuts across them */
+/** @param width if over 1, the tasks must keep every coefficient, as pruning would cut across vectors */
 export function mixedLine(spec: Spec, tower: Tasks, width = 1): Program {
   const { n, kept } = tower;
   const work = new WorkArray(tower, width);
   const isBackward = isSynthesis(spec);
-  const outer = [reduce(spec, n).samples, lengthOf(kept)].map((length, end): End => ({
+  const outer = [reduce(spec, n).samples, lengthOf(kept)].map((length, end): LevelBuffer => ({
     buffer: (end === 1) === isBackward ? 'input' : 'output',
     length,
     placesOf: (indices) => [indices],
   }));
-  const inner: End = {
-    buffer: WORK,
-    length: work.length,
-    placesOf: (...at) => work.placesOf(...at),
-  };
 
-  const finish = ({ graph, ...ports }: Step, { access }: Piece): Step => {
-    const whole = chain(access!.load, runPasses(graph, passesFor(spec)), access!.store);
-    return readyStep({ ...ports, graph: whole }, spec);
-  };
+  const optimise = ({ graph, ...ports }: Step, { access }: Piece): Step => ({
+    ...ports,
+    graph: chain(access!.load, runPasses(graph, passesFor(spec)), access!.store),
+  });
   const levels = tower.levels.map((butterflies, level, { length }) => {
-    const ends = [level === 0 ? outer[0] : inner, level === length - 1 ? outer[1] : inner];
-    const [from, to] = isBackward ? ends.toReversed() : ends;
+    const buffers = [level === 0 ? outer[0] : work, level === length - 1 ? outer[1] : work];
+    const [from, to] = isBackward ? buffers.toReversed() : buffers;
     const bundles = level === tower.top ? work.along(butterflies) : work.across(butterflies.flat());
-    // Backwards, a task with no coefficients still has zeros to write.
+    // In a synthesis, a task with no coefficients still has zeros to write.
     const needed = bundles.filter(({ tasks }) => isBackward || tasks[0].writes.length > 0);
-    // Scalar steps come last, as vectors with spare lanes may write over their places.
+    // Scalar steps come last, as vectors with spare lanes may clobber their places.
     return [...groupBy(needed, (it) => it.width).values()].map((alike): Stage =>
-      [...groupBy(alike, ({ tasks }) => tasks[0].rounds)].flatMap(([rounds, own]) => {
-        const pieces = own.map((bundle) => pieceFor(bundle, from, to, isBackward));
-        return reroll({ from: from.buffer, to: to.buffer, pieces, rounds }, finish, spec);
+      [...groupBy(alike, ({ tasks }) => tasks[0].rounds)].flatMap(([rounds, group]) => {
+        const pieces = group.map((bundle) => pieceFor(bundle, from, to, isBackward));
+        return reroll({ from: from.buffer, to: to.buffer, pieces, rounds }, spec, optimise);
       }),
     );
   });
 
-  const [samples, coefficients] = outer.map(({ length }) => signalOf(length));
-  return {
-    input: isBackward ? coefficients : samples,
-    output: isBackward ? samples : coefficients,
-    scratch: { [WORK]: signalOf(work.length) },
-    body: (isBackward ? levels.reverse() : levels).flat(),
-  };
+  const ends = outer.map(({ length }) => signalOf(length));
+  const [input, output] = isBackward ? ends.reverse() : ends;
+  const body = (isBackward ? levels.reverse() : levels).flat();
+  return { input, output, scratch: { [WORK]: signalOf(work.length) }, body };
 }
 
 /** A buffer that a level reads or writes. */
-interface End {
+interface LevelBuffer {
   readonly buffer: string;
   readonly length: number;
   placesOf(indices: readonly number[], group?: number): Scattered[];
 }
 
-function pieceFor({ tasks, width, group }: Bundle, from: End, to: End, isBackward: boolean): Piece {
-  const vectorsOf = (end: End, side: 'reads' | 'writes'): Scattered[][] =>
-    tasks[0][side].map((_, i) =>
-      end.placesOf(
-        tasks.map((task) => task[side][i]),
-        group,
-      ),
-    );
+function pieceFor(bundle: Bundle, from: LevelBuffer, to: LevelBuffer, isBackward: boolean): Piece {
+  const { tasks, width, group } = bundle;
+  const vectorsOf = (buffer: LevelBuffer, side: 'reads' | 'writes'): Scattered[][] =>
+    flipped(tasks.map((task) => task[side])).map((lanes) => buffer.placesOf(lanes, group));
   const sources = vectorsOf(from, isBackward ? 'writes' : 'reads').map(([first]) => first);
   const load = loading(sources, width, from.length);
   const store = storing(vectorsOf(to, isBackward ? 'reads' : 'writes'), width, to.length);
-  const walks = ({ starts }: ScatteredAccess): StridedPlace[] =>
+  const placesOf = ({ starts }: Shuffles): StridedPlace[] =>
     starts.map((offset, i) => ({
       offset,
       step: tasks[0].rounds > 1 ? (i % 2 === 0 ? width : -width) : 0,
     }));
   return {
     graph: tasksInLanes(tasks, width),
-    reads: walks(load),
-    writes: walks(store),
+    reads: placesOf(load),
+    writes: placesOf(store),
     access: { load: load.graph, store: store.graph },
   };
 }

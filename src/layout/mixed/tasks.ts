@@ -13,18 +13,18 @@ import { mixedTower, type MixedTower } from '../../transforms/mixed/tower.js';
 import { coefficientsOfCore, coreOf, reduce, signOf } from '../../transforms/reductions.js';
 import { remember, tabulate } from '../../util/arrays.js';
 
-/** A butterfly from samples to coefficients. */
+/** A butterfly with the places that it reads and writes, in the direction from samples to coefficients. */
 export interface Task extends Butterfly {
-  /** Slots, or in the first level samples. */
+  /** These are slots, or samples in the first level. */
   readonly reads: readonly number[];
-  /** Slots, or in the last level places among the kept coefficients. */
+  /** These are slots, or indices among the kept coefficients in the last level. */
   readonly writes: readonly number[];
 }
 
 export interface Tasks extends Pick<MixedTower, 'top' | 'parts'> {
   readonly n: number;
   readonly kept: Span;
-  /** For each level and butterfly: a task for each round, or between the ends one for all rounds. */
+  /** For each level and butterfly: a task for each round in the outer two levels, and otherwise one for all rounds. */
   readonly levels: readonly Task[][][];
 }
 
@@ -34,7 +34,7 @@ export function tasksOf(spec: Spec, n: number, kept: Span, weights: SweepPlan['w
   const coefficients = coefficientsOfCore(reduction, n);
 
   // Signs are products, so that tasks which differ only in them can share a vector.
-  const fromSamples = ({ graph, slots, ...task }: Task): Task => {
+  const fromSamples = (graph: Graph, slots: readonly number[]): Task => {
     const builder = new Builder(Infinity);
     const reads: number[] = [];
     const x = slots.map((slot) => {
@@ -45,10 +45,10 @@ export function tasksOf(spec: Spec, n: number, kept: Span, weights: SweepPlan['w
       return negateIf(isNegated, builder.mul(inputWeight(spec, n, l), builder.sum(terms)));
     });
     const whole = { ...builder.finish(builder.inline(graph, x)), inputs: reads.length };
-    return { ...task, slots, graph: whole, reads };
+    return { graph: whole, slots, rounds: 1, reads, writes: slots };
   };
 
-  const toCoefficients = ({ graph, slots, ...task }: Task): Task => {
+  const toCoefficients = (graph: Graph, slots: readonly number[]): Task => {
     const builder = new Builder(graph.inputs);
     const writes: number[] = [];
     const y = builder.inline(graph, builder.allInputs()).flatMap((edge, i) => {
@@ -59,29 +59,26 @@ export function tasksOf(spec: Spec, n: number, kept: Span, weights: SweepPlan['w
       const signed = builder.mul(signOf(coefficients[index]), negateIf(isNegated, edge));
       return weights ? builder.mul(Factor.perLine(weights[k - kept.first]), signed) : signed;
     });
-    return { ...task, slots, graph: builder.finish(y), writes };
+    return { graph: builder.finish(y), slots, rounds: 1, reads: slots, writes };
   };
 
   const joined = levels.map((butterflies, level) =>
     butterflies.map((butterfly) => {
-      const join =
-        level === 0 ? fromSamples : level === levels.length - 1 ? toCoefficients : undefined;
       const { graph, slots, rounds } = butterfly;
-      if (!join) return [{ ...butterfly, reads: slots, writes: slots }];
-      return tabulate(rounds, (round) => {
-        const own = slotsAt(butterfly, round);
-        return join({ graph, slots: own, rounds: 1, reads: own, writes: own });
-      });
+      if (level > 0 && level < levels.length - 1)
+        return [{ ...butterfly, reads: slots, writes: slots }];
+      const join = level === 0 ? fromSamples : toCoefficients;
+      return tabulate(rounds, (round) => join(graph, slotsAt(butterfly, round)));
     }),
   );
   return { n, kept, levels: joined, top, parts };
 }
 
-const wholes = new WeakMap<Spec, Tasks>();
+const wholeTasksCache = new WeakMap<Spec, Tasks>();
 
-/** For a 1-D kernel, with every coefficient. Each width needs them, and a large size takes seconds. */
+/** The tasks of a 1-D kernel, with every coefficient. They are cached, as a large size takes seconds to build. */
 export function wholeTasks(spec: Spec): Tasks {
-  return remember(wholes, spec, () => {
+  return remember(wholeTasksCache, spec, () => {
     const [n] = spec.sides;
     const [kept] = spec.keep;
     const side = { inputs: n, scale: within(towerScale(spec, n), kept) };
@@ -91,7 +88,7 @@ export function wholeTasks(spec: Spec): Tasks {
   });
 }
 
-/** One graph that runs a task in each lane. Spare lanes repeat the last. */
+/** One graph that runs a task in each lane. Spare lanes repeat the last task. */
 export function tasksInLanes(tasks: readonly Task[], width: number): Graph {
   const [{ graph }] = tasks;
   if (width === 1) return graph;

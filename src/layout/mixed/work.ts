@@ -1,6 +1,7 @@
 /** Where a mixed tower's slots lie in the buffer between its passes, and which tasks share a vector. */
 import { isSkew, slotCount, type SubProblem } from '../../transforms/mixed/problem.js';
 import { groupBy, tabulate, vectorStarts } from '../../util/arrays.js';
+import { WORK } from '../looped/passes.js';
 import type { Scattered } from './access.js';
 import type { Task, Tasks } from './tasks.js';
 
@@ -8,20 +9,21 @@ import type { Task, Tasks } from './tasks.js';
 export interface Bundle {
   readonly tasks: readonly Task[];
   readonly width: number;
-  /** Which vector of sub-problems they are in, if they run across those. */
+  /** The group of sub-problems that the tasks belong to, if each lane holds a sub-problem. */
   readonly group?: number;
 }
 
 /**
- * The skew sub-problems of the top split lie interleaved in groups, one in each lane. A ragged last
- * group overlaps the one before. The sub-problem that a type 1 has of its own kind lies after them.
+ * The skew sub-problems of the top split lie interleaved in groups, one in each lane. A partial last group
+ * overlaps the one before. A type 1 also leaves a smaller type 1, which lies after the groups.
  */
 export class WorkArray {
+  readonly buffer = WORK;
   readonly length: number;
   /** Each group's sub-problems. */
   private readonly groups: SubProblem[][];
   /** For each slot, where it lies in each group that has it. */
-  private readonly homes: Map<number | undefined, number>[];
+  private readonly positions: Map<number | undefined, number>[];
   private readonly owners: SubProblem[] = [];
 
   constructor(
@@ -32,12 +34,12 @@ export class WorkArray {
     this.groups = vectorStarts(skews.length, width).map((first) =>
       skews.slice(first, first + width),
     );
-    this.homes = tabulate(n, () => new Map<number | undefined, number>());
+    this.positions = tabulate(n, () => new Map<number | undefined, number>());
     let length = 0;
     const lay = (lanes: readonly SubProblem[], group?: number): void => {
       for (let i = 0; i < slotCount(lanes[0].problem); i++) {
         for (const part of lanes) {
-          this.homes[part.start + i].set(group, length++);
+          this.positions[part.start + i].set(group, length++);
           this.owners[part.start + i] = part;
         }
       }
@@ -47,7 +49,7 @@ export class WorkArray {
     this.length = length;
   }
 
-  /** The rounds of each butterfly go along vectors. */
+  /** Bundles consecutive rounds of each butterfly. */
   along(butterflies: readonly (readonly Task[])[]): Bundle[] {
     return butterflies.flatMap((tasks) => {
       const width = tasks.length > 1 ? this.width : 1;
@@ -58,7 +60,7 @@ export class WorkArray {
     });
   }
 
-  /** Each task goes with those that do the same in the other sub-problems of its group. */
+  /** Bundles each task with its counterparts in the other sub-problems of its group. */
   across(tasks: readonly Task[]): Bundle[] {
     const byOwner = groupBy(tasks, ({ slots }) => this.owners[slots[0]]);
     const inGroups = this.groups.flatMap((parts, group) =>
@@ -68,13 +70,13 @@ export class WorkArray {
         group,
       })),
     );
-    const alone = tasks.filter(({ slots }) => this.homes[slots[0]].has(undefined));
+    const alone = tasks.filter(({ slots }) => this.positions[slots[0]].has(undefined));
     return [...inGroups, ...alone.map((task) => ({ tasks: [task], width: 1 }))];
   }
 
-  /** Where a vector of these slots lies: in one group, or else in each that has them. */
+  /** Where a vector of these slots lies: in the given group, or else in every group that has the slots. */
   placesOf(slots: readonly number[], group?: number): Scattered[] {
-    const groups = group === undefined ? [...this.homes[slots[0]].keys()] : [group];
-    return groups.map((it) => slots.map((slot) => this.homes[slot].get(it)!));
+    const groups = group === undefined ? [...this.positions[slots[0]].keys()] : [group];
+    return groups.map((it) => slots.map((slot) => this.positions[slot].get(it)!));
   }
 }
