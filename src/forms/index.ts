@@ -1,4 +1,4 @@
-/** From a spec to its kernel, and from a kernel to its code. Only here is a kernel's form looked up. */
+/** From a spec to its kernel, and from a kernel to its code, through the module of the kernel's form. */
 import { bytesOf, stackOf } from '../code/stack.js';
 import type { Module } from '../code/tree.js';
 import { reachedFrom, tablesIn } from '../code/walk.js';
@@ -19,7 +19,7 @@ import { LOOPED } from './looped.js';
 import { UNROLLED } from './unrolled.js';
 import { windowedAround } from './windowed/index.js';
 
-/** In the order in which they are offered a spec. */
+/** The forms are offered a spec in this order, and the first to accept it builds the kernel. */
 const FORMS: Readonly<Record<Form['kind'], FormModule>> = {
   windowed: windowedAround({ build: buildKernel, variantsOf, lower }),
   compact: COMPACT,
@@ -35,15 +35,16 @@ export function buildKernel(spec: Spec): Kernel {
 
 const variants = new WeakMap<Kernel, Variant[]>();
 
-/** One for each vector machine, or none if all would run scalar code. */
+/** A variant for each vector machine, or none if all would run scalar code. */
 export function variantsOf(kernel: Kernel): Variant[] {
   const { spec, form } = kernel;
-  // An exact kernel spends its time on stores, which lanes would only add transpositions to.
+  // An exact kernel spends its time on stores, and vectors would only add transposes to those.
   if (spec.simd === 'off' || spec.precision === 'exact') return [];
   return remember(variants, kernel, () => {
-    const own = FORMS[form.kind].variantsOf(kernel);
-    if (!hasColumns(spec)) return own;
-    return (own.length > 0 ? own : onEveryMachine(spec)).map((it) => ({ ...it, isDistinct: true }));
+    const chosen = FORMS[form.kind].variantsOf(kernel);
+    if (!hasColumns(spec)) return chosen;
+    if (chosen.length === 0) return onEveryMachine(spec);
+    return chosen.map((it) => ({ ...it, isDistinct: true }));
   });
 }
 
@@ -56,7 +57,7 @@ function lower(context: Context, kernel: Kernel, wanted: readonly Variant[]): Tr
   return FORMS[kernel.form.kind].lower(context, kernel, wanted);
 }
 
-/** A module for each register size, from scalar code up. @param roles where they are not the kernel's own */
+/** A module for each register size, from scalar code up. @param roles the entry points, if not the spec's */
 export function lowerKernel(kernel: Kernel, platform: Platform, roles?: readonly Role[]): Module[] {
   const wanted = [SCALAR, ...(platform.hasVectors ? variantsOf(kernel) : [])];
   const context = contextOf(kernel, platform, wanted.length > 1);

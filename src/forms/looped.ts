@@ -50,33 +50,23 @@ function loopedKernel(spec: Spec): Kernel<Looped> {
     const sweeps = isSynthesis(spec) ? forward.reverse() : forward;
     return { form: { kind: 'looped', sweeps } as const, program: loopedProgram(sweeps, spec) };
   });
-  return {
-    spec,
-    arithmetic: FLOAT,
-    ...(candidates.length === 1
-      ? candidates[0]
-      : cheapest(candidates, ({ program }) => costOf(program))),
-    scale: scaleLeft(spec, scale),
-  };
+  const best = candidates.length === 1 ? candidates[0] : cheapest(candidates, costOf);
+  return { spec, arithmetic: FLOAT, ...best, scale: scaleLeft(spec, scale) };
 }
 
-/** Pruning can leave one order of a block's sweeps too much to hold between them. */
-function costOf(program: Program): number {
+/** With pruning, one order of a block's sweeps may need more scratch between them than the stack allows. */
+function costOf({ program }: Pick<Kernel, 'program'>): number {
   return sizeOf(program.scratch.middle) > LARGEST_AREA ? Infinity : countOperations(program).flops;
 }
 
-function lineOf(spec: Spec, plan: SweepPlan): LoopedSweep['line'] {
-  const n = spec.sides[plan.side];
-  if (!isOneStep(periodOf(spec.type, n))) {
-    return halves(spec.type, n)
-      ? loopedLine(spec, plan)
-      : mixedLine(
-          spec,
-          spec.sides.length === 1 && !isPruned(spec)
-            ? wholeTasks(spec)
-            : tasksOf(spec, n, spec.keep[plan.side], plan.weights),
-        );
+function lineOf(spec: Spec, plan: SweepPlan): Program {
+  const { side, weights } = plan;
+  const n = spec.sides[side];
+  if (isOneStep(periodOf(spec.type, n))) {
+    const graph = scaleOutputs(sideGraph(spec, side).graph, weights);
+    return straightLine(runPasses(graph, passesFor(spec)));
   }
-  const graph = scaleOutputs(sideGraph(spec, plan.side).graph, plan.weights);
-  return straightLine(runPasses(graph, passesFor(spec)));
+  if (halves(spec.type, n)) return loopedLine(spec, plan);
+  const isWhole = spec.sides.length === 1 && !isPruned(spec);
+  return mixedLine(spec, isWhole ? wholeTasks(spec) : tasksOf(spec, n, spec.keep[side], weights));
 }

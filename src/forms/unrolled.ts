@@ -43,7 +43,7 @@ export const UNROLLED: FormModule<Unrolled> = {
     if (spec.precision === 'exact') return spec.inverse ? exactInverse(spec) : exactForward(spec);
     return spec.precision === 'i32' ? inFixedPoint(spec) : realKernel(spec);
   },
-  // Vector code is too large for a compact kernel that is one short graph.
+  // A short compact kernel is one unrolled graph, and vector code would make it large.
   variantsOf: (kernel) =>
     kernel.spec.compact
       ? []
@@ -73,22 +73,12 @@ function inFixedPoint(spec: Spec): Kernel<Unrolled> {
 function inQ31(spec: Spec): Kernel<Unrolled> {
   const { graph, scale, bits } = q31Graph(spec, spec.inputBits);
   const arithmetic = q31Arithmetic(spec, { input: 0, output: bits }, [straightLine(graph)]);
-  return {
-    spec,
-    form: { kind: 'unrolled', sweeps: singleSweep(graph) },
-    arithmetic,
-    program: straightLine(graph),
-    scale: scaleLeft(spec, scale),
-  };
+  return { ...kernelOf(spec, singleSweep(graph), arithmetic), scale: scaleLeft(spec, scale) };
 }
 
 function kernelOf(spec: Spec, sweeps: readonly Sweep[], arithmetic: Arithmetic): Kernel<Unrolled> {
-  return {
-    spec,
-    form: { kind: 'unrolled', sweeps },
-    arithmetic,
-    program: scalarProgram(spec, sweeps),
-  };
+  const program = scalarProgram(spec, sweeps);
+  return { spec, form: { kind: 'unrolled', sweeps }, arithmetic, program };
 }
 
 function scalarProgram(spec: Spec, sweeps: readonly Sweep[]): Program {
@@ -97,7 +87,8 @@ function scalarProgram(spec: Spec, sweeps: readonly Sweep[]): Program {
   const { input, output } = program;
   if (sweeps.length === 1 || Math.max(sizeOf(input), sizeOf(output)) > LARGEST_MERGED_BLOCK)
     return program;
-  // Vector code runs the sweeps, and cannot merge products across them. Released bits rest on merging.
+  // Vector code runs the sweeps apart, and cannot merge products across them. So scalar code merges
+  // products only where released bits depend on it.
   const fold =
     ABILITIES[spec.algorithm].keepsItsSteps || spec.weights ? foldExactly : foldConstants;
   return straightLine(runPasses(fold(flatten(program)), FINISH), input, output);
@@ -113,17 +104,14 @@ function shapesOf(spec: Spec): [input: Shape, output: Shape] {
 
 /** The coordinates are always the scaled transform's. Without --scaled, the decoder scales. */
 function exactForward(spec: Spec): Kernel<Unrolled> {
-  const recipe = writeRecipe({ ...spec, scaled: true });
+  const { scale, ...recipe } = writeRecipe({ ...spec, scaled: true });
   const graph = inCoordinates(followRecipe(recipe)[0].graph, basisDenominator(spec));
   const arithmetic: Arithmetic = {
     kind: 'exact',
     facts: exactFacts(graph, spec),
-    decoder: decoder(spec, spec.scaled ? [Constant.ONE] : recipe.scale!),
+    decoder: decoder(spec, spec.scaled ? [Constant.ONE] : scale!),
   };
-  return {
-    ...kernelOf(spec, singleSweep(graph), arithmetic),
-    scale: scaleLeft(spec, recipe.scale),
-  };
+  return { ...kernelOf(spec, singleSweep(graph), arithmetic), scale: scaleLeft(spec, scale) };
 }
 
 function exactInverse(spec: Spec): Kernel<Unrolled> {
@@ -136,9 +124,6 @@ function exactInverse(spec: Spec): Kernel<Unrolled> {
     outputMax: inputMax,
     errorBound: 0,
   };
-  return kernelOf(spec, singleSweep(fromCoordinates(spec)), {
-    kind: 'exact inverse',
-    facts,
-    forward,
-  });
+  const sweeps = singleSweep(fromCoordinates(spec));
+  return kernelOf(spec, sweeps, { kind: 'exact inverse', facts, forward });
 }

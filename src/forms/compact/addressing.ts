@@ -1,4 +1,4 @@
-/** Where a sweep's values lie. The same sums give a program its numbers, and shared code its expressions. */
+/** Where a pass's values lie. The same formulas give numbers to a program, and expressions to shared code. */
 import type { Spec } from '../../spec/spec.js';
 import { isPruned } from '../../spec/traits.js';
 import { isLapped, periodOf } from '../../spec/transform-types.js';
@@ -10,9 +10,9 @@ export type LoopAxis = 'place' | 'problem';
 export interface IndexArithmetic<T> {
   plus(a: T | number, b: T | number): T;
   times(a: T | number, b: T | number): T;
-  /** Rounded down. */
+  /** a / 2, rounded down. */
   half(a: T | number): T;
-  /** Worked out once, under this name. */
+  /** The value, computed once into a variable of this name. */
   named(name: string, value: T): T | number;
 }
 
@@ -24,10 +24,11 @@ export const NUMBERS: IndexArithmetic<number> = {
 };
 
 export interface LevelStrides<T> {
-  /** The counter that its cells move along or against. */
+  /** The loop counter with which the places move up or down. */
   readonly axis: LoopAxis;
+  /** The distance along that axis for each of a `ValuePlace`'s units. */
   readonly unit: T | number;
-  /** Where the cells that move back start. */
+  /** Where the places that move down start. */
   readonly mirror: T | number;
   readonly first: T | number;
   readonly strides: Readonly<Record<LoopAxis | 'part', T | number>>;
@@ -39,23 +40,15 @@ export interface PassAddressing<T> {
   readonly to: LevelStrides<T>;
 }
 
-export function placesOf<T>(
-  ops: IndexArithmetic<T>,
-  { hasHalfPlaces }: Symmetry,
-  m: T | number,
-): T {
-  return hasHalfPlaces ? ops.half(ops.plus(m, 1)) : ops.plus(ops.half(m), 1);
+export function placesOf<T>(ops: IndexArithmetic<T>, symmetry: Symmetry, m: T | number): T {
+  return symmetry.hasHalfPlaces ? ops.half(ops.plus(m, 1)) : ops.plus(ops.half(m), 1);
 }
 
-export function problemsOf<T>(
-  ops: IndexArithmetic<T>,
-  { hasHalfProblems }: Symmetry,
-  P: T | number,
-): T {
-  return ops.plus(P, hasHalfProblems ? 0 : 1);
+export function problemsOf<T>(ops: IndexArithmetic<T>, symmetry: Symmetry, P: T | number): T {
+  return ops.plus(P, symmetry.hasHalfProblems ? 0 : 1);
 }
 
-/** @param near the axis whose values are neighbours */
+/** @param near the axis along which values are contiguous */
 export function stridesOf<T>(
   ops: IndexArithmetic<T>,
   near: LoopAxis,
@@ -69,7 +62,7 @@ export function stridesOf<T>(
 
 const FLAT = { place: 1, problem: 0, part: 0 };
 
-/** The distance between a level's rows, once sub-problems are neighbours. Padding keeps P + 1 of them aligned. */
+/** The distance between a level's rows, once sub-problems are contiguous. A row of P + 1 is padded to stay aligned. */
 export function pitchOf<T>(
   ops: IndexArithmetic<T>,
   { hasHalfProblems }: Symmetry,

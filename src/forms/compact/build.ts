@@ -1,4 +1,4 @@
-/** --compact: a routine for each distinct line, and the diagonal that is left for the kernel's edge. */
+/** Builds a compact kernel: a transform for each distinct side, and a diagonal that scales the coefficients. */
 import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
 import { powerOfTwo } from '../../algebra/q31.js';
@@ -17,6 +17,7 @@ import {
 import { inSequence } from '../../ir/statements.js';
 import { FLOAT, type Kernel, scaleLeft } from '../../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
+import type { Axis } from '../../kernel/sweep.js';
 import { overAllLines } from '../../layout/looped/block.js';
 import { membersOf } from '../../spec/family.js';
 import { isShortLine } from '../../spec/sizes.js';
@@ -33,37 +34,37 @@ import { passesProgram } from './program.js';
 export interface Passes {
   readonly spec: Spec;
   readonly symmetry: Symmetry;
-  /** One for each radix that a size starts with. */
+  /** A first pass for each radix that some size starts with. */
   readonly firsts: readonly FirstPass[];
   readonly store: Store;
-  /** One for each size. */
+  /** A plan for each size of the family. */
   readonly plans: readonly Plan[];
 }
 
-/** The transform along one side. A short one is a graph. */
+/** The transform along one side. A short side is one graph, and a longer side is made of passes. */
 export type Line = {
   readonly program: Program;
   readonly scale?: readonly Constant[];
-  /** For q31: the power of two by which it falls short of the transform. */
+  /** For q31: the line computes its transform divided by 2^bits. */
   readonly bits?: number;
 } & ({ readonly graph: Graph } | Passes);
 
 export interface Compact {
   readonly kind: 'compact';
-  /** For each side. Sides that are alike share one. */
+  /** A line for each side. Sides that are alike share one. */
   readonly lines: readonly Line[];
-  /** For each coefficient, or one for all: what the lines leave out. */
+  /** The factors that the lines leave out: one for each coefficient, or one for all. */
   readonly diagonal: readonly Constant[];
-  /** For q31: the power of two by which the two together fall short. */
+  /** For q31: the lines and the diagonal together compute the transform divided by 2^bits. */
   readonly bits: number;
 }
 
 function compactForm(spec: Spec): Compact {
   const varies = hasTable(spec) || leavesScale(spec);
   const hasOwnGain = spec.sides.length === 1 && !varies;
-  const known = new Map<string, Line>();
+  const distinct = new Map<string, Line>();
   const lines = spec.sides.map((n, side) =>
-    remember(known, JSON.stringify([n, spec.keep[side]]), () =>
+    remember(distinct, JSON.stringify([n, spec.keep[side]]), () =>
       lineOf({
         ...spec,
         sides: [n],
@@ -83,16 +84,13 @@ function compactForm(spec: Spec): Compact {
       )
     : [hasOwnGain ? Constant.ONE : userWeight(spec, 0)];
   if (!isQ31(spec)) return { kind: 'compact', lines, diagonal, bits: 0 };
-  // No entry of a table is over ½. One constant may be 1, which costs nothing.
+  // No entry of a table may exceed ½. A diagonal that is a single 1 needs no table.
   const most = largest(diagonal.map(({ double }) => Math.abs(double)));
   const isFree = leavesScale(spec) || (diagonal.length === 1 && diagonal[0].isOne);
-  const own = isFree ? 0 : Math.ceil(Math.log2(most)) + 1;
-  return {
-    kind: 'compact',
-    lines,
-    diagonal: diagonal.map((it) => it.times(powerOfTwo(-own))),
-    bits: own + sum(lines.map((it) => it.bits!)),
-  };
+  const shift = isFree ? 0 : Math.ceil(Math.log2(most)) + 1;
+  const shifted = diagonal.map((it) => it.times(powerOfTwo(-shift)));
+  const bits = shift + sum(lines.map((it) => it.bits!));
+  return { kind: 'compact', lines, diagonal: shifted, bits };
 }
 
 function lineOf(spec: Spec): Line {
@@ -113,18 +111,11 @@ function lineOf(spec: Spec): Line {
   const firsts = unique(plans.map(({ levels }) => levels[0].pass.radix)).map((it) =>
     firstPass(spec, it, isScaled),
   );
-  const own = plans[members.findIndex(({ sides }) => sides[0] === spec.sides[0])];
+  const plan = plans[members.findIndex(({ sides }) => sides[0] === spec.sides[0])];
   const store = storeOf(spec);
-  const first = firsts.find(({ radix }) => radix === own.levels[0].pass.radix)!;
-  return {
-    spec,
-    symmetry: symmetryOf(spec),
-    firsts,
-    store,
-    plans,
-    bits,
-    program: passesProgram(spec, own, first, store),
-  };
+  const first = firsts.find(({ radix }) => radix === plan.levels[0].pass.radix)!;
+  const program = passesProgram(spec, plan, first, store);
+  return { spec, symmetry: symmetryOf(spec), firsts, store, plans, bits, program };
 }
 
 /** The diagonal, if the kernel's own code applies it. */
@@ -139,36 +130,22 @@ export function compactKernel(spec: Spec): Kernel<Compact> {
   const form = compactForm(spec);
   const { lines, diagonal, bits } = form;
   const [down, across] = lines.map(({ program }) => program);
+  const sweepOf = (side: number, axis: Axis, shape: Shape): Program =>
+    overAllLines({ side, axis, lines: sizeOf(shape), line: lines[side].program }, spec, 1);
   const sweeps = across
-    ? [
-        overAllLines({ side: 1, axis: 'rows', lines: sizeOf(down.input), line: across }, spec, 1),
-        overAllLines(
-          { side: 0, axis: 'columns', lines: sizeOf(across.output), line: down },
-          spec,
-          1,
-        ),
-      ]
+    ? [sweepOf(1, 'rows', down.input), sweepOf(0, 'columns', across.output)]
     : [down];
-  const weighed = (programs: readonly Program[]): Program[] =>
+  const withDiagonal = (programs: readonly Program[]): Program[] =>
     isSynthesis(spec)
       ? [...weighing(spec, form, sweeps[0].input), ...programs]
       : [...programs, ...weighing(spec, form, sweeps.at(-1)!.output)];
   const shift = 32 - spec.inputBits;
-  // A block's lines are all alike, so one of each stands for them in the error's bound.
-  const arithmetic = isQ31(spec)
-    ? q31Arithmetic(
-        spec,
-        { input: shift, output: bits - shift },
-        weighed(across ? [across, down] : [down]),
-      )
-    : FLOAT;
-  return {
-    spec,
-    form,
-    arithmetic,
-    program: inSequence(weighed(sweeps)),
-    scale: scaleLeft(spec, diagonal),
-  };
+  // The rows of a block are all alike, and so are its columns, so one of each gives the error bound.
+  const stages = across ? [across, down] : [down];
+  const shifts = { input: shift, output: bits - shift };
+  const arithmetic = isQ31(spec) ? q31Arithmetic(spec, shifts, withDiagonal(stages)) : FLOAT;
+  const program = inSequence(withDiagonal(sweeps));
+  return { spec, form, arithmetic, program, scale: scaleLeft(spec, diagonal) };
 }
 
 /** The product of each coefficient by its entry in the diagonal, if the kernel applies one. */

@@ -2,8 +2,8 @@
 import { Constant } from '../../algebra/constant.js';
 import { powerOfTwo } from '../../algebra/q31.js';
 import { LARGEST_UNROLLED_RADIX } from '../../frozen/thresholds.js';
-import { bitsSpare, peakAmong, peakOf } from '../../integer/headroom.js';
-import { columnsOf } from '../../integer/sensitivity.js';
+import { headroomBits, peakAmong, peakOf } from '../../integer/headroom.js';
+import { columnsOf, withEveryOutput } from '../../integer/sensitivity.js';
 import type { Graph } from '../../ir/graph.js';
 import type { Spec } from '../../spec/spec.js';
 import { chunk, largest, range, sum } from '../../util/arrays.js';
@@ -13,14 +13,17 @@ import { filled } from './graphs/slots.js';
 import { symmetryOf } from './graphs/symmetry.js';
 import type { Plan } from './plan.js';
 
-/** No size's scale is then over ½, as an entry of a table must be. */
+/**
+ * The plans with their scales adjusted, so that they compute the transform divided by 2^bits. No scale then
+ * exceeds ½, the limit for an entry of a table.
+ */
 export function withHeadroom(spec: Spec, plans: readonly Plan[]): { plans: Plan[]; bits: number } {
   const symmetry = symmetryOf(spec);
   const weight = largest([1, ...storeOf(spec).weighted.map((it) => Math.ceil(it.weight.double))]);
   const scales = plans.map(({ scale, levels: [{ pass }, ...rest] }) => {
     const { rest: main, atZero } = firstPass(spec, pass.radix, false);
     const graphs = [main, ...(atZero ? [atZero] : [])].map(({ graph }) => graph);
-    // No later pass lets the largest |S| of this one grow.
+    // No later pass lets |S| grow beyond its largest value after the first pass.
     const modulus = largest(graphs.map(largestModulus));
     const peaks = [
       2,
@@ -28,40 +31,40 @@ export function withHeadroom(spec: Spec, plans: readonly Plan[]): { plans: Plan[
       ...graphs.map(peakOf),
       ...rest.map((it) => modulus * growthIn(spec, it.pass)),
     ];
-    const restored = rest.reduce((total, it) => total.over(gainOf(symmetry, it.pass)), scale);
-    return { restored, spare: bitsSpare(largest(peaks) * Math.abs(restored.double)) };
+    const gains = rest.map(({ pass }) => gainOf(symmetry, pass.radix, pass.isLast));
+    const restored = gains.reduce((total, gain) => total.over(gain), scale);
+    return { restored, headroom: headroomBits(largest(peaks) * Math.abs(restored.double)) };
   });
   // All sizes share the shift at the output.
-  const spare = Math.min(...scales.map((it) => it.spare));
+  const headroom = Math.min(...scales.map((it) => it.headroom));
   return {
-    bits: -spare,
-    plans: plans.map((it, i) => ({ ...it, scale: scales[i].restored.times(powerOfTwo(spare)) })),
+    bits: -headroom,
+    plans: plans.map((it, i) => ({ ...it, scale: scales[i].restored.times(powerOfTwo(headroom)) })),
   };
 }
 
-/** Of a graph's complex outputs, for real inputs up to 1. Each input is then 1 or −1. */
+/** The largest modulus of a graph's complex outputs, for real inputs up to 1. It is reached with every input at ±1. */
 function largestModulus(graph: Graph): number {
-  const columns = columnsOf(graph, 0);
+  const columns = columnsOf(graph);
   const ofPairs = chunk(range(graph.outputs.length), 2).map(([re, im]) => {
     const terms = columns.map((it) => [it[re], it[im]]);
-    // The best signs change only where a direction is square to a term.
-    const turns = terms.map(([x, y]) => Math.atan2(x, -y) + 1e-6);
-    return turns.map((turn) => {
-      const signs = terms.map(([x, y]) => Math.sign(x * Math.cos(turn) + y * Math.sin(turn)));
+    // The best signs change only at directions that are perpendicular to a term.
+    const angles = terms.map(([x, y]) => Math.atan2(x, -y) + 1e-6);
+    return angles.map((angle) => {
+      const signs = terms.map(([x, y]) => Math.sign(x * Math.cos(angle) + y * Math.sin(angle)));
       return Math.hypot(...[0, 1].map((part) => sum(terms.map((it, i) => signs[i] * it[part]))));
     });
   });
   return largest(ofPairs.flat());
 }
 
-/** The most that a value within the pass reaches, where no |S| is over 1. A twiddle only turns its term. */
+/** The largest magnitude of a value within the pass, if no |S| exceeds 1. Twiddle angles do not affect the bound. */
 function growthIn(spec: Spec, pass: Pass): number {
   if (pass.radix > LARGEST_UNROLLED_RADIX) return 1;
-  const graph = filled(
-    pass.graph,
-    pass.angles.flatMap(() => [[gainOf(symmetryOf(spec), pass)], [Constant.ZERO]]),
-  );
-  const pairs = chunk(columnsOf({ ...graph, outputs: range(graph.nodes.length) }, 0), 2);
+  const gain = gainOf(symmetryOf(spec), pass.radix, pass.isLast);
+  const twiddles = pass.angles.flatMap(() => [[gain], [Constant.ZERO]]);
+  const graph = filled(pass.graph, twiddles);
+  const pairs = chunk(columnsOf(withEveryOutput(graph)), 2);
   const sizes = graph.nodes.map((_, id) =>
     sum(pairs.map(([re, im]) => Math.hypot(re[id], im[id]))),
   );

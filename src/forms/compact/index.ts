@@ -10,10 +10,8 @@ export const COMPACT: FormModule<Compact> = {
     kernel.spec.sides.length === 1 || blockLanes(kernel, Infinity) > 1
       ? onEveryMachine(kernel.spec)
       : [],
-  lower: (context, kernel, variants) =>
-    new CompactCode(
-      { ...context, diagonal: appliedDiagonal(context.spec, kernel.form) },
-      kernel,
-      variants,
-    ),
+  lower: (context, kernel, variants) => {
+    const diagonal = appliedDiagonal(context.spec, kernel.form);
+    return new CompactCode({ ...context, diagonal }, kernel, variants);
+  },
 };

@@ -3,7 +3,7 @@ import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
 import { powerOfTwo } from '../../algebra/q31.js';
 import { isMatrixSmaller } from '../../frozen/graph-or-matrix.js';
-import { bitsSpare } from '../../integer/headroom.js';
+import { headroomBits } from '../../integer/headroom.js';
 import { q31Arithmetic, scaledDown, unitGainGraph } from '../../integer/q31.js';
 import { type Builder, graphOf } from '../../ir/builder.js';
 import { countOperations } from '../../ir/counts.js';
@@ -12,6 +12,7 @@ import type { Edge, Graph } from '../../ir/graph.js';
 import {
   loopOver,
   moving,
+  type Place,
   type Port,
   portOf,
   type Program,
@@ -40,7 +41,7 @@ export const MATRIX: FormModule = {
     }
     const { graph, bits } = unitGainGraph(spec);
     // Entries of a table are at most ½, and a sum of all the inputs must fit its word.
-    const shift = 32 - spec.inputBits + bitsSpare(graph.inputs);
+    const shift = 32 - spec.inputBits + headroomBits(graph.inputs);
     const program = matrixIfSmaller(scaledDown(spec, bits + 1), straightLine(graph), shift);
     const shifts = { input: 0, output: bits + 1 - shift };
     return program && { spec, form, arithmetic: q31Arithmetic(spec, shifts, [program]), program };
@@ -60,11 +61,11 @@ function entryOf(spec: Spec, weights: readonly Constant[], index: number, l: num
     .times(l === 0 || l === n - 1 ? endWeight(spec) : Constant.ONE);
 }
 
-/** @param bits for q31: the power of two by which it first multiplies its inputs */
+/** @param bits for q31: the left shift that is first applied to the inputs */
 function matrixIfSmaller(spec: Spec, program: Program, bits = 0): Program | undefined {
   const { input, output } = program;
   const [inputs, outputs] = [sizeOf(input), sizeOf(output)];
-  // Each row of these is even or odd, and so needs only the sums of mirrored inputs, or their differences.
+  // Where every row of the matrix is even or odd, a row needs only the sums of mirrored inputs, or their differences.
   const isMirrored = !isSynthesis(spec) && Number.isInteger(traitsOf(spec).alpha);
   const entryBytes = (inputs * outputs * STORED_BYTES[workingType(spec)]) / (isMirrored ? 2 : 1);
   if (leavesScale(spec) || !isMatrixSmaller(inputs, entryBytes, countOperations(program).flops))
@@ -76,49 +77,42 @@ function matrixIfSmaller(spec: Spec, program: Program, bits = 0): Program | unde
     isSynthesis(spec)
       ? entryOf(spec, weights, from, first + to)
       : entryOf(spec, weights, to, first + from);
-  const raised = (builder: Builder, x: Edge): Edge =>
+  const shifted = (builder: Builder, x: Edge): Edge =>
     bits === 0 ? x : builder.mul(powerOfTwo(bits), x);
 
   const each = (count: number, graph: Graph, from: Port, to: Port): Stage =>
     count > 0 ? [loopOver('problem', count, 1, { graph, from, to })] : [];
 
-  // The inputs wait, so that the two buffers may be the same. Sums run up from the start, and differences down from the end.
+  // The inputs are first copied to scratch, so that the kernel can run in place. Sums fill the scratch from
+  // its start, and differences from its end.
   const pairs = isMirrored ? inputs >> 1 : 0;
   const ends = [moving(0, 1), moving(inputs - 1, -1)];
   const folding = graphOf(2, (builder, x) => {
-    const [a, b] = x.map((it) => raised(builder, it));
+    const [a, b] = x.map((it) => shifted(builder, it));
     return [builder.add(a, b), builder.sub(a, b)];
   });
-  const holding = [
-    ...each(pairs, folding, { buffer: 'input', places: ends }, { buffer: 'held', places: ends }),
-    ...each(
-      inputs - 2 * pairs,
-      graphOf(1, (builder, [x]) => [raised(builder, x)]),
-      { buffer: 'input', places: [moving(pairs, 1)] },
-      { buffer: 'held', places: [moving(pairs, 1)] },
-    ),
+  const copy = graphOf(1, (builder, [x]) => [shifted(builder, x)]);
+  const toScratch = (count: number, graph: Graph, places: readonly Place[]): Stage =>
+    each(count, graph, { buffer: 'input', places }, { buffer: 'held', places });
+  const copying = [
+    ...toScratch(pairs, folding, ends),
+    ...toScratch(inputs - 2 * pairs, copy, [moving(pairs, 1)]),
   ];
-  const pace = isMirrored ? 2 : 1;
-  const summing = range(pace).flatMap((start) => {
-    const rows = range(outputs).filter((it) => it % pace === start);
+  const stride = isMirrored ? 2 : 1;
+  const summing = range(stride).flatMap((start) => {
+    const rows = range(outputs).filter((it) => it % stride === start);
     const isOdd = isMirrored && (coefficientsOf(spec)[0].first + start) % 2 === 1;
     const terms = range(isOdd ? pairs : inputs - pairs);
     if (rows.length === 0) return [];
     const sum = graphOf(terms.length, (builder, x) => [
       x.reduce((total: Edge | undefined, it, l) => {
-        const term = builder.mul(Factor.ofProblems(rows.map((to) => entry(l, to))), it);
+        const term = builder.mul(Factor.ofProblems(rows.map((row) => entry(l, row))), it);
         return total === undefined ? term : builder.add(total, term);
       }, undefined)!,
     ]);
-    return each(
-      rows.length,
-      sum,
-      portOf(
-        'held',
-        terms.map((l) => (isOdd ? inputs - 1 - l : l)),
-      ),
-      { buffer: 'output', places: [moving(start, pace)] },
-    );
+    const offsets = terms.map((l) => (isOdd ? inputs - 1 - l : l));
+    const to = { buffer: 'output', places: [moving(start, stride)] };
+    return each(rows.length, sum, portOf('held', offsets), to);
   });
-  return { input, output, scratch: { held: input }, body: [holding, summing] };
+  return { input, output, scratch: { held: input }, body: [copying, summing] };
 }

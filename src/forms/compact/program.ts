@@ -1,4 +1,4 @@
-/** One size's passes as a program, for the counts and the proofs. It does what the scalar code does. */
+/** One size's passes as a program, for the counts and the proofs. The program does what the scalar code does. */
 import type { Constant } from '../../algebra/constant.js';
 import { LARGEST_UNROLLED_RADIX } from '../../frozen/thresholds.js';
 import { graphOf } from '../../ir/builder.js';
@@ -35,15 +35,15 @@ import { type ValuePlace, type LoopBody, symmetryOf } from './graphs/symmetry.js
 import { type Plan, scratchLengthOf } from './plan.js';
 
 const COUNTERS: Readonly<Record<LoopAxis, Counter>> = { place: 'at', problem: 'problem' };
-const LEVELS = ['even', 'odd'];
+const BUFFERS = ['even', 'odd'];
 
-function portFor(buffer: string, cells: readonly ValuePlace[], side: LevelStrides<number>): Port {
+function portFor(buffer: string, values: readonly ValuePlace[], side: LevelStrides<number>): Port {
   const { axis, unit, mirror, first, strides } = side;
-  const places = cells.map(({ part, isBack, units }) => ({
+  const places = values.map(({ part, isBack, units }) => ({
     offset: first + part * strides.part + ((isBack ? mirror : 0) + units * unit) * strides[axis],
-    moves: (['place', 'problem'] as const).map((own) => ({
-      counter: COUNTERS[own],
-      times: own === axis && isBack ? -strides[own] : strides[own],
+    moves: (['place', 'problem'] as const).map((loop) => ({
+      counter: COUNTERS[loop],
+      times: loop === axis && isBack ? -strides[loop] : strides[loop],
     })),
   }));
   return { buffer, places };
@@ -66,27 +66,29 @@ function stageOf(
     : [];
 }
 
-/** At κ = 0 and P two children are one, but for rounding. So a program must write them in the order that code does. */
+/** At κ = 0 and κ = P, two children share a place and differ only in rounding. So writes keep the order of the code. */
 function inWrittenOrder({ graph, reads, writes }: LoopBody): LoopBody {
   const order = range(writes.length).sort(
     (a, b) => nodeOf(graph.outputs[a]) - nodeOf(graph.outputs[b]),
   );
-  return {
-    reads,
-    graph: { ...graph, outputs: order.map((i) => graph.outputs[i]) },
-    writes: order.map((i) => writes[i]),
-  };
+  const outputs = order.map((i) => graph.outputs[i]);
+  return { reads, graph: { ...graph, outputs }, writes: order.map((i) => writes[i]) };
 }
 
 export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: Store): Program {
   const { period, scale } = plan;
   const [{ m }, ...levels] = plan.levels;
-  const [symmetry, last] = [symmetryOf(spec), LEVELS[levels.length % 2]];
+  const [symmetry, last] = [symmetryOf(spec), BUFFERS[levels.length % 2]];
   const places = placesOf(NUMBERS, symmetry, m);
   const problems = problemsOf(NUMBERS, symmetry, first.radix);
-  const frame = firstAddressing(NUMBERS, spec, m, stridesOf(NUMBERS, 'problem', places, problems));
-  const load = (sweep: LoopBody, ...span: [number, number]): Stage =>
-    stageOf(sweep, frame, ['input', LEVELS[0]], [[scale]], span);
+  const addressing = firstAddressing(
+    NUMBERS,
+    spec,
+    m,
+    stridesOf(NUMBERS, 'problem', places, problems),
+  );
+  const load = (loopBody: LoopBody, ...span: [number, number]): Stage =>
+    stageOf(loopBody, addressing, ['input', BUFFERS[0]], [[scale]], span);
   const weigh = store.weighted.map(({ isLast, weight }) => {
     const port = portOf(last, [isLast ? period : 0]);
     return { graph: graphOf(1, (builder, [x]) => [builder.mul(weight, x)]), from: port, to: port };
@@ -100,7 +102,7 @@ export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: S
       stageOf(
         pass.radix > LARGEST_UNROLLED_RADIX ? pass : inWrittenOrder(pass),
         passAddressing(NUMBERS, symmetry, 'problem', [pass.radix, P, m]),
-        [LEVELS[i % 2], LEVELS[1 - (i % 2)]],
+        [BUFFERS[i % 2], BUFFERS[1 - (i % 2)]],
         twiddlesAt(symmetry, pass, P),
       ),
     ),
@@ -108,12 +110,11 @@ export function passesProgram(spec: Spec, plan: Plan, first: FirstPass, store: S
     stageOf(store, storeAddressing(NUMBERS, spec, period), [last, 'output']),
   ];
   const [n] = spec.sides;
+  const scratch = signalOf(scratchLengthOf(symmetry, plan));
   return {
     input: signalOf(isLapped(spec) && !spec.inverse ? 2 * n : n),
     output: signalOf(isLapped(spec) && spec.inverse ? 2 * n : lengthOf(spec.keep[0])),
-    scratch: Object.fromEntries(
-      LEVELS.map((it) => [it, signalOf(scratchLengthOf(symmetry, plan))]),
-    ),
+    scratch: Object.fromEntries(BUFFERS.map((name) => [name, scratch])),
     body,
   };
 }

@@ -1,4 +1,4 @@
-/** The passes between the two ends. symmetry.ts has the notation. */
+/** The butterfly passes of a compact kernel. symmetry.ts has the notation. */
 import Fraction from 'fraction.js';
 import { Constant } from '../../../algebra/constant.js';
 import { modulo } from '../../../algebra/integers.js';
@@ -23,49 +23,46 @@ import { type ValuePlace, down, type LoopBody, type Symmetry, up } from './symme
 
 export interface Pass extends LoopBody {
   readonly radix: number;
-  /** Whether it gives the outputs, which are real. */
+  /** Whether the pass gives the outputs, which are real. */
   readonly isLast: boolean;
-  /** For each twiddle, its angle over πκ/P. Its cosine and sine fill two slots. */
+  /** Each twiddle's angle, in units of πκ/P. A twiddle's cosine and sine fill two slots. */
   readonly angles: readonly Fraction[];
 }
 
-const made = new Map<string, Pass>();
+const passes = new Map<string, Pass>();
 
 export function passOf(symmetry: Symmetry, radix: number, isLast: boolean): Pass {
-  return remember(made, JSON.stringify([symmetry, radix, isLast]), () => {
+  return remember(passes, JSON.stringify([symmetry, radix, isLast]), () => {
     const pass = (isLast ? lastPass : splittingPass)(symmetry, radix);
     const isLooped = radix > LARGEST_UNROLLED_RADIX;
     return { ...pass, radix, isLast, graph: isLooped ? pass.graph : runPasses(pass.graph, FINISH) };
   });
 }
 
-/** What a pass multiplies its level by. No twiddle then exceeds ½, and no |S| grows. */
-export function gainOf(
-  { shrinks }: Symmetry,
-  { radix, isLast }: Pick<Pass, 'radix' | 'isLast'>,
-): Constant {
-  return Constant.of(
-    shrinks ? new Fraction(1, Math.max(2, isLast ? Math.ceil(radix / 2) : radix)) : 1,
-  );
+/** The factor by which a q31 pass scales its values, so that no twiddle exceeds ½ and no |S| grows. */
+export function gainOf({ scalesDown }: Symmetry, radix: number, isLast: boolean): Constant {
+  const divisor = Math.max(2, isLast ? Math.ceil(radix / 2) : radix);
+  return Constant.of(scalesDown ? new Fraction(1, divisor) : 1);
 }
 
 const twiddles = new Map<string, Constant[][]>();
 
 /** For each slot of the pass, its value in each of P sub-problems. Sizes that share a level get the same object. */
 export function twiddlesAt(symmetry: Symmetry, pass: Pass, P: number): Constant[][] {
-  const { hasHalfProblems, shrinks } = symmetry;
-  const { angles, radix } = pass;
-  // A pass that loops over its radix takes a half back in its roots.
-  const gain = gainOf(symmetry, pass).times(
-    shrinks && radix > LARGEST_UNROLLED_RADIX ? Constant.TWO : Constant.ONE,
-  );
-  const scaled = (it: Constant): Constant => (shrinks ? it.times(gain) : it);
+  const { hasHalfProblems, scalesDown } = symmetry;
+  const { angles, radix, isLast } = pass;
+  // A pass that loops over its radix has halved roots, so its twiddles are doubled.
+  const isDoubled = scalesDown && radix > LARGEST_UNROLLED_RADIX;
+  const gain = gainOf(symmetry, radix, isLast).times(isDoubled ? Constant.TWO : Constant.ONE);
+  const scaled = (it: Constant): Constant => (scalesDown ? it.times(gain) : it);
   return remember(twiddles, `${hasHalfProblems} ${P} ${angles.join()} ${gain.key}`, () =>
     angles.flatMap((angle) => {
-      const own = tabulate(hasHalfProblems ? P : P + 1, (k) =>
+      const phases = tabulate(hasHalfProblems ? P : P + 1, (k) =>
         angle.mul(new Fraction(2 * k + Number(hasHalfProblems), 2 * P)),
       );
-      return [own.map((it) => scaled(Constant.cos(it))), own.map((it) => scaled(Constant.sin(it)))];
+      return (['cos', 'sin'] as const).map((wave) =>
+        phases.map((it) => scaled(Constant[wave](it))),
+      );
     }),
   );
 }
@@ -79,27 +76,25 @@ function rotate(builder: Builder, z: Complex, twiddle: number): Complex {
   return times(builder, z, slot(2 * twiddle), slot(2 * twiddle + 1));
 }
 
-/** For a term that has no twiddle to carry the gain. */
-function shrunk(builder: Builder, [re, im]: Complex, gain: Constant): Complex {
+/** Applies the gain to a term that has no twiddle to carry it. */
+function withGain(builder: Builder, [re, im]: Complex, gain: Constant): Complex {
   return gain.isOne ? [re, im] : [builder.mul(gain, re), builder.mul(gain, im)];
 }
 
 /** S′(j, κ + 2Pq) = Σ S(j + tm′, κ) · exp(iπ tκ/pP) · exp(2πi tq/p), for p terms t about 0. */
 function splittingPass(symmetry: Symmetry, p: number): LoopBody & Pick<Pass, 'angles'> {
   const { isSine } = symmetry;
-  const gain = p > 1 ? gainOf(symmetry, { radix: p, isLast: false }) : Constant.ONE;
-  const transform = graphOf(2 * p, (builder, x) =>
-    (p > LARGEST_UNROLLED_RADIX
-      ? plainDft(builder, pairsOf(x), symmetry)
-      : dft(builder, pairsOf(x))
-    ).flat(),
-  );
+  const gain = p > 1 ? gainOf(symmetry, p, false) : Constant.ONE;
+  const transform = graphOf(2 * p, (builder, x) => {
+    const z = pairsOf(x);
+    return (p > LARGEST_UNROLLED_RADIX ? plainDft(builder, z, symmetry) : dft(builder, z)).flat();
+  });
   const graph = graphOf(2 * p, (builder, x) => {
     const z = new Array<Complex>(p);
-    pairsOf(x).forEach((held, i) => {
-      const turned =
-        i === 0 ? shrunk(builder, held, gain) : rotate(builder, held, Math.abs(signedAt(i)) - 1);
-      z[modulo(signedAt(i), p)] = i % 2 === 0 ? turned : conjugate(turned);
+    pairsOf(x).forEach((term, i) => {
+      const rotated =
+        i === 0 ? withGain(builder, term, gain) : rotate(builder, term, Math.abs(signedAt(i)) - 1);
+      z[modulo(signedAt(i), p)] = i % 2 === 0 ? rotated : conjugate(rotated);
     });
     const children = pairsOf(builder.inline(transform, z.flat()));
     return range(p).flatMap((i) => {
@@ -107,17 +102,17 @@ function splittingPass(symmetry: Symmetry, p: number): LoopBody & Pick<Pass, 'an
       return i % 2 === 0 ? [re, im] : isSine ? [negate(re), im] : [re, negate(im)];
     });
   });
-  const term = (i: number, part: number): ValuePlace =>
+  const termAt = (i: number, part: number): ValuePlace =>
     i % 2 === 0 ? up(i / 2, part) : down((i - 1) / 2, part);
   return {
     graph,
-    reads: tabulate(2 * p, (i) => term(i >> 1, i % 2)),
+    reads: tabulate(2 * p, (i) => termAt(i >> 1, i % 2)),
     writes: tabulate(2 * p, (i) => childAt(i >> 1, i % 2)),
     angles: tabulate(p >> 1, (t) => new Fraction(t + 1, p)),
   };
 }
 
-/** For an odd prime, the sums that a loop makes, in its order. */
+/** The DFT of an odd prime size, with the same sums in the same order as the loop in generated code. */
 function plainDft(builder: Builder, z: readonly Complex[], symmetry: Symmetry): Complex[] {
   const p = z.length;
   const pairs = tabulate(p >> 1, (t) =>
@@ -125,7 +120,7 @@ function plainDft(builder: Builder, z: readonly Complex[], symmetry: Symmetry): 
   );
   const roots = rootsOf(p, symmetry);
   const y = [
-    pairs.reduce((total, [sum]) => plus(builder, total, shrunk(builder, sum, roots[0])), z[0]),
+    pairs.reduce((total, [sum]) => plus(builder, total, withGain(builder, sum, roots[0])), z[0]),
   ];
   for (let q = 1; 2 * q < p; q++) {
     const [even, odd] = [0, 1].map((kind) => {
@@ -140,14 +135,14 @@ function plainDft(builder: Builder, z: readonly Complex[], symmetry: Symmetry): 
   return y;
 }
 
-/** The cosine and sine of each p-th of a turn. Where passes shrink they are halved, and the gain follows them. */
+/** The cosine and sine of each p-th root of unity. For q31 they are halved, and the gain is appended to the list. */
 export function rootsOf(p: number, symmetry: Symmetry): Constant[] {
   const roots = range(p).flatMap((i) => [
     Constant.cos(new Fraction(2 * i, p)),
     Constant.sin(new Fraction(2 * i, p)),
   ]);
-  return symmetry.shrinks
-    ? [...roots.map((it) => it.times(Constant.HALF)), gainOf(symmetry, { radix: p, isLast: false })]
+  return symmetry.scalesDown
+    ? [...roots.map((it) => it.times(Constant.HALF)), gainOf(symmetry, p, false)]
     : roots;
 }
 
@@ -156,7 +151,7 @@ function lastPass(symmetry: Symmetry, m: number): LoopBody & Pick<Pass, 'angles'
   const { isSine, hasHalfPlaces } = symmetry;
   const origin = hasHalfPlaces ? 1 / 2 : 0;
   const places = tabulate(Math.floor(m / 2 - origin) + 1, (i) => origin + i);
-  const turned = places.filter((j) => j > 0);
+  const twiddled = places.filter((j) => j > 0);
   const fineness = hasHalfPlaces ? 2 : 1;
   const sums = graphOf(2 * places.length, (builder, x) => {
     const terms = pairsOf(x).map((z, i): [number, Complex] => {
@@ -175,8 +170,8 @@ function lastPass(symmetry: Symmetry, m: number): LoopBody & Pick<Pass, 'angles'
       simplified,
       pairsOf(x).flatMap((z, i) =>
         places[i] === 0
-          ? shrunk(builder, z, gainOf(symmetry, { radix: m, isLast: true }))
-          : rotate(builder, z, turned.indexOf(places[i])),
+          ? withGain(builder, z, gainOf(symmetry, m, true))
+          : rotate(builder, z, twiddled.indexOf(places[i])),
       ),
     ),
   );
@@ -184,6 +179,6 @@ function lastPass(symmetry: Symmetry, m: number): LoopBody & Pick<Pass, 'angles'
     graph,
     reads: tabulate(2 * places.length, (i) => up(i >> 1, i % 2)),
     writes: tabulate(m, (i) => childAt(i)),
-    angles: turned.map((j) => new Fraction(2 * j, 2 * m)),
+    angles: twiddled.map((j) => new Fraction(2 * j, 2 * m)),
   };
 }

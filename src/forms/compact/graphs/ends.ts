@@ -12,11 +12,12 @@ import { passOf, twiddlesAt } from './butterflies.js';
 import { filled, slot } from './slots.js';
 import { type ValuePlace, down, type LoopBody, symmetryOf, up } from './symmetry.js';
 
-/** Its unit is m, or m/2 for an mdct's samples. Its one slot is the scale. */
+/** The places of a first pass are in units of m, or m/2 for an mdct's samples. Its one slot is the scale. */
 export interface FirstPass {
   readonly radix: number;
+  /** The body for every j but 0. */
   readonly rest: LoopBody;
-  /** For j = 0, where there is one. */
+  /** The body for j = 0, which exists only where j is whole. */
   readonly atZero?: LoopBody;
 }
 
@@ -25,7 +26,7 @@ export interface Store extends LoopBody {
   readonly weighted: readonly { readonly isLast: boolean; readonly weight: Constant }[];
 }
 
-/** What the values at 0 and N weigh, beside the others. */
+/** The weight of the values at 0 and N, relative to the other values. */
 function edgeWeights(spec: Spec): Record<'input' | 'output', Constant> {
   const [flat, usual] = [true, false].map((isFlat) => normWeight(spec, spec.sides[0], isFlat));
   const [samples, coefficients] = [endWeight(spec), flat.over(usual)];
@@ -34,26 +35,26 @@ function edgeWeights(spec: Spec): Record<'input' | 'output', Constant> {
     : { input: samples, output: coefficients };
 }
 
-/** Which of 0 (false) and N (true) are among whole places or frequencies, given the kind of the others. */
+/** Which ends, 0 (false) and N (true), an axis of whole indices includes. The other axis may be half-odd. */
 function edgesOf(isSine: boolean, areOthersHalf: boolean): boolean[] {
   return areOthersHalf ? [isSine] : isSine ? [] : [false, true];
 }
 
-/** One sub-problem has constant twiddles and many real values, so its pass is simplified along with the load. */
+/** The first pass has one sub-problem, so its twiddles are constants, and it is simplified along with its loads. */
 export function firstPass(spec: Spec, radix: number, isScaled: boolean): FirstPass {
-  // Its scale does all its shrinking.
-  const symmetry = { ...symmetryOf(spec), shrinks: false };
+  // In q31 the scale already leaves this pass its headroom, so the pass does not scale down as well.
+  const symmetry = { ...symmetryOf(spec), scalesDown: false };
   const { isSine, hasHalfPlaces, hasHalfProblems } = symmetry;
   const pass = passOf(symmetry, radix, false);
   const isFolded = isLapped(spec) && !spec.inverse;
 
-  const sweepOf = (isAtZero: boolean): LoopBody => {
+  const bodyOf = (isAtZero: boolean): LoopBody => {
     const reads: ValuePlace[] = [];
-    const read = (builder: Builder, cell: ValuePlace): Edge => {
-      const known = reads.findIndex((it) => it.isBack === cell.isBack && it.units === cell.units);
-      return builder.input(known < 0 ? reads.push(cell) - 1 : known);
+    const read = (builder: Builder, place: ValuePlace): Edge => {
+      const index = reads.findIndex((it) => it.isBack === place.isBack && it.units === place.units);
+      return builder.input(index < 0 ? reads.push(place) - 1 : index);
     };
-    /** x[j] and x[N − j], for the term at this cell. */
+    /** x[j] and x[N − j], for the term at this place. */
     const pairAt = (builder: Builder, { isBack, units }: ValuePlace): Edge[] => {
       const ahead = (by: number): Edge =>
         read(builder, (isBack ? down : up)((isFolded ? 2 : 1) * units + by));
@@ -66,65 +67,46 @@ export function firstPass(spec: Spec, radix: number, isScaled: boolean): FirstPa
           builder.sub(mirrored(radix), ahead(radix)),
         ];
       if (!isAtZero || isBack || units > 0) return [ahead(0), mirrored(radix)];
-      return [false, true].map((isLast) =>
-        edgesOf(isSine, hasHalfProblems).includes(isLast)
-          ? builder.mul(
-              edgeWeights(spec).input.times(Constant.TWO),
-              isLast ? mirrored(radix) : ahead(0),
-            )
-          : builder.zero(),
-      );
+      return [false, true].map((isLast) => {
+        if (!edgesOf(isSine, hasHalfProblems).includes(isLast)) return builder.zero();
+        const weight = edgeWeights(spec).input.times(Constant.TWO);
+        return builder.mul(weight, isLast ? mirrored(radix) : ahead(0));
+      });
     };
     /** S(j, κ) for κ = ½, or for 0 and 1. */
     const levelOf = (builder: Builder, [a, b]: Edge[]): Edge[][] => {
       if (hasHalfProblems) return [isSine ? [b, negate(a)] : [a, negate(b)]];
-      const [sum, gap, zero] = [builder.add(a, b), builder.sub(a, b), builder.zero()];
-      return isSine
-        ? [
-            [zero, negate(gap)],
-            [zero, negate(sum)],
-          ]
-        : [
-            [sum, zero],
-            [gap, zero],
-          ];
+      const [sum, difference, zero] = [builder.add(a, b), builder.sub(a, b), builder.zero()];
+      if (isSine) return [difference, sum].map((it) => [zero, negate(it)]);
+      return [sum, difference].map((it) => [it, zero]);
     };
     const whole = graphOf(0, (builder) => {
       const terms = pass.reads
         .filter(({ part }) => part === 0)
         .map((it) => levelOf(builder, pairAt(builder, it)));
-      const children = range(terms[0].length).map((k) =>
-        builder.inline(
-          filled(
-            pass.graph,
-            twiddlesAt(symmetry, pass, 1).map((run) => [run[k]]),
-          ),
-          terms.flatMap((it) => it[k]),
-        ),
-      );
-      // A whole κ′ comes from the parent of its own parity, as its child κ′ − 1 or 0.
+      const children = range(terms[0].length).map((k) => {
+        const twiddles = twiddlesAt(symmetry, pass, 1).map((values) => [values[k]]);
+        const inputs = terms.flatMap((it) => it[k]);
+        return builder.inline(filled(pass.graph, twiddles), inputs);
+      });
+      // A whole κ′ comes from the parent of the same parity, as its child κ′ − 1 or 0.
       if (hasHalfProblems) return children[0];
-      return range(radix + 1).flatMap((own) =>
-        children[own % 2].slice(2 * Math.max(0, own - 1)).slice(0, 2),
+      return range(radix + 1).flatMap((kappa) =>
+        children[kappa % 2].slice(2 * Math.max(0, kappa - 1)).slice(0, 2),
       );
     });
-    const simplified = runPasses({ ...whole, inputs: reads.length }, [
-      ...SIMPLIFY,
-      'remove-dead-code',
-    ]);
+    const passes = [...SIMPLIFY, 'remove-dead-code'] as const;
+    const simplified = runPasses({ ...whole, inputs: reads.length }, passes);
     const graph = graphOf(reads.length, (builder, x) =>
       builder.inline(simplified, isScaled ? x.map((it) => builder.mul(slot(0), it)) : x),
     );
-    return {
-      graph: runPasses(graph, FINISH),
-      reads,
-      writes: tabulate(graph.outputs.length, (i) => up(i >> 1, i % 2)),
-    };
+    const writes = tabulate(graph.outputs.length, (i) => up(i >> 1, i % 2));
+    return { graph: runPasses(graph, FINISH), reads, writes };
   };
-  return { radix, rest: sweepOf(false), atZero: hasHalfPlaces ? undefined : sweepOf(true) };
+  return { radix, rest: bodyOf(false), atZero: hasHalfPlaces ? undefined : bodyOf(true) };
 }
 
-/** An inverse mdct's unit is half of the period. */
+/** The copy to the outputs. For an inverse mdct it unfolds them, and its places are in units of half the period. */
 export function storeOf(spec: Spec): Store {
   const { isSine, hasHalfPlaces, hasHalfProblems } = symmetryOf(spec);
   const weight = edgeWeights(spec).output;

@@ -3,7 +3,7 @@ import { Constant } from '../../../algebra/constant.js';
 import { Factor } from '../../../ir/factor.js';
 import type { Graph } from '../../../ir/graph.js';
 
-/** A table that no pass can fold, or take for another. */
+/** A placeholder factor. It is a table, so that no pass can fold it or confuse it with another slot. */
 export function slot(index: number): Factor {
   return Factor.ofProblems([Constant.of(index + 2), Constant.ONE]);
 }
@@ -12,7 +12,7 @@ export function slotOf(factor: Factor): { index: number; isNegated: boolean } {
   return { index: Math.abs(factor.at(0).double) - 2, isNegated: factor.isNegative };
 }
 
-/** @param slots for each, its value in each sub-problem */
+/** The graph with its slots filled. @param slots for each slot, its value in each sub-problem */
 export function filled(graph: Graph, slots: readonly (readonly Constant[])[]): Graph {
   const factors = slots.map((run) => Factor.ofProblems(run));
   const nodes = graph.nodes.map((node) => {

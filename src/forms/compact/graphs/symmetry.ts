@@ -16,7 +16,7 @@ import { traitsOf } from '../../../spec/transform-types.js';
 export interface Symmetry extends Parities {
   readonly isSine: boolean;
   /** For q31: whether each pass scales its values down by as much as they could grow. */
-  readonly shrinks: boolean;
+  readonly scalesDown: boolean;
 }
 
 export function symmetryOf(spec: Spec): Symmetry {
@@ -26,17 +26,17 @@ export function symmetryOf(spec: Spec): Symmetry {
     isSine: wave === 'sin',
     hasHalfPlaces: ofInputs === 1 / 2,
     hasHalfProblems: ofOutputs === 1 / 2,
-    shrinks: isQ31(spec),
+    scalesDown: isQ31(spec),
   };
 }
 
 /** Where one of a graph's values lies, as its loop runs. */
 export interface ValuePlace {
-  /** Real or imaginary. */
+  /** 0 for the real part, and 1 for the imaginary part. */
   readonly part: number;
-  /** Whether it moves down from the mirror image, and not up from the start. */
+  /** Whether the place moves down from the mirror image, and not up from the start. */
   readonly isBack: boolean;
-  /** How many units further on it lies. */
+  /** The place's offset, in multiples of the `unit` of its `LevelStrides`. */
   readonly units: number;
 }
 
