@@ -210,7 +210,16 @@ test.each([
     'w[7] = 1/8, and otherwise w[k] = 1/4',
     'scipy.fft.idst(x, type=2) * 2',
   ],
-  [{ n: '4x4', gain: 3 }, 'multiplied by 3', 'scipy.fft.dctn(x, type=2) * 0.75', 'Operations:'],
+  [
+    { n: '4x4', gain: 3 },
+    'row:\n//     y[k] = 3 * sum(x[l]',
+    'column:\n//     y[k] = sum(x[l]',
+    'scipy.fft.dctn(x, type=2) * 0.75',
+    'Operations:',
+  ],
+  [{ n: '8,16', type: 'mdct', inverse: true, gain: '2/n' }, 'y[l] = sum(x[k] * cos('],
+  [{ n: '8,16', norm: 'ortho', type: 'dct4', gain: '2/n' }, 'y[k] = 2/n * sqrt(2/n) * sum('],
+  [{ n: '8,16', inverse: true, gain: 3 }, 'w[0] = 1/(3n), and otherwise w[k] = 2/(3n)'],
 ])('the header of %j says what it computes', async (options, ...parts) => {
   const { code } = await generate({ n: 8, target: 'c', ...options });
   for (const part of parts) expect(code).toContain(part);

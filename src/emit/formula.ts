@@ -1,10 +1,11 @@
 /** What a kernel computes, in words and in scipy's terms, for the header. */
+import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { basisDenominator } from '../integer/exact.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { describeWeights } from '../kernel/weights.js';
 import type { CoefficientTable } from '../spec/coefficients.js';
-import { formatGain, formatRational } from '../spec/command.js';
+import { formatRational } from '../spec/command.js';
 import type { Spec } from '../spec/spec.js';
 import { conversionOf, converts } from '../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../spec/traits.js';
@@ -20,22 +21,7 @@ export function describeFormula(kernel: Kernel): string[] {
       'Restores the input, bit for bit, from the coordinates that these flags give without --inverse.',
     ];
   }
-  const [n, columns] = spec.sides;
-  const lines =
-    columns === undefined
-      ? sideFormula(spec, n)
-      : n === columns
-        ? [`Row-major. Along every row and column:`, ...indent(sideFormula(spec, n))]
-        : [
-            'Row-major. Along every row:',
-            ...indent(sideFormula(spec, columns)),
-            'and along every column:',
-            ...indent(sideFormula(spec, n)),
-          ];
-  if (formatGain(spec) !== '1') {
-    lines.push(`The result is ${spec.inverse ? 'divided' : 'multiplied'} by ${formatGain(spec)}.`);
-  }
-  lines.push(...describeFraming(spec));
+  const lines = [...describeSums(spec), ...describeFraming(spec)];
   const scipy = scipyCall(spec);
   if (scipy) lines.push(`scipy: ${scipy}`);
   if (isPruned(spec)) {
@@ -72,6 +58,17 @@ export function describeFormula(kernel: Kernel): string[] {
     );
   }
   return [...lines, ...describeStorage(spec)];
+}
+
+/** The gain is part of the weights. A block has it once, along its rows. */
+function describeSums(spec: Spec): string[] {
+  const [rows, columns] = spec.sides;
+  if (columns === undefined) return sideFormula(spec, rows);
+  const alongRows = indent(sideFormula(spec, columns));
+  if (rows === columns && spec.gain.equals(1))
+    return ['Row-major. Along every row and column:', ...alongRows];
+  const alongColumns = indent(sideFormula({ ...spec, gain: new Fraction(1) }, rows));
+  return ['Row-major. Along every row:', ...alongRows, 'and along every column:', ...alongColumns];
 }
 
 function describeFraming(spec: Spec): string[] {
@@ -115,7 +112,7 @@ function listed({ values }: CoefficientTable): string[] {
   return indent(fill(values.map(formatRational), 90, ''));
 }
 
-/** times · n + plus: a number, or for a family a formula. */
+/** The text of times · n + plus: a number, or for a family a formula in n. */
 function inSize({ family }: Spec, n: number, plus = 0, times = 1): string {
   if (!family) return String(times * n + plus);
   return times === 1 / 2
@@ -128,20 +125,42 @@ function inPeriod(spec: Spec, n: number): string {
   return spec.family && plus !== 0 ? `(${inSize(spec, n, plus)})` : inSize(spec, n, plus);
 }
 
-/** A family's weight is a number over its period, or over the root of that. */
+/** The norm's weight times the gain: a number, or for a family a formula in n. */
 function weightText(spec: Spec, n: number, weight: Constant): string {
-  const isRoot = spec.norm === 'ortho';
-  if (!spec.family || (!isRoot && (spec.norm === 'forward') === spec.inverse))
-    return weight.toString();
-  const above = (isRoot ? weight.times(weight) : weight).times(Constant.of(periodOf(spec.type, n)));
-  const fraction = `${above.toString()}/${inPeriod(spec, n)}`;
-  return isRoot ? `sqrt(${fraction})` : fraction;
+  const { family, norm, inverse } = spec;
+  const gain = inverse ? spec.gain.inverse() : spec.gain;
+  if (!family) return weight.times(Constant.of(gain)).toString();
+  const power = !family.dividesGain ? 0 : inverse ? 1 : -1;
+  const factor = gain.div(new Fraction(n).pow(power));
+  const [period, periodText] = [periodOf(spec.type, n), inPeriod(spec, n)];
+  if (norm === 'ortho') {
+    const root = `sqrt(${quotient(weight.times(weight).rational.mul(period), 0, periodText)})`;
+    return timesText(quotient(factor, power)) + root;
+  }
+  const coefficient = factor.mul(weight.rational);
+  const isOverPeriod = (norm === 'forward') !== inverse;
+  if (!isOverPeriod) return quotient(coefficient, power);
+  return period === n
+    ? quotient(coefficient.mul(period), power - 1)
+    : quotient(coefficient.mul(period), power, periodText);
+}
+
+/** coefficient · n^power / divisor as people write it, such as "3n/2" or "1/(2n(n-1))". The power is from −2 to 1. */
+function quotient({ s, n, d }: Fraction, power: number, divisor = ''): string {
+  const above = power > 0 ? `${n === 1n ? '' : n}n` : n;
+  const below = [d === 1n ? '' : d, ['n', 'n^2'][-power - 1], divisor].filter(Boolean);
+  const division = below.length > 1 ? `/(${below.join('')})` : below.length ? `/${below[0]}` : '';
+  return `${s < 0n ? '-' : ''}${above}${division}`;
+}
+
+function timesText(factor: string): string {
+  return factor === '1' ? '' : `${factor} * `;
 }
 
 function sideFormula(spec: Spec, n: number): string[] {
   const { usual, exception, ends } = describeWeights(spec, n);
-  const [most, last] = [weightText(spec, n, usual), inSize(spec, n, -1)];
-  const weight = exception ? 'w[k] * ' : most === '1' ? '' : `${most} * `;
+  const [usualText, last] = [weightText(spec, n, usual), inSize(spec, n, -1)];
+  const weight = exception ? 'w[k] * ' : timesText(usualText);
   const end = ends.isOne ? '' : 'v[l] * ';
   const entry = matrixEntry(spec, n);
   const lastSample = inSize(spec, n, -1, isLapped(spec) ? 2 : 1);
@@ -152,7 +171,9 @@ function sideFormula(spec: Spec, n: number): string[] {
   ];
   if (exception) {
     const named = exception.indices.map((index) => `w[${index === 0 ? 0 : last}] = `).join('');
-    lines.push(`${named}${weightText(spec, n, exception.value)}, and otherwise w[k] = ${most}`);
+    lines.push(
+      `${named}${weightText(spec, n, exception.value)}, and otherwise w[k] = ${usualText}`,
+    );
   }
   if (end) lines.push(`v[0] = v[${last}] = ${ends.toString()}, and otherwise v[l] = 1`);
   if (spec.skew) {
@@ -173,12 +194,12 @@ function matrixEntry(spec: Spec, n: number): string {
   return `${wave}(pi ${shifted('k', alpha)} ${shifted('l', beta, lap)} / ${period})`;
 }
 
-/** Absent where scipy has no such transform. Its types 3 and dct1 weigh some inputs apart. */
+/** The equal call of scipy, if there is one. In scipy, types 3 and dct1 weigh their end samples, so none is plain. */
 function scipyCall({ type, norm, inverse, sides, skew, gain, family }: Spec): string | undefined {
   const { scipy, wave, beta } = traitsOf({ type });
   if (!scipy || skew || family?.dividesGain) return undefined;
   const routine = `scipy.fft.${inverse ? 'i' : ''}${wave === 'cos' ? 'dct' : 'dst'}${sides.length === 2 ? 'n' : ''}`;
-  const times = (factor: typeof gain): string => {
+  const times = (factor: Fraction): string => {
     const value = inverse ? factor.inverse() : factor;
     return value.equals(1) ? '' : ` * ${formatRational(value)}`;
   };
