@@ -8,7 +8,7 @@ import { tabulate } from '../util/arrays.js';
 /** For each place in a buffer, the index of its value among transforms that lie back to back in natural order. */
 export type Arrangement = Partial<Record<End, readonly number[]>>;
 
-/** JPEG's walk: along each diagonal, turning at the block's edges. */
+/** JPEG's zigzag order runs along each diagonal, and reverses at the block's edges. */
 function zigzagWalk(rows: number, columns: number): number[] {
   let [row, column] = [0, 0];
   return tabulate(rows * columns, () => {
@@ -27,17 +27,17 @@ export function arrangementOf(spec: Spec, program: Program, isPicture = false): 
   const [rows, columns] = spec.sides;
   const zigzag = spec.zigzag && zigzagWalk(...(coefficientShape(spec) as [number, number]));
   const width = program[sampleEnd(spec)].columns;
-  const over = (end: End, indexOf: (place: number) => number): Arrangement => ({
+  const arrange = (end: End, indexOf: (place: number) => number): Arrangement => ({
     [end]: tabulate(sizeOf(program[end]), indexOf),
   });
   return {
     ...(zigzag &&
-      over(
+      arrange(
         coefficientEnd(spec),
         (place) => place - (place % zigzag.length) + zigzag[place % zigzag.length],
       )),
     ...(isPicture &&
-      over(sampleEnd(spec), (place) => {
+      arrange(sampleEnd(spec), (place) => {
         const [y, x] = [Math.floor(place / width), place % width];
         return (Math.floor(x / columns) * rows + y) * columns + (x % columns);
       })),

@@ -1,3 +1,4 @@
+/** Compares a kernel's report with the limits that --max-mul and the like set. */
 import type { Budget } from '../spec/options.js';
 import { flagOf } from '../spec/usage-error.js';
 import type { Report } from './report.js';

@@ -1,7 +1,8 @@
+/** The result of one check of `verify`, and its wording. */
 import { unique } from '../util/arrays.js';
 import type { Fault } from './claim.js';
 
-/** One form of a kernel, held against the definition. */
+/** The result of comparing one form of a kernel with the definition. */
 export interface Check {
   /** "scalar", or a vector form such as "32-byte vectors". */
   form: string;

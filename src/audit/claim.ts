@@ -16,19 +16,19 @@ export interface Claim {
   /** A program may hold several transforms back to back. */
   readonly program: Program;
   readonly scale?: Kernel['scale'];
-  /** What its outputs are then multiplied by. */
+  /** A factor on every output of the program. */
   readonly gain?: Constant;
   readonly arrangement?: Arrangement;
 }
 
-/** What a q31 kernel's program lacks. */
-export function gainLeft({ arithmetic }: Kernel): Constant | undefined {
+/** The gain of the shifts that a q31 kernel does outside its program. */
+export function gainOfShifts({ arithmetic }: Kernel): Constant | undefined {
   return arithmetic.kind === 'q31'
     ? powerOfTwo(arithmetic.shifts.input + arithmetic.shifts.output)
     : undefined;
 }
 
-/** An entry of the matrix that is wrong, or just a row of it. */
+/** A wrong entry of the matrix, or a wrong row where the input is unknown. */
 export interface Fault {
   readonly output: number;
   readonly input?: number;

@@ -9,24 +9,23 @@ import type { Spec } from '../spec/spec.js';
 import { combinations, range } from '../util/arrays.js';
 import { wholeWindow } from './windows.js';
 
-/** One side's matrix: entry (i, j) is rowWeights[i] · columnWeights[j] · 2cos(turn(i, j) · π/N). */
+/** One side's matrix: entry (i, j) is rowWeights[i] · columnWeights[j] · 2cos(angle(i, j) · π/N). */
 export interface SideMatrix {
   readonly rowWeights: readonly Constant[];
   readonly columnWeights: readonly Constant[];
-  readonly turn: (row: number, column: number) => number;
+  readonly angle: (row: number, column: number) => number;
 }
 
 /** The Kronecker product of the sides, between two diagonal matrices. */
 export interface Definition {
   readonly N: number;
   readonly sides: readonly SideMatrix[];
-  outputWeight(index: number): Constant;
-  inputWeight(index: number): Constant;
+  readonly outputWeight: (index: number) => Constant;
+  readonly inputWeight: (index: number) => Constant;
 }
 
 export function define(spec: Spec): Definition {
-  const N =
-    4 * spec.sides.map((n) => denominatorOf(spec, n)).reduce(lcm) * Number(spec.skew?.d ?? 1);
+  const N = 4 * spec.sides.map((n) => periodOf(spec, n)).reduce(lcm) * Number(spec.skew?.d ?? 1);
   const { quant, weights, gain } = spec;
   const factors = ((quant ?? weights)?.values ?? [gain]).map((_, i) => {
     const factor = gain.mul(weights?.values[i] ?? 1).div(quant?.values[i] ?? 1);
@@ -38,57 +37,52 @@ export function define(spec: Spec): Definition {
     N,
     sides: spec.sides.map((n, side) => {
       const { first, last } = spec.keep[side];
-      const kept = <T>(items: readonly T[]): T[] => items.slice(first, last + 1);
       const whole = framed(spec, (spec.inverse ? inverseMatrix : forwardMatrix)(spec, n, N));
       return spec.inverse
-        ? {
-            ...whole,
-            columnWeights: kept(whole.columnWeights),
-            turn: (i, j) => whole.turn(i, j + first),
-          }
-        : {
-            ...whole,
-            rowWeights: kept(whole.rowWeights),
-            turn: (i, j) => whole.turn(i + first, j),
-          };
+        ? transposed(sliceRows(transposed(whole), first, last + 1))
+        : sliceRows(whole, first, last + 1);
     }),
     outputWeight: (index) => (takesCoefficients ? Constant.ONE : weight(index)),
     inputWeight: (index) => (takesCoefficients ? weight(index) : Constant.ONE),
   };
 }
 
-/** With its samples windowed, or cut to the middle half. */
+function transposed({ rowWeights, columnWeights, angle }: SideMatrix): SideMatrix {
+  return { rowWeights: columnWeights, columnWeights: rowWeights, angle: (i, j) => angle(j, i) };
+}
+
+function sliceRows(matrix: SideMatrix, start: number, end: number): SideMatrix {
+  const rowWeights = matrix.rowWeights.slice(start, end);
+  return { ...matrix, rowWeights, angle: (i, j) => matrix.angle(i + start, j) };
+}
+
+/** The matrix with its samples windowed, or cut to the middle half. */
 function framed({ window, half, inverse, sides: [n] }: Spec, matrix: SideMatrix): SideMatrix {
-  if (half)
-    return {
-      ...matrix,
-      rowWeights: matrix.rowWeights.slice(0, n),
-      turn: (i, j) => matrix.turn(i + n / 2, j),
-    };
+  if (half) return sliceRows(matrix, n / 2, (3 * n) / 2);
   if (!window) return matrix;
-  const key = inverse ? ('rowWeights' as const) : ('columnWeights' as const);
+  const key = inverse ? 'rowWeights' : 'columnWeights';
   const values = wholeWindow(window, n);
   return { ...matrix, [key]: matrix[key].map((it, l) => it.times(Constant.of(values[l]))) };
 }
 
-function denominatorOf({ type }: Spec, n: number): number {
+function periodOf({ type }: Spec, n: number): number {
   return type === 'dct1' ? n - 1 : type === 'dst1' ? n + 1 : n;
 }
 
-/** θₖ of the skew transform, in units of π/N. */
-function skewAngle(skew: Fraction, k: number, n: number, N: number): number {
+/** Each θₖ of the skew transform, in units of π/N. */
+function skewAngles(skew: Fraction, n: number, N: number): number[] {
   const r = (Number(skew.n) * N) / Number(skew.d);
-  return (k % 2 === 0 ? k * N + r : (k + 1) * N - r) / n;
+  return range(n).map((k) => (k % 2 === 0 ? k * N + r : (k + 1) * N - r) / n);
 }
 
 /** The angle whose cosine is the plain entry for output k and input l, in units of π/N. */
-function plainTurn({ type, skew }: Spec, n: number, N: number): SideMatrix['turn'] {
+function plainAngle({ type, skew }: Spec, n: number, N: number): SideMatrix['angle'] {
   const sine = -N / 2;
   if (skew) {
-    const angles = range(n).map((k) => skewAngle(skew, k, n, N));
+    const angles = skewAngles(skew, n, N);
     return (k, l) => (l + 0.5) * angles[k];
   }
-  const turns: Record<Spec['type'], SideMatrix['turn']> = {
+  const angles: Record<Spec['type'], SideMatrix['angle']> = {
     dct1: (k, l) => (N / (n - 1)) * k * l,
     dst1: (k, l) => (N / (n + 1)) * (k + 1) * (l + 1) + sine,
     dct2: (k, l) => (N / n) * k * (l + 0.5),
@@ -99,10 +93,10 @@ function plainTurn({ type, skew }: Spec, n: number, N: number): SideMatrix['turn
     dst4: (k, l) => (N / n) * (k + 0.5) * (l + 0.5) + sine,
     mdct: (k, l) => (N / n) * (k + 0.5) * (l + 0.5 + n / 2),
   };
-  return turns[type];
+  return angles[type];
 }
 
-/** The rows and columns of ±1, which types 2 and 3 and the dct1 have. */
+/** The rows and columns whose entries are all ±1. Only types 2 and 3 and the dct1 have any. */
 function specialIndices({ type }: Spec, n: number): { rows: number[]; columns: number[] } {
   if (type === 'dct1') return { rows: [0, n - 1], columns: [0, n - 1] };
   const index = type.startsWith('dct') ? 0 : n - 1;
@@ -112,8 +106,8 @@ function specialIndices({ type }: Spec, n: number): { rows: number[]; columns: n
 function forwardMatrix(spec: Spec, n: number, N: number): SideMatrix {
   const { norm, type } = spec;
   const special = specialIndices(spec, n);
-  const overPeriod = new Fraction(1, 2 * denominatorOf(spec, n));
-  // Halved, since an entry holds 2cos.
+  const overPeriod = new Fraction(1, 2 * periodOf(spec, n));
+  // Each weight is halved, since an entry holds 2cos.
   const overall = {
     plain: Constant.HALF,
     backward: Constant.ONE,
@@ -132,7 +126,7 @@ function forwardMatrix(spec: Spec, n: number, N: number): SideMatrix {
     columnWeights: range(type === 'mdct' ? 2 * n : n).map((l) =>
       special.columns.includes(l) ? specialColumn : Constant.ONE,
     ),
-    turn: plainTurn(spec, n, N),
+    angle: plainAngle(spec, n, N),
   };
 }
 
@@ -144,38 +138,28 @@ function inverseMatrix(spec: Spec, n: number, N: number): SideMatrix {
   const { skew } = spec;
   const forward = forwardMatrix(spec, n, N);
   const special = specialIndices(spec, n);
-  const angles = skew ? range(n).map((k) => skewAngle(skew, k, n, N)) : [];
+  const angles = skew ? skewAngles(skew, n, N) : [];
   const rowWeights = forward.columnWeights.map((weight, l) =>
     (special.columns.includes(l) ? Constant.HALF : Constant.ONE).over(weight),
   );
-  const overPeriod = Constant.of(new Fraction(1, 2 * denominatorOf(spec, n)));
+  const overEnergy = (k: number): Constant =>
+    Constant.of(new Fraction(1, (special.rows.includes(k) ? 4 : 2) * periodOf(spec, n)));
   const columnWeights = forward.rowWeights.map((weight, k) => {
-    const inverse = (special.rows.includes(k) ? overPeriod.times(Constant.HALF) : overPeriod).over(
-      weight,
-    );
+    const inverse = overEnergy(k).over(weight);
     return skew ? inverse.over(Constant.sin(new Fraction(n * angles[k], N))) : inverse;
   });
   return {
     rowWeights,
     columnWeights,
-    turn: skew ? (l, k) => (n - l - 0.5) * angles[k] - N / 2 : (l, k) => forward.turn(k, l),
+    angle: skew ? (l, k) => (n - l - 0.5) * angles[k] - N / 2 : (l, k) => forward.angle(k, l),
   };
 }
 
-export function transposeOf(definition: Definition): Definition {
-  return {
-    N: definition.N,
-    sides: definition.sides.map(({ rowWeights, columnWeights, turn }) => ({
-      rowWeights: columnWeights,
-      columnWeights: rowWeights,
-      turn: (i, j) => turn(j, i),
-    })),
-    outputWeight: (index) => definition.inputWeight(index),
-    inputWeight: (index) => definition.outputWeight(index),
-  };
+export function transposeOf({ N, sides, inputWeight, outputWeight }: Definition): Definition {
+  return { N, sides: sides.map(transposed), inputWeight: outputWeight, outputWeight: inputWeight };
 }
 
-/** The definition cut down to these rows of each side, with the outputs that are left. */
+/** The definition cut down to these rows of each side, and the indices of the outputs that remain. */
 export function withRows(
   definition: Definition,
   rows: readonly (readonly number[])[],
@@ -189,7 +173,7 @@ export function withRows(
     sides: definition.sides.map((side, s) => ({
       ...side,
       rowWeights: rows[s].map((row) => side.rowWeights[row]),
-      turn: (i, j) => side.turn(rows[s][i], j),
+      angle: (i, j) => side.angle(rows[s][i], j),
     })),
     outputWeight: (index) => definition.outputWeight(outputs[index]),
     outputs,

@@ -1,4 +1,4 @@
-/** Measures a kernel's rounding error, on seeded random input and on plain signals. */
+/** Measures a kernel's rounding error, on seeded random input and on test signals. */
 import { saturated, shifted } from '../algebra/q31.js';
 import { countOperations } from '../ir/counts.js';
 import { evaluate } from '../ir/evaluate.js';
@@ -7,10 +7,10 @@ import type { Kernel } from '../kernel/kernel.js';
 import { largest, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { F64, I32 } from './rings.js';
-import { type CompensatedValues, roundingRunner } from './rounding.js';
+import { type CompensatedValues, roundingRunner, type Simulator } from './rounding.js';
 import { testSignals } from './signals.js';
 
-/** In floating point, relative to the RMS output. For integers, in units of the output. */
+/** Floating-point errors are relative to the RMS output. Integer errors are in units of the output. */
 export interface MeasuredError {
   rmsError: number;
   /** The largest seen on random input. */
@@ -20,13 +20,12 @@ export interface MeasuredError {
 }
 
 export type Signals = readonly (readonly number[])[];
-type Simulator = (input: readonly number[]) => CompensatedValues;
 
 const SEED = 1;
-/** These bound the time that the signals take. */
+/** These limits bound the time that the test signals take. */
 const [MOST_SIGNAL_VALUES, MOST_SIGNAL_OPERATIONS] = [2 ** 20, 2 ** 26];
 
-/** Uniform in [−½, ½), or over the range of an integer kernel. */
+/** Random inputs, uniform in [−½, ½) or over the range of an integer kernel. */
 export function sampleInputs(kernel: Kernel, count: number): number[][] {
   const { program, arithmetic } = kernel;
   if (arithmetic.kind === 'exact inverse')
@@ -54,7 +53,7 @@ export function runnerOf({ spec, program, arithmetic }: Kernel): Simulator {
     return (input) => {
       const inner = run(input.map((it) => it * 2 ** shifts.input));
       const values = inner.values.map((it) => shifted(it, shifts.output));
-      // What saturating loses is not counted.
+      // Saturation does not count as error.
       const lost = values.map(
         (it, i) => (inner.values[i] + inner.lost[i]) * 2 ** shifts.output - it,
       );
@@ -81,19 +80,16 @@ export function simulate(kernel: Kernel, inputs: Signals): number[][] {
 const rounded = (error: number): number => Number(error.toPrecision(3));
 
 export function measureError(kernel: Kernel): MeasuredError {
-  const {
-    program,
-    spec,
-    arithmetic: { facts },
-  } = kernel;
+  const { program, spec } = kernel;
+  const { facts } = kernel.arithmetic;
   const run = runnerOf(kernel);
-  // Enough values for two digits, and several trials, since a few outputs hold most of the error.
+  // Two digits need 1024 values. Several trials are run, since a few outputs hold most of the error.
   const size = sizeOf(program.input);
   const inputs = sampleInputs(kernel, Math.ceil(Math.max(1024, Math.min(16 * size, 16384)) / size));
   const random = summarise(kernel, inputs.map(run));
   const unit = facts ? 1 : random.output;
 
-  // Pruning may leave nothing of a signal, so its unit is what noise of the same power puts out.
+  // Pruning may leave nothing of a signal, so errors are relative to the output for noise of equal power.
   const affordable = Math.max(1, MOST_SIGNAL_OPERATIONS / countOperations(program).flops);
   const signals =
     spec.precision === 'exact'
@@ -111,11 +107,9 @@ export function measureError(kernel: Kernel): MeasuredError {
   };
 }
 
-/** The RMS error of these outputs against the kernel's own graph, or else of the graph itself. */
+/** The RMS error of the outputs against the program's unrounded results. They default to the simulated outputs. */
 export function rmsErrorOf(kernel: Kernel, inputs: Signals, outputs?: Signals): number {
-  const run = runnerOf(kernel);
-  const results = inputs.map((input, trial): CompensatedValues => {
-    const { values, lost } = run(input);
+  const results = inputs.map(runnerOf(kernel)).map(({ values, lost }, trial) => {
     if (!outputs) return { values, lost };
     return { values, lost: lost.map((it, i) => values[i] - outputs[trial][i] + it) };
   });
@@ -123,7 +117,7 @@ export function rmsErrorOf(kernel: Kernel, inputs: Signals, outputs?: Signals): 
   return rounded(kernel.arithmetic.facts ? rms : rms / output);
 }
 
-/** In floating point, any scale table is applied exactly. */
+/** The RMS and largest errors, and the RMS output. In floating point, they are weighted by any output scale. */
 function summarise(
   { scale, arithmetic: { facts } }: Kernel,
   results: readonly CompensatedValues[],

@@ -20,13 +20,13 @@ import { definedOutput, geometricProbe } from './geometric.js';
 
 const SEED = 2;
 
-/** An input, and which of the outputs for a multiple of it are wrong. */
+/** An input vector, and a way to find the wrong outputs for any multiple of that vector. */
 interface Test {
   readonly probe: readonly bigint[];
   wrongIn(actual: readonly bigint[], multiple: bigint): number[];
 }
 
-/** A checker for these claims. It gives each wrong output, with the first wrong input of the first. */
+/** A checker for these claims. It lists the wrong outputs, and finds the first wrong input of the first one. */
 export function fingerprinter(
   definition: Definition,
   claims: readonly Claim[],
@@ -47,41 +47,35 @@ export function fingerprinter(
   const times = (vector: readonly bigint[], by: bigint): bigint[] =>
     vector.map((value) => (by * value) % prime);
 
-  const differingFrom =
-    (image: readonly bigint[]): Test['wrongIn'] =>
-    (actual, multiple) =>
-      range(outputs).filter((i) => actual[i] !== (multiple * image[i]) % prime);
-  const direct = (): Test => {
-    const { probe, image } = geometricProbe(definition, residues, bases);
-    return { probe, wrongIn: differingFrom(image) };
-  };
-  // No input becomes geometric under a weight of zero. But u·(Kv) is (Kᵀu)·v, and u can be geometric.
-  const throughTranspose = (): Test => {
-    const { probe: u, image } = geometricProbe(transposeOf(definition), residues, bases);
+  const testOf = ({ probe, image }: Record<'probe' | 'image', bigint[]>): Test => ({
+    probe,
+    wrongIn: (actual, multiple) =>
+      range(outputs).filter((i) => actual[i] !== (multiple * image[i]) % prime),
+  });
+  const chooseTest = (): Test => {
+    if (!dropsInputs(definition)) return testOf(geometricProbe(definition, residues, bases));
     const probe = tabulate(inputs, draw);
+    const defined = (input: readonly bigint[], i: number): bigint =>
+      definedOutput(definition, residues, input, i);
+    // With zeros on both sides, as a window and weights may have, each output is summed directly.
+    if (dropsInputs(transposeOf(definition)))
+      return testOf({ probe, image: tabulate(outputs, (i) => defined(probe, i)) });
+
+    // No input becomes geometric under a weight of zero. But u·(Kv) is (Kᵀu)·v, and u can be geometric.
+    const { probe: u, image } = geometricProbe(transposeOf(definition), residues, bases);
     const dot = (a: readonly bigint[], b: readonly bigint[]): bigint =>
       a.reduce((total, value, i) => (total + value * b[i]) % prime, 0n);
     const wrongIn: Test['wrongIn'] = (actual, multiple) => {
       const input = times(probe, multiple);
       if (dot(u, actual) === dot(image, input)) return [];
-      return [actual.findIndex((it, i) => it !== definedOutput(definition, residues, input, i))];
+      return [actual.findIndex((value, i) => value !== defined(input, i))];
     };
     return { probe, wrongIn };
   };
-  // With zeros on both sides, as a window and weights may have, the sums are made one by one.
-  const plainly = (): Test => {
-    const probe = tabulate(inputs, draw);
-    const image = tabulate(outputs, (i) => definedOutput(definition, residues, probe, i));
-    return { probe, wrongIn: differingFrom(image) };
-  };
-  const test = !dropsInputs(definition)
-    ? direct()
-    : dropsInputs(transposeOf(definition))
-      ? plainly()
-      : throughTranspose();
+  const test = chooseTest();
 
   return (claim) => {
-    // Each transform of a batch gets its own multiple, so that mixing them up shows.
+    // Each transform of a batch gets its ofTransform multiple, so that mixing them up shows.
     const multiples = tabulate(transformsIn(claim, definition), draw);
     const input = multiples.flatMap((multiple) => times(test.probe, multiple));
     const wrong = chunk(evaluateClaim(claim, ring, input), outputs).flatMap((actual, t) =>
@@ -89,17 +83,17 @@ export function fingerprinter(
     );
     if (wrong.length === 0) return [];
 
-    // Bisect for the shortest run of inputs from the start that spoils that output.
+    // Bisect for the shortest prefix of the input that makes the first of those outputs wrong.
     const [output] = wrong;
     const transform = Math.floor(output / outputs);
     const spoils = (count: number): boolean => {
       const masked = input.map((value, i) => (i < count ? value : 0n));
-      const own = masked.slice(transform * inputs, (transform + 1) * inputs);
-      const entry = definedOutput(definition, residues, own, output % outputs);
+      const ofTransform = masked.slice(transform * inputs, (transform + 1) * inputs);
+      const entry = definedOutput(definition, residues, ofTransform, output % outputs);
       return evaluateClaim(claim, ring, masked)[output] !== entry;
     };
-    const sound = lastPassing(0, input.length, (count) => !spoils(count));
-    return [{ output, input: sound }, ...wrong.slice(1).map((it) => ({ output: it }))];
+    const firstWrongInput = lastPassing(0, input.length, (count) => !spoils(count));
+    return [{ output, input: firstWrongInput }, ...wrong.slice(1).map((it) => ({ output: it }))];
   };
 }
 

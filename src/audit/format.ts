@@ -11,10 +11,12 @@ import type { Reference } from './references.js';
 import type { Report } from './report.js';
 
 export const FORMATS = ['table', 'json', 'csv', 'markdown'] as const;
-export type Format = (typeof FORMATS)[number];
+type Format = (typeof FORMATS)[number];
+
+type Field = [heading: string, cell: TableCell];
+type Column<T> = [heading: string, cell: (item: T) => TableCell];
 
 const REFERENCES: readonly Reference['name'][] = ['direct', 'paper', 'record'];
-const IDENTITY = ['type', 'n', 'algorithm', 'norm', 'precision'] as const;
 const COUNTS = ['mul', 'add', 'fma', 'neg', 'shift', 'flops'] as const;
 
 export function formatReports(reports: readonly Report[], format: Format): string {
@@ -27,10 +29,10 @@ function referenceOf({ references }: Report, name: Reference['name']): Reference
   return references.find((reference) => reference.name === name);
 }
 
-/** Every plain field. With --passes, each kernel has a row for each pass. */
+/** CSV has every field that is not an object. With --passes, each kernel has a row for each pass. */
 function csvRows(reports: readonly Report[]): TableRows {
   const records = reports.flatMap((report) => {
-    const references = REFERENCES.flatMap((name): [string, TableCell][] =>
+    const references = REFERENCES.flatMap((name): Field[] =>
       (['mul', 'add', 'flops', 'source'] as const).map((field) => [
         `${name}${field[0].toUpperCase()}${field.slice(1)}`,
         referenceOf(report, name)?.[field],
@@ -38,10 +40,7 @@ function csvRows(reports: readonly Report[]): TableRows {
     );
     return (report.passes ?? [{}]).map((pass) => {
       const fields = Object.entries({ ...report, ...report.integer, ...report.hardware, ...pass });
-      const plain = fields.filter(([, value]) => typeof value !== 'object') as [
-        string,
-        TableCell,
-      ][];
+      const plain = fields.filter(([, value]) => typeof value !== 'object') as Field[];
       return new Map([...plain, ...references]);
     });
   });
@@ -71,8 +70,8 @@ function forReading(reports: readonly Report[], format: 'table' | 'markdown'): s
   });
 }
 
-/** Columns from a heading and a cell for each item, less those that have nothing to say. */
-function rowsOf<T>(items: readonly T[], columns: [string, (item: T) => TableCell][]): TableRows {
+/** A heading, and a row for each item. Empty columns are left out, and so are rare counts that are all 0. */
+function rowsOf<T>(items: readonly T[], columns: Column<T>[]): TableRows {
   const shown = columns.filter(([heading, cell]) => {
     const isOptional = ['fma', 'neg', 'shift'].includes(heading);
     return items.some((item) => cell(item) !== undefined && !(isOptional && cell(item) === 0));
@@ -83,9 +82,7 @@ function rowsOf<T>(items: readonly T[], columns: [string, (item: T) => TableCell
   ];
 }
 
-function fields<Key extends string>(
-  keys: readonly Key[],
-): [string, (item: Record<Key, TableCell>) => TableCell][] {
+function fields<Key extends string>(keys: readonly Key[]): Column<Record<Key, TableCell>>[] {
   return keys.map((key) => [key, (item) => item[key]]);
 }
 
@@ -97,7 +94,7 @@ function mainRows(reports: readonly Report[]): TableRows {
       ({ type, inverse, scaled, nested }) =>
         `${nested ? 'nested ' : ''}${scaled ? 'scaled ' : ''}${inverse ? 'i' : ''}${type}`,
     ],
-    ...fields(IDENTITY.slice(1)),
+    ...fields(['n', 'algorithm', 'norm', 'precision']),
     ...fields(COUNTS),
     ['consts', ({ constants }) => constants],
     ['table bytes', ({ tableBytes }) => tableBytes],
@@ -114,19 +111,17 @@ function mainRows(reports: readonly Report[]): TableRows {
 }
 
 function integerRows(reports: readonly Report[]): TableRows {
-  return rowsOf(
-    reports.filter(({ integer }) => integer),
-    [
-      ...fields(['name', 'algorithm', 'norm', 'precision']),
-      ['input range', ({ integer }) => `${integer!.inputMin}..${integer!.inputMax}`],
-      ['output range', ({ integer }) => `${integer!.outputMin}..${integer!.outputMax}`],
-      ['error bound', ({ integer }) => integer!.errorBound],
-      ['latency', ({ hardware }) => hardware?.latency],
-      ['adders', ({ hardware }) => hardware?.adders],
-      ['multipliers', ({ hardware }) => hardware?.multipliers],
-      ['register bits', ({ hardware }) => hardware?.registerBits],
-    ],
-  );
+  const integers = reports.filter(({ integer }) => integer);
+  return rowsOf(integers, [
+    ...fields(['name', 'algorithm', 'norm', 'precision']),
+    ['input range', ({ integer }) => `${integer!.inputMin}..${integer!.inputMax}`],
+    ['output range', ({ integer }) => `${integer!.outputMin}..${integer!.outputMax}`],
+    ['error bound', ({ integer }) => integer!.errorBound],
+    ['latency', ({ hardware }) => hardware?.latency],
+    ['adders', ({ hardware }) => hardware?.adders],
+    ['multipliers', ({ hardware }) => hardware?.multipliers],
+    ['register bits', ({ hardware }) => hardware?.registerBits],
+  ]);
 }
 
 function passRows({ passes = [] }: Report): TableRows {

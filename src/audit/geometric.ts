@@ -1,14 +1,14 @@
 /**
  * The definition, modulo a prime, on an input that makes its sums geometric series.
  *
- * After its weights, entry j along a side is gʲ. Each row of a claim is then a polynomial in g, so a
- * wrong one agrees for few g. And the definition takes n log n steps to sum, where it would take n².
+ * Once weighted, input j along a side is gʲ. Each output is then a polynomial in g, so a wrong row
+ * agrees for few g. Summing the definition takes n log n steps instead of n².
  */
 import type { Residues } from '../algebra/modular.js';
 import { combinations, range } from '../util/arrays.js';
 import type { Definition, SideMatrix } from './definition.js';
 
-/** @param bases the g of each side */
+/** Such an input, and its image under the definition. `bases` holds the g of each side. */
 export function geometricProbe(
   definition: Definition,
   residues: Residues,
@@ -16,16 +16,16 @@ export function geometricProbe(
 ): { probe: bigint[]; image: bigint[] } {
   const { sides } = definition;
   const times = (a: bigint, b: bigint): bigint => (a * b) % residues.prime;
-  const refine = residues.N / definition.N;
   const inputs = sides.map(({ columnWeights }, s) => {
     let power = 1n;
-    return columnWeights.map((weight, j) =>
-      times((power = j > 0 ? times(power, bases[s]) : 1n), residues.inverse(residues.of(weight))),
-    );
+    return columnWeights.map((weight, j) => {
+      if (j > 0) power = times(power, bases[s]);
+      return times(power, residues.inverse(residues.of(weight)));
+    });
   });
   const outputs = sides.map((side, s) =>
     side.rowWeights.map((weight, i) =>
-      times(residues.of(weight), rowSum(side, i, bases[s], refine, residues)),
+      times(residues.of(weight), rowSum(side, i, bases[s], definition.N, residues)),
     ),
   );
   return {
@@ -38,26 +38,26 @@ export function geometricProbe(
   };
 }
 
-/** Σ gʲ · 2cos(turn(i, j) · π/N). A row's angles grow evenly, over its even columns and its odd. */
+/** Σ gʲ · 2cos(angle(i, j) · π/N). A row's angles are one arithmetic progression in the even columns, and another in the odd. */
 function rowSum(
-  { columnWeights, turn }: SideMatrix,
+  { columnWeights, angle }: SideMatrix,
   i: number,
   g: bigint,
-  refine: number,
+  N: number,
   residues: Residues,
 ): bigint {
   const { prime } = residues;
   let total = 0n;
   for (const first of range(Math.min(2, columnWeights.length))) {
     const count = Math.ceil((columnWeights.length - first) / 2);
-    const start = turn(i, first);
-    const step = count > 1 ? turn(i, first + 2) - start : 0;
-    if (turn(i, first + 2 * (count - 1)) !== start + step * (count - 1)) {
+    const start = angle(i, first);
+    const step = count > 1 ? angle(i, first + 2) - start : 0;
+    if (angle(i, first + 2 * (count - 1)) !== start + step * (count - 1)) {
       throw new TypeError("a row's angles must grow evenly");
     }
-    for (const sign of [refine, -refine]) {
-      const ratio = (((g * g) % prime) * residues.rootTo(sign * step)) % prime;
-      total += g ** BigInt(first) * residues.rootTo(sign * start) * series(ratio, count, prime);
+    for (const unit of [residues.N / N, -residues.N / N]) {
+      const ratio = (((g * g) % prime) * residues.rootTo(unit * step)) % prime;
+      total += g ** BigInt(first) * residues.rootTo(unit * start) * series(ratio, count, prime);
     }
   }
   return total % prime;
@@ -81,18 +81,16 @@ export function definedOutput(
   const times = (a: bigint, b: bigint): bigint => (a * b) % residues.prime;
   const columns = sides.at(-1)!.rowWeights.length;
   const row = [Math.floor(output / columns), output % columns].slice(-sides.length);
-  const entries = sides.map(({ rowWeights, columnWeights, turn }, s) =>
+  const entries = sides.map(({ rowWeights, columnWeights, angle }, s) =>
     columnWeights.map((weight, j) =>
       [rowWeights[row[s]], weight]
         .map((it) => residues.of(it))
-        .reduce(times, residues.twoCos((turn(row[s], j) * residues.N) / definition.N)),
+        .reduce(times, residues.twoCos((angle(row[s], j) * residues.N) / definition.N)),
     ),
   );
   const terms = combinations(entries).map((factors, index) =>
     factors.reduce(times, times(input[index], residues.of(definition.inputWeight(index)))),
   );
-  return times(
-    terms.reduce((a, b) => a + b),
-    residues.of(definition.outputWeight(output)),
-  );
+  const total = terms.reduce((a, b) => a + b);
+  return times(total, residues.of(definition.outputWeight(output)));
 }

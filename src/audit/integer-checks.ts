@@ -10,7 +10,7 @@ import { define } from './definition.js';
 import { runnerOf, sampleInputs, simulate } from './error.js';
 import { F64, I32 } from './rings.js';
 
-/** Bounds the work for large kernels. The widest values come first. */
+/** This limit bounds the work for large kernels. The worst cases of the widest values are tried first. */
 const MOST_VALUES_TRIED = 32768;
 const LOUDEST_OUTPUTS = 16;
 
@@ -21,25 +21,22 @@ export function hardInputs(kernel: Kernel): number[][] {
     return simulate(arithmetic.forward, hardInputs(arithmetic.forward));
   const size = sizeOf(program.input);
   const most = MOST_VALUES_TRIED / size;
-  const worst = [
-    ...(arithmetic.facts && form.kind === 'unrolled'
-      ? worstCaseInputs({ ...kernel, form }).slice(0, most)
-      : []),
-    ...(arithmetic.kind === 'q31' ? loudestInputs(kernel, most) : []),
-  ];
-  // 35 fills two rounds of the widest vectors and leaves a remainder.
-  return [...worst, ...sampleInputs(kernel, size <= 4096 ? 35 : 2)];
+  const worst =
+    arithmetic.facts && form.kind === 'unrolled' ? worstCaseInputs({ ...kernel, form }) : [];
+  const loudest = arithmetic.kind === 'q31' ? loudestInputs(kernel, most) : [];
+  // 35 transforms fill two rounds of the widest vectors, and leave some for the tail loop.
+  return [...worst.slice(0, most), ...loudest, ...sampleInputs(kernel, size <= 4096 ? 35 : 2)];
 }
 
-/** Those that drive some of the outputs to their ends: each input at the end that its coefficient's sign favours. */
+/** Full-scale inputs with the signs of a row of the matrix, which drive that row's output to its extremes. */
 function loudestInputs({ spec, arithmetic: { facts } }: Kernel, most: number): number[][] {
   const { N, sides } = define(spec);
   const count = Math.max(2, Math.min(LOUDEST_OUTPUTS, Math.floor(most / 2)));
   return range(count).flatMap((i) => {
-    const signs = sides.map(({ rowWeights, columnWeights, turn }) => {
+    const signs = sides.map(({ rowWeights, columnWeights, angle }) => {
       const row = Math.round((i * (rowWeights.length - 1)) / (count - 1));
       return columnWeights.map(
-        (_, column) => Math.sign(Math.cos((Math.PI * turn(row, column)) / N)) || 1,
+        (_, column) => Math.sign(Math.cos((Math.PI * angle(row, column)) / N)) || 1,
       );
     });
     const pattern = combinations(signs).map(product);
@@ -69,10 +66,8 @@ export function checkQ31(kernel: Kernel): Check {
       Math.abs(it) <= kernel.arithmetic.facts!.errorBound ? [] : { output },
     );
   });
-  return {
-    ...checkOf('q31', 'test', faults),
-    detail: `${inputs.length} worst-case and random inputs against overflow and the error bound`,
-  };
+  const detail = `${inputs.length} worst-case and random inputs against overflow and the error bound`;
+  return { ...checkOf('q31', 'test', faults), detail };
 }
 
 /** Runs each form on the worst cases: nothing may overflow, and the error must keep its bound. */
@@ -80,18 +75,14 @@ export function checkFixedPoint(kernel: Kernel, real: Kernel, forms: readonly Cl
   const inputs = hardInputs(kernel);
   const truths = inputs.map((input) => evaluate(real.program, F64, input));
   return forms.map(({ form, program, arrangement }) => {
+    const unscaled: Claim = { form, program, arrangement };
     const perRound = sizeOf(program.input) / inputs[0].length;
     const rounds = chunk(range(inputs.length), perRound).filter(
       ({ length }) => length === perRound,
     );
     const faults = rounds.flatMap((round) => {
-      const actual = unlessOverflowing(() =>
-        evaluateClaim(
-          { form, program, arrangement },
-          I32,
-          round.flatMap((i) => inputs[i]),
-        ),
-      );
+      const input = round.flatMap((i) => inputs[i]);
+      const actual = unlessOverflowing(() => evaluateClaim(unscaled, I32, input));
       const isWrong = (truth: number, i: number): boolean =>
         !(Math.abs(actual[i] - truth) <= kernel.arithmetic.facts!.errorBound);
       return round
@@ -103,7 +94,7 @@ export function checkFixedPoint(kernel: Kernel, real: Kernel, forms: readonly Cl
   });
 }
 
-/** Both are linear over the integers, so undoing each unit vector proves it for all input. */
+/** Both kernels are linear over the integers, so an inverse that restores each unit vector restores any input. */
 export function checkUndoes(inverse: Kernel, forward: Kernel): Check {
   const halvingExactly: Ring<bigint | undefined> = {
     zero: () => 0n,
@@ -116,11 +107,8 @@ export function checkUndoes(inverse: Kernel, forward: Kernel): Check {
   const places = range(sizeOf(forward.program.input));
   const faults = places.flatMap((input) => {
     const unit = places.map((place) => BigInt(place === input));
-    const restored = evaluate(
-      inverse.program,
-      halvingExactly,
-      evaluate(forward.program, halvingExactly, unit),
-    );
+    const coordinates = evaluate(forward.program, halvingExactly, unit);
+    const restored = evaluate(inverse.program, halvingExactly, coordinates);
     return places
       .filter((output) => restored[output] !== unit[output])
       .map((output) => ({ output, input }));

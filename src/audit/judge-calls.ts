@@ -1,12 +1,12 @@
-/** From what the calls of a trial wrote, to a verdict on each entry point. */
+/** Judges each entry point by what its calls in a trial wrote. */
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { groupBy, largest, tabulate } from '../util/arrays.js';
+import { largest, tabulate } from '../util/arrays.js';
 import { type Call, outputsOf } from './calls.js';
 import type { Verdict } from './judge-run.js';
 import type { Trial } from './judge-stored.js';
 
-/** What some code made of a trial. */
+/** The results of running emitted code on a trial. */
 export interface Outcome {
   /** The output buffer of each call. */
   readonly buffers: readonly Float64Array[];
@@ -23,7 +23,7 @@ export function verdictsOn(
   { buffers, table }: Outcome,
 ): Map<Call['entry'], Verdict> {
   const blank = (length: number): number[][] => inputs.map(() => tabulate(length, () => NaN));
-  // The first call gives every output. A cut picture is completed from it.
+  // The first call gives every output. Those fill in what a cropped picture lacks.
   const whole = outputsOf(calls[0], buffers[0], blank(sizeOf(program.output)));
   const verdictOn = (index: number): Verdict => {
     const { stream } = calls[index];
@@ -33,13 +33,16 @@ export function verdictsOn(
       return { ok: errors.every((it) => it <= stream.allowed), rmsError: NaN, detail };
     }
     const isDecoded = calls[index].entry === 'to_float';
-    const known = isDecoded ? blank(sizeOf(program.input)) : whole;
-    const outputs = outputsOf(calls[index], buffers[index], known ?? blank(sizeOf(program.output)));
+    const defaults = isDecoded
+      ? blank(sizeOf(program.input))
+      : (whole ?? blank(sizeOf(program.output)));
+    const outputs = outputsOf(calls[index], buffers[index], defaults);
     return outputs ? judge[isDecoded ? 'decoded' : 'outputs'](outputs, table) : STRAYED;
   };
-  const byEntry = [...groupBy(calls.keys(), (index) => calls[index].entry)].map(([entry, own]) => {
-    const verdicts = own.map(verdictOn);
-    return [entry, verdicts.find(({ ok }) => !ok) ?? verdicts[0]] as const;
+  const byEntry = new Map<Call['entry'], Verdict>();
+  calls.forEach(({ entry }, index) => {
+    const [earlier, verdict] = [byEntry.get(entry), verdictOn(index)];
+    if (!earlier || (earlier.ok && !verdict.ok)) byEntry.set(entry, verdict);
   });
-  return new Map(byEntry);
+  return byEntry;
 }

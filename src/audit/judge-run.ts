@@ -1,4 +1,4 @@
-/** Holds what emitted code gave against the definition, with the scale table that it holds itself. */
+/** Compares the outputs of emitted code with the definition, using that code's own scale table. */
 import { saturated } from '../algebra/q31.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import { decoderOf, FLOAT, type Kernel } from '../kernel/kernel.js';
@@ -18,11 +18,11 @@ export interface Verdict {
 
 export interface Judge {
   outputs(outputs: Signals, table?: readonly number[]): Verdict;
-  /** For what an exact kernel's `k_to_float` makes of its outputs. */
+  /** Judges the results of an exact kernel's `k_to_float`. */
   decoded(values: Signals, table?: readonly number[]): Verdict;
 }
 
-/** Plain sums take n² steps, so a long side is held to some of its rows. The graph covers the rest. */
+/** Plain sums take n² steps, so only some rows of a long side are summed. All rows are compared with the graph. */
 function sampledDefinition(spec: Spec): ReturnType<typeof withRows> {
   const definition = define(spec);
   const most = !hasLongSide(spec.sides) ? Infinity : spec.sides.length === 1 ? 256 : 32;
@@ -35,11 +35,8 @@ function sampledDefinition(spec: Spec): ReturnType<typeof withRows> {
 }
 
 export function judgeOf(kernel: Kernel, inputs: Signals): Judge {
-  const {
-    spec,
-    scale,
-    arithmetic: { facts },
-  } = kernel;
+  const { spec, scale } = kernel;
+  const { facts } = kernel.arithmetic;
   const decoder = decoderOf(kernel);
   const simulated = facts ? simulate(kernel, inputs) : [];
   const definition = sampledDefinition(spec);
@@ -53,9 +50,9 @@ export function judgeOf(kernel: Kernel, inputs: Signals): Judge {
     scale?.side === 'output' ? table! : [];
 
   /** @param rounding the kernel whose own rounding error, on these inputs, sets the limit */
-  const inFloats = (rounding: Kernel, given: Signals): Judge['outputs'] => {
+  const inFloats = (rounding: Kernel, itsInputs: Signals): Judge['outputs'] => {
     const roundoff = rounding.spec.precision === 'f32' ? 2 ** -24 : 2 ** -53;
-    const limit = LEEWAY * Math.max(rmsErrorOf(rounding, given), roundoff);
+    const limit = LEEWAY * Math.max(rmsErrorOf(rounding, itsInputs), roundoff);
     return (outputs, table) => {
       const [truth, weights] = [truthFor(table), weightsOf(table)];
       const energy = (term: (value: number, i: number, trial: number) => number): number =>
@@ -66,10 +63,8 @@ export function judgeOf(kernel: Kernel, inputs: Signals): Judge {
         );
       const noise = energy((value, i, trial) => outputs[trial][i] * (weights[i] ?? 1) - value);
       const fromTruth = Number(Math.sqrt(noise / energy((value) => value)).toPrecision(3));
-      const rmsError = Math.max(
-        fromTruth,
-        hasLongSide(spec.sides) ? rmsErrorOf(rounding, given, outputs) : 0,
-      );
+      const fromGraph = hasLongSide(spec.sides) ? rmsErrorOf(rounding, itsInputs, outputs) : 0;
+      const rmsError = Math.max(fromTruth, fromGraph);
       return { ok: rmsError <= limit, rmsError, detail: `RMS error ${rmsError.toExponential(1)}` };
     };
   };
@@ -79,7 +74,7 @@ export function judgeOf(kernel: Kernel, inputs: Signals): Judge {
     if (simulated.join() !== outputs.join()) {
       return { ok: false, rmsError, detail: 'not the bits that the graph gives' };
     }
-    // Coordinates hold no constant. They meet the definition through `k_to_float`.
+    // Exact coordinates are compared with the definition only after `k_to_float`.
     if (spec.precision === 'exact') return { ok: true, rmsError, detail: 'bit for bit' };
     const weights = weightsOf(table);
     const worst = largest(
@@ -93,11 +88,8 @@ export function judgeOf(kernel: Kernel, inputs: Signals): Judge {
     );
     // A bound of 0 must allow for the rounding of the definition.
     const ok = worst <= facts!.errorBound + 2 ** -44 * facts!.outputMax;
-    return {
-      ok,
-      rmsError,
-      detail: `bit for bit, and at most ${worst.toPrecision(3)} from the truth`,
-    };
+    const detail = `bit for bit, and at most ${worst.toPrecision(3)} from the truth`;
+    return { ok, rmsError, detail };
   };
 
   const outputs = facts ? inIntegers : inFloats(kernel, inputs);

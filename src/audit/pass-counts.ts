@@ -1,3 +1,4 @@
+/** The operation counts after each pass, for --passes. */
 import { hasLongSide } from '../frozen/thresholds.js';
 import { countOperations, type Counts, mostLive } from '../ir/counts.js';
 import type { Program } from '../ir/program.js';
@@ -13,7 +14,7 @@ export interface PassCounts extends Counts {
   maxLive: number;
 }
 
-/** The counts as built from the matrices, then after each step. The last row is the kernel's. */
+/** The first row counts the graph as written, and the last row counts the finished kernel. */
 export function countAfterEachPass({ spec, program, form }: Kernel): PassCounts[] {
   if (spec.compact || isWindowed(spec))
     throw new UsageError('--passes counts one unrolled graph, which this kernel is not; drop it');

@@ -1,15 +1,16 @@
 /**
- * The definition in floating point, to hold emitted code against. Its cosines are the engine's
- * own, so a fault in how dctgen works out its constants cannot reach both sides.
+ * The definition in floating point, as a reference for emitted code. The cosines come from Math,
+ * so a fault in dctgen's own constants cannot reach both the code and the reference.
  */
 import type { Constant } from '../algebra/constant.js';
 import { remember } from '../util/arrays.js';
 import type { Definition, SideMatrix } from './definition.js';
+import type { Signals } from './error.js';
 import { sumError } from './rounding.js';
 
-/** cos(π · turn / over), from an angle of at most π/4, which rounding hardly moves. */
-function cosine(turn: number, over: number): number {
-  const inCircle = Math.abs(turn) % (2 * over);
+/** cos(π · numerator / over), reduced to an angle of at most π/4 so that rounding the angle costs little. */
+function cosine(numerator: number, over: number): number {
+  const inCircle = Math.abs(numerator) % (2 * over);
   const inHalf = Math.min(inCircle, 2 * over - inCircle);
   const folded = Math.min(inHalf, over - inHalf);
   const size =
@@ -26,7 +27,7 @@ function valueOf({ rational, cosines, surd }: Constant): number {
   );
 }
 
-/** Keeps what each addition rounds away, so that the error does not grow with n. */
+/** A dot product with compensated summation, so that the error does not grow with n. */
 function dot(a: Float64Array, b: Float64Array, offset: number): number {
   let [total, lost] = [0, 0];
   for (let j = 0; j < a.length; j++) {
@@ -37,14 +38,14 @@ function dot(a: Float64Array, b: Float64Array, offset: number): number {
   return total + lost;
 }
 
-/** Transforms the fastest axis of each block, and leaves it the slowest. */
+/** Transforms the fastest axis of each block, and transposes so that this axis becomes the slowest. */
 function alongRows(side: SideMatrix, N: number, blocks: readonly Float64Array[]): Float64Array[] {
-  const { rowWeights, columnWeights, turn } = side;
+  const { rowWeights, columnWeights, angle } = side;
   const lines = blocks[0].length / columnWeights.length;
   const weights = Float64Array.from(columnWeights, valueOf);
   const results = blocks.map(() => new Float64Array(lines * rowWeights.length));
   rowWeights.forEach((rowWeight, i) => {
-    const row = weights.map((weight, j) => weight * 2 * cosine(turn(i, j), N));
+    const row = weights.map((weight, j) => weight * 2 * cosine(angle(i, j), N));
     const weight = valueOf(rowWeight);
     blocks.forEach((block, b) => {
       for (let line = 0; line < lines; line++) {
@@ -55,17 +56,13 @@ function alongRows(side: SideMatrix, N: number, blocks: readonly Float64Array[])
   return results;
 }
 
-export function plainSums(
-  definition: Definition,
-  inputs: readonly (readonly number[])[],
-): number[][] {
+export function plainSums(definition: Definition, inputs: Signals): number[][] {
   const weigher = (weightOf: (index: number) => Constant) => {
     const weights = new Map<number, number>();
     return (value: number, i: number): number =>
       value * remember(weights, i, () => valueOf(weightOf(i)));
   };
-  const weighInput = weigher((index) => definition.inputWeight(index));
-  const weighOutput = weigher((index) => definition.outputWeight(index));
+  const [weighInput, weighOutput] = [definition.inputWeight, definition.outputWeight].map(weigher);
   return definition.sides
     .reduceRight<Float64Array[]>(
       (blocks, side) => alongRows(side, definition.N, blocks),

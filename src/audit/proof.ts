@@ -9,7 +9,7 @@ import Fraction from 'fraction.js';
 import type { Constant } from '../algebra/constant.js';
 import { CosineRing, type CosineSum, plus } from '../algebra/cyclotomic.js';
 import type { Ring } from '../ir/evaluate.js';
-import { combinations, range, remember, unique } from '../util/arrays.js';
+import { chunk, combinations, range, remember, unique } from '../util/arrays.js';
 import {
   type Claim,
   commonDenominator,
@@ -21,20 +21,20 @@ import {
 import type { Definition } from './definition.js';
 
 /** rational · Π (2cos(jπ/N))^powers[j] · Σ coefficients[l] · x[l] */
-interface Form {
+interface LinearForm {
   readonly rational: Fraction;
   readonly powers: ReadonlyMap<number, number>;
   readonly coefficients: ReadonlyMap<number, CosineSum>;
 }
 
-const NOTHING: CosineSum = new Map();
-const UNIT: CosineSum = new Map([[0, 1n]]);
+const ZERO: CosineSum = new Map();
+const ONE: CosineSum = new Map([[0, 1n]]);
 
-function formOf(coefficients: Iterable<readonly [number, CosineSum]>): Form {
+function formOf(coefficients: Iterable<readonly [number, CosineSum]>): LinearForm {
   return { rational: new Fraction(1), powers: new Map(), coefficients: new Map(coefficients) };
 }
 
-function linearForms(field: CosineRing): Ring<Form> {
+function linearForms(field: CosineRing): Ring<LinearForm> {
   return {
     zero: () => formOf([]),
     negate: (a) => ({ ...a, rational: a.rational.neg() }),
@@ -50,7 +50,7 @@ function linearForms(field: CosineRing): Ring<Form> {
     add: (a, b) => {
       if (a.coefficients.size === 0) return b;
       if (b.coefficients.size === 0) return a;
-      const powerIn = ({ powers }: Form, j: number): number => powers.get(j) ?? 0;
+      const powerIn = ({ powers }: LinearForm, j: number): number => powers.get(j) ?? 0;
       const angles = unique([...a.powers.keys(), ...b.powers.keys()]);
       const shared = new Map(angles.map((j) => [j, Math.min(powerIn(a, j), powerIn(b, j))]));
       const rational = a.rational.abs().gcd(b.rational.abs());
@@ -65,7 +65,7 @@ function linearForms(field: CosineRing): Ring<Form> {
           const earlier = coefficients.get(l);
           coefficients.set(
             l,
-            !earlier && s * n === 1n ? expanded : plus(earlier ?? NOTHING, expanded, s * n),
+            !earlier && s * n === 1n ? expanded : plus(earlier ?? ZERO, expanded, s * n),
           );
         }
       }
@@ -74,23 +74,23 @@ function linearForms(field: CosineRing): Ring<Form> {
   };
 }
 
-/** A form in the inputs of one transform of a batch. NaN marks a mixture, and a zero belongs to none. */
-interface Owned {
-  readonly form: Form;
+/** A form in the inputs of one transform of a batch. `transform` is NaN where several mix, and absent for 0. */
+interface LaneForm {
+  readonly form: LinearForm;
   readonly transform?: number;
 }
 
 /** The lanes of a batch repeat one computation, so each operation is done once and remembered. */
-function ownedForms(forms: Ring<Form>): Ring<Owned> {
-  const results = new Map<Form, Map<object | string, Form>>();
-  const once = (a: Owned, operand: object | string, compute: () => Form): Owned => ({
-    form: remember(
-      remember(results, a.form, () => new Map<object | string, Form>()),
-      operand,
-      compute,
-    ),
-    transform: a.transform,
-  });
+function laneForms(forms: Ring<LinearForm>): Ring<LaneForm> {
+  const results = new Map<LinearForm, Map<object | string, LinearForm>>();
+  const once = (
+    { form, transform }: LaneForm,
+    operand: object | string,
+    compute: () => LinearForm,
+  ): LaneForm => {
+    const byOperand = remember(results, form, () => new Map<object | string, LinearForm>());
+    return { form: remember(byOperand, operand, compute), transform };
+  };
   return {
     zero: () => ({ form: forms.zero() }),
     negate: (a) => once(a, 'negate', () => forms.negate(a.form)),
@@ -112,21 +112,18 @@ export function prover(
 ): (claim: Claim) => Fault[] {
   const field = new CosineRing(commonDenominator(definition, claims));
   const forms = linearForms(field);
-  const owned = ownedForms(forms);
+  const lanes = laneForms(forms);
   const { inputs, outputs } = sizesOf(definition);
-  const unknowns = range(inputs).map((l) => formOf([[l, UNIT]]));
-  const rows = definedRows(definition, field, forms).map((form) => ({
-    form: forms.negate(form),
-    transform: 0,
-  }));
+  const unknowns = range(inputs).map((l) => formOf([[l, ONE]]));
+  const negatedRows = definedRows(definition, field, forms).map((form) => forms.negate(form));
   return (claim) => {
     const batch = range(transformsIn(claim, definition)).flatMap((transform) =>
       unknowns.map((form) => ({ form, transform })),
     );
-    return evaluateClaim(claim, owned, batch).flatMap((actual, output): Fault[] => {
+    return evaluateClaim(claim, lanes, batch).flatMap((actual, output): Fault[] => {
       const transform = Math.floor(output / outputs);
       if ((actual.transform ?? transform) !== transform) return [{ output }];
-      const { coefficients } = owned.add(actual, rows[output % outputs]).form;
+      const { coefficients } = lanes.add(actual, { form: negatedRows[output % outputs] }).form;
       return [...coefficients.keys()]
         .filter((l) => !field.isZero(coefficients.get(l)!))
         .sort((a, b) => a - b)
@@ -136,31 +133,29 @@ export function prover(
 }
 
 /** Each row of the definition as a linear form. */
-function definedRows(definition: Definition, field: CosineRing, forms: Ring<Form>): Form[] {
+function definedRows(
+  definition: Definition,
+  field: CosineRing,
+  forms: Ring<LinearForm>,
+): LinearForm[] {
   const { sides } = definition;
   const refine = field.N / definition.N;
-  const times = (weights: readonly Constant[], form: Form): Form =>
+  const times = (weights: readonly Constant[], form: LinearForm): LinearForm =>
     weights.reduce((it, weight) => forms.scale(weight, it), form);
   const columns = combinations(sides.map(({ columnWeights }) => range(columnWeights.length)));
-  return combinations(sides.map(({ rowWeights }) => range(rowWeights.length))).map(
-    (row, output) => {
-      let terms = columns.map((column, input) => {
-        const cosines = sides.reduce(
-          (entry, side, s) => field.timesTwoCos(entry, side.turn(row[s], column[s]) * refine),
-          UNIT,
-        );
-        const weights = sides.map(({ columnWeights }, s) => columnWeights[column[s]]);
-        return times([...weights, definition.inputWeight(input)], formOf([[input, cosines]]));
-      });
-      // Summing in pairs copies each coefficient log n times, not n.
-      while (terms.length > 1) {
-        const current = terms;
-        terms = range(Math.ceil(current.length / 2)).map((i) =>
-          forms.add(current[2 * i], current[2 * i + 1] ?? forms.zero()),
-        );
-      }
-      const weights = sides.map(({ rowWeights }, s) => rowWeights[row[s]]);
-      return times([...weights, definition.outputWeight(output)], terms[0]);
-    },
-  );
+  const rows = combinations(sides.map(({ rowWeights }) => range(rowWeights.length)));
+  return rows.map((row, output) => {
+    let terms = columns.map((column, input) => {
+      const cosines = sides.reduce(
+        (entry, side, s) => field.timesTwoCos(entry, side.angle(row[s], column[s]) * refine),
+        ONE,
+      );
+      const weights = sides.map(({ columnWeights }, s) => columnWeights[column[s]]);
+      return times([...weights, definition.inputWeight(input)], formOf([[input, cosines]]));
+    });
+    // Summing in pairs copies each coefficient log n times, not n.
+    while (terms.length > 1) terms = chunk(terms, 2).map(([a, b]) => (b ? forms.add(a, b) : a));
+    const weights = sides.map(({ rowWeights }, s) => rowWeights[row[s]]);
+    return times([...weights, definition.outputWeight(output)], terms[0]);
+  });
 }

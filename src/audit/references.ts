@@ -1,4 +1,4 @@
-/** Counts from elsewhere, to hold a kernel's own against. These come from formulas, not graphs. */
+/** Published operation counts, to compare with a kernel's. They come from formulas, and not from graphs. */
 import { type Kernel, lengthsOf } from '../kernel/kernel.js';
 import { allSidesHalve } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
@@ -16,12 +16,8 @@ export interface Reference {
 export function referencesFor(kernel: Kernel): Reference[] {
   const { spec } = kernel;
   const [inputs, outputs] = lengthsOf(kernel);
-  const direct = counted(
-    'direct',
-    'the full matrix product',
-    inputs * outputs,
-    (inputs - 1) * outputs,
-  );
+  const entries = inputs * outputs;
+  const direct = counted('direct', 'the full matrix product', entries, entries - outputs);
   const isStandard =
     spec.sides.length === 1 &&
     allSidesHalve(spec) &&

@@ -1,3 +1,4 @@
+/** Gathers a kernel's counts, errors and costs into its report. */
 import { tableBytesOf } from '../forms/index.js';
 import { type HardwareCost, pipelineOf } from '../integer/pipeline.js';
 import { constantsOf, type Counts, criticalPath, mostLive } from '../ir/counts.js';
@@ -54,11 +55,8 @@ export interface Report extends Counts, MeasuredError {
 }
 
 export function reportOn(kernel: Kernel, withPasses = false): Report {
-  const {
-    spec,
-    program,
-    arithmetic: { facts },
-  } = kernel;
+  const { spec, program } = kernel;
+  const { facts } = kernel.arithmetic;
   const shader = asShader(kernel);
   const scale = exportedScale(kernel);
   const { name, type, sides, algorithm, norm, nested, scaled, inverse, precision } = spec;

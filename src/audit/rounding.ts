@@ -1,9 +1,9 @@
 /**
- * Runs a scalar program in floating point or q31, and follows what each value has lost on the way.
+ * Runs a scalar program in floating point or q31, and tracks the rounding error of each value.
  *
  * Each rounding error is found exactly, by Knuth's and Dekker's formulas, and the program is linear,
- * so one run gives both the result and the truth. The general evaluator would take minutes over the
- * largest blocks, so this works in typed arrays.
+ * so one run gives both the rounded and the true result. The general evaluator would take
+ * minutes over the largest blocks, so this works in typed arrays.
  */
 import { high, split } from '../algebra/q31.js';
 import type { Factor } from '../ir/factor.js';
@@ -13,23 +13,22 @@ import { execute } from '../ir/statements.js';
 import type { Precision } from '../spec/options.js';
 import { remember } from '../util/arrays.js';
 
-/** The truth is value + lost. */
+/** Rounded values, and what rounding took from each. The true value is values[i] + lost[i]. */
 export interface CompensatedValues {
   readonly values: Float64Array;
   readonly lost: Float64Array;
 }
 
-const [GIVEN, ADD, MUL, FMA] = [0, 1, 2, 3];
+export type Simulator = (input: readonly number[]) => CompensatedValues;
+
+const [LEAF, ADD, MUL, FMA] = [0, 1, 2, 3];
 const OPCODES: Readonly<Record<string, number>> = { add: ADD, mul: MUL, fma: FMA };
 
 /** A function from a program's input to its output, as the scalar code gives it, unfused by the compiler. */
-export function roundingRunner(
-  program: Program,
-  precision: Precision,
-): (input: readonly number[]) => CompensatedValues {
+export function roundingRunner(program: Program, precision: Precision): Simulator {
   const shapes = { ...program.scratch, input: program.input, output: program.output };
   const buffers = Object.fromEntries(
-    Object.entries(shapes).map(([name, shape]) => [name, roundedOf(sizeOf(shape))]),
+    Object.entries(shapes).map(([name, shape]) => [name, zeros(sizeOf(shape))]),
   );
   const steps = new Map<Step, (counters: Counters) => void>();
   return (input) => {
@@ -39,12 +38,12 @@ export function roundingRunner(
   };
 }
 
-function roundedOf(length: number): CompensatedValues {
+function zeros(length: number): CompensatedValues {
   return { values: new Float64Array(length), lost: new Float64Array(length) };
 }
 
-function constantsOf({ constants }: Factor, isSingle: boolean): CompensatedValues {
-  const { values, lost } = roundedOf(constants.length);
+function roundedConstants({ constants }: Factor, isSingle: boolean): CompensatedValues {
+  const { values, lost } = zeros(constants.length);
   constants.forEach((it, i) => {
     values[i] = isSingle ? it.float : it.double;
     lost[i] = isSingle ? it.double - it.float : it.remainder;
@@ -53,9 +52,9 @@ function constantsOf({ constants }: Factor, isSingle: boolean): CompensatedValue
 }
 
 /** A graph as flat arrays, with an entry for each node. */
-interface Code extends CompensatedValues {
+interface FlatGraph extends CompensatedValues {
   readonly opcodes: Uint8Array;
-  /** Two for each node, as are the signs. */
+  /** `operands` and `signs` have two entries for each node. */
   readonly operands: Int32Array;
   readonly signs: Float64Array;
   readonly constants: CompensatedValues;
@@ -70,27 +69,24 @@ function prepare(
   const { nodes, outputs } = graph;
   const [source, target] = [buffers[from.buffer], buffers[to.buffer]];
   const edges = nodes.flatMap(({ args }) => [args[0] ?? 0, args[1] ?? 0]);
-  const code: Code = {
-    ...roundedOf(nodes.length),
-    opcodes: Uint8Array.from(nodes, ({ op }) => OPCODES[op] ?? GIVEN),
+  const flat: FlatGraph = {
+    ...zeros(nodes.length),
+    opcodes: Uint8Array.from(nodes, ({ op }) => OPCODES[op] ?? LEAF),
     operands: Int32Array.from(edges, nodeOf),
     signs: Float64Array.from(edges, (edge) => (isNegated(edge) ? -1 : 1)),
-    constants: roundedOf(nodes.length),
+    constants: zeros(nodes.length),
   };
-  const { values, lost, constants } = code;
-  const known = new Map<Factor, CompensatedValues>();
+  const { values, lost, constants } = flat;
+  const tables = new Map<Factor, CompensatedValues>();
   const inputs = nodes.flatMap((it, id) =>
     it.op === 'input' ? { id, place: from.places[it.index] } : [],
   );
-  const products = nodes.flatMap((it, id) =>
-    'factor' in it
-      ? {
-          id,
-          factor: it.factor,
-          table: remember(known, it.factor, () => constantsOf(it.factor, isSingle)),
-        }
-      : [],
-  );
+  const products = nodes.flatMap((node, id) => {
+    if (!('factor' in node)) return [];
+    const { factor } = node;
+    const table = remember(tables, factor, () => roundedConstants(factor, isSingle));
+    return { id, factor, table };
+  });
   let [line, problem] = [-1, -1];
 
   return (counters) => {
@@ -107,8 +103,8 @@ function prepare(
         constants.lost[id] = table.lost[at];
       }
     }
-    if (precision === 'q31') computeInWords(code);
-    else compute(code, isSingle);
+    if (precision === 'q31') computeQ31(flat);
+    else computeFloat(flat, isSingle);
     outputs.forEach((edge, index) => {
       const at = locate(to.places[index], counters);
       const sign = isNegated(edge) ? -1 : 1;
@@ -118,39 +114,39 @@ function prepare(
   };
 }
 
-function compute(
-  { values, lost, opcodes, operands, signs, constants }: Code,
+function computeFloat(
+  { values, lost, opcodes, operands, signs, constants }: FlatGraph,
   isSingle: boolean,
 ): void {
   for (let id = 0; id < opcodes.length; id++) {
     const opcode = opcodes[id];
-    if (opcode === GIVEN) continue;
+    if (opcode === LEAF) continue;
     let value = signs[2 * id] * values[operands[2 * id]];
     let inherited = signs[2 * id] * lost[operands[2 * id]];
-    let own = 0;
+    let fresh = 0;
     if (opcode !== ADD) {
       const constant = constants.values[id];
       inherited = constant * inherited + constants.lost[id] * value;
-      if (!isSingle) own = productError(constant, value);
+      if (!isSingle) fresh = productError(constant, value);
       value *= constant;
     }
     if (opcode !== MUL) {
       const term = signs[2 * id + 1] * values[operands[2 * id + 1]];
       inherited += signs[2 * id + 1] * lost[operands[2 * id + 1]];
-      own += sumError(value, term);
+      fresh += sumError(value, term);
       value += term;
     }
-    const whole = opcode === FMA ? value + own : value;
+    const whole = opcode === FMA ? value + fresh : value;
     const result = isSingle ? Math.fround(whole) : whole;
     values[id] = result;
-    lost[id] = value - result + own + inherited;
+    lost[id] = value - result + fresh + inherited;
   }
 }
 
-/** As in q31. It throws where a target would overflow. */
-function computeInWords({ values, lost, opcodes, operands, signs, constants }: Code): void {
+/** Runs the graph in q31 arithmetic, and throws where a target would overflow. */
+function computeQ31({ values, lost, opcodes, operands, signs, constants }: FlatGraph): void {
   for (let id = 0; id < opcodes.length; id++) {
-    if (opcodes[id] === GIVEN) continue;
+    if (opcodes[id] === LEAF) continue;
     const [a, b] = [2 * id, 2 * id + 1];
     const value = signs[a] * values[operands[a]];
     let part = value;

@@ -1,11 +1,11 @@
-/** Inputs as users have them. They show errors that random input averages away. */
+/** Test signals: tones, impulses and ramps. They show errors that random input averages away. */
 import type { Shape } from '../ir/program.js';
 import { tabulate } from '../util/arrays.js';
 
 type Signal = (length: number) => number[];
 
 /**
- * About this many cycles in all. It turns by a rational rotation, since Math.sin, and with it the
+ * A tone of about this many cycles. It comes from a rational rotation, since Math.sin, and with it the
  * generated header, could differ between engines.
  */
 function tone(cycles: (length: number) => number): Signal {
@@ -29,7 +29,7 @@ const alternating =
   (length) =>
     signal(length).map((value, i) => (i % 2 === 0 ? value : -value));
 
-/** The likeliest to hurt come first, as the largest kernels have time for only a few. */
+/** The signals likeliest to show a large error come first, as the largest kernels have time for only a few. */
 const SIGNALS: readonly Signal[] = [
   tone(() => 0.93),
   impulse(0),
@@ -43,7 +43,7 @@ const SIGNALS: readonly Signal[] = [
   tone((length) => length / 9),
 ];
 
-/** Up to `most` of them, in [−1, 1]. A block has the same signal along both sides. */
+/** Up to `most` signals, with values in [−1, 1]. A block has the same signal along both sides. */
 export function testSignals({ rows, columns }: Shape, most: number): number[][] {
   return SIGNALS.slice(0, most).map((signal) => {
     const [down, across] = [rows, columns].map((length) => (length > 1 ? signal(length) : [1]));

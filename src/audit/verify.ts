@@ -12,7 +12,7 @@ import { platformsOf } from '../spec/targets.js';
 import { product } from '../util/arrays.js';
 import { arrangementOf } from './arrangement.js';
 import { type Check, checkOf } from './check.js';
-import { type Claim, gainLeft } from './claim.js';
+import { type Claim, gainOfShifts } from './claim.js';
 import { define, type Definition } from './definition.js';
 import { fingerprinter } from './fingerprint.js';
 import { checkFixedPoint, checkQ31, checkUndoes } from './integer-checks.js';
@@ -26,7 +26,7 @@ export interface Verification {
   checks: Check[];
 }
 
-/** The time of a proof grows with the cube of this. */
+/** The time of a proof grows with the cube of the number of points. */
 const MOST_POINTS_PROVED = 128;
 
 /** @param announce is told of each step as it starts */
@@ -38,19 +38,17 @@ export function verifyKernel(kernel: Kernel, announce?: (step: string) => void):
 }
 
 function checksOf(kernel: Kernel): Check[] {
-  const { spec, form } = kernel;
-  const own = checksOfArithmetic(
-    kernel,
-    product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint',
-  );
-  if (form.kind !== 'windowed') return own;
+  const { form } = kernel;
+  const checks = checksOfArithmetic(kernel);
+  if (form.kind !== 'windowed') return checks;
   const [, ...ofVectors] = checksOf(form.dct4);
-  return [...own, ...ofVectors.map((it) => ({ ...it, form: `its dct4 in ${it.form}` }))];
+  return [...checks, ...ofVectors.map((it) => ({ ...it, form: `its dct4 in ${it.form}` }))];
 }
 
-/** Each has linear maps that must equal the definition exactly, and most have more to check besides. */
-function checksOfArithmetic(kernel: Kernel, method: 'proof' | 'fingerprint'): Check[] {
+/** Every arithmetic has linear maps that must equal the definition exactly. Most integer kinds need further checks. */
+function checksOfArithmetic(kernel: Kernel): Check[] {
   const { spec, arithmetic, program, scale } = kernel;
+  const method = product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint';
   const check = (...claims: Claim[]): Check[] => checkClaims(define(spec), claims, method);
   switch (arithmetic.kind) {
     case 'float':
@@ -84,36 +82,28 @@ export function checkClaims(
 
 /** The scalar program, and the vector programs that the target prints. */
 function claimsOf(kernel: Kernel): Claim[] {
-  const { program, scale, spec } = kernel;
+  const { scale, spec } = kernel;
   const vectors = platformsOf(spec).some((it) => it.hasVectors) ? distinctVariants(kernel) : [];
   const shader = asShader(kernel);
   const plan = shader && planWorkgroup(shader);
-  const threads = plan?.share === 'lane' ? [plan.threadsPerTransform] : [];
-  // WGSL puts values in order as it reaches them, and not in its programs.
-  const isOrdered = !shader;
-  const claimOf = (form: string, own: Program, isPicture = false): Claim => ({
-    form,
-    program: own,
-    scale,
-    gain: gainLeft(kernel),
-    arrangement: isOrdered ? arrangementOf(spec, own, isPicture) : undefined,
+  const gain = gainOfShifts(kernel);
+  const claims: Claim[] = [];
+  // WGSL reorders values as it loads and stores them, so its programs are in natural order.
+  const claim = (form: string, program: Program, isPicture = false): void => {
+    const arrangement = shader ? undefined : arrangementOf(spec, program, isPicture);
+    claims.push({ form, program, scale, gain, arrangement });
+  };
+  const scalar = shader ? kernel.program : inStoredOrder(kernel.program, spec);
+  claim(kernel.form.kind === 'looped' ? 'scalar loops' : 'scalar', scalar);
+  vectors.forEach(({ bytes, single, round, tile }, i) => {
+    if (single && single !== vectors[i - 1]?.single) claim(`${bytes}-byte vectors`, single.program);
+    if (round && round !== vectors[i - 1]?.round)
+      claim(`${bytes}-byte batch`, inSequence(round.parts.map((part) => part.program)));
+    if (tile) claim(`${bytes}-byte picture`, inSequence([tile.start, tile.finish]), true);
   });
-  return [
-    claimOf(
-      kernel.form.kind === 'looped' ? 'scalar loops' : 'scalar',
-      isOrdered ? inStoredOrder(program, spec) : program,
-    ),
-    ...vectors.flatMap(({ bytes, single, round, tile }, i) => [
-      ...(single && single !== vectors[i - 1]?.single
-        ? [claimOf(`${bytes}-byte vectors`, single.program)]
-        : []),
-      ...(round && round !== vectors[i - 1]?.round
-        ? [claimOf(`${bytes}-byte batch`, inSequence(round.parts.map((it) => it.program)))]
-        : []),
-      ...(tile
-        ? [claimOf(`${bytes}-byte picture`, inSequence([tile.start, tile.finish]), true)]
-        : []),
-    ]),
-    ...threads.map((width) => claimOf(`${width} threads`, straightLine(packedGraph(spec, width)))),
-  ];
+  if (plan?.share === 'lane') {
+    const threads = plan.threadsPerTransform;
+    claim(`${threads} threads`, straightLine(packedGraph(spec, threads)));
+  }
+  return claims;
 }

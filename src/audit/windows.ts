@@ -1,9 +1,9 @@
-/** The windows from their definitions. Each is worked out another way than the generator's, so that a fault there shows. */
+/** The windows from their definitions. The formulas differ from the generator's, so that a fault in those shows. */
 import Fraction from 'fraction.js';
 import { slopesOf, type Window } from '../spec/window.js';
 import { remember, startsOf, sum, tabulate } from '../util/arrays.js';
 
-/** Above what either way loses in f64, even for the steepest `kbd`. */
+/** This exceeds the f64 error of either formula, even for the steepest `kbd`. */
 const TOLERANCE = 1e-12;
 
 /** I₀(x) is the mean of exp(x·cos t), on which the midpoint rule converges fast. */
@@ -28,7 +28,7 @@ function shapedRise(shape: string, L: number): number[] {
 
 const rises = new Map<string, Fraction[]>();
 
-/** An irrational value has no exact form. A proof is about the kernel's own rounding of it, wherever that is right. */
+/** A window's values are irrational, so a proof takes the generator's rounded values wherever they are within tolerance. */
 function riseOf(window: Window, L: number): readonly Fraction[] {
   const { shape, values } = window;
   if (values) return values.slice(0, L);

@@ -13,7 +13,7 @@ import { cheapest, product, range, tabulate, unique } from '../util/arrays.js';
 /** The modulus after some splits: a factor of this degree for each r. */
 export interface TowerLevel {
   readonly degree: number;
-  /** 2T − 2cos rπ, or where r is 0 a U, times x − 1 for a dct2 and x² − 1 for a dct1. */
+  /** Each r stands for 2T − 2cos rπ. An r of 0 stands for U, times x − 1 for a dct2 or x² − 1 for a dct1. */
   readonly skews: readonly Fraction[];
   /** The r whose 2cos rπ generates the field that these factors need. */
   readonly generator: Fraction;
@@ -23,10 +23,10 @@ export interface TowerLevel {
 
 export interface Derivation {
   readonly core: Core;
-  /** How many factors each split makes of one. */
+  /** The number of factors into which each level splits a factor. */
   readonly radices: readonly number[];
   readonly levels: readonly TowerLevel[];
-  /** Automorphism g takes 2cos θ to 2cos gθ. It is known by ±g modulo this. */
+  /** Automorphism g takes 2cos θ to 2cos gθ. Only ±g modulo this number matters. */
   readonly modulus: number;
 }
 
@@ -39,12 +39,9 @@ export function derive(core: Core): Derivation {
       r.n === 0n ? tabulate(p, (k) => new Fraction(k, p)) : skewsOf(r, p);
     chain.push(chain.at(-1)!.flatMap(split));
   }
-  const generators = chain.map((skews) =>
-    cheapest(
-      skews.toSorted((a, b) => a.compare(b)),
-      (r) => -orderOf(r),
-    ),
-  );
+  const generators = chain
+    .map((skews) => skews.toSorted((a, b) => a.compare(b)))
+    .map((skews) => cheapest(skews, (r) => -orderOf(r)));
   const modulus = orderOf(generators.at(-1)!);
   const base = orderOf(generators[0]);
   const group = unique(
@@ -79,7 +76,7 @@ export function generatorOf(
   derivation: Derivation,
   subgroup: readonly number[],
 ): number | undefined {
-  // An element has the order of its powers or more, so those need not be tried.
+  // A power of g has no higher order than g, so the powers of a failed g are skipped.
   const tried = new Set<number>();
   return subgroup.find((g) => {
     if (tried.has(g)) return false;
@@ -90,7 +87,7 @@ export function generatorOf(
   });
 }
 
-export type Matrix = readonly (readonly Constant[])[];
+type Matrix = readonly (readonly Constant[])[];
 
 /**
  * One step on the whole vector, as two sparse matrices to apply in turn. For each factor they hold
@@ -98,7 +95,6 @@ export type Matrix = readonly (readonly Constant[])[];
  */
 export function stepMatrices({ degree, skews }: TowerLevel): [first: Matrix, second: Matrix] {
   const m = degree / 2;
-  const sign = (value: number): Constant => Constant.of(value);
   const blockDiagonal = (entry: (r: Fraction, i: number, j: number) => Constant): Matrix =>
     tabulate(degree * skews.length, (row) =>
       tabulate(degree * skews.length, (column) => {
@@ -108,15 +104,17 @@ export function stepMatrices({ degree, skews }: TowerLevel): [first: Matrix, sec
       }),
     );
   const first = blockDiagonal((r, i, j) => {
-    if (r.equals(0)) return sign(Number(j === (i < m ? i : 3 * m - 1 - i)));
-    if (i < m) return sign(Number(j === i) - Number(j === degree - 1 - i));
+    if (r.equals(0)) return Constant.of(Number(j === (i < m ? i : 3 * m - 1 - i)));
+    if (i < m) return Constant.of(Number(j === i) - Number(j === degree - 1 - i));
     return i === j ? Constant.twoCos(r.div(2)) : Constant.ZERO;
   });
-  const second = blockDiagonal((_, i, j) => sign(i % m !== j % m ? 0 : i >= m && j >= m ? -1 : 1));
+  const second = blockDiagonal((_, i, j) =>
+    Constant.of(i % m !== j % m ? 0 : i >= m && j >= m ? -1 : 1),
+  );
   return [first, second];
 }
 
-/** For each output: which of the last step's values it is, and what scales it. */
+/** For each output: which of the last step's values it is, and the r of its zero, which gives its scale. */
 export function outputsOf({ levels }: Derivation): { source: number; r: Fraction }[] {
   return levels
     .at(-1)!

@@ -10,7 +10,7 @@ import { hasTable, isPruned, isSynthesis } from '../spec/traits.js';
 import { traitsOf } from '../spec/transform-types.js';
 import { coreOf } from '../transforms/reductions.js';
 import { applying, unique } from '../util/arrays.js';
-import { paragraphs } from '../util/lines.js';
+import { fileText, paragraphs } from '../util/lines.js';
 import { type Derivation, derive } from './derivation.js';
 import { mixedAlgebra, mixedSteps } from './mixed.js';
 import { nestedSteps } from './nested.js';
@@ -21,10 +21,9 @@ import { algebra, factors, group, type Paragraphs, steps, tower } from './sectio
 export const EXPLAIN_FORMATS = ['text', 'markdown'] as const;
 export type ExplainFormat = (typeof EXPLAIN_FORMATS)[number];
 
-const STEPS: Record<
-  Algorithm,
-  readonly ((math: Notation, derivation: Derivation) => Paragraphs)[]
-> = {
+type SectionWriter = (math: Notation, derivation: Derivation) => Paragraphs;
+
+const STEPS: Record<Algorithm, readonly SectionWriter[]> = {
   galois: [factors, steps],
   tangent: [tangentSteps],
   rotation: [factors, rotationSteps],
@@ -46,10 +45,13 @@ export function explainKernel(kernel: Kernel, format: ExplainFormat): string {
     ];
   });
   const block = spec.nested ? nestedSteps(math, spec) : [];
-  return `${paragraphs([...sides, ...block, ...fromCoreToKernel(math, spec), ...constants(math, kernel)]).join('\n')}\n`;
+  return fileText(
+    paragraphs([...sides, ...block, ...kernelNotes(math, spec), ...constants(math, kernel)]),
+  );
 }
 
-function fromCoreToKernel(math: Notation, spec: Spec): Paragraphs {
+/** What turns the core transform into this kernel. */
+function kernelNotes(math: Notation, spec: Spec): Paragraphs {
   const { sides, precision } = spec;
   const { reduction } = traitsOf(spec);
   const notes = applying([
@@ -99,16 +101,11 @@ function constants(math: Notation, kernel: Kernel): Paragraphs {
     (kernel.arithmetic.kind === 'i32' ? kernel.arithmetic.real : kernel).program,
   ).sort((a, b) => b.double - a.double);
   const shown = all.slice(0, MOST_CONSTANTS_SHOWN);
+  const rows = shown.map((it) => [it.toString(), toDecimal(it.precise).toPrecision(17)]);
+  const counts = `Multiplications: ${mul}. Additions: ${add}.${fma ? ` Fused: ${fma}.` : ''}`;
   const which = shown.length < all.length ? ` The largest ${shown.length}:` : '';
   return [
-    [
-      `Multiplications: ${mul}. Additions: ${add}.${fma ? ` Fused: ${fma}.` : ''} Distinct constants: ${all.length}.${which}`,
-    ],
-    shown.length > 0
-      ? math.table([
-          ['constant', 'value'],
-          ...shown.map((it) => [it.toString(), toDecimal(it.precise).toPrecision(17)]),
-        ])
-      : [],
+    [`${counts} Distinct constants: ${all.length}.${which}`],
+    rows.length > 0 ? math.table([['constant', 'value'], ...rows]) : [],
   ];
 }

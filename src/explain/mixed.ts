@@ -39,13 +39,8 @@ export function mixedSteps(math: Notation, { core, radices, levels }: Derivation
     const { degree, skews } = levels[i];
     const primes = primeFactors(p);
     const kind = p % 2 === 1 ? 'odd' : primes.at(-1) === 2 ? 'halving' : 'mixed';
-    return [
-      i + 1,
-      skews.length,
-      degree,
-      p,
-      primes.length > 1 ? `${kind}: ${primes.join(' x ')}` : kind,
-    ];
+    const description = primes.length > 1 ? `${kind}: ${primes.join(' x ')}` : kind;
+    return [i + 1, skews.length, degree, p, description];
   });
   return [
     math.heading('The steps', 2),

@@ -53,7 +53,10 @@ export function nestedSteps(math: Notation, spec: Spec): Paragraphs {
     [
       'These hold every product. Each takes the galois or the tangent recursion where that saves operations.',
     ],
-    math.table([['transform', 'how many'], ...[...kinds].map(([kind, own]) => [kind, own.length])]),
+    math.table([
+      ['transform', 'how many'],
+      ...[...kinds].map(([kind, { length }]) => [kind, length]),
+    ]),
   ];
 }
 
@@ -73,7 +76,7 @@ function relation(math: Notation, strand: Strand): string {
   return math.inline(`${following} = ${multiple === 1 ? '' : multiple}${leading}`);
 }
 
-/** The first automorphism that is not the identity, on its first zero. */
+/** Shows what the first automorphism other than the identity does to the first zero. */
 function example(math: Notation, strands: readonly Strand[]): Paragraphs {
   const strand = strands.find((it) => it.type === 'dct3' && it.follower && multipleOf(it) > 1);
   if (!strand) return [];

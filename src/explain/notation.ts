@@ -77,24 +77,24 @@ export const MARKDOWN: Notation = {
     ),
 };
 
-/** rπ */
-export function angle(notation: Notation, { n, d }: Fraction): string {
-  return n === 0n ? '0' : `${n === 1n ? '' : n}${notation.pi}${d === 1n ? '' : `/${d}`}`;
+/** The angle rπ. */
+export function angle(math: Notation, { n, d }: Fraction): string {
+  return n === 0n ? '0' : `${n === 1n ? '' : n}${math.pi}${d === 1n ? '' : `/${d}`}`;
 }
 
 /** 2cos rπ as nested square roots, by 2cos θ = ±√(2 + 2cos 2θ). Odd denominators have no such form. */
-export function radical(notation: Notation, r: Fraction): string {
+export function radical(math: Notation, r: Fraction): string {
   const half = r.mod(2).lte(1) ? r.mod(2) : r.mod(2).neg().add(2);
-  if (half.gt('1/2')) return `-${radical(notation, half.neg().add(1))}`;
+  if (half.gt('1/2')) return `-${radical(math, half.neg().add(1))}`;
   if (half.d <= 3n) return String([2, 0, 1][Number(half.d) - 1]);
-  if (half.d % 2n === 1n) return `2${notation.cos(angle(notation, half))}`;
-  const inner = radical(notation, half.mul(2));
-  if (/^-?\d$/.test(inner)) return notation.sqrt(String(2 + Number(inner)));
-  return notation.sqrt(inner.startsWith('-') ? `2${inner}` : `2+${inner}`);
+  if (half.d % 2n === 1n) return `2${math.cos(angle(math, half))}`;
+  const inner = radical(math, half.mul(2));
+  if (/^-?\d$/.test(inner)) return math.sqrt(String(2 + Number(inner)));
+  return math.sqrt(inner.startsWith('-') ? `2${inner}` : `2+${inner}`);
 }
 
 /** A matrix entry: a whole number, or ±2cos of an angle. */
-export function entry(notation: Notation, { rational, cosines, isNegative }: Constant): string {
+export function matrixEntry(math: Notation, { rational, cosines, isNegative }: Constant): string {
   if (cosines.length === 0) return rational.toFraction();
-  return `${isNegative ? '-' : ''}${radical(notation, new Fraction(cosines[0].turn, cosines[0].over))}`;
+  return `${isNegative ? '-' : ''}${radical(math, new Fraction(cosines[0].turn, cosines[0].over))}`;
 }

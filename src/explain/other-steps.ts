@@ -17,10 +17,12 @@ export function rotationSteps(math: Notation, { core, levels }: Derivation): Par
   const [u, w, x] = ['u', 'w', 'x'].map((it) => (index: string) => math.subscript(it, index));
   const splits = levels.slice(0, -1).flatMap(({ degree, skews }) =>
     skews.slice(0, MOST_SHOWN / 2).map((r) => {
-      const turn = r.div(degree > 2 ? 2 : 4);
+      const halfTurns = r.div(degree > 2 ? 2 : 4);
       const rotation = [
-        math.inline(angle(math, turn)),
-        ...[Constant.cos(turn), Constant.sin(turn)].map(({ double }) => double.toFixed(6)),
+        math.inline(angle(math, halfTurns)),
+        ...[Constant.cos(halfTurns), Constant.sin(halfTurns)].map(({ double }) =>
+          double.toFixed(6),
+        ),
       ];
       return [degree, r.toFraction(), ...(r.equals(0) ? ['butterflies', '', ''] : rotation)];
     }),

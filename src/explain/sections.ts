@@ -12,7 +12,7 @@ import {
   outputsOf,
   stepMatrices,
 } from './derivation.js';
-import { angle, entry, type Notation, radical } from './notation.js';
+import { angle, matrixEntry, type Notation, radical } from './notation.js';
 
 export type Paragraphs = string[][];
 
@@ -100,15 +100,10 @@ export function group(math: Notation, derivation: Derivation): Paragraphs {
   const members = (subgroup: readonly number[]): string => {
     if (subgroup.length <= MOST_SHOWN)
       return math.inline(math.set(subgroup.map((g) => math.sigma(g))));
-    const own = generatorOf(derivation, subgroup);
-    return own ? `powers of ${sigma(own)}` : 'not cyclic';
+    const base = generatorOf(derivation, subgroup);
+    return base ? `powers of ${sigma(base)}` : 'not cyclic';
   };
-  const products = elements
-    .slice(0, MOST_SHOWN)
-    .map((g) => [
-      sigma(g),
-      ...elements.slice(0, MOST_SHOWN).map((h) => sigma(compose(derivation, g, h))),
-    ]);
+  const products = (g: number): string[] => elements.map((h) => sigma(compose(derivation, g, h)));
   return [
     math.heading('The Galois group', 2),
     [
@@ -117,7 +112,12 @@ export function group(math: Notation, derivation: Derivation): Paragraphs {
         ? `The group is cyclic of order ${elements.length}, with generator ${sigma(generator)}: ${action(generator)}.`
         : `The group has order ${elements.length}, and is not cyclic.`,
     ],
-    elements.length <= MOST_SHOWN ? math.table([['', ...elements.map(sigma)], ...products]) : [],
+    elements.length <= MOST_SHOWN
+      ? math.table([
+          ['', ...elements.map(sigma)],
+          ...elements.map((g) => [sigma(g), ...products(g)]),
+        ])
+      : [],
     ['Its chain of subgroups fixes the fields of the tower:'],
     math.table([
       ['order', 'subgroup', 'fixed field'],
@@ -156,11 +156,14 @@ export function steps(math: Notation, derivation: Derivation): Paragraphs {
   const splits = levels.slice(0, -1);
   const name = (letter: string, step: number): string => math.subscript(letter, step + 1);
   const all = splits.map((_, step) => `${name('H', step)} ${name('C', step)}`).reverse();
-  const outputs = outputsOf(derivation);
+  const scaleAt = (r: Fraction): string =>
+    math.inline(r.equals(0) ? '1' : math.cos(angle(math, r.div(2))));
+  const outputs = outputsOf(derivation).map(({ source, r }, k) => [k, source, scaleAt(r)]);
   const isSmall = core.n <= MOST_SHOWN;
+  const splitOfU = `The factor with U splits with no constant, by the block ${math.inline('[I, 0; 0, J]')}.`;
   const summary = splits.map(({ degree, skews }, step) => {
-    const skewed = skews.filter((r) => !r.equals(0)).length;
-    return [step + 1, skews.length, degree, (skewed * degree) / 2, core.n + (skewed * degree) / 2];
+    const products = (skews.filter((r) => !r.equals(0)).length * degree) / 2;
+    return [step + 1, skews.length, degree, products, core.n + products];
   });
   return [
     math.heading('The sparse matrices', 2),
@@ -168,33 +171,20 @@ export function steps(math: Notation, derivation: Derivation): Paragraphs {
     [
       `In each step, C holds a block ${math.inline('[I, -J; 0, aI]')} for each factor, where J reverses and a is the constant of`,
       `the two factors that it splits into. H holds the butterflies ${math.inline('[I, I; I, -I]')}.`,
-      ...(core.type === 'dct2'
-        ? [
-            `The factor with U splits with no constant, by the block ${math.inline('[I, 0; 0, J]')}.`,
-          ]
-        : []),
+      ...(core.type === 'dct2' ? [splitOfU] : []),
     ],
     math.table([['step', 'blocks', 'block size', 'products', 'sums'], ...summary]),
     ...(isSmall ? splits : []).flatMap((level, step) =>
       stepMatrices(level).map((matrix, i) =>
         math.matrix(
           name('CH'[i], step),
-          matrix.map((row) => row.map((it) => entry(math, it))),
+          matrix.map((row) => row.map((it) => matrixEntry(math, it))),
         ),
       ),
     ),
     [
       `P puts the zeros in order, and D multiplies the value at each by the cosine of half its angle${isSmall ? ':' : '.'}`,
     ],
-    isSmall
-      ? math.table([
-          ['output', 'P takes value', 'D multiplies by'],
-          ...outputs.map(({ source, r }, k) => [
-            k,
-            source,
-            math.inline(r.equals(0) ? '1' : math.cos(angle(math, r.div(2)))),
-          ]),
-        ])
-      : [],
+    isSmall ? math.table([['output', 'P takes value', 'D multiplies by'], ...outputs]) : [],
   ];
 }

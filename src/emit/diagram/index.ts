@@ -8,7 +8,7 @@ import type { Spec } from '../../spec/spec.js';
 import { isSynthesis } from '../../spec/traits.js';
 import { UsageError } from '../../spec/usage-error.js';
 import { product } from '../../util/arrays.js';
-import { block } from '../../util/lines.js';
+import { block, fileText } from '../../util/lines.js';
 import { describeCounts, GENERATED_MARK } from '../header.js';
 import { operationLabel } from './labels.js';
 import { drawSvg } from './svg.js';
@@ -18,12 +18,12 @@ export type GraphFormat = (typeof GRAPH_FORMATS)[number];
 
 const MOST_POINTS: Record<GraphFormat, number> = { svg: 64, dot: 64, json: 4096 };
 
-/** Needs only the spec, so a graph that is too large is refused before it is built. */
+/** This check needs only the spec, so a graph that is too large is refused before it is built. */
 export function checkGraphSize({ sides }: Spec, format: GraphFormat): void {
   if (product(sides) <= MOST_POINTS[format]) return;
-  const mend = format === 'json' ? 'use a smaller --n' : 'use a smaller --n, or --format json';
+  const remedy = format === 'json' ? 'use a smaller --n' : 'use a smaller --n, or --format json';
   throw new UsageError(
-    `a graph of ${product(sides)} points is too large to read as ${format}, whose limit is ${MOST_POINTS[format]}; ${mend}`,
+    `a graph of ${product(sides)} points is too large to read as ${format}, whose limit is ${MOST_POINTS[format]}; ${remedy}`,
     'n',
   );
 }
@@ -44,7 +44,7 @@ function printDot({ nodes, outputs }: Graph, title: string): string {
     return `n${nodeOf(edge)} -> ${to}${style.length > 0 ? ` [${style.join(', ')}]` : ''};`;
   };
   const statements = nodes.flatMap((node, id) => {
-    const look =
+    const attributes =
       node.op === 'input'
         ? `label="x${node.index}", shape=plain`
         : node.args.length === 2
@@ -52,7 +52,10 @@ function printDot({ nodes, outputs }: Graph, title: string): string {
           : `label="${operationLabel(node)}", shape=box, height=0.25`;
     const factorOn = (i: number): string | undefined =>
       node.op === 'fma' && i === 0 ? operationLabel(node) : undefined;
-    return [`n${id} [${look}];`, ...node.args.map((edge, i) => link(edge, `n${id}`, factorOn(i)))];
+    return [
+      `n${id} [${attributes}];`,
+      ...node.args.map((edge, i) => link(edge, `n${id}`, factorOn(i))),
+    ];
   });
   const inputs = nodes.flatMap(({ op }, id) => (op === 'input' ? [`n${id};`] : []));
   const body = [
@@ -63,7 +66,7 @@ function printDot({ nodes, outputs }: Graph, title: string): string {
     `{ rank=source; ${inputs.join(' ')} }`,
     `{ rank=sink; ${outputs.map((_, k) => `y${k};`).join(' ')} }`,
   ];
-  return `${[`// ${GENERATED_MARK}`, ...block('digraph', body)].join('\n')}\n`;
+  return fileText([`// ${GENERATED_MARK}`, ...block('digraph', body)]);
 }
 
 function printJson({ inputs, nodes, outputs }: Graph, spec: Spec): string {

@@ -1,7 +1,8 @@
+/** The labels of nodes and constants in a diagram. */
 import type { Constant } from '../../algebra/constant.js';
 import type { Node } from '../../ir/graph.js';
 
-/** A constant for the eye, not for a compiler: "2cos(π/8)", "√2". */
+/** A constant in mathematical notation, such as "2cos(π/8)" or "√2". */
 export function constantLabel(constant: Constant): string {
   return constant
     .toString()

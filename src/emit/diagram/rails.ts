@@ -13,7 +13,7 @@ export interface Link {
   readonly factor?: Constant;
 }
 
-/** A node with a place of its own. Sums stand in even columns, and other operations between them. */
+/** A node that is drawn on a rail. Sums stand in even columns, and other operations between them. */
 export interface Station {
   readonly node: Node;
   readonly links: readonly Link[];
@@ -21,7 +21,7 @@ export interface Station {
   readonly rail: number;
 }
 
-export interface Rails {
+interface Rails {
   readonly stations: ReadonlyMap<number, Station>;
   readonly rails: number;
   readonly columns: number;
@@ -35,8 +35,8 @@ export function layOutRails(graph: Graph, isMirrored: boolean): Rails {
   nodes.forEach(({ args }, id) => args.forEach((edge) => readers[nodeOf(edge)].push(id)));
   const columnOf = assignColumns(graph, readers, isMirrored);
 
-  // A product whose operand must travel on has no rail to take, so it rides on its readers' links.
-  const ridesOnLinks = (id: number): boolean => {
+  // A product whose operand is still needed has no rail to take over, so it is drawn on its readers' links.
+  const isOnLinks = (id: number): boolean => {
     if (nodes[id].op !== 'mul' || outputs.has(id)) return false;
     const source = nodeOf(nodes[id].args[0]);
     const isNeeded = (other: number): boolean => other !== id && columnOf[other] >= columnOf[id];
@@ -48,7 +48,7 @@ export function layOutRails(graph: Graph, isMirrored: boolean): Rails {
   const linksOf = (node: Node): Link[] =>
     node.args.map((edge, i) => {
       const source = nodes[nodeOf(edge)];
-      if (source.op === 'mul' && ridesOnLinks(nodeOf(edge))) {
+      if (source.op === 'mul' && isOnLinks(nodeOf(edge))) {
         return signed(nodeOf(source.args[0]), isNegated(edge), source.factor.at(0));
       }
       return node.op === 'fma' && i === 0
@@ -56,7 +56,7 @@ export function layOutRails(graph: Graph, isMirrored: boolean): Rails {
         : { from: nodeOf(edge), isNegated: isNegated(edge) };
     });
 
-  const placed = range(nodes.length).filter((id) => !ridesOnLinks(id));
+  const placed = range(nodes.length).filter((id) => !isOnLinks(id));
   const links = nodes.map(linksOf);
   const neededUntil = nodes.map((_, id) => (outputs.has(id) ? Infinity : 0));
   for (const id of placed) {
@@ -73,7 +73,7 @@ export function layOutRails(graph: Graph, isMirrored: boolean): Rails {
       const rails = links[id].map(({ from }) => stations.get(from)!.rail);
       return rails.filter((rail) => busyUntil[rail] <= column).sort((a, b) => a - b);
     };
-    // Those with least choice go first, and of a butterfly the sum takes the upper rail.
+    // Nodes with the fewest free rails choose first. In a butterfly, the sum takes the upper rail.
     const urgency = (id: number): number =>
       4 * (choices(id).length || 3) +
       links[id].reduce((total, link, i) => total + Number(link.isNegated) * (i + 1), 0);

@@ -6,7 +6,7 @@ import { constantLabel, operationLabel } from './labels.js';
 import { layOutRails, type Link, type Station } from './rails.js';
 
 const [RAIL_GAP, LEFT, TOP, RIGHT] = [40, 52, 62, 52];
-const [CHARACTER, NODE_RADIUS] = [6.4, 5.5];
+const [CHAR_WIDTH, NODE_RADIUS] = [6.4, 5.5];
 /** A longer label becomes a symbol, and is spelt out under the figure. */
 const LONGEST_LABEL = 14;
 const SUBTRACTED = 'stroke="#b2182b" stroke-dasharray="5 3"';
@@ -18,31 +18,29 @@ export function drawSvg(graph: Graph, title: string, isMirrored: boolean): strin
   const brief = (label: string): string =>
     label.length <= LONGEST_LABEL ? label : remember(symbols, label, () => `c${symbols.size + 1}`);
   const linkLabel = ({ factor }: Link): string => (factor ? brief(constantLabel(factor)) : '');
+  const nodeLabel = ({ node }: Station): string => brief(operationLabel(node));
 
   const byColumn = groupBy(stations.values(), ({ column }) => column);
   const widthOf = (column: number): number => {
     const members = byColumn.get(column) ?? [];
     if (column === 0 || members.length === 0) return 0;
-    if (column % 2 === 1)
-      return (
-        18 + CHARACTER * largest(members.map(({ node }) => brief(operationLabel(node)).length))
-      );
-    const links = members.flatMap(({ links, rail }) => links.map((link) => ({ link, rail })));
+    if (column % 2 === 1) return 18 + CHAR_WIDTH * longest(members.map(nodeLabel));
     const span = largest(
-      links.map(({ link, rail }) => Math.abs(stations.get(link.from)!.rail - rail)),
+      members.flatMap(({ links, rail }) =>
+        links.map(({ from }) => Math.abs(stations.get(from)!.rail - rail)),
+      ),
     );
-    const label = largest(links.map(({ link }) => linkLabel(link).length));
-    return 24 + Math.max(40 + 11 * span, label > 0 ? 80 + 2.2 * CHARACTER * label : 0);
+    const label = longest(members.flatMap(({ links }) => links.map(linkLabel)));
+    return 24 + Math.max(40 + 11 * span, label > 0 ? 80 + 2.2 * CHAR_WIDTH * label : 0);
   };
   const ends = [LEFT];
   for (const column of range(columns).slice(1))
     ends.push(Math.round(ends[column - 1] + widthOf(column)));
   const right = ends[columns - 1] + 24;
   const y = (rail: number): number => TOP + RAIL_GAP * rail;
-  /** Where a station's symbol is, and where the lines into its column leave their rails. */
+  /** Where a station's symbol is. */
   const x = ({ column }: Station): number =>
     column % 2 === 1 ? (ends[column - 1] + ends[column]) / 2 + 6 : ends[column];
-  const fork = ({ column }: Station): number => ends[column - 1] + 20;
 
   const lines = new Set<string>();
   const marks = new Set<string>();
@@ -53,7 +51,7 @@ export function drawSvg(graph: Graph, title: string, isMirrored: boolean): strin
     lines.add(`<path d="M${x1} ${y1}L${x2} ${y2}"${isDashed ? ` ${SUBTRACTED}` : ''}/>`);
   };
   const label = (atX: number, atY: number, text: string): void => {
-    const width = CHARACTER * text.length;
+    const width = CHAR_WIDTH * text.length;
     texts.push(
       `<rect x="${(atX - width / 2).toFixed(1)}" y="${(atY - 11).toFixed(1)}" width="${width.toFixed(1)}" height="14" fill="white" opacity="0.85"/>`,
       `<text x="${atX.toFixed(1)}" y="${atY.toFixed(1)}" fill="${PRODUCT}" font-size="13" text-anchor="middle">${text}</text>`,
@@ -65,15 +63,15 @@ export function drawSvg(graph: Graph, title: string, isMirrored: boolean): strin
     const [atX, atY] = [x(station), y(rail)];
     for (const link of links) {
       const source = stations.get(link.from)!;
-      const startX = links.length === 1 ? ends[station.column - 1] + 8 : fork(station);
+      const startX = ends[station.column - 1] + (links.length === 1 ? 8 : 20);
       const startY = y(source.rail);
       reaches.set(source, Math.max(startX, reaches.get(source) ?? 0));
       line(startX, startY, atX, atY, link.isNegated);
       if (source.rail !== rail) marks.add(`<circle cx="${startX}" cy="${startY}" r="2.2"/>`);
-      // Just short of the sum, where no other link's label can be.
+      // The label goes just before the sum, where no other link's label can be.
       const back = Math.min(
         0.4,
-        (20 + (CHARACTER * linkLabel(link).length) / 2) / Math.hypot(atX - startX, atY - startY),
+        (20 + (CHAR_WIDTH * linkLabel(link).length) / 2) / Math.hypot(atX - startX, atY - startY),
       );
       const labelY = atY === startY ? atY - 5 : atY + back * (startY - atY) + 4;
       if (link.factor) label(atX + back * (startX - atX), labelY, linkLabel(link));
@@ -84,7 +82,7 @@ export function drawSvg(graph: Graph, title: string, isMirrored: boolean): strin
       marks.add(adder(atX, atY));
     } else {
       if (links.length === 1) marks.add(multiplier(atX, atY));
-      label(atX, atY - 10, brief(operationLabel(node)));
+      label(atX, atY - 10, nodeLabel(station));
     }
   }
   for (const [id, indices] of outputsByNode(graph)) {
@@ -98,16 +96,13 @@ export function drawSvg(graph: Graph, title: string, isMirrored: boolean): strin
 
   for (const [source, end] of reaches) line(x(source), y(source.rail), end, y(source.rail));
 
-  const aliases = largest([...outputsByNode(graph).values()].map(({ length }) => length));
+  const aliases = longest([...outputsByNode(graph).values()]);
   const footer = y(rails - 1) + 38;
   const notes = [...symbols].map(
     ([full, symbol], i) =>
       `<text x="${LEFT}" y="${footer + 26 + 18 * i}" fill="${PRODUCT}" font-size="13">${symbol} = ${full}</text>`,
   );
-  const longestLine = largest([
-    title.length + 8,
-    ...[...symbols.keys()].map(({ length }) => length + 8),
-  ]);
+  const longestLine = 8 + longest([title, ...symbols.keys()]);
   const width = Math.round(
     Math.max(right + RIGHT + 38 * (aliases - 1), LEFT + 7 * longestLine, 420),
   );
@@ -127,6 +122,10 @@ export function drawSvg(graph: Graph, title: string, isMirrored: boolean): strin
     ...notes,
     '</svg>\n',
   ].join('\n');
+}
+
+function longest(items: readonly { length: number }[]): number {
+  return largest(items.map(({ length }) => length));
 }
 
 function adder(x: number, y: number): string {

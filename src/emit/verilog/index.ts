@@ -1,38 +1,42 @@
 /** Verilog-2005: a fully pipelined module that takes and gives a whole vector or block on every clock. */
 import {
-  type ShiftedSignal,
   type Pipeline,
   pipelineOf,
+  type ShiftedSignal,
   type Signal,
 } from '../../integer/pipeline.js';
 import { sizeOf } from '../../ir/program.js';
-import { groupBy, range, tabulate } from '../../util/arrays.js';
+import { applying, groupBy, range, tabulate } from '../../util/arrays.js';
 import { fileText, fill, indent, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
 import { type AuditedKernel, describeHardware, FILE_HEADER, kernelHeader } from '../header.js';
 
-export function emit(described: readonly AuditedKernel[]): EmittedFile {
+export function emit(audited: readonly AuditedKernel[]): EmittedFile {
   const lines = paragraphs([
     FILE_HEADER,
     ["// The file's name is yours to choose.", '/* verilator lint_off DECLFILENAME */'],
-    ...described.map(printModule),
+    ...audited.map(printModule),
   ]);
   return { code: fileText(lines) };
 }
 
-function printModule(described: AuditedKernel): string[] {
-  const { spec, program, scale } = described.kernel;
+/** The bit range of one of several packed values. */
+function field(index: number, width: number): string {
+  return `[${(index + 1) * width - 1}:${index * width}]`;
+}
+
+function printModule(audited: AuditedKernel): string[] {
+  const { spec, program, scale } = audited.kernel;
   const inputCount = sizeOf(program.input);
-  const pipeline = pipelineOf(described.kernel);
+  const pipeline = pipelineOf(audited.kernel);
   const { outputs, outputWidth, cost } = pipeline;
   const { latency } = cost;
-  const field = (index: number, width: number): string =>
-    `[${(index + 1) * width - 1}:${index * width}]`;
+  const inputAt = (index: number): string => `in_data${field(index, spec.inputBits)}`;
   const wiring = new Wiring(pipeline);
   const inputs = pipeline.signals.flatMap((signal) => {
     if (signal.node.op === 'zero') return [`wire [0:0] ${wiring.nameAt(signal, 0)} = 1'b0;`];
     if (signal.node.op !== 'input') return [];
-    const source = `in_data${field(signal.node.index, spec.inputBits)}`;
+    const source = inputAt(signal.node.index);
     return [`wire ${field(0, signal.width)} ${wiring.nameAt(signal, 0)} = ${source};`];
   });
   const stages = printStages(pipeline, wiring);
@@ -42,12 +46,9 @@ function printModule(described: AuditedKernel): string[] {
   );
   const read = pipeline.signals.flatMap(({ node }) => (node.op === 'input' ? node.index : []));
   const ignored = range(inputCount).filter((index) => !read.includes(index));
-  const unused = fill([
-    ...wiring.unusedBits(),
-    ...ignored.map((index) => `in_data${field(index, spec.inputBits)}`),
-  ]);
+  const unused = fill([...wiring.unusedBits(), ...ignored.map(inputAt)]);
   const shiftedValid = latency > 1 ? `{valid[${latency - 2}:0], in_valid}` : 'in_valid';
-  const header = kernelHeader(described, [
+  const header = kernelHeader(audited, [
     `Hardware: ${describeHardware(cost)}.`,
     `Values are two's complement, the first in the lowest bits: ${spec.inputBits} bits in, ${outputWidth} bits out.`,
     ...(scale
@@ -102,7 +103,7 @@ function printStages({ signals }: Pipeline, wiring: Wiring): string[][] {
     return [
       `// Stage ${stage}`,
       ...members.map(
-        ({ signal }) => `reg [${signal.width - 1}:0] ${wiring.nameAt(signal, stage)};`,
+        ({ signal }) => `reg ${field(0, signal.width)} ${wiring.nameAt(signal, stage)};`,
       ),
       'always @(posedge clk) begin',
       ...indent(members.map(({ signal }) => assign(signal))),
@@ -123,7 +124,7 @@ function operation({ node, operands, stage, width }: Signal, wiring: Wiring): st
   }
   if (node.op === 'round') {
     const half = node.bits - 1;
-    // Up from one half, unless that is a tie and the result is even.
+    // A fraction of one half or more rounds up, unless it is a tie and the result is already even.
     const rest = [bits(a, half + 1, half + 1), ...(half > 0 ? [bits(a, half - 1, 0)] : [])];
     const up = `${bits(a, half, half)} & |{${rest.join(', ')}}`;
     return `${bits(a, half + width, half + 1)} + ${width > 1 ? `{${width - 1}'d0, ${up}}` : `(${up})`}`;
@@ -155,21 +156,19 @@ class Wiring {
     const name = this.nameAt(signal, stage);
     const { width } = signal;
     const places = tabulate(high - low + 1, (i) => low + i - shift);
-    const own = places.filter((place) => place >= 0 && place < width);
+    const stored = places.filter((place) => place >= 0 && place < width);
     const [signs, zeros] = [places.filter((it) => it >= width), places.filter((it) => it < 0)];
-    const highest = Math.max(
-      Math.min(high - shift, width - 1),
-      this.reads.get(name)?.highest ?? -1,
-    );
-    this.reads.set(name, { width, highest });
+    const earlier = this.reads.get(name)?.highest ?? -1;
+    this.reads.set(name, { width, highest: Math.max(earlier, Math.min(high - shift, width - 1)) });
 
     const sign = `${name}[${width - 1}]`;
-    const slice = own.length === 1 ? `${name}[${own[0]}]` : `${name}[${own.at(-1)}:${own[0]}]`;
-    const pieces = [
-      ...(signs.length > 0 ? [signs.length > 1 ? `{${signs.length}{${sign}}}` : sign] : []),
-      ...(own.length > 0 ? [own.length === width ? name : slice] : []),
-      ...(zeros.length > 0 ? [`${zeros.length}'d0`] : []),
-    ];
+    const slice =
+      stored.length === 1 ? `${name}[${stored[0]}]` : `${name}[${stored.at(-1)}:${stored[0]}]`;
+    const pieces = applying([
+      [signs.length, signs.length > 1 ? `{${signs.length}{${sign}}}` : sign],
+      [stored.length, stored.length === width ? name : slice],
+      [zeros.length, `${zeros.length}'d0`],
+    ]);
     return pieces.length > 1 ? `{${pieces.join(', ')}}` : pieces[0];
   }
 

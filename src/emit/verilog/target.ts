@@ -1,3 +1,4 @@
+/** What the Verilog target supports, and the names that it reserves. */
 import type { Rule } from '../../spec/enforce.js';
 import type { Spec } from '../../spec/spec.js';
 import { storageOptionsOf } from '../../spec/storage.js';
@@ -6,7 +7,7 @@ import { flagOf } from '../../spec/usage-error.js';
 import { isWindowed } from '../../spec/window.js';
 import { product } from '../../util/arrays.js';
 
-/** With SystemVerilog's, since Verilator reads every file as that. */
+/** SystemVerilog's keywords are included, since Verilator reads every file as SystemVerilog. */
 const RESERVED = `accept_on alias always always_comb always_ff always_latch and assert assign assume
   automatic before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell
   chandle checker class clocking cmos config const constraint context continue cover covergroup

@@ -1,11 +1,11 @@
-/** A thread for each lane of the packed graph. Lanes trade values through the tile. */
+/** Gives each lane of the packed graph a thread. Lanes exchange values through the tile. */
 import { sizeOf } from '../../ir/program.js';
 import { packedGraph } from '../../layout/packed.js';
 import type { ShaderKernel, Workgroup } from '../../layout/workgroup.js';
 import type { Tables } from '../../lower/tables.js';
 import { splitAtGathers } from '../../passes/split-at-gathers.js';
 import { block, linear } from '../../util/lines.js';
-import { arrayType, forEach, printFunction } from './functions.js';
+import { arrayType, forEach, printFunction, tileAt } from './functions.js';
 import type { Storage } from './storage.js';
 
 export function printRoundByLanes(
@@ -16,21 +16,20 @@ export function printRoundByLanes(
 ): { functions: string[][]; round: string[] } {
   const { name, precision, sides } = spec;
   const phases = splitAtGathers(packedGraph(spec, width));
-  const tile = (place: string): string =>
-    `${name}_tile[${name}_slot(${sides[0]} * block + ${place})]`;
-  const ownPlace = `${width} * i + line`;
+  const tile = (place: string): string => tileAt(spec, `${sides[0]} * block + ${place}`);
+  const threadPlace = `${width} * i + line`;
 
   const round = phases.flatMap(({ graph, reads, shared }, index) => {
     const [x, y] = [`x${index + 1}`, `y${index + 1}`];
     const read = (places: readonly number[]): string => {
       if (index === 0) return storage.read(`source + ${placeOfLane(places)}`);
-      const isOwn =
+      const isInThread =
         places[0] % width === 0 && places.every((place, lane) => place === places[0] + lane);
-      return isOwn ? `y${index}[${places[0] / width}]` : tile(placeOfLane(places));
+      return isInThread ? `y${index}[${places[0] / width}]` : tile(placeOfLane(places));
     };
     const outputs = graph.outputs.length;
     const store = storage.write(
-      `(first + block) * ${sizeOf(program.output)} + ${ownPlace}`,
+      `(first + block) * ${sizeOf(program.output)} + ${threadPlace}`,
       `${y}[i]`,
     );
     return [
@@ -39,7 +38,7 @@ export function printRoundByLanes(
       ...(index > 0 ? ['workgroupBarrier();'] : []),
       `let ${y} = ${name}_phase${index + 1}(${x}, line);`,
       ...(index < phases.length - 1
-        ? [...forEach(shared, `${tile(ownPlace)} = ${y}[i];`), 'workgroupBarrier();']
+        ? [...forEach(shared, `${tile(threadPlace)} = ${y}[i];`), 'workgroupBarrier();']
         : block('if first + block < count', forEach(outputs, store))),
     ];
   });

@@ -1,4 +1,4 @@
-/** A thread for each row or column. Values pass through the tile, so storage is read in order. */
+/** Gives each row or column a thread. Values pass through the tile, so storage is read in order. */
 import { sizeOf } from '../../ir/program.js';
 import { extentsOf } from '../../kernel/kernel.js';
 import type { Lines } from '../../kernel/sweep.js';
@@ -7,18 +7,18 @@ import type { Tables } from '../../lower/tables.js';
 import type { End } from '../../spec/storage.js';
 import { tabulate } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
-import { arrayType, naturalName, printFunction } from './functions.js';
+import { arrayType, naturalName, printFunction, tileAt } from './functions.js';
 import { printProgram } from './loops.js';
 import type { Storage } from './storage.js';
 
 /** The values that a thread brings to the tile or takes from it. */
-interface Side {
+interface Transfer {
   readonly loop: string;
   readonly condition?: string;
-  /** Counted from the start of the workgroup's first transform. */
+  /** The place is counted from the start of the workgroup's first transform. */
   readonly place: string;
   readonly value: string;
-  /** Where the value is no variable. */
+  /** The statement that writes a value, where `value` cannot be assigned to. */
   readonly store?: (value: string) => string;
 }
 
@@ -33,7 +33,7 @@ export function printLineFunctions({ spec, form }: ShaderKernel, tables: Tables)
   );
 }
 
-/** Element i of a line, in a block whose lines have this length. */
+/** The terms of the index of element i of a line, in a block whose lines have this length. */
 export function placeInBlock(
   { axis, lines }: Lines,
   length: number,
@@ -56,47 +56,45 @@ export function printRoundByLines(
   const sweeps = extentsOf(kernel);
   const { name, precision } = spec;
   const { transforms, threadsPerTransform, tileSize } = plan;
-  const inStorage = (end: End, size: number): Side => ({
+  const inStorage = (end: End, size: number): Transfer => ({
     loop: `for (var i = thread; i < ${transforms * size}; i += ${transforms * threadsPerTransform})`,
     condition: `first * ${size} + i < ${storage.length(end)}`,
     place: 'i',
     value: storage.read(`first * ${size} + i`),
     store: (value) => storage.write(`first * ${size} + i`, value),
   });
-  /** A thread takes several lines in turn where there are more lines than threads. */
-  const turnsOf = ({ lines }: Lines): { line: string; suffix: string; isShort: boolean }[] =>
-    tabulate(Math.ceil(lines / threadsPerTransform), (turn) => ({
-      line: turn === 0 ? 'line' : `(line + ${turn * threadsPerTransform})`,
-      suffix: turn === 0 ? '' : `_${turn + 1}`,
-      isShort: lines < (turn + 1) * threadsPerTransform,
+  /** A thread takes several lines, one after another, where there are more lines than threads. */
+  const linesOfThread = ({ lines }: Lines): { line: string; suffix: string; isShort: boolean }[] =>
+    tabulate(Math.ceil(lines / threadsPerTransform), (i) => ({
+      line: i === 0 ? 'line' : `(line + ${i * threadsPerTransform})`,
+      suffix: i === 0 ? '' : `_${i + 1}`,
+      isShort: lines < (i + 1) * threadsPerTransform,
     }));
-  const inThread = (sweep: Lines, array: string, length: number): Side[] =>
-    turnsOf(sweep).map(({ line, suffix, isShort }) => ({
+  const inThread = (sweep: Lines, array: string, length: number): Transfer[] =>
+    linesOfThread(sweep).map(({ line, suffix, isShort }) => ({
       loop: `for (var i = 0u; i < ${length}; i++)`,
       condition: isShort ? `${line} < ${sweep.lines}` : undefined,
       place: linear([[sweep.lines * length, 'block'], ...placeInBlock(sweep, length, line)]),
       value: `${array}${suffix}[i]`,
     }));
-  const exchange = (from: readonly Side[], to: readonly Side[], size: number): string[] => {
+  const exchange = (from: readonly Transfer[], to: readonly Transfer[], size: number): string[] => {
     const hasStrips = transforms * size > tileSize;
-    const move = (side: Side, assign: (slot: string) => string): string[] => {
-      const place = hasStrips ? `${side.place} - strip` : side.place;
-      const conditions = [side.condition, hasStrips && `${place} < ${tileSize}`].filter(Boolean);
-      const statement = assign(`${name}_tile[${name}_slot(${place})]`);
-      const guarded =
-        conditions.length > 0 ? `if ${conditions.join(' && ')} { ${statement} }` : statement;
-      return block(side.loop, [guarded]);
+    const move = (transfer: Transfer, isToTile: boolean): string[] => {
+      const { loop, condition, value, store } = transfer;
+      const place = hasStrips ? `${transfer.place} - strip` : transfer.place;
+      const guard = [condition, hasStrips && `${place} < ${tileSize}`].filter(Boolean).join(' && ');
+      const slot = tileAt(spec, place);
+      const statement = isToTile ? `${slot} = ${value};` : (store?.(slot) ?? `${value} = ${slot};`);
+      return block(loop, [guard ? `if ${guard} { ${statement} }` : statement]);
     };
-    const trip = [
-      ...from.flatMap((side) => move(side, (slot) => `${slot} = ${side.value};`)),
+    const throughTile = [
+      ...from.flatMap((transfer) => move(transfer, true)),
       'workgroupBarrier();',
-      ...to.flatMap((side) =>
-        move(side, (slot) => side.store?.(slot) ?? `${side.value} = ${slot};`),
-      ),
+      ...to.flatMap((transfer) => move(transfer, false)),
       'workgroupBarrier();',
     ];
     const eachStrip = `for (var strip = 0u; strip < ${transforms * size}; strip += ${tileSize})`;
-    return hasStrips ? block(eachStrip, trip) : trip;
+    return hasStrips ? block(eachStrip, throughTile) : throughTile;
   };
 
   const statements: string[] = [];
@@ -104,14 +102,14 @@ export function printRoundByLines(
   sweeps.forEach((sweep, index) => {
     const { axis, lines, inputs, outputs } = sweep;
     const [x, y] = [`x${index + 1}`, `y${index + 1}`];
-    const turns = turnsOf(sweep);
+    const threadLines = linesOfThread(sweep);
     statements.push(
-      ...turns.map(({ suffix }) => `var ${x}${suffix}: ${arrayType(precision, inputs)};`),
+      ...threadLines.map(({ suffix }) => `var ${x}${suffix}: ${arrayType(precision, inputs)};`),
       ...exchange(source, inThread(sweep, x, inputs), lines * inputs),
-      ...turns.map(({ line, suffix, isShort }) => {
+      ...threadLines.map(({ line, suffix, isShort }) => {
         if (sweeps.length === 1) return `let ${y} = ${naturalName(spec)}(${x});`;
-        const own = isShort ? `min(${line}, ${lines - 1})` : line;
-        return `let ${y}${suffix} = ${name}_${axis}(${x}${suffix}, ${own});`;
+        const clamped = isShort ? `min(${line}, ${lines - 1})` : line;
+        return `let ${y}${suffix} = ${name}_${axis}(${x}${suffix}, ${clamped});`;
       }),
     );
     source = inThread(sweep, y, outputs);

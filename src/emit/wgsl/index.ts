@@ -16,7 +16,7 @@ import type { Spec } from '../../spec/spec.js';
 import { type End, hasStorageOptions } from '../../spec/storage.js';
 import { UsageError } from '../../spec/usage-error.js';
 import { applying } from '../../util/arrays.js';
-import { block, comment, fileText, indent, paragraphs } from '../../util/lines.js';
+import { block, fileText, indent, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
 import { type AuditedKernel, FILE_HEADER, kernelHeader } from '../header.js';
 import { printRoundByLanes } from './by-lanes.js';
@@ -37,47 +37,48 @@ import {
 import { declareLookups, declareScale, type ShaderPart } from './tables.js';
 import { MOST_WGSL_ENTRIES } from './target.js';
 
-export function emit(described: readonly AuditedKernel[]): EmittedFile {
-  const lines = paragraphs([FILE_HEADER, ...declareLookups(described.flatMap(printKernel))]);
-  return { code: fileText(lines) };
+export function emit(audited: readonly AuditedKernel[]): EmittedFile {
+  const parts = declareLookups(audited.flatMap(printKernel));
+  return { code: fileText(paragraphs([FILE_HEADER, ...parts])) };
 }
 
-function printKernel(described: AuditedKernel): ShaderPart[] {
-  const kernel = asShader(described.kernel)!;
+function printKernel(audited: AuditedKernel): ShaderPart[] {
+  const kernel = asShader(audited.kernel)!;
   const { spec, program } = kernel;
   const scale = exportedScale(kernel);
   const { name, precision } = spec;
   const plan = planWorkgroup(kernel);
   const tables = new Tables(name, elementType(precision));
   const entries = entriesOf(spec);
-  const isStored = hasStorageOptions(spec);
+  const isConverting = hasStorageOptions(spec);
   const [wantsOne, wantsBatch] = [entries.includes('one'), entries.includes('batch')];
-  const isComputed = wantsBatch || hasImage(spec);
-  // A thread with a whole transform calls the function that users paste, and a block's calls its lines.
-  const isCalled = isComputed && plan.share === 'lines' && extentsOf(kernel).length === 1;
+  const isDispatched = wantsBatch || hasImage(spec);
+  // In 1-D, a thread calls the function that users paste. In a block, it calls the functions of the sweeps.
+  const isCalled = isDispatched && plan.share === 'lines' && extentsOf(kernel).length === 1;
   const pasted = wantsOne || isCalled ? printPasted(kernel, tables) : undefined;
   // The function that converts holds the inputs, the outputs and two counters.
   const isTooLarge =
     !pasted ||
-    (isStored && sizeOf(program.input) + sizeOf(program.output) + 2 > MOST_FUNCTION_VALUES);
-  if (isTooLarge && !isComputed)
+    (isConverting && sizeOf(program.input) + sizeOf(program.output) + 2 > MOST_FUNCTION_VALUES);
+  if (isTooLarge && !isDispatched)
     throw new UsageError(
       `the arrays of ${name} exceed WGSL's limits for a function; use --entries batch`,
       'entries',
     );
-  const needsRound = isComputed || (plan.share === 'lines' && program.scratch.middle);
+  const needsRound = isDispatched || (plan.share === 'lines' && program.scratch.middle);
   const { functions, round } = needsRound
-    ? printRound(kernel, plan, tables, pasted !== undefined && !isStored)
+    ? printRound(kernel, plan, tables, pasted !== undefined && !isConverting)
     : { functions: [], round: [] };
+  const imageRound = hasImage(spec) && printRoundByLines(kernel, plan, storageOf(kernel, true));
   const dispatch = plan.transforms === 1 ? 'count' : `ceil(count / ${plan.transforms})`;
   const isScaleCut = scale && scale.table.length > MOST_WGSL_ENTRIES;
   const notes = applying([
     [
-      isComputed,
+      isDispatched,
       `For count transforms, dispatch ${name}_${wantsBatch ? 'batch' : 'image'} with ${dispatch} workgroups, in any shape.`,
       'Fewer also work, since each workgroup loops until the input is done.',
     ],
-    [isStored, ...describeBindings(spec)],
+    [isConverting, ...describeBindings(spec)],
     [
       wantsOne && isTooLarge,
       `The function ${name} is left out, as its arrays exceed WGSL's limits.`,
@@ -85,26 +86,18 @@ function printKernel(described: AuditedKernel): ShaderPart[] {
     [isScaleCut, `The scale is too long for one array: read it with ${name}_scale_at(i).`],
   ]);
   return [
-    kernelHeader(described, notes),
+    kernelHeader(audited, notes),
     scale ? declareScale(`${name}_scale`, scale.table) : [],
-    ...(isStored ? printConversions(kernel) : []),
-    isStored && wantsOne && !isTooLarge ? printConvertingFunction(kernel) : [],
+    ...(isConverting ? printConversions(kernel) : []),
+    isConverting && wantsOne && !isTooLarge ? printConvertingFunction(kernel) : [],
     pasted ?? [],
     ...functions,
     { tables: tables.all },
     ...printDecoder(kernel),
-    ...(isComputed
-      ? [...printBindings(kernel, plan), ...(isStored ? printAccessors(kernel) : [])]
-      : []),
+    ...(isDispatched ? printBindings(kernel, plan) : []),
+    ...(isDispatched && isConverting ? printAccessors(kernel) : []),
     wantsBatch ? printEntryPoint(`${name}_batch`, countOf(kernel, plan), plan, round) : [],
-    hasImage(spec)
-      ? printEntryPoint(
-          `${name}_image`,
-          pictureCount(spec),
-          plan,
-          printRoundByLines(kernel, plan, storageOf(kernel, true)),
-        )
-      : [],
+    imageRound ? printEntryPoint(`${name}_image`, pictureCount(spec), plan, imageRound) : [],
   ];
 }
 
@@ -133,10 +126,8 @@ function printRound(
   if (plan.share === 'steps')
     return { functions: [], round: printRoundBySteps(kernel, plan, tables, storage) };
   if (plan.share === 'lines') {
-    return {
-      functions: printLineFunctions(kernel, tables),
-      round: printRoundByLines(kernel, plan, storage),
-    };
+    const functions = printLineFunctions(kernel, tables);
+    return { functions, round: printRoundByLines(kernel, plan, storage) };
   }
   const { spec, program } = kernel;
   const { name } = spec;
@@ -149,7 +140,7 @@ function printRound(
   };
 }
 
-/** For an exact kernel: from coordinates to values. */
+/** An exact kernel's `k_to_float`, which takes coordinates to values. */
 function printDecoder(kernel: ShaderKernel): ShaderPart[] {
   const decoder = decoderOf(kernel);
   if (!decoder) return [];
@@ -190,7 +181,7 @@ function printBindings({ spec, program }: ShaderKernel, plan: Workgroup): string
   const tile = [
     `var<workgroup> ${name}_tile: ${arrayType(precision, plan.tileSize)};`,
     '',
-    ...comment(['Shuffles each row of 32, so that threads walking a column hit different banks.']),
+    '// Shuffles each row of 32, so that threads walking a column hit different banks.',
     ...block(`fn ${name}_slot(place: u32) -> u32`, [
       'return place ^ (((place >> 5) ^ (place >> 10)) & 31);',
     ]),

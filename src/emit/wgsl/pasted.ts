@@ -8,27 +8,26 @@ import type { Tables } from '../../lower/tables.js';
 import { sum } from '../../util/arrays.js';
 import { block, linear } from '../../util/lines.js';
 import { placeInBlock } from './by-lines.js';
-import { arrayType, forEach, naturalName, printFunction } from './functions.js';
+import { arrayFunction, arrayType, forEach, naturalName, printFunction } from './functions.js';
 import { printProgram, variablesOf } from './loops.js';
 
 /** Each sweep of a block has three loops. */
 const COUNTERS = 3;
 
-/** Nothing, where it would not fit WGSL's limits. */
+/** The result is undefined where the function would exceed WGSL's limits. */
 export function printPasted(kernel: ShaderKernel, tables: Tables): string[] | undefined {
   const { spec, program, form } = kernel;
   const sweeps = extentsOf(kernel);
   const { name, precision } = spec;
+  const natural = naturalName(spec);
   const [inputs, outputs] = lengthsOf(kernel);
   if (form.kind === 'looped' && sweeps.length === 1) {
-    return variablesOf(program) > MOST_FUNCTION_VALUES
-      ? undefined
-      : printProgram(naturalName(spec), program, spec, tables);
+    if (variablesOf(program) > MOST_FUNCTION_VALUES) return undefined;
+    return printProgram(natural, program, spec, tables);
   }
   if (!program.scratch.middle) {
-    return outputs > MOST_FUNCTION_VALUES
-      ? undefined
-      : printFunction(naturalName(spec), graphsOf(program)[0], spec);
+    if (outputs > MOST_FUNCTION_VALUES) return undefined;
+    return printFunction(natural, graphsOf(program)[0], spec);
   }
   const middle = sizeOf(program.scratch.middle) === outputs ? 0 : sizeOf(program.scratch.middle);
   const variables = middle + outputs + sum(sweeps.map((it) => it.inputs + COUNTERS));
@@ -46,13 +45,7 @@ export function printPasted(kernel: ShaderKernel, tables: Tables): string[] | un
       ...forEach(written, `${element(buffers[index + 1], written)} = result[i];`),
     ]);
   });
-  return block(
-    `fn ${naturalName(spec)}(x: ${arrayType(precision, inputs)}) -> ${arrayType(precision, outputs)}`,
-    [
-      ...(middle ? [`var middle: ${arrayType(precision, middle)};`] : []),
-      `var y: ${arrayType(precision, outputs)};`,
-      ...loops,
-      'return y;',
-    ],
-  );
+  return arrayFunction(natural, spec, [inputs, outputs], loops, {
+    scratch: middle ? [['middle', middle]] : [],
+  });
 }

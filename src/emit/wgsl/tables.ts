@@ -9,43 +9,37 @@ import { arrayType } from './functions.js';
 import { MOST_WGSL_ENTRIES } from './target.js';
 
 /** Tables that are indexed at run time. How they are declared depends on the rest of the file. */
-export interface Lookups {
+interface Lookups {
   readonly tables: readonly LinedTable[];
 }
 
 /** A paragraph of a module. */
 export type ShaderPart = string[] | Lookups;
 
-type Keyword = 'const' | 'var<private>';
-
 /**
  * naga, the compiler in Firefox and Deno, copies a whole `const` array each time that it is indexed
- * at run time. So tables are private variables while there is room, and the longest come first.
- * The room is the whole file's, since one shader may call all its kernels.
+ * at run time. So tables are private variables until WGSL's limit is reached, the longest first.
+ * The limit applies to the whole file, since one shader may call all its kernels.
  */
 export function declareLookups(parts: readonly ShaderPart[]): string[][] {
   const all = parts.flatMap((part) => ('tables' in part ? part.tables : []));
   const variables = new Set<LinedTable>();
-  let room = MOST_PRIVATE_VALUES;
+  let remaining = MOST_PRIVATE_VALUES;
   for (const table of all.toSorted((a, b) => b.values.length - a.values.length)) {
-    if (table.values.length > room) continue;
+    if (table.values.length > remaining) continue;
     variables.add(table);
-    room -= table.values.length;
+    remaining -= table.values.length;
   }
-  return parts.map((part) =>
-    'tables' in part
-      ? part.tables.flatMap((table) =>
-          declareTable(variables.has(table) ? 'var<private>' : 'const', table),
-        )
-      : part,
-  );
+  const declare = (table: LinedTable): string[] =>
+    declareTable(variables.has(table) ? 'var<private>' : 'const', table);
+  return parts.map((part) => ('tables' in part ? part.tables.flatMap(declare) : part));
 }
 
 const PIECE = 1024;
 
 /**
- * `k_scale`, or where one constructor cannot hold it, its pieces and `k_scale_at`. It is always
- * `const`, since users may name it in their own constant expressions.
+ * Declares `k_scale`, or its pieces and `k_scale_at` where one constructor cannot hold it. The table
+ * is always `const`, since users may name it in their own constant expressions.
  */
 export function declareScale(name: string, constants: readonly Constant[]): string[] {
   if (constants.length <= MOST_WGSL_ENTRIES)
@@ -61,7 +55,7 @@ export function declareScale(name: string, constants: readonly Constant[]): stri
   ];
 }
 
-function declareTable(keyword: Keyword, table: LinedTable): string[] {
+function declareTable(keyword: 'const' | 'var<private>', table: LinedTable): string[] {
   const declare = (type: string, entries: readonly string[]): string[] => [
     `${keyword} ${table.name} = ${type}(`,
     ...indent(entries),

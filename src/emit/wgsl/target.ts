@@ -1,3 +1,4 @@
+/** What the WGSL target supports, and the names that it reserves. */
 import { hasLongSide } from '../../frozen/thresholds.js';
 import type { Rule } from '../../spec/enforce.js';
 import { isLooped } from '../../spec/sizes.js';
@@ -26,7 +27,7 @@ const RESERVED = `alias break case const const_assert continue continuing defaul
 const LOCALS = String.raw`group groups thread count first block line source start stride [xy]\d?`;
 const CONVERTING = 'abs atomic atomicAnd atomicOr bitcast clamp extractBits max round sign';
 
-/** What WGSL takes in one array constructor. */
+/** The most arguments that WGSL takes in one array constructor. */
 export const MOST_WGSL_ENTRIES = 2047;
 /** Dawn refuses a constant of 32,768 elements. */
 const LARGEST_TABLE = 32767;
