@@ -8,6 +8,7 @@ import { audit, generate, verify } from '../../src/index.js';
 import { namesClash } from '../../src/spec/identifiers.js';
 import { STORED_TYPES } from '../../src/spec/storage.js';
 import { SANITIZE } from '../support/c.js';
+import { i32Bound } from '../support/error-bounds.js';
 import { runStored } from '../support/gpu.js';
 import { ARRAYS, fileOf, kernelOf, load, scriptOf } from '../support/kernels.js';
 import { times } from '../support/reference.js';
@@ -99,7 +100,10 @@ function expectNearTruth(call, actual, slack = 1) {
   const truth = truthOfCall(call);
   const rounding = spec.outType.startsWith('f') && !(report.integer && spec.runtimeQuant) ? 0 : 0.5;
   const peak = truth.reduce((most, it) => Math.max(most, Math.abs(it)), 300);
-  const allowed = rounding + (report.integer?.errorBound ?? 0) + slack * 2e-6 * peak;
+  const ofIntegers = report.integer
+    ? Math.min(report.integer.errorBound, i32Bound(call.options))
+    : 0;
+  const allowed = rounding + ofIntegers + slack * 2e-6 * peak;
   const worst = truth.reduce((most, it, i) => Math.max(most, Math.abs(actual[i] - it)), 0);
   expect(worst, labelOf(call)).toBeLessThanOrEqual(allowed);
 }

@@ -1,5 +1,6 @@
 // The transforms as plain sums in f64, from their definitions. Nothing here comes from src.
 import { expect } from 'vitest';
+import { floatBound, i32Bound, q31Bound } from './error-bounds.js';
 
 export const TYPES = ['dct2', 'dct3', 'dct4', 'dst2', 'dst3', 'dst4', 'mdct'] as const;
 export const ALL_TYPES = [...TYPES, 'dct1', 'dst1'] as const;
@@ -94,7 +95,7 @@ export function reference(options) {
         ? inverseMatrix(options, Number(side)).map(kept)
         : kept(forwardMatrix(options, Number(side)));
     });
-  const [above, below] = fraction(options.gain ?? 1);
+  const [above, below] = fraction(String(options.gain ?? 1).replace(/n$/, options.n));
   const factor = (i: number) => {
     const product = ((above / below) * (options.weights?.[i] ?? 1)) / (options.quant?.[i] ?? 1);
     return options.inverse ? 1 / product : product;
@@ -125,30 +126,41 @@ export function inputsFor({ inputs, precision, integer, scale, scaleSide }, coun
   });
 }
 
-/** A check of outputs against the definition, with a tolerance near the error that the audit measured. */
+const rmsOf = (values) => Math.sqrt(dot(values, values) / values.length);
+const saturated = (value: number) => Math.max(-(2 ** 31), Math.min(2 ** 31 - 1, value));
+
+/**
+ * A check of outputs against the definition. The error must keep within a bound that owes nothing to
+ * the generator, and also within what the kernel's report claims.
+ */
 export function checkerFor(options, report, input) {
-  const { scale, scaleSide, integer, flags } = report;
+  const { scale, scaleSide, precision, integer, flags } = report;
   const transform = reference(options);
   const unscaled =
     scaleSide === 'input' ? input.map((value, i) => value / (scale[i % scale.length] || 1)) : input;
   const expected = split(unscaled, report.inputs).flatMap(transform);
   const weight = (i: number) => (scaleSide === 'output' ? scale[i % scale.length] : 1);
-  // The reference has rounding errors of its own, which matter beside f64.
-  const tolerance =
-    2.5 * report.rmsError + 4e-16 * Math.sqrt(report.inputs) * (options.skew ? 8 : 1);
-  return (output, label = '') => {
-    expect(output.length, `${flags} ${label}`).toBe(expected.length);
-    if (integer) {
-      const worst = expected.reduce(
-        (most, value, i) => Math.max(most, weight(i) && Math.abs(output[i] - value / weight(i))),
-        0,
-      );
-      expect(worst, `${flags} ${label}`).toBeLessThanOrEqual(
-        integer.errorBound + 1e-14 * integer.outputMax,
-      );
-    } else {
-      const actual = Array.from(output, (value: number, i) => value * weight(i));
-      expect(relativeError(actual, expected), `${flags} ${label}`).toBeLessThan(tolerance);
-    }
+
+  const checkFloats = (output, label: string) => {
+    const actual = Array.from(output, (value: number, i) => value * weight(i));
+    const error = relativeError(actual, expected);
+    expect(error, label).toBeLessThan(floatBound(options, report, expected.length));
+    const ofReference = 4e-16 * Math.sqrt(report.inputs) * (options.skew ? 8 : 1);
+    expect(error, `${label}, by its report`).toBeLessThan(2.5 * report.rmsError + ofReference);
+  };
+  const checkIntegers = (output, label: string) => {
+    const truth = expected.map((value, i) => weight(i) && value / weight(i));
+    const errors = truth.map((value, i) => weight(i) && output[i] - saturated(value));
+    const worst = errors.reduce((most, it) => Math.max(most, Math.abs(it)), 0);
+    const ofReference = 1e-14 * integer.outputMax;
+    if (precision === 'q31')
+      expect(rmsOf(errors), label).toBeLessThan(q31Bound(options, rmsOf(truth), truth.length));
+    else expect(worst, label).toBeLessThanOrEqual(i32Bound(options) + ofReference);
+    expect(worst, `${label}, by its report`).toBeLessThanOrEqual(integer.errorBound + ofReference);
+  };
+  return (output, way = '') => {
+    const label = `${flags} ${way}`;
+    expect(output.length, label).toBe(expected.length);
+    (integer ? checkIntegers : checkFloats)(output, label);
   };
 }
