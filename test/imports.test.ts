@@ -4,6 +4,10 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/tools.js';
 
+const SOURCES = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((it) =>
+  it.endsWith('.ts'),
+);
+
 test('no source file imports itself by way of others', () => {
   const read = (file) => {
     const text = readFileSync(join(ROOT, 'src', file), 'utf8');
@@ -24,8 +28,18 @@ test('no source file imports itself by way of others', () => {
         visit(join(dirname(file), fileName.replace(/js$/, 'ts')), [...path, file]);
     }
   };
-  for (const file of readdirSync(join(ROOT, 'src'), { recursive: true }))
-    if (file.endsWith('.ts')) visit(file, []);
+  for (const file of SOURCES) visit(file, []);
   expect(done.size).toBeGreaterThan(100);
   expect(cycles).toEqual([]);
+});
+
+test('no two source files export a type, an interface or a class of the same name', () => {
+  const declaration = /^export (?:declare |abstract |default )*(?:type|interface|class) (\w+)/gm;
+  const homes = new Map<string, Set<string>>();
+  for (const file of SOURCES) {
+    for (const [, name] of readFileSync(join(ROOT, 'src', file), 'utf8').matchAll(declaration))
+      homes.set(name, new Set(homes.get(name)).add(file));
+  }
+  expect(homes.size).toBeGreaterThan(100);
+  expect([...homes].filter(([, files]) => files.size > 1)).toEqual([]);
 });
