@@ -3,8 +3,9 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import { isCurrent } from '../src/cli/files.js';
-import { generate, graph, type KernelOptions } from '../src/index.js';
+import { generate, graph, type KernelOptions, type Target } from '../src/index.js';
 import { configSchema } from '../src/spec/schema.js';
+import { targetOf } from '../src/spec/targets.js';
 
 const KERNELS: KernelOptions[] = [
   ...[4, 8, 16, 32, 64].flatMap((n): KernelOptions[] => [{ n }, { n, inverse: true }]),
@@ -12,6 +13,15 @@ const KERNELS: KernelOptions[] = [
   { n: 16, type: 'dct4' },
   { n: '8x8', norm: 'ortho' },
   { n: '8x8', norm: 'ortho', inverse: true },
+];
+/** A family is compact: one set of loops serves all its sizes. */
+const FAMILY: KernelOptions = { n: '16..64', entries: 'one' };
+const KERNELS_BY_TARGET: [Target, KernelOptions[]][] = [
+  ['c', [...KERNELS, FAMILY]],
+  ['ts', KERNELS],
+  ['wgsl', KERNELS],
+  ['rust', [...KERNELS.filter(({ n }) => n === 8 || n === 16), FAMILY]],
+  ['verilog', [{ n: 8 }]],
 ];
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -23,19 +33,13 @@ const files = new Map<string, string>([
   ],
   [join('docs', 'dct8.svg'), graph({ n: 8 })],
 ]);
-for (const [target, extension] of [
-  ['c', 'c'],
-  ['ts', 'ts'],
-  ['wgsl', 'wgsl'],
-  ['rust', 'rs'],
-] as const) {
-  for (const kernel of KERNELS.filter(({ n }) => target !== 'rust' || n === 8 || n === 16)) {
+for (const [target, kernels] of KERNELS_BY_TARGET) {
+  const [extension] = targetOf({ target }).extensions;
+  for (const kernel of kernels) {
     const { code, report } = await generate({ ...kernel, target, prettier });
     files.set(join('generated', target, `${report.name}.${extension}`), code);
   }
 }
-const { code, report } = await generate({ n: 8, target: 'verilog' });
-files.set(join('generated', 'verilog', `${report.name}.v`), code);
 
 if (process.argv.includes('--check')) {
   const strays = readdirSync('generated', { recursive: true, withFileTypes: true })
