@@ -19,6 +19,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { browse } from '../support/browser.js';
 import { PHOTO, stereoWav } from '../support/media.js';
+import { SKIP_OWN_LIBRARY } from '../support/scripts.js';
 import { attempt, dctgen, onPath, ROOT, run } from '../support/tools.js';
 
 const home = mkdtempSync(join(tmpdir(), 'dctgen installed '));
@@ -47,7 +48,11 @@ function projectWith(source, example?) {
   const cwd = mkdtempSync(join(home, 'project-'));
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
   if (example) cpSync(join(repository, 'examples', example), cwd, { recursive: true });
-  run('npm', ['install', '--prefer-offline', '--save-dev', `dctgen@${source}`], { cwd });
+  run(
+    'npm',
+    ['install', '--prefer-offline', '--no-audit', '--no-fund', '--save-dev', `dctgen@${source}`],
+    { cwd },
+  );
   return cwd;
 }
 
@@ -84,7 +89,14 @@ console.log(report.mul, code.length, (await generate({ n: 4, target: 'ts' })).re
     );
     run(
       process.execPath,
-      [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', 'use.ts'],
+      [
+        join(ROOT, 'node_modules/typescript/bin/tsc'),
+        '--strict',
+        SKIP_OWN_LIBRARY,
+        '--module',
+        'nodenext',
+        'use.ts',
+      ],
       { cwd },
     );
     expect(run(process.execPath, ['use.js'], { cwd })).toBe(`32 ${expected.length} 4\n`);

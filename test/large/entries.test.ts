@@ -6,6 +6,7 @@ import { generate, verify } from '../../src/index.js';
 import { STRICT } from '../support/c.js';
 import { runStored } from '../support/gpu.js';
 import { fileOf, load } from '../support/kernels.js';
+import { SKIP_OWN_LIBRARY } from '../support/scripts.js';
 import { callsOf, runCalls, runScriptCalls } from '../support/stored.js';
 import { cpuHas, dctgen, has, ROOT, run, scratch } from '../support/tools.js';
 
@@ -108,7 +109,7 @@ describe.each(['one', 'batch', 'image'])('%s alone', (entry) => {
     const list = withEntry(entry, { simd });
     writeFileSync(join(cwd, 'k.ts'), (await fileOf(list, 'ts')).code);
     const tsc = [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--noUnusedLocals'];
-    expect(run(process.execPath, [...tsc, 'k.ts'], { cwd })).toBe('');
+    expect(run(process.execPath, [...tsc, SKIP_OWN_LIBRARY, 'k.ts'], { cwd })).toBe('');
     const module = load((await fileOf(list, 'js')).code);
     const more = simd === 'wasm' ? ['_buffers'] : [];
     expect(Object.keys(module).sort()).toEqual(namesFor(list, entry, more));

@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { C_TYPES } from '../support/c.js';
+import { compileCached } from '../support/compile.js';
 import { RUSTC } from '../support/optional-tools.js';
 import { cpuHas, run } from '../support/tools.js';
 import { argumentsOf, typesOf, UNWRITTEN } from './calls.js';
@@ -85,7 +86,12 @@ int main(void) {
 }\n`;
   const builds = cBuilds(options).map((flags) => [
     ['gcc', ...flags].join(' '),
-    (cwd) => run('gcc', ['-ffp-contract=off', ...flags, '-w', 'main.c', '-o', 'main'], { cwd }),
+    (cwd) =>
+      compileCached('gcc', ['-ffp-contract=off', ...flags, '-w', 'main.c'], {
+        cwd,
+        sources: ['main.c', 'k.c'],
+        output: 'main',
+      }),
   ]);
   return resultsOf({ 'k.c': code, 'main.c': main }, builds, calls, report);
 }
@@ -135,9 +141,11 @@ fn main() {
   const builds = (options.simd === 'dispatch' ? [16, 64] : [16]).map((bytes) => [
     `rustc, up to ${bytes} bytes`,
     (cwd) =>
-      run(RUSTC, ['--edition=2021', 'main.rs'], {
+      compileCached(RUSTC, ['--edition=2021', '-Cstrip=debuginfo', 'main.rs'], {
         cwd,
-        env: { ...process.env, DCTGEN_VECTOR_BYTES: String(bytes) },
+        sources: ['main.rs', 'k.rs'],
+        output: 'main',
+        environment: { DCTGEN_VECTOR_BYTES: String(bytes) },
       }),
   ]);
   return resultsOf({ 'k.rs': code, 'main.rs': main }, builds, calls, report);

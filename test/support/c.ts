@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { compileCached } from './compile.js';
 import { ARRAYS, fileOf } from './kernels.js';
 import { checkerFor, inputsFor, split } from './reference.js';
 import { run, scratch } from './tools.js';
@@ -12,6 +13,7 @@ export const C_TYPES = {
   i16: 'int16_t',
   i32: 'int32_t',
   exact: 'int32_t',
+  q31: 'int32_t',
   f32: 'float',
   f64: 'double',
 };
@@ -35,40 +37,44 @@ const DRIVER = `#include <stdio.h>
 #define EMIT(from) if (fwrite(from, sizeof *(from), count * M, to) != count * M) abort(); \\
   memset(from, 0, count * M * sizeof *(from))
 
-#define TRY(k, T, COUNT, IN_ROWS, IN_COLUMNS, OUT_ROWS, OUT_COLUMNS) do { \\
-  const size_t count = COUNT, N = IN_ROWS * IN_COLUMNS, M = OUT_ROWS * OUT_COLUMNS; \\
-  const ptrdiff_t in_stride = IN_COLUMNS + 2, out_stride = -(OUT_COLUMNS + 1); \\
+#define TRY(k, T, ...) try_##T(from, to, k, k##_batch, k##_strided, __VA_ARGS__)
+
+#define DEFINE_TRY(T) static void try_##T(FILE *from, FILE *to, void (*k)(const T *, T *), \\
+    void (*k_batch)(const T *, T *, size_t), void (*k_strided)(const T *, ptrdiff_t, T *, ptrdiff_t), \\
+    size_t count, int in_rows, int in_columns, int out_rows, int out_columns) { \\
+  const size_t N = in_rows * in_columns, M = out_rows * out_columns; \\
+  const ptrdiff_t in_stride = in_columns + 2, out_stride = -(out_columns + 1); \\
   T *in = NEW(T, count * N), *out = NEW(T, count * M); \\
   T *odd_in = NEW(T, count * N + 1), *odd_out = NEW(T, count * M + 1); \\
-  T *wide_in = NEW(T, (IN_ROWS - 1) * in_stride + IN_COLUMNS); \\
-  T *wide_out = NEW(T, (OUT_ROWS - 1) * -out_stride + OUT_COLUMNS); \\
-  T *last_row = wide_out + (OUT_ROWS - 1) * -out_stride; \\
+  T *wide_in = NEW(T, (in_rows - 1) * in_stride + in_columns); \\
+  T *wide_out = NEW(T, (out_rows - 1) * -out_stride + out_columns); \\
+  T *last_row = wide_out + (out_rows - 1) * -out_stride; \\
   if (fread(in, sizeof(T), count * N, from) != count * N) abort(); \\
   for (size_t t = 0; t < count; t++) k(in + t * N, out + t * M); \\
   EMIT(out); \\
-  k##_batch(in, out, count); \\
-  k##_batch(NULL, NULL, 0); \\
+  k_batch(in, out, count); \\
+  k_batch(NULL, NULL, 0); \\
   EMIT(out); \\
   for (size_t t = 0, step = 1; t < count; t += step, step += 4) \\
-    k##_batch(in + t * N, out + t * M, step < count - t ? step : count - t); \\
+    k_batch(in + t * N, out + t * M, step < count - t ? step : count - t); \\
   EMIT(out); \\
   memcpy(odd_in + 1, in, count * N * sizeof(T)); \\
-  k##_batch(odd_in + 1, odd_out + 1, count); \\
+  k_batch(odd_in + 1, odd_out + 1, count); \\
   EMIT(odd_out + 1); \\
   for (size_t t = 0; t < count; t++) { \\
-    for (ptrdiff_t i = 0; i < (ptrdiff_t)N; i++) wide_in[i / IN_COLUMNS * in_stride + i % IN_COLUMNS] = in[t * N + i]; \\
-    k##_strided(wide_in, in_stride, last_row, out_stride); \\
-    for (ptrdiff_t i = 0; i < (ptrdiff_t)M; i++) out[t * M + i] = last_row[i / OUT_COLUMNS * out_stride + i % OUT_COLUMNS]; \\
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)N; i++) wide_in[i / in_columns * in_stride + i % in_columns] = in[t * N + i]; \\
+    k_strided(wide_in, in_stride, last_row, out_stride); \\
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)M; i++) out[t * M + i] = last_row[i / out_columns * out_stride + i % out_columns]; \\
   } \\
   EMIT(out); \\
   if (N == M) { \\
-    k##_batch(odd_in + 1, odd_in + 1, count); \\
+    k_batch(odd_in + 1, odd_in + 1, count); \\
     EMIT(odd_in + 1); \\
     for (size_t t = 0; t < count; t++) k(in + t * N, in + t * N); \\
     EMIT(in); \\
   } \\
   free(in), free(out), free(odd_in), free(odd_out), free(wide_in), free(wide_out); \\
-} while (0)
+}
 `;
 
 /** `main` finds the typed arrays in the file "input". Gives the bytes that it writes to "output". */
@@ -82,8 +88,13 @@ export function buildAndRun({ code, header }, main, inputs, [compiler, ...flags]
   writeFileSync(join(cwd, 'main.c'), main);
   const bytes = inputs.map(({ buffer }) => new Uint8Array(buffer));
   writeFileSync(join(cwd, 'input'), Buffer.concat(bytes));
-  run(compiler, [...flags, ...STRICT, '-c', 'kernels.c'], { cwd });
-  run(compiler, [...flags, '-w', '-O0', '-c', 'main.c'], { cwd });
+  for (const [stem, ...own] of [
+    ['kernels', ...STRICT],
+    ['main', '-w', '-O0'],
+  ]) {
+    const build = { cwd, sources: [`${stem}.c`, 'kernels.h'], output: `${stem}.o` };
+    compileCached(compiler, [...flags, ...own, '-c', `${stem}.c`], build);
+  }
   run(
     compiler,
     [...flags.filter((flag) => !flag.startsWith('-x')), 'kernels.o', 'main.o', '-o', 'main'],
@@ -102,7 +113,9 @@ export function runC(file, inputs, command, emulator = []) {
     const shapes = [program.input, program.output].flatMap(({ rows, columns }) => [rows, columns]);
     return `  TRY(${spec.name}, ${type}, ${inputs[i].length / report.inputs}, ${shapes.join(', ')});`;
   });
-  const main = `int main(void) {
+  const types = new Set(kernels.map(({ report }) => C_TYPES[report.precision]));
+  const main = `${[...types].map((type) => `DEFINE_TRY(${type})`).join('\n')}
+int main(void) {
   FILE *from = fopen("input", "rb"), *to = fopen("output", "wb");
 ${calls.join('\n')}
   return fclose(from) || fclose(to);

@@ -2,6 +2,8 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import { extract } from 'tar';
+import { bundleSource } from './bundled-source.js';
+import { dropOldBuilds } from './compile.js';
 import { isInstalled, OPTIONAL_TOOLS } from './optional-tools.js';
 
 const MODULES = join(import.meta.dirname, '../../node_modules');
@@ -24,6 +26,8 @@ function useSwiftShader() {
 
 export default function setup() {
   useSwiftShader();
+  bundleSource();
+  dropOldBuilds();
   const missing = Object.entries(OPTIONAL_TOOLS).filter(([tool]) => !isInstalled(tool));
   const notes = missing.map(([tool, tests]) => `Left out, as ${tool} is not installed: ${tests}.`);
   if (process.env.CI && notes.length > 0) throw new Error(`CI skips nothing.\n${notes.join('\n')}`);

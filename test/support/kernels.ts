@@ -13,6 +13,7 @@ export const ARRAYS = {
   f32: Float32Array,
   f64: Float64Array,
   exact: Int32Array,
+  q31: Int32Array,
 };
 
 export const kernelOf = (options) => buildKernel(resolveSpec(options));
@@ -23,8 +24,17 @@ export function runGraph(kernel, input) {
   return simulate(kernel, split(input, rows * columns)).flat();
 }
 
-/** One file of kernels named k0, k1 and so on. */
-export async function fileOf(list, target, fileOptions = {}) {
+// A test file often builds one list with several compilers.
+const files = new Map();
+
+/** One file of kernels named k0, k1 and so on. Callers share the result, and must not change it. */
+export function fileOf(list, target, fileOptions = {}) {
+  const key = JSON.stringify([list, target, fileOptions]);
+  if (!files.has(key)) files.set(key, makeFile(list, target, fileOptions));
+  return files.get(key);
+}
+
+async function makeFile(list, target, fileOptions) {
   const compiled = list.map((options, i) => ({
     options,
     ...compile(resolveSpec({ name: `k${i}`, target, ...options })),

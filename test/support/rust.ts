@@ -7,16 +7,20 @@ import { runKernel } from '../../src/cli/run/runners.js';
 import { toolchain as C_TOOLCHAIN } from '../../src/emit/c/runner.js';
 import { toolchain as RUST_TOOLCHAIN } from '../../src/emit/rust/runner.js';
 import { expect } from 'vitest';
+import { compileCached } from './compile.js';
 import { emulated } from './emulated.js';
 import { kernelOf } from './kernels.js';
 import { ARM_RUST, RUSTC } from './optional-tools.js';
 import { run, scratch } from './tools.js';
 
+/** The linker then need not copy the standard library's debug sections. */
+const QUICK_LINK = '-Cstrip=debuginfo';
+
 /** Unoptimised, it checks every sum for overflow, and compiles soonest. */
 export const rustAt = (bytes: number, ...flags: string[]) => ({
   toolchain: RUST_TOOLCHAIN,
   command: [RUSTC],
-  flags,
+  flags: [QUICK_LINK, ...flags],
   environment: { DCTGEN_VECTOR_BYTES: String(bytes) },
 });
 
@@ -54,6 +58,7 @@ export function runRust(code: string, main: string, ...flags: string[]) {
   const cwd = scratch();
   writeFileSync(join(cwd, 'k.rs'), code);
   writeFileSync(join(cwd, 'main.rs'), `mod k;\n${main}`);
-  run(RUSTC, ['--edition=2021', ...flags, 'main.rs'], { cwd });
+  const build = { cwd, sources: ['main.rs', 'k.rs'], output: 'main' };
+  compileCached(RUSTC, ['--edition=2021', QUICK_LINK, ...flags, 'main.rs'], build);
   return run('./main', [], { cwd });
 }

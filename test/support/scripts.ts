@@ -12,13 +12,16 @@ const STRICTEST = [
   '--isolatedDeclarations',
 ];
 
+/** Without this, tsc spends seconds on checking its own declarations of the DOM. */
+export const SKIP_OWN_LIBRARY = '--skipDefaultLibCheck';
+
 /** What tsc says of the code. */
 export function typeErrorsIn(code) {
   const cwd = scratch();
   writeFileSync(join(cwd, 'k.ts'), code);
   return run(
     process.execPath,
-    [join(ROOT, 'node_modules/typescript/bin/tsc'), ...STRICTEST, 'k.ts'],
+    [join(ROOT, 'node_modules/typescript/bin/tsc'), ...STRICTEST, SKIP_OWN_LIBRARY, 'k.ts'],
     { cwd },
   );
 }

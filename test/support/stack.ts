@@ -1,6 +1,7 @@
 // Runs each entry point of a kernel named k on a painted stack, and sees how deep the paint is gone.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { compileCached } from './compile.js';
 import { run } from './tools.js';
 
 export function statedStack(code: string) {
@@ -51,7 +52,8 @@ int main(void) {
   writeFileSync(join(cwd, 'k.h'), code.match(/^void k\w*\(.*\);$/gm).join('\n'));
   writeFileSync(join(cwd, 'main.c'), `#include <stddef.h>\n#include <stdint.h>\n${main}`);
   // The dynamic linker saves every register on the stack as it binds memcpy.
-  run(compiler, [...flags, 'k.c', 'main.c', '-Wl,-z,now'], { cwd });
+  const build = { cwd, sources: ['k.c', 'k.h', 'main.c'], output: 'a.out' };
+  compileCached(compiler, [...flags, 'k.c', 'main.c', '-Wl,-z,now'], build);
   const depths = run('./a.out', [], { cwd }).split(' ');
   return Object.fromEntries(names.map((name, i) => [name, Number(depths[i])]));
 }

@@ -90,25 +90,37 @@ export function pictureLengths({ sides: [rows, columns] }, [width, height, strid
  * outputs. Each buffer is exactly as long as it must be, so that ASan sees any stray access.
  */
 export function runCalls(file, calls, command, emulator = []) {
+  // Calls of one entry point share a function, as a block for each would take longer to compile than the kernels.
+  const callers = new Map<string, string>();
   const statements = calls.map(({ kernel: { spec }, entry, input, outputs, divisors, args }) => {
+    const name = `${spec.name}_${entry}`;
+    const [In, Out, Table] = [spec.inType, spec.outType, spec.precision].map((it) => C_TYPES[it]);
+    const ends = takesCoefficients(spec) ? 'in, out + origin' : 'in + origin, out';
+    const own = args.map((_, i) => `a${i}`);
+    const prepare = `${Table} table[${divisors?.length}]; ${spec.name}_prepare(divisors, table);`;
+    callers.set(
+      name,
+      `static void call_${name}(size_t bytes, int outputs, int origin, const uint16_t *divisors, ${own.map((it) => `int ${it}`)}) {
+        ${In} *in = (${In} *)malloc(bytes);
+        ${Out} *out = (${Out} *)malloc(outputs * sizeof *out);
+        if (fread(in, 1, bytes, from) != bytes) abort();
+        for (int i = 0; i < outputs; i++) out[i] = 77;
+        ${divisors ? prepare : ''}
+        ${name}(${ends}, ${own}${divisors ? ', table' : ''});
+        for (int i = 0; i < outputs; i++) { const double each = out[i]; fwrite(&each, 8, 1, to); }
+        free(in), free(out);
+      }`,
+    );
     const [width, height, stride] = args;
     const origin = entry === 'image' && stride < 0 && width && height ? (1 - height) * stride : 0;
-    const ends = takesCoefficients(spec) ? `in, out + ${origin}` : `in + ${origin}, out`;
-    const table = `${C_TYPES[spec.precision]} table[${divisors?.length}]; const uint16_t divisors[] = {${divisors}};`;
-    return `{
-      ${C_TYPES[spec.inType]} *in = (${C_TYPES[spec.inType]} *)malloc(${input.byteLength});
-      ${C_TYPES[spec.outType]} *out = (${C_TYPES[spec.outType]} *)malloc(${outputs} * sizeof *out);
-      if (fread(in, 1, ${input.byteLength}, from) != ${input.byteLength}) abort();
-      for (int i = 0; i < ${outputs}; i++) out[i] = 77;
-      ${divisors ? `${table} ${spec.name}_prepare(divisors, table);` : ''}
-      ${spec.name}_${entry}(${ends}, ${args}${divisors ? ', table' : ''});
-      for (int i = 0; i < ${outputs}; i++) { const double each = out[i]; fwrite(&each, 8, 1, to); }
-      free(in), free(out);
-    }`;
+    const call = `call_${name}(${input.byteLength}, ${outputs}, ${origin}, ${divisors ? 'divisors' : 'NULL'}, ${args});`;
+    return divisors ? `{ static const uint16_t divisors[] = {${divisors}}; ${call} }` : call;
   });
-  const main = `#include <stdio.h>\n#include <stdlib.h>\n#include "kernels.h"
+  const main = `#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include "kernels.h"
+    static FILE *from, *to;
+    ${[...callers.values()].join('\n')}
     int main(void) {
-      FILE *from = fopen("input", "rb"), *to = fopen("output", "wb");
+      from = fopen("input", "rb"), to = fopen("output", "wb");
       ${statements.join('\n')}
       return fclose(from) || fclose(to);
     }`;
