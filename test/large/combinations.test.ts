@@ -1,10 +1,16 @@
 // Every combination of options works, in the emitted code, or is refused with its reason.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { hardInputs } from '../../src/audit/integer-checks.js';
+import { verdictsOn } from '../../src/audit/judge-calls.js';
+import { trialOf } from '../../src/audit/judge-stored.js';
+import { runKernel } from '../../src/cli/run/runners.js';
+import { toolchain } from '../../src/emit/c/runner.js';
 import { generate, UsageError, verify } from '../../src/index.js';
-import { runC } from '../support/c.js';
+import { runC, STRICT } from '../support/c.js';
 import { runBatch } from '../support/gpu.js';
-import { fileOf, scriptOf } from '../support/kernels.js';
+import { fileOf, kernelOf, scriptOf } from '../support/kernels.js';
+import { randomOptions } from '../support/random-options.js';
 import {
   ALGORITHMS,
   ALL_TYPES,
@@ -13,6 +19,7 @@ import {
   NORMS,
   times,
 } from '../support/reference.js';
+import { rustAt } from '../support/rust.js';
 import { has } from '../support/tools.js';
 
 const sometimes = (arbitrary, inFive = 1) =>
@@ -77,32 +84,44 @@ const combinations = fc
     };
   });
 
+// Few of those draws would be accepted with these flags, so the flags that they refuse are cleared.
+const CLEARED = { algorithm: undefined, skew: undefined, loops: undefined, fma: undefined };
+const narrowCombinations = fc
+  .tuple(
+    combinations,
+    fc.constantFrom(
+      { compact: true, precision: 'f32' },
+      { compact: true, precision: 'q31', scaled: false, inputBits: 24 },
+      { precision: 'q31', scaled: false, gain: '2/n' },
+    ),
+  )
+  .map(([options, own]) => ({ ...options, ...CLEARED, ...own }));
+
 const SEED = Number(process.env.SEED ?? 4);
 
-async function accepted(target, count) {
-  const all = fc.sample(combinations, {
-    seed: SEED + target.length,
-    numRuns: count,
-    unbiased: true,
-  });
+/** The draws that `make` accepts, each with what it made. */
+async function accepted(target, count, make = generate) {
+  const draw = (arbitrary, numRuns) =>
+    fc.sample(arbitrary, { seed: SEED + target.length, numRuns, unbiased: true });
+  const all = [...draw(combinations, count), ...draw(narrowCombinations, Math.ceil(count / 8))];
   const results = [];
   for (const options of all) {
     try {
-      results.push({ options, ...(await generate({ ...options, target })) });
+      results.push({ options, ...(await make({ ...options, target })) });
     } catch (error) {
       expect(error, JSON.stringify(options)).toBeInstanceOf(UsageError);
       expect(error.message).toMatch(/^.+; .+$/);
     }
   }
-  expect(results.length).toBeGreaterThan(count / 3);
-  expect(results.length).toBeLessThan(count);
+  expect(results.length).toBeGreaterThan(all.length / 3);
+  expect(results.length).toBeLessThan(all.length);
   return results;
 }
 
 test('in JavaScript, and under verify', async () => {
-  for (const { options, report } of await accepted('js', 150)) {
+  for (const { options, report, transform } of await accepted('js', 150, scriptOf)) {
     const input = inputsFor(report, 40);
-    checkerFor(options, report, input)((await scriptOf(options)).transform(input));
+    checkerFor(options, report, input)(transform(input));
     expect(verify({ ...options, target: 'js' }).ok, report.flags).toBe(true);
   }
 });
@@ -138,3 +157,35 @@ test('in WGSL', async () => {
     checkerFor(options, report, input)(await runBatch(code, report, input));
   }
 });
+
+// Families, windows, streams and columns have calls of their own, which the driver of `verify --run` makes.
+const FEATURES = [
+  { compact: true },
+  { n: '6,18,60' },
+  { n: '16..64', gain: '2/n' },
+  { precision: 'q31' },
+  { window: 'vorbis', overlap: 4 },
+  { half: true },
+  { window: 'kbd:4', entries: 'one,stream' },
+  { entries: 'one,columns' },
+];
+const CLANG = { toolchain, command: ['clang'], flags: STRICT };
+const RUNNERS = [
+  { target: 'js', tool: 'node' },
+  { target: 'wasm', tool: 'node' },
+  { target: 'c', tool: 'clang', simd: 128, compiler: CLANG },
+  { target: 'rust', tool: 'rustc', simd: 128, compiler: rustAt(16) },
+];
+
+for (const [i, { target, tool, simd, compiler }] of RUNNERS.entries()) {
+  test.skipIf(!has(tool)).each(FEATURES)(`%j with random flags, in ${target}`, async (feature) => {
+    const seed = SEED + i * FEATURES.length + FEATURES.indexOf(feature);
+    const [options] = randomOptions(1, seed, { ...feature, target, simd });
+    const kernel = kernelOf(options);
+    const trial = trialOf(kernel, hardInputs(kernel).slice(-19));
+    const result = await runKernel(kernel, trial, { compiler });
+    expect(result.crash, JSON.stringify(options)).toBeUndefined();
+    const failed = [...verdictsOn(kernel, trial, result)].filter(([, { ok }]) => !ok);
+    expect(failed, JSON.stringify(options)).toEqual([]);
+  });
+}
