@@ -10,10 +10,10 @@ rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--emitDeclarationOnly'], { stdio: 'inherit' });
 keepOnly(declarationsFrom(join('dist', 'index.d.ts')), 'dist');
-// The package stays under 1 MB, and stack traces keep their names.
+// Only whitespace is minified: the package stays under 1 MB, and stack traces keep their names.
 await build({ ...BUNDLE, minifyWhitespace: true, lineLimit: 120 });
 
-/** The file, and all that it imports. */
+/** A declaration file, and all those that it imports. */
 function declarationsFrom(file, found = new Set()) {
   found.add(file);
   for (const [, stem] of readFileSync(file, 'utf8').matchAll(/['"](\.[^'"]*)\.js['"]/g)) {

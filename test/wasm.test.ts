@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import loadWabt from 'wabt';
+import SOURCES from '../src/emit/typescript/runtime.json' with { type: 'json' };
 import { generate } from '../src/index.js';
 import { browse } from './support/browser.js';
 import { ARRAYS, fileOf, load, scriptOf } from './support/kernels.js';
@@ -12,6 +13,13 @@ import { dctgen, has, run, scratch } from './support/tools.js';
 
 const simd = 'wasm';
 const f32 = { precision: 'f32' };
+
+test('runtime.json holds the current text of runtime/ (npm run generate remakes it)', () => {
+  const folder = join(import.meta.dirname, '../src/emit/typescript/runtime');
+  const files = readdirSync(folder).filter((it) => it.endsWith('.ts'));
+  const texts = files.map((it) => [it, readFileSync(join(folder, it), 'utf8')]);
+  expect(SOURCES).toEqual(Object.fromEntries(texts));
+});
 
 // Between them: rounds, packed lanes, blocks, loops, tables of places, scalar steps and long graphs.
 test.each([
@@ -59,7 +67,7 @@ describe('n = 12', async () => {
     return output.map((it) => it + 0);
   };
 
-  /** The module, and the pages of each memory that it asks for. It gets the first `most`. */
+  /** The module, and the pages of each memory that it asks for. Only the first `most` requests succeed. */
   const watched = (most = Infinity) => {
     const sizes = [];
     const Memory = function (size) {
@@ -310,7 +318,7 @@ test('the bare module has its documented exports, and wabt reads its text alike'
       plain.k_scale,
     );
   }
-  // It knows the binary as its own.
+  // dctgen recognises a binary that it wrote, and so may replace it.
   expect(dctgen('--n 4 --out k.wasm --check', { cwd }).status).toBe(1);
   expect(dctgen('--n 4 --out k.wasm', { cwd }).status).toBe(0);
 });

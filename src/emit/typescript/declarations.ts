@@ -3,9 +3,9 @@ import { createRequire } from 'node:module';
 import type * as TsMorph from 'ts-morph';
 
 // An import would first scan all of TypeScript for its exports, which takes a sixth of a second.
-const { Project, StructureKind, VariableDeclarationKind } = createRequire(import.meta.url)(
-  'ts-morph',
-) as typeof TsMorph;
+const morph = createRequire(import.meta.url)('ts-morph') as typeof TsMorph;
+const { Project, StructureKind, VariableDeclarationKind } = morph;
+export const ts: typeof TsMorph.ts = morph.ts;
 
 export type TopLevelStatement = TsMorph.StatementStructures | string;
 
@@ -15,12 +15,12 @@ export interface Parameter {
   readonly initializer?: string;
 }
 
-export interface FunctionText {
+interface FunctionText {
   readonly name: string;
   readonly parameters: readonly Parameter[];
   readonly statements: readonly string[];
   readonly returns?: string;
-  /** A function with one is exported. */
+  /** A function with a doc comment is exported. */
   readonly doc?: readonly string[];
 }
 

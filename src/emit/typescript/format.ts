@@ -15,7 +15,7 @@ const FEWEST_SET_ASIDE = 64;
 const isSimple = (line: string): boolean => !/[{}]$/.test(line);
 const shapeOf = (statement: string): string => statement.trim().replace(DIGIT, '1');
 
-/** What is kept out of the module's text until that is formatted. */
+/** The statements and lists that placeholders stand for until the module is formatted. */
 export class Bulk {
   private readonly runs: { depth: number; statements: readonly string[] }[] = [];
   private readonly lists: (readonly string[])[] = [];
@@ -38,7 +38,7 @@ export class Bulk {
     return abridged.flat();
   }
 
-  /** The inside of an array literal. A long one becomes two numbers that no line can hold. */
+  /** The inside of an array literal. A long list becomes a placeholder: two numbers too wide for any line. */
   list(numbers: readonly string[]): string {
     if (numbers.length < Math.max(FEWEST_SET_ASIDE, this.width) || this.width > 1000)
       return numbers.join(', ');
@@ -93,8 +93,9 @@ export class Bulk {
 
   /** @param end a trailing comma, or nothing */
   private printList(numbers: readonly string[], indent: string, end: string): string[] {
-    const room = this.width - indent.replaceAll('\t', ' '.repeat(this.style.tabWidth ?? 2)).length;
+    const columns =
+      this.width - indent.replaceAll('\t', ' '.repeat(this.style.tabWidth ?? 2)).length;
     const written = numbers.map((number) => number.replace('e+', 'e'));
-    return fill(written, room, end).map((line) => indent + line);
+    return fill(written, columns, end).map((line) => indent + line);
   }
 }

@@ -8,15 +8,6 @@ import type { ScriptPrinter } from './printer.js';
 /** Indices are 32-bit integers. The guards are written so that a missing length fails them too. */
 const LAST_INDEX = '0x7fffffff';
 
-/** The body of `k_tooShort(buffer, length, offset, needed)`. */
-export function printTooShort(kernel: string): string[] {
-  return [
-    `if (typeof length !== 'number') return new RangeError(\`${kernel}: \${buffer} has no length; pass an array or a typed array\`);`,
-    `if (offset + needed > ${LAST_INDEX}) return new RangeError(\`${kernel}: \${buffer} is used past index 2^31; pass a subarray\`);`,
-    `return new RangeError(\`${kernel}: \${buffer} has \${length} values, but needs \${needed} from offset \${offset}\`);`,
-  ];
-}
-
 export function guardWhole(
   kernel: string,
   name: string,
@@ -44,7 +35,7 @@ export function printGuards(routine: Routine, kernel: string, printer: ScriptPri
         `throw new RangeError(\`${kernel}: ${name} is \${${name}}, but must be ${listOf(sizes.map(String))}\`);`,
       ]);
     if (it.type.element !== 'size') return guardWhole(kernel, name, `(${name} | 0) !== ${name}`);
-    // A count that was left out is no number if the input has no length, which is then the fault to name.
+    // A default count is NaN if the input has no length. The guard of the input then names the real fault.
     return guardWhole(
       kernel,
       name,

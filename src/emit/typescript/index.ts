@@ -18,26 +18,27 @@ import {
   type TopLevelStatement,
 } from './declarations.js';
 import { Bulk } from './format.js';
-import { optionalCount, printGuards, printTooShort } from './guards.js';
+import { optionalCount, printGuards } from './guards.js';
 import { ScriptPrinter } from './printer.js';
+import { specialise } from './specialise.js';
 import { arrayOf, arrayTypeOf, READABLE, WRITABLE } from './syntax.js';
 import { JAVASCRIPT } from './target.js';
-import { embed, type Embedding } from './wasm.js';
+import { embed, type Embedding, printShortcut } from './wasm.js';
 
-export const emitTypeScript: Emitter['emit'] = (described, { prettier }) =>
-  emitScript(described, 'ts', prettier);
+export const emitTypeScript: Emitter['emit'] = (audited, { prettier }) =>
+  emitScript(audited, 'ts', prettier);
 
-export const emitJavaScript: Emitter['emit'] = (described, { prettier, commonjs }) =>
-  emitScript(described, commonjs ? 'cjs' : 'js', prettier);
+export const emitJavaScript: Emitter['emit'] = (audited, { prettier, commonjs }) =>
+  emitScript(audited, commonjs ? 'cjs' : 'js', prettier);
 
 async function emitScript(
-  described: readonly AuditedKernel[],
+  audited: readonly AuditedKernel[],
   dialect: 'ts' | 'js' | 'cjs',
   style: PrettierOptions = {},
 ): Promise<EmittedFile> {
   const [bulk, isTyped] = [new Bulk(style), dialect === 'ts'];
   const declared: TopLevelStatement[] = [];
-  for (const it of described) {
+  for (const it of audited) {
     const wasm = it.kernel.spec.simd === 'wasm' ? await embed(it, isTyped) : undefined;
     declared.push(...kernelStatements(it, isTyped, bulk, wasm));
   }
@@ -46,13 +47,14 @@ async function emitScript(
 }
 
 function kernelStatements(
-  described: AuditedKernel,
+  audited: AuditedKernel,
   isTyped: boolean,
   bulk: Bulk,
   wasm?: Embedding,
 ): TopLevelStatement[] {
-  const { name } = described.kernel.spec;
-  const [{ entries, scale }] = lowerKernel(described.kernel, JAVASCRIPT.platform!);
+  const { kernel } = audited;
+  const { name } = kernel.spec;
+  const [{ entries, scale }] = lowerKernel(kernel, JAVASCRIPT.platform!);
   const [routines, state] = [reachedFrom(entries), recordIn(entries)];
   const print = (routine: Routine): TopLevelStatement => {
     const { contract, body } = routine;
@@ -60,7 +62,7 @@ function kernelStatements(
     const printer = new ScriptPrinter(name, isTyped, isLooped);
     // The guards declare their locals.
     const work = printer.statements(
-      body.filter((it) => !contract?.locals?.some((own) => own === it)),
+      body.filter((it) => !contract?.locals?.some((local) => local === it)),
     );
     const origins = (contract?.needs ?? []).flatMap(({ buffer, origin }) =>
       origin ? `const ${printer.nameOf(buffer)}Offset = ${printer.expression(origin)};` : [],
@@ -68,9 +70,9 @@ function kernelStatements(
     const statements = [
       ...(contract ? printGuards(routine, name, printer) : []),
       ...origins,
-      ...(wasm?.shortcut(routine, printer) ?? []),
+      ...(wasm ? printShortcut(kernel, routine, printer) : []),
       ...[...printer.arrays.values()].map(
-        (it) => `const ${printer.nameOf(it)} = ${staticName(name, it)};`,
+        (it) => `const ${printer.nameOf(it)} = ${scratchName(name, it)};`,
       ),
       ...bulk.body(work),
       ...(routine.result ? [`return ${printer.nameOf(routine.result)};`] : []),
@@ -93,61 +95,38 @@ function kernelStatements(
     );
   };
   const declareTable = (
-    { name: own, type, values }: Table,
+    { name: tableName, type, values }: Table,
     isExported = false,
   ): TopLevelStatement => {
     const list = bulk.list(values.map((it) => literalOf(it, type.element)));
     const typed = isExported && isTyped ? arrayTypeOf(type.element) : undefined;
-    return { ...constantOf(own, `new ${arrayOf(type.element)}([${list}])`, typed), isExported };
+    return {
+      ...constantOf(tableName, `new ${arrayOf(type.element)}([${list}])`, typed),
+      isExported,
+    };
   };
   const allocated = routines.flatMap(({ body }) =>
     allOf(body).flatMap((it) => (it.op === 'allocate' ? it.buffer : [])),
   );
-  const arrays = [...groupBy(allocated, (it) => staticName(name, it))].map(([own, alike]) =>
+  const arrays = [...groupBy(allocated, (it) => scratchName(name, it))].map(([arrayName, alike]) =>
     constantOf(
-      own,
+      arrayName,
       `new ${arrayOf(alike[0].type.element)}(${largest(alike.map(({ length }) => length))})`,
     ),
   );
-  const parameters = ['buffer', 'length', 'offset', 'needed'].map((it) => ({
-    name: it,
-    type: it === 'buffer' ? 'string' : 'number',
-  }));
+  const helpers = ['k_tooShort', ...(isQ31(kernel.spec) ? ['k_high'] : [])];
   return [
-    `\n${kernelHeader(described).join('\n')}\n\n`,
+    `\n${kernelHeader(audited).join('\n')}\n\n`,
     ...(scale ? [declareTable(scale, true)] : []),
     ...entries.map(print),
     ...(state ? [stateMaker(name, state, isTyped)] : []),
     ...(wasm ? [wasm.buffers] : []),
     ...routines.filter(({ contract }) => !contract).map(print),
-    functionOf(
-      {
-        name: `${name}_tooShort`,
-        parameters,
-        statements: printTooShort(name),
-        returns: 'RangeError',
-      },
-      isTyped,
-    ),
-    ...(isQ31(described.kernel.spec) ? [highHalf(name, isTyped)] : []),
+    `${specialise('helpers.ts', helpers, { name, isTyped, constants: { name } })}\n\n`,
     ...arrays,
     ...tablesIn(routines).map((it) => declareTable(it)),
-    ...(wasm ? [`\n${wasm.support}`] : []),
+    ...(wasm ? [wasm.runtime] : []),
   ];
-}
-
-function highHalf(kernel: string, isTyped: boolean): TopLevelStatement {
-  const helper = {
-    name: `${kernel}_high`,
-    parameters: ['a', 'k'].map((name) => ({ name, type: 'number' })),
-    returns: 'number',
-    statements: [
-      '// a * k / 2^32 to the nearest integer, ties upward. A double has too few bits for the whole product.',
-      'const low = Math.floor(((a & 0xffff) * k + 0x80000000) / 0x10000);',
-      'return Math.floor(((a >> 16) * k + low) / 0x10000) | 0;',
-    ],
-  };
-  return functionOf(helper, isTyped);
 }
 
 function stateMaker(
@@ -165,7 +144,7 @@ function stateMaker(
   return functionOf(maker, isTyped);
 }
 
-function staticName(kernel: string, { name, type }: Buffer): string {
+function scratchName(kernel: string, { name, type }: Buffer): string {
   return `${kernel}_scratch_${name === 'scratch' ? type.element : name}`;
 }
 
@@ -173,7 +152,8 @@ function parametersOf(routine: Routine, printer: ScriptPrinter): Parameter[] {
   const { own, moved } = printer.slotsOf(routine);
   const { needs = [] } = routine.contract ?? {};
   const optional = optionalCount(routine);
-  const found = needs.filter(({ origin }) => origin).map(({ buffer }) => buffer);
+  // The offset of such a buffer is computed from its origin, and is no parameter.
+  const withOrigin = needs.filter(({ origin }) => origin).map(({ buffer }) => buffer);
   return [
     ...own.map((it) => ({
       name: printer.nameOf(it),
@@ -184,7 +164,7 @@ function parametersOf(routine: Routine, printer: ScriptPrinter): Parameter[] {
           : undefined,
     })),
     ...moved
-      .filter((it) => !found.includes(it))
+      .filter((it) => !withOrigin.includes(it))
       .map((it) => ({
         name: printer.offsetOf(it)!,
         type: 'number',

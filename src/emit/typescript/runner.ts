@@ -9,12 +9,12 @@ import { stateLength, takesNextSize } from '../../spec/window.js';
 import type { Runner } from '../backend.js';
 import { arrayOf } from './syntax.js';
 
-/** What a stream takes before its buffers. */
+/** The sizes that a family's stream takes before its buffers. */
 function sizesOf(spec: Spec): string {
   return spec.family ? `a[2], ${takesNextSize(spec) ? 'a[3], ' : ''}` : '';
 }
 
-/** Each defines `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
+/** This and `forBareModule` both define `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
 function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): string {
   const table = divisors ? ', table' : '';
   const size = spec.family ? 'n, ' : '';
@@ -44,19 +44,19 @@ function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
   const Scale = arrayOf(scaleType(kernel.spec));
   const size = kernel.spec.family ? 'n, ' : '';
   const held = kernel.spec.window ? stateLength(kernel.spec) : (divisors?.length ?? 0);
-  const room = held * STORED_BYTES[workingType(kernel.spec)];
+  const heldBytes = held * STORED_BYTES[workingType(kernel.spec)];
   return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
 const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
 const { memory, k, k_batch, k_image, k_prepare, k_scale } = exports;
 const scale = k_scale && new ${Scale}(memory.buffer, k_scale.value, ${scale?.table.length ?? 0}).slice();
 // A table or a state ends where the input's guard starts.
-const table = exports.heap_base.value + ${room % 8};
+const table = exports.heap_base.value + ${heldBytes % 8};
 function arrays(inputs, outputs, Output) {
-  const [from, to] = [table + ${room}, table + ${room} + 8 * inputs];
+  const [from, to] = [table + ${heldBytes}, table + ${heldBytes} + 8 * inputs];
   memory.grow(Math.ceil(Math.max(0, to + 8 * outputs - memory.buffer.byteLength) / 65536));
   return [new Input(memory.buffer, from, inputs), new Output(memory.buffer, to, outputs)];
 }
-const [divisors] = arrays(${room}, 0, Input);
+const [divisors] = arrays(${heldBytes}, 0, Input);
 new Uint16Array(memory.buffer, divisors.byteOffset).set([${divisors?.join(', ') ?? ''}]);
 k_prepare?.(divisors.byteOffset, table);
 const at = (array, index) => array.byteOffset + index * array.BYTES_PER_ELEMENT;
@@ -69,7 +69,7 @@ const entries = {
 };`;
 }
 
-/** @param file the kernel's own. TypeScript is run as k.mjs, once its types are stripped. */
+/** @param file the name of the kernel's file. TypeScript is run as k.mjs, once its types are stripped. */
 export function sourcesAround(file: 'k.mjs' | 'k.ts' | 'k.wasm'): Runner['sourcesOf'] {
   return ({ code, binary }, kernel, trial, isShared) => ({
     [file]: binary ?? code,

@@ -1,3 +1,4 @@
+/** The records of the JavaScript and TypeScript targets. */
 import type { TargetRecord } from '../../spec/target-record.js';
 
 const RESERVED = `arguments await break case catch class const continue debugger default delete do
