@@ -1,5 +1,5 @@
-/** Remakes generated/, the config schema and the README's figure. With --check, only compares. */
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+/** Remakes generated/, the config schema, the README's figure and runtime.json. With --check, only compares. */
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import { isCurrent } from '../src/cli/files.js';
@@ -33,6 +33,9 @@ const files = new Map<string, string>([
   ],
   [join('docs', 'dct8.svg'), graph({ n: 8 })],
 ]);
+const runtime = join('src', 'emit', 'typescript', 'runtime');
+const sources = readdirSync(runtime).map((it) => [it, readFileSync(join(runtime, it), 'utf8')]);
+files.set(`${runtime}.json`, `${JSON.stringify(Object.fromEntries(sources), null, 2)}\n`);
 for (const [target, kernels] of KERNELS_BY_TARGET) {
   const [extension] = targetOf({ target }).extensions;
   for (const kernel of kernels) {

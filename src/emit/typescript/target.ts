@@ -1,3 +1,4 @@
+/** The records of the JavaScript and TypeScript targets. */
 import { ENGINE_LACKS } from '../../spec/platform.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 

@@ -1,5 +1,5 @@
 /** A line that runs in passes: its tables, and the choice of a vector width for each size. */
-import { bind, callWith, type Count, equal, oneOf, times } from '../../../code/build.js';
+import { bind, callWith, type Count, equal, number, oneOf, times } from '../../../code/build.js';
 import type { Buffer, Routine, Statement } from '../../../code/tree.js';
 import { withoutIdle } from '../../../code/walk.js';
 import { elementBytes } from '../../../layout/machines.js';
