@@ -1,3 +1,4 @@
+/** The library's `explain` and `graph`. */
 import {
   checkGraphSize,
   emitGraph,
@@ -25,10 +26,8 @@ function specOfOneSize(options: KernelOptions): Spec {
 }
 
 /** The paper's derivation of a kernel, computed for its size. */
-export function explain({
-  format,
-  ...options
-}: KernelOptions & { format?: ExplainFormat }): string {
+export function explain(request: KernelOptions & { format?: ExplainFormat }): string {
+  const { format, ...options } = request;
   const { format: checked = 'text' } = parseOptions(EXPLAIN_OPTIONS, { format });
   return explainKernel(buildKernel(specOfOneSize(options)), checked);
 }

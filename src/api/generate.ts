@@ -1,4 +1,4 @@
-/** Specs in, text and reports out. */
+/** The library's `generate`, and the two steps that it shares with the commands. */
 import { describeAccuracy, type Report, reportOn } from '../audit/report.js';
 import type { EmittedFile, FileOptions } from '../emit/backend.js';
 import type { AuditedKernel } from '../emit/header.js';
@@ -23,7 +23,7 @@ export interface Compiled extends AuditedKernel {
 /** Writes one kernel as source text. Rejects with a UsageError if the options make no kernel. */
 export async function generate(options: GenerateOptions): Promise<Generated> {
   const { prettier, commonjs, ...jobOptions } = options;
-  // Files and budgets are the command line's business, so their keys are unknown here.
+  // Only the commands take output files and budgets, so the library refuses those keys.
   parseOptions({ ...KERNEL_OPTIONS, headerOnly: OUTPUT_OPTIONS.headerOnly }, jobOptions);
   const { spec, target, headerOnly } = resolveJob(jobOptions);
   const compiled = compile(spec);

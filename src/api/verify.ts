@@ -1,10 +1,11 @@
+/** The library's `verify`. */
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../forms/index.js';
 import { membersOf } from '../spec/family.js';
 import type { KernelOptions } from '../spec/options.js';
 import { resolveSpec } from '../spec/spec.js';
 
-/** Holds every form of a kernel against its definition, and says how each was checked. */
+/** Compares every form of a kernel with its definition, and says how each was checked. */
 export function verify(options: KernelOptions): Verification {
   const spec = resolveSpec(options);
   const results = membersOf(spec).map((it) => verifyKernel(buildKernel(it)));

@@ -1,7 +1,8 @@
-/** One line each, where another flag would serve the user much better. */
+/** One-line hints, printed where another flag would serve the user much better. */
 import type { Compiled } from '../api/generate.js';
 import type { Report } from '../audit/report.js';
 import { stackByEntry } from '../forms/index.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { asShader, planWorkgroup } from '../layout/workgroup.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import { FILE_KEYS, fractionBitsOf } from '../spec/coefficients.js';
@@ -13,10 +14,11 @@ import { isNative, isShader, targetOf } from '../spec/targets.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf, quote } from '../spec/usage-error.js';
 import { isWindowed } from '../spec/window.js';
+import { applying } from '../util/arrays.js';
 
 /** Half a step of 16-bit audio. */
 const LARGE_ERROR = 2 ** -16;
-/** About four times an FFT's. Below this, a large error on a tone is mostly its peak's own rounding. */
+/** About four times an FFT's RMS error. Below this, a large error on a tone is mostly the rounding of its peak. */
 const LARGE_RMS_ERROR = 5e-7;
 /** An integer error is large if it is over this many steps, and over what f32 would lose at full scale. */
 const [MANY_STEPS, F32_ROUNDOFF] = [2, 2 ** -24];
@@ -24,104 +26,95 @@ const [MANY_STEPS, F32_ROUNDOFF] = [2, 2 ** -24];
 const FEW_STEPS = 8;
 const SMALL_STACK = 128 * 1024;
 const LARGE_FILE_BYTES = 500_000;
-/** In one thread. SwiftShader runs 5,000 of them, and crashes on 17,000 in fixed point. */
+/** Operations in one thread. SwiftShader runs 5,000, and crashes on 17,000 in fixed point. */
 const MANY_SHADER_OPERATIONS = 10_000;
 
-const [SOUND_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
+const [STABLE_AND_UNIFORM] = algorithmsThat('isStable', 'isUniform');
 
-export function adviseOnKernel(compiled: Compiled): string[] {
-  const { kernel, report } = compiled;
-  return [
-    ...describeChosenTables(kernel.spec),
-    ...adviseOnError(kernel.spec, report),
-    ...adviseOnIntegerError(kernel.spec, report),
-    ...adviseOnWindow(kernel.spec),
-    ...adviseOnShader(compiled),
-    ...adviseOnStack(compiled),
-    ...adviseOnPrecision(kernel.spec),
+/** A line of advice, or nothing. */
+type Hint = string | undefined;
+
+export function adviseOnKernel({ kernel, report }: Compiled): string[] {
+  const { spec } = kernel;
+  const hints = [
+    ...describeChosenTables(spec),
+    adviseOnError(spec, report),
+    adviseOnIntegerError(spec, report),
+    adviseOnWindow(spec),
+    adviseOnShader(kernel, report),
+    adviseOnStack(kernel),
+    adviseOnPrecision(spec),
   ];
+  return hints.filter(Boolean).map((hint) => `${spec.name}: ${hint}`);
 }
 
-function adviseOnWindow({ name, window }: Spec): string[] {
-  if (!window?.values) return [];
+function adviseOnWindow({ window }: Spec): Hint {
+  if (!window?.values) return undefined;
   const { values, slopes, format } = window;
-  const fault = findWindowFault(values.map(Number), slopes!.rise.length, fractionBitsOf(format));
-  return fault ? [`${name}: ${fault}`] : [];
+  return findWindowFault(values.map(Number), slopes!.rise.length, fractionBitsOf(format));
 }
 
 function describeChosenTables(spec: Spec): string[] {
   return FILE_KEYS.flatMap((key) => {
     const { file, table, isChosen } = spec[key] ?? {};
     return isChosen
-      ? `${spec.name}: ${quote(file)} holds several tables, and the one that fits was taken, as by --${key}-table ${table}`
+      ? `${quote(file)} holds several tables, and the one that fits was taken, as by --${key}-table ${table}`
       : [];
   });
 }
 
-function adviseOnStack({ kernel }: Compiled): string[] {
+function adviseOnStack(kernel: Kernel): Hint {
   const { spec } = kernel;
   const deep = isNative(spec) ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
-  if (deep.length === 0) return [];
+  if (deep.length === 0) return undefined;
   const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
   const names = deep.map(([name]) => name);
-  return [
-    `${spec.name}: a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${targetOf(spec).threadStack}`,
-  ];
+  return `a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${targetOf(spec).threadStack}`;
 }
 
 /** An f32 holds a narrow output with bits to spare. */
-function adviseOnPrecision({ name, simd, precision, inType, outType }: Spec): string[] {
-  if (simd !== 'wasm' || precision !== 'f64' || ![inType, outType].some(isNarrow)) return [];
-  return [
-    `${name}: a vector holds only two f64 values; --precision f32 is about twice as fast, and enough for ${isNarrow(outType) ? outType : inType}`,
-  ];
+function adviseOnPrecision({ simd, precision, inType, outType }: Spec): Hint {
+  if (simd !== 'wasm' || precision !== 'f64' || ![inType, outType].some(isNarrow)) return undefined;
+  return `a vector holds only two f64 values; --precision f32 is about twice as fast, and enough for ${isNarrow(outType) ? outType : inType}`;
 }
 
-function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report): string[] {
+function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report): Hint {
   const largest = Math.max(signalError, worstError);
   const hasChoice = !ABILITIES[spec.algorithm].isStable && !spec.skew && isFloating(spec);
-  if (!hasChoice || largest < LARGE_ERROR || rmsError < LARGE_RMS_ERROR) return [];
-  return [
-    `${spec.name}: errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${SOUND_AND_UNIFORM} is far more accurate`,
-  ];
+  if (!hasChoice || largest < LARGE_ERROR || rmsError < LARGE_RMS_ERROR) return undefined;
+  return `errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${STABLE_AND_UNIFORM} is far more accurate`;
 }
 
-function adviseOnIntegerError(spec: Spec, { integer, rmsError }: Report): string[] {
-  if (!integer?.errorBound) return [];
-  const { name, inputBits, inverse, scaled } = spec;
+function adviseOnIntegerError(spec: Spec, { integer, rmsError }: Report): Hint {
+  if (!integer?.errorBound) return undefined;
+  const { inputBits, inverse, scaled } = spec;
   const [quieter, louder] = inverse ? ['larger', 'smaller'] : ['smaller', 'larger'];
   if (integer.outputMax < FEW_STEPS) {
-    const mend = scaled ? 'wider inputs' : `a ${louder} --gain`;
-    return [
-      `${name}: no output is over ${integer.outputMax}, so rounding it to an integer loses most of it; use ${mend}, or --precision f32`,
-    ];
+    const remedy = scaled ? 'wider inputs' : `a ${louder} --gain`;
+    return `no output is over ${integer.outputMax}, so rounding it to an integer loses most of it; use ${remedy}, or --precision f32`;
   }
   const fullScale = Math.min(integer.outputMax, outputLimits(spec)?.high ?? Infinity);
-  if (rmsError <= Math.max(MANY_STEPS, fullScale * F32_ROUNDOFF)) return [];
+  if (rmsError <= Math.max(MANY_STEPS, fullScale * F32_ROUNDOFF)) return undefined;
   const fitting = inputBits - Math.ceil(Math.log2(2 * rmsError));
-  const mend =
+  const remedy =
     fitting > 1
       ? `if yours are narrower, say so, as with --input-bits ${fitting}`
       : `use a ${quieter} --gain, or --precision f32`;
-  return [
-    `${name}: the RMS error is ${rmsError} in outputs of up to ${fullScale}, as the kernel leaves room for ${inputBits}-bit inputs; ${mend}`,
-  ];
+  return `the RMS error is ${rmsError} in outputs of up to ${fullScale}, as the kernel leaves room for ${inputBits}-bit inputs; ${remedy}`;
 }
 
-function adviseOnShader({ kernel, report }: Compiled): string[] {
+function adviseOnShader(kernel: Kernel, report: Report): Hint {
   const { spec } = kernel;
   const shader = asShader(kernel);
-  if (!shader || planWorkgroup(shader).threadsPerTransform > 1) return [];
+  if (!shader || planWorkgroup(shader).threadsPerTransform > 1) return undefined;
   const operations = report.flops + report.shift;
-  if (operations < MANY_SHADER_OPERATIONS) return [];
-  const mend = spec.nested
+  if (operations < MANY_SHADER_OPERATIONS) return undefined;
+  const remedy = spec.nested
     ? 'drop --nested'
     : isWindowed(spec)
       ? `drop --${spec.window ? 'window' : 'half'}, and do that in your own shader`
-      : `take --precision f32 --algorithm ${SOUND_AND_UNIFORM} --loops`;
-  return [
-    `${spec.name}: one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${mend}`,
-  ];
+      : `take --precision f32 --algorithm ${STABLE_AND_UNIFORM} --loops`;
+  return `one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${remedy}`;
 }
 
 /** @param specs the kernels in one file */
@@ -129,18 +122,17 @@ export function adviseOnSize(specs: readonly Spec[], code: { readonly length: nu
   const large = specs.find((spec) => !spec.compact && isFloating(spec));
   if (code.length < LARGE_FILE_BYTES || !large) return [];
   const { name, algorithm, loops, sides } = large;
-  const switching = ABILITIES[algorithm].isUniform ? '' : `--algorithm ${SOUND_AND_UNIFORM} `;
+  const switching = ABILITIES[algorithm].isUniform ? '' : `--algorithm ${STABLE_AND_UNIFORM} `;
   const hasCompactForm =
     targetOf(large).platform &&
     !large.skew &&
     !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
-  const mends = [
-    ...(!loops && hasSteps(large) && !(isShader(large) && isWindowed(large))
-      ? [`${switching}--loops makes it far smaller`]
-      : []),
-    ...(hasCompactForm ? ['--compact gives the smallest code'] : []),
-  ];
-  return mends.length > 0
-    ? [`${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${mends.join(', and ')}`]
+  const hasLoopedForm = !loops && hasSteps(large) && !(isShader(large) && isWindowed(large));
+  const remedies = applying([
+    [hasLoopedForm, `${switching}--loops makes it far smaller`],
+    [hasCompactForm, '--compact gives the smallest code'],
+  ]);
+  return remedies.length > 0
+    ? [`${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${remedies.join(', and ')}`]
     : [];
 }

@@ -1,3 +1,4 @@
+/** `dctgen audit`. */
 import { formatReports, FORMATS } from '../audit/format.js';
 import { reportOn } from '../audit/report.js';
 import { BUDGET_OPTIONS, chosen, KERNEL_GROUPS, switched } from '../spec/options.js';
@@ -32,9 +33,7 @@ async function runAudit(flags: Flags): Promise<void> {
     throw new UsageError(`--json contradicts --format ${format}; drop one of them`);
   }
   const budget = readFlags(BUDGET_OPTIONS, flags);
-  const reports = await forEachKernel(kernelOptionsFrom(flags), (kernel) =>
-    reportOn(kernel, passes),
-  );
+  const reports = await forEachKernel(kernelOptionsFrom(flags), (it) => reportOn(it, passes));
   process.stdout.write(formatReports(reports, format));
-  reportExcesses(reports, () => budget);
+  reportExcesses(reports.map((report) => [report, budget]));
 }

@@ -1,12 +1,8 @@
+/** `dctgen build`, which makes every kernel of a config. */
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { compile } from '../api/generate.js';
 import { FILE_KEYS } from '../spec/coefficients.js';
-import {
-  CONFIG_NAME,
-  type ConfigEntry,
-  LARGEST_CONFIG_MEBIBYTES,
-  parseConfig,
-} from '../spec/config.js';
+import { type ConfigEntry, parseConfig } from '../spec/config.js';
 import { namesClash, yieldImageTo } from '../spec/identifiers.js';
 import { identityOf } from '../spec/identity.js';
 import { type Job, resolveJob } from '../spec/job.js';
@@ -29,6 +25,9 @@ import {
 } from './outputs.js';
 import { say, warn, withProgress } from './terminal.js';
 
+const CONFIG_NAME = 'dctgen.config.json';
+const LARGEST_CONFIG_MEBIBYTES = 1;
+
 const BUILD_OPTIONS = {
   config: valued('file', readText, `the list of kernels (default: ${CONFIG_NAME})`),
   ...WRITE_OPTIONS,
@@ -36,10 +35,10 @@ const BUILD_OPTIONS = {
 
 interface Entry {
   readonly job: Job;
-  /** As seen from the working folder. */
+  /** The output file, relative to the working folder unless the config's path is absolute. */
   readonly out: string;
   readonly line: number;
-  /** Runs a step, and blames this entry for what it refuses. */
+  /** Runs a step, and puts this entry's line before any refusal. */
   blame<T>(step: () => T): T;
 }
 
@@ -67,26 +66,20 @@ async function runBuild(flags: Flags): Promise<void> {
       entry.blame(() => checkCompatible(earlier, entry));
   });
   const paths = entries.flatMap(({ job, out }) => pathsOf(job, out));
-  const { check } = prepareToWrite(paths, flags, { makeFolders: true });
+  const check = prepareToWrite(paths, flags, true);
   warnOfSharedNames(entries);
 
   const compiled = await withProgress(
     entries,
     ({ job, out }) => `${job.spec.name} in ${out}`,
-    (entry) => entry.blame(() => compile(entry.job.spec)),
+    (entry) => ({ ...entry, ...entry.blame(() => compile(entry.job.spec)) }),
   );
-  const reports = compiled.map(({ report }) => report);
-  if (reportExcesses(reports, (index) => entries[index].job.budget)) return;
-  const groups = [...groupBy(entries.keys(), (index) => resolve(entries[index].out)).values()];
+  if (reportExcesses(compiled.map(({ report, job }) => [report, job.budget]))) return;
+  const groups = [...groupBy(compiled, ({ out }) => resolve(out)).values()];
   const rendered = await withProgress(
     groups,
-    ([first]) => `writing ${entries[first].out}`,
-    (group) =>
-      renderFiles(
-        group.map((index) => compiled[index]),
-        entries[group[0]].job,
-        entries[group[0]].out,
-      ),
+    ([first]) => `writing ${first.out}`,
+    (group) => renderFiles(group, group[0].job, group[0].out),
   );
   const files = rendered.flat();
   const stale = deliver(files, check);
@@ -94,9 +87,8 @@ async function runBuild(flags: Flags): Promise<void> {
   groups.forEach((group, index) => {
     const [file] = rendered[index];
     if (check || !stale.includes(file)) return;
-    const specs = group.map((it) => entries[it].job.spec);
-    const onKernels = group.flatMap((it) => adviseOnKernel(compiled[it]));
-    [...onKernels, ...adviseOnSize(specs, file.content)].forEach(say);
+    const specs = group.map(({ job }) => job.spec);
+    [...group.flatMap(adviseOnKernel), ...adviseOnSize(specs, file.content)].forEach(say);
   });
   if (stale.length === 0)
     say(`${files.length} ${files.length === 1 ? 'file is' : 'files are'} up to date`);
@@ -109,7 +101,7 @@ function resolveEntry(config: string, entry: ConfigEntry): Entry {
     const { out } = entry.options;
     if (typeof out !== 'string')
       throw new UsageError('this kernel has no "out"; add the file to write');
-    // A config is shared between systems, so either slash parts its paths.
+    // A config is shared between systems, so its paths may use either kind of slash.
     const portable = (path: string): string => path.replaceAll('\\', '/');
     const options: Flags = { header: true, ...entry.options };
     for (const key of FILE_KEYS) {
@@ -122,16 +114,13 @@ function resolveEntry(config: string, entry: ConfigEntry): Entry {
   });
 }
 
-/** Kernels share names within a file, and in C across files too. */
+/** Lets an entry give up a `k_image` whose name is taken in its file, or in C in any file. */
 function besideOthers(entry: Entry, all: readonly Entry[]): Entry {
   const { job, out } = entry;
-  const names = all
-    .filter(
-      (it) =>
-        resolve(it.out) === resolve(out) ||
-        (it.job.target === job.target && targetOf(job).hasHeaders),
-    )
-    .map((it) => it.job.spec.name);
+  const sharesNames = (other: Entry): boolean | undefined =>
+    resolve(other.out) === resolve(out) ||
+    (other.job.target === job.target && targetOf(job).hasHeaders);
+  const names = all.filter(sharesNames).map((it) => it.job.spec.name);
   return { ...entry, job: { ...job, spec: yieldImageTo(names, job.spec) } };
 }
 
@@ -163,7 +152,7 @@ function checkCompatible(earlier: Entry, entry: Entry): void {
   }
 }
 
-/** C and Verilog have one space of names. Such files may still go to different programs. */
+/** C and Verilog have one global namespace. This is only a warning, as the files may go to different programs. */
 function warnOfSharedNames(entries: readonly Entry[]): void {
   const global = entries.filter(({ job }) => targetOf(job).hasGlobalNames);
   for (const namesakes of groupBy(global, ({ job }) => `${job.target} ${job.spec.name}`).values()) {

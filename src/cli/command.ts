@@ -1,3 +1,4 @@
+/** Defines a command as data, and registers it with Commander. */
 import type { Command } from 'commander';
 import type { OptionTable } from '../spec/options.js';
 import { flagOf, quote, UsageError } from '../spec/usage-error.js';
@@ -6,7 +7,7 @@ import type { Flags } from './flags.js';
 export interface CommandDefinition {
   readonly summary: string;
   readonly description: string;
-  /** By their heading in --help. */
+  /** The flags, grouped by their heading in --help. */
   readonly flags: Readonly<Record<string, OptionTable>>;
   readonly examples: readonly string[];
   readonly run: (flags: Flags) => void | Promise<void>;
@@ -18,8 +19,16 @@ export function configure(command: Command, definition: CommandDefinition): Comm
     command.optionsGroup(`${heading}:`);
     for (const [key, { placeholder, help }] of Object.entries(table)) {
       const flag = flagOf(key);
-      if (placeholder)
-        command.option(`${flag} <${placeholder}>`, help, valueReader(flag, placeholder));
+      const read = (value: string, earlier?: string): string => {
+        // Without this check, Commander would take the next flag as the missing value.
+        if (/^--?[a-z][\w-]*(=|$)/i.test(value))
+          throw new UsageError(
+            `${flag} has no value before ${quote(value)}; give its ${placeholder}`,
+          );
+        // A list that is given twice has the items of both.
+        return placeholder === 'list' && earlier ? `${earlier},${value}` : value;
+      };
+      if (placeholder) command.option(`${flag} <${placeholder}>`, help, read);
       else command.option(flag, help);
     }
   }
@@ -28,17 +37,4 @@ export function configure(command: Command, definition: CommandDefinition): Comm
     .description(description)
     .addHelpText('after', ['', 'Examples:', ...examples.map((it) => `  ${it}`)].join('\n'))
     .action(run);
-}
-
-/** Commander would take the next flag for a missing value. */
-function valueReader(
-  flag: string,
-  placeholder: string,
-): (value: string, earlier?: string) => string {
-  return (value, earlier) => {
-    if (/^--?[a-z][\w-]*(=|$)/i.test(value))
-      throw new UsageError(`${flag} has no value before ${quote(value)}; give its ${placeholder}`);
-    // A list that is given twice has the items of both.
-    return placeholder === 'list' && earlier ? `${earlier},${value}` : value;
-  };
 }

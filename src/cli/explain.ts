@@ -1,7 +1,8 @@
+/** `dctgen explain`. */
 import { explain, EXPLAIN_OPTIONS } from '../api/describe.js';
 import { KERNEL_GROUPS } from '../spec/options.js';
 import type { CommandDefinition } from './command.js';
-import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
+import { kernelOptionsFrom, readFlags } from './flags.js';
 
 export const EXPLAIN: CommandDefinition = {
   summary: "show the paper's derivation",
@@ -13,10 +14,8 @@ export const EXPLAIN: CommandDefinition = {
     'dctgen explain --n 4x4 --nested',
     'dctgen explain --n 4 --format markdown',
   ],
-  run: runExplain,
+  run(flags) {
+    const options = { ...kernelOptionsFrom(flags), ...readFlags(EXPLAIN_OPTIONS, flags) };
+    process.stdout.write(explain(options));
+  },
 };
-
-function runExplain(flags: Flags): void {
-  const options = { ...kernelOptionsFrom(flags), ...readFlags(EXPLAIN_OPTIONS, flags) };
-  process.stdout.write(explain(options));
-}

@@ -1,4 +1,4 @@
-/** Reading users' files, and writing ours so that each is always either old or new. */
+/** Reads users' files, and writes generated files atomically. */
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -11,13 +11,7 @@ export interface OutputFile {
   readonly content: string | Uint8Array;
 }
 
-export interface WriteRules {
-  /** Replace files that dctgen did not write. */
-  readonly force?: boolean;
-  readonly makeFolders?: boolean;
-}
-
-const MENDS: Readonly<Record<string, string>> = {
+const REMEDIES: Readonly<Record<string, string>> = {
   ENOENT: 'no such file or folder; check the path, or create the folder',
   ENOTDIR: 'part of the path is not a folder; check the path',
   EEXIST: 'part of the path is not a folder; check the path',
@@ -33,17 +27,22 @@ const MENDS: Readonly<Record<string, string>> = {
 };
 
 /** Runs a file operation, and words its failure for the user. */
-export function attempt<T>(verb: string, path: string, operation: () => T): T {
+function attempt<T>(verb: string, path: string, operation: () => T): T {
   try {
     return operation();
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code) throw error;
-    throw new UsageError(`cannot ${verb} ${path}: ${MENDS[code] ?? `${message}; check the path`}`);
+    throw new UsageError(
+      `cannot ${verb} ${path}: ${REMEDIES[code] ?? `${message}; check the path`}`,
+    );
   }
 }
 
-/** Up to `limit` bytes. Pipes have no size to ask for, so this reads until it has enough. */
+const statsOf = (path: string): fs.Stats | undefined =>
+  fs.statSync(path, { throwIfNoEntry: false });
+
+/** Reads up to `limit` bytes. Pipes have no size to ask for, so this reads until it has enough. */
 function readStart(path: string, limit: number): Buffer {
   const descriptor = fs.openSync(path, 'r');
   try {
@@ -58,18 +57,15 @@ function readStart(path: string, limit: number): Buffer {
   }
 }
 
-export function readTextFile(path: string, mostMebibytes: number): string {
-  const limit = mostMebibytes * 2 ** 20;
+export function readTextFile(path: string, mebibytes: number): string {
+  const limit = mebibytes * 2 ** 20;
   const bytes = attempt('read', path, () => readStart(path, limit + 1));
-  if (bytes.length > limit) {
-    throw new UsageError(
-      `${path} is over the limit of ${mostMebibytes} MiB; is it the right file?`,
-    );
-  }
+  if (bytes.length > limit)
+    throw new UsageError(`${path} is over the limit of ${mebibytes} MiB; is it the right file?`);
   return located(path, () => decodeText(bytes));
 }
 
-/** Whether the file is already this one, whatever a checkout did to the line ends of text. */
+/** Whether the file on disk already has this content, ignoring line ends that a checkout may have changed. */
 export function isCurrent({ path, content }: OutputFile): boolean {
   if (!isFile(path)) return false;
   const old = attempt('read', path, () => fs.readFileSync(path));
@@ -78,17 +74,13 @@ export function isCurrent({ path, content }: OutputFile): boolean {
 }
 
 export function isFile(path: string): boolean {
-  return attempt(
-    'read',
-    path,
-    () => fs.statSync(path, { throwIfNoEntry: false })?.isFile() ?? false,
-  );
+  return attempt('read', path, () => statsOf(path)?.isFile() ?? false);
 }
 
-/** Where a write to this path lands, through every link, even one to a file that is not there yet. */
+/** Where a write to this path lands, through every link, even a link to a file that does not exist yet. */
 export function destinationOf(path: string): string {
   return attempt('write', path, () => {
-    if (fs.statSync(path, { throwIfNoEntry: false })) return fs.realpathSync.native(path);
+    if (statsOf(path)) return fs.realpathSync.native(path);
     if (dirname(path) === path) return resolve(path);
     const folder = destinationOf(dirname(path));
     const isLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
@@ -98,12 +90,12 @@ export function destinationOf(path: string): string {
   });
 }
 
-/** Finds what would stop a write, before time is spent on what to write. */
-export function checkWritable(path: string, { force, makeFolders }: WriteRules): void {
+/** Refuses a path that cannot be written. With `force`, a file that dctgen did not write may be replaced. */
+export function checkWritable(path: string, force: boolean, makeFolders: boolean): void {
   attempt('write', path, () => {
-    const stats = fs.statSync(path, { throwIfNoEntry: false });
+    const stats = statsOf(path);
     if (stats?.isDirectory() || /[\\/]$/.test(path)) {
-      throw new UsageError(`cannot write ${path}: ${MENDS.EISDIR}`);
+      throw new UsageError(`cannot write ${path}: ${REMEDIES.EISDIR}`);
     }
     if (stats && !stats.isFile()) return;
     let folder = dirname(destinationOf(path));
@@ -125,7 +117,7 @@ export function writeFiles(files: readonly OutputFile[]): void {
   try {
     for (const { path, content } of files) {
       attempt('write', path, () => {
-        const stats = fs.statSync(path, { throwIfNoEntry: false });
+        const stats = statsOf(path);
         // Renaming over a device or a pipe would destroy it.
         if (stats && !stats.isFile()) return fs.writeFileSync(path, content);
         // A rename would replace even a read-only file.

@@ -1,4 +1,4 @@
-/** Options from flags. */
+/** Turns flags into the library's options, and reads the table files that they name. */
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute, resolve, sep } from 'node:path';
 import { FILE_KEYS, splitFormat } from '../spec/coefficients.js';
@@ -19,17 +19,17 @@ export type Flags = Record<string, unknown>;
 /** A table for 256×256 with long decimals fits. */
 const LARGEST_TABLE_MEBIBYTES = 2;
 
-/** The flags that a table defines, read. */
+/** Parses the flags that a table defines, and ignores the rest. */
 export function readFlags<Table extends OptionTable>(table: Table, flags: Flags): Parsed<Table> {
   return parseOptions(table, pickOptions(table, flags));
 }
 
-/** `--out -` is stdout, as no `--out` is. */
+/** `--out -` means stdout, just as leaving out `--out` does. */
 export function withoutDashOut(flags: Flags): Flags {
   return flags.out === '-' ? { ...flags, out: undefined } : flags;
 }
 
-/** The kernel flags, as the library takes them. It checks their values. */
+/** The kernel flags, as the library takes them. The library checks their values. */
 export function kernelOptionsFrom(flags: Flags): KernelOptions {
   return withTableFiles(pickOptions(KERNEL_OPTIONS, flags)) as unknown as KernelOptions;
 }
@@ -43,7 +43,7 @@ export function withTableFiles(options: Flags, folder?: string): Flags {
     const { format, file, path } = tableFileOf(name, folder);
     if (file === '')
       throw new UsageError(`--${key} ${name} names no file; put one after the colon`, key);
-    // A bare word that is no file is a mistyped shape.
+    // A bare word that names no file is probably a mistyped shape, which `readWindow` reports.
     if (key === 'window' && /^\w+$/.test(name) && !isFile(path)) continue;
     // The header repeats this name, and must not depend on whose machine made it.
     const shown = isAbsolute(file) ? basename(file) : file.replaceAll(sep, '/');
@@ -52,14 +52,12 @@ export function withTableFiles(options: Flags, folder?: string): Flags {
   return read;
 }
 
-/** The file that a name such as "q15:window.h" stands for. A file that has the whole name comes first. */
+/** The file that a name such as "q15:window.h" stands for. A file whose name includes the prefix takes priority. */
 export function tableFileOf(
   name: string,
   folder?: string,
 ): { format?: string; file: string; path: string } {
   const pathOf = (file: string): string => (folder === undefined ? file : resolve(folder, file));
-  const { format, file } = existsSync(pathOf(name))
-    ? { format: undefined, file: name }
-    : splitFormat(name);
-  return { format, file, path: pathOf(file) };
+  const parts = existsSync(pathOf(name)) ? { file: name } : splitFormat(name);
+  return { ...parts, path: pathOf(parts.file) };
 }

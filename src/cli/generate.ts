@@ -1,3 +1,4 @@
+/** The main command, which writes one kernel. */
 import { compile, emitFile } from '../api/generate.js';
 import { describeCounts, describeHardware } from '../emit/header.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
@@ -45,10 +46,10 @@ async function runGenerate(flags: Flags): Promise<void> {
       '--header writes a .h beside a C source file; add --out FILE.c or drop it',
     );
   }
-  const { check } = prepareToWrite(out ? pathsOf(job, out) : [], flags);
+  const check = prepareToWrite(out ? pathsOf(job, out) : [], flags);
 
   const compiled = compile(spec);
-  if (reportExcesses([compiled.report], () => job.budget)) return;
+  if (reportExcesses([[compiled.report, job.budget]])) return;
   const files = out
     ? await renderFiles([compiled], job, out)
     : [{ path: '', content: (await emitFile([compiled], target, { headerOnly })).code }];
@@ -56,8 +57,7 @@ async function runGenerate(flags: Flags): Promise<void> {
   else if (deliver(files, check).length > 0 && check) return;
   const { hardware } = compiled.report;
   const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
-  say(
-    `${spec.name}: ${describeCounts(compiled.report)}${spec.family ? ` at n = ${spec.sides[0]}` : ''}${built}`,
-  );
+  const size = spec.family ? ` at n = ${spec.sides[0]}` : '';
+  say(`${spec.name}: ${describeCounts(compiled.report)}${size}${built}`);
   [...adviseOnKernel(compiled), ...adviseOnSize([spec], files[0].content)].forEach(say);
 }

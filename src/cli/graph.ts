@@ -1,3 +1,4 @@
+/** `dctgen graph`. */
 import { graph, GRAPH_OPTIONS } from '../api/describe.js';
 import type { GraphFormat } from '../emit/diagram/index.js';
 import { KERNEL_GROUPS, valued } from '../spec/options.js';
@@ -23,11 +24,9 @@ export const GRAPH: CommandDefinition = {
 
 function runGraph(flags: Flags): void {
   const { out, format } = readFlags(OPTIONS, withoutDashOut(flags));
-  const { check } = prepareToWrite(out ? [out] : [], flags);
-  const text = graph({
-    ...kernelOptionsFrom(flags),
-    format: out ? formatFor(out, format) : format,
-  });
+  const check = prepareToWrite(out ? [out] : [], flags);
+  const options = kernelOptionsFrom(flags);
+  const text = graph({ ...options, format: out ? formatFor(out, format) : format });
   if (out) deliver([{ path: out, content: text }], check);
   else process.stdout.write(text);
 }

@@ -1,3 +1,4 @@
+/** `dctgen identify` serves the CMake function, which must know before the build whether two kernels share a name. */
 import { resolve } from 'node:path';
 import { FILE_KEYS } from '../spec/coefficients.js';
 import { identityOf } from '../spec/identity.js';
@@ -10,7 +11,6 @@ import { type Flags, kernelOptionsFrom, tableFileOf } from './flags.js';
 import { WRITE_OPTIONS } from './outputs.js';
 import { printLines } from './terminal.js';
 
-/** For the CMake function, which must know before the build whether two kernels share a name. */
 export const IDENTIFY: CommandDefinition = {
   summary: "print a kernel's name and identity",
   description: "Prints a kernel's name, and a line that is equal for kernels with equal results.",
@@ -20,19 +20,16 @@ export const IDENTIFY: CommandDefinition = {
 };
 
 function runIdentify(flags: Flags): void {
-  // A table that the build has yet to make is known by its path.
-  const pending = FILE_KEYS.filter(
-    (key) =>
-      typeof flags[key] === 'string' &&
-      !namesShape(flags[key]) &&
-      !isFile(tableFileOf(flags[key]).path),
-  );
-  const known: Flags = { ...flags, target: 'c' };
+  // A table that the build has yet to make is identified by its path.
+  const isPending = (name: unknown): boolean =>
+    typeof name === 'string' && !namesShape(name) && !isFile(tableFileOf(name).path);
+  const pending = FILE_KEYS.filter((key) => isPending(flags[key]));
+  const available: Flags = { ...flags, target: 'c' };
   for (const key of pending) {
-    known[key] = key === 'window' ? 'sine' : undefined;
-    known[`${key}Table`] = undefined;
+    available[key] = key === 'window' ? 'sine' : undefined;
+    available[`${key}Table`] = undefined;
   }
-  const spec = resolveSpec(kernelOptionsFrom(known));
+  const spec = resolveSpec(kernelOptionsFrom(available));
   const tables = pending.map(
     (key) => `${key} ${resolve(flags[key] as string)} ${Number(flags[`${key}Table`] ?? 0)}`,
   );

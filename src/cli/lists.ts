@@ -1,11 +1,12 @@
+/** Runs a command on each kernel of a list such as --n 8,16. */
 import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { expandLists } from '../spec/lists.js';
 import type { KernelOptions } from '../spec/options.js';
-import { located, unlessRefused, type UsageError } from '../spec/usage-error.js';
+import { catchRefusal, located, type UsageError } from '../spec/usage-error.js';
 import { warn, withProgress } from './terminal.js';
 
-/** Works on every kernel that the options name. Combinations that make none are skipped, and named. */
+/** Works on every kernel that the options name. A combination that makes no kernel is skipped with a warning. */
 export async function forEachKernel<Result>(
   options: KernelOptions,
   work: (kernel: Kernel, announce: (step: string) => void) => Result | Promise<Result>,
@@ -14,12 +15,10 @@ export async function forEachKernel<Result>(
   const listed = expandLists(options);
   const results = await withProgress(
     listed,
-    (it) => it.flags,
-    async (it, announce) => {
-      const [kernel] = unlessRefused(
-        () => located(it.flags, () => buildKernel(it.resolve())),
-        (error) => refusals.push(error),
-      );
+    ({ flags }) => flags,
+    async ({ flags, resolve }, announce) => {
+      const build = (): Kernel => located(flags, () => buildKernel(resolve()));
+      const kernel = catchRefusal(build, (error) => void refusals.push(error));
       return kernel ? [await work(kernel, announce)] : [];
     },
   );

@@ -1,3 +1,4 @@
+/** The command line's entry point, which dispatches to a command and turns errors into exit statuses. */
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { quote, suggest, UsageError } from '../spec/usage-error.js';
@@ -51,7 +52,7 @@ function buildProgram(): Command {
 export async function main(): Promise<void> {
   process.stderr.on('error', () => undefined);
   process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
-    // A reader such as `head` has all it wants.
+    // A closed pipe is no error: a reader such as `head` has all that it wants.
     if (code === 'EPIPE') return;
     complain(`cannot write the output: ${message}; send it elsewhere`, EXIT_BAD_USAGE);
   });

@@ -1,4 +1,4 @@
-/** From jobs to files on disk. The main command and `build` both end here. */
+/** Turns jobs into files on disk, for the main command and for `build`. */
 import { format, parse, relative, resolve } from 'node:path';
 import type { Options as PrettierOptions } from 'prettier';
 import { type Compiled, emitFile } from '../api/generate.js';
@@ -9,14 +9,7 @@ import { type Budget, switched } from '../spec/options.js';
 import { targetOf } from '../spec/targets.js';
 import { UsageError } from '../spec/usage-error.js';
 import { groupBy, unique } from '../util/arrays.js';
-import {
-  checkWritable,
-  destinationOf,
-  isCurrent,
-  type OutputFile,
-  writeFiles,
-  type WriteRules,
-} from './files.js';
+import { checkWritable, destinationOf, isCurrent, type OutputFile, writeFiles } from './files.js';
 import { type Flags, readFlags } from './flags.js';
 import { complain, EXIT_FAILED_CHECK } from './terminal.js';
 
@@ -25,30 +18,24 @@ export const WRITE_OPTIONS = {
   force: switched('replace a file that dctgen did not write'),
 };
 
-/** Reads --check and --force, and refuses a path that could not be written before any work is done. */
-export function prepareToWrite(
-  paths: readonly string[],
-  flags: Flags,
-  rules: WriteRules = {},
-): { check?: boolean } {
-  const { check, force } = readFlags(WRITE_OPTIONS, flags);
+/** Refuses a path that could not be written, before any work is done. Returns whether --check is set. */
+export function prepareToWrite(paths: string[], flags: Flags, makeFolders = false): boolean {
+  const { check = false, force = false } = readFlags(WRITE_OPTIONS, flags);
   if (check && paths.length === 0) throw new UsageError('--check compares a file; add --out FILE');
-  if (!check) for (const path of paths) checkWritable(path, { ...rules, force });
-  for (const [first, second] of groupBy(
-    unique(paths.map((it) => relative('.', it))),
-    destinationOf,
-  ).values()) {
+  if (!check) for (const path of paths) checkWritable(path, force, makeFolders);
+  const distinct = unique(paths.map((it) => relative('.', it)));
+  for (const [first, second] of groupBy(distinct, destinationOf).values()) {
     if (second) throw new UsageError(`${first} and ${second} are one file; remove the link`);
   }
-  return { check };
+  return check;
 }
 
-/** The files that a job writes to `out`: that, and any header beside it. */
+/** The files that a job writes: `out`, and any header beside it. */
 export function pathsOf({ header }: Job, out: string): string[] {
   return header ? [out, format({ ...parse(out), base: undefined, ext: '.h' })] : [out];
 }
 
-/** The files for kernels that share a destination. `job` is any one of theirs. */
+/** The files for kernels that share a destination. `job` may be the job of any of these kernels. */
 export async function renderFiles(
   kernels: readonly Compiled[],
   job: Job,
@@ -56,11 +43,8 @@ export async function renderFiles(
 ): Promise<OutputFile[]> {
   const { target, headerOnly, commonjs } = job;
   const prettier = targetOf(job).usesPrettier ? await prettierStyleFor(out) : undefined;
-  const { code, header, binary } = await emitFile(kernels, target, {
-    headerOnly,
-    commonjs,
-    prettier,
-  });
+  const options = { headerOnly, commonjs, prettier };
+  const { code, header, binary } = await emitFile(kernels, target, options);
   const main = binary && /\.wasm$/i.test(out) ? binary : code;
   return pathsOf(job, out).map((path, index) => ({ path, content: index === 0 ? main : header! }));
 }
@@ -80,17 +64,14 @@ async function prettierStyleFor(path: string): Promise<PrettierOptions> {
 }
 
 /** Says what is over budget, and returns whether anything is. */
-export function reportExcesses(
-  reports: readonly Report[],
-  budgetOf: (index: number) => Budget,
-): boolean {
-  const excesses = reports.flatMap((report, index) => checkBudget(report, budgetOf(index)));
+export function reportExcesses(kernels: readonly (readonly [Report, Budget])[]): boolean {
+  const excesses = kernels.flatMap(([report, budget]) => checkBudget(report, budget));
   for (const excess of excesses) complain(excess, EXIT_FAILED_CHECK);
   return excesses.length > 0;
 }
 
 /** Writes the files that changed, or with `check` lists them. Returns those files. */
-export function deliver(files: readonly OutputFile[], check: boolean | undefined): OutputFile[] {
+export function deliver(files: readonly OutputFile[], check: boolean): OutputFile[] {
   const stale = files.filter((file) => !isCurrent(file));
   if (!check) writeFiles(stale);
   for (const { path } of check ? stale : []) {

@@ -1,4 +1,4 @@
-/** What the commands say beside their output. */
+/** Output, warnings, exit statuses and progress on the terminal. */
 
 export const EXIT_FAILED_CHECK = 1;
 export const EXIT_BAD_USAGE = 2;
@@ -7,15 +7,11 @@ export function say(line: string): void {
   process.stderr.write(`${line}\n`);
 }
 
-/** Always one line, whatever a file's name holds. */
+/** A warning is always one line, whatever characters a file's name holds. */
 export function warn(message: string): void {
   const lines = message.split('\n').map((line) => line.trim());
-  say(
-    `dctgen: ${lines
-      .filter(Boolean)
-      .join(' ')
-      .replace(/\p{Cc}/gu, '?')}`,
-  );
+  const joined = lines.filter(Boolean).join(' ');
+  say(`dctgen: ${joined.replace(/\p{Cc}/gu, '?')}`);
 }
 
 export function complain(message: string, status: number): void {
@@ -27,11 +23,11 @@ export function printLines(lines: readonly string[]): void {
   process.stdout.write(`${lines.join('\n')}\n`);
 }
 
-/** A log gets a line of progress only this often, and so none from a short command. */
+/** A log gets a line of progress only this often, so a short command logs none. */
 const LOG_INTERVAL_MS = 10_000;
 
 /**
- * Does each item in turn, and shows how far it has come.
+ * Does each item in turn, and shows the progress.
  *
  * @param work may name each step of a long item as it starts
  */

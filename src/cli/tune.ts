@@ -1,4 +1,4 @@
-/** The search that the paper proposes: build each variant here, check it, and time it. */
+/** `dctgen tune`, the search that the paper proposes: build each candidate on this machine, check it, and time it. */
 import { sampleInputs } from '../audit/error.js';
 import { verdictsOn } from '../audit/judge-calls.js';
 import { trialOf } from '../audit/judge-stored.js';
@@ -11,7 +11,7 @@ import { chosen, KERNEL_GROUPS, KERNEL_OPTIONS, pickOptions, switched } from '..
 import { hasSteps } from '../spec/sizes.js';
 import { resolveSpec } from '../spec/spec.js';
 import { isScript, isWasm } from '../spec/targets.js';
-import { unlessRefused, type UsageError } from '../spec/usage-error.js';
+import { catchRefusal, type UsageError } from '../spec/usage-error.js';
 import { combinations, remember } from '../util/arrays.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
@@ -27,13 +27,13 @@ const TUNE_OPTIONS = {
 
 /** A batch of about this many values stays in the L1 cache. */
 const VALUES_TIMED = 2048;
-/** A batch fills the widest vectors, unless it would leave the L2 cache. */
+/** A batch has enough transforms to fill the widest vectors, unless it would then overflow the L2 cache. */
 const [LEAST_TRANSFORMS, MOST_VALUES_TIMED] = [16, 65536];
 
-interface Variant {
+interface Candidate {
   readonly kernel: Kernel;
-  /** For C and Rust. */
   readonly vectorBytes?: number;
+  /** Absent where Node runs the kernel. */
   readonly compiler?: Compiler;
 }
 
@@ -50,7 +50,7 @@ interface Timing {
   single?: number;
   batch?: number;
   rmsError?: number;
-  /** Why it is not ranked. */
+  /** Why the candidate is not ranked. */
   fault?: string;
 }
 
@@ -73,28 +73,21 @@ async function runTune(flags: Flags): Promise<void> {
     target: flags.simd === 'wasm' ? 'ts' : 'c',
     ...pickOptions(KERNEL_OPTIONS, flags),
   });
-  const kernels = kernelVariants(options);
+  const kernels = candidateKernels(options);
   const compiler = await compilerFor(kernels[0].spec, 'native');
   const support = compiler && (await vectorSupport(compiler));
-  const variants = kernels.flatMap((kernel): Variant[] => {
-    if (!support) {
-      const hasVectors = isWasm(kernel.spec) && distinctVariants(kernel).length > 0;
-      return [{ kernel, vectorBytes: hasVectors ? distinctVariants(kernel)[0].bytes : undefined }];
-    }
-    const widths = [0, ...distinctVariants(kernel).map(({ bytes }) => bytes)].filter(
-      (bytes) => bytes <= support.chosen,
-    );
-    return widths.map((vectorBytes) => ({
-      kernel,
-      vectorBytes,
-      compiler: withVectorBytes(compiler, support, vectorBytes),
-    }));
+  const candidates = kernels.flatMap((kernel): Candidate[] => {
+    const widths = distinctVariants(kernel).map(({ bytes }) => bytes);
+    if (!support) return [{ kernel, vectorBytes: isWasm(kernel.spec) ? widths[0] : undefined }];
+    return [0, ...widths]
+      .filter((bytes) => bytes <= support.chosen)
+      .map((it) => ({ kernel, vectorBytes: it, compiler: withVectorBytes(compiler, support, it) }));
   });
   const timings = await withProgress(
-    variants,
+    candidates,
     ({ kernel, vectorBytes }) =>
       `${flagsOf(kernel.spec)}${vectorBytes ? `, ${vectorBytes}-byte vectors` : ''}`,
-    (variant) => time(variant, variants),
+    (candidate) => time(candidate, candidates),
   );
   timings.sort((a, b) => (a[rank] ?? Number.MAX_VALUE) - (b[rank] ?? Number.MAX_VALUE));
   const tool = describeRunner(compiler);
@@ -104,8 +97,8 @@ async function runTune(flags: Flags): Promise<void> {
   }
 }
 
-/** Each choice of what the user left open. Choices that dctgen refuses are passed over. */
-function kernelVariants(options: Flags): Kernel[] {
+/** A kernel for each combination of the flags that the user left open. Refused combinations are skipped. */
+function candidateKernels(options: Flags): Kernel[] {
   const refusals: UsageError[] = [];
   const { n, type = 'dct2', target, simd } = readFlags(KERNEL_OPTIONS, options);
   const choices = combinations<object>([
@@ -115,35 +108,35 @@ function kernelVariants(options: Flags): Kernel[] {
     hasSteps({ type, sides: n?.sides ?? [] }) ? [{}, { loops: true }] : [{}],
     [{}, { nested: true }],
   ]);
-  // A switch that was given, or that the other flags imply, makes no new variant.
+  // A switch that was given, or that the other flags imply, makes no new candidate.
   const byFlags = new Map<string, Kernel>();
   for (const choice of choices) {
     const build = (): Kernel => {
       const spec = resolveSpec(Object.assign({}, options, ...choice) as Flags);
       return remember(byFlags, flagsOf(spec), () => buildKernel(spec));
     };
-    unlessRefused(build, (error) => refusals.push(error));
+    catchRefusal(build, (error) => refusals.push(error));
   }
   if (byFlags.size === 0) throw refusals[0];
   return [...byFlags.values()];
 }
 
-async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> {
-  const { vectorBytes } = variant;
-  const { spec, program } = variant.kernel;
-  // Just the two that are timed are built, whatever --entries says.
-  const kernel = { ...variant.kernel, spec: { ...spec, entries: ['one', 'batch'] as const } };
+async function time(candidate: Candidate, all: readonly Candidate[]): Promise<Timing> {
+  const { vectorBytes, compiler } = candidate;
+  const { spec, program } = candidate.kernel;
+  // Only the two entry points that are timed are built, whatever --entries says.
+  const kernel = { ...candidate.kernel, spec: { ...spec, entries: ['one', 'batch'] as const } };
   const size = sizeOf(program.input);
   const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
   const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));
-  const define = variant.compiler?.toolchain.forRegisters(vectorBytes!, false).setting;
+  const define = compiler?.toolchain.forRegisters(vectorBytes!, false).setting;
   const timed = ['one', 'batch'].map((it) => trial.calls.find(({ entry }) => entry === it)!);
-  const run = await runKernel(kernel, trial, { compiler: variant.compiler, timed });
+  const run = await runKernel(kernel, trial, { compiler, timed });
   const { crash } = run;
   const times = timed.map((it) => run.times[trial.calls.indexOf(it)] / trial.inputs.length);
   const verdicts = crash ? [] : [...verdictsOn(kernel, trial, run).values()];
   const fault = crash ?? (verdicts.every(({ ok }) => ok) ? undefined : 'its results are wrong');
-  const isWidest = all.findLast((other) => other.kernel === variant.kernel) === variant;
+  const isWidest = all.findLast((other) => other.kernel === candidate.kernel) === candidate;
   return {
     flags: flagsOf(spec),
     define: isWidest ? undefined : define,
@@ -157,40 +150,24 @@ async function time(variant: Variant, all: readonly Variant[]): Promise<Timing> 
 }
 
 function formatRanking(timings: readonly Timing[], tool: string): string[] {
-  const [winner] = timings;
   const hasNested = timings.some(({ nested }) => nested);
-  const rows = timings.map(
-    ({ algorithm, fma, loops, nested, vectorBytes, batch, single, rmsError, fault }, i) => [
-      fault ? undefined : i + 1,
-      algorithm,
-      ...[fma, loops, ...(hasNested ? [nested] : [])].map((it) => (it ? 'yes' : 'no')),
-      vectorBytes ? `${8 * vectorBytes}-bit` : 'scalar',
-      batch?.toFixed(1),
-      single?.toFixed(1),
-      rmsError?.toExponential(1),
-    ],
-  );
+  const switches = (['fma', 'loops', 'nested'] as const).slice(0, hasNested ? 3 : 2);
+  const figures = ['batch ns', 'single ns', 'rms error'];
+  const heading = ['rank', 'algorithm', ...switches, 'vectors', ...figures];
+  const rows = timings.map((timing, i) => [
+    timing.fault ? undefined : i + 1,
+    timing.algorithm,
+    ...switches.map((key) => (timing[key] ? 'yes' : 'no')),
+    timing.vectorBytes ? `${8 * timing.vectorBytes}-bit` : 'scalar',
+    timing.batch?.toFixed(1),
+    timing.single?.toFixed(1),
+    timing.rmsError?.toExponential(1),
+  ]);
+  const [{ flags, define, fault }] = timings;
   return [
-    ...textTable([
-      [
-        'rank',
-        'algorithm',
-        'fma',
-        'loops',
-        ...(hasNested ? ['nested'] : []),
-        'vectors',
-        'batch ns',
-        'single ns',
-        'rms error',
-      ],
-      ...rows,
-    ]),
+    ...textTable([heading, ...rows]),
     '',
     `Times are for one transform, under ${tool}.`,
-    ...(winner.fault
-      ? []
-      : [
-          `Fastest: dctgen ${winner.flags}${winner.define ? `, compiled with ${winner.define}` : ''}`,
-        ]),
+    ...(fault ? [] : [`Fastest: dctgen ${flags}${define ? `, compiled with ${define}` : ''}`]),
   ];
 }

@@ -1,11 +1,11 @@
+/** `dctgen verify`. */
 import { type Check, describeCheck } from '../audit/check.js';
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { membersOf } from '../spec/family.js';
+import { memberAt } from '../spec/family.js';
 import { KERNEL_GROUPS, switched } from '../spec/options.js';
-import { resolveSpec } from '../spec/spec.js';
-import { unlessRefused } from '../spec/usage-error.js';
+import { tryResolveSpec } from '../spec/spec.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
 import { forEachKernel } from './lists.js';
@@ -44,20 +44,16 @@ async function runVerify(flags: Flags): Promise<void> {
     return withChecks({ ...proved, ...ran, checks: proved.checks }, ran.checks);
   };
   const options = kernelOptionsFrom(flags);
-  // The main command makes a family of these flags, and to this one they are a list too. So it checks both.
-  const [family] = unlessRefused(
-    () => resolveSpec(options),
-    () => undefined,
-  ).filter((it) => it.family && !options.compact);
+  // Several sizes mean a family to the main command, and a list to `verify`, so both are checked.
+  const spec = tryResolveSpec(options);
+  const family = spec?.family && !options.compact ? spec : undefined;
   const results = await forEachKernel(options, async (kernel, announce) => {
     const alone = await verifyOne(kernel, announce);
     if (!family) return alone;
-    const member = membersOf(family).find(({ sides }) => sides[0] === kernel.spec.sides[0])!;
-    const { checks } = await verifyOne(buildKernel(member), announce);
-    return withChecks(
-      alone,
-      checks.map((it) => ({ ...it, form: `in the family ${family.name}, ${it.form}` })),
-    );
+    const member = buildKernel(memberAt(family, kernel.spec.sides[0]));
+    const { checks } = await verifyOne(member, announce);
+    const named = checks.map((it) => ({ ...it, form: `in the family ${family.name}, ${it.form}` }));
+    return withChecks(alone, named);
   });
   printLines(json ? [JSON.stringify(results, null, 2)] : results.flatMap(describeResult));
   for (const { name } of results.filter(({ ok }) => !ok)) {

@@ -1,4 +1,4 @@
-/** What each algorithm can do. Code outside `transforms` asks here, and not by name. */
+/** What each algorithm can do. Code outside `transforms` tests these abilities, and never an algorithm's name. */
 import { allSidesHalve, isLooped } from './sizes.js';
 import type { Spec } from './spec.js';
 import { hasZeroWeight, isPruned, isQ31, isSynthesis } from './traits.js';
@@ -7,18 +7,18 @@ export const ALGORITHMS = ['galois', 'tangent', 'rotation'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
 
 export interface Abilities {
-  /** Whether its sub-problems share one graph, so that lanes and loops can take one each. */
+  /** Whether its sub-problems share one graph, so that each can run in a vector lane or a round of a loop. */
   readonly isUniform: boolean;
   readonly hasSkew: boolean;
   /** Whether it has type 1, and sizes that are no power of two. */
   readonly takesAnySize: boolean;
   /** Whether its constants are algebraic integers, as --precision exact needs. */
   readonly isIntegral: boolean;
-  /** Whether its inner values stay near the size of its outputs, and so its error small. */
+  /** Whether its intermediate values stay near the size of its outputs, which keeps rounding error small. */
   readonly isStable: boolean;
-  /** Whether --nested has forms of it. */
+  /** Whether it works with --nested. */
   readonly nests: boolean;
-  /** Whether it is optimised within its steps alone, so that loops always round as it does. */
+  /** Whether passes optimise only within each step, so that looped and unrolled code always round alike. */
   readonly keepsItsSteps: boolean;
 }
 
@@ -52,7 +52,7 @@ export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
   },
 };
 
-/** The paper's, wherever it can serve. Compact code and q31 are better off with the stable one. */
+/** The paper's `galois` wherever it applies, but compact code, q31 and some loops do better with `rotation`. */
 export function defaultAlgorithm(spec: Spec): Algorithm {
   const prefersRotation = spec.compact || isQ31(spec) || movesFactorsInLoops(spec);
   return allSidesHalve(spec) && (spec.skew || spec.nested || !prefersRotation)
@@ -60,7 +60,7 @@ export function defaultAlgorithm(spec: Spec): Algorithm {
     : 'rotation';
 }
 
-/** Whether an algorithm that does not keep its steps would move factors across them, which loops cannot. */
+/** Whether passes would move factors from one step to another, unless `keepsItsSteps`. Looped code cannot do that. */
 export function movesFactorsInLoops(spec: Spec): boolean {
   return isLooped(spec) && isSynthesis(spec) && (spec.fma || isPruned(spec) || hasZeroWeight(spec));
 }

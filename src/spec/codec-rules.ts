@@ -5,7 +5,7 @@ import { ABILITIES } from './algorithms.js';
 import { TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
 import { isTooLargeToCrop } from './entries.js';
-import type { KERNEL_OPTIONS, Parsed } from './options.js';
+import type { GivenOptions } from './options.js';
 import { hasLargePrime, impliesCompact, isShortLine, needsPasses } from './sizes.js';
 import type { Spec } from './spec.js';
 import { precisionsAmong, targetOf, targetsThat } from './targets.js';
@@ -17,12 +17,12 @@ import { lengthOf } from './values.js';
 /** The rules of --window, --overlap and --half. */
 export function checkWindow(
   spec: Spec,
-  { window, windowTable, overlap, half }: Parsed<typeof KERNEL_OPTIONS>,
+  { window, windowTable, overlap, half }: GivenOptions,
 ): void {
   const { type, family } = spec;
   const key = window ? 'window' : 'half';
   const [isFramed, smallest] = [window ?? half, family?.sizes[0] ?? spec.sides[0]];
-  const apart = (['scaled', 'runtimeQuant'] as const).find((it) => spec[it]);
+  const separateScale = (['scaled', 'runtimeQuant'] as const).find((it) => spec[it]);
   // prettier-ignore
   enforce([
     [isFramed && !isLapped(spec), key,
@@ -41,33 +41,31 @@ export function checkWindow(
       'a file holds one slope, and each size of a family has its own; add --overlap, or name a shape such as sine'],
     [isFramed && !isFloating(spec) && !isQ31(spec), 'precision',
       `--${key} has no form in ${spec.precision}; use ${precisionsAmong(spec, ['q31', 'f32', 'f64'])}`],
-    [isFramed && apart, apart!,
-      `--${key} has no form with ${flagOf(apart ?? '')}; drop one of them, or fix the factors with --weights`],
+    [isFramed && separateScale, separateScale!,
+      `--${key} has no form with ${flagOf(separateScale ?? '')}; drop one of them, or fix the factors with --weights`],
     [spec.entries?.includes('stream') && !window, 'entries',
       'a stream overlaps windowed frames; add --window, or drop stream from --entries'],
   ]);
 }
 
 /** The rules of --compact, and of families. */
-export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
+export function checkCompact(spec: Spec, given: GivenOptions): void {
   const { sides, family, compact, target, algorithm } = spec;
+  const isBlock = sides.length === 2;
   const [[subject, otherwise]] = applying([
     [family, ['a family', 'give one size']],
     [hasLargePrime(spec), ['a prime factor over 13', 'use another --n']],
-    [
-      needsPasses(spec),
-      [sides.length === 2 ? 'a block in q31' : 'q31 at this size', 'use --precision f32'],
-    ],
+    [needsPasses(spec), [isBlock ? 'a block in q31' : 'q31 at this size', 'use --precision f32']],
     [true, ['--compact', 'drop --compact']],
   ]);
   const hasPasses = compact && sides.some((n) => !isShortLine(spec, n));
   const perCoefficient = (['keep', 'scaled', 'runtimeQuant', ...TABLE_KEYS] as const).find(
     (key) => given[key],
   );
-  const unshared = (['nested', 'fma', 'skew'] as const).find((key) => spec[key]);
+  const unsupported = (['nested', 'fma', 'skew'] as const).find((key) => spec[key]);
   // prettier-ignore
   enforce([
-    [given.gain?.isOverSize && sides.length === 2, 'gain',
+    [given.gain?.isOverSize && isBlock, 'gain',
       'a block has two sides, so a gain over n could mean either; write the number'],
     [impliesCompact(spec) && !compact, 'compact',
       `${subject} has only a compact form; drop "compact": false, or ${otherwise}`],
@@ -75,8 +73,8 @@ export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
       `${subject} needs passes that take their counts at run time, which ${target} lacks; use ${targetsThat((it) => it.platform)}, or ${otherwise}`],
     [compact && !isFloating(spec) && !isQ31(spec), 'precision',
       `${subject} shares its code, and ${spec.precision} gives each value a form of its own; use q31, f32 or f64, or ${otherwise}`],
-    [compact && unshared, unshared!,
-      `${subject} has loops and steps of its own, with no form for --${unshared}; drop --${unshared}, or ${otherwise}`],
+    [compact && unsupported, unsupported!,
+      `${subject} has loops and steps of its own, with no form for --${unsupported}; drop --${unsupported}, or ${otherwise}`],
     [hasPasses && !ABILITIES[algorithm].takesAnySize, 'algorithm',
       `${subject} needs passes that serve every size, which ${algorithm} lacks; drop --algorithm, or ${otherwise}`],
     [family && perCoefficient, perCoefficient!,
@@ -85,7 +83,7 @@ export function checkCompact(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): 
       `${subject} crops a block on the stack, and ${LARGEST_AREA} values at most; drop image from --entries`],
     [hasPasses && spec.inverse && isPruned(spec), 'keep',
       `${subject} has passes that read every input; drop --keep and pass zeros, or ${otherwise}`],
-    [compact && sides.length === 2 && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
+    [compact && isBlock && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
       `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer columns, or drop --keep`],
   ]);
 }

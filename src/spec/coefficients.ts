@@ -3,16 +3,16 @@ import Fraction from 'fraction.js';
 import { inverted, product } from '../util/arrays.js';
 import { looksLikeWindow } from './reconstruction.js';
 import { readTable } from './tables/read.js';
-import type { TableSubject, TableShape } from './tables/readings.js';
+import type { TableShape, TableSubject } from './tables/readings.js';
 import { refuse } from './tables/tokens.js';
-import { listOf, located, quote, UsageError } from './usage-error.js';
+import { catchRefusal, listOf, located, quote, UsageError } from './usage-error.js';
 import { lengthOf, parseRational, type Reader, type Span, textOf } from './values.js';
 import { zigzagOrder } from './zigzag.js';
 
 export const TABLE_KEYS = ['quant', 'weights'] as const;
 /** The options that may name a file. */
 export const FILE_KEYS = [...TABLE_KEYS, 'window'] as const;
-export type TableKey = (typeof FILE_KEYS)[number];
+type TableKey = (typeof FILE_KEYS)[number];
 
 /** Where a table came from, for the command in the header. */
 export interface TableOrigin {
@@ -21,7 +21,7 @@ export interface TableOrigin {
   readonly format?: string;
   /** Which of the file's tables. */
   readonly table?: number;
-  /** Whether dctgen chose that one. */
+  /** Whether dctgen chose the table, because the user gave no index. */
   readonly isChosen?: boolean;
 }
 
@@ -34,16 +34,11 @@ export type TableSource = Pick<TableOrigin, 'file' | 'format'> &
   ({ readonly values: readonly Fraction[] } | { readonly text: string });
 
 const FOR_EACH = 'one for each coefficient';
+const FOR_SLOPES = 'for its rising slope or for both';
 const SUBJECTS: Record<TableKey, TableSubject> = {
-  quant: { noun: 'divisors', picker: '--quant-table', isSigned: false, purpose: FOR_EACH },
-  weights: { noun: 'weights', picker: '--weights-table', isSigned: true, purpose: FOR_EACH },
-  window: {
-    noun: 'values',
-    picker: '--window-table',
-    isSigned: true,
-    purpose: 'for its rising slope or for both',
-    fewest: 2,
-  },
+  quant: { key: 'quant', noun: 'divisors', isSigned: false, purpose: FOR_EACH },
+  weights: { key: 'weights', noun: 'weights', isSigned: true, purpose: FOR_EACH },
+  window: { key: 'window', noun: 'values', isSigned: true, purpose: FOR_SLOPES, fewest: 2 },
 };
 
 const MOST_FRACTION_BITS = 63;
@@ -72,41 +67,41 @@ export function parseQuantTable(
   table?: number,
 ): string[] {
   const shapes = counts?.map((count) => ({ count }));
-  return numbersIn('quant', SUBJECTS.quant, { text }, shapes, table).texts;
+  return numbersIn(SUBJECTS.quant, { text }, shapes, table).texts;
 }
 
 function numbersIn(
-  key: TableKey,
   subject: TableSubject,
   { text, format }: TableSource & { text: string },
   shapes?: readonly TableShape[],
   table?: number,
 ): { texts: string[]; chosen?: number } {
-  try {
+  const read = (): ReturnType<typeof numbersIn> => {
     const { cells, chosen } = readTable(text, subject, shapes, table);
     const texts = cells.map((cell) => {
-      const fault = findFault(key, inUnits(cell.value, format));
+      const fault = findFault(subject.key, parseInFormat(cell.value, format));
       return fault ? refuse(cell, `${quote(cell.value)} ${fault}`) : cell.value;
     });
     return { texts, chosen };
-  } catch (error) {
-    throw error instanceof UsageError ? new UsageError(error.message, key) : error;
-  }
+  };
+  return catchRefusal(read, ({ message }) => {
+    throw new UsageError(message, subject.key);
+  });
 }
 
-function inUnits(text: string, format: string | undefined): Fraction | undefined {
+function parseInFormat(text: string, format: string | undefined): Fraction | undefined {
   return parseRational(text)?.div(2n ** BigInt(fractionBitsOf(format)));
 }
 
-/** Whether its magnitude lies from 1/limit to the limit. */
+/** Whether the magnitude lies from 1/limit to the limit. */
 export function isWithin(value: Fraction, limit: bigint): boolean {
   return value.n * limit >= value.d && value.n <= limit * value.d;
 }
 
-/** A gain and a divisor reach this together, and every constant is then still a normal f32. */
+/** The largest gain over the smallest divisor. Every constant is then still a normal f32. */
 export const LARGEST_FACTOR = 10n ** 21n;
 
-function findFault(key: TableKey, value: Fraction | undefined): string | undefined {
+function findFault(key: string, value: Fraction | undefined): string | undefined {
   if (!value) return 'is not a number; remove it, or start a comment with #';
   if (key === 'window')
     return value.abs().lte(LARGEST_FACTOR)
@@ -120,13 +115,13 @@ function findFault(key: TableKey, value: Fraction | undefined): string | undefin
   return 'cannot be a divisor; use a number from 1e-9 to 1e9';
 }
 
-function readFormat(key: TableKey, given: unknown): string | undefined {
-  if (given === undefined) return undefined;
-  const format = textOf(given);
+function readFormat(key: TableKey, value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  const format = textOf(value);
   if (/^q\d+$/.test(format) && fractionBitsOf(format) <= MOST_FRACTION_BITS) return format;
   if (format === 'zigzag' && key !== 'window') return format;
-  const known = `q0 to q${MOST_FRACTION_BITS}${key === 'window' ? '' : ', or zigzag'}`;
-  throw new UsageError(`cannot have the format ${quote(given)}; use ${known}`);
+  const formats = `q0 to q${MOST_FRACTION_BITS}${key === 'window' ? '' : ', or zigzag'}`;
+  throw new UsageError(`cannot have the format ${quote(value)}; use ${formats}`);
 }
 
 const listIn = (value: unknown): unknown[] | undefined =>
@@ -136,16 +131,16 @@ export function tableReader(key: TableKey): Reader<TableSource> {
   const { noun } = SUBJECTS[key];
   return (value) => {
     if (value === '') throw new UsageError('names no file; give one, or drop the flag');
-    const given = (listIn(value) ? { [noun]: value } : value) as Record<string, unknown>;
-    const file = typeof given?.file === 'string' ? given.file : undefined;
-    const format = readFormat(key, given?.format);
-    if (typeof given?.text === 'string') return { file, format, text: given.text };
-    const list = listIn(given?.[noun])?.flatMap((row) => listIn(row) ?? [row]);
+    const fields = (listIn(value) ? { [noun]: value } : value) as Record<string, unknown>;
+    const file = typeof fields?.file === 'string' ? fields.file : undefined;
+    const format = readFormat(key, fields?.format);
+    if (typeof fields?.text === 'string') return { file, format, text: fields.text };
+    const list = listIn(fields?.[noun])?.flatMap((row) => listIn(row) ?? [row]);
     if (!list) {
       throw new UsageError(`is not a list of ${noun}; pass one, or a file's content as { text }`);
     }
     const values = list.map((entry, index) => {
-      const number = inUnits(textOf(entry), format);
+      const number = parseInFormat(textOf(entry), format);
       const fault = findFault(key, number);
       if (fault) throw new UsageError(`has ${quote(entry)} at index ${index}, which ${fault}`);
       return number!;
@@ -154,9 +149,8 @@ export function tableReader(key: TableKey): Reader<TableSource> {
   };
 }
 
-/** The source's table of one of these shapes. */
+/** Takes a table of one of these shapes from a list or from a file's text. */
 function tableOfSource(
-  key: TableKey,
   subject: TableSubject,
   source: TableSource,
   shapes: readonly TableShape[],
@@ -164,15 +158,15 @@ function tableOfSource(
 ): CoefficientTable {
   const { file, format } = source;
   if ('values' in source)
-    return { file, format, table, values: tableOfList(key, subject, source.values, shapes, table) };
-  const { texts, chosen } = located(file ?? `--${key}`, () =>
-    numbersIn(key, subject, source, shapes, table),
+    return { file, format, table, values: tableOfList(subject, source.values, shapes, table) };
+  const { texts, chosen } = located(file ?? `--${subject.key}`, () =>
+    numbersIn(subject, source, shapes, table),
   );
-  const values = texts.map((text) => inUnits(text, format)!);
+  const values = texts.map((text) => parseInFormat(text, format)!);
   return { file, format, table: table ?? chosen, isChosen: chosen !== undefined, values };
 }
 
-/** The numbers of what is kept, row by row. The source may cover that, or the whole transform. */
+/** One number for each kept coefficient, row by row. The source may list those alone, or every coefficient. */
 export function resolveTable(
   key: TableKey,
   source: TableSource,
@@ -191,16 +185,16 @@ export function resolveTable(
     columns: lengths.at(1),
   }));
   const shapes = kept.count < whole.count ? [whole, kept] : [whole];
-  const { values, ...origin } = tableOfSource(key, SUBJECTS[key], source, shapes, table);
-  const own = values.length < whole.count ? kept : whole;
+  const { values, ...origin } = tableOfSource(SUBJECTS[key], source, shapes, table);
+  const shape = values.length < whole.count ? kept : whole;
   const all = isZigzag
-    ? inverted(zigzagOrder(own.count / own.columns!, own.columns!)).map((place) => values[place])
+    ? inverted(zigzagOrder(shape.count / shape.columns!, shape.columns!)).map((i) => values[i])
     : values;
   const isKept = (_: Fraction, index: number): boolean =>
     (whole.columns ? [Math.floor(index / whole.columns), index % whole.columns] : [index]).every(
       (at, side) => at >= keep[side].first && at <= keep[side].last,
     );
-  return { ...origin, values: own === kept ? all : all.filter(isKept) };
+  return { ...origin, values: shape === kept ? all : all.filter(isKept) };
 }
 
 /** A window's rising slope, or both of its slopes. */
@@ -217,15 +211,9 @@ export function resolveSlopes(
         ? `. If it leaves out its last zeros, as LC3's tables do, add those ${2 * length - count}`
         : '',
   };
-  const own = tableOfSource(
-    'window',
-    subject,
-    source,
-    [{ count: length }, { count: 2 * length }],
-    table,
-  );
-  const values = own.values.map((it) => (it.abs().lt(LEAST_IN_WINDOW) ? new Fraction(0) : it));
-  if (values.some(({ n }) => n !== 0n)) return { ...own, values };
+  const found = tableOfSource(subject, source, [{ count: length }, { count: 2 * length }], table);
+  const values = found.values.map((it) => (it.abs().lt(LEAST_IN_WINDOW) ? new Fraction(0) : it));
+  if (values.some(({ n }) => n !== 0n)) return { ...found, values };
   throw new UsageError(
     'every value of the window is 0, so nothing is left to compute; check --window',
     'window',
@@ -234,8 +222,7 @@ export function resolveSlopes(
 
 /** A list holds one table, or with `table` several back to back. */
 function tableOfList(
-  key: TableKey,
-  { noun, purpose, hintOnCount }: TableSubject,
+  { key, noun, purpose, hintOnCount }: TableSubject,
   list: readonly Fraction[],
   shapes: readonly TableShape[],
   table: number | undefined,

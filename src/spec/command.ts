@@ -1,3 +1,4 @@
+/** Turns a spec back into the flags that make it. */
 import type Fraction from 'fraction.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import { applying } from '../util/arrays.js';
@@ -14,21 +15,15 @@ import { isPruned } from './traits.js';
 /** The flags that give this kernel, leaving out defaults. */
 export function flagsOf(spec: Spec): string {
   // `audit` and `verify` need --compact to tell a family from a list of kernels.
-  return spelledFlags(
-    spec,
-    formatGain(spec),
-    spec.compact && (!!spec.family || !impliesCompact(spec)),
-  );
+  const saysCompact = spec.compact && (!!spec.family || !impliesCompact(spec));
+  return spelledFlags(spec, formatGain(spec), saysCompact);
 }
 
-/** The same as every release has spelt them, for a kernel's identity. */
+/** The flags as every release has spelt them. A kernel's identity is a hash of these. */
 export function stableFlagsOf(spec: Spec): string {
   const gain = 10n ** 12n % spec.gain.d === 0n ? spec.gain.toString() : spec.gain.toFraction();
-  return spelledFlags(
-    spec,
-    spec.family ? formatGain(spec) : gain,
-    spec.compact && !impliesCompact(spec),
-  );
+  const saysCompact = spec.compact && !impliesCompact(spec);
+  return spelledFlags(spec, spec.family ? formatGain(spec) : gain, saysCompact);
 }
 
 function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
@@ -71,10 +66,10 @@ export function formatGain({ gain, family, sides }: Spec): string {
   return family?.dividesGain ? `${formatRational(gain.mul(sides[0]))}/n` : formatRational(gain);
 }
 
-/** Exact: a decimal where that ends, but for a short fraction such as 1/65536. */
+/** The exact value: a terminating decimal, or else a fraction. A short fraction such as 1/65536 beats a long decimal. */
 export function formatRational(value: Fraction): string {
   const fraction = value.toFraction();
-  // 80 places keep a flag within the length that is read back.
+  // 80 places keep a flag within the length that `parseRational` accepts.
   const places = fraction.length > 12 ? 80 : 12;
   return 10n ** BigInt(places) % value.d === 0n ? value.toString(places) : fraction;
 }

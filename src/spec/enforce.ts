@@ -1,4 +1,4 @@
-/** A rule is broken by a combination of options, and then gives its reason and its mend. */
+/** Rules on combinations of options. The first rule that is broken throws its message. */
 import type { KernelOptions } from './options.js';
 import { UsageError } from './usage-error.js';
 

@@ -11,20 +11,20 @@ import { textOf } from './values.js';
 export const ENTRIES = ['one', 'batch', 'strided', 'image', 'columns', 'stream'] as const;
 export type Entry = (typeof ENTRIES)[number];
 
-/** A public function. The last two follow flags of their own. */
+/** A public function. `prepare` and `to_float` come from other flags than --entries. */
 export type Role = Entry | 'prepare' | 'to_float';
 
-/** In their usual order, from a list or from text with commas. */
+/** Reads a list, or text with commas, and gives the entry points in the order of `ENTRIES`. */
 export function readEntries(value: unknown): Entry[] | 'all' {
   const words = (Array.isArray(value) ? value : textOf(value).split(',')).map(textOf);
-  const known = [...ENTRIES, 'all'];
-  const unknown = words.length === 0 ? '' : words.find((word) => !known.includes(word));
+  const names = [...ENTRIES, 'all'];
+  const unknown = words.length === 0 ? '' : words.find((word) => !names.includes(word));
   if (unknown !== undefined)
-    throw new UsageError(`names no function in ${quote(unknown)}; ${suggest(unknown, known)}`);
+    throw new UsageError(`names no function in ${quote(unknown)}; ${suggest(unknown, names)}`);
   return words.includes('all') ? 'all' : ENTRIES.filter((it) => words.includes(it));
 }
 
-/** A compact block that a picture's edge cuts would wait whole on the stack. */
+/** To crop a compact block at a picture's edge, `k_image` must hold the whole block on the stack. */
 export function isTooLargeToCrop(spec: Spec): boolean {
   return spec.compact && isSynthesis(spec) && product(spec.sides) > LARGEST_AREA;
 }
@@ -40,7 +40,7 @@ export function hasImage(spec: Spec): boolean {
   );
 }
 
-/** Every one that its shape and target allow. */
+/** Every entry point that the kernel's shape and target allow. */
 export function allEntriesOf(spec: Spec): Entry[] {
   const has: Partial<Record<Entry, boolean>> = {
     image: hasImage(spec),
@@ -60,7 +60,7 @@ export function entryName({ name }: Pick<Spec, 'name'>, role: Role): string {
   return role === 'one' ? name : `${name}_${role}`;
 }
 
-/** It is never a default. */
+/** `k_columns` exists only where --entries asks for it. */
 export function hasColumns({ entries }: Spec): boolean {
   return !!entries?.includes('columns');
 }

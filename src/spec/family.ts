@@ -1,4 +1,4 @@
-/** Families, which are one function for several sizes, and what else makes a kernel compact. */
+/** Families: kernels with one function for several sizes. */
 import type Fraction from 'fraction.js';
 import { isPowerOfTwo } from '../algebra/integers.js';
 import { sum, tabulate, unique } from '../util/arrays.js';
@@ -13,15 +13,9 @@ export interface Family {
   readonly dividesGain: boolean;
 }
 
-export interface Sizes {
-  /** For a family, its largest size. */
-  readonly sides: number[];
-  readonly family?: number[];
-}
-
-/** Each has a plan and twiddles of its own, and is verified. */
+/** The number of sizes is limited because each has its own plan and twiddles, and is verified. */
 const MOST_SIZES = 64;
-/** Time and memory grow with the sum of the sizes. This is four times that of 2..65536. */
+/** Time and memory grow with the sum of the sizes. The limit is four times the sum of 2..65536. */
 const LARGEST_TOTAL = 2 ** 19;
 
 /** "2..16" is 2, 4, 8 and 16, and "4x4..16x16" doubles both sides. */
@@ -37,7 +31,8 @@ export function readRange(text: string): number[][] {
   return tabulate(Math.log2(ratio) + 1, (step) => first.map((side) => side << step));
 }
 
-export function readSizes(value: unknown): Sizes {
+/** Reads --n. For a family, `sides` holds the largest size. */
+export function readSizes(value: unknown): { sides: number[]; family?: number[] } {
   if (!/,|\.\./.test(textOf(value))) return { sides: readSides(value) };
   const all = textOf(value).split(',').flatMap(readRange);
   if (all.some((sides) => sides.length > 1))
@@ -53,7 +48,7 @@ export function readSizes(value: unknown): Sizes {
   return { sides: family.slice(-1), family: family.length > 1 ? family : undefined };
 }
 
-/** "128,1024", with three or more that double as a range: "32..4096". */
+/** Gives "128,1024". Three or more sizes that double are written as a range, such as "32..4096". */
 export function formatSizes(sizes: readonly number[]): string {
   const left = new Set(sizes);
   return sizes
@@ -68,19 +63,17 @@ export function formatSizes(sizes: readonly number[]): string {
 }
 
 export function readGainOverSize(value: unknown): { factor: Fraction; isOverSize: boolean } {
-  const [, above] = /^(.+?)\s*\/\s*n$/.exec(textOf(value)) ?? [];
-  return { factor: readGain(above ?? value), isOverSize: above !== undefined };
+  const [, numerator] = /^(.+?)\s*\/\s*n$/.exec(textOf(value)) ?? [];
+  return { factor: readGain(numerator ?? value), isOverSize: numerator !== undefined };
+}
+
+/** The spec of a family at one of its sizes. */
+export function memberAt(spec: Spec, n: number): Spec {
+  const gain = spec.family!.dividesGain ? spec.gain.mul(spec.sides[0]).div(n) : spec.gain;
+  return { ...spec, sides: [n], keep: wholeSpans([n]), gain };
 }
 
 /** A family at each of its sizes, or else the spec itself. */
 export function membersOf(spec: Spec): Spec[] {
-  const { family, sides, gain } = spec;
-  return (
-    family?.sizes.map((n) => ({
-      ...spec,
-      sides: [n],
-      keep: wholeSpans([n]),
-      gain: family.dividesGain ? gain.mul(sides[0]).div(n) : gain,
-    })) ?? [spec]
-  );
+  return spec.family?.sizes.map((n) => memberAt(spec, n)) ?? [spec];
 }

@@ -9,7 +9,7 @@ import { isWindowed } from './window.js';
 
 export function checkName(spec: Spec): void {
   const { name, target } = spec;
-  // A leading or doubled underscore is reserved in C, C++ or WGSL, and a trailing one would make one.
+  // A leading or doubled underscore is reserved in C, C++ or WGSL, and a suffix would double a trailing one.
   if (!/^[A-Za-z](?:_?[A-Za-z0-9]){0,99}$/.test(name)) {
     throw new UsageError(
       `--name ${quote(name)} is not a portable identifier; start with a letter, then use letters, digits and single inner underscores, as in my_dct`,
@@ -31,8 +31,8 @@ const SUFFIX =
 
 const IMAGE_SUFFIX = /^_image(?:_edge)?(?:_(?:sse2|avx2|avx512|plain))?$/;
 
-/** Those that only some flags bring, and so must not bar a name beside other kernels. */
-function ownSuffixes(spec: Spec): RegExp[] {
+/** The suffixes that only some flags or targets add. Without those flags, another kernel may have such a name. */
+function optionalSuffixes(spec: Spec): RegExp[] {
   const { simd, loops } = spec;
   const { suffixes } = targetOf(spec);
   return applying([
@@ -61,15 +61,14 @@ function ownSuffixes(spec: Spec): RegExp[] {
 /** Whether these kernels would declare the same identifier in one file. */
 export function namesClash(a: Spec, b: Spec): boolean {
   const [short, { name: long }] = a.name.length <= b.name.length ? [a, b] : [b, a];
-  const [own, other] = [a, b].map((it) => targetOf(it).foldName?.(it.name) ?? it.name);
-  if (own === other) return true;
+  const [foldedA, foldedB] = [a, b].map((it) => targetOf(it).foldName?.(it.name) ?? it.name);
+  if (foldedA === foldedB) return true;
   const suffix = long.slice(short.name.length);
-  return (
-    long.startsWith(short.name) && [SUFFIX, ...ownSuffixes(short)].some((it) => it.test(suffix))
-  );
+  const patterns = [SUFFIX, ...optionalSuffixes(short)];
+  return long.startsWith(short.name) && patterns.some((it) => it.test(suffix));
 }
 
-/** No flag asks for `k_image`, so it must not cost a stored config one of its names. */
+/** Drops a `k_image` that no flag asked for if another kernel has that name, so that stored configs still build. */
 export function yieldImageTo(names: readonly string[], spec: Spec): Spec {
   const isTaken = names.some(
     (name) => name.startsWith(spec.name) && IMAGE_SUFFIX.test(name.slice(spec.name.length)),

@@ -1,8 +1,9 @@
+/** A hash that tells whether two kernels give the same results. */
 import { createHash } from 'node:crypto';
 import { stableFlagsOf } from './command.js';
 import type { Spec } from './spec.js';
 
-/** Eight hex digits that are equal for kernels that give the same results. */
+/** Eight hex digits. Options that change only speed, and the names of table files, do not enter the hash. */
 export function identityOf(spec: Spec): string {
   const flags = stableFlagsOf({
     ...spec,
@@ -14,8 +15,8 @@ export function identityOf(spec: Spec): string {
   });
   const divisors = spec.quant?.values.map((it) => it.toFraction()) ?? [];
   const weights = spec.weights?.values.map((it) => `*${it.toFraction()}`) ?? [];
-  const slopes = Object.values(spec.window?.slopes ?? {}).flatMap((own) =>
-    own.map((it) => `w${it.toFraction()}`),
+  const slopes = Object.values(spec.window?.slopes ?? {}).flatMap((slope) =>
+    slope.map((it) => `w${it.toFraction()}`),
   );
   return createHash('sha256')
     .update([flags, ...divisors, ...weights, ...slopes].join(' '))

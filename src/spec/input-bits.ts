@@ -17,7 +17,7 @@ import { isLapped, periodOf } from './transform-types.js';
 import type { Bounds } from './values.js';
 
 const [USUAL_BITS, WORD_BITS] = [12, 32];
-/** A gain of 1, with room for the rounding of its factors. */
+/** A gain of 1, with a margin for the rounding of its factors. */
 const UNITY = 1 + 1e-9;
 
 export function defaultInputBits(spec: Spec): number {
@@ -31,22 +31,22 @@ function bitsFor({ low, high }: Bounds): number {
   return Math.ceil(Math.log2(Math.max(-low, high + 1))) + 1;
 }
 
-/** Enough for every value of the type, so that none is clamped unasked. */
+/** Enough bits for every value of the input type, or for every coefficient that a picture of bytes can have. */
 function bitsOfNarrowInput(spec: Spec): number {
   const { inType, outType, norm, sides, gain, level } = spec;
   if (!isSynthesis(spec)) return bitsFor(lessLevel(STORED_LIMITS[inType]!, level));
-  const whole = spec.runtimeQuant ? 16 : bitsFor(STORED_LIMITS[inType]!);
+  const typeBits = spec.runtimeQuant ? 16 : bitsFor(STORED_LIMITS[inType]!);
   const decodesPicture =
     outType === 'u8' && norm === 'ortho' && gain.equals(1) && !spec.scaled && !isLapped(spec);
-  if (isQ31(spec) || !decodesPicture) return whole;
+  if (isQ31(spec) || !decodesPicture) return typeBits;
   // No coefficient of a picture of bytes is larger.
-  const most = (255 + Math.max(0, -level, level - 255)) * Math.sqrt(product(sides));
-  return Math.min(whole, bitsFor({ low: -most, high: most }));
+  const peak = (255 + Math.max(0, -level, level - 255)) * Math.sqrt(product(sides));
+  return Math.min(typeBits, bitsFor({ low: -peak, high: peak }));
 }
 
 /**
- * A q31 decoder that amplifies must drop low bits to make room for 32-bit coefficients. If its output is
- * narrow, those are the bits that it needs, so it takes only the coefficients that a full-scale signal has.
+ * A q31 decoder with a gain over 1 must drop low bits to leave headroom for 32-bit coefficients. A narrow
+ * output needs those low bits, so such a decoder accepts only the coefficients that a full-scale signal has.
  */
 function bitsOfCoefficients(spec: Spec): number {
   const limits = outputLimits(spec)!;
@@ -63,19 +63,18 @@ function peakGainsOf(spec: Spec): { synthesis: number; analysis: number } {
   const { type, norm, inverse, scaled, skew } = spec;
   const counts = coefficientShape(spec);
   const sides = spec.sides.map((n, side) => {
-    // The caller's table then holds the norm. Its entries are within 2/n, over sin(πr) for a skew of r.
+    // The caller's scale table holds the norm. The table's entries are within 2/n, over sin(πr) for a skew of r.
     if (scaled && isShortLine(spec, n)) {
       const r = Number(skew ?? 1 / 2);
       return { synthesis: counts[side], analysis: 2 / Math.min(r, 1 - r) };
     }
     const period = periodOf(type, n);
-    const weight = { plain: 1, backward: 2, forward: 1 / period, ortho: Math.sqrt(2 / period) }[
-      norm
-    ];
-    const [own, undone] = inverse ? [2 / period / weight, weight] : [weight, 2 / period / weight];
+    const weights = { plain: 1, backward: 2, forward: 1 / period, ortho: Math.sqrt(2 / period) };
+    const [forward, backward] = [weights[norm], 2 / period / weights[norm]];
+    const [applied, undone] = inverse ? [backward, forward] : [forward, backward];
     // An mdct has 2n samples, and the RMS of each of its rows is √½.
     return {
-      synthesis: counts[side] * own,
+      synthesis: counts[side] * applied,
       analysis: (isLapped(spec) ? Math.SQRT2 : 1) * n * undone,
     };
   });
@@ -83,8 +82,7 @@ function peakGainsOf(spec: Spec): { synthesis: number; analysis: number } {
     scaled ? 1 : Math.abs(Number(factorAt(spec, i))) ** (inverse ? -1 : 1),
   );
   return {
-    synthesis: product(sides.map(({ synthesis }) => synthesis)) * largest(factors),
-    analysis:
-      product(sides.map(({ analysis }) => analysis)) * largest(factors.map((it) => it && 1 / it)),
+    synthesis: product(sides.map((it) => it.synthesis)) * largest(factors),
+    analysis: product(sides.map((it) => it.analysis)) * largest(factors.map((it) => it && 1 / it)),
   };
 }

@@ -60,9 +60,7 @@ export function resolveJob(options: object): Job {
 function resolveTarget(named: Target | undefined, out: string | undefined): Target {
   const extension = /\.(\w+)$/.exec(out ?? '')?.[1].toLowerCase() ?? '';
   const implied = TARGETS.find((target) => targetOf({ target }).extensions.includes(extension));
-  const agree =
-    !named || !implied || [named, targetOf({ target: named }).alsoWrites].includes(implied);
-  if (!agree) {
+  if (named && implied && ![named, targetOf({ target: named }).alsoWrites].includes(implied)) {
     throw new UsageError(
       `--target ${named} contradicts --out ${quote(out)}, which is ${implied}; change one of them`,
       'target',

@@ -1,10 +1,10 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
 import { combinations, unique } from '../util/arrays.js';
-import { membersOf, readRange } from './family.js';
+import { memberAt, readRange } from './family.js';
 import { KERNEL_OPTIONS, type KernelOptions, type Option, parseOptions } from './options.js';
-import { resolveSpec, type Spec } from './spec.js';
+import { resolveSpec, type Spec, tryResolveSpec } from './spec.js';
 import { isTypeOne } from './transform-types.js';
-import { flagOf, unlessRefused } from './usage-error.js';
+import { flagOf } from './usage-error.js';
 
 const LISTED = ['type', 'algorithm', 'norm', 'precision', 'n'] as const;
 type Listed = (typeof LISTED)[number];
@@ -14,40 +14,29 @@ export type KernelLists = Omit<KernelOptions, Listed> & {
   n: number | string | readonly (number | string)[];
 } & { [Key in Exclude<Listed, 'n'>]?: string | readonly NonNullable<KernelOptions[Key]>[] };
 
-/** Every combination, with the flags that tell it from the others. With --compact, sizes are those of one family. */
+/** Every combination, with the flags that distinguish it. With --compact, the sizes form one family. */
 export function expandLists(options: object): { flags: string; resolve: () => Spec }[] {
   const lists = LISTED.map((key) => itemsOf(key, options));
   const sizes = lists[LISTED.indexOf('n')];
   const { compact } = parseOptions(KERNEL_OPTIONS, { compact: (options as KernelOptions).compact });
   const sidesOf = (n: unknown): number[] => parseOptions(KERNEL_OPTIONS, { n }).n?.sides ?? [];
   const isFamily = compact && sizes.length > 1 && sizes.every((n) => sidesOf(n).length === 1);
-  const hasNamedType = (type: unknown): boolean => namesIn('type', options).includes(type);
+  const varying = LISTED.filter((_, i) => lists[i].length > 1);
   return combinations(lists).flatMap((items) => {
-    const own = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));
-    // A value that cannot be read is a slip, and no combination to pass over.
-    const { type } = parseOptions(KERNEL_OPTIONS, { ...options, ...own });
-    // "all" has type 1 only where that exists: a list that made kernels without it must not throw.
-    if (type && isTypeOne(type) && !hasNamedType(own.type) && !makesKernel({ ...options, ...own }))
-      return [];
-    const varying = LISTED.filter((_, i) => lists[i].length > 1);
-    const flags = varying.map((key) => `${flagOf(key)} ${String(own[key])}`).join(' ');
+    const choice = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));
+    const combined = { ...options, ...choice };
+    // A value that cannot be parsed is a typo, so it throws here and is never skipped.
+    const { type, n } = parseOptions(KERNEL_OPTIONS, combined);
+    // "all" includes type 1 only where such a kernel exists, so that a list that worked without type 1 still works.
+    const isOptional = type && isTypeOne(type) && !namesIn('type', options).includes(choice.type);
+    if (isOptional && !tryResolveSpec(combined)) return [];
+    const flags = varying.map((key) => `${flagOf(key)} ${String(choice[key])}`).join(' ');
     const resolve = (): Spec =>
       isFamily
-        ? membersOf(resolveSpec({ ...options, ...own, n: sizes.join() })).find(
-            ({ sides }) => sides[0] === sidesOf(own.n)[0],
-          )!
-        : resolveSpec({ ...options, ...own });
+        ? memberAt(resolveSpec({ ...combined, n: sizes.join() }), n!.sides[0])
+        : resolveSpec(combined);
     return { flags, resolve };
   });
-}
-
-function makesKernel(options: object): boolean {
-  return (
-    unlessRefused(
-      () => resolveSpec(options),
-      () => undefined,
-    ).length > 0
-  );
 }
 
 function namesIn(key: Listed, options: object): unknown[] {
@@ -64,10 +53,7 @@ function itemsOf(key: Listed, options: object): unknown[] {
   return unique(namesIn(key, options).flatMap(expand));
 }
 
-function sizesIn(span: string): string[] {
-  const { n } = parseOptions(
-    { n: { ...KERNEL_OPTIONS.n, read: () => readRange(span) } },
-    { n: span },
-  );
-  return n!.map((sides) => sides.join('x'));
+function sizesIn(range: string): string[] {
+  const table = { n: { ...KERNEL_OPTIONS.n, read: () => readRange(range) } };
+  return parseOptions(table, { n: range }).n!.map((sides) => sides.join('x'));
 }

@@ -6,7 +6,7 @@ import { readGainOverSize, readSizes } from './family.js';
 import { STORED_TYPES, type StoredType } from './storage.js';
 import { type Target, targetOf, TARGETS } from './targets.js';
 import { readType, type TransformType, TYPES } from './transform-types.js';
-import { flagOf, nearestWord, quote, UsageError } from './usage-error.js';
+import { catchRefusal, flagOf, nearestWord, quote, UsageError } from './usage-error.js';
 import {
   oneOf,
   type Reader,
@@ -21,7 +21,6 @@ import { readWindow } from './window.js';
 
 const NORMS = ['plain', 'backward', 'ortho', 'forward'] as const;
 const PRECISIONS = ['f32', 'f64', 'i32', 'exact', 'q31'] as const;
-
 const SIMD_MODES = ['auto', 'dispatch', 'wasm', '128', '256', '512', 'off'] as const;
 
 export type Simd = (typeof SIMD_MODES)[number];
@@ -79,7 +78,7 @@ export interface KernelOptions {
   runtimeQuant?: boolean;
   /** How inputs are stored. The default follows `precision`. */
   inType?: StoredType;
-  /** The same for outputs. An integer rounds to nearest, ties to even, and saturates. */
+  /** How outputs are stored. An integer rounds to nearest, ties to even, and saturates. */
   outType?: StoredType;
   /** An integer output saturates at this many bits of its type: 12 with u16 is 0 to 4095. */
   outBits?: number;
@@ -117,7 +116,7 @@ export interface Budget {
 export interface Option<T = unknown> {
   readonly read: Reader<T>;
   readonly help: string;
-  /** What --help calls the value. A switch has none. */
+  /** What --help calls the value. A switch has no placeholder. */
   readonly placeholder?: string;
   readonly choices?: readonly string[];
 }
@@ -236,22 +235,16 @@ const METHOD = {
   ),
 };
 
+const TARGET_ALIASES = Object.fromEntries(
+  TARGETS.flatMap((target) => targetOf({ target }).aliases?.map((it) => [it, target]) ?? []),
+);
+
 const CODE = {
-  target: chosen(
-    TARGETS,
-    '',
-    Object.fromEntries(
-      TARGETS.flatMap((target) => targetOf({ target }).aliases?.map((it) => [it, target]) ?? []),
-    ),
-  ),
+  target: chosen(TARGETS, '', TARGET_ALIASES),
   simd: chosen(
     SIMD_MODES,
     ": in C and Rust, the vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; one width only; or none",
-    {
-      on: 'auto',
-      true: 'auto',
-      false: 'off',
-    },
+    { on: 'auto', true: 'auto', false: 'off' },
   ),
   entries: valued(
     'list',
@@ -261,7 +254,7 @@ const CODE = {
   name: valued('identifier', readText, "the function's name (default: dct2_16, idct2_8x8, ...)"),
 };
 
-/** By their heading in --help. */
+/** The kernel options, grouped by their heading in --help. */
 export const KERNEL_GROUPS = {
   'What to compute': TRANSFORM,
   Audio: FRAMING,
@@ -279,6 +272,9 @@ export const KERNEL_OPTIONS = {
   ...METHOD,
   ...CODE,
 } satisfies Record<keyof KernelOptions, unknown>;
+
+/** The kernel options that the user gave, before defaults. */
+export type GivenOptions = Parsed<typeof KERNEL_OPTIONS>;
 
 export const BUDGET_OPTIONS = {
   maxMul: valued('count', wholeNumber(0), 'fail above this many multiplications, fused or not'),
@@ -301,20 +297,18 @@ export function parseOptions<Table extends OptionTable>(
       const nearest = nearestWord(key, Object.keys(table));
       throw new UsageError(`unknown key ${quote(key)}; the nearest known key is "${nearest}"`, key);
     }
-    try {
-      return [key, table[key].read(value)];
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      // A table that was read from a file is known by that file's name.
+    const refuse = ({ message }: UsageError): never => {
+      // A table that was read from a file is shown as that file's name.
       const file: unknown = (Object(value) as { file?: unknown }).file ?? value;
       const shown = quote(file).replace(/^"([\w./+-]+)"$/, '$1');
-      throw new UsageError(`${flagOf(key)} ${shown} ${error.message}`, key);
-    }
+      throw new UsageError(`${flagOf(key)} ${shown} ${message}`, key);
+    };
+    return [key, catchRefusal(() => table[key].read(value), refuse)];
   });
   return Object.fromEntries(parsed) as Parsed<Table>;
 }
 
-/** The given options that the table knows. */
+/** The options in `given` that the table defines. */
 export function pickOptions(table: OptionTable, given: object): Record<string, unknown> {
   return Object.fromEntries(Object.entries(given).filter(([key]) => Object.hasOwn(table, key)));
 }

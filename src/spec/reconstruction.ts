@@ -1,15 +1,15 @@
-/** Whether a window gives the signal back, and if it does not, why. */
+/** Tests a window for perfect reconstruction, and diagnoses a window that fails. */
 import { largest, sum } from '../util/arrays.js';
 
-/** Each as it lies in the frame. */
+/** Both slopes are in the order of the samples in a frame. */
 type Slopes = readonly [rise: readonly number[], fall: readonly number[]];
 
 /** A table printed to five places passes. */
 const TOLERANCE = 1e-4;
-/** An error up to this is that of a right window with too few digits. */
+/** A correct window that is printed with too few digits may have an error up to this. */
 const COARSE_TOLERANCE = 0.02;
 
-/** @param length that of one slope. As many values are the rise, and twice as many the rise and the fall. */
+/** `length` values are the rise, which is mirrored for the fall. Twice as many are the rise and then the fall. */
 function slopesIn(values: readonly number[], length: number): Slopes {
   const rise = values.slice(0, length);
   return [rise, values.length > length ? values.slice(length) : rise.toReversed()];
@@ -28,11 +28,11 @@ function overlapOf(
 
 interface RoundTrip {
   readonly gain: number;
-  /** The largest, relative to that gain. */
+  /** The largest error of any sample, relative to the gain. */
   readonly error: number;
 }
 
-/** With this window on the way there, and on the way back the same or its reverse, as suits it. */
+/** Analyses with this window, and synthesises with the same window or its reverse, whichever does better. */
 function roundTripOf(values: readonly number[], length: number): RoundTrip {
   const slopes = slopesIn(values, length);
   const [same, reversed] = [slopes, slopesIn(values.toReversed(), length)].map((back) => {
@@ -58,7 +58,7 @@ export function looksLikeWindow(values: readonly number[], length: number): bool
 }
 
 /**
- * Why the window will not serve, with a mend only where the mended window would.
+ * Why the window fails to reconstruct, if it does. A correction is suggested only if the corrected window passes.
  *
  * @param fractionBits the N of a `qN:` that the values have been divided by already
  */
@@ -79,16 +79,14 @@ export function findWindowFault(
     return `the window gives the signal back only to within ${error.toExponential(0)}, as its values have too few digits`;
 
   const loses = 'the window will not give the signal back';
-  const works = (mended: readonly number[], own = length): boolean =>
-    errorOf(mended, own) < Math.min(COARSE_TOLERANCE, error / 10);
+  const works = (corrected: readonly number[], slopeLength = length): boolean =>
+    errorOf(corrected, slopeLength) < Math.min(COARSE_TOLERANCE, error / 10);
   const scale = Math.sqrt(roundTripOf(values, length).gain);
   const shift = Math.round(Math.log2(scale));
   const bits = fractionBits + shift;
   // A small power of two is more likely a gain than a format.
-  if (
-    (bits > 3 || (bits === 0 && fractionBits > 0)) &&
-    works(values.map((it) => it / 2 ** shift))
-  ) {
+  const mayBeFormat = bits > 3 || (bits === 0 && fractionBits > 0);
+  if (mayBeFormat && works(values.map((it) => it / 2 ** shift))) {
     return bits === 0
       ? `${loses}, as its values are not in fixed point; drop "q${fractionBits}:"`
       : `${loses}, as its values are in Q${bits} fixed point; write --window q${bits}:FILE`;
@@ -113,8 +111,8 @@ function largestDeparture(values: readonly number[], length: number): number {
 /** The step to which the values were rounded, or 0 if it is too small to matter. */
 function lastDigitOf(values: readonly number[], fractionBits: number): number {
   if (fractionBits > 0) return 2 ** -fractionBits;
-  const places = [1, 2, 3, 4].find((own) =>
-    values.every((it) => Math.abs(it - Number(it.toFixed(own))) < 1e-12),
+  const places = [1, 2, 3, 4].find((digits) =>
+    values.every((it) => Math.abs(it - Number(it.toFixed(digits))) < 1e-12),
   );
   return places ? 10 ** -places : 0;
 }

@@ -1,11 +1,11 @@
-/** The combinations of options that are refused, each with its reason and its mend. */
+/** The combinations of options that are refused, each with a reason and a remedy. */
 import { hasLongSide, LARGEST_AREA } from '../frozen/thresholds.js';
 import { product } from '../util/arrays.js';
 import { ABILITIES, type Abilities, algorithmsThat, movesFactorsInLoops } from './algorithms.js';
 import { isWithin, LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { enforce, type Rule } from './enforce.js';
 import { hasColumns, hasImage } from './entries.js';
-import type { KERNEL_OPTIONS, Parsed } from './options.js';
+import type { GivenOptions } from './options.js';
 import { allSidesHalve, isLooped } from './sizes.js';
 import type { Spec } from './spec.js';
 import { storageOptionsOf, STORED_BYTES, STORED_LIMITS } from './storage.js';
@@ -17,26 +17,25 @@ import { lengthOf } from './values.js';
 
 const LONGEST_NESTED_SIDE = 32;
 
-export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
+export function checkCombination(spec: Spec, given: GivenOptions): void {
   const { sides, type, skew, precision, simd, algorithm, nested } = spec;
-  const [can, own] = [ABILITIES[algorithm], targetOf(spec)];
-  const oneThat = (ability: keyof Abilities): string =>
+  const [can, target] = [ABILITIES[algorithm], targetOf(spec)];
+  const algorithmFlag = (ability: keyof Abilities): string =>
     `--algorithm ${listOf(algorithmsThat(ability))}`;
   const isBlock = sides.length === 2;
   const isInteger = !isFloating(spec);
   const isExact = precision === 'exact';
-  const sibling = traitsOf(spec).transposeOf;
   const isLong = hasLongSide(sides);
   const prunes = isPruned(spec);
   const whyNotHalved = isTypeOne(type) ? `a ${type}` : 'a size that is no power of two';
-  const tabled = spec.scaled ? 'scaled' : TABLE_KEYS.find((key) => given[key]);
+  const tableKey = spec.scaled ? 'scaled' : TABLE_KEYS.find((key) => given[key]);
   const unroll = orUnroll(spec);
   const betweenSweeps = spec.keep.map((span, side) => lengthOf(span) * (sides[1 - side] ?? 1));
   const coefficients = coefficientCount(spec);
   const loopable = precisionsAmong(spec, ['q31', 'f32', 'f64']);
-  const lacking = spec.entries?.find((it) => !own.entries.includes(it));
+  const lacking = spec.entries?.find((it) => !target.entries.includes(it));
   // prettier-ignore
-  const rules: Rule[] = [
+  enforce([
     [isBlock && isLapped(spec), 'n',
       `${type} has no 2-D form here; give one size, as in --n 256`],
     [given.skew && type !== 'dct4', 'skew',
@@ -48,27 +47,27 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
     [nested && Math.max(...sides) > LONGEST_NESTED_SIDE, 'nested',
       `--nested unrolls the whole block, up to ${LONGEST_NESTED_SIDE} a side; drop it, or use a smaller --n`],
     [nested && !can.nests, 'algorithm',
-      `the ${algorithm} algorithm has no nested form; use ${oneThat('nests')}, or drop --nested`],
+      `the ${algorithm} algorithm has no nested form; use ${algorithmFlag('nests')}, or drop --nested`],
     [nested && skew, 'skew',
       'the zeros of a skew dct4 are not conjugates of one another; drop --skew or --nested'],
     [nested && spec.loops, 'loops',
       'a nested block has no rows for a loop to run over; drop --loops or --nested'],
     [!allSidesHalve(spec) && !can.takesAnySize, 'algorithm',
-      `the ${algorithm} algorithm halves at each step, so it has no form for ${whyNotHalved}; use ${oneThat('takesAnySize')} or drop --algorithm`],
+      `the ${algorithm} algorithm halves at each step, so it has no form for ${whyNotHalved}; use ${algorithmFlag('takesAnySize')} or drop --algorithm`],
     [!allSidesHalve(spec) && isExact, 'precision',
       `--precision exact needs the paper's own basis, which has no form for ${whyNotHalved}; use --precision i32 or f64`],
     [!allSidesHalve(spec) && skew, 'skew',
       'a skew dct4 halves at each step; use a power of two for --n, or drop --skew'],
     [skew && !can.hasSkew, 'skew',
-      `the ${algorithm} algorithm has no skew form; use ${oneThat('hasSkew')} or drop --skew`],
+      `the ${algorithm} algorithm has no skew form; use ${algorithmFlag('hasSkew')} or drop --skew`],
     [skew && spec.norm === 'ortho', 'skew',
       'a skew dct4 is not orthogonal under any scaling; use another --norm or drop --skew'],
     [given.quant && isTypeThree(type), 'quant',
-      `--quant needs coefficients, and ${type} puts out samples; to dequantise use --type ${sibling} --inverse`],
+      `--quant needs coefficients, and ${type} puts out samples; to dequantise use --type ${traitsOf(spec).transposeOf} --inverse`],
     ...TABLE_KEYS.map((key): Rule => [given[`${key}Table`] !== undefined && !given[key], `${key}Table`,
       `--${key}-table picks a table of a file; add --${key} FILE or drop it`]),
-    [!['auto', 'off', ...own.simd].includes(simd), 'simd',
-      `${own.title} has no --simd ${simd}; ${own.simd.length > 0 ? `use --simd ${listOf(own.simd)}` : 'drop it'}, or use ${targetsThat((it) => it.simd.includes(simd))}`],
+    [!['auto', 'off', ...target.simd].includes(simd), 'simd',
+      `${target.title} has no --simd ${simd}; ${target.simd.length > 0 ? `use --simd ${listOf(target.simd)}` : 'drop it'}, or use ${targetsThat((it) => it.simd.includes(simd))}`],
     [isWasm(spec) && isExact, 'precision',
       'an exact kernel spends its time on stores, so it has no WebAssembly form; use plain ts, or --precision i32'],
     [spec.fma && isInteger, 'fma',
@@ -78,21 +77,21 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
     [given.loops === false && isLong && !spec.compact, 'loops',
       'above 4096, or 256 a side, code is too large to unroll; drop "loops": false, or use a smaller --n'],
     [spec.loops && !can.isUniform, 'algorithm',
-      `the sub-problems of ${algorithm} differ in shape, so no loop can run them; use ${oneThat('isUniform')}, ${unroll}`],
+      `the sub-problems of ${algorithm} differ in shape, so no loop can run them; use ${algorithmFlag('isUniform')}, ${unroll}`],
     [spec.loops && isInteger, 'precision',
       `${precision} gives each value a form of its own, so no loop can run it; ${loopable ? `use ${loopable}, ${unroll}` : 'drop --loops'}`],
     [isLooped(spec) && prunes && isTypeThree(type), 'keep',
       `a pruned ${type} skips samples, which loops cannot; drop --keep, ${unroll}`],
     [movesFactorsInLoops(spec) && !can.keepsItsSteps, 'algorithm',
-      `from coefficients, ${algorithm} with ${spec.fma ? '--fma' : '--keep'} moves factors across steps, which loops cannot; use ${oneThat('keepsItsSteps')}, ${unroll}`],
+      `from coefficients, ${algorithm} with ${spec.fma ? '--fma' : '--keep'} moves factors across steps, which loops cannot; use ${algorithmFlag('keepsItsSteps')}, ${unroll}`],
     [movesFactorsInLoops(spec) && spec.fma && prunes, 'fma',
       `from pruned coefficients, --fma fuses across steps, which loops cannot; drop --fma, ${unroll}`],
-    [isBlock && isLong && tabled && coefficients > LARGEST_AREA, tabled!,
-      `a table for each coefficient holds ${LARGEST_AREA} at most; drop --${tabled}, or use --keep or a smaller --n`],
+    [isBlock && isLong && tableKey && coefficients > LARGEST_AREA, tableKey!,
+      `a table for each coefficient holds ${LARGEST_AREA} at most; drop --${tableKey}, or use --keep or a smaller --n`],
     [isBlock && prunes && Math.min(...betweenSweeps) > LARGEST_AREA, 'keep',
       `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer, or drop --keep`],
     [lacking, 'entries',
-      `${own.title} has no ${lacking} function; drop it from --entries, or use ${targetsThat((it) => it.entries.includes(lacking!))}`],
+      `${target.title} has no ${lacking} function; drop it from --entries, or use ${targetsThat((it) => it.entries.includes(lacking!))}`],
     [hasColumns(spec) && isBlock, 'entries',
       'columns are 1-D signals side by side; give one size, or drop columns from --entries'],
     [spec.entries?.includes('image') && !hasImage(spec), 'entries',
@@ -104,15 +103,14 @@ export function checkCombination(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS
     [isExact && type !== 'dct2' && type !== 'dct4', 'type',
       `exact kernels are dct2 or dct4, not ${type}; change --type, or use --precision i32`],
     [isExact && !can.isIntegral, 'algorithm',
-      `the constants of ${algorithm} are not algebraic integers; use ${oneThat('isIntegral')} with --precision exact`],
+      `the constants of ${algorithm} are not algebraic integers; use ${algorithmFlag('isIntegral')} with --precision exact`],
     ...(['skew', 'keep', ...TABLE_KEYS] as const).map((key): Rule => [isExact && (key === 'skew' ? skew : given[key]), key,
       `exact kernels are whole, ordinary transforms; drop --${key}, or use --precision i32`]),
-  ];
-  enforce(rules);
+  ]);
 }
 
 /** The rules of the options in storage.ts. */
-export function checkStorage(spec: Spec, given: Parsed<typeof KERNEL_OPTIONS>): void {
+export function checkStorage(spec: Spec, given: GivenOptions): void {
   const { sides, type, precision, runtimeQuant, inType, outType } = spec;
   const [key = given.outBits && !STORED_LIMITS[outType] ? 'outBits' : undefined] =
     storageOptionsOf(spec);

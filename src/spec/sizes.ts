@@ -41,7 +41,7 @@ export function hasLargePrime({ type, sides }: Sized): boolean {
   );
 }
 
-/** In q31 the values of one graph share a format. So a block, or a long signal, takes passes that each scale down. */
+/** In q31 all values of a graph share one format, so a block or a long signal needs passes that each scale down. */
 export function needsPasses(spec: Sized & { precision: string }): boolean {
   return spec.precision === 'q31' && hasSharedLines({ ...spec, compact: true });
 }
@@ -60,7 +60,7 @@ export function hasSharedLines(spec: Sized & { compact: boolean; family?: object
   return spec.compact && (spec.sides.length === 2 || !isShortLine(spec, spec.sides[0]));
 }
 
-/** Refuses a side that the type cannot have, and names the nearest that it can. */
+/** Refuses a side that the type cannot have, and suggests the nearest sides that work. */
 export function checkSides({ type, sides }: Sized): void {
   const primeOf = (n: number): number => largestPrimeOf(periodOf(type, n));
   const isOddLapped = (n: number): boolean => isLapped({ type }) && n % 2 === 1;

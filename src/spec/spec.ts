@@ -16,14 +16,14 @@ import { converts, STORED_BYTES, type StoredType, workingType } from './storage.
 import { isScript, type Target, targetOf } from './targets.js';
 import { coefficientsOf, isFloating, isQ31 } from './traits.js';
 import type { TransformType } from './transform-types.js';
-import { UsageError } from './usage-error.js';
+import { catchRefusal, UsageError } from './usage-error.js';
 import { type Span, wholeSpans } from './values.js';
 import { resolveWindow, type Window } from './window.js';
 
 export interface Spec {
   /** [n], or [rows, columns]. */
   readonly sides: readonly number[];
-  /** With one, the spec is that of one of its sizes, and the code is that of all. */
+  /** In a family, the other fields describe one of the sizes, but the generated code serves all sizes. */
   readonly family?: Family;
   readonly type: TransformType;
   readonly norm: Norm;
@@ -54,10 +54,10 @@ export interface Spec {
   readonly compact: boolean;
   readonly precision: Precision;
   readonly inputBits: number;
-  /** Whether inputs saturate at that width. An integer kernel that converts at either end takes any input. */
+  /** Whether inputs saturate at `inputBits`. An integer kernel that converts at either end takes any input. */
   readonly clampsInput: boolean;
   readonly simd: Simd;
-  /** Absent where it has all that its shape and target allow. */
+  /** Absent where the kernel has the default entry points, which `entriesOf` lists. */
   readonly entries?: readonly Entry[];
   readonly name: string;
   /** Set where a kernel beside this one has the name that `k_image` would take. */
@@ -71,7 +71,7 @@ export function resolveSpec(options: object): Spec {
   const { target = simd === 'wasm' ? 'ts' : undefined } = given;
   if (!n) throw new UsageError('--n is missing; give a size, as in --n 16 or --n 8x8', 'n');
   const { sides } = n;
-  for (const own of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: own });
+  for (const member of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: member });
   const { factor = new Fraction(1), isOverSize = false } = given.gain ?? {};
   const family = n.family && { sizes: n.family, dividesGain: isOverSize };
   const precision = given.precision ?? targetOf({ target }).precisions[0];
@@ -94,8 +94,8 @@ export function resolveSpec(options: object): Spec {
     // Compact code has loops of its own, and so has q31 wherever it could use any.
     loops: !compact && !isQ31({ precision }) && (given.loops ?? hasLongSide(sides)),
     compact,
-    // Its table is read last. Until then it only has to be present.
-    window: given.window === undefined ? undefined : {},
+    // The window's table is read last. Until then, the rules only ask whether there is a window.
+    window: given.window ? {} : undefined,
     half: given.half ?? false,
     runtimeQuant: given.runtimeQuant ?? false,
     inType: given.inType ?? workingType({ precision }),
@@ -106,7 +106,7 @@ export function resolveSpec(options: object): Spec {
     precision,
     inputBits: 0,
     clampsInput: false,
-    // WebAssembly is how a script has vectors of that width.
+    // A script gets 128-bit vectors only through WebAssembly.
     simd: simd === '128' && isScript({ target }) ? 'wasm' : simd,
     name: given.name ?? defaultName({ sides, family, type, inverse }),
     target,
@@ -131,13 +131,18 @@ export function resolveSpec(options: object): Spec {
       resolveTable(key, given[key], given[`${key}Table`], sides, coefficientsOf(spec)),
   );
   const overlap = !family && given.overlap === sides[0] ? undefined : given.overlap;
-  const window =
-    given.window === undefined
-      ? undefined
-      : resolveWindow(given.window, given.windowTable, overlap, sides[0]);
-  const whole = settle({ ...spec, quant, weights, window });
-  checkWeights(whole);
-  return whole;
+  const window = given.window && resolveWindow(given.window, given.windowTable, overlap, sides[0]);
+  const complete = settle({ ...spec, quant, weights, window: window || undefined });
+  checkWeights(complete);
+  return complete;
+}
+
+/** The spec, or nothing if the options are refused. */
+export function tryResolveSpec(options: object): Spec | undefined {
+  return catchRefusal(
+    () => resolveSpec(options),
+    () => undefined,
+  );
 }
 
 export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inverse'>): string {

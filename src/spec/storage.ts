@@ -1,4 +1,4 @@
-/** How a kernel's values lie in the caller's memory, where that is not how it computes with them. */
+/** How values are stored in the caller's memory, and the conversions between that and the kernel's arithmetic. */
 import { applying, range } from '../util/arrays.js';
 import type { KernelOptions } from './options.js';
 import type { Spec } from './spec.js';
@@ -19,7 +19,7 @@ export const STORED_BYTES: Readonly<Record<StoredType, number>> = {
   f64: 8,
 };
 
-/** Of the integer types. */
+/** The range of each integer type. */
 export const STORED_LIMITS: Readonly<Partial<Record<StoredType, Bounds>>> = {
   u8: { low: 0, high: 255 },
   u16: { low: 0, high: 65535 },
@@ -27,10 +27,10 @@ export const STORED_LIMITS: Readonly<Partial<Record<StoredType, Bounds>>> = {
   i32: { low: -(2 ** 31), high: 2 ** 31 - 1 },
 };
 
-/** What a divisor of zero counts as, in floating point: 0 stays 0, and all else saturates. */
+/** In floating point, this replaces a divisor of zero. A value of 0 then stays 0, and any other saturates. */
 export const LEAST_DIVISOR = 1e-18;
 
-/** What each load or store at one end does. A load goes down this list, and a store up it. */
+/** What each load of an input, or store of an output, does besides moving the value. */
 export interface Conversion {
   readonly stored: StoredType;
   /** Subtracted on the way in, and added on the way out. */
@@ -54,7 +54,7 @@ export function scaleType({ precision }: Spec): 'f32' | 'f64' {
   return precision === 'f32' ? 'f32' : 'f64';
 }
 
-/** NaN is stored as 0 would be. Integer input cannot lead to one. */
+/** Whether a NaN can reach the output, where it is stored as 0 would be. Integer input never leads to a NaN. */
 export function mayMeetNaN({ inType }: Spec): boolean {
   return !STORED_LIMITS[inType];
 }
@@ -76,7 +76,7 @@ export function sampleEnd(spec: Spec): End {
   return isSynthesis(spec) ? 'output' : 'input';
 }
 
-/** For a program's buffer. Its own buffers have none. */
+/** The conversion on a program's buffer, if any. Scratch buffers never have one. */
 export function conversionOf(spec: Spec, buffer: string): Conversion | undefined {
   if (buffer !== 'input' && buffer !== 'output') return undefined;
   const stored = storedType(spec, buffer);
@@ -84,34 +84,22 @@ export function conversionOf(spec: Spec, buffer: string): Conversion | undefined
   const [level, hasTable] = holdsCoefficients ? [0, spec.runtimeQuant] : [spec.level, false];
   const clamps = buffer === 'input' && spec.clampsInput;
   const narrows = buffer === 'output' && spec.outBits !== undefined;
-  if (
-    stored === workingType(spec) &&
-    level === 0 &&
-    !hasTable &&
-    !clamps &&
-    !narrows &&
-    !isQ31(spec)
-  )
-    return undefined;
-  const most = 2 ** (spec.inputBits - 1);
-  const inputLimits = clamps ? { low: -most, high: most - 1 } : undefined;
-  return {
-    stored,
-    level,
-    hasTable,
-    limits: buffer === 'input' ? inputLimits : outputLimits(spec),
-  };
+  const changesValue = level !== 0 || hasTable || clamps || narrows || isQ31(spec);
+  if (stored === workingType(spec) && !changesValue) return undefined;
+  const peak = 2 ** (spec.inputBits - 1);
+  const inputLimits = clamps ? { low: -peak, high: peak - 1 } : undefined;
+  return { stored, level, hasTable, limits: buffer === 'input' ? inputLimits : outputLimits(spec) };
 }
 
-/** q31 gives 32-bit integers, even where it stores them as floats. */
+/** The range that outputs saturate to. q31 gives 32-bit integers, even where it stores them as floats. */
 export function outputLimits({ outType, outBits, precision }: Spec): Bounds | undefined {
-  const whole = STORED_LIMITS[outType] ?? (isQ31({ precision }) ? STORED_LIMITS.i32 : undefined);
-  if (!whole || !outBits) return whole;
-  const low = whole.low < 0 ? -(2 ** (outBits - 1)) : 0;
+  const full = STORED_LIMITS[outType] ?? (isQ31({ precision }) ? STORED_LIMITS.i32 : undefined);
+  if (!full || !outBits) return full;
+  const low = full.low < 0 ? -(2 ** (outBits - 1)) : 0;
   return { low, high: low + 2 ** outBits - 1 };
 }
 
-/** The options of this file that are in use. */
+/** The storage options that differ from their defaults. */
 export function storageOptionsOf(spec: Spec): (keyof KernelOptions)[] {
   return applying<keyof KernelOptions>([
     [spec.runtimeQuant, 'runtimeQuant'],
@@ -134,7 +122,7 @@ export function converts(spec: Spec): boolean {
   return runtimeQuant || level !== 0 || outBits !== undefined || changesType;
 }
 
-/** For each place in the caller's block of coefficients, the natural index of the one that lies there. */
+/** For each position in the caller's block of coefficients, the natural index of the one that lies there. */
 export function storedOrder(spec: Spec): number[] {
   const [rows, columns = 1] = coefficientShape(spec);
   return spec.zigzag ? zigzagOrder(rows, columns) : range(rows * columns);

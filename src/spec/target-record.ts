@@ -7,41 +7,41 @@ import type { Platform } from './platform.js';
 import type { Spec } from './spec.js';
 
 export interface TargetRecord {
-  /** Its name in a sentence. */
+  /** The target's name as messages spell it. */
   readonly title: string;
   readonly aliases?: readonly string[];
-  /** The endings of --out that imply it, the usual one first. */
+  /** The extensions of --out that imply the target, the usual one first. */
   readonly extensions: readonly string[];
-  /** A target that this one is written in too, and that an ending of --out may therefore imply in its place. */
+  /** Another target that the extension of --out may select without contradicting --target, as .js does for ts. */
   readonly alsoWrites?: string;
   readonly device: 'processor' | 'gpu' | 'circuit';
   /** For a target that prints the tree of src/code, and so has every form of kernel. */
   readonly platform?: Platform;
 
-  /** The default first. */
+  /** The first precision is the default. */
   readonly precisions: readonly Precision[];
   /** The values of --simd besides `auto` and `off`. */
   readonly simd: readonly Simd[];
   readonly entries: readonly Entry[];
-  /** Its own refusals. They come before all others. */
+  /** The combinations that only this target refuses. They are checked before the common rules. */
   rules?(spec: Spec): Rule[];
 
   /** What a kernel cannot be named: regular expressions, with white space between them. */
   reservedNames(spec: Spec): string;
-  /** What it appends to a kernel's name, beyond what all targets do. */
+  /** The suffixes that the target appends to a kernel's name, besides those common to all targets. */
   readonly suffixes?: RegExp;
-  /** Two kernels in one file clash if this makes the same of their names. */
+  /** Two kernels in one file clash if this maps their names to the same text. */
   foldName?(name: string): string;
-  /** Whether the kernels of a whole program share one space of names. */
+  /** Whether the kernels of a whole program share one namespace. */
   readonly hasGlobalNames?: boolean;
   /** Whether declarations may stand in a file of their own. */
   readonly hasHeaders?: boolean;
   /** Whether the user's prettier config applies. */
   readonly usesPrettier?: boolean;
-  /** What gives a thread a larger stack. */
+  /** The call or setting that gives a thread a larger stack, for use in advice. */
   readonly threadStack?: string;
 
-  /** These are loaded on first use, as some take longer to load than a kernel takes to make. */
+  /** The emitter and runner are loaded on first use, as some take longer to load than a kernel takes to make. */
   emitter(): Promise<Emitter>;
   runner?(): Promise<Runner>;
 }

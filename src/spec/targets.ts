@@ -24,7 +24,7 @@ const RECORDS = {
 export type Target = keyof typeof RECORDS;
 export const TARGETS = Object.keys(RECORDS) as Target[];
 
-/** An audit needs no target, and then describes the C. */
+/** An audit needs no target, and without one it describes the C code. */
 export function targetOf({ target = 'c' }: Pick<Spec, 'target'>): TargetRecord {
   return RECORDS[target];
 }
@@ -34,26 +34,26 @@ export function targetsThat(holds: (record: TargetRecord) => unknown): string {
   return `--target ${listOf(TARGETS.filter((target) => holds(RECORDS[target])))}`;
 }
 
-/** "q31, f32 or f64": those of these that the target has. */
+/** "q31, f32 or f64": the wanted precisions that the target has. */
 export function precisionsAmong(spec: Spec, wanted: readonly Precision[]): string | undefined {
-  const own = wanted.filter((it) => targetOf(spec).precisions.includes(it));
-  return own.length > 0 ? listOf(own) : undefined;
+  const available = wanted.filter((it) => targetOf(spec).precisions.includes(it));
+  return available.length > 0 ? listOf(available) : undefined;
 }
 
-/** Whether a compiler makes machine code of it, for each size of register. */
+/** Whether the target's code is compiled to machine code, for each size of register. */
 export function isNative(spec: Pick<Spec, 'target'>): boolean {
   return !!targetOf(spec).platform?.isNative;
 }
 
-/** Whether its own language has no vectors, and it may carry WebAssembly for them. */
+/** Whether the target's language has no vectors, so that vector code must be embedded WebAssembly. */
 export function isScript(spec: Pick<Spec, 'target'>): boolean {
   return targetOf(spec).platform?.hasVectors === false;
 }
 
-/** Those that its code runs on: the target's own, and that of any WebAssembly inside it. */
+/** The platforms that a kernel runs on: the target's own, and that of any embedded WebAssembly. */
 export function platformsOf(spec: Spec): Platform[] {
-  const carried = isScript(spec) && spec.simd === 'wasm' ? WEBASSEMBLY.platform : undefined;
-  return [targetOf(spec).platform ?? [], carried ?? []].flat();
+  const embedded = isScript(spec) && spec.simd === 'wasm' ? WEBASSEMBLY.platform : undefined;
+  return [targetOf(spec).platform ?? [], embedded ?? []].flat();
 }
 
 export function isWasm(spec: Spec): boolean {

@@ -1,3 +1,4 @@
+/** Decodes text files, and finds line numbers in them. */
 import { UsageError } from './usage-error.js';
 
 /** Decodes a file as editors save it: UTF-8 or UTF-16, with any byte-order mark and line ends. */
@@ -7,7 +8,7 @@ export function decodeText(bytes: Uint8Array): string {
   return text.replace(/\r\n?/g, '\n');
 }
 
-/** Without a mark, UTF-16 shows in the zero byte of its first, ASCII, character. */
+/** Without a byte-order mark, UTF-16 is recognised by the zero byte of a first character in ASCII. */
 function detectEncoding([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
@@ -17,4 +18,9 @@ function detectEncoding([first, second]: Uint8Array): string {
 /** The line, counted from 1, that an offset falls on. */
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split('\n').length;
+}
+
+/** Refuses a file, and blames the line that an offset falls on. */
+export function refuseAt(text: string, offset: number, message: string): never {
+  throw new UsageError(`line ${lineAt(text, offset)}: ${message}`);
 }

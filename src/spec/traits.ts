@@ -1,4 +1,4 @@
-/** Questions that many parts ask of a spec. */
+/** Properties that follow from a spec. */
 import Fraction from 'fraction.js';
 import { product } from '../util/arrays.js';
 import type { Spec } from './spec.js';
@@ -22,22 +22,22 @@ export function isSynthesis({ type, inverse }: Spec): boolean {
   return isTypeThree(type) !== inverse;
 }
 
-/** Those that the kernel has, along each side. A type 3 keeps samples, and so has them all. */
+/** The kernel's coefficients along each side. In a type 3, --keep picks samples and leaves every coefficient. */
 export function coefficientsOf({ type, sides, keep }: Spec): readonly Span[] {
   return isTypeThree(type) ? wholeSpans(sides) : keep;
 }
 
-/** The same for its samples. */
+/** The kernel's samples along each side. */
 export function samplesOf({ type, sides, keep }: Spec): readonly Span[] {
   return isTypeThree(type) ? keep : wholeSpans(sides);
 }
 
-/** Whether the graph is short of its diagonal, which the caller applies or the prepared table holds. */
+/** Whether the graph omits the diagonal scaling, which the caller applies or the prepared table holds. */
 export function leavesScale(spec: Spec): boolean {
   return spec.scaled || (spec.runtimeQuant && isFloating(spec));
 }
 
-/** Whether the graph drops coefficients that it would otherwise compute with. */
+/** Whether a weight of 0 is folded into the graph, and so prunes a coefficient. */
 export function hasZeroWeight(spec: Spec): boolean {
   return !leavesScale(spec) && !!spec.weights?.values.some(({ n }) => n === 0n);
 }
@@ -48,7 +48,7 @@ export function factorAt({ gain, quant, weights }: Spec, index: number): Fractio
   return quant ? weighted.div(quant.values[index]) : weighted;
 }
 
-/** Whether that differs among the coefficients, or may. */
+/** Whether `factorAt` may differ from one coefficient to the next. */
 export function hasTable({ quant, weights }: Spec): boolean {
   return !!(quant ?? weights);
 }

@@ -1,4 +1,4 @@
-/** The transform types. `audit/definition.ts` defines them again by itself, so that a fault here cannot hide. */
+/** The transform types. `audit/definition.ts` defines them again independently, so that a fault here cannot hide. */
 import { UsageError } from './usage-error.js';
 import { oneOf } from './values.js';
 
@@ -9,7 +9,7 @@ export interface TypeTraits {
   readonly beta: 0 | 0.5 | 1;
   /** N − n. The factorizations split N, the period. */
   readonly periodOffset: -1 | 0 | 1;
-  /** The transform that it is, apart from signs and the order of its values. */
+  /** The transform that this type reduces to, up to signs and the order of its values. */
   readonly core: 'dct1' | 'dst1' | 'dct2' | 'dct4';
   /** The coefficients whose rows are all ±1, and so have twice the energy of the others. */
   readonly flatRows?: readonly ('first' | 'last')[];
@@ -20,7 +20,7 @@ export interface TypeTraits {
   /** Its `type` in scipy.fft.dct or dst, if scipy has it. */
   readonly scipy?: number;
   readonly aliases?: readonly string[];
-  /** How `explain` relates it to its core, where the two differ. */
+  /** How `explain` relates the type to its core, where the two differ. */
   readonly reduction?: string;
 }
 
@@ -84,7 +84,7 @@ export function isLapped({ type }: { readonly type: TransformType }): boolean {
 
 const ROMAN: Readonly<Record<string, string>> = { i: '1', ii: '2', iii: '3', iv: '4' };
 
-const readKnownType = oneOf(
+const readTypeName = oneOf(
   TYPES,
   Object.fromEntries(
     TYPES.flatMap((type) => traitsOf({ type }).aliases?.map((it) => [it, type]) ?? []),
@@ -93,7 +93,7 @@ const readKnownType = oneOf(
 
 /** Reads "dct2", and also "2", "II", "DCT-IV", "dst type 3" and "FFTW_REDFT10". */
 export function readType(value: unknown): TransformType {
-  if (typeof value !== 'string' && typeof value !== 'number') return readKnownType(value);
+  if (typeof value !== 'string' && typeof value !== 'number') return readTypeName(value);
   const text = String(value)
     .toLowerCase()
     .replace(/[\s_-]|fftw|type/g, '')
@@ -101,7 +101,7 @@ export function readType(value: unknown): TransformType {
       [family ?? 'dct', ROMAN[number] ?? number].join(''),
     );
   if (/^im?d[cs]t[1-4]?$/.test(text)) {
-    throw new UsageError(`names an inverse; use --type ${readKnownType(text.slice(1))} --inverse`);
+    throw new UsageError(`names an inverse; use --type ${readTypeName(text.slice(1))} --inverse`);
   }
-  return readKnownType(text);
+  return readTypeName(text);
 }

@@ -1,10 +1,11 @@
+/** The error for a request that dctgen refuses, and helpers that word its message. */
 import { closest, distance } from 'fastest-levenshtein';
 
-/** A request that cannot be met. The message is one line, with the cause and the mend. */
+/** A request that cannot be met. The message is one line, with the cause and the remedy. */
 export class UsageError extends Error {
   override readonly name: string = 'UsageError';
 
-  /** @param option the option at fault, in camelCase, where one is */
+  /** @param option the option at fault, in camelCase, if any */
   constructor(
     message: string,
     readonly option?: string,
@@ -13,17 +14,24 @@ export class UsageError extends Error {
   }
 }
 
-/** Puts a file's name, or a place in it, before whatever a reader finds wrong. */
-export function located<T>(place: string | ((error: UsageError) => string), read: () => T): T {
+/** Runs `work`, and hands any UsageError to `onRefusal`. Other errors pass through. */
+export function catchRefusal<T, U>(work: () => T, onRefusal: (error: UsageError) => U): T | U {
   try {
-    return read();
+    return work();
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
+    return onRefusal(error);
+  }
+}
+
+/** Puts a file's name, or a place in the file, before the message of any UsageError from `read`. */
+export function located<T>(place: string | ((error: UsageError) => string), read: () => T): T {
+  return catchRefusal(read, (error) => {
     const prefix = typeof place === 'string' ? place : place(error);
     if (prefix === '') throw error;
     const joint = /^line \d/.test(error.message) ? ',' : ':';
     throw new UsageError(`${prefix}${joint} ${error.message}`, error.option);
-  }
+  });
 }
 
 /** A user's value, fit for a one-line message. */
@@ -33,17 +41,6 @@ export function quote(value: unknown): string {
   const text = typeof value === 'string' ? JSON.stringify(value) : String(value);
   const visible = text.replace(/[\p{C}\u2028\u2029]/gu, '?');
   return visible.length > 40 ? `${visible.slice(0, 37)}...` : visible;
-}
-
-/** The result in a list, which is empty if the work was refused and `onRefusal` took the error. */
-export function unlessRefused<T>(work: () => T, onRefusal?: (error: UsageError) => unknown): T[] {
-  try {
-    return [work()];
-  } catch (error) {
-    if (!onRefusal || !(error instanceof UsageError)) throw error;
-    onRefusal(error);
-    return [];
-  }
 }
 
 /** "a, b or c". */
@@ -57,17 +54,17 @@ export function nearestWord(word: string, known: readonly string[]): string {
   return known[lowered.indexOf(closest(word.slice(0, 40).toLowerCase(), lowered))];
 }
 
-/** "use a, b or c", with a guess in front when the word looks like a slip of the finger. */
+/** "use a, b or c", with a guess in front when the word looks like a typo. */
 export function suggest(word: string, known: readonly string[]): string {
   const typed = word.slice(0, 40).toLowerCase();
   const letters = (it: string): string => [...it].sort().join('');
   const nearest = known.find((it) => letters(it) === letters(typed)) ?? nearestWord(word, known);
   // Among short names, one other letter or digit names something else: dst7, mdst, f16, glsl.
-  const isSlip =
+  const isTypo =
     nearest.length <= 4
       ? letters(typed) === letters(nearest)
       : distance(typed, nearest) <= Math.min(2, word.length - 1);
-  return `${isSlip ? `did you mean ${nearest}? Use` : 'use'} ${listOf(known)}`;
+  return `${isTypo ? `did you mean ${nearest}? Use` : 'use'} ${listOf(known)}`;
 }
 
 /** "inputBits" is "--input-bits". */

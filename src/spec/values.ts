@@ -37,7 +37,7 @@ export function within<T>(items: readonly T[], { first, last }: Span): T[] {
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/;
 
-/** Empty for a list or an object, which no reader then accepts. */
+/** The value as trimmed, lower-case text. A list or an object gives "", which no reader accepts. */
 export function textOf(value: unknown): string {
   const isScalar = ['string', 'number', 'boolean'].includes(typeof value);
   return isScalar ? String(value).trim().toLowerCase() : '';
@@ -90,13 +90,13 @@ export function readTolerance(value: unknown): number {
 export function parseRational(text: string): Fraction | undefined {
   const parts = text.toLowerCase().split('/');
   if (parts.length > 2 || text.length > 100) return undefined;
-  const [above, below] = [parts[0], parts[1] ?? '1'].map((part) => {
+  const [numerator, denominator] = [parts[0], parts[1] ?? '1'].map((part) => {
     const [, sign, whole, decimals = '', exponent] = DECIMAL.exec(part.trim()) ?? [];
     if (sign === undefined) return undefined;
     const digits = new Fraction(BigInt(`${sign}${whole}${decimals}`));
     return digits.mul(new Fraction(10).pow(Number(exponent ?? 0) - decimals.length));
   });
-  return above && below && below.n !== 0n ? above.div(below) : undefined;
+  return denominator?.n ? numerator?.div(denominator) : undefined;
 }
 
 /** The limits keep every constant a normal f32, whatever norm and quantiser join the gain. */

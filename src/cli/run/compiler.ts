@@ -18,7 +18,7 @@ export interface Compiler {
 /**
  * The compiler that builds this spec's code, or nothing where Node runs it.
  *
- * @param build what it is for, unless the user has set its flags: any processor, or this one
+ * @param build picks the default flags: `plain` for any processor, `native` for this one
  */
 export async function compilerFor(
   spec: Spec,
@@ -38,8 +38,8 @@ export async function compilerFor(
       `cannot run the ${target.title} compiler "${command[0]}"; install ${toolchain.known}, set ${compiler} to one, or use --target ts`,
     );
   }
-  const own = process.env[flags] ?? toolchain.flags[build];
-  return { toolchain, command, flags: splitWords(`${toolchain.flags.always} ${own}`) };
+  const chosen = process.env[flags] ?? toolchain.flags[build];
+  return { toolchain, command, flags: splitWords(`${toolchain.flags.always} ${chosen}`) };
 }
 
 /** Which register sizes the compiler and the processor can run. */
@@ -67,7 +67,7 @@ export function withVectorBytes(
   return { ...compiler, flags: [...compiler.flags, ...flags], environment };
 }
 
-/** Words, with quotes holding spaces together. A backslash is left alone, as Windows paths need. */
+/** Splits at spaces outside quotes. A backslash is left alone, as Windows paths need. */
 function splitWords(text: string): string[] {
   const words = text.match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
   return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
@@ -77,7 +77,7 @@ export function describeCompiler({ command, flags, environment = {} }: Compiler)
   return [...Object.entries(environment).map((it) => it.join('=')), ...command, ...flags].join(' ');
 }
 
-/** Runs in the user's own folder, so that relative paths in CC and CFLAGS hold. */
+/** The compiler runs in the user's working folder, so that relative paths in CC and CFLAGS hold. */
 export function compile(compiler: Compiler, args: readonly string[]): string {
   const [program, ...rest] = [...compiler.command, ...compiler.flags, ...args];
   const result = spawnSync(program, rest, {

@@ -13,14 +13,13 @@ import type { ts } from 'ts-morph';
 import type { Call } from '../../audit/calls.js';
 import type { Outcome } from '../../audit/judge-calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
-import type { AuditedKernel } from '../../emit/header.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { targetOf } from '../../spec/targets.js';
 import { tabulate } from '../../util/arrays.js';
 import { inTemporaryFolder } from '../files.js';
 import { causeOf, compile, type Compiler, describeCompiler } from './compiler.js';
 
-export interface RunResult extends Outcome {
+interface RunResult extends Outcome {
   /** For each call, the nanoseconds that it took if it was timed. */
   readonly times: readonly number[];
   /** Why the program gave no results, if it gave none. */
@@ -28,7 +27,7 @@ export interface RunResult extends Outcome {
 }
 
 export interface RunOptions {
-  /** Without one, Node runs the kernel. */
+  /** Without a compiler, Node runs the kernel. */
   readonly compiler?: Compiler;
   /** For --simd wasm: whether the buffers come from `k_buffers`. */
   readonly isShared?: boolean;
@@ -41,10 +40,7 @@ export function describeRunner(compiler: Compiler | undefined): string {
 
 export function runKernel(kernel: Kernel, trial: Trial, setting: RunOptions): Promise<RunResult> {
   const { timed = [] } = setting;
-  const named: AuditedKernel = {
-    kernel: { ...kernel, spec: { ...kernel.spec, name: 'k' } },
-    accuracy: [],
-  };
+  const named = { ...kernel, spec: { ...kernel.spec, name: 'k' } };
   return inTemporaryFolder(async (folder) => {
     const [program, ...args] = await build(named, trial, setting, folder);
     const [from, to] = [join(folder, 'input'), join(folder, 'output')];
@@ -68,16 +64,16 @@ export function runKernel(kernel: Kernel, trial: Trial, setting: RunOptions): Pr
   });
 }
 
-/** Gives the command that runs it. */
+/** Writes and compiles the kernel and its driver, and returns the command that runs the driver. */
 async function build(
-  described: AuditedKernel,
+  kernel: Kernel,
   trial: Trial,
   { compiler, isShared = false }: RunOptions,
   folder: string,
 ): Promise<string[]> {
-  const target = targetOf(described.kernel.spec);
-  const file = await (await target.emitter()).emit([described], {});
-  const sources = (await target.runner!()).sourcesOf(file, described.kernel, trial, isShared);
+  const target = targetOf(kernel.spec);
+  const file = await (await target.emitter()).emit([{ kernel, accuracy: [] }], {});
+  const sources = (await target.runner!()).sourcesOf(file, kernel, trial, isShared);
   const pathOf = (name: string): string => join(folder, name);
   for (const [name, content] of Object.entries(sources)) {
     if (name.endsWith('.ts'))
@@ -89,13 +85,13 @@ async function build(
   return [pathOf('driver.exe')];
 }
 
-/** With the project's own TypeScript where it has one, and else with the one inside ts-morph. */
+/** Uses the TypeScript compiler of the user's project, or else the copy inside ts-morph. */
 async function stripTypes(code: string): Promise<string> {
   let compiler: Partial<typeof ts> = {};
   try {
     compiler = createRequire(resolve('package.json'))('typescript') as typeof ts;
   } catch {
-    // The project has none.
+    // The project has no TypeScript installed.
   }
   const { transpileModule, ModuleKind, ScriptTarget } = compiler.transpileModule
     ? (compiler as typeof ts)

@@ -1,15 +1,25 @@
 /** Finds the arrays in source code: numbers in brackets, with no word among them. */
-import { groupBy } from '../../util/arrays.js';
 import { quote } from '../usage-error.js';
-import { type Block, isNumber, isWord, refuse, refuseWord, type Token, widthOf } from './tokens.js';
+import {
+  type Block,
+  byLine,
+  isNumber,
+  isWord,
+  refuse,
+  refuseWord,
+  type Token,
+  widthOf,
+} from './tokens.js';
 
-/** So many numbers in a row are data, and not a size or an argument. */
+/** A run of this many numbers is data, and not a size or an argument. */
 const FEWEST_IN_A_TABLE = 3;
 
-/** What makes a table's values other than those written. */
+/** Operators and calls that would change a table's values from those written. */
 const ARITHMETIC = /[*/^]|^[+-]$|<<|>>$|^\.?'$|^\.$|\.T\b|transpose|\.map\b|^order=/;
 
-const TRANSPOSITION = /^(?:'|\.T?)$/;
+const TRANSPOSE = /^(?:'|\.T?)$/;
+
+const isData = (run: readonly Token[]): boolean => run.filter(isNumber).length >= FEWEST_IN_A_TABLE;
 
 /** Whether most of the numbers stand in brackets. */
 export function isCode(tokens: readonly Token[]): boolean {
@@ -33,8 +43,6 @@ export function findArrays(all: readonly Token[], fewest = FEWEST_IN_A_TABLE): B
     const run = tokens.slice(start, end);
     const first = run.findIndex(({ kind }) => kind === 'open');
     const last = end < tokens.length ? run.findLastIndex(({ kind }) => kind === 'close') : Infinity;
-    const isData = (part: readonly Token[]): boolean =>
-      part.filter(isNumber).length >= FEWEST_IN_A_TABLE;
     if (first >= 0 && isData(run.slice(Math.max(first, last)))) refuseWord(tokens[end]);
     if (isData(first < 0 ? run : run.slice(0, first))) refuseWord(tokens[start - 1] ?? tokens[end]);
     const array = first < 0 ? [] : run.slice(first, last + 1);
@@ -48,7 +56,7 @@ export function findArrays(all: readonly Token[], fewest = FEWEST_IN_A_TABLE): B
   return large.length > 0 ? large : blocks;
 }
 
-/** Transposing one leaves its values in their order. */
+/** Whether the block is one row or one column, so that a transpose leaves its values in order. */
 function isVector({ rows }: Block): boolean {
   return rows.length === 1 || (widthOf(rows) ?? 1) === 1;
 }
@@ -64,7 +72,7 @@ function withoutDimensions(tokens: readonly Token[]): Token[] {
   return kept;
 }
 
-/** Looks at the rest of the expression, on the lines where the array starts and ends. */
+/** Refuses arithmetic in the rest of the expression, on the lines where the array starts and ends. */
 function refuseArithmetic(
   tokens: readonly Token[],
   start: number,
@@ -76,7 +84,7 @@ function refuseArithmetic(
     for (let i = from; tokens[i]?.line === line && Math.abs(i - from) < 16; i += step) {
       const { text } = tokens[i];
       if (boundary.test(text)) return;
-      if (i === end && mayTranspose && TRANSPOSITION.test(text)) continue;
+      if (i === end && mayTranspose && TRANSPOSE.test(text)) continue;
       if (!isWord(tokens[i]) || !ARITHMETIC.test(text) || (step < 0 && /^-$|>$/.test(text)))
         continue;
       refuse(tokens[i], `${quote(text)} changes the table; write out the numbers that result`);
@@ -97,7 +105,7 @@ function blockOf(tokens: readonly Token[]): Block {
   const isGrid = rows.length > 1;
   const firstNumber = tokens.findIndex(isNumber);
   return {
-    rows: isGrid ? rows : [...groupBy(rows[0], ({ line }) => line).values()],
+    rows: isGrid ? rows : byLine(rows[0]),
     isGrid,
     bracket: tokens.findLast(({ kind }, i) => kind === 'open' && i < firstNumber)?.text,
   };

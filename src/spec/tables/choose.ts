@@ -2,10 +2,10 @@
 import { chunk, range } from '../../util/arrays.js';
 import { listOf } from '../usage-error.js';
 import { parseRational } from '../values.js';
-import { countOf, type TableSubject, type TableShape } from './readings.js';
-import { type Block, refuse, valuesOf } from './tokens.js';
+import { countOf, type TableShape, type TableSubject } from './readings.js';
+import { type Block, isPlain, refuse, valuesOf } from './tokens.js';
 
-/** A table at least this long that is one value off is more likely damaged than meant for another size. */
+/** From this length up, a table with one value too many or too few is more likely damaged than meant for another size. */
 const SHORTEST_NEAR_MISS = 12;
 const MOST_LISTED = 6;
 
@@ -13,7 +13,7 @@ function isRecognised(table: Block, subject: TableSubject): boolean {
   return !!subject.isRecognised?.(valuesOf(table).map((it) => Number(parseRational(it))));
 }
 
-/** @param readings for each table, those that fit. Some table has one. */
+/** @param readings the fitting readings of each table. At least one table has a reading. */
 export function chooseTable(
   tables: readonly Block[],
   readings: readonly (readonly Block[])[],
@@ -25,7 +25,7 @@ export function chooseTable(
   const isNearMiss = (i: number): boolean =>
     counts.some((it) => it >= SHORTEST_NEAR_MISS && Math.abs(countOf(tables[i]) - it) === 1);
   const candidates = all.filter((i) => fitting.includes(i) || isNearMiss(i));
-  const plain = all.filter((i) => tables[i].rows.flat().every(({ macro }) => macro === undefined));
+  const plain = all.filter((i) => isPlain(tables[i]));
   const recognised = fitting.filter((i) => isRecognised(readings[i][0], subject));
   const [only] = [plain, candidates, recognised].filter(
     (it) => it.length === 1 && fitting.includes(it[0]),
@@ -36,14 +36,12 @@ export function chooseTable(
     .map((i) => `${i} (${countOf(tables[i])} from line ${tables[i].rows[0][0].line})`);
   const choices = listOf(candidates.length > MOST_LISTED ? [...listed, 'a later one'] : listed);
   const cause = `the file holds ${tables.length} tables`;
-  return refuse(
-    tables[candidates[1]].rows[0][0],
-    `${cause}; pick one with ${subject.picker} ${choices}`,
-  );
+  const [[second]] = tables[candidates[1]].rows;
+  return refuse(second, `${cause}; pick one with --${subject.key}-table ${choices}`);
 }
 
 /**
- * Two tables of the smaller count, back to back, have the larger count between them.
+ * Splits a block of the larger count if it is really two tables of the smaller count, back to back.
  *
  * @param isAsked whether the user has said that the block holds several
  */
@@ -61,7 +59,7 @@ export function splitInHalves(
   return areTwo || (isAsked && block.isGrid && block.rows.length === 2) ? halves : [block];
 }
 
-/** The preprocessor's lines pass for comments, and so its branches would run together. */
+/** Preprocessor lines are stripped as comments, so the branches of an #if would run together. */
 export function refuseBranches(text: string, { rows, bracket }: Block): void {
   if (bracket !== '{') return;
   const [first, last] = [rows[0][0].line, rows.at(-1)!.at(-1)!.line];

@@ -1,8 +1,9 @@
 /** Tells a column of indices from the numbers beside it. */
-import { flipped, groupBy, range } from '../../util/arrays.js';
+import { flipped, range } from '../../util/arrays.js';
 import {
   areIndices,
   type Block,
+  byLine,
   isNumber,
   isWord,
   refuse,
@@ -32,11 +33,11 @@ export const textOf = (cell: readonly Token[]): string => cell.map(({ text }) =>
 
 /**
  * Under a heading that names the indices and the values, drops the other columns, such as notes.
- * Each index must have its value, or its row would pass for a title.
+ * Each index must have its value, or its row would be mistaken for a title.
  */
 export function withoutOtherColumns(tokens: readonly Token[]): Token[] {
   let heading: { index: number; value: number; width: number } | undefined;
-  return [...groupBy(tokens, ({ line }) => line).values()].flatMap((line) => {
+  return byLine(tokens).flatMap((line) => {
     const cells = cellsOf(line);
     if (!line.some(isNumber)) {
       const names = cells.map(textOf);
@@ -57,7 +58,7 @@ export function withoutOtherColumns(tokens: readonly Token[]): Token[] {
   });
 }
 
-/** The columns that the heading says are indices. Of two, it may name the other as the values. */
+/** The columns that the heading says are indices. With two columns, it is enough that the other is named as the values. */
 export function namedIndices({ rows, heading = [] }: Block): number[] {
   if (widthOf(rows) !== heading.length) return [];
   const isPair = heading.length === 2;

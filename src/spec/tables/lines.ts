@@ -1,9 +1,10 @@
 /** Finds the blocks of numbers in plain text, CSV and Markdown, among titles and headings. */
-import { flipped, groupBy } from '../../util/arrays.js';
+import { flipped } from '../../util/arrays.js';
 import { cellsOf, namesIndices, textOf, withoutOtherColumns } from './indices.js';
 import {
   areIndices,
   type Block,
+  byLine,
   isNumber,
   isWord,
   refuse,
@@ -20,7 +21,7 @@ interface Line {
 }
 
 const MARKDOWN_RULE = /^:?-+:?$/;
-/** What programs write in place of a number. In a first row it would pass for a heading. */
+/** What programs write in place of a number. In a first row, such a word would be mistaken for a heading. */
 const NO_VALUE = /^(?:[+-]?(?:nan|inf|infinity)|NA|#?N\/A|#[A-Z/0]+[!?])$/i;
 
 export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boolean): Block[] {
@@ -36,12 +37,12 @@ export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boo
     const block = blockOf(run, runs[i - 1] ?? []);
     const mayBeTable = run.length > 1 || (numbers.length > 3 && !areIndices(numbers));
     if (kind === 'numbers' || (kind === 'labelled' && mayBeTable && fits(block))) return [block];
-    // To pass over a row with one bad cell would let a later table stand in for this one.
+    // If a row with one bad cell were skipped, a later table could be taken in place of this one.
     run.forEach(refuseShuffledHeading);
     const damaged = run.find(isMostlyData);
     return damaged ? refuseWord(damaged.words[0]) : [];
   });
-  // Indices above rows that have names.
+  // A row of indices directly above another block is that block's heading.
   const isHeading = ({ rows }: Block, next?: Block): boolean =>
     rows.length === 1 && areIndices(rows[0]) && next?.rows[0][0].line === rows[0][0].line + 1;
   return blocks.filter((block, i) => !isHeading(block, blocks[i + 1]));
@@ -50,16 +51,13 @@ export function findBlocks(tokens: readonly Token[], fits: (block: Block) => boo
 function blockOf(run: readonly Line[], above: readonly Line[]): Block {
   const [rows, isGrid] = [run.map(({ numbers }) => numbers), run.every(isInCells)];
   const names = run.map(({ words }) => textOf(words));
-  // A row of indices and a row of values are two columns on their side.
+  // A row of indices and a row of values are a transposed table of two columns.
   if (run.length === 2 && names.filter(namesIndices).length === 1)
     return { rows: flipped(rows), isGrid, heading: names };
   // A line of units may stand between the heading and the numbers.
   const headings = above.slice(-2).map((line) => headingOf(line, run[0]));
-  return {
-    rows,
-    isGrid,
-    heading: headings.findLast((it) => it?.some(namesIndices)) ?? headings.at(-1),
-  };
+  const heading = headings.findLast((it) => it?.some(namesIndices)) ?? headings.at(-1);
+  return { rows, isGrid, heading };
 }
 
 /** The cells of a line that stand above the numbers of a row. */
@@ -102,21 +100,18 @@ export function refuseEmptyCell(tokens: readonly Token[], separators: string): v
   });
 }
 
-function linesOf(tokens: readonly Token[]): Line[] {
-  const lines: Line[] = [];
-  for (const own of groupBy(tokens, ({ line }) => line).values()) {
-    const [numbers, words] = [own.filter(isNumber), own.filter(isWord)];
-    if (numbers.length + words.length === 0) continue;
-    const isLabelled = own.findLastIndex(isWord) < own.findIndex(isNumber);
+function linesOf(all: readonly Token[]): Line[] {
+  return byLine(all).flatMap((tokens): Line[] => {
+    const [numbers, words] = [tokens.filter(isNumber), tokens.filter(isWord)];
+    // A Markdown rule is skipped as an empty line is, since people may put data in the row above it.
+    if (numbers.length === 0 && words.every(({ text }) => MARKDOWN_RULE.test(text))) return [];
+    const isLabelled = tokens.findLastIndex(isWord) < tokens.findIndex(isNumber);
     const kind = words.length === 0 ? 'numbers' : isLabelled ? 'labelled' : 'text';
-    // Markdown rules off the first row, even where people put data in it.
-    if (numbers.length === 0 && words.every(({ text }) => MARKDOWN_RULE.test(text))) continue;
-    lines.push({ tokens: own, numbers, words, kind });
-  }
-  return lines;
+    return [{ tokens, numbers, words, kind }];
+  });
 }
 
-/** Columns are read from left to right, whatever c1, c0, c2 above them may say. */
+/** Columns are read from left to right, so headings such as c1, c0, c2 would mislead. */
 function refuseShuffledHeading({ words }: Line): void {
   const labels = words.flatMap(({ text }) => /^[a-z_]{1,20}(\d{1,4})$/i.exec(text)?.[1] ?? []);
   const isShuffled = labels.some((label, i) => Number(label) < Number(labels[i - 1]));
@@ -128,8 +123,8 @@ function isMostlyData({ numbers, words }: Line): boolean {
   return numbers.length > 2 * words.length && !areIndices(numbers);
 }
 
-/** Whether separators part the cells, and none carries the row on to the next line. */
+/** Whether the line has separators between its cells, and no final comma that continues the row. */
 function isInCells({ tokens }: Line): boolean {
-  const parted = tokens.slice(1, -1).some(({ kind }) => kind === 'separator');
-  return parted && tokens.at(-1)!.text !== ',';
+  const isSeparated = tokens.slice(1, -1).some(({ kind }) => kind === 'separator');
+  return isSeparated && tokens.at(-1)!.text !== ',';
 }

@@ -4,11 +4,11 @@ import { isNumber, isWord, kindOf, refuse, type Token } from './tokens.js';
 
 const HEX_FLOAT = /^([+-]?)0x([\da-f]*)\.?([\da-f]*)p([+-]?\d{1,4})[fl]?$/i;
 const SIGNED_HEX = /^([+-])(0x[\da-f]+)u?l{0,2}$/i;
-/** A whole decimal needs groups of three, so that a date such as 2024_01_05 stays a word. */
+/** A decimal integer needs its digits in groups of three, so that a date such as 2024_01_05 stays a word. */
 const SEPARATED = /^[+-]?(?:0[xb]|\d[\d_']*\.|\d{1,3}(?:[_']\d{3})+(?![\d_']))/i;
 
 const NAME = /^([+-]?)([a-z_][\w.:<>!]*)$/i;
-/** These change their argument, where a macro only says how it is stored. */
+/** These functions change their argument, whereas a macro only says how it is stored. */
 const FUNCTION =
   /(?:^|[.:])(?:sqrt|cbrt|a?sin|a?cos|a?tan|exp2?|log(?:2|10)?|f?abs|round|floor|ceil|neg)f?$/i;
 const SIGNED_BITS: Readonly<Record<string, number>> = {
@@ -19,16 +19,22 @@ const SIGNED_BITS: Readonly<Record<string, number>> = {
   int: 32,
 };
 
-/** The tokens, with each such number as one token in plain decimal. */
-export function withPlainLiterals(given: readonly Token[]): Token[] {
-  const tokens = given.map(plainNumber);
-  const items: { value: Token; start: number; end: number }[] = [];
+/** A number, with the index after its last token. */
+interface Literal {
+  readonly value: Token;
+  readonly end: number;
+}
+
+/** Replaces each such number by one token in plain decimal. */
+export function withPlainLiterals(spelt: readonly Token[]): Token[] {
+  const tokens = spelt.map(plainNumber);
+  const items: (Literal & { start: number })[] = [];
   for (let start = 0; start < tokens.length; start++) {
     const item = valueAt(tokens, start);
     if (item) items.push({ ...item, start });
     start = item ? item.end - 1 : start;
   }
-  // Alone, `aligned(16)` or a title's `Table(1)` is no value. One stands in a list, beside others.
+  // A value counts only beside another in a list, which rules out `aligned(16)` and a title's `Table(1)`.
   const areNeighbours = (a?: (typeof items)[number], b?: (typeof items)[number]): boolean => {
     if (!a || !b) return false;
     if (a.end === b.start) return !!a.value.macro && a.value.macro === b.value.macro;
@@ -50,27 +56,22 @@ function plainNumber(token: Token): Token {
   const [, sign, whole, fraction, exponent] = HEX_FLOAT.exec(joined) ?? [];
   const text = exponent
     ? `${sign}${Number(`0x${whole}${fraction}`) * 2 ** (Number(exponent) - 4 * fraction.length)}`
-    : joined.replace(SIGNED_HEX, (_, own: string, digits: string) => own + BigInt(digits));
+    : joined.replace(SIGNED_HEX, (_, prefix: string, digits: string) => prefix + BigInt(digits));
   return kindOf(text) === 'number' ? { ...token, kind: 'number', text, macro: '' } : token;
 }
 
-/** A number with any casts and macro around it, and the index after them. */
-function valueAt(
-  tokens: readonly Token[],
-  at: number,
-  depth = 0,
-): { value: Token; end: number } | undefined {
+/** Reads a number with any casts and macro around it. */
+function valueAt(tokens: readonly Token[], at: number, depth = 0): Literal | undefined {
   const [first, second] = [tokens.at(at), tokens.at(at + 1)];
   if (!first || depth > 4) return undefined;
   if (isNumber(first)) {
     const isCast = second?.text === 'as' && NAME.test(tokens.at(at + 2)?.text ?? '');
     return isCast ? { value: { ...first, macro: '' }, end: at + 3 } : { value: first, end: at + 1 };
   }
-  const inParentheses = (open: number): ReturnType<typeof valueAt> => {
+  const inParentheses = (open: number): Literal | undefined => {
     const inner = tokens.at(open)?.text === '(' ? valueAt(tokens, open + 1, depth + 1) : undefined;
-    return inner && tokens.at(inner.end)?.text === ')'
-      ? { ...inner, end: inner.end + 1 }
-      : undefined;
+    if (!inner || tokens.at(inner.end)?.text !== ')') return undefined;
+    return { ...inner, end: inner.end + 1 };
   };
   if (first.text === '(') {
     const close = at + 1 + tokens.slice(at + 1, at + 5).findIndex(({ text }) => !NAME.test(text));
@@ -100,14 +101,14 @@ function negated(token: Token): Token {
   return { ...plainNumber({ ...token, kind: kindOf(text), text }), macro: token.macro };
 }
 
-/** A macro can be passed over only if it does the same to every value. It may be left off a zero. */
+/** A macro can be ignored only if it wraps every value, though a zero may go without it. */
 export function checkMacros(numbers: readonly Token[]): void {
   const wrapped = numbers.find(({ macro }) => macro);
   if (!wrapped) return;
-  const [name, mend] = [quote(wrapped.macro), 'write out the numbers that result'];
-  if (FUNCTION.test(wrapped.macro!)) refuse(wrapped, `${name} changes the table; ${mend}`);
+  const [name, remedy] = [quote(wrapped.macro), 'write out the numbers that result'];
+  if (FUNCTION.test(wrapped.macro!)) refuse(wrapped, `${name} changes the table; ${remedy}`);
   const other = numbers.find(
     ({ macro, text }) => macro !== wrapped.macro && !/^0(?:\.0*)?f?$/.test(text),
   );
-  if (other) refuse(other, `${name} is around some values, but not ${other.text}; ${mend}`);
+  if (other) refuse(other, `${name} is around some values, but not ${other.text}; ${remedy}`);
 }

@@ -13,14 +13,15 @@ import {
   oddRowOf,
   readingsOf,
   shapeFault,
-  type TableSubject,
   type TableShape,
   tablesIn,
+  type TableSubject,
 } from './readings.js';
 import {
   areIndices,
   type Block,
   isNumber,
+  isPlain,
   refuse,
   type Token,
   tokenize,
@@ -30,10 +31,10 @@ import {
   withPlainSigns,
 } from './tokens.js';
 
-export interface TableInFile {
+interface TableInFile {
   /** Each value is in decimal, or a fraction. */
   readonly cells: readonly { readonly value: string; readonly line: number }[];
-  /** Which of several tables it is, where the user did not say. */
+  /** The index of the table that was chosen among several, where the user gave none. */
   readonly chosen?: number;
 }
 
@@ -43,7 +44,7 @@ interface Found {
 }
 
 /**
- * @param shapes those that would do; without them, any does
+ * @param shapes the acceptable sizes; without them, any size is accepted
  * @param index which table, where the file has several
  */
 export function readTable(
@@ -52,20 +53,14 @@ export function readTable(
   shapes?: readonly TableShape[],
   index?: number,
 ): TableInFile {
-  const { noun, picker, isSigned, purpose, hintOnCount } = subject;
+  const { key, noun, isSigned, purpose, hintOnCount } = subject;
   const bare = withoutConsoleMarks(withoutComments(text));
-  const { tokens, tables: blocks } = findTables(
-    isSigned ? withPlainSigns(bare) : bare,
-    subject,
-    shapes,
-  );
+  const cleaned = isSigned ? withPlainSigns(bare) : bare;
+  const { tokens, tables: blocks } = findTables(cleaned, subject, shapes);
   const isAskedOfOne = index !== undefined && blocks.length === 1;
-  // A stored config's index must not move, and tables that are not spelt plainly once went unseen.
-  const tables = [true, false].flatMap((isPlain) =>
-    blocks
-      .filter(({ rows }) => rows.flat().every(({ macro }) => macro === undefined) === isPlain)
-      .flatMap((it) => splitInHalves(it, subject, shapes, isAskedOfOne)),
-  );
+  // Plain tables are numbered first. Older releases saw only those, and a stored config's index must not move.
+  const ordered = [...blocks.filter(isPlain), ...blocks.filter((it) => !isPlain(it))];
+  const tables = ordered.flatMap((it) => splitInHalves(it, subject, shapes, isAskedOfOne));
   const readings = tables.map((table) => fittingReadings(table, shapes, isSigned));
   const counts = shapes?.map(({ count }) => count);
   const wanted = `${listOf(counts ?? ['some'])}, ${purpose}`;
@@ -77,13 +72,13 @@ export function readTable(
     index === undefined && tables.length > 1 && fitting > 0
       ? chooseTable(tables, readings, subject, counts)
       : undefined;
-  const own = index ?? chosen ?? 0;
+  const picked = index ?? chosen ?? 0;
   const choices = tables.length === 1 ? '0' : `0 to ${tables.length - 1}`;
   const table =
-    tables[own] ??
-    refuse(tokens.at(-1)!, `the file ends before table ${own}; use ${picker} ${choices}`);
+    tables[picked] ??
+    refuse(tokens.at(-1)!, `the file ends before table ${picked}; use --${key}-table ${choices}`);
 
-  const [reading, other] = readings[own];
+  const [reading, other] = readings[picked];
   refuseBranches(text, table);
   const [[first]] = table.rows;
   refuseDisorder(table);
@@ -92,11 +87,8 @@ export function readTable(
     const where = odd ? `, with ${odd.length} in this row` : '';
     const count = countOf(readingsOf(table)[0]);
     if (index === undefined && tables.length > 1) refuseAll(tables, noun, wanted);
-    const hint = hintOnCount?.(count) ?? '';
-    refuse(
-      (odd ?? table.rows.at(-1)!)[0],
-      `the table has ${count} ${noun}${where}; give ${wanted}${hint}`,
-    );
+    const [blamed, hint] = [odd ?? table.rows.at(-1)!, hintOnCount?.(count) ?? ''];
+    refuse(blamed[0], `the table has ${count} ${noun}${where}; give ${wanted}${hint}`);
   }
   const halfFits = shapes?.some((it) => it.columns !== 2 && 2 * it.count === countOf(reading));
   if (other || (halfFits && mayBePairs(reading.rows))) {
@@ -122,7 +114,7 @@ function refuseAll(tables: readonly Block[], noun: string, wanted: string): neve
   return refuse(tables[0].rows[0][0], `${cause}; give ${wanted}`);
 }
 
-/** A comma between digits is a decimal one where other marks part the cells. */
+/** A comma between digits is a decimal comma where other marks separate the cells. */
 function findTables(text: string, { fewest }: TableSubject, shapes?: readonly TableShape[]): Found {
   const fits = (table: Block): boolean => fittingReadings(table, shapes).length > 0;
   const tablesOf = (tokens: readonly Token[]): Found => {
@@ -145,7 +137,7 @@ function findTables(text: string, { fewest }: TableSubject, shapes?: readonly Ta
   return tablesOf(tokenize(text, true));
 }
 
-/** Rows are read from top to bottom, whatever their indices may say. */
+/** Rows are read from top to bottom, so indices in another order would mislead. */
 function refuseDisorder(table: Block): void {
   for (const column of namedIndices(table)) {
     const indices = table.rows.map((row) => row[column]);
@@ -157,7 +149,7 @@ function refuseDisorder(table: Block): void {
   }
 }
 
-/** Lines such as 2,5 are a whole signal's numbers in pairs, or the kept half's with decimal commas. */
+/** Where half of a signal is kept, lines such as 2,5 could be the whole table in pairs, or the kept half as decimals. */
 function refuseDecimalColumn(
   tokens: readonly Token[],
   text: string,
@@ -166,13 +158,11 @@ function refuseDecimalColumn(
   const [whole, kept] = shapes;
   const pairs = text.match(/^ *[+-]?\d+,\d+\s*$/gm)?.length;
   if (!kept || whole.columns || pairs !== kept.count || 2 * pairs !== whole.count) return;
-  // Stored pairs of small whole numbers must keep opening.
+  // Stored files with pairs of small whole numbers must still be accepted.
   if (/\D,|,\D/.test(text) || !/,(?:0\d|\d{3})/.test(text)) return;
-  const mend = 'write decimals with a point, or put all the numbers on one line';
-  refuse(
-    tokens.find(isNumber)!,
-    `these could be pairs of numbers, or have decimal commas; ${mend}`,
-  );
+  const remedy = 'write decimals with a point, or put all the numbers on one line';
+  const cause = 'these could be pairs of numbers, or have decimal commas';
+  refuse(tokens.find(isNumber)!, `${cause}; ${remedy}`);
 }
 
 function refuseThousands(numbers: readonly Token[]): void {

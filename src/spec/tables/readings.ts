@@ -3,7 +3,7 @@ import { chunk } from '../../util/arrays.js';
 import { likelyIndices, namedIndices } from './indices.js';
 import { areIndices, type Block, type Token, valueOf, widthOf } from './tokens.js';
 
-/** A table that would do. One for a block has rows of a known length. */
+/** An acceptable size of table. For a 2-D kernel, the length of the rows is fixed too. */
 export interface TableShape {
   readonly count: number;
   readonly columns?: number;
@@ -11,18 +11,18 @@ export interface TableShape {
 
 /** What a table holds. */
 export interface TableSubject {
+  /** The option that names the file. `--KEY-table` picks one of several tables. */
+  readonly key: string;
   readonly noun: string;
-  /** The flag that picks one of several tables. */
-  readonly picker: string;
-  /** Whether its numbers may be negative or zero. */
+  /** Whether the numbers may be negative or zero. */
   readonly isSigned: boolean;
-  /** What its values are for. */
+  /** What the values are for, as a phrase in messages. */
   readonly purpose: string;
   /** The fewest numbers that make a table, where that is not three. */
   readonly fewest?: number;
   /** Whether values of a wanted count are evidently such a table. */
   readonly isRecognised?: (values: readonly number[]) => boolean;
-  /** What to add to the refusal of another count. */
+  /** A hint to append to the message when a table has the wrong count. */
   readonly hintOnCount?: (count: number) => string;
 }
 
@@ -30,13 +30,13 @@ export function countOf({ rows }: Block): number {
   return rows.reduce((total, row) => total + row.length, 0);
 }
 
-/** The first row that is not as long as most are. */
+/** The first row whose length differs from the median. */
 export function oddRowOf({ rows }: Block): readonly Token[] | undefined {
   const usual = rows.map(({ length }) => length).sort((a, b) => a - b)[rows.length >> 1];
   return rows.length > 2 ? rows.find(({ length }) => length !== usual) : undefined;
 }
 
-/** What its heading leaves; or the block as it stands, then without what may be its indices. */
+/** The block without the indices that its heading names. Failing that, the whole block, then without likely indices. */
 export function readingsOf(block: Block): Block[] {
   const { rows } = block;
   const without = (lines: Block['rows'], columns: number[]): Block['rows'] =>
@@ -55,7 +55,7 @@ export function readingsOf(block: Block): Block[] {
   return [rows, ...withoutIndices(rows), ...underHeading].map((it) => ({ ...block, rows: it }));
 }
 
-/** The readings that have a wanted count. A wrong shape rules one out, as does a divisor of 0. */
+/** The readings that have a wanted count. A wrong shape or a divisor of 0 rules a reading out, unless no other is left. */
 export function fittingReadings(
   block: Block,
   shapes?: readonly TableShape[],
@@ -90,8 +90,8 @@ export function tablesIn(block: Block, shapes?: readonly TableShape[]): Block[] 
 }
 
 /**
- * Why a table of the right count has the wrong shape, if it does. Lines may wrap anywhere, so they
- * count against it only where they show the transposed block.
+ * Why a table of the right count has the wrong shape, if it does. Lines may wrap anywhere, so unmarked
+ * rows are a fault only where they have the shape of the transposed block.
  */
 export function shapeFault(table: Block, shapes: readonly TableShape[] = []): string | undefined {
   const { rows, isGrid } = table;

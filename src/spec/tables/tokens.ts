@@ -1,12 +1,13 @@
 /** Cuts a file that holds a table into tokens, in one pass. */
-import { lineAt } from '../text.js';
+import { groupBy } from '../../util/arrays.js';
+import { refuseAt } from '../text.js';
 import { quote, UsageError } from '../usage-error.js';
 
 export interface Token {
   readonly kind: 'number' | 'word' | 'open' | 'close' | 'separator';
   readonly text: string;
   readonly line: number;
-  /** For a number that the file does not spell plainly: the macro around it, or else an empty name. */
+  /** The macro around a number. It is empty for a cast, a hex float and the like, and absent for a plain number. */
   readonly macro?: string;
 }
 
@@ -17,7 +18,7 @@ export interface Block {
   readonly isGrid: boolean;
   /** The bracket that opens an array, which hints at its language. */
   readonly bracket?: string;
-  /** The names of its columns, if the line above is that. */
+  /** The names of the columns, if the line above the block gives them. */
   readonly heading?: readonly string[];
 }
 
@@ -25,9 +26,18 @@ export function widthOf(rows: Block['rows']): number | undefined {
   return rows.every(({ length }) => length === rows[0].length) ? rows[0].length : undefined;
 }
 
-/** A spreadsheet's #N/A or #DIV/0! is a bad cell, and no comment. */
+/** Whether every number is written without a macro, cast or other literal syntax of source code. */
+export function isPlain({ rows }: Block): boolean {
+  return rows.flat().every(({ macro }) => macro === undefined);
+}
+
+export function byLine(tokens: readonly Token[]): Token[][] {
+  return [...groupBy(tokens, ({ line }) => line).values()];
+}
+
+/** A spreadsheet's #N/A or #DIV/0! is a bad cell, and does not start a comment. */
 const COMMENT = /\/\*[^]*?(?:\*\/|$)|(?:#(?!N\/A|[A-Z/0]{1,12}[!?])|\/\/|(?<!\S)%).*/g;
-/** What carries a line on in C and MATLAB. */
+/** The line continuations of C and MATLAB. */
 const CONTINUATION = /(?:\\|\.\.\.) *$/gm;
 
 const DECIMAL = String.raw`[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d{1,3})?`;
@@ -40,7 +50,7 @@ const LONGEST_NUMBER = 100;
 
 const PLAIN = String.raw`[^\s,;|"'()[\]{}]`;
 const PUNCTUATION = String.raw`[\n\t,;|()[\]{}]|(?<=\])'`;
-/** C++ parts digits with a quote. */
+/** C++ separates groups of digits with a quote. */
 const QUOTED_DIGITS = String.raw`[+-]?\d[\w.]{0,99}(?:'[\da-fA-F][\w.]{0,99}){1,30}`;
 const TOKEN = new RegExp(
   `${PUNCTUATION}|(?<=")\\d+,\\d+(?=")|(?<!')${QUOTED_DIGITS}|${PLAIN}+`,
@@ -60,18 +70,15 @@ export function withoutComments(text: string): string {
   return text.replace(COMMENT, (it) => ` ${it.replace(/[^\n]+/g, '')}`).replace(CONTINUATION, ' ');
 }
 
-/** A spreadsheet may write −2 as (2) or as 2-. To other programs, the first is 2. */
+/** A spreadsheet may write −2 as (2) or as 2-. Other programs mean +2 by (2), so both are refused. */
 const ACCOUNTING =
   /(?<![\w)\]>])\( {0,9}\d{1,30}(?:[.,]\d{1,30})? {0,9}\)(?=[ \t]{0,9}(?:[,;|"\t]|$))|(?<![\w.-])\d[\d.]{0,30}-(?![\w.>-])/m;
 
 export function withPlainSigns(text: string): string {
   const found = ACCOUNTING.exec(text);
   if (!found) return text.replaceAll('\u2212', '-');
-  const line = lineAt(text, found.index);
-  return refuse(
-    { line },
-    `${quote(found[0])} may be negative; write a minus sign before the number`,
-  );
+  const remedy = 'write a minus sign before the number';
+  return refuseAt(text, found.index, `${quote(found[0])} may be negative; ${remedy}`);
 }
 
 /** Quotes are dropped, apart from MATLAB's transposition. */
@@ -106,11 +113,11 @@ export function areIndices(numbers: readonly Token[]): boolean {
   return (start === 0 || start === 1) && numbers.every((it, i) => valueOf(it) === start + i);
 }
 
-/** A block's numbers in decimal, as its own language reads them. */
+/** A block's numbers in decimal, as the file's language reads them. */
 export function valuesOf({ rows, bracket }: Block): string[] {
   const tokens = rows.flat();
   const bare = tokens.map(({ text }) => NUMBER.exec(text)![1].replace(',', '.'));
-  // No language takes 099, so a table that has it is padded with zeros and not octal.
+  // 099 is not valid octal, so a table with such a number is decimal, padded with zeros.
   const isOctal = bracket !== undefined && !bare.some((text) => /^0\d*[89]\d*$/.test(text));
   return bare.map((text, i) => {
     if (/^0[xob]/i.test(text)) return String(BigInt(text));
