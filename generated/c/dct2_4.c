@@ -97,7 +97,6 @@ void dct2_4_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t 
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
-
 #define DCTGEN_LIST(...) __VA_ARGS__
 
 #ifdef __clang__
@@ -111,9 +110,7 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
   vec *const two = v + (pair) + (pair) / d * d, a = two[0], b = two[d]; \
   two[0] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST low), two[d] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST high); }
-
 #define DCTGEN_TRADE4(v, pair, ...) DCTGEN_TRADE2(v, pair, __VA_ARGS__) DCTGEN_TRADE2(v, pair + 1, __VA_ARGS__)
-
 #define DCTGEN_FLIP4_f32x16(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE4(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31))

@@ -944,7 +944,6 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_MASK(a) __typeof__((a < a)[0]) __attribute__((vector_size(sizeof(a))))
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
-
 #define DCTGEN_BACK8(v) DCTGEN_SHUFFLE(v, v, 7, 6, 5, 4, 3, 2, 1, 0)
 #define DCTGEN_LIST(...) __VA_ARGS__
 
@@ -952,10 +951,8 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
   vec *const two = v + (pair) + (pair) / d * d, a = two[0], b = two[d]; \
   two[0] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST low), two[d] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST high); }
-
 #define DCTGEN_TRADE4(v, pair, ...) DCTGEN_TRADE2(v, pair, __VA_ARGS__) DCTGEN_TRADE2(v, pair + 1, __VA_ARGS__)
 #define DCTGEN_TRADE8(v, pair, ...) DCTGEN_TRADE4(v, pair, __VA_ARGS__) DCTGEN_TRADE4(v, pair + 2, __VA_ARGS__)
-
 #define DCTGEN_FLIP8_f32x8(v) \
   DCTGEN_TRADE8(v, 0, 2, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
@@ -965,9 +962,7 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
-
 #define DCTGEN_TRADE16(v, pair, ...) DCTGEN_TRADE8(v, pair, __VA_ARGS__) DCTGEN_TRADE8(v, pair + 4, __VA_ARGS__)
-
 #define DCTGEN_FLIP16_f32x16(v) \
   DCTGEN_TRADE16(v, 0, 2, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE16(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
@@ -981,9 +976,7 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define dctgen_v4f32 dctgen_v4f32
 typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose __attribute__((vector_size(16), aligned(1), may_alias));
 #endif
-
 #define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
-
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))

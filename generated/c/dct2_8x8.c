@@ -797,22 +797,18 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define DCTGEN_MASK(a) __typeof__((a < a)[0]) __attribute__((vector_size(sizeof(a))))
 #define DCTGEN_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, __extension__(DCTGEN_MASK((a))){__VA_ARGS__})
 #endif
-
 #define DCTGEN_LIST(...) __VA_ARGS__
 
 // Rows d apart are shuffled in pairs, which trades one bit of the row for one of the lane.
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
   vec *const two = v + (pair) + (pair) / d * d, a = two[0], b = two[d]; \
   two[0] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST low), two[d] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST high); }
-
 #define DCTGEN_TRADE4(v, pair, ...) DCTGEN_TRADE2(v, pair, __VA_ARGS__) DCTGEN_TRADE2(v, pair + 1, __VA_ARGS__)
 #define DCTGEN_TRADE8(v, pair, ...) DCTGEN_TRADE4(v, pair, __VA_ARGS__) DCTGEN_TRADE4(v, pair + 2, __VA_ARGS__)
-
 #define DCTGEN_FLIP8_f32x16(v) \
   DCTGEN_TRADE8(v, 0, 2, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE8(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,16,17,18,19,8,9,10,11,24,25,26,27), (4,5,6,7,20,21,22,23,12,13,14,15,28,29,30,31))
-
 #define DCTGEN_GET(type, from) (*(const type##_loose *)(from))
 
 #if DCTGEN_VECTOR_BYTES && !defined(dctgen_v8f32)
@@ -824,7 +820,6 @@ typedef float dctgen_v8f32 __attribute__((vector_size(32))), dctgen_v8f32_loose 
   DCTGEN_TRADE8(v, 0, 2, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 1, (0,8,1,9,4,12,5,13), (2,10,3,11,6,14,7,15)) \
   DCTGEN_TRADE8(v, 0, 4, (0,1,2,3,8,9,10,11), (4,5,6,7,12,13,14,15))
-
 #define DCTGEN_PUT(type, to, value) (*(type##_loose *)(to) = (value))
 
 #if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 8)

@@ -134,7 +134,6 @@ void idct2_8_strided(const float *in, ptrdiff_t in_stride, float *out, ptrdiff_t
 #define dctgen_v16f32 dctgen_v16f32
 typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loose __attribute__((vector_size(64), aligned(1), may_alias));
 #endif
-
 #define DCTGEN_LIST(...) __VA_ARGS__
 
 #ifdef __clang__
@@ -148,10 +147,8 @@ typedef float dctgen_v16f32 __attribute__((vector_size(64))), dctgen_v16f32_loos
 #define DCTGEN_TRADE2(v, pair, d, low, high) { \
   vec *const two = v + (pair) + (pair) / d * d, a = two[0], b = two[d]; \
   two[0] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST low), two[d] = DCTGEN_SHUFFLE(a, b, DCTGEN_LIST high); }
-
 #define DCTGEN_TRADE4(v, pair, ...) DCTGEN_TRADE2(v, pair, __VA_ARGS__) DCTGEN_TRADE2(v, pair + 1, __VA_ARGS__)
 #define DCTGEN_TRADE8(v, pair, ...) DCTGEN_TRADE4(v, pair, __VA_ARGS__) DCTGEN_TRADE4(v, pair + 2, __VA_ARGS__)
-
 #define DCTGEN_FLIP8_f32x16(v) \
   DCTGEN_TRADE8(v, 0, 2, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
   DCTGEN_TRADE8(v, 0, 1, (0,16,1,17,4,20,5,21,8,24,9,25,12,28,13,29), (2,18,3,19,6,22,7,23,10,26,11,27,14,30,15,31)) \
@@ -175,9 +172,7 @@ typedef float dctgen_v4f32 __attribute__((vector_size(16))), dctgen_v4f32_loose 
 #define DCTGEN_FLIP4_f32x4(v) \
   DCTGEN_TRADE4(v, 0, 2, (0,4,1,5), (2,6,3,7)) \
   DCTGEN_TRADE4(v, 0, 1, (0,4,1,5), (2,6,3,7))
-
 #define DCTGEN_BACK4(v) DCTGEN_SHUFFLE(v, v, 3, 2, 1, 0)
-
 #define DCTGEN_FETCH(at, count) \
   for (size_t next = 0; next < (count); next += 64 / sizeof *(at)) __builtin_prefetch(at + next, 0, 2)
 

@@ -13,19 +13,23 @@
 //! Stack in KiB, at most, once optimised: idct2_8 1, idct2_8_batch 6, idct2_8_strided 1.
 //! ```
 
-#![allow(dead_code)] // A crate may call only some of the functions, and a build uses only some widths.
-#![allow(clippy::approx_constant, clippy::excessive_precision)] // Rounded once from exact values.
+// Other processors use only some of the vector widths.
+#![cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
+// Each constant is rounded once from its exact value.
+#![allow(clippy::approx_constant, clippy::excessive_precision)]
 #![allow(clippy::needless_range_loop, clippy::too_many_arguments)]
 
 use self::support::*;
 
 /// Reads 8 values and writes 8.
+#[allow(dead_code)]
 pub fn idct2_8(input: &[f32; 8], output: &mut [f32; 8]) {
     let output = cells(output);
     pick_128_256_512!(idct2_8(input, output))
 }
 
 /// As [`idct2_8`], with one buffer for the input and the output.
+#[allow(dead_code)]
 #[inline]
 pub fn idct2_8_in_place(data: &mut [f32; 8]) {
     let data = cells(data);
@@ -37,6 +41,7 @@ pub fn idct2_8_in_place(data: &mut [f32; 8]) {
 /// # Panics
 ///
 /// Before it writes anything, if a slice has the wrong length.
+#[allow(dead_code)]
 pub fn idct2_8_batch(input: &[f32], output: &mut [f32]) {
     let count = input.len() / 8;
     let output = cells(output);
@@ -50,6 +55,7 @@ pub fn idct2_8_batch(input: &[f32], output: &mut [f32]) {
 /// # Panics
 ///
 /// Before it writes anything, if a slice has the wrong length.
+#[allow(dead_code)]
 #[inline]
 pub fn idct2_8_batch_in_place(data: &mut [f32]) {
     let count = data.len() / 8;
@@ -63,6 +69,7 @@ pub fn idct2_8_batch_in_place(data: &mut [f32]) {
 /// # Panics
 ///
 /// Before it writes anything, if a slice is too short.
+#[allow(dead_code)]
 pub fn idct2_8_strided(input: &[f32], in_stride: usize, output: &mut [f32], out_stride: usize) {
     let output = cells(output);
     let needed = 7 * (in_stride as u128) + 1;
@@ -77,6 +84,7 @@ pub fn idct2_8_strided(input: &[f32], in_stride: usize, output: &mut [f32], out_
 /// # Panics
 ///
 /// Before it writes anything, if a slice is too short.
+#[allow(dead_code)]
 #[inline]
 pub fn idct2_8_strided_in_place(data: &mut [f32], stride: usize) {
     let data = cells(data);
@@ -590,7 +598,8 @@ mod support {
     #[inline(always)]
     pub fn read<T: Copy, const N: usize>(from: &[impl Source<T>], at: usize) -> [T; N] {
         assert!(at < from.len().saturating_sub(N - 1));
-        // SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out as one.
+        // SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out
+        // as one.
         unsafe { from.as_ptr().add(at).cast::<[T; N]>().read() }
     }
 
@@ -604,7 +613,8 @@ mod support {
     #[inline(always)]
     pub fn write<T, const N: usize>(to: &[Cell<T>], at: usize, values: [T; N]) {
         assert!(at < to.len().saturating_sub(N - 1));
-        // SAFETY: the N values lie in the slice, and cells may be written through a shared reference.
+        // SAFETY: the N values lie in the slice, and cells may be written through a shared
+        // reference.
         unsafe { to.as_ptr().add(at).cast::<[T; N]>().cast_mut().write(values) }
     }
 
@@ -612,11 +622,19 @@ mod support {
     #[allow(unused_macros)]
     macro_rules! trade {
         ($rows:ident[$($i:literal),*] + $apart:literal, |$a:ident, $b:ident| $both:expr) => {
-            $(let ($a, $b) = ($rows[$i], $rows[$i + $apart]); ($rows[$i], $rows[$i + $apart]) = $both;)*
+            $(
+                let ($a, $b) = ($rows[$i], $rows[$i + $apart]);
+                ($rows[$i], $rows[$i + $apart]) = $both;
+            )*
         };
     }
 
-    #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+    #[cfg(target_endian = "little")]
+    #[cfg(any(
+        target_feature = "sse2",
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature = "simd128"
+    ))]
     #[inline(always)]
     pub fn transpose4_f32x4(mut rows: [F32x4; 4]) -> [F32x4; 4] {
         trade!(rows[0, 1] + 2, |a, b| (F32x4::low(a, b), F32x4::high(a, b)));
@@ -646,7 +664,13 @@ mod support {
     pub fn transpose8_f32x8(mut rows: [F32x8; 8]) -> [F32x8; 8] {
         trade!(rows[0, 1, 4, 5] + 2, |a, b| (F32x8::low(a, b), F32x8::high(a, b)));
         trade!(rows[0, 2, 4, 6] + 1, |a, b| (F32x8::low(a, b), F32x8::high(a, b)));
-        trade!(rows[0, 1, 2, 3] + 4, |a, b| (shuffle!(a, b => 0, 1, 2, 3, 8, 9, 10, 11), shuffle!(a, b => 4, 5, 6, 7, 12, 13, 14, 15)));
+        trade!(
+            rows[0, 1, 2, 3] + 4,
+            |a, b| (
+                shuffle!(a, b => 0, 1, 2, 3, 8, 9, 10, 11),
+                shuffle!(a, b => 4, 5, 6, 7, 12, 13, 14, 15)
+            )
+        );
         rows
     }
 
@@ -655,7 +679,13 @@ mod support {
     pub fn transpose8_f32x16(mut rows: [F32x16; 8]) -> [F32x16; 8] {
         trade!(rows[0, 1, 4, 5] + 2, |a, b| (F32x16::low(a, b), F32x16::high(a, b)));
         trade!(rows[0, 2, 4, 6] + 1, |a, b| (F32x16::low(a, b), F32x16::high(a, b)));
-        trade!(rows[0, 1, 2, 3] + 4, |a, b| (shuffle!(a, b => 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27), shuffle!(a, b => 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31)));
+        trade!(
+            rows[0, 1, 2, 3] + 4,
+            |a, b| (
+                shuffle!(a, b => 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27),
+                shuffle!(a, b => 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31)
+            )
+        );
         rows
     }
 
@@ -666,7 +696,10 @@ mod support {
 
     /// Build with DCTGEN_VECTOR_BYTES set to 0, 16 or 32 to use no wider registers than that.
     pub const MOST_BYTES: usize = match option_env!("DCTGEN_VECTOR_BYTES") {
-        Some(text) => match usize::from_str_radix(text, 10) { Ok(bytes) => bytes, _ => panic!("DCTGEN_VECTOR_BYTES must be 0, 16, 32 or 64") },
+        Some(text) => match usize::from_str_radix(text, 10) {
+            Ok(bytes) => bytes,
+            _ => panic!("DCTGEN_VECTOR_BYTES must be 0, 16, 32 or 64"),
+        },
         None => 64,
     };
 
@@ -674,18 +707,28 @@ mod support {
     macro_rules! pick_128_256_512 {
         ($name:ident($($arg:ident),*)) => {{
             #[cfg(target_feature = "sse2")]
-            if const { MOST_BYTES >= 64 } && cfg!(target_feature = "avx512f") && cfg!(target_feature = "avx512vl") && cfg!(target_feature = "avx512dq") {
+            if const { MOST_BYTES >= 64 }
+                && cfg!(target_feature = "avx512f")
+                && cfg!(target_feature = "avx512vl")
+                && cfg!(target_feature = "avx512dq") {
                 // SAFETY: the processor has all that this module is compiled for.
                 #[allow(unused_unsafe)]
                 return unsafe { avx512::$name($($arg),*) };
             }
             #[cfg(target_feature = "sse2")]
-            if const { MOST_BYTES >= 32 } && cfg!(target_feature = "avx2") && cfg!(target_feature = "fma") {
+            if const { MOST_BYTES >= 32 }
+                && cfg!(target_feature = "avx2")
+                && cfg!(target_feature = "fma") {
                 // SAFETY: the processor has all that this module is compiled for.
                 #[allow(unused_unsafe)]
                 return unsafe { avx2::$name($($arg),*) };
             }
-            #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+            #[cfg(target_endian = "little")]
+            #[cfg(any(
+                target_feature = "sse2",
+                all(target_arch = "aarch64", target_feature = "neon"),
+                target_feature = "simd128"
+            ))]
             if const { MOST_BYTES >= 16 } {
                 return simd128::$name($($arg),*);
             }
@@ -706,15 +749,22 @@ mod support {
     #[allow(unused_macros)]
     macro_rules! instruction {
         ($run:expr) => {{
-            // SAFETY: wide vectors and fused operations appear only in modules that are entered once the
-            // processor is known to have them. For the other instructions, the cfg on each type says so.
+            // SAFETY: wide vectors and fused operations appear only in modules that are entered
+            // once the processor is known to have them. For the other instructions, the cfg on each
+            // type says so.
             #[allow(unused_unsafe)]
             Self(unsafe { $run })
         }};
     }
 
     /// Lanes of f32 in one register.
-    pub trait F32xN: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f32, Output = Self> + Neg<Output = Self> {
+    #[allow(dead_code)] // Code for one width may need only some of these.
+    pub trait F32xN: Copy
+        + Add<Output = Self>
+        + Sub<Output = Self>
+        + Mul<Output = Self>
+        + Mul<f32, Output = Self>
+        + Neg<Output = Self> {
         const LANES: usize;
         const ONE: Self;
         fn splat(value: f32) -> Self;
@@ -725,52 +775,138 @@ mod support {
 
     #[allow(unused_macros)]
     macro_rules! f32_vector {
-        ($name:ident: $lanes:literal in $register:ty, |$a:ident, $b:ident, $mask:ident| add: $add:expr, sub: $sub:expr, mul: $mul:expr, shuffle: $shuffle:expr, low: $low:expr, high: $high:expr) => {
+        (
+            $name:ident: $lanes:literal in $register:ty,
+            |$a:ident, $b:ident, $mask:ident| add: $add:expr,
+            sub: $sub:expr,
+            mul: $mul:expr,
+            shuffle: $shuffle:expr,
+            low: $low:expr,
+            high: $high:expr
+        ) => {
             #[derive(Clone, Copy)]
             pub struct $name($register);
+            #[allow(dead_code)] // Each width has the methods that any width needs.
             impl $name {
-                // SAFETY: a register, its lanes and its bytes have one size, and any bits are valid in each.
-                #[inline(always)] pub const fn new(lanes: [f32; $lanes]) -> Self { unsafe { transmute(lanes) } }
+                // SAFETY: a register, its lanes and its bytes have one size, and any bits are valid
+                // in each.
+                #[inline(always)]
+                pub const fn new(lanes: [f32; $lanes]) -> Self { unsafe { transmute(lanes) } }
                 #[inline(always)] pub fn lanes(self) -> [f32; $lanes] { unsafe { transmute(self) } }
-                #[inline(always)] pub fn shuffle(self, $b: Self, $mask: [i32; $lanes]) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($shuffle) }
-                #[inline(always)] pub fn low(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($low) }
-                #[inline(always)] pub fn high(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($high) }
+                #[inline(always)]
+                pub fn shuffle(self, $b: Self, $mask: [i32; $lanes]) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($shuffle)
+                }
+                #[inline(always)]
+                pub fn low(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($low)
+                }
+                #[inline(always)]
+                pub fn high(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($high)
+                }
             }
             impl F32xN for $name {
                 const LANES: usize = $lanes;
                 const ONE: Self = Self::new([1.0; $lanes]);
                 #[inline(always)] fn splat(value: f32) -> Self { Self::new([value; $lanes]) }
-                #[inline(always)] fn load(from: &[impl Source<f32>], at: usize) -> Self { Self::new(read(from, at)) }
-                #[inline(always)] fn store(self, to: &[Cell<f32>], at: usize) { write(to, at, self.lanes()) }
-                #[inline(always)] fn reversed(self) -> Self { self.shuffle(self, const { let (mut mask, mut i) = ([0; $lanes], 0); while i < $lanes { mask[i] = $lanes - 1 - i as i32; i += 1 } mask }) }
+                #[inline(always)]
+                fn load(from: &[impl Source<f32>], at: usize) -> Self { Self::new(read(from, at)) }
+                #[inline(always)]
+                fn store(self, to: &[Cell<f32>], at: usize) { write(to, at, self.lanes()) }
+                #[inline(always)]
+                fn reversed(self) -> Self {
+                    self.shuffle(
+                        self,
+                        const {
+                            let (mut mask, mut i) = ([0; $lanes], 0);
+                            while i < $lanes { mask[i] = $lanes - 1 - i as i32; i += 1 } mask
+                        }
+                    )
+                }
             }
-            impl Add for $name { type Output = Self; #[inline(always)] fn add(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($add) } }
-            impl Sub for $name { type Output = Self; #[inline(always)] fn sub(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($sub) } }
-            impl Mul for $name { type Output = Self; #[inline(always)] fn mul(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($mul) } }
-            impl Mul<f32> for $name { type Output = Self; #[inline(always)] fn mul(self, b: f32) -> Self { self * Self::splat(b) } }
-            impl Neg for $name { type Output = Self; #[inline(always)] fn neg(self) -> Self { Self::splat(-0.0) - self } }
+            impl Add for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn add(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($add) }
+            }
+            impl Sub for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn sub(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($sub) }
+            }
+            impl Mul for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn mul(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($mul) }
+            }
+            impl Mul<f32> for $name {
+                type Output = Self;
+                #[inline(always)] fn mul(self, b: f32) -> Self { self * Self::splat(b) }
+            }
+            impl Neg for $name {
+                type Output = Self;
+                #[inline(always)] fn neg(self) -> Self { Self::splat(-0.0) - self }
+            }
         };
     }
 
     #[cfg(target_feature = "sse2")]
     f32_vector!(F32x4: 4 in __m128, |a, b, mask|
         add: _mm_add_ps(a, b), sub: _mm_sub_ps(a, b), mul: _mm_mul_ps(a, b),
-        shuffle: { let both = [Self(a).lanes(), Self(b).lanes()]; let both = both.as_flattened(); Self::new([both[mask[0] as usize], both[mask[1] as usize], both[mask[2] as usize], both[mask[3] as usize]]).0 },
+        shuffle: {
+            let both = [Self(a).lanes(), Self(b).lanes()];
+            let both = both.as_flattened();
+            Self::new([
+                both[mask[0] as usize],
+                both[mask[1] as usize],
+                both[mask[2] as usize],
+                both[mask[3] as usize]
+            ]).0
+        },
         low: _mm_unpacklo_ps(a, b), high: _mm_unpackhi_ps(a, b));
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     f32_vector!(F32x4: 4 in float32x4_t, |a, b, mask|
         add: vaddq_f32(a, b), sub: vsubq_f32(a, b), mul: vmulq_f32(a, b),
-        shuffle: { let both = [Self(a).lanes(), Self(b).lanes()]; let both = both.as_flattened(); Self::new([both[mask[0] as usize], both[mask[1] as usize], both[mask[2] as usize], both[mask[3] as usize]]).0 },
+        shuffle: {
+            let both = [Self(a).lanes(), Self(b).lanes()];
+            let both = both.as_flattened();
+            Self::new([
+                both[mask[0] as usize],
+                both[mask[1] as usize],
+                both[mask[2] as usize],
+                both[mask[3] as usize]
+            ]).0
+        },
         low: vzip1q_f32(a, b), high: vzip2q_f32(a, b));
     #[cfg(target_feature = "simd128")]
     f32_vector!(F32x4: 4 in v128, |a, b, mask|
         add: f32x4_add(a, b), sub: f32x4_sub(a, b), mul: f32x4_mul(a, b),
-        shuffle: { let both = [Self(a).lanes(), Self(b).lanes()]; let both = both.as_flattened(); Self::new([both[mask[0] as usize], both[mask[1] as usize], both[mask[2] as usize], both[mask[3] as usize]]).0 },
+        shuffle: {
+            let both = [Self(a).lanes(), Self(b).lanes()];
+            let both = both.as_flattened();
+            Self::new([
+                both[mask[0] as usize],
+                both[mask[1] as usize],
+                both[mask[2] as usize],
+                both[mask[3] as usize]
+            ]).0
+        },
         low: i32x4_shuffle::<0, 4, 1, 5>(a, b), high: i32x4_shuffle::<2, 6, 3, 7>(a, b));
     #[cfg(target_feature = "sse2")]
     f32_vector!(F32x8: 8 in __m256, |a, b, mask|
         add: _mm256_add_ps(a, b), sub: _mm256_sub_ps(a, b), mul: _mm256_mul_ps(a, b),
-        shuffle: { let at = _mm256_loadu_si256(mask.as_ptr().cast()); _mm256_blendv_ps(_mm256_permutevar8x32_ps(a, at), _mm256_permutevar8x32_ps(b, at), _mm256_castsi256_ps(_mm256_slli_epi32::<28>(at))) },
+        shuffle: {
+            let at = _mm256_loadu_si256(mask.as_ptr().cast());
+            _mm256_blendv_ps(
+                _mm256_permutevar8x32_ps(a, at),
+                _mm256_permutevar8x32_ps(b, at),
+                _mm256_castsi256_ps(_mm256_slli_epi32::<28>(at))
+            )
+        },
         low: _mm256_unpacklo_ps(a, b), high: _mm256_unpackhi_ps(a, b));
     #[cfg(target_feature = "sse2")]
     f32_vector!(F32x16: 16 in __m512, |a, b, mask|

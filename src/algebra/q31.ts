@@ -16,20 +16,20 @@ export function multiplierOf(constant: number): number {
 }
 
 /** Any constant is a whole number plus multiplier / 2³². */
-export function split(constant: number): { whole: number; multiplier: number } {
+export function splitConstant(constant: number): { whole: number; multiplier: number } {
   const whole = Math.sign(constant) * Math.ceil(Math.abs(constant) - 1 / 2) + 0;
   return { whole, multiplier: multiplierOf(constant - whole) };
 }
 
 /** The rounded high half of a product. It is computed in two pieces, as a double cannot hold 64 bits. */
-export function high(value: number, multiplier: number): number {
+export function highProduct(value: number, multiplier: number): number {
   const low = Math.floor(((value & 0xffff) * multiplier + 2 ** 31) / 2 ** 16);
   return Math.floor(((value >> 16) * multiplier + low) / 2 ** 16);
 }
 
 /** The most by which a product can be off, for a value of at most this size. */
 export function productError(constant: number, size: number): number {
-  const { whole, multiplier } = split(constant);
+  const { whole, multiplier } = splitConstant(constant);
   // The last term is the double's own error in the constant.
   const off = Math.abs(constant - whole - multiplier / WORD) + Math.abs(constant) * 2 ** -53;
   return Number.isInteger(constant) ? 0 : (multiplier === 0 ? 0 : 1 / 2) + off * size;
@@ -38,7 +38,9 @@ export function productError(constant: number, size: number): number {
 /** A kernel's last step: value · 2^bits, rounded and not yet saturated. No multiplier is exactly ½. */
 export function shifted(value: number, bits: number): number {
   if (bits >= 0) return value * 2 ** bits;
-  return bits === -1 ? (value + ((value >> 1) & 1)) >> 1 : high(value, multiplierOf(2 ** bits));
+  return bits === -1
+    ? (value + ((value >> 1) & 1)) >> 1
+    : highProduct(value, multiplierOf(2 ** bits));
 }
 
 export function saturated(value: number): number {

@@ -5,7 +5,7 @@
  * so one run gives both the rounded and the true result. The general evaluator would take
  * minutes over the largest blocks, so this works in typed arrays.
  */
-import { high, split } from '../algebra/q31.js';
+import { highProduct, splitConstant } from '../algebra/q31.js';
 import type { Factor } from '../ir/factor.js';
 import { isNegated, nodeOf } from '../ir/graph.js';
 import { type Counters, locate, type Program, sizeOf, type Step } from '../ir/program.js';
@@ -154,8 +154,8 @@ function computeQ31({ values, lost, opcodes, operands, signs, constants }: FlatG
       values[id] = value + signs[b] * values[operands[b]];
       lost[id] = signs[a] * lost[operands[a]] + signs[b] * lost[operands[b]];
     } else {
-      const { whole, multiplier } = split(constants.values[id]);
-      values[id] = (part = whole * value) + high(value, multiplier);
+      const { whole, multiplier } = splitConstant(constants.values[id]);
+      values[id] = (part = whole * value) + highProduct(value, multiplier);
       lost[id] = constants.values[id] * (value + signs[a] * lost[operands[a]]) - values[id];
     }
     if ((values[id] | 0) !== values[id] || (part | 0) !== part || (value | 0) !== value)

@@ -8,7 +8,7 @@ import {
   linesOf,
   type Looped,
   type LoopedSweep,
-  scaleLeft,
+  scaleForCaller,
 } from '../kernel/kernel.js';
 import { passesFor } from '../kernel/passes.js';
 import { scaleOutputs, sideGraph } from '../kernel/recipe.js';
@@ -28,7 +28,7 @@ import { isPruned, isSynthesis } from '../spec/traits.js';
 import { periodOf } from '../spec/transform-types.js';
 import { within } from '../spec/values.js';
 import { towerScale } from '../transforms/analysis.js';
-import { reduce } from '../transforms/reductions.js';
+import { reductionOf } from '../transforms/reductions.js';
 import { cheapest } from '../util/arrays.js';
 import type { FormModule } from './form.js';
 
@@ -41,7 +41,7 @@ export const LOOPED: FormModule<Looped> = {
 
 function loopedKernel(spec: Spec): Kernel<Looped> {
   const sides = spec.sides.map((n, side) => ({
-    inputs: reduce(spec, n).samples,
+    inputs: reductionOf(spec, n).samples,
     scale: within(towerScale(spec, n), spec.keep[side]),
   }));
   const { orders, scale } = planScaling(spec, sides);
@@ -51,7 +51,7 @@ function loopedKernel(spec: Spec): Kernel<Looped> {
     return { form: { kind: 'looped', sweeps } as const, program: loopedProgram(sweeps, spec) };
   });
   const best = candidates.length === 1 ? candidates[0] : cheapest(candidates, costOf);
-  return { spec, arithmetic: FLOAT, ...best, scale: scaleLeft(spec, scale) };
+  return { spec, arithmetic: FLOAT, ...best, scale: scaleForCaller(spec, scale) };
 }
 
 /** With pruning, one order of a block's sweeps may need more scratch between them than the stack allows. */

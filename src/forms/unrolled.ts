@@ -17,7 +17,7 @@ import {
   FLOAT,
   type Kernel,
   linesOf,
-  scaleLeft,
+  scaleForCaller,
   type Unrolled,
 } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
@@ -61,7 +61,10 @@ export const UNROLLED: FormModule<Unrolled> = {
 
 export function realKernel(spec: Spec): Kernel<Unrolled> {
   const recipe = writeRecipe(spec);
-  return { ...kernelOf(spec, followRecipe(recipe), FLOAT), scale: scaleLeft(spec, recipe.scale) };
+  return {
+    ...kernelOf(spec, followRecipe(recipe), FLOAT),
+    scale: scaleForCaller(spec, recipe.scale),
+  };
 }
 
 function inFixedPoint(spec: Spec): Kernel<Unrolled> {
@@ -73,7 +76,7 @@ function inFixedPoint(spec: Spec): Kernel<Unrolled> {
 function inQ31(spec: Spec): Kernel<Unrolled> {
   const { graph, scale, bits } = q31Graph(spec, spec.inputBits);
   const arithmetic = q31Arithmetic(spec, { input: 0, output: bits }, [straightLine(graph)]);
-  return { ...kernelOf(spec, singleSweep(graph), arithmetic), scale: scaleLeft(spec, scale) };
+  return { ...kernelOf(spec, singleSweep(graph), arithmetic), scale: scaleForCaller(spec, scale) };
 }
 
 function kernelOf(spec: Spec, sweeps: readonly Sweep[], arithmetic: Arithmetic): Kernel<Unrolled> {
@@ -111,7 +114,7 @@ function exactForward(spec: Spec): Kernel<Unrolled> {
     facts: exactFacts(graph, spec),
     decoder: decoder(spec, spec.scaled ? [Constant.ONE] : scale!),
   };
-  return { ...kernelOf(spec, singleSweep(graph), arithmetic), scale: scaleLeft(spec, scale) };
+  return { ...kernelOf(spec, singleSweep(graph), arithmetic), scale: scaleForCaller(spec, scale) };
 }
 
 function exactInverse(spec: Spec): Kernel<Unrolled> {

@@ -1,5 +1,5 @@
 /** The headroom of a q31 graph: how far its inputs can be scaled up before any value overflows. */
-import { productError, split } from '../algebra/q31.js';
+import { productError, splitConstant } from '../algebra/q31.js';
 import { MOST_FILLED } from '../frozen/thresholds.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { type Graph, nodeOf } from '../ir/graph.js';
@@ -20,7 +20,9 @@ export function peakOf(graph: Graph): number {
 /** The largest of the nodes' magnitudes, and of the integer parts of their products, which are computed first. */
 export function peakAmong(graph: Graph, sizes: readonly number[]): number {
   const wholes = graph.nodes.map((it) =>
-    it.op === 'mul' ? Math.abs(split(it.factor.at(0).double).whole) * sizes[nodeOf(it.args[0])] : 0,
+    it.op === 'mul'
+      ? Math.abs(splitConstant(it.factor.at(0).double).whole) * sizes[nodeOf(it.args[0])]
+      : 0,
   );
   return largest([...sizes, ...wholes]);
 }

@@ -90,7 +90,10 @@ export function mayRunInPlace({ spec, program }: Pick<Kernel, 'spec' | 'program'
 }
 
 /** The kernel's `scale`: this table if the program leaves it out, and else none. */
-export function scaleLeft(spec: Spec, table: readonly Constant[] | undefined): Kernel['scale'] {
+export function scaleForCaller(
+  spec: Spec,
+  table: readonly Constant[] | undefined,
+): Kernel['scale'] {
   return leavesScale(spec) ? { table: table!, side: coefficientEnd(spec) } : undefined;
 }
 

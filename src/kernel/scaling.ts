@@ -7,7 +7,7 @@ import type { Spec } from '../spec/spec.js';
 import { isShader } from '../spec/targets.js';
 import { hasTable, isPruned, leavesScale } from '../spec/traits.js';
 import { userWeight } from '../transforms/weights.js';
-import { cheapest, chunk, combinations, flipped, product, sum } from '../util/arrays.js';
+import { cheapest, chunk, combinations, transposedMatrix, product, sum } from '../util/arrays.js';
 import type { Lines } from './sweep.js';
 
 /** The transform along one side, from samples to coefficients, after pruning. */
@@ -57,7 +57,7 @@ export function planScaling(spec: Spec, sides: readonly SideTransform[]): Scalin
       return sides[side].scale.map((it) => [isLast ? it.times(userWeight(spec, 0)) : it]);
     if (!applied || !isLast) return undefined;
     const byRow = chunk(applied, sides[1].scale.length);
-    return side === 0 ? byRow : flipped(byRow);
+    return side === 0 ? byRow : transposedMatrix(byRow);
   };
   const sweepOf = (side: number, lines: number, isLast: boolean): SweepPlan => {
     const axis = side === 0 ? 'columns' : 'rows';

@@ -1,5 +1,5 @@
 /** Products by constants, which in q31 keep the high half of 64 bits. */
-import { multiplierOf, split } from '../algebra/q31.js';
+import { multiplierOf, splitConstant } from '../algebra/q31.js';
 import { apply, negated, number } from '../code/build.js';
 import type { Expression } from '../code/tree.js';
 
@@ -16,7 +16,7 @@ export function scaled(
   const { type } = value;
   if (type.element !== 'i32') return apply('mul', type, factor, value);
   if (factor.op !== 'constant') return apply('mulHigh', type, value, factor);
-  const { whole, multiplier } = split(factor.value.double);
+  const { whole, multiplier } = splitConstant(factor.value.double);
   const times =
     Math.abs(whole) === 1 ? value : apply('mul', type, number(Math.abs(whole), 'i32'), value);
   if (multiplier === 0) return whole < 0 ? negated(times) : times;

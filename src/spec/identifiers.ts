@@ -40,7 +40,7 @@ function optionalSuffixes(spec: Spec): RegExp[] {
     [!!spec.entries, /^_(?:one|natural)(?:_|$)/],
     [
       spec.compact,
-      /^_(?:line|block|run|store|turn|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
+      /^_(?:line|block|run|store|transpose(?=_\d)|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
     ],
     [
       isWindowed(spec),

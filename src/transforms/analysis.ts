@@ -10,7 +10,7 @@ import { chunk, tabulate } from '../util/arrays.js';
 import type { Factorization } from './factorization.js';
 import { galois } from './galois.js';
 import { middleWeight, unrolledMixed } from './mixed/tower.js';
-import { coreOf, reduce, type Signed, signOf } from './reductions.js';
+import { coreOf, reductionOf, type Signed, signOf } from './reductions.js';
 import { rotation } from './rotation.js';
 import { tangent } from './tangent.js';
 import { type Basis, unrolled, zerosOf } from './tower.js';
@@ -37,7 +37,7 @@ export interface Analysis {
 
 /** Builds the graph as its formulas are written. A width above 1 needs a uniform algorithm. */
 export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
-  const reduction = reduce(spec, n);
+  const reduction = reductionOf(spec, n);
   const builder = new Builder(reduction.samples / width, width);
   const read = (indices: readonly number[]): Edge => {
     const sums = indices.map((l) => reduction.input(l));
@@ -60,7 +60,7 @@ export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
 
 /** The scale that `buildAnalysis` gives for a uniform algorithm, with no graph built. */
 export function towerScale(spec: Spec, n: number): Constant[] {
-  const reduction = reduce(spec, n);
+  const reduction = reductionOf(spec, n);
   const weights = normWeights(spec, n);
   const core = coreOf(spec, n);
   const scales = halves(spec.type, n)

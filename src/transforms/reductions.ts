@@ -25,7 +25,7 @@ const alternate = (parity: number, index: number): Signed => ({
 });
 
 /** From samples to coefficients. Types 3 and inverses are transposed later, so here a type 3 is a type 2. */
-export function reduce({ type, skew, inverse }: Spec, n: number): Reduction {
+export function reductionOf({ type, skew, inverse }: Spec, n: number): Reduction {
   const same: Reduction = { samples: n, input: (l) => [plus(l)], output: plus };
   const mirrored = (index: number): number => n - 1 - index;
   const m = n / 2;

@@ -30,7 +30,7 @@ export function inverted(permutation: readonly number[]): number[] {
 }
 
 /** The transpose of a matrix. */
-export function flipped<T>(rows: readonly (readonly T[])[]): T[][] {
+export function transposedMatrix<T>(rows: readonly (readonly T[])[]): T[][] {
   return rows[0].map((_, column) => rows.map((row) => row[column]));
 }
 

@@ -1,5 +1,5 @@
 /** Rows of cells as aligned text, Markdown or CSV. The first row is the heading. */
-import { flipped, largest } from './arrays.js';
+import { transposedMatrix, largest } from './arrays.js';
 
 export type TableCell = string | number | boolean | undefined;
 export type TableRows = readonly (readonly TableCell[])[];
@@ -8,7 +8,7 @@ const FIGURE = /^-?[\d.]*(e[+-]?\d+)?(\/\d+|x\d*|%)?$/;
 
 function padded(rows: TableRows): { cells: string[][]; isNumeric: boolean[] } {
   const texts = rows.map((row) => row.map((cell) => String(cell ?? '-')));
-  const columns = flipped(texts);
+  const columns = transposedMatrix(texts);
   const widths = columns.map((column) => largest(column.map(({ length }) => length)));
   const isNumeric = columns.map((column) => column.slice(1).every((cell) => FIGURE.test(cell)));
   const pad = (cell: string, i: number): string =>

@@ -8,7 +8,7 @@ import { verdictsOn } from '../../src/audit/judge-calls.js';
 import { trialOf } from '../../src/audit/judge-stored.js';
 import { runKernel } from '../../src/cli/run/runners.js';
 import { audit, generate, verify } from '../../src/index.js';
-import { high, multiplierOf } from '../../src/algebra/q31.js';
+import { highProduct, multiplierOf } from '../../src/algebra/q31.js';
 import { emulated } from '../support/emulated.js';
 import { fileOf, kernelOf, load, scriptOf } from '../support/kernels.js';
 import { ALL_TYPES, times } from '../support/reference.js';
@@ -34,11 +34,11 @@ test('a product is the high half, rounded upward at a tie', () => {
     fc.property(word, fc.double({ min: -0.5, max: 0.5, noNaN: true }), (a, c) => {
       const k = multiplierOf(c);
       expect(k % 2 === 0 && Math.abs(k) < 2 ** 31).toBe(true);
-      expect(high(a, k) + 0).toBe(Number((BigInt(a) * BigInt(k) + 2n ** 31n) >> 32n));
+      expect(highProduct(a, k) + 0).toBe(Number((BigInt(a) * BigInt(k) + 2n ** 31n) >> 32n));
     }),
     { seed: 1 },
   );
-  expect([high(2, 2 ** 30), high(-2, 2 ** 30) + 0]).toEqual([1, 0]);
+  expect([highProduct(2, 2 ** 30), highProduct(-2, 2 ** 30) + 0]).toEqual([1, 0]);
 });
 
 test('24-bit audio at n = 32 keeps its sum exactly', async () => {

@@ -15,9 +15,9 @@ import {
   straightLine,
 } from '../../ir/program.js';
 import { inSequence } from '../../ir/statements.js';
-import { FLOAT, type Kernel, scaleLeft } from '../../kernel/kernel.js';
+import { FLOAT, type Kernel, scaleForCaller } from '../../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
-import type { Axis } from '../../kernel/sweep.js';
+import type { Lines } from '../../kernel/sweep.js';
 import { overAllLines } from '../../layout/looped/block.js';
 import { membersOf } from '../../spec/family.js';
 import { isShortLine } from '../../spec/sizes.js';
@@ -130,7 +130,7 @@ export function compactKernel(spec: Spec): Kernel<Compact> {
   const form = compactForm(spec);
   const { lines, diagonal, bits } = form;
   const [down, across] = lines.map(({ program }) => program);
-  const sweepOf = (side: number, axis: Axis, shape: Shape): Program =>
+  const sweepOf = (side: number, axis: Lines['axis'], shape: Shape): Program =>
     overAllLines({ side, axis, lines: sizeOf(shape), line: lines[side].program }, spec, 1);
   const sweeps = across
     ? [sweepOf(1, 'rows', down.input), sweepOf(0, 'columns', across.output)]
@@ -145,7 +145,7 @@ export function compactKernel(spec: Spec): Kernel<Compact> {
   const shifts = { input: shift, output: bits - shift };
   const arithmetic = isQ31(spec) ? q31Arithmetic(spec, shifts, withDiagonal(stages)) : FLOAT;
   const program = inSequence(withDiagonal(sweeps));
-  return { spec, form, arithmetic, program, scale: scaleLeft(spec, diagonal) };
+  return { spec, form, arithmetic, program, scale: scaleForCaller(spec, diagonal) };
 }
 
 /** The product of each coefficient by its entry in the diagonal, if the kernel applies one. */

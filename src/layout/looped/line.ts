@@ -7,7 +7,7 @@ import type { Spec } from '../../spec/spec.js';
 import { targetOf } from '../../spec/targets.js';
 import { isSynthesis } from '../../spec/traits.js';
 import { lengthOf } from '../../spec/values.js';
-import { reduce } from '../../transforms/reductions.js';
+import { reductionOf } from '../../transforms/reductions.js';
 import { tabulate } from '../../util/arrays.js';
 import { STEP_VALUES } from '../machines.js';
 import { TowerPasses, WORK } from './passes.js';
@@ -36,7 +36,7 @@ export function loopedLine(spec: Spec, plan: SweepPlan, width = 1): Program {
   const stages = tower.passes.map((pass) => reroll(pass, spec, optimise));
   if (tower.positions.length > 0)
     stages.push(reroll((isBackward ? fromInput : toOutput)(tower.positions, width), spec));
-  const ends = [reduce(spec, n).samples, lengthOf(spec.keep[plan.side])].map(signalOf);
+  const ends = [reductionOf(spec, n).samples, lengthOf(spec.keep[plan.side])].map(signalOf);
   const [input, output] = isBackward ? ends.reverse() : ends;
   const body = isBackward ? stages.reverse() : stages;
   return { input, output, scratch: { [WORK]: signalOf(n) }, body };

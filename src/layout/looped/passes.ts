@@ -17,7 +17,7 @@ import { basisOf, readCoreInputs, withSigns } from '../../transforms/analysis.js
 import {
   coefficientsOfCore,
   coreOf,
-  reduce,
+  reductionOf,
   type Reduction,
   type Signed,
 } from '../../transforms/reductions.js';
@@ -65,7 +65,7 @@ export class TowerPasses {
     private readonly width: number,
   ) {
     this.n = spec.sides[plan.side];
-    this.reduction = reduce(spec, this.n);
+    this.reduction = reductionOf(spec, this.n);
     this.coefficients = coefficientsOfCore(this.reduction, this.n);
     this.negated = [0, 1].map((l) => this.reduction.input(l).every(({ isNegated }) => isNegated));
   }

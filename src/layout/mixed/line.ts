@@ -6,8 +6,8 @@ import { runPasses } from '../../passes/pipeline.js';
 import type { Spec } from '../../spec/spec.js';
 import { isSynthesis } from '../../spec/traits.js';
 import { lengthOf } from '../../spec/values.js';
-import { reduce } from '../../transforms/reductions.js';
-import { flipped, groupBy } from '../../util/arrays.js';
+import { reductionOf } from '../../transforms/reductions.js';
+import { transposedMatrix, groupBy } from '../../util/arrays.js';
 import { WORK } from '../looped/passes.js';
 import { type Piece, reroll, type StridedPlace } from '../looped/reroll.js';
 import { loading, type Scattered, type Shuffles, storing } from './access.js';
@@ -19,7 +19,7 @@ export function mixedLine(spec: Spec, tower: Tasks, width = 1): Program {
   const { n, kept } = tower;
   const work = new WorkArray(tower, width);
   const isBackward = isSynthesis(spec);
-  const outer = [reduce(spec, n).samples, lengthOf(kept)].map((length, end): LevelBuffer => ({
+  const outer = [reductionOf(spec, n).samples, lengthOf(kept)].map((length, end): LevelBuffer => ({
     buffer: (end === 1) === isBackward ? 'input' : 'output',
     length,
     placesOf: (indices) => [indices],
@@ -60,7 +60,7 @@ interface LevelBuffer {
 function pieceFor(bundle: Bundle, from: LevelBuffer, to: LevelBuffer, isBackward: boolean): Piece {
   const { tasks, width, group } = bundle;
   const vectorsOf = (buffer: LevelBuffer, side: 'reads' | 'writes'): Scattered[][] =>
-    flipped(tasks.map((task) => task[side])).map((lanes) => buffer.placesOf(lanes, group));
+    transposedMatrix(tasks.map((task) => task[side])).map((lanes) => buffer.placesOf(lanes, group));
   const sources = vectorsOf(from, isBackward ? 'writes' : 'reads').map(([first]) => first);
   const load = loading(sources, width, from.length);
   const store = storing(vectorsOf(to, isBackward ? 'reads' : 'writes'), width, to.length);

@@ -10,7 +10,7 @@ import { type Span, within } from '../../spec/values.js';
 import { inputWeight, towerScale } from '../../transforms/analysis.js';
 import { type Butterfly, slotsAt } from '../../transforms/mixed/problem.js';
 import { mixedTower, type MixedTower } from '../../transforms/mixed/tower.js';
-import { coefficientsOfCore, coreOf, reduce, signOf } from '../../transforms/reductions.js';
+import { coefficientsOfCore, coreOf, reductionOf, signOf } from '../../transforms/reductions.js';
 import { remember, tabulate } from '../../util/arrays.js';
 
 /** A butterfly with the places that it reads and writes, in the direction from samples to coefficients. */
@@ -30,7 +30,7 @@ export interface Tasks extends Pick<MixedTower, 'top' | 'parts'> {
 
 export function tasksOf(spec: Spec, n: number, kept: Span, weights: SweepPlan['weights']): Tasks {
   const { levels, inputs, outputs, top, parts } = mixedTower(coreOf(spec, n));
-  const reduction = reduce(spec, n);
+  const reduction = reductionOf(spec, n);
   const coefficients = coefficientsOfCore(reduction, n);
 
   // Signs are products, so that tasks which differ only in them can share a vector.

@@ -1,5 +1,5 @@
 /** Tells a column of indices from the numbers beside it. */
-import { flipped, range } from '../../util/arrays.js';
+import { transposedMatrix, range } from '../../util/arrays.js';
 import {
   areIndices,
   type Block,
@@ -88,5 +88,7 @@ export function mayBePairs(rows: Block['rows']): boolean {
     if (values.length >= 8) values.sort((a, b) => a - b);
     return Number.isInteger(values[0]) && values.every((value, i) => value === values[0] + i);
   };
-  return rows.length >= 4 && widthOf(rows) === 2 && flipped(rows).filter(isRun).length === 1;
+  return (
+    rows.length >= 4 && widthOf(rows) === 2 && transposedMatrix(rows).filter(isRun).length === 1
+  );
 }

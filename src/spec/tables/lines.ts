@@ -1,5 +1,5 @@
 /** Finds the blocks of numbers in plain text, CSV and Markdown, among titles and headings. */
-import { flipped } from '../../util/arrays.js';
+import { transposedMatrix } from '../../util/arrays.js';
 import { cellsOf, namesIndices, textOf, withoutOtherColumns } from './indices.js';
 import {
   areIndices,
@@ -53,7 +53,7 @@ function blockOf(run: readonly Line[], above: readonly Line[]): Block {
   const names = run.map(({ words }) => textOf(words));
   // A row of indices and a row of values are a transposed table of two columns.
   if (run.length === 2 && names.filter(namesIndices).length === 1)
-    return { rows: flipped(rows), isGrid, heading: names };
+    return { rows: transposedMatrix(rows), isGrid, heading: names };
   // A line of units may stand between the heading and the numbers.
   const headings = above.slice(-2).map((line) => headingOf(line, run[0]));
   const heading = headings.findLast((it) => it?.some(namesIndices)) ?? headings.at(-1);

@@ -5,7 +5,7 @@ import { isPowerOfTwo, modulo, primeFactors } from '../../algebra/integers.js';
 import { LONGEST_CHAIN } from '../../frozen/thresholds.js';
 import type { Builder } from '../../ir/builder.js';
 import type { Edge } from '../../ir/graph.js';
-import { chunk, flipped, product, tabulate } from '../../util/arrays.js';
+import { chunk, transposedMatrix, product, tabulate } from '../../util/arrays.js';
 import { type Complex, conjugate, minus, plus, rotateCheaply, timesI } from './complex.js';
 
 export function dft(builder: Builder, z: readonly Complex[]): Complex[] {
@@ -90,8 +90,8 @@ function ofOddPrime(builder: Builder, z: readonly Complex[]): Complex[] {
   const half = (p - 1) / 2;
   const sums = tabulate(half, (i) => plus(builder, z[i + 1], z[p - 1 - i]));
   const differences = tabulate(half, (i) => minus(builder, z[i + 1], z[p - 1 - i]));
-  const cosines = flipped([z[0], ...sums]).map((parts) => cosineSums(builder, parts));
-  const sines = flipped(differences).map((parts) => sineSums(builder, parts));
+  const cosines = transposedMatrix([z[0], ...sums]).map((parts) => cosineSums(builder, parts));
+  const sines = transposedMatrix(differences).map((parts) => sineSums(builder, parts));
   return tabulate(p, (k) => {
     const at = Math.min(k, p - k);
     const even: Complex = [cosines[0][at], cosines[1][at]];

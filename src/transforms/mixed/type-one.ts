@@ -9,7 +9,7 @@ import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
 import { type Graph, negate, negateIf } from '../../ir/graph.js';
 import { transpose } from '../../passes/transpose.js';
-import { chunk, flipped, tabulate } from '../../util/arrays.js';
+import { chunk, transposedMatrix, tabulate } from '../../util/arrays.js';
 import { type Complex, conjugate } from './complex.js';
 import { dft, realParts } from './dft.js';
 import {
@@ -64,7 +64,7 @@ function step(kind: TypeOne['kind'], p: number): Graph {
       t < p ? x[2 * t] : negateIf(isSine, x[4 * p - 1 - 2 * t]),
       zero,
     ]);
-    const [even, odd] = flipped(chunk(period, 2)).map((half) => dft(builder, half)[0][0]);
+    const [even, odd] = transposedMatrix(chunk(period, 2)).map((half) => dft(builder, half)[0][0]);
     const b = dft(builder, period).slice(1, p);
     return isSine
       ? [even, negate(odd), ...b.flatMap(([re, im]) => [im, re])]

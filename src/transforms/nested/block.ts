@@ -6,9 +6,9 @@ import type { Spec } from '../../spec/spec.js';
 import { isPruned } from '../../spec/traits.js';
 import { traitsOf } from '../../spec/transform-types.js';
 import { lengthOf } from '../../spec/values.js';
-import { flipped, range, tabulate } from '../../util/arrays.js';
+import { transposedMatrix, range, tabulate } from '../../util/arrays.js';
 import type { Core } from '../factorization.js';
-import { coefficientsOfCore, reduce, type Signed } from '../reductions.js';
+import { coefficientsOfCore, reductionOf, type Signed } from '../reductions.js';
 import { type Conjugate, conjugates, frequencyOf } from './conjugates.js';
 
 type Block = readonly (readonly Edge[])[];
@@ -39,7 +39,7 @@ interface Side {
 
 /** @param samples row by row */
 export function strandsOf(builder: Builder, spec: Spec, samples: Block): Strand[] {
-  const reductions = spec.sides.map((n) => reduce(spec, n));
+  const reductions = spec.sides.map((n) => reductionOf(spec, n));
   const [down, across] = reductions.map((reduction, side): Side => ({
     axis: side === 0 ? 'down' : 'across',
     type: traitsOf(spec).core,
@@ -55,7 +55,7 @@ export function strandsOf(builder: Builder, spec: Spec, samples: Block): Strand[
   const [keptDown, keptAcross] = spec.keep.map((span, side) => lengthOf(span) / spec.sides[side]);
   return keptDown <= keptAcross
     ? split(builder, block, down, across)
-    : split(builder, flipped(block), across, down);
+    : split(builder, transposedMatrix(block), across, down);
 }
 
 /**
@@ -66,7 +66,7 @@ export function strandsOf(builder: Builder, spec: Spec, samples: Block): Strand[
 function split(builder: Builder, block: Block, first: Side, second: Side): Strand[] {
   const [n, other] = [first, second].map((it) => (it.type === 'dct2' ? it.frequencies.length : 1));
   if (other > n && (first.alternates || n === 1))
-    return split(builder, flipped(block), second, first);
+    return split(builder, transposedMatrix(block), second, first);
   if (n === 1) return evaluate(builder, block, first, second);
   return (['dct2', 'dct4'] as const).flatMap((type, parity) => {
     const half = tabulate(n / 2, (l) =>
@@ -81,7 +81,7 @@ function split(builder: Builder, block: Block, first: Side, second: Side): Stran
 function evaluate(builder: Builder, block: Block, short: Side, long: Side): Strand[] {
   const [a, b] = [long.frequencies.length, short.frequencies.length];
   if (b > a || (b === a && short.axis === 'down'))
-    return evaluate(builder, flipped(block), long, short);
+    return evaluate(builder, transposedMatrix(block), long, short);
   const outputsAt = (shortOutput: (k: number) => Signed): Coefficient[] =>
     long.frequencies.map((along, k) => {
       const { index, isNegated } = shortOutput(k);
