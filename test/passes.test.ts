@@ -80,7 +80,7 @@ function forAllGraphs(check) {
 }
 
 describe('on random linear graphs', () => {
-  const keeping = { ...PASSES, 'route-lanes': (graph) => routeLanes(graph, 4) };
+  const keeping = { ...PASSES, 'route-lanes': routeLanes };
   test.each(Object.keys(keeping).filter((name) => name !== 'transpose'))(
     '%s keeps the matrix',
     (name) => {
