@@ -134,15 +134,15 @@ describe.skipIf(!has('rustc', 'gcc'))('Rust', () => {
               { n: '16,32', entries: 'one', name: 'the_family_with_a_very_long_name' },
             ]
           : [...KERNELS, ...drawn(8)];
-      writeFileSync(
-        join(cwd, 'k.rs'),
-        (
-          await fileOf(
-            list.map((it) => ({ ...it, simd })),
-            'rust',
-          )
-        ).code,
+      const { code } = await fileOf(
+        list.map((it) => ({ ...it, simd })),
+        'rust',
       );
+      writeFileSync(join(cwd, 'k.rs'), code);
+      // A command stays on one line, so that it can be copied.
+      const long = code.split('\n').filter((it) => it.length > 100 && !it.includes(' dctgen --n '));
+      expect(long).toEqual([]);
+      expect(code).not.toMatch(/#!\[allow\([^\]]*dead_code/);
       const limits = {
         auto: '#![no_std]',
         dispatch: '',
@@ -161,6 +161,11 @@ describe.skipIf(!has('rustc', 'gcc'))('Rust', () => {
           { cwd },
         );
       }
+      // A program need not call any kernel.
+      writeFileSync(join(cwd, 'main.rs'), 'mod k;\nfn main() {}\n');
+      run('clippy-driver', ['--edition', '2021', '--emit=metadata', '-Dwarnings', 'main.rs'], {
+        cwd,
+      });
     },
     3_600_000,
   );
