@@ -32,7 +32,7 @@ export function variable(name: string, type: Type | Element): Variable {
   return { op: 'variable', name, type: typeof type === 'string' ? typeOf(type) : type };
 }
 
-/** Signed counts, such as strides and places. */
+/** Declares signed counts, such as strides and indices. */
 export function offsets(...names: string[]): Variable[] {
   return names.map((it) => variable(it, 'offset'));
 }
@@ -58,20 +58,20 @@ export function cast(element: Element, value: Count): Expression {
   return given.type.element === element ? given : apply('convert', typeOf(element), given);
 }
 
-/** With its lanes in the opposite order. */
+/** The vector with its lanes in the opposite order. */
 export function reversed(value: Expression): Expression {
   const { type } = value;
   if (type.lanes === 1) return value;
   return { op: 'shuffle', type, args: [value, value], mask: range(type.lanes).reverse() };
 }
 
-/** Its value, if that is the same at every width. */
+/** The count's value, if that is a constant and is the same at every vector width. */
 export function fixedValue(count: Count): number | undefined {
   if (typeof count === 'number') return count;
   return count.op === 'number' && !count.alias ? count.value : undefined;
 }
 
-function counting(op: Operator, fold: (a: number, b: number) => number) {
+function folding(op: Operator, fold: (a: number, b: number) => number) {
   return (left: Count, right: Count): Expression => {
     const [a, b] = [number(left), number(right)];
     const [x, y] = [fixedValue(a), fixedValue(b)];
@@ -80,9 +80,9 @@ function counting(op: Operator, fold: (a: number, b: number) => number) {
   };
 }
 
-export const least = counting('min', Math.min);
-export const most = counting('max', Math.max);
-export const over = counting('div', (a, b) => Math.floor(a / b));
+export const least = folding('min', Math.min);
+export const most = folding('max', Math.max);
+export const over = folding('div', (a, b) => Math.floor(a / b));
 
 export function plus(a: Count, b: Count): Expression {
   if (fixedValue(a) === 0 || fixedValue(b) === 0) return number(fixedValue(a) === 0 ? b : a);
@@ -94,25 +94,25 @@ export function plus(a: Count, b: Count): Expression {
     fixedValue(left.args[1]) === (left.op === 'add' ? -right : right)
   )
     return left.args[0];
-  return fixedValue(b)! < 0 ? minus(a, -fixedValue(b)!) : counting('add', (x, y) => x + y)(a, b);
+  return fixedValue(b)! < 0 ? minus(a, -fixedValue(b)!) : folding('add', (x, y) => x + y)(a, b);
 }
 
 export function minus(a: Count, b: Count): Expression {
-  return fixedValue(b) === 0 ? number(a) : counting('sub', (x, y) => x - y)(a, b);
+  return fixedValue(b) === 0 ? number(a) : folding('sub', (x, y) => x - y)(a, b);
 }
 
 export function times(a: Count, b: Count): Expression {
   if (fixedValue(a) === 0 || fixedValue(b) === 0) return number(0);
   if (fixedValue(a) === 1 || fixedValue(b) === 1) return number(fixedValue(a) === 1 ? b : a);
-  return counting('mul', (x, y) => x * y)(a, b);
+  return folding('mul', (x, y) => x * y)(a, b);
 }
 
-const comparing =
+const comparison =
   (op: Operator) =>
   (a: Count, b: Count): Expression =>
     apply(op, typeOf('bool'), number(a), number(b));
 export const [less, atLeast, equal, and] = (['less', 'atLeast', 'equal', 'and'] as const).map(
-  comparing,
+  comparison,
 );
 
 export function parameter(name: string, type: Type, isConst: boolean, isMovable = true): Buffer {
@@ -140,7 +140,7 @@ export function rootOf(buffer: Buffer): Buffer {
   return buffer.op === 'pointer' ? buffer.root : buffer;
 }
 
-/** A name for a place, from which values of this type are counted. */
+/** Declares a pointer to a place. Indices from the pointer count values of `type`. */
 export function point(
   name: string,
   place: Address,
@@ -171,7 +171,7 @@ export function set(name: Expression, value: Expression): Statement {
   return { op: 'set', variable: name as Variable, value };
 }
 
-/** A counter for loops that each go on where the last one stopped. */
+/** Declares a mutable counter, so that one loop can go on where another stopped. */
 export function start(counter: Variable, first: Count = 0): Statement {
   return { op: 'let', variable: counter, value: number(first), isMutable: true };
 }
@@ -193,7 +193,7 @@ export function forEach(
   return { ...repeat(counter, less(counter, end), step, body), first: number(first) };
 }
 
-/** A loop whose last round, if it is ragged, overlaps the one before rather than overrun. */
+/** A loop with no tail loop: if the step does not divide the range, the last round overlaps the one before. */
 export function inRounds(
   counter: Variable,
   [first, end]: readonly Count[],
@@ -205,7 +205,7 @@ export function inRounds(
   return forEach(counter, [first, end, step], ...overlap, ...body);
 }
 
-/** The squares that lie side by side in these rows, each transposed. */
+/** Transposes each of the squares that lie side by side in these rows. */
 export function transposed(name: string, rows: readonly Expression[]): Transposition {
   const columns = rows.map(({ type }, column) => ({ ...variable(name, type), column }));
   return { op: 'transpose', rows, columns };

@@ -1,4 +1,4 @@
-/** Runs a tree on numbers, rounded as its types round. A stray access throws a RangeError. */
+/** Runs a tree on numbers, rounding each result to its type. An access out of bounds throws a RangeError. */
 import { Constant } from '../algebra/constant.js';
 import { saturated } from '../algebra/q31.js';
 import { clamp } from '../spec/values.js';
@@ -24,11 +24,11 @@ export interface Pointer {
   start: number;
 }
 
-/** One lane of a value. A scalar gives the same for every lane. */
+/** Computes a value, one lane at a time. A scalar gives the same number for every lane. */
 type Lane = (lane: number) => number;
 type Action = () => void;
 
-const STORING: Partial<Record<Element, (value: number) => number>> = {
+const NARROWING: Partial<Record<Element, (value: number) => number>> = {
   u8: (it) => it & 255,
   u16: (it) => it & 65535,
   i16: (it) => (it << 16) >> 16,
@@ -74,11 +74,11 @@ export function valueIn(value: Constant | number, { element }: Type): number {
 }
 
 function rounded(element: Element, value: Lane): Lane {
-  const round = STORING[element];
+  const round = NARROWING[element];
   return round ? (lane) => round(value(lane)) : value;
 }
 
-/** No routine calls itself, so each variable and pointer has one cell, and there are no frames. */
+/** No routine is recursive, so each variable and pointer has one slot, and there are no stack frames. */
 export class Interpreter {
   private readonly variables = new Map<Named, Float64Array>();
   private readonly pointers = new Map<Buffer, Pointer>();
@@ -92,7 +92,7 @@ export class Interpreter {
     remember(this.bodies, routine, () => this.sequence(routine.body))();
   }
 
-  /** With the arguments of the last run. */
+  /** Evaluates an expression with the arguments of the last run. */
   evaluate(expression: Expression): number {
     return this.value(expression)(0);
   }
@@ -114,7 +114,7 @@ export class Interpreter {
     return () => pointer.start + count(0) * buffer.type.lanes;
   }
 
-  /** Where a lane lies, which must be within its buffer. */
+  /** The index of each lane in memory, checked against the bounds of its buffer. */
   private place(at: Address): Lane {
     const [pointer, start] = [this.pointerOf(at.buffer), this.locate(at)];
     return (lane) => {
@@ -189,7 +189,7 @@ export class Interpreter {
       case 'allocate': {
         const values = new Float64Array(it.buffer.length * it.buffer.type.lanes);
         const [pointer, used] = [this.pointerOf(it.buffer), it.used && this.value(it.used)];
-        // What is read before it is written then spoils the result.
+        // The array is filled with NaN, so that an uninitialised read spoils the result.
         return () =>
           void (pointer.values = values
             .subarray(0, used && used(0) * it.buffer.type.lanes)
@@ -230,11 +230,8 @@ export class Interpreter {
         const args = it.args.map((arg) =>
           arg.op === 'address' ? this.argument(arg) : this.value(arg),
         );
-        return () =>
-          this.run(
-            it.callee,
-            args.map((arg) => arg(0)),
-          );
+        const values = (): (number | Pointer)[] => args.map((arg) => arg(0));
+        return () => this.run(it.callee, values());
       }
       default:
         return [];

@@ -3,7 +3,7 @@ import { bind } from './build.js';
 import type { Address, Expression, Operand, Operation, Statement } from './tree.js';
 
 export class TreeRewriter {
-  /** The statements made so far of the block that is being rewritten. */
+  /** The output so far for the block that is being rewritten. */
   private output: Statement[] = [];
   private temporaries = 0;
 
@@ -78,7 +78,7 @@ export class TreeRewriter {
   }
 }
 
-/** An argument that stands twice is changed once, so that a reversal stays a shuffle of one vector. */
+/** A repeat of the first argument is changed only once, so that a reversal stays a shuffle of one vector. */
 export function mapArgs(it: Operation, change: (arg: Expression) => Expression): Expression {
   const first = change(it.args[0]);
   return { ...it, args: it.args.map((arg) => (arg === it.args[0] ? first : change(arg))) };

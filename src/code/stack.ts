@@ -1,4 +1,4 @@
-/** The most stack that a routine takes once it is optimised: its arrays, and an allowance for spills. */
+/** Bounds the stack that an optimised routine takes: its arrays, and an allowance for spills. */
 import { STORED_BYTES, type StoredType } from '../spec/storage.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import type { Named, Routine, Statement, Type } from './tree.js';
@@ -8,8 +8,8 @@ import { allOf, calleesOf, declaredBy, eachNameIn, operandsOf } from './walk.js'
 const [SLOTS_PER_VALUE, SPARE_SLOTS] = [2, 24];
 /** Saved registers, and what aligning the frame may skip. */
 const FRAME_BYTES = 192;
-/** An array that may be used in part stands beside shorter ones, of a quarter each. */
-const WITH_SHORTER = 4 / 3;
+/** Rust gives a partly used array shorter copies, each a quarter of the last, which add up to a third more. */
+const WITH_SHORTER_COPIES = 4 / 3;
 
 export function bytesOf({ element, lanes }: Type): number {
   return lanes * (STORED_BYTES[element as StoredType] ?? 4);
@@ -19,7 +19,7 @@ export function arrayBytes(body: readonly Statement[]): number {
   return sum(
     allOf(body).map((it) =>
       it.op === 'allocate'
-        ? it.buffer.length * bytesOf(it.buffer.type) * (it.used ? WITH_SHORTER : 1)
+        ? it.buffer.length * bytesOf(it.buffer.type) * (it.used ? WITH_SHORTER_COPIES : 1)
         : 0,
     ),
   );
@@ -40,22 +40,22 @@ function spillBytes({ body }: Routine): number {
   return most;
 }
 
-interface Use {
-  /** Of the routine and all that may be inlined in it. */
+interface StackUse {
+  /** The bytes in the arrays of the routine, and of all that may be inlined in it. */
   readonly arrays: number;
   readonly spills: number;
-  /** The deepest call from there. */
+  /** The most stack that any call which is not inlined takes. */
   readonly below: number;
 }
 
-const uses = new WeakMap<Routine, Use>();
+const uses = new WeakMap<Routine, StackUse>();
 
-function useOf(routine: Routine): Use {
+function useOf(routine: Routine): StackUse {
   return remember(uses, routine, () => {
-    const callees = calleesOf(routine).map((callee): Use => {
+    const callees = calleesOf(routine).map((callee): StackUse => {
       const { arrays, spills, below } = useOf(callee);
       if (callee.inlining === 'never') return { arrays: 0, spills: 0, below: stackOf(callee) };
-      // One that the compiler may leave apart has a frame of its own, or else enlarges this one.
+      // Whether the compiler inlines this callee or not, its whole frame may add to the stack.
       return callee.inlining
         ? useOf(callee)
         : { arrays: arrays + spills + FRAME_BYTES, spills: 0, below };

@@ -13,7 +13,7 @@ export function loadField(buffer: StructBuffer, index: Count, field: Field): Exp
   return load(fieldAt(buffer, index, field), typeOf(field.element));
 }
 
-/** The type of what lies there. */
+/** The type of the value at an address. */
 export function typeAt({ buffer, field }: Address): Type {
   return field ? typeOf(field.element) : buffer.type;
 }
@@ -31,7 +31,7 @@ export function flatAddress(address: Address): Address {
   return at(buffer, plus(times(index, flatLength(fields)), offset));
 }
 
-/** A stream's state, if one of these takes it. No other parameter is a struct. */
+/** A stream's state, if one of these routines takes it. No other parameter is a struct. */
 export function stateIn(routines: readonly Routine[]): StructBuffer | undefined {
   return routines
     .flatMap(({ parameters }) => parameters)

@@ -1,19 +1,19 @@
 /**
  * The typed tree that every entry point is written in. Printers spell it, and `verify` runs it.
- * A variable or a buffer is known by its identity. Its name is for readers, and carries no meaning.
+ * A variable or a buffer is compared by identity. Its name is only for readers.
  */
 import type { Constant } from '../algebra/constant.js';
 import type { Role } from '../spec/entries.js';
 import type { StoredType } from '../spec/storage.js';
 import type { Bounds } from '../spec/values.js';
 
-/** A type of data, or else a small counter, a length, a signed distance or a condition. */
+/** A stored type, or one of the types for control: a small counter, a length, a signed offset, a condition. */
 export type Element = StoredType | 'int' | 'size' | 'offset' | 'bool';
 
 export interface Type {
   readonly element: Element;
   readonly lanes: number;
-  /** A name that is the same at every vector width, so that code which uses it is too. */
+  /** A type name that is the same at every vector width, so that the code which uses it is too. */
   readonly alias?: string;
 }
 
@@ -23,7 +23,7 @@ export interface Variable {
   readonly type: Type;
   /** Whether it names a constant, whose value the compiler knows. */
   readonly isConstant?: boolean;
-  /** For a result of a transposition: which column it is. All the columns share the name. */
+  /** The index of this column among the results of a transpose, which all share one name. */
   readonly column?: number;
 }
 
@@ -35,18 +35,18 @@ export interface Struct {
 export interface Field {
   readonly name: string;
   readonly element: Element;
-  /** For an array: how many values it has. */
+  /** The number of values, if the field is an array. */
   readonly length?: number;
-  /** Neighbouring fields may share one. */
+  /** Neighbouring fields may share one doc comment. */
   readonly doc: string;
 }
 
-/** Memory. An index into it counts values of its type, which may be vectors, or else whole structs. */
+/** A region of memory. An index into it counts values of its type, which may be vectors, or whole structs. */
 export type Buffer = {
   readonly name: string;
   readonly type: Type;
   readonly isConst: boolean;
-  /** If it holds structs. A language that has none keeps their fields in one array of the buffer's type. */
+  /** The struct that it holds, if any. A language without structs keeps the fields in one flat array. */
   readonly struct?: Struct;
 } & (
   | {
@@ -57,7 +57,7 @@ export type Buffer = {
   | { readonly op: 'array'; readonly length: number }
   | {
       readonly op: 'table';
-      /** The fields of structs lie here one after another. */
+      /** In a table of structs, the fields lie one after another. */
       readonly values: readonly (Constant | number)[];
       readonly doc?: readonly string[];
     }
@@ -91,7 +91,7 @@ export type Operator =
   | 'less'
   | 'atLeast'
   | 'equal'
-  /** Of two conditions. */
+  /** Both conditions hold. */
   | 'and'
   | 'bitAnd'
   /** a >> b, which keeps the sign */
@@ -99,12 +99,12 @@ export type Operator =
   /** The float a, rounded to the nearest integer, ties to even. */
   | 'nearest'
   /**
-   * To another type. From a float to an integer it drops the fraction, saturates, and takes NaN to 0.
-   * Between vectors of different lengths, the low lanes count.
+   * Converts to another type. From float to integer it truncates, saturates, and takes NaN to 0.
+   * Between vectors of different lengths, only the low lanes are converted.
    */
   | 'convert'
   | 'nanToZero'
-  /** The integer a, kept from b to c. */
+  /** The integer a, clamped to the range from b to c. */
   | 'clamp'
   /** a / 2^b, to the nearest integer, ties to even */
   | 'roundingShift'
@@ -122,7 +122,7 @@ export type Expression =
   | ({ readonly type: Type } & (
       | { readonly op: 'number'; readonly value: number; readonly alias?: string }
       | { readonly op: 'constant'; readonly value: Constant }
-      /** As many neighbouring values as it has lanes, converted to its own type. */
+      /** Loads one consecutive value for each lane, and converts them to the expression's type. */
       | { readonly op: 'load'; readonly at: Address }
       /** Lane i is lane mask[i] of the two args laid end to end. */
       | {
@@ -137,9 +137,9 @@ export type Operation = Extract<Expression, { readonly args: readonly Expression
 
 export type Operand = Expression | Address;
 
-/** From floating point to an integer: the value plus the level, to nearest, ties to even, saturating. */
+/** How a float becomes an integer: the level is added, and the sum is rounded to nearest even and saturated. */
 export interface Rounding {
-  /** The prefix of any helper that does it. */
+  /** The prefix for the name of any helper that does the rounding. */
   readonly name: string;
   readonly level: number;
   readonly limits: Bounds;
@@ -176,7 +176,7 @@ export type Statement =
       readonly to?: readonly Address[];
       readonly rounding?: Rounding;
     }
-  /** With `first`, it declares its counter. */
+  /** A loop declares its counter only if it has `first`. */
   | {
       readonly op: 'loop';
       readonly counter: Variable;
@@ -185,7 +185,7 @@ export type Statement =
       readonly step: Expression;
       /** Whether each round transforms whole lines of a block, and so is long. */
       readonly isOverLines?: boolean;
-      /** Whether, unrolled, it would leave all its values in the registers of a machine that has many. */
+      /** Whether all its values would fit in NEON's registers if the loop were unrolled. */
       readonly fitsRegisters?: boolean;
       readonly body: readonly Statement[];
     }
@@ -205,17 +205,17 @@ export interface Routine {
   readonly name: string;
   readonly parameters: readonly Named[];
   readonly body: readonly Statement[];
-  /** What it returns, after its body. */
+  /** The variable that it returns after its body. */
   readonly result?: Variable;
-  /** For one of several routines that differ only in their lanes. */
+  /** Present if this is one of several routines that differ only in their number of lanes. */
   readonly width?: {
     /** The name that they share. */
     readonly stem: string;
     readonly lanes: number;
-    /** A routine that stands for them all, as it has an alias for the number of lanes. */
+    /** Builds their template, in which the number of lanes is an alias. */
     readonly template?: () => Routine;
   };
-  /** If it is left out, the compiler decides. */
+  /** If this is left out, the compiler decides whether to inline. */
   readonly inlining?: 'always' | 'never';
   /** Whether it is faster if no product is fused into a sum. */
   readonly isUnfused?: boolean;
@@ -231,13 +231,13 @@ export interface Contract {
   readonly needs: readonly BufferNeed[];
   /** The bindings of the body that the last need's length reads. */
   readonly locals?: readonly Binding[];
-  /** Where one of these counts is 0 there is nothing to do, and no buffer is needed. */
+  /** If any of these counts is 0, there is nothing to do and no buffer is needed. */
   readonly extents?: readonly Variable[];
   /** Whether its input may be its output too. */
   readonly worksInPlace?: boolean;
-  /** A count that the first buffer's length implies, with this many values for each. */
+  /** A count that can be inferred as the first buffer's length divided by `per`. */
   readonly implied?: { readonly count: Variable; readonly per: Expression };
-  /** For a family: the values that its size parameters may have. */
+  /** The values that a family's size parameters may have. */
   readonly sizes?: readonly number[];
 }
 
@@ -250,7 +250,7 @@ export interface BufferNeed {
   readonly isAuxiliary?: boolean;
 }
 
-/** A kernel's public functions and tables, for registers of one size. Those of 0 bytes are scalar. */
+/** A kernel's entry points and tables for one size of register. A module of 0 bytes is scalar. */
 export interface Module {
   readonly bytes: number;
   readonly entries: readonly Routine[];

@@ -1,9 +1,9 @@
-/** What a tree uses and declares, and the tidying that follows from that. */
+/** Finds what a tree uses and declares, removes dead bindings, and outlines statements. */
 import { remember, unique } from '../util/arrays.js';
 import { call } from './build.js';
 import type { Expression, Named, Operand, Routine, Statement, Table } from './tree.js';
 
-/** Those of the statement itself, and not of its body. */
+/** The operands of the statement itself, without those of its body. */
 export function operandsOf(it: Statement): readonly Operand[] {
   switch (it.op) {
     case 'let':
@@ -48,7 +48,7 @@ export function eachNameIn(operand: Operand, visit: (name: Named) => void): void
   }
 }
 
-/** These statements and all within them, in order. */
+/** These statements and all that are nested in them, in order. */
 export function allOf(body: readonly Statement[], found: Statement[] = []): Statement[] {
   for (const it of body) {
     found.push(it);

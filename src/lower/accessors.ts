@@ -1,4 +1,4 @@
-/** How compact code reads and writes a buffer. The caller's may convert, and apply the diagonal. */
+/** How compact code reads and writes a buffer. An access to the caller's buffer may also convert and scale. */
 import { at, constant, type Count, load, store } from '../code/build.js';
 import type { Buffer, Expression, Statement, Type } from '../code/tree.js';
 import { coefficientEnd, conversionOf, type End, workingType } from '../spec/storage.js';
@@ -19,7 +19,7 @@ export function plainAccessor(buffer: Buffer): Accessor {
   };
 }
 
-/** @param inOrder from an index in the buffer to that of its coefficient */
+/** @param inOrder maps an index in the buffer to the index of its coefficient */
 export function callersAccessor(
   context: Context,
   end: End,
@@ -29,7 +29,7 @@ export function callersAccessor(
   const { spec, prepared, tables } = context;
   const conversion = conversionOf(spec, end);
   const constants = end === coefficientEnd(spec) ? context.diagonal : undefined;
-  const weighed = (value: Expression, entry: Count): Expression => {
+  const weighted = (value: Expression, entry: Count): Expression => {
     if (!constants) return value;
     const weight: Expression =
       constants.length === 1
@@ -42,10 +42,10 @@ export function callersAccessor(
   return {
     get: (index, type, entry = index) => {
       const value = load(at(buffer, index), type);
-      return weighed(convertedInput(context, conversion, value, factorAt(entry, type)), entry);
+      return weighted(convertedInput(context, conversion, value, factorAt(entry, type)), entry);
     },
     put: (index, given, entry = index) => {
-      const value = weighed(given, entry);
+      const value = weighted(given, entry);
       const converted = convertedOutput(context, conversion, value, factorAt(entry, value.type));
       return { op: 'store', at: at(buffer, index), ...converted };
     },

@@ -1,4 +1,4 @@
-/** Places that move together share one base, which is worked out once for each run of a step. */
+/** Groups the places that move together under one base address, which is computed once for each run of a step. */
 import { type Counter, locate, type Move, type Port } from '../ir/program.js';
 import { groupBy } from '../util/arrays.js';
 
@@ -10,15 +10,15 @@ export interface BaseAddress {
 
 export interface Addresses {
   readonly bases: readonly BaseAddress[];
-  /** For each place: its base, and how far beyond that it lies. */
+  /** Each place's base, and its offset from that base. */
   readonly places: readonly { readonly base: BaseAddress; readonly offset: number }[];
 }
 
-/** @param counters those of the loops that are printed. The others are 0. */
+/** @param counters the counters of the loops that are printed. Any other counter is 0. */
 export function addressesOf(port: Port, name: string, counters: readonly Counter[]): Addresses {
   const isActive = ({ counter, times }: Move): boolean => times !== 0 && counters.includes(counter);
   const active = port.places.map(({ moves }) => moves.filter(isActive));
-  // A table's first entry need not be 0, so a move that stands still may yet shift its place.
+  // A lookup table's first entry need not be 0, so a move may add an offset even when its counter is 0.
   const offsets = port.places.map(({ offset, moves }) =>
     locate({ offset, moves: moves.filter((it) => !isActive(it)) }, { line: 0, problem: 0, at: 0 }),
   );

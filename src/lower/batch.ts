@@ -1,4 +1,4 @@
-/** `k_batch`: whole rounds, then single calls for what remains. */
+/** Lowers `k_batch`: whole rounds in vectors, then a tail loop of single transforms. */
 import {
   allocate,
   and,
@@ -17,14 +17,14 @@ import {
   variable,
   when,
 } from '../code/build.js';
-import type { Address, Buffer, Expression, Routine, Statement } from '../code/tree.js';
+import type { Address, Buffer, Routine, Statement } from '../code/tree.js';
 import { sizeOf } from '../ir/program.js';
 import { graphsOf } from '../ir/statements.js';
 import { lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { type Round, scheduledRound } from '../layout/layout.js';
 import { longestInRounds, prefetchFor } from '../layout/rounds.js';
 import { workingType } from '../spec/storage.js';
-import { endsOf, FROM_THE_START } from './ends.js';
+import { endsOf, NO_OFFSETS } from './ends.js';
 import { asEntry, needs } from './entry.js';
 import { pipelined } from './pipeline.js';
 import { sharedRoutine } from './routine.js';
@@ -32,14 +32,14 @@ import type { ModuleContext } from './transform-code.js';
 
 export function lowerBatch(context: ModuleContext): Routine {
   const { kernel, spec, platform, variant, prepared } = context;
-  const buffers = endsOf(spec, FROM_THE_START);
+  const buffers = endsOf(spec, NO_OFFSETS);
   const sizes = lengthsOf(kernel);
   const [count, i] = [variable('count', 'size'), variable('i', 'size')];
   const left = minus(count, i);
   const endsAt = (ahead: Count = 0): Address[] =>
     buffers.map((buffer, end) => at(buffer, times(plus(i, ahead), sizes[end])));
 
-  const prefetching = (step: Count, inRounds: boolean): Statement[] => {
+  const prefetchAhead = (step: Count, inRounds: boolean): Statement[] => {
     const plan =
       platform.isNative &&
       variant.bytes > 0 &&
@@ -47,39 +47,37 @@ export function lowerBatch(context: ModuleContext): Routine {
       !spec.compact &&
       prefetchFor(kernel, inRounds);
     if (!plan) return [];
-    const asks = endsAt(times(plan.roundsAhead, step)).map((place, end): Statement => ({
+    const prefetches = endsAt(times(plan.roundsAhead, step)).map((place, end): Statement => ({
       op: 'prefetch',
       at: place,
       count: times(step, sizes[end]),
     }));
-    return [when(atLeast(left, plan.fewest), ...asks.reverse())];
+    return [when(atLeast(left, plan.fewest), ...prefetches.reverse())];
   };
 
   const longest = platform.isNative ? longestInRounds(kernel, variant) : undefined;
   const inRounds = (round: Round): Statement => {
     const { rows } = round.parts[0].program.input;
-    const step: Expression = {
-      op: 'number',
-      value: rows,
-      type: i.type,
-      alias: `${spec.name}_per_round`,
-    };
+    const step = { ...number(rows, 'size'), alias: `${spec.name}_per_round` };
     const { parts, type, lengths } = partsOf(context, round);
-    /** From one part on, each handing its vectors to the next. */
-    const running = (first: number, given: Address | Buffer): Statement[] => {
+    /** Calls the parts from `first` on. Each hands its vectors to the next. */
+    const callParts = (first: number, given: Address | Buffer): Statement[] => {
       if (first === parts.length - 1) return [callPart(parts[first], given, endsAt()[1])];
       const array = allocate('xy'[first], type, lengths[first]);
       return [
         array,
         callPart(parts[first], given, array.buffer),
-        ...running(first + 1, array.buffer),
+        ...callParts(first + 1, array.buffer),
       ];
     };
     if (!round.runsAhead || parts.length === 1) {
-      const goesOn = longest
+      const condition = longest
         ? and(atLeast(left, step), atLeast(longest, count))
         : atLeast(left, step);
-      return repeat(i, goesOn, step, [...prefetching(step, true), ...running(0, endsAt()[0])]);
+      return repeat(i, condition, step, [
+        ...prefetchAhead(step, true),
+        ...callParts(0, endsAt()[0]),
+      ]);
     }
     return pipelined({
       counter: i,
@@ -88,19 +86,19 @@ export function lowerBatch(context: ModuleContext): Routine {
       type,
       length: lengths[0],
       start: (vectors, ahead) => callPart(parts[0], endsAt(ahead)[0], vectors),
-      finish: (vectors) => [...prefetching(step, true), ...running(1, vectors)],
+      finish: (vectors) => [...prefetchAhead(step, true), ...callParts(1, vectors)],
     });
   };
   const callPart = (part: Routine, ...ends: (Address | Buffer)[]): Statement =>
     call(part, ...ends, ...prepared.filter((it) => part.parameters.includes(it)));
 
-  const singly = repeat(i, less(i, count), 1, [
-    ...(!variant.round || longest ? prefetching(1, false) : []),
+  const tailLoop = repeat(i, less(i, count), 1, [
+    ...(!variant.round || longest ? prefetchAhead(1, false) : []),
     call(context.entry('one'), ...endsAt(), ...prepared),
   ]);
   const body = variant.round
-    ? [start(i), inRounds(variant.round), singly]
-    : [{ ...singly, first: number(0) }];
+    ? [start(i), inRounds(variant.round), tailLoop]
+    : [{ ...tailLoop, first: number(0) }];
   return asEntry(
     context,
     { parameters: [...buffers, count, ...prepared], body },
@@ -114,7 +112,7 @@ export function lowerBatch(context: ModuleContext): Routine {
   );
 }
 
-/** A round's routines, and the vectors that each hands to the next. An engine would not interleave them itself. */
+/** A round's routines, and the vectors between them. An engine gets one routine, as it would not interleave several. */
 function partsOf(
   context: ModuleContext,
   round: Round & { lane?: string },

@@ -1,12 +1,12 @@
 /**
- * A tile of bytes, transposed as it is loaded or stored. Four bytes of a row are one word, and shifts
- * take the words apart, so most of the shuffles that floats would need fall away.
+ * Transposes a tile of bytes as it is loaded or stored. Four bytes of a row are one word, and shifts
+ * take the words apart, so most of the shuffles that floats would need are saved.
  */
 import { fixedValue } from '../code/build.js';
 import type { Address, Expression, Type } from '../code/tree.js';
 import { chunk, range, tabulate } from '../util/arrays.js';
 
-/** What the high bits of four rounded floats add up to, once each is shifted to its byte. */
+/** Four rounded floats are shifted to their bytes and added. This is what their rounding biases add to that word. */
 export const ROUNDERS_IN_A_WORD = 0x8b400000;
 
 export function hasByteTiles({ element, lanes }: Type, rows: readonly Address[]): boolean {
@@ -14,7 +14,7 @@ export function hasByteTiles({ element, lanes }: Type, rows: readonly Address[])
   return element === 'f32' && fits && rows.every(({ buffer }) => buffer.type.element === 'u8');
 }
 
-/** If each row is nothing but a load of bytes, less a level: where they lie, and that level. */
+/** The addresses of the rows and their level, if each row is just a load of bytes minus a level. */
 export function byteRowsOf(
   rows: readonly Expression[],
 ): { places: Address[]; level: number } | undefined {
@@ -32,14 +32,14 @@ export function byteRowsOf(
 
 /**
  * For a side of 8, two vectors hold the rows, in pieces of eight bytes. Each piece is the row of one lane.
- * With eight lanes, no shuffle has to leave its group of four. With sixteen, rows stay whole.
+ * With eight lanes, no shuffle crosses a group of four lanes. With sixteen, rows stay whole.
  */
 const LANES_OF_PIECES: Readonly<Record<number, readonly number[]>> = {
   8: [0, 1, 4, 5, 2, 3, 6, 7],
   16: range(8).flatMap((row) => [row, 8 + row]),
 };
 
-/** For each of those two vectors, the lane of each of its pieces. */
+/** The lane of each piece, for each of the two vectors (the halves) that hold the rows. */
 export function halvesOf(lanes: number): number[][] {
   return chunk(LANES_OF_PIECES[lanes], lanes / 2);
 }

@@ -1,4 +1,4 @@
-/** The constants of one graph, named by value so that it reads without looking them up: K1_414214. */
+/** The constants of one graph. Each is named by its value, as in K1_414214, so that no reader need look it up. */
 import { Constant } from '../algebra/constant.js';
 import { constant, negated, number } from '../code/build.js';
 import type { Binding, Element, Expression, Statement, Variable } from '../code/tree.js';
@@ -17,7 +17,7 @@ export class Constants {
     return signed.isNegative ? negated(name) : name;
   }
 
-  /** For q31: named by the fraction that it stands for. */
+  /** A q31 multiplier, which is named by the fraction that it stands for. */
   multiplier(signed: number): Expression {
     const size = Math.abs(signed);
     const name = this.named(String(size), size / 2 ** 32, number(size, 'i32'));
@@ -29,7 +29,7 @@ export class Constants {
       const digits = String(Number(size.toPrecision(7)));
       const plain = `K${digits.replace('.', '_').replace('-', 'm').replace('+', '')}`;
       let name = plain;
-      for (let twin = 2; this.taken.has(name); twin++) name = `${plain}_${twin}`;
+      for (let suffix = 2; this.taken.has(name); suffix++) name = `${plain}_${suffix}`;
       this.taken.add(name);
       const variable = { op: 'variable', name, type: value.type, isConstant: true } as const;
       return { statement: { op: 'let', variable, value } as const, size };

@@ -1,3 +1,4 @@
+/** The state that lowering shares among all the routines of one kernel. */
 import { Constant } from '../algebra/constant.js';
 import { allocate, type Count, parameter, typeOf } from '../code/build.js';
 import type { Allocation, Buffer, Routine, Type } from '../code/tree.js';
@@ -7,16 +8,15 @@ import type { Platform } from '../spec/platform.js';
 import { workingType } from '../spec/storage.js';
 import { Tables } from './tables.js';
 
-/** What all the code of one kernel shares. */
 export interface Context extends Pick<Kernel, 'spec' | 'arithmetic'> {
   readonly platform: Platform;
   readonly tables: Tables;
   readonly routines: Map<Program, Routine>;
-  /** Whether there is vector code, and so routines of several widths to tell apart. */
+  /** Whether there is vector code. If so, routines need their width in their names. */
   readonly hasVectors: boolean;
-  /** The prepared table, as the last parameter of all that transform, or nothing. */
+  /** The prepared table, which is the last parameter of every transform. The list is empty if there is none. */
   readonly prepared: readonly Buffer[];
-  /** For each coefficient, or one for all: a factor that is applied as it is loaded or stored. */
+  /** The factors that scale the coefficients as they are loaded or stored: one each, or one for all. */
   readonly diagonal?: readonly Constant[];
 }
 
@@ -38,7 +38,7 @@ export function contextOf(
   };
 }
 
-/** An array for the largest size of a family, of which this call uses some. */
+/** Allocates for a family's largest size. `used` spares Rust from filling more than this call needs. */
 export function allocateFor(
   { spec, platform }: Context,
   name: string,

@@ -1,4 +1,4 @@
-/** A block that the picture's edge cuts. It has a routine to itself, so that the others need no buffer. */
+/** Lowers a block that the picture's edge cuts. It has its own routine, so that whole blocks need no scratch. */
 import {
   allocate,
   at,
@@ -24,12 +24,12 @@ import { endsOf } from './ends.js';
 import { sharedRoutine } from './routine.js';
 import type { ModuleContext } from './transform-code.js';
 
-/** A block of more bytes than this does not wait on the stack to be cropped. */
+/** A block of more bytes than this is too large for the stack, and is cropped in strips. */
 const LARGEST_CROPPED_BYTES = 2 ** 18;
 const STRIP_BYTES = 2 ** 16;
 
-/** The picture's width and height count from the block's corner. */
-type Cut = Record<'input' | 'output', Buffer> &
+/** The variables of the routine. The picture's width and height count from the block's corner. */
+type EdgeBlock = Record<'input' | 'output', Buffer> &
   Record<'width' | 'height' | 'stride' | 'x' | 'y', Variable>;
 
 export function lowerEdge(context: ModuleContext): Routine {
@@ -41,18 +41,11 @@ export function lowerEdge(context: ModuleContext): Routine {
     isLarge && platform.isNative && !hasStorageOptions(spec) && context.code.lines
       ? croppedInStrips
       : cropped;
+  const block = { input, output, width, height, stride, x, y };
   return {
     name: `${spec.name}_image_edge`,
     parameters: [input, output, width, height, stride, ...prepared],
-    body: (isSynthesis(spec) ? cropping : padded)(context, {
-      input,
-      output,
-      width,
-      height,
-      stride,
-      x,
-      y,
-    }),
+    body: (isSynthesis(spec) ? cropping : padded)(context, block),
     inlining: 'never',
   };
 }
@@ -66,7 +59,7 @@ function transform(context: ModuleContext, from: Buffer, to: Buffer): Statement 
 /** Where the two types agree, the block is padded in its output. */
 function padded(
   context: ModuleContext,
-  { input, output, width, height, stride, x, y }: Cut,
+  { input, output, width, height, stride, x, y }: EdgeBlock,
 ): Statement[] {
   const { spec, platform } = context;
   const [rows, columns] = spec.sides;
@@ -91,7 +84,7 @@ function padded(
 
 function cropped(
   context: ModuleContext,
-  { input, output, width, height, stride, x, y }: Cut,
+  { input, output, width, height, stride, x, y }: EdgeBlock,
 ): Statement[] {
   const [rows, columns] = context.spec.sides;
   const block = allocate('block', output.type, rows * columns);
@@ -109,10 +102,10 @@ function cropped(
   ];
 }
 
-/** Columns within the picture wait there for the rows. The others are made again for each strip of rows. */
+/** The picture itself is the scratch for the columns inside it. The others are recomputed for each strip of rows. */
 function croppedInStrips(
   context: ModuleContext,
-  { input, output, width, height, stride, x, y }: Cut,
+  { input, output, width, height, stride, x, y }: EdgeBlock,
 ): Statement[] {
   const { spec, code } = context;
   const [rows, columns] = spec.sides;
@@ -124,20 +117,20 @@ function croppedInStrips(
       takesLine: true,
     }),
   );
-  const room = STRIP_BYTES / bytesOf(output.type);
+  const stripLength = STRIP_BYTES / bytesOf(output.type);
   const arrays = [
     allocate('line', output.type, Math.max(rows, columns)),
-    allocate('strip', output.type, room),
+    allocate('strip', output.type, stripLength),
   ];
   const [line, strip] = arrays.map(({ buffer }) => buffer);
   const sizes = [bind('down', least(height, rows)), bind('across', least(width, columns))];
   const [down, across] = sizes.map((it) => it.variable);
-  const step = bind('step', over(room, most(minus(columns, across), 1)));
+  const step = bind('step', over(stripLength, most(minus(columns, across), 1)));
   const top = variable('top', 'offset');
   const bottom = bind('bottom', least(plus(top, step.variable), down));
 
   const pixel = at(output, plus(times(y, stride), x));
-  const spare = at(strip, plus(times(minus(y, top), minus(columns, across)), minus(x, across)));
+  const outside = at(strip, plus(times(minus(y, top), minus(columns, across)), minus(x, across)));
   const columnsInto = (to: Address, xs: Count[], ys: Count[]): Statement =>
     forEach(
       x,
@@ -145,9 +138,9 @@ function croppedInStrips(
       call(ofColumn, at(input, x), columns, line, 1, x),
       forEach(y, ys, copy(to, at(line, y))),
     );
-  const finishing = [
+  const rowPass = [
     forEach(x, [0, across], copy(at(line, x), pixel)),
-    forEach(x, [across, columns], copy(at(line, x), spare)),
+    forEach(x, [across, columns], copy(at(line, x), outside)),
     call(ofRow, line, 1, line, 1, y),
     forEach(x, [0, across], copy(pixel, at(line, x))),
   ];
@@ -161,8 +154,8 @@ function croppedInStrips(
       top,
       [0, down, step.variable],
       bottom,
-      columnsInto(spare, [across, columns], inStrip),
-      forEach(y, inStrip, ...finishing),
+      columnsInto(outside, [across, columns], inStrip),
+      forEach(y, inStrip, ...rowPass),
     ),
   ];
 }

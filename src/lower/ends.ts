@@ -3,10 +3,10 @@ import { parameter, typeOf, variable } from '../code/build.js';
 import type { Buffer } from '../code/tree.js';
 import type { Spec } from '../spec/spec.js';
 
-/** For an entry point that takes no offsets in JavaScript. */
-export const FROM_THE_START = [false, false];
+/** Neither buffer takes an offset in JavaScript. */
+export const NO_OFFSETS = [false, false];
 
-/** @param areMovable for each, whether it may start within its array */
+/** @param areMovable whether each buffer may start within its array, and so takes an offset in JavaScript */
 export function endsOf(
   { inType, outType }: Spec,
   areMovable = [true, true],
@@ -17,7 +17,7 @@ export function endsOf(
   ];
 }
 
-/** For this call's frame and the next: the size that the caller gives, and the index of its plan. */
+/** The size that the caller gives and the index of its plan, for this call and for a stream's next frame. */
 export const [OWN, NEXT] = [
   ['n', 'plan'],
   ['next', 'next_plan'],

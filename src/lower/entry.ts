@@ -1,4 +1,4 @@
-/** What the entry points share. */
+/** Builds the contracts and doc comments of entry points. */
 import { type Count, minus, number, plus, times } from '../code/build.js';
 import type { Buffer, Contract, BufferNeed, Routine } from '../code/tree.js';
 import { entryName } from '../spec/entries.js';
@@ -9,13 +9,13 @@ export function needs(buffer: Buffer, length: Count): BufferNeed {
   return { buffer, length: number(length) };
 }
 
-/** To follow a sentence. Slices never overlap, and have functions of their own to work in place. */
+/** A sentence to append to a doc comment. Slices need none: they never overlap, and have in-place functions. */
 export function describeOverlap({ platform }: ModuleContext, worksInPlace: boolean): string {
   if (platform.hasSlices) return '';
   return ` The two buffers ${worksInPlace ? 'may be the same' : 'must not overlap'}.`;
 }
 
-/** @param lengths of the input and the output, as numbers or as formulas in n */
+/** The two lengths are numbers, or formulas in n. */
 export function describeLengths(
   { spec }: ModuleContext,
   [reads, writes]: readonly (number | string)[],
@@ -26,12 +26,12 @@ export function describeLengths(
   return `Of a frame of ${reads} values it reads the middle ${middle}, and it writes ${writes}.`;
 }
 
-/** Rows that lie this far apart. */
+/** The length that a buffer needs for rows that lie `stride` apart. */
 export function needsRows(buffer: Buffer, rows: Count, stride: Count, columns: Count): BufferNeed {
   return needs(buffer, plus(times(minus(rows, 1), stride), columns));
 }
 
-/** The routine as an entry point. One that was not asked for serves only the others. */
+/** Makes the routine an entry point. If it was not asked for, it stays private, for the others to call. */
 export function asEntry(
   { spec, roles, prepared }: ModuleContext,
   routine: Pick<Routine, 'parameters' | 'body' | 'note'>,

@@ -1,4 +1,4 @@
-/** The one pass that expands what a target lacks into simpler operations, so that its printer need only spell. */
+/** Expands the operations that a target lacks into simpler ones, so that its printer need only spell them. */
 import { apply, cast, fixedValue, load, number, store, typeOf } from '../code/build.js';
 import { TreeRewriter } from '../code/rewriter.js';
 import { flatAddress } from '../code/structs.js';
@@ -76,7 +76,7 @@ export class Expander extends TreeRewriter {
     }
   }
 
-  /** Adds just under a half, and the last bit that stays, so that a tie goes to the even side. */
+  /** Adds just under a half, plus the lowest bit that is kept, so that a tie rounds to even. */
   private roundingShift(type: Type, [given, bits]: readonly Expression[]): Expression {
     const value = this.named(given);
     const shifted = (it: Expression): Expression => apply('shiftRight', type, it, bits);
@@ -85,7 +85,7 @@ export class Expander extends TreeRewriter {
     return shifted(belowHalf > 0 ? apply('add', type, sum, number(belowHalf, 'i32')) : sum);
   }
 
-  /** A double holds a product or a quotient of words exactly enough, and its conversion saturates. */
+  /** Computes in doubles, which are exact enough for 32-bit operands. The conversion back saturates. */
   private throughDoubles({ op, type, args }: Operation): Expression {
     const wide = typeOf('f64', Math.min(2, type.lanes));
     const [times = 1, level = 0] = args.slice(2).map(fixedValue);
@@ -105,21 +105,21 @@ export class Expander extends TreeRewriter {
     return high ? shuffled(low, high, [0, 1, 4, 5]) : low;
   }
 
-  /** A tile that is stored as saturated bytes stays whole, as packing it leaves only one shuffle to do. */
+  /** Expands a transpose into shuffles. One that stores saturated bytes is kept, as packing does most of its work. */
   private transpose(tile: Transposition): void {
     const { columns, to = [], rounding } = tile;
     const { type } = columns[0];
     if (rounding?.limits.high === 255 && hasByteTiles(type, to)) return this.add(tile);
     const rows = tile.rows.map((it) => this.named(it));
-    const rounds = roundsOfTransposing(rows.length, type);
-    for (const round of rounds) {
-      for (const first of range(rows.length).filter((it) => (it & round.distance) === 0)) {
-        const pair = [first, first + round.distance];
-        const results = [round.low, round.high].map((it) =>
+    const stages = roundsOfTransposing(rows.length, type);
+    for (const stage of stages) {
+      for (const first of range(rows.length).filter((it) => (it & stage.distance) === 0)) {
+        const pair = [first, first + stage.distance];
+        const results = [stage.low, stage.high].map((it) =>
           shuffled(rows[pair[0]], rows[pair[1]], it),
         );
         pair.forEach((row, i) => {
-          if (round !== rounds.at(-1)) rows[row] = this.named(results[i]);
+          if (stage !== stages.at(-1)) rows[row] = this.named(results[i]);
           else this.add({ op: 'let', variable: columns[row], value: results[i] });
         });
       }
@@ -136,7 +136,7 @@ function clamped(type: Type, [value, low, high]: readonly Expression[]): Express
   return apply('min', type, apply('max', type, value, low), high);
 }
 
-/** The integer to store, as a double. */
+/** Rounds a value to the integer that will be stored, but leaves it a double. */
 function rounded(value: Expression, rounding: Rounding): Expression {
   const [low, high, rounder] = roundingNumbers(rounding, 'f64').map((it) => number(it, 'f64'));
   const sum = apply('add', DOUBLE, clamped(DOUBLE, [cast('f64', value), low, high]), rounder);

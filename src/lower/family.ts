@@ -1,4 +1,4 @@
-/** A family's entry points. Each takes the size first, and finds its plan. */
+/** Lowers a family's entry points. Each takes the size first, and looks up the plan for it. */
 import {
   and,
   at,
@@ -25,7 +25,7 @@ import { lengthsOverSize, mayRunInPlace } from '../kernel/kernel.js';
 import { periodOf } from '../spec/transform-types.js';
 import { listOf } from '../spec/usage-error.js';
 import { allocateFor } from './context.js';
-import { endsOf, FROM_THE_START, OWN } from './ends.js';
+import { endsOf, NO_OFFSETS, OWN } from './ends.js';
 import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
 import type { ModuleContext } from './transform-code.js';
 
@@ -35,7 +35,7 @@ function transform({ code, variant }: ModuleContext, ...ends: (Address | Buffer)
   return call(code.routineFor(variant, false).routine, ...ends, PLAN);
 }
 
-/** @param count what it returns, where that is not just 0 */
+/** @param count the number of samples that the entry point returns. Without it, success is 0. */
 export function asSizedEntry(
   context: ModuleContext,
   parameters: readonly Named[],
@@ -49,15 +49,13 @@ export function asSizedEntry(
   const { locals = [] } = contract;
   const sizeAt = (plan: Count): Count =>
     cast('size', plus(code.periodAt!(plan), -periodOf(spec.type, 0)));
-  const finding = sized.flatMap(({ size, plan }) => [
+  const search = sized.flatMap(({ size, plan }) => [
     start(plan),
     repeat(plan, and(less(plan, sizes.length - 1), less(sizeAt(plan), size)), 1, []),
   ]);
-  const isFound = sized
-    .map(({ size, plan }) => equal(sizeAt(plan), size))
-    .reduce((a, b) => and(a, b));
+  const isFound = sized.map(({ size, plan }) => equal(sizeAt(plan), size)).reduce(and);
   const status = variable('status', 'int');
-  const answer = count === undefined ? number(0) : cast('int', count);
+  const success = count === undefined ? number(0) : cast('int', count);
   const returns = `It returns ${count === undefined ? 0 : 'how many samples that is'}.`;
   const doc = [
     ...contract.doc,
@@ -66,14 +64,14 @@ export function asSizedEntry(
       ? `${count === undefined ? '' : `${returns} `}Another n ${platform.refusal}.`
       : `${returns} For another n it writes nothing, and returns -1.`,
   ];
-  // The answer may read a state that the work then changes. Guards refuse a wrong size.
+  // The result is computed first, as it may read state that the work changes. Guards make a size test needless.
   const result = platform.refusal && count === undefined ? undefined : status;
   const steps: Statement[] = platform.refusal
-    ? [...(result ? [{ op: 'let', variable: status, value: answer } as const] : []), ...work]
-    : [start(status, -1), when(isFound, ...locals, set(status, answer), ...work)];
+    ? [...(result ? [{ op: 'let', variable: status, value: success } as const] : []), ...work]
+    : [start(status, -1), when(isFound, ...locals, set(status, success), ...work)];
   const routine = {
     parameters: [...sized.map(({ size }) => size), ...parameters],
-    body: [...finding, ...(platform.refusal ? locals : []), ...steps],
+    body: [...search, ...(platform.refusal ? locals : []), ...steps],
   };
   return { ...asEntry(context, routine, { ...contract, doc, sizes }), result };
 }
@@ -91,7 +89,7 @@ export function lowerSizedOne(context: ModuleContext): Routine {
 }
 
 export function lowerSizedBatch(context: ModuleContext): Routine {
-  const ends = endsOf(context.spec, FROM_THE_START);
+  const ends = endsOf(context.spec, NO_OFFSETS);
   const lengths = lengthsOverSize(context.kernel).map((it) => times(it, N));
   const [count, i] = [variable('count', 'size'), variable('i', 'size')];
   const each = transform(context, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
@@ -108,7 +106,7 @@ export function lowerSizedBatch(context: ModuleContext): Routine {
 
 export function lowerSizedStrided(context: ModuleContext): Routine {
   const { program } = context.kernel;
-  const [input, output] = endsOf(context.spec, FROM_THE_START);
+  const [input, output] = endsOf(context.spec, NO_OFFSETS);
   const factors = lengthsOverSize(context.kernel);
   const [inStride, outStride, i] = offsets('in_stride', 'out_stride', 'i');
   const lengthOf = (end: number): Count => times(factors[end], cast('offset', N));

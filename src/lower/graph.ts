@@ -1,4 +1,4 @@
-/** A graph as straight-line statements. */
+/** Lowers a graph to straight-line statements. */
 import { apply, bind, constant, number, transposed } from '../code/build.js';
 import type { Expression, Statement, Transposition, Type, Variable } from '../code/tree.js';
 import type { Factor } from '../ir/factor.js';
@@ -23,11 +23,11 @@ export interface GraphAccess {
   write(output: number, value: Expression): Statement;
   /** The constant, or the vector of constants, for the current line. */
   table(factor: Factor): Expression;
-  /** Whether a product that one sum uses stands in it, with no name. */
+  /** Whether a product with one use is written inline, with no variable. By default only q31's are. */
   readonly isTerse?: boolean;
-  /** Whether products keep their high halves. */
+  /** Whether products are in q31, and so keep the high half of 64 bits. */
   readonly isQ31?: boolean;
-  /** The tile with its columns written to these outputs, if that can be one statement. */
+  /** One statement that transposes the tile and stores its columns to these outputs, if that is possible. */
   writeTile?(tile: Transposition, outputs: readonly number[]): Statement | undefined;
 }
 
@@ -36,7 +36,7 @@ export function lowerGraph(
   graph: Graph,
   type: Type,
   isFused: boolean,
-  ends: GraphAccess,
+  access: GraphAccess,
 ): Statement[] {
   const constants = new Constants(type.element);
   const [uses, outputsOf] = [countUses(graph), outputsByNode(graph)];
@@ -46,21 +46,21 @@ export function lowerGraph(
   const plus = (a: Expression, edge: Edge, b = values[nodeOf(edge)]): Expression =>
     apply(isNegated(edge) ? 'sub' : 'add', type, a, b);
   const factorOf = (factor: Factor): Expression =>
-    factor.isTable ? ends.table(factor) : constants.use(factor.at(0));
+    factor.isTable ? access.table(factor) : constants.use(factor.at(0));
 
   const expressionOf = (node: Node): Expression => {
     const [a, b] = node.args;
     switch (node.op) {
       case 'input':
-        return ends.read(node.index);
+        return access.read(node.index);
       case 'zero':
         return { op: 'number', value: 0, type };
       case 'add':
         return isNegated(a) ? plus(signed(b), a) : plus(signed(a), b);
       case 'mul':
-        if (ends.isQ31) {
+        if (access.isQ31) {
           const own = node.factor.isTable
-            ? ends.table(node.factor)
+            ? access.table(node.factor)
             : constant(node.factor.at(0), 'i32');
           return scaled(own, signed(a), (it) => constants.multiplier(it));
         }
@@ -78,26 +78,28 @@ export function lowerGraph(
   };
 
   const statements: Statement[] = [];
-  // An input that is also an output is written last, as it may land on one that is yet to be read.
+  // An input that is copied to an output is stored last, as in place it could overwrite one that is still unread.
   const copies: Statement[] = [];
   const tiles = new Map<string, readonly Variable[] | 'stored'>();
   const tileOf = ({ args }: Node, id: number): readonly Variable[] | 'stored' =>
     remember(tiles, args.join(), () => {
       const tile = transposed(`c${tiles.size}`, args.map(signed));
-      // The columns of a tile stand together.
+      // The columns of a tile are consecutive nodes.
       const outputs = range(args.length)
         .map((i) => id + i)
         .filter((it) => graph.nodes[it]?.args.join() === args.join() && uses[it] === 1)
         .sort((a, b) => tileColumnOf(graph.nodes[a])! - tileColumnOf(graph.nodes[b])!)
         .flatMap((it) => outputsOf.get(it)?.filter((index) => graph.outputs[index] === it) ?? []);
-      const stored = outputs.length === args.length && ends.writeTile?.(tile, outputs);
+      const stored = outputs.length === args.length && access.writeTile?.(tile, outputs);
       statements.push(stored || tile);
       return stored ? 'stored' : tile.columns;
     });
 
-  // A product in q31 may read its value twice.
+  // A product in q31 may read its operand twice, so that operand needs a variable.
   const multiplied = new Set(
-    ends.isQ31 ? graph.nodes.flatMap(({ op, args }) => (op === 'mul' ? nodeOf(args[0]) : [])) : [],
+    access.isQ31
+      ? graph.nodes.flatMap(({ op, args }) => (op === 'mul' ? nodeOf(args[0]) : []))
+      : [],
   );
   const readInTiles = inputsOfOneTile(graph);
   let temporaries = 0;
@@ -108,11 +110,14 @@ export function lowerGraph(
       if (tile === 'stored') return;
       values[id] = tile[column];
     } else if (uses[id] === 1 && graph.outputs[outputs[0]] === id && node.op !== 'input') {
-      statements.push(ends.write(outputs[0], expressionOf(node)));
+      statements.push(access.write(outputs[0], expressionOf(node)));
       return;
     } else if (
       readInTiles.has(id) ||
-      ((ends.isTerse ?? ends.isQ31) && node.op === 'mul' && uses[id] === 1 && !multiplied.has(id))
+      ((access.isTerse ?? access.isQ31) &&
+        node.op === 'mul' &&
+        uses[id] === 1 &&
+        !multiplied.has(id))
     ) {
       values[id] = expressionOf(node);
     } else {
@@ -125,13 +130,13 @@ export function lowerGraph(
     }
     for (const index of outputs)
       (node.op === 'input' ? copies : statements).push(
-        ends.write(index, signed(graph.outputs[index])),
+        access.write(index, signed(graph.outputs[index])),
       );
   });
   return [...constants.declarations(), ...statements, ...copies];
 }
 
-/** Inputs that one tile alone reads, and so need no name. */
+/** The inputs that only one tile reads. They are loaded inline, with no variable. */
 function inputsOfOneTile({ nodes, outputs, width }: Graph): Set<number> {
   if (width === 1) return new Set();
   const readers = new Map<number, Set<string>>();
@@ -140,7 +145,7 @@ function inputsOfOneTile({ nodes, outputs, width }: Graph): Set<number> {
   let hasStored = false;
   for (const [at, node] of nodes.entries()) {
     const tile = tileColumnOf(node) === undefined ? '' : node.args.join();
-    // In place, a tile that follows a store would read too late.
+    // In place, an earlier store may have overwritten the input by the time that this tile loads it.
     const reader = hasStored && !readers.get(nodeOf(node.args[0] ?? 0))?.has(tile) ? '' : tile;
     hasStored ||= mayBeInPlace && written.has(at);
     for (const id of node.args.map(nodeOf)) {

@@ -1,4 +1,4 @@
-/** `k_image`, which walks a picture block by block. */
+/** Lowers `k_image`, which walks a picture block by block. */
 import {
   at,
   atLeast,
@@ -97,7 +97,7 @@ export function lowerImage(context: ModuleContext): Routine {
     });
   };
   const inWholeBlocks = (): Statement => {
-    // A picture codec's kernel is worth a second copy, for which the coefficients' stride is a constant.
+    // A picture codec's kernel is worth inlining a second time, where the stride of the coefficients is a constant.
     const isDirect = !platform.isNative || (variant.single && !variant.tile && converts(spec));
     const routine = isDirect ? singleRoutine(context).routine : context.entry('strided');
     return when(
@@ -125,7 +125,7 @@ export function lowerImage(context: ModuleContext): Routine {
     ...(hasStrides(context) ? [inWholeBlocks()] : []),
     repeat(x, less(x, across.variable), columns, [edge]),
   );
-  const pitch = platform.hasSlices ? stride : most(stride, negated(stride));
+  const absoluteStride = platform.hasSlices ? stride : most(stride, negated(stride));
   const origin = platform.hasSlices ? undefined : most(0, times(minus(1, height), stride));
   return asEntry(
     context,
@@ -138,7 +138,7 @@ export function lowerImage(context: ModuleContext): Routine {
       doc: describeImage(spec),
       extents: [width, height],
       needs: [
-        { ...needsRows(samples, height, pitch, width), origin },
+        { ...needsRows(samples, height, absoluteStride, width), origin },
         needs(coefficients, times(padded(width, columns), padded(height, rows))),
       ],
     },

@@ -1,4 +1,4 @@
-/** A kernel's entry points, in a module for each register size. */
+/** Lowers a kernel's entry points, into one module for each size of register. */
 import type { Module, Routine } from '../code/tree.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import type { Variant } from '../layout/choose.js';
@@ -27,7 +27,7 @@ const LOWERINGS: Readonly<Record<Role, (context: ModuleContext) => Routine>> = {
   to_float: lowerToFloat,
 };
 
-const OF_FAMILIES = { one: lowerSizedOne, batch: lowerSizedBatch, strided: lowerSizedStrided };
+const FAMILY_LOWERINGS = { one: lowerSizedOne, batch: lowerSizedBatch, strided: lowerSizedStrided };
 
 function rolesOf({ spec, arithmetic }: Kernel): Role[] {
   return [
@@ -37,7 +37,7 @@ function rolesOf({ spec, arithmetic }: Kernel): Role[] {
   ];
 }
 
-/** @param roles those that are public */
+/** @param roles the entry points that are public */
 export function moduleContextOf(
   shared: Context,
   kernel: Kernel,
@@ -45,7 +45,7 @@ export function moduleContextOf(
   variant: Variant,
   roles: readonly Role[] = [],
 ): ModuleContext {
-  const lowerings = { ...LOWERINGS, ...(code.periodAt && OF_FAMILIES) };
+  const lowerings = { ...LOWERINGS, ...(code.periodAt && FAMILY_LOWERINGS) };
   const entries = new Map<Role, Routine>();
   const entry = (role: Role): Routine => remember(entries, role, () => lowerings[role](context));
   const context: ModuleContext = { ...shared, kernel, code, variant, roles, entry };
@@ -64,8 +64,8 @@ export function modulesOf(
   const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
   const expander = new Expander(platform.lacks);
   return variants.map((variant) => {
-    const own = moduleContextOf(context, kernel, code, variant, roles);
-    const entries = roles.map((role) => expander.routine(own.entry(role)));
+    const moduleContext = moduleContextOf(context, kernel, code, variant, roles);
+    const entries = roles.map((role) => expander.routine(moduleContext.entry(role)));
     return { bytes: variant.bytes, entries, scale, isGuarded: !!platform.refusal };
   });
 }

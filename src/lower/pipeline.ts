@@ -1,4 +1,4 @@
-/** A loop whose rounds overlap, as batches and pictures both have. */
+/** The software-pipelined loop that batches and pictures share. */
 import { allocate, at, atLeast, copy, type Count, repeat, times, when } from '../code/build.js';
 import type { Buffer, Expression, Statement, Type, Variable } from '../code/tree.js';
 import { tabulate } from '../util/arrays.js';
@@ -6,9 +6,9 @@ import { tabulate } from '../util/arrays.js';
 export interface Rounds {
   readonly counter: Variable;
   readonly step: Count;
-  /** How much is left from the counter on. */
+  /** How much work is left, from the counter on. */
   readonly left: Expression;
-  /** The vectors that the start of a round hands to its finish. */
+  /** The type and the number of the vectors that the start of a round hands to its finish. */
   readonly type: Type;
   readonly length: number;
   /** @param ahead how far beyond the counter this round lies */

@@ -1,4 +1,4 @@
-/** `k_prepare`, which turns a quantiser into the table that the kernel takes. */
+/** Lowers `k_prepare`, which converts a quantiser to the table that the kernel takes. */
 import {
   apply,
   at,
@@ -28,12 +28,8 @@ export function preparedEntry(
   const { type } = divisor;
   if (!factor) return divisor;
   if (isSynthesis(spec)) return apply('mul', type, factor, divisor);
-  return apply(
-    'div',
-    type,
-    factor,
-    apply('max', type, divisor, number(LEAST_DIVISOR, type.element)),
-  );
+  const bounded = apply('max', type, divisor, number(LEAST_DIVISOR, type.element));
+  return apply('div', type, factor, bounded);
 }
 
 export function lowerPrepare(context: ModuleContext): Routine {

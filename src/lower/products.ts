@@ -4,14 +4,14 @@ import { apply, negated, number } from '../code/build.js';
 import type { Expression } from '../code/tree.js';
 
 /**
- * For code whose integers can only be q31. A factor is a constant, or else an entry of a table.
+ * Multiplies a value by a constant or by an entry of a table. Integers are taken to be q31.
  *
- * @param spelt what stands for a constant's multiplier
+ * @param multiplierAs makes the expression for a constant's q31 multiplier
  */
 export function scaled(
   factor: Expression,
   value: Expression,
-  spelt = (it: number): Expression => number(it, 'i32'),
+  multiplierAs = (it: number): Expression => number(it, 'i32'),
 ): Expression {
   const { type } = value;
   if (type.element !== 'i32') return apply('mul', type, factor, value);
@@ -20,12 +20,12 @@ export function scaled(
   const times =
     Math.abs(whole) === 1 ? value : apply('mul', type, number(Math.abs(whole), 'i32'), value);
   if (multiplier === 0) return whole < 0 ? negated(times) : times;
-  const part = apply('mulHigh', type, value, spelt(multiplier));
+  const part = apply('mulHigh', type, value, multiplierAs(multiplier));
   if (whole === 0) return part;
   return apply(whole < 0 ? 'sub' : 'add', type, part, times);
 }
 
-/** value · 2^bits. At an output it is rounded, and saturates. */
+/** value · 2^bits. A shift to the right rounds, and a shift to the left saturates if it is at an output. */
 export function shifted(value: Expression, bits: number, isOutput: boolean): Expression {
   const { type } = value;
   if (bits === 0) return value;

@@ -1,4 +1,4 @@
-/** The code of a form whose programs say all that it does. */
+/** Lowers a form that its programs describe in full. */
 import type { Program } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { inMemory } from '../layout/choose.js';
@@ -7,14 +7,14 @@ import type { Context } from './context.js';
 import { lowerRoutine, sharedRoutine } from './routine.js';
 import type { TransformCode } from './transform-code.js';
 
-/** @param own `inLanes` is the scalar program as vectors run it best, where that differs */
+/** @param extras `inLanes` gives the scalar program for `k_columns`, if that differs from the kernel's */
 export function programCode(
   context: Context,
   { program }: Kernel,
-  own: Pick<TransformCode, 'lines'> & { inLanes?: () => Program } = {},
+  extras: Pick<TransformCode, 'lines'> & { inLanes?: () => Program } = {},
 ): TransformCode {
   const { spec, platform } = context;
-  // JavaScript's output may be an array of any type, so no sweep may wait there.
+  // JavaScript's output may be an array of any type, so it cannot serve as scratch between sweeps.
   const scalar = platform.isTyped
     ? { name: `${spec.name}_scalar`, program: inMemory(program, spec) }
     : { name: spec.name, program: inStoredOrder(program, spec) };
@@ -31,9 +31,9 @@ export function programCode(
       return { routine: sharedRoutine(context, { ...source, isStrided }), isStrided };
     },
     routineInLanes: () =>
-      lowerRoutine(context, { name: spec.name, program: own.inLanes?.() ?? program }),
+      lowerRoutine(context, { name: spec.name, program: extras.inLanes?.() ?? program }),
     hasStrides: true,
     isFromPrograms: true,
-    lines: own.lines,
+    lines: extras.lines,
   };
 }

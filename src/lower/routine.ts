@@ -1,4 +1,4 @@
-/** A program as a routine of its input, its output and any prepared table. */
+/** Lowers a program to a routine that takes its input, its output and any prepared table. */
 import { allocate, inRounds, parameter, typeOf, variable } from '../code/build.js';
 import { arrayBytes } from '../code/stack.js';
 import type { Named, Routine, Statement, Type } from '../code/tree.js';
@@ -16,9 +16,9 @@ export interface RoutineSource {
   readonly program: Program;
   /** Whether each of the caller's buffers is followed by the stride of its rows. */
   readonly isStrided?: boolean;
-  /** For a part of a round: the ends that are vectors from or for another part. */
+  /** The vector type of an input or output through which one part of a round passes values to another. */
   readonly vectors?: Partial<Record<End, Type>>;
-  /** Whether it transforms one line of a block, and is last told which. */
+  /** Whether it transforms one line of a block, whose index is its last parameter. */
   readonly takesLine?: boolean;
   readonly note?: string;
 }
@@ -52,7 +52,8 @@ export function lowerRoutine(context: Context, source: RoutineSource): Routine {
   const scope: Scope = {
     ...context,
     views,
-    isInRegisters: arrays.length > 0 && 2 * arrayBytes(arrays) <= NEON.registers * NEON.bytes,
+    scratchFitsRegisters:
+      arrays.length > 0 && 2 * arrayBytes(arrays) <= NEON.registers * NEON.bytes,
     counters: source.takesLine ? { line: line[0] } : {},
     nameHelper: (kind) => `${name}_${kind}${++helpers[kind]}`,
   };
@@ -61,11 +62,11 @@ export function lowerRoutine(context: Context, source: RoutineSource): Routine {
   const ends = [input, output].flatMap(({ buffer, stride }): Named[] =>
     stride ? [buffer, stride] : [buffer],
   );
-  const isShared =
+  const isOutOfLine =
     (isStrided && (isLooped(spec) || arrayBytes(body) > C_COMPILER.mostBytesInlined)) ||
     allOf(body).length > C_COMPILER.mostStatementsInlined;
   const parameters = [...ends, ...(hasTable ? prepared : []), ...line];
-  return { name, parameters, body, note, inlining: isShared ? 'never' : 'always' };
+  return { name, parameters, body, note, inlining: isOutOfLine ? 'never' : 'always' };
 }
 
 function lowerStages(stages: readonly Stage[], scope: Scope, isOutermost = false): Statement[] {
@@ -90,9 +91,9 @@ function lowerLoop({ counter, count, stride, first = 0, body }: Loop, scope: Sco
     hoisted,
     counters: { ...scope.counters, [counter]: own },
   });
-  const pace = { step: stride, isRagged: (count - first) % stride !== 0 };
+  const stepping = { step: stride, isRagged: (count - first) % stride !== 0 };
   const isOverLines = counter === 'line';
-  const fitsRegisters = scope.isInRegisters && isOverLines && stride > 1;
-  const loop = { ...inRounds(own, [first, count], pace, work), isOverLines, fitsRegisters };
+  const fitsRegisters = scope.scratchFitsRegisters && isOverLines && stride > 1;
+  const loop = { ...inRounds(own, [first, count], stepping, work), isOverLines, fitsRegisters };
   return [...(hoisted ?? []), loop];
 }

@@ -1,10 +1,10 @@
-/** `k` and `k_strided`, which make one transform, and an exact kernel's `k_to_float`. */
+/** Lowers `k` and `k_strided`, which do one transform, and an exact kernel's `k_to_float`. */
 import { allocate, at, call, copy, forEach, offsets, times, variable } from '../code/build.js';
 import type { Routine, Statement } from '../code/tree.js';
 import { sizeOf } from '../ir/program.js';
 import { decoderOf, lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
-import { endsOf, FROM_THE_START } from './ends.js';
+import { endsOf, NO_OFFSETS } from './ends.js';
 import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
 import { lowerRoutine } from './routine.js';
 import { Tables } from './tables.js';
@@ -33,10 +33,10 @@ export function lowerOne(context: ModuleContext): Routine {
     code.isFromPrograms && !isStrided
       ? routine
       : { parameters: [from, to, ...prepared], body: [call(routine, ...args, ...prepared)] };
-  return withSizes(context, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));
+  return asSingleEntry(context, own, 'one', [sizeOf(input), sizeOf(output)], mayRunInPlace(kernel));
 }
 
-function withSizes(
+function asSingleEntry(
   context: ModuleContext,
   routine: Pick<Routine, 'parameters' | 'body'>,
   role: 'one' | 'to_float',
@@ -55,7 +55,7 @@ function withSizes(
 
 export function lowerStrided(context: ModuleContext): Routine {
   const { kernel, spec, prepared, variant } = context;
-  const [input, output] = endsOf(spec, FROM_THE_START);
+  const [input, output] = endsOf(spec, NO_OFFSETS);
   const [inStride, outStride] = offsets('in_stride', 'out_stride');
   const parameters = [input, inStride, output, outStride, ...prepared];
   const throughCopy = (): Statement[] => {
@@ -101,5 +101,8 @@ export function lowerToFloat(context: ModuleContext): Routine {
     { ...context, spec, tables: new Tables(name, 'f64') },
     { name, program },
   );
-  return withSizes(context, routine, 'to_float', [sizeOf(program.input), sizeOf(program.output)]);
+  return asSingleEntry(context, routine, 'to_float', [
+    sizeOf(program.input),
+    sizeOf(program.output),
+  ]);
 }

@@ -1,4 +1,4 @@
-/** One step of a program: the pointers to its values and constants, then its graph, cut into parts if it is large. */
+/** Lowers one step of a program: pointers to its values and constants, then its graph, in parts if it is large. */
 import {
   allocate,
   at,
@@ -30,25 +30,25 @@ import { type GraphAccess, lowerGraph } from './graph.js';
 export interface View {
   readonly buffer: Buffer;
   readonly columns: number;
-  /** Without one, rows lie back to back. */
+  /** Without a stride, rows lie back to back. */
   readonly stride?: Variable;
   readonly conversion?: Conversion;
 }
 
 export interface Scope extends Context {
   readonly views: Readonly<Record<string, View>>;
-  /** Those of the loops around the step. The others are 0. */
+  /** The counters of the loops around the step. Any other counter is 0. */
   readonly counters: Partial<Record<Counter, Variable>>;
-  /** Gives a routine of the step's own its name. */
+  /** Names a routine that is outlined from this one. */
   readonly nameHelper: (kind: 'part' | 'pass') => string;
-  /** Whether its arrays leave half of NEON's registers free. */
-  readonly isInRegisters: boolean;
-  /** Takes what need not be done again in each round of the innermost loop. */
+  /** Whether the routine has scratch arrays, and they fit in half of NEON's registers. */
+  readonly scratchFitsRegisters: boolean;
+  /** Collects the loop-invariant statements, which go ahead of the innermost loop. */
   readonly hoisted?: Statement[];
 }
 
 /** A port's pointers, and where each of its places lies. */
-interface Reach {
+interface PortAddresses {
   readonly pointers: readonly Statement[];
   readonly places: readonly Address[];
 }
@@ -58,8 +58,8 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
   const [source, target] = [views[from.buffer], views[to.buffer]];
   const isAliased = source.buffer.type.alias && target.buffer.type.alias;
   const type = isAliased ? source.buffer.type : typeOf(workingType(spec), graph.width);
-  const reads = reach(from, source, { name: 'from', isConst: true }, type, scope);
-  const writes = reach(to, target, { name: 'to', isConst: false }, type, scope);
+  const reads = portAddresses(from, source, { name: 'from', isConst: true }, type, scope);
+  const writes = portAddresses(to, target, { name: 'to', isConst: false }, type, scope);
   const [factorsIn, factorsOut] = [from, to].map((port) => preparedFor(port, type, scope));
   const { mostWhole, nodesInPiece, piecesInFunction } = platform.cutting;
   const { parts, scratchSize } = partition(
@@ -69,9 +69,9 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
   const constants = constantsOf(graph, type, parts.length === 1, scope);
   const scratch = allocate('scratch', type, scratchSize);
 
-  const factorAt = (factors: Reach | undefined, index: number): Expression | undefined =>
+  const factorAt = (factors: PortAddresses | undefined, index: number): Expression | undefined =>
     factors && load(factors.places[index], type);
-  const endsOf = (part: GraphPart): GraphAccess => ({
+  const accessFor = (part: GraphPart): GraphAccess => ({
     table: constants.load,
     isQ31: isQ31(spec),
     read: (i) => {
@@ -83,35 +83,31 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
     write: (i, value) => {
       const { isScratch, index } = part.writes[i];
       if (isScratch) return store(at(scratch.buffer, index), value);
-      const converted = convertedOutput(
-        scope,
-        target.conversion,
-        value,
-        factorAt(factorsOut, index),
-      );
+      const factor = factorAt(factorsOut, index);
+      const converted = convertedOutput(scope, target.conversion, value, factor);
       return { op: 'store', at: writes.places[index], ...converted };
     },
     writeTile: (tile, outputs) => {
-      const cells = outputs.map((i) => part.writes[i]);
-      if (!target.conversion || factorsOut || cells.some(({ isScratch }) => isScratch))
+      const targets = outputs.map((i) => part.writes[i]);
+      if (!target.conversion || factorsOut || targets.some(({ isScratch }) => isScratch))
         return undefined;
       const rows = tile.rows.map((row) => convertedOutput(scope, target.conversion, row));
       const { rounding } = rows[0];
-      const to = cells.map(({ index }) => writes.places[index]);
+      const to = targets.map(({ index }) => writes.places[index]);
       return rounding && { ...tile, rows: rows.map(({ value }) => value), rounding, to };
     },
   });
-  const runs = parts.map((part) => lowerGraph(part.graph, type, spec.fma, endsOf(part)));
+  const bodies = parts.map((part) => lowerGraph(part.graph, type, spec.fma, accessFor(part)));
   const pointers = [reads, factorsIn, writes, factorsOut, constants].flatMap(
     (it) => it?.pointers ?? [],
   );
-  if (runs.length === 1) return [...pointers, ...runs[0]];
+  if (bodies.length === 1) return [...pointers, ...bodies[0]];
 
   const joined = (own: readonly Statement[][]): Statement[] =>
     own.length === 1 ? own[0] : own.map((body) => ({ op: 'block', body }));
   const isUnfused =
     graph.width > 1 && isFloating(spec) && graph.nodes.every(({ op }) => op !== 'fma');
-  const functions = chunk(runs, piecesInFunction).map(joined);
+  const functions = chunk(bodies, piecesInFunction).map(joined);
   const work =
     functions.length === 1
       ? functions[0]
@@ -119,8 +115,8 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
   return [...pointers, ...(scratchSize > 0 ? [scratch] : []), ...work];
 }
 
-/** How many elements into the view a place in its block lies. */
-function distance({ columns, stride }: View, place: number): Expression {
+/** The offset in elements of a place in the block, given the view's stride. */
+function elementOffset({ columns, stride }: View, place: number): Expression {
   return stride ? plus(times(Math.floor(place / columns), stride), place % columns) : number(place);
 }
 
@@ -130,25 +126,28 @@ function startOf(
   { counters, tables }: Scope,
 ): Expression {
   return moves.reduce(
-    (sum, { counter, lookup, times: pace }) => {
-      const [move, step] = [pace < 0 ? minus : plus, distance(view, Math.abs(pace))];
+    (sum, { counter, lookup, times: coefficient }) => {
+      const [move, step] = [
+        coefficient < 0 ? minus : plus,
+        elementOffset(view, Math.abs(coefficient)),
+      ];
       if (!lookup) return move(sum, times(counters[counter]!, step));
-      // A table has no negative entries, so that a language may hold it without a sign.
+      // The table is biased to have no negative entries, so that a language may give it an unsigned type.
       const low = Math.min(0, ...lookup);
       const entry = load(at(tables.ofIndices(lookup.map((it) => it - low)), counters[counter]));
       return move(move(sum, times(low, step)), times(entry, step));
     },
-    distance(view, offset),
+    elementOffset(view, offset),
   );
 }
 
-function reach(
+function portAddresses(
   port: Port,
   view: View,
   { name, isConst }: Pick<Buffer, 'name' | 'isConst'>,
   type: Type,
   scope: Scope,
-): Reach {
+): PortAddresses {
   const { buffer, stride, conversion } = view;
   const { bases, places } = addressesOf(port, name, Object.keys(scope.counters) as Counter[]);
   // Where every place is a whole number of vectors from its base, the base points to vectors.
@@ -166,19 +165,19 @@ function reach(
     pointers: [...pointers.values()],
     places: places.map(({ base, offset }) => {
       const own = pointers.get(base)?.buffer ?? buffer;
-      return at(own, distance(view, offset / own.type.lanes));
+      return at(own, elementOffset(view, offset / own.type.lanes));
     }),
   };
 }
 
 /** The entries of the prepared table that go with a port's places, if it has them. */
-function preparedFor(port: Port, type: Type, scope: Scope): Reach | undefined {
+function preparedFor(port: Port, type: Type, scope: Scope): PortAddresses | undefined {
   if (!scope.views[port.buffer].conversion?.hasTable) return undefined;
   // A round of a batch holds several transforms, which share the table.
   const size = coefficientCount(scope.spec);
   const places = port.places.map((it) => ({ ...it, offset: it.offset % size }));
   const view = { buffer: scope.prepared[0], columns: 1 };
-  return reach({ ...port, places }, view, { name: 'by', isConst: true }, type, scope);
+  return portAddresses({ ...port, places }, view, { name: 'by', isConst: true }, type, scope);
 }
 
 /** How the step reads its tables of constants. */
@@ -194,8 +193,8 @@ function constantsOf(
   const unit = !line && rows?.fewestLines === type.lanes ? type : typeOf(type.element);
   const row = rows && point('w', at(rows.table, times(problem ?? 0, rows.length)), true, unit);
   const pointers: Statement[] = [];
-  const ahead = isWhole && rows && platform.hoistsConstants ? (hoisted ?? pointers) : undefined;
-  if (row) (ahead ?? pointers).push(row);
+  const preheader = isWhole && rows && platform.hoistsConstants ? (hoisted ?? pointers) : undefined;
+  if (row) (preheader ?? pointers).push(row);
 
   const read = (factor: Factor): Expression => {
     const offset = rows?.offsetOf(factor);
@@ -203,12 +202,12 @@ function constantsOf(
     if (offset === undefined) return load(at(tables.of(factor), lane), own);
     return load(at(row!.buffer, plus(lane, offset / unit.lanes)), own);
   };
-  const named = new Map<string, Expression>();
-  const readAhead = (factor: Factor): Expression =>
-    remember(named, factor.key, () => {
-      const statement = bind(`w${named.size}`, read(factor));
-      ahead!.push(statement);
+  const loaded = new Map<string, Expression>();
+  const readHoisted = (factor: Factor): Expression =>
+    remember(loaded, factor.key, () => {
+      const statement = bind(`w${loaded.size}`, read(factor));
+      preheader!.push(statement);
       return statement.variable;
     });
-  return { pointers, load: ahead ? readAhead : read };
+  return { pointers, load: preheader ? readHoisted : read };
 }

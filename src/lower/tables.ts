@@ -17,7 +17,7 @@ export interface ConstantRows {
   offsetOf(factor: Factor): number | undefined;
 }
 
-/** It has `lines` values for each sub-problem in turn. */
+/** A table that has `lines` values for each sub-problem in turn. */
 export type LinedTable = Table & { readonly lines: number };
 
 export function tableOf(
@@ -26,7 +26,7 @@ export function tableOf(
   values: Table['values'],
   lines = 1,
 ): LinedTable {
-  // Only q31 has fractions among integers.
+  // A fraction in a table of integers can only be a q31 constant.
   const isQ31 =
     element === 'i32' &&
     values.some((it) => typeof it !== 'number' && !Number.isInteger(it.double));
@@ -46,15 +46,7 @@ export class Tables {
     return [...this.made.values()];
   }
 
-  of({
-    key,
-    constants,
-    lines,
-  }: {
-    key: string;
-    constants: readonly Constant[];
-    lines: number;
-  }): Table {
+  of({ key, constants, lines }: Pick<Factor, 'key' | 'constants' | 'lines'>): Table {
     return this.make(key, this.element, constants, lines);
   }
 

@@ -1,4 +1,4 @@
-/** The routines of one transform, as a form lowers them. Entry points are written against this alone. */
+/** The interface between a form, which lowers one transform, and the entry points, which call it. */
 import type { Count } from '../code/build.js';
 import type { Expression, Routine } from '../code/tree.js';
 import type { Program } from '../ir/program.js';
@@ -9,32 +9,32 @@ import type { Context } from './context.js';
 
 export interface TransformCode {
   /**
-   * One transform, on this variant's registers.
+   * The routine for one transform, on this variant's registers.
    *
    * @param wantsStrides whether it should take the strides between rows, if it can
    */
   routineFor(variant: Variant, wantsStrides: boolean): { routine: Routine; isStrided: boolean };
   /** The scalar routine that `k_columns` runs in each lane. */
   routineInLanes(): Routine;
-  /** Whether a routine with strides could be had. */
+  /** Whether the form can make a routine that takes strides. */
   readonly hasStrides: boolean;
-  /** Whether it is lowered from the kernel's programs. The body of such a routine is `k` itself. */
+  /** Whether the routine is lowered from the kernel's programs. If so, its body can serve as that of `k`. */
   readonly isFromPrograms?: boolean;
-  /** For each sweep of a block, its program for one line. */
+  /** The program for one line of each sweep of a block. */
   readonly lines?: () => readonly Program[];
-  /** For a family, whose routines last take the index of a plan: the period of that plan. */
+  /** The period of one of a family's plans. A family's routines take the plan's index as their last argument. */
   readonly periodAt?: (plan: Count) => Expression;
-  /** For a windowed kernel: its `k_stream`. */
+  /** Lowers a windowed kernel's `k_stream`. */
   stream?(context: ModuleContext): Routine;
 }
 
-/** A kernel on registers of one size. */
+/** What is needed to lower a kernel for one size of register. */
 export interface ModuleContext extends Context {
   readonly kernel: Kernel;
   readonly variant: Variant;
   readonly code: TransformCode;
-  /** Those that are public. */
+  /** The entry points that are public. */
   readonly roles: readonly Role[];
-  /** Another entry point, whether or not it is public. */
+  /** The routine of an entry point, whether or not it is public. */
   entry(role: Role): Routine;
 }

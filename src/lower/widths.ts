@@ -1,4 +1,4 @@
-/** Routines that differ only in how many lanes they have. */
+/** Makes routines that differ only in their number of lanes, and their template. */
 import { number, typeOf } from '../code/build.js';
 import type { Expression, Routine, Type } from '../code/tree.js';
 import { freeNames } from '../code/walk.js';
@@ -8,26 +8,17 @@ import type { Context } from './context.js';
 
 export interface Width {
   readonly type: Type;
-  /** The number of lanes, by which its loops step. */
+  /** The number of lanes, which is the step of the routine's loops. */
   readonly step: Expression;
 }
 
 export interface RoutineDraft extends Pick<Routine, 'parameters' | 'body' | 'note'> {
-  /** For one that is called by position, and not by name. */
+  /** Whether unused parameters stay, as they must if callers pass arguments by position. */
   readonly keepsParameters?: boolean;
 }
 
-/** Any number would do that is not 1, at which sums fold. */
-const MODEL_LANES = 4;
-
-/** Less the parameters that it does not use. */
-function trimmed({ parameters, body, note, keepsParameters }: RoutineDraft): RoutineDraft {
-  return {
-    parameters: parameters.filter((it) => keepsParameters || freeNames(body).includes(it)),
-    body,
-    note,
-  };
-}
+/** A template is built with this many lanes. Any number but 1 would do, as 1 means scalar. */
+const TEMPLATE_LANES = 4;
 
 export class Widths {
   private readonly made = new Map<string, Routine>();
@@ -38,29 +29,33 @@ export class Widths {
     return { type: typeOf(workingType(this.context.spec), lanes), step: number(lanes) };
   }
 
-  /** @param isAlike whether the text of one width, with a name for its lanes, is that of the others */
+  /** @param hasTemplate whether the code is the same at every width, but for the number of lanes */
   routine(
     stem: string,
     lanes: number,
-    isAlike: boolean,
+    hasTemplate: boolean,
     draft: (width: Width) => RoutineDraft,
   ): Routine {
     const name = this.context.hasVectors ? `${stem}_${lanes}` : stem;
-    const model = (): Routine => {
-      const step = { ...number(MODEL_LANES), alias: 'W' };
-      const width = { stem, lanes: MODEL_LANES };
-      return {
-        name: stem,
-        inlining: 'never',
-        width,
-        ...trimmed(draft({ ...this.of(MODEL_LANES), step })),
-      };
+    const build = (width: Width): Pick<Routine, 'parameters' | 'body' | 'note' | 'inlining'> => {
+      const { parameters, body, note, keepsParameters } = draft(width);
+      const used = parameters.filter((it) => keepsParameters || freeNames(body).includes(it));
+      return { parameters: used, body, note, inlining: 'never' };
     };
+    const step = { ...number(TEMPLATE_LANES), alias: 'W' };
+    const template = (): Routine => ({
+      name: stem,
+      width: { stem, lanes: TEMPLATE_LANES },
+      ...build({ ...this.of(TEMPLATE_LANES), step }),
+    });
     return remember(this.made, name, () => ({
       name,
-      inlining: 'never',
-      width: { stem, lanes, template: isAlike && this.context.hasVectors ? model : undefined },
-      ...trimmed(draft(this.of(lanes))),
+      width: {
+        stem,
+        lanes,
+        template: hasTemplate && this.context.hasVectors ? template : undefined,
+      },
+      ...build(this.of(lanes)),
     }));
   }
 }

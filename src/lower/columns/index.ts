@@ -1,4 +1,4 @@
-/** `k_columns`: signals that lie side by side, one in each lane, with no transposition. */
+/** Lowers `k_columns`. Its signals lie side by side, so each takes one lane and no transpose is needed. */
 import {
   and,
   type Argument,
@@ -44,13 +44,13 @@ export function lowerColumns(context: ModuleContext): Routine {
     () => new ColumnSweeps(context, kernel, code.routineInLanes()),
   );
   const [input, output] = endsOf(spec);
-  // Guards take no stride that runs backwards.
+  // Guards refuse a negative stride, so with them strides are unsigned.
   const strides = ['in_stride', 'out_stride'].map((it) =>
     variable(it, platform.refusal ? 'size' : 'offset'),
   );
   const count = variable('count', 'size');
   const all = cast('offset', count);
-  const given = (first: Count, columns: Expression): Record<string, Argument> => ({
+  const argumentsFor = (first: Count, columns: Expression): Record<string, Argument> => ({
     in: at(input, first),
     in_stride: strides[0],
     out: at(output, first),
@@ -65,7 +65,7 @@ export function lowerColumns(context: ModuleContext): Routine {
     .filter(({ bytes }) => bytes <= variant.bytes)
     .map(({ bytes }) => bytes / elementBytes(spec))
     .filter((lanes) => lanes * sweeps.bytesInLane <= MOST_STACK_BYTES);
-  // Too few columns for the widest vectors take the narrowest.
+  // If there are too few columns for the widest vectors, the narrowest are used, and then scalars.
   const widths = unique([fitting.at(-1) ?? 1, fitting.at(0) ?? 1, 1]);
   const panel = widths[0] > 1 ? panelWidth(kernel) : undefined;
   const done = variable('done', 'offset');
@@ -79,7 +79,7 @@ export function lowerColumns(context: ModuleContext): Routine {
         when(
           less(least(remainders[0], remainders[1]), 1),
           set(done, times(over(all, panel), panel)),
-          callWith(sweeps.inPanels(widths[0], panel), given(0, done)),
+          callWith(sweeps.inPanels(widths[0], panel), argumentsFor(0, done)),
         ),
       ]
     : [];
@@ -89,13 +89,8 @@ export function lowerColumns(context: ModuleContext): Routine {
       ...(lanes > 1 ? [atLeast(columns.variable, lanes)] : []),
       ...(i > 0 ? [less(columns.variable, widths[i - 1])] : []),
     ];
-    const run = callWith(sweeps.anyCount(lanes), given(panel ? done : 0, columns.variable));
-    return tests.length > 0
-      ? when(
-          tests.reduce((a, b) => and(a, b)),
-          run,
-        )
-      : run;
+    const run = callWith(sweeps.anyCount(lanes), argumentsFor(panel ? done : 0, columns.variable));
+    return tests.length > 0 ? when(tests.reduce(and), run) : run;
   });
 
   const worksInPlace = mayRunInPlace(kernel);

@@ -50,17 +50,17 @@ const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = offsets(
 const [ALL, FIRST] = offsets('columns', 'first');
 
 export class ColumnSweeps {
-  /** How many the input has, and the output. */
+  /** The number of rows in the input, and in the output. */
   readonly rows: readonly Count[];
-  /** What its arrays take for each lane. */
+  /** The bytes of stack that the arrays take for each lane. */
   readonly bytesInLane: number;
   private readonly widths: Widths;
-  private readonly inLanes: ColumnVectorizer;
+  private readonly vectorizer: ColumnVectorizer;
   private readonly ends: readonly Buffer[];
   private readonly parameters: readonly Named[];
   private readonly outerParameters: readonly Named[];
 
-  /** @param scalar one transform, of an input, an output, and then any prepared table or index of a plan */
+  /** @param scalar one transform. It takes an input, an output, and then any prepared table or index of a plan. */
   constructor(
     private readonly context: Context,
     private readonly kernel: Kernel,
@@ -72,7 +72,7 @@ export class ColumnSweeps {
       ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
       : most;
     this.widths = new Widths(context);
-    this.inLanes = new ColumnVectorizer(
+    this.vectorizer = new ColumnVectorizer(
       this.widths,
       spec.name,
       !converts(spec) && !spec.fma && !isQ31(spec),
@@ -80,7 +80,7 @@ export class ColumnSweeps {
     const [input, output] = (this.ends = endsOf(spec));
     const rest = scalar.parameters.slice(2);
     this.outerParameters = [input, IN_STRIDE, output, OUT_STRIDE, ALL, ...rest, OWN.size];
-    // The interpreter gives each name one home, so a caller and its callee cannot share one that differs.
+    // The interpreter has one slot for each name, so the callee needs copies of those whose values differ.
     this.parameters = [
       ...this.outerParameters.slice(0, 4).map((it) => ({ ...it })),
       COLUMNS,
@@ -91,17 +91,17 @@ export class ColumnSweeps {
       (mayRunInPlace(kernel) ? most[0] * bytesOf(input.type) : 0);
   }
 
-  /** For at least as many columns as lanes. */
+  /** The routine for any number of columns that is at least the number of lanes. */
   anyCount(lanes: number): Routine {
     if (lanes === 1) return this.whole(1);
     return this.widths.routine(`${this.context.spec.name}_columns_any`, lanes, false, () => ({
       note: 'The last vector overlaps the one before.',
       parameters: this.outerParameters,
-      body: this.withLast(lanes),
+      body: this.withOverlappingTail(lanes),
     }));
   }
 
-  /** For a whole number of panels of this width. */
+  /** The routine for a whole number of panels, each of `width` columns, which it copies to scratch. */
   inPanels(lanes: number, width: number): Routine {
     return this.widths.routine(`${this.context.spec.name}_columns_panels`, lanes, false, () => {
       const from = this.packed('panel', 0, width);
@@ -121,9 +121,9 @@ export class ColumnSweeps {
           forEach(
             FIRST,
             [0, ALL, width],
-            this.copying(0, from.buffer, FIRST, width, lanes),
+            this.copyColumns(0, from.buffer, FIRST, width, lanes),
             run,
-            this.copying(1, to.buffer, FIRST, width, lanes),
+            this.copyColumns(1, to.buffer, FIRST, width, lanes),
           ),
         ],
       };
@@ -131,21 +131,23 @@ export class ColumnSweeps {
   }
 
   private whole(lanes: number): Routine {
-    const { scalar, inLanes, parameters } = this;
+    const { scalar, vectorizer, parameters } = this;
     return this.widths.routine(
       `${this.context.spec.name}_columns_sweep`,
       lanes,
-      inLanes.isAlike(scalar),
+      vectorizer.hasTemplate(scalar),
       ({ type, step }) => {
-        const homes = new Map<Buffer, ColumnBuffer>();
+        const buffers = new Map<Buffer, ColumnBuffer>();
         for (const end of [0, 1]) {
           const [buffer, stride] = parameters.slice(2 * end) as [Buffer, Variable];
-          homes.set(scalar.parameters[end] as Buffer, { buffer, stride, first: COLUMN });
+          buffers.set(scalar.parameters[end] as Buffer, { buffer, stride, first: COLUMN });
         }
         return {
           note: 'The scalar kernel, with a column in each lane.',
           parameters,
-          body: [forEach(COLUMN, [0, COLUMNS, step], ...inLanes.rewrite(scalar.body, type, homes))],
+          body: [
+            forEach(COLUMN, [0, COLUMNS, step], ...vectorizer.rewrite(scalar.body, type, buffers)),
+          ],
         };
       },
     );
@@ -156,7 +158,7 @@ export class ColumnSweeps {
     return callWith(this.whole(lanes), { ...own, ...changes });
   }
 
-  /** An array for this many columns of one end, with its rows packed. */
+  /** Scratch for `width` columns of the input (end 0) or the output (end 1), with its rows back to back. */
   private packed(name: string, end: number, width: number): Allocation {
     return allocateFor(
       this.context,
@@ -167,8 +169,8 @@ export class ColumnSweeps {
     );
   }
 
-  /** Between such an array and the caller's columns from `first` on. */
-  private copying(
+  /** Copies the input's columns from `first` on into scratch (end 0), or scratch into the output's (end 1). */
+  private copyColumns(
     end: number,
     array: Buffer,
     first: Count,
@@ -190,25 +192,28 @@ export class ColumnSweeps {
     return forEach(L, [0, this.rows[end]], ...row);
   }
 
-  private withLast(lanes: number): Statement[] {
+  private withOverlappingTail(lanes: number): Statement[] {
     const [input, output] = this.ends;
     const [whole, last] = [bind('whole', times(over(ALL, lanes), lanes)), minus(ALL, lanes)];
     const ifRagged = (...body: Statement[]): Statement => when(less(whole.variable, ALL), ...body);
     const main = this.run(lanes, { columns: whole.variable });
-    const ending = (from: Address, stride: Count): Statement =>
+    const tail = (from: Address, stride: Count): Statement =>
       this.run(lanes, { in: from, in_stride: stride, out: at(output, last), columns: lanes });
     if (!mayRunInPlace(this.kernel))
-      return [whole, main, ifRagged(ending(at(input, last), IN_STRIDE))];
+      return [whole, main, ifRagged(tail(at(input, last), IN_STRIDE))];
     const kept = this.packed('kept', 0, lanes);
     return [
       whole,
       when(atLeast(whole.variable, ALL), main),
       ifRagged(
-        { op: 'note', text: 'In place, the others would write over its first columns.' },
+        {
+          op: 'note',
+          text: 'In place, the main sweep would overwrite columns that the last vector reads.',
+        },
         kept,
-        this.copying(0, kept.buffer, last, lanes, lanes),
+        this.copyColumns(0, kept.buffer, last, lanes, lanes),
         main,
-        ending(at(kept.buffer), lanes),
+        tail(at(kept.buffer), lanes),
       ),
     ];
   }
