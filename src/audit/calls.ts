@@ -1,6 +1,6 @@
-/** The calls that put a kernel's entry points to the test, with buffers laid out as the docs describe. */
-import { type Shape, sizeOf } from '../ir/program.js';
-import { decoderOf, type Kernel, mayRunInPlace } from '../kernel/kernel.js';
+/** Builds the calls that test a kernel's entry points, with buffers laid out as the docs describe. */
+import type { Shape } from '../ir/program.js';
+import { decoderOf, type Kernel, lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { CLASHING_BYTES, panelWidth } from '../layout/columns.js';
 import { entriesOf, type Entry, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
@@ -10,7 +10,7 @@ import { range, tabulate } from '../util/arrays.js';
 import { simulate, type Signals } from './error.js';
 import { type StreamTrial, streamTrial } from './stream.js';
 
-/** What a buffer holds where no value lies. Every stored type can hold it. */
+/** Fills the gaps of a buffer, so that stray writes show. Every stored type can hold it. */
 export const FILLER = 77;
 
 export interface Call {
@@ -20,26 +20,26 @@ export interface Call {
   readonly outputs: number;
   /** Whether the output buffer starts as the input, and stands in for it. */
   readonly isInPlace: boolean;
-  /** For each time that it is made: where its two pointers lead, then its other arguments. */
+  /** For each invocation: the offsets of its two pointers, then its other arguments. */
   readonly uses: readonly (readonly number[])[];
   /** For a family: the size that it asks for. */
   readonly size?: number;
-  /** Whether that is none of the family's. */
+  /** Whether the family lacks that size, and so must refuse the call. */
   readonly isRefused?: boolean;
-  /** For a stream, whose outputs are no transform's alone. */
+  /** For a stream: the expected outputs and their tolerance, as each output sums several frames. */
   readonly stream?: Pick<StreamTrial, 'truth' | 'allowed'>;
-  /** Whether it writes here too, though no transform of the trial does. */
+  /** Whether this place belongs to a padding transform of zeros, which the call may write. */
   readonly isBetween?: (place: number) => boolean;
-  /** Where a transform's output lies in its buffer, if the call gives it. */
-  readonly placeOf: Placing['placeOf'];
+  /** Where a transform's output lies in the buffer, if the call writes it. */
+  readonly placeOf: Placement['placeOf'];
 }
 
-interface Placing {
+interface Placement {
   readonly length: number;
   readonly placeOf: (transform: number, index: number) => number | undefined;
 }
 
-/** The last transforms as the blocks of a picture. */
+/** A picture whose blocks are the transforms from `first` on. */
 interface Picture {
   readonly first: number;
   readonly across: number;
@@ -48,29 +48,29 @@ interface Picture {
   readonly stride: number;
 }
 
-/** Two of the widest tiles, a block and an edge. */
+/** This covers two of the widest tiles, one more block, and a partial block at the edge. */
 const MOST_BLOCKS_ACROSS = 11;
 
-/** The sign of a stride that runs backwards where it can, which in a slice it cannot. */
-function backwards(spec: Spec): number {
+/** The sign of the strides that test running backwards. A slice has no negative index, so there it is 1. */
+function backwardSign(spec: Spec): number {
   return targetOf(spec).platform?.hasSlices ? 1 : -1;
 }
 
-/** One picture of whole blocks, and one that is upside down and cut along two edges. */
+/** Returns one picture of whole blocks, and one that is upside down and cropped along two edges. */
 function picturesOf(spec: Spec, count: number): Picture[] {
   const [rows, columns] = spec.sides;
   const across = Math.min(count, MOST_BLOCKS_ACROSS);
   const down = Math.min(3, Math.floor(count / across));
-  const cut = (side: number): number => Math.max(1, Math.floor((side - 1) / 2));
+  const crop = (side: number): number => Math.max(1, Math.floor((side - 1) / 2));
   const [first, width, height] = [count - across * down, across * columns, down * rows];
   return [
     { first: 0, across: 1, width: columns, height: count * rows, stride: columns + 1 },
     {
       first,
       across,
-      width: width - cut(columns),
-      height: height - cut(rows),
-      stride: backwards(spec) * width,
+      width: width - crop(columns),
+      height: height - crop(rows),
+      stride: backwardSign(spec) * width,
     },
   ];
 }
@@ -84,10 +84,10 @@ function pixelOf(spec: Spec, picture: Picture, transform: number, index: number)
   ];
 }
 
-/** The inputs, with the samples that the cut picture lacks repeated from its last row and column. */
+/** Returns the inputs, with the samples beyond the cropped picture repeated from its last row and column. */
 export function withRepeatedEdges(spec: Spec, inputs: Signals): number[][] {
-  const isCut = entriesOf(spec).includes('image') && !isSynthesis(spec);
-  const picture = isCut ? picturesOf(spec, inputs.length)[1] : undefined;
+  const isCropped = entriesOf(spec).includes('image') && !isSynthesis(spec);
+  const picture = isCropped ? picturesOf(spec, inputs.length)[1] : undefined;
   return inputs.map((input, transform) =>
     input.map((value, index) => {
       if (!picture || transform < picture.first) return value;
@@ -98,20 +98,20 @@ export function withRepeatedEdges(spec: Spec, inputs: Signals): number[][] {
   );
 }
 
-function backToBack(size: number, count: number, first = 0): Placing {
+function backToBack(size: number, count: number, first = 0): Placement {
   return {
     length: (count - first) * size,
     placeOf: (transform, i) => (transform < first ? undefined : (transform - first) * size + i),
   };
 }
 
-/** Rows lie apart, and every other transform's stride has this sign. */
+/** Leaves a gap after each row. Every other transform's stride has this sign. */
 function padded(
   { rows, columns }: Shape,
   count: number,
   gap: number,
   sign: number,
-): Placing & { strideOf: (transform: number) => number } {
+): Placement & { strideOf: (transform: number) => number } {
   const pitch = columns + gap;
   const strideOf = (transform: number): number => sign ** (transform + gap) * pitch;
   return {
@@ -119,20 +119,20 @@ function padded(
     length: count * rows * pitch,
     placeOf: (transform, i) => {
       const row = Math.floor(i / columns);
-      const own = strideOf(transform) > 0 ? row : rows - 1 - row;
-      return (transform * rows + own) * pitch + (i % columns);
+      const storedRow = strideOf(transform) > 0 ? row : rows - 1 - row;
+      return (transform * rows + storedRow) * pitch + (i % columns);
     },
   };
 }
 
-function sideBySide(rows: number, count: number, stride: number, gap = 1): Placing {
+function sideBySide(rows: number, count: number, stride: number, gap = 1): Placement {
   return {
     length: (rows - 1) * stride + count,
     placeOf: (transform, i) => i * stride + gap * transform,
   };
 }
 
-function inPicture(spec: Spec, picture: Picture): Placing {
+function inPicture(spec: Spec, picture: Picture): Placement {
   const { first, width, height, stride } = picture;
   return {
     length: (height - 1) * Math.abs(stride) + width,
@@ -148,38 +148,29 @@ export function callsFor(kernel: Kernel, inputs: Signals): Call[] {
   const calls = transformCalls(kernel, inputs);
   if (!entriesOf(kernel.spec).includes('stream')) return calls;
   const { input, uses, ...stream } = streamTrial(kernel);
-  return [
-    ...calls,
-    {
-      entry: 'stream',
-      input,
-      outputs: stream.truth.length,
-      isInPlace: false,
-      uses,
-      stream,
-      placeOf: () => undefined,
-    },
-  ];
+  const buffers = { input, outputs: stream.truth.length, isInPlace: false };
+  return [...calls, { entry: 'stream', ...buffers, uses, stream, placeOf: () => undefined }];
 }
 
 function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
   const { spec, program } = kernel;
-  const [reads, writes, count] = [sizeOf(program.input), sizeOf(program.output), inputs.length];
-  /** @param argsOf for each use: the transform that it starts at, then its other arguments */
+  const [reads, writes] = lengthsOf(kernel);
+  const count = inputs.length;
+  /** @param args for each invocation: the transform that it starts at, then its other arguments */
   const call = (
     entry: Call['entry'],
-    [from, to]: readonly Placing[],
-    argsOf: readonly (readonly number[])[],
+    [from, to]: readonly Placement[],
+    args: readonly (readonly number[])[],
     values = inputs,
   ): Call => {
     const input = new Float64Array(from.length).fill(FILLER);
-    values.forEach((own, transform) =>
-      own.forEach((value, i) => {
+    values.forEach((signal, transform) =>
+      signal.forEach((value, i) => {
         const place = from.placeOf(transform, i);
         if (place !== undefined) input[place] = value;
       }),
     );
-    const uses = argsOf.map(([at, ...args]) => [from.placeOf(at, 0)!, to.placeOf(at, 0)!, ...args]);
+    const uses = args.map(([at, ...rest]) => [from.placeOf(at, 0)!, to.placeOf(at, 0)!, ...rest]);
     return { entry, input, outputs: to.length, isInPlace: false, uses, placeOf: to.placeOf };
   };
   const alsoInPlace = (it: Call): Call[] =>
@@ -192,10 +183,14 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
     const gap = Math.ceil((2 * panel + 1) / count);
     const stride = CLASHING_BYTES * Math.ceil((gap * count) / CLASHING_BYTES);
     const ends = [reads, writes].map((rows) => sideBySide(rows, gap * count, stride, gap));
-    const own = call('columns', ends, [[0, stride, stride, gap * count]]);
+    const base = call('columns', ends, [[0, stride, stride, gap * count]]);
     const isBetween = (place: number): boolean =>
       place % stride < gap * count && (place % stride) % gap > 0;
-    return { ...own, input: own.input.map((it, place) => (isBetween(place) ? 0 : it)), isBetween };
+    return {
+      ...base,
+      input: base.input.map((it, place) => (isBetween(place) ? 0 : it)),
+      isBetween,
+    };
   };
 
   const byEntry: Record<Entry, () => Call[]> = {
@@ -203,7 +198,7 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
     batch: () => alsoInPlace(call('batch', dense, [[0, count]])),
     strided: () => {
       const [from, to] = [program.input, program.output].map((shape, end) =>
-        padded(shape, count, 2 - end, backwards(spec)),
+        padded(shape, count, 2 - end, backwardSign(spec)),
       );
       const args = range(count).map((at) => [at, from.strideOf(at), to.strideOf(at)]);
       return [call('strided', [from, to], args)];
@@ -212,7 +207,7 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
       const [from, to] = [reads, writes].map((rows, end) =>
         sideBySide(rows, count, count + 3 * end),
       );
-      // Groups too short for any vector, for the narrowest alone, and ragged for the widest.
+      // The groups have 1 column, then 5, then the rest: scalar code, the narrowest vector, and a ragged widest one.
       const starts = [0, 1, 6].filter((it) => it < count);
       const args = (outStride: number): number[][] =>
         starts.map((at, i) => [at, count, outStride, (starts[i + 1] ?? count) - at]);
@@ -235,14 +230,14 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
   const calls = entriesOf(spec).flatMap((entry) => byEntry[entry]());
   if (spec.family) {
     const { sizes } = spec.family;
-    const stranger = range(sizes.length + 1)
+    const missingSize = range(sizes.length + 1)
       .map((it) => spec.sides[0] + it)
       .find((it) => !sizes.includes(it));
     const refused = calls
       .filter(({ isInPlace }) => !isInPlace)
       .map((it) => ({
         ...it,
-        size: stranger,
+        size: missingSize,
         isRefused: true,
         isBetween: undefined,
         placeOf: () => undefined,
@@ -253,19 +248,15 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
   return [...calls, call('to_float', dense.toReversed(), eachAlone, simulate(kernel, inputs))];
 }
 
-/**
- * Each transform's outputs, or nothing if the call wrote where none lies.
- *
- * @param known stands in for those that the call does not give
- */
+/** Each transform's outputs, with `defaults` for any that the call omits. It is undefined after a stray write. */
 export function outputsOf(
   call: Call,
   buffer: Float64Array,
-  known: Signals,
+  defaults: Signals,
 ): number[][] | undefined {
   const rest = buffer.slice();
-  const outputs = known.map((own, transform) =>
-    own.map((value, i) => {
+  const outputs = defaults.map((signal, transform) =>
+    signal.map((value, i) => {
       const place = call.placeOf(transform, i);
       if (place === undefined) return value;
       rest[place] = FILLER;

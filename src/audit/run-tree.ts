@@ -1,4 +1,4 @@
-/** Runs the code that a target prints, as a tree, so that addresses and conversions are checked with no compiler. */
+/** Interprets the tree that a target prints, so that addresses and conversions are checked without a compiler. */
 import { Interpreter, type Pointer } from '../code/interpret.js';
 import { flatLength, stateIn } from '../code/structs.js';
 import type { Module } from '../code/tree.js';
@@ -17,7 +17,7 @@ import { type Trial, trialOf } from './judge-stored.js';
 /** A larger kernel gets just enough transforms for a round and a remainder. */
 const MOST_VALUES_TRIED_FULLY = 64;
 
-/** Of a platform that is not native, only the widest is printed. */
+/** A platform that is not native prints only its widest module. */
 function printedModules(kernel: Kernel): Module[] {
   const sizes = [0, ...distinctVariants(kernel).map(({ bytes }) => bytes)];
   return platformsOf(kernel.spec).flatMap((platform) =>
@@ -49,7 +49,7 @@ export function checkTrees(
         ok ? [] : `${entryName(kernel.spec, role)}: ${detail}`,
       );
     } catch (error) {
-      // A stray access, or an overflow.
+      // The interpreter throws a RangeError for a stray access or an overflow.
       if (error instanceof RangeError) return [error.message];
       throw error;
     }
@@ -73,23 +73,18 @@ function interpret(
   { entries, scale, isGuarded }: Module,
   { calls, divisors = [] }: Trial,
 ): Outcome {
-  const machine = new Interpreter();
-  const whole = (values: Float64Array): Pointer => ({ values, start: 0 });
-  // No kernel has both a table and a state.
+  const interpreter = new Interpreter();
+  const pointerTo = (values: Float64Array): Pointer => ({ values, start: 0 });
+  // No kernel has both a prepared table and a state, so one buffer serves as either.
   const state = stateIn(entries);
-  const table = whole(new Float64Array(state ? flatLength(state.struct.fields) : divisors.length));
+  const table = pointerTo(
+    new Float64Array(state ? flatLength(state.struct.fields) : divisors.length),
+  );
   const prepare = entries.find(({ contract }) => contract!.role === 'prepare');
-  if (prepare) machine.run(prepare, [whole(Float64Array.from(divisors)), table]);
+  if (prepare) interpreter.run(prepare, [pointerTo(Float64Array.from(divisors)), table]);
 
-  const make = ({
-    entry,
-    input,
-    outputs,
-    isInPlace,
-    uses,
-    size,
-    isRefused,
-  }: Call): Float64Array => {
+  const outputOf = (call: Call): Float64Array => {
+    const { entry, input, outputs, isInPlace, uses, size, isRefused } = call;
     const routine = entries.find(({ contract }) => contract!.role === entry)!;
     const output = isInPlace ? input.slice() : new Float64Array(outputs).fill(FILLER);
     // Guards refuse a size before the tree is reached.
@@ -103,20 +98,23 @@ function interpret(
         table,
       ];
       const starts = pointers.map(({ start }) => start);
-      const given = routine.parameters.filter(({ op }) => op !== 'variable');
-      machine.run(
+      const buffers = routine.parameters.filter(({ op }) => op !== 'variable');
+      interpreter.run(
         routine,
         routine.parameters.map(({ op }) => (op === 'variable' ? numbers : pointers).shift()!),
       );
-      if (routine.result && machine.evaluate(routine.result) !== status)
+      if (routine.result && interpreter.evaluate(routine.result) !== status)
         throw new RangeError(`${routine.name} returns the wrong number`);
-      // Where there are no pointers, this is how the code finds a picture's first row.
+      // A target without pointers finds a picture's first row from `origin`, so that is checked too.
       for (const { buffer, origin } of routine.contract!.needs) {
-        if (origin && machine.evaluate(origin) !== starts[given.indexOf(buffer)])
+        if (origin && interpreter.evaluate(origin) !== starts[buffers.indexOf(buffer)])
           throw new RangeError(`${routine.name} looks for its first row in the wrong place`);
       }
     }
     return output;
   };
-  return { buffers: calls.map(make), table: scale && Array.from(machine.pointerOf(scale).values) };
+  return {
+    buffers: calls.map(outputOf),
+    table: scale && Array.from(interpreter.pointerOf(scale).values),
+  };
 }

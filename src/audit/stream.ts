@@ -1,4 +1,4 @@
-/** A stream's trial: several frames, with changes of size, and their truth from whole windows and the definition. */
+/** Builds a stream's test: frames of changing size, and the outputs that the definition gives with whole windows. */
 import { buildKernel } from '../forms/index.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -21,7 +21,7 @@ export interface StreamTrial {
   readonly input: Float64Array;
   readonly truth: readonly number[];
   readonly allowed: number;
-  /** For each call: where its two pointers lead, its size and the next, and what a family returns. */
+  /** For each call: the offsets of its two pointers, its size, the next size, and what a family returns. */
   readonly uses: readonly (readonly number[])[];
 }
 
@@ -39,20 +39,20 @@ interface Frame {
 const SEED = 5;
 
 function framesOf(spec: Spec): Frame[] {
-  const [own] = spec.sides;
+  const [size] = spec.sides;
   const { inverse, window } = spec;
-  const other = spec.family?.sizes.find((it) => it !== own);
-  const sizes = other ? [own, other, other, own, own] : [own, own, own, own];
+  const other = spec.family?.sizes.find((it) => it !== size);
+  const sizes = other ? [size, other, other, size, size] : [size, size, size, size];
   let edge = 0;
   return sizes.map((n, i) => {
     const [previous, next] = [sizes[i - 1] ?? n, sizes[i + 1] ?? n];
     const [left, right] = [previous, next].map((it) => window!.overlap ?? Math.min(it, n));
-    const [opening, centre] = [edge, (edge += n) - n / 2];
+    const [leftEdge, centre] = [edge, (edge += n) - n / 2];
     const span = !switchesSlopes(spec)
-      ? { from: opening + (inverse ? -left : left) / 2, count: n }
+      ? { from: leftEdge + (inverse ? -left : left) / 2, count: n }
       : inverse
         ? {
-            from: i === 0 ? centre : opening - previous / 2,
+            from: i === 0 ? centre : leftEdge - previous / 2,
             count: i === 0 ? 0 : (previous + n) / 2,
           }
         : { from: centre, count: (n + next) / 2 };
@@ -66,7 +66,7 @@ function framesOf(spec: Spec): Frame[] {
   });
 }
 
-/** The mdct of each, with no window. Where plain sums take too long the graph stands in, which verify also checks. */
+/** The unwindowed mdct of each frame. Where plain sums are too slow it uses the graph, which verify also checks. */
 function transformAll(
   spec: Spec,
   frames: readonly Frame[],
@@ -74,80 +74,69 @@ function transformAll(
 ): number[][] {
   const outputs: number[][] = [];
   for (const [n, indices] of groupBy(frames.keys(), (i) => frames[i].n)) {
-    const bare = {
+    const unwindowed = {
       ...membersOf(spec).find(({ sides }) => sides[0] === n)!,
       window: undefined,
       precision: 'f64' as const,
     };
-    const given = indices.map((i) => inputs[i]);
-    const program = hasLongSide(bare.sides) && buildKernel(bare).program;
+    const signals = indices.map((i) => inputs[i]);
+    const program = hasLongSide(unwindowed.sides) && buildKernel(unwindowed).program;
     const results = program
-      ? given.map((it) => evaluateClaim({ form: '', program }, F64, it))
-      : plainSums(define(bare), given);
+      ? signals.map((it) => evaluateClaim({ form: '', program }, F64, it))
+      : plainSums(define(unwindowed), signals);
     indices.forEach((index, i) => (outputs[index] = results[i]));
   }
   return outputs;
 }
 
 export function streamTrial(kernel: Kernel): StreamTrial {
-  const {
-    spec,
-    arithmetic: { facts },
-  } = kernel;
+  const { spec } = kernel;
+  const { facts } = kernel.arithmetic;
   const [frames, random, limits] = [framesOf(spec), seededRandom(SEED), STORED_LIMITS[spec.inType]];
-  const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
-  const loud = facts ? Math.min(limits!.high, facts.inputMax) / 4 : 100;
+  const [inConversion, outConversion] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
+  const peak = facts ? Math.min(limits!.high, facts.inputMax) / 4 : 100;
   const draw = (amplitude: number): number =>
     limits
       ? clamp(Math.round((2 * random() - 1) * amplitude), limits) + 0
       : Math.fround(200 * random() - 100);
   const coefficients = frames.map(({ n }) => (spec.family ? n : coefficientCount(spec)));
   const [origin, length] = [frames[0].from, sum(frames.map(({ count }) => count))];
-  // Where inputs saturate, those of the last call go far beyond their range.
+  // If inputs saturate, the last call's go far beyond their range.
   const input = frames.flatMap(({ count }, i) =>
     tabulate(spec.inverse ? coefficients[i] : count, () =>
-      draw(get?.limits && i === frames.length - 1 ? 16 * loud : loud),
+      draw(inConversion?.limits && i === frames.length - 1 ? 16 * peak : peak),
     ),
   );
-  const taken = input.map((it) => clamp(it - (get?.level ?? 0), get?.limits));
+  const converted = input.map((it) => clamp(it - (inConversion?.level ?? 0), inConversion?.limits));
   const starts = startsOf(coefficients);
 
   const analysed = (): number[] => {
-    const sample = (at: number): number =>
-      at < origin || at >= origin + length ? 0 : taken[at - origin];
-    return transformAll(
-      spec,
-      frames,
-      frames.map(({ start, window }) => window.map((it, l) => it * sample(start + l))),
-    ).flat();
+    const sample = (at: number): number => converted[at - origin] ?? 0;
+    const windowed = frames.map(({ start, window }) =>
+      window.map((it, l) => it * sample(start + l)),
+    );
+    return transformAll(spec, frames, windowed).flat();
   };
   const synthesised = (): number[] => {
-    const parts = transformAll(
-      spec,
-      frames,
-      starts.map((at, i) => taken.slice(at, at + coefficients[i])),
-    );
+    const spectra = starts.map((at, i) => converted.slice(at, at + coefficients[i]));
+    const parts = transformAll(spec, frames, spectra);
+    const term = (i: number, l: number): number => (frames[i].window[l] ?? 0) * (parts[i][l] ?? 0);
     return tabulate(length, (at) =>
-      sum(
-        frames.map(
-          ({ start, window }, i) =>
-            (window[origin + at - start] ?? 0) * (parts[i][origin + at - start] ?? 0),
-        ),
-      ),
+      sum(frames.map(({ start }, i) => term(i, origin + at - start))),
     );
   };
   const exact = spec.inverse ? synthesised() : analysed();
-  const raised = exact.map((it) => it + (put?.level ?? 0));
-  const storing = put?.limits ? 1 / 2 : 0;
-  // A sample comes from two frames, which may be of either size.
+  const withLevel = exact.map((it) => it + (outConversion?.level ?? 0));
+  const storeError = outConversion?.limits ? 1 / 2 : 0;
+  // An output sample sums two frames, so its bound is twice that of the worse size.
   const members = membersOf(spec).filter(({ sides }) => frames.some(({ n }) => n === sides[0]));
   const rounding = facts
     ? 2 * largest(members.map((it) => buildKernel(it).arithmetic.facts!.errorBound))
-    : storing;
+    : storeError;
   return {
     input: Float64Array.from(input),
-    truth: raised.map((it) => clamp(it, put?.limits)),
-    allowed: relativeTolerance(kernel) * largest(raised.map(Math.abs)) + rounding,
+    truth: withLevel.map((it) => clamp(it, outConversion?.limits)),
+    allowed: relativeTolerance(kernel) * largest(withLevel.map(Math.abs)) + rounding,
     uses: frames.map(({ n, next, from, count }, i) => [
       ...(spec.inverse ? [starts[i], from - origin] : [from - origin, starts[i]]),
       n,

@@ -1,6 +1,6 @@
-/** What lowering must know of the compiler or engine that will run the code. */
+/** Describes what lowering must know about the compiler or engine that will run the code. */
 
-/** The parts of the tree that lower/expand.ts can write in simpler ones. */
+/** The constructs of the tree that lower/expand.ts can rewrite as simpler ones. */
 export type Feature =
   | 'structs'
   | 'clamps'
@@ -10,22 +10,22 @@ export type Feature =
   | 'transpositions';
 
 export interface Platform {
-  /** What its printer has no spelling for. */
+  /** The features that its printer cannot spell. */
   readonly lacks: readonly Feature[];
-  /** Whether a compiler inlines its routines and keeps their arrays on a stack. In an engine they are static. */
+  /** Whether a compiler inlines routines and keeps their arrays on a stack. In an engine, arrays are static. */
   readonly isNative: boolean;
   readonly hasVectors: boolean;
   /** Whether the caller's buffers are sure to have their types, so that the output can serve as scratch. */
   readonly isTyped: boolean;
-  /** If guards check each contract: what a call that breaks one does, as words for a doc comment. */
+  /** Where guards check each contract, this says what a bad call does. The words go into doc comments. */
   readonly refusal?: string;
-  /** Whether a buffer has its length with it, cannot be reached backwards or passed twice, and is filled before its use. */
+  /** Whether buffers are like Rust's slices: they have a length, no negative index and no alias, and are initialised. */
   readonly hasSlices?: boolean;
   /** Up to this many values, a routine with strides is as fast as one without. */
   readonly mostStrided: number;
   /** Whether a loop's constants must be read ahead of it, as the engine will not hoist them. */
   readonly hoistsConstants?: boolean;
-  /** How many values a scalar looped step works on, where that is not the usual number. */
+  /** How many values one step of a scalar looped kernel works on, if not the default. */
   readonly stepValues?: number;
   /** A graph of more than `mostWhole` nodes is cut into pieces, which pass their values through memory. */
   readonly cutting: {

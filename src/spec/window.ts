@@ -1,4 +1,4 @@
-/** An mdct's window: two slopes, with zeros outside them and ones between. */
+/** Reads and computes an mdct's window: two slopes, with zeros outside them and ones between. */
 import Fraction from 'fraction.js';
 import { remember, tabulate } from '../util/arrays.js';
 import { resolveSlopes, type TableOrigin, tableReader, type TableSource } from './coefficients.js';
@@ -7,21 +7,21 @@ import { UsageError } from './usage-error.js';
 import { textOf } from './values.js';
 
 export interface Window extends TableOrigin {
-  /** "sine", "vorbis" or "kbd:4". One from a file has none. */
+  /** The shape is "sine", "vorbis" or, say, "kbd:4". A window from a file has none. */
   readonly shape?: string;
-  /** As the file has them: the rise, and then any fall. */
+  /** The file's values: the rising slope, and then the falling slope if it has one. */
   readonly values?: readonly Fraction[];
   readonly slopes?: Slopes;
-  /** The length of every slope. Without one, that is the size's. */
+  /** The length of every slope. By default it is the transform's size. */
   readonly overlap?: number;
 }
 
-/** Each as it lies in the frame. */
+/** Both slopes are in the order of the frame's samples. */
 export type Slopes = Readonly<Record<'rise' | 'fall', readonly Fraction[]>>;
 
 const LARGEST_ALPHA = 100;
 
-/** Whether this is meant as a shape, and not as a file. */
+/** Whether a value of --window names a shape, and not a file. */
 export function namesShape(value: unknown): boolean {
   return /^(?:sine|vorbis|kbd(?::.*)?)$/.test(textOf(value));
 }
@@ -47,13 +47,13 @@ export function resolveWindow(
 ): Window {
   if (typeof given === 'string') return { shape: given, overlap };
   const length = overlap ?? n;
-  const own = resolveSlopes(given, table, length);
-  const rise = own.values.slice(0, length);
-  const fall = own.values.length > length ? own.values.slice(length) : rise.toReversed();
-  return { ...own, overlap, slopes: { rise, fall } };
+  const file = resolveSlopes(given, table, length);
+  const rise = file.values.slice(0, length);
+  const fall = file.values.length > length ? file.values.slice(length) : rise.toReversed();
+  return { ...file, overlap, slopes: { rise, fall } };
 }
 
-/** I₀, by its series. */
+/** The modified Bessel function I₀, from its power series. */
 function bessel(x: number): number {
   let total = 1;
   for (let k = 1, term = 1; term > total * Number.EPSILON; k++) total += term *= (x / (2 * k)) ** 2;
@@ -73,17 +73,17 @@ function riseOf(shape: string, length: number): number[] {
   return sums.slice(0, length).map((it) => Math.sqrt(it / total));
 }
 
-/** To 2⁻⁶⁴, which is far below the last bit of any sum that it enters. */
+/** Rounds to a multiple of 2⁻⁶⁴, which is far below the last bit of any sum that the value enters. */
 function asFraction(value: number): Fraction {
   return new Fraction(BigInt(Math.round(value * 2 ** 64)), 2n ** 64n);
 }
 
-const shaped = new Map<string, Slopes>();
+const slopesByShape = new Map<string, Slopes>();
 
 export function slopesOf({ shape, slopes }: Window, length: number): Slopes {
   return (
     slopes ??
-    remember(shaped, `${shape} ${length}`, () => {
+    remember(slopesByShape, `${shape} ${length}`, () => {
       const rise = riseOf(shape!, length).map(asFraction);
       return { rise, fall: rise.toReversed() };
     })
@@ -109,7 +109,7 @@ export function takesNextSize(spec: Spec): boolean {
   return switchesSlopes(spec) && !spec.inverse;
 }
 
-/** How many values a stream keeps. A decoder that switches slopes adds which size its last frame had. */
+/** How many values a stream's state has. A decoder that switches slopes also keeps the previous frame's size. */
 export function stateLength(spec: Spec): number {
   const longest = spec.window!.overlap ?? spec.family?.sizes.at(-1) ?? spec.sides[0];
   return longest / 2 + (switchesSlopes(spec) && spec.inverse ? 1 : 0);

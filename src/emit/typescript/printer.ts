@@ -1,4 +1,4 @@
-/** Spells statements in JavaScript. A pointer is an array and an offset, and a routine's own arrays are the module's. */
+/** Spells statements in JavaScript. A pointer is an array and an offset, and scratch arrays are module-level. */
 import { isFloat, plus, rootOf, variable } from '../../code/build.js';
 import type {
   Address,
@@ -22,7 +22,7 @@ const RENAMED: Readonly<Record<string, string>> = {
   out_stride: 'outStride',
 };
 
-/** What a typed array of each integer type would make of a number. */
+/** Coerces a number as a typed array of each integer type would. */
 const COERCIONS: Partial<Record<Element, (value: string) => string>> = {
   u8: (it) => `${it} & 255`,
   u16: (it) => `${it} & 65535`,
@@ -41,7 +41,8 @@ export class ScriptPrinter extends CurlyPrinter {
 
   /**
    * @param isTyped whether to assert that an element exists, for noUncheckedIndexedAccess
-   * @param isLooped whether it loops over short steps. Less bytecode is optimised sooner, so their indices are bare.
+   * @param isLooped whether the kernel is looped. Its own arrays are then indexed without `| 0`, as V8 optimises
+   *   shorter bytecode sooner.
    */
   constructor(
     private readonly kernel: string,
@@ -51,7 +52,7 @@ export class ScriptPrinter extends CurlyPrinter {
     super();
   }
 
-  /** A local must not hide the kernel from those that call it. */
+  /** A local with the name of the kernel is renamed, so that it does not shadow the function. */
   nameOf({ name }: Pick<Named, 'name'>): string {
     return Object.hasOwn(RENAMED, name) ? RENAMED[name] : name === this.kernel ? `${name}_` : name;
   }
@@ -86,19 +87,16 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'call': {
         const { parameters, name } = it.callee;
         const { own, moved } = this.slotsOf(it.callee);
-        const given = (slot: Named): string => {
-          const arg =
-            it.args[
-              parameters.findIndex(
-                (each) => each === slot || (each.op === 'pointer' && each.root === slot),
-              )
-            ];
+        const argumentFor = (slot: Named): string => {
+          const fills = (each: Named): boolean =>
+            each === slot || (each.op === 'pointer' && each.root === slot);
+          const arg = it.args[parameters.findIndex(fills)];
           return arg.op === 'address' ? this.arrayOf(arg.buffer) : this.expression(arg);
         };
         const offsets = moved.map((slot) =>
           this.expression(this.indexOf(it.args[parameters.indexOf(slot)] as Address)),
         );
-        return `${name}(${[...own.map(given), ...offsets].join(', ')});`;
+        return `${name}(${[...own.map(argumentFor), ...offsets].join(', ')});`;
       }
       default:
         return this.control(it, 'let');
@@ -138,7 +136,7 @@ export class ScriptPrinter extends CurlyPrinter {
           `Math.min(Math.max(${this.expression(args[0])}, ${-(2 ** 31)}), ${2 ** 31 - 1}) | 0`,
           LOOSE,
         ];
-      // Math.round takes a tie upward.
+      // Math.round breaks ties upward, so a large constant is added and subtracted to round to even.
       case 'nearest':
         return [`${this.expression(args[0], SUM)} + ${ROUNDERS.f64} - ${ROUNDERS.f64}`, SUM];
       case 'nanToZero':
@@ -148,7 +146,7 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'bitAnd':
         return this.infix(op, args);
       case 'shiftRight':
-        return [`(${this.exactSum(args[0])}) >> ${this.expression(args[1])}`, LOOSE];
+        return [`(${this.unwrappedSum(args[0])}) >> ${this.expression(args[1])}`, LOOSE];
     }
     const plain = this.infix(op, args);
     if (element === 'i32')
@@ -158,9 +156,9 @@ export class ScriptPrinter extends CurlyPrinter {
   }
 
   /** A shift wraps its operand to 32 bits, so the sums within that operand need not. */
-  private exactSum(it: Expression): string {
+  private unwrappedSum(it: Expression): string {
     if (it.op !== 'add') return this.expression(it, SUM);
-    return `${this.exactSum(it.args[0])} + ${this.expression(it.args[1], PRODUCT)}`;
+    return `${this.unwrappedSum(it.args[0])} + ${this.expression(it.args[1], PRODUCT)}`;
   }
 
   /** The caller's arrays may be of any kind, and are read as a typed array would hold their values. */
@@ -168,8 +166,8 @@ export class ScriptPrinter extends CurlyPrinter {
     const [stored, value] = [at.buffer.type.element, this.element(at) + (this.isTyped ? '!' : '')];
     if (rootOf(at.buffer).op !== 'parameter') return value;
     const coerced = COERCIONS[stored]?.(value);
-    const given = coerced ? ([coerced, LOOSE] as const) : rounded(stored, value);
-    return stored === 'i32' || stored === 'f64' ? rounded(element, given) : given;
+    const asStored = coerced ? ([coerced, LOOSE] as const) : rounded(stored, value);
+    return stored === 'i32' || stored === 'f64' ? rounded(element, asStored) : asStored;
   }
 
   private stored(element: Element, value: Expression): string {
@@ -187,7 +185,7 @@ export class ScriptPrinter extends CurlyPrinter {
     const offset = this.offsetOf(buffer);
     if (!offset) return index;
     const start = variable(offset, 'offset');
-    // Left to right, the sum needs no parentheses.
+    // The offset goes first, so that the sum needs no parentheses.
     const isSum = index.op === 'add' || index.op === 'sub';
     return isSum
       ? {

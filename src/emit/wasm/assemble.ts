@@ -1,9 +1,10 @@
+/** Assembles WebAssembly's text format into a binary module. */
 import { GENERATED_MARK } from '../header.js';
 
 /** The magic number and the version. */
 const PREAMBLE_BYTES = 8;
 
-/** The binary module. It opens with a custom section, by whose name dctgen knows its own files. */
+/** The module opens with a custom section, by whose name dctgen recognises its own files. */
 export async function assemble(text: string): Promise<Uint8Array> {
   const { default: compile } = await import('watr/compile');
   const module = compile(text) as Uint8Array;

@@ -1,4 +1,4 @@
-/** A WebAssembly module, as text. It runs the programs that C runs on 16-byte vectors. */
+/** Emits a WebAssembly module as text. It runs the same programs that C runs on 16-byte vectors. */
 import type { Module, Routine } from '../../code/tree.js';
 import { reachedFrom } from '../../code/walk.js';
 import { lowerKernel } from '../../forms/index.js';
@@ -11,18 +11,18 @@ import { Memory, PAGE_BYTES } from './memory.js';
 import { printRoutine } from './printer.js';
 import { WEBASSEMBLY } from './target.js';
 
-export async function emit(described: readonly AuditedKernel[]): Promise<EmittedFile> {
-  const { text } = emitWat(described);
+export async function emit(audited: readonly AuditedKernel[]): Promise<EmittedFile> {
+  const { text } = emitWat(audited);
   return { code: text, binary: await assemble(text) };
 }
 
-/** @param roles for a module that JavaScript carries: what it needs of it. Its memory is then `env.memory`. */
+/** @param roles the entry points to keep, if JavaScript embeds the module. It then imports `env.memory`. */
 export function emitWat(
-  described: readonly AuditedKernel[],
+  audited: readonly AuditedKernel[],
   roles?: Role[],
 ): { text: string; heapBase: number } {
   const memory = new Memory();
-  const kernels = described.map((it) => {
+  const kernels = audited.map((it) => {
     const module = lowerKernel(it.kernel, WEBASSEMBLY.platform!, roles).at(-1)!;
     const { scale, entries } = module;
     return paragraphs([

@@ -1,4 +1,4 @@
-/** The start of a module's memory, which holds its constants and the arrays that it works in. */
+/** Lays out the start of a module's memory, which holds its constants and its scratch arrays. */
 import type { Constant } from '../../algebra/constant.js';
 import { valueIn } from '../../code/interpret.js';
 import { bytesOf } from '../../code/stack.js';
@@ -7,7 +7,7 @@ import { chunk, remember, tabulate } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
 
-/** A cache line. */
+/** Large buffers start on a cache line. */
 export const ALIGNMENT = 64;
 export const PAGE_BYTES = 65536;
 const BYTES_ON_A_LINE = 32;
@@ -23,7 +23,7 @@ export class Memory {
     return Math.ceil(this.used / ALIGNMENT) * ALIGNMENT;
   }
 
-  /** A table is stored on its first use. Arrays of one name and size are one. */
+  /** A table is stored on its first use. Arrays with the same name and size share an address. */
   addressOf(buffer: Buffer & { op: 'array' | 'table' }): number {
     if (buffer.op === 'table')
       return remember(this.addresses, buffer.name, () => this.store(buffer));

@@ -1,4 +1,4 @@
-/** Spells one routine in WebAssembly's text format. A pointer is a byte address, and an array has a fixed one. */
+/** Spells one routine in WebAssembly's text format. Pointers are byte addresses, and arrays are static. */
 import type { Constant } from '../../algebra/constant.js';
 import { fixedValue, isFloat } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
@@ -27,7 +27,7 @@ import {
   shuffle,
   store,
   storeByteTile,
-  whole,
+  immediate,
 } from './vocabulary.js';
 
 const WORD: Type = { element: 'int', lanes: 1 };
@@ -63,22 +63,19 @@ class WatPrinter {
   private readonly values = new Map<Named, string>();
   /** A named constant is read where it is first needed, as V8 keeps loads in their order. */
   private readonly constants = new Map<Named, Constant>();
-  /** The constants that this run of statements has read. */
-  private read = new Map<string, string>();
-  private spares = 0;
+  /** The local that holds each constant that the current block has already loaded. */
+  private loaded = new Map<string, string>();
+  private temporaries = 0;
 
   constructor(private readonly memory: Memory) {}
 
   statements(body: readonly Statement[]): string[] {
-    const { lines, read, spares } = this;
-    [this.lines, this.read] = [[], new Map<string, string>()];
-    for (const it of body) {
-      const own = this.statement(it);
-      for (const line of own) this.lines.push(line);
-    }
-    const done = this.lines;
-    [this.lines, this.read, this.spares] = [lines, read, spares];
-    return done;
+    const { lines, loaded, temporaries } = this;
+    [this.lines, this.loaded] = [[], new Map<string, string>()];
+    for (const it of body) for (const line of this.statement(it)) this.lines.push(line);
+    const printed = this.lines;
+    [this.lines, this.loaded, this.temporaries] = [lines, loaded, temporaries];
+    return printed;
   }
 
   private statement(it: Statement): string[] {
@@ -112,10 +109,10 @@ class WatPrinter {
       case 'loop': {
         if (it.first) this.declare(it.counter, this.value(it.first));
         const next = `(local.set $${it.counter.name} (i32.add ${this.value(it.counter)} ${this.value(it.step)}))`;
-        const goesOn = this.value(it.condition);
+        const condition = this.value(it.condition);
         return [
-          `(if ${goesOn} (then (loop`,
-          ...indent([...this.statements(it.body), next, `(br_if 0 ${goesOn})`]),
+          `(if ${condition} (then (loop`,
+          ...indent([...this.statements(it.body), next, `(br_if 0 ${condition})`]),
           ')))',
         ];
       }
@@ -144,53 +141,53 @@ class WatPrinter {
   }
 
   private readonly bind: Bind = (value, type) =>
-    this.declare({ op: 'variable', name: `spare${this.spares++}`, type }, value);
+    this.declare({ op: 'variable', name: `spare${this.temporaries++}`, type }, value);
 
   private place({ buffer, index }: Address): MemoryOperand {
     const size = bytesOf(buffer.type);
     const isSum =
       index.op === 'add' && fixedValue(index.args[1]) !== undefined && buffer.op !== 'pointer';
-    const [moving, fixed] = isSum
+    const [varying, fixed] = isSum
       ? [index.args[0], fixedValue(index.args[1])!]
       : fixedValue(index) === undefined
         ? [index, 0]
         : [undefined, fixedValue(index)!];
-    const isFixed = buffer.op === 'array' || buffer.op === 'table';
+    const isStatic = buffer.op === 'array' || buffer.op === 'table';
     const terms = [
-      ...(isFixed ? [] : [`(local.get $${buffer.name})`]),
-      ...(moving ? [instruction(WORD, 'mul', this.value(moving), whole(WORD, size))] : []),
+      ...(isStatic ? [] : [`(local.get $${buffer.name})`]),
+      ...(varying ? [instruction(WORD, 'mul', this.value(varying), immediate(WORD, size))] : []),
     ];
     return {
-      offset: (isFixed ? this.memory.addressOf(buffer) : 0) + fixed * size,
+      offset: (isStatic ? this.memory.addressOf(buffer) : 0) + fixed * size,
       pointer:
-        terms.length === 2 ? instruction(WORD, 'add', ...terms) : (terms[0] ?? whole(WORD, 0)),
+        terms.length === 2 ? instruction(WORD, 'add', ...terms) : (terms[0] ?? immediate(WORD, 0)),
     };
   }
 
   private operand(it: Operand): string {
     if (it.op !== 'address') return this.value(it);
     const { offset, pointer } = this.place(it);
-    return offset === 0 ? pointer : instruction(WORD, 'add', pointer, whole(WORD, offset));
+    return offset === 0 ? pointer : instruction(WORD, 'add', pointer, immediate(WORD, offset));
   }
 
-  /** @param type where a scalar stands for itself in every lane */
+  /** @param type the type to produce. If it is a vector and the expression a scalar, the scalar is broadcast. */
   private value(it: Expression, type = it.type): string {
     const constant = this.constantOf(it);
-    if (constant && type.lanes === 1) return whole(type, literalOf(constant, type.element));
+    if (constant && type.lanes === 1) return immediate(type, literalOf(constant, type.element));
     // V8 takes several instructions to build a vector constant, and one to load it.
     if (constant)
-      return this.once(
+      return this.loadOnce(
         `(v128.load offset=${this.memory.splat(constant, type)} (i32.const 0))`,
         type,
       );
     switch (it.op) {
       case 'variable': {
-        const own = this.values.get(it) ?? `(local.get $${it.name})`;
-        return it.type.lanes < type.lanes ? instruction(type, 'splat', own) : own;
+        const local = this.values.get(it) ?? `(local.get $${it.name})`;
+        return it.type.lanes < type.lanes ? instruction(type, 'splat', local) : local;
       }
       case 'number':
       case 'constant':
-        return whole(type, literalOf(it.value, type.element));
+        return immediate(type, literalOf(it.value, type.element));
       case 'load': {
         const place = this.place(it.at);
         const { buffer } = it.at;
@@ -200,7 +197,7 @@ class WatPrinter {
             : load(place, buffer.type.element, type);
         const isConstant =
           isFloat(type.element) && (buffer.op === 'pointer' ? buffer.root : buffer).op === 'table';
-        return isConstant ? this.once(text, type) : text;
+        return isConstant ? this.loadOnce(text, type) : text;
       }
       case 'shuffle':
         return shuffle(this.value(it.args[0]), this.value(it.args[1]), it.mask, 16 / type.lanes);
@@ -218,8 +215,8 @@ class WatPrinter {
         : undefined;
   }
 
-  private once(reading: string, type: Type): string {
-    return remember(this.read, reading, () => this.bind(reading, type));
+  private loadOnce(text: string, type: Type): string {
+    return remember(this.loaded, text, () => this.bind(text, type));
   }
 
   private operate(op: Operator, type: Type, args: readonly Expression[]): string {
@@ -239,21 +236,21 @@ class WatPrinter {
       case 'neg':
         return isReal || isVector
           ? instruction(type, 'neg', a)
-          : instruction(type, 'sub', whole(type, 0), a);
+          : instruction(type, 'sub', immediate(type, 0), a);
       case 'div':
         return instruction(type, isReal ? 'div' : `div_${sign}`, a, b);
       case 'min':
       case 'max': {
         if (isReal || isVector) return instruction(type, isReal ? op : `${op}_s`, a, b);
-        const own = this.bind(a, type);
-        return `(select ${own} ${b} (i32.${op === 'min' ? 'lt' : 'gt'}_s ${own} ${b}))`;
+        const local = this.bind(a, type);
+        return `(select ${local} ${b} (i32.${op === 'min' ? 'lt' : 'gt'}_s ${local} ${b}))`;
       }
       case 'nanToZero': {
-        const own = this.bind(a, type);
-        const isNumber = instruction(type, 'eq', own, own);
+        const local = this.bind(a, type);
+        const isNumber = instruction(type, 'eq', local, local);
         return isVector
-          ? `(v128.and ${own} ${isNumber})`
-          : `(select ${own} ${whole(type, 0)} ${isNumber})`;
+          ? `(v128.and ${local} ${isNumber})`
+          : `(select ${local} ${immediate(type, 0)} ${isNumber})`;
       }
       case 'bitAnd':
         return `(${localOf(type)}.and ${a} ${b})`;

@@ -1,3 +1,4 @@
+/** Describes the WebAssembly target. */
 import { ENGINE_LACKS } from '../../spec/platform.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 
@@ -12,8 +13,8 @@ export const WEBASSEMBLY: TargetRecord = {
     hasVectors: true,
     isTyped: true,
     mostStrided: 256,
-    // V8 keeps loads and stores in order, and puts off arithmetic until a store needs it, which undoes our
-    // schedule. Short pieces that pass their values through memory keep it, unless the whole graph is short.
+    // V8 keeps loads and stores in order, but delays arithmetic until a store needs it, which undoes our schedule.
+    // Cutting a long graph into short pieces, which pass their values through memory, preserves the schedule.
     cutting: { mostWhole: 150, nodesInPiece: 40, piecesInFunction: 30 },
     outlines: 'outermost statements',
   },

@@ -1,11 +1,11 @@
-/** How WebAssembly loads, stores, converts and rounds. A vector of narrow integers is held in 32-bit lanes. */
+/** Spells WebAssembly's loads, stores, conversions and rounding. Narrow integers are held in 32-bit lanes. */
 import { isFloat, typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Element, Rounding, Type } from '../../code/tree.js';
 import { ROUNDERS, roundingNumbers } from '../../lower/rounding.js';
 import { tabulate } from '../../util/arrays.js';
 
-/** An address as instructions take it: a constant beyond an expression. */
+/** An address as instructions take it: a constant offset from a pointer expression. */
 export interface MemoryOperand {
   readonly offset: number;
   readonly pointer: string;
@@ -30,7 +30,7 @@ export function instruction(type: Type, name: string, ...args: string[]): string
   return `(${scalarOf(type)}${type.lanes > 1 ? `x${type.lanes}` : ''}.${name} ${args.join(' ')})`;
 }
 
-export function whole(type: Type, value: number | string): string {
+export function immediate(type: Type, value: number | string): string {
   const scalar = `(${scalarOf(type)}.const ${value})`;
   return type.lanes > 1 ? instruction(type, 'splat', scalar) : scalar;
 }
@@ -40,11 +40,11 @@ export function shuffle(a: string, b: string, mask: readonly number[], size: num
   return `(i8x16.shuffle ${mask.flatMap((lane) => tabulate(size, (byte) => lane * size + byte)).join(' ')} ${a} ${b})`;
 }
 
-function operand({ offset, pointer }: MemoryOperand, further = 0): string {
-  return `offset=${offset + further} ${pointer}`;
+function operand({ offset, pointer }: MemoryOperand, extra = 0): string {
+  return `offset=${offset + extra} ${pointer}`;
 }
 
-/** Between i32, f32 and f64. Where one of two vectors has four lanes and the other two, its low ones count. */
+/** Converts between i32, f32 and f64. Between four lanes and two, only the low two of the four are used. */
 export function convert(from: Type, to: Type, value: string): string {
   const [a, b] = [scalarOf(from), scalarOf(to)];
   if (a === b) return value;
@@ -55,11 +55,11 @@ export function convert(from: Type, to: Type, value: string): string {
   return `(${b}x4.${a === 'i32' ? 'convert_i32x4_s' : b === 'i32' ? 'trunc_sat_f64x2_s_zero' : 'demote_f64x2_zero'} ${value})`;
 }
 
-/** A scalar or a vector as f64, in as many pieces as that takes. */
+/** Widens a scalar or a vector to f64. Four lanes become two vectors. */
 function inDoubles(type: Type, value: string, bind: Bind): string[] {
   if (type.lanes <= 2) return [convert(type, { ...DOUBLES, lanes: type.lanes }, value)];
-  const own = bind(value, type);
-  return [own, shuffle(own, own, [1, 1], 8)].map((it) => convert(type, DOUBLES, it));
+  const local = bind(value, type);
+  return [local, shuffle(local, local, [1, 1], 8)].map((it) => convert(type, DOUBLES, it));
 }
 
 function fromDoubles(type: Type, pieces: readonly string[]): string {
@@ -121,12 +121,12 @@ export function store(
   if (bytesOf(held) === 16) return [`(v128.store ${operand(place)} ${result})`];
   // An integer lies in the low bytes of its lane.
   const pitch = 16 / type.lanes / size;
-  const own = isFloat(stored) ? result : bind(result, type);
+  const local = isFloat(stored) ? result : bind(result, type);
   const packed = isFloat(stored)
-    ? own
+    ? local
     : shuffle(
-        own,
-        own,
+        local,
+        local,
         tabulate(16 / size, (i) => pitch * (i % type.lanes)),
         size,
       );
@@ -135,7 +135,7 @@ export function store(
   ];
 }
 
-/** Rounds four columns of floats and stores them as rows of bytes. Packs saturate, and leave one shuffle to do. */
+/** Rounds four columns of floats, and stores them as rows of bytes. The packs saturate, and one shuffle transposes. */
 export function storeByteTile(
   places: readonly MemoryOperand[],
   columns: readonly string[],
@@ -144,12 +144,12 @@ export function storeByteTile(
 ): string[] {
   const [floats, words] = [typeOf('f32', 4), typeOf('i32', 4)];
   const [a, b, c, d] = columns.map((it) => {
-    const raised = instruction(floats, 'pmax', whole(floats, limits.low - level), it);
+    const clamped = instruction(floats, 'pmax', immediate(floats, limits.low - level), it);
     return instruction(
       words,
       'sub',
-      instruction(floats, 'add', raised, whole(floats, ROUNDERS.f32 + level)),
-      whole(floats, ROUNDERS.f32),
+      instruction(floats, 'add', clamped, immediate(floats, ROUNDERS.f32 + level)),
+      immediate(floats, ROUNDERS.f32),
     );
   });
   const bytes = bind(
@@ -170,10 +170,10 @@ export function storeByteTile(
   );
 }
 
-/** Floats whose low bits are the integers to store. */
+/** Clamps, and adds a constant that leaves the rounded integer in the low bits of each float. */
 function rounded(type: Type, value: string, rounding: Rounding): string {
   const [low, high, rounder] = roundingNumbers(rounding, type.element as 'f32' | 'f64').map((it) =>
-    whole(type, it),
+    immediate(type, it),
   );
   const clamped = instruction(type, 'pmin', high, instruction(type, 'pmax', low, value));
   return instruction(type, 'add', clamped, rounder);

@@ -1,4 +1,4 @@
-/** Spells a graph's statements in WGSL. The shader says how its inputs, outputs and tables are reached. */
+/** Spells a graph's statements in WGSL. A `ShaderAccess` spells its inputs, outputs and tables. */
 import { at, fixedValue, load, parameter, store, typeOf, variable } from '../../code/build.js';
 import type { Expression, Rounding, Statement } from '../../code/tree.js';
 import type { Factor } from '../../ir/factor.js';
@@ -36,7 +36,7 @@ export function printReturn(type: string, value: Expression, rounding?: Rounding
   const mayBeNaN = value.op === 'nanToZero';
   const text = printer.expression(mayBeNaN ? value.args[0] : value);
   const ending = rounding
-    ? [`let given = ${text};`, ...printRounding('given', rounding.level, rounding.limits, mayBeNaN)]
+    ? [`let given = ${text};`, ...printRounding('given', rounding, mayBeNaN)]
     : [`return ${type === value.type.element ? text : `${type}(${text})`};`];
   return [...printer.before, ...ending];
 }
@@ -76,7 +76,7 @@ class WgslPrinter extends CurlyPrinter {
         return this.invoke(it.op, it.args);
       case 'product': {
         const [a, b] = it.args.map((arg) => this.expression(arg));
-        // A product that may not fit 32 bits is beyond any input's width.
+        // A product near the limit of 32 bits saturates, as it is beyond the range of any input anyway.
         return `select(${a} * ${b}, sign(${a}) * 0x7fffffff, abs(f32(${a})) * f32(${b}) > ${1.5 * 2 ** 30}.0)`;
       }
       case 'quotient': {
@@ -93,7 +93,7 @@ class WgslPrinter extends CurlyPrinter {
       }
       case 'convert':
         return this.invoke(it.type.element, it.args);
-      // A thread holds one lane, so only blends come here. Few of their lanes differ from the last.
+      // A thread holds one lane, so the only shuffles are blends. The test lists the lanes that differ from the last.
       case 'shuffle': {
         const isSecond = it.mask.map((place) => place >= it.mask.length);
         const [usual, other] = (isSecond.at(-1) ? it.args.toReversed() : it.args).map((arg) =>

@@ -1,20 +1,17 @@
-/** From f32 to a stored integer. WGSL's own conversion has no rule for NaN, and stops at 2³¹ − 128. */
+/** Spells rounding from f32 to an integer. WGSL's own conversion has no rule for NaN, and stops at 2³¹ − 128. */
+import type { Rounding } from '../../code/tree.js';
 import { lessLevel } from '../../spec/storage.js';
-import { type Bounds, clamp } from '../../spec/values.js';
-
-function plusLevel(value: string, level: number): string {
-  return level === 0 ? value : `${value} ${level < 0 ? '-' : '+'} ${Math.abs(level)}`;
-}
+import { clamp } from '../../spec/values.js';
+import { linear } from '../../util/lines.js';
 
 /** Statements that return the variable `value` plus the level, rounded once and saturated. */
 export function printRounding(
   value: string,
-  level: number,
-  limits: Bounds,
+  { level, limits }: Rounding,
   mayBeNaN: boolean,
 ): string[] {
   const { low, high } = lessLevel(limits, level);
-  const [least, most] = [-floatFrom(-low), floatFrom(high)];
+  const [least, most] = [-ceilToFloat(-low), ceilToFloat(high)];
   const zero = clamp(level, limits);
   const nan = [
     '// NaN counts as 0. A compiler may assume that no float is NaN, so this tests the bits.',
@@ -29,7 +26,7 @@ export function printRounding(
           `let even = round(${value});`,
           `let whole = select(even, 2 * ${value} - even, abs(${value} - even) == 0.5);`,
         ];
-  // A value beyond i32 that the level brings back wraps there and back.
+  // If the value is beyond i32 until the level is added, the conversion and the sum both wrap, which cancels.
   const fits = Math.max(-least, most) <= 2 ** 31;
   const integer = fits ? 'i32(whole)' : 'i32(sign(whole)) * i32(u32(abs(whole)))';
   return [
@@ -37,12 +34,12 @@ export function printRounding(
     `if ${value} <= ${least}.0 { return ${limits.low}; }`,
     `if ${value} >= ${most}.0 { return ${limits.high}; }`,
     ...rounding,
-    `return ${plusLevel(integer, level)};`,
+    `return ${linear([[1, integer]], level)};`,
   ];
 }
 
-/** The first f32 at or above an integer. */
-function floatFrom(integer: number): number {
+/** The smallest f32 that is not below this integer. */
+function ceilToFloat(integer: number): number {
   let float = integer;
   while (Math.fround(float) !== float) float++;
   return float;

@@ -1,4 +1,4 @@
-/** How an entry point reaches its buffers: directly, or through functions that unpack and convert. */
+/** Spells a shader's access to its buffers: direct, or through functions that unpack and convert. */
 import { apply, typeOf, variable } from '../../code/build.js';
 import type { Graph } from '../../ir/graph.js';
 import { sizeOf } from '../../ir/program.js';
@@ -77,13 +77,13 @@ function unpackedType(spec: Spec, end: End): string {
   return storedType(spec, end) === 'f32' ? 'f32' : 'i32';
 }
 
-/** Threads share the words of a narrow output. */
+/** A narrow output is atomic, because several threads write parts of one word. */
 export function bufferElement(spec: Spec, end: End): string {
   if (perWord(spec, end) === 1) return unpackedType(spec, end);
   return end === 'input' ? 'u32' : 'atomic<u32>';
 }
 
-/** Padding in the last word is no transform, unless the other buffer has room for one too. */
+/** The number of transforms is the smaller of the two buffers' counts, as a last word may end in padding. */
 export function storedCount({ spec, program }: ShaderKernel): string {
   const counts = (['input', 'output'] as const).map(
     (end) =>
@@ -96,12 +96,12 @@ export function pictureCount({ name, sides: [rows, columns] }: Spec): string {
   return `((${name}_picture.width + ${columns - 1}) / ${columns}) * ((${name}_picture.height + ${rows - 1}) / ${rows})`;
 }
 
-/** Where natural value `place` of one transform is stored. */
+/** Where a transform's value is stored, given its `place` in natural order. */
 function storedPlace(spec: Spec, end: End, place: string): string {
   return spec.zigzag && end === coefficientEnd(spec) ? `u32(${spec.name}_order[${place}])` : place;
 }
 
-/** What `k` needs too: the tables, and the conversion of one value each way. */
+/** Prints what `k` shares with the entry points: the tables, and the functions that convert one value each way. */
 export function printConversions({ spec, scale }: ShaderKernel): ShaderPart[] {
   const { name, precision, runtimeQuant } = spec;
   const type = elementType(precision);
@@ -112,38 +112,30 @@ export function printConversions({ spec, scale }: ShaderKernel): ShaderPart[] {
   );
   // There is no prepared table, so each entry is worked out where it is needed.
   const entry = preparedEntry(spec, scale && variable(`${name}_factors[place]`, real), divisor);
-  const reading = (conversion?: Conversion): string[] =>
+  const readDivisor = (conversion?: Conversion): string[] =>
     conversion?.hasTable
       ? [`let divisor = extractBits(${name}_divisors[place / 2], place % 2 * 16, 16);`]
       : [];
-  const given = convertedInput(
-    { spec, arithmetic: FLOAT },
-    get,
-    stored,
-    get?.hasTable ? entry : undefined,
-  );
-  const result = convertedOutput(
-    { spec, arithmetic: FLOAT },
-    put,
-    variable('value', real),
-    put?.hasTable ? entry : undefined,
-  );
+  const context = { spec, arithmetic: FLOAT };
+  const input = convertedInput(context, get, stored, get?.hasTable ? entry : undefined);
+  const value = variable('value', real);
+  const result = convertedOutput(context, put, value, put?.hasTable ? entry : undefined);
   return [
     runtimeQuant ? [`@group(0) @binding(2) var<storage, read> ${name}_divisors: array<u32>;`] : [],
     { tables: runtimeQuant && scale ? [tableOf(`${name}_factors`, 'f32', scale.table)] : [] },
     { tables: spec.zigzag ? [tableOf(`${name}_order`, 'int', inverted(storedOrder(spec)))] : [] },
     block(`fn ${name}_value(stored: ${unpackedType(spec, 'input')}, place: u32) -> ${type}`, [
-      ...reading(get),
-      ...printReturn(type, given),
+      ...readDivisor(get),
+      ...printReturn(type, input),
     ]),
     block(`fn ${name}_stored(value: ${type}, place: u32) -> ${unpackedType(spec, 'output')}`, [
-      ...reading(put),
+      ...readDivisor(put),
       ...printReturn(unpackedType(spec, 'output'), result.value, result.rounding),
     ]),
   ];
 }
 
-/** `k`, around the function that works in natural order. Each of its values has an element to itself. */
+/** Prints `k`, which converts and reorders around `k_natural`. Its values are not packed into words. */
 export function printConvertingFunction(kernel: ShaderKernel): string[] {
   const { spec } = kernel;
   const { name, precision } = spec;
@@ -159,16 +151,16 @@ export function printConvertingFunction(kernel: ShaderKernel): string[] {
   ]);
 }
 
-/** The functions that `storageOf` names. */
+/** Prints the functions that `storageOf` calls. */
 export function printAccessors({ spec, program }: ShaderKernel): string[][] {
   const { name } = spec;
   const type = elementType(spec.precision);
-  const accessor = (end: End, suffix: string, locating: readonly string[]): string[] => {
+  const accessor = (end: End, suffix: string, addressing: readonly string[]): string[] => {
     const [per, bits] = [perWord(spec, end), 32 / perWord(spec, end)];
     const word = `${name}_${end}[at / ${per}]`;
     const shift = `(at % ${per} * ${bits})`;
     const mask = `${2 ** bits - 1}u`;
-    const start = [`let place = index % ${sizeOf(program[end])};`, ...locating];
+    const start = [`let place = index % ${sizeOf(program[end])};`, ...addressing];
     if (end === 'input') {
       const field =
         spec.inType === 'i16'
@@ -200,7 +192,7 @@ export function printAccessors({ spec, program }: ShaderKernel): string[][] {
 
   const [rows, columns] = spec.sides;
   const picture = `${name}_picture`;
-  const locating = [
+  const addressing = [
     `let across = (${picture}.width + ${columns - 1}) / ${columns};`,
     `let x = index / ${rows * columns} % across * ${columns} + place % ${columns};`,
     `let y = index / ${rows * columns} / across * ${rows} + place / ${columns};`,
@@ -217,6 +209,6 @@ export function printAccessors({ spec, program }: ShaderKernel): string[][] {
       `struct ${picture}_shape { width: u32, height: u32, stride: i32 }`,
       `@group(0) @binding(3) var<uniform> ${picture}: ${picture}_shape;`,
     ],
-    accessor(sampleEnd(spec), '_pixel', locating),
+    accessor(sampleEnd(spec), '_pixel', addressing),
   ];
 }

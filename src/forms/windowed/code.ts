@@ -1,4 +1,4 @@
-/** One call of a kernel with --window or --half: its dct4, and the loops that window and fold its samples. */
+/** Lowers one transform with --window or --half: its dct4, and the loops that window and fold its samples. */
 import {
   at,
   bind,
@@ -31,7 +31,7 @@ import { workingType } from '../../spec/storage.js';
 import { remember, unique } from '../../util/arrays.js';
 import { Overlaps, type Slope } from './overlaps.js';
 
-/** The dct4 at one register size. In a family it last takes the index of its plan. */
+/** The dct4 for one register size. In a family, its last parameter is the index of the plan. */
 export interface Dct4Code {
   readonly bytes: number;
   readonly routine: () => Routine;
@@ -41,10 +41,10 @@ export class WindowedCode {
   readonly widths: Widths;
   readonly overlaps: Overlaps;
   private readonly sizes: readonly number[];
-  /** Every count that a loop may get. */
+  /** Every number of values that one of the loops may be called with. */
   private readonly counts: readonly number[];
   private readonly routines = new Map<number, Routine>();
-  private readonly starts: Buffer;
+  private readonly slopeStarts: Buffer;
   private readonly sizesByNumber: Buffer;
 
   constructor(
@@ -62,14 +62,10 @@ export class WindowedCode {
     this.counts = [...lengths.map((it) => it / 2), ...flats].filter((it) => it > 0);
     const widest = Math.max(...dct4s.map(({ bytes }) => this.lanesAt(bytes)));
     this.widths = new Widths(context);
-    this.overlaps = new Overlaps(
-      context,
-      this.widths,
-      lengths,
-      this.counts.some((it) => it % widest > 0),
-    );
-    // Both are indexed by a size's number, which counts from 1.
-    this.starts = tableOf(`${spec.name}_slopes`, 'int', [0, ...this.overlaps.starts, 0]);
+    const isRagged = this.counts.some((it) => it % widest > 0);
+    this.overlaps = new Overlaps(context, this.widths, lengths, isRagged);
+    // Both tables are indexed by a size's number, which is its plan's index plus 1.
+    this.slopeStarts = tableOf(`${spec.name}_slopes`, 'int', [0, ...this.overlaps.starts, 0]);
     this.sizesByNumber = {
       ...tableOf(`${spec.name}_sizes`, 'int', [0, ...sizes, 0]),
       doc: ['The sizes by the number that a state holds. Any other number means no earlier frame.'],
@@ -91,9 +87,9 @@ export class WindowedCode {
     return { n, slope: this.slopeAt(plus(plan, 1), window?.overlap ?? n) };
   }
 
-  /** The frame whose number a state holds, counted from 1. Whatever that number is, n is 0 or one of the sizes. */
-  frameNumbered(given: Expression): { bindings: Binding[]; n: Expression; slope: Slope } {
-    const held = bind('held', most(given, 0));
+  /** Looks up the previous frame by the size number in a state. The number is clamped, so n is 0 or a valid size. */
+  previousFrame(sizeNumber: Expression): { bindings: Binding[]; n: Expression; slope: Slope } {
+    const held = bind('held', most(sizeNumber, 0));
     const last = bind('last', cast('offset', least(held.variable, this.sizes.length + 1)));
     const n = bind('previous', cast('size', load(at(this.sizesByNumber, last.variable))));
     const slope = this.slopeAt(last.variable, n.variable);
@@ -103,34 +99,26 @@ export class WindowedCode {
   /** @param index the number of the slope's size */
   private slopeAt(index: Count, length: Count): Slope {
     return {
-      first: this.overlaps.starts.length > 1 ? load(at(this.starts, index)) : 0,
+      first: this.overlaps.starts.length > 1 ? load(at(this.slopeStarts, index)) : 0,
       half: over(length, 2),
     };
   }
 
-  /** The work, with the dct4 before it or after. It gets the places of the dct4's samples. */
-  around(
+  /** Allocates the dct4's samples, for `work` to address. An inverse runs the dct4 before `work`, a forward after. */
+  withDct4(
     bytes: number,
     [input, output]: readonly Buffer[],
     plan: Count,
     work: (values: (index: Count) => Address) => Statement[],
   ): Statement[] {
     const { spec } = this.context;
-    const values = allocateFor(
-      this.context,
-      'folded',
-      typeOf(workingType(spec)),
-      this.sizes.at(-1)!,
-      this.frameAt(plan).n,
-    );
+    const [type, { n }] = [typeOf(workingType(spec)), this.frameAt(plan)];
+    const values = allocateFor(this.context, 'folded', type, this.sizes.at(-1)!, n);
     const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
-    const dct4 = call(
-      this.dct4s.find((it) => it.bytes === bytes)!.routine(),
-      ...ends,
-      ...(spec.family ? [plan] : []),
-    );
-    const own = work((index) => at(values.buffer, index));
-    return [values, ...(spec.inverse ? [dct4, ...own] : [...own, dct4])];
+    const { routine } = this.dct4s.find((it) => it.bytes === bytes)!;
+    const dct4 = call(routine(), ...ends, ...(spec.family ? [plan] : []));
+    const windowing = work((index) => at(values.buffer, index));
+    return [values, ...(spec.inverse ? [dct4, ...windowing] : [...windowing, dct4])];
   }
 
   routine(bytes: number): Routine {
@@ -145,26 +133,21 @@ export class WindowedCode {
       const n = spec.family ? size.variable : size.value;
       const slope = this.slopeAt(plus(plan, 1), spec.window?.overlap ?? n);
       const samples = (index: Count): Address => at(ends[Number(spec.inverse)], index);
-      const body = this.around(bytes, ends, plan, (values) => {
+      const body = this.withDct4(bytes, ends, plan, (values) => {
         if (!spec.window) return overlaps.flat(lanes, samples(0), values(0), n);
         const zeros = spec.window.overlap ? minus(over(n, 2), slope.half) : number(0);
-        const silence = [i, minus(minus(times(2, n), 1), i)].map((index) =>
-          spec.inverse
-            ? callersAccessor(context, 'output', ends[1]).put(index, number(0, workingType(spec)))
-            : [],
-        );
+        const zeroEnds = (): Statement => {
+          const output = callersAccessor(context, 'output', ends[1]);
+          const indices = [i, minus(minus(times(2, n), 1), i)];
+          const stores = indices.map((index) => output.put(index, number(0, workingType(spec))));
+          return forEach(i, [0, zeros], ...stores);
+        };
+        const flatStart = samples(plus(zeros, times(2, slope.half)));
         return [
           overlaps.lap(lanes, samples(zeros), slope, { head: values(minus(n, slope.half)) }),
-          ...overlaps.flat(
-            lanes,
-            samples(plus(zeros, times(2, slope.half))),
-            values(slope.half),
-            times(2, zeros),
-          ),
+          ...overlaps.flat(lanes, flatStart, values(slope.half), times(2, zeros)),
           overlaps.lap(lanes, samples(plus(zeros, n)), slope, { tail: values(0) }),
-          ...(spec.inverse && fixedValue(zeros) !== 0
-            ? [forEach(i, [0, zeros], ...silence.flat())]
-            : []),
+          ...(spec.inverse && fixedValue(zeros) !== 0 ? [zeroEnds()] : []),
         ];
       });
       return {

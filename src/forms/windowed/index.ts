@@ -1,4 +1,4 @@
-/** --window and --half: a dct4 of any other form, with its samples windowed and folded around it. */
+/** The form for --window and --half: it wraps a dct4 of any other form in loops that window and fold the samples. */
 import type { Routine } from '../../code/tree.js';
 import { q31Arithmetic } from '../../integer/q31.js';
 import { flatten } from '../../ir/evaluate.js';
@@ -30,23 +30,20 @@ export function windowedAround(inner: FormModule): FormModule {
         ? onEveryMachine(spec)
         : [],
     lower: (context, { spec, form, arithmetic }: Kernel<Windowed>, variants) => {
-      // The loops around the dct4 shift the samples, and the dct4 only the coefficients.
-      const own =
+      // In q31 the window's loops shift the samples, so the dct4 shifts only the coefficients.
+      const dct4Arithmetic =
         arithmetic.kind === 'q31'
           ? { ...arithmetic, shifts: { ...arithmetic.shifts, [sampleEnd(spec)]: 0 } }
           : arithmetic;
-      const dct4 = { ...form.dct4, spec: dct4SpecOf(spec), arithmetic: own };
-      const alike = variants.map(
+      const dct4 = { ...form.dct4, spec: dct4SpecOf(spec), arithmetic: dct4Arithmetic };
+      const dct4Variants = variants.map(
         ({ bytes }) => inner.variantsOf(form.dct4).find((it) => it.bytes === bytes) ?? SCALAR,
       );
-      const within = contextOf(
-        dct4,
-        context.platform,
-        alike.some(({ bytes }) => bytes > 0),
-      );
-      const code = inner.lower(within, dct4, alike);
-      const routines = alike.map((variant, i) => {
-        const context = moduleContextOf(within, dct4, code, variant);
+      const hasVectors = dct4Variants.some(({ bytes }) => bytes > 0);
+      const dct4Context = contextOf(dct4, context.platform, hasVectors);
+      const code = inner.lower(dct4Context, dct4, dct4Variants);
+      const routines = dct4Variants.map((variant, i) => {
+        const context = moduleContextOf(dct4Context, dct4, code, variant);
         const routine = (): Routine =>
           code.isFromPrograms ? context.entry('one') : code.routineFor(variant, false).routine;
         return { bytes: variants[i].bytes, routine };
@@ -63,7 +60,7 @@ export function windowedAround(inner: FormModule): FormModule {
   };
 }
 
-/** The dct4 converts the caller's coefficients. Its samples have the working type, as the window's loops convert those. */
+/** The dct4 converts only the coefficients. The window's loops convert the samples to or from the working type. */
 function dct4SpecOf(spec: Spec): Spec {
   const samples = spec.inverse
     ? { outType: workingType(spec), outBits: undefined }
@@ -88,7 +85,7 @@ function windowedKernel(spec: Spec, dct4: Kernel): Kernel {
   const parts = [windowedProgram(spec), dct4.program];
   const program = inSequence(spec.inverse ? parts.reverse() : parts);
   if (isShader(spec)) {
-    // A shader's function is one graph.
+    // A shader's function is printed from a single graph, so the program is flattened.
     const graph = runPasses(flatten(program), FINISH);
     return {
       spec,

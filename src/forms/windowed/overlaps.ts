@@ -1,4 +1,4 @@
-/** The loops between a frame's samples and its dct4's. program.ts has the formulas. */
+/** Builds the loops that fold a frame's samples into its dct4's, or unfold them. program.ts has the formulas. */
 import { powerOfTwo } from '../../algebra/q31.js';
 import {
   apply,
@@ -26,7 +26,7 @@ import { type Accessor, callersAccessor, plainAccessor } from '../../lower/acces
 import type { Context } from '../../lower/context.js';
 import { scaled } from '../../lower/products.js';
 import { tableOf } from '../../lower/tables.js';
-import { type Width, Widths } from '../../lower/widths.js';
+import type { Width, Widths } from '../../lower/widths.js';
 import { conversionOf, sampleEnd, storedType, workingType } from '../../spec/storage.js';
 import { isSymmetric } from '../../spec/window.js';
 import { startsOf } from '../../util/arrays.js';
@@ -41,11 +41,11 @@ export interface Slope {
 const [I, COUNT, FIRST] = offsets('i', 'count', 'first');
 
 export class Overlaps {
-  /** For each length of slope, where it starts. */
+  /** Where the factors of each length of slope start in the table. */
   readonly starts: readonly number[];
   private readonly table: Table;
 
-  /** @param isRagged whether some count is no multiple of the widest lanes */
+  /** @param isRagged whether some loop count is not a multiple of the widest vector */
   constructor(
     private readonly context: Context,
     private readonly widths: Widths,
@@ -54,12 +54,8 @@ export class Overlaps {
   ) {
     const { spec } = context;
     const slopes = lengths.map((length) => {
-      const { near, far } = overlapFactors(spec, length);
-      return [
-        near.tail,
-        near.head,
-        ...(isSymmetric(spec.window!) ? [] : [far.tail, far.head]),
-      ].flat();
+      const halves = overlapFactors(spec, length).slice(0, isSymmetric(spec.window!) ? 1 : 2);
+      return halves.flatMap(({ tail, head }) => [...tail, ...head]);
     });
     this.starts = startsOf(slopes.map(({ length }) => length));
     this.table = {
@@ -70,7 +66,7 @@ export class Overlaps {
     };
   }
 
-  /** A slope's samples, from or to the first values of the earlier frame's dct4, and the last of the later's. */
+  /** Folds or unfolds one slope. `tail` is the start of the earlier frame's dct4, and `head` the end of the later's. */
   lap(
     lanes: number,
     samples: Address,
@@ -82,25 +78,27 @@ export class Overlaps {
     const kind = present.length === 2 ? 'lap' : ends.head ? 'rise' : 'fall';
     const routine = this.widths.routine(`${spec.name}_${kind}`, lanes, !this.converts, (width) => {
       const { type } = width;
-      const own = this.samples();
+      const signal = this.samples();
       const buffers = present.map((it) => parameter(it, typeOf(type.element), spec.inverse));
       const runs = ['p', 'q', 'r', 's'].map((name, run) =>
         bind(name, load(at(this.table, plus(plus(FIRST, times(run, COUNT)), I)), type)),
       );
       const [p, q, r, s] = runs.map((it) => it.variable);
-      // A symmetric window's far half is its near half, exchanged.
+      // In a symmetric window, the second half of a slope has the first half's factors, exchanged.
       const factors = [
         { tail: p, head: q },
         isSymmetric(spec.window!) ? { tail: negated(q), head: p } : { tail: r, head: s },
       ];
       const values = present.map((it, i) =>
-        this.cell(plainAccessor(buffers[i]), width, it === 'tail' ? COUNT : undefined),
+        this.roundAccess(plainAccessor(buffers[i]), width, it === 'tail' ? COUNT : undefined),
       );
-      const sampled = [undefined, times(2, COUNT)].map((end) => this.cell(own.port, width, end));
+      const sampled = [undefined, times(2, COUNT)].map((end) =>
+        this.roundAccess(signal.accessor, width, end),
+      );
       const [sources, targets] = spec.inverse ? [values, sampled] : [sampled, values];
-      const given = sources.map((it, i) => bind('ab'[i], it.get()));
+      const loads = sources.map((it, i) => bind('ab'[i], it.get()));
       const stores = targets.map((target, to) => {
-        const terms = given.map(({ variable: x }, from) =>
+        const terms = loads.map(({ variable: x }, from) =>
           scaled(spec.inverse ? factors[to][present[from]] : factors[from][present[to]], x),
         );
         return target.put(terms.reduce((a, b) => apply('add', type, a, b)));
@@ -110,8 +108,8 @@ export class Overlaps {
           kind === 'lap'
             ? 'Where two frames overlap, by twice count samples.'
             : `Where the window ${kind}s, over twice count samples.`,
-        parameters: [own.buffer, ...buffers, FIRST, COUNT],
-        body: this.loop(width, withoutIdle([...runs, ...given, ...stores])),
+        parameters: [signal.buffer, ...buffers, FIRST, COUNT],
+        body: this.loop(width, withoutIdle([...runs, ...loads, ...stores])),
       };
     });
     return callWith(routine, { samples, ...ends, first, count: half });
@@ -122,17 +120,20 @@ export class Overlaps {
     const { spec } = this.context;
     if (fixedValue(count) === 0) return [];
     const routine = this.widths.routine(`${spec.name}_flat`, lanes, !this.converts, (width) => {
-      const own = this.samples();
+      const signal = this.samples();
       const buffer = parameter('values', typeOf(width.type.element), spec.inverse);
-      const cells = [this.cell(plainAccessor(buffer), width, COUNT), this.cell(own.port, width)];
-      const [from, to] = spec.inverse ? cells : cells.reverse();
+      const ends = [
+        this.roundAccess(plainAccessor(buffer), width, COUNT),
+        this.roundAccess(signal.accessor, width),
+      ];
+      const [from, to] = spec.inverse ? ends : ends.reverse();
       const value = bind('a', from.get());
       const bits = windowBits(spec);
       const gain = constant(powerOfTwo(-bits).negate(), buffer.type.element);
       const result = bits > 0 ? scaled(gain, value.variable) : negated(value.variable);
       return {
         note: "Away from the slopes, the samples are the dct4's, reversed and negated.",
-        parameters: [own.buffer, buffer, COUNT],
+        parameters: [signal.buffer, buffer, COUNT],
         body: this.loop(width, [value, to.put(result)]),
       };
     });
@@ -156,22 +157,25 @@ export class Overlaps {
     return conversionOf(this.context.spec, sampleEnd(this.context.spec)) !== undefined;
   }
 
-  private samples(): { buffer: Buffer; port: Accessor } {
+  private samples(): { buffer: Buffer; accessor: Accessor } {
     const { spec } = this.context;
     const buffer = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
-    return { buffer, port: callersAccessor(this.context, sampleEnd(spec), buffer) };
+    return { buffer, accessor: callersAccessor(this.context, sampleEnd(spec), buffer) };
   }
 
-  /** This round's values, counted up from the start, or down from an end. */
-  private cell(
-    port: Accessor,
+  /** Accesses this round's vector, which moves up from the start, or down from `end` with its lanes reversed. */
+  private roundAccess(
+    accessor: Accessor,
     { type, step }: Width,
     end?: Count,
   ): { get(): Expression; put(value: Expression): Statement } {
-    const [index, turn] = end
+    const [index, ordered] = end
       ? [minus(minus(end, step), I), reversed]
       : [I, (it: Expression) => it];
-    return { get: () => turn(port.get(index, type)), put: (value) => port.put(index, turn(value)) };
+    return {
+      get: () => ordered(accessor.get(index, type)),
+      put: (value) => accessor.put(index, ordered(value)),
+    };
   }
 
   private loop({ step }: Width, body: Statement[]): Statement[] {

@@ -1,6 +1,6 @@
 /**
- * --window and --half: a dct4, and a frame around it. With v the dct4's samples, the middle of the frame is
- * −rev v, and the rest mirrors that. So a slope of L joins the L/2 values at one end of v to L samples.
+ * Builds the program that windows and folds a frame for its dct4. With v the dct4's samples, the middle of the frame
+ * is v reversed and negated, and the rest mirrors it. So a slope of length L maps L samples to L/2 values of v.
  */
 import { Constant } from '../../algebra/constant.js';
 import { powerOfTwo } from '../../algebra/q31.js';
@@ -20,7 +20,7 @@ import { isQ31 } from '../../spec/traits.js';
 import { slopesOf } from '../../spec/window.js';
 import { largest, tabulate } from '../../util/arrays.js';
 
-/** In q31 a window is scaled down by this power of two, so that no entry is over ½. */
+/** In q31 a window is divided by 2 to this power, so that no entry exceeds ½. */
 export function windowBits({ window, precision, sides: [n] }: Spec): number {
   if (!window || !isQ31({ precision })) return 0;
   const { rise, fall } = slopesOf(window, window.overlap ?? n);
@@ -30,24 +30,20 @@ export function windowBits({ window, precision, sides: [n] }: Spec): number {
 }
 
 /**
- * For i below L/2, sample i of an overlap is near.tail · A + near.head · B, and sample L − 1 − i is the same with
- * `far`. A is v[L/2 − 1 − i] of the earlier frame, and B is v[n − L/2 + i] of the later.
+ * The factors for the two halves of an overlap. For i below L/2, sample i is tail · A + head · B with the first
+ * pair, and sample L − 1 − i with the second. A is v[L/2 − 1 − i] of the earlier frame, and B is v[n − L/2 + i] of
+ * the later.
  */
-export function overlapFactors(
-  spec: Spec,
-  length: number,
-): Record<'near' | 'far', Record<'tail' | 'head', Constant[]>> {
+export function overlapFactors(spec: Spec, length: number): Record<'tail' | 'head', Constant[]>[] {
   const { rise, fall } = slopesOf(spec.window!, length);
   const gain = powerOfTwo(-windowBits(spec));
   const run = (at: (i: number) => (typeof rise)[number]): Constant[] =>
     tabulate(length / 2, (i) => Constant.of(at(i).mul(gain.rational)));
-  return {
-    near: { tail: run((i) => fall[i].neg()), head: run((i) => rise[i]) },
-    far: {
-      tail: run((i) => fall[length - 1 - i].neg()),
-      head: run((i) => rise[length - 1 - i].neg()),
-    },
-  };
+  const last = length - 1;
+  return [
+    { tail: run((i) => fall[i].neg()), head: run((i) => rise[i]) },
+    { tail: run((i) => fall[last - i].neg()), head: run((i) => rise[last - i].neg()) },
+  ];
 }
 
 export function windowedProgram(spec: Spec): Program {
@@ -57,8 +53,8 @@ export function windowedProgram(spec: Spec): Program {
   const [half, zeros] = [length / 2, window ? (n - length) / 2 : 0];
   const bits = windowBits(spec);
 
-  /** One value of v, and the samples that it is a multiple of. */
-  const piece = (
+  /** A loop that folds these samples into one value of v in each round, or unfolds the value into them. */
+  const fold = (
     count: number,
     value: Place,
     samples: Place[],
@@ -80,15 +76,20 @@ export function windowedProgram(spec: Spec): Program {
     return count > 0 ? [loopOver('problem', count, 1, step)] : [];
   };
   const slopes = (): ProgramStatement[] => {
-    const { near, far } = overlapFactors(spec, length);
+    const [lower, upper] = overlapFactors(spec, length);
     const slope = (start: number, end: 'tail' | 'head', value: Place): ProgramStatement[] =>
-      piece(half, value, [moving(start, 1), moving(start + length - 1, -1)], [near[end], far[end]]);
+      fold(
+        half,
+        value,
+        [moving(start, 1), moving(start + length - 1, -1)],
+        [lower[end], upper[end]],
+      );
     return [
       ...slope(zeros, 'head', moving(n - half, 1)),
       ...slope(zeros + n, 'tail', moving(half - 1, -1)),
     ];
   };
-  const silence = {
+  const zeroing = {
     graph: graphOf(0, (builder) => [builder.zero(), builder.zero()]),
     from: { buffer: 'input', places: [] },
     to: { buffer: 'output', places: [moving(0, 1), moving(2 * n - 1, -1)] },
@@ -96,8 +97,8 @@ export function windowedProgram(spec: Spec): Program {
   const [values, samples] = [n, window ? 2 * n : n].map(signalOf);
   const body = [
     ...(window ? slopes() : []),
-    ...piece(n - length, moving(n - 1 - half, -1), [moving(zeros + length, 1)]),
-    ...(inverse && zeros > 0 ? [loopOver('problem', zeros, 1, silence)] : []),
+    ...fold(n - length, moving(n - 1 - half, -1), [moving(zeros + length, 1)]),
+    ...(inverse && zeros > 0 ? [loopOver('problem', zeros, 1, zeroing)] : []),
   ];
   return {
     input: inverse ? values : samples,

@@ -1,4 +1,4 @@
-/** `k_stream`: a frame's whole step. Its state is the half-folded part of the signal that two frames share. */
+/** Lowers `k_stream`, which does a frame's transform and overlap. Its state holds the folded samples of one overlap. */
 import {
   at,
   bind,
@@ -30,8 +30,8 @@ import { coefficientCount, isPruned } from '../../spec/traits.js';
 import { stateLength, switchesSlopes, takesNextSize } from '../../spec/window.js';
 import type { WindowedCode } from './code.js';
 
-/** The size of the last frame, which is 0 at the start, and where its slope starts in the table. */
-const EARLIER = offsets('previous', 'previous_first');
+/** The previous frame's size, which is 0 at the start, and where its slope starts in the table. */
+const PREVIOUS = offsets('previous', 'previous_first');
 
 interface Join {
   readonly context: ModuleContext;
@@ -49,9 +49,9 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
   const switches = switchesSlopes(spec);
   const state = stateOf(spec);
   const [kept, last] = state.struct.fields;
-  const earlier = last && code.frameNumbered(loadField(state, 0, last));
-  const body = code.around(variant.bytes, ends, OWN.plan, (values) => [
-    callWith(joining(context, code), {
+  const earlier = last && code.previousFrame(loadField(state, 0, last));
+  const body = code.withDct4(variant.bytes, ends, OWN.plan, (values) => [
+    callWith(joinRoutine(context, code), {
       samples: ends[Number(inverse)],
       values: values(0),
       state: fieldAt(state, 0, kept),
@@ -81,53 +81,44 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
   };
   const parameters = [...ends, state];
   if (!family) return asEntry(context, { parameters, body }, contract);
-  return asSizedEntry(
-    context,
-    parameters,
-    body,
-    contract,
-    count,
-    takesNextSize(spec) ? [OWN, NEXT] : [OWN],
-  );
+  const sizes = takesNextSize(spec) ? [OWN, NEXT] : [OWN];
+  return asSizedEntry(context, parameters, body, contract, count, sizes);
 }
 
 function stateOf(spec: Spec): StructBuffer {
   const element = workingType(spec);
+  const lastDoc = 'Which size the last frame had, from 1. At the start, 0.';
   const last: Field[] =
-    switchesSlopes(spec) && spec.inverse
-      ? [
-          {
-            name: 'last',
-            element: 'i32',
-            doc: 'Which size the last frame had, from 1. At the start, 0.',
-          },
-        ]
-      : [];
+    switchesSlopes(spec) && spec.inverse ? [{ name: 'last', element: 'i32', doc: lastDoc }] : [];
   const doc = 'The folded samples that two frames share.';
   const values = { name: 'values', element, length: stateLength(spec) - last.length, doc };
   const struct = { name: `${spec.name}_state`, fields: [values, ...last] };
   return { ...parameter('state', typeOf(element), false, false), struct };
 }
 
-function joining(context: ModuleContext, code: WindowedCode): Routine {
+function joinRoutine(context: ModuleContext, code: WindowedCode): Routine {
   const { spec, variant } = context;
-  const build = switchesSlopes(spec) ? (spec.inverse ? switchingOut : switchingIn) : fixedSlope;
+  const build = switchesSlopes(spec)
+    ? spec.inverse
+      ? switchingInverse
+      : switchingForward
+    : fixedSlope;
   return code.widths.routine(`${spec.name}_join`, code.lanesAt(variant.bytes), true, ({ type }) => {
     const samples = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
     const values = parameter('values', typeOf(type.element), spec.inverse);
     const state = parameter('state', values.type, false, false);
-    const within = (buffer: Buffer) => (index: Count) => at(buffer, index);
+    const join: Join = {
+      context,
+      code,
+      lanes: type.lanes,
+      state,
+      samples: (index) => at(samples, index),
+      values: (index) => at(values, index),
+    };
     return {
       note: "Joins this frame's dct4 to its neighbour's, whose half is in the state.",
-      parameters: [samples, values, state, ...EARLIER, OWN.plan, NEXT.plan],
-      body: build({
-        context,
-        code,
-        lanes: type.lanes,
-        state,
-        samples: within(samples),
-        values: within(values),
-      }),
+      parameters: [samples, values, state, ...PREVIOUS, OWN.plan, NEXT.plan],
+      body: build(join),
     };
   });
 }
@@ -172,7 +163,7 @@ function fixedSlope({ context: { spec }, code, lanes, state, samples, values }: 
       ];
 }
 
-/** From one frame's centre to the next one's: its flat part, the slope of the smaller, and the other's flat part. */
+/** Covers two frames from centre to centre: the earlier's flat part, the smaller's slope, the later's flat part. */
 function betweenCentres(
   { code, lanes, samples }: Join,
   halves: readonly Count[],
@@ -181,52 +172,48 @@ function betweenCentres(
 ): Statement[] {
   const half = bind('half', least(halves[0], halves[1]));
   const first = bind('first', least(firsts[0], firsts[1]));
+  const slope = { first: first.variable, half: half.variable };
   const [before, after] = halves.map((it) => minus(it, half.variable));
   return [
     half,
     first,
     ...code.overlaps.flat(lanes, samples(0), earlier(half.variable), before),
-    code.overlaps.lap(
-      lanes,
-      samples(before),
-      { first: first.variable, half: half.variable },
-      { tail: earlier(0), head: later(after) },
-    ),
+    code.overlaps.lap(lanes, samples(before), slope, { tail: earlier(0), head: later(after) }),
     ...code.overlaps.flat(lanes, samples(plus(halves[0], half.variable)), later(0), after),
   ];
 }
 
-/** The state has the lower half of the last frame's values. */
-function switchingOut(join: Join): Statement[] {
+/** Joins frames of changing size in a decoder. The state holds the lower half of the previous frame's values. */
+function switchingInverse(join: Join): Statement[] {
   const { code, lanes, state, values } = join;
   const { slope } = code.frameAt(OWN.plan);
-  const [previous, previousFirst] = EARLIER;
-  const own = bind('own', number(slope.half));
+  const [previous, previousFirst] = PREVIOUS;
+  const ownHalf = bind('own', number(slope.half));
   const between = betweenCentres(
     join,
-    [over(previous, 2), own.variable],
+    [over(previous, 2), ownHalf.variable],
     [previousFirst, slope.first],
-    [(index) => at(state, index), (index) => values(plus(own.variable, index))],
+    [(index) => at(state, index), (index) => values(plus(ownHalf.variable, index))],
   );
   return [
-    own,
+    ownHalf,
     when(less(0, previous), ...between),
-    code.overlaps.copy(lanes, values(0), at(state), own.variable),
+    code.overlaps.copy(lanes, values(0), at(state), ownHalf.variable),
   ];
 }
 
-/** The state has the upper half of this frame's values, which the last call folded. */
-function switchingIn(join: Join): Statement[] {
+/** Joins frames of changing size in an encoder. The previous call left this frame's upper half in the state. */
+function switchingForward(join: Join): Statement[] {
   const { code, lanes, state, values } = join;
   const slopes = [OWN, NEXT].map(({ plan }) => code.frameAt(plan).slope);
-  const [own, later] = ['own', 'later'].map((name, i) => bind(name, number(slopes[i].half)));
+  const [ownHalf, later] = ['own', 'later'].map((name, i) => bind(name, number(slopes[i].half)));
   return [
-    own,
+    ownHalf,
     later,
-    code.overlaps.copy(lanes, at(state), values(own.variable), own.variable),
+    code.overlaps.copy(lanes, at(state), values(ownHalf.variable), ownHalf.variable),
     ...betweenCentres(
       join,
-      [own.variable, later.variable],
+      [ownHalf.variable, later.variable],
       slopes.map(({ first }) => first),
       [values, (index) => at(state, index)],
     ),

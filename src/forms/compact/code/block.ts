@@ -1,4 +1,4 @@
-/** A block as its rows and then its columns, with a line in each lane. */
+/** Lowers a 2-D compact kernel: a sweep of its rows, then one of its columns, with a line in each lane. */
 import {
   allocate,
   at,
@@ -24,7 +24,7 @@ import { SMALLEST_BORROWING_BLOCK } from '../../../layout/machines.js';
 import { type Accessor, callersAccessor, plainAccessor } from '../../../lower/accessors.js';
 import type { Context } from '../../../lower/context.js';
 import { lowerGraph } from '../../../lower/graph.js';
-import { Widths } from '../../../lower/widths.js';
+import type { Widths } from '../../../lower/widths.js';
 import {
   coefficientEnd,
   type End,
@@ -35,7 +35,7 @@ import {
 import { isPruned } from '../../../spec/traits.js';
 import { range } from '../../../util/arrays.js';
 
-/** Transforms the lines that the first array holds in its lanes, into the second. */
+/** Transforms one line in each lane, from an array of vectors into another. */
 export type LineTransform = (lanes: number, input: Buffer, output: Buffer) => Statement[];
 
 export interface StridedBuffer {
@@ -44,7 +44,7 @@ export interface StridedBuffer {
 }
 
 interface View {
-  readonly port: Accessor;
+  readonly accessor: Accessor;
   readonly stride: Count;
   readonly shape: Shape;
 }
@@ -67,7 +67,7 @@ export function graphInLanes(widths: Widths, name: string, graph: Graph): LineTr
   };
 }
 
-/** @param lines the routines for its columns and its rows */
+/** `down` transforms a column, and `across` a row. */
 export function lowerBlock(
   context: Context,
   widths: Widths,
@@ -77,54 +77,57 @@ export function lowerBlock(
   lanes: number,
 ): Statement[] {
   const { spec, platform } = context;
-  const array = (name: string, shape: Shape): { made: Statement; view: View } => {
-    const made = allocate(name, typeOf(workingType(spec)), sizeOf(shape));
-    return { made, view: { port: plainAccessor(made.buffer), stride: shape.columns, shape } };
+  const array = (name: string, shape: Shape): { allocation: Statement; view: View } => {
+    const allocation = allocate(name, typeOf(workingType(spec)), sizeOf(shape));
+    return {
+      allocation,
+      view: { accessor: plainAccessor(allocation.buffer), stride: shape.columns, shape },
+    };
   };
   const viewOf = (end: End): View => ({
-    port: callersAccessor(context, end, ends[end].buffer),
+    accessor: callersAccessor(context, end, ends[end].buffer),
     stride: ends[end].stride,
     shape: program[end],
   });
-  const between = { rows: program.input.rows, columns: program.output.columns };
-  // JavaScript's output may be an array of any type, so no sweep may wait there.
-  const isBorrowed =
+  const middleShape = { rows: program.input.rows, columns: program.output.columns };
+  // In JavaScript the output may be an array of any type, so it cannot serve as scratch.
+  const isOutputScratch =
     platform.isTyped &&
     !hasStorageOptions(spec) &&
     !isPruned(spec) &&
-    sizeOf(between) >= SMALLEST_BORROWING_BLOCK;
-  const middle = isBorrowed
-    ? { made: [], view: { ...viewOf('output'), port: plainAccessor(ends.output.buffer) } }
-    : array('middle', between);
+    sizeOf(middleShape) >= SMALLEST_BORROWING_BLOCK;
+  const middle = isOutputScratch
+    ? { allocation: [], view: { ...viewOf('output'), accessor: plainAccessor(ends.output.buffer) } }
+    : array('middle', middleShape);
   const natural = spec.zigzag ? array('natural', program[coefficientEnd(spec)]) : undefined;
   const [input, output] = (['input', 'output'] as const).map((end) =>
     natural && end === coefficientEnd(spec) ? natural.view : viewOf(end),
   );
-  const ordering = (end: End): Statement[] =>
-    natural && end === coefficientEnd(spec) ? [inOrder(context, end, ends[end], natural.view)] : [];
+  const reorder = (end: End): Statement[] =>
+    natural && end === coefficientEnd(spec)
+      ? [zigzagCopy(context, end, ends[end], natural.view)]
+      : [];
 
-  /** In place, a round that overlapped the one before would transform some lines twice. */
+  /** In place, an overlapping last round would transform some lines twice, so a scalar tail loop does the rest. */
   const sweep = (isRows: boolean, from: View, to: View): Statement[] => {
     const count = isRows ? from.shape.rows : from.shape.columns;
-    const whole = isBorrowed ? count - (count % lanes) : count;
-    const parts = [
-      [lanes, 0, whole],
-      [1, whole, count],
-    ].filter(([, first, end]) => first < end);
-    return parts.map(([own, ...span]) =>
-      overLines(widths, isRows ? across : down, isRows, [from, to], own, span),
-    );
+    const tailStart = isOutputScratch ? count - (count % lanes) : count;
+    const loop = (width: number, first: number, end: number): Statement[] =>
+      first < end
+        ? [sweepLoop(widths, isRows ? across : down, isRows, [from, to], width, [first, end])]
+        : [];
+    return [...loop(lanes, 0, tailStart), ...loop(1, tailStart, count)];
   };
   return [
-    ...[middle.made, natural?.made ?? []].flat(),
-    ...ordering('input'),
+    ...[middle.allocation, natural?.allocation ?? []].flat(),
+    ...reorder('input'),
     ...sweep(true, input, middle.view),
     ...sweep(false, middle.view, output),
-    ...ordering('output'),
+    ...reorder('output'),
   ];
 }
 
-function overLines(
+function sweepLoop(
   widths: Widths,
   transform: LineTransform,
   isRows: boolean,
@@ -138,53 +141,49 @@ function overLines(
   const [x, y] = [from, to].map((view, end) =>
     allocate(`${isRows ? 'row' : 'column'}_${['in', 'out'][end]}`, type, lengthOf(view)),
   );
-  // Rows reach the lanes a square at a time.
-  const shifts = range(isRows ? lanes : 1);
+  // Rows are transposed into the lanes, one square tile at a time.
+  const tileRows = range(isRows ? lanes : 1);
   const place = (stride: Count, offset: number): Expression =>
     isRows ? plus(times(plus(line, offset), stride), i) : plus(times(i, stride), line);
-  const moving = (
+  const copyLoop = (
     view: View,
     get: (offset: number) => Expression,
     put: (offset: number, value: Expression) => Statement,
   ): Statement => {
-    const values = shifts.map(get);
+    const values = tileRows.map(get);
     const tile = values.length > 1 ? transposed('c', values) : undefined;
     const body = [
       ...(tile ? [tile] : []),
       ...(tile?.columns ?? values).map((it, offset) => put(offset, it)),
     ];
-    return inRounds(
-      i,
-      [0, lengthOf(view)],
-      { step: shifts.length, isRagged: lengthOf(view) % lanes > 0 },
-      body,
-    );
+    const length = lengthOf(view);
+    return inRounds(i, [0, length], { step: tileRows.length, isRagged: length % lanes > 0 }, body);
   };
   return inRounds(line, span, { step, isRagged: (span[1] - span[0]) % lanes > 0 }, [
     x,
     y,
-    moving(
+    copyLoop(
       from,
       (offset) =>
-        from.port.get(place(from.stride, offset), type, place(from.shape.columns, offset)),
+        from.accessor.get(place(from.stride, offset), type, place(from.shape.columns, offset)),
       (offset, value) => store(at(x.buffer, plus(i, offset)), value),
     ),
     ...transform(lanes, x.buffer, y.buffer),
-    moving(
+    copyLoop(
       to,
       (offset) => load(at(y.buffer, plus(i, offset))),
       (offset, value) =>
-        to.port.put(place(to.stride, offset), value, place(to.shape.columns, offset)),
+        to.accessor.put(place(to.stride, offset), value, place(to.shape.columns, offset)),
     ),
   ]);
 }
 
-/** --zigzag: between the caller's coefficients and their natural order. */
-function inOrder(
+/** For --zigzag, copies the coefficients between the caller's order and their natural order. */
+function zigzagCopy(
   context: Context,
   end: End,
   { buffer, stride }: StridedBuffer,
-  { port, shape }: View,
+  { accessor, shape }: View,
 ): Statement {
   const [y, x] = offsets('y', 'x');
   const order = (entry: Count): Expression =>
@@ -194,7 +193,7 @@ function inOrder(
   const [index, entry] = [stride, shape.columns].map((by) => plus(times(y, by), x));
   const copy =
     end === 'input'
-      ? port.put(order(entry), callers.get(index, type, entry))
-      : callers.put(index, port.get(order(entry), type), entry);
+      ? accessor.put(order(entry), callers.get(index, type, entry))
+      : callers.put(index, accessor.get(order(entry), type), entry);
   return forEach(y, [0, shape.rows], forEach(x, [0, shape.columns], copy));
 }

@@ -1,4 +1,4 @@
-/** The routine of one call of a compact kernel, at each register size. */
+/** Builds the routine that does one transform of a compact kernel, for each register size. */
 import { offsets, variable } from '../../../code/build.js';
 import type { Routine } from '../../../code/tree.js';
 import type { Kernel } from '../../../kernel/kernel.js';
@@ -16,13 +16,13 @@ import { PlannedLine } from './line.js';
 import type { FieldReader } from './tables.js';
 
 /**
- * How many lines a block takes at once. Each width has conversions of its own, so a small block keeps to
- * the narrowest. A large one stops where its lines would leave the L1 cache.
+ * How many lines of a block are transformed at once. Each width needs its own conversion code, so a small block
+ * uses only the narrowest vectors. A large block uses only the two narrowest, so that its lines stay in L1 cache.
  */
 export function blockLanes({ spec, program: { input, output } }: Kernel, bytes: number): number {
-  const most = spec.sides.every((n) => isShortLine(spec, n)) ? 1 : 2;
+  const widthCount = spec.sides.every((n) => isShortLine(spec, n)) ? 1 : 2;
   const fitting = machinesFor(spec)
-    .slice(0, most)
+    .slice(0, widthCount)
     .filter((it) => it.bytes <= bytes)
     .map((it) => it.bytes / elementBytes(spec))
     .filter((lanes) => lanes <= Math.min(input.rows, input.columns, output.columns));
@@ -45,9 +45,9 @@ export class CompactCode implements TransformCode {
     const { lines } = kernel.form;
     const lanes = variants.flatMap(({ bytes }) => (bytes > 0 ? bytes / elementBytes(spec) : []));
     this.widths = new Widths(context);
-    const made = new Map<Line, PlannedLine | LineTransform>();
+    const lowered = new Map<Line, PlannedLine | LineTransform>();
     this.sides = lines.map((line, side) =>
-      remember(made, line, () => {
+      remember(lowered, line, () => {
         const prefix = lines.every((it) => it === line)
           ? spec.name
           : `${spec.name}_${['down', 'across'][side]}`;

@@ -1,30 +1,28 @@
-/** A line that runs in passes: its tables, and the choice of a vector width for each size. */
+/** Lowers a line that runs in passes: it makes the tables, and picks a vector width for each size. */
 import { bind, callWith, type Count, equal, number, oneOf, times } from '../../../code/build.js';
 import type { Buffer, Routine, Statement } from '../../../code/tree.js';
 import { withoutIdle } from '../../../code/walk.js';
 import { elementBytes } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
-import { Widths } from '../../../lower/widths.js';
+import type { Widths } from '../../../lower/widths.js';
 import { largest, unique } from '../../../util/arrays.js';
 import type { Passes } from '../build.js';
 import { scratchLengthOf, type VectorPlan, vectorPlanOf } from '../plan.js';
 import { PassRoutines } from './routines.js';
-import { PlanRunner } from './run.js';
+import { type PlanResources, PlanRunner } from './run.js';
 import { type PlanTables, tablesOf } from './tables.js';
 
 /** The second half of the scratch array starts at a multiple of this many values, so that it is aligned too. */
 const ALIGNED_VALUES = 16;
 
-export class PlannedLine {
+export class PlannedLine implements PlanResources {
   readonly tables: PlanTables;
   readonly routines: PassRoutines;
-  /** For each register size, how each plan runs on it. */
   readonly vectorPlans: readonly (readonly VectorPlan[])[];
-  /** Where the second half of the scratch array starts, for the plan of this index. */
-  readonly halfAt: (plan: Count) => Count;
+  readonly secondHalfAt: (plan: Count) => Count;
   private readonly isInBlock: boolean;
 
-  /** @param laneCounts of each register size, from the narrowest. A block has none, as its lanes hold lines. */
+  /** @param laneCounts the lanes of each register size, from the narrowest. It is empty for the lines of a block. */
   constructor(
     readonly context: Context,
     private readonly widths: Widths,
@@ -44,24 +42,24 @@ export class PlannedLine {
         ),
       ),
     );
-    const halves = plans.map((plan, i) => {
-      const ways = [undefined, ...this.vectorPlans.map((it) => it[i])];
-      const most = largest(ways.map((way) => scratchLengthOf(symmetry, plan, way)));
+    const halfLengths = plans.map((plan, i) => {
+      const layouts = [undefined, ...this.vectorPlans.map((it) => it[i])];
+      const most = largest(layouts.map((layout) => scratchLengthOf(symmetry, plan, layout)));
       return this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
     });
-    // An array that must be filled before its use is kept as short as the size allows.
-    const isFitted = spec.family && platform.hasSlices;
+    // Where scratch must be initialised before use, each size allocates only what it needs.
+    const isSizedPerPlan = spec.family && platform.hasSlices;
     const registers = laneCounts.map((lanes, i) => ({
       bits: 8 * lanes * elementBytes(spec),
       plans: this.vectorPlans[i],
     }));
-    this.tables = tablesOf(prefix, line, registers, isFitted ? halves : undefined);
-    this.halfAt = isFitted ? this.tables.plan.scratch : () => largest(halves);
+    this.tables = tablesOf(prefix, line, registers, isSizedPerPlan ? halfLengths : undefined);
+    this.secondHalfAt = isSizedPerPlan ? this.tables.plan.scratch : () => largest(halfLengths);
     this.routines = new PassRoutines(
       context,
       widths,
       prefix,
-      { ...line, length: 2 * largest(halves) },
+      { ...line, length: 2 * largest(halfLengths) },
       this.tables.twiddles,
       this.isInBlock,
     );
@@ -71,13 +69,13 @@ export class PlannedLine {
   transform(lanes: number, plan: Count, input: Buffer, output: Buffer): Statement[] {
     const register = this.laneCounts.indexOf(lanes);
     const fields = register < 0 ? undefined : this.tables.registers[register];
-    const work = this.routines.work(1, times(2, this.halfAt(plan)));
+    const work = this.routines.scratch(1, times(2, this.secondHalfAt(plan)));
     const choices = unique(this.vectorPlans[register]?.map((it) => it.lanes) ?? [1]);
     const [width, transposeAt] = [
       bind('lanes', fields?.lanes(plan) ?? number(1)),
       bind('transpose_at', fields?.transposeAt(plan) ?? number(0)),
     ];
-    const given = {
+    const args = {
       in: input,
       out: output,
       work: work.buffer,
@@ -88,14 +86,14 @@ export class PlannedLine {
     const calls = oneOf(
       choices
         .sort((a, b) => b - a)
-        .map((it) => [equal(width.variable, it), callWith(this.run(it), given)]),
+        .map((it) => [equal(width.variable, it), callWith(this.run(it), args)]),
     );
     return withoutIdle([work, width, transposeAt, ...calls]);
   }
 
   /** Transforms a block's lines, one in each lane. */
   inLanes(lanes: number, input: Buffer, output: Buffer): Statement[] {
-    const work = this.routines.work(lanes);
+    const work = this.routines.scratch(lanes);
     return [
       work,
       callWith(this.run(lanes), { in: input, out: output, work: work.buffer, plan: 0 }),

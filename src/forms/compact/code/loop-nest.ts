@@ -1,4 +1,4 @@
-/** A sweep's two loops, over sub-problems and places, with counts that are known only at run time. */
+/** Builds a pass's two loops, over sub-problems and over places, whose counts are run-time values. */
 import {
   bind,
   type Count,
@@ -23,19 +23,19 @@ import { slotOf } from '../graphs/slots.js';
 import type { LoopBody } from '../graphs/symmetry.js';
 
 export interface Lanes extends Width {
-  /** What the lanes hold neighbours of. Without one, each has a line of its own. */
+  /** The loop that is vectorised. In a block there is none, as each lane holds a separate line. */
   readonly axis?: LoopAxis;
-  /** Whether a count may be no multiple of the lanes. */
+  /** Whether a loop count may not be a multiple of the number of lanes. */
   readonly isRagged: boolean;
 }
 
-/** The values of one round. */
-export interface Cells {
+/** Reads and writes the values of one round. The parameters are those of a `ValuePlace`. */
+export interface RoundAccess {
   get(part: number, isBack: boolean, units: Count): Expression;
   put(part: number, isBack: boolean, units: Count, value: Expression): Statement;
 }
 
-/** Arithmetic on counts, and the bindings that it has made. */
+/** Builds index expressions, and collects the variables that it binds for them. */
 export class IndexBindings implements IndexArithmetic<Expression> {
   private readonly bindings: Binding[] = [];
   readonly plus = plus;
@@ -51,7 +51,7 @@ export class IndexBindings implements IndexArithmetic<Expression> {
     return this.bindings.at(-1)!.variable;
   }
 
-  /** The body, after those bindings that it needs. */
+  /** Returns the body, preceded by the bindings that it uses. */
   before(body: Statement[]): Statement[] {
     return withoutIdle([...this.bindings, ...body]);
   }
@@ -62,60 +62,55 @@ export class LoopNest {
 
   constructor(
     private readonly counts: IndexBindings,
-    private readonly frame: PassAddressing<Expression>,
+    private readonly addressing: PassAddressing<Expression>,
     private readonly lanes: Lanes,
     private readonly firstPlace = 0,
   ) {
     const counter = (axis: LoopAxis, name: string): Expression =>
-      fixedValue(frame.counts[axis]) === 1 ? number(0) : variable(name, 'offset');
+      fixedValue(addressing.counts[axis]) === 1 ? number(0) : variable(name, 'offset');
     this.counters = { problem: counter('problem', 'k'), place: counter('place', 'j') };
   }
 
-  /** @param prelude what is the same at every place */
+  /** @param prelude the statements that are hoisted out of the loop over places */
   run(
     [source, target]: readonly Accessor[],
     prelude: Statement[],
-    work: (cells: Cells) => Statement[],
+    bodyOf: (access: RoundAccess) => Statement[],
   ): Statement[] {
-    const { frame, lanes, counters } = this;
+    const { addressing, lanes, counters } = this;
     const starts = new IndexBindings();
-    const from = this.locator(frame.from, starts, '');
-    const to = this.locator(frame.to, starts, 'to_');
-    const turned = (
-      side: LevelStrides<Expression>,
-      isBack: boolean,
-      value: Expression,
-    ): Expression => (isBack && side.axis === lanes.axis ? reversed(value) : value);
-    const body = work({
+    const from = this.indexer(addressing.from, starts, '');
+    const to = this.indexer(addressing.to, starts, 'to_');
+    // A vector that is accessed downwards has its lanes in reverse order.
+    const ordered = (axis: LoopAxis, isBack: boolean, value: Expression): Expression =>
+      isBack && axis === lanes.axis ? reversed(value) : value;
+    const body = bodyOf({
       get: (part, isBack, units) =>
-        turned(frame.from, isBack, source.get(from(part, isBack, units), lanes.type)),
+        ordered(addressing.from.axis, isBack, source.get(from(part, isBack, units), lanes.type)),
       put: (part, isBack, units, value) =>
-        target.put(to(part, isBack, units), turned(frame.to, isBack, value)),
+        target.put(to(part, isBack, units), ordered(addressing.to.axis, isBack, value)),
     });
-    const along = (axis: LoopAxis, first: number, inner: Statement[]): Statement[] => {
+    const loop = (axis: LoopAxis, first: number, inner: Statement[]): Statement[] => {
       const counter = counters[axis];
-      const pace = axis === lanes.axis ? lanes : { step: 1, isRagged: false };
+      const stepping = axis === lanes.axis ? lanes : { step: 1, isRagged: false };
       return counter.op === 'variable'
-        ? [inRounds(counter, [first, frame.counts[axis]], pace, inner)]
+        ? [inRounds(counter, [first, addressing.counts[axis]], stepping, inner)]
         : inner;
     };
-    return along('problem', 0, [
-      ...prelude,
-      ...along('place', this.firstPlace, starts.before(body)),
-    ]);
+    return loop('problem', 0, [...prelude, ...loop('place', this.firstPlace, starts.before(body))]);
   }
 
   /** @param slots the factor for each slot of the graph */
   graph(
     { graph, reads, writes }: LoopBody,
     slots: readonly Expression[],
-  ): (cells: Cells) => Statement[] {
-    return (cells) =>
+  ): (access: RoundAccess) => Statement[] {
+    return (access) =>
       lowerGraph(graph, this.lanes.type, false, {
         isTerse: true,
         isQ31: this.lanes.type.element === 'i32',
-        read: (i) => cells.get(reads[i].part, reads[i].isBack, reads[i].units),
-        write: (i, value) => cells.put(writes[i].part, writes[i].isBack, writes[i].units, value),
+        read: (i) => access.get(reads[i].part, reads[i].isBack, reads[i].units),
+        write: (i, value) => access.put(writes[i].part, writes[i].isBack, writes[i].units, value),
         table: (factor) => {
           const { index, isNegated } = slotOf(factor);
           return isNegated ? negated(slots[index]) : slots[index];
@@ -123,26 +118,28 @@ export class LoopNest {
       });
   }
 
-  private locator(
-    side: LevelStrides<Expression>,
+  private indexer(
+    level: LevelStrides<Expression>,
     starts: IndexBindings,
     prefix: string,
   ): (part: number, isBack: boolean, units: Count) => Expression {
-    const { axis, unit, mirror, first, strides } = side;
+    const { axis, unit, mirror, first, strides } = level;
     const other = axis === 'place' ? 'problem' : 'place';
-    const own = this.counters[axis];
+    const counter = this.counters[axis];
     const { lanes, counts } = this;
     const back =
-      axis === lanes.axis ? minus(minus(plus(mirror, 1), lanes.step), own) : minus(mirror, own);
-    const [forward, backward] = [own, back].map((index, i) =>
+      axis === lanes.axis
+        ? minus(minus(plus(mirror, 1), lanes.step), counter)
+        : minus(mirror, counter);
+    const [forward, backward] = [counter, back].map((index, i) =>
       starts.named(
         `${prefix}${i === 0 ? 'up' : 'down'}`,
         plus(plus(times(this.counters[other], strides[other]), times(index, strides[axis])), first),
       ),
     );
-    const apart = counts.named(`${prefix}unit`, times(unit, strides[axis]));
-    const imaginary = counts.named(`${prefix}im`, number(strides.part));
+    const unitStride = counts.named(`${prefix}unit`, times(unit, strides[axis]));
+    const partStride = counts.named(`${prefix}im`, number(strides.part));
     return (part, isBack, units) =>
-      plus(plus(isBack ? backward : forward, times(units, apart)), times(part, imaginary));
+      plus(plus(isBack ? backward : forward, times(units, unitStride)), times(part, partStride));
   }
 }

@@ -1,4 +1,4 @@
-/** The routines that a plan calls: its two ends, its passes, and the transposition between their two layouts. */
+/** Builds the routines that a plan calls: the first pass, the later passes, the transpose and the final store. */
 import {
   at,
   bind,
@@ -28,7 +28,7 @@ import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { shiftAt } from '../../../kernel/kernel.js';
 import { type Accessor, callersAccessor, plainAccessor } from '../../../lower/accessors.js';
 import { allocateFor, type Context } from '../../../lower/context.js';
-import { type Width, Widths } from '../../../lower/widths.js';
+import type { Width, Widths } from '../../../lower/widths.js';
 import { conversionOf, converts, type End, storedType } from '../../../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../../../spec/traits.js';
 import { isLapped } from '../../../spec/transform-types.js';
@@ -44,7 +44,7 @@ import { primeButterfly } from './prime.js';
 export class PassRoutines {
   private readonly isRagged: boolean;
 
-  /** @param isInBlock whether each lane has a line of its own, and the caller's buffers are met elsewhere */
+  /** @param isInBlock whether each lane holds a separate line. Then block.ts accesses the caller's buffers. */
   constructor(
     private readonly context: Context,
     private readonly widths: Widths,
@@ -60,8 +60,8 @@ export class PassRoutines {
       plans.some(({ period }) => period & (period - 1));
   }
 
-  /** The array that holds both levels. */
-  work(lanes: number, used: Count = this.line.length): Allocation {
+  /** Allocates the scratch array. Each pass reads one half of it, and writes the other. */
+  scratch(lanes: number, used: Count = this.line.length): Allocation {
     const { length } = this.line;
     return allocateFor(
       this.context,
@@ -72,9 +72,10 @@ export class PassRoutines {
     );
   }
 
-  /** A place in that array. V8 is faster where it knows which array that is. */
+  /** A parameter that points into the scratch array. In JavaScript it names the array, as V8 is then faster. */
   buffer(name: string, width: Width, isConst = false): Buffer {
-    if (!this.context.platform.isTyped) return point(name, at(this.work(1).buffer), isConst).buffer;
+    if (!this.context.platform.isTyped)
+      return point(name, at(this.scratch(1).buffer), isConst).buffer;
     return parameter(name, this.isInBlock ? width.type : typeOf(width.type.element), isConst);
   }
 
@@ -84,76 +85,78 @@ export class PassRoutines {
     return parameter(end === 'input' ? 'in' : 'out', stored, end === 'input');
   }
 
-  /** Whether the last pass writes the outputs as the caller wants them. */
+  /** Whether the last pass can write the output itself, so that no store routine is needed. */
   get isDirect(): boolean {
     const { spec } = this.context;
-    const { symmetry, spec: own } = this.line;
-    const isWeighed = !this.isInBlock && !isSynthesis(spec) && this.context.diagonal;
-    const isUnfolded = isLapped(own) && own.inverse;
+    const { symmetry, spec: lineSpec } = this.line;
+    const isWeighted = !this.isInBlock && !isSynthesis(spec) && this.context.diagonal;
+    const isUnfolded = isLapped(lineSpec) && lineSpec.inverse;
     return (
       symmetry.hasHalfProblems &&
-      !(this.converts('output') || isWeighed || isPruned(own) || isUnfolded)
+      !(this.converts('output') || isWeighted || isPruned(lineSpec) || isUnfolded)
     );
   }
 
-  /** Scalar and vector code lay their level out differently, so it takes the strides. */
+  /** The first pass takes its output strides as arguments, as scalar and vector code use different layouts. */
   first({ radix, rest, atZero }: FirstPass, lanes: number): Routine {
     const { spec } = this.line;
-    // Zeros have no spelling that suits every width, and j = 0 is scalar at them all.
-    const isAlike =
+    // It cannot be a template if it has a zero, whose spelling depends on the width, or a scalar step for j = 0.
+    const isTemplate =
       !atZero && rest.graph.nodes.every(({ op }) => op !== 'zero') && !this.converts('input');
-    return this.widths.routine(`${this.prefix}_first${radix}`, lanes, isAlike, (width) => {
+    return this.widths.routine(`${this.prefix}_first${radix}`, lanes, isTemplate, (width) => {
       const [input, to] = [this.end('input', width), this.buffer('to', width)];
       const numbers = offsets('first', 'm', 'place', 'part', 'problem');
       const [first, m, place, part, problem] = numbers;
       const [counts, inner] = [new IndexBindings(), new IndexBindings()];
-      const frame = firstAddressing(counts, spec, m, { place, part, problem });
+      const addressing = firstAddressing(counts, spec, m, { place, part, problem });
       const scale = counts.named('scale', load(at(this.twiddles, first)));
-      const ports = [this.port('input', input), plainAccessor(to)];
-      const sweep = (own: LoopBody, nest: LoopNest): Statement[] =>
-        nest.run(ports, [], nest.graph(own, [scale]));
-      const alone = this.lanes(this.isInBlock ? width : this.widths.of(1), 'place');
-      const once = new LoopNest(inner, { ...frame, counts: { place: 1, problem: 1 } }, alone);
+      const accessors = [this.accessor('input', input), plainAccessor(to)];
+      const loops = (body: LoopBody, nest: LoopNest): Statement[] =>
+        nest.run(accessors, [], nest.graph(body, [scale]));
+      const lanesAtZero = this.lanes(this.isInBlock ? width : this.widths.of(1), 'place');
+      const nestAtZero = new LoopNest(
+        inner,
+        { ...addressing, counts: { place: 1, problem: 1 } },
+        lanesAtZero,
+      );
       return {
         note: `Splits the inputs into ${radix} of m values, and lays those out with these strides.`,
         parameters: [input, to, ...numbers, ...this.context.prepared],
         body: counts.before([
-          ...(atZero ? [{ op: 'block', body: inner.before(sweep(atZero, once)) } as const] : []),
-          ...sweep(rest, new LoopNest(counts, frame, this.lanes(width, 'place'), atZero ? 1 : 0)),
+          ...(atZero
+            ? [{ op: 'block', body: inner.before(loops(atZero, nestAtZero)) } as const]
+            : []),
+          ...loops(
+            rest,
+            new LoopNest(counts, addressing, this.lanes(width, 'place'), atZero ? 1 : 0),
+          ),
         ]),
       };
     });
   }
 
   store(lanes: number): Routine {
-    const { spec, store: sweep } = this.line;
+    const { spec, store: body } = this.line;
     return this.widths.routine(`${this.prefix}_store`, lanes, !this.converts('output'), (width) => {
       const from = this.buffer('from', width, true);
       const output = this.end('output', width);
       const period = variable('period', 'offset');
       const counts = new IndexBindings();
-      const nest = new LoopNest(
-        counts,
-        storeAddressing(counts, spec, period),
-        this.lanes(width, 'place'),
-      );
-      const body = nest.run(
-        [plainAccessor(from), this.port('output', output)],
-        [],
-        nest.graph(sweep, []),
-      );
+      const addressing = storeAddressing(counts, spec, period);
+      const nest = new LoopNest(counts, addressing, this.lanes(width, 'place'));
+      const accessors = [plainAccessor(from), this.accessor('output', output)];
       return {
         parameters: [from, output, period, ...this.context.prepared],
-        body: counts.before(body),
+        body: counts.before(nest.run(accessors, [], nest.graph(body, []))),
       };
     });
   }
 
-  pass(pass: Pass, near: LoopAxis, lanes: number): Routine {
+  pass(pass: Pass, contiguous: LoopAxis, lanes: number): Routine {
     const { symmetry, plans } = this.line;
     const { isLast } = pass;
     const isLooped = pass.radix > LARGEST_UNROLLED_RADIX;
-    const stem = `${this.prefix}_${isLast ? 'last' : near === 'place' ? 'split' : 'pass'}${isLooped ? '' : pass.radix}`;
+    const stem = `${this.prefix}_${isLast ? 'last' : contiguous === 'place' ? 'split' : 'pass'}${isLooped ? '' : pass.radix}`;
     return this.widths.routine(stem, lanes, true, (width) => {
       const from = this.buffer('from', width, true);
       const to =
@@ -162,49 +165,47 @@ export class PassRoutines {
           : this.buffer('to', width);
       const [first, P, m, p] = offsets('first', 'P', 'm', 'radix');
       const counts = new IndexBindings();
-      const frame = passAddressing(counts, symmetry, near, [
+      const addressing = passAddressing(counts, symmetry, contiguous, [
         isLooped ? p : pass.radix,
         P,
         isLast ? 1 : m,
         this.isInBlock ? 1 : width.step,
       ]);
-      const own = this.lanes(width, near);
-      const nest = new LoopNest(counts, frame, own);
+      const loopLanes = this.lanes(width, contiguous);
+      const nest = new LoopNest(counts, addressing, loopLanes);
       const w = point('w', at(this.twiddles, first));
       const entry = (index: Count, type: Type = typeOf(width.type.element)): Expression =>
         load(at(w.buffer, index), type);
       const twiddle = (slot: Count): Expression =>
         entry(
-          plus(times(slot, frame.counts.problem), nest.counters.problem),
-          own.axis === 'problem' ? width.type : undefined,
+          plus(times(slot, addressing.counts.problem), nest.counters.problem),
+          loopLanes.axis === 'problem' ? width.type : undefined,
         );
       const slots = range(isLooped ? 0 : 2 * pass.angles.length).map((slot) =>
         bind(`${'cs'[slot % 2]}${(slot >> 1) + 1}`, twiddle(slot)),
       );
-      const roots = counts.named('roots', times(plus(p, -1), frame.counts.problem));
+      const roots = counts.named('roots', times(plus(p, -1), addressing.counts.problem));
       const prime = {
         radix: p,
-        largest: largest(plans.flatMap(({ levels }) => levels.map((it) => it.pass.radix))),
+        largestRadix: largest(plans.flatMap(({ levels }) => levels.map((it) => it.pass.radix))),
         type: width.type,
         isSine: symmetry.isSine,
         twiddle,
         root: (index: Count) => entry(plus(roots, index)),
       };
-      const work = isLooped
+      const factors = slots.map((it) => it.variable);
+      const butterfly = isLooped
         ? primeButterfly.bind(undefined, prime)
-        : nest.graph(
-            pass,
-            slots.map((it) => it.variable),
-          );
-      const ways = isLooped ? 'radix' : pass.radix;
+        : nest.graph(pass, factors);
+      const radixText = isLooped ? 'radix' : pass.radix;
       return {
         note: isLast
-          ? `Solves P sub-problems of ${ways} values, with the twiddles from first on.`
-          : `Splits each of P sub-problems into ${ways} of m values${near === 'place' ? ', while they are too few to fill the lanes' : ''}.`,
+          ? `Solves P sub-problems of ${radixText} values, with the twiddles from first on.`
+          : `Splits each of P sub-problems into ${radixText} of m values${contiguous === 'place' ? ', while they are too few to fill the lanes' : ''}.`,
         parameters: [from, to, first, P, m, p],
         body: [
           ...(pass.angles.length > 0 ? [w] : []),
-          ...counts.before(nest.run([plainAccessor(from), plainAccessor(to)], slots, work)),
+          ...counts.before(nest.run([plainAccessor(from), plainAccessor(to)], slots, butterfly)),
         ],
       };
     });
@@ -221,13 +222,13 @@ export class PassRoutines {
         range(lanes).map((i) => load(at(source.buffer, times(i, columns)), width.type)),
       );
       const stores = tile.columns.map((it, i) => store(at(target.buffer, times(i, pitch)), it));
-      const own = this.lanes(width, 'place');
+      const loopLanes = this.lanes(width, 'place');
       return {
         note: 'Transposes a level, so that each lane holds a sub-problem.',
         parameters: [from, to, rows, columns, pitch],
         body: [
-          inRounds(k, [0, rows], own, [
-            inRounds(j, [0, columns], own, [source, target, tile, ...stores]),
+          inRounds(k, [0, rows], loopLanes, [
+            inRounds(j, [0, columns], loopLanes, [source, target, tile, ...stores]),
           ]),
         ],
       };
@@ -246,7 +247,7 @@ export class PassRoutines {
     return !this.isInBlock && !isPlain;
   }
 
-  private port(end: End, buffer: Buffer): Accessor {
+  private accessor(end: End, buffer: Buffer): Accessor {
     return this.isInBlock ? plainAccessor(buffer) : callersAccessor(this.context, end, buffer);
   }
 }

@@ -1,4 +1,4 @@
-/** The routine that follows a plan: its first pass, those before the transposition and after it, and its last. */
+/** Builds the routine that follows a plan: it calls each pass in order, with the transpose among them. */
 import {
   type Argument,
   at,
@@ -41,11 +41,11 @@ import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
 import type { VectorPlan } from '../plan.js';
 import { IndexBindings } from './loop-nest.js';
-import { PassRoutines } from './routines.js';
+import type { PassRoutines } from './routines.js';
 import type { PlanTables } from './tables.js';
 
 /** What the routines of all widths share. */
-export interface Plans {
+export interface PlanResources {
   readonly context: Context;
   readonly line: Passes;
   readonly routines: PassRoutines;
@@ -53,7 +53,7 @@ export interface Plans {
   /** For each register size, how each plan runs on it. */
   readonly vectorPlans: readonly (readonly VectorPlan[])[];
   /** Where the second half of the scratch array starts, for the plan of this index. */
-  readonly halfAt: (plan: Count) => Count;
+  readonly secondHalfAt: (plan: Count) => Count;
 }
 
 /** There are P sub-problems of m values each, which start at `from` in the scratch array. */
@@ -67,30 +67,30 @@ export class PlanRunner {
   /** The half of the scratch array that the next pass writes. */
   private readonly next: Address;
   private readonly swapHalves: Statement;
-  /** The fields of the current pass. */
+  /** These bind the current pass's fields from the table of passes. */
   private readonly radix: Binding;
   private readonly twiddles: Binding;
 
   /** @param isTransposed whether its lanes hold places at first, and sub-problems after a transposition */
   constructor(
-    private readonly plans: Plans,
+    private readonly resources: PlanResources,
     private readonly width: Width,
     private readonly isTransposed: boolean,
   ) {
-    const { routines, tables } = plans;
+    const { routines, tables } = resources;
     [this.radix, this.twiddles] = (['radix', 'twiddles'] as const).map((name) => ({
       ...bind(name, tables.pass[name](PASS)),
       variable: variable(name, 'offset'),
     }));
     const work = routines.buffer('work', width);
-    const otherHalf = minus(this.counts.named('half', number(plans.halfAt(PLAN))), FROM);
+    const otherHalf = minus(this.counts.named('half', number(resources.secondHalfAt(PLAN))), FROM);
     this.buffers = { in: routines.end('input', width), out: routines.end('output', width), work };
     this.next = at(work, otherHalf);
     this.swapHalves = set(FROM, otherHalf);
   }
 
   draft(): RoutineDraft {
-    const { routines, tables, context } = this.plans;
+    const { routines, tables, context } = this.resources;
     return {
       note: 'Follows a plan. Each pass reads one half of work, and writes the other.',
       parameters: [...Object.values(this.buffers), PLAN, TRANSPOSE_AT, ...context.prepared],
@@ -100,36 +100,36 @@ export class PlanRunner {
         start(P, tables.pass.radix(PREVIOUS)),
         start(M, tables.pass.size(PREVIOUS)),
         ...this.firstPass(),
-        ...(this.isTransposed ? this.transposing() : []),
+        ...(this.isTransposed ? this.upToTranspose() : []),
         ...this.passesUpTo(tables.plan.lastPass(PLAN), 'problem'),
         this.twiddles,
         ...this.onePass('problem', true, routines.isDirect ? at(this.buffers.out) : this.next),
-        ...(routines.isDirect ? [] : this.storing()),
+        ...(routines.isDirect ? [] : this.finalStore()),
       ]),
     };
   }
 
   private firstPass(): Statement[] {
-    const { line, routines } = this.plans;
+    const { line, routines, tables } = this.resources;
     const counts = new IndexBindings();
     const places = counts.named('places', placesOf(counts, line.symmetry, M));
     const problems = problemsOf(counts, line.symmetry, P);
-    const given = {
+    const args = {
       ...stridesOf(counts, this.isTransposed ? 'place' : 'problem', places, problems),
       to: this.buffers.work,
-      first: this.plans.tables.pass.twiddles(PREVIOUS),
+      first: tables.pass.twiddles(PREVIOUS),
     };
     const radices = this.passesAt('place', true).map((it) => it.radix);
     const firsts = line.firsts.filter((it) => radices.includes(it.radix));
     return counts.before(
       oneOf(
-        firsts.map((it) => [equal(P, it.radix), this.call(routines.first(it, this.lanes), given)]),
+        firsts.map((it) => [equal(P, it.radix), this.call(routines.first(it, this.lanes), args)]),
       ),
     );
   }
 
-  private transposing(): Statement[] {
-    const { line, routines } = this.plans;
+  private upToTranspose(): Statement[] {
+    const { line, routines } = this.resources;
     const shape = {
       rows: problemsOf(this.counts, line.symmetry, P),
       columns: times(2, placesOf(this.counts, line.symmetry, M)),
@@ -142,13 +142,13 @@ export class PlanRunner {
     ];
   }
 
-  /** @param near what neighbouring lanes hold */
-  private passesUpTo(end: Expression, near: LoopAxis): Statement[] {
-    const calls = this.onePass(near, false, this.next);
+  /** @param contiguous the axis whose values are adjacent in memory */
+  private passesUpTo(end: Expression, contiguous: LoopAxis): Statement[] {
+    const calls = this.onePass(contiguous, false, this.next);
     const body = [
       this.radix,
       this.twiddles,
-      set(M, this.plans.tables.pass.size(PASS)),
+      set(M, this.resources.tables.pass.size(PASS)),
       ...calls,
       set(P, times(P, calls.length > 1 ? this.radix.variable : this.radix.value)),
       this.swapHalves,
@@ -157,38 +157,38 @@ export class PlanRunner {
   }
 
   /** Calls the routine for this pass's radix. All the large primes share one. */
-  private onePass(near: LoopAxis, isLast: boolean, to: Address): Statement[] {
+  private onePass(contiguous: LoopAxis, isLast: boolean, to: Address): Statement[] {
     const radix = isLast ? M : this.radix.variable;
-    const passes = this.passesAt(near, false).filter((it) => it.isLast === isLast);
+    const passes = this.passesAt(contiguous, false).filter((it) => it.isLast === isLast);
     const kinds = groupBy(passes, (it) => Math.min(it.radix, LARGEST_UNROLLED_RADIX + 1));
     return oneOf(
       [...kinds].map(([kind, [pass]]) => [
         kind > LARGEST_UNROLLED_RADIX ? less(LARGEST_UNROLLED_RADIX, radix) : equal(radix, kind),
-        this.call(this.plans.routines.pass(pass, near, this.lanes), { to }),
+        this.call(this.resources.routines.pass(pass, contiguous, this.lanes), { to }),
       ]),
     );
   }
 
-  private storing(): Statement[] {
-    const { line, routines, tables } = this.plans;
+  private finalStore(): Statement[] {
+    const { line, routines, tables } = this.resources;
     const { buffer, index } = this.next;
-    const weighing = line.store.weighted.map(({ isLast, weight }) => {
+    const weighting = line.store.weighted.map(({ isLast, weight }) => {
       const place = at(buffer, plus(index, isLast ? tables.plan.period(PLAN) : 0));
       return store(place, scaled(constant(weight, buffer.type.element), load(place)));
     });
-    // What --keep leaves may not fill a vector.
+    // The outputs that --keep selects may be too few to fill a vector.
     const lanes = isPruned(line.spec) && !routines.isInBlock ? 1 : this.lanes;
-    return [...weighing, this.call(routines.store(lanes), { from: this.next })];
+    return [...weighting, this.call(routines.store(lanes), { from: this.next })];
   }
 
-  /** The passes that some size takes before the transposition, or after it. */
-  private passesAt(near: LoopAxis, isFirst: boolean): Pass[] {
-    const { line, vectorPlans } = this.plans;
+  /** The passes that any size runs with this axis contiguous: places before the transpose, sub-problems after it. */
+  private passesAt(contiguous: LoopAxis, isFirst: boolean): Pass[] {
+    const { line, vectorPlans } = this.resources;
     return line.plans.flatMap(({ levels }, i) => {
       const inVectors = vectorPlans.map((it) => it[i]).filter(({ lanes }) => lanes > 1);
       const isTaken = (index: number): boolean =>
         !this.isTransposed ||
-        inVectors.some((it) => index < it.passesBefore === (near === 'place'));
+        inVectors.some((it) => index < it.passesBefore === (contiguous === 'place'));
       return levels
         .filter((_, index) => (index === 0) === isFirst && isTaken(index))
         .map(({ pass }) => pass);
@@ -199,8 +199,8 @@ export class PlanRunner {
     return this.width.type.lanes;
   }
 
-  private call(routine: Routine, changes: Readonly<Record<string, Argument>>): Statement {
-    const { tables, context } = this.plans;
+  private call(routine: Routine, overrides: Readonly<Record<string, Argument>>): Statement {
+    const { tables, context } = this.resources;
     return callWith(routine, {
       ...this.buffers,
       from: at(this.buffers.work, FROM),
@@ -211,7 +211,7 @@ export class PlanRunner {
       first: this.twiddles.variable,
       P,
       m: M,
-      ...changes,
+      ...overrides,
     });
   }
 }

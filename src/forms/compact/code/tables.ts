@@ -1,4 +1,4 @@
-/** The tables of a line that runs in passes: its twiddles, a plan for each size, and the passes of those plans. */
+/** Builds the tables of a line that runs in passes: its twiddles, a plan for each size, and the plans' passes. */
 import type { Constant } from '../../../algebra/constant.js';
 import type { Count } from '../../../code/build.js';
 import { loadField } from '../../../code/structs.js';
@@ -22,7 +22,7 @@ export interface PlanTables {
   readonly pass: Record<'radix' | 'size' | 'twiddles', FieldReader>;
 }
 
-const ENDS = 'Indices into the list of passes.';
+const PASS_INDEX_DOC = 'Indices into the list of passes.';
 
 /** A field of a table of structs, with its value in each. A column without values is left out. */
 type Column = readonly [name: string, doc: string, values: readonly number[] | undefined];
@@ -40,7 +40,7 @@ function structTable(
   return columns.map((it) => (index) => loadField(table, index, fields[kept.indexOf(it)]));
 }
 
-/** The table, and where the twiddles of each size's passes start in it. A first pass has only the scale. */
+/** Returns the table, and where each pass's twiddles start in it. A first pass has only the scale. */
 function twiddleTable(name: string, { spec, symmetry, plans }: Passes): [Table, number[]] {
   // Sizes share the twiddles of a level, which do not depend on the size.
   const runs = new Map<object | string, readonly Constant[]>();
@@ -52,23 +52,23 @@ function twiddleTable(name: string, { spec, symmetry, plans }: Passes): [Table, 
     ]);
   };
   const isScaled = plans.some(({ scale }) => !scale.isOne);
-  const wanted = plans.flatMap(({ scale, levels }) => [
+  const runsByPass = plans.flatMap(({ scale, levels }) => [
     isScaled ? remember(runs, scale.key, () => [scale]) : [],
     ...levels.slice(1).map(runOf),
   ]);
-  // The runs that fill whole vectors come first, and so stay aligned.
+  // Runs whose lengths have the most factors of 2 come first, so that they stay aligned for vectors.
   const sorted = [...runs.values()].sort((a, b) => (b.length & -b.length) - (a.length & -a.length));
   const starts = startsOf(sorted.map(({ length }) => length));
   const doc = ['For each pass, runs of cosines and sines with an entry for each sub-problem.'];
   return [
     { ...tableOf(name, workingType(spec), sorted.flat()), doc },
-    wanted.map((run) => starts[sorted.indexOf(run)] ?? 0),
+    runsByPass.map((run) => starts[sorted.indexOf(run)] ?? 0),
   ];
 }
 
 /**
  * @param registers for each register size: its bits, and how each plan runs on it
- * @param scratch for each plan, the most values that a level holds, if the code must know that
+ * @param scratch for each plan, the length of half the scratch array, if each size allocates its own
  */
 export function tablesOf(
   prefix: string,
@@ -84,25 +84,25 @@ export function tablesOf(
     `${prefix}_pass`,
     'The passes of each plan, in order.',
     [
-      ['radix', 'Into how many it splits each sub-problem.', levels.map(({ pass }) => pass.radix)],
-      ['size', 'The size of those that it leaves.', levels.map(({ m }) => m)],
+      ['radix', 'How many parts each sub-problem becomes.', levels.map(({ pass }) => pass.radix)],
+      ['size', 'The size of each of those parts.', levels.map(({ m }) => m)],
       ['twiddles', 'Where its twiddles start. A first pass has only the scale.', twiddleStarts],
     ],
   );
   const firsts = startsOf(plans.map((it) => it.levels.length)).slice(0, plans.length);
-  const [period, firstPass, lastPass, ownScratch, ...others] = structTable(
+  const [period, firstPass, lastPass, scratchField, ...registerFields] = structTable(
     `${prefix}_plans`,
     `${prefix}_plan`,
     'A plan for each size, from the smallest up.',
     [
-      ['period', 'The size, but for type 1 one less or more.', plans.map((it) => it.period)],
-      ['first_pass', ENDS, firsts],
-      ['last_pass', ENDS, plans.map((it, i) => firsts[i] + it.levels.length - 1)],
+      ['period', 'The size n, or n - 1 or n + 1 for type 1.', plans.map((it) => it.period)],
+      ['first_pass', PASS_INDEX_DOC, firsts],
+      ['last_pass', PASS_INDEX_DOC, plans.map((it, i) => firsts[i] + it.levels.length - 1)],
       ['scratch', 'The most values that a level holds.', scratch],
-      ...registers.flatMap(({ bits, plans: own }): Column[] => {
+      ...registers.flatMap(({ bits, plans: vectorPlans }): Column[] => {
         const doc = `In ${bits}-bit registers: the lanes to use, and the pass before which to transpose.`;
-        const lanes = own.map((it) => it.lanes);
-        const passes = own.map((it, plan) => firsts[plan] + it.passesBefore);
+        const lanes = vectorPlans.map((it) => it.lanes);
+        const passes = vectorPlans.map((it, plan) => firsts[plan] + it.passesBefore);
         return [
           [`lanes${bits}`, doc, lanes],
           [`transpose${bits}`, doc, passes],
@@ -112,8 +112,8 @@ export function tablesOf(
   );
   return {
     twiddles,
-    plan: { period, firstPass, lastPass, scratch: ownScratch },
-    registers: chunk(others, 2).map(([lanes, transposeAt]) => ({ lanes, transposeAt })),
+    plan: { period, firstPass, lastPass, scratch: scratchField },
+    registers: chunk(registerFields, 2).map(([lanes, transposeAt]) => ({ lanes, transposeAt })),
     pass: { radix, size, twiddles: firstTwiddle },
   };
 }
