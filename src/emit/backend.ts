@@ -21,17 +21,17 @@ export interface EmittedFile {
 }
 
 export interface Emitter {
-  /** One file that holds all of these kernels. */
+  /** Prints one file that holds all of these kernels. */
   emit(kernels: readonly AuditedKernel[], options: FileOptions): EmittedFile | Promise<EmittedFile>;
 }
 
 export type Sources = Readonly<Record<string, string | Uint8Array>>;
 
 export interface Runner {
-  /** Without one, Node runs the source named driver.mjs. */
+  /** The compiler. If there is none, Node runs the source named driver.mjs. */
   readonly toolchain?: Toolchain;
   /**
-   * A program around a kernel named `k`, by file name. cli/run/runners.ts describes what it reads and writes.
+   * The files of a test program that calls a kernel named `k`. cli/run/runners.ts describes its input and output.
    *
    * @param isShared whether its buffers come from `k_buffers`
    */
@@ -47,20 +47,20 @@ export interface Toolchain {
   /** The environment variables that name the compiler and its flags. */
   readonly variables: readonly [compiler: string, flags: string];
   readonly program: string;
-  /** What to install where there is none. */
+  /** The compilers to suggest if none is installed. */
   readonly known: string;
   /** The flags of every build, and the default ones for any processor and for this one. */
   readonly flags: Readonly<Record<'always' | 'plain' | 'native', string>>;
-  /** What builds the sources, before "-o". */
+  /** The arguments that build the sources. They stand before "-o". */
   argumentsFor(pathOf: (source: string) => string): string[];
   vectorSupport(compiler: {
-    /** Its output for these arguments. */
+    /** Runs the compiler with these arguments, and returns its output. */
     ask(...args: string[]): string;
-    /** The output of the program that it builds of one source. */
+    /** Builds and runs one source file, and returns its output. */
     run(name: string, source: string): Promise<string>;
   }): Promise<VectorSupport> | VectorSupport;
   /**
-   * What makes it build for one register size. `setting` is the same in the user's terms.
+   * The flags and environment that force one register size. `setting` is how messages tell the user to do so.
    *
    * @param needsInstructions whether x86's instructions for that size must be turned on too
    */
@@ -77,7 +77,7 @@ export interface Toolchain {
 export interface VectorSupport {
   /** The register size that the compiler chooses with the user's flags. */
   readonly chosen: number;
-  /** The widest that the processor has. */
+  /** The widest register size that the processor has. */
   readonly widest: number;
   readonly isX86: boolean;
 }

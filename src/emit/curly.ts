@@ -1,13 +1,14 @@
-/** What the languages with infix operators and braces spell alike. */
+/** The base printer for languages with infix operators and braces. */
 import { fixedValue } from '../code/build.js';
 import type { Expression, Operator, Statement } from '../code/tree.js';
 import { block, indent } from '../util/lines.js';
 
-/** How tightly an expression binds. */
-export const [LOOSE, BOTH, COMPARISON, SUM, PRODUCT, UNARY, ATOM] = [0, 1, 2, 3, 4, 5, 6];
+/** The lowest precedence. Such an expression needs parentheses inside any operator. */
+export const LOOSE = 0;
+export const [AND, COMPARISON, SUM, PRODUCT, UNARY, ATOM] = [1, 2, 3, 4, 5, 6];
 
-/** An expression's text, with how tightly it binds. Bare text is an atom. */
-export type Spelling = string | readonly [text: string, rank: number];
+/** An expression's text, with its precedence. Bare text is an atom. */
+export type Spelling = string | readonly [text: string, precedence: number];
 
 const INFIX: Partial<Record<Operator, Spelling>> = {
   add: ['+', SUM],
@@ -17,15 +18,15 @@ const INFIX: Partial<Record<Operator, Spelling>> = {
   less: ['<', COMPARISON],
   atLeast: ['>=', COMPARISON],
   equal: ['==', COMPARISON],
-  and: ['&&', BOTH],
+  and: ['&&', AND],
 };
 
 export abstract class CurlyPrinter {
-  /** A language's own expressions and statements. It passes the rest to `infix` and `control`. */
+  /** Each language prints its own expressions and statements, and passes the rest to `infix` and `control`. */
   protected abstract spell(it: Expression): Spelling;
   protected abstract statement(it: Statement): string | string[];
 
-  /** @param least the loosest rank that needs no parentheses here */
+  /** @param least the lowest precedence that needs no parentheses here */
   expression(it: Expression, least = LOOSE): string {
     const spelling = this.spell(it);
     if (typeof spelling === 'string') return spelling;
@@ -48,29 +49,32 @@ export abstract class CurlyPrinter {
         `${this.expression(a, UNARY)} ${op === 'bitAnd' ? '&' : '>>'} ${this.expression(b, UNARY)}`,
         LOOSE,
       ];
-    const [sign, rank] = INFIX[op] as readonly [string, number];
-    return [`${this.expression(a, rank)} ${sign} ${this.expression(b, rank + 1)}`, rank];
+    const [symbol, precedence] = INFIX[op] as readonly [string, number];
+    return [
+      `${this.expression(a, precedence)} ${symbol} ${this.expression(b, precedence + 1)}`,
+      precedence,
+    ];
   }
 
-  /** The note beside a constant, with its exact value. */
+  /** The trailing comment that gives a constant's exact value. */
   protected noteOn(value: Expression): string {
     return value.op === 'constant' ? ` // ${value.value.toString()}` : '';
   }
 
-  /** @param declaring what declares a loop's counter */
-  protected control(it: Statement, declaring = ''): string[] {
+  /** @param keyword the keyword or type that declares a loop's counter */
+  protected control(it: Statement, keyword = ''): string[] {
     switch (it.op) {
       case 'set':
         return [`${this.expression(it.variable)} = ${this.expression(it.value)};`];
       case 'block':
         return ['{', ...indent(this.statements(it.body)), '}'];
       case 'if':
-        return this.under(`if (${this.expression(it.condition)})`, it.body);
+        return this.controlled(`if (${this.expression(it.condition)})`, it.body);
       case 'loop': {
         const counter = this.expression(it.counter);
-        const first = it.first ? `${declaring} ${counter} = ${this.expression(it.first)}` : '';
+        const first = it.first ? `${keyword} ${counter} = ${this.expression(it.first)}` : '';
         const step = fixedValue(it.step) === 1 ? '++' : ` += ${this.expression(it.step)}`;
-        return this.under(
+        return this.controlled(
           `for (${first}; ${this.expression(it.condition)}; ${counter}${step})`,
           it.body,
         );
@@ -82,7 +86,7 @@ export abstract class CurlyPrinter {
     }
   }
 
-  private under(head: string, body: readonly Statement[]): string[] {
+  private controlled(head: string, body: readonly Statement[]): string[] {
     const lines = this.statements(body);
     if (lines.length === 0) return [`${head} {}`];
     const isShort = lines.length === 1 && head.length + lines[0].length < 100;

@@ -4,7 +4,7 @@ import { isFloat } from '../code/build.js';
 import type { Element } from '../code/tree.js';
 import { remember } from '../util/arrays.js';
 
-/** Each vector size prints the same constants again. */
+/** Literals are cached, as each vector size prints the same constants again. */
 const LITERALS = { f32: new WeakMap<Constant, string>(), f64: new WeakMap<Constant, string>() };
 
 /** The correctly rounded value, with enough digits to come back as the same f32 or f64. */
@@ -21,7 +21,7 @@ function withPoint(value: number): string {
   return /[.e]/.test(String(value)) ? String(value) : `${value}.0`;
 }
 
-/** Nine digits always do. Eight do if they lie well inside what rounds to this f32. */
+/** Nine digits always identify an f32. Eight are used if they lie safely inside its rounding interval. */
 function shortest(float: number): number {
   const eight = Number(float.toPrecision(8));
   const isSafe = [1 - 1e-12, 1 + 1e-12].every((nudge) => Math.fround(eight * nudge) === float);

@@ -2,8 +2,8 @@
 import type { Rounding, Type } from '../../code/tree.js';
 import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../../lower/byte-tiles.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
-import { bySet } from './by-set.js';
-import { AS, BYTE, CAST, MANY, roundedWords } from './conversions.js';
+import { byIsa } from './by-isa.js';
+import { AS, BYTE, CAST, VECTOR_OF, roundedWords } from './conversions.js';
 import { define, type Macro, SHUFFLE, vectorType } from './macros.js';
 
 function rowsInHalves(lanes: number): string[][] {
@@ -11,10 +11,10 @@ function rowsInHalves(lanes: number): string[][] {
 }
 
 const WORDS = 'typedef DCTGEN_MANY(uint32_t) words;';
-/** As doubles, which x86 moves to and from either half of a register at no cost. */
+/** Eight-byte pieces are typed as doubles, which x86 moves to and from either half of a register at no cost. */
 const PIECES = 'typedef double pieces __attribute__((vector_size(sizeof(vec))));';
 
-/** (c, level, rows…) fills the array c with the columns, less the level. */
+/** The macro (c, level, rows…) fills the array c with the columns, minus the level. */
 export function loadByteTile(side: number, { lanes }: Type): Macro {
   const rows = tabulate(side, (row) => `r${row}`);
   const listed = (type: string, places: readonly string[]): string =>
@@ -46,25 +46,25 @@ export function loadByteTile(side: number, { lanes }: Type): Macro {
     ...columns,
     '} while (0)',
   );
-  // A byte under the high half of 2^23 is that float plus the byte.
-  const underHalves = [
+  // A byte, joined to the high 16 bits of the float 2^23, makes the float 2^23 + byte.
+  const neonColumns = [
     'const uint16x8_t even = (uint16x8_t)word0 & 255, odd = (uint16x8_t)word0 >> 8, high = vdupq_n_u16(0x4b00);',
     ...rows.map(
       (_, i) =>
         `c[${i}] = (vec)vtrn${1 + (i >> 1)}q_u16(${i % 2 ? 'odd' : 'even'}, high) - (8388608.0f + level);`,
     ),
   ];
-  return side === 4 ? bySet(portable, [head, ...loading, ...underHalves, '} while (0)']) : portable;
+  return side === 4 ? byIsa(portable, [head, ...loading, ...neonColumns, '} while (0)']) : portable;
 }
 
-/** (c, rows…) rounds the columns in the array c, and stores them as rows. */
+/** The macro (c, rows…) rounds the columns in the array c, and stores them as rows. */
 export function storeByteTile(side: number, type: Type, rounding: Rounding): Macro {
   const { lanes } = type;
   const rounded = roundedWords(rounding, type);
   const rows = tabulate(side, (row) => `r${row}`);
   const quarter = vectorType({ element: 'f32', lanes: 4 });
-  const words = chunk(range(side), 4).flatMap((own, i) =>
-    own.map((column, byte) => {
+  const words = chunk(range(side), 4).flatMap((columns, i) =>
+    columns.map((column, byte) => {
       const before = byte === 0 ? `const words word${i} =` : '  +';
       const after = byte === 3 ? ` - 0x${ROUNDERS_IN_A_WORD.toString(16)}u;` : '';
       return `${before} (${rounded.name}(c[${column}]) << DCTGEN_BYTE(${byte}))${after}`;
@@ -88,7 +88,7 @@ export function storeByteTile(side: number, type: Type, rounding: Rounding): Mac
   const needs = [
     rounded,
     AS,
-    MANY,
+    VECTOR_OF,
     BYTE,
     ...(side === 8 ? [SHUFFLE] : []),
     ...(lanes === 16 ? [quarter] : []),

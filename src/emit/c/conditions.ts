@@ -5,7 +5,7 @@ export function hasX86(set: 'SSE2' | 'SSE4_1' | 'AVX2' | 'FMA' | 'AVX512F'): str
   return `defined(__${set}__) && !defined(__wasm__)`;
 }
 
-/** The same, or else a build in which wide code runs only once the processor is known to have the set. */
+/** Like `hasX86`, but also true under dispatch, where wide code runs only after a check of the processor. */
 export function mayUseX86(set: 'AVX2' | 'AVX512F'): string {
   return `(defined(__${set}__) || (defined(__SSE2__) && defined(DCTGEN_CHOSE_BYTES))) && !defined(__wasm__)`;
 }

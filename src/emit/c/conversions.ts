@@ -1,11 +1,11 @@
 /**
- * How C converts, rounds and saturates. For vectors these are macros, as a function could not take a
- * vector that its caller's processor lacks. They take the type `vec` from their step.
+ * How C converts, rounds and saturates. The vector forms are macros, as a function cannot take a vector type
+ * that its caller's target lacks. They use the typedef `vec` of the enclosing block.
  */
 import type { Element, Rounding, Type } from '../../code/tree.js';
 import { roundingNumbers, roundsIn } from '../../lower/rounding.js';
 import { isNarrow, type StoredType } from '../../spec/storage.js';
-import { bySet } from './by-set.js';
+import { byIsa } from './by-isa.js';
 import { mayUseX86 } from './conditions.js';
 import { define, either, inline, type Macro, SPLAT } from './macros.js';
 import { C_TYPES, literal } from './syntax.js';
@@ -13,14 +13,14 @@ import { C_TYPES, literal } from './syntax.js';
 const WIDTH = define('DCTGEN_WIDTH', [], ' (sizeof(vec) / sizeof((*(vec *)0)[0]))');
 const EACH_LANE = 'for (size_t lane = 0; lane < DCTGEN_WIDTH; lane++)';
 
-/** As many of another type as `vec` has. */
-export const MANY = define(
+/** A vector of another element type, with as many lanes as `vec`. */
+export const VECTOR_OF = define(
   'DCTGEN_MANY',
   [WIDTH],
   '(type) type __attribute__((vector_size(DCTGEN_WIDTH * sizeof(type))))',
 );
 
-/** The value of this type at any address. */
+/** Accesses a value of this type at any address, aligned or not. */
 export const AS = define(
   'DCTGEN_AS',
   [],
@@ -29,7 +29,7 @@ export const AS = define(
 
 export const CAST = either(
   'defined(__clang__) || __GNUC__ >= 9',
-  define('DCTGEN_CAST', [MANY], '(v, type) __builtin_convertvector(v, DCTGEN_MANY(type))'),
+  define('DCTGEN_CAST', [VECTOR_OF], '(v, type) __builtin_convertvector(v, DCTGEN_MANY(type))'),
   define(
     'DCTGEN_CAST',
     [],
@@ -38,7 +38,7 @@ export const CAST = either(
   ),
 );
 
-/** Where a word has its byte of this index. */
+/** The bit offset of a byte within a word. */
 export const BYTE = either(
   '__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__',
   define('DCTGEN_BYTE', [], '(index) (24 - 8 * index)'),
@@ -51,7 +51,7 @@ const BLEND = define(
   '(mask, a, b) (vec)(((__typeof__(mask))(a) & (mask)) | ((__typeof__(mask))(b) & ~(mask)))',
 );
 
-/** gcc finds none of these instructions for itself. Wide code that we chose to compile may use them. */
+/** Gives gcc an AVX2 or AVX-512 built-in, as it does not find these instructions in the portable code. */
 function forGcc(lanes: number, name: string, builtin: string, portable: Macro): Macro {
   return either(
     `!defined(__clang__) && ${mayUseX86(lanes === 8 ? 'AVX2' : 'AVX512F')}`,
@@ -60,7 +60,7 @@ function forGcc(lanes: number, name: string, builtin: string, portable: Macro): 
   );
 }
 
-/** Keeps the variable v from low to high. */
+/** The macro (v, low, high) clamps the variable v in place. */
 export function limit({ element, lanes }: Type): Macro {
   const name =
     element !== 'f32' ? 'DCTGEN_LIMIT' : lanes === 4 ? 'DCTGEN_BOUND4' : `DCTGEN_LIMIT${lanes}`;
@@ -73,7 +73,7 @@ export function limit({ element, lanes }: Type): Macro {
   const [size, rest] = lanes === 16 ? ['512_mask', ', v, -1, 4'] : [lanes === 8 ? '256' : '', ''];
   const builtin = `(v, low, high) v = __builtin_ia32_minps${size}(__builtin_ia32_maxps${size}(v, low${rest}), high${rest})`;
   return lanes === 4
-    ? bySet(portable, ['(v, low, high) v = vminnmq_f32(vmaxnmq_f32(v, low), high)'], [builtin])
+    ? byIsa(portable, ['(v, low, high) v = vminnmq_f32(vmaxnmq_f32(v, low), high)'], [builtin])
     : forGcc(lanes, name, builtin, portable);
 }
 
@@ -81,32 +81,25 @@ function clamped(value: string, low: string, high: string): string {
   return `${value} > ${low} ? (${value} < ${high} ? ${value} : ${high}) : ${low}`;
 }
 
-/** The operators that no C expression spells. @param kernel what functions are named after */
+/** Defines an operator that C lacks. Its helper functions are named after the kernel. */
 export function operator(
   op: 'nanToZero' | 'clamp' | 'product' | 'quotient' | 'rescale',
   type: Type,
   kernel: string,
 ): Macro {
-  const [name, own] = [
-    `${kernel}_put_${op === 'nanToZero' ? 'nan_to_zero' : op}`,
-    C_TYPES[type.element],
-  ];
+  const name = `${kernel}_put_${op === 'nanToZero' ? 'nan_to_zero' : op}`;
+  const result = C_TYPES[type.element];
+  const helper = (parameters: string, ...body: string[]): Macro =>
+    inline(result, name, parameters, ...body);
   const saturating = `return (int32_t)(${clamped('wide', '-0x7fffffff - 1', '0x7fffffff')});`;
   const scalar = {
-    nanToZero: () => inline(own, name, `${own} a`, 'return a == a ? a : 0;'),
+    nanToZero: () => helper(`${result} a`, 'return a == a ? a : 0;'),
     clamp: () =>
-      inline(
-        own,
-        name,
-        'int32_t a, int32_t low, int32_t high',
-        `return ${clamped('a', 'low', 'high')};`,
-      ),
+      helper('int32_t a, int32_t low, int32_t high', `return ${clamped('a', 'low', 'high')};`),
     product: () =>
-      inline(own, name, 'int32_t a, int32_t b', 'const int64_t wide = (int64_t)a * b;', saturating),
+      helper('int32_t a, int32_t b', 'const int64_t wide = (int64_t)a * b;', saturating),
     quotient: () =>
-      inline(
-        own,
-        name,
+      helper(
         'int32_t a, int32_t b',
         '// To the nearest integer, ties to even.',
         'const uint32_t size = (uint32_t)(a < 0 ? -a : a), divisor = (uint32_t)b;',
@@ -115,9 +108,7 @@ export function operator(
         'return a < 0 ? -(int32_t)whole : (int32_t)whole;',
       ),
     rescale: () =>
-      inline(
-        own,
-        name,
+      helper(
         'int32_t a, int32_t b, int32_t times, int32_t level',
         '// a * times / b + level, to the nearest integer, ties to even.',
         'const int64_t size = (a < 0 ? -(int64_t)a : a) * times;',
@@ -149,7 +140,7 @@ export function operator(
   );
 }
 
-/** Loads a vector of another type, and gives `vec`. */
+/** The macro (at) loads a vector of the stored type, and converts it to `vec`. */
 export function widening(stored: StoredType, { element, lanes }: Type): Macro {
   const name = `DCTGEN_WIDEN${lanes}_${stored}_${element}`;
   const from = C_TYPES[stored];
@@ -172,15 +163,15 @@ export function widening(stored: StoredType, { element, lanes }: Type): Macro {
   return forGcc(lanes, name, `(at) DCTGEN_CAST(${call}, ${to})`, portable);
 }
 
-/** Stores `vec` as another type, which holds it. */
+/** The macro (at, v) stores `vec` as another type. The values must fit that type. */
 export function narrowing(stored: Element): Macro {
-  // gcc narrows by halves in vectors, but by more one lane at a time.
+  // gcc vectorises a conversion to half the width, but converts to a quarter one lane at a time.
   const halved = stored === 'u8' ? 'DCTGEN_CAST(v, uint16_t)' : 'v';
   const body = `(at, v) (DCTGEN_AS(DCTGEN_MANY(${C_TYPES[stored]}), at) = DCTGEN_CAST(${halved}, ${C_TYPES[stored]}))`;
   return define(`DCTGEN_PUT_${stored}`, [CAST, AS], body);
 }
 
-/** The function that gives the integer to store. */
+/** The function that rounds and saturates one value for a store. */
 export function scalarRounding(rounding: Rounding, stored: StoredType, from: Element): Macro {
   const via = roundsIn(from, stored);
   const [bits, zero] =
@@ -197,12 +188,12 @@ export function scalarRounding(rounding: Rounding, stored: StoredType, from: Ele
   );
 }
 
-/** Of f32: words whose low bits are the narrow integers to store. */
+/** Rounds an f32 vector to words whose low bits are the narrow integers to store. */
 export function roundedWords(rounding: Rounding, type: Type): Macro {
   const [low, high, rounder] = roundingNumbers(rounding, 'f32').map((it) => literal(it, 'f32'));
   return define(
     `${rounding.name}_ROUNDED_${type.lanes}`,
-    [limit(type), SPLAT, MANY],
+    [limit(type), SPLAT, VECTOR_OF],
     '(given) __extension__({ vec value = given;',
     `${limit(type).name}(value, DCTGEN_SPLAT(vec, ${low}), DCTGEN_SPLAT(vec, ${high}));`,
     `(DCTGEN_MANY(uint32_t))(value + ${rounder}); })`,

@@ -21,7 +21,7 @@ import { printTable } from './tables.js';
 
 export interface CDefinition extends CFragment {
   isRoutine?: boolean;
-  /** Those that must stand before it. */
+  /** The definitions that must come before this one. */
   readonly needs: Set<CDefinition>;
   /** The register sizes that it is compiled for. */
   readonly sizes: Set<number>;
@@ -55,7 +55,7 @@ function hasVectors(routine: Routine): boolean {
   );
 }
 
-function isPreparing({ contract }: Routine): number {
+function isPrepare({ contract }: Routine): number {
   return Number(contract?.role === 'prepare');
 }
 
@@ -64,19 +64,19 @@ class Definitions {
   readonly byText = new Map<string, CDefinition>();
   private readonly base: CPrintOptions;
   /** The entry points that choose their code at run time. */
-  private readonly picked: readonly Routine[];
-  /** What has one text for every size. A model is known by its stem. */
+  private readonly dispatched: readonly Routine[];
+  /** The text that is the same for every register size. A template is keyed by its stem. */
   private readonly printed = new Map<Routine | Table | string, CFragment>();
 
-  /** @param linkage what a public function starts with */
+  /** @param linkage the storage class of public functions */
   constructor(
     private readonly spec: Spec,
     private readonly modules: readonly Module[],
     private readonly linkage: string,
   ) {
     this.base = { ...PLAIN, kernel: spec.name, aligns: modules.length > 1 };
-    // Even scalar code gains from a processor's instructions, where calls lead to it.
-    this.picked = modules[0].entries.filter(
+    // An entry point that calls routines is dispatched even if it is scalar, as it gains from newer instructions.
+    this.dispatched = modules[0].entries.filter(
       (entry, i) =>
         isDispatched(spec, modules) &&
         (calleesOf(entry).length > 0 || modules.some(({ entries }) => hasVectors(entries[i]))),
@@ -88,55 +88,56 @@ class Definitions {
     sizes = this.modules.map(({ bytes }) => bytes),
     needs: readonly CDefinition[] = [],
   ): CDefinition {
-    const own = remember(this.byText, lines.join('\n'), (): CDefinition => ({
+    const definition = remember(this.byText, lines.join('\n'), (): CDefinition => ({
       lines,
       macros,
       needs: new Set(),
       sizes: new Set(),
     }));
-    for (const it of needs) own.needs.add(it);
-    for (const it of sizes) own.sizes.add(it);
-    return own;
+    for (const it of needs) definition.needs.add(it);
+    for (const it of sizes) definition.sizes.add(it);
+    return definition;
   }
 
   addModule({ bytes, entries }: Module): void {
     const machine = VECTOR_MACHINES.find((it) => it.bytes === bytes);
-    const suffix = this.picked.length > 0 ? `_${machine?.name ?? 'plain'}` : '';
+    const suffix = this.dispatched.length > 0 ? `_${machine?.name ?? 'plain'}` : '';
     const suffixed = new Set<Routine>();
-    const setting = {
+    const options = {
       ...this.base,
       suffix,
       nameOf: (it: Routine): string => it.name + (suffixed.has(it) ? suffix : ''),
     };
-    const own = new Map<Routine, CDefinition>();
+    const added = new Map<Routine, CDefinition>();
     const addText = (lines: readonly string[]): CDefinition =>
       this.add({ lines, macros: [] }, [bytes]);
-    for (const routine of reachedFrom(
-      entries.toSorted((a, b) => isPreparing(a) - isPreparing(b)),
-    )) {
+    const prepareLast = entries.toSorted((a, b) => isPrepare(a) - isPrepare(b));
+    for (const routine of reachedFrom(prepareLast)) {
       const callees = calleesOf(routine);
       const differs = (): boolean =>
-        this.isPicked(routine) || hasVectors(routine) || callees.some((it) => suffixed.has(it));
+        this.hasDispatcher(routine) ||
+        hasVectors(routine) ||
+        callees.some((it) => suffixed.has(it));
       if (suffix && !routine.width && differs()) suffixed.add(routine);
       const template = this.templateOf(routine);
       const printed = template
         ? this.instanceOf(routine, template)
         : suffixed.has(routine)
-          ? this.print(routine, setting, bytes)
-          : remember(this.printed, routine, () => this.print(routine, setting));
+          ? this.print(routine, options, bytes)
+          : remember(this.printed, routine, () => this.print(routine, options));
       const needs = [
         ...tablesIn([routine]).map((it) => this.add(this.tableOf(it), [bytes])),
         ...(printed.aliases ?? []).map((it) => addText([it])),
         ...(template ? [addText(template.lines)] : []),
-        ...callees.map((it) => own.get(it)!),
+        ...callees.map((it) => added.get(it)!),
       ];
-      own.set(routine, Object.assign(this.add(printed, [bytes], needs), { isRoutine: true }));
+      added.set(routine, Object.assign(this.add(printed, [bytes], needs), { isRoutine: true }));
     }
   }
 
   addDispatchers(): void {
     const before = [...this.byText.values()];
-    for (const entry of this.picked) {
+    for (const entry of this.dispatched) {
       const args = entry.parameters.map(({ name }) => name).join(', ');
       const call = `${entry.result ? 'return ' : ''}${DISPATCHING.name}(${entry.name})(${args});`;
       const lines = block(this.linkage + signatureOf(entry), [call]);
@@ -144,49 +145,45 @@ class Definitions {
     }
   }
 
-  private isPicked({ name, contract }: Routine): boolean {
-    return !!contract && this.picked.some((it) => it.name === name);
+  private hasDispatcher({ name, contract }: Routine): boolean {
+    return !!contract && this.dispatched.some((it) => it.name === name);
   }
 
-  /** @param bytes for a routine that the file holds once for each register size: which one this is */
-  private print(routine: Routine, setting: CPrintOptions, bytes?: number): CFragment {
+  /** @param bytes the register size, if the file has a copy of this routine for each size */
+  private print(routine: Routine, options: CPrintOptions, bytes?: number): CFragment {
     const target = this.targetOf(routine, bytes);
     const isPublic = routine.contract && bytes === undefined;
-    const storage = isPublic
-      ? this.linkage
-      : routine.inlining === 'never'
-        ? 'static '
-        : 'static inline ';
+    const privateStorage = routine.inlining === 'never' ? 'static ' : 'static inline ';
     return printRoutine(
-      { ...routine, name: setting.nameOf(routine) },
-      `${target && `${target} `}${storage}`,
-      {
-        ...setting,
-        isPicked: target !== '',
-        isDense: !!routine.width,
-      },
+      { ...routine, name: options.nameOf(routine) },
+      `${target && `${target} `}${isPublic ? this.linkage : privateStorage}`,
+      { ...options, assumesFma: target !== '', isDense: !!routine.width },
     );
   }
 
-  /** Under dispatch, what lets a routine use registers wider than every x86 has. */
+  /** The target attribute that lets a dispatched routine use registers wider than SSE2 has. */
   private targetOf({ width }: Routine, bytes = 0): string {
-    const own = width ? width.lanes * elementBytes(this.spec) : bytes;
-    const machine = VECTOR_MACHINES.slice(1).find((it) => it.bytes === own);
-    return machine && this.picked.length > 0 ? `DCTGEN_ON_${machine.name}` : '';
+    const size = width ? width.lanes * elementBytes(this.spec) : bytes;
+    const machine = VECTOR_MACHINES.slice(1).find((it) => it.bytes === size);
+    return machine && this.dispatched.length > 0 ? `DCTGEN_ON_${machine.name}` : '';
   }
 
-  /** The text of a routine that is alike at every width is a macro, and each width is one use of it. */
+  /** A template is printed once, as a macro. Each vector width then expands that macro. */
   private templateOf({ width }: Routine): CFragment | undefined {
     if (!width?.template) return undefined;
     return remember(this.printed, width.stem, () =>
-      printTemplate(width.template!(), this.base, this.picked.length > 0),
+      printTemplate(width.template!(), this.base, this.dispatched.length > 0),
     );
   }
 
   private instanceOf(routine: Routine, template: CFragment): CFragment {
     const { stem, lanes } = routine.width!;
     const type = vectorType({ element: workingType(this.spec), lanes });
-    const args = [lanes, type.name, ...(this.picked.length > 0 ? [this.targetOf(routine)] : [])];
+    const args = [
+      lanes,
+      type.name,
+      ...(this.dispatched.length > 0 ? [this.targetOf(routine)] : []),
+    ];
     return {
       lines: [`${templateName(stem, this.spec.name)}(${args.join(', ')})`],
       macros: [type, ...template.macros.map((it) => it.atWidth?.(lanes) ?? it)],

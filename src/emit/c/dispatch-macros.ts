@@ -7,9 +7,9 @@ import { type Macro, REGISTER_CHOICE } from './macros.js';
  *
  * `__builtin_cpu_supports` needs a runtime library, and gcc's knows only some vendors. `<cpuid.h>`
  * clashes with Windows' `<intrin.h>`. Instructions with no written operands suit -masm=intel too.
- * They are volatile because xgetbv faults if it is moved ahead of its test, and never inlined because
- * a caller's frame may depend on ebx. The function returns nothing, as under preserve_most older
- * clangs restore the result's register.
+ * The assembly is volatile because xgetbv faults if it is moved ahead of its test. The function is never
+ * inlined because a caller's frame may depend on ebx. It returns nothing because, under preserve_most,
+ * older clangs restore the result's register.
  */
 export const ASK_X86 = `#define DCTGEN_CPUID(leaf) __asm__ __volatile__("cpuid" : "=a"(a), "=b"(b), "=c"(c), "=d"(d) : "a"(leaf), "c"(0))
 static int dctgen_x86_bytes; // 0 until asked. Threads that race to ask store the same answer.
@@ -33,11 +33,11 @@ __attribute__((noinline, cold, unused)) static void dctgen_ask_x86(void) {
 }`;
 
 /**
- * A file from another version may come before or after this one, and shares these names. So the
- * question has a guard of its own and replaces any DCTGEN_PICK. For the same reason the intrinsics are
- * included even without --fma: a later file that finds DCTGEN_DISPATCH set counts on them.
+ * A file from another release may come before or after this one, and shares these names. So the CPUID code has
+ * its own guard, and replaces any DCTGEN_PICK. For the same reason, under _MSC_VER the intrinsics are included
+ * even without --fma: a later file that finds DCTGEN_DISPATCH set relies on them.
  */
-const PICKING = `// On x86 an entry point's first call finds the widest code that can run, and keeps it.
+const DISPATCH_TEXT = `// On x86 an entry point's first call finds the widest code that can run, and keeps it.
 #ifndef DCTGEN_DISPATCH
 #if defined(DCTGEN_CHOSE_BYTES) && DCTGEN_VECTOR_BYTES && DCTGEN_VECTOR_BYTES < 64 && ${hasX86('SSE2')} && \\
     (defined(__clang__) || !(defined(_WIN32) || defined(__CYGWIN__)))
@@ -83,4 +83,8 @@ ${ASK_X86}
     best; })
 #endif`;
 
-export const DISPATCHING: Macro = { name: 'DCTGEN_PICK', text: PICKING, needs: [REGISTER_CHOICE] };
+export const DISPATCHING: Macro = {
+  name: 'DCTGEN_PICK',
+  text: DISPATCH_TEXT,
+  needs: [REGISTER_CHOICE],
+};

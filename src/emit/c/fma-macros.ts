@@ -6,7 +6,7 @@ import { DISPATCHING } from './dispatch-macros.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { C_TYPES, tagOf } from './syntax.js';
 
-/** gcc says when it has the instruction. For clang, each processor's own macros must. */
+/** gcc defines __FP_FAST_FMA if it has the instruction. For clang, each processor's own macros are tested. */
 function scalarFma(type: Type): Macro {
   const [name, bytes, float] = [`DCTGEN_FMA_${type.element}`, bytesOf(type), C_TYPES[type.element]];
   const suffix = type.element === 'f32' ? 'f' : '';
@@ -31,21 +31,21 @@ __attribute__((const, nothrow)) ${float} __builtin_fma${suffix}(${float}, ${floa
 }
 
 /**
- * gcc gets its built-ins, as its intrinsics refuse to inline under our pragma.
+ * The fused multiply-add for a type. gcc uses built-ins, as its intrinsics refuse to inline under our pragma.
  *
- * @param isPicked whether the code runs only once the processor is known to have the instruction
+ * @param assumesFma whether the code runs only once the processor is known to have the instruction
  */
-export function fma(type: Type, isPicked: boolean): Macro {
+export function fma(type: Type, assumesFma: boolean): Macro {
   if (type.lanes === 1) return scalarFma(type);
   const [bits, packed] = [8 * bytesOf(type), type.element === 'f32' ? 'ps' : 'pd'];
-  const name = `DCTGEN_${isPicked ? 'PICKED_' : ''}FUSE_${tagOf(type)}`;
+  const name = `DCTGEN_${assumesFma ? 'PICKED_' : ''}FUSE_${tagOf(type)}`;
   const size = bits > 128 ? bits : '';
   const builtin = `__builtin_ia32_vfmadd${packed}${size}`;
   const neon = `#elif DCTGEN_VECTOR_BYTES && (defined(__aarch64__)${packed === 'ps' ? ' || (defined(__ARM_NEON) && defined(__ARM_FEATURE_FMA))' : ''})
 #include <arm_neon.h>
 #define ${name}(a, b, c) vfmaq_${type.element}(c, a, b)
 `;
-  const text = `#if DCTGEN_VECTOR_BYTES && ((${hasX86(bits === 512 ? 'AVX512F' : 'FMA')})${isPicked ? ' || DCTGEN_DISPATCH' : ''})
+  const text = `#if DCTGEN_VECTOR_BYTES && ((${hasX86(bits === 512 ? 'AVX512F' : 'FMA')})${assumesFma ? ' || DCTGEN_DISPATCH' : ''})
 #ifdef __clang__
 #include <immintrin.h>
 #define ${name} _mm${size}_fmadd_${packed}
@@ -55,5 +55,5 @@ export function fma(type: Type, isPicked: boolean): Macro {
 ${bits === 128 ? neon : ''}#else
 #define ${name}(a, b, c) ((a) * (b) + (c))
 #endif`;
-  return { name, text, needs: [isPicked ? DISPATCHING : REGISTER_CHOICE], includes: true };
+  return { name, text, needs: [assumesFma ? DISPATCHING : REGISTER_CHOICE], includes: true };
 }

@@ -3,13 +3,13 @@ import { remember } from '../../util/arrays.js';
 import { hasNeon, hasX86, mayUseX86 } from './conditions.js';
 import { ATTRIBUTE, define, firstOf, inline, type Macro, SPLAT, vectorType } from './macros.js';
 
-export const HIGH = 'DCTGEN_MUL_HIGH';
+const HIGH = 'DCTGEN_MUL_HIGH';
 
-const inWords = (name: string, parameters: string, ...body: string[]): string =>
+const wordFunction = (name: string, parameters: string, ...body: string[]): string =>
   inline('int32_t', name, parameters, ...body).text;
 const [PRODUCT, SUM] = ['int32_t a, int32_t k', 'int32_t sum, int32_t a, int32_t k'];
 
-/** With `dctgen_plus_high(sum, a, k)`. Compilers do not find Cortex-M4's instructions by themselves. */
+/** Defines `dctgen_high` and `dctgen_plus_high`. Compilers do not find Cortex-M4's instructions by themselves. */
 export const SCALAR_HIGH: Macro = {
   name: 'dctgen_high',
   needs: [ATTRIBUTE],
@@ -18,57 +18,55 @@ export const SCALAR_HIGH: Macro = {
     '#ifndef dctgen_high',
     '#define dctgen_high dctgen_high',
     '#if defined(__GNUC__) && defined(__arm__) && defined(__ARM_FEATURE_DSP) && __ARM_ARCH >= 6 && (defined(__thumb2__) || !defined(__thumb__))',
-    inWords(
+    wordFunction(
       'dctgen_high',
       PRODUCT,
       '__asm__("smmulr %0, %1, %2" : "=r"(a) : "r"(a), "r"(k));',
       'return a;',
     ),
-    inWords(
+    wordFunction(
       'dctgen_plus_high',
       SUM,
       '__asm__("smmlar %0, %1, %2, %3" : "=r"(sum) : "r"(a), "r"(k), "r"(sum));',
       'return sum;',
     ),
     '#else',
-    inWords('dctgen_high', PRODUCT, 'return (int32_t)(((int64_t)a * k + 0x80000000) >> 32);'),
-    inWords('dctgen_plus_high', SUM, 'return sum + dctgen_high(a, k);'),
+    wordFunction('dctgen_high', PRODUCT, 'return (int32_t)(((int64_t)a * k + 0x80000000) >> 32);'),
+    wordFunction('dctgen_plus_high', SUM, 'return sum + dctgen_high(a, k);'),
     '#endif',
     '#endif',
   ].join('\n'),
 };
 
 /** x86 multiplies the even lanes, and then the odd ones. */
-function onX86(lanes: number, words: string, product: string, mend = ''): string[] {
+function onX86(lanes: number, words: string, product: string, signFix = ''): string[] {
   const odd = (it: string): string => `(${words})((pairs)${it} >> 32)`;
   return [
     `typedef unsigned long long pairs __attribute__((vector_size(${4 * lanes})));`,
     `const pairs even = (pairs)${product}(given, factor) + 0x80000000u, odd = (pairs)${product}(${odd('given')}, ${odd('factor')}) + 0x80000000u;`,
-    ...(mend ? [`typedef unsigned bits __attribute__((vector_size(16)));`] : []),
-    `(${words})(${mend && '(bits)'}(even >> 32 | (odd & 0xffffffff00000000u))${mend}); })`,
+    ...(signFix ? [`typedef unsigned bits __attribute__((vector_size(16)));`] : []),
+    `(${words})(${signFix && '(bits)'}(even >> 32 | (odd & 0xffffffff00000000u))${signFix}); })`,
   ];
 }
 
-function inVectors(lanes: number): Macro {
+function vectorHigh(lanes: number): Macro {
   const [name, type] = [`${HIGH}${lanes}`, vectorType({ element: 'i32', lanes })];
   const [words, builtin] = [type.name, `__builtin_ia32_pmuldq${32 * lanes}`];
   const opening = `(a, k) __extension__({ ${words} given = a; const ${words} factor = DCTGEN_SPLAT(${words}, k);`;
-  const own = (...lines: string[]): Macro =>
+  const variant = (...lines: string[]): Macro =>
     define(name, [SCALAR_HIGH, SPLAT, type], opening, ...lines);
-  const masked = own(...onX86(16, words, 'DCTGEN_MUL_EVEN16'));
+  const x86 = (product: string, signFix?: string): Macro =>
+    variant(...onX86(lanes, words, product, signFix));
+  const masked = x86('DCTGEN_MUL_EVEN16');
   const branches: Record<number, [condition: string, macro: Macro][]> = {
     4: [
-      [hasX86('SSE4_1'), own(...onX86(4, words, builtin))],
-      // SSE2's product has no sign, so each negative operand takes the other one off.
+      [hasX86('SSE4_1'), x86(builtin)],
+      // SSE2's product is unsigned, so wherever one operand is negative the other is subtracted.
       [
         hasX86('SSE2'),
-        own(
-          ...onX86(
-            4,
-            words,
-            '__builtin_ia32_pmuludq128',
-            ' - (bits)(given >> 31 & factor) - (bits)(factor >> 31 & given)',
-          ),
+        x86(
+          '__builtin_ia32_pmuludq128',
+          ' - (bits)(given >> 31 & factor) - (bits)(factor >> 31 & given)',
         ),
       ],
       ...[
@@ -76,12 +74,14 @@ function inVectors(lanes: number): Macro {
         [hasNeon('arm'), 'vqrdmulh.s32 %q0, %q1, %q2'],
       ].map(([condition, instruction]): [string, Macro] => [
         condition,
-        own(`__asm__("${instruction}" : "=w"(given) : "w"(given), "w"(factor >> 1)); given; })`),
+        variant(
+          `__asm__("${instruction}" : "=w"(given) : "w"(given), "w"(factor >> 1)); given; })`,
+        ),
       ]),
     ],
-    8: [[mayUseX86('AVX2'), own(...onX86(8, words, builtin))]],
+    8: [[mayUseX86('AVX2'), x86(builtin)]],
     16: [
-      [`defined(__clang__) && ${mayUseX86('AVX512F')}`, own(...onX86(16, words, builtin))],
+      [`defined(__clang__) && ${mayUseX86('AVX512F')}`, x86(builtin)],
       [
         mayUseX86('AVX512F'),
         {
@@ -91,7 +91,7 @@ function inVectors(lanes: number): Macro {
       ],
     ],
   };
-  const portable = own(
+  const portable = variant(
     `for (int lane = 0; lane < ${lanes}; lane++) { given[lane] = dctgen_high(given[lane], factor[lane]); } given; })`,
   );
   return firstOf(branches[lanes], portable);
@@ -99,10 +99,10 @@ function inVectors(lanes: number): Macro {
 
 const byLanes = new Map<number, Macro>();
 
-/** (a, k), where k may be a scalar. Its name ends in its lanes, so that a model can paste them on. */
+/** The macro (a, k), where k may be a scalar. Its name ends in the lane count, which a template pastes on. */
 export function high(lanes: number): Macro {
   return remember(byLanes, lanes, () => ({
-    ...(lanes > 1 ? inVectors(lanes) : define(`${HIGH}1`, [SCALAR_HIGH], ' dctgen_high')),
+    ...(lanes > 1 ? vectorHigh(lanes) : define(`${HIGH}1`, [SCALAR_HIGH], ' dctgen_high')),
     atWidth: high,
   }));
 }

@@ -1,4 +1,4 @@
-/** C99: what it computes and how to call it, then the scalar kernels, then the code for each register size. */
+/** Prints a C99 file: the header comment and declarations, the scalar kernels, then the code for each register size. */
 import { stateIn } from '../../code/structs.js';
 import { reachedFrom } from '../../code/walk.js';
 import { nativeModules } from '../../forms/index.js';
@@ -16,7 +16,7 @@ import { DISPATCHING } from './dispatch-macros.js';
 import { gccOptions, USE_NEON } from './gcc-options.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { signatureOf } from './routines.js';
-import { inRuns, printRuns } from './sections.js';
+import { orderedRuns, printRuns } from './sections.js';
 import { printFields, tableHead } from './tables.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
@@ -25,7 +25,7 @@ type CForm = 'source' | 'header-only' | 'declarations';
 const UNFUSING_FLAGS =
   'For the same bits everywhere, build it with -ffp-contract=off -fno-tree-slp-vectorize.';
 
-/** A header is there to be inlined, and a lone function to be pasted. A pragma would hinder both. */
+/** A header is meant to be inlined, and a lone function to be pasted. A pragma would hinder both. */
 function takesPragmas(kernels: readonly Kernel[], form: CForm): boolean {
   const routines = reachedFrom(kernels.flatMap(nativeModules).flatMap(({ entries }) => entries));
   return form !== 'header-only' && routines.length > 1;
@@ -39,21 +39,18 @@ function isUnfused({ spec }: Kernel): boolean {
   return isFloating(spec) && !spec.fma;
 }
 
-export function emit(
-  described: readonly AuditedKernel[],
-  { headerOnly }: FileOptions,
-): EmittedFile {
-  const print = (form: CForm): string => fileText(printFile(described, form));
+export function emit(audited: readonly AuditedKernel[], { headerOnly }: FileOptions): EmittedFile {
+  const print = (form: CForm): string => fileText(printFile(audited, form));
   return headerOnly
     ? { code: print('header-only') }
     : { code: print('source'), header: print('declarations') };
 }
 
-function printFile(described: readonly AuditedKernel[], form: CForm): string[] {
-  const kernels = described.map(({ kernel }) => kernel);
+function printFile(audited: readonly AuditedKernel[], form: CForm): string[] {
+  const kernels = audited.map(({ kernel }) => kernel);
   const specs = kernels.map(({ spec }) => spec);
   const [isHeaderOnly, hasPragmas] = [form === 'header-only', takesPragmas(kernels, form)];
-  const [opening, ...others] = described.map((it) =>
+  const [opening, ...others] = audited.map((it) =>
     kernelHeader(it, [
       describeStack(it.kernel),
       ...(!hasPragmas && isUnfused(it.kernel) ? [UNFUSING_FLAGS] : []),
@@ -63,7 +60,7 @@ function printFile(described: readonly AuditedKernel[], form: CForm): string[] {
     others[i - 1] ?? [],
     declarations(it, isHeaderOnly),
   ]);
-  // Kernel names are unique in a program, as file names are not.
+  // The guard uses a kernel name, as those are unique in a program and file names are not.
   const guard = form === 'source' ? undefined : `DCTGEN_${specs[0].name}_H`;
   return paragraphs([
     FILE_HEADER,
@@ -80,7 +77,7 @@ function printFile(described: readonly AuditedKernel[], form: CForm): string[] {
 function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
   const [{ entries, scale }] = nativeModules(kernel);
   const state = stateIn(entries)?.struct;
-  // A source file may meet its own header.
+  // The typedef is guarded, as a source file and its header may be in one translation unit.
   const typedef = state && [
     `#ifndef ${state.name}`,
     `#define ${state.name} ${state.name}`,
@@ -100,7 +97,7 @@ function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
   ];
 }
 
-/** The scalar kernels are the part to read, so the macros for vectors come after them. */
+/** People read the scalar kernels, so those come before the macros for vectors. */
 function printDefinitions(
   kernels: readonly Kernel[],
   isHeaderOnly: boolean,
@@ -109,52 +106,51 @@ function printDefinitions(
   const parts = kernels.map((kernel) => {
     const modules = nativeModules(kernel);
     const sizes = modules.map(({ bytes }) => bytes);
-    const runs = inRuns(definitionsOf(kernel.spec, modules, isHeaderOnly));
-    const isPicked = isDispatched(kernel.spec, modules);
-    const print = (own: CDefinition[][]): { macros: Macro[]; lines: string[] } => ({
-      macros: own
+    const runs = orderedRuns(definitionsOf(kernel.spec, modules, isHeaderOnly));
+    const dispatches = isDispatched(kernel.spec, modules);
+    const print = (section: CDefinition[][]): { macros: Macro[]; lines: string[] } => ({
+      macros: section
         .flat()
         .flatMap((it) => [
-          ...(it.sizes.size < sizes.length ? [isPicked ? DISPATCHING : REGISTER_CHOICE] : []),
+          ...(it.sizes.size < sizes.length ? [dispatches ? DISPATCHING : REGISTER_CHOICE] : []),
           ...it.macros,
         ]),
-      lines: printRuns(own, sizes, isPicked),
+      lines: printRuns(section, sizes, dispatches),
     });
     const cut = 1 + runs.findIndex((run) => run.some(({ isRoutine }) => isRoutine));
     return {
       scalar: print(runs.slice(0, cut)),
       rest: print(runs.slice(cut)),
       hasVectors: sizes.length > 1,
-      isPicked,
+      dispatches,
     };
   });
   const [scalar, rest] = [parts.map((it) => it.scalar), parts.map((it) => it.rest)];
-  const known = new Set<string>();
-  const newAmong = (macros: readonly Macro[]): string[] =>
+  const defined = new Set<string>();
+  const undefinedAmong = (macros: readonly Macro[]): string[] =>
     macros.flatMap(({ name, text, needs = [] }) =>
-      known.has(name) || !known.add(name) ? [] : [...newAmong(needs), text],
+      defined.has(name) || !defined.add(name) ? [] : [...undefinedAmong(needs), text],
     );
   // A plain macro joins the paragraph before it, unless both take several lines.
   const define = (macros: readonly Macro[]): string[] =>
-    newAmong(macros).flatMap((text, i, all) => {
+    undefinedAmong(macros).flatMap((text, i, all) => {
       const joins =
         text.startsWith('#define') && !(text.includes('\n') && all[i - 1]?.includes('\n'));
       return [...(i > 0 && !joins ? [''] : []), ...text.split('\n')];
     });
   const hasVectors = parts.some((it) => it.hasVectors);
-  const neon = hasVectors ? USE_NEON : [];
   const [open, close] = gccOptions({
     hasVectors,
     staysUnfused: hasPragmas && kernels.some(isUnfused),
-    isDispatched: parts.some((it) => it.isPicked),
+    isDispatched: parts.some((it) => it.dispatches),
   });
   return paragraphs([
     define([...scalar, ...rest].flatMap((it) => it.macros.flatMap(includersIn))),
     open,
     define(scalar.flatMap((it) => it.macros)),
     ...scalar.map((it) => it.lines),
-    define([...(neon.length > 0 ? [REGISTER_CHOICE] : []), ...rest.flatMap((it) => it.macros)]),
-    neon,
+    define([...(hasVectors ? [REGISTER_CHOICE] : []), ...rest.flatMap((it) => it.macros)]),
+    hasVectors ? USE_NEON : [],
     ...rest.map((it) => it.lines),
     close,
   ]);
@@ -164,7 +160,7 @@ function includersIn(macro: Macro): Macro[] {
   return macro.includes ? [macro] : (macro.needs ?? []).flatMap(includersIn);
 }
 
-/** Stands outside the include guard, which would hide a second kernel of the same name. */
+/** Detects two different kernels of one name. It stands outside the include guard, which would hide the second. */
 function claimName(spec: Spec): string[] {
   const [macro, identity] = [`DCTGEN_KERNEL_${spec.name}`, `0x${identityOf(spec)}`];
   return [

@@ -15,9 +15,9 @@ export interface Macro {
   readonly name: string;
   readonly text: string;
   readonly needs?: readonly Macro[];
-  /** Whether it includes the compiler's headers, which must not get our pragmas. */
+  /** Whether it includes compiler headers, which must come before our pragmas. */
   readonly includes?: boolean;
-  /** For one that a model uses: the same for another number of lanes. */
+  /** Gives the same macro for another number of lanes. Templates need this. */
   readonly atWidth?: (lanes: number) => Macro;
 }
 
@@ -65,7 +65,7 @@ export function inline(head: string, name: string, parameters: string, ...body: 
   return { name, text: text.join('\n'), needs: [ATTRIBUTE] };
 }
 
-/** gcc may base a loop's address on null, then take its function for pure and drop each call, as 12 did on AArch64. */
+/** Keeps a function's calls. gcc 12 on AArch64 based a loop's address on null, and then took the function for pure. */
 export const HAS_EFFECT = either(
   'defined(__GNUC__) && !defined(__clang__)',
   define('DCTGEN_HAS_EFFECT', [], ' __asm__("" ::: "memory") // or gcc may drop the call'),
@@ -130,7 +130,7 @@ export const UNFUSED = either(
   define('DCTGEN_UNFUSED', [], ' __attribute__((optimize("fp-contract=off")))'),
 );
 
-/** The type, and with `_loose` the same at any address. */
+/** Defines a vector type, and its unaligned twin, whose name ends in `_loose`. */
 export function vectorType(type: Type): Macro {
   if (type.lanes === 1) return singleLane(type);
   const [name, size] = [`dctgen_v${type.lanes}${type.element}`, `vector_size(${bytesOf(type)})`];
@@ -141,7 +141,7 @@ typedef ${C_TYPES[type.element]} ${name} __attribute__((${size})), ${name}_loose
   return { name, text, needs: [REGISTER_CHOICE] };
 }
 
-/** So that the text of vector code serves scalars too. */
+/** Defines a vector type of one lane, so that templates serve scalars too. */
 function singleLane({ element }: Type): Macro {
   const name = `dctgen_v1${element}`;
   return {
@@ -150,10 +150,8 @@ function singleLane({ element }: Type): Macro {
   };
 }
 
-export const REVERSAL = 'DCTGEN_BACK';
-
 export function reversal(lanes: number): Macro {
-  const name = `${REVERSAL}${lanes}`;
+  const name = `DCTGEN_BACK${lanes}`;
   const mask = range(lanes).reverse().join(', ');
   const macro =
     lanes === 1
@@ -187,12 +185,12 @@ function exchange(rows: number): Macro {
   };
 }
 
-/** In place, on an array of `vec`. */
+/** The macro (v) transposes an array of `vec` in place. */
 export function transposition(side: number, type: Type): Macro {
   const each = exchange(side);
-  const rounds = roundsOfTransposing(side, type).map(
+  const stages = roundsOfTransposing(side, type).map(
     ({ distance, low, high }) =>
       `${each.name}(v, 0, ${distance}, (${low.join()}), (${high.join()}))`,
   );
-  return define(`DCTGEN_FLIP${side}_${tagOf(type)}`, [each], '(v)', ...rounds);
+  return define(`DCTGEN_FLIP${side}_${tagOf(type)}`, [each], '(v)', ...stages);
 }

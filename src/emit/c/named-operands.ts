@@ -1,11 +1,11 @@
 /**
- * Some vector operations are macros with locals of their own. One that stood inside its like would shadow
- * those locals, and g++ refuses one inside a shuffle. Such an operand gets a name first.
+ * Some vector operations are macros with local variables. Nesting two that have the same locals would shadow
+ * them, and g++ refuses such a macro inside a shuffle. This pass moves those operands into variables.
  */
 import { mapArgs, TreeRewriter } from '../../code/rewriter.js';
 import type { Expression, Statement } from '../../code/tree.js';
 
-/** The macros that work lane by lane all name their locals alike. */
+/** Operations with the same value here declare the same locals. */
 const LOCALS: Partial<Record<Expression['op'], string>> = {
   mulHigh: 'mulHigh',
   nanToZero: 'nanToZero',

@@ -1,18 +1,18 @@
-/** Four floats to and from narrow integers, by the instructions that widen, round, and saturate as they pack. */
+/** Converts four floats to and from narrow integers, with the widening and saturating packs of NEON and SSE2. */
 import type { Rounding, Type } from '../../code/tree.js';
 import { roundingNumbers } from '../../lower/rounding.js';
 import { STORED_LIMITS, type StoredType } from '../../spec/storage.js';
 import { tabulate } from '../../util/arrays.js';
-import { bySet } from './by-set.js';
-import { AS, BYTE, CAST, limit, MANY, narrowing, widening } from './conversions.js';
+import { byIsa } from './by-isa.js';
+import { AS, BYTE, CAST, limit, VECTOR_OF, narrowing, widening } from './conversions.js';
 import { define, type Macro, SHUFFLE, SPLAT } from './macros.js';
 import { literal } from './syntax.js';
 
 const FLOATS: Type = { element: 'f32', lanes: 4 };
 
-const sixteen = (name: string): Macro =>
+const vector128 = (name: string): Macro =>
   define(`DCTGEN_${name.toUpperCase()}S`, [], ` ${name} __attribute__((vector_size(16)))`);
-const [CHARS, SHORTS, DOUBLES] = ['char', 'short', 'double'].map(sixteen);
+const [CHARS, SHORTS, DOUBLES] = ['char', 'short', 'double'].map(vector128);
 
 /** The low or the high halves of two vectors, interleaved. */
 function interleaved(lanes: number, half: number, a: string, b: string): string {
@@ -23,15 +23,15 @@ export function isFourFloats({ element, lanes }: Type): boolean {
   return element === 'f32' && lanes === 4;
 }
 
-/** Whether a pack saturates at just these limits. SSE2 adds the level once it has rounded. */
+/** Whether a pack saturates at exactly these limits. The level must be even, as SSE2 adds it after rounding. */
 export function isPackable({ level, limits }: Rounding, stored: StoredType, type: Type): boolean {
-  const isWhole =
+  const isFullRange =
     (stored === 'u8' || stored === 'i16') && limits.high === STORED_LIMITS[stored]!.high;
-  return isFourFloats(type) && isWhole && level >= 0 && level % 2 === 0;
+  return isFourFloats(type) && isFullRange && level >= 0 && level % 2 === 0;
 }
 
 /** NEON's own conversion to floats takes twice as long as this sum and difference. */
-export const WIDEN_SHORTS = bySet(
+export const WIDEN_SHORTS = byIsa(
   define(
     'DCTGEN_WIDEN_SHORTS',
     [widening('i16', FLOATS), SHUFFLE, SHORTS, DOUBLES],
@@ -45,11 +45,11 @@ export const WIDEN_SHORTS = bySet(
 );
 
 const ROUNDING = '(v, level, low, high)';
-/** Words for a pack: the integers nearest to v + level where those are in range, and elsewhere beyond the same end. */
-const NEAREST = bySet(
+/** Rounds v + level to words for a pack. A value that is out of range stays at or beyond the limit that it passed. */
+const NEAREST = byIsa(
   define(
     'DCTGEN_NEAREST',
-    [limit(FLOATS), SPLAT, MANY],
+    [limit(FLOATS), SPLAT, VECTOR_OF],
     `${ROUNDING} __extension__({ vec value = v;`,
     `${limit(FLOATS).name}(value, DCTGEN_SPLAT(vec, low), DCTGEN_SPLAT(vec, high)); (DCTGEN_MANY(int32_t))(value + (12582912.0f + level)) - 0x4b400000; })`,
   ),
@@ -70,7 +70,7 @@ function nearest(rounding: Rounding): Macro {
   );
 }
 
-/** (at, v) rounds the vector and stores it. */
+/** The macro (at, v) rounds the vector and stores it. */
 export function packedStore(rounding: Rounding, stored: StoredType): Macro {
   const sse2 = (type: string, value: string): string[] => [
     '(at, v) __extension__({ const DCTGEN_MANY(int) words = v; const DCTGEN_SHORTS shorts = __builtin_ia32_packssdw128(words, words);',
@@ -83,12 +83,12 @@ export function packedStore(rounding: Rounding, stored: StoredType): Macro {
   );
   const pack =
     stored === 'i16'
-      ? bySet(
+      ? byIsa(
           portable,
           ['(at, v) vst1_s16(at, vqmovn_s32(v))'],
           sse2('double', '(DCTGEN_DOUBLES)shorts'),
         )
-      : bySet(
+      : byIsa(
           portable,
           [
             '(at, v) (DCTGEN_AS(uint32_t, at) = ((uint32x2_t)vqmovn_u16(vcombine_u16(vqmovun_s32(v), vdup_n_u16(0))))[0])',
@@ -113,8 +113,8 @@ const bothHalves = (lanes: number, type: string, [a, b]: string[], names: string
   `${names.map((name, half) => `${name} = (${type})${interleaved(lanes, half, a, b)}`).join(', ')};`;
 
 const PACKING = '(w, top, bottom)';
-/** From the eight columns of words in w, to four rows of saturated bytes: two in each of `top` and `bottom`. */
-const PACK_ROWS = bySet(
+/** Packs the eight columns of words in w into four rows of saturated bytes, two each in `top` and `bottom`. */
+const PACK_ROWS = byIsa(
   define(
     'DCTGEN_PACK_ROWS',
     [BYTE, SHUFFLE, CHARS, SHORTS, DOUBLES],
@@ -140,7 +140,7 @@ const PACK_ROWS = bySet(
   ],
 );
 
-/** (c, d, rows…) rounds two tiles of four columns that lie side by side, and stores them as rows of eight bytes. */
+/** The macro (c, d, rows…) rounds two adjacent tiles of four columns, and stores them as rows of eight bytes. */
 export function storeTwoTiles(rounding: Rounding): Macro {
   const rounded = nearest(rounding);
   const [left, right] = ['c', 'd'].map((it) =>

@@ -3,6 +3,7 @@ import { fixedValue, number, rootOf } from '../../code/build.js';
 import { typeAt } from '../../code/structs.js';
 import type {
   Address,
+  Binding,
   Buffer,
   Expression,
   Named,
@@ -19,12 +20,12 @@ import type { StoredType } from '../../spec/storage.js';
 import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
 import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
-import { UNROLL } from './by-set.js';
+import { UNROLL } from './by-isa.js';
 import { loadByteTile, storeByteTile } from './byte-tiles.js';
 import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
 import { fma } from './fma-macros.js';
-import { HIGH, high, SCALAR_HIGH } from './high-halves.js';
-import { lineMates } from './line-mates.js';
+import { high, SCALAR_HIGH } from './high-halves.js';
+import { lineGroups } from './line-groups.js';
 import { isFourFloats, isPackable, packedStore, storeTwoTiles, WIDEN_SHORTS } from './packs.js';
 import { C_TYPES, literal, tagOf } from './syntax.js';
 import { tilePairsIn } from './tile-pairs.js';
@@ -35,8 +36,8 @@ export interface CPrintOptions {
   /** Whether the file has vector code, for which arrays are aligned. */
   readonly aligns: boolean;
   /** Whether the code runs only once the processor is known to have fused operations. */
-  readonly isPicked: boolean;
-  /** For what a dispatching file holds once for each register size. */
+  readonly assumesFma: boolean;
+  /** The suffix of the names that a dispatching file defines once for each register size. */
   readonly suffix: string;
   /** Whether this is the body of a macro, whose `vec` has `W` lanes. */
   readonly isTemplate?: boolean;
@@ -54,14 +55,20 @@ export class CPrinter extends CurlyPrinter {
   /** The type that `vec` names here. */
   private vec?: string;
 
-  constructor(private readonly setting: CPrintOptions) {
+  constructor(private readonly options: CPrintOptions) {
     super();
-    if (setting.isTemplate) this.vec = 'vec';
+    if (options.isTemplate) this.vec = 'vec';
   }
 
   use(macro: macros.Macro): string {
     if (!this.macros.some(({ name }) => name === macro.name)) this.macros.push(macro);
     return macro.name;
+  }
+
+  /** Uses a macro whose name ends in its lane count. A template pastes `W` on instead. */
+  private useAtWidth(macro: macros.Macro): string {
+    const name = this.use(macro);
+    return this.options.isTemplate ? name.replace(/\d+$/, '##W') : name;
   }
 
   attribute(text: string): string {
@@ -74,40 +81,43 @@ export class CPrinter extends CurlyPrinter {
     return `${name.struct ? `${name.struct.name} *` : this.pointerType(name)}${name.name}`;
   }
 
-  /** Vector code repeats what the scalar kernel spells out, so its like statements share lines. */
+  /** Vector code only repeats the scalar kernel, so its statements of one kind share lines. */
   override statements(body: readonly Statement[]): string[] {
     const type = body.map(typeWorkedOn).find((it) => it && it.lanes > 1);
-    if (!type && !this.setting.isDense) return super.statements(body);
+    if (!type && !this.options.isDense) return super.statements(body);
     const outer = this.vec;
-    const isPlain = body.every((it) => (typeWorkedOn(it)?.lanes ?? 1) === 1 || isPlainStore(it));
-    this.vec = !type || isPlain || this.setting.isTemplate ? outer : tagOf(type);
+    const needsNoVec = body.every(
+      (it) => (typeWorkedOn(it)?.lanes ?? 1) === 1 || isStoreWithoutVec(it),
+    );
+    this.vec = !type || needsNoVec || this.options.isTemplate ? outer : tagOf(type);
     const lines = !type || this.vec === outer ? [] : [`typedef ${this.typeName(type)} vec;`];
-    const fits = (mates: readonly Statement[]): boolean =>
-      !!this.setting.isDense && this.together(mates).length === 1;
+    const fits = (group: readonly Statement[]): boolean =>
+      !!this.options.isDense && this.joined(group).length === 1;
     const pairs = tilePairsIn(body);
-    for (const mates of lineMates(body, fits)) {
-      const pair = pairs.get(mates[0]);
-      lines.push(...(pair ? this.twoTiles(pair) : this.together(mates)));
+    for (const group of lineGroups(body, fits)) {
+      const pair = pairs.get(group[0]);
+      lines.push(...(pair ? this.twoTiles(pair) : this.joined(group)));
     }
     this.vec = outer;
     return lines;
   }
 
-  private together(mates: readonly Statement[]): string[] {
-    const [first] = mates;
-    const lets = mates.flatMap((it) => (it.op === 'let' ? it : []));
-    const head =
+  private joined(group: readonly Statement[]): string[] {
+    const [first] = group;
+    if (first.op !== 'let' && first.op !== 'store') return super.statements(group);
+    const whole =
       first.op === 'let'
-        ? `${first.isMutable ? '' : 'const '}${this.localType(first.variable.type)} `
-        : '';
-    if (!head && first.op !== 'store') return mates.flatMap((it) => this.statement(it));
-    const items = head
-      ? lets.map((it) => `${it.variable.name} = ${this.expression(it.value)}`)
-      : mates.flatMap((it) => this.statement(it));
-    const [between, end] = head ? [', ', ';'] : [' ', ''];
-    const whole = `${head}${items.join(between)}${end}`;
-    if (whole.length <= LONGEST_LINE || mates.length === 1) return [whole];
-    return chunk(mates, Math.ceil(mates.length / 2)).flatMap((half) => this.together(half));
+        ? this.declarations(group as Binding[])
+        : super.statements(group).join(' ');
+    if (whole.length <= LONGEST_LINE || group.length === 1) return [whole];
+    return chunk(group, Math.ceil(group.length / 2)).flatMap((half) => this.joined(half));
+  }
+
+  private declarations(lets: readonly Binding[]): string {
+    const [{ isMutable, variable }] = lets;
+    const type = tagOf(variable.type) === this.vec ? 'vec' : this.typeName(variable.type);
+    const items = lets.map((it) => `${it.variable.name} = ${this.expression(it.value)}`);
+    return `${isMutable ? '' : 'const '}${type} ${items.join(', ')};`;
   }
 
   protected statement(it: Statement): string | string[] {
@@ -117,7 +127,7 @@ export class CPrinter extends CurlyPrinter {
       case 'allocate': {
         const { type, name, length } = it.buffer;
         const aligned =
-          this.setting.aligns && type.lanes === 1 ? this.attribute('aligned(64)') : '';
+          this.options.aligns && type.lanes === 1 ? this.attribute('aligned(64)') : '';
         return `${aligned}${this.typeName(type)} ${name}[${length}];`;
       }
       case 'point': {
@@ -131,7 +141,7 @@ export class CPrinter extends CurlyPrinter {
       case 'transpose':
         return this.transpose(it);
       case 'call':
-        return `${this.setting.nameOf(it.callee)}(${it.args.map((arg) => this.operand(arg)).join(', ')});`;
+        return `${this.options.nameOf(it.callee)}(${this.operands(it.args).join(', ')});`;
       case 'prefetch':
         return `${this.use(macros.PREFETCH)}(${this.operand(it.at)}, ${this.expression(it.count)});`;
       case 'loop':
@@ -150,7 +160,7 @@ export class CPrinter extends CurlyPrinter {
       case 'variable':
         return it.column === undefined ? it.name : `${it.name}[${it.column}]`;
       case 'number':
-        if (it.alias && this.setting.isTemplate) return it.alias;
+        if (it.alias && this.options.isTemplate) return it.alias;
         if (it.alias) return this.alias(it.alias, (name) => `enum { ${name} = ${it.value} };`);
         return type.lanes > 1
           ? `${this.use(macros.SPLAT)}(vec, ${it.value})`
@@ -160,13 +170,8 @@ export class CPrinter extends CurlyPrinter {
       case 'load':
         return this.load(it.at, type);
       case 'shuffle':
-        if (isReversal(it)) {
-          const name = this.use(macros.reversal(type.lanes));
-          return this.invoke(
-            this.setting.isTemplate ? `${macros.REVERSAL}##W` : name,
-            it.args.slice(1),
-          );
-        }
+        if (isReversal(it))
+          return this.invoke(this.useAtWidth(macros.reversal(type.lanes)), it.args.slice(1));
         return this.invoke(this.use(macros.SHUFFLE), [
           ...it.args,
           ...it.mask.map((lane) => number(lane)),
@@ -175,13 +180,11 @@ export class CPrinter extends CurlyPrinter {
         const [factor, ...rest] = it.args.map((arg) => this.expression(arg));
         const isSplat = it.args[0].type.lanes < type.lanes;
         const all = [isSplat ? `${this.use(macros.SPLAT)}(vec, ${factor})` : factor, ...rest];
-        return `${this.use(fma(type, this.setting.isPicked))}(${all.join(', ')})`;
+        return `${this.use(fma(type, this.options.assumesFma))}(${all.join(', ')})`;
       }
-      case 'mulHigh': {
+      case 'mulHigh':
         if (type.lanes === 1) return this.invoke(this.use(SCALAR_HIGH), it.args);
-        const name = this.use(high(type.lanes));
-        return this.invoke(this.setting.isTemplate ? `${HIGH}##W` : name, it.args);
-      }
+        return this.invoke(this.useAtWidth(high(type.lanes)), it.args);
       case 'add': {
         const at = type.lanes > 1 ? -1 : it.args.findLastIndex(({ op }) => op === 'mulHigh');
         const product = it.args.at(at)!;
@@ -196,7 +199,7 @@ export class CPrinter extends CurlyPrinter {
       case 'product':
       case 'quotient':
       case 'rescale':
-        return this.invoke(this.use(operator(it.op, type, this.setting.kernel)), it.args);
+        return this.invoke(this.use(operator(it.op, type, this.options.kernel)), it.args);
       case 'convert':
         return [`(${C_TYPES[type.element]})${this.expression(it.args[0], UNARY)}`, UNARY];
       case 'min':
@@ -244,19 +247,16 @@ export class CPrinter extends CurlyPrinter {
   private transpose({ rows, columns, to = [], rounding }: Transposition): string[] {
     const { name, type } = columns[0];
     const side = rows.length;
-    const places = (all: readonly Address[]): string[] => all.map((it) => this.operand(it));
-
     const bytes = byteRowsOf(rows);
     if (bytes && to.length === 0) {
       const head = `${this.use(loadByteTile(side, type))}(${name}, ${literal(bytes.level, 'f32')}, `;
-      return [`vec ${name}[${side}];`, ...listed(head, places(bytes.places), ');')];
+      return [`vec ${name}[${side}];`, ...listed(head, this.operands(bytes.places), ');')];
     }
-    const array = this.rowsOf(name, rows);
-    if (rounding && hasByteTiles(type, to))
-      return [
-        ...array,
-        ...listed(`${this.use(storeByteTile(side, type, rounding))}(${name}, `, places(to), ');'),
-      ];
+    const array = this.rowArray(name, rows);
+    if (rounding && hasByteTiles(type, to)) {
+      const head = `${this.use(storeByteTile(side, type, rounding))}(${name}, `;
+      return [...array, ...listed(head, this.operands(to), ');')];
+    }
     const stores = to.map((at, i) => `${this.store(at, columns[i], rounding)};`);
     return [...array, `${this.use(macros.transposition(side, type))}(${name});`, ...stores];
   }
@@ -265,21 +265,20 @@ export class CPrinter extends CurlyPrinter {
     if (pair.length === 0) return [];
     const [{ to, rounding }] = pair;
     const names = pair.map(({ columns }) => columns[0].name);
-    return [
-      ...pair.flatMap(({ rows }, i) => this.rowsOf(names[i], rows)),
-      ...listed(
-        `${this.use(storeTwoTiles(rounding!))}(${names.join(', ')}, `,
-        to!.map((it) => this.operand(it)),
-        ');',
-      ),
-    ];
+    const arrays = pair.flatMap(({ rows }, i) => this.rowArray(names[i], rows));
+    const head = `${this.use(storeTwoTiles(rounding!))}(${names.join(', ')}, `;
+    return [...arrays, ...listed(head, this.operands(to!), ');')];
   }
 
-  private rowsOf(name: string, rows: readonly Expression[]): string[] {
+  private rowArray(name: string, rows: readonly Expression[]): string[] {
     const [head, items] = [`vec ${name}[] = {`, rows.map((it) => this.expression(it))];
-    if (!this.setting.isDense) return listed(head, items, '};');
+    if (!this.options.isDense) return listed(head, items, '};');
     const [first, ...rest] = fill(items, 96, '};');
     return [head + first, ...indent(rest)];
+  }
+
+  private operands(all: readonly Operand[]): string[] {
+    return all.map((it) => this.operand(it));
   }
 
   private operand(it: Operand): string {
@@ -295,33 +294,29 @@ export class CPrinter extends CurlyPrinter {
   }
 
   private alias(alias: string, declaration: (name: string) => string): string {
-    const name = alias + this.setting.suffix;
+    const name = alias + this.options.suffix;
     this.aliases.set(name, declaration(name));
     return name;
   }
 
-  /** Where `vec` is a typedef, it has no `_loose` twin. */
+  /** Outside a template the full name is needed, as the typedef `vec` has no unaligned twin. */
   private vectorName(type: Type): string {
-    return this.setting.isTemplate ? 'vec' : this.use(macros.vectorType(type));
+    return this.options.isTemplate ? 'vec' : this.use(macros.vectorType(type));
   }
 
   protected override noteOn(value: Expression): string {
-    return this.setting.isTemplate && value.op === 'constant'
+    return this.options.isTemplate && value.op === 'constant'
       ? ` /* ${value.value.toString()} */`
       : super.noteOn(value);
   }
 
   private typeName(type: Type): string {
     if (type.lanes === 1) return C_TYPES[type.element];
-    const own = this.vectorName(type);
-    return type.alias ? this.alias(type.alias, (name) => `typedef ${own} ${name};`) : own;
+    const full = this.vectorName(type);
+    return type.alias ? this.alias(type.alias, (name) => `typedef ${full} ${name};`) : full;
   }
 
-  private localType(type: Type): string {
-    return tagOf(type) === this.vec ? 'vec' : this.typeName(type);
-  }
-
-  /** One that was cast to vectors may lie anywhere. */
+  /** A pointer that was cast from scalars to vectors may be unaligned. */
   private pointerType(buffer: Buffer): string {
     const { type, isConst } = buffer;
     return `${isConst ? 'const ' : ''}${this.typeName(type)}${type.lanes > rootOf(buffer).type.lanes ? '_loose' : ''} *`;
@@ -334,16 +329,16 @@ function listed(head: string, items: readonly string[], tail: string): string[] 
     : [head.trimEnd(), ...indent(fill(items, 96, '')), tail];
 }
 
-/** Whether it needs no macro that counts on `vec`. */
-function isPlainStore(it: Statement): boolean {
-  const isPlain = (own: Expression): boolean => {
-    if (own.op === 'load') return own.at.buffer.type.element === own.type.element;
-    if ('args' in own)
+/** Whether this is a store that uses no macro which depends on the typedef `vec`. */
+function isStoreWithoutVec(it: Statement): boolean {
+  const isPlain = (part: Expression): boolean => {
+    if (part.op === 'load') return part.at.buffer.type.element === part.type.element;
+    if ('args' in part)
       return (
-        ['add', 'sub', 'mul', 'neg', 'mulHigh', 'roundingShift', 'shuffle'].includes(own.op) &&
-        own.args.every(isPlain)
+        ['add', 'sub', 'mul', 'neg', 'mulHigh', 'roundingShift', 'shuffle'].includes(part.op) &&
+        part.args.every(isPlain)
       );
-    return own.op === 'variable' || own.type.lanes === 1;
+    return part.op === 'variable' || part.type.lanes === 1;
   };
   return (
     it.op === 'store' && it.at.buffer.type.element === it.value.type.element && isPlain(it.value)
@@ -351,9 +346,6 @@ function isPlainStore(it: Statement): boolean {
 }
 
 function typeWorkedOn(it: Statement): Type | undefined {
-  return it.op === 'let' || it.op === 'store'
-    ? it.value.type
-    : it.op === 'transpose'
-      ? it.columns[0].type
-      : undefined;
+  if (it.op === 'transpose') return it.columns[0].type;
+  return it.op === 'let' || it.op === 'store' ? it.value.type : undefined;
 }

@@ -1,4 +1,4 @@
-/** One routine in C: as a function, or as the macro that makes it at any width. */
+/** Prints one routine in C, as a function or as a template macro that defines it at any width. */
 import type { Routine } from '../../code/tree.js';
 import { allOf, freeNames } from '../../code/walk.js';
 import { comment, indent } from '../../util/lines.js';
@@ -17,7 +17,7 @@ export interface CFragment {
 export const PLAIN: CPrintOptions = {
   kernel: '',
   aligns: false,
-  isPicked: false,
+  assumesFma: false,
   suffix: '',
   nameOf: ({ name }) => name,
 };
@@ -29,8 +29,8 @@ export function signatureOf(
   return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 
-export function printRoutine(routine: Routine, head: string, setting: CPrintOptions): CFragment {
-  const printer = new CPrinter(setting);
+export function printRoutine(routine: Routine, head: string, options: CPrintOptions): CFragment {
+  const printer = new CPrinter(options);
   const { inlining, isUnfused, note, parameters, body, result } = routine;
   const attribute = inlining
     ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')

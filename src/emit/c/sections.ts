@@ -2,13 +2,13 @@
 import { paragraphs } from '../../util/lines.js';
 import type { CDefinition } from './definitions.js';
 
-/** Each after all that it needs, and those of the same sizes together where they can be. */
-export function inRuns(definitions: readonly CDefinition[]): CDefinition[][] {
+/** Sorts definitions after their dependencies, in runs that have the same register sizes. */
+export function orderedRuns(definitions: readonly CDefinition[]): CDefinition[][] {
   const pending = new Set(definitions);
   const runs: CDefinition[][] = [];
   const isReady = ({ needs }: CDefinition): boolean => ![...needs].some((it) => pending.has(it));
   const keyOf = ({ sizes }: CDefinition): string => [...sizes].sort().join();
-  // A run that waits for no other sizes needs its condition only once.
+  // A run that depends on no other sizes can be printed whole, under one #if.
   const canBeCompleted = (first: CDefinition): boolean =>
     [...pending]
       .filter((it) => keyOf(it) === keyOf(first))
@@ -33,15 +33,17 @@ function conditionFor(
   all: readonly number[],
   isDispatched: boolean,
 ): string {
-  const [own, others] = [true, false].map((isOwn) => all.filter((it) => sizes.has(it) === isOwn));
-  const isTop = own[0] > others.at(-1)!;
-  const tests = isTop
-    ? [`>= ${own[0]}`]
-    : own.at(-1)! < others[0]
+  const [included, others] = [true, false].map((isIncluded) =>
+    all.filter((it) => sizes.has(it) === isIncluded),
+  );
+  const isWidest = included[0] > others.at(-1)!;
+  const tests = isWidest
+    ? [`>= ${included[0]}`]
+    : included.at(-1)! < others[0]
       ? [`< ${others[0]}`]
-      : own.map((it) => `== ${it}`);
-  const orPicked = isDispatched && own.at(-1)! > all[1] ? ' || DCTGEN_DISPATCH' : '';
-  return tests.map((it) => `DCTGEN_VECTOR_BYTES ${it}`).join(' || ') + orPicked;
+      : included.map((it) => `== ${it}`);
+  const orDispatched = isDispatched && included.at(-1)! > all[1] ? ' || DCTGEN_DISPATCH' : '';
+  return tests.map((it) => `DCTGEN_VECTOR_BYTES ${it}`).join(' || ') + orDispatched;
 }
 
 export function printRuns(
@@ -53,7 +55,7 @@ export function printRuns(
   for (const run of runs) {
     const { sizes } = run[0];
     const last = chains.at(-1);
-    // Definitions of one line stand together.
+    // No blank line separates two definitions of one line each.
     const lines = run.flatMap((it, i) => [
       ...(i > 0 && it.lines.length + run[i - 1].lines.length > 2 ? [''] : []),
       ...it.lines,

@@ -21,13 +21,13 @@ export function tagOf({ element, lanes }: Type): string {
   return lanes > 1 ? `${element}x${lanes}` : element;
 }
 
-/** −2³¹ is no literal. */
+/** C has no literal for −2³¹, so that value is written as a difference. */
 export function literal(value: Constant | number, element: Element): string {
   if (value === -(2 ** 31) && element === 'i32') return '(-2147483647 - 1)';
   return `${literalOf(value, element)}${element === 'f32' ? 'f' : ''}`;
 }
 
-/** Without the 0 before a point. */
-export function terseLiteral(value: Constant | number, element: Element): string {
+/** A literal without the 0 before its point. */
+export function shortLiteral(value: Constant | number, element: Element): string {
   return literal(value, element).replace(/(?<!\d)0\./, '.');
 }

@@ -4,10 +4,10 @@ import { chunk, groupBy } from '../../util/arrays.js';
 import { comment, fill, indent } from '../../util/lines.js';
 import { ATTRIBUTE } from './macros.js';
 import type { CFragment } from './routines.js';
-import { C_TYPES, literal, terseLiteral } from './syntax.js';
+import { C_TYPES, literal, shortLiteral } from './syntax.js';
 
-/** Nobody reads a longer table, so its size counts for more than its looks. */
-const MOST_SPACED = 1024;
+/** Nobody reads a longer table, so it is printed without spaces or leading zeros. */
+const LONGEST_READABLE = 1024;
 
 export function tableHead({ type, name, values }: Table): string {
   return `${C_TYPES[type.element]} ${name}[${values.length}]`;
@@ -23,8 +23,8 @@ export function printFields({ fields }: Struct): string[] {
 
 export function printTable(table: Table, qualifiers: string, attribute?: string): CFragment {
   const { name, values, type, struct, doc } = table;
-  const isTerse = values.length > MOST_SPACED;
-  const items = values.map((it) => (isTerse ? terseLiteral : literal)(it, type.element));
+  const isLong = values.length > LONGEST_READABLE;
+  const items = values.map((it) => (isLong ? shortLiteral : literal)(it, type.element));
   if (struct) {
     const rows = chunk(items, struct.fields.length).map((row) => `{${row.join(', ')}}`);
     const head = [
@@ -35,7 +35,7 @@ export function printTable(table: Table, qualifiers: string, attribute?: string)
     return { lines: [...comment(doc), ...head, ...indent(fill(rows)), '};'], macros: [] };
   }
   const head = `${qualifiers} ${attribute ? `${ATTRIBUTE.name}(${attribute}) ` : ''}${tableHead(table)} = {`;
-  const body = isTerse ? fill(items, 118, ',', '') : fill(items);
+  const body = isLong ? fill(items, 118, ',', '') : fill(items);
   return {
     lines: [...comment(doc), head, ...indent(body), '};'],
     macros: attribute ? [ATTRIBUTE] : [],

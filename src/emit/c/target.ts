@@ -1,3 +1,4 @@
+/** What the C target supports, and the names that a kernel cannot have in C or C++. */
 import { NATIVE } from '../../spec/platform.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 

@@ -3,7 +3,7 @@ import { fixedValue } from '../../code/build.js';
 import type { Address, Expression, Statement, Transposition } from '../../code/tree.js';
 import { isPackable } from './packs.js';
 
-/** What an index adds its last number to, and that number. */
+/** Splits an index into a key for its variable part, and its constant offset. */
 function split(index: Expression): [string, number] {
   if (fixedValue(index) !== undefined) return ['', fixedValue(index)!];
   const last = index.op === 'add' ? fixedValue(index.args[1]) : undefined;
@@ -12,8 +12,8 @@ function split(index: Expression): [string, number] {
 
 function follows(a: Address, b: Address): boolean {
   const [base, offset] = split(a.index);
-  const [other, further] = split(b.index);
-  return a.buffer === b.buffer && base === other && further === offset + 4;
+  const [otherBase, otherOffset] = split(b.index);
+  return a.buffer === b.buffer && base === otherBase && otherOffset === offset + 4;
 }
 
 function isPackedTile(it: Statement | undefined): it is Transposition {
@@ -22,7 +22,7 @@ function isPackedTile(it: Statement | undefined): it is Transposition {
   return isPackable(it.rounding, 'u8', it.columns[0].type);
 }
 
-/** For each tile that the next statement's lies beside: the two, from left to right. */
+/** Maps the first of two adjacent tiles to the pair, from left to right, and the second to an empty list. */
 export function tilePairsIn(body: readonly Statement[]): Map<Statement, readonly Transposition[]> {
   const pairs = new Map<Statement, readonly Transposition[]>();
   body.forEach((it, i) => {

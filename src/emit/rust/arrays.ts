@@ -1,4 +1,4 @@
-/** A routine's own arrays. Safe Rust fills each before its use, which is most of what it costs over C. */
+/** A routine's scratch arrays. Safe Rust must initialise them, which is most of its cost over C. */
 import type { Buffer } from '../../code/tree.js';
 import { inline, item, macro } from './helpers.js';
 import type { Library } from './library.js';
@@ -6,8 +6,8 @@ import { list } from './style.js';
 import { nameOf } from './syntax.js';
 
 const LINE_BYTES = 64;
-/** What alignment adds to a level does not shrink with its size. */
-const SPARE_VALUES = 64;
+/** Headroom for the padding that aligns each level, which does not shrink with the size. */
+const HEADROOM = 64;
 
 export const ALIGNED = item(
   'Aligned',
@@ -28,7 +28,7 @@ const SCRATCH = macro(
   ['($one:expr; $length:expr) => { [const { Cell::new($one) }; $length] };'],
 );
 
-/** One wrapper around a whole array would have the compiler fill it elsewhere, and copy it. */
+/** Each cache line has its own wrapper. With one around the array, rustc would fill a temporary and copy it. */
 const LINES = macro(
   'lines',
   [`Working memory, in cache lines. ${WHY_ONES}`],
@@ -47,14 +47,14 @@ const FITTED = macro(
     '($used:expr, $array:ident!($one:expr; $most:literal)) => {',
     ...[64, 16, 4].map(
       (part) =>
-        `    if $used <= $most / ${part} + ${SPARE_VALUES} { &$array!($one; $most / ${part} + ${SPARE_VALUES})[..] } else`,
+        `    if $used <= $most / ${part} + ${HEADROOM} { &$array!($one; $most / ${part} + ${HEADROOM})[..] } else`,
     ),
     '    { &$array!($one; $most)[..] }',
     '};',
   ],
 );
 
-/** @param used how much of it this call needs, if not all */
+/** @param used how many values this call needs, if not all */
 export function printArray(
   array: Buffer & { readonly op: 'array' },
   one: string,

@@ -18,16 +18,16 @@ pub const MOST_BYTES: usize = match option_env!("DCTGEN_VECTOR_BYTES") {
 );
 
 /**
- * @param sizes of the registers that have code of their own
- * @param asks whether it asks the processor, and not the build's flags
+ * @param sizes the register sizes that have their own code
+ * @param detects whether to test the processor at run time, and not the build's flags
  */
-export function picking(sizes: readonly number[], asks: boolean): Item {
-  const name = `${asks ? 'detect' : 'pick'}_${sizes.map((it) => 8 * it).join('_')}`;
+export function dispatchMacro(sizes: readonly number[], detects: boolean): Item {
+  const name = `${detects ? 'detect' : 'pick'}_${sizes.map((it) => 8 * it).join('_')}`;
   const call = (bytes: number): string => `${MODULE_NAMES[bytes]}::$name($($arg),*)`;
-  const tries = sizes.toReversed().flatMap((bytes) => {
+  const branches = sizes.toReversed().flatMap((bytes) => {
     const features = X86_FEATURES[bytes];
     const tests = (features ?? []).map((it) =>
-      asks ? `std::is_x86_feature_detected!("${it}")` : `cfg!(target_feature = "${it}")`,
+      detects ? `std::is_x86_feature_detected!("${it}")` : `cfg!(target_feature = "${it}")`,
     );
     return [
       ...cfgLines(bytes),
@@ -46,10 +46,10 @@ export function picking(sizes: readonly number[], asks: boolean): Item {
   return item(
     `${name}!`,
     [
-      `/// Calls the widest code that ${asks ? 'the processor can run' : "the build's target features allow"}.`,
+      `/// Calls the widest code that ${detects ? 'the processor can run' : "the build's target features allow"}.`,
       ...block(`macro_rules! ${name}`, [
         '($name:ident($($arg:ident),*)) => {{',
-        ...indent([...tries, call(0)]),
+        ...indent([...branches, call(0)]),
         '}};',
       ]),
       `pub(super) use ${name};`,

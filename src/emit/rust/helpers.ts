@@ -114,7 +114,7 @@ export const PREFETCH = inline('prefetch', '<T>(_values: &[T], _count: usize)', 
   ]),
 ]);
 
-/** A method of a trait gives way to the type's own, which exists only if some crate links std. */
+/** A fallback for `mul_add`. Rust prefers the inherent method, which exists only if some crate links std. */
 function unfused(element: Element): Item {
   const name = `Unfused${element.toUpperCase()}`;
   return item(name, [
@@ -124,14 +124,14 @@ function unfused(element: Element): Item {
   ]);
 }
 
-/** @param isPicked whether the code runs only once the processor is known to have the instruction */
-export function fma({ element }: Type, isPicked = false): Item {
+/** @param assumesFma whether the code runs only once the processor is known to have the instruction */
+export function fma({ element }: Type, assumesFma = false): Item {
   const has = 'any(target_feature = "fma", target_arch = "aarch64")';
   const { name, lines } = inline(
-    `${isPicked ? 'fused' : 'mul_add'}_${element}`,
+    `${assumesFma ? 'fused' : 'mul_add'}_${element}`,
     `(a: ${element}, b: ${element}, c: ${element}) -> ${element}`,
-    [isPicked ? 'a.mul_add(b, c)' : `if cfg!(${has}) { a.mul_add(b, c) } else { a * b + c }`],
-    isPicked ? undefined : 'Without the instruction, this is a product and a sum.',
+    [assumesFma ? 'a.mul_add(b, c)' : `if cfg!(${has}) { a.mul_add(b, c) } else { a * b + c }`],
+    assumesFma ? undefined : 'Without the instruction, this is a product and a sum.',
   );
   return item(name, lines, unfused(element));
 }
@@ -143,7 +143,7 @@ export const HIGH_HALF = inline(
   'a * b / 2^32, to the nearest integer, ties upward.',
 );
 
-/** The operators that no Rust expression spells, for one lane. */
+/** Defines an operator that Rust lacks, for one lane. */
 export function operator(
   op: 'nanToZero' | 'clamp' | 'roundingShift' | 'product' | 'quotient' | 'rescale',
   { element }: Type,
@@ -190,7 +190,7 @@ export function operator(
   }
 }
 
-/** The function that gives the integer to store. */
+/** The function that rounds and saturates one value for a store. */
 export function rounding(how: Rounding, stored: Element, from: Element): Item {
   const via = roundsIn(from, stored);
   const [least, most, rounder] = roundingNumbers(how, via).map((it) => literalOf(it, via));

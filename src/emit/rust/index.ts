@@ -1,4 +1,4 @@
-/** One Rust module: what it computes, its public functions, the code for each register size, and what that needs. */
+/** Prints a Rust module: the header comment, the public functions, the code for each register size, and helpers. */
 import { stateIn } from '../../code/structs.js';
 import { reachedFrom, tablesIn } from '../../code/walk.js';
 import { nativeModules } from '../../forms/index.js';
@@ -6,7 +6,7 @@ import type { Kernel } from '../../kernel/kernel.js';
 import { fileText, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
 import { type AuditedKernel, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
-import { picking } from './dispatch.js';
+import { dispatchMacro } from './dispatch.js';
 import { Library } from './library.js';
 import { MODULE_NAMES, Modules } from './modules.js';
 import { printPublic, printState } from './public.js';
@@ -22,11 +22,11 @@ const ALLOWED = [
   '#![allow(clippy::needless_range_loop, clippy::too_many_arguments)]',
 ];
 
-export function emit(described: readonly AuditedKernel[]): EmittedFile {
+export function emit(audited: readonly AuditedKernel[]): EmittedFile {
   const library = new Library();
   const modules = new Modules(library);
-  const kernels = described.map(({ kernel }) => kernel);
-  const headers = described.map((it) => [
+  const kernels = audited.map(({ kernel }) => kernel);
+  const headers = audited.map((it) => [
     '//! ```text',
     ...kernelHeader(it, [describeStack(it.kernel)], '//!'),
     '//! ```',
@@ -60,13 +60,13 @@ function printInterface(kernel: Kernel, modules: Modules, library: Library): str
     .map(({ bytes }) => bytes)
     .filter((bytes, at) => bytes > 0 && homes[at].includes(bytes));
   const functions = entries.flatMap((entry, i) => {
-    const hasVectors = homes.some((own) => own[i] > 0);
+    const hasVectors = homes.some((ofSize) => ofSize[i] > 0);
     for (const [at, { bytes }] of all.entries())
-      if (hasVectors && sizes.includes(bytes)) modules.borrow(bytes, homes[at][i], entry.name);
+      if (hasVectors && sizes.includes(bytes)) modules.reexport(bytes, homes[at][i], entry.name);
     return printPublic(entry, library, (args) =>
       hasVectors
         ? list(
-            `${library.use(picking(sizes, spec.simd === 'dispatch'))}(${entry.name}(`,
+            `${library.use(dispatchMacro(sizes, spec.simd === 'dispatch'))}(${entry.name}(`,
             args,
             '))',
             1,

@@ -7,7 +7,7 @@ import type { Type } from '../../code/tree.js';
 import { interleaving } from '../../lower/shuffles.js';
 import { tabulate } from '../../util/arrays.js';
 
-/** What each takes besides `a`. */
+/** The operands that each instruction takes besides `a`. */
 export const OPERANDS = {
   add: ['b'],
   sub: ['b'],
@@ -19,16 +19,16 @@ export const OPERANDS = {
   mul_high: ['b'],
   shl: ['bits'],
   shr: ['bits'],
-  /** Words as the bits of the floats that equal them. */
+  /** Converts words to floats, but keeps the integer vector type. */
   to_f32: [],
   /** The low or high halves of each 128 bits, interleaved. */
   low: ['b'],
   high: ['b'],
-  /** Lane i is lane mask[i] of the two laid end to end. */
+  /** Lane i is lane mask[i] of `a` and `b` concatenated. */
   shuffle: ['b', 'mask'],
   /** Fused if the build's own flags allow it. */
   mul_add: ['b', 'c'],
-  /** For narrow vectors in code that has found the instruction at run time. */
+  /** Always fused. It serves 128-bit vectors in code that has detected FMA at run time. */
   fused: ['b', 'c'],
 } as const;
 export type Instruction = keyof typeof OPERANDS;
@@ -41,19 +41,19 @@ export interface InstructionSet {
   spell(type: Type): Record<Instruction, string>;
 }
 
-/** What x86 must have for registers of each size. It has the narrowest wherever Rust runs on it. */
+/** The x86 features that each register size needs. SSE2 is taken for granted. */
 export const X86_FEATURES: Readonly<Record<number, readonly string[] | undefined>> = {
   32: ['avx2', 'fma'],
   64: ['avx512f', 'avx512vl', 'avx512dq'],
 };
 
-/** For 128 bits, the compiler finds the instructions itself. For more, it would tangle one shuffle with the next. */
+/** A shuffle lane by lane. rustc finds the instructions for 128 bits, but merges wider shuffles badly. */
 function byLane(type: Type): string {
   const lanes = tabulate(type.lanes, (i) => `both[mask[${i}] as usize]`);
   return `{ let both = [Self(a).lanes(), Self(b).lanes()]; let both = both.as_flattened(); Self::new([${lanes.join(', ')}]).0 }`;
 }
 
-/** The compiler turns these into cheaper instructions wherever a mask allows. */
+/** A general permute. The compiler replaces it with cheaper instructions wherever the mask allows. */
 function permuting(type: Type, suffix: string): string {
   if (bytesOf(type) === 64) {
     const at =
@@ -68,10 +68,10 @@ function permuting(type: Type, suffix: string): string {
       : `_mm256_setr_epi32(${tabulate(8, (i) => `2 * mask[${i >> 1}]${i % 2 ? ' + 1' : ''}`).join(', ')})`;
   const cast = (from: string, to: string, value: string): string =>
     from === to ? value : `_mm256_cast${from}_${to}(${value})`;
-  const own = suffix === 'epi32' ? 'si256' : suffix;
-  const [a, b] = ['a', 'b'].map((it) => `_mm256_permutevar8x32_ps(${cast(own, 'ps', it)}, at)`);
+  const native = suffix === 'epi32' ? 'si256' : suffix;
+  const [a, b] = ['a', 'b'].map((it) => `_mm256_permutevar8x32_ps(${cast(native, 'ps', it)}, at)`);
   const isSecond = cast('si256', 'ps', '_mm256_slli_epi32::<28>(at)');
-  return `{ let at = ${words}; ${cast('ps', own, `_mm256_blendv_ps(${a}, ${b}, ${isSecond})`)} }`;
+  return `{ let at = ${words}; ${cast('ps', native, `_mm256_blendv_ps(${a}, ${b}, ${isSecond})`)} }`;
 }
 
 const X86_CFG = 'target_feature = "sse2"';
@@ -91,7 +91,10 @@ const X86: InstructionSet = {
     // SSE2 has no product of four words.
     const ofWords = bits > 128 ? of('mullo') : 'Self(a).zip(Self(b), i32::wrapping_mul).0';
     return {
-      ...{ add: of('add'), sub: of('sub'), min: of('min'), max: of('max') },
+      add: of('add'),
+      sub: of('sub'),
+      min: of('min'),
+      max: of('max'),
       mul: type.element === 'i32' ? ofWords : of('mul'),
       mul_high:
         bits > 128
@@ -123,14 +126,12 @@ const NEON: InstructionSet = {
     const of = (name: string, args = 'a, b'): string =>
       `v${name}q_${type.element.replace('i', 's')}(${args})`;
     return {
-      ...{
-        add: of('add'),
-        sub: of('sub'),
-        mul: of('mul'),
-        min: of('min'),
-        max: of('max'),
-        and: of('and'),
-      },
+      add: of('add'),
+      sub: of('sub'),
+      mul: of('mul'),
+      min: of('min'),
+      max: of('max'),
+      and: of('and'),
       shl: of('shl', 'a, vdupq_n_s32(bits)'),
       shr: of('shl', 'a, vdupq_n_s32(-bits)'),
       mul_high: of('qrdmulh', 'a, vshrq_n_s32::<1>(b)'),
@@ -158,15 +159,13 @@ const WASM: InstructionSet = {
     );
     const unfused = of('add', `${of('mul')}, c`);
     return {
-      ...{
-        add: of('add'),
-        sub: of('sub'),
-        mul: of('mul'),
-        min: of('pmin'),
-        max: of('pmax'),
-        low,
-        high,
-      },
+      add: of('add'),
+      sub: of('sub'),
+      mul: of('mul'),
+      min: of('pmin'),
+      max: of('pmax'),
+      low,
+      high,
       mul_high: `i32x4_shuffle::<1, 3, 5, 7>(${['low', 'high'].map((it) => `i64x2_add(i64x2_extmul_${it}_i32x4(a, b), i64x2_splat(1 << 31))`).join(', ')})`,
       and: 'v128_and(a, b)',
       shl: of('shl', 'a, bits as u32'),

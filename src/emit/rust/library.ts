@@ -1,4 +1,4 @@
-/** What a file's code needs besides itself. It is printed last, in a module of its own. */
+/** Collects the helpers and vector types that a file uses. They are printed last, in the module `support`. */
 import { bytesOf } from '../../code/stack.js';
 import type { Element, Type } from '../../code/tree.js';
 import { remember, unique } from '../../util/arrays.js';
@@ -29,26 +29,26 @@ export class Library {
 
   /** Gives every vector of this element these methods. */
   need(element: Element, ...methods: Method[]): VectorNeeds {
-    const own = remember(this.vectors, element, (): VectorNeeds => ({
+    const needs = remember(this.vectors, element, (): VectorNeeds => ({
       types: new Map(),
       methods: new Set(),
     }));
     for (const method of [...basicMethods(element), ...methods]) {
-      if (own.methods.has(method)) continue;
-      own.methods.add(method);
+      if (needs.methods.has(method)) continue;
+      needs.methods.add(method);
       for (const it of needsOf(element, method)) {
         if (typeof it === 'string') this.need(element, it);
         else this.use(it);
       }
     }
-    return own;
+    return needs;
   }
 
-  /** The name of a type that vector code may then use. */
+  /** Records that code uses this vector type, and returns its name. */
   vector(type: Type): string {
-    const own = this.need(type.element);
-    if (type.lanes === 1) own.isScalarToo = true;
-    else own.types.set(type.lanes, type);
+    const needs = this.need(type.element);
+    if (type.lanes === 1) needs.hasScalar = true;
+    else needs.types.set(type.lanes, type);
     return typeName(type);
   }
 
@@ -78,7 +78,7 @@ export class Library {
   }
 }
 
-/** The attributes of code on vectors of this many bytes. Tiles of bytes count on their order. */
+/** The cfg attributes for vectors of this many bytes. Byte tiles need a little-endian processor. */
 export function cfgLines(bytes: number): string[] {
   const all = instructionSetsOf(bytes).map(({ cfg }) => cfg);
   if (all.length === 1) return [`#[cfg(${all[0]})]`];

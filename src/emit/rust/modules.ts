@@ -1,4 +1,4 @@
-/** A private module for each register size. A routine stands in the narrowest that has its text. */
+/** Prints a private module for each register size. Routines of equal text are printed once, in the narrowest. */
 import { typeOf } from '../../code/build.js';
 import { stackOf } from '../../code/stack.js';
 import type { Module, Routine, Type } from '../../code/tree.js';
@@ -10,7 +10,7 @@ import { comment, paragraphs } from '../../util/lines.js';
 import { X86_FEATURES } from './instructions.js';
 import { cfgLines, type Library } from './library.js';
 import { RustPrinter, type RustPrintOptions } from './printer.js';
-import { withArraysAhead } from './slices.js';
+import { withArraysHoisted } from './slices.js';
 import { ALWAYS, block, signature, SKIP } from './style.js';
 import { nameOf, traitName } from './syntax.js';
 
@@ -21,11 +21,11 @@ export const MODULE_NAMES: Readonly<Record<number, string>> = {
   64: 'avx512',
 };
 
-/** The home of a routine that stands outside them all. */
+/** A home is the register size of the module that holds a routine. Generics lie outside all those modules. */
 const GENERIC = -1;
 const MOST_STACK_INLINED = 2048;
 
-/** For a routine whose text suits vectors of any width: that routine, and the vectors that this one has. */
+/** If a routine can be generic over the vector width, this gives its template and its vector type. */
 function genericOf(routine: Routine, spec: Spec): { template: Routine; type: Type } | undefined {
   const { width, body } = routine;
   if (calleesOf(routine).length > 0) return undefined;
@@ -37,15 +37,15 @@ function genericOf(routine: Routine, spec: Spec): { template: Routine; type: Typ
   return isAlike ? { template: routine, type: vectors[0]! } : undefined;
 }
 
-/** Inlined in the public function, one width's arrays would lie on the stack under another's. */
-function isApart(routine: Routine): boolean {
+/** A large entry point is never inlined, or the public function would reserve stack for every width's arrays. */
+function isNeverInlined(routine: Routine): boolean {
   return (
     routine.inlining === 'never' || (!!routine.contract && stackOf(routine) > MOST_STACK_INLINED)
   );
 }
 
 export class Modules {
-  /** By register size. */
+  /** The printed routines of each register size. */
   private readonly contents = new Map<number, string[][]>();
   /** The register size whose module has a routine of this text. */
   private readonly homes = new Map<string, number>();
@@ -57,9 +57,9 @@ export class Modules {
   /** Adds a kernel's code for one register size, and says where each of its entry points lies. */
   add(spec: Spec, { bytes, entries }: Module): number[] {
     const { library } = this;
-    const own = remember(this.contents, bytes, () => []);
+    const routines = remember(this.contents, bytes, () => []);
     const features = X86_FEATURES[bytes];
-    const placed = new Map<Routine, { home: number; path: string; isFeatured?: boolean }>();
+    const placed = new Map<Routine, { home: number; path: string; hasTargetFeature?: boolean }>();
     const pathOf = (it: Routine): string => {
       const { home, path } = placed.get(it)!;
       // A local may have the kernel's own name.
@@ -77,43 +77,44 @@ export class Modules {
         continue;
       }
       const callees = calleesOf(routine).map((it) => placed.get(it)!);
-      const print = (own: RustPrintOptions['pathOf']): string[] =>
+      const print = (pathOf: RustPrintOptions['pathOf']): string[] =>
         printRoutine(routine, `pub fn ${routine.name}`, {
           library,
           depth: 2,
-          pathOf: own,
+          pathOf,
           aligns: spec.simd !== 'off',
-          isPicked: !!features,
+          assumesFma: !!features,
         });
       const lines = print(pathOf);
-      // Its text depends on where it is printed from only in the paths of its calls.
+      // Call paths differ between modules, so the key names each callee by its home instead.
       const key = callees.length > 0 ? print((it) => JSON.stringify(placed.get(it))) : lines;
       const home = remember(this.homes, key.join('\n'), () => bytes);
-      // A routine with the attribute cannot be forced inline, and only one with it may call another.
+      // A routine with #[target_feature] cannot be forced inline, and only such a routine may safely call another.
       const isInlined =
-        routine.inlining === 'always' && !callees.some((it) => it.isFeatured && it.home === home);
-      const isFeatured = !!X86_FEATURES[home] && !isInlined;
-      placed.set(routine, { home, path: routine.name, isFeatured });
+        routine.inlining === 'always' &&
+        !callees.some((it) => it.hasTargetFeature && it.home === home);
+      const hasTargetFeature = !!X86_FEATURES[home] && !isInlined;
+      placed.set(routine, { home, path: routine.name, hasTargetFeature });
       if (home !== bytes) continue;
-      own.push([
+      routines.push([
         ...comment(routine.note, '///'),
-        isInlined ? ALWAYS : isApart(routine) ? '#[inline(never)]' : '#[inline]',
-        ...(isFeatured ? [`#[target_feature(enable = "${features!.join()}")]`] : []),
+        isInlined ? ALWAYS : isNeverInlined(routine) ? '#[inline(never)]' : '#[inline]',
+        ...(hasTargetFeature ? [`#[target_feature(enable = "${features!.join()}")]`] : []),
         ...lines,
       ]);
     }
     return entries.map((it) => placed.get(it)!.home);
   }
 
-  /** Gives a module an entry point that is a narrower one's. */
-  borrow(bytes: number, home: number, name: string): void {
+  /** Re-exports an entry point from a narrower module. */
+  reexport(bytes: number, home: number, name: string): void {
     if (home !== bytes) this.contents.get(bytes)!.push([`pub use ${MODULE_NAMES[home]}::${name};`]);
   }
 
   private addGeneric(template: Routine, { element }: Type): void {
     if (this.generics.has(template.name)) return;
     this.generics.add(template.name);
-    const setting = {
+    const options = {
       library: this.library,
       depth: 1,
       isGeneric: true,
@@ -122,17 +123,17 @@ export class Modules {
     this.generic.push([
       ...comment(template.note, '///'),
       ALWAYS,
-      ...printRoutine(template, `fn ${template.name}<V: ${traitName(element)}>`, setting),
+      ...printRoutine(template, `fn ${template.name}<V: ${traitName(element)}>`, options),
     ]);
   }
 
   print(): string[][] {
     const modules = [...this.contents]
-      .filter(([, own]) => own.length > 0)
+      .filter(([, routines]) => routines.length > 0)
       .sort(([a], [b]) => a - b);
-    const [scalar, ...wider] = modules.map(([bytes, own]) => [
+    const [scalar, ...wider] = modules.map(([bytes, routines]) => [
       ...(bytes > 0 ? cfgLines(bytes) : []),
-      ...block(`mod ${MODULE_NAMES[bytes]}`, paragraphs([['use super::*;'], ...own])),
+      ...block(`mod ${MODULE_NAMES[bytes]}`, paragraphs([['use super::*;'], ...routines])),
     ]);
     return [scalar, ...this.generic, ...wider];
   }
@@ -141,23 +142,23 @@ export class Modules {
 function printRoutine(
   { parameters, body, result }: Routine,
   head: string,
-  setting: RustPrintOptions,
+  options: RustPrintOptions,
 ): string[] {
-  const printer = new RustPrinter(setting, body);
+  const printer = new RustPrinter(options, body);
   const used = freeNames(body);
   const declared = parameters.map((it) => `${used.includes(it) ? '' : '_'}${printer.declare(it)}`);
-  const cuts = parameters.flatMap((it) =>
-    it.op !== 'variable' && printer.cut(it)
-      ? `let ${nameOf(it)} = &${nameOf(it)}${printer.cut(it)};`
+  const bounds = parameters.flatMap((it) =>
+    it.op !== 'variable' && printer.bound(it)
+      ? `let ${nameOf(it)} = &${nameOf(it)}${printer.bound(it)};`
       : [],
   );
   const lines = [
-    ...cuts,
-    ...printer.statements(withArraysAhead(body)),
+    ...bounds,
+    ...printer.statements(withArraysHoisted(body)),
     ...(result ? [result.name] : []),
   ];
   return [
-    ...(printer.isUnwieldy ? [SKIP] : []),
-    ...block(signature(head, declared, result && 'usize', setting.depth - 1), lines),
+    ...(printer.skipsRustfmt ? [SKIP] : []),
+    ...block(signature(head, declared, result && 'usize', options.depth - 1), lines),
   ];
 }

@@ -1,5 +1,5 @@
 /**
- * Spells the statements of one routine in Rust, and notes the helpers that they use. What is written is a slice
+ * Spells the statements of one routine in Rust, and notes the helpers that they use. Writable buffers are slices
  * of cells, because a step may read and write the same memory.
  */
 import { fixedValue, rootOf, times, typeOf } from '../../code/build.js';
@@ -9,7 +9,7 @@ import type {
   Buffer,
   Expression,
   Named,
-  Operand,
+  Operator,
   Rounding,
   Routine,
   Statement,
@@ -40,26 +40,26 @@ export interface RustPrintOptions {
   /** Whether its vectors are a type parameter. */
   readonly isGeneric?: boolean;
   /** Whether it runs only once the processor is known to have fused operations. */
-  readonly isPicked?: boolean;
+  readonly assumesFma?: boolean;
   pathOf(callee: Routine): string;
 }
 
-const ASSIGNING: Partial<Record<Expression['op'], string>> = { add: '+=', sub: '-=', mul: '*=' };
+const COMPOUND: Partial<Record<Expression['op'], string>> = { add: '+=', sub: '-=', mul: '*=' };
 
 export class RustPrinter extends CurlyPrinter {
-  /** Whether rustfmt would break one of its expressions, which we leave whole. */
-  isUnwieldy = false;
+  /** Whether the routine needs #[rustfmt::skip], as rustfmt would break a line that we leave whole. */
+  skipsRustfmt = false;
   private depth: number;
   private readonly changed: ReadonlySet<Variable>;
   private readonly rangeCounters = new Set<Variable>();
 
   /** @param body all the statements of the routine */
   constructor(
-    private readonly setting: RustPrintOptions,
+    private readonly options: RustPrintOptions,
     private readonly body: readonly Statement[],
   ) {
     super();
-    this.depth = setting.depth;
+    this.depth = options.depth;
     this.changed = new Set(
       allOf(body).flatMap((it) =>
         it.op === 'set' ? it.variable : it.op === 'loop' ? it.counter : [],
@@ -70,22 +70,22 @@ export class RustPrinter extends CurlyPrinter {
   declare(name: Named): string {
     if (name.op === 'variable') return `${nameOf(name)}: ${this.typeName(name.type)}`;
     if (name.struct) return `${nameOf(name)}: &mut ${structName(name.struct)}`;
-    const element = this.typeName(this.heldBy(name));
+    const element = this.typeName(itemType(name));
     if (rootOf(name).op === 'table') return `${nameOf(name)}: &[${element}]`;
     return `${nameOf(name)}: &[${name.isConst ? `impl Source<${element}>` : `Cell<${element}>`}]`;
   }
 
-  /** What cuts a slice to the values that the routine reaches, where that is a fixed number. */
-  cut(buffer: Buffer): string {
-    const extent = extentIn(this.body, buffer) * this.unitOf(buffer);
+  /** The range `[..n]` that bounds a slice to the values which the routine accesses, if n is a constant. */
+  bound(buffer: Buffer): string {
+    const extent = extentIn(this.body, buffer) * unitOf(buffer);
     const isFixed =
-      extent < Infinity && !buffer.struct && (!this.setting.isGeneric || buffer.type.lanes > 1);
+      extent < Infinity && !buffer.struct && (!this.options.isGeneric || buffer.type.lanes > 1);
     return isFixed && extent > 1 ? `[..${extent}]` : '';
   }
 
   protected statement(it: Statement): string[] {
     const lines = this.linesOf(it);
-    this.isUnwieldy ||= lines.some((line) => !fits(line, this.depth));
+    this.skipsRustfmt ||= lines.some((line) => !fits(line, this.depth));
     return lines;
   }
 
@@ -106,85 +106,85 @@ export class RustPrinter extends CurlyPrinter {
         const { type } = it.buffer;
         const one = type.lanes > 1 ? `${this.typeName(type)}::ONE` : typedLiteral(1, type.element);
         return printArray(it.buffer, one, it.used && this.expression(it.used), {
-          ...this.setting,
+          ...this.options,
           depth: this.depth,
         });
       }
       case 'point': {
         const { buffer, index } = it.at;
-        const isKnown =
-          fixedValue(index) !== undefined && (buffer.op !== 'parameter' || this.cut(buffer));
+        const isBounded =
+          fixedValue(index) !== undefined && (buffer.op !== 'parameter' || this.bound(buffer));
         return this.binding(
           `let ${nameOf(it.buffer)} =`,
-          this.slice(it.at, isKnown ? '' : this.cut(it.buffer)),
+          this.slice(it.at, isBounded ? '' : this.bound(it.buffer)),
         );
       }
       case 'store':
         return [this.store(it.at, it.value, it.rounding)];
       case 'transpose':
         return this.transpose(it);
-      case 'call':
-        return list(
-          `${this.setting.pathOf(it.callee)}(`,
-          it.args.map((arg) => this.operand(arg)),
-          ');',
-          this.depth,
+      case 'call': {
+        const args = it.args.map((arg) =>
+          arg.op === 'address' ? this.slice(arg) : this.expression(arg),
         );
-      case 'prefetch':
-        return list(
-          `${this.use(helpers.PREFETCH)}(`,
-          [this.slice(it.at), this.expression(it.count)],
-          ');',
-          this.depth,
-        );
+        return this.list(`${this.options.pathOf(it.callee)}(`, args, ');');
+      }
+      case 'prefetch': {
+        const args = [this.slice(it.at), this.expression(it.count)];
+        return this.list(`${this.use(helpers.PREFETCH)}(`, args, ');');
+      }
       case 'loop':
         return this.loop(it);
       case 'if':
-        return block(`if ${this.expression(it.condition)}`, this.within(it.body));
+        return block(`if ${this.expression(it.condition)}`, this.nested(it.body));
       case 'block':
-        return ['{', ...indent(this.within(it.body)), '}'];
+        return ['{', ...indent(this.nested(it.body)), '}'];
       default:
         return this.control(it);
     }
   }
 
-  private within(body: readonly Statement[]): string[] {
+  private nested(body: readonly Statement[]): string[] {
     this.depth++;
     const lines = this.statements(body);
     this.depth--;
     return lines;
   }
 
+  private list(head: string, items: readonly string[], tail: string): string[] {
+    return list(head, items, tail, this.depth);
+  }
+
   private binding(head: string, value: string): string[] {
     const lines = binding(head, value, this.depth);
     // rustfmt would rather break a closure.
-    this.isUnwieldy ||= lines.length > 1 && value.includes('|');
+    this.skipsRustfmt ||= lines.length > 1 && value.includes('|');
     return lines;
   }
 
   private assignment(variable: Variable, value: Expression): string[] {
     const name = nameOf(variable);
-    // A range goes on from its own count, and after an overlapping round it is at its end too.
+    // A `for` counter is immutable, so it is shadowed. That happens only in the last, overlapping round.
     if (this.rangeCounters.has(variable))
       return this.binding(`let ${name} =`, this.expression(value));
-    const sign = value.type.lanes === 1 && ASSIGNING[value.op];
+    const sign = value.type.lanes === 1 && COMPOUND[value.op];
     return sign && 'args' in value && value.args[0] === variable
       ? this.binding(`${name} ${sign}`, this.expression(value.args[1]))
       : this.binding(`${name} =`, this.expression(value));
   }
 
   private loop({ counter, first, condition, step, body }: Statement & { op: 'loop' }): string[] {
-    const [name, pace] = [nameOf(counter), this.expression(step)];
+    const [name, stride] = [nameOf(counter), this.expression(step)];
     if (!first || condition.op !== 'less')
       return block(`while ${this.expression(condition)}`, [
-        ...this.within(body),
-        `${name} += ${pace};`,
+        ...this.nested(body),
+        `${name} += ${stride};`,
       ]);
     this.rangeCounters.add(counter);
     const range = [first, condition.args[1]].map((it) => this.expression(it, SUM)).join('..');
     return block(
-      `for ${name} in ${pace === '1' ? range : `(${range}).step_by(${pace})`}`,
-      this.within(body),
+      `for ${name} in ${stride === '1' ? range : `(${range}).step_by(${stride})`}`,
+      this.nested(body),
     );
   }
 
@@ -195,7 +195,7 @@ export class RustPrinter extends CurlyPrinter {
         return it.column === undefined ? nameOf(it) : `${nameOf(it)}[${it.column}]`;
       case 'number':
       case 'constant':
-        if (it.op === 'number' && it.alias && this.setting.isGeneric) return 'V::LANES';
+        if (it.op === 'number' && it.alias && this.options.isGeneric) return 'V::LANES';
         if (type.lanes > 1)
           return `${this.typeName(type)}::splat(${literalOf(it.value, type.element)})`;
         return [literalOf(it.value, type.element), UNARY];
@@ -204,13 +204,13 @@ export class RustPrinter extends CurlyPrinter {
       case 'shuffle': {
         if (isReversal(it)) return this.method('reversed', type, it.args.slice(1));
         const [a, b] = it.args.map((arg) => this.expression(arg));
-        return shuffle(a, b, it.mask, type, this.setting.library);
+        return shuffle(a, b, it.mask, type, this.options.library);
       }
       case 'fma':
         if (type.lanes === 1)
-          return this.invoke(this.use(helpers.fma(type, this.setting.isPicked)), it.args);
+          return this.invoke(this.use(helpers.fma(type, this.options.assumesFma)), it.args);
         return this.method(
-          this.setting.isPicked && bytesOf(type) < 32 ? 'fused' : 'mul_add',
+          this.options.assumesFma && bytesOf(type) < 32 ? 'fused' : 'mul_add',
           type,
           it.args,
         );
@@ -239,13 +239,15 @@ export class RustPrinter extends CurlyPrinter {
       case 'max':
         return this.invoke(`${typeName(type)}::${it.op}`, it.args);
       default:
-        return isCount(type.element) ? this.counting(it) : this.arithmetic(it.op, type, it.args);
+        return isCount(type.element)
+          ? this.indexArithmetic(it)
+          : this.arithmetic(it.op, type, it.args);
     }
   }
 
-  private counting(given: Expression): Spelling {
-    const own = this.setting.isGeneric ? given : withoutAliases(given);
-    const it = own.op === 'add' || own.op === 'sub' ? additionsFirst(own) : own;
+  private indexArithmetic(given: Expression): Spelling {
+    const folded = this.options.isGeneric ? given : withoutAliases(given);
+    const it = folded.op === 'add' || folded.op === 'sub' ? additionsFirst(folded) : folded;
     if (it.op !== 'add' && it.op !== 'sub' && it.op !== 'mul' && it.op !== 'div')
       return this.spell(it);
     const [a, b] = it.args;
@@ -254,12 +256,8 @@ export class RustPrinter extends CurlyPrinter {
     return this.infix(it.op, it.args);
   }
 
-  /** A vector is on the left of a product with a scalar. */
-  private arithmetic(
-    op: Parameters<CurlyPrinter['infix']>[0],
-    type: Type,
-    args: readonly Expression[],
-  ): Spelling {
+  /** A scalar factor goes on the right, as only `vector * scalar` is implemented. */
+  private arithmetic(op: Operator, type: Type, args: readonly Expression[]): Spelling {
     const [a, b] = args;
     if (op === 'mul' && a.op === 'constant' && a.value.abs().isOne)
       return a.value.isNegative ? this.infix('neg', [b]) : this.spell(b);
@@ -272,15 +270,15 @@ export class RustPrinter extends CurlyPrinter {
     return [`${left} ${op === 'add' ? '+' : '-'} ${right}`, SUM];
   }
 
-  /** A function of one lane, for the one or two vectors that it starts with. The rest are numbers. */
+  /** Applies a scalar function to each lane. The first one or two args are vectors, and the rest are numbers. */
   private inEachLane(each: string, type: Type, args: readonly Expression[]): string {
     if (type.lanes === 1) return this.invoke(each, args);
     const count = args.filter((it) => it.type.lanes > 1).length;
     const texts = args.map((it) => this.expression(it));
-    const [own, lanes]: [Method, string] = count > 1 ? ['zip', 'a, b'] : ['map', 'it'];
+    const [method, lanes]: [Method, string] = count > 1 ? ['zip', 'a, b'] : ['map', 'it'];
     const numbers = texts.slice(count).join(', ');
     const work = numbers ? `|${lanes}| ${each}(${lanes}, ${numbers})` : each;
-    return this.call(`${this.vector(type, own)}::${own}`, [...texts.slice(0, count), work]);
+    return this.call(`${this.vector(type, method)}::${method}`, [...texts.slice(0, count), work]);
   }
 
   private inLanes(it: Expression, type: Type, least = LOOSE): string {
@@ -301,15 +299,13 @@ export class RustPrinter extends CurlyPrinter {
   }
 
   protected override invoke(name: string, args: readonly Expression[]): string {
-    return this.call(
-      name,
-      args.map((it) => this.expression(it)),
-    );
+    const texts = args.map((it) => this.expression(it));
+    return this.call(name, texts);
   }
 
   private call(name: string, args: readonly string[]): string {
-    // A lone argument may be of any length, but one that is a call is then broken itself.
-    this.isUnwieldy ||=
+    // rustfmt allows a lone argument any length, unless it is itself a call.
+    this.skipsRustfmt ||=
       !isShortList(args) || (args[0].length > LONGEST_LIST && /^[\w:]+\(.*\)$/.test(args[0]));
     return `${name}(${args.join(', ')})`;
   }
@@ -320,12 +316,12 @@ export class RustPrinter extends CurlyPrinter {
 
   private load(at: Address, type: Type): Spelling {
     if (at.field) return this.field(at);
-    const [name, index, held] = [nameOf(at.buffer), this.index(at), this.heldBy(at.buffer)];
+    const [name, index, held] = [nameOf(at.buffer), this.index(at), itemType(at.buffer)];
     const isAlike = typeName(typeOf(held.element)) === typeName(typeOf(type.element));
     if (held.lanes < type.lanes) {
-      const own = isAlike ? 'load' : 'load_with';
+      const method = isAlike ? 'load' : 'load_with';
       const converting = isAlike ? [] : [`|it| it as ${type.element}`];
-      return this.call(`${this.vector(type, own)}::${own}`, [name, index, ...converting]);
+      return this.call(`${this.vector(type, method)}::${method}`, [name, index, ...converting]);
     }
     const value = `${name}[${index}]${rootOf(at.buffer).op === 'table' ? '' : '.get()'}`;
     return isAlike ? value : [`${value} as ${typeName(type)}`, LOOSE];
@@ -336,7 +332,7 @@ export class RustPrinter extends CurlyPrinter {
     const { type } = value;
     const name = nameOf(at.buffer);
     const index = this.index(at);
-    const held = this.heldBy(at.buffer);
+    const held = itemType(at.buffer);
     const rounded = rounding && this.use(helpers.rounding(rounding, held.element, type.element));
     const isAlike = held.element === type.element;
     if (held.lanes === type.lanes) {
@@ -349,38 +345,31 @@ export class RustPrinter extends CurlyPrinter {
       return `${this.call(`${name}[${index}].set`, [rounded ? this.invoke(rounded, [value]) : cast])};`;
     }
     if (rounding && roundsIn(type.element, held.element) === 'f32') {
-      const words = this.invoke(this.use(roundedWords(rounding, type, this.setting.library)), [
-        value,
-      ]);
-      this.setting.library.need('i32', 'store_with');
+      const helper = this.use(roundedWords(rounding, type, this.options.library));
+      const words = this.invoke(helper, [value]);
+      this.options.library.need('i32', 'store_with');
       return `${this.call(`${words}.store_with`, [name, index, `|it| it as ${held.element}`])};`;
     }
-    const own = isAlike ? 'store' : 'store_with';
-    this.vector(type, own);
-    const converting = isAlike ? [] : [rounded ?? `|it| it as ${held.element}`];
-    const call = this.call(`${this.expression(value, ATOM)}.${own}`, [name, index, ...converting]);
-    const isChain = value.op === 'load' && this.heldBy(value.at.buffer).lanes > 1;
-    this.isUnwieldy ||= isChain && call.length > LONGEST_LIST;
+    const method = isAlike ? 'store' : 'store_with';
+    this.vector(type, method);
+    const args = [name, index, ...(isAlike ? [] : [rounded ?? `|it| it as ${held.element}`])];
+    const call = this.call(`${this.expression(value, ATOM)}.${method}`, args);
+    const isChain = value.op === 'load' && itemType(value.at.buffer).lanes > 1;
+    this.skipsRustfmt ||= isChain && call.length > LONGEST_LIST;
     return `${call};`;
   }
 
   private transpose({ rows, columns, to = [], rounding }: Transposition): string[] {
     const { name, type } = columns[0];
-    const { library } = this.setting;
+    const { library } = this.options;
     const bytes = byteRowsOf(rows);
-    const listing = (places: readonly Address[]): string[] =>
-      list(
-        'let rows = [',
-        places.map((it) => this.index(it)),
-        '];',
-        this.depth,
-      );
+    const indices = (places: readonly Address[]): string[] => places.map((it) => this.index(it));
     const isInOneSlice = (places: readonly Address[]): boolean =>
       places.every(({ buffer }) => buffer === places[0].buffer);
     if (bytes && to.length === 0 && isInOneSlice(bytes.places)) {
       const args = [nameOf(bytes.places[0].buffer), 'rows', literalOf(bytes.level, 'f32')];
       return [
-        ...listing(bytes.places),
+        ...this.list('let rows = [', indices(bytes.places), '];'),
         `let ${name} = ${this.call(this.use(loadByteTile(rows.length, type, library)), args)};`,
       ];
     }
@@ -389,7 +378,7 @@ export class RustPrinter extends CurlyPrinter {
       const storing = this.use(storeByteTile(rows.length, type, rounding, library));
       return [
         ...list(`let ${name} = [`, items, '];', this.depth),
-        ...listing(to),
+        ...this.list('let rows = [', indices(to), '];'),
         `${storing}(${name}, ${nameOf(to[0].buffer)}, rows);`,
       ];
     }
@@ -404,35 +393,22 @@ export class RustPrinter extends CurlyPrinter {
     ];
   }
 
-  private operand(it: Operand): string {
-    return it.op === 'address' ? this.slice(it) : this.expression(it);
-  }
-
-  private slice(at: Address, cut = ''): string {
+  private slice(at: Address, bound = ''): string {
     if (at.field) return `${this.use(helpers.CELLS)}(&mut ${this.field(at)})`;
     const start = fixedValue(at.index) === 0 ? '' : `[${this.index(at)}..]`;
-    return `${start || cut ? '&' : ''}${nameOf(at.buffer)}${start}${cut}`;
+    return `${start || bound ? '&' : ''}${nameOf(at.buffer)}${start}${bound}`;
   }
 
   private index({ buffer, index }: Address): string {
-    return this.expression(times(index, this.unitOf(buffer)));
-  }
-
-  /** A pointer to vectors among scalars stays a slice of scalars. */
-  private heldBy(buffer: Buffer): Type {
-    return rootOf(buffer).type;
-  }
-
-  private unitOf(buffer: Buffer): number {
-    return buffer.type.lanes / this.heldBy(buffer).lanes;
+    return this.expression(times(index, unitOf(buffer)));
   }
 
   private use(item: helpers.Item): string {
-    return this.setting.library.use(item);
+    return this.options.library.use(item);
   }
 
   private vector(type: Type, method?: Method): string {
-    const { library, isGeneric } = this.setting;
+    const { library, isGeneric } = this.options;
     library.need(type.element, ...(method ? [method] : []));
     return isGeneric ? 'V' : library.vector(type);
   }
@@ -440,4 +416,14 @@ export class RustPrinter extends CurlyPrinter {
   private typeName(type: Type): string {
     return type.lanes > 1 ? this.vector(type) : typeName(type);
   }
+}
+
+/** The type of a slice's items. A vector pointer into an array of scalars stays a slice of scalars. */
+function itemType(buffer: Buffer): Type {
+  return rootOf(buffer).type;
+}
+
+/** How many items of the slice one index step covers. */
+function unitOf(buffer: Buffer): number {
+  return buffer.type.lanes / itemType(buffer).lanes;
 }

@@ -1,7 +1,7 @@
 /** The safe functions that users call. Each checks its contract, and then calls the routine. */
 import { fixedValue } from '../../code/build.js';
 import type { Buffer, Expression, Named, Routine, Struct } from '../../code/tree.js';
-import { groupBy } from '../../util/arrays.js';
+import { groupBy, unique } from '../../util/arrays.js';
 import { comment } from '../../util/lines.js';
 import { LOOSE, PRODUCT, type Spelling } from '../curly.js';
 import { literalOf } from '../literals.js';
@@ -12,13 +12,13 @@ import { binding, block, list, MAY_BE_UNUSED, signature } from './style.js';
 import { nameOf, structName } from './syntax.js';
 import { printStruct } from './tables.js';
 
-/** Lengths are worked out in 128 bits, so that no stride can wrap around and pass. */
+/** Prints lengths in 128-bit arithmetic, so that no stride can overflow and pass the check. */
 class WidePrinter extends RustPrinter {
   constructor(
-    setting: RustPrintOptions,
+    options: RustPrintOptions,
     private readonly nameOf: (name: Named) => string,
   ) {
-    super(setting, []);
+    super(options, []);
   }
 
   protected override spell(it: Expression): Spelling {
@@ -48,41 +48,41 @@ export function printState(kernel: string, struct: Struct): string[] {
   ];
 }
 
-/** @param calling gives the lines that run the routine on these arguments */
+/** @param printCall prints the call of the routine with these arguments */
 export function printPublic(
   routine: Routine,
   library: Library,
-  calling: (args: string[]) => string[],
+  printCall: (args: string[]) => string[],
 ): string[][] {
   const contract = routine.contract!;
   const { role, needs, implied, sizes, extents, locals = [] } = contract;
-  const setting = { library, depth: 1, pathOf: () => '' };
-  const plain = new RustPrinter(setting, []);
+  const options = { library, depth: 1, pathOf: () => '' };
+  const plain = new RustPrinter(options, []);
   const [input, output] = routine.parameters.filter((it) => it.op !== 'variable');
   const isExact = role === 'one' || role === 'batch';
   const lengthOf = (buffer: Buffer): Expression => needs.find((it) => it.buffer === buffer)!.length;
-  const sized = sizes ? routine.parameters.slice(0, routine.parameters.indexOf(input)) : [];
+  const sizeParameters = sizes
+    ? routine.parameters.slice(0, routine.parameters.indexOf(input))
+    : [];
 
   const print = (isInPlace: boolean): string[] => {
     const name = `${routine.name}${isInPlace ? '_in_place' : ''}`;
     // In place, each pair of an input and an output is one argument.
-    const outer = (it: Named): string => {
+    const publicName = (it: Named): string => {
       if (!isInPlace) return nameOf(it);
       return it === input || it === output ? 'data' : nameOf(it).replace(/^(in|out)_/, '');
     };
     const declare = (it: Named): string => {
-      if (it.op === 'variable') return `${outer(it)}: usize`;
+      if (it.op === 'variable') return `${publicName(it)}: usize`;
       if (it.struct) return plain.declare(it);
       const length = fixedValue(lengthOf(it));
-      return `${outer(it)}: &${it.isConst && !(isInPlace && it === input) ? '' : 'mut '}[${it.type.element}${length === undefined ? '' : `; ${length}`}]`;
+      return `${publicName(it)}: &${it.isConst && !(isInPlace && it === input) ? '' : 'mut '}[${it.type.element}${length === undefined ? '' : `; ${length}`}]`;
     };
-    const declared = [
-      ...new Set(routine.parameters.filter((it) => it !== implied?.count).map(declare)),
-    ];
+    const declared = unique(routine.parameters.filter((it) => it !== implied?.count).map(declare));
     const checked = needs.filter(({ length }) => fixedValue(length) === undefined);
-    const wide = new WidePrinter(setting, outer);
+    const wide = new WidePrinter(options, publicName);
     const guards = [
-      ...sized.flatMap((it) => [
+      ...sizeParameters.flatMap((it) => [
         ...list(`let is_size = matches!(`, [`${it.name}, ${sizes!.join(' | ')}`], ');', 1),
         `assert!(is_size, "${it.name} is {${it.name}}, which is no size of this family");`,
       ]),
@@ -90,51 +90,46 @@ export function printPublic(
         ? block(`if ${extents.map((it) => `${nameOf(it)} == 0`).join(' || ')}`, ['return;'])
         : []),
       ...(implied
-        ? [`let count = ${outer(input)}.len() / ${plain.expression(implied.per, PRODUCT + 1)};`]
+        ? [
+            `let count = ${publicName(input)}.len() / ${plain.expression(implied.per, PRODUCT + 1)};`,
+          ]
         : []),
     ];
     const borrows = routine.parameters.flatMap((it) =>
       it.op === 'variable' || it.isConst || it.struct
         ? []
-        : `let ${outer(it)} = ${library.use(CELLS)}(${outer(it)});`,
+        : `let ${publicName(it)} = ${library.use(CELLS)}(${publicName(it)});`,
     );
     const lengths = checked.map(({ buffer, length }) => {
-      const own = outer(buffer);
+      const slice = publicName(buffer);
       return isExact
         ? list(
             'assert_eq!(',
-            [`${own}.len()`, plain.expression(length), `"the length of ${own}"`],
+            [`${slice}.len()`, plain.expression(length), `"the length of ${slice}"`],
             ');',
             1,
           )
         : [
             ...binding('let needed =', wide.expression(length), 1),
-            `${library.use(REQUIRE)}("${own}", ${own}.len(), needed);`,
+            `${library.use(REQUIRE)}("${slice}", ${slice}.len(), needed);`,
           ];
     });
     const doc = isInPlace
       ? [`As [\`${routine.name}\`], with one buffer for the input and the output.`]
       : contract.doc;
-    const panics =
-      checked.length === 0
-        ? []
-        : [
-            '',
-            '# Panics',
-            '',
-            `Before it writes anything, if a slice ${isExact ? 'has the wrong length' : 'is too short'}.`,
-          ];
+    const fault = isExact ? 'has the wrong length' : 'is too short';
+    const panics = ['', '# Panics', '', `Before it writes anything, if a slice ${fault}.`];
     return [
-      ...comment([...doc, ...panics], '///'),
+      ...comment([...doc, ...(checked.length > 0 ? panics : [])], '///'),
       MAY_BE_UNUSED,
-      // So that it is compiled only if it is used.
+      // An inline function is compiled only if it is used.
       ...(isInPlace ? ['#[inline]'] : []),
       ...block(signature(`pub fn ${name}`, declared, routine.result && 'usize', 0), [
         ...guards,
         ...borrows,
         ...plain.statements(locals),
         ...[...groupBy(lengths, String).values()].flatMap(([lines]) => lines),
-        ...calling(routine.parameters.map(outer)),
+        ...printCall(routine.parameters.map(publicName)),
       ]),
     ];
   };

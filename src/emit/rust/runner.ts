@@ -17,13 +17,13 @@ export const toolchain: Toolchain = {
   argumentsFor: (pathOf) => ['--edition', '2021', pathOf('driver.rs')],
   // rustc says which features a build has, and so also which this processor has.
   vectorSupport: (compiler) => {
-    const [own, native] = [[], ['-C', 'target-cpu=native']].map((flags) =>
+    const [current, native] = [[], ['-C', 'target-cpu=native']].map((flags) =>
       compiler.ask(...flags, '--print', 'cfg'),
     );
     return {
-      chosen: widestIn(own),
-      widest: widestIn(own + native),
-      isX86: own.includes('target_arch="x86'),
+      chosen: widestIn(current),
+      widest: widestIn(current + native),
+      isX86: current.includes('target_arch="x86'),
     };
   },
   forRegisters: (bytes, needsInstructions) => ({
@@ -48,25 +48,19 @@ export const sourcesOf: Runner['sourcesOf'] = ({ code }, kernel, trial) => ({
   'driver.rs': printDriver(kernel, trial),
 });
 
-/** One use, whose numbers are in `a`. */
-function printUse(kernel: Kernel, { entry, size, isInPlace }: Call, hasTable: boolean): string {
+/** Prints one call of an entry point. Its offsets, strides and counts are in the array `a`. */
+function printCall(kernel: Kernel, { entry, size, isInPlace }: Call, hasTable: boolean): string {
   const { spec } = kernel;
   const lengths = lengthsOf(kernel);
   if (entry === 'to_float') lengths.reverse();
   const isArray = !spec.family && entry !== 'batch';
-  const sizes = size
-    ? [size]
-    : spec.family
-      ? ['a[2]', ...(takesNextSize(spec) ? ['a[3]'] : [])]
-      : [];
+  const sizeArgs = spec.family ? ['a[2]', ...(takesNextSize(spec) ? ['a[3]'] : [])] : [];
+  const sizes = size ? [size] : sizeArgs;
   const [input, output] = ['&input', entry === 'to_float' ? '&mut decoded' : '&mut output'].map(
     (name, end) => {
       const rest = `${name}[a[${end}]..]`;
-      const ofStream = spec.family
-        ? undefined
-        : spec.inverse === (end === 0)
-          ? coefficientCount(spec)
-          : spec.sides[0];
+      const isSpectrum = spec.inverse === (end === 0);
+      const ofStream = !spec.family && (isSpectrum ? coefficientCount(spec) : spec.sides[0]);
       const length = { one: lengths[end], to_float: lengths[end], stream: ofStream }[
         entry as string
       ];
@@ -89,7 +83,7 @@ function printUse(kernel: Kernel, { entry, size, isInPlace }: Call, hasTable: bo
 function printDriver(kernel: Kernel, { calls, divisors }: Trial): string {
   const { spec } = kernel;
   const cases = calls.map((call, i) => {
-    const use = printUse(kernel, call, !!divisors);
+    const use = printCall(kernel, call, !!divisors);
     return `${i} => for a in args.chunks_exact(5) { ${call.isRefused ? `assert!(catch_unwind(AssertUnwindSafe(|| ${use})).is_err())` : use} },`;
   });
   return `#![allow(unused)]

@@ -1,12 +1,12 @@
-/** What suits a tree to slices, which check each access and whose indices have no sign. */
+/** Adapts a tree to Rust's slices, which check each access and have unsigned indices. */
 import { fixedValue, minus, number, plus, times } from '../../code/build.js';
 import type { Address, Buffer, Expression, Operand, Statement } from '../../code/tree.js';
 import { allOf, operandsOf } from '../../code/walk.js';
 import { remember } from '../../util/arrays.js';
 
-/** The same sum with what it adds before what it takes away, so that no part of it is negative. */
+/** Reorders a sum so that additions come before subtractions, and no partial sum is negative. */
 export function additionsFirst(sum: Expression): Expression {
-  const [added, taken]: Expression[][] = [[], []];
+  const [added, subtracted]: Expression[][] = [[], []];
   let constant = 0;
   const collect = (it: Expression, sign: number): void => {
     const value = fixedValue(it);
@@ -15,23 +15,23 @@ export function additionsFirst(sum: Expression): Expression {
       collect(it.args[0], sign);
       collect(it.args[1], it.op === 'add' ? sign : -sign);
     } else {
-      const turned = negated(it);
-      (sign > 0 === !turned ? added : taken).push(turned ?? it);
+      const opposite = negated(it);
+      (sign > 0 === !opposite ? added : subtracted).push(opposite ?? it);
     }
   };
   collect(sum, 1);
   const total = plus(added.reduce(plus, number(0)), Math.max(0, constant));
-  return minus(taken.reduce(minus, total), Math.max(0, -constant));
+  return minus(subtracted.reduce(minus, total), Math.max(0, -constant));
 }
 
-/** The same count with plain numbers, and their sums and products folded. */
+/** Replaces the aliases in a count with plain numbers, and folds their sums and products. */
 export function withoutAliases(it: Expression): Expression {
   if (it.op === 'number') return number(it.value);
   if (it.op !== 'add' && it.op !== 'mul') return it;
   return (it.op === 'add' ? plus : times)(withoutAliases(it.args[0]), withoutAliases(it.args[1]));
 }
 
-/** For a product with a negative number in it: minus the product. */
+/** Negates a negative number, or a product that has a negative sign. Anything else gives undefined. */
 function negated(it: Expression): Expression | undefined {
   if (fixedValue(it)! < 0) return number(-fixedValue(it)!);
   if (it.op !== 'mul') return undefined;
@@ -39,13 +39,13 @@ function negated(it: Expression): Expression | undefined {
   return !a === !b ? undefined : times(a ?? it.args[0], b ?? it.args[1]);
 }
 
-/** The arrays of a loop stand before it, as each is filled where it is declared. */
-export function withArraysAhead(body: readonly Statement[]): Statement[] {
+/** Moves arrays out of loops, as each array is initialised where it is declared. */
+export function withArraysHoisted(body: readonly Statement[]): Statement[] {
   return body.flatMap((it) => {
     if (!('body' in it)) return it;
-    const own = withArraysAhead(it.body);
-    const arrays = it.op === 'loop' ? own.filter(({ op }) => op === 'allocate') : [];
-    return [...arrays, { ...it, body: own.filter((each) => !arrays.includes(each)) }];
+    const inner = withArraysHoisted(it.body);
+    const arrays = it.op === 'loop' ? inner.filter(({ op }) => op === 'allocate') : [];
+    return [...arrays, { ...it, body: inner.filter((each) => !arrays.includes(each)) }];
   });
 }
 
@@ -53,7 +53,7 @@ const extents = new WeakMap<readonly Statement[], Map<Buffer, number>>();
 
 /**
  * How many values of the buffer these statements reach, or Infinity unless all their indices are fixed.
- * Cut to that length, a slice is checked once and not at each access.
+ * A slice that is bounded to that length is checked once, and not at each access.
  */
 export function extentIn(body: readonly Statement[], buffer: Buffer): number {
   return remember(extents, body, () => extentsIn(body)).get(buffer) ?? 0;
@@ -70,7 +70,7 @@ function extentsIn(body: readonly Statement[]): Map<Buffer, number> {
     if (it.op === 'load' || it.op === 'address') visit(it.op === 'load' ? it.at : it.index);
     else if ('args' in it) it.args.forEach(visit);
   };
-  // Backwards, so that a pointer's uses are known before its declaration is met.
+  // The walk goes backwards, so that it meets a pointer's uses before its declaration.
   for (const it of allOf(body).reverse()) {
     operandsOf(it).forEach(visit);
     if (it.op === 'store') reach(it.at, it.value.type.lanes);

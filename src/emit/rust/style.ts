@@ -2,7 +2,7 @@
 import { fill } from '../../util/lines.js';
 
 export const LONGEST_LINE = 100;
-/** What may stand between the brackets of a call or an array that is on one line, and a chain of methods. */
+/** rustfmt's limit for the arguments of a call, the items of an array, or a method chain on one line. */
 export const LONGEST_LIST = 60;
 /** Names and numbers up to this long share lines. */
 const LONGEST_SHORT_ITEM = 10;
@@ -32,10 +32,10 @@ export function isShortList(items: readonly string[]): boolean {
 }
 
 /**
- * The arguments of a call or the items of an array, between these two ends.
+ * Lays out the arguments of a call or the items of an array, between a head and a tail.
  *
- * @param inner for a call that is itself an argument: its function, which then counts in its width
- * @param isMacro whether they go to a macro, after whose last rustfmt adds no comma
+ * @param inner the name of the function if the call is itself an argument, as that name then counts in the width
+ * @param isMacro whether they are a macro's arguments, to which rustfmt adds no trailing comma
  */
 export function list(
   head: string,
@@ -61,7 +61,7 @@ export function binding(head: string, value: string, depth: number): string[] {
     : [head, ...indent([`${value};`])];
 }
 
-/** A function's first lines, less its brace. */
+/** A function's signature, without the opening brace. */
 export function signature(
   head: string,
   parameters: readonly string[],

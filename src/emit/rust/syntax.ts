@@ -17,7 +17,7 @@ export function typeName({ element, lanes }: Type): string {
   return isCount(element) ? 'usize' : element;
 }
 
-/** What vectors of any width have in common. */
+/** The trait that vectors of every width implement. */
 export function traitName(element: Element): string {
   return `${element.toUpperCase()}xN`;
 }
@@ -29,11 +29,11 @@ export function nameOf(it: Named): string {
 
 export function structName({ name }: Struct): string {
   const words = name.split('_').map((it) => it.charAt(0).toUpperCase() + it.slice(1));
-  // Two numbers would run together.
+  // An x separates two numbers, which would otherwise run together.
   return words.reduce((a, b) => (/\d$/.test(a) && /^\d/.test(b) ? `${a}x${b}` : a + b));
 }
 
-/** With its type, where nothing beside it may tell that. */
+/** A literal with a type suffix, for where rustc cannot infer the type. */
 export function typedLiteral(value: Constant | number, element: Element): string {
   return literalOf(value, element) + (isCount(element) ? '' : `_${element}`);
 }

@@ -40,7 +40,7 @@ export function printTable(table: Table, library: Library): string[] {
       ...listing(table, [head], rows, '];'),
     ];
   }
-  // Left to infer the type of its negative literals, rustc takes half a minute over a long table.
+  // The type is explicit, as rustc takes half a minute to infer it for a long table with negative literals.
   const array = `[${typeName(type)}; ${values.length}]`;
   const head = `static ${nameOf(table)}: &${array} = &${library.use(ALIGNED)}::<${array}>([`;
   return listing(table, [head], fill(itemsOf(table), 95), ']).0;');

@@ -1,7 +1,8 @@
+/** What the Rust target supports, and the names that a kernel cannot have in Rust. */
 import { NATIVE } from '../../spec/platform.js';
 import type { TargetRecord } from '../../spec/target-record.js';
 
-/** With the prelude's functions, and the helpers of the generated module. */
+/** Rust's keywords, the prelude's names, and the helpers of the generated module. */
 const RESERVED = `abstract as async await become box break const continue crate do dyn else enum extern
   false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return
   self Self static struct super trait true try type typeof unsafe unsized use virtual where while
@@ -20,7 +21,7 @@ export const RUST: TargetRecord = {
   reservedNames: () =>
     String.raw`${RESERVED} (nan_to_zero|fused|mul_add)_f\d+ (transpose|get_bytes)\d\w* [FI]\d+x\d+`,
   suffixes: /^_in_place$/,
-  // Its tables are in capitals, and its types lose their underscores.
+  // Names can clash once folded, as tables are in capitals and types lose their underscores.
   foldName: (name) => name.toLowerCase().replaceAll('_', ''),
   threadStack: 'thread::Builder::stack_size',
   emitter: () => import('./index.js'),

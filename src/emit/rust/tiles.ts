@@ -1,4 +1,4 @@
-/** Square tiles, transposed. */
+/** The Rust helpers that shuffle vectors, transpose square tiles, and load and store tiles of bytes. */
 import { typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Rounding, Type } from '../../code/tree.js';
@@ -12,7 +12,7 @@ import { cfgLines, type Library } from './library.js';
 import { typeName } from './syntax.js';
 import type { Method } from './vocabulary.js';
 
-const TRADE = item(
+const EXCHANGE = item(
   'trade!',
   `/// Rows are shuffled in pairs, which trades one bit of the row for one of the lane.
 #[allow(unused_macros)]
@@ -42,19 +42,19 @@ export function shuffle(
 
 export function transposition(side: number, type: Type, library: Library): Item {
   const [name, vector] = [`transpose${side}_${typeName(type).toLowerCase()}`, typeName(type)];
-  const rounds = roundsOfTransposing(side, type).map(({ distance, low, high }) => {
+  const stages = roundsOfTransposing(side, type).map(({ distance, low, high }) => {
     const firsts = range(side).filter((it) => !(it & distance));
     const both = [low, high].map((it) => shuffle('a', 'b', it, type, library));
     return `trade!(rows[${firsts.join(', ')}] + ${distance}, |a, b| (${both.join(', ')}));`;
   });
   return forVectors(
     type,
-    inline(name, `(mut rows: [${vector}; ${side}]) -> [${vector}; ${side}]`, [...rounds, 'rows']),
-    TRADE,
+    inline(name, `(mut rows: [${vector}; ${side}]) -> [${vector}; ${side}]`, [...stages, 'rows']),
+    EXCHANGE,
   );
 }
 
-/** Of f32: words whose low bits are the narrow integers to store. */
+/** Rounds an f32 vector to words whose low bits are the narrow integers to store. */
 export function roundedWords(rounding: Rounding, type: Type, library: Library): Item {
   const [floats, words] = vectorsFor(type, library, 'bytes', 'min', 'max');
   const [least, most, rounder] = roundingNumbers(rounding, 'f32').map(
@@ -68,7 +68,7 @@ export function roundedWords(rounding: Rounding, type: Type, library: Library): 
   );
 }
 
-/** It gives the columns, less a level. */
+/** The function that loads a tile of bytes and returns its columns, minus a level. */
 export function loadByteTile(side: number, type: Type, library: Library): Item {
   const [floats, words] = vectorsFor(type, library, 'from_bytes');
   const { lanes } = type;
@@ -98,7 +98,7 @@ export function loadByteTile(side: number, type: Type, library: Library): Item {
   );
 }
 
-/** It rounds the columns, and stores them as rows. */
+/** The function that rounds the columns and stores them as rows. */
 export function storeByteTile(
   side: number,
   type: Type,
@@ -109,13 +109,13 @@ export function storeByteTile(
   const { lanes } = type;
   const [floats, words] = vectorsFor(type, library);
   library.need('i32', 'shl', 'bytes');
-  const packing = chunk(range(side), 4).map((own, i) => {
-    const bytes = own.map(
+  const packing = chunk(range(side), 4).map((columns, i) => {
+    const bytes = columns.map(
       (column, byte) => `${rounded.name}(c[${column}])${byte ? `.shl(${8 * byte})` : ''}`,
     );
     return `let word${i} = ${bytes.join(' + ')} - ${words}::splat(${ROUNDERS_IN_A_WORD | 0});`;
   });
-  // Sixteen lanes have a row's two pieces side by side.
+  // With sixteen lanes a row's two pieces are adjacent, so one write stores both.
   const scattered = (vector: string, pieces: readonly number[]): string[] => [
     `let bytes = ${vector}.bytes();`,
     pieces
@@ -147,7 +147,7 @@ function placeOf(lane: number, side: number): string {
   return `rows[${lane % side}]${lane < side ? '' : ` + ${side}`}`;
 }
 
-/** The names of these floats, which then have these methods, and of as many words. */
+/** Gives the float vectors these methods. It returns the names of the float and word vectors of this width. */
 function vectorsFor(type: Type, library: Library, ...methods: Method[]): string[] {
   library.need('f32', ...methods);
   library.need('i32', 'from_bytes', 'bytes');

@@ -8,10 +8,10 @@ import { type Instruction, instructionSetsOf, OPERANDS } from './instructions.js
 import { ALWAYS, block, indent } from './style.js';
 import { traitName, typeName } from './syntax.js';
 
-interface Text {
+interface MethodText {
   readonly head: string;
   readonly body: string;
-  /** Its body for a single lane. With one it is in the trait, for code that serves every width. */
+  /** The body for a scalar. A method that has one belongs to the trait, so that generic code can call it. */
   readonly scalar?: string;
   readonly needs?: readonly (Method | Item)[];
 }
@@ -89,8 +89,8 @@ export type Method = keyof ReturnType<typeof methodsOf> | Instruction;
 export interface VectorNeeds {
   readonly types: Map<number, Type>;
   readonly methods: Set<Method>;
-  /** Whether code for every width runs on single values too. */
-  isScalarToo?: boolean;
+  /** Whether generic code is also instantiated for scalars. */
+  hasScalar?: boolean;
 }
 
 const OPERATORS = ['add', 'sub', 'mul'] as const;
@@ -106,18 +106,20 @@ export function basicMethods(element: Element): Method[] {
 }
 
 export function needsOf(element: Element, method: Method): readonly (Method | Item)[] {
-  return isInstruction(method) ? [] : ((methodsOf(element)[method] as Text).needs ?? []);
+  return isInstruction(method) ? [] : ((methodsOf(element)[method] as MethodText).needs ?? []);
 }
 
 export function printVectors(
   element: Element,
-  { types, methods, isScalarToo }: VectorNeeds,
+  { types, methods, hasScalar }: VectorNeeds,
 ): string[][] {
   const [trait, macro] = [traitName(element), `${element}_vector`];
-  const texts = Object.entries<Text>(methodsOf(element)).filter(([name]) =>
+  const texts = Object.entries<MethodText>(methodsOf(element)).filter(([name]) =>
     methods.has(name as Method),
   );
-  const [shared, own] = [true, false].map((is) => texts.filter(([, it]) => !!it.scalar === is));
+  const [shared, inherent] = [true, false].map((is) =>
+    texts.filter(([, it]) => !!it.scalar === is),
+  );
   const instructions = [...methods].filter(isInstruction);
   const method = (name: string, head: string, body: string, isPublic = false): string =>
     `${ALWAYS} ${isPublic ? 'pub ' : ''}fn ${name}${head} { ${body} }`;
@@ -140,7 +142,7 @@ export function printVectors(
       '// SAFETY: a register, its lanes and its bytes have one size, and any bits are valid in each.',
       `${ALWAYS} pub const fn new(lanes: [${element}; $lanes]) -> Self { unsafe { transmute(lanes) } }`,
       method('lanes', `(self) -> [${element}; $lanes]`, 'unsafe { transmute(self) }', true),
-      ...own.map(([name, it]) => method(name, it.head, it.body, true)),
+      ...inherent.map(([name, it]) => method(name, it.head, it.body, true)),
       ...instructions
         .filter((it) => !OPERATORS.some((name) => name === it))
         .map((it) => method(it, `${headOf(it)} -> Self`, bodyOf(it), true)),
@@ -167,7 +169,7 @@ export function printVectors(
         ...shared.map(([name, it]) => `fn ${name}${it.head};`),
       ]),
     ],
-    isScalarToo
+    hasScalar
       ? block(`impl ${trait} for ${element}`, [
           'const LANES: usize = 1;',
           `const ONE: Self = ${one};`,

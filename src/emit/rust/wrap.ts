@@ -1,4 +1,4 @@
-/** Breaks a line that is too long, in rustfmt's manner: a comment between words, and code at its outermost joints. */
+/** Breaks a long line as rustfmt would: a comment between words, and code at its outermost separators. */
 import { cheapest } from '../../util/arrays.js';
 import { LONGEST_LINE, STEP } from './style.js';
 
@@ -17,7 +17,7 @@ export function wrapped(line: string): string[] {
   return broken(parsed(text.match(TOKEN)!.reverse()), margin);
 }
 
-/** @param tokens in reverse. A bracket that closes on another line stays plain text. */
+/** Nests the tokens, which are given in reverse. A bracket that closes on another line stays plain text. */
 function parsed(tokens: string[], isInside = false): Piece[] {
   const pieces: Piece[] = [];
   while (tokens.length > 0 && !(isInside && ')]}'.includes(tokens.at(-1)!))) {
@@ -47,12 +47,12 @@ function filled(words: readonly string[], margin: string): string[] {
 
 function splitAfter(
   pieces: readonly Piece[],
-  isJoint: (piece: Piece, i: number) => boolean,
+  isSeparator: (piece: Piece, i: number) => boolean,
 ): Piece[][] {
   const parts: Piece[][] = [[]];
   pieces.forEach((it, i) => {
     parts.at(-1)!.push(it);
-    if (isJoint(it, i) && i < pieces.length - 1) parts.push([]);
+    if (isSeparator(it, i) && i < pieces.length - 1) parts.push([]);
   });
   return parts;
 }

@@ -1,4 +1,4 @@
-/** Macros that NEON and SSE2 each spell in their own way. */
+/** Macros that have their own definitions for NEON and SSE2. */
 import { hasNeon, hasX86 } from './conditions.js';
 import { define, either, firstOf, type Macro } from './macros.js';
 
@@ -10,7 +10,7 @@ const NEON_HEADER: Macro = {
   includes: true,
 };
 
-/** With sixteen registers, a loop over lines is no slower than its copies. */
+/** Only AArch64 unrolls a loop over lines. With only sixteen registers, unrolling gains nothing. */
 export const UNROLL = either(
   'defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 8)',
   define('DCTGEN_UNROLL', [], ' _Pragma("GCC unroll 4")'),
@@ -18,10 +18,10 @@ export const UNROLL = either(
 );
 
 /**
- * The bodies are given as `define` takes them. SSE2's use built-ins, as gcc's intrinsics refuse to inline
- * under our pragma.
+ * Adds NEON and SSE2 bodies, in the form that `define` takes, to a portable macro. The SSE2 bodies use built-
+ * ins, as gcc's intrinsics refuse to inline under our pragma.
  */
-export function bySet(portable: Macro, neon: readonly string[], sse2?: readonly string[]): Macro {
+export function byIsa(portable: Macro, neon: readonly string[], sse2?: readonly string[]): Macro {
   const branches: [string, Macro][] = [[IS_NEON, define(portable.name, [NEON_HEADER], ...neon)]];
   if (sse2) branches.push([hasX86('SSE2'), define(portable.name, [], ...sse2)]);
   return firstOf(branches, portable);

@@ -1,36 +1,40 @@
-/** Which statements of vector code may share a line. */
+/** Groups the statements of vector code that may share a line. */
 import { isFloat } from '../../code/build.js';
 import type { Expression, Named, Statement } from '../../code/tree.js';
 import { eachNameIn } from '../../code/walk.js';
 
 /** Statements of one kind share a line, up to this many. */
-const MOST = { value: 2, constant: 4, count: 4, counter: 4, factor: 4, store: 4, other: 1 };
+const MOST_PER_LINE = {
+  value: 2,
+  constant: 4,
+  count: 4,
+  counter: 4,
+  factor: 4,
+  store: 4,
+  other: 1,
+};
 
-function kindOf(it: Statement): keyof typeof MOST {
-  if (
-    it.op === 'let' &&
-    (it.value.op === 'constant' ||
-      (it.value.op === 'number' && it.value.type.lanes === 1 && it.value.type.element === 'i32'))
-  )
-    return 'constant';
-  if (it.op === 'let' && !it.isMutable && it.value.type.lanes > 1) return 'value';
-  if (it.op === 'let' && it.variable.type.element === 'offset')
-    return it.isMutable ? 'counter' : 'count';
-  if (it.op === 'let' && !it.isMutable && it.value.op === 'load' && isFloat(it.value.type.element))
-    return 'factor';
-  return it.op === 'store' ? 'store' : 'other';
+function kindOf(it: Statement): keyof typeof MOST_PER_LINE {
+  if (it.op !== 'let') return it.op === 'store' ? 'store' : 'other';
+  const { op, type } = it.value;
+  const isInteger = op === 'number' && type.lanes === 1 && type.element === 'i32';
+  if (op === 'constant' || isInteger) return 'constant';
+  if (!it.isMutable && type.lanes > 1) return 'value';
+  if (it.variable.type.element === 'offset') return it.isMutable ? 'counter' : 'count';
+  return !it.isMutable && op === 'load' && isFloat(type.element) ? 'factor' : 'other';
 }
 
-/** @param fits whether two such lines may be one */
-export function lineMates(
+/** @param fits whether these statements fit on one line, so that two groups may be joined */
+export function lineGroups(
   body: readonly Statement[],
-  fits: (mates: Statement[]) => boolean,
+  fits: (group: Statement[]) => boolean,
 ): Statement[][] {
   const lines: Statement[][] = [];
   body.forEach((it, i) => {
     const last = lines.at(-1);
-    const hasRoom = last && kindOf(last[0]) === kindOf(it) && last.length < MOST[kindOf(it)];
-    if (hasRoom && !isButterfly(it, body.at(i + 1))) last.push(it);
+    const hasSpace =
+      last && kindOf(last[0]) === kindOf(it) && last.length < MOST_PER_LINE[kindOf(it)];
+    if (hasSpace && !isButterfly(it, body.at(i + 1))) last.push(it);
     else lines.push([it]);
   });
   const joined: Statement[][] = [];
@@ -43,7 +47,7 @@ export function lineMates(
   return joined;
 }
 
-/** Its two halves stay together. */
+/** A butterfly starts a new line, so that its sum and difference stay together. */
 function isButterfly(first: Statement, second?: Statement): boolean {
   if (first.op !== 'let' || second?.op !== 'let') return false;
   const [a, b] = [first.value, second.value].map(termsOf);
