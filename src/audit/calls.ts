@@ -21,15 +21,15 @@ export interface Call {
   /** Whether the output buffer starts as the input, and stands in for it. */
   readonly isInPlace: boolean;
   /** For each invocation: the offsets of its two pointers, then its other arguments. */
-  readonly uses: readonly (readonly number[])[];
+  readonly invocations: readonly (readonly number[])[];
   /** For a family: the size that it asks for. */
   readonly size?: number;
   /** Whether the family lacks that size, and so must refuse the call. */
   readonly isRefused?: boolean;
   /** For a stream: the expected outputs and their tolerance, as each output sums several frames. */
-  readonly stream?: Pick<StreamTrial, 'truth' | 'allowed'>;
+  readonly stream?: Pick<StreamTrial, 'truth' | 'tolerance'>;
   /** Whether this place belongs to a padding transform of zeros, which the call may write. */
-  readonly isBetween?: (place: number) => boolean;
+  readonly isPadding?: (place: number) => boolean;
   /** Where a transform's output lies in the buffer, if the call writes it. */
   readonly placeOf: Placement['placeOf'];
 }
@@ -147,9 +147,12 @@ function inPicture(spec: Spec, picture: Picture): Placement {
 export function callsFor(kernel: Kernel, inputs: Signals): Call[] {
   const calls = transformCalls(kernel, inputs);
   if (!entriesOf(kernel.spec).includes('stream')) return calls;
-  const { input, uses, ...stream } = streamTrial(kernel);
+  const { input, invocations: uses, ...stream } = streamTrial(kernel);
   const buffers = { input, outputs: stream.truth.length, isInPlace: false };
-  return [...calls, { entry: 'stream', ...buffers, uses, stream, placeOf: () => undefined }];
+  return [
+    ...calls,
+    { entry: 'stream', ...buffers, invocations: uses, stream, placeOf: () => undefined },
+  ];
 }
 
 function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
@@ -171,7 +174,14 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
       }),
     );
     const uses = args.map(([at, ...rest]) => [from.placeOf(at, 0)!, to.placeOf(at, 0)!, ...rest]);
-    return { entry, input, outputs: to.length, isInPlace: false, uses, placeOf: to.placeOf };
+    return {
+      entry,
+      input,
+      outputs: to.length,
+      isInPlace: false,
+      invocations: uses,
+      placeOf: to.placeOf,
+    };
   };
   const alsoInPlace = (it: Call): Call[] =>
     mayRunInPlace(kernel) ? [it, { ...it, isInPlace: true }] : [it];
@@ -189,7 +199,7 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
     return {
       ...base,
       input: base.input.map((it, place) => (isBetween(place) ? 0 : it)),
-      isBetween,
+      isPadding: isBetween,
     };
   };
 
@@ -263,7 +273,7 @@ export function outputsOf(
       return buffer[place];
     }),
   );
-  return rest.every((value, place) => value === FILLER || call.isBetween?.(place))
+  return rest.every((value, place) => value === FILLER || call.isPadding?.(place))
     ? outputs
     : undefined;
 }

@@ -29,8 +29,8 @@ export function verdictsOn(
     const { stream } = calls[index];
     if (stream) {
       const errors = stream.truth.map((it, i) => Math.abs(buffers[index][i] - it));
-      const detail = `at most ${largest(errors).toPrecision(3)} from the truth, over ${calls[index].uses.length} frames`;
-      return { ok: errors.every((it) => it <= stream.allowed), rmsError: NaN, detail };
+      const detail = `at most ${largest(errors).toPrecision(3)} from the truth, over ${calls[index].invocations.length} frames`;
+      return { ok: errors.every((it) => it <= stream.tolerance), rmsError: NaN, detail };
     }
     const isDecoded = calls[index].entry === 'to_float';
     const defaults = isDecoded

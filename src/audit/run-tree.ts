@@ -84,7 +84,7 @@ function interpret(
   if (prepare) interpreter.run(prepare, [pointerTo(Float64Array.from(divisors)), table]);
 
   const outputOf = (call: Call): Float64Array => {
-    const { entry, input, outputs, isInPlace, uses, size, isRefused } = call;
+    const { entry, input, outputs, isInPlace, invocations: uses, size, isRefused } = call;
     const routine = entries.find(({ contract }) => contract!.role === entry)!;
     const output = isInPlace ? input.slice() : new Float64Array(outputs).fill(FILLER);
     // Guards refuse a size before the tree is reached.

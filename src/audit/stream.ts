@@ -20,9 +20,9 @@ import { wholeWindow } from './windows.js';
 export interface StreamTrial {
   readonly input: Float64Array;
   readonly truth: readonly number[];
-  readonly allowed: number;
+  readonly tolerance: number;
   /** For each call: the offsets of its two pointers, its size, the next size, and what a family returns. */
-  readonly uses: readonly (readonly number[])[];
+  readonly invocations: readonly (readonly number[])[];
 }
 
 interface Frame {
@@ -136,8 +136,8 @@ export function streamTrial(kernel: Kernel): StreamTrial {
   return {
     input: Float64Array.from(input),
     truth: withLevel.map((it) => clamp(it, outConversion?.limits)),
-    allowed: relativeTolerance(kernel) * largest(withLevel.map(Math.abs)) + rounding,
-    uses: frames.map(({ n, next, from, count }, i) => [
+    tolerance: relativeTolerance(kernel) * largest(withLevel.map(Math.abs)) + rounding,
+    invocations: frames.map(({ n, next, from, count }, i) => [
       ...(spec.inverse ? [starts[i], from - origin] : [from - origin, starts[i]]),
       n,
       next,

@@ -2,7 +2,7 @@
 import { STORED_BYTES, type StoredType } from '../spec/storage.js';
 import { largest, remember, sum } from '../util/arrays.js';
 import type { Named, Routine, Statement, Type } from './tree.js';
-import { allOf, calleesOf, declaredBy, eachNameIn, operandsOf } from './walk.js';
+import { allStatements, calleesOf, declaredBy, eachNameIn, operandsOf } from './walk.js';
 
 /** gcc and clang stay within this many slots for each live value, and this many more for what they hoist. */
 const [SLOTS_PER_VALUE, SPARE_SLOTS] = [2, 24];
@@ -17,7 +17,7 @@ export function bytesOf({ element, lanes }: Type): number {
 
 export function arrayBytes(body: readonly Statement[]): number {
   return sum(
-    allOf(body).map((it) =>
+    allStatements(body).map((it) =>
       it.op === 'allocate'
         ? it.buffer.length * bytesOf(it.buffer.type) * (it.used ? WITH_SHORTER_COPIES : 1)
         : 0,
@@ -28,7 +28,7 @@ export function arrayBytes(body: readonly Statement[]): number {
 function spillBytes({ body }: Routine): number {
   const live = new Set<Named>();
   let most = 0;
-  for (const it of allOf(body).reverse()) {
+  for (const it of allStatements(body).reverse()) {
     for (const name of declaredBy(it)) {
       if (name.op === 'variable')
         most = Math.max(most, (SLOTS_PER_VALUE * live.size + SPARE_SLOTS) * bytesOf(name.type));

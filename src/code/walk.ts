@@ -49,10 +49,10 @@ export function eachNameIn(operand: Operand, visit: (name: Named) => void): void
 }
 
 /** These statements and all that are nested in them, in order. */
-export function allOf(body: readonly Statement[], found: Statement[] = []): Statement[] {
+export function allStatements(body: readonly Statement[], found: Statement[] = []): Statement[] {
   for (const it of body) {
     found.push(it);
-    if ('body' in it) allOf(it.body, found);
+    if ('body' in it) allStatements(it.body, found);
   }
   return found;
 }
@@ -64,7 +64,7 @@ export function freeNames(body: readonly Statement[]): Named[] {
   return remember(outerNames, body, () => {
     const [declared, free] = [new Set<Named>(), new Set<Named>()];
     const use = (name: Named): unknown => declared.has(name) || free.add(name);
-    for (const it of allOf(body)) {
+    for (const it of allStatements(body)) {
       for (const name of declaredBy(it)) declared.add(name);
       for (const operand of operandsOf(it)) eachNameIn(operand, use);
     }
@@ -73,7 +73,7 @@ export function freeNames(body: readonly Statement[]): Named[] {
 }
 
 /** The statements, less the bindings that no later one reads. */
-export function withoutIdle(body: readonly Statement[]): Statement[] {
+export function withoutDeadBindings(body: readonly Statement[]): Statement[] {
   return body.reduceRight<Statement[]>(
     (rest, it) =>
       it.op === 'let' && !freeNames(rest).includes(it.variable) ? rest : [it, ...rest],
@@ -82,7 +82,7 @@ export function withoutIdle(body: readonly Statement[]): Statement[] {
 }
 
 export function calleesOf({ body }: Routine): Routine[] {
-  return unique(allOf(body).flatMap((it) => (it.op === 'call' ? it.callee : [])));
+  return unique(allStatements(body).flatMap((it) => (it.op === 'call' ? it.callee : [])));
 }
 
 /** These routines and all that they call, each after its callees. Nothing else is ever printed. */

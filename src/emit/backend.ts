@@ -48,7 +48,7 @@ export interface Toolchain {
   readonly variables: readonly [compiler: string, flags: string];
   readonly program: string;
   /** The compilers to suggest if none is installed. */
-  readonly known: string;
+  readonly suggested: string;
   /** The flags of every build, and the default ones for any processor and for this one. */
   readonly flags: Readonly<Record<'always' | 'plain' | 'native', string>>;
   /** The arguments that build the sources. They stand before "-o". */

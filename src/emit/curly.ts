@@ -4,7 +4,7 @@ import type { Expression, Operator, Statement } from '../code/tree.js';
 import { block, indent } from '../util/lines.js';
 
 /** The lowest precedence. Such an expression needs parentheses inside any operator. */
-export const LOOSE = 0;
+export const LOWEST = 0;
 export const [AND, COMPARISON, SUM, PRODUCT, UNARY, ATOM] = [1, 2, 3, 4, 5, 6];
 
 /** An expression's text, with its precedence. Bare text is an atom. */
@@ -27,7 +27,7 @@ export abstract class CurlyPrinter {
   protected abstract statement(it: Statement): string | string[];
 
   /** @param least the lowest precedence that needs no parentheses here */
-  expression(it: Expression, least = LOOSE): string {
+  expression(it: Expression, least = LOWEST): string {
     const spelling = this.spell(it);
     if (typeof spelling === 'string') return spelling;
     return spelling[1] < least ? `(${spelling[0]})` : spelling[0];
@@ -47,7 +47,7 @@ export abstract class CurlyPrinter {
     if (op === 'bitAnd' || op === 'shiftRight')
       return [
         `${this.expression(a, UNARY)} ${op === 'bitAnd' ? '&' : '>>'} ${this.expression(b, UNARY)}`,
-        LOOSE,
+        LOWEST,
       ];
     const [symbol, precedence] = INFIX[op] as readonly [string, number];
     return [

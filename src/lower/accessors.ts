@@ -20,7 +20,7 @@ export function plainAccessor(buffer: Buffer): Accessor {
 }
 
 /** @param inOrder maps an index in the buffer to the index of its coefficient */
-export function callersAccessor(
+export function convertingAccessor(
   context: Context,
   end: End,
   buffer: Buffer,

@@ -7,7 +7,7 @@ import type { Address, Expression, Type } from '../code/tree.js';
 import { chunk, range, tabulate } from '../util/arrays.js';
 
 /** Four rounded floats are shifted to their bytes and added. This is what their rounding biases add to that word. */
-export const ROUNDERS_IN_A_WORD = 0x8b400000;
+export const PACKED_ROUNDING_BIAS = 0x8b400000;
 
 export function hasByteTiles({ element, lanes }: Type, rows: readonly Address[]): boolean {
   const fits = rows.length === 8 || (rows.length === 4 && lanes === 4);

@@ -16,8 +16,8 @@ import type {
 import type { Feature } from '../spec/platform.js';
 import { range, remember } from '../util/arrays.js';
 import { hasByteTiles } from './byte-tiles.js';
-import { ROUNDERS, roundingNumbers } from './rounding.js';
-import { roundsOfTransposing } from './shuffles.js';
+import { ROUNDING_BIAS, roundingNumbers } from './rounding.js';
+import { transposeStages } from './shuffles.js';
 
 const DOUBLE = typeOf('f64');
 
@@ -111,7 +111,7 @@ export class Expander extends TreeRewriter {
     const { type } = columns[0];
     if (rounding?.limits.high === 255 && hasByteTiles(type, to)) return this.add(tile);
     const rows = tile.rows.map((it) => this.named(it));
-    const stages = roundsOfTransposing(rows.length, type);
+    const stages = transposeStages(rows.length, type);
     for (const stage of stages) {
       for (const first of range(rows.length).filter((it) => (it & stage.distance) === 0)) {
         const pair = [first, first + stage.distance];
@@ -140,5 +140,5 @@ function clamped(type: Type, [value, low, high]: readonly Expression[]): Express
 function rounded(value: Expression, rounding: Rounding): Expression {
   const [low, high, rounder] = roundingNumbers(rounding, 'f64').map((it) => number(it, 'f64'));
   const sum = apply('add', DOUBLE, clamped(DOUBLE, [cast('f64', value), low, high]), rounder);
-  return apply('sub', DOUBLE, sum, number(ROUNDERS.f64, 'f64'));
+  return apply('sub', DOUBLE, sum, number(ROUNDING_BIAS.f64, 'f64'));
 }

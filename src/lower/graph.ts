@@ -24,7 +24,7 @@ export interface GraphAccess {
   /** The constant, or the vector of constants, for the current line. */
   table(factor: Factor): Expression;
   /** Whether a product with one use is written inline, with no variable. By default only q31's are. */
-  readonly isTerse?: boolean;
+  readonly inlinesProducts?: boolean;
   /** Whether products are in q31, and so keep the high half of 64 bits. */
   readonly isQ31?: boolean;
   /** One statement that transposes the tile and stores its columns to these outputs, if that is possible. */
@@ -114,7 +114,7 @@ export function lowerGraph(
       return;
     } else if (
       readInTiles.has(id) ||
-      ((access.isTerse ?? access.isQ31) &&
+      ((access.inlinesProducts ?? access.isQ31) &&
         node.op === 'mul' &&
         uses[id] === 1 &&
         !multiplied.has(id))

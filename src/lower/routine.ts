@@ -2,7 +2,7 @@
 import { allocate, inRounds, parameter, typeOf, variable } from '../code/build.js';
 import { arrayBytes } from '../code/stack.js';
 import type { Named, Routine, Statement, Type } from '../code/tree.js';
-import { allOf, outline } from '../code/walk.js';
+import { allStatements, outline } from '../code/walk.js';
 import { isLoop, type Loop, type Program, sizeOf, type Stage } from '../ir/program.js';
 import { C_COMPILER, NEON } from '../layout/machines.js';
 import { isLooped } from '../spec/sizes.js';
@@ -64,7 +64,7 @@ export function lowerRoutine(context: Context, source: RoutineSource): Routine {
   );
   const isOutOfLine =
     (isStrided && (isLooped(spec) || arrayBytes(body) > C_COMPILER.mostBytesInlined)) ||
-    allOf(body).length > C_COMPILER.mostStatementsInlined;
+    allStatements(body).length > C_COMPILER.mostStatementsInlined;
   const parameters = [...ends, ...(hasTable ? prepared : []), ...line];
   return { name, parameters, body, note, inlining: isOutOfLine ? 'never' : 'always' };
 }

@@ -9,7 +9,7 @@ function lanesInGroup(type: Type): number {
   return (SHUFFLE_GROUP_BYTES * type.lanes) / bytesOf(type);
 }
 
-export function roundsOfTransposing(side: number, type: Type): Exchange[] {
+export function transposeStages(side: number, type: Type): Exchange[] {
   return exchangesOf(side, type.lanes, lanesInGroup(type));
 }
 

@@ -11,7 +11,7 @@ import { Tables } from './tables.js';
 import type { ModuleContext } from './transform-code.js';
 
 export function hasStrides({ kernel, platform, code }: ModuleContext): boolean {
-  return code.hasStrides && sizeOf(kernel.program.input) <= platform.mostStrided;
+  return code.hasStrides && sizeOf(kernel.program.input) <= platform.maxStridedValues;
 }
 
 /** The routine of one transform. It takes strides only if an entry point needs them. */

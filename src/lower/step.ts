@@ -61,7 +61,7 @@ export function lowerStep({ graph, from, to }: Step, scope: Scope): Statement[] 
   const reads = portAddresses(from, source, { name: 'from', isConst: true }, type, scope);
   const writes = portAddresses(to, target, { name: 'to', isConst: false }, type, scope);
   const [factorsIn, factorsOut] = [from, to].map((port) => preparedFor(port, type, scope));
-  const { mostWhole, nodesInPiece, piecesInFunction } = platform.cutting;
+  const { maxUncutNodes: mostWhole, nodesInPiece, piecesInFunction } = platform.cutting;
   const { parts, scratchSize } = partition(
     graph,
     graph.nodes.length > mostWhole ? nodesInPiece : Infinity,

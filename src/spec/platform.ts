@@ -22,14 +22,14 @@ export interface Platform {
   /** Whether buffers are like Rust's slices: they have a length, no negative index and no alias, and are initialised. */
   readonly hasSlices?: boolean;
   /** Up to this many values, a routine with strides is as fast as one without. */
-  readonly mostStrided: number;
+  readonly maxStridedValues: number;
   /** Whether a loop's constants must be read ahead of it, as the engine will not hoist them. */
   readonly hoistsConstants?: boolean;
   /** How many values one step of a scalar looped kernel works on, if not the default. */
   readonly stepValues?: number;
-  /** A graph of more than `mostWhole` nodes is cut into pieces, which pass their values through memory. */
+  /** A graph of more than `maxUncutNodes` nodes is cut into pieces, which pass their values through memory. */
   readonly cutting: {
-    readonly mostWhole: number;
+    readonly maxUncutNodes: number;
     readonly nodesInPiece: number;
     readonly piecesInFunction: number;
   };
@@ -42,9 +42,9 @@ export const NATIVE: Platform = {
   isNative: true,
   hasVectors: true,
   isTyped: true,
-  mostStrided: Infinity,
+  maxStridedValues: Infinity,
   // gcc's time grows faster than a function does, and smaller pieces run no slower.
-  cutting: { mostWhole: 800, nodesInPiece: 800, piecesInFunction: 1 },
+  cutting: { maxUncutNodes: 800, nodesInPiece: 800, piecesInFunction: 1 },
 };
 
 /** What JavaScript and WebAssembly both lack. */

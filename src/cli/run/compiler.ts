@@ -35,7 +35,7 @@ export async function compilerFor(
   const command = splitWords(process.env[compiler]?.trim() || toolchain.program);
   if (spawnSync(command[0], ['--version']).error) {
     throw new UsageError(
-      `cannot run the ${target.title} compiler "${command[0]}"; install ${toolchain.known}, set ${compiler} to one, or use --target ts`,
+      `cannot run the ${target.title} compiler "${command[0]}"; install ${toolchain.suggested}, set ${compiler} to one, or use --target ts`,
     );
   }
   const chosen = process.env[flags] ?? toolchain.flags[build];

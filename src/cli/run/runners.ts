@@ -45,7 +45,7 @@ export function runKernel(kernel: Kernel, trial: Trial, setting: RunOptions): Pr
     const [program, ...args] = await build(named, trial, setting, folder);
     const [from, to] = [join(folder, 'input'), join(folder, 'output')];
     for (const call of trial.calls) {
-      const uses = call.uses.flatMap((use) => tabulate(5, (i) => use[i] ?? 0));
+      const uses = call.invocations.flatMap((use) => tabulate(5, (i) => use[i] ?? 0));
       const switches = [call.isInPlace, timed.includes(call)].map(Number);
       const head = [call.input.length, call.outputs, uses.length, ...switches, ...uses];
       for (const { buffer } of [Float64Array.from(head), call.input])

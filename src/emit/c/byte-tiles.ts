@@ -1,6 +1,6 @@
 /** How C loads and stores a tile of bytes. */
 import type { Rounding, Type } from '../../code/tree.js';
-import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../../lower/byte-tiles.js';
+import { halfMask, halvesOf, PACKED_ROUNDING_BIAS, wordMask } from '../../lower/byte-tiles.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
 import { byIsa } from './by-isa.js';
 import { AS, BYTE, CAST, VECTOR_OF, roundedWords } from './conversions.js';
@@ -66,7 +66,7 @@ export function storeByteTile(side: number, type: Type, rounding: Rounding): Mac
   const words = chunk(range(side), 4).flatMap((columns, i) =>
     columns.map((column, byte) => {
       const before = byte === 0 ? `const words word${i} =` : '  +';
-      const after = byte === 3 ? ` - 0x${ROUNDERS_IN_A_WORD.toString(16)}u;` : '';
+      const after = byte === 3 ? ` - 0x${PACKED_ROUNDING_BIAS.toString(16)}u;` : '';
       return `${before} (${rounded.name}(c[${column}]) << DCTGEN_BYTE(${byte}))${after}`;
     }),
   );

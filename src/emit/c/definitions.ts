@@ -1,6 +1,6 @@
 /** Everything that one kernel defines in C, each with the register sizes that need it. */
 import type { Module, Routine, Table } from '../../code/tree.js';
-import { allOf, calleesOf, reachedFrom, tablesIn } from '../../code/walk.js';
+import { allStatements, calleesOf, reachedFrom, tablesIn } from '../../code/walk.js';
 import { elementBytes, VECTOR_MACHINES } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
@@ -51,7 +51,9 @@ export function definitionsOf(
 
 function hasVectors(routine: Routine): boolean {
   return reachedFrom([routine]).some(({ body }) =>
-    allOf(body).some((it) => it.op === 'transpose' || ('value' in it && it.value.type.lanes > 1)),
+    allStatements(body).some(
+      (it) => it.op === 'transpose' || ('value' in it && it.value.type.lanes > 1),
+    ),
   );
 }
 

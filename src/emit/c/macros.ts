@@ -5,7 +5,7 @@
  */
 import { bytesOf } from '../../code/stack.js';
 import type { Type } from '../../code/tree.js';
-import { roundsOfTransposing } from '../../lower/shuffles.js';
+import { transposeStages } from '../../lower/shuffles.js';
 import { range } from '../../util/arrays.js';
 import { block, indent } from '../../util/lines.js';
 import { C_TYPES, tagOf } from './syntax.js';
@@ -188,7 +188,7 @@ function exchange(rows: number): Macro {
 /** The macro (v) transposes an array of `vec` in place. */
 export function transposition(side: number, type: Type): Macro {
   const each = exchange(side);
-  const stages = roundsOfTransposing(side, type).map(
+  const stages = transposeStages(side, type).map(
     ({ distance, low, high }) =>
       `${each.name}(v, 0, ${distance}, (${low.join()}), (${high.join()}))`,
   );

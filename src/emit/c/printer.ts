@@ -19,7 +19,7 @@ import { byteRowsOf, hasByteTiles } from '../../lower/byte-tiles.js';
 import type { StoredType } from '../../spec/storage.js';
 import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
-import { COMPARISON, CurlyPrinter, LOOSE, type Spelling, SUM, UNARY } from '../curly.js';
+import { COMPARISON, CurlyPrinter, LOWEST, type Spelling, SUM, UNARY } from '../curly.js';
 import { UNROLL } from './by-isa.js';
 import { loadByteTile, storeByteTile } from './byte-tiles.js';
 import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
@@ -205,7 +205,7 @@ export class CPrinter extends CurlyPrinter {
       case 'min':
       case 'max': {
         const [a, b] = it.args.map((arg) => this.expression(arg, COMPARISON + 1));
-        return [`${a} ${it.op === 'min' ? '<' : '>'} ${b} ? ${a} : ${b}`, LOOSE];
+        return [`${a} ${it.op === 'min' ? '<' : '>'} ${b} ? ${a} : ${b}`, LOWEST];
       }
       default:
         return this.infix(it.op, it.args);

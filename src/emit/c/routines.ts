@@ -1,6 +1,6 @@
 /** Prints one routine in C, as a function or as a template macro that defines it at any width. */
 import type { Routine } from '../../code/tree.js';
-import { allOf, freeNames } from '../../code/walk.js';
+import { allStatements, freeNames } from '../../code/walk.js';
 import { comment, indent } from '../../util/lines.js';
 import { define, HAS_EFFECT, type Macro, UNFUSED } from './macros.js';
 import { withNamedOperands } from './named-operands.js';
@@ -36,7 +36,7 @@ export function printRoutine(routine: Routine, head: string, options: CPrintOpti
     ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')
     : '';
   const unused = parameters.filter((it) => !freeNames(body).includes(it));
-  const mayBeDropped = inlining === 'never' && allOf(body).some(({ op }) => op === 'loop');
+  const mayBeDropped = inlining === 'never' && allStatements(body).some(({ op }) => op === 'loop');
   const signature = `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`;
   const lines = [
     ...comment(note),

@@ -37,7 +37,7 @@ const X86_FLAGS: Readonly<Record<number, readonly string[]>> = {
 export const toolchain: Toolchain = {
   variables: ['CC', 'CFLAGS'],
   program: 'cc',
-  known: 'gcc or clang',
+  suggested: 'gcc or clang',
   flags: { always: '', plain: '-O2', native: '-O2 -march=native' },
   argumentsFor: (pathOf) => ['k.c', 'driver.c'].map(pathOf),
   vectorSupport: async (compiler) => {

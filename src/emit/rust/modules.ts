@@ -2,7 +2,7 @@
 import { typeOf } from '../../code/build.js';
 import { stackOf } from '../../code/stack.js';
 import type { Module, Routine, Type } from '../../code/tree.js';
-import { allOf, calleesOf, freeNames, reachedFrom } from '../../code/walk.js';
+import { allStatements, calleesOf, freeNames, reachedFrom } from '../../code/walk.js';
 import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
 import { remember } from '../../util/arrays.js';
@@ -31,7 +31,7 @@ function genericOf(routine: Routine, spec: Spec): { template: Routine; type: Typ
   if (calleesOf(routine).length > 0) return undefined;
   if (width?.template)
     return { template: width.template(), type: typeOf(workingType(spec), width.lanes) };
-  const types = allOf(body).map((it) => ('value' in it ? it.value.type : undefined));
+  const types = allStatements(body).map((it) => ('value' in it ? it.value.type : undefined));
   const vectors = types.filter((it) => it?.lanes !== 1);
   const isAlike = !spec.fma && vectors.length > 0 && vectors.every((it) => it?.alias);
   return isAlike ? { template: routine, type: vectors[0]! } : undefined;

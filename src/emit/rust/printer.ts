@@ -17,10 +17,10 @@ import type {
   Type,
   Variable,
 } from '../../code/tree.js';
-import { allOf, isReversal } from '../../code/walk.js';
+import { allStatements, isReversal } from '../../code/walk.js';
 import { byteRowsOf, hasByteTiles } from '../../lower/byte-tiles.js';
 import { roundsIn } from '../../lower/rounding.js';
-import { ATOM, CurlyPrinter, LOOSE, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
+import { ATOM, CurlyPrinter, LOWEST, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
 import { literalOf } from '../literals.js';
 import { printArray } from './arrays.js';
 import type { Library } from './library.js';
@@ -61,7 +61,7 @@ export class RustPrinter extends CurlyPrinter {
     super();
     this.depth = options.depth;
     this.changed = new Set(
-      allOf(body).flatMap((it) =>
+      allStatements(body).flatMap((it) =>
         it.op === 'set' ? it.variable : it.op === 'loop' ? it.counter : [],
       ),
     );
@@ -228,7 +228,7 @@ export class RustPrinter extends CurlyPrinter {
         return this.inEachLane(this.use(helpers.operator(it.op, type)), type, it.args);
       case 'convert':
         if (typeName(type) === typeName(it.args[0].type)) return this.spell(it.args[0]);
-        return [`${this.expression(it.args[0], UNARY)} as ${typeName(type)}`, LOOSE];
+        return [`${this.expression(it.args[0], UNARY)} as ${typeName(type)}`, LOWEST];
       case 'and': {
         const [a, b] = it.args;
         if (a.op !== 'atLeast' || b.op !== 'less' || a.args[0] !== b.args[0])
@@ -281,7 +281,7 @@ export class RustPrinter extends CurlyPrinter {
     return this.call(`${this.vector(type, method)}::${method}`, [...texts.slice(0, count), work]);
   }
 
-  private inLanes(it: Expression, type: Type, least = LOOSE): string {
+  private inLanes(it: Expression, type: Type, least = LOWEST): string {
     return it.type.lanes < type.lanes
       ? `${this.typeName(type)}::splat(${this.expression(it)})`
       : this.expression(it, least);
@@ -324,7 +324,7 @@ export class RustPrinter extends CurlyPrinter {
       return this.call(`${this.vector(type, method)}::${method}`, [name, index, ...converting]);
     }
     const value = `${name}[${index}]${rootOf(at.buffer).op === 'table' ? '' : '.get()'}`;
-    return isAlike ? value : [`${value} as ${typeName(type)}`, LOOSE];
+    return isAlike ? value : [`${value} as ${typeName(type)}`, LOWEST];
   }
 
   private store(at: Address, value: Expression, rounding?: Rounding): string {

@@ -3,12 +3,12 @@ import { fixedValue } from '../../code/build.js';
 import type { Buffer, Expression, Named, Routine, Struct } from '../../code/tree.js';
 import { groupBy, unique } from '../../util/arrays.js';
 import { comment } from '../../util/lines.js';
-import { LOOSE, PRODUCT, type Spelling } from '../curly.js';
+import { LOWEST, PRODUCT, type Spelling } from '../curly.js';
 import { literalOf } from '../literals.js';
 import { CELLS, REQUIRE } from './helpers.js';
 import type { Library } from './library.js';
 import { RustPrinter, type RustPrintOptions } from './printer.js';
-import { binding, block, list, MAY_BE_UNUSED, signature } from './style.js';
+import { binding, block, list, MAY_BE_UNUSED, signature, LONGEST_STRUCT_LITERAL } from './style.js';
 import { nameOf, structName } from './syntax.js';
 import { printStruct } from './tables.js';
 
@@ -22,7 +22,7 @@ class WidePrinter extends RustPrinter {
   }
 
   protected override spell(it: Expression): Spelling {
-    if (it.op === 'variable') return [`${this.nameOf(it)} as u128`, LOOSE];
+    if (it.op === 'variable') return [`${this.nameOf(it)} as u128`, LOWEST];
     if (it.op === 'min') return this.invoke('u128::min', it.args);
     return super.spell(it);
   }
@@ -32,8 +32,15 @@ export function printState(kernel: string, struct: Struct): string[] {
   const name = structName(struct);
   const zeros = struct.fields.map(({ name, element, length }) => {
     const zero = literalOf(0, element);
-    return `${name}: ${length ? `[${zero}; ${length}]` : zero},`;
+    return `${name}: ${length ? `[${zero}; ${length}]` : zero}`;
   });
+  const literal =
+    zeros.join(', ').length <= LONGEST_STRUCT_LITERAL
+      ? [`Self { ${zeros.join(', ')} }`]
+      : block(
+          'Self',
+          zeros.map((it) => `${it},`),
+        );
   return [
     `/// What [\`${kernel}_stream\`] keeps from one frame for the next.`,
     '#[derive(Clone, Debug)]',
@@ -41,7 +48,7 @@ export function printState(kernel: string, struct: Struct): string[] {
     '',
     ...block(`impl ${name}`, [
       '/// As after silence.',
-      ...block('pub const fn new() -> Self', block('Self', zeros)),
+      ...block('pub const fn new() -> Self', literal),
     ]),
     '',
     ...block(`impl Default for ${name}`, block('fn default() -> Self', ['Self::new()'])),

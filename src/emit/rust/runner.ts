@@ -11,7 +11,7 @@ import { X86_FEATURES } from './instructions.js';
 export const toolchain: Toolchain = {
   variables: ['RUSTC', 'RUSTFLAGS'],
   program: 'rustc',
-  known: 'rustc',
+  suggested: 'rustc',
   // As under cargo, RUSTFLAGS adds to a release build.
   flags: { always: '-O', plain: '', native: '-C target-cpu=native' },
   argumentsFor: (pathOf) => ['--edition', '2021', pathOf('driver.rs')],

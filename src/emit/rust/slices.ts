@@ -1,7 +1,7 @@
 /** Adapts a tree to Rust's slices, which check each access and have unsigned indices. */
 import { fixedValue, minus, number, plus, times } from '../../code/build.js';
 import type { Address, Buffer, Expression, Operand, Statement } from '../../code/tree.js';
-import { allOf, operandsOf } from '../../code/walk.js';
+import { allStatements, operandsOf } from '../../code/walk.js';
 import { remember } from '../../util/arrays.js';
 
 /** Reorders a sum so that additions come before subtractions, and no partial sum is negative. */
@@ -71,7 +71,7 @@ function extentsIn(body: readonly Statement[]): Map<Buffer, number> {
     else if ('args' in it) it.args.forEach(visit);
   };
   // The walk goes backwards, so that it meets a pointer's uses before its declaration.
-  for (const it of allOf(body).reverse()) {
+  for (const it of allStatements(body).reverse()) {
     operandsOf(it).forEach(visit);
     if (it.op === 'store') reach(it.at, it.value.type.lanes);
     if (it.op === 'point') reach(it.at, (found.get(it.buffer) ?? 0) * it.buffer.type.lanes);

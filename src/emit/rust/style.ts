@@ -4,6 +4,7 @@ import { fill } from '../../util/lines.js';
 export const LONGEST_LINE = 100;
 /** rustfmt's limit for the arguments of a call, the items of an array, or a method chain on one line. */
 export const LONGEST_LIST = 60;
+export const LONGEST_STRUCT_LITERAL = 18;
 /** Names and numbers up to this long share lines. */
 const LONGEST_SHORT_ITEM = 10;
 export const STEP = '    ';

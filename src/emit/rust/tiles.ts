@@ -2,9 +2,9 @@
 import { typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Rounding, Type } from '../../code/tree.js';
-import { halfMask, halvesOf, ROUNDERS_IN_A_WORD, wordMask } from '../../lower/byte-tiles.js';
+import { halfMask, halvesOf, PACKED_ROUNDING_BIAS, wordMask } from '../../lower/byte-tiles.js';
 import { roundingNumbers } from '../../lower/rounding.js';
-import { interleaving, roundsOfTransposing } from '../../lower/shuffles.js';
+import { interleaving, transposeStages } from '../../lower/shuffles.js';
 import { chunk, range, tabulate } from '../../util/arrays.js';
 import { literalOf } from '../literals.js';
 import { inline, type Item, item, READ, SHUFFLE, WRITE } from './helpers.js';
@@ -42,7 +42,7 @@ export function shuffle(
 
 export function transposition(side: number, type: Type, library: Library): Item {
   const [name, vector] = [`transpose${side}_${typeName(type).toLowerCase()}`, typeName(type)];
-  const stages = roundsOfTransposing(side, type).map(({ distance, low, high }) => {
+  const stages = transposeStages(side, type).map(({ distance, low, high }) => {
     const firsts = range(side).filter((it) => !(it & distance));
     const both = [low, high].map((it) => shuffle('a', 'b', it, type, library));
     return `trade!(rows[${firsts.join(', ')}] + ${distance}, |a, b| (${both.join(', ')}));`;
@@ -113,7 +113,7 @@ export function storeByteTile(
     const bytes = columns.map(
       (column, byte) => `${rounded.name}(c[${column}])${byte ? `.shl(${8 * byte})` : ''}`,
     );
-    return `let word${i} = ${bytes.join(' + ')} - ${words}::splat(${ROUNDERS_IN_A_WORD | 0});`;
+    return `let word${i} = ${bytes.join(' + ')} - ${words}::splat(${PACKED_ROUNDING_BIAS | 0});`;
   });
   // With sixteen lanes a row's two pieces are adjacent, so one write stores both.
   const scattered = (vector: string, pieces: readonly number[]): string[] => [

@@ -2,7 +2,7 @@
 import type { Options as PrettierOptions } from 'prettier';
 import { flatLength, stateIn, type StructBuffer } from '../../code/structs.js';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
-import { allOf, reachedFrom, tablesIn } from '../../code/walk.js';
+import { allStatements, reachedFrom, tablesIn } from '../../code/walk.js';
 import { lowerKernel } from '../../forms/index.js';
 import { isQ31 } from '../../spec/traits.js';
 import { groupBy, largest } from '../../util/arrays.js';
@@ -59,7 +59,7 @@ function kernelStatements(
   const [routines, state] = [reachedFrom(entries), stateIn(entries)];
   const print = (routine: Routine): TopLevelStatement => {
     const { contract, body } = routine;
-    const isLooped = allOf(body).some((it) => it.op === 'loop' && !it.isOverLines);
+    const isLooped = allStatements(body).some((it) => it.op === 'loop' && !it.isOverLines);
     const printer = new ScriptPrinter(name, isTyped, isLooped);
     // The guards declare their locals.
     const work = printer.statements(
@@ -109,7 +109,7 @@ function kernelStatements(
     };
   };
   const allocated = routines.flatMap(({ body }) =>
-    allOf(body).flatMap((it) => (it.op === 'allocate' ? it.buffer : [])),
+    allStatements(body).flatMap((it) => (it.op === 'allocate' ? it.buffer : [])),
   );
   const arrays = [...groupBy(allocated, (it) => scratchName(name, it))].map(([arrayName, alike]) =>
     constantOf(

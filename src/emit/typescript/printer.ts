@@ -10,9 +10,9 @@ import type {
   Routine,
   Statement,
 } from '../../code/tree.js';
-import { ROUNDERS } from '../../lower/rounding.js';
+import { ROUNDING_BIAS } from '../../lower/rounding.js';
 import { unique } from '../../util/arrays.js';
-import { COMPARISON, CurlyPrinter, LOOSE, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
+import { COMPARISON, CurlyPrinter, LOWEST, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
 import { literalOf } from '../literals.js';
 
 const RENAMED: Readonly<Record<string, string>> = {
@@ -134,23 +134,26 @@ export class ScriptPrinter extends CurlyPrinter {
         if (isFloat(element) || !isFloat(args[0].type.element)) return this.spell(args[0]);
         return [
           `Math.min(Math.max(${this.expression(args[0])}, ${-(2 ** 31)}), ${2 ** 31 - 1}) | 0`,
-          LOOSE,
+          LOWEST,
         ];
       // Math.round breaks ties upward, so a large constant is added and subtracted to round to even.
       case 'nearest':
-        return [`${this.expression(args[0], SUM)} + ${ROUNDERS.f64} - ${ROUNDERS.f64}`, SUM];
+        return [
+          `${this.expression(args[0], SUM)} + ${ROUNDING_BIAS.f64} - ${ROUNDING_BIAS.f64}`,
+          SUM,
+        ];
       case 'nanToZero':
-        return [`${this.expression(args[0], SUM)} || 0`, LOOSE];
+        return [`${this.expression(args[0], SUM)} || 0`, LOWEST];
       case 'mulHigh':
         return this.invoke(`${this.kernel}_high`, args);
       case 'bitAnd':
         return this.infix(op, args);
       case 'shiftRight':
-        return [`(${this.unwrappedSum(args[0])}) >> ${this.expression(args[1])}`, LOOSE];
+        return [`(${this.unwrappedSum(args[0])}) >> ${this.expression(args[1])}`, LOWEST];
     }
     const plain = this.infix(op, args);
     if (element === 'i32')
-      return op === 'mul' ? this.invoke('Math.imul', args) : [`(${plain[0]}) | 0`, LOOSE];
+      return op === 'mul' ? this.invoke('Math.imul', args) : [`(${plain[0]}) | 0`, LOWEST];
     if (op === 'div' && !isFloat(element)) return `Math.floor(${plain[0]})`;
     return op === 'neg' ? plain : rounded(element, plain);
   }
@@ -166,7 +169,7 @@ export class ScriptPrinter extends CurlyPrinter {
     const [stored, value] = [at.buffer.type.element, this.element(at) + (this.isTyped ? '!' : '')];
     if (rootOf(at.buffer).op !== 'parameter') return value;
     const coerced = COERCIONS[stored]?.(value);
-    const asStored = coerced ? ([coerced, LOOSE] as const) : rounded(stored, value);
+    const asStored = coerced ? ([coerced, LOWEST] as const) : rounded(stored, value);
     return stored === 'i32' || stored === 'f64' ? rounded(element, asStored) : asStored;
   }
 

@@ -20,12 +20,12 @@ export const JAVASCRIPT: TargetRecord = {
     hasVectors: false,
     isTyped: false,
     refusal: 'throws a RangeError',
-    mostStrided: 0,
+    maxStridedValues: 0,
     hoistsConstants: true,
     // Steps of this size run as fast as larger ones, and V8 optimises them much sooner.
     stepValues: 8,
     // V8 never optimises a function with over 60 KB of bytecode, and is quickest well below that.
-    cutting: { mostWhole: 400, nodesInPiece: 400, piecesInFunction: 1 },
+    cutting: { maxUncutNodes: 400, nodesInPiece: 400, piecesInFunction: 1 },
     outlines: 'loops over sub-problems',
   },
   precisions: ['f64', 'f32', 'i32', 'exact', 'q31'],

@@ -12,10 +12,10 @@ export const WEBASSEMBLY: TargetRecord = {
     isNative: false,
     hasVectors: true,
     isTyped: true,
-    mostStrided: 256,
+    maxStridedValues: 256,
     // V8 keeps loads and stores in order, but delays arithmetic until a store needs it, which undoes our schedule.
     // Cutting a long graph into short pieces, which pass their values through memory, preserves the schedule.
-    cutting: { mostWhole: 150, nodesInPiece: 40, piecesInFunction: 30 },
+    cutting: { maxUncutNodes: 150, nodesInPiece: 40, piecesInFunction: 30 },
     outlines: 'outermost statements',
   },
   precisions: ['f32', 'f64', 'i32', 'q31'],

@@ -2,7 +2,7 @@
 import { isFloat, typeOf } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Element, Rounding, Type } from '../../code/tree.js';
-import { ROUNDERS, roundingNumbers } from '../../lower/rounding.js';
+import { ROUNDING_BIAS, roundingNumbers } from '../../lower/rounding.js';
 import { tabulate } from '../../util/arrays.js';
 
 /** An address as instructions take it: a constant offset from a pointer expression. */
@@ -148,8 +148,8 @@ export function storeByteTile(
     return instruction(
       words,
       'sub',
-      instruction(floats, 'add', clamped, immediate(floats, ROUNDERS.f32 + level)),
-      immediate(floats, ROUNDERS.f32),
+      instruction(floats, 'add', clamped, immediate(floats, ROUNDING_BIAS.f32 + level)),
+      immediate(floats, ROUNDING_BIAS.f32),
     );
   });
   const bytes = bind(

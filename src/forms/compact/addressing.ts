@@ -48,14 +48,14 @@ export function problemsOf<T>(ops: IndexArithmetic<T>, symmetry: Symmetry, P: T 
   return ops.plus(P, symmetry.hasHalfProblems ? 0 : 1);
 }
 
-/** @param near the axis along which values are contiguous */
+/** @param contiguous the axis along which values are contiguous */
 export function stridesOf<T>(
   ops: IndexArithmetic<T>,
-  near: LoopAxis,
+  contiguous: LoopAxis,
   places: T | number,
   problems: T | number,
 ): LevelStrides<T>['strides'] {
-  return near === 'place'
+  return contiguous === 'place'
     ? { place: 1, part: places, problem: ops.times(2, places) }
     : { problem: 1, place: problems, part: ops.times(places, problems) };
 }
@@ -76,7 +76,7 @@ export function pitchOf<T>(
 export function passAddressing<T>(
   ops: IndexArithmetic<T>,
   symmetry: Symmetry,
-  near: LoopAxis,
+  contiguous: LoopAxis,
   [radix, P, m, lanes = 1]: readonly (T | number)[],
 ): PassAddressing<T> {
   const problems = ops.named('problems', problemsOf(ops, symmetry, P));
@@ -89,14 +89,19 @@ export function passAddressing<T>(
       unit: m,
       mirror: ops.plus(m, -Number(symmetry.hasHalfPlaces)),
       first: 0,
-      strides: stridesOf(ops, near, before, pitchOf(ops, symmetry, P, lanes)),
+      strides: stridesOf(ops, contiguous, before, pitchOf(ops, symmetry, P, lanes)),
     },
     to: {
       axis: 'problem',
       unit: P,
       mirror: ops.plus(ops.times(2, P), -Number(symmetry.hasHalfProblems)),
       first: 0,
-      strides: stridesOf(ops, near, places, pitchOf(ops, symmetry, ops.times(radix, P), lanes)),
+      strides: stridesOf(
+        ops,
+        contiguous,
+        places,
+        pitchOf(ops, symmetry, ops.times(radix, P), lanes),
+      ),
     },
   };
 }

@@ -19,9 +19,9 @@ import {
   variable,
 } from '../../code/build.js';
 import type { Address, Binding, Buffer, Expression, Routine, Statement } from '../../code/tree.js';
-import { withoutIdle } from '../../code/walk.js';
+import { withoutDeadBindings } from '../../code/walk.js';
 import { elementBytes } from '../../layout/machines.js';
-import { callersAccessor } from '../../lower/accessors.js';
+import { convertingAccessor } from '../../lower/accessors.js';
 import { allocateFor, type Context } from '../../lower/context.js';
 import { endsOf, OWN } from '../../lower/ends.js';
 import { tableOf } from '../../lower/tables.js';
@@ -137,7 +137,7 @@ export class WindowedCode {
         if (!spec.window) return overlaps.flat(lanes, samples(0), values(0), n);
         const zeros = spec.window.overlap ? minus(over(n, 2), slope.half) : number(0);
         const zeroEnds = (): Statement => {
-          const output = callersAccessor(context, 'output', ends[1]);
+          const output = convertingAccessor(context, 'output', ends[1]);
           const indices = [i, minus(minus(times(2, n), 1), i)];
           const stores = indices.map((index) => output.put(index, number(0, workingType(spec))));
           return forEach(i, [0, zeros], ...stores);
@@ -153,7 +153,7 @@ export class WindowedCode {
       return {
         name: `${spec.name}_frame`,
         parameters: [...ends, ...(spec.family ? [plan] : [])],
-        body: withoutIdle([size, ...body]),
+        body: withoutDeadBindings([size, ...body]),
       };
     });
   }

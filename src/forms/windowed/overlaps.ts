@@ -21,8 +21,8 @@ import {
   typeOf,
 } from '../../code/build.js';
 import type { Address, Buffer, Expression, Statement, Table } from '../../code/tree.js';
-import { withoutIdle } from '../../code/walk.js';
-import { type Accessor, callersAccessor, plainAccessor } from '../../lower/accessors.js';
+import { withoutDeadBindings } from '../../code/walk.js';
+import { type Accessor, convertingAccessor, plainAccessor } from '../../lower/accessors.js';
 import type { Context } from '../../lower/context.js';
 import { scaled } from '../../lower/products.js';
 import { tableOf } from '../../lower/tables.js';
@@ -109,7 +109,7 @@ export class Overlaps {
             ? 'Where two frames overlap, by twice count samples.'
             : `Where the window ${kind}s, over twice count samples.`,
         parameters: [signal.buffer, ...buffers, FIRST, COUNT],
-        body: this.loop(width, withoutIdle([...runs, ...loads, ...stores])),
+        body: this.loop(width, withoutDeadBindings([...runs, ...loads, ...stores])),
       };
     });
     return callWith(routine, { samples, ...ends, first, count: half });
@@ -160,7 +160,7 @@ export class Overlaps {
   private samples(): { buffer: Buffer; accessor: Accessor } {
     const { spec } = this.context;
     const buffer = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
-    return { buffer, accessor: callersAccessor(this.context, sampleEnd(spec), buffer) };
+    return { buffer, accessor: convertingAccessor(this.context, sampleEnd(spec), buffer) };
   }
 
   /** Accesses this round's vector, which moves up from the start, or down from `end` with its lanes reversed. */

@@ -139,7 +139,7 @@ function describeStream(context: ModuleContext): string[] {
       ? `Takes a frame's coefficients, and gives ${samples} finished samples.`
       : `Takes ${samples} new samples, and gives a frame's coefficients.`,
     ...(switchesSlopes(spec) ? [switching] : []),
-    `The state is ${stateLength(spec)} values, all 0 at the start.${spec.inType === spec.outType ? describeOverlap(context, true) : ''}`,
+    `The state is ${context.platform.lacks.includes('structs') ? `${stateLength(spec)} values, ` : ''}all 0 at the start.${spec.inType === spec.outType ? describeOverlap(context, true) : ''}`,
   ];
 }
 

@@ -25,7 +25,7 @@ import type {
   Type,
   Variable,
 } from '../../code/tree.js';
-import { allOf } from '../../code/walk.js';
+import { allStatements } from '../../code/walk.js';
 import { STORED_BYTES } from '../../spec/storage.js';
 import { remember } from '../../util/arrays.js';
 import { Widths } from '../widths.js';
@@ -51,7 +51,7 @@ export class ColumnVectorizer {
 
   /** Whether the routine can be a template. A vector of zeros is spelt differently at each width. */
   hasTemplate({ body }: Pick<Routine, 'body'>): boolean {
-    return this.isPlain && !allOf(body).some((it) => 'value' in it && isZero(it.value));
+    return this.isPlain && !allStatements(body).some((it) => 'value' in it && isZero(it.value));
   }
 
   rewrite(body: readonly Statement[], type: Type, buffers: Map<Buffer, ColumnBuffer>): Statement[] {

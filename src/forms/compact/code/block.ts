@@ -21,7 +21,7 @@ import type { Buffer, Expression, Statement } from '../../../code/tree.js';
 import type { Graph } from '../../../ir/graph.js';
 import { type Program, type Shape, sizeOf } from '../../../ir/program.js';
 import { SMALLEST_BORROWING_BLOCK } from '../../../layout/machines.js';
-import { type Accessor, callersAccessor, plainAccessor } from '../../../lower/accessors.js';
+import { type Accessor, convertingAccessor, plainAccessor } from '../../../lower/accessors.js';
 import type { Context } from '../../../lower/context.js';
 import { lowerGraph } from '../../../lower/graph.js';
 import type { Widths } from '../../../lower/widths.js';
@@ -55,7 +55,7 @@ export function graphInLanes(widths: Widths, name: string, graph: Graph): LineTr
     const routine = widths.routine(name, lanes, !hasZero, ({ type }) => {
       const [x, y] = [parameter('x', type, true, false), parameter('y', type, false, false)];
       const body = lowerGraph(graph, type, false, {
-        isTerse: true,
+        inlinesProducts: true,
         isQ31: type.element === 'i32',
         read: (i) => load(at(x, i)),
         write: (i, value) => store(at(y, i), value),
@@ -85,7 +85,7 @@ export function lowerBlock(
     };
   };
   const viewOf = (end: End): View => ({
-    accessor: callersAccessor(context, end, ends[end].buffer),
+    accessor: convertingAccessor(context, end, ends[end].buffer),
     stride: ends[end].stride,
     shape: program[end],
   });
@@ -188,7 +188,7 @@ function zigzagCopy(
   const [y, x] = offsets('y', 'x');
   const order = (entry: Count): Expression =>
     load(at(context.tables.ofIndices(storedOrder(context.spec)), entry));
-  const callers = callersAccessor(context, end, buffer, order);
+  const callers = convertingAccessor(context, end, buffer, order);
   const type = typeOf(workingType(context.spec));
   const [index, entry] = [stride, shape.columns].map((by) => plus(times(y, by), x));
   const copy =

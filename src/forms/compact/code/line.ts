@@ -1,7 +1,7 @@
 /** Lowers a line that runs in passes: it makes the tables, and picks a vector width for each size. */
 import { bind, callWith, type Count, equal, number, oneOf, times } from '../../../code/build.js';
 import type { Buffer, Routine, Statement } from '../../../code/tree.js';
-import { withoutIdle } from '../../../code/walk.js';
+import { withoutDeadBindings } from '../../../code/walk.js';
 import { elementBytes } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import type { Widths } from '../../../lower/widths.js';
@@ -88,7 +88,7 @@ export class PlannedLine implements PlanResources {
         .sort((a, b) => b - a)
         .map((it) => [equal(width.variable, it), callWith(this.run(it), args)]),
     );
-    return withoutIdle([work, width, transposeAt, ...calls]);
+    return withoutDeadBindings([work, width, transposeAt, ...calls]);
   }
 
   /** Transforms a block's lines, one in each lane. */

@@ -14,7 +14,7 @@ import {
   variable,
 } from '../../../code/build.js';
 import type { Binding, Expression, Statement } from '../../../code/tree.js';
-import { withoutIdle } from '../../../code/walk.js';
+import { withoutDeadBindings } from '../../../code/walk.js';
 import type { Accessor } from '../../../lower/accessors.js';
 import { lowerGraph } from '../../../lower/graph.js';
 import type { Width } from '../../../lower/widths.js';
@@ -53,7 +53,7 @@ export class IndexBindings implements IndexArithmetic<Expression> {
 
   /** Returns the body, preceded by the bindings that it uses. */
   before(body: Statement[]): Statement[] {
-    return withoutIdle([...this.bindings, ...body]);
+    return withoutDeadBindings([...this.bindings, ...body]);
   }
 }
 
@@ -107,7 +107,7 @@ export class LoopNest {
   ): (access: RoundAccess) => Statement[] {
     return (access) =>
       lowerGraph(graph, this.lanes.type, false, {
-        isTerse: true,
+        inlinesProducts: true,
         isQ31: this.lanes.type.element === 'i32',
         read: (i) => access.get(reads[i].part, reads[i].isBack, reads[i].units),
         write: (i, value) => access.put(writes[i].part, writes[i].isBack, writes[i].units, value),

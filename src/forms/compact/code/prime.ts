@@ -72,7 +72,7 @@ export function primeButterfly(
       local(inputLoop, `${name}${part}`, access.get(part, isBack, plus(t, Number(!isBack)))),
     );
     return [sub(scaled(c, x), scaled(s, y)), add(scaled(c, y), scaled(s, x))].map((it, part) =>
-      local(inputLoop, `${name}_turned${part}`, it),
+      local(inputLoop, `${name}_twiddled${part}`, it),
     );
   });
   // Term −t is stored as its conjugate.

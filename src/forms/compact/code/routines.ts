@@ -26,7 +26,7 @@ import type {
 } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { shiftAt } from '../../../kernel/kernel.js';
-import { type Accessor, callersAccessor, plainAccessor } from '../../../lower/accessors.js';
+import { type Accessor, convertingAccessor, plainAccessor } from '../../../lower/accessors.js';
 import { allocateFor, type Context } from '../../../lower/context.js';
 import type { Width, Widths } from '../../../lower/widths.js';
 import { conversionOf, converts, type End, storedType } from '../../../spec/storage.js';
@@ -248,6 +248,6 @@ export class PassRoutines {
   }
 
   private accessor(end: End, buffer: Buffer): Accessor {
-    return this.isInBlock ? plainAccessor(buffer) : callersAccessor(this.context, end, buffer);
+    return this.isInBlock ? plainAccessor(buffer) : convertingAccessor(this.context, end, buffer);
   }
 }

@@ -29,7 +29,7 @@ import type {
   Routine,
   Statement,
 } from '../../../code/tree.js';
-import { withoutIdle } from '../../../code/walk.js';
+import { withoutDeadBindings } from '../../../code/walk.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import type { Context } from '../../../lower/context.js';
 import { scaled } from '../../../lower/products.js';
@@ -153,7 +153,7 @@ export class PlanRunner {
       set(P, times(P, calls.length > 1 ? this.radix.variable : this.radix.value)),
       this.swapHalves,
     ];
-    return calls.length > 0 ? [repeat(PASS, less(PASS, end), 1, withoutIdle(body))] : [];
+    return calls.length > 0 ? [repeat(PASS, less(PASS, end), 1, withoutDeadBindings(body))] : [];
   }
 
   /** Calls the routine for this pass's radix. All the large primes share one. */
