@@ -1,6 +1,6 @@
-/** One routine in C: as a function, or as the macro that makes it at any width. */
+/** Prints one routine in C, as a function or as a template macro that defines it at any width. */
 import type { Routine } from '../../code/tree.js';
-import { allOf, freeNames } from '../../code/walk.js';
+import { allStatements, freeNames } from '../../code/walk.js';
 import { comment, indent } from '../../util/lines.js';
 import { define, HAS_EFFECT, type Macro, UNFUSED } from './macros.js';
 import { withNamedOperands } from './named-operands.js';
@@ -17,7 +17,7 @@ export interface CFragment {
 export const PLAIN: CPrintOptions = {
   kernel: '',
   aligns: false,
-  isPicked: false,
+  assumesFma: false,
   suffix: '',
   nameOf: ({ name }) => name,
 };
@@ -29,14 +29,14 @@ export function signatureOf(
   return `${result ? 'int' : 'void'} ${name}(${parameters.map((it) => printer.declare(it)).join(', ')})`;
 }
 
-export function printRoutine(routine: Routine, head: string, setting: CPrintOptions): CFragment {
-  const printer = new CPrinter(setting);
+export function printRoutine(routine: Routine, head: string, options: CPrintOptions): CFragment {
+  const printer = new CPrinter(options);
   const { inlining, isUnfused, note, parameters, body, result } = routine;
   const attribute = inlining
     ? printer.attribute(inlining === 'always' ? 'always_inline' : 'noinline')
     : '';
   const unused = parameters.filter((it) => !freeNames(body).includes(it));
-  const mayBeDropped = inlining === 'never' && allOf(body).some(({ op }) => op === 'loop');
+  const mayBeDropped = inlining === 'never' && allStatements(body).some(({ op }) => op === 'loop');
   const signature = `${isUnfused ? `${printer.use(UNFUSED)} ` : ''}${head}${attribute}${signatureOf(routine, printer)}`;
   const lines = [
     ...comment(note),
