@@ -62,7 +62,7 @@ describe('a family', () => {
     );
     const command = stdout.match(/^\/\/ dctgen (.*)/m)[1];
     expect(command).toContain('--n 120..960,128 --norm ortho --gain 0.5/n');
-    expect(stdout).toContain('w[0] = sqrt(1/n), and otherwise w[k] = sqrt(2/n)');
+    expect(stdout).toContain('w[0] = 1/(2n) * sqrt(1/n), and otherwise w[k] = 1/(2n) * sqrt(2/n)');
     expect(dctgen(command).stdout).toBe(stdout);
   });
 

@@ -220,7 +220,7 @@ dct2_16_64_STORE(1, dctgen_v1f32)
 
 // A plan for each size, from the smallest up.
 static const struct {
-  int period; // The size, but for type 1 one less or more.
+  int period; // The size n, or n - 1 or n + 1 for type 1.
   int first_pass, last_pass; // Indices into the list of passes.
   int lanes128, transpose128; // In 128-bit registers: the lanes to use, and the pass before which to transpose.
   int lanes256, transpose256; // In 256-bit registers: the lanes to use, and the pass before which to transpose.
@@ -231,8 +231,8 @@ static const struct {
 
 // The passes of each plan, in order.
 static const struct {
-  int radix; // Into how many it splits each sub-problem.
-  int size; // The size of those that it leaves.
+  int radix; // How many parts each sub-problem becomes.
+  int size; // The size of each of those parts.
   int twiddles; // Where its twiddles start. A first pass has only the scale.
 } dct2_16_64_pass_list[7] = {
   {4, 4, 0}, {4, 1, 40}, {4, 8, 0}, {8, 1, 0}, {4, 16, 0}, {4, 4, 60}, {4, 1, 80},
@@ -242,8 +242,7 @@ static const struct {
 static DCTGEN_GNU(noinline) void dct2_16_64_run_1(const float *in, float *out, float *work, ptrdiff_t plan) { DCTGEN_HAS_EFFECT;
   ptrdiff_t from = 0, pass = dct2_16_64_plans[plan].first_pass + 1;
   ptrdiff_t P = dct2_16_64_pass_list[pass - 1].radix, m = dct2_16_64_pass_list[pass - 1].size;
-  const ptrdiff_t places = (m + 1) / 2;
-  dct2_16_64_first4_1(in, work, m, P + 1, places * (P + 1), 1);
+  dct2_16_64_first4_1(in, work, m, P + 1, (m + 1) / 2 * (P + 1), 1);
   for (; pass < dct2_16_64_plans[plan].last_pass; pass++) {
     const ptrdiff_t twiddles = dct2_16_64_pass_list[pass].twiddles;
     m = dct2_16_64_pass_list[pass].size;

@@ -119,8 +119,7 @@ mod scalar {
         let mut pass = DCT2_16_64_PLANS[plan].first_pass + 1;
         let mut p = DCT2_16_64_PASS_LIST[pass - 1].radix;
         let mut m = DCT2_16_64_PASS_LIST[pass - 1].size;
-        let places = m.div_ceil(2);
-        dct2_16_64_first4_1(input, work, m, p + 1, places * (p + 1), 1);
+        dct2_16_64_first4_1(input, work, m, p + 1, m.div_ceil(2) * (p + 1), 1);
         while pass < DCT2_16_64_PLANS[plan].last_pass {
             let twiddles = DCT2_16_64_PASS_LIST[pass].twiddles;
             m = DCT2_16_64_PASS_LIST[pass].size;
@@ -561,7 +560,7 @@ static DCT2_16_64_TWIDDLES: &[f32; 148] = &Aligned::<[f32; 148]>([
 
 #[allow(dead_code)] // Some sizes and processors need only some fields.
 struct Dct2x16x64Plan {
-    /// The size, but for type 1 one less or more.
+    /// The size n, or n - 1 or n + 1 for type 1.
     period: usize,
     /// Indices into the list of passes.
     first_pass: usize,
@@ -622,9 +621,9 @@ static DCT2_16_64_PLANS: [Dct2x16x64Plan; 3] = [
 
 #[allow(dead_code)] // Some sizes and processors need only some fields.
 struct Dct2x16x64Pass {
-    /// Into how many it splits each sub-problem.
+    /// How many parts each sub-problem becomes.
     radix: usize,
-    /// The size of those that it leaves.
+    /// The size of each of those parts.
     size: usize,
     /// Where its twiddles start. A first pass has only the scale.
     twiddles: usize,

@@ -57,7 +57,10 @@ function unlessRefused(options) {
 }
 
 const sized = (min, max) => fc.integer({ min, max });
-const LAYOUTS = [PACKED, BLOCK, LOOPED_PACKED, LOOPED_BLOCK, MIXED_PACKED];
+const LAYOUTS = {
+  unrolled: [PACKED, BLOCK, MIXED_PACKED],
+  looped: [LOOPED_PACKED, LOOPED_BLOCK, MIXED_PACKED],
+};
 
 test.each([
   ['signals', fc.tuple(sized(2, 130)), 70],
@@ -91,7 +94,7 @@ test.each([
         : [kernel]) {
       expect.soft(evaluate(it.program, F32, input).join() === expected.join(), label).toBe(true);
       for (const width of [4, 8, 16]) {
-        for (const layout of LAYOUTS.filter((each) => each.applies(it, width))) {
+        for (const layout of LAYOUTS[it.form.kind].filter((each) => each.applies(it, width))) {
           const actual = evaluate(layout.build(it, width).program, F32, input);
           expect.soft(actual.join() === expected.join(), `${width} lanes: ${label}`).toBe(true);
           compared++;

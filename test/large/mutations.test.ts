@@ -61,8 +61,8 @@ test.each([
   [
     'a level that is added on the way in',
     '--n 8 --in-type u8 --level 128',
-    'raised(value, -level)',
-    'raised(value, level)',
+    'plusLevel(value, -level)',
+    'plusLevel(value, level)',
   ],
   [
     'a table in the wrong order',
@@ -112,7 +112,7 @@ test.each([...(has('gcc') ? ['c --simd off'] : []), 'wasm'])(
     const [before, after] =
       target === 'wasm'
         ? ['return longest / 2 +', 'return longest / 2 - 1 +']
-        : ['values[${state.length}]', 'values[${state.length - 1}]'];
+        : ['${name}[${length}]` : name', '${name}[${length - 1}]` : name'];
     expect(verifyPlanted(flags, before, after).at(-1)).toMatch(/^k( in scalar code)?$/);
   },
 );
@@ -120,7 +120,7 @@ test.each([...(has('gcc') ? ['c --simd off'] : []), 'wasm'])(
 test.each(['', ' --compact'])('a list of sizes%s checks the family', (more) => {
   const failed = verifyPlanted(
     `--n 4,8 --target js${more}`,
-    'less(sizeAt(row), size)',
+    'less(sizeAt(plan), size)',
     'less(0, size)',
   );
   expect(failed).toEqual([`${more ? '' : 'in the family dct2_4_8, '}scalar code`]);

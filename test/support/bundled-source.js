@@ -47,7 +47,7 @@ export const importFromBundle = {
   name: 'import-from-bundle',
   enforce: 'pre',
   resolveId(specifier, importer) {
-    if (!importer || !/^(\.\.\/)+src\//.test(specifier)) return undefined;
+    if (!importer || !/^(\.\.\/)+src\/.*\.js$/.test(specifier)) return undefined;
     return join(BUNDLED, relative(SOURCE, resolve(dirname(importer), specifier)));
   },
 };

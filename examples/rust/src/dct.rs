@@ -35,24 +35,29 @@
 //! Stack in KiB, at most, once optimised: decode_prepare 1, decode_image 4.
 //! ```
 
-#![allow(dead_code)] // A crate may call only some of the functions, and a build uses only some widths.
-#![allow(clippy::approx_constant, clippy::excessive_precision)] // Rounded once from exact values.
+// Other processors use only some of the vector widths.
+#![cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
+// Each constant is rounded once from its exact value.
+#![allow(clippy::approx_constant, clippy::excessive_precision)]
 #![allow(clippy::needless_range_loop, clippy::too_many_arguments)]
 
 use self::support::*;
 
 /// Turns 64 divisors, row by row, into the table of 64 that the other functions take.
+#[allow(dead_code)]
 pub fn encode_prepare(divisors: &[u16; 64], table: &mut [f32; 64]) {
     let table = cells(table);
     scalar::encode_prepare(divisors, table)
 }
 
-/// A picture of any size, with rows stride elements apart, and its blocks back to back in raster order.
+/// A picture of any size, with rows stride elements apart, and its blocks back to back in raster
+/// order.
 /// The last column and row are repeated to fill a block.
 ///
 /// # Panics
 ///
 /// Before it writes anything, if a slice is too short.
+#[allow(dead_code)]
 pub fn encode_image(
     input: &[u8],
     output: &mut [i16],
@@ -73,17 +78,20 @@ pub fn encode_image(
 }
 
 /// Turns 64 divisors, row by row, into the table of 64 that the other functions take.
+#[allow(dead_code)]
 pub fn decode_prepare(divisors: &[u16; 64], table: &mut [f32; 64]) {
     let table = cells(table);
     scalar::decode_prepare(divisors, table)
 }
 
-/// A picture of any size, with rows stride elements apart, and its blocks back to back in raster order.
+/// A picture of any size, with rows stride elements apart, and its blocks back to back in raster
+/// order.
 /// Nothing is written outside the picture.
 ///
 /// # Panics
 ///
 /// Before it writes anything, if a slice is too short.
+#[allow(dead_code)]
 pub fn decode_image(
     input: &[i16],
     output: &mut [u8],
@@ -149,7 +157,9 @@ mod scalar {
             }
             encode_line::<f32>(column_in, column_out);
             for i in 0..8 {
-                output[i * out_stride + column].set(encode_put(column_out[i].get() * table[i * 8 + column].get()));
+                output[i * out_stride + column].set(encode_put(
+                    column_out[i].get() * table[i * 8 + column].get()
+                ));
             }
         }
     }
@@ -492,7 +502,9 @@ mod simd128 {
             }
             encode_line::<F32x4>(column_in, column_out);
             for i in 0..8 {
-                encode_rounded4(column_out[i].get() * F32x4::load(table, i * 8 + column)).store_with(output, i * out_stride + column, |it| it as i16);
+                encode_rounded4(
+                    column_out[i].get() * F32x4::load(table, i * 8 + column)
+                ).store_with(output, i * out_stride + column, |it| it as i16);
             }
         }
     }
@@ -582,10 +594,18 @@ mod simd128 {
         for row in (0..8).step_by(4) {
             for i in (0..8).step_by(4) {
                 let c = transpose4_f32x4([
-                    F32x4::load_with(input, row * in_stride + i, |it| it as f32) * F32x4::load(table, row * 8 + i),
-                    F32x4::load_with(input, (row + 1) * in_stride + i, |it| it as f32) * F32x4::load(table, (row + 1) * 8 + i),
-                    F32x4::load_with(input, (row + 2) * in_stride + i, |it| it as f32) * F32x4::load(table, (row + 2) * 8 + i),
-                    F32x4::load_with(input, (row + 3) * in_stride + i, |it| it as f32) * F32x4::load(table, (row + 3) * 8 + i),
+                    F32x4::load_with(
+                        input, row * in_stride + i, |it| it as f32
+                    ) * F32x4::load(table, row * 8 + i),
+                    F32x4::load_with(
+                        input, (row + 1) * in_stride + i, |it| it as f32
+                    ) * F32x4::load(table, (row + 1) * 8 + i),
+                    F32x4::load_with(
+                        input, (row + 2) * in_stride + i, |it| it as f32
+                    ) * F32x4::load(table, (row + 2) * 8 + i),
+                    F32x4::load_with(
+                        input, (row + 3) * in_stride + i, |it| it as f32
+                    ) * F32x4::load(table, (row + 3) * 8 + i),
                 ]);
                 row_in[i].set(c[0]);
                 row_in[i + 1].set(c[1]);
@@ -614,7 +634,9 @@ mod simd128 {
             }
             decode_line::<F32x4>(column_in, column_out);
             for i in 0..8 {
-                decode_rounded4(column_out[i].get()).store_with(output, i * out_stride + column, |it| it as u8);
+                decode_rounded4(column_out[i].get()).store_with(
+                    output, i * out_stride + column, |it| it as u8
+                );
             }
         }
     }
@@ -736,7 +758,10 @@ mod support {
     #[allow(unused_macros)]
     macro_rules! lines {
         ($one:expr; $length:expr) => {
-            [const { Aligned([const { Cell::new($one) }; 64 / size_of_val(&$one)]) }; (size_of_val(&$one) * ($length)).div_ceil(64)]
+            [
+                const { Aligned([const { Cell::new($one) }; 64 / size_of_val(&$one)]) };
+                (size_of_val(&$one) * ($length)).div_ceil(64)
+            ]
         };
     }
     #[allow(unused_imports)] pub(super) use lines;
@@ -772,19 +797,41 @@ mod support {
     #[inline(always)]
     pub fn read<T: Copy, const N: usize>(from: &[impl Source<T>], at: usize) -> [T; N] {
         assert!(at < from.len().saturating_sub(N - 1));
-        // SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out as one.
+        // SAFETY: the N values lie in the slice, and a Source is a T or a Cell, which is laid out
+        // as one.
         unsafe { from.as_ptr().add(at).cast::<[T; N]>().read() }
     }
 
-    #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+    #[cfg(target_endian = "little")]
+    #[cfg(any(
+        target_feature = "sse2",
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature = "simd128"
+    ))]
     #[inline(always)]
     pub fn get_bytes4x4(from: &[impl Source<u8>], rows: [usize; 4], level: f32) -> [F32x4; 4] {
-        let word0 = I32x4::from_bytes(read([read::<u8, 4>(from, rows[0]), read::<u8, 4>(from, rows[1]), read::<u8, 4>(from, rows[2]), read::<u8, 4>(from, rows[3])].as_flattened(), 0));
+        let word0 = I32x4::from_bytes(read(
+            [
+                read::<u8,
+                4>(from, rows[0]),
+                read::<u8,
+                4>(from, rows[1]),
+                read::<u8,
+                4>(from, rows[2]),
+                read::<u8,
+                4>(from, rows[3])
+            ].as_flattened(),
+            0
+        ));
         [
-            F32x4::from_bytes(word0.shr(0).and(I32x4::splat(255)).to_f32().bytes()) - F32x4::splat(level),
-            F32x4::from_bytes(word0.shr(8).and(I32x4::splat(255)).to_f32().bytes()) - F32x4::splat(level),
-            F32x4::from_bytes(word0.shr(16).and(I32x4::splat(255)).to_f32().bytes()) - F32x4::splat(level),
-            F32x4::from_bytes(word0.shr(24).and(I32x4::splat(255)).to_f32().bytes()) - F32x4::splat(level),
+            F32x4::from_bytes(word0.shr(0).and(I32x4::splat(255)).to_f32().bytes())
+                - F32x4::splat(level),
+            F32x4::from_bytes(word0.shr(8).and(I32x4::splat(255)).to_f32().bytes())
+                - F32x4::splat(level),
+            F32x4::from_bytes(word0.shr(16).and(I32x4::splat(255)).to_f32().bytes())
+                - F32x4::splat(level),
+            F32x4::from_bytes(word0.shr(24).and(I32x4::splat(255)).to_f32().bytes())
+                - F32x4::splat(level),
         ]
     }
 
@@ -799,11 +846,19 @@ mod support {
     #[allow(unused_macros)]
     macro_rules! trade {
         ($rows:ident[$($i:literal),*] + $apart:literal, |$a:ident, $b:ident| $both:expr) => {
-            $(let ($a, $b) = ($rows[$i], $rows[$i + $apart]); ($rows[$i], $rows[$i + $apart]) = $both;)*
+            $(
+                let ($a, $b) = ($rows[$i], $rows[$i + $apart]);
+                ($rows[$i], $rows[$i + $apart]) = $both;
+            )*
         };
     }
 
-    #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+    #[cfg(target_endian = "little")]
+    #[cfg(any(
+        target_feature = "sse2",
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature = "simd128"
+    ))]
     #[inline(always)]
     pub fn transpose4_f32x4(mut rows: [F32x4; 4]) -> [F32x4; 4] {
         trade!(rows[0, 1] + 2, |a, b| (F32x4::low(a, b), F32x4::high(a, b)));
@@ -814,14 +869,25 @@ mod support {
     #[inline(always)]
     pub fn write<T, const N: usize>(to: &[Cell<T>], at: usize, values: [T; N]) {
         assert!(at < to.len().saturating_sub(N - 1));
-        // SAFETY: the N values lie in the slice, and cells may be written through a shared reference.
+        // SAFETY: the N values lie in the slice, and cells may be written through a shared
+        // reference.
         unsafe { to.as_ptr().add(at).cast::<[T; N]>().cast_mut().write(values) }
     }
 
-    #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+    #[cfg(target_endian = "little")]
+    #[cfg(any(
+        target_feature = "sse2",
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature = "simd128"
+    ))]
     #[inline(always)]
     pub fn encode_rounded4(value: F32x4) -> I32x4 {
-        I32x4::from_bytes((value.max(F32x4::splat(-32768.0)).min(F32x4::splat(32767.0)) + F32x4::splat(12582912.0)).bytes())
+        I32x4::from_bytes(
+            (
+                value.max(F32x4::splat(-32768.0)).min(F32x4::splat(32767.0))
+                    + F32x4::splat(12582912.0)
+            ).bytes()
+        )
     }
 
     #[inline(always)]
@@ -837,14 +903,22 @@ mod support {
 
     /// Build with DCTGEN_VECTOR_BYTES set to 0, 16 or 32 to use no wider registers than that.
     pub const MOST_BYTES: usize = match option_env!("DCTGEN_VECTOR_BYTES") {
-        Some(text) => match usize::from_str_radix(text, 10) { Ok(bytes) => bytes, _ => panic!("DCTGEN_VECTOR_BYTES must be 0, 16, 32 or 64") },
+        Some(text) => match usize::from_str_radix(text, 10) {
+            Ok(bytes) => bytes,
+            _ => panic!("DCTGEN_VECTOR_BYTES must be 0, 16, 32 or 64"),
+        },
         None => 64,
     };
 
     /// Calls the widest code that the build's target features allow.
     macro_rules! pick_128 {
         ($name:ident($($arg:ident),*)) => {{
-            #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+            #[cfg(target_endian = "little")]
+            #[cfg(any(
+                target_feature = "sse2",
+                all(target_arch = "aarch64", target_feature = "neon"),
+                target_feature = "simd128"
+            ))]
             if const { MOST_BYTES >= 16 } {
                 return simd128::$name($($arg),*);
             }
@@ -859,24 +933,40 @@ mod support {
         (value.clamp(-128.0, 127.0) + 12583040.0).to_bits() as u8
     }
 
-    #[cfg(target_endian = "little")] #[cfg(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128"))]
+    #[cfg(target_endian = "little")]
+    #[cfg(any(
+        target_feature = "sse2",
+        all(target_arch = "aarch64", target_feature = "neon"),
+        target_feature = "simd128"
+    ))]
     #[inline(always)]
     pub fn decode_rounded4(value: F32x4) -> I32x4 {
-        I32x4::from_bytes((value.max(F32x4::splat(-128.0)).min(F32x4::splat(127.0)) + F32x4::splat(12583040.0)).bytes())
+        I32x4::from_bytes(
+            (
+                value.max(F32x4::splat(-128.0)).min(F32x4::splat(127.0)) + F32x4::splat(12583040.0)
+            ).bytes()
+        )
     }
 
     #[allow(unused_macros)]
     macro_rules! instruction {
         ($run:expr) => {{
-            // SAFETY: wide vectors and fused operations appear only in modules that are entered once the
-            // processor is known to have them. For the other instructions, the cfg on each type says so.
+            // SAFETY: wide vectors and fused operations appear only in modules that are entered
+            // once the processor is known to have them. For the other instructions, the cfg on each
+            // type says so.
             #[allow(unused_unsafe)]
             Self(unsafe { $run })
         }};
     }
 
     /// Lanes of f32 in one register.
-    pub trait F32xN: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f32, Output = Self> + Neg<Output = Self> {
+    #[allow(dead_code)] // Code for one width may need only some of these.
+    pub trait F32xN: Copy
+        + Add<Output = Self>
+        + Sub<Output = Self>
+        + Mul<Output = Self>
+        + Mul<f32, Output = Self>
+        + Neg<Output = Self> {
         const LANES: usize;
         const ONE: Self;
         fn splat(value: f32) -> Self;
@@ -894,51 +984,117 @@ mod support {
 
     #[allow(unused_macros)]
     macro_rules! f32_vector {
-        ($name:ident: $lanes:literal in $register:ty, |$a:ident, $b:ident| add: $add:expr, sub: $sub:expr, mul: $mul:expr, low: $low:expr, high: $high:expr, min: $min:expr, max: $max:expr) => {
+        (
+            $name:ident: $lanes:literal in $register:ty,
+            |$a:ident, $b:ident| add: $add:expr,
+            sub: $sub:expr,
+            mul: $mul:expr,
+            low: $low:expr,
+            high: $high:expr,
+            min: $min:expr,
+            max: $max:expr
+        ) => {
             #[derive(Clone, Copy)]
             pub struct $name($register);
+            #[allow(dead_code)] // Each width has the methods that any width needs.
             impl $name {
-                // SAFETY: a register, its lanes and its bytes have one size, and any bits are valid in each.
-                #[inline(always)] pub const fn new(lanes: [f32; $lanes]) -> Self { unsafe { transmute(lanes) } }
+                // SAFETY: a register, its lanes and its bytes have one size, and any bits are valid
+                // in each.
+                #[inline(always)]
+                pub const fn new(lanes: [f32; $lanes]) -> Self { unsafe { transmute(lanes) } }
                 #[inline(always)] pub fn lanes(self) -> [f32; $lanes] { unsafe { transmute(self) } }
-                #[inline(always)] pub fn load_with<T: Copy>(from: &[impl Source<T>], at: usize, each: impl Fn(T) -> f32) -> Self { let all: [T; $lanes] = read(from, at); Self::new(each_lane(|i| each(all[i]))) }
-                #[inline(always)] pub fn bytes(self) -> [u8; $lanes * size_of::<f32>()] { unsafe { transmute(self) } }
-                #[inline(always)] pub fn from_bytes(bytes: [u8; $lanes * size_of::<f32>()]) -> Self { unsafe { transmute(bytes) } }
-                #[inline(always)] pub fn low(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($low) }
-                #[inline(always)] pub fn high(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($high) }
-                #[inline(always)] pub fn min(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($min) }
-                #[inline(always)] pub fn max(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($max) }
+                #[inline(always)]
+                pub fn load_with<T: Copy>(
+                    from: &[impl Source<T>], at: usize, each: impl Fn(T) -> f32
+                ) -> Self {
+                    let all: [T; $lanes] = read(from, at);
+                    Self::new(each_lane(|i| each(all[i])))
+                }
+                #[inline(always)]
+                pub fn bytes(self) -> [u8; $lanes * size_of::<f32>()] { unsafe { transmute(self) } }
+                #[inline(always)]
+                pub fn from_bytes(bytes: [u8; $lanes * size_of::<f32>()]) -> Self {
+                    unsafe { transmute(bytes) }
+                }
+                #[inline(always)]
+                pub fn low(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($low)
+                }
+                #[inline(always)]
+                pub fn high(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($high)
+                }
+                #[inline(always)]
+                pub fn min(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($min)
+                }
+                #[inline(always)]
+                pub fn max(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($max)
+                }
             }
             impl F32xN for $name {
                 const LANES: usize = $lanes;
                 const ONE: Self = Self::new([1.0; $lanes]);
                 #[inline(always)] fn splat(value: f32) -> Self { Self::new([value; $lanes]) }
-                #[inline(always)] fn load(from: &[impl Source<f32>], at: usize) -> Self { Self::new(read(from, at)) }
-                #[inline(always)] fn store(self, to: &[Cell<f32>], at: usize) { write(to, at, self.lanes()) }
+                #[inline(always)]
+                fn load(from: &[impl Source<f32>], at: usize) -> Self { Self::new(read(from, at)) }
+                #[inline(always)]
+                fn store(self, to: &[Cell<f32>], at: usize) { write(to, at, self.lanes()) }
             }
-            impl Add for $name { type Output = Self; #[inline(always)] fn add(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($add) } }
-            impl Sub for $name { type Output = Self; #[inline(always)] fn sub(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($sub) } }
-            impl Mul for $name { type Output = Self; #[inline(always)] fn mul(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($mul) } }
-            impl Mul<f32> for $name { type Output = Self; #[inline(always)] fn mul(self, b: f32) -> Self { self * Self::splat(b) } }
-            impl Neg for $name { type Output = Self; #[inline(always)] fn neg(self) -> Self { Self::splat(-0.0) - self } }
+            impl Add for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn add(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($add) }
+            }
+            impl Sub for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn sub(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($sub) }
+            }
+            impl Mul for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn mul(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($mul) }
+            }
+            impl Mul<f32> for $name {
+                type Output = Self;
+                #[inline(always)] fn mul(self, b: f32) -> Self { self * Self::splat(b) }
+            }
+            impl Neg for $name {
+                type Output = Self;
+                #[inline(always)] fn neg(self) -> Self { Self::splat(-0.0) - self }
+            }
         };
     }
 
     #[cfg(target_feature = "sse2")]
     f32_vector!(F32x4: 4 in __m128, |a, b|
-        add: _mm_add_ps(a, b), sub: _mm_sub_ps(a, b), mul: _mm_mul_ps(a, b), low: _mm_unpacklo_ps(a, b),
-        high: _mm_unpackhi_ps(a, b), min: _mm_min_ps(a, b), max: _mm_max_ps(a, b));
+        add: _mm_add_ps(a, b), sub: _mm_sub_ps(a, b), mul: _mm_mul_ps(a, b),
+        low: _mm_unpacklo_ps(a, b), high: _mm_unpackhi_ps(a, b), min: _mm_min_ps(a, b),
+        max: _mm_max_ps(a, b));
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     f32_vector!(F32x4: 4 in float32x4_t, |a, b|
         add: vaddq_f32(a, b), sub: vsubq_f32(a, b), mul: vmulq_f32(a, b), low: vzip1q_f32(a, b),
         high: vzip2q_f32(a, b), min: vminq_f32(a, b), max: vmaxq_f32(a, b));
     #[cfg(target_feature = "simd128")]
     f32_vector!(F32x4: 4 in v128, |a, b|
-        add: f32x4_add(a, b), sub: f32x4_sub(a, b), mul: f32x4_mul(a, b), low: i32x4_shuffle::<0, 4, 1, 5>(a, b),
-        high: i32x4_shuffle::<2, 6, 3, 7>(a, b), min: f32x4_pmin(a, b), max: f32x4_pmax(a, b));
+        add: f32x4_add(a, b), sub: f32x4_sub(a, b), mul: f32x4_mul(a, b),
+        low: i32x4_shuffle::<0, 4, 1, 5>(a, b), high: i32x4_shuffle::<2, 6, 3, 7>(a, b),
+        min: f32x4_pmin(a, b), max: f32x4_pmax(a, b));
 
     /// Lanes of i32 in one register.
-    pub trait I32xN: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<i32, Output = Self> + Neg<Output = Self> {
+    #[allow(dead_code)] // Code for one width may need only some of these.
+    pub trait I32xN: Copy
+        + Add<Output = Self>
+        + Sub<Output = Self>
+        + Mul<Output = Self>
+        + Mul<i32, Output = Self>
+        + Neg<Output = Self> {
         const LANES: usize;
         const ONE: Self;
         fn splat(value: i32) -> Self;
@@ -946,45 +1102,95 @@ mod support {
 
     #[allow(unused_macros)]
     macro_rules! i32_vector {
-        ($name:ident: $lanes:literal in $register:ty, |$a:ident, $b:ident, $bits:ident| add: $add:expr, sub: $sub:expr, mul: $mul:expr, shr: $shr:expr, and: $and:expr, to_f32: $to_f32:expr) => {
+        (
+            $name:ident: $lanes:literal in $register:ty,
+            |$a:ident, $b:ident, $bits:ident| add: $add:expr,
+            sub: $sub:expr,
+            mul: $mul:expr,
+            shr: $shr:expr,
+            and: $and:expr,
+            to_f32: $to_f32:expr
+        ) => {
             #[derive(Clone, Copy)]
             pub struct $name($register);
+            #[allow(dead_code)] // Each width has the methods that any width needs.
             impl $name {
-                // SAFETY: a register, its lanes and its bytes have one size, and any bits are valid in each.
-                #[inline(always)] pub const fn new(lanes: [i32; $lanes]) -> Self { unsafe { transmute(lanes) } }
+                // SAFETY: a register, its lanes and its bytes have one size, and any bits are valid
+                // in each.
+                #[inline(always)]
+                pub const fn new(lanes: [i32; $lanes]) -> Self { unsafe { transmute(lanes) } }
                 #[inline(always)] pub fn lanes(self) -> [i32; $lanes] { unsafe { transmute(self) } }
-                #[inline(always)] pub fn store_with<T: Copy + Default>(self, to: &[Cell<T>], at: usize, each: impl Fn(i32) -> T) { let all = self.lanes(); write::<T, $lanes>(to, at, each_lane(|i| each(all[i]))) }
-                #[inline(always)] pub fn bytes(self) -> [u8; $lanes * size_of::<i32>()] { unsafe { transmute(self) } }
-                #[inline(always)] pub fn from_bytes(bytes: [u8; $lanes * size_of::<i32>()]) -> Self { unsafe { transmute(bytes) } }
-                #[inline(always)] pub fn zip(self, other: Self, each: impl Fn(i32, i32) -> i32) -> Self { let (a, b) = (self.lanes(), other.lanes()); Self::new(each_lane(|i| each(a[i], b[i]))) }
-                #[inline(always)] pub fn shr(self, $bits: i32) -> Self { let [$a] = [self.0]; instruction!($shr) }
-                #[inline(always)] pub fn and(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($and) }
-                #[inline(always)] pub fn to_f32(self) -> Self { let [$a] = [self.0]; instruction!($to_f32) }
+                #[inline(always)]
+                pub fn store_with<T: Copy
+                    + Default>(self, to: &[Cell<T>], at: usize, each: impl Fn(i32) -> T) {
+                        let all = self.lanes();
+                        write::<T, $lanes>(to, at, each_lane(|i| each(all[i])))
+                    }
+                #[inline(always)]
+                pub fn bytes(self) -> [u8; $lanes * size_of::<i32>()] { unsafe { transmute(self) } }
+                #[inline(always)]
+                pub fn from_bytes(bytes: [u8; $lanes * size_of::<i32>()]) -> Self {
+                    unsafe { transmute(bytes) }
+                }
+                #[inline(always)]
+                pub fn zip(self, other: Self, each: impl Fn(i32, i32) -> i32) -> Self {
+                    let (a, b) = (self.lanes(), other.lanes());
+                    Self::new(each_lane(|i| each(a[i], b[i])))
+                }
+                #[inline(always)]
+                pub fn shr(self, $bits: i32) -> Self { let [$a] = [self.0]; instruction!($shr) }
+                #[inline(always)]
+                pub fn and(self, $b: Self) -> Self {
+                    let [$a, $b] = [self.0, $b.0];
+                    instruction!($and)
+                }
+                #[inline(always)]
+                pub fn to_f32(self) -> Self { let [$a] = [self.0]; instruction!($to_f32) }
             }
             impl I32xN for $name {
                 const LANES: usize = $lanes;
                 const ONE: Self = Self::new([1; $lanes]);
                 #[inline(always)] fn splat(value: i32) -> Self { Self::new([value; $lanes]) }
             }
-            impl Add for $name { type Output = Self; #[inline(always)] fn add(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($add) } }
-            impl Sub for $name { type Output = Self; #[inline(always)] fn sub(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($sub) } }
-            impl Mul for $name { type Output = Self; #[inline(always)] fn mul(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($mul) } }
-            impl Mul<i32> for $name { type Output = Self; #[inline(always)] fn mul(self, b: i32) -> Self { self * Self::splat(b) } }
-            impl Neg for $name { type Output = Self; #[inline(always)] fn neg(self) -> Self { Self::splat(0) - self } }
+            impl Add for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn add(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($add) }
+            }
+            impl Sub for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn sub(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($sub) }
+            }
+            impl Mul for $name {
+                type Output = Self;
+                #[inline(always)]
+                fn mul(self, $b: Self) -> Self { let [$a, $b] = [self.0, $b.0]; instruction!($mul) }
+            }
+            impl Mul<i32> for $name {
+                type Output = Self;
+                #[inline(always)] fn mul(self, b: i32) -> Self { self * Self::splat(b) }
+            }
+            impl Neg for $name {
+                type Output = Self;
+                #[inline(always)] fn neg(self) -> Self { Self::splat(0) - self }
+            }
         };
     }
 
     #[cfg(target_feature = "sse2")]
     i32_vector!(I32x4: 4 in __m128i, |a, b, bits|
-        add: _mm_add_epi32(a, b), sub: _mm_sub_epi32(a, b), mul: Self(a).zip(Self(b), i32::wrapping_mul).0,
+        add: _mm_add_epi32(a, b), sub: _mm_sub_epi32(a, b),
+        mul: Self(a).zip(Self(b), i32::wrapping_mul).0,
         shr: _mm_sra_epi32(a, _mm_cvtsi32_si128(bits)), and: _mm_and_si128(a, b),
         to_f32: _mm_castps_si128(_mm_cvtepi32_ps(a)));
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     i32_vector!(I32x4: 4 in int32x4_t, |a, b, bits|
-        add: vaddq_s32(a, b), sub: vsubq_s32(a, b), mul: vmulq_s32(a, b), shr: vshlq_s32(a, vdupq_n_s32(-bits)),
-        and: vandq_s32(a, b), to_f32: vreinterpretq_s32_f32(vcvtq_f32_s32(a)));
+        add: vaddq_s32(a, b), sub: vsubq_s32(a, b), mul: vmulq_s32(a, b),
+        shr: vshlq_s32(a, vdupq_n_s32(-bits)), and: vandq_s32(a, b),
+        to_f32: vreinterpretq_s32_f32(vcvtq_f32_s32(a)));
     #[cfg(target_feature = "simd128")]
     i32_vector!(I32x4: 4 in v128, |a, b, bits|
-        add: i32x4_add(a, b), sub: i32x4_sub(a, b), mul: i32x4_mul(a, b), shr: i32x4_shr(a, bits as u32),
-        and: v128_and(a, b), to_f32: f32x4_convert_i32x4(a));
+        add: i32x4_add(a, b), sub: i32x4_sub(a, b), mul: i32x4_mul(a, b),
+        shr: i32x4_shr(a, bits as u32), and: v128_and(a, b), to_f32: f32x4_convert_i32x4(a));
 }

@@ -112,7 +112,8 @@ export class PlanRunner {
   private firstPass(): Statement[] {
     const { line, routines, tables } = this.resources;
     const counts = new IndexBindings();
-    const places = counts.named('places', placesOf(counts, line.symmetry, M));
+    const count = placesOf(counts, line.symmetry, M);
+    const places = this.isTransposed ? counts.named('places', count) : count;
     const problems = problemsOf(counts, line.symmetry, P);
     const args = {
       ...stridesOf(counts, this.isTransposed ? 'place' : 'problem', places, problems),
