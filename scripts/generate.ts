@@ -34,7 +34,9 @@ const files = new Map<string, string>([
   [join('docs', 'dct8.svg'), graph({ n: 8 })],
 ]);
 const runtime = join('src', 'emit', 'typescript', 'runtime');
-const sources = readdirSync(runtime).map((it) => [it, readFileSync(join(runtime, it), 'utf8')]);
+const sources = readdirSync(runtime)
+  .filter((it) => it.endsWith('.ts'))
+  .map((it) => [it, readFileSync(join(runtime, it), 'utf8')]);
 files.set(`${runtime}.json`, `${JSON.stringify(Object.fromEntries(sources), null, 2)}\n`);
 for (const [target, kernels] of KERNELS_BY_TARGET) {
   const [extension] = targetOf({ target }).extensions;
