@@ -24,6 +24,7 @@ const LAYERS = {
   // The definition that verify uses shares nothing with the algorithms.
   audit: ['transforms'],
   emit: ['transforms'],
+  request: ['audit', 'emit'],
   explain: ['integer', 'layout', 'code', 'lower', 'audit', 'emit'],
 };
 const ABOVE_ALL = ['cli', 'api', 'index.js'];

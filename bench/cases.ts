@@ -16,6 +16,8 @@ export interface Case {
   readonly kernel: KernelOptions;
   /** For a peer that is a kernel of dctgen's too. */
   readonly rival?: KernelOptions;
+  /** The size that is timed, if the kernel is a family. */
+  readonly size?: number;
   /** Transforms in one pass. */
   readonly count: number;
   /** What the README's chart calls it, if it is there. */
@@ -37,6 +39,7 @@ const peer = (
   tolerance,
 });
 const FFTW = peer('FFTW', 'fftw.c', ['-lfftw3f']);
+const FFT = peer("FFTW's FFT of n/2", 'fft.c', ['-lfftw3f']);
 const FFMPEG = peer('FFmpeg av_tx', 'ffmpeg.c', ['-lavutil']);
 const FFMPEG_STEP = peer('FFmpeg, with its windowing', 'stream.c', ['-lavutil']);
 /** In steps of the output. */
@@ -91,6 +94,37 @@ export const CASES: readonly Case[] = [
       count: 1,
     })),
   ),
+  ...[64, 128, 256, 512, 1024, 4096, 16384].map((n): Case => ({
+    work: `looped dct4, n = ${n}`,
+    peer: FFT,
+    kernel: { n, type: 'dct4', norm, ...accurate },
+    count: 1,
+  })),
+  ...[64, 128, 256].flatMap((n): Case[] => [
+    {
+      work: `looped dct4, n = ${n}`,
+      peer: { ...ROWS, name: 'unrolled' },
+      kernel: { n, type: 'dct4', ...accurate },
+      rival: { n, type: 'dct4', algorithm: 'rotation' },
+      count: 1,
+    },
+    {
+      work: `dct4, ${n} of 32..4096`,
+      peer: FFMPEG,
+      kernel: { n: '32..4096', type: 'dct4' },
+      size: n,
+      count: 1,
+    },
+  ]),
+  {
+    work: '80 columns, 64 of 32..4096',
+    peer: peer('the same in 32,64', 'family-columns.c', []),
+    kernel: { n: '32..4096', entries: 'columns' },
+    rival: { n: '32,64', entries: 'columns' },
+    size: 64,
+    count: 80,
+  },
+  { work: '100,000 rows, n = 40', peer: COPY, kernel: { n: 40 }, count: 100_000 },
   ...[1024, 4096, 16384].flatMap((n): Case[] => {
     const dct4 = { peer: FFTW, kernel: { n, type: 'dct4', norm, ...accurate } as const, count: 1 };
     const work = `looped dct4, n = ${n}`;

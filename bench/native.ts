@@ -56,17 +56,21 @@ export async function runNative({
   peer,
   kernel,
   rival,
+  size,
   count,
   job,
   cflags = [],
 }: Case): Promise<Result> {
   const report = await writeKernel('k', kernel);
   if (rival) await writeKernel('rival', rival);
-  const [columns, rows = 1] = String(report.n).split('x').map(Number);
-  const passes = Math.ceil(VALUES_IN_A_SAMPLE / (count * report.inputs));
+  const [columns, rows = 1] = String(size ?? report.n)
+    .split('x')
+    .map(Number);
+  const passes = Math.ceil(VALUES_IN_A_SAMPLE / (count * (size ?? report.inputs)));
   const isMdct = report.type === 'mdct';
   const flags = [
     ...cflags,
+    ...(size ? [`-DSIZE=${size}`] : []),
     `-DINVERSE=${Number(report.inverse)}`,
     `-DMDCT=${Number(isMdct)}`,
     ...(rival ? ['rival.c', `-DVALUE=${report.integer ? 'int32_t' : 'float'}`] : []),

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import { isCurrent } from '../src/cli/files.js';
 import { generate, graph, type KernelOptions, type Target } from '../src/index.js';
-import { configSchema } from '../src/spec/schema.js';
+import { configSchema } from '../src/request/schema.js';
 import { targetOf } from '../src/spec/targets.js';
 
 const KERNELS: KernelOptions[] = [

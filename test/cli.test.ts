@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { withProgress } from '../src/cli/terminal.js';
 import { generate, UsageError } from '../src/index.js';
-import { resolveJob } from '../src/spec/job.js';
+import { resolveJob } from '../src/request/job.js';
 import { resolveSpec } from '../src/spec/spec.js';
 import { attempt, BIN, dctgen, ROOT, scratch } from './support/tools.js';
 

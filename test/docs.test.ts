@@ -27,10 +27,12 @@ test("the README's commands for each job work", () => {
   expect(commands).toHaveLength(8);
   for (const [, flags] of commands) {
     const { status, stderr } = dctgen(flags.split(/ +/), { cwd: scratch() });
-    // One line of counts, perhaps one on the stack, and no advice to use other flags.
+    // The command that it became, a line of counts, perhaps one on the stack, and no advice to use other flags.
     expect([status, stderr]).toEqual([
       0,
-      expect.stringMatching(/^\w+: \d+ multiplications.*\n(.* of stack, .*\n)?$/),
+      expect.stringMatching(
+        /^\w+: made as by .*\n\w+: \d+ multiplications.*\n(.* of stack, .*\n)?$/,
+      ),
     ]);
   }
 });

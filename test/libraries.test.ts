@@ -12,7 +12,7 @@ test("meyda's MFCC, at its default 26 bands", async () => {
   const noise = randomValues(512);
   const signal = Float32Array.from(noise, (it, i) => Math.sin(i * i * 1e-3) + it / 10);
   const { melBands, mfcc } = Meyda.extract(['melBands', 'mfcc'], signal);
-  const { transform } = await scriptOf({ n: 26, norm: 'backward', keep: 13 });
+  const { transform } = await scriptOf({ like: 'meyda' });
   expect([melBands.length, mfcc.length]).toEqual([26, 13]);
   expect(relativeError(transform(melBands), mfcc)).toBeLessThan(1e-15);
 });

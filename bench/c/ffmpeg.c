@@ -25,6 +25,10 @@ Errors prepare(Work work) {
 }
 
 void refresh(void) {}
+#ifdef SIZE /* The kernel is a family. */
+void run_ours(void) { k(SIZE, in, ours); }
+#else
 void run_ours(void) { k(in, ours); }
+#endif
 void run_peer(void) { transform(context, theirs, in, sizeof *in); }
 const char *peer_version(void) { return av_version_info(); }

@@ -119,8 +119,8 @@ static const DCTGEN_GNU(aligned(64)) float dct2_16_64_twiddles[148] = {
     const ptrdiff_t problems = P + 1, places = (m + 1) / 2; \
     const ptrdiff_t before = (4 * m + 1) / 2, unit = m * (P + W); \
     const ptrdiff_t im = before * (P + W), to_im = places * (4 * P + W); \
-    for (ptrdiff_t k = 0; k < problems; k += W) { \
-      k = k < problems - W ? k : problems - W; \
+    for (ptrdiff_t next_k = 0; next_k < problems; next_k += W) { \
+      const ptrdiff_t k = next_k < problems - W ? next_k : problems - W; \
       const vec c1 = DCTGEN_GET(vec, w + k), s1 = DCTGEN_GET(vec, w + problems + k); \
       const vec c2 = DCTGEN_GET(vec, w + 2 * problems + k), s2 = DCTGEN_GET(vec, w + 3 * problems + k); \
       for (ptrdiff_t j = 0; j < places; j++) { \
@@ -153,8 +153,8 @@ dct2_16_64_PASS4(1, dctgen_v1f32)
   static DCTGEN_GNU(noinline) void dct2_16_64_last4_##W(const float *from, float *to, ptrdiff_t first, ptrdiff_t P) { DCTGEN_HAS_EFFECT; \
     const float *w = dct2_16_64_twiddles + first; \
     const ptrdiff_t problems = P + 1, unit = P + W, im = 2 * (P + W); \
-    for (ptrdiff_t k = 0; k < problems; k += W) { \
-      k = k < problems - W ? k : problems - W; \
+    for (ptrdiff_t next_k = 0; next_k < problems; next_k += W) { \
+      const ptrdiff_t k = next_k < problems - W ? next_k : problems - W; \
       const vec c1 = DCTGEN_GET(vec, w + k), s1 = DCTGEN_GET(vec, w + problems + k); \
       const vec c2 = DCTGEN_GET(vec, w + 2 * problems + k), s2 = DCTGEN_GET(vec, w + 3 * problems + k); \
       const ptrdiff_t to_down = 2 * P + 1 - W - k; \
@@ -177,8 +177,8 @@ dct2_16_64_LAST4(1, dctgen_v1f32)
   static DCTGEN_GNU(noinline) void dct2_16_64_last8_##W(const float *from, float *to, ptrdiff_t first, ptrdiff_t P) { DCTGEN_HAS_EFFECT; \
     const float *w = dct2_16_64_twiddles + first; \
     const ptrdiff_t problems = P + 1, unit = P + W, im = 4 * (P + W); \
-    for (ptrdiff_t k = 0; k < problems; k += W) { \
-      k = k < problems - W ? k : problems - W; \
+    for (ptrdiff_t next_k = 0; next_k < problems; next_k += W) { \
+      const ptrdiff_t k = next_k < problems - W ? next_k : problems - W; \
       const vec c1 = DCTGEN_GET(vec, w + k), s1 = DCTGEN_GET(vec, w + problems + k); \
       const vec c2 = DCTGEN_GET(vec, w + 2 * problems + k), s2 = DCTGEN_GET(vec, w + 3 * problems + k); \
       const vec c3 = DCTGEN_GET(vec, w + 4 * problems + k), s3 = DCTGEN_GET(vec, w + 5 * problems + k); \
@@ -210,7 +210,6 @@ dct2_16_64_LAST8(1, dctgen_v1f32)
 #define dct2_16_64_STORE(W, vec) \
   static DCTGEN_GNU(noinline) void dct2_16_64_store_##W(const float *from, float *out, ptrdiff_t period) { DCTGEN_HAS_EFFECT; \
     for (ptrdiff_t j = 0; j < period; j += W) { \
-      j = j < period - W ? j : period - W; \
       const vec x0 = DCTGEN_GET(vec, from + j); \
       DCTGEN_PUT(vec, out + j, x0); \
     } \
@@ -313,7 +312,6 @@ static DCTGEN_GNU(noinline) void dct2_16_64_first4_4(const float *in, float *to,
   const ptrdiff_t places = (m + 1) / 2;
   for (ptrdiff_t j = 0; j < places; j += 4) {
     typedef dctgen_v4f32 vec;
-    j = j < places - 4 ? j : places - 4;
     const ptrdiff_t down = m - 4 - j, to_up = j * place;
     const float K0_7071068 = 0.70710677f;
     const vec x0 = DCTGEN_GET(dctgen_v4f32, in + j);
@@ -345,11 +343,10 @@ static DCTGEN_GNU(noinline) void dct2_16_64_first4_4(const float *in, float *to,
 
 // Transposes a level, so that each lane holds a sub-problem.
 static DCTGEN_GNU(noinline) void dct2_16_64_transpose_4(const float *from, float *to, ptrdiff_t rows, ptrdiff_t columns, ptrdiff_t pitch) { DCTGEN_HAS_EFFECT;
-  for (ptrdiff_t k = 0; k < rows; k += 4) {
-    k = k < rows - 4 ? k : rows - 4;
+  for (ptrdiff_t next_k = 0; next_k < rows; next_k += 4) {
+    const ptrdiff_t k = next_k < rows - 4 ? next_k : rows - 4;
     for (ptrdiff_t j = 0; j < columns; j += 4) {
       typedef dctgen_v4f32 vec;
-      j = j < columns - 4 ? j : columns - 4;
       const float *x = from + k * columns + j;
       float *y = to + j * pitch + k;
       vec c[] = {DCTGEN_GET(dctgen_v4f32, x), DCTGEN_GET(dctgen_v4f32, x + columns),

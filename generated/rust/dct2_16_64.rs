@@ -171,8 +171,8 @@ fn dct2_16_64_pass4<V: F32xN>(
     let unit = m * (p + V::LANES);
     let im = before * (p + V::LANES);
     let to_im = places * (4 * p + V::LANES);
-    for k in (0..problems).step_by(V::LANES) {
-        let k = usize::min(k, problems - V::LANES);
+    for next_k in (0..problems).step_by(V::LANES) {
+        let k = usize::min(next_k, problems - V::LANES);
         let c1 = V::load(w, k);
         let s1 = V::load(w, problems + k);
         let c2 = V::load(w, 2 * problems + k);
@@ -223,8 +223,8 @@ fn dct2_16_64_last4<V: F32xN>(from: &[impl Source<f32>], to: &[Cell<f32>], first
     let problems = p + 1;
     let unit = p + V::LANES;
     let im = 2 * (p + V::LANES);
-    for k in (0..problems).step_by(V::LANES) {
-        let k = usize::min(k, problems - V::LANES);
+    for next_k in (0..problems).step_by(V::LANES) {
+        let k = usize::min(next_k, problems - V::LANES);
         let c1 = V::load(w, k);
         let s1 = V::load(w, problems + k);
         let c2 = V::load(w, 2 * problems + k);
@@ -257,8 +257,8 @@ fn dct2_16_64_last8<V: F32xN>(from: &[impl Source<f32>], to: &[Cell<f32>], first
     let problems = p + 1;
     let unit = p + V::LANES;
     let im = 4 * (p + V::LANES);
-    for k in (0..problems).step_by(V::LANES) {
-        let k = usize::min(k, problems - V::LANES);
+    for next_k in (0..problems).step_by(V::LANES) {
+        let k = usize::min(next_k, problems - V::LANES);
         let c1 = V::load(w, k);
         let s1 = V::load(w, problems + k);
         let c2 = V::load(w, 2 * problems + k);
@@ -317,7 +317,6 @@ fn dct2_16_64_last8<V: F32xN>(from: &[impl Source<f32>], to: &[Cell<f32>], first
 #[inline(always)]
 fn dct2_16_64_store<V: F32xN>(from: &[impl Source<f32>], output: &[Cell<f32>], period: usize) {
     for j in (0..period).step_by(V::LANES) {
-        let j = usize::min(j, period - V::LANES);
         let x0 = V::load(from, j);
         x0.store(output, j);
     }
@@ -344,7 +343,6 @@ mod simd128 {
     ) {
         let places = m.div_ceil(2);
         for j in (0..places).step_by(4) {
-            let j = usize::min(j, places - 4);
             let down = m - j - 4;
             let to_up = j * place;
             const K0_7071068: f32 = 0.70710677; // sqrt(2)/2
@@ -393,10 +391,9 @@ mod simd128 {
         columns: usize,
         pitch: usize,
     ) {
-        for k in (0..rows).step_by(4) {
-            let k = usize::min(k, rows - 4);
+        for next_k in (0..rows).step_by(4) {
+            let k = usize::min(next_k, rows - 4);
             for j in (0..columns).step_by(4) {
-                let j = usize::min(j, columns - 4);
                 let x = &from[k * columns + j..];
                 let y = &to[j * pitch + k..];
                 let c = transpose4_f32x4([

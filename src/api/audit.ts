@@ -1,7 +1,7 @@
 /** The library's `audit`: operation counts and error, for one kernel or a list. */
 import { type Report, reportOn } from '../audit/report.js';
 import { buildKernel } from '../forms/index.js';
-import { expandLists, type KernelLists } from '../spec/lists.js';
+import { expandLists, type KernelLists } from '../request/lists.js';
 import { catchRefusal, located, type UsageError } from '../spec/usage-error.js';
 
 export type AuditOptions = KernelLists & {

@@ -7,8 +7,10 @@ import {
 } from '../emit/diagram/index.js';
 import { EXPLAIN_FORMATS, type ExplainFormat, explainKernel } from '../explain/explain.js';
 import { buildKernel } from '../forms/index.js';
-import { chosen, type KernelOptions, parseOptions } from '../spec/options.js';
-import { resolveSpec, type Spec } from '../spec/spec.js';
+import { resolveRequest } from '../request/index.js';
+import type { KernelOptions } from '../request/options.js';
+import { chosen, parseOptions } from '../spec/options.js';
+import { type Spec } from '../spec/spec.js';
 import { UsageError } from '../spec/usage-error.js';
 
 export const EXPLAIN_OPTIONS = {
@@ -20,7 +22,7 @@ export const GRAPH_OPTIONS = {
 };
 
 function specOfOneSize(options: KernelOptions): Spec {
-  const spec = resolveSpec(options);
+  const spec = resolveRequest(options);
   if (!spec.family) return spec;
   throw new UsageError('each size of a family has a graph of its own; give one size for --n', 'n');
 }

@@ -3,8 +3,9 @@ import { describeAccuracy, type Report, reportOn } from '../audit/report.js';
 import type { EmittedFile, FileOptions } from '../emit/backend.js';
 import type { AuditedKernel } from '../emit/header.js';
 import { buildKernel } from '../forms/index.js';
-import { OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
-import { KERNEL_OPTIONS, type KernelOptions, parseOptions } from '../spec/options.js';
+import { OUTPUT_OPTIONS, resolveJob } from '../request/job.js';
+import { KERNEL_OPTIONS, type KernelOptions } from '../request/options.js';
+import { parseOptions } from '../spec/options.js';
 import type { Spec } from '../spec/spec.js';
 import { type Target, targetOf } from '../spec/targets.js';
 

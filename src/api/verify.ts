@@ -1,13 +1,13 @@
 /** The library's `verify`. */
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../forms/index.js';
+import { resolveRequest } from '../request/index.js';
+import type { KernelOptions } from '../request/options.js';
 import { membersOf } from '../spec/family.js';
-import type { KernelOptions } from '../spec/options.js';
-import { resolveSpec } from '../spec/spec.js';
 
 /** Compares every form of a kernel with its definition, and says how each was checked. */
 export function verify(options: KernelOptions): Verification {
-  const spec = resolveSpec(options);
+  const spec = resolveRequest(options);
   const results = membersOf(spec).map((it) => verifyKernel(buildKernel(it)));
   if (!spec.family) return results[0];
   const checks = results.flatMap((it, i) =>

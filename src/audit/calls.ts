@@ -1,7 +1,7 @@
 /** Builds the calls that test a kernel's entry points, with buffers laid out as the docs describe. */
 import type { Shape } from '../ir/program.js';
 import { decoderOf, type Kernel, lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
-import { CLASHING_BYTES, panelWidth } from '../layout/columns.js';
+import { CLASHING_BYTES, panelOf } from '../layout/columns.js';
 import { entriesOf, type Entry, type Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { targetOf } from '../spec/targets.js';
@@ -222,7 +222,7 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
       const args = (outStride: number): number[][] =>
         starts.map((at, i) => [at, count, outStride, (starts[i + 1] ?? count) - at]);
       const inPlace = { ...call('columns', [from, from], args(count)), isInPlace: true };
-      const panel = panelWidth(kernel);
+      const panel = panelOf(kernel, kernel.spec.sides)?.width;
       return [
         call('columns', [from, to], args(count + 3)),
         ...(mayRunInPlace(kernel) ? [inPlace] : []),

@@ -28,8 +28,9 @@ export function define(spec: Spec): Definition {
   const N = 4 * spec.sides.map((n) => periodOf(spec, n)).reduce(lcm) * Number(spec.skew?.d ?? 1);
   const { quant, weights, gain } = spec;
   const factors = ((quant ?? weights)?.values ?? [gain]).map((_, i) => {
-    const factor = gain.mul(weights?.values[i] ?? 1).div(quant?.values[i] ?? 1);
-    return Constant.of(spec.inverse ? factor.inverse() : factor);
+    const tabled = new Fraction(weights?.values[i] ?? 1).div(quant?.values[i] ?? 1);
+    const factor = gain.times(Constant.of(tabled));
+    return spec.inverse ? Constant.ONE.over(factor) : factor;
   });
   const weight = (index: number): Constant => factors[factors.length > 1 ? index : 0];
   const takesCoefficients = spec.type.endsWith('3') !== spec.inverse;

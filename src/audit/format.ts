@@ -29,7 +29,7 @@ function referenceOf({ references }: Report, name: Reference['name']): Reference
   return references.find((reference) => reference.name === name);
 }
 
-/** CSV has every field that is not an object. With --passes, each kernel has a row for each pass. */
+/** CSV has every field that is not an object, and `flags` for the command. With --passes, each kernel has a row for each pass. */
 function csvRows(reports: readonly Report[]): TableRows {
   const records = reports.flatMap((report) => {
     const references = REFERENCES.flatMap((name): Field[] =>
@@ -40,7 +40,9 @@ function csvRows(reports: readonly Report[]): TableRows {
     );
     return (report.passes ?? [{}]).map((pass) => {
       const fields = Object.entries({ ...report, ...report.integer, ...report.hardware, ...pass });
-      const plain = fields.filter(([, value]) => typeof value !== 'object') as Field[];
+      const plain = fields.filter(
+        ([key, value]) => typeof value !== 'object' && key !== 'command',
+      ) as Field[];
       return new Map([...plain, ...references]);
     });
   });

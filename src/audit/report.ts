@@ -19,6 +19,8 @@ export interface Report extends Counts, MeasuredError {
   name: string;
   /** The flags that give this kernel. */
   flags: string;
+  /** The command that writes it. It has no --like or --optimize, so it keeps its bits in later releases. */
+  command: string;
   type: TransformType;
   /** A number for 1-D, and text such as "8x8" for 2-D. */
   n: number | string;
@@ -63,6 +65,7 @@ export function reportOn(kernel: Kernel, withPasses = false): Report {
   return {
     name,
     flags: flagsOf(spec),
+    command: `dctgen ${flagsOf({ ...spec, target: spec.target ?? 'c' })}`,
     type,
     n: sides.length === 1 ? sides[0] : sides.join('x'),
     algorithm,

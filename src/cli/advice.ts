@@ -1,7 +1,7 @@
 /** One-line hints, printed where another flag would serve the user much better. */
 import type { Compiled } from '../api/generate.js';
 import type { Report } from '../audit/report.js';
-import { stackByEntry } from '../forms/index.js';
+import { stackByEntry, variantsOf } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { asShader, planWorkgroup } from '../layout/workgroup.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
@@ -10,7 +10,7 @@ import { findWindowFault } from '../spec/reconstruction.js';
 import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isNarrow, outputLimits } from '../spec/storage.js';
-import { isNative, isShader, targetOf } from '../spec/targets.js';
+import { isNative, isShader, targetOf, isScript, isWasm } from '../spec/targets.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf, quote } from '../spec/usage-error.js';
 import { isWindowed } from '../spec/window.js';
@@ -26,6 +26,7 @@ const [MANY_STEPS, F32_ROUNDOFF] = [2, 2 ** -24];
 const FEW_STEPS = 8;
 const SMALL_STACK = 128 * 1024;
 const LARGE_FILE_BYTES = 500_000;
+const MANY_OPERATIONS = 3000;
 /** Operations in one thread. SwiftShader runs 5,000, and crashes on 17,000 in fixed point. */
 const MANY_SHADER_OPERATIONS = 10_000;
 
@@ -40,6 +41,7 @@ export function adviseOnKernel({ kernel, report }: Compiled): string[] {
     ...describeChosenTables(spec),
     adviseOnError(spec, report),
     adviseOnIntegerError(spec, report),
+    adviseOnSpeed(kernel, report),
     adviseOnWindow(spec),
     adviseOnShader(kernel, report),
     adviseOnStack(kernel),
@@ -82,7 +84,17 @@ function adviseOnError(spec: Spec, { rmsError, signalError, worstError }: Report
   const largest = Math.max(signalError, worstError);
   const hasChoice = !ABILITIES[spec.algorithm].isStable && !spec.skew && isFloating(spec);
   if (!hasChoice || largest < LARGE_ERROR || rmsError < LARGE_RMS_ERROR) return undefined;
-  return `errors of up to ${largest.toExponential(1)} of the RMS output were seen; --algorithm ${STABLE_AND_UNIFORM} is far more accurate`;
+  return `errors of up to ${largest.toExponential(1)} of the RMS output were seen; --optimize speed, or --algorithm ${STABLE_AND_UNIFORM}, is far more accurate`;
+}
+
+/** A long unrolled graph is slow unless it has a vector layout. */
+function adviseOnSpeed(kernel: Kernel, { flops }: Report): Hint {
+  const { spec, form } = kernel;
+  if (form.kind !== 'unrolled' || flops < MANY_OPERATIONS || !isFloating(spec)) return undefined;
+  if (!targetOf(spec).platform || spec.simd === 'off' || spec.skew) return undefined;
+  if ((!isScript(spec) || isWasm(spec)) && variantsOf(kernel).some(({ single }) => single))
+    return undefined;
+  return `one call is ${flops} operations of scalar code; --optimize speed, in place of any flags for the method, is several times as fast`;
 }
 
 function adviseOnIntegerError(spec: Spec, { integer, rmsError }: Report): Hint {
@@ -113,7 +125,7 @@ function adviseOnShader(kernel: Kernel, report: Report): Hint {
     ? 'drop --nested'
     : isWindowed(spec)
       ? `drop --${spec.window ? 'window' : 'half'}, and do that in your own shader`
-      : `take --precision f32 --algorithm ${STABLE_AND_UNIFORM} --loops`;
+      : `take --precision f32 with --optimize speed, or with --algorithm ${STABLE_AND_UNIFORM} --loops`;
   return `one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${remedy}`;
 }
 
@@ -129,8 +141,8 @@ export function adviseOnSize(specs: readonly Spec[], code: { readonly length: nu
     !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
   const hasLoopedForm = !loops && hasSteps(large) && !(isShader(large) && isWindowed(large));
   const remedies = applying([
-    [hasLoopedForm, `${switching}--loops makes it far smaller`],
-    [hasCompactForm, '--compact gives the smallest code'],
+    [hasLoopedForm, `--optimize speed, or ${switching}--loops, makes it far smaller`],
+    [hasCompactForm, '--optimize size, or --compact, gives the smallest code'],
   ]);
   return remedies.length > 0
     ? [`${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${remedies.join(', and ')}`]

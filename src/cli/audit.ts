@@ -1,7 +1,8 @@
 /** `dctgen audit`. */
 import { formatReports, FORMATS } from '../audit/format.js';
 import { reportOn } from '../audit/report.js';
-import { BUDGET_OPTIONS, chosen, KERNEL_GROUPS, switched } from '../spec/options.js';
+import { KERNEL_GROUPS } from '../request/options.js';
+import { BUDGET_OPTIONS, chosen, switched } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';

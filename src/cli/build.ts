@@ -2,10 +2,10 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { compile } from '../api/generate.js';
 import { FILE_KEYS } from '../spec/coefficients.js';
-import { type ConfigEntry, parseConfig } from '../spec/config.js';
+import { type ConfigEntry, parseConfig } from '../request/config.js';
 import { namesClash, yieldImageTo } from '../spec/identifiers.js';
 import { identityOf } from '../spec/identity.js';
-import { type Job, resolveJob } from '../spec/job.js';
+import { type Job, resolveJob } from '../request/job.js';
 import { valued } from '../spec/options.js';
 import { targetOf } from '../spec/targets.js';
 import { located, UsageError } from '../spec/usage-error.js';

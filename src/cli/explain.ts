@@ -1,6 +1,6 @@
 /** `dctgen explain`. */
 import { explain, EXPLAIN_OPTIONS } from '../api/describe.js';
-import { KERNEL_GROUPS } from '../spec/options.js';
+import { KERNEL_GROUPS } from '../request/options.js';
 import type { CommandDefinition } from './command.js';
 import { kernelOptionsFrom, readFlags } from './flags.js';
 

@@ -1,15 +1,9 @@
 /** Turns flags into the library's options, and reads the table files that they name. */
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute, resolve, sep } from 'node:path';
+import { KERNEL_OPTIONS, type KernelOptions } from '../request/options.js';
 import { FILE_KEYS, splitFormat } from '../spec/coefficients.js';
-import {
-  KERNEL_OPTIONS,
-  type KernelOptions,
-  type OptionTable,
-  type Parsed,
-  parseOptions,
-  pickOptions,
-} from '../spec/options.js';
+import { type OptionTable, type Parsed, parseOptions, pickOptions } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
 import { namesShape } from '../spec/window.js';
 import { isFile, readTextFile } from './files.js';

@@ -1,8 +1,9 @@
 /** The main command, which writes one kernel. */
 import { compile, emitFile } from '../api/generate.js';
 import { describeCounts, describeHardware } from '../emit/header.js';
-import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../spec/job.js';
-import { BUDGET_OPTIONS, KERNEL_GROUPS, pickOptions } from '../spec/options.js';
+import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../request/job.js';
+import { KERNEL_GROUPS } from '../request/options.js';
+import { BUDGET_OPTIONS, pickOptions } from '../spec/options.js';
 import { UsageError } from '../spec/usage-error.js';
 import { adviseOnKernel, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
@@ -27,13 +28,10 @@ export const GENERATE: CommandDefinition = {
     Budget: BUDGET_OPTIONS,
   },
   examples: [
+    'dctgen --like scipy --n 1024 --out dct.c',
+    'dctgen --like jpeg --inverse --optimize size --out jpeg.rs',
+    'dctgen --n 1024 --type mdct --optimize speed --out mdct.ts',
     'dctgen --n 16 --target c',
-    'dctgen --n 8x8 --norm ortho --out jpeg.c --header',
-    'dctgen --n 32x32 --keep 8x8 --name phash --out phash.ts',
-    'dctgen --n 26 --norm ortho --keep 13 --precision q31 --compact --out mfcc.c',
-    'dctgen --n 1024 --type mdct --algorithm rotation --loops --out mdct.c',
-    'dctgen --n 32..4096 --type mdct --inverse --gain 2/n --out imdct.c',
-    'dctgen --n 8x8 --scaled --nested --input-bits 8 --out dct.v',
   ],
   run: runGenerate,
 };
@@ -58,6 +56,7 @@ async function runGenerate(flags: Flags): Promise<void> {
   const { hardware } = compiled.report;
   const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
   const size = spec.family ? ` at n = ${spec.sides[0]}` : '';
+  if (flags.like ?? flags.optimize) say(`${spec.name}: made as by ${compiled.report.command}`);
   say(`${spec.name}: ${describeCounts(compiled.report)}${size}${built}`);
   [...adviseOnKernel(compiled), ...adviseOnSize([spec], files[0].content)].forEach(say);
 }

@@ -1,7 +1,8 @@
 /** `dctgen graph`. */
 import { graph, GRAPH_OPTIONS } from '../api/describe.js';
 import type { GraphFormat } from '../emit/diagram/index.js';
-import { KERNEL_GROUPS, valued } from '../spec/options.js';
+import { KERNEL_GROUPS } from '../request/options.js';
+import { valued } from '../spec/options.js';
 import { quote, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import type { CommandDefinition } from './command.js';

@@ -1,9 +1,9 @@
 /** `dctgen identify` serves the CMake function, which must know before the build whether two kernels share a name. */
 import { resolve } from 'node:path';
+import { resolveRequest } from '../request/index.js';
 import { FILE_KEYS } from '../spec/coefficients.js';
 import { identityOf } from '../spec/identity.js';
-import { JOB_OPTIONS } from '../spec/job.js';
-import { resolveSpec } from '../spec/spec.js';
+import { JOB_OPTIONS } from '../request/job.js';
 import { namesShape } from '../spec/window.js';
 import type { CommandDefinition } from './command.js';
 import { isFile } from './files.js';
@@ -29,7 +29,7 @@ function runIdentify(flags: Flags): void {
     available[key] = key === 'window' ? 'sine' : undefined;
     available[`${key}Table`] = undefined;
   }
-  const spec = resolveSpec(kernelOptionsFrom(available));
+  const spec = resolveRequest(kernelOptionsFrom(available));
   const tables = pending.map(
     (key) => `${key} ${resolve(flags[key] as string)} ${Number(flags[`${key}Table`] ?? 0)}`,
   );

@@ -1,8 +1,8 @@
 /** Runs a command on each kernel of a list such as --n 8,16. */
 import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { expandLists } from '../spec/lists.js';
-import type { KernelOptions } from '../spec/options.js';
+import { expandLists } from '../request/lists.js';
+import type { KernelOptions } from '../request/options.js';
 import { catchRefusal, located, type UsageError } from '../spec/usage-error.js';
 import { warn, withProgress } from './terminal.js';
 

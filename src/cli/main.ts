@@ -46,7 +46,10 @@ function buildProgram(): Command {
     if (Object.keys(flags).length > 0) return GENERATE.run(flags);
     throw new UsageError('nothing to do; try dctgen --n 16 --target c, or dctgen --help');
   };
-  return configure(program.helpCommand(true).allowExcessArguments(), { ...GENERATE, run });
+  return configure(
+    program.helpCommand('help [command]', "show a command's flags").allowExcessArguments(),
+    { ...GENERATE, run },
+  );
 }
 
 export async function main(): Promise<void> {

@@ -4,7 +4,7 @@ import type { Options as PrettierOptions } from 'prettier';
 import { type Compiled, emitFile } from '../api/generate.js';
 import { checkBudget } from '../audit/budget.js';
 import type { Report } from '../audit/report.js';
-import type { Job } from '../spec/job.js';
+import type { Job } from '../request/job.js';
 import { type Budget, switched } from '../spec/options.js';
 import { targetOf } from '../spec/targets.js';
 import { UsageError } from '../spec/usage-error.js';

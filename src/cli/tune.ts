@@ -1,34 +1,27 @@
-/** `dctgen tune`, the search that the paper proposes: build each candidate on this machine, check it, and time it. */
-import { sampleInputs } from '../audit/error.js';
-import { verdictsOn } from '../audit/judge-calls.js';
-import { trialOf } from '../audit/judge-stored.js';
 import { buildKernel, distinctVariants } from '../forms/index.js';
-import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { withoutShorthands } from '../request/index.js';
+import { KERNEL_GROUPS, KERNEL_OPTIONS } from '../request/options.js';
 import { ALGORITHMS } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
-import { chosen, KERNEL_GROUPS, KERNEL_OPTIONS, pickOptions, switched } from '../spec/options.js';
+import { chosen, pickOptions, switched } from '../spec/options.js';
 import { hasSteps } from '../spec/sizes.js';
 import { resolveSpec } from '../spec/spec.js';
 import { isScript, isWasm } from '../spec/targets.js';
-import { catchRefusal, type UsageError } from '../spec/usage-error.js';
+import { catchRefusal, UsageError } from '../spec/usage-error.js';
 import { combinations, remember } from '../util/arrays.js';
 import { textTable } from '../util/table.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, readFlags, withTableFiles } from './flags.js';
 import { type Compiler, compilerFor, vectorSupport, withVectorBytes } from './run/compiler.js';
-import { describeRunner, runKernel } from './run/runners.js';
+import { describeRunner } from './run/runners.js';
+import { type Times, withTimer } from './run/timing.js';
 import { complain, EXIT_FAILED_CHECK, printLines, withProgress } from './terminal.js';
 
 const TUNE_OPTIONS = {
   rank: chosen(['batch', 'single'], ': the entry point to rank by (default: batch)'),
   json: switched('print the ranking as JSON'),
 };
-
-/** A batch of about this many values stays in the L1 cache. */
-const VALUES_TIMED = 2048;
-/** A batch has enough transforms to fill the widest vectors, unless it would then overflow the L2 cache. */
-const [LEAST_TRANSFORMS, MOST_VALUES_TIMED] = [16, 65536];
 
 interface Candidate {
   readonly kernel: Kernel;
@@ -37,7 +30,7 @@ interface Candidate {
   readonly compiler?: Compiler;
 }
 
-interface Timing {
+interface Timing extends Times {
   flags: string;
   /** What to add to CFLAGS, or to rustc's environment, where the compiler would choose another width. */
   define?: string;
@@ -46,12 +39,6 @@ interface Timing {
   loops: boolean;
   nested: boolean;
   vectorBytes?: number;
-  /** Nanoseconds for one transform. */
-  single?: number;
-  batch?: number;
-  rmsError?: number;
-  /** Why the candidate is not ranked. */
-  fault?: string;
 }
 
 export const TUNE: CommandDefinition = {
@@ -73,7 +60,11 @@ async function runTune(flags: Flags): Promise<void> {
     target: flags.simd === 'wasm' ? 'ts' : 'c',
     ...pickOptions(KERNEL_OPTIONS, flags),
   });
-  const kernels = candidateKernels(options);
+  if (flags.optimize)
+    throw new UsageError(
+      'tune measures the methods that --optimize only estimates; drop --optimize',
+    );
+  const kernels = candidateKernels(withoutShorthands(options));
   const compiler = await compilerFor(kernels[0].spec, 'native');
   const support = compiler && (await vectorSupport(compiler));
   const candidates = kernels.flatMap((kernel): Candidate[] => {
@@ -123,19 +114,8 @@ function candidateKernels(options: Flags): Kernel[] {
 
 async function time(candidate: Candidate, all: readonly Candidate[]): Promise<Timing> {
   const { vectorBytes, compiler } = candidate;
-  const { spec, program } = candidate.kernel;
-  // Only the two entry points that are timed are built, whatever --entries says.
-  const kernel = { ...candidate.kernel, spec: { ...spec, entries: ['one', 'batch'] as const } };
-  const size = sizeOf(program.input);
-  const count = Math.max(VALUES_TIMED / size, Math.min(LEAST_TRANSFORMS, MOST_VALUES_TIMED / size));
-  const trial = trialOf(kernel, sampleInputs(kernel, Math.ceil(count)));
+  const { spec } = candidate.kernel;
   const define = compiler?.toolchain.forRegisters(vectorBytes!, false).setting;
-  const timed = ['one', 'batch'].map((it) => trial.calls.find(({ entry }) => entry === it)!);
-  const run = await runKernel(kernel, trial, { compiler, timed });
-  const { crash } = run;
-  const times = timed.map((it) => run.times[trial.calls.indexOf(it)] / trial.inputs.length);
-  const verdicts = crash ? [] : [...verdictsOn(kernel, trial, run).values()];
-  const fault = crash ?? (verdicts.every(({ ok }) => ok) ? undefined : 'its results are wrong');
   const isWidest = all.findLast((other) => other.kernel === candidate.kernel) === candidate;
   return {
     flags: flagsOf(spec),
@@ -145,7 +125,7 @@ async function time(candidate: Candidate, all: readonly Candidate[]): Promise<Ti
     loops: spec.loops,
     nested: spec.nested,
     vectorBytes,
-    ...(fault ? { fault } : { single: times[0], batch: times[1], rmsError: verdicts[1].rmsError }),
+    ...(await withTimer(candidate.kernel, compiler, (time) => time())),
   };
 }
 

@@ -3,9 +3,10 @@ import { type Check, describeCheck } from '../audit/check.js';
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { tryResolveRequest } from '../request/index.js';
+import { KERNEL_GROUPS } from '../request/options.js';
 import { memberAt } from '../spec/family.js';
-import { KERNEL_GROUPS, switched } from '../spec/options.js';
-import { tryResolveSpec } from '../spec/spec.js';
+import { switched } from '../spec/options.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, kernelOptionsFrom, readFlags } from './flags.js';
 import { forEachKernel } from './lists.js';
@@ -45,8 +46,8 @@ async function runVerify(flags: Flags): Promise<void> {
   };
   const options = kernelOptionsFrom(flags);
   // Several sizes mean a family to the main command, and a list to `verify`, so both are checked.
-  const spec = tryResolveSpec(options);
-  const family = spec?.family && !options.compact ? spec : undefined;
+  const spec = tryResolveRequest(options);
+  const family = spec?.family && !options.compact && options.n ? spec : undefined;
   const results = await forEachKernel(options, async (kernel, announce) => {
     const alone = await verifyOne(kernel, announce);
     if (!family) return alone;

@@ -200,9 +200,11 @@ export function inRounds(
   { step, isRagged }: { step: Count; isRagged: boolean },
   body: readonly Statement[],
 ): Statement & { op: 'loop' } {
-  const overlap =
-    isRagged && fixedValue(step) !== 1 ? [set(counter, least(counter, minus(end, step)))] : [];
-  return forEach(counter, [first, end, step], ...overlap, ...body);
+  if (!isRagged || fixedValue(step) === 1) return forEach(counter, [first, end, step], ...body);
+  // A counter of its own keeps the minimum off the dependency chain from round to round.
+  const round = variable(`next_${counter.name}`, counter.type);
+  const value = least(round, minus(end, step));
+  return forEach(round, [first, end, step], { op: 'let', variable: counter, value }, ...body);
 }
 
 /** Transposes each of the squares that lie side by side in these rows. */

@@ -158,6 +158,8 @@ export type Statement =
       readonly op: 'allocate';
       readonly buffer: Buffer & { readonly op: 'array' };
       readonly used?: Expression;
+      /** In a family, the length that would serve the sizes up to n. */
+      readonly lengthUpTo?: (n: number) => number;
     }
   /** Declares a pointer. */
   | { readonly op: 'point'; readonly buffer: Buffer; readonly at: Address }

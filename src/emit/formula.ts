@@ -5,11 +5,12 @@ import { basisDenominator } from '../integer/exact.js';
 import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { describeWeights } from '../kernel/weights.js';
 import type { CoefficientTable } from '../spec/coefficients.js';
-import { formatRational } from '../spec/command.js';
+import { UNIT_GAIN } from '../spec/gain.js';
 import type { Spec } from '../spec/spec.js';
 import { conversionOf, converts } from '../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../spec/traits.js';
 import { isLapped, isTypeThree, periodOf, traitsOf } from '../spec/transform-types.js';
+import { formatRational } from '../spec/values.js';
 import { applying } from '../util/arrays.js';
 import { fill, indent } from '../util/lines.js';
 
@@ -65,9 +66,9 @@ function describeSums(spec: Spec): string[] {
   const [rows, columns] = spec.sides;
   if (columns === undefined) return sideFormula(spec, rows);
   const alongRows = indent(sideFormula(spec, columns));
-  if (rows === columns && spec.gain.equals(1))
+  if (rows === columns && spec.gain.isOne)
     return ['Row-major. Along every row and column:', ...alongRows];
-  const alongColumns = indent(sideFormula({ ...spec, gain: new Fraction(1) }, rows));
+  const alongColumns = indent(sideFormula({ ...spec, statedGain: UNIT_GAIN }, rows));
   return ['Row-major. Along every row:', ...alongRows, 'and along every column:', ...alongColumns];
 }
 
@@ -127,11 +128,14 @@ function inPeriod(spec: Spec, n: number): string {
 
 /** The norm's weight times the gain: a number, or for a family a formula in n. */
 function weightText(spec: Spec, n: number, weight: Constant): string {
-  const { family, norm, inverse } = spec;
-  const gain = inverse ? spec.gain.inverse() : spec.gain;
-  if (!family) return weight.times(Constant.of(gain)).toString();
-  const power = !family.dividesGain ? 0 : inverse ? 1 : -1;
-  const factor = gain.div(new Fraction(n).pow(power));
+  const { family, norm, inverse, statedGain } = spec;
+  const factor = inverse ? statedGain.factor.inverse() : statedGain.factor;
+  const power = !statedGain.isOverSize ? 0 : inverse ? 1 : -1;
+  if (statedGain.isRoot) {
+    const rest = weightText({ ...spec, statedGain: UNIT_GAIN }, n, weight);
+    return `${timesText(rest)}sqrt(${quotient(factor, power)})`;
+  }
+  if (!family) return weight.times(Constant.of(factor)).toString();
   const [period, periodText] = [periodOf(spec.type, n), inPeriod(spec, n)];
   if (norm === 'ortho') {
     const root = `sqrt(${quotient(weight.times(weight).rational.mul(period), 0, periodText)})`;
@@ -195,15 +199,16 @@ function matrixEntry(spec: Spec, n: number): string {
 }
 
 /** The equal call of scipy, if there is one. In scipy, types 3 and dct1 weigh their end samples, so none is plain. */
-function scipyCall({ type, norm, inverse, sides, skew, gain, family }: Spec): string | undefined {
+function scipyCall({ type, norm, inverse, sides, skew, statedGain }: Spec): string | undefined {
   const { scipy, wave, beta } = traitsOf({ type });
-  if (!scipy || skew || family?.dividesGain) return undefined;
+  const { factor: gain, isOverSize, isRoot } = statedGain;
+  if (!scipy || skew || isOverSize) return undefined;
   const routine = `scipy.fft.${inverse ? 'i' : ''}${wave === 'cos' ? 'dct' : 'dst'}${sides.length === 2 ? 'n' : ''}`;
   const times = (factor: Fraction): string => {
-    const value = inverse ? factor.inverse() : factor;
-    return value.equals(1) ? '' : ` * ${formatRational(value)}`;
+    const text = formatRational(inverse ? factor.inverse() : factor);
+    return text === '1' ? '' : isRoot ? ` * (${text}) ** 0.5` : ` * ${text}`;
   };
   if (norm !== 'plain') return `${routine}(x, type=${scipy}, norm="${norm}")${times(gain)}`;
   if (isTypeThree(type) || beta === 0) return undefined;
-  return `${routine}(x, type=${scipy})${times(gain.div(2 ** sides.length))}`;
+  return `${routine}(x, type=${scipy})${times(gain.div((isRoot ? 4 : 2) ** sides.length))}`;
 }

@@ -69,7 +69,7 @@ function kernelNotes(math: Notation, spec: Spec): Paragraphs {
       'It runs along the rows and along the columns, with the two scalings merged.',
     ],
     [
-      spec.norm !== 'plain' || spec.inverse || hasTable(spec) || !spec.gain.equals(1),
+      spec.norm !== 'plain' || spec.inverse || hasTable(spec) || !spec.gain.isOne,
       'The norm, and any gain, weights or quantiser, join the scaling.',
     ],
     [spec.scaled, 'The scaling is left to the caller.'],

@@ -28,9 +28,13 @@ const FORMS: Readonly<Record<Form['kind'], FormModule>> = {
   unrolled: UNROLLED,
 };
 
+const kernels = new WeakMap<Spec, Kernel>();
+
 export function buildKernel(spec: Spec): Kernel {
   const forms = Object.values(FORMS);
-  return forms.reduce<Kernel | undefined>((built, form) => built ?? form.build(spec), undefined)!;
+  return remember(kernels, spec, () =>
+    forms.reduce<Kernel | undefined>((built, form) => built ?? form.build(spec), undefined)!,
+  );
 }
 
 const variants = new WeakMap<Kernel, Variant[]>();

@@ -20,6 +20,7 @@ import { loopedLine } from '../layout/looped/line.js';
 import { MIXED_PACKED } from '../layout/mixed/index.js';
 import { mixedLine } from '../layout/mixed/line.js';
 import { tasksOf, wholeTasks } from '../layout/mixed/tasks.js';
+import { SHORT_PACKED } from '../layout/packed.js';
 import { programCode } from '../lower/program-code.js';
 import { runPasses } from '../passes/pipeline.js';
 import { halves, isLooped } from '../spec/sizes.js';
@@ -35,7 +36,10 @@ import type { FormModule } from './form.js';
 export const LOOPED: FormModule<Looped> = {
   build: (spec) => (isLooped(spec) ? loopedKernel(spec) : undefined),
   variantsOf: (kernel) =>
-    chooseVariants(kernel, { singles: [LOOPED_PACKED, LOOPED_BLOCK, MIXED_PACKED], rounds: [] }),
+    chooseVariants(kernel, {
+      singles: [SHORT_PACKED, LOOPED_PACKED, LOOPED_BLOCK, MIXED_PACKED],
+      rounds: [],
+    }),
   lower: (context, kernel) => programCode(context, kernel, { lines: () => linesOf(kernel.form) }),
 };
 

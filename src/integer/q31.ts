@@ -1,5 +1,4 @@
 /** --precision q31: the real program, scaled by powers of two so that it fills its words and never overflows them. */
-import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { powerOfTwo, productError, saturated } from '../algebra/q31.js';
 import { chain, graphOf } from '../ir/builder.js';
@@ -21,7 +20,7 @@ const LARGEST_OUTPUT_SHIFT = 28;
 
 /** The spec, with its result divided by 2^bits. */
 export function scaledDown(spec: Spec, bits: number): Spec {
-  return { ...spec, gain: spec.gain.mul(new Fraction(2).pow(spec.inverse ? bits : -bits)) };
+  return { ...spec, gain: spec.gain.times(powerOfTwo(spec.inverse ? bits : -bits)) };
 }
 
 interface ScaledGraph {

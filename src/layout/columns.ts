@@ -9,15 +9,27 @@ export const CLASHING_BYTES = 1024;
 const WAYS = 8;
 const PANEL_BYTES = [256, 128, 64];
 
-/** The most columns whose panel fits the L1 cache, or nothing if a panel would not help. */
-export function panelWidth(kernel: Kernel): number | undefined {
+export interface Panel {
+  /** Its number of columns. */
+  readonly width: number;
+  /** A larger size of a family goes without panels. */
+  readonly largestSize: number;
+}
+
+/** The widest panel that fits the L1 cache at the largest size that has one, or nothing if none would help. */
+export function panelOf(kernel: Kernel, sizes: readonly number[]): Panel | undefined {
   const { spec } = kernel;
   const [reads, writes] = lengthsOf(kernel);
   if (Math.max(reads, writes) <= WAYS) return undefined;
   const column =
     reads * STORED_BYTES[spec.inType] +
     (mayRunInPlace(kernel) ? 0 : writes * STORED_BYTES[spec.outType]);
-  return PANEL_BYTES.map((it) => it / elementBytes(spec)).find(
-    (width) => width * column <= L1_CACHE_BYTES,
-  );
+  return sizes
+    .toReversed()
+    .flatMap((largestSize) =>
+      PANEL_BYTES.map((it) => ({ width: it / elementBytes(spec), largestSize })),
+    )
+    .find(
+      ({ width, largestSize }) => width * column * largestSize <= L1_CACHE_BYTES * spec.sides[0],
+    );
 }

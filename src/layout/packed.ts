@@ -6,6 +6,7 @@ import { graphOf } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
 import { portOf, sizeOf, straightLine } from '../ir/program.js';
 import { inSequence } from '../ir/statements.js';
+import type { Form } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { foldLanes } from '../passes/fold-lanes.js';
 import { ABILITIES } from '../spec/algorithms.js';
@@ -16,7 +17,10 @@ import { isTypeThree } from '../spec/transform-types.js';
 import { vectorStarts } from '../util/arrays.js';
 import { finishVectors, type Layout, type SingleTransform } from './layout.js';
 
-export const PACKED: Layout<SingleTransform> = {
+/** The unrolled graph of this many vectors is hardly longer than the loops that would replace it. */
+const MOST_VECTORS_UNLOOPED = 32;
+
+export const PACKED: Layout<SingleTransform, Form> = {
   lane: 'A part of one transform',
   applies: ({ spec, program }, width) =>
     spec.sides.length === 1 &&
@@ -37,6 +41,13 @@ export const PACKED: Layout<SingleTransform> = {
     const program = { input, output, scratch: {}, body: [[{ graph, from, to }]] };
     return { program, isStrided: false };
   },
+};
+
+/** For a looped kernel, which rounds as unrolled code does. */
+export const SHORT_PACKED: Layout<SingleTransform, Form> = {
+  ...PACKED,
+  applies: (kernel, width) =>
+    kernel.spec.sides[0] <= MOST_VECTORS_UNLOOPED * width && PACKED.applies(kernel, width),
 };
 
 /** The zeros of a pruned type 3 change which terms scalar code shares, and so how it rounds. */

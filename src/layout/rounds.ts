@@ -1,5 +1,6 @@
 /** How a batch goes through its transforms, a round at a time. */
 import { sizeOf } from '../ir/program.js';
+import { graphsOf } from '../ir/statements.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Round, SingleTransform } from './layout.js';
 
@@ -39,13 +40,14 @@ export function prefetchFor({ spec, program }: Kernel, inRounds: boolean): Prefe
 
 /**
  * The longest batch that runs in rounds. Main memory is fastest when read in order, so a longer batch
- * makes single calls, provided that those are vectorised and can keep up.
+ * makes single calls, provided that those can keep up: they must be vectorised, and free of loops.
  */
 export function longestInRounds(
   { program }: Kernel,
   { single, round }: { single?: SingleTransform; round?: Round },
 ): number | undefined {
-  return single && !round?.runsAhead
+  const keepsUp = single && graphsOf(single.program).length === 1;
+  return keepsUp && !round?.runsAhead
     ? Math.ceil(MOST_CACHED_VALUES / sizeOf(program.input))
     : undefined;
 }

@@ -38,13 +38,24 @@ export function contextOf(
   };
 }
 
-/** Allocates for a family's largest size. `used` spares Rust from filling more than this call needs. */
+/**
+ * Allocates for a family's largest size. `used` spares Rust from filling more than this call needs.
+ *
+ * @param lengthUpTo what smaller sizes need, if that is not in proportion to the size
+ */
 export function allocateFor(
   { spec, platform }: Context,
   name: string,
   type: Type,
   most: number,
   used: Count,
+  lengthUpTo = (n: number): number => Math.ceil((most * n) / spec.family!.sizes.at(-1)!),
 ): Allocation {
-  return allocate(name, type, most, spec.family && platform.hasSlices ? used : most);
+  if (!spec.family) return allocate(name, type, most);
+  return { ...allocate(name, type, most, platform.hasSlices ? used : most), lengthUpTo };
+}
+
+/** The allocation, cut down to what the sizes up to n need. */
+export function upToSize(it: Allocation, n: number): Allocation {
+  return it.lengthUpTo ? { ...it, buffer: { ...it.buffer, length: it.lengthUpTo(n) } } : it;
 }

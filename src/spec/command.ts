@@ -1,10 +1,10 @@
 /** Turns a spec back into the flags that make it. */
-import type Fraction from 'fraction.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import { applying } from '../util/arrays.js';
 import { defaultAlgorithm } from './algorithms.js';
 import { TABLE_KEYS, type TableOrigin } from './coefficients.js';
 import { formatSizes } from './family.js';
+import { formatGain } from './gain.js';
 import { defaultInputBits } from './input-bits.js';
 import { impliesCompact } from './sizes.js';
 import { defaultName, type Spec } from './spec.js';
@@ -16,14 +16,19 @@ import { isPruned } from './traits.js';
 export function flagsOf(spec: Spec): string {
   // `audit` and `verify` need --compact to tell a family from a list of kernels.
   const saysCompact = spec.compact && (!!spec.family || !impliesCompact(spec));
-  return spelledFlags(spec, formatGain(spec), saysCompact);
+  return spelledFlags(spec, formatGain(spec.statedGain), saysCompact);
 }
 
 /** The flags as every release has spelt them. A kernel's identity is a hash of these. */
 export function stableFlagsOf(spec: Spec): string {
-  const gain = 10n ** 12n % spec.gain.d === 0n ? spec.gain.toString() : spec.gain.toFraction();
+  const { factor, isRoot } = spec.statedGain;
+  const gain = 10n ** 12n % factor.d === 0n ? factor.toString() : factor.toFraction();
   const saysCompact = spec.compact && !impliesCompact(spec);
-  return spelledFlags(spec, spec.family ? formatGain(spec) : gain, saysCompact);
+  return spelledFlags(
+    spec,
+    spec.family || isRoot ? formatGain(spec.statedGain) : gain,
+    saysCompact,
+  );
 }
 
 function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
@@ -60,18 +65,6 @@ function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
     [spec.name !== defaultName(spec), `--name ${spec.name}`],
     [spec.target, `--target ${spec.target}`],
   ]).join(' ');
-}
-
-export function formatGain({ gain, family, sides }: Spec): string {
-  return family?.dividesGain ? `${formatRational(gain.mul(sides[0]))}/n` : formatRational(gain);
-}
-
-/** The exact value: a terminating decimal, or else a fraction. A short fraction such as 1/65536 beats a long decimal. */
-export function formatRational(value: Fraction): string {
-  const fraction = value.toFraction();
-  // 80 places keep a flag within the length that `parseRational` accepts.
-  const places = fraction.length > 12 ? 80 : 12;
-  return 10n ** BigInt(places) % value.d === 0n ? value.toString(places) : fraction;
 }
 
 function tableFlags(key: string, { file, format, table }: TableOrigin = {}): string {

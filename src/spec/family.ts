@@ -1,16 +1,14 @@
 /** Families: kernels with one function for several sizes. */
-import type Fraction from 'fraction.js';
 import { isPowerOfTwo } from '../algebra/integers.js';
 import { sum, tabulate, unique } from '../util/arrays.js';
+import { gainAt } from './gain.js';
 import type { Spec } from './spec.js';
 import { UsageError } from './usage-error.js';
-import { readGain, readSides, textOf, wholeSpans } from './values.js';
+import { readSides, textOf, wholeSpans } from './values.js';
 
 export interface Family {
   /** From the smallest up. */
   readonly sizes: readonly number[];
-  /** Whether the gain is a number over n. */
-  readonly dividesGain: boolean;
 }
 
 /** The number of sizes is limited because each has its own plan and twiddles, and is verified. */
@@ -62,15 +60,14 @@ export function formatSizes(sizes: readonly number[]): string {
     .join();
 }
 
-export function readGainOverSize(value: unknown): { factor: Fraction; isOverSize: boolean } {
-  const [, numerator] = /^(.+?)\s*\/\s*n$/.exec(textOf(value)) ?? [];
-  return { factor: readGain(numerator ?? value), isOverSize: numerator !== undefined };
-}
-
 /** The spec of a family at one of its sizes. */
 export function memberAt(spec: Spec, n: number): Spec {
-  const gain = spec.family!.dividesGain ? spec.gain.mul(spec.sides[0]).div(n) : spec.gain;
-  return { ...spec, sides: [n], keep: wholeSpans([n]), gain };
+  return { ...spec, sides: [n], keep: wholeSpans([n]), gain: gainAt(spec.statedGain, n) };
+}
+
+/** A family's sizes, or else the one size of a signal. */
+export function allSizesOf({ family, sides }: Spec): readonly number[] {
+  return family?.sizes ?? sides;
 }
 
 /** A family at each of its sizes, or else the spec itself. */

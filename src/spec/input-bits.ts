@@ -37,7 +37,7 @@ function bitsOfNarrowInput(spec: Spec): number {
   if (!isSynthesis(spec)) return bitsFor(lessLevel(STORED_LIMITS[inType]!, level));
   const typeBits = spec.runtimeQuant ? 16 : bitsFor(STORED_LIMITS[inType]!);
   const decodesPicture =
-    outType === 'u8' && norm === 'ortho' && gain.equals(1) && !spec.scaled && !isLapped(spec);
+    outType === 'u8' && norm === 'ortho' && gain.isOne && !spec.scaled && !isLapped(spec);
   if (isQ31(spec) || !decodesPicture) return typeBits;
   // No coefficient of a picture of bytes is larger.
   const peak = (255 + Math.max(0, -level, level - 255)) * Math.sqrt(product(sides));
@@ -79,7 +79,7 @@ function peakGainsOf(spec: Spec): { synthesis: number; analysis: number } {
     };
   });
   const factors = tabulate(hasTable(spec) ? coefficientCount(spec) : 1, (i) =>
-    scaled ? 1 : Math.abs(Number(factorAt(spec, i))) ** (inverse ? -1 : 1),
+    scaled ? 1 : Math.abs(factorAt(spec, i).double) ** (inverse ? -1 : 1),
   );
   return {
     synthesis: product(sides.map((it) => it.synthesis)) * largest(factors),

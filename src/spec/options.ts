@@ -2,7 +2,8 @@
 import { type Algorithm, ALGORITHMS } from './algorithms.js';
 import { tableReader } from './coefficients.js';
 import { ENTRIES, type Entry, readEntries } from './entries.js';
-import { readGainOverSize, readSizes } from './family.js';
+import { readSizes } from './family.js';
+import { readStatedGain } from './gain.js';
 import { STORED_TYPES, type StoredType } from './storage.js';
 import { type Target, targetOf, TARGETS } from './targets.js';
 import { readType, type TransformType, TYPES } from './transform-types.js';
@@ -30,7 +31,7 @@ export type Precision = (typeof PRECISIONS)[number];
 /** An array or a typed array. */
 type Numbers = ArrayLike<number | string> & object;
 
-interface TableLabels {
+export interface TableLabels {
   /** The name that the generated header repeats. */
   file?: string;
   /** "zigzag" for a block's table in that order, or "q15" and the like for values in fixed point. */
@@ -39,8 +40,8 @@ interface TableLabels {
 
 type TableText = TableLabels & { text: string };
 
-/** A kernel, as the library takes it. The keys are the flags in camelCase. */
-export interface KernelOptions {
+/** The options that a spec is made from. The keys are the flags in camelCase. */
+export interface SpecOptions {
   /**
    * A size up to 65536, or rows by columns such as "8x8", up to 1025 a side, with no prime factor over 251.
    * Text such as "128,1024" or "32..4096" is a family: one function for all those sizes.
@@ -50,7 +51,7 @@ export interface KernelOptions {
   norm?: Norm;
   /** Undoes the kernel that the same options give without it. */
   inverse?: boolean;
-  /** A number folded into the result. A string such as "1/3" is exact, and "2/n" follows the size. */
+  /** A number folded into the result. A string such as "1/3" is exact, and "2/n" and "sqrt(2/n)" follow the size. */
   gain?: number | string;
   /** Leaves the diagonal scaling to the caller. */
   scaled?: boolean;
@@ -181,7 +182,11 @@ const FRAMING = {
 };
 
 const SCALING = {
-  gain: valued('number', readGainOverSize, 'a factor folded into the result, such as 0.5 or 2/n'),
+  gain: valued(
+    'number',
+    readStatedGain,
+    'a factor folded into the result, such as 0.5, 2/n or "sqrt(2/n)"',
+  ),
   scaled: switched('leave the diagonal scaling to the caller, as a table'),
   quant: valued(
     'file',
@@ -255,7 +260,7 @@ const CODE = {
 };
 
 /** The kernel options, grouped by their heading in --help. */
-export const KERNEL_GROUPS = {
+export const SPEC_GROUPS = {
   'What to compute': TRANSFORM,
   Audio: FRAMING,
   'Scaling and quantisers': SCALING,
@@ -264,17 +269,17 @@ export const KERNEL_GROUPS = {
   Code: CODE,
 };
 
-export const KERNEL_OPTIONS = {
+export const SPEC_OPTIONS = {
   ...TRANSFORM,
   ...FRAMING,
   ...SCALING,
   ...STORAGE,
   ...METHOD,
   ...CODE,
-} satisfies Record<keyof KernelOptions, unknown>;
+} satisfies Record<keyof SpecOptions, unknown>;
 
 /** The kernel options that the user gave, before defaults. */
-export type GivenOptions = Parsed<typeof KERNEL_OPTIONS>;
+export type GivenOptions = Parsed<typeof SPEC_OPTIONS>;
 
 export const BUDGET_OPTIONS = {
   maxMul: valued('count', wholeNumber(0), 'fail above this many multiplications, fused or not'),

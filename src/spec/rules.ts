@@ -2,7 +2,7 @@
 import { hasLongSide, LARGEST_AREA } from '../frozen/thresholds.js';
 import { product } from '../util/arrays.js';
 import { ABILITIES, type Abilities, algorithmsThat, movesFactorsInLoops } from './algorithms.js';
-import { isWithin, LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
+import { LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { enforce, type Rule } from './enforce.js';
 import { hasColumns, hasImage } from './entries.js';
 import type { GivenOptions } from './options.js';
@@ -144,8 +144,10 @@ export function checkWeights(spec: Spec): void {
   if (!spec.weights) return;
   const { values } = spec.weights;
   const zero = values.findIndex(({ n }) => n === 0n);
+  const isExtreme = (size: number): boolean =>
+    size > LARGEST_FACTOR || size < 1 / Number(LARGEST_FACTOR);
   const extreme = values.findIndex(
-    ({ n }, i) => n > 0n && !isWithin(factorAt(spec, i), LARGEST_FACTOR),
+    ({ n }, i) => n > 0n && isExtreme(Math.abs(factorAt(spec, i).double)),
   );
   const canLoopZeros = ABILITIES[spec.algorithm].keepsItsSteps && !spec.fma;
   // prettier-ignore

@@ -1,5 +1,6 @@
 /** What a kernel is: its options read, completed with defaults, and checked against each other. */
-import Fraction from 'fraction.js';
+import type Fraction from 'fraction.js';
+import { Constant } from '../algebra/constant.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
 import { checkCompact, checkWindow } from './codec-rules.js';
@@ -7,16 +8,17 @@ import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.
 import { enforce } from './enforce.js';
 import { allEntriesOf, type Entry } from './entries.js';
 import type { Family } from './family.js';
+import { UNIT_GAIN, type StatedGain, atSize, gainAt } from './gain.js';
 import { checkName } from './identifiers.js';
 import { defaultInputBits } from './input-bits.js';
-import { KERNEL_OPTIONS, type Norm, parseOptions, type Precision, type Simd } from './options.js';
+import { SPEC_OPTIONS, type Norm, parseOptions, type Precision, type Simd } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
 import { checkSides, impliesCompact } from './sizes.js';
 import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { isScript, type Target, targetOf } from './targets.js';
 import { coefficientsOf, isFloating, isQ31 } from './traits.js';
 import type { TransformType } from './transform-types.js';
-import { catchRefusal, UsageError } from './usage-error.js';
+import { UsageError } from './usage-error.js';
 import { type Span, wholeSpans } from './values.js';
 import { resolveWindow, type Window } from './window.js';
 
@@ -28,7 +30,9 @@ export interface Spec {
   readonly type: TransformType;
   readonly norm: Norm;
   readonly inverse: boolean;
-  readonly gain: Fraction;
+  readonly statedGain: StatedGain;
+  /** The value of the gain at this size. */
+  readonly gain: Constant;
   readonly scaled: boolean;
   /** Absent for the ordinary transform, r = 1/2. */
   readonly skew?: Fraction;
@@ -66,14 +70,14 @@ export interface Spec {
 }
 
 export function resolveSpec(options: object): Spec {
-  const given = parseOptions(KERNEL_OPTIONS, options);
+  const given = parseOptions(SPEC_OPTIONS, options);
   const { n, type = 'dct2', inverse = false, simd = 'auto' } = given;
   const { target = simd === 'wasm' ? 'ts' : undefined } = given;
   if (!n) throw new UsageError('--n is missing; give a size, as in --n 16 or --n 8x8', 'n');
   const { sides } = n;
   for (const member of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: member });
-  const { factor = new Fraction(1), isOverSize = false } = given.gain ?? {};
-  const family = n.family && { sizes: n.family, dividesGain: isOverSize };
+  const { gain = UNIT_GAIN } = given;
+  const family = n.family && { sizes: n.family };
   const precision = given.precision ?? targetOf({ target }).precisions[0];
   const compact = given.compact ?? impliesCompact({ type, sides, family, precision });
   const outType = given.outType ?? workingType({ precision });
@@ -84,7 +88,8 @@ export function resolveSpec(options: object): Spec {
     type,
     norm: given.norm ?? 'plain',
     inverse,
-    gain: isOverSize ? factor.div(sides[0]) : factor,
+    statedGain: family ? gain : atSize(gain, sides[0]),
+    gain: gainAt(gain, sides[0]),
     scaled: given.scaled ?? false,
     skew: given.skew?.equals('1/2') ? undefined : given.skew,
     keep: resolveKeep(sides, given.keep),
@@ -135,14 +140,6 @@ export function resolveSpec(options: object): Spec {
   const complete = settle({ ...spec, quant, weights, window: window || undefined });
   checkWeights(complete);
   return complete;
-}
-
-/** The spec, or nothing if the options are refused. */
-export function tryResolveSpec(options: object): Spec | undefined {
-  return catchRefusal(
-    () => resolveSpec(options),
-    () => undefined,
-  );
 }
 
 export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inverse'>): string {

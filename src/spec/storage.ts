@@ -1,6 +1,6 @@
 /** How values are stored in the caller's memory, and the conversions between that and the kernel's arithmetic. */
 import { applying, range } from '../util/arrays.js';
-import type { KernelOptions } from './options.js';
+import type { SpecOptions } from './options.js';
 import type { Spec } from './spec.js';
 import { coefficientShape, isQ31, isSynthesis } from './traits.js';
 import type { Bounds } from './values.js';
@@ -100,8 +100,8 @@ export function outputLimits({ outType, outBits, precision }: Spec): Bounds | un
 }
 
 /** The storage options that differ from their defaults. */
-export function storageOptionsOf(spec: Spec): (keyof KernelOptions)[] {
-  return applying<keyof KernelOptions>([
+export function storageOptionsOf(spec: Spec): (keyof SpecOptions)[] {
+  return applying<keyof SpecOptions>([
     [spec.runtimeQuant, 'runtimeQuant'],
     [spec.inType !== workingType(spec), 'inType'],
     [spec.outType !== workingType(spec), 'outType'],

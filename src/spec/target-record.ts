@@ -22,6 +22,8 @@ export interface TargetRecord {
   readonly precisions: readonly Precision[];
   /** The values of --simd besides `auto` and `off`. */
   readonly simd: readonly Simd[];
+  /** The value of --simd that is fastest under the target's default build, if that is not `auto`. */
+  fastestSimd?(spec: Spec): Simd | undefined;
   readonly entries: readonly Entry[];
   /** The combinations that only this target refuses. They are checked before the common rules. */
   rules?(spec: Spec): Rule[];

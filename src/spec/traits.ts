@@ -1,5 +1,5 @@
 /** Properties that follow from a spec. */
-import Fraction from 'fraction.js';
+import { Constant } from '../algebra/constant.js';
 import { product } from '../util/arrays.js';
 import type { Spec } from './spec.js';
 import { isTypeThree } from './transform-types.js';
@@ -43,9 +43,9 @@ export function hasZeroWeight(spec: Spec): boolean {
 }
 
 /** What the gain, weights and quantiser multiply a coefficient by. An inverse divides by it. */
-export function factorAt({ gain, quant, weights }: Spec, index: number): Fraction {
-  const weighted = weights ? gain.mul(weights.values[index]) : gain;
-  return quant ? weighted.div(quant.values[index]) : weighted;
+export function factorAt({ gain, quant, weights }: Spec, index: number): Constant {
+  const weighted = weights ? gain.times(Constant.of(weights.values[index])) : gain;
+  return quant ? weighted.over(Constant.of(quant.values[index])) : weighted;
 }
 
 /** Whether `factorAt` may differ from one coefficient to the next. */

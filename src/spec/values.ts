@@ -144,3 +144,11 @@ export function readKeep(value: unknown): Span[] {
     throw new UsageError('keeps nothing; use a count such as 13, a range such as 1..8, or 8x8');
   });
 }
+
+/** The exact value: a terminating decimal, or else a fraction. A short fraction such as 1/65536 beats a long decimal. */
+export function formatRational(value: Fraction): string {
+  const fraction = value.toFraction();
+  // 80 places keep a flag within the length that `parseRational` accepts.
+  const places = fraction.length > 12 ? 80 : 12;
+  return 10n ** BigInt(places) % value.d === 0n ? value.toString(places) : fraction;
+}

@@ -48,6 +48,6 @@ export function endWeight({ type, norm, inverse }: Spec): Constant {
 /** The gain, weight and quantiser of the kept coefficient at this index. An inverse undoes them. */
 export function userWeight(spec: Spec, index: number): Constant {
   const factor = factorAt(spec, index);
-  if (factor.n === factor.d && factor.s > 0n) return Constant.ONE;
-  return Constant.of(spec.inverse ? factor.inverse() : factor);
+  if (factor.isOne) return Constant.ONE;
+  return spec.inverse ? Constant.ONE.over(factor) : factor;
 }

@@ -69,6 +69,8 @@ test.each([
   { n: 4, precision: 'exact' },
   { n: 8, compact: true },
   { n: 131, type: 'dst4' },
+  // Each of these sizes fits the stack on another number of lanes.
+  { n: '64,1024,2048,4096' },
 ])('verify passes %j', (options) => {
   expect(
     verify({ ...options, entries: 'columns', simd: 256 }).checks.filter(({ ok }) => !ok),

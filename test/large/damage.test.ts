@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UsageError } from '../../src/index.js';
-import { parseConfig } from '../../src/spec/config.js';
-import { resolveJob } from '../../src/spec/job.js';
+import { parseConfig } from '../../src/request/config.js';
+import { resolveJob } from '../../src/request/job.js';
 import { resolveSpec } from '../../src/spec/spec.js';
 import { ROOT } from '../support/tools.js';
 

@@ -62,9 +62,10 @@ test.each(Object.entries(CODECS))(
   async (name, codec) => {
     const { sizes, overlap, slope, entry } = codec;
     const cwd = scratch();
-    const [, flags] = readFileSync(join(ROOT, 'docs/kernels.md'), 'utf8').match(
-      new RegExp(`^\\| ${name}\\b.*?\`(--n .*?)\``, 'm'),
-    );
+    const manual = readFileSync(join(ROOT, 'docs/kernels.md'), 'utf8');
+    const flags =
+      manual.match(new RegExp(`^\\| ${name}\\b.*?\`(--n .*?)\``, 'm'))?.[1] ??
+      `--like ${name.toLowerCase()}`;
     writeFileSync(join(cwd, 'window.txt'), codec.window?.join('\n') ?? '');
     const { k_stream, k_state } = load(
       dctgen(`${flags} --inverse --name k --target js`, { cwd }).stdout,

@@ -107,8 +107,12 @@ export const jsonFields = (root, command) => [
   ...new Set(fieldsOf(JSON.parse(output(root, command)))),
 ];
 
-export const flagsOf = (root, command) =>
-  output(root, `${command} --help`).match(/(?<=^ {2}(?:-\w, )?)--[\w-]+/gm);
+export function flagsOf(root, command) {
+  const listedBy = (help) =>
+    output(root, `${command} ${help}`).match(/(?<=^ {2}(?:-\w, )?)--[\w-]+/gm);
+  const common = listedBy('--help');
+  return common.includes('--help-all') ? listedBy('--help-all') : common;
+}
 
 /** Values and types. */
 export const exportsOf = (root) =>

@@ -2,7 +2,7 @@ import { compile, emitFile } from '../../src/api/generate.js';
 import { simulate } from '../../src/audit/error.js';
 import { generate } from '../../src/index.js';
 import { buildKernel } from '../../src/forms/index.js';
-import { resolveSpec } from '../../src/spec/spec.js';
+import { resolveRequest } from '../../src/request/index.js';
 import { split } from './reference.js';
 
 export const ARRAYS = {
@@ -16,7 +16,7 @@ export const ARRAYS = {
   q31: Int32Array,
 };
 
-export const kernelOf = (options) => buildKernel(resolveSpec(options));
+export const kernelOf = (options) => buildKernel(resolveRequest(options));
 
 /** Runs the graph itself on transforms laid back to back. */
 export function runGraph(kernel, input) {
@@ -37,7 +37,7 @@ export function fileOf(list, target, fileOptions = {}) {
 async function makeFile(list, target, fileOptions) {
   const compiled = list.map((options, i) => ({
     options,
-    ...compile(resolveSpec({ name: `k${i}`, target, ...options })),
+    ...compile(resolveRequest({ name: `k${i}`, target, ...options })),
   }));
   return { kernels: compiled, ...(await emitFile(compiled, target, fileOptions)) };
 }

@@ -19,7 +19,7 @@ import { tabulate } from '../../util/arrays.js';
 import { inTemporaryFolder } from '../files.js';
 import { causeOf, compile, type Compiler, describeCompiler } from './compiler.js';
 
-interface RunResult extends Outcome {
+export interface RunResult extends Outcome {
   /** For each call, the nanoseconds that it took if it was timed. */
   readonly times: readonly number[];
   /** Why the program gave no results, if it gave none. */
@@ -39,6 +39,16 @@ export function describeRunner(compiler: Compiler | undefined): string {
 }
 
 export function runKernel(kernel: Kernel, trial: Trial, setting: RunOptions): Promise<RunResult> {
+  return withDriver(kernel, trial, setting, (run) => run());
+}
+
+/** Builds the driver once. `use` may run it any number of times. */
+export function withDriver<T>(
+  kernel: Kernel,
+  trial: Trial,
+  setting: RunOptions,
+  use: (run: () => RunResult) => T | Promise<T>,
+): Promise<T> {
   const { timed = [] } = setting;
   const named = { ...kernel, spec: { ...kernel.spec, name: 'k' } };
   return inTemporaryFolder(async (folder) => {
@@ -51,16 +61,18 @@ export function runKernel(kernel: Kernel, trial: Trial, setting: RunOptions): Pr
       for (const { buffer } of [Float64Array.from(head), call.input])
         appendFileSync(from, new Uint8Array(buffer));
     }
-    const result = spawnSync(program, [...args, from, to], { encoding: 'utf8' });
-    if (result.status !== 0) return { buffers: [], times: [], crash: causeOf(result) };
-    const values = new Float64Array(new Uint8Array(readFileSync(to)).buffer);
-    let end = 0;
-    const results = trial.calls.map(({ outputs }) => values.subarray(end, (end += outputs + 1)));
-    return {
-      buffers: results.map((it) => it.subarray(0, -1)),
-      times: results.map((it) => it.at(-1)!),
-      table: Array.from(values.subarray(end)),
-    };
+    return use(() => {
+      const result = spawnSync(program, [...args, from, to], { encoding: 'utf8' });
+      if (result.status !== 0) return { buffers: [], times: [], crash: causeOf(result) };
+      const values = new Float64Array(new Uint8Array(readFileSync(to)).buffer);
+      let end = 0;
+      const results = trial.calls.map(({ outputs }) => values.subarray(end, (end += outputs + 1)));
+      return {
+        buffers: results.map((it) => it.subarray(0, -1)),
+        times: results.map((it) => it.at(-1)!),
+        table: Array.from(values.subarray(end)),
+      };
+    });
   });
 }
 

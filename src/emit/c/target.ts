@@ -36,6 +36,7 @@ export const C: TargetRecord = {
   platform: NATIVE,
   precisions: ['f32', 'f64', 'i32', 'exact', 'q31'],
   simd: ['dispatch', '128', '256', '512'],
+  fastestSimd: () => 'dispatch',
   entries: ['one', 'batch', 'strided', 'image', 'columns', 'stream'],
   reservedNames: () =>
     String.raw`${C_KEYWORDS} ${C_LIBRARY} ${C_MATH.replace(/\w+/g, '$&[fl]?')} \w+_t (dctgen|DCTGEN)_\w* ${LOCALS}`,

@@ -17,6 +17,7 @@ export const RUST: TargetRecord = {
   platform: { ...NATIVE, refusal: 'panics', hasSlices: true },
   precisions: ['f32', 'f64', 'i32', 'exact', 'q31'],
   simd: ['dispatch', '128', '256', '512'],
+  fastestSimd: () => 'dispatch',
   entries: ['one', 'batch', 'strided', 'image', 'columns', 'stream'],
   reservedNames: () =>
     String.raw`${RESERVED} (nan_to_zero|fused|mul_add)_f\d+ (transpose|get_bytes)\d\w* [FI]\d+x\d+`,

@@ -30,6 +30,7 @@ export const JAVASCRIPT: TargetRecord = {
   },
   precisions: ['f64', 'f32', 'i32', 'exact', 'q31'],
   simd: ['wasm'],
+  fastestSimd: () => 'wasm',
   entries: ['one', 'batch', 'image', 'columns', 'stream'],
   rules: ({ fma }) => [
     [

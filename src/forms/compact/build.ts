@@ -1,5 +1,4 @@
 /** Builds a compact kernel: a transform for each distinct side, and a diagonal that scales the coefficients. */
-import Fraction from 'fraction.js';
 import { Constant } from '../../algebra/constant.js';
 import { powerOfTwo } from '../../algebra/q31.js';
 import { q31Arithmetic, q31Graph } from '../../integer/q31.js';
@@ -69,7 +68,7 @@ function compactForm(spec: Spec): Compact {
         ...spec,
         sides: [n],
         keep: [spec.keep[side]],
-        gain: hasOwnGain ? spec.gain : new Fraction(1),
+        gain: hasOwnGain ? spec.gain : Constant.ONE,
         quant: undefined,
         weights: undefined,
         scaled: leavesScale(spec),

@@ -3,13 +3,17 @@ import type { Looped } from '../../kernel/kernel.js';
 import { allSidesHalve } from '../../spec/sizes.js';
 import { BLOCK, blockFillsLanes, sweepWidths } from '../block.js';
 import type { Layout, SingleTransform } from '../layout.js';
+import { SHORT_PACKED } from '../packed.js';
 import { loopedProgram } from './block.js';
 import { loopedLine } from './line.js';
 
 export const LOOPED_PACKED: Layout<SingleTransform, Looped> = {
   lane: 'A sub-problem',
-  applies: ({ spec, form }, width) =>
-    form.sweeps.length === 1 && allSidesHalve(spec) && 2 * width ** 2 <= spec.sides[0],
+  applies: (kernel, width) =>
+    kernel.form.sweeps.length === 1 &&
+    allSidesHalve(kernel.spec) &&
+    2 * width ** 2 <= kernel.spec.sides[0] &&
+    !SHORT_PACKED.applies(kernel, width),
   build: ({ spec, form }, width) => ({
     program: loopedLine(spec, form.sweeps[0], width),
     isStrided: false,

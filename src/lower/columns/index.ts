@@ -11,27 +11,28 @@ import {
   least,
   less,
   minus,
+  number,
   over,
   set,
   start,
   times,
   variable,
   when,
+  equal,
+  oneOf,
 } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
 import type { Contract, Expression, Routine } from '../../code/tree.js';
 import { mayRunInPlace } from '../../kernel/kernel.js';
-import { CLASHING_BYTES, panelWidth } from '../../layout/columns.js';
+import { CLASHING_BYTES, panelOf } from '../../layout/columns.js';
 import { elementBytes, machinesFor } from '../../layout/machines.js';
+import { allSizesOf } from '../../spec/family.js';
 import { remember, unique } from '../../util/arrays.js';
 import { endsOf, OWN } from '../ends.js';
 import { asEntry, describeOverlap, needsRows } from '../entry.js';
 import { asSizedEntry } from '../family.js';
 import type { ModuleContext, TransformCode } from '../transform-code.js';
 import { ColumnSweeps } from './sweeps.js';
-
-/** Each lane has its own copy of a transform's arrays. Together they stay within this. */
-const MOST_STACK_BYTES = 96 * 1024;
 
 /** All the register sizes of a kernel share these loops. */
 const shared = new WeakMap<TransformCode, ColumnSweeps>();
@@ -64,10 +65,14 @@ export function lowerColumns(context: ModuleContext): Routine {
   const fitting = machinesFor(spec)
     .filter(({ bytes }) => bytes <= variant.bytes)
     .map(({ bytes }) => bytes / elementBytes(spec))
-    .filter((lanes) => lanes * sweeps.bytesInLane <= MOST_STACK_BYTES);
+    .filter((lanes) => sweeps.largestSizeFor(lanes));
   // If there are too few columns for the widest vectors, the narrowest are used, and then scalars.
   const widths = unique([fitting.at(-1) ?? 1, fitting.at(0) ?? 1, 1]);
-  const panel = widths[0] > 1 ? panelWidth(kernel) : undefined;
+  const sizes = allSizesOf(spec);
+  const inWidest = sizes.filter((n) => n <= sweeps.largestSizeFor(widths[0])!);
+  const panel = widths[0] > 1 ? panelOf(kernel, inWidest) : undefined;
+  const isUpTo = (largest: number): Expression[] =>
+    largest < sizes.at(-1)! ? [less(OWN.size, largest + 1)] : [];
   const done = variable('done', 'offset');
   const remainders = [input, output].map(({ type }, end) => {
     const period = CLASHING_BYTES / bytesOf(type);
@@ -77,21 +82,31 @@ export function lowerColumns(context: ModuleContext): Routine {
     ? [
         start(done),
         when(
-          less(least(remainders[0], remainders[1]), 1),
-          set(done, times(over(all, panel), panel)),
+          [less(least(remainders[0], remainders[1]), 1), ...isUpTo(panel.largestSize)].reduce(and),
+          set(done, times(over(all, panel.width), panel.width)),
           callWith(sweeps.inPanels(widths[0], panel), argumentsFor(0, done)),
         ),
       ]
     : [];
   const columns = bind('columns', minus(all, panel ? done : 0));
-  const work = widths.map((lanes, i) => {
-    const tests = [
-      ...(lanes > 1 ? [atLeast(columns.variable, lanes)] : []),
-      ...(i > 0 ? [less(columns.variable, widths[i - 1])] : []),
-    ];
-    const run = callWith(sweeps.anyCount(lanes), argumentsFor(panel ? done : 0, columns.variable));
-    return tests.length > 0 ? when(tests.reduce(and), run) : run;
-  });
+  const chosen = variable('lanes', 'int');
+  const choosing = widths
+    .slice(0, -1)
+    .reverse()
+    .map((lanes) =>
+      when(
+        [atLeast(columns.variable, lanes), ...isUpTo(sweeps.largestSizeFor(lanes)!)].reduce(and),
+        set(chosen, number(lanes)),
+      ),
+    );
+  const runs = widths.map(
+    (lanes) =>
+      [
+        equal(chosen, lanes),
+        callWith(sweeps.anyCount(lanes), argumentsFor(panel ? done : 0, columns.variable)),
+      ] as const,
+  );
+  const work = [...(widths.length > 1 ? [start(chosen, 1)] : []), ...choosing, ...oneOf(runs)];
 
   const worksInPlace = mayRunInPlace(kernel);
   const contract: Contract = {

@@ -24,6 +24,7 @@ import type {
   Statement,
   Type,
   Variable,
+  Allocation,
 } from '../../code/tree.js';
 import { allStatements } from '../../code/walk.js';
 import { STORED_BYTES } from '../../spec/storage.js';
@@ -42,16 +43,23 @@ export interface ColumnBuffer {
 export class ColumnVectorizer {
   private readonly stems = new Map<string, string>();
 
-  /** @param isPlain whether the kernel neither converts nor fuses, as each width spells those in its own way */
+  /**
+   * @param isPlain whether the kernel neither converts nor fuses, as each width spells those in its own way
+   * @param fitted an array of the scalar code, cut down to the sizes that run on this many lanes
+   */
   constructor(
     private readonly widths: Widths,
     private readonly kernel: string,
     private readonly isPlain: boolean,
+    readonly fitted: (array: Allocation, lanes: number) => Allocation,
   ) {}
 
-  /** Whether the routine can be a template. A vector of zeros is spelt differently at each width. */
+  /** Whether the routine can be a template. A vector of zeros differs from width to width, and so may a family's array. */
   hasTemplate({ body }: Pick<Routine, 'body'>): boolean {
-    return this.isPlain && !allStatements(body).some((it) => 'value' in it && isZero(it.value));
+    return (
+      this.isPlain &&
+      !allStatements(body).some((it) => ('value' in it && isZero(it.value)) || 'lengthUpTo' in it)
+    );
   }
 
   rewrite(body: readonly Statement[], type: Type, buffers: Map<Buffer, ColumnBuffer>): Statement[] {
@@ -120,7 +128,7 @@ class LaneRewriter extends TreeRewriter {
       case 'set':
         return set(this.expression(it.variable), this.expression(it.value));
       case 'allocate': {
-        const buffer = ofVectors(it.buffer, this.type);
+        const buffer = ofVectors(this.vectorizer.fitted(it, this.type.lanes).buffer, this.type);
         this.buffers.set(it.buffer, { buffer });
         return { ...it, buffer };
       }

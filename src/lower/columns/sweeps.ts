@@ -19,7 +19,7 @@ import {
   typeOf,
   when,
 } from '../../code/build.js';
-import { arrayBytes, bytesOf } from '../../code/stack.js';
+import { arrayBytes } from '../../code/stack.js';
 import type {
   Address,
   Allocation,
@@ -29,12 +29,14 @@ import type {
   Statement,
   Variable,
 } from '../../code/tree.js';
-import { reachedFrom } from '../../code/walk.js';
+import { reachedFrom, allStatements } from '../../code/walk.js';
 import { type Kernel, lengthsOf, lengthsOverSize, mayRunInPlace } from '../../kernel/kernel.js';
+import type { Panel } from '../../layout/columns.js';
+import { allSizesOf } from '../../spec/family.js';
 import { converts, workingType } from '../../spec/storage.js';
 import { isQ31 } from '../../spec/traits.js';
-import { sum, tabulate, unique } from '../../util/arrays.js';
-import { allocateFor, type Context } from '../context.js';
+import { tabulate, unique } from '../../util/arrays.js';
+import { allocateFor, type Context, upToSize } from '../context.js';
 import { endsOf, OWN } from '../ends.js';
 import { Widths } from '../widths.js';
 import { type ColumnBuffer, ColumnVectorizer } from './lanes.js';
@@ -47,13 +49,14 @@ const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = offsets(
   'l',
 );
 
+/** Each lane has its own copy of a transform's arrays. Together they stay within this. */
+const MOST_STACK_BYTES = 96 * 1024;
+
 const [ALL, FIRST] = offsets('columns', 'first');
 
 export class ColumnSweeps {
   /** The number of rows in the input, and in the output. */
   readonly rows: readonly Count[];
-  /** The bytes of stack that the arrays take for each lane. */
-  readonly bytesInLane: number;
   private readonly widths: Widths;
   private readonly vectorizer: ColumnVectorizer;
   private readonly ends: readonly Buffer[];
@@ -67,15 +70,15 @@ export class ColumnSweeps {
     private readonly scalar: Routine,
   ) {
     const { spec } = kernel;
-    const most = lengthsOf(kernel);
     this.rows = spec.family
       ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
-      : most;
+      : lengthsOf(kernel);
     this.widths = new Widths(context);
     this.vectorizer = new ColumnVectorizer(
       this.widths,
       spec.name,
       !converts(spec) && !spec.fma && !isQ31(spec),
+      (array, lanes) => upToSize(array, this.largestSizeFor(lanes)!),
     );
     const [input, output] = (this.ends = endsOf(spec));
     const rest = scalar.parameters.slice(2);
@@ -86,9 +89,21 @@ export class ColumnSweeps {
       COLUMNS,
       ...rest,
     ];
-    this.bytesInLane =
-      sum(reachedFrom([scalar]).map(({ body }) => arrayBytes(body))) +
-      (mayRunInPlace(kernel) ? most[0] * bytesOf(input.type) : 0);
+  }
+
+  /** The largest of the kernel's sizes whose arrays fit the stack on this many lanes, if any does. */
+  largestSizeFor(lanes: number): number | undefined {
+    const { kernel, scalar } = this;
+    const arrays = [
+      ...reachedFrom([scalar])
+        .flatMap(({ body }) => allStatements(body))
+        .filter((it) => it.op === 'allocate'),
+      ...(mayRunInPlace(kernel) ? [this.packed('kept', 0, 1)] : []),
+    ];
+    return allSizesOf(kernel.spec).findLast(
+      (n) =>
+        lanes === 1 || lanes * arrayBytes(arrays.map((it) => upToSize(it, n))) <= MOST_STACK_BYTES,
+    );
   }
 
   /** The routine for any number of columns that is at least the number of lanes. */
@@ -102,10 +117,12 @@ export class ColumnSweeps {
   }
 
   /** The routine for a whole number of panels, each of `width` columns, which it copies to scratch. */
-  inPanels(lanes: number, width: number): Routine {
+  inPanels(lanes: number, { width, largestSize }: Panel): Routine {
     return this.widths.routine(`${this.context.spec.name}_columns_panels`, lanes, false, () => {
-      const from = this.packed('panel', 0, width);
-      const to = mayRunInPlace(this.kernel) ? from : this.packed('results', 1, width);
+      const from = upToSize(this.packed('panel', 0, width), largestSize);
+      const to = mayRunInPlace(this.kernel)
+        ? from
+        : upToSize(this.packed('results', 1, width), largestSize);
       const run = this.run(lanes, {
         in: from.buffer,
         in_stride: width,
@@ -201,7 +218,7 @@ export class ColumnSweeps {
       this.run(lanes, { in: from, in_stride: stride, out: at(output, last), columns: lanes });
     if (!mayRunInPlace(this.kernel))
       return [whole, main, ifRagged(tail(at(input, last), IN_STRIDE))];
-    const kept = this.packed('kept', 0, lanes);
+    const kept = upToSize(this.packed('kept', 0, lanes), this.largestSizeFor(lanes)!);
     return [
       whole,
       when(atLeast(whole.variable, ALL), main),

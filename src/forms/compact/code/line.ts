@@ -5,6 +5,8 @@ import { withoutDeadBindings } from '../../../code/walk.js';
 import { elementBytes } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import type { Widths } from '../../../lower/widths.js';
+import { hasColumns } from '../../../spec/entries.js';
+import { allSizesOf } from '../../../spec/family.js';
 import { largest, unique } from '../../../util/arrays.js';
 import type { Passes } from '../build.js';
 import { scratchLengthOf, type VectorPlan, vectorPlanOf } from '../plan.js';
@@ -21,6 +23,7 @@ export class PlannedLine implements PlanResources {
   readonly vectorPlans: readonly (readonly VectorPlan[])[];
   readonly secondHalfAt: (plan: Count) => Count;
   private readonly isInBlock: boolean;
+  private readonly scratchUpTo: (n: number) => number;
 
   /** @param laneCounts the lanes of each register size, from the narrowest. It is empty for the lines of a block. */
   constructor(
@@ -47,14 +50,15 @@ export class PlannedLine implements PlanResources {
       const most = largest(layouts.map((layout) => scratchLengthOf(symmetry, plan, layout)));
       return this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
     });
-    // Where scratch must be initialised before use, each size allocates only what it needs.
-    const isSizedPerPlan = spec.family && platform.hasSlices;
+    // Each size takes only the scratch that it needs, where that must be filled first or each column has its own.
+    const isSizedPerPlan = spec.family && (platform.hasSlices || hasColumns(spec));
     const registers = laneCounts.map((lanes, i) => ({
       bits: 8 * lanes * elementBytes(spec),
       plans: this.vectorPlans[i],
     }));
     this.tables = tablesOf(prefix, line, registers, isSizedPerPlan ? halfLengths : undefined);
     this.secondHalfAt = isSizedPerPlan ? this.tables.plan.scratch : () => largest(halfLengths);
+    this.scratchUpTo = (n) => 2 * largest(halfLengths.slice(0, allSizesOf(spec).indexOf(n) + 1));
     this.routines = new PassRoutines(
       context,
       widths,
@@ -69,7 +73,7 @@ export class PlannedLine implements PlanResources {
   transform(lanes: number, plan: Count, input: Buffer, output: Buffer): Statement[] {
     const register = this.laneCounts.indexOf(lanes);
     const fields = register < 0 ? undefined : this.tables.registers[register];
-    const work = this.routines.scratch(1, times(2, this.secondHalfAt(plan)));
+    const work = this.routines.scratch(1, times(2, this.secondHalfAt(plan)), this.scratchUpTo);
     const choices = unique(this.vectorPlans[register]?.map((it) => it.lanes) ?? [1]);
     const [width, transposeAt] = [
       bind('lanes', fields?.lanes(plan) ?? number(1)),
@@ -102,11 +106,14 @@ export class PlannedLine implements PlanResources {
 
   private run(lanes: number): Routine {
     const isTransposed = lanes > 1 && !this.isInBlock;
-    return this.widths.routine(
-      `${this.prefix}_run`,
-      lanes,
-      isTransposed || this.isInBlock,
-      (width) => new PlanRunner(this, width, isTransposed).draft(),
+    if (this.line.plans.length === 1) {
+      const { passesBefore = 0 } = this.vectorPlans.flat().find((it) => it.lanes === lanes) ?? {};
+      return this.widths.routine(`${this.prefix}_run`, lanes, this.isInBlock, (width) =>
+        new PlanRunner(this, width, isTransposed).draftForOneSize(passesBefore),
+      );
+    }
+    return this.widths.routine(`${this.prefix}_run`, lanes, isTransposed, (width) =>
+      new PlanRunner(this, width, isTransposed).draft(),
     );
   }
 }

@@ -1,4 +1,5 @@
 /** Builds the routines that a plan calls: the first pass, the later passes, the transpose and the final store. */
+import { isPowerOfTwo } from '../../../algebra/integers.js';
 import {
   at,
   bind,
@@ -31,7 +32,7 @@ import { allocateFor, type Context } from '../../../lower/context.js';
 import type { Width, Widths } from '../../../lower/widths.js';
 import { conversionOf, converts, type End, storedType } from '../../../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../../../spec/traits.js';
-import { isLapped } from '../../../spec/transform-types.js';
+import { isLapped, isTypeOne } from '../../../spec/transform-types.js';
 import { largest, range } from '../../../util/arrays.js';
 import { firstAddressing, type LoopAxis, passAddressing, storeAddressing } from '../addressing.js';
 import type { Passes } from '../build.js';
@@ -42,8 +43,6 @@ import { IndexBindings, type Lanes, LoopNest } from './loop-nest.js';
 import { primeButterfly } from './prime.js';
 
 export class PassRoutines {
-  private readonly isRagged: boolean;
-
   /** @param isInBlock whether each lane holds a separate line. Then block.ts accesses the caller's buffers. */
   constructor(
     private readonly context: Context,
@@ -52,16 +51,14 @@ export class PassRoutines {
     private readonly line: Passes & { readonly length: number },
     private readonly twiddles: Table,
     readonly isInBlock: boolean,
-  ) {
-    const { symmetry, plans } = line;
-    this.isRagged =
-      !symmetry.hasHalfPlaces ||
-      !symmetry.hasHalfProblems ||
-      plans.some(({ period }) => period & (period - 1));
-  }
+  ) {}
 
   /** Allocates the scratch array. Each pass reads one half of it, and writes the other. */
-  scratch(lanes: number, used: Count = this.line.length): Allocation {
+  scratch(
+    lanes: number,
+    used: Count = this.line.length,
+    lengthUpTo?: (n: number) => number,
+  ): Allocation {
     const { length } = this.line;
     return allocateFor(
       this.context,
@@ -69,6 +66,7 @@ export class PassRoutines {
       this.widths.of(lanes).type,
       length,
       used,
+      lengthUpTo,
     );
   }
 
@@ -143,7 +141,11 @@ export class PassRoutines {
       const period = variable('period', 'offset');
       const counts = new IndexBindings();
       const addressing = storeAddressing(counts, spec, period);
-      const nest = new LoopNest(counts, addressing, this.lanes(width, 'place'));
+      const nest = new LoopNest(
+        counts,
+        addressing,
+        this.lanes(width, 'place', isTypeOne(spec.type)),
+      );
       const accessors = [plainAccessor(from), this.accessor('output', output)];
       return {
         parameters: [from, output, period, ...this.context.prepared],
@@ -222,21 +224,33 @@ export class PassRoutines {
         range(lanes).map((i) => load(at(source.buffer, times(i, columns)), width.type)),
       );
       const stores = tile.columns.map((it, i) => store(at(target.buffer, times(i, pitch)), it));
-      const loopLanes = this.lanes(width, 'place');
       return {
         note: 'Transposes a level, so that each lane holds a sub-problem.',
         parameters: [from, to, rows, columns, pitch],
         body: [
-          inRounds(k, [0, rows], loopLanes, [
-            inRounds(j, [0, columns], loopLanes, [source, target, tile, ...stores]),
+          inRounds(k, [0, rows], this.lanes(width, 'problem'), [
+            inRounds(j, [0, columns], this.lanes(width, 'place'), [
+              source,
+              target,
+              tile,
+              ...stores,
+            ]),
           ]),
         ],
       };
     });
   }
 
-  private lanes(width: Width, axis: LoopAxis): Lanes {
-    return { ...width, axis: this.isInBlock ? undefined : axis, isRagged: this.isRagged };
+  /** @param isUneven whether the loop's count is other than the period over some of its factors */
+  private lanes(width: Width, axis: LoopAxis, isUneven = this.hasExtra(axis)): Lanes {
+    const isRagged = isUneven || !this.line.plans.every(({ period }) => isPowerOfTwo(period));
+    return { ...width, axis: this.isInBlock ? undefined : axis, isRagged };
+  }
+
+  /** An axis of whole indices includes both of its ends. */
+  private hasExtra(axis: LoopAxis): boolean {
+    const { hasHalfPlaces, hasHalfProblems } = this.line.symmetry;
+    return !(axis === 'place' ? hasHalfPlaces : hasHalfProblems);
   }
 
   private converts(end: End): boolean {

@@ -36,7 +36,7 @@ import { scaled } from '../../../lower/products.js';
 import type { RoutineDraft, Width } from '../../../lower/widths.js';
 import { isPruned } from '../../../spec/traits.js';
 import { groupBy } from '../../../util/arrays.js';
-import { type LoopAxis, pitchOf, placesOf, problemsOf, stridesOf } from '../addressing.js';
+import { type LoopAxis, pitchOf, placesOf, problemsOf, stridesOf, NUMBERS } from '../addressing.js';
 import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
 import type { VectorPlan } from '../plan.js';
@@ -104,8 +104,52 @@ export class PlanRunner {
         ...this.passesUpTo(tables.plan.lastPass(PLAN), 'problem'),
         this.twiddles,
         ...this.onePass('problem', true, routines.isDirect ? at(this.buffers.out) : this.next),
-        ...(routines.isDirect ? [] : this.finalStore()),
+        ...(routines.isDirect ? [] : this.finalStore(this.next, tables.plan.period(PLAN))),
       ]),
+    };
+  }
+
+  /** A kernel of one size needs no table of plans. Its counts are constants, which compilers fold into the passes. */
+  draftForOneSize(passesBefore: number): RoutineDraft {
+    const { line, routines, tables, context, secondHalfAt } = this.resources;
+    const {
+      symmetry,
+      plans: [{ levels, period }],
+    } = line;
+    const { work, out } = this.buffers;
+    let writes = 0;
+    const halves = (): Record<'from' | 'to', Address> => {
+      const [to, from] = [writes, ++writes].map((it) => at(work, times(it % 2, secondHalfAt(0))));
+      return { from, to };
+    };
+    const calls = levels.flatMap(({ pass, P, m }, i) => {
+      const contiguous = i < passesBefore ? 'place' : 'problem';
+      const [places, problems] = [
+        placesOf(NUMBERS, symmetry, m),
+        problemsOf(NUMBERS, symmetry, P * pass.radix),
+      ];
+      const routine =
+        i === 0
+          ? routines.first(line.firsts[0], this.lanes)
+          : routines.pass(pass, contiguous, this.lanes);
+      const splitting = this.call(routine, {
+        ...stridesOf(NUMBERS, contiguous, places, problems),
+        ...halves(),
+        ...(pass.isLast && routines.isDirect && { to: out }),
+        first: tables.pass.twiddles(i),
+        radix: pass.radix,
+        P,
+        m,
+      });
+      if (i !== passesBefore - 1) return [splitting];
+      const pitch = pitchOf(NUMBERS, symmetry, P * pass.radix, this.lanes);
+      const shape = { rows: problems, columns: 2 * places, pitch };
+      return [splitting, this.call(routines.transpose(this.lanes), { ...shape, ...halves() })];
+    });
+    return {
+      note: 'Each pass reads one half of work, and writes the other.',
+      parameters: [...Object.values(this.buffers), ...context.prepared],
+      body: [...calls, ...(routines.isDirect ? [] : this.finalStore(halves().from, period))],
     };
   }
 
@@ -170,16 +214,16 @@ export class PlanRunner {
     );
   }
 
-  private finalStore(): Statement[] {
-    const { line, routines, tables } = this.resources;
-    const { buffer, index } = this.next;
+  private finalStore(from: Address, period: Count): Statement[] {
+    const { line, routines } = this.resources;
+    const { buffer, index } = from;
     const weighting = line.store.weighted.map(({ isLast, weight }) => {
-      const place = at(buffer, plus(index, isLast ? tables.plan.period(PLAN) : 0));
+      const place = at(buffer, plus(index, isLast ? period : 0));
       return store(place, scaled(constant(weight, buffer.type.element), load(place)));
     });
     // The outputs that --keep selects may be too few to fill a vector.
     const lanes = isPruned(line.spec) && !routines.isInBlock ? 1 : this.lanes;
-    return [...weighting, this.call(routines.store(lanes), { from: this.next })];
+    return [...weighting, this.call(routines.store(lanes), { from, period })];
   }
 
   /** The passes that any size runs with this axis contiguous: places before the transpose, sub-problems after it. */
@@ -201,13 +245,12 @@ export class PlanRunner {
   }
 
   private call(routine: Routine, overrides: Readonly<Record<string, Argument>>): Statement {
-    const { tables, context } = this.resources;
+    const { context } = this.resources;
     return callWith(routine, {
       ...this.buffers,
       from: at(this.buffers.work, FROM),
       to: this.next,
       table: context.prepared[0],
-      period: tables.plan.period(PLAN),
       radix: this.radix.variable,
       first: this.twiddles.variable,
       P,

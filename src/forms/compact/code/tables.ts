@@ -1,6 +1,6 @@
 /** Builds the tables of a line that runs in passes: its twiddles, a plan for each size, and the plans' passes. */
 import type { Constant } from '../../../algebra/constant.js';
-import type { Count } from '../../../code/build.js';
+import { type Count, fixedValue, number } from '../../../code/build.js';
 import { loadField } from '../../../code/structs.js';
 import type { Expression, Table } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
@@ -11,7 +11,7 @@ import type { Passes } from '../build.js';
 import { rootsOf, twiddlesAt } from '../graphs/butterflies.js';
 import type { Level, VectorPlan } from '../plan.js';
 
-/** Reads one field of the struct at this index. */
+/** Reads one field of the struct at this index. At a constant index, it gives the value itself. */
 export type FieldReader = (index: Count) => Expression;
 
 export interface PlanTables {
@@ -37,7 +37,12 @@ function structTable(
   const fields = kept.map(([name, doc]) => ({ name, doc, element: 'int' as const }));
   const values = kept[0][2]!.flatMap((_, row) => kept.map(([, , column]) => column![row]));
   const table = { ...tableOf(name, 'int', values), struct: { name: struct, fields }, doc: [doc] };
-  return columns.map((it) => (index) => loadField(table, index, fields[kept.indexOf(it)]));
+  return columns.map((it) => (index) => {
+    const fixed = fixedValue(index);
+    return fixed === undefined
+      ? loadField(table, index, fields[kept.indexOf(it)])
+      : number(it[2]![fixed]);
+  });
 }
 
 /** Returns the table, and where each pass's twiddles start in it. A first pass has only the scale. */

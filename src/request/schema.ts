@@ -1,7 +1,7 @@
 /** The config's JSON Schema, for editors. It is made from the option table, so it cannot drift. */
 import { MOST_KERNELS } from './config.js';
 import { JOB_OPTIONS } from './job.js';
-import type { Option } from './options.js';
+import type { Option } from '../spec/options.js';
 
 function schemaOf({ help, choices, placeholder }: Option): object {
   const description = help[0].toUpperCase() + help.slice(1);

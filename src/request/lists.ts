@@ -1,26 +1,31 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
 import { combinations, unique } from '../util/arrays.js';
-import { memberAt, readRange } from './family.js';
-import { KERNEL_OPTIONS, type KernelOptions, type Option, parseOptions } from './options.js';
-import { resolveSpec, type Spec, tryResolveSpec } from './spec.js';
-import { isTypeOne } from './transform-types.js';
-import { flagOf } from './usage-error.js';
+import { memberAt, readRange } from '../spec/family.js';
+import { type Option, parseOptions } from '../spec/options.js';
+import { type Spec } from '../spec/spec.js';
+import { isTypeOne } from '../spec/transform-types.js';
+import { flagOf } from '../spec/usage-error.js';
+import { resolveRequest, tryResolveRequest, impliedBy } from './index.js';
+import { KERNEL_OPTIONS, type KernelOptions } from './options.js';
 
 const LISTED = ['type', 'algorithm', 'norm', 'precision', 'n'] as const;
 type Listed = (typeof LISTED)[number];
 
 /** Kernel options in which some keys also take a list. Every combination is a kernel. */
 export type KernelLists = Omit<KernelOptions, Listed> & {
-  n: number | string | readonly (number | string)[];
+  n?: number | string | readonly (number | string)[];
 } & { [Key in Exclude<Listed, 'n'>]?: string | readonly NonNullable<KernelOptions[Key]>[] };
 
-/** Every combination, with the flags that distinguish it. With --compact, the sizes form one family. */
-export function expandLists(options: object): { flags: string; resolve: () => Spec }[] {
+/** Every combination, with the flags that distinguish it. With --compact, or from --like, the sizes form one family. */
+export function expandLists(given: object): { flags: string; resolve: () => Spec }[] {
+  const { n: codecSizes } = impliedBy(given);
+  const options = { ...given, ...(codecSizes && { n: codecSizes }) };
   const lists = LISTED.map((key) => itemsOf(key, options));
   const sizes = lists[LISTED.indexOf('n')];
   const { compact } = parseOptions(KERNEL_OPTIONS, { compact: (options as KernelOptions).compact });
   const sidesOf = (n: unknown): number[] => parseOptions(KERNEL_OPTIONS, { n }).n?.sides ?? [];
-  const isFamily = compact && sizes.length > 1 && sizes.every((n) => sidesOf(n).length === 1);
+  const isFamily =
+    (compact ?? codecSizes) && sizes.length > 1 && sizes.every((n) => sidesOf(n).length === 1);
   const varying = LISTED.filter((_, i) => lists[i].length > 1);
   return combinations(lists).flatMap((items) => {
     const choice = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));
@@ -29,12 +34,12 @@ export function expandLists(options: object): { flags: string; resolve: () => Sp
     const { type, n } = parseOptions(KERNEL_OPTIONS, combined);
     // "all" includes type 1 only where such a kernel exists, so that a list that worked without type 1 still works.
     const isOptional = type && isTypeOne(type) && !namesIn('type', options).includes(choice.type);
-    if (isOptional && !tryResolveSpec(combined)) return [];
+    if (isOptional && !tryResolveRequest(combined)) return [];
     const flags = varying.map((key) => `${flagOf(key)} ${String(choice[key])}`).join(' ');
     const resolve = (): Spec =>
       isFamily
-        ? memberAt(resolveSpec({ ...combined, n: sizes.join() }), n!.sides[0])
-        : resolveSpec(combined);
+        ? memberAt(resolveRequest({ ...combined, n: sizes.join() }), n!.sides[0])
+        : resolveRequest(combined);
     return { flags, resolve };
   });
 }

@@ -2,16 +2,17 @@
 import {
   type Budget,
   BUDGET_OPTIONS,
-  KERNEL_OPTIONS,
   parseOptions,
   pickOptions,
   switched,
   valued,
-} from './options.js';
-import { resolveSpec, type Spec } from './spec.js';
-import { type Target, targetOf, TARGETS } from './targets.js';
-import { listOf, quote, UsageError } from './usage-error.js';
-import { readText } from './values.js';
+} from '../spec/options.js';
+import { type Spec } from '../spec/spec.js';
+import { type Target, targetOf, TARGETS } from '../spec/targets.js';
+import { listOf, quote, UsageError } from '../spec/usage-error.js';
+import { readText } from '../spec/values.js';
+import { resolveRequest } from './index.js';
+import { KERNEL_OPTIONS } from './options.js';
 
 export const OUTPUT_OPTIONS = {
   out: valued('file', readText, 'write here, not to stdout (-); its extension implies the target'),
@@ -47,7 +48,7 @@ export function resolveJob(options: object): Job {
     );
   }
   return {
-    spec: resolveSpec({ ...pickOptions(KERNEL_OPTIONS, options), target }),
+    spec: resolveRequest({ ...pickOptions(KERNEL_OPTIONS, options), target }),
     target,
     budget: pickOptions(BUDGET_OPTIONS, given),
     out: given.out,

@@ -7,11 +7,11 @@ import {
   printParseErrorCode,
   visit,
 } from 'jsonc-parser';
-import { FILE_KEYS } from './coefficients.js';
+import { FILE_KEYS } from '../spec/coefficients.js';
 import { JOB_OPTIONS } from './job.js';
-import { parseOptions } from './options.js';
-import { lineAt, refuseAt } from './text.js';
-import { catchRefusal, nearestWord, quote } from './usage-error.js';
+import { parseOptions } from '../spec/options.js';
+import { lineAt, refuseAt } from '../spec/text.js';
+import { catchRefusal, nearestWord, quote } from '../spec/usage-error.js';
 
 export const MOST_KERNELS = 256;
 /** A config nests three deep. The parser recurses, so absurd depths are refused. */

@@ -1,0 +1,58 @@
+/** The table behind --optimize speed. `npm run bench:optimize -- speed` holds it against every other method. */
+import type { Algorithm } from '../spec/algorithms.js';
+import { allSidesHalve, hasSteps } from '../spec/sizes.js';
+import type { Spec } from '../spec/spec.js';
+import { targetOf } from '../spec/targets.js';
+import { isQ31, leavesScale } from '../spec/traits.js';
+import { traitsOf } from '../spec/transform-types.js';
+
+type Structure = 'unrolled' | 'nested' | 'loops' | 'compact';
+
+/** Up to this side the paper's algorithm is about as accurate as an FFT. */
+const LONGEST_GALOIS = 8;
+/** Up to these sides unrolled code wins, as only it has batches with a transform in each lane. */
+const [LONGEST_UNROLLED_SIGNAL, LONGEST_UNROLLED_BLOCK] = [64, 32];
+/** Where loops cannot serve, unrolled code is worth its size up to this side. */
+const LONGEST_TOLERATED = 128;
+/** From here a compact type 4 is about as fast as loops at every vector width, and its file is far smaller. */
+const SHORTEST_COMPACT = 1024;
+
+/** The rank of a spec's method, from 0 for the fastest that is accurate. */
+export function slownessOf(spec: Spec): number {
+  const structure = spec.compact
+    ? 'compact'
+    : spec.loops
+      ? 'loops'
+      : spec.nested
+        ? 'nested'
+        : 'unrolled';
+  const algorithms = algorithmsFor(spec);
+  return (
+    structuresFor(spec).indexOf(structure) * algorithms.length + algorithms.indexOf(spec.algorithm)
+  );
+}
+
+function structuresFor(spec: Spec): Structure[] {
+  const [side, isBlock] = [Math.max(...spec.sides), spec.sides.length === 2];
+  if (targetOf(spec).device === 'circuit') return ['nested', 'unrolled'];
+  if (side <= (isBlock ? LONGEST_UNROLLED_BLOCK : LONGEST_UNROLLED_SIGNAL))
+    return ['unrolled', 'loops', 'compact', 'nested'];
+  const isTypeFour = !isBlock && allSidesHalve(spec) && traitsOf(spec).core === 'dct4';
+  if (isTypeFour && side >= SHORTEST_COMPACT) return ['compact', 'loops', 'unrolled'];
+  if (side <= LONGEST_TOLERATED) return ['loops', 'unrolled', 'compact'];
+  return hasSteps(spec) ? ['loops', 'compact', 'unrolled'] : ['compact', 'unrolled', 'loops'];
+}
+
+function algorithmsFor(spec: Spec): Algorithm[] {
+  const isShort = Math.max(...spec.sides) <= LONGEST_GALOIS;
+  const isFixedPoint = spec.precision === 'i32';
+  // Only a uniform algorithm puts the parts of one signal in lanes. A block has its lines for that.
+  if (isQ31(spec) || !(isShort || isFixedPoint || spec.sides.length === 2))
+    return ['rotation', 'tangent', 'galois'];
+  const savesProducts = isFixedPoint || leavesScale(spec) || spec.sides.length === 1;
+  if (isShort && savesProducts && traitsOf(spec).core === 'dct2')
+    return ['galois', 'tangent', 'rotation'];
+  return spec.loops || spec.compact
+    ? ['rotation', 'tangent', 'galois']
+    : ['tangent', 'rotation', 'galois'];
+}
