@@ -1,4 +1,4 @@
-/** Remakes generated/, the config schema, the README's figure and runtime.json. With --check, only compares. */
+/** Remakes generated/, the config schema, the README's figure and each runtime.json. With --check, only compares. */
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
@@ -33,11 +33,13 @@ const files = new Map<string, string>([
   ],
   [join('docs', 'dct8.svg'), graph({ n: 8 })],
 ]);
-const runtime = join('src', 'emit', 'typescript', 'runtime');
-const sources = readdirSync(runtime)
-  .filter((it) => it.endsWith('.ts'))
-  .map((it) => [it, readFileSync(join(runtime, it), 'utf8')]);
-files.set(`${runtime}.json`, `${JSON.stringify(Object.fromEntries(sources), null, 2)}\n`);
+for (const target of ['typescript', 'python']) {
+  const runtime = join('src', 'emit', target, 'runtime');
+  const sources = readdirSync(runtime)
+    .filter((it) => /\.(ts|[ch]|pyi?)$/.test(it))
+    .map((it) => [it, readFileSync(join(runtime, it), 'utf8')]);
+  files.set(`${runtime}.json`, `${JSON.stringify(Object.fromEntries(sources), null, 2)}\n`);
+}
 for (const [target, kernels] of KERNELS_BY_TARGET) {
   const [extension] = targetOf({ target }).extensions;
   for (const kernel of kernels) {

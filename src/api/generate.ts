@@ -23,12 +23,12 @@ export interface Compiled extends AuditedKernel {
 
 /** Writes one kernel as source text. Rejects with a UsageError if the options make no kernel. */
 export async function generate(options: GenerateOptions): Promise<Generated> {
-  const { prettier, commonjs, ...jobOptions } = options;
+  const { prettier, commonjs, packageName, ...jobOptions } = options;
   // Only the commands take output files and budgets, so the library refuses those keys.
   parseOptions({ ...KERNEL_OPTIONS, headerOnly: OUTPUT_OPTIONS.headerOnly }, jobOptions);
   const { spec, target, headerOnly } = resolveJob(jobOptions);
   const compiled = compile(spec);
-  const file = await emitFile([compiled], target, { headerOnly, commonjs, prettier });
+  const file = await emitFile([compiled], target, { headerOnly, commonjs, prettier, packageName });
   return { ...file, report: compiled.report };
 }
 

@@ -10,7 +10,7 @@ import { findWindowFault } from '../spec/reconstruction.js';
 import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { isNarrow, outputLimits } from '../spec/storage.js';
-import { isNative, isShader, targetOf, isScript, isWasm } from '../spec/targets.js';
+import { isScript, isShader, isWasm, targetOf } from '../spec/targets.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf, quote } from '../spec/usage-error.js';
 import { isWindowed } from '../spec/window.js';
@@ -67,11 +67,12 @@ function describeChosenTables(spec: Spec): string[] {
 
 function adviseOnStack(kernel: Kernel): Hint {
   const { spec } = kernel;
-  const deep = isNative(spec) ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
+  const { threadStack } = targetOf(spec);
+  const deep = threadStack ? [...stackByEntry(kernel)].filter(([, it]) => it > SMALL_STACK) : [];
   if (deep.length === 0) return undefined;
   const most = Math.ceil(Math.max(...deep.map(([, bytes]) => bytes)) / 1024);
   const names = deep.map(([name]) => name);
-  return `a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${targetOf(spec).threadStack}`;
+  return `a call of ${listOf(names)} takes up to ${most} KiB of stack, and a thread on musl has ${SMALL_STACK / 1024}; give yours enough with ${threadStack}`;
 }
 
 /** An f32 holds a narrow output with bits to spare. */

@@ -110,6 +110,8 @@ function resolveEntry(config: string, entry: ConfigEntry): Entry {
     }
     const job = resolveJob(withTableFiles(options, dirname(config)));
     const path = isAbsolute(portable(out)) ? portable(out) : join(dirname(config), portable(out));
+    // A folder's name may be refused.
+    pathsOf(job, path);
     return { job, out: path, line: entry.lineOf(), blame };
   });
 }

@@ -1,9 +1,11 @@
 /** The main command, which writes one kernel. */
 import { compile, emitFile } from '../api/generate.js';
 import { describeCounts, describeHardware } from '../emit/header.js';
+import { goalOf } from '../request/index.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../request/job.js';
-import { KERNEL_GROUPS } from '../request/options.js';
+import { KERNEL_GROUPS, KERNEL_OPTIONS } from '../request/options.js';
 import { BUDGET_OPTIONS, pickOptions } from '../spec/options.js';
+import { targetOf } from '../spec/targets.js';
 import { UsageError } from '../spec/usage-error.js';
 import { adviseOnKernel, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
@@ -21,7 +23,7 @@ import { say } from './terminal.js';
 export const GENERATE: CommandDefinition = {
   summary: 'write a kernel',
   description:
-    'Writes DCT, DST and MDCT code for C, Rust, TypeScript, WebAssembly, WGSL and Verilog.',
+    'Writes DCT, DST and MDCT code for C, Rust, Python, TypeScript, WebAssembly, WGSL and Verilog.',
   flags: {
     ...KERNEL_GROUPS,
     Output: { ...OUTPUT_OPTIONS, ...WRITE_OPTIONS },
@@ -31,20 +33,25 @@ export const GENERATE: CommandDefinition = {
     'dctgen --like scipy --n 1024 --out dct.c',
     'dctgen --like jpeg --inverse --optimize size --out jpeg.rs',
     'dctgen --n 1024 --type mdct --optimize speed --out mdct.ts',
+    'dctgen --like scipy --n 8x8 --target python --out kernels',
     'dctgen --n 16 --target c',
   ],
   run: runGenerate,
 };
 
 async function runGenerate(flags: Flags): Promise<void> {
-  const job = resolveJob(withTableFiles(pickOptions(JOB_OPTIONS, withoutDashOut(flags))));
+  const options = withTableFiles(pickOptions(JOB_OPTIONS, withoutDashOut(flags)));
+  const job = resolveJob(options);
   const { spec, target, out, headerOnly } = job;
   if (flags.header && !(out && job.header)) {
     throw new UsageError(
       '--header writes a .h beside a C source file; add --out FILE.c or drop it',
     );
   }
-  const check = prepareToWrite(out ? pathsOf(job, out) : [], flags);
+  const { title, pathsIn } = targetOf(job);
+  if (pathsIn && !out)
+    throw new UsageError(`a ${title} package is a folder; add its name, as in --out kernels`);
+  const check = prepareToWrite(out ? pathsOf(job, out) : [], flags, !!pathsIn);
 
   const compiled = compile(spec);
   if (reportExcesses([[compiled.report, job.budget]])) return;
@@ -56,7 +63,8 @@ async function runGenerate(flags: Flags): Promise<void> {
   const { hardware } = compiled.report;
   const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
   const size = spec.family ? ` at n = ${spec.sides[0]}` : '';
-  if (flags.like ?? flags.optimize) say(`${spec.name}: made as by ${compiled.report.command}`);
+  if (goalOf(pickOptions(KERNEL_OPTIONS, { ...options, target })))
+    say(`${spec.name}: made as by ${compiled.report.command}`);
   say(`${spec.name}: ${describeCounts(compiled.report)}${size}${built}`);
   [...adviseOnKernel(compiled), ...adviseOnSize([spec], files[0].content)].forEach(say);
 }

@@ -1,5 +1,5 @@
 /** Turns jobs into files on disk, for the main command and for `build`. */
-import { format, parse, relative, resolve } from 'node:path';
+import { basename, format, join, parse, relative, resolve } from 'node:path';
 import type { Options as PrettierOptions } from 'prettier';
 import { type Compiled, emitFile } from '../api/generate.js';
 import { checkBudget } from '../audit/budget.js';
@@ -30,9 +30,13 @@ export function prepareToWrite(paths: string[], flags: Flags, makeFolders = fals
   return check;
 }
 
-/** The files that a job writes: `out`, and any header beside it. */
-export function pathsOf({ header }: Job, out: string): string[] {
-  return header ? [out, format({ ...parse(out), base: undefined, ext: '.h' })] : [out];
+const packageNameOf = (folder: string): string => basename(resolve(folder));
+
+/** The files that a job writes: `out` and any header beside it, or those within the folder `out`. */
+export function pathsOf(job: Job, out: string): string[] {
+  const inFolder = targetOf(job).pathsIn?.(packageNameOf(out));
+  if (inFolder) return inFolder.map((path) => join(out, path));
+  return job.header ? [out, format({ ...parse(out), base: undefined, ext: '.h' })] : [out];
 }
 
 /** The files for kernels that share a destination. `job` may be the job of any of these kernels. */
@@ -43,8 +47,10 @@ export async function renderFiles(
 ): Promise<OutputFile[]> {
   const { target, headerOnly, commonjs } = job;
   const prettier = targetOf(job).usesPrettier ? await prettierStyleFor(out) : undefined;
-  const options = { headerOnly, commonjs, prettier };
-  const { code, header, binary } = await emitFile(kernels, target, options);
+  const options = { headerOnly, commonjs, prettier, packageName: packageNameOf(out) };
+  const { code, header, binary, files } = await emitFile(kernels, target, options);
+  if (files)
+    return Object.entries(files).map(([path, content]) => ({ path: join(out, path), content }));
   const main = binary && /\.wasm$/i.test(out) ? binary : code;
   return pathsOf(job, out).map((path, index) => ({ path, content: index === 0 ? main : header! }));
 }

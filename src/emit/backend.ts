@@ -8,6 +8,8 @@ export interface FileOptions {
   headerOnly?: boolean;
   /** For JavaScript: a CommonJS module, and not an ES one. */
   commonjs?: boolean;
+  /** For Python: the name to import. The default is "kernels". */
+  packageName?: string;
   /** For TypeScript and JavaScript: how prettier formats the code. */
   prettier?: PrettierOptions;
 }
@@ -18,6 +20,8 @@ export interface EmittedFile {
   header?: string;
   /** For WebAssembly: the module, of which `code` is the text. */
   binary?: Uint8Array;
+  /** For Python: each file of the package, by its path in the folder. `code` is its `__init__.py`. */
+  files?: Record<string, string>;
 }
 
 export interface Emitter {
@@ -30,6 +34,8 @@ export type Sources = Readonly<Record<string, string | Uint8Array>>;
 export interface Runner {
   /** The compiler. If there is none, Node runs the source named driver.mjs. */
   readonly toolchain?: Toolchain;
+  /** For a target that wraps another's code: the emitter of that code. */
+  readonly emitter?: Emitter;
   /**
    * The files of a test program that calls a kernel named `k`. cli/run/runners.ts describes its input and output.
    *

@@ -6,6 +6,7 @@ import { exportedScale, type Kernel } from '../kernel/kernel.js';
 import { describeWeights } from '../kernel/weights.js';
 import type { CoefficientTable } from '../spec/coefficients.js';
 import { UNIT_GAIN } from '../spec/gain.js';
+import { type Norm } from '../spec/options.js';
 import type { Spec } from '../spec/spec.js';
 import { conversionOf, converts } from '../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../spec/traits.js';
@@ -198,17 +199,40 @@ function matrixEntry(spec: Spec, n: number): string {
   return `${wave}(pi ${shifted('k', alpha)} ${shifted('l', beta, lap)} / ${period})`;
 }
 
-/** The equal call of scipy, if there is one. In scipy, types 3 and dct1 weigh their end samples, so none is plain. */
-function scipyCall({ type, norm, inverse, sides, skew, statedGain }: Spec): string | undefined {
-  const { scipy, wave, beta } = traitsOf({ type });
+/** A call of scipy.fft, or of its inverse where the spec has one, and what its result is multiplied by. */
+interface ScipyEqual {
+  readonly wave: 'dct' | 'dst';
+  readonly type: number;
+  readonly norm?: Norm;
+  readonly factor: Fraction;
+  /** Whether the multiplier is the square root of `factor`. */
+  readonly isRoot: boolean;
+}
+
+/** In scipy, types 3 and dct1 weigh their end samples, so their plain forms have no equal there. */
+export function scipyEqualOf(spec: Spec): ScipyEqual | undefined {
+  const { type, norm, inverse, sides, skew, statedGain } = spec;
+  const { scipy, wave, beta } = traitsOf(spec);
   const { factor: gain, isOverSize, isRoot } = statedGain;
-  if (!scipy || skew || isOverSize) return undefined;
-  const routine = `scipy.fft.${inverse ? 'i' : ''}${wave === 'cos' ? 'dct' : 'dst'}${sides.length === 2 ? 'n' : ''}`;
-  const times = (factor: Fraction): string => {
-    const text = formatRational(inverse ? factor.inverse() : factor);
-    return text === '1' ? '' : isRoot ? ` * (${text}) ** 0.5` : ` * ${text}`;
+  const isPlain = norm === 'plain';
+  if (!scipy || skew || isOverSize || (isPlain && (isTypeThree(type) || beta === 0)))
+    return undefined;
+  const factor = isPlain ? gain.div((isRoot ? 4 : 2) ** sides.length) : gain;
+  return {
+    wave: wave === 'cos' ? 'dct' : 'dst',
+    type: scipy,
+    norm: isPlain ? undefined : norm,
+    factor: inverse ? factor.inverse() : factor,
+    isRoot,
   };
-  if (norm !== 'plain') return `${routine}(x, type=${scipy}, norm="${norm}")${times(gain)}`;
-  if (isTypeThree(type) || beta === 0) return undefined;
-  return `${routine}(x, type=${scipy})${times(gain.div((isRoot ? 4 : 2) ** sides.length))}`;
+}
+
+function scipyCall(spec: Spec): string | undefined {
+  const equal = scipyEqualOf(spec);
+  if (!equal) return undefined;
+  const { wave, type, norm, factor, isRoot } = equal;
+  const routine = `scipy.fft.${spec.inverse ? 'i' : ''}${wave}${spec.sides.length === 2 ? 'n' : ''}`;
+  const text = formatRational(factor);
+  const times = text === '1' ? '' : isRoot ? ` * (${text}) ** 0.5` : ` * ${text}`;
+  return `${routine}(x, type=${type}${norm ? `, norm="${norm}"` : ''})${times}`;
 }

@@ -1,13 +1,15 @@
 /** From a user's options to a spec. The shorthands become ordinary options here, and nothing below knows of them. */
 import { parseOptions, pickOptions, SPEC_OPTIONS } from '../spec/options.js';
 import { resolveSpec, type Spec } from '../spec/spec.js';
+import { targetOf } from '../spec/targets.js';
 import { catchRefusal, flagOf, UsageError } from '../spec/usage-error.js';
 import { presetOf } from './like.js';
-import { chooseMethod } from './optimize.js';
+import { chooseMethod, type Goal } from './optimize.js';
 import { KERNEL_OPTIONS, type KernelOptions } from './options.js';
 
 export function resolveRequest(options: object): Spec {
-  const { like, optimize = like && 'speed' } = parseOptions(KERNEL_OPTIONS, options);
+  const { like } = parseOptions(KERNEL_OPTIONS, options);
+  const optimize = goalOf(options);
   const implied = impliedBy(options);
   const plain = withoutShorthands(options);
   return catchRefusal(
@@ -28,6 +30,13 @@ export function resolveRequest(options: object): Spec {
       );
     },
   );
+}
+
+/** The goal that is given or implied. Without one, the method is that of the flags and their defaults. */
+export function goalOf(options: object): Goal | undefined {
+  const { like, optimize, target, algorithm, simd } = parseOptions(KERNEL_OPTIONS, options);
+  const isImplied = like ?? (targetOf({ target }).isOptimizedByDefault && !(algorithm && simd));
+  return optimize ?? (isImplied ? 'speed' : undefined);
 }
 
 /** The spec, or nothing if the options are refused. */

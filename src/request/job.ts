@@ -15,7 +15,11 @@ import { resolveRequest } from './index.js';
 import { KERNEL_OPTIONS } from './options.js';
 
 export const OUTPUT_OPTIONS = {
-  out: valued('file', readText, 'write here, not to stdout (-); its extension implies the target'),
+  out: valued(
+    'file',
+    readText,
+    'write here, not to stdout (-); its extension implies the target, and python takes a folder',
+  ),
   header: switched('with a C source file, also write a matching .h'),
   headerOnly: switched('put the whole C kernel in a header (implied by .h)'),
 };

@@ -32,6 +32,8 @@ export function stableFlagsOf(spec: Spec): string {
 }
 
 function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
+  const { isOptimizedByDefault, hasBothFloats, precisions } = targetOf(spec);
+  const saysPrecision = hasBothFloats ? !spec.hasBothFloats : spec.precision !== precisions[0];
   const keep = spec.keep.map(({ first, last }) => (first === 0 ? last + 1 : `${first}..${last}`));
   return applying([
     [true, `--n ${spec.family ? formatSizes(spec.family.sizes) : spec.sides.join('x')}`],
@@ -53,14 +55,17 @@ function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
     [spec.outBits, `--out-bits ${spec.outBits}`],
     [spec.level !== 0, `--level ${spec.level}`],
     [spec.zigzag, '--zigzag'],
-    [spec.algorithm !== defaultAlgorithm(spec), `--algorithm ${spec.algorithm}`],
+    [
+      isOptimizedByDefault || spec.algorithm !== defaultAlgorithm(spec),
+      `--algorithm ${spec.algorithm}`,
+    ],
     [spec.nested, '--nested'],
     [spec.fma, '--fma'],
     [spec.loops && !hasLongSide(spec.sides), '--loops'],
     [saysCompact, '--compact'],
-    [spec.precision !== targetOf(spec).precisions[0], `--precision ${spec.precision}`],
+    [saysPrecision, `--precision ${spec.precision}`],
     [spec.inputBits !== defaultInputBits(spec), `--input-bits ${spec.inputBits}`],
-    [spec.simd !== 'auto', `--simd ${spec.simd}`],
+    [isOptimizedByDefault || spec.simd !== 'auto', `--simd ${spec.simd}`],
     [spec.entries, `--entries ${spec.entries?.join()}`],
     [spec.name !== defaultName(spec), `--name ${spec.name}`],
     [spec.target, `--target ${spec.target}`],

@@ -8,10 +8,17 @@ import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.
 import { enforce } from './enforce.js';
 import { allEntriesOf, type Entry } from './entries.js';
 import type { Family } from './family.js';
-import { UNIT_GAIN, type StatedGain, atSize, gainAt } from './gain.js';
+import { atSize, gainAt, type StatedGain, UNIT_GAIN } from './gain.js';
 import { checkName } from './identifiers.js';
 import { defaultInputBits } from './input-bits.js';
-import { SPEC_OPTIONS, type Norm, parseOptions, type Precision, type Simd } from './options.js';
+import {
+  type Norm,
+  parseOptions,
+  type Precision,
+  type Simd,
+  SPEC_OPTIONS,
+  type SpecOptions,
+} from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
 import { checkSides, impliesCompact } from './sizes.js';
 import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
@@ -57,6 +64,8 @@ export interface Spec {
   readonly loops: boolean;
   readonly compact: boolean;
   readonly precision: Precision;
+  /** Whether the code has f64 as well as the f32 that this spec describes. */
+  readonly hasBothFloats: boolean;
   readonly inputBits: number;
   /** Whether inputs saturate at `inputBits`. An integer kernel that converts at either end takes any input. */
   readonly clampsInput: boolean;
@@ -67,18 +76,22 @@ export interface Spec {
   /** Set where a kernel beside this one has the name that `k_image` would take. */
   readonly isImageTaken?: boolean;
   readonly target?: Target;
+  /** The options that it was made from, from which a related spec can be made. */
+  readonly options: Partial<SpecOptions>;
 }
 
 export function resolveSpec(options: object): Spec {
   const given = parseOptions(SPEC_OPTIONS, options);
-  const { n, type = 'dct2', inverse = false, simd = 'auto' } = given;
-  const { target = simd === 'wasm' ? 'ts' : undefined } = given;
+  const { n, type = 'dct2', inverse = false } = given;
+  const { target = given.simd === 'wasm' ? 'ts' : undefined } = given;
+  const record = targetOf({ target });
+  const { simd = record.isOptimizedByDefault ? 'dispatch' : 'auto' } = given;
   if (!n) throw new UsageError('--n is missing; give a size, as in --n 16 or --n 8x8', 'n');
   const { sides } = n;
   for (const member of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: member });
   const { gain = UNIT_GAIN } = given;
   const family = n.family && { sizes: n.family };
-  const precision = given.precision ?? targetOf({ target }).precisions[0];
+  const precision = given.precision ?? record.precisions[0];
   const compact = given.compact ?? impliesCompact({ type, sides, family, precision });
   const outType = given.outType ?? workingType({ precision });
   // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
@@ -109,12 +122,14 @@ export function resolveSpec(options: object): Spec {
     level: given.level ?? 0,
     zigzag: given.zigzag ?? false,
     precision,
+    hasBothFloats: !!record.hasBothFloats && !(given.precision ?? given.inType ?? given.outType),
     inputBits: 0,
     clampsInput: false,
     // A script gets 128-bit vectors only through WebAssembly.
     simd: simd === '128' && isScript({ target }) ? 'wasm' : simd,
     name: given.name ?? defaultName({ sides, family, type, inverse }),
     target,
+    options,
   };
   const settle = (it: Spec): Spec => ({
     ...it,
@@ -124,7 +139,7 @@ export function resolveSpec(options: object): Spec {
   });
   const entries = given.entries === 'all' ? allEntriesOf(draft) : given.entries;
   const spec = settle({ ...draft, entries });
-  enforce(targetOf(spec).rules?.(spec) ?? []);
+  enforce(record.rules?.(spec) ?? []);
   checkWindow(spec, given);
   checkCompact(spec, given);
   checkCombination(spec, given);

@@ -20,10 +20,14 @@ export interface TargetRecord {
 
   /** The first precision is the default. */
   readonly precisions: readonly Precision[];
+  /** Whether its code has both f32 and f64, unless a precision or a stored type is given. */
+  readonly hasBothFloats?: boolean;
   /** The values of --simd besides `auto` and `off`. */
   readonly simd: readonly Simd[];
   /** The value of --simd that is fastest under the target's default build, if that is not `auto`. */
   fastestSimd?(spec: Spec): Simd | undefined;
+  /** Whether it implies --optimize speed. A command that gives both --algorithm and --simd is taken as it stands. */
+  readonly isOptimizedByDefault?: boolean;
   readonly entries: readonly Entry[];
   /** The combinations that only this target refuses. They are checked before the common rules. */
   rules?(spec: Spec): Rule[];
@@ -38,6 +42,8 @@ export interface TargetRecord {
   readonly hasGlobalNames?: boolean;
   /** Whether declarations may stand in a file of their own. */
   readonly hasHeaders?: boolean;
+  /** For a target that writes a folder: the paths within a folder of this name. It refuses a name that cannot serve. */
+  readonly pathsIn?: (folderName: string) => string[];
   /** Whether the user's prettier config applies. */
   readonly usesPrettier?: boolean;
   /** The call or setting that gives a thread a larger stack, for use in advice. */

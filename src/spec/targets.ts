@@ -1,5 +1,6 @@
 /** The targets. A new one is a folder of src/emit, and its line here. */
 import { C } from '../emit/c/target.js';
+import { PYTHON } from '../emit/python/target.js';
 import { RUST } from '../emit/rust/target.js';
 import { JAVASCRIPT, TYPESCRIPT } from '../emit/typescript/target.js';
 import { VERILOG } from '../emit/verilog/target.js';
@@ -19,6 +20,7 @@ const RECORDS = {
   verilog: VERILOG,
   wasm: WEBASSEMBLY,
   rust: RUST,
+  python: PYTHON,
 };
 
 export type Target = keyof typeof RECORDS;

@@ -133,7 +133,8 @@ test('verify checks the looped programs themselves', () => {
     'scalar loops: proof',
     '16-byte vectors: proof',
     '32-byte vectors: proof',
-    ...['scalar', '16-byte', '32-byte'].map((it) => `${it} code: test`),
+    '64-byte vectors: proof',
+    ...['scalar', '16-byte', '32-byte', '64-byte'].map((it) => `${it} code: test`),
   ]);
   const kernel = kernelOf({ n: 256, simd: 'off', ...rotation });
   const spoil = (move) => ({

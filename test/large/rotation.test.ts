@@ -91,7 +91,9 @@ describe('the error on plain signals', () => {
     const advice = (flags) => dctgen(`${flags} --target c`).stderr.split('\n').slice(1, -1);
     expect(advice('--n 1024 --loops')).toEqual([expect.stringContaining('--algorithm rotation')]);
     expect(advice('--n 1024 --loops --type mdct --inverse')).toHaveLength(1);
-    expect(advice('--n 512 --algorithm rotation')).toEqual([expect.stringMatching(/MB; --loops/)]);
+    expect(advice('--n 512 --algorithm rotation')).toEqual([
+      expect.stringMatching(/MB; --optimize speed, or --loops/),
+    ]);
     expect(advice('--n 1024 --algorithm rotation --loops')).toEqual([]);
   });
 });

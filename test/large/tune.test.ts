@@ -11,7 +11,8 @@ test.skipIf(!has('gcc'))("it ranks every variant, and the winner's flags work", 
     withFlags('-O1 -DDCTGEN_VECTOR_BYTES=16'),
   );
   const ranking = JSON.parse(stdout);
-  expect([status, stderr]).toEqual([0, '']);
+  // On a busy machine it logs its progress.
+  expect([status, stderr.replace(/^\[\d+\/12\].*\n/gm, '')]).toEqual([0, '']);
   expect(new Set(ranking.map((it) => `${it.algorithm} ${it.fma} ${it.vectorBytes}`)).size).toBe(12);
   expect(ranking.map(({ batch }) => batch)).toEqual(
     ranking.map(({ batch }) => batch).sort((a, b) => a - b),

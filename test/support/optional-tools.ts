@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 
 /** The tools that some tests need, and what goes untested without each. */
 export const OPTIONAL_TOOLS = {
@@ -25,6 +25,10 @@ export const OPTIONAL_TOOLS = {
   chromium: 'WebAssembly in a browser',
   libjpeg: 'the JPEG example',
   libvorbis: 'the Vorbis example, which also needs sound-theme-freedesktop',
+  'debian-python':
+    "Python with numpy 1, which needs Debian's python3-dev, -venv, -scipy, -pytest and -wheel-whl",
+  'conda-python':
+    'Python with numpy 2, which needs PYTHON to name the environment that .ci/run makes',
   script: 'progress on a terminal',
 };
 
@@ -40,6 +44,18 @@ function hasArmRust() {
   return existsSync(spawnSync(RUSTC, args, { encoding: 'utf8' }).stdout?.trim() ?? '');
 }
 
+export const [DEBIAN_PYTHON, DEBIAN_WHEELS] = ['/usr/bin/python3', '/usr/share/python-wheels'];
+export const PYTHON = process.env.PYTHON ?? 'python3';
+const imports = (python, modules) => spawnSync(python, ['-c', `import ${modules}`]).status === 0;
+
+const PROBES = {
+  'rust-aarch64': hasArmRust,
+  'debian-python': () =>
+    imports(DEBIAN_PYTHON, 'scipy, pytest, ensurepip') &&
+    readdirSync(DEBIAN_WHEELS).some((it) => it.startsWith('wheel-')),
+  'conda-python': () => imports(PYTHON, 'scipy, pytest, build, mypy, ruff, PIL, setuptools'),
+};
+
 const found = new Map<string, boolean>();
 
 export function isInstalled(tool: string) {
@@ -48,6 +64,6 @@ export function isInstalled(tool: string) {
       ? spawnSync('gcc', ['-E', '-'], { input: `#include <${HEADERS[tool]}>` }).status === 0 &&
         (tool !== 'libvorbis' || existsSync(SOUNDS))
       : !spawnSync(tool, ['--version']).error;
-  if (!found.has(tool)) found.set(tool, tool === 'rust-aarch64' ? hasArmRust() : probe());
+  if (!found.has(tool)) found.set(tool, (PROBES[tool] ?? probe)());
   return found.get(tool);
 }

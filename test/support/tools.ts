@@ -37,7 +37,7 @@ export function run(program: string, args: string[], options = {}) {
   const { status, stdout, stderr, error } = attempt(program, args, options);
   if (status === 0) return stdout;
   throw new Error(
-    `${program} ${args.join(' ')}: ${error ?? status}\n${`${stderr}${stdout}`.slice(0, 3000)}`,
+    `${program} ${args.join(' ')}: ${error ?? status}\n${String(stderr).slice(0, 3000)}${String(stdout).slice(-3000)}`,
   );
 }
 

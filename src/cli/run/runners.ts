@@ -84,8 +84,10 @@ async function build(
   folder: string,
 ): Promise<string[]> {
   const target = targetOf(kernel.spec);
-  const file = await (await target.emitter()).emit([{ kernel, accuracy: [] }], {});
-  const sources = (await target.runner!()).sourcesOf(file, kernel, trial, isShared);
+  const runner = await target.runner!();
+  const emitter = runner.emitter ?? (await target.emitter());
+  const file = await emitter.emit([{ kernel, accuracy: [] }], {});
+  const sources = runner.sourcesOf(file, kernel, trial, isShared);
   const pathOf = (name: string): string => join(folder, name);
   for (const [name, content] of Object.entries(sources)) {
     if (name.endsWith('.ts'))

@@ -119,6 +119,7 @@ function unfused(element: Element): Item {
   const name = `Unfused${element.toUpperCase()}`;
   return item(name, [
     '/// Only std has the fused operation. In a program without it, this stands in.',
+    '#[allow(dead_code)]',
     `trait ${name} { fn mul_add(self, b: Self, c: Self) -> Self; }`,
     `impl ${name} for ${element} { ${ALWAYS} fn mul_add(self, b: Self, c: Self) -> Self { self * b + c } }`,
   ]);

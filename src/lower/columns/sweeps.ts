@@ -177,11 +177,14 @@ export class ColumnSweeps {
 
   /** Scratch for `width` columns of the input (end 0) or the output (end 1), with its rows back to back. */
   private packed(name: string, end: number, width: number): Allocation {
+    const { context, kernel } = this;
+    // `verify` lowers a family at each of its sizes, but the array must serve the largest.
+    const growth = allSizesOf(kernel.spec).at(-1)! / kernel.spec.sides[0];
     return allocateFor(
-      this.context,
+      context,
       name,
       this.ends[end].type,
-      lengthsOf(this.kernel)[end] * width,
+      Math.round(lengthsOf(kernel)[end] * growth) * width,
       times(this.rows[end], width),
     );
   }
