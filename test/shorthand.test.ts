@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { audit, generate, UsageError, verify } from '../src/index.js';
-import { resolveRequest } from '../src/request/index.js';
+import { resolveRequest } from '../src/request/resolve.js';
 import { flagsOf } from '../src/spec/command.js';
 import { entriesOf } from '../src/spec/entries.js';
 import { resolveSpec } from '../src/spec/spec.js';

@@ -7,7 +7,7 @@ import {
 } from '../emit/diagram/index.js';
 import { EXPLAIN_FORMATS, type ExplainFormat, explainKernel } from '../explain/explain.js';
 import { buildKernel } from '../forms/index.js';
-import { resolveRequest } from '../request/index.js';
+import { resolveRequest } from '../request/resolve.js';
 import type { KernelOptions } from '../request/options.js';
 import { chosen, parseOptions } from '../spec/options.js';
 import { type Spec } from '../spec/spec.js';

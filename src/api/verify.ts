@@ -1,7 +1,7 @@
 /** The library's `verify`. */
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../forms/index.js';
-import { resolveRequest } from '../request/index.js';
+import { resolveRequest } from '../request/resolve.js';
 import type { KernelOptions } from '../request/options.js';
 import { membersOf } from '../spec/family.js';
 

@@ -6,7 +6,7 @@ import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { lcm } from '../algebra/integers.js';
 import type { Spec } from '../spec/spec.js';
-import { combinations, range } from '../util/arrays.js';
+import { combinations, range, tabulate } from '../util/arrays.js';
 import { wholeWindow } from './windows.js';
 
 /** One side's matrix: entry (i, j) is rowWeights[i] · columnWeights[j] · 2cos(angle(i, j) · π/N). */
@@ -158,6 +158,16 @@ function inverseMatrix(spec: Spec, n: number, N: number): SideMatrix {
 
 export function transposeOf({ N, sides, inputWeight, outputWeight }: Definition): Definition {
   return { N, sides: sides.map(transposed), inputWeight: outputWeight, outputWeight: inputWeight };
+}
+
+/** The definition cut down to at most this many rows of each side, evenly spread. */
+export function spreadRows(definition: Definition, most: number): ReturnType<typeof withRows> {
+  const rows = definition.sides.map(({ rowWeights: { length } }) =>
+    length <= most
+      ? range(length)
+      : tabulate(most, (i) => Math.round((i * (length - 1)) / (most - 1))),
+  );
+  return withRows(definition, rows);
 }
 
 /** The definition cut down to these rows of each side, and the indices of the outputs that remain. */

@@ -1,10 +1,13 @@
 /** Measures a kernel's rounding error, on seeded random input and on test signals. */
 import { saturated, shifted } from '../algebra/q31.js';
+import { LARGEST_AREA } from '../frozen/thresholds.js';
 import { countOperations } from '../ir/counts.js';
 import { evaluate } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { largest, tabulate } from '../util/arrays.js';
+import { hasSeparateSides } from '../spec/separate-sides.js';
+import { type Spec } from '../spec/spec.js';
+import { largest, product, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
 import { F64, I32 } from './rings.js';
 import { type CompensatedValues, roundingRunner, type Simulator } from './rounding.js';
@@ -79,7 +82,26 @@ export function simulate(kernel: Kernel, inputs: Signals): number[][] {
 
 const rounded = (error: number): number => Number(error.toPrecision(3));
 
+/** Whether the kernel is too large to simulate, so that its error is estimated from that of its sides. */
+export function isErrorEstimated(spec: Spec): boolean {
+  return hasSeparateSides(spec) && product(spec.sides) > LARGEST_AREA;
+}
+
+/** The two sweeps round independently. A tone's error is raised by the other sweep, as its peak is. */
+function errorFromSides(lines: readonly Kernel[]): MeasuredError {
+  const errors = lines.map(measureError);
+  const combined = (errorOf: (error: MeasuredError, side: number) => number): number =>
+    rounded(Math.hypot(...errors.map(errorOf)));
+  return {
+    rmsError: combined((it) => it.rmsError),
+    worstError: combined((it) => it.worstError),
+    signalError: combined((it, side) => it.signalError * Math.sqrt(lines[1 - side].spec.sides[0])),
+  };
+}
+
 export function measureError(kernel: Kernel): MeasuredError {
+  if (kernel.form.kind === 'separate sides' && isErrorEstimated(kernel.spec))
+    return errorFromSides(kernel.form.lines);
   const { program, spec } = kernel;
   const { facts } = kernel.arithmetic;
   const run = runnerOf(kernel);

@@ -3,6 +3,7 @@ import { worstCaseInputs } from '../integer/worst-case.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { UsageError } from '../spec/usage-error.js';
 import { chunk, combinations, product, range } from '../util/arrays.js';
 import { type Check, checkOf } from './check.js';
 import { type Claim, evaluateClaim } from './claim.js';
@@ -13,6 +14,8 @@ import { F64, I32 } from './rings.js';
 /** This limit bounds the work for large kernels. The worst cases of the widest values are tried first. */
 const MOST_VALUES_TRIED = 32768;
 const LOUDEST_OUTPUTS = 16;
+/** A trial keeps dozens of copies of its input in memory. */
+const MOST_VALUES_RUN = 2 ** 21;
 
 /** A kernel's worst cases, then some random inputs. */
 export function hardInputs(kernel: Kernel): number[][] {
@@ -20,6 +23,12 @@ export function hardInputs(kernel: Kernel): number[][] {
   if (arithmetic.kind === 'exact inverse')
     return simulate(arithmetic.forward, hardInputs(arithmetic.forward));
   const size = sizeOf(program.input);
+  if (size > MOST_VALUES_RUN) {
+    throw new UsageError(
+      `the code of a block is run on up to ${MOST_VALUES_RUN} values; use verify without --run, or a smaller --n`,
+      'n',
+    );
+  }
   const most = MOST_VALUES_TRIED / size;
   const worst =
     arithmetic.facts && form.kind === 'unrolled' ? worstCaseInputs({ ...kernel, form }) : [];

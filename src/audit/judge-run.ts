@@ -4,9 +4,9 @@ import { hasLongSide } from '../frozen/thresholds.js';
 import { decoderOf, FLOAT, type Kernel } from '../kernel/kernel.js';
 import { programOf } from '../kernel/sweep.js';
 import type { Spec } from '../spec/spec.js';
-import { largest, range, remember, sum, tabulate } from '../util/arrays.js';
-import { define, withRows } from './definition.js';
-import { rmsErrorOf, simulate, type Signals } from './error.js';
+import { largest, remember, sum } from '../util/arrays.js';
+import { define, spreadRows } from './definition.js';
+import { rmsErrorOf, type Signals, simulate } from './error.js';
 import { plainSums } from './plain-sums.js';
 import { LEEWAY } from './tolerance.js';
 
@@ -23,15 +23,9 @@ export interface Judge {
 }
 
 /** Plain sums take n² steps, so only some rows of a long side are summed. All rows are compared with the graph. */
-function sampledDefinition(spec: Spec): ReturnType<typeof withRows> {
-  const definition = define(spec);
+function sampledDefinition(spec: Spec): ReturnType<typeof spreadRows> {
   const most = !hasLongSide(spec.sides) ? Infinity : spec.sides.length === 1 ? 256 : 32;
-  const rows = definition.sides.map(({ rowWeights: { length } }) =>
-    length <= most
-      ? range(length)
-      : tabulate(most, (i) => Math.round((i * (length - 1)) / (most - 1))),
-  );
-  return withRows(definition, rows);
+  return spreadRows(define(spec), most);
 }
 
 export function judgeOf(kernel: Kernel, inputs: Signals): Judge {

@@ -10,7 +10,7 @@ import { flagsOf } from '../spec/command.js';
 import type { Norm, Precision } from '../spec/options.js';
 import { targetOf } from '../spec/targets.js';
 import type { TransformType } from '../spec/transform-types.js';
-import { type MeasuredError, measureError } from './error.js';
+import { isErrorEstimated, type MeasuredError, measureError } from './error.js';
 import { countAfterEachPass, type PassCounts } from './pass-counts.js';
 import { type Reference, referencesFor } from './references.js';
 
@@ -44,6 +44,8 @@ export interface Report extends Counts, MeasuredError {
   depth: number;
   /** The most values live at once. */
   maxLive: number;
+  /** Set for a very large block, whose errors are estimated from those measured on a row and a column. */
+  isErrorEstimated?: true;
   scale?: number[];
   scaleSide?: 'input' | 'output';
   /** For the wgsl target. */
@@ -80,6 +82,7 @@ export function reportOn(kernel: Kernel, withPasses = false): Report {
     depth: criticalPath(program),
     maxLive: mostLive(program),
     ...measureError(kernel),
+    ...(isErrorEstimated(spec) && { isErrorEstimated: true }),
     ...(scale && { scale: scale.table.map(({ double }) => double), scaleSide: scale.side }),
     ...(shader && { transformsPerWorkgroup: planWorkgroup(shader).transforms }),
     ...(facts && { integer: facts }),
@@ -107,6 +110,8 @@ export function describeAccuracy(report: Report): string[] {
   const [rms, worst, signal] = [rmsError, worstError, signalError].map((it) => it.toExponential(1));
   return [
     `Error in ${precision}, relative to the RMS output: ${rms} RMS on random input.`,
-    `Largest seen: ${worst} on random input, and ${signal} on impulses, ramps and tones.`,
+    report.isErrorEstimated
+      ? 'That is estimated from the errors of one row and one column.'
+      : `Largest seen: ${worst} on random input, and ${signal} on impulses, ramps and tones.`,
   ];
 }

@@ -16,6 +16,7 @@ import { type Claim, gainOfShifts } from './claim.js';
 import { define, type Definition } from './definition.js';
 import { fingerprinter } from './fingerprint.js';
 import { checkFixedPoint, checkQ31, checkUndoes } from './integer-checks.js';
+import { checkNumerically } from './numeric.js';
 import { prover } from './proof.js';
 import { checkTrees } from './run-tree.js';
 
@@ -32,9 +33,31 @@ const MOST_POINTS_PROVED = 128;
 /** @param announce is told of each step as it starts */
 export function verifyKernel(kernel: Kernel, announce?: (step: string) => void): Verification {
   announce?.('checking the graphs');
-  const checks = [...checksOf(kernel), ...checkTrees(kernel, undefined, announce)];
+  const checks = allChecksOf(kernel, announce);
   const { spec } = kernel;
   return { name: spec.name, flags: flagsOf(spec), ok: checks.every(({ ok }) => ok), checks };
+}
+
+/** A whole block would take minutes above this area, so only the kernels of its sides are checked. */
+const LARGEST_CHECKED_WHOLE = 2 ** 18;
+
+function allChecksOf(kernel: Kernel, announce?: (step: string) => void): Check[] {
+  const { form, spec } = kernel;
+  if (form.kind !== 'separate sides' || product(spec.sides) <= LARGEST_CHECKED_WHOLE)
+    return [...checksOf(kernel), ...checkTrees(kernel, undefined, announce)];
+  return form.lines.flatMap((line, side) =>
+    allChecksOf(line, announce).map((it) => ({
+      ...it,
+      form: `one ${['column', 'row'][side]} alone, ${it.form}`,
+    })),
+  );
+}
+
+/** Whether every constant is exact. A chirp's frequency response is not. */
+function hasExactConstants({ form }: Kernel): boolean {
+  if (form.kind === 'windowed') return hasExactConstants(form.dct4);
+  if (form.kind === 'separate sides') return form.lines.every(hasExactConstants);
+  return form.kind !== 'chirp' || !form.isConvolved;
 }
 
 function checksOf(kernel: Kernel): Check[] {
@@ -49,7 +72,10 @@ function checksOf(kernel: Kernel): Check[] {
 function checksOfArithmetic(kernel: Kernel): Check[] {
   const { spec, arithmetic, program, scale } = kernel;
   const method = product(spec.sides) <= MOST_POINTS_PROVED ? 'proof' : 'fingerprint';
-  const check = (...claims: Claim[]): Check[] => checkClaims(define(spec), claims, method);
+  const check = (...claims: Claim[]): Check[] =>
+    hasExactConstants(kernel)
+      ? checkClaims(define(spec), claims, method)
+      : claims.map((claim) => checkNumerically(define(spec), claim));
   switch (arithmetic.kind) {
     case 'float':
       return check(...claimsOf(kernel));

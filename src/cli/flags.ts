@@ -25,7 +25,7 @@ export function withoutDashOut(flags: Flags): Flags {
 
 /** The kernel flags, as the library takes them. The library checks their values. */
 export function kernelOptionsFrom(flags: Flags): KernelOptions {
-  return withTableFiles(pickOptions(KERNEL_OPTIONS, flags)) as unknown as KernelOptions;
+  return withTableFiles(pickOptions(KERNEL_OPTIONS, flags));
 }
 
 /** The options with each file that `quant`, `weights` or `window` names replaced by its text. */

@@ -1,7 +1,7 @@
 /** The main command, which writes one kernel. */
 import { compile, emitFile } from '../api/generate.js';
 import { describeCounts, describeHardware } from '../emit/header.js';
-import { goalOf } from '../request/index.js';
+import { goalOf } from '../request/resolve.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../request/job.js';
 import { KERNEL_GROUPS, KERNEL_OPTIONS } from '../request/options.js';
 import { BUDGET_OPTIONS, pickOptions } from '../spec/options.js';

@@ -1,6 +1,6 @@
 /** `dctgen identify` serves the CMake function, which must know before the build whether two kernels share a name. */
 import { resolve } from 'node:path';
-import { resolveRequest } from '../request/index.js';
+import { resolveRequest } from '../request/resolve.js';
 import { FILE_KEYS } from '../spec/coefficients.js';
 import { identityOf } from '../spec/identity.js';
 import { JOB_OPTIONS } from '../request/job.js';

@@ -1,8 +1,8 @@
 import { buildKernel, distinctVariants } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { withoutShorthands } from '../request/index.js';
 import { KERNEL_GROUPS, KERNEL_OPTIONS } from '../request/options.js';
-import { ALGORITHMS } from '../spec/algorithms.js';
+import { withoutShorthands } from '../request/resolve.js';
+import { algorithmsWorthTrying } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { chosen, pickOptions, switched } from '../spec/options.js';
 import { hasSteps } from '../spec/sizes.js';
@@ -93,7 +93,10 @@ function candidateKernels(options: Flags): Kernel[] {
   const refusals: UsageError[] = [];
   const { n, type = 'dct2', target, simd } = readFlags(KERNEL_OPTIONS, options);
   const choices = combinations<object>([
-    (options.algorithm ? [options.algorithm] : ALGORITHMS).map((algorithm) => ({ algorithm })),
+    (options.algorithm
+      ? [options.algorithm]
+      : algorithmsWorthTrying({ type, sides: n?.sides ?? [] })
+    ).map((algorithm) => ({ algorithm })),
     isScript({ target }) && !simd ? [{}, { simd: 'wasm' }] : [{}],
     [{}, { fma: true }],
     hasSteps({ type, sides: n?.sides ?? [] }) ? [{}, { loops: true }] : [{}],

@@ -3,7 +3,7 @@ import { type Check, describeCheck } from '../audit/check.js';
 import { type Verification, verifyKernel } from '../audit/verify.js';
 import { buildKernel } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { tryResolveRequest } from '../request/index.js';
+import { tryResolveRequest } from '../request/resolve.js';
 import { KERNEL_GROUPS } from '../request/options.js';
 import { memberAt } from '../spec/family.js';
 import { switched } from '../spec/options.js';

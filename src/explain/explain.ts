@@ -3,6 +3,7 @@ import { toDecimal } from '../algebra/precise.js';
 import { constantsOf, countOperations } from '../ir/counts.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Algorithm } from '../spec/algorithms.js';
+import { convolvedSizesOf, isChirp } from '../spec/chirp.js';
 import { flagsOf } from '../spec/command.js';
 import { halves, hasSharedLines } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
@@ -11,6 +12,7 @@ import { traitsOf } from '../spec/transform-types.js';
 import { coreOf } from '../transforms/reductions.js';
 import { applying, unique } from '../util/arrays.js';
 import { fileText, paragraphs } from '../util/lines.js';
+import { chirpSteps } from './chirp.js';
 import { type Derivation, derive } from './derivation.js';
 import { mixedAlgebra, mixedSteps } from './mixed.js';
 import { nestedSteps } from './nested.js';
@@ -23,7 +25,7 @@ export type ExplainFormat = (typeof EXPLAIN_FORMATS)[number];
 
 type SectionWriter = (math: Notation, derivation: Derivation) => Paragraphs;
 
-const STEPS: Record<Algorithm, readonly SectionWriter[]> = {
+const STEPS: Partial<Record<Algorithm, readonly SectionWriter[]>> = {
   galois: [factors, steps],
   tangent: [tangentSteps],
   rotation: [factors, rotationSteps],
@@ -35,9 +37,10 @@ export function explainKernel(kernel: Kernel, format: ExplainFormat): string {
   const { spec } = kernel;
   const math = format === 'text' ? TEXT : MARKDOWN;
   const sides = unique(spec.sides).flatMap((n) => {
+    if (isChirp(spec) && convolvedSizesOf(spec).includes(n)) return chirpSteps(math, spec, n);
     const derivation = derive(coreOf(spec, n));
     const sections = halves(spec.type, n)
-      ? [algebra, tower, group, ...(spec.nested ? [] : STEPS[spec.algorithm])]
+      ? [algebra, tower, group, ...(spec.nested ? [] : (STEPS[spec.algorithm] ?? STEPS.rotation!))]
       : [mixedAlgebra, tower, group, factors, mixedSteps];
     return [
       math.heading(`The ${n}-point ${derivation.core.type}`, 1),
@@ -100,10 +103,12 @@ function constants(math: Notation, kernel: Kernel): Paragraphs {
   const all = constantsOf(
     (kernel.arithmetic.kind === 'i32' ? kernel.arithmetic.real : kernel).program,
   ).sort((a, b) => b.double - a.double);
-  const shown = all.slice(0, MOST_CONSTANTS_SHOWN);
+  // A chirp's response has no short formula.
+  const shown = isChirp(kernel.spec) ? [] : all.slice(0, MOST_CONSTANTS_SHOWN);
   const rows = shown.map((it) => [it.toString(), toDecimal(it.precise).toPrecision(17)]);
   const counts = `Multiplications: ${mul}. Additions: ${add}.${fma ? ` Fused: ${fma}.` : ''}`;
-  const which = shown.length < all.length ? ` The largest ${shown.length}:` : '';
+  const which =
+    shown.length > 0 && shown.length < all.length ? ` The largest ${shown.length}:` : '';
   return [
     [`${counts} Distinct constants: ${all.length}.${which}`],
     rows.length > 0 ? math.table([['constant', 'value'], ...rows]) : [],

@@ -12,16 +12,23 @@ import { NATIVE, type Platform } from '../spec/platform.js';
 import type { Spec } from '../spec/spec.js';
 import { isNative, targetOf } from '../spec/targets.js';
 import { largest, remember, sum } from '../util/arrays.js';
+import { chirpAround } from './chirp/index.js';
 import { COMPACT } from './compact/index.js';
 import { MATRIX } from './compact/matrix.js';
 import { type FormModule, onEveryMachine } from './form.js';
 import { LOOPED } from './looped.js';
+import { separateSidesAround } from './separate/index.js';
 import { UNROLLED } from './unrolled.js';
 import { windowedAround } from './windowed/index.js';
 
+/** For the forms that have other kernels inside. */
+const ANY_FORM: FormModule = { build: buildKernel, variantsOf, lower };
+
 /** The forms are offered a spec in this order, and the first to accept it builds the kernel. */
 const FORMS: Readonly<Record<Form['kind'], FormModule>> = {
-  windowed: windowedAround({ build: buildKernel, variantsOf, lower }),
+  windowed: windowedAround(ANY_FORM),
+  'separate sides': separateSidesAround(ANY_FORM),
+  chirp: chirpAround(ANY_FORM),
   compact: COMPACT,
   matrix: MATRIX,
   looped: LOOPED,

@@ -20,6 +20,9 @@ export function hasLongSide(sides: readonly number[]): boolean {
 /** The largest block that is unrolled. No table, and no buffer on the stack, is larger. */
 export const LARGEST_AREA = 256 * 256;
 
+/** A block with a longer side is made of two 1-D kernels, which each have their own scaling. */
+export const LONGEST_JOINT_SIDE = 1025;
+
 /** A block of up to this many values is one graph, whose products merge across its rows and columns. */
 export const LARGEST_MERGED_BLOCK = 64;
 

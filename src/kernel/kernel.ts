@@ -21,7 +21,13 @@ export interface Kernel<F extends Form = Form> {
 
 /** How the work is arranged. Each kind has a module in src/forms, which builds it and lowers it. */
 export type Form =
-  Unrolled | Looped | { readonly kind: 'matrix' } | { readonly kind: 'compact' } | Windowed;
+  | Unrolled
+  | Looped
+  | { readonly kind: 'matrix' }
+  | { readonly kind: 'compact' }
+  | Windowed
+  | Chirp
+  | SeparateSides;
 
 export interface Unrolled {
   readonly kind: 'unrolled';
@@ -36,6 +42,24 @@ export interface Looped {
 export interface Windowed {
   readonly kind: 'windowed';
   readonly dct4: Kernel;
+}
+
+export interface Chirp {
+  readonly kind: 'chirp';
+  /** The dct4 that does the convolutions. */
+  readonly padded: Kernel;
+  /** In a family: the kernel of the sizes that need no convolution, if there are any. */
+  readonly direct?: Kernel;
+  /** Whether the kernel's own size is convolved. Its table is then of rounded numbers, so no proof can hold. */
+  readonly isConvolved: boolean;
+}
+
+export interface SeparateSides {
+  readonly kind: 'separate sides';
+  /** The kernel of a column, and that of a row. */
+  readonly lines: readonly Kernel[];
+  /** The factors that the lines leave out, one for each coefficient, if the code applies any. */
+  readonly diagonal?: readonly Constant[];
 }
 
 /** The kind of number that a kernel computes with. */

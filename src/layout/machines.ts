@@ -71,3 +71,11 @@ export function elementBytes({ precision }: Spec): number {
 export function vectorWidths(spec: Spec): number[] {
   return VECTOR_MACHINES.map(({ bytes }) => bytes / elementBytes(spec));
 }
+
+/** The most lanes, in registers of up to this size, that so many values can fill. */
+export function widestLanes(spec: Spec, bytes: number, values: number): number {
+  const lanes = machinesFor(spec)
+    .filter((it) => it.bytes <= bytes)
+    .map((it) => it.bytes / elementBytes(spec));
+  return lanes.findLast((it) => it <= values) ?? 1;
+}

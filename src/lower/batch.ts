@@ -24,6 +24,7 @@ import { lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { type Round, scheduledRound } from '../layout/layout.js';
 import { longestInRounds, prefetchFor } from '../layout/rounds.js';
 import { workingType } from '../spec/storage.js';
+import { roundsInLanes } from './columns/batch.js';
 import { endsOf, NO_OFFSETS } from './ends.js';
 import { asEntry, needs } from './entry.js';
 import { pipelined } from './pipeline.js';
@@ -96,9 +97,10 @@ export function lowerBatch(context: ModuleContext): Routine {
     ...(!variant.round || longest ? prefetchAhead(1, false) : []),
     call(context.entry('one'), ...endsAt(), ...prepared),
   ]);
-  const body = variant.round
-    ? [start(i), inRounds(variant.round), tailLoop]
-    : [{ ...tailLoop, first: number(0) }];
+  const rounds = variant.round
+    ? [inRounds(variant.round)]
+    : roundsInLanes(context, buffers, [i, count]);
+  const body = withTailLoop(rounds, tailLoop);
   return asEntry(
     context,
     { parameters: [...buffers, count, ...prepared], body },
@@ -110,6 +112,13 @@ export function lowerBatch(context: ModuleContext): Routine {
       worksInPlace: mayRunInPlace(kernel),
     },
   );
+}
+
+/** The rounds, and then a loop that goes on from where they stopped. */
+export function withTailLoop(rounds: Statement[], tail: Statement & { op: 'loop' }): Statement[] {
+  return rounds.length > 0
+    ? [start(tail.counter), ...rounds, tail]
+    : [{ ...tail, first: number(0) }];
 }
 
 /** A round's routines, and the vectors between them. An engine gets one routine, as it would not interleave several. */

@@ -24,6 +24,8 @@ import { sizeOf } from '../ir/program.js';
 import { lengthsOverSize, mayRunInPlace } from '../kernel/kernel.js';
 import { periodOf } from '../spec/transform-types.js';
 import { listOf } from '../spec/usage-error.js';
+import { withTailLoop } from './batch.js';
+import { roundsInLanes } from './columns/batch.js';
 import { allocateFor } from './context.js';
 import { endsOf, NO_OFFSETS, OWN } from './ends.js';
 import { asEntry, describeLengths, describeOverlap, needs, needsRows } from './entry.js';
@@ -93,7 +95,9 @@ export function lowerSizedBatch(context: ModuleContext): Routine {
   const lengths = lengthsOverSize(context.kernel).map((it) => times(it, N));
   const [count, i] = [variable('count', 'size'), variable('i', 'size')];
   const each = transform(context, ...ends.map((it, end) => at(it, times(i, lengths[end]))));
-  return asSizedEntry(context, [...ends, count], [forEach(i, [0, count], each)], {
+  const rounds = roundsInLanes(context, ends, [i, count]);
+  const work = withTailLoop(rounds, repeat(i, less(i, count), 1, [each]));
+  return asSizedEntry(context, [...ends, count], work, {
     role: 'batch',
     doc: [
       `${context.platform.hasSlices ? 'Any number of' : 'count'} transforms of one size, back to back.`,

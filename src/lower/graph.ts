@@ -1,5 +1,5 @@
 /** Lowers a graph to straight-line statements. */
-import { apply, bind, constant, number, transposed } from '../code/build.js';
+import { apply, bind, constant, negated, number, transposed } from '../code/build.js';
 import type { Expression, Statement, Transposition, Type, Variable } from '../code/tree.js';
 import type { Factor } from '../ir/factor.js';
 import {
@@ -12,6 +12,7 @@ import {
   onlyMoves,
   outputsByNode,
 } from '../ir/graph.js';
+import { slotOf } from '../ir/slots.js';
 import { tileColumnOf } from '../ir/tiles.js';
 import { range, remember } from '../util/arrays.js';
 import { Constants } from './constants.js';
@@ -156,4 +157,12 @@ function inputsOfOneTile({ nodes, outputs, width }: Graph): Set<number> {
     ([id, own]) => own.size === 1 && !own.has('') && !written.has(id),
   );
   return new Set(ids.map(([id]) => id));
+}
+
+/** Gives the factors of a graph that has slots, from the value of each slot. */
+export function slotReader(slots: readonly Expression[]): (factor: Factor) => Expression {
+  return (factor) => {
+    const { index, isNegated } = slotOf(factor);
+    return isNegated ? negated(slots[index]) : slots[index];
+  };
 }

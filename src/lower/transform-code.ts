@@ -15,7 +15,9 @@ export interface TransformCode {
    */
   routineFor(variant: Variant, wantsStrides: boolean): { routine: Routine; isStrided: boolean };
   /** The scalar routine that `k_columns` runs in each lane. */
-  routineInLanes(): Routine;
+  routineInLanes?(): Routine;
+  /** The sizes at which vectors of these bytes hardly help one transform, and by what factor they do. */
+  poorSpeedups?(bytes: number): readonly { readonly n: number; readonly speedup: number }[];
   /** Whether the form can make a routine that takes strides. */
   readonly hasStrides: boolean;
   /** Whether the routine is lowered from the kernel's programs. If so, its body can serve as that of `k`. */

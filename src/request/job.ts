@@ -11,7 +11,7 @@ import { type Spec } from '../spec/spec.js';
 import { type Target, targetOf, TARGETS } from '../spec/targets.js';
 import { listOf, quote, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
-import { resolveRequest } from './index.js';
+import { resolveRequest } from './resolve.js';
 import { KERNEL_OPTIONS } from './options.js';
 
 export const OUTPUT_OPTIONS = {

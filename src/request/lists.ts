@@ -1,12 +1,13 @@
 /** Options that name several kernels at once: "8,16", "2..1024", "all". */
-import { combinations, unique } from '../util/arrays.js';
+import { isChirp, sizeOnlyChirpTakes } from '../spec/chirp.js';
 import { memberAt, readRange } from '../spec/family.js';
 import { type Option, parseOptions } from '../spec/options.js';
 import { type Spec } from '../spec/spec.js';
 import { isTypeOne } from '../spec/transform-types.js';
 import { flagOf } from '../spec/usage-error.js';
-import { resolveRequest, tryResolveRequest, impliedBy } from './index.js';
+import { combinations, unique } from '../util/arrays.js';
 import { KERNEL_OPTIONS, type KernelOptions } from './options.js';
+import { impliedBy, resolveRequest, tryResolveRequest } from './resolve.js';
 
 const LISTED = ['type', 'algorithm', 'norm', 'precision', 'n'] as const;
 type Listed = (typeof LISTED)[number];
@@ -31,10 +32,15 @@ export function expandLists(given: object): { flags: string; resolve: () => Spec
     const choice = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));
     const combined = { ...options, ...choice };
     // A value that cannot be parsed is a typo, so it throws here and is never skipped.
-    const { type, n } = parseOptions(KERNEL_OPTIONS, combined);
+    const { type, n, algorithm } = parseOptions(KERNEL_OPTIONS, combined);
     // "all" includes type 1 only where such a kernel exists, so that a list that worked without type 1 still works.
     const isOptional = type && isTypeOne(type) && !namesIn('type', options).includes(choice.type);
     if (isOptional && !tryResolveRequest(combined)) return [];
+    // Likewise it includes chirp only at the sizes that no other algorithm takes.
+    const isUnnamedChirp =
+      isChirp({ algorithm }) && !namesIn('algorithm', options).includes(choice.algorithm);
+    if (isUnnamedChirp && !(n && sizeOnlyChirpTakes({ type: type ?? 'dct2', sides: n.sides })))
+      return [];
     const flags = varying.map((key) => `${flagOf(key)} ${String(choice[key])}`).join(' ');
     const resolve = (): Spec =>
       isFamily

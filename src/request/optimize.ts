@@ -3,7 +3,7 @@ import { codeBytesOf } from '../code/size.js';
 import { buildKernel, nativeModules } from '../forms/index.js';
 import { pipelineOf } from '../integer/pipeline.js';
 import { countsOf, type Kernel } from '../kernel/kernel.js';
-import { ALGORITHMS } from '../spec/algorithms.js';
+import { ALGORITHMS, algorithmsWorthTrying } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { entriesOf } from '../spec/entries.js';
 import type { Simd, SpecOptions } from '../spec/options.js';
@@ -21,11 +21,11 @@ type Method = Pick<SpecOptions, 'algorithm' | 'loops' | 'compact' | 'nested' | '
 
 interface Ranking {
   /** The values of --simd to try, the best first. */
-  simd(spec: Spec): (Simd | undefined)[];
+  readonly simd: (spec: Spec) => (Simd | undefined)[];
   /** Ranks a method without building it. Only the lowest tier that has a kernel is built. */
-  tier(spec: Spec): number;
+  readonly tier: (spec: Spec) => number;
   /** Ranks the kernels of one tier. */
-  cost?(kernel: Kernel): number;
+  readonly cost?: (kernel: Kernel) => number;
 }
 
 /** Above this side, unrolled code is never the smallest, and the best algorithm for a count is plain from its formula. */
@@ -105,6 +105,7 @@ export function methodsFor(options: Method, simdOf: Ranking['simd']): Spec[] {
   const specs = combinations<Method>([forms, algorithms]).flatMap(([form, algorithm]) =>
     resolve({ ...form, ...algorithm })
       .filter((spec) => !form.loops || hasSteps(spec))
+      .filter((spec) => options.algorithm ?? algorithmsWorthTrying(spec).includes(spec.algorithm))
       .flatMap((spec) =>
         simdOf(spec)
           .flatMap((simd) => resolve({ ...form, ...algorithm, simd }))

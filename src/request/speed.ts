@@ -1,5 +1,6 @@
 /** The table behind --optimize speed. `npm run bench:optimize -- speed` holds it against every other method. */
 import type { Algorithm } from '../spec/algorithms.js';
+import { awkwardSizesOf, isChirp, primeAt } from '../spec/chirp.js';
 import { allSidesHalve, hasSteps } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
 import { targetOf } from '../spec/targets.js';
@@ -17,8 +18,9 @@ const LONGEST_TOLERATED = 128;
 /** From here a compact type 4 is about as fast as loops at every vector width, and its file is far smaller. */
 const SHORTEST_COMPACT = 1024;
 
-/** The rank of a spec's method, from 0 for the fastest that is accurate. */
+/** The rank of a spec's method, which is lowest for the fastest that is accurate. */
 export function slownessOf(spec: Spec): number {
+  if (isChirp(spec)) return isChirpFastest(spec) ? -1 : Infinity;
   const structure = spec.compact
     ? 'compact'
     : spec.loops
@@ -30,6 +32,10 @@ export function slownessOf(spec: Spec): number {
   return (
     structuresFor(spec).indexOf(structure) * algorithms.length + algorithms.indexOf(spec.algorithm)
   );
+}
+
+function isChirpFastest(spec: Spec): boolean {
+  return awkwardSizesOf(spec).some((n) => primeAt(spec, n) > 100);
 }
 
 function structuresFor(spec: Spec): Structure[] {

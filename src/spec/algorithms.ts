@@ -1,9 +1,11 @@
 /** What each algorithm can do. Code outside `transforms` tests these abilities, and never an algorithm's name. */
+import { awkwardSizesOf, sizeOnlyChirpTakes } from './chirp.js';
+import { hasVeryLongSide } from './separate-sides.js';
 import { allSidesHalve, isLooped } from './sizes.js';
 import type { Spec } from './spec.js';
 import { hasZeroWeight, isPruned, isQ31, isSynthesis } from './traits.js';
 
-export const ALGORITHMS = ['galois', 'tangent', 'rotation'] as const;
+export const ALGORITHMS = ['galois', 'tangent', 'rotation', 'chirp'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
 
 export interface Abilities {
@@ -50,11 +52,22 @@ export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
     nests: false,
     keepsItsSteps: true,
   },
+  chirp: {
+    isUniform: false,
+    hasSkew: false,
+    takesAnySize: true,
+    isIntegral: false,
+    isStable: true,
+    nests: false,
+    keepsItsSteps: false,
+  },
 };
 
-/** The paper's `galois` wherever it applies, but compact code, q31 and some loops do better with `rotation`. */
+/** The paper's `galois` wherever it applies, but compact code, q31, very large blocks and some loops do better with `rotation`. */
 export function defaultAlgorithm(spec: Spec): Algorithm {
-  const prefersRotation = spec.compact || isQ31(spec) || movesFactorsInLoops(spec);
+  if (sizeOnlyChirpTakes(spec)) return 'chirp';
+  const prefersRotation =
+    spec.compact || isQ31(spec) || movesFactorsInLoops(spec) || hasVeryLongSide(spec);
   return allSidesHalve(spec) && (spec.skew || spec.nested || !prefersRotation)
     ? 'galois'
     : 'rotation';
@@ -65,6 +78,16 @@ export function movesFactorsInLoops(spec: Spec): boolean {
   return isLooped(spec) && isSynthesis(spec) && (spec.fma || isPruned(spec) || hasZeroWeight(spec));
 }
 
+/** The algorithms that factorize the transform itself. `chirp` runs one of them inside, on a larger size. */
+export const FACTORIZING = ALGORITHMS.filter((algorithm) => algorithm !== 'chirp');
+
+/** The algorithms that are worth comparing at these sizes. */
+export function algorithmsWorthTrying(
+  spec: Pick<Spec, 'type' | 'sides' | 'family'>,
+): readonly Algorithm[] {
+  return awkwardSizesOf(spec).length > 0 ? ALGORITHMS : FACTORIZING;
+}
+
 export function algorithmsThat(...wanted: (keyof Abilities)[]): Algorithm[] {
-  return ALGORITHMS.filter((it) => wanted.every((ability) => ABILITIES[it][ability]));
+  return FACTORIZING.filter((it) => wanted.every((ability) => ABILITIES[it][ability]));
 }

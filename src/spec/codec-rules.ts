@@ -1,16 +1,18 @@
-/** The combinations with windows, families and --compact that are refused. */
+/** The combinations with windows, chirp, families and --compact that are refused. */
 import { LARGEST_AREA } from '../frozen/thresholds.js';
 import { applying } from '../util/arrays.js';
 import { ABILITIES } from './algorithms.js';
+import { isChirp, primeAt, sizeOnlyChirpTakes } from './chirp.js';
 import { TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
 import { isTooLargeToCrop } from './entries.js';
 import type { GivenOptions } from './options.js';
+import { hasSeparateSides } from './separate-sides.js';
 import { hasLargePrime, impliesCompact, isShortLine, needsPasses } from './sizes.js';
 import type { Spec } from './spec.js';
 import { precisionsAmong, targetOf, targetsThat } from './targets.js';
 import { isFloating, isPruned, isQ31 } from './traits.js';
-import { isLapped } from './transform-types.js';
+import { isLapped, isTypeOne } from './transform-types.js';
 import { flagOf } from './usage-error.js';
 import { lengthOf } from './values.js';
 
@@ -48,12 +50,28 @@ export function checkWindow(
   ]);
 }
 
+export function checkChirp(spec: Spec): void {
+  const { algorithm, precision } = spec;
+  const size = sizeOnlyChirpTakes(spec);
+  const cause =
+    size &&
+    `a size of ${size} has the prime factor ${primeAt(spec, size)}${isTypeOne(spec.type) ? ` in a ${spec.type}` : ''}, which needs chirp`;
+  // prettier-ignore
+  enforce([
+    [size && !isChirp(spec), 'algorithm',
+      `${cause} and not ${algorithm}; drop --algorithm, or use another --n`],
+    [isChirp(spec) && !isFloating(spec), 'precision',
+      `${size ? `${cause}, and ` : ''}chirp's values swell too far for ${precision}; use --precision f32 or f64, or ${size ? 'another --n' : 'drop --algorithm'}`],
+  ]);
+}
+
 /** The rules of --compact, and of families. */
 export function checkCompact(spec: Spec, given: GivenOptions): void {
   const { sides, family, compact, target, algorithm } = spec;
   const isBlock = sides.length === 2;
   const [[subject, otherwise]] = applying([
     [family, ['a family', 'give one size']],
+    [isChirp(spec) && !sizeOnlyChirpTakes(spec), ['the chirp algorithm', 'drop --algorithm']],
     [hasLargePrime(spec), ['a prime factor over 13', 'use another --n']],
     [needsPasses(spec), [isBlock ? 'a block in q31' : 'q31 at this size', 'use --precision f32']],
     [true, ['--compact', 'drop --compact']],
@@ -80,10 +98,10 @@ export function checkCompact(spec: Spec, given: GivenOptions): void {
     [family && perCoefficient, perCoefficient!,
       `${flagOf(perCoefficient ?? '')} is for one size; drop it, or give one size`],
     [spec.entries?.includes('image') && isTooLargeToCrop(spec), 'entries',
-      `${subject} crops a block on the stack, and ${LARGEST_AREA} values at most; drop image from --entries`],
-    [hasPasses && spec.inverse && isPruned(spec), 'keep',
+      `the image function would crop this block on the stack, which holds ${LARGEST_AREA} values at most; drop image from --entries`],
+    [hasPasses && !isChirp(spec) && spec.inverse && isPruned(spec), 'keep',
       `${subject} has passes that read every input; drop --keep and pass zeros, or ${otherwise}`],
-    [compact && isBlock && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
+    [compact && isBlock && !hasSeparateSides(spec) && isPruned(spec) && sides[0] * lengthOf(spec.keep[1]) > LARGEST_AREA, 'keep',
       `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer columns, or drop --keep`],
   ]);
 }

@@ -1,6 +1,7 @@
 /** The functions through which a kernel is called. */
 import { LARGEST_AREA } from '../frozen/thresholds.js';
 import { product } from '../util/arrays.js';
+import { hasSeparateSides } from './separate-sides.js';
 import type { Spec } from './spec.js';
 import { hasStorageOptions } from './storage.js';
 import { isShader, targetOf } from './targets.js';
@@ -24,9 +25,10 @@ export function readEntries(value: unknown): Entry[] | 'all' {
   return words.includes('all') ? 'all' : ENTRIES.filter((it) => words.includes(it));
 }
 
-/** To crop a compact block at a picture's edge, `k_image` must hold the whole block on the stack. */
+/** To crop such a block at a picture's edge, `k_image` must hold the whole block on the stack. */
 export function isTooLargeToCrop(spec: Spec): boolean {
-  return spec.compact && isSynthesis(spec) && product(spec.sides) > LARGEST_AREA;
+  const needsWholeBlock = hasSeparateSides(spec) || (spec.compact && isSynthesis(spec));
+  return needsWholeBlock && product(spec.sides) > LARGEST_AREA;
 }
 
 /** Whether the kernel has `k_image`. A second entry point would break WGSL pipelines that name none. */

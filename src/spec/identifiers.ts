@@ -1,6 +1,8 @@
 /** Which function names each target can take. */
 import { applying } from '../util/arrays.js';
+import { isChirp } from './chirp.js';
 import { hasImage } from './entries.js';
+import { hasSeparateSides } from './separate-sides.js';
 import type { Spec } from './spec.js';
 import { hasStorageOptions } from './storage.js';
 import { targetOf } from './targets.js';
@@ -46,6 +48,8 @@ function optionalSuffixes(spec: Spec): RegExp[] {
       isWindowed(spec),
       /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy|join)(?:_|$)/i,
     ],
+    [isChirp(spec), /^_(?:chirp|padded|direct)(?:_|$)/i],
+    [hasSeparateSides(spec), /^_(?:block|down|across)(?:_|$)/i],
     [suffixes, suffixes!],
     [spec.precision === 'q31', /^_high$/],
     [loops, /^_(?:work|tiles)$/],

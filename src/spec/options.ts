@@ -43,7 +43,7 @@ type TableText = TableLabels & { text: string };
 /** The options that a spec is made from. The keys are the flags in camelCase. */
 export interface SpecOptions {
   /**
-   * A size up to 65536, or rows by columns such as "8x8", up to 1025 a side, with no prime factor over 251.
+   * A size up to 65536, or rows by columns such as "8x8", up to 8192 a side.
    * Text such as "128,1024" or "32..4096" is a family: one function for all those sizes.
    */
   n: number | string;
@@ -157,7 +157,7 @@ const TRANSFORM = {
   n: valued(
     'size',
     readSizes,
-    'up to 65536, with no prime factor over 251; rows x columns such as 8x8; or a family such as 128,1024 or 32..4096',
+    'up to 65536; rows x columns such as 8x8, up to 8192 a side; or a family such as 128,1024 or 32..4096',
   ),
   type: { ...chosen(TYPES, ' (default: dct2)'), read: readType },
   norm: chosen(NORMS, ": the bare sums (default), then scipy's three"),
@@ -222,7 +222,7 @@ const STORAGE = {
 const METHOD = {
   algorithm: chosen(
     ALGORITHMS,
-    ': fewest multiplications (default for powers of two), fewest operations, or accurate, fast and for any size',
+    ': fewest multiplications (default for powers of two); fewest operations; accurate and fast; or for large prime factors',
   ),
   nested: switched('a block as one transform, not rows then columns: the fewest operations'),
   loops: switched('loops over short steps, not unrolled code (implied above 4096, or 256 a side)'),

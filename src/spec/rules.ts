@@ -1,11 +1,11 @@
 /** The combinations of options that are refused, each with a reason and a remedy. */
 import { hasLongSide, LARGEST_AREA } from '../frozen/thresholds.js';
-import { product } from '../util/arrays.js';
 import { ABILITIES, type Abilities, algorithmsThat, movesFactorsInLoops } from './algorithms.js';
 import { LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { enforce, type Rule } from './enforce.js';
 import { hasColumns, hasImage } from './entries.js';
 import type { GivenOptions } from './options.js';
+import { hasSeparateSides } from './separate-sides.js';
 import { allSidesHalve, isLooped } from './sizes.js';
 import type { Spec } from './spec.js';
 import { storageOptionsOf, STORED_BYTES, STORED_LIMITS } from './storage.js';
@@ -28,7 +28,7 @@ export function checkCombination(spec: Spec, given: GivenOptions): void {
   const isLong = hasLongSide(sides);
   const prunes = isPruned(spec);
   const whyNotHalved = isTypeOne(type) ? `a ${type}` : 'a size that is no power of two';
-  const tableKey = spec.scaled ? 'scaled' : TABLE_KEYS.find((key) => given[key]);
+  const tableKey = (['scaled', 'runtimeQuant', ...TABLE_KEYS] as const).find((key) => given[key]);
   const unroll = orUnroll(spec);
   const betweenSweeps = spec.keep.map((span, side) => lengthOf(span) * (sides[1 - side] ?? 1));
   const coefficients = coefficientCount(spec);
@@ -87,8 +87,8 @@ export function checkCombination(spec: Spec, given: GivenOptions): void {
     [movesFactorsInLoops(spec) && spec.fma && prunes, 'fma',
       `from pruned coefficients, --fma fuses across steps, which loops cannot; drop --fma, ${unroll}`],
     [isBlock && isLong && tableKey && coefficients > LARGEST_AREA, tableKey!,
-      `a table for each coefficient holds ${LARGEST_AREA} at most; drop --${tableKey}, or use --keep or a smaller --n`],
-    [isBlock && prunes && Math.min(...betweenSweeps) > LARGEST_AREA, 'keep',
+      `a table for each coefficient holds ${LARGEST_AREA} at most; drop ${flagOf(tableKey ?? '')}, or use --keep or a smaller --n`],
+    [isBlock && prunes && !hasSeparateSides(spec) && Math.min(...betweenSweeps) > LARGEST_AREA, 'keep',
       `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer, or drop --keep`],
     [lacking, 'entries',
       `${target.title} has no ${lacking} function; drop it from --entries, or use ${targetsThat((it) => it.entries.includes(lacking!))}`],
@@ -134,8 +134,6 @@ export function checkStorage(spec: Spec, given: GivenOptions): void {
       'with --runtime-quant the prepared table holds the scaling, so none is left to you; drop --scaled'],
     [!isFloating(spec) && !STORED_LIMITS[inType], 'inType',
       `a kernel in ${precision} takes integers, not ${inType}; use another --in-type, or --precision ${inType}`],
-    [product(sides) > LARGEST_AREA && sides.length === 2, key,
-      `a block of over ${LARGEST_AREA} values passes through its output, which ${flag} rules out; drop it, or use a smaller --n`],
   ]);
 }
 

@@ -6,11 +6,9 @@ import {
   LONGEST_OF_ANY_SIZE,
   LONGEST_STEP,
 } from '../frozen/thresholds.js';
+import { isChirp } from './chirp.js';
 import { isLapped, isTypeOne, periodOf, type TransformType } from './transform-types.js';
 import { UsageError } from './usage-error.js';
-import { longestSide } from './values.js';
-
-const LARGEST_PRIME = 251;
 
 interface Sized {
   readonly type: TransformType;
@@ -46,8 +44,10 @@ export function needsPasses(spec: Sized & { precision: string }): boolean {
   return spec.precision === 'q31' && hasSharedLines({ ...spec, compact: true });
 }
 
-export function impliesCompact(spec: Sized & { precision: string; family?: object }): boolean {
-  return spec.family !== undefined || hasLargePrime(spec) || needsPasses(spec);
+export function impliesCompact(
+  spec: Sized & { precision: string; family?: object; algorithm?: string },
+): boolean {
+  return !!spec.family || isChirp(spec) || hasLargePrime(spec) || needsPasses(spec);
 }
 
 /** Whether compact code has one graph for this side, and not passes. */
@@ -60,27 +60,11 @@ export function hasSharedLines(spec: Sized & { compact: boolean; family?: object
   return spec.compact && (spec.sides.length === 2 || !isShortLine(spec, spec.sides[0]));
 }
 
-/** Refuses a side that the type cannot have, and suggests the nearest sides that work. */
 export function checkSides({ type, sides }: Sized): void {
-  const primeOf = (n: number): number => largestPrimeOf(periodOf(type, n));
-  const isOddLapped = (n: number): boolean => isLapped({ type }) && n % 2 === 1;
-  const works = (n: number): boolean =>
-    !isOddLapped(n) && (n <= LONGEST_OF_ANY_SIZE || primeOf(n) <= LARGEST_PRIME);
-  const side = sides.find((n) => !works(n));
-  if (side === undefined) return;
-
-  const next = (n: number, step: number): number => (works(n) ? n : next(n + step, step));
-  const [below, above] = [next(side, -1), next(side, 1)];
-  const nearest =
-    above <= longestSide(sides.length) ? [below, above] : [next(below - 1, -1), below];
-  const noun = sides.length === 1 ? 'size' : 'side';
-  const period = periodOf(type, side);
-  const subject = period === side ? side : `a ${type} of ${side} points needs ${period}, which`;
-  const cause = isOddLapped(side)
-    ? `an ${type} needs an even size`
-    : `${subject} has the prime factor ${primeOf(side)}, and none may be over ${LARGEST_PRIME}`;
+  const odd = sides.find((n) => n % 2 === 1);
+  if (odd === undefined || !isLapped({ type })) return;
   throw new UsageError(
-    `--n ${sides.join('x')}: ${cause}; the nearest ${noun}s are ${nearest.join(' and ')}`,
+    `--n ${sides.join('x')}: an ${type} needs an even size; the nearest ${sides.length === 1 ? 'size' : 'side'}s are ${odd - 1} and ${odd + 1}`,
     'n',
   );
 }

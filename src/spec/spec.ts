@@ -3,7 +3,7 @@ import type Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
 import { hasLongSide } from '../frozen/thresholds.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
-import { checkCompact, checkWindow } from './codec-rules.js';
+import { checkChirp, checkCompact, checkWindow } from './codec-rules.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
 import { allEntriesOf, type Entry } from './entries.js';
@@ -20,6 +20,7 @@ import {
   type SpecOptions,
 } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
+import { rulesOfSeparateSides } from './separate-sides.js';
 import { checkSides, impliesCompact } from './sizes.js';
 import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { isScript, type Target, targetOf } from './targets.js';
@@ -92,7 +93,8 @@ export function resolveSpec(options: object): Spec {
   const { gain = UNIT_GAIN } = given;
   const family = n.family && { sizes: n.family };
   const precision = given.precision ?? record.precisions[0];
-  const compact = given.compact ?? impliesCompact({ type, sides, family, precision });
+  const compact =
+    given.compact ?? impliesCompact({ type, sides, family, precision, algorithm: given.algorithm });
   const outType = given.outType ?? workingType({ precision });
   // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
   const draft: Spec = {
@@ -141,6 +143,8 @@ export function resolveSpec(options: object): Spec {
   const spec = settle({ ...draft, entries });
   enforce(record.rules?.(spec) ?? []);
   checkWindow(spec, given);
+  checkChirp(spec);
+  enforce(rulesOfSeparateSides(spec));
   checkCompact(spec, given);
   checkCombination(spec, given);
   checkStorage(spec, given);

@@ -116,9 +116,7 @@ export function readSkew(value: unknown): Fraction {
   return skew;
 }
 
-export function longestSide(dimensions: number): number {
-  return dimensions === 1 ? 65536 : 1025;
-}
+const [LONGEST_SIGNAL, LONGEST_SIDE] = [65536, 8192];
 
 /** [n], or [rows, columns]. */
 export function readSides(value: unknown): number[] {
@@ -126,7 +124,7 @@ export function readSides(value: unknown): number[] {
   if (texts.length > 2 || !texts.every((text) => DECIMAL.test(text) && !(Number(text) % 1))) {
     throw new UsageError('is not a size; use a whole number such as 16, or a block such as 8x8');
   }
-  const most = longestSide(texts.length);
+  const most = texts.length === 1 ? LONGEST_SIGNAL : LONGEST_SIDE;
   const noun = texts.length === 1 ? 'size' : 'side';
   return texts.map(Number).map((side) => {
     if (side < 2) throw new UsageError(`is too small; the smallest ${noun} is 2`);

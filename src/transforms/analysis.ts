@@ -18,7 +18,7 @@ import { endWeight, normWeights } from './weights.js';
 
 const BASES: Partial<Record<Algorithm, Basis>> = { galois, rotation };
 
-const FACTORIZATIONS: Record<Algorithm, Factorization> = {
+const FACTORIZATIONS: Partial<Record<Algorithm, Factorization>> = {
   galois: unrolled(galois),
   tangent,
   rotation: unrolled(rotation),
@@ -45,7 +45,7 @@ export function buildAnalysis(spec: Spec, n: number, width = 1): Analysis {
     const weight = inputWeight(spec, n, indices[0]);
     return weight.isOne ? edge : builder.mul(weight, edge);
   };
-  const factorization = halves(spec.type, n) ? FACTORIZATIONS[spec.algorithm] : unrolledMixed;
+  const factorization = halves(spec.type, n) ? FACTORIZATIONS[spec.algorithm]! : unrolledMixed;
   const coreOutputs = factorization(builder, coreOf(spec, n), read);
   const weights = normWeights(spec, n);
   const sources = tabulate(n, (k) => reduction.output(k));

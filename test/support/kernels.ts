@@ -2,7 +2,7 @@ import { compile, emitFile } from '../../src/api/generate.js';
 import { simulate } from '../../src/audit/error.js';
 import { generate } from '../../src/index.js';
 import { buildKernel } from '../../src/forms/index.js';
-import { resolveRequest } from '../../src/request/index.js';
+import { resolveRequest } from '../../src/request/resolve.js';
 import { split } from './reference.js';
 
 export const ARRAYS = {

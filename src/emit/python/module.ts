@@ -54,7 +54,7 @@ export function printModule(functions: readonly PythonFunction[]): string[] {
   ];
   const exported = [...classes, ...names, 'scipy_backend'].sort();
   return paragraphs([
-    docstring(['Fast transforms of numpy arrays, made by:', '', ...indented(commands)]),
+    docstring(['Fast transforms of numpy arrays, made by:', '', ...commands]),
     ['from numpy.typing import ArrayLike as _ArrayLike'],
     applying([
       [true, 'from . import _backend, _transform', 'from ._arguments import Array as _Array'],

@@ -44,7 +44,7 @@ function exportFor(kernel: Kernel, role?: Role): Role | undefined {
   if (role === 'batch' || role === 'image' || role === 'columns') return role;
   const variant = variantsOf(kernel).at(0);
   const hasVectors =
-    variant?.single ?? ((kernel.spec.compact || kernel.form.kind === 'windowed') && variant);
+    variant?.single ?? (!['unrolled', 'looped'].includes(kernel.form.kind) && variant);
   const isWorthCopying = product(kernel.spec.sides) >= fewestCopied(kernel.spec);
   if (!hasVectors || !isWorthCopying) return undefined;
   return role === 'one' ? 'batch' : role === 'stream' ? role : undefined;

@@ -2,17 +2,8 @@
 import { Constant } from '../../algebra/constant.js';
 import { powerOfTwo } from '../../algebra/q31.js';
 import { q31Arithmetic, q31Graph } from '../../integer/q31.js';
-import { graphOf } from '../../ir/builder.js';
-import { Factor } from '../../ir/factor.js';
 import type { Graph } from '../../ir/graph.js';
-import {
-  loopOver,
-  moving,
-  type Program,
-  type Shape,
-  sizeOf,
-  straightLine,
-} from '../../ir/program.js';
+import { type Program, type Shape, sizeOf, straightLine } from '../../ir/program.js';
 import { inSequence } from '../../ir/statements.js';
 import { FLOAT, type Kernel, scaleForCaller } from '../../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../../kernel/recipe.js';
@@ -21,9 +12,10 @@ import { overAllLines } from '../../layout/looped/block.js';
 import { membersOf } from '../../spec/family.js';
 import { isShortLine } from '../../spec/sizes.js';
 import type { Spec } from '../../spec/spec.js';
-import { coefficientCount, hasTable, isQ31, isSynthesis, leavesScale } from '../../spec/traits.js';
+import { hasTable, isQ31, isSynthesis, leavesScale } from '../../spec/traits.js';
 import { userWeight } from '../../transforms/weights.js';
 import { combinations, largest, remember, sum, tabulate, unique } from '../../util/arrays.js';
+import { withWeighting } from '../diagonal.js';
 import { type FirstPass, firstPass, type Store, storeOf } from './graphs/ends.js';
 import { type Symmetry, symmetryOf } from './graphs/symmetry.js';
 import { withHeadroom } from './headroom.js';
@@ -135,9 +127,7 @@ export function compactKernel(spec: Spec): Kernel<Compact> {
     ? [sweepOf(1, 'rows', down.input), sweepOf(0, 'columns', across.output)]
     : [down];
   const withDiagonal = (programs: readonly Program[]): Program[] =>
-    isSynthesis(spec)
-      ? [...weighing(spec, form, sweeps[0].input), ...programs]
-      : [...programs, ...weighing(spec, form, sweeps.at(-1)!.output)];
+    withWeighting(spec, appliedDiagonal(spec, form), programs, sweeps);
   const shift = 32 - spec.inputBits;
   // The rows of a block are all alike, and so are its columns, so one of each gives the error bound.
   const stages = across ? [across, down] : [down];
@@ -145,14 +135,4 @@ export function compactKernel(spec: Spec): Kernel<Compact> {
   const arithmetic = isQ31(spec) ? q31Arithmetic(spec, shifts, withDiagonal(stages)) : FLOAT;
   const program = inSequence(withDiagonal(sweeps));
   return { spec, form, arithmetic, program, scale: scaleForCaller(spec, diagonal) };
-}
-
-/** The product of each coefficient by its entry in the diagonal, if the kernel applies one. */
-function weighing(spec: Spec, form: Compact, shape: Shape): Program[] {
-  const applied = appliedDiagonal(spec, form);
-  if (!applied) return [];
-  const graph = graphOf(1, (builder, [x]) => [builder.mul(Factor.ofProblems(applied), x)]);
-  const [from, to] = ['input', 'output'].map((buffer) => ({ buffer, places: [moving(0, 1)] }));
-  const body = [[loopOver('problem', coefficientCount(spec), 1, { graph, from, to })]];
-  return [{ input: shape, output: shape, scratch: {}, body }];
 }

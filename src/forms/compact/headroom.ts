@@ -9,7 +9,7 @@ import type { Spec } from '../../spec/spec.js';
 import { chunk, largest, range, sum } from '../../util/arrays.js';
 import { gainOf, type Pass } from './graphs/butterflies.js';
 import { firstPass, storeOf } from './graphs/ends.js';
-import { filled } from './graphs/slots.js';
+import { filled } from '../../ir/slots.js';
 import { symmetryOf } from './graphs/symmetry.js';
 import type { Plan } from './plan.js';
 

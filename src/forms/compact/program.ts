@@ -30,7 +30,7 @@ import {
 } from './addressing.js';
 import { twiddlesAt } from './graphs/butterflies.js';
 import type { FirstPass, Store } from './graphs/ends.js';
-import { filled } from './graphs/slots.js';
+import { filled } from '../../ir/slots.js';
 import { type ValuePlace, type LoopBody, symmetryOf } from './graphs/symmetry.js';
 import { type Plan, scratchLengthOf } from './plan.js';
 

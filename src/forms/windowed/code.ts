@@ -20,22 +20,17 @@ import {
 } from '../../code/build.js';
 import type { Address, Binding, Buffer, Expression, Routine, Statement } from '../../code/tree.js';
 import { withoutDeadBindings } from '../../code/walk.js';
-import { elementBytes } from '../../layout/machines.js';
+import { type Variant } from '../../layout/choose.js';
+import { widestLanes } from '../../layout/machines.js';
 import { convertingAccessor } from '../../lower/accessors.js';
 import { allocateFor, type Context } from '../../lower/context.js';
 import { endsOf, OWN } from '../../lower/ends.js';
 import { tableOf } from '../../lower/tables.js';
-import type { TransformCode } from '../../lower/transform-code.js';
 import { Widths } from '../../lower/widths.js';
 import { workingType } from '../../spec/storage.js';
 import { remember, unique } from '../../util/arrays.js';
+import { type InnerCode } from '../inner.js';
 import { Overlaps, type Slope } from './overlaps.js';
-
-/** The dct4 for one register size. In a family, its last parameter is the index of the plan. */
-export interface Dct4Code {
-  readonly bytes: number;
-  readonly routine: () => Routine;
-}
 
 export class WindowedCode {
   readonly widths: Widths;
@@ -49,8 +44,8 @@ export class WindowedCode {
 
   constructor(
     private readonly context: Context,
-    private readonly dct4s: readonly Dct4Code[],
-    private readonly periodAt?: TransformCode['periodAt'],
+    private readonly dct4: InnerCode,
+    variants: readonly Variant[],
   ) {
     const { spec } = context;
     const { window } = spec;
@@ -60,7 +55,7 @@ export class WindowedCode {
       window ? lengths.map((it) => (n - it) / (window.overlap ? 1 : 2)) : n,
     );
     this.counts = [...lengths.map((it) => it / 2), ...flats].filter((it) => it > 0);
-    const widest = Math.max(...dct4s.map(({ bytes }) => this.lanesAt(bytes)));
+    const widest = Math.max(...variants.map(({ bytes }) => this.lanesAt(bytes)));
     this.widths = new Widths(context);
     const isRagged = this.counts.some((it) => it % widest > 0);
     this.overlaps = new Overlaps(context, this.widths, lengths, isRagged);
@@ -74,16 +69,13 @@ export class WindowedCode {
 
   /** The most lanes that every loop can fill. */
   lanesAt(bytes: number): number {
-    const widths = this.dct4s
-      .filter((it) => it.bytes <= bytes)
-      .map((it) => it.bytes / elementBytes(this.context.spec));
-    return Math.max(1, ...widths.filter((lanes) => this.counts.every((it) => it >= lanes)));
+    return widestLanes(this.context.spec, bytes, Math.min(...this.counts));
   }
 
   /** The size that this plan is for, and its slope. */
   frameAt(plan: Count): { n: Count; slope: Slope } {
     const { sides, window } = this.context.spec;
-    const n = this.periodAt?.(plan) ?? sides[0];
+    const n = this.dct4.periodAt?.(plan) ?? sides[0];
     return { n, slope: this.slopeAt(plus(plan, 1), window?.overlap ?? n) };
   }
 
@@ -115,8 +107,7 @@ export class WindowedCode {
     const [type, { n }] = [typeOf(workingType(spec)), this.frameAt(plan)];
     const values = allocateFor(this.context, 'folded', type, this.sizes.at(-1)!, n);
     const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
-    const { routine } = this.dct4s.find((it) => it.bytes === bytes)!;
-    const dct4 = call(routine(), ...ends, ...(spec.family ? [plan] : []));
+    const dct4 = call(this.dct4.routineAt(bytes), ...ends, ...(spec.family ? [plan] : []));
     const windowing = work((index) => at(values.buffer, index));
     return [values, ...(spec.inverse ? [dct4, ...windowing] : [...windowing, dct4])];
   }

@@ -1,14 +1,10 @@
 /** The form for --window and --half: it wraps a dct4 of any other form in loops that window and fold the samples. */
-import type { Routine } from '../../code/tree.js';
 import { q31Arithmetic } from '../../integer/q31.js';
 import { flatten } from '../../ir/evaluate.js';
 import { straightLine } from '../../ir/program.js';
 import { inSequence } from '../../ir/statements.js';
 import { FLOAT, type Kernel, type Windowed } from '../../kernel/kernel.js';
 import { singleSweep } from '../../kernel/sweep.js';
-import { SCALAR } from '../../layout/choose.js';
-import { contextOf } from '../../lower/context.js';
-import { moduleContextOf } from '../../lower/index.js';
 import { FINISH, runPasses } from '../../passes/pipeline.js';
 import type { Spec } from '../../spec/spec.js';
 import { sampleEnd, workingType } from '../../spec/storage.js';
@@ -16,8 +12,9 @@ import { isShader } from '../../spec/targets.js';
 import { isQ31 } from '../../spec/traits.js';
 import { isWindowed } from '../../spec/window.js';
 import { type FormModule, onEveryMachine } from '../form.js';
+import { lowerInner } from '../inner.js';
 import { WindowedCode } from './code.js';
-import { windowedProgram, windowBits } from './program.js';
+import { windowBits, windowedProgram } from './program.js';
 import { lowerStream } from './stream.js';
 
 /** @param inner builds and lowers the dct4, whatever its form */
@@ -35,25 +32,14 @@ export function windowedAround(inner: FormModule): FormModule {
         arithmetic.kind === 'q31'
           ? { ...arithmetic, shifts: { ...arithmetic.shifts, [sampleEnd(spec)]: 0 } }
           : arithmetic;
-      const dct4 = { ...form.dct4, spec: dct4SpecOf(spec), arithmetic: dct4Arithmetic };
-      const dct4Variants = variants.map(
-        ({ bytes }) => inner.variantsOf(form.dct4).find((it) => it.bytes === bytes) ?? SCALAR,
-      );
-      const hasVectors = dct4Variants.some(({ bytes }) => bytes > 0);
-      const dct4Context = contextOf(dct4, context.platform, hasVectors);
-      const code = inner.lower(dct4Context, dct4, dct4Variants);
-      const routines = dct4Variants.map((variant, i) => {
-        const context = moduleContextOf(dct4Context, dct4, code, variant);
-        const routine = (): Routine =>
-          code.isFromPrograms ? context.entry('one') : code.routineFor(variant, false).routine;
-        return { bytes: variants[i].bytes, routine };
-      });
-      const windowed = new WindowedCode(context, routines, code.periodAt);
+      const name = `${spec.name}_dct4`;
+      const dct4 = lowerInner(inner, form.dct4, { ...context, variants }, name, dct4Arithmetic);
+      const windowed = new WindowedCode(context, dct4, variants);
       return {
         routineFor: ({ bytes }) => ({ routine: windowed.routine(bytes), isStrided: false }),
         routineInLanes: () => windowed.routine(0),
         hasStrides: false,
-        periodAt: code.periodAt,
+        periodAt: dct4.periodAt,
         stream: (context) => lowerStream(context, windowed),
       };
     },
@@ -77,7 +63,6 @@ function dct4SpecOf(spec: Spec): Spec {
     half: false,
     level: 0,
     entries: undefined,
-    name: `${spec.name}_dct4`,
   };
 }
 

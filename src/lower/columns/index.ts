@@ -1,55 +1,110 @@
-/** Lowers `k_columns`. Its signals lie side by side, so each takes one lane and no transpose is needed. */
+/** Lowers `k_columns`. Its signals lie side by side, so as a rule each takes one lane, and no transpose is needed. */
+import type { Buffer } from '../../code/tree.js';
 import {
   and,
   type Argument,
   at,
   atLeast,
   bind,
+  call,
   callWith,
   cast,
   type Count,
+  equal,
   least,
   less,
+  load,
   minus,
   number,
+  oneOf,
   over,
+  plus,
   set,
   start,
+  store,
   times,
   variable,
   when,
-  equal,
-  oneOf,
 } from '../../code/build.js';
-import { bytesOf } from '../../code/stack.js';
+import { bytesOf, stackOf } from '../../code/stack.js';
 import type { Contract, Expression, Routine } from '../../code/tree.js';
-import { mayRunInPlace } from '../../kernel/kernel.js';
+import { type Address, type Statement, type Variable } from '../../code/tree.js';
+import { lengthsOverSize, mayRunInPlace } from '../../kernel/kernel.js';
 import { CLASHING_BYTES, panelOf } from '../../layout/columns.js';
 import { elementBytes, machinesFor } from '../../layout/machines.js';
+import { isChirp } from '../../spec/chirp.js';
 import { allSizesOf } from '../../spec/family.js';
-import { remember, unique } from '../../util/arrays.js';
+import { unique } from '../../util/arrays.js';
 import { endsOf, OWN } from '../ends.js';
 import { asEntry, describeOverlap, needsRows } from '../entry.js';
 import { asSizedEntry } from '../family.js';
-import type { ModuleContext, TransformCode } from '../transform-code.js';
-import { ColumnSweeps } from './sweeps.js';
+import type { ModuleContext } from '../transform-code.js';
+import { columnSweepsOf, rowsOf } from './sweeps.js';
+import { type Plane, sweepTransposed, type TransposedSweep } from './transposed.js';
 
-/** All the register sizes of a kernel share these loops. */
-const shared = new WeakMap<TransformCode, ColumnSweeps>();
+interface ColumnCall {
+  readonly ends: readonly Buffer[];
+  readonly strides: readonly Variable[];
+  readonly count: Variable;
+}
 
 export function lowerColumns(context: ModuleContext): Routine {
-  const { kernel, spec, platform, variant, prepared, code } = context;
-  const sweeps = remember(
-    shared,
-    code,
-    () => new ColumnSweeps(context, kernel, code.routineInLanes()),
-  );
-  const [input, output] = endsOf(spec);
+  const { kernel, spec, platform, prepared } = context;
+  const ends = endsOf(spec);
   // Guards refuse a negative stride, so with them strides are unsigned.
   const strides = ['in_stride', 'out_stride'].map((it) =>
     variable(it, platform.refusal ? 'size' : 'offset'),
   );
   const count = variable('count', 'size');
+  const worksInPlace = mayRunInPlace(kernel);
+  const contract: Contract = {
+    role: 'columns',
+    doc: [
+      `count signals side by side: sample l of signal j is at l * stride + j.${describeOverlap(context, worksInPlace)}`,
+    ],
+    extents: [count],
+    needs: ends.map((it, end) => needsRows(it, rowsOf(kernel)[end], strides[end], count)),
+    worksInPlace,
+  };
+  const parameters = [ends[0], strides[0], ends[1], strides[1], count, ...prepared];
+  // A chirp's arrays are so long that a copy for each lane would not fit the stack.
+  const body = (isChirp(spec) ? oneAtATime : inLanes)(context, { ends, strides, count });
+  return spec.family
+    ? asSizedEntry(context, parameters, body, contract)
+    : asEntry(context, { parameters, body }, contract);
+}
+
+function oneAtATime(context: ModuleContext, { ends, strides, count }: ColumnCall): Statement[] {
+  const { kernel, spec, variant, code, prepared } = context;
+  const { routine } = code.routineFor(variant, false);
+  const sizes = allSizesOf(spec);
+  const [from, to] = ends.map((buffer, end): Plane => {
+    const placeOf = (row: Count, column: Count): Address =>
+      at(buffer, plus(times(row, cast('offset', strides[end])), column));
+    const rowsAt = (n: number): number => Math.round(lengthsOverSize(kernel)[end] * n);
+    return {
+      element: buffer.type.element,
+      rows: rowsOf(kernel)[end],
+      rowLimits: [rowsAt(sizes[0]), rowsAt(sizes.at(-1)!)],
+      get: (row, column, type) => load(placeOf(row, column), type),
+      put: (row, column, value) => store(placeOf(row, column), value),
+    };
+  });
+  const sweep: TransposedSweep = {
+    ends: [from, to],
+    columns: cast('offset', count),
+    transform: (x, y) => call(routine, x, y, ...prepared, ...(spec.family ? [OWN.plan] : [])),
+    stackBytes: stackOf(routine),
+  };
+  return sweepTransposed(context, sweep, variant.bytes);
+}
+
+function inLanes(
+  context: ModuleContext,
+  { ends: [input, output], strides, count }: ColumnCall,
+): Statement[] {
+  const { kernel, spec, platform, variant, prepared } = context;
+  const sweeps = columnSweepsOf(context);
   const all = cast('offset', count);
   const argumentsFor = (first: Count, columns: Expression): Record<string, Argument> => ({
     in: at(input, first),
@@ -107,22 +162,7 @@ export function lowerColumns(context: ModuleContext): Routine {
       ] as const,
   );
   const work = [...(widths.length > 1 ? [start(chosen, 1)] : []), ...choosing, ...oneOf(runs)];
-
-  const worksInPlace = mayRunInPlace(kernel);
-  const contract: Contract = {
-    role: 'columns',
-    doc: [
-      `count signals side by side: sample l of signal j is at l * stride + j.${describeOverlap(context, worksInPlace)}`,
-    ],
-    extents: [count],
-    needs: [input, output].map((it, end) => needsRows(it, sweeps.rows[end], strides[end], count)),
-    worksInPlace,
-  };
-  const parameters = [input, strides[0], output, strides[1], count, ...prepared];
   const steps = [...inPanels, columns, ...work];
   // With no columns the pointers may be null, and C may not even add 0 to those.
-  const body = panel && !platform.refusal ? [when(less(0, count), ...steps)] : steps;
-  return spec.family
-    ? asSizedEntry(context, parameters, body, contract)
-    : asEntry(context, { parameters, body }, contract);
+  return panel && !platform.refusal ? [when(less(0, count), ...steps)] : steps;
 }

@@ -29,17 +29,20 @@ import type {
   Statement,
   Variable,
 } from '../../code/tree.js';
-import { reachedFrom, allStatements } from '../../code/walk.js';
+import { allStatements, reachedFrom } from '../../code/walk.js';
 import { type Kernel, lengthsOf, lengthsOverSize, mayRunInPlace } from '../../kernel/kernel.js';
 import type { Panel } from '../../layout/columns.js';
+import { elementBytes, widestLanes } from '../../layout/machines.js';
 import { allSizesOf } from '../../spec/family.js';
 import { converts, workingType } from '../../spec/storage.js';
 import { isQ31 } from '../../spec/traits.js';
-import { tabulate, unique } from '../../util/arrays.js';
+import { remember, tabulate, unique } from '../../util/arrays.js';
 import { allocateFor, type Context, upToSize } from '../context.js';
 import { endsOf, OWN } from '../ends.js';
+import { type ModuleContext, type TransformCode } from '../transform-code.js';
 import { Widths } from '../widths.js';
 import { type ColumnBuffer, ColumnVectorizer } from './lanes.js';
+import { copyTransposed } from './transposed.js';
 
 const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = offsets(
   'in_stride',
@@ -54,9 +57,22 @@ const MOST_STACK_BYTES = 96 * 1024;
 
 const [ALL, FIRST] = offsets('columns', 'first');
 
-export class ColumnSweeps {
-  /** The number of rows in the input, and in the output. */
-  readonly rows: readonly Count[];
+/** The number of values that a signal has in the input, and in the output. */
+export function rowsOf(kernel: Kernel): Count[] {
+  return kernel.spec.family
+    ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
+    : lengthsOf(kernel);
+}
+
+const shared = new WeakMap<TransformCode, ColumnSweeps>();
+
+export function columnSweepsOf(context: ModuleContext): ColumnSweeps {
+  const { kernel, code } = context;
+  return remember(shared, code, () => new ColumnSweeps(context, kernel, code.routineInLanes!()));
+}
+
+class ColumnSweeps {
+  private readonly rows: readonly Count[];
   private readonly widths: Widths;
   private readonly vectorizer: ColumnVectorizer;
   private readonly ends: readonly Buffer[];
@@ -70,9 +86,7 @@ export class ColumnSweeps {
     private readonly scalar: Routine,
   ) {
     const { spec } = kernel;
-    this.rows = spec.family
-      ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
-      : lengthsOf(kernel);
+    this.rows = rowsOf(kernel);
     this.widths = new Widths(context);
     this.vectorizer = new ColumnVectorizer(
       this.widths,
@@ -142,6 +156,49 @@ export class ColumnSweeps {
             run,
             this.copyColumns(1, to.buffer, FIRST, width, lanes),
           ),
+        ],
+      };
+    });
+  }
+
+  /** The routine for as many transforms as lanes, which lie back to back as in a batch. */
+  backToBack(lanes: number): Routine {
+    const { spec } = this.context;
+    return this.widths.routine(`${spec.name}_round`, lanes, false, () => {
+      const arrays = (mayRunInPlace(this.kernel) ? [0] : [0, 1]).map((end) =>
+        upToSize(
+          this.packed(['in_lanes', 'out_lanes'][end], end, lanes),
+          this.largestSizeFor(lanes)!,
+        ),
+      );
+      const [x, y] = [0, -1].map((end) => arrays.at(end)!.buffer);
+      const transposing = (
+        end: number,
+        [from, to]: readonly Buffer[],
+        shape: readonly Count[],
+      ): Statement => {
+        const { element } = from.type;
+        const fewest = lengthsOverSize(this.kernel)[end] * allSizesOf(spec)[0];
+        const tile =
+          element === workingType(spec) ? widestLanes(spec, lanes * elementBytes(spec), fewest) : 1;
+        return copyTransposed(
+          {
+            get: (row, column, type) => load(at(from, plus(times(row, shape[1]), column)), type),
+            put: (row, column, value) => store(at(to, plus(times(column, shape[0]), row)), value),
+          },
+          shape,
+          typeOf(element, tile),
+          end === 0 ? 'columns' : 'rows',
+        );
+      };
+      return {
+        note: 'A round of a batch, with a transform in each lane.',
+        parameters: this.outerParameters,
+        body: [
+          ...arrays,
+          transposing(0, [this.ends[0], x], [lanes, this.rows[0]]),
+          this.run(lanes, { in: x, in_stride: lanes, out: y, out_stride: lanes, columns: lanes }),
+          transposing(1, [y, this.ends[1]], [this.rows[1], lanes]),
         ],
       };
     });

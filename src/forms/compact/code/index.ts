@@ -6,6 +6,7 @@ import type { Variant } from '../../../layout/choose.js';
 import { elementBytes, machinesFor } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import { endsOf } from '../../../lower/ends.js';
+import { type FieldReader } from '../../../lower/struct-tables.js';
 import type { TransformCode } from '../../../lower/transform-code.js';
 import { Widths } from '../../../lower/widths.js';
 import { isShortLine } from '../../../spec/sizes.js';
@@ -13,7 +14,6 @@ import { remember } from '../../../util/arrays.js';
 import type { Compact, Line } from '../build.js';
 import { graphInLanes, type LineTransform, lowerBlock } from './block.js';
 import { PlannedLine } from './line.js';
-import type { FieldReader } from './tables.js';
 
 /**
  * How many lines of a block are transformed at once. Each width needs its own conversion code, so a small block
@@ -67,6 +67,13 @@ export class CompactCode implements TransformCode {
 
   routineInLanes(): Routine {
     return this.routine(0, false);
+  }
+
+  poorSpeedups(bytes: number): { n: number; speedup: number }[] {
+    const [line] = this.sides;
+    return line instanceof PlannedLine
+      ? line.poorSpeedups(bytes / elementBytes(this.context.spec))
+      : [];
   }
 
   private routine(bytes: number, isStrided: boolean): Routine {

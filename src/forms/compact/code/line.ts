@@ -2,6 +2,7 @@
 import { bind, callWith, type Count, equal, number, oneOf, times } from '../../../code/build.js';
 import type { Buffer, Routine, Statement } from '../../../code/tree.js';
 import { withoutDeadBindings } from '../../../code/walk.js';
+import { LARGEST_UNROLLED_PRIME } from '../../../frozen/thresholds.js';
 import { elementBytes } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import type { Widths } from '../../../lower/widths.js';
@@ -50,8 +51,10 @@ export class PlannedLine implements PlanResources {
       const most = largest(layouts.map((layout) => scratchLengthOf(symmetry, plan, layout)));
       return this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
     });
-    // Each size takes only the scratch that it needs, where that must be filled first or each column has its own.
-    const isSizedPerPlan = spec.family && (platform.hasSlices || hasColumns(spec));
+    // Each size takes only the scratch that it needs, where that must be filled first or each lane has its own.
+    const runsInLanes =
+      hasColumns(spec) || laneCounts.some((it) => this.poorSpeedups(it).length > 0);
+    const isSizedPerPlan = spec.family && (platform.hasSlices || runsInLanes);
     const registers = laneCounts.map((lanes, i) => ({
       bits: 8 * lanes * elementBytes(spec),
       plans: this.vectorPlans[i],
@@ -67,6 +70,18 @@ export class PlannedLine implements PlanResources {
       this.tables.twiddles,
       this.isInBlock,
     );
+  }
+
+  /** A large prime takes most of the time, and the other factors may be too few to fill half of these lanes. */
+  poorSpeedups(lanes: number): { n: number; speedup: number }[] {
+    const { symmetry, plans, spec } = this.line;
+    const vectorPlans = this.vectorPlans[this.laneCounts.indexOf(lanes)] ?? [];
+    return vectorPlans.flatMap(({ cost }, i) => {
+      const radices = plans[i].levels.map(({ pass }) => pass.radix);
+      const speedup = vectorPlanOf(symmetry, radices, []).cost / cost;
+      const isPoor = largest(radices) > LARGEST_UNROLLED_PRIME && 2 * speedup <= lanes;
+      return isPoor ? { n: allSizesOf(spec)[i], speedup } : [];
+    });
   }
 
   /** Transforms one signal, on the widest vectors that its size can fill. */

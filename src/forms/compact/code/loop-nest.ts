@@ -1,25 +1,21 @@
 /** Builds a pass's two loops, over sub-problems and over places, whose counts are run-time values. */
 import {
-  bind,
   type Count,
   fixedValue,
   inRounds,
   minus,
-  negated,
   number,
-  over,
   plus,
   reversed,
   times,
   variable,
 } from '../../../code/build.js';
-import type { Binding, Expression, Statement } from '../../../code/tree.js';
-import { withoutDeadBindings } from '../../../code/walk.js';
+import { IndexBindings } from '../../../code/index-bindings.js';
+import type { Expression, Statement } from '../../../code/tree.js';
 import type { Accessor } from '../../../lower/accessors.js';
-import { lowerGraph } from '../../../lower/graph.js';
+import { lowerGraph, slotReader } from '../../../lower/graph.js';
 import type { Width } from '../../../lower/widths.js';
-import type { IndexArithmetic, LevelStrides, LoopAxis, PassAddressing } from '../addressing.js';
-import { slotOf } from '../graphs/slots.js';
+import type { LevelStrides, LoopAxis, PassAddressing } from '../addressing.js';
 import type { LoopBody } from '../graphs/symmetry.js';
 
 export interface Lanes extends Width {
@@ -33,28 +29,6 @@ export interface Lanes extends Width {
 export interface RoundAccess {
   get(part: number, isBack: boolean, units: Count): Expression;
   put(part: number, isBack: boolean, units: Count, value: Expression): Statement;
-}
-
-/** Builds index expressions, and collects the variables that it binds for them. */
-export class IndexBindings implements IndexArithmetic<Expression> {
-  private readonly bindings: Binding[] = [];
-  readonly plus = plus;
-  readonly times = times;
-
-  half(a: Count): Expression {
-    return over(a, 2);
-  }
-
-  named(name: string, value: Expression): Expression {
-    if (value.op === 'number' || value.op === 'variable') return value;
-    this.bindings.push(bind(name, value));
-    return this.bindings.at(-1)!.variable;
-  }
-
-  /** Returns the body, preceded by the bindings that it uses. */
-  before(body: Statement[]): Statement[] {
-    return withoutDeadBindings([...this.bindings, ...body]);
-  }
 }
 
 export class LoopNest {
@@ -111,10 +85,7 @@ export class LoopNest {
         isQ31: this.lanes.type.element === 'i32',
         read: (i) => access.get(reads[i].part, reads[i].isBack, reads[i].units),
         write: (i, value) => access.put(writes[i].part, writes[i].isBack, writes[i].units, value),
-        table: (factor) => {
-          const { index, isNegated } = slotOf(factor);
-          return isNegated ? negated(slots[index]) : slots[index];
-        },
+        table: slotReader(slots),
       });
   }
 

@@ -16,6 +16,7 @@ import {
   typeOf,
   variable,
 } from '../../../code/build.js';
+import { IndexBindings } from '../../../code/index-bindings.js';
 import type {
   Allocation,
   Buffer,
@@ -39,7 +40,7 @@ import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
 import type { FirstPass } from '../graphs/ends.js';
 import type { LoopBody } from '../graphs/symmetry.js';
-import { IndexBindings, type Lanes, LoopNest } from './loop-nest.js';
+import { type Lanes, LoopNest } from './loop-nest.js';
 import { primeButterfly } from './prime.js';
 
 export class PassRoutines {

@@ -21,6 +21,7 @@ import {
   times,
   variable,
 } from '../../../code/build.js';
+import { IndexBindings } from '../../../code/index-bindings.js';
 import type {
   Address,
   Binding,
@@ -36,11 +37,10 @@ import { scaled } from '../../../lower/products.js';
 import type { RoutineDraft, Width } from '../../../lower/widths.js';
 import { isPruned } from '../../../spec/traits.js';
 import { groupBy } from '../../../util/arrays.js';
-import { type LoopAxis, pitchOf, placesOf, problemsOf, stridesOf, NUMBERS } from '../addressing.js';
+import { type LoopAxis, NUMBERS, pitchOf, placesOf, problemsOf, stridesOf } from '../addressing.js';
 import type { Passes } from '../build.js';
 import type { Pass } from '../graphs/butterflies.js';
 import type { VectorPlan } from '../plan.js';
-import { IndexBindings } from './loop-nest.js';
 import type { PassRoutines } from './routines.js';
 import type { PlanTables } from './tables.js';
 

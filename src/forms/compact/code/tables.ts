@@ -1,18 +1,19 @@
 /** Builds the tables of a line that runs in passes: its twiddles, a plan for each size, and the plans' passes. */
 import type { Constant } from '../../../algebra/constant.js';
-import { type Count, fixedValue, number } from '../../../code/build.js';
-import { loadField } from '../../../code/structs.js';
-import type { Expression, Table } from '../../../code/tree.js';
+import type { Table } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
+import {
+  type FieldReader,
+  PERIOD_DOC,
+  type StructColumn,
+  structTable,
+} from '../../../lower/struct-tables.js';
 import { tableOf } from '../../../lower/tables.js';
 import { workingType } from '../../../spec/storage.js';
 import { chunk, remember, startsOf } from '../../../util/arrays.js';
 import type { Passes } from '../build.js';
 import { rootsOf, twiddlesAt } from '../graphs/butterflies.js';
 import type { Level, VectorPlan } from '../plan.js';
-
-/** Reads one field of the struct at this index. At a constant index, it gives the value itself. */
-export type FieldReader = (index: Count) => Expression;
 
 export interface PlanTables {
   readonly twiddles: Table;
@@ -23,27 +24,6 @@ export interface PlanTables {
 }
 
 const PASS_INDEX_DOC = 'Indices into the list of passes.';
-
-/** A field of a table of structs, with its value in each. A column without values is left out. */
-type Column = readonly [name: string, doc: string, values: readonly number[] | undefined];
-
-function structTable(
-  name: string,
-  struct: string,
-  doc: string,
-  columns: readonly Column[],
-): FieldReader[] {
-  const kept = columns.filter(([, , values]) => values);
-  const fields = kept.map(([name, doc]) => ({ name, doc, element: 'int' as const }));
-  const values = kept[0][2]!.flatMap((_, row) => kept.map(([, , column]) => column![row]));
-  const table = { ...tableOf(name, 'int', values), struct: { name: struct, fields }, doc: [doc] };
-  return columns.map((it) => (index) => {
-    const fixed = fixedValue(index);
-    return fixed === undefined
-      ? loadField(table, index, fields[kept.indexOf(it)])
-      : number(it[2]![fixed]);
-  });
-}
 
 /** Returns the table, and where each pass's twiddles start in it. A first pass has only the scale. */
 function twiddleTable(name: string, { spec, symmetry, plans }: Passes): [Table, number[]] {
@@ -100,11 +80,11 @@ export function tablesOf(
     `${prefix}_plan`,
     'A plan for each size, from the smallest up.',
     [
-      ['period', 'The size n, or n - 1 or n + 1 for type 1.', plans.map((it) => it.period)],
+      ['period', PERIOD_DOC, plans.map((it) => it.period)],
       ['first_pass', PASS_INDEX_DOC, firsts],
       ['last_pass', PASS_INDEX_DOC, plans.map((it, i) => firsts[i] + it.levels.length - 1)],
       ['scratch', 'The most values that a level holds.', scratch],
-      ...registers.flatMap(({ bits, plans: vectorPlans }): Column[] => {
+      ...registers.flatMap(({ bits, plans: vectorPlans }): StructColumn[] => {
         const doc = `In ${bits}-bit registers: the lanes to use, and the pass before which to transpose.`;
         const lanes = vectorPlans.map((it) => it.lanes);
         const passes = vectorPlans.map((it, plan) => firsts[plan] + it.passesBefore);

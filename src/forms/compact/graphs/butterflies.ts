@@ -18,7 +18,7 @@ import {
 } from '../../../transforms/mixed/complex.js';
 import { dft, realParts } from '../../../transforms/mixed/dft.js';
 import { range, remember, tabulate } from '../../../util/arrays.js';
-import { slot } from './slots.js';
+import { slot } from '../../../ir/slots.js';
 import { type ValuePlace, down, type LoopBody, type Symmetry, up } from './symmetry.js';
 
 export interface Pass extends LoopBody {

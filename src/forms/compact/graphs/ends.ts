@@ -9,7 +9,7 @@ import { isLapped } from '../../../spec/transform-types.js';
 import { endWeight, normWeight } from '../../../transforms/weights.js';
 import { range, tabulate } from '../../../util/arrays.js';
 import { passOf, twiddlesAt } from './butterflies.js';
-import { filled, slot } from './slots.js';
+import { filled, slot } from '../../../ir/slots.js';
 import { type ValuePlace, down, type LoopBody, symmetryOf, up } from './symmetry.js';
 
 /** The places of a first pass are in units of m, or m/2 for an mdct's samples. Its one slot is the scale. */

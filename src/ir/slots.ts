@@ -1,7 +1,7 @@
 /** A shared graph has slots where its factors go, since those differ with the size and the sub-problem. */
-import { Constant } from '../../../algebra/constant.js';
-import { Factor } from '../../../ir/factor.js';
-import type { Graph } from '../../../ir/graph.js';
+import { Constant } from '../algebra/constant.js';
+import { Factor } from './factor.js';
+import type { Graph } from './graph.js';
 
 /** A placeholder factor. It is a table, so that no pass can fold it or confuse it with another slot. */
 export function slot(index: number): Factor {

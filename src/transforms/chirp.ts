@@ -1,0 +1,85 @@
+/**
+ * Bluestein's idea, with a dct4 to do the convolution. Since kl = (k² + l² − (k − l)²)/2, every type is
+ *
+ *     y[k] = Re(post[k] · Σ h(k − l) · pre[l] · x[l]),    where h(t) = exp(−iπt²/2N)
+ *
+ * and N is its period. A diagonal between two dct4s of M points convolves with an even kernel, but adds the
+ * input's mirror images about both ends. For M ≥ 2n, an input that starts at M/4 is out of their reach.
+ */
+import Fraction from 'fraction.js';
+import { Constant } from '../algebra/constant.js';
+import {
+  type FixedComplex,
+  preciseDft,
+  preciseRoot,
+  timesFixed,
+  FIXED_BITS,
+} from '../algebra/precise-dft.js';
+import { convolutionSizeOf } from '../frozen/chirp-sizes.js';
+import type { Spec } from '../spec/spec.js';
+import { coefficientsOf, isSynthesis, leavesScale, samplesOf } from '../spec/traits.js';
+import { periodOf, traitsOf } from '../spec/transform-types.js';
+import { lengthOf, type Span } from '../spec/values.js';
+import { remember, tabulate } from '../util/arrays.js';
+import { endWeight, normWeights, userWeight } from './weights.js';
+
+/** The real parts of a complex diagonal, and its imaginary parts. */
+export type Diagonal = readonly [re: readonly Constant[], im: readonly Constant[]];
+
+/** The diagonals at the input and at the output. They have the kernel's weights, and only the entries that it keeps. */
+export function chirpsOf(spec: Spec): Record<'pre' | 'post', Diagonal> {
+  const [n] = spec.sides;
+  const { alpha, beta, wave } = traitsOf(spec);
+  const N = periodOf(spec.type, n);
+  const [[coefficients], [samples]] = [coefficientsOf(spec), samplesOf(spec)];
+  const norm = normWeights(spec, n);
+  const ofCoefficient = (k: number): Constant =>
+    leavesScale(spec) ? norm[k] : norm[k].times(userWeight(spec, k - coefficients.first));
+  const ofSample = (l: number): Constant => (l % (n - 1) === 0 ? endWeight(spec) : Constant.ONE);
+  /** @param shift that of the other index, which makes the phase grow with this one */
+  const diagonal = (
+    span: Span,
+    weightAt: typeof ofSample,
+    shift: number,
+    phase: number,
+  ): Diagonal => {
+    const run = (part: 'cos' | 'sin'): Constant[] =>
+      tabulate(lengthOf(span), (offset) => {
+        const i = span.first + offset;
+        const halfTurns = new Fraction(2 * i * (i + 2 * shift) + phase, 4 * N);
+        return Constant[part](halfTurns).times(weightAt(i));
+      });
+    return [run('cos'), run('sin')];
+  };
+  // The constant part of the phase, in units of π/4N. A sine is a cosine less a quarter turn.
+  const phase = 4 * alpha * beta - (wave === 'sin' ? 2 * N : 0);
+  const ends = [
+    diagonal(samples, ofSample, alpha, 0),
+    diagonal(coefficients, ofCoefficient, beta, phase),
+  ];
+  const [pre, post] = isSynthesis(spec) ? ends.reverse() : ends;
+  return { pre, post };
+}
+
+const responses = new Map<string, Diagonal>();
+
+/** The diagonal between the dct4s: (2/M) · Σ h(t) · cos((j + ½)πt/M) over |t| < n. These are rounded numbers. */
+export function responseOf({ type, sides: [n] }: Spec): Diagonal {
+  const [N, M] = [periodOf(type, n), convolutionSizeOf(n)];
+  return remember(responses, `${n} ${N}`, () => {
+    // Output q of this DFT is the sum at the angle (2q + ½)π/M.
+    const terms = tabulate(M, (i): FixedComplex => {
+      const t = 2 * i < M ? i : i - M;
+      if (Math.abs(t) >= n) return [0n, 0n];
+      return timesFixed(preciseRoot(-t * t, 2 * N), preciseRoot(-t, 2 * M));
+    });
+    const sums = preciseDft(terms);
+    const unit = BigInt(M / 2) << FIXED_BITS;
+    // The sum is even in its angle, so an odd j is found at the mirror image.
+    const run = (part: number): Constant[] =>
+      tabulate(M, (j) =>
+        Constant.of(new Fraction(sums[j % 2 === 0 ? j / 2 : M - (j + 1) / 2][part], unit)),
+      );
+    return [run(0), run(1)];
+  });
+}
