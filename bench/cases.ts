@@ -38,7 +38,7 @@ const peer = (
   libraries,
   tolerance,
 });
-const FFTW = peer('FFTW', 'fftw.c', ['-lfftw3f']);
+export const FFTW = peer('FFTW', 'fftw.c', ['-lfftw3f']);
 const FFT = peer("FFTW's FFT of n/2", 'fft.c', ['-lfftw3f']);
 const FFMPEG = peer('FFmpeg av_tx', 'ffmpeg.c', ['-lavutil']);
 const FFMPEG_STEP = peer('FFmpeg, with its windowing', 'stream.c', ['-lavutil']);
@@ -71,6 +71,19 @@ const withAvx2 = (it: Case): Case[] =>
   onX86({ ...it, work: `${it.work}, AVX2`, job: undefined, cflags: ['-mno-avx512f'] });
 
 export const CASES: readonly Case[] = [
+  ...[257, 1013, 4093].map((n): Case => ({
+    work: `chirp dct2, n = ${n}`,
+    peer: FFTW,
+    kernel: { n, norm },
+    count: 1,
+    job: n === 1013 ? 'A prime size, n = 1013' : undefined,
+  })),
+  {
+    work: 'compact batch, n = 127',
+    peer: FFTW,
+    kernel: { n: 127, norm, compact: true },
+    count: 32,
+  },
   ...[8, 16, 32, 64].map((n): Case => ({
     work: `dct2 batch, n = ${n}`,
     job: { 8: 'Many 8-point rows', 32: 'Audio features, many of n = 32' }[n],

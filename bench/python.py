@@ -16,6 +16,10 @@ CASES = [
     ("1000 columns of 40", kernels.dct2_40, (40, 1000), (0,)),
     ("200 rows of 1024", kernels.dct2_1024, (200, 1024), (1,)),
     ("200 columns of 1024", kernels.dct2_1024, (1024, 200), (0,)),
+    ("20 rows of 257", kernels.dct2_257, (20, 257), (1,)),
+    ("20 rows of 1013", kernels.dct2_1013, (20, 1013), (1,)),
+    ("20 rows of 4093", kernels.dct2_4093, (20, 4093), (1,)),
+    ("a picture of 1080x1920", kernels.dct2_1080x1920, (1080, 1920), (0, 1)),
     ("one call on 32 values", kernels.dct2_32, (32,), (0,)),
 ]
 

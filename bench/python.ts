@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inTemporaryFolder } from '../src/cli/files.js';
 
-const SIZES = ['8x8', 32, 40, 1024];
+const SIZES = ['8x8', 32, 40, 1024, 257, 1013, 4093, '1080x1920'];
 const python = process.env.PYTHON ?? 'python3';
 
 await inTemporaryFolder((cwd) => {

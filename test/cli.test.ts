@@ -107,7 +107,7 @@ await running;`;
 });
 
 test.each([
-  ['--n 257 --out k.c', /nearest sizes are 256 and 258/],
+  ['--n 257 --type mdct --out k.c', /nearest sizes are 256 and 258/],
   ['--n 0 --out k.c', /smallest size is 2/],
   ['--n 1e9 --out k.c', /largest size is 65536/],
   ['--n 8 --target wgls', /did you mean wgsl/],
@@ -129,7 +129,7 @@ test.each([
   ['--n 8 --type dst7 --out k.c', /dst7 is not known; use dct2/],
   ['--n 8 --precision f16 --out k.c', /f16 is not known; use f32/],
   ['audit --n 8x8,4x4 --type mdct', /--n 8x8: mdct has no 2-D form/],
-  ['audit --n 257,263', /nearest sizes/],
+  ['audit --n 257,263 --type mdct', /nearest sizes/],
   ['--n 8', /--target is missing/],
   ['audti --n 8', /audit/],
   ['--n 8 audit', /after the command/],
@@ -149,8 +149,7 @@ test.each([
 
 describe('options', () => {
   test.each([
-    [{ n: '8x257' }, /nearest sides are 256 and 258/],
-    [{ n: '2048x8' }, /largest side is 1025/],
+    [{ n: '16384x8' }, /largest side is 8192/],
     [{ n: '8x8x8' }, /not a size/],
     [{ n: '' }, /not a size/],
     [{ type: 'idct' }, /--type dct2 --inverse/],

@@ -109,10 +109,10 @@ test('a gain over n is a number for one size', async () => {
 test.each([
   [{ n: '8..20' }, /not a range that doubles/],
   [{ n: '4x4,8x8' }, /a family is 1-D/],
-  [{ n: '64,257' }, /prime factor 257/],
+  [{ n: '64,257', precision: 'q31' }, /prime factor 257/],
   [{ n: '6,9', type: 'mdct' }, /even size/],
   [{ n: '8,16', keep: 4 }, /--keep is for one size/],
-  [{ n: '8,16', target: 'wgsl' }, /use --target c, ts, js, wasm or rust/],
+  [{ n: '8,16', target: 'wgsl' }, /use --target c, ts, js, wasm, rust or python/],
   [{ n: '8,16', compact: false }, /only a compact form/],
   [{ n: '8,16', algorithm: 'galois' }, /drop --algorithm/],
   [{ n: 511, precision: 'i32' }, /use q31, f32 or f64/],

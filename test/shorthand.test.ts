@@ -118,7 +118,7 @@ describe('--optimize', () => {
         };
         const given = resolveSpec(options);
         const chosen = resolveRequest({ ...options, ...method, optimize: GOALS[i % 4] });
-        expect({ ...chosen, ...method }).toEqual({ ...given, ...method });
+        expect({ ...chosen, ...method, options }).toEqual({ ...given, ...method, options });
         expect(entriesOf(chosen)).toEqual(entriesOf(given));
       });
     },

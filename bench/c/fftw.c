@@ -18,6 +18,9 @@ Errors prepare(Work work) {
   ours = allocate(outputs * sizeof *ours);
   theirs = allocate(outputs * sizeof *theirs);
   folded = allocate(values * sizeof *folded);
+#ifdef PLANNING_SECONDS
+  fftwf_set_timelimit(PLANNING_SECONDS);
+#endif
   plan = fftwf_plan_many_r2r(rank, sides + 2 - rank, (int)count, inputs > values ? folded : in, NULL, 1, size,
                              outputs > values ? folded : theirs, NULL, 1, size, kinds, FFTW_PATIENT);
   fill_random(in, inputs);

@@ -3,6 +3,7 @@ import { worstCaseInputs } from '../integer/worst-case.js';
 import { evaluate, type Ring } from '../ir/evaluate.js';
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { lengthsOf } from '../kernel/kernel.js';
 import { UsageError } from '../spec/usage-error.js';
 import { chunk, combinations, product, range } from '../util/arrays.js';
 import { type Check, checkOf } from './check.js';
@@ -23,7 +24,8 @@ export function hardInputs(kernel: Kernel): number[][] {
   if (arithmetic.kind === 'exact inverse')
     return simulate(arithmetic.forward, hardInputs(arithmetic.forward));
   const size = sizeOf(program.input);
-  if (size > MOST_VALUES_RUN) {
+  const isLarge = Math.max(...lengthsOf(kernel)) > 4096;
+  if (Math.max(...lengthsOf(kernel)) > MOST_VALUES_RUN) {
     throw new UsageError(
       `the code of a block is run on up to ${MOST_VALUES_RUN} values; use verify without --run, or a smaller --n`,
       'n',
@@ -34,7 +36,7 @@ export function hardInputs(kernel: Kernel): number[][] {
     arithmetic.facts && form.kind === 'unrolled' ? worstCaseInputs({ ...kernel, form }) : [];
   const loudest = arithmetic.kind === 'q31' ? loudestInputs(kernel, most) : [];
   // 35 transforms fill two rounds of the widest vectors, and leave some for the tail loop.
-  return [...worst.slice(0, most), ...loudest, ...sampleInputs(kernel, size <= 4096 ? 35 : 2)];
+  return [...worst.slice(0, most), ...loudest, ...sampleInputs(kernel, isLarge ? 2 : 35)];
 }
 
 /** Full-scale inputs with the signs of a row of the matrix, which drive that row's output to its extremes. */

@@ -3,8 +3,9 @@ import { Interpreter, type Pointer } from '../code/interpret.js';
 import { flatLength, stateIn } from '../code/structs.js';
 import type { Module } from '../code/tree.js';
 import { distinctVariants, lowerKernel, nativeModules } from '../forms/index.js';
-import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { lengthsOf } from '../kernel/kernel.js';
+import { awkwardSizesOf, isChirp } from '../spec/chirp.js';
 import { entryName, hasColumns } from '../spec/entries.js';
 import { platformsOf } from '../spec/targets.js';
 import { largest } from '../util/arrays.js';
@@ -33,10 +34,16 @@ export function checkTrees(
   announce?: (step: string) => void,
 ): Check[] {
   if (modules.length === 0) return [];
+  const hasPrimeRounds =
+    kernel.spec.compact && awkwardSizesOf(kernel.spec).length > 0 && !isChirp(kernel.spec);
   const rounds = distinctVariants(kernel).map(({ round, bytes }) =>
-    hasColumns(kernel.spec) ? 6 + bytes / 4 : (round?.parts[0].program.input.rows ?? 0),
+    hasColumns(kernel.spec)
+      ? 6 + bytes / 4
+      : hasPrimeRounds
+        ? bytes / 4
+        : (round?.parts[0].program.input.rows ?? 0),
   );
-  const isSmall = sizeOf(kernel.program.input) <= MOST_VALUES_TRIED_FULLY;
+  const isSmall = Math.max(...lengthsOf(kernel)) <= MOST_VALUES_TRIED_FULLY;
   let trial: Trial | undefined;
   const faultsOf = (module: Module): string[] => {
     try {

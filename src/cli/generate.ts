@@ -30,10 +30,9 @@ export const GENERATE: CommandDefinition = {
     Budget: BUDGET_OPTIONS,
   },
   examples: [
-    'dctgen --like scipy --n 1024 --out dct.c',
     'dctgen --like jpeg --inverse --optimize size --out jpeg.rs',
     'dctgen --n 1024 --type mdct --optimize speed --out mdct.ts',
-    'dctgen --like scipy --n 8x8 --target python --out kernels',
+    'dctgen --like scipy --n 1024 --target python --out kernels',
     'dctgen --n 16 --target c',
   ],
   run: runGenerate,

@@ -3,8 +3,8 @@
 /** Passes take time in proportion to a prime factor, so above this one only `chirp` is offered. */
 export const LARGEST_PRIME_IN_PASSES = 251;
 
-/** Beside a size with a larger prime factor, a size with none above this keeps its passes. */
-export const LARGEST_PRIME_BESIDE_CHIRP = 31;
+/** A size with a larger prime factor is awkward. Beside such a size, the others keep their passes. */
+export const LARGEST_SMALL_PRIME = 31;
 
 const SHORTEST_CONVOLUTION = 64;
 

@@ -4,6 +4,7 @@ import { buildKernel, nativeModules } from '../forms/index.js';
 import { pipelineOf } from '../integer/pipeline.js';
 import { countsOf, type Kernel } from '../kernel/kernel.js';
 import { ALGORITHMS, algorithmsWorthTrying } from '../spec/algorithms.js';
+import { isChirp } from '../spec/chirp.js';
 import { flagsOf } from '../spec/command.js';
 import { entriesOf } from '../spec/entries.js';
 import type { Simd, SpecOptions } from '../spec/options.js';
@@ -104,7 +105,7 @@ export function methodsFor(options: Method, simdOf: Ranking['simd']): Spec[] {
   const algorithms = [undefined, ...ALGORITHMS].map((algorithm) => ({ algorithm }));
   const specs = combinations<Method>([forms, algorithms]).flatMap(([form, algorithm]) =>
     resolve({ ...form, ...algorithm })
-      .filter((spec) => !form.loops || hasSteps(spec))
+      .filter((spec) => !form.loops || hasSteps(spec) || isChirp(spec))
       .filter((spec) => options.algorithm ?? algorithmsWorthTrying(spec).includes(spec.algorithm))
       .flatMap((spec) =>
         simdOf(spec)

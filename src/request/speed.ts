@@ -1,4 +1,5 @@
 /** The table behind --optimize speed. `npm run bench:optimize -- speed` holds it against every other method. */
+import { LONGEST_OF_ANY_SIZE } from '../frozen/thresholds.js';
 import type { Algorithm } from '../spec/algorithms.js';
 import { awkwardSizesOf, isChirp, primeAt } from '../spec/chirp.js';
 import { allSidesHalve, hasSteps } from '../spec/sizes.js';
@@ -15,12 +16,23 @@ const LONGEST_GALOIS = 8;
 const [LONGEST_UNROLLED_SIGNAL, LONGEST_UNROLLED_BLOCK] = [64, 32];
 /** Where loops cannot serve, unrolled code is worth its size up to this side. */
 const LONGEST_TOLERATED = 128;
-/** From here a compact type 4 is about as fast as loops at every vector width, and its file is far smaller. */
-const SHORTEST_COMPACT = 1024;
+/** Between these sizes a compact type 4 is about as fast as loops at every vector width, and its file is far smaller. */
+const [SHORTEST_COMPACT, LONGEST_COMPACT] = [1024, 4096];
+
+/** Above these primes a chirp beats unrolled code, and passes in full vectors. */
+const [LARGEST_UNROLLED_PRIME, LARGEST_VECTOR_PRIME] = [71, 127];
+const FULL_LANES = 16;
+/** From here a chirp's dct4 is faster in loops than in compact passes. */
+const SHORTEST_LOOPED_CHIRP = 1025;
+/** Ranks before and after every other method. */
+const [FIRST, LAST] = [-2, 1000];
 
 /** The rank of a spec's method, which is lowest for the fastest that is accurate. */
 export function slownessOf(spec: Spec): number {
-  if (isChirp(spec)) return isChirpFastest(spec) ? -1 : Infinity;
+  if (isChirp(spec)) {
+    const prefersLoops = Math.max(...spec.sides) >= SHORTEST_LOOPED_CHIRP;
+    return (isChirpFastest(spec) ? FIRST : LAST) + Number(spec.loops !== prefersLoops);
+  }
   const structure = spec.compact
     ? 'compact'
     : spec.loops
@@ -34,8 +46,13 @@ export function slownessOf(spec: Spec): number {
   );
 }
 
+/** Passes take time in proportion to a size's largest prime, and use vectors only if its other factors fill the lanes. */
 function isChirpFastest(spec: Spec): boolean {
-  return awkwardSizesOf(spec).some((n) => primeAt(spec, n) > 100);
+  return awkwardSizesOf(spec).some((n) => {
+    const prime = primeAt(spec, n);
+    if (n <= LONGEST_OF_ANY_SIZE) return prime > LARGEST_UNROLLED_PRIME;
+    return n < FULL_LANES * prime || prime > LARGEST_VECTOR_PRIME;
+  });
 }
 
 function structuresFor(spec: Spec): Structure[] {
@@ -44,7 +61,8 @@ function structuresFor(spec: Spec): Structure[] {
   if (side <= (isBlock ? LONGEST_UNROLLED_BLOCK : LONGEST_UNROLLED_SIGNAL))
     return ['unrolled', 'loops', 'compact', 'nested'];
   const isTypeFour = !isBlock && allSidesHalve(spec) && traitsOf(spec).core === 'dct4';
-  if (isTypeFour && side >= SHORTEST_COMPACT) return ['compact', 'loops', 'unrolled'];
+  if (isTypeFour && side >= SHORTEST_COMPACT && side <= LONGEST_COMPACT)
+    return ['compact', 'loops', 'unrolled'];
   if (side <= LONGEST_TOLERATED) return ['loops', 'unrolled', 'compact'];
   return hasSteps(spec) ? ['loops', 'compact', 'unrolled'] : ['compact', 'unrolled', 'loops'];
 }

@@ -1,12 +1,11 @@
 /** Turns a spec back into the flags that make it. */
-import { hasLongSide } from '../frozen/thresholds.js';
 import { applying } from '../util/arrays.js';
 import { defaultAlgorithm } from './algorithms.js';
 import { TABLE_KEYS, type TableOrigin } from './coefficients.js';
 import { formatSizes } from './family.js';
 import { formatGain } from './gain.js';
 import { defaultInputBits } from './input-bits.js';
-import { impliesCompact } from './sizes.js';
+import { impliesCompact, impliesLoops } from './sizes.js';
 import { defaultName, type Spec } from './spec.js';
 import { workingType } from './storage.js';
 import { targetOf } from './targets.js';
@@ -61,7 +60,7 @@ function spelledFlags(spec: Spec, gain: string, saysCompact: boolean): string {
     ],
     [spec.nested, '--nested'],
     [spec.fma, '--fma'],
-    [spec.loops && !hasLongSide(spec.sides), '--loops'],
+    [spec.loops && !impliesLoops(spec), '--loops'],
     [saysCompact, '--compact'],
     [saysPrecision, `--precision ${spec.precision}`],
     [spec.inputBits !== defaultInputBits(spec), `--input-bits ${spec.inputBits}`],

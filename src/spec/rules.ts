@@ -1,6 +1,7 @@
 /** The combinations of options that are refused, each with a reason and a remedy. */
 import { hasLongSide, LARGEST_AREA } from '../frozen/thresholds.js';
 import { ABILITIES, type Abilities, algorithmsThat, movesFactorsInLoops } from './algorithms.js';
+import { isChirp } from './chirp.js';
 import { LARGEST_FACTOR, TABLE_KEYS } from './coefficients.js';
 import { enforce, type Rule } from './enforce.js';
 import { hasColumns, hasImage } from './entries.js';
@@ -76,7 +77,7 @@ export function checkCombination(spec: Spec, given: GivenOptions): void {
       `--input-bits has no meaning in ${precision}; add --precision i32 or drop it`],
     [given.loops === false && isLong && !spec.compact, 'loops',
       'above 4096, or 256 a side, code is too large to unroll; drop "loops": false, or use a smaller --n'],
-    [spec.loops && !can.isUniform, 'algorithm',
+    [spec.loops && !can.isUniform && !isChirp(spec), 'algorithm',
       `the sub-problems of ${algorithm} differ in shape, so no loop can run them; use ${algorithmFlag('isUniform')}, ${unroll}`],
     [spec.loops && isInteger, 'precision',
       `${precision} gives each value a form of its own, so no loop can run it; ${loopable ? `use ${loopable}, ${unroll}` : 'drop --loops'}`],

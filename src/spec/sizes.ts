@@ -1,6 +1,7 @@
 /** The sizes that can be made, and those at which code changes form. */
 import { isPowerOfTwo, largestPrimeOf } from '../algebra/integers.js';
 import {
+  hasLongSide,
   isOneStep,
   LARGEST_UNROLLED_PRIME,
   LONGEST_OF_ANY_SIZE,
@@ -28,8 +29,16 @@ export function hasSteps({ type, sides }: Sized): boolean {
   return sides.some((n) => !isOneStep(periodOf(type, n)));
 }
 
-export function isLooped(spec: Sized & { loops: boolean }): boolean {
-  return spec.loops && hasSteps(spec);
+export function impliesLoops({
+  sides,
+  compact,
+}: Pick<Sized, 'sides'> & { compact: boolean }): boolean {
+  return !compact && hasLongSide(sides);
+}
+
+/** Whether the kernel's own steps are in loops. A chirp has none but those of its dct4. */
+export function isLooped(spec: Sized & { loops: boolean; algorithm: string }): boolean {
+  return spec.loops && hasSteps(spec) && !isChirp(spec);
 }
 
 /** Whether only compact code can take this size. */

@@ -1,8 +1,8 @@
 /** What a kernel is: its options read, completed with defaults, and checked against each other. */
 import type Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
-import { hasLongSide } from '../frozen/thresholds.js';
 import { type Algorithm, defaultAlgorithm } from './algorithms.js';
+import { isChirp, sizeOnlyChirpTakes } from './chirp.js';
 import { checkChirp, checkCompact, checkWindow } from './codec-rules.js';
 import { type CoefficientTable, resolveTable, TABLE_KEYS } from './coefficients.js';
 import { enforce } from './enforce.js';
@@ -21,7 +21,7 @@ import {
 } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
 import { rulesOfSeparateSides } from './separate-sides.js';
-import { checkSides, impliesCompact } from './sizes.js';
+import { checkSides, impliesCompact, impliesLoops } from './sizes.js';
 import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
 import { isScript, type Target, targetOf } from './targets.js';
 import { coefficientsOf, isFloating, isQ31 } from './traits.js';
@@ -95,6 +95,9 @@ export function resolveSpec(options: object): Spec {
   const precision = given.precision ?? record.precisions[0];
   const compact =
     given.compact ?? impliesCompact({ type, sides, family, precision, algorithm: given.algorithm });
+  const convolves = isChirp(given) || sizeOnlyChirpTakes({ type, sides, family });
+  // Compact code has loops of its own, and so has q31. A chirp of one size may have a looped dct4 inside.
+  const mayLoop = convolves ? !family : !compact && !isQ31({ precision });
   const outType = given.outType ?? workingType({ precision });
   // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
   const draft: Spec = {
@@ -111,8 +114,7 @@ export function resolveSpec(options: object): Spec {
     algorithm: 'galois',
     nested: given.nested ?? false,
     fma: given.fma ?? false,
-    // Compact code has loops of its own, and so has q31 wherever it could use any.
-    loops: !compact && !isQ31({ precision }) && (given.loops ?? hasLongSide(sides)),
+    loops: mayLoop && (given.loops ?? impliesLoops({ sides, compact })),
     compact,
     // The window's table is read last. Until then, the rules only ask whether there is a window.
     window: given.window ? {} : undefined,

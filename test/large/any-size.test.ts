@@ -168,10 +168,6 @@ test('"all" has type 1 where that exists, so lists that worked still do', () => 
 });
 
 test.each([
-  [{ n: 257 }, /257 has the prime factor 257.*nearest sizes are 256 and 258$/],
-  [{ n: 515, type: 'dct1' }, /needs 514, which has the prime factor 257.* are 514 and 516$/],
-  [{ n: 65536, type: 'dst1' }, /nearest sizes are 65533 and 65535$/],
-  [{ n: '8x263' }, /nearest sides are 262 and 264$/],
   [{ n: 15, type: 'mdct' }, /even size; the nearest sizes are 14 and 16$/],
   [{ n: 2.5 }, /whole number/],
   [{ n: 12, algorithm: 'galois' }, /halves at each step.*use --algorithm rotation/],

@@ -157,7 +157,7 @@ test("a long block's tables grow with its sides", () => {
 
 test.each([
   [{ n: 131072 }, /largest size is 65536/],
-  [{ n: '2048x2' }, /largest side is 1025/],
+  [{ n: '16384x2' }, /largest side is 8192/],
   [{ n: 8192, loops: false }, /too large to unroll/],
   [{ n: 8192, target: 'wgsl' }, /WGSL's memory/],
   [{ n: 8192, algorithm: 'tangent' }, /use --algorithm galois or rotation, or an --n up to 4096/],

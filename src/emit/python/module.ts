@@ -18,7 +18,7 @@ import {
   call,
   definition,
   docstring,
-  type Expression,
+  type PythonExpression,
   indented,
   linesOf,
   list,
@@ -66,7 +66,7 @@ export function printModule(functions: readonly PythonFunction[]): string[] {
   ]);
 }
 
-function transformOf(it: PythonFunction, all: readonly Kernel[]): Expression {
+function transformOf(it: PythonFunction, all: readonly Kernel[]): PythonExpression {
   const kernels = it.kernels.map(({ kernel }) => {
     const { spec } = kernel;
     const types = [workingType(spec), spec.inType, spec.outType].map((t) => string(DTYPES[t]));
@@ -97,7 +97,7 @@ function sizesOf(kernel: Kernel): { n: number; shapes: (readonly number[])[] }[]
 }
 
 /** The backend can use only a kernel that gives scipy's whole result, but for a factor. */
-function scipyArgument(spec: Spec): Expression[] {
+function scipyArgument(spec: Spec): PythonExpression[] {
   const equal = scipyEqualOf(spec);
   if (!equal || isPruned(spec) || hasTable(spec) || hasStorageOptions(spec)) return [];
   const { wave, type, norm = 'backward', factor, isRoot } = equal;

@@ -1,23 +1,27 @@
 /** The little of Python's syntax that the package's module needs, laid out as ruff formats it. */
 
 /** An expression is an atom, or a list of expressions in brackets. */
-export type Expression = string | Bracketed;
+export type PythonExpression = string | Bracketed;
 
 interface Bracketed {
   readonly open: string;
-  readonly items: readonly Expression[];
+  readonly items: readonly PythonExpression[];
   readonly close: string;
 }
 
 const LINE_LENGTH = 88;
 
-export const call = (callee: string, ...items: Expression[]): Bracketed => ({
+export const call = (callee: string, ...items: PythonExpression[]): Bracketed => ({
   open: `${callee}(`,
   items,
   close: ')',
 });
 
-export const list = (items: readonly Expression[]): Bracketed => ({ open: '[', items, close: ']' });
+export const list = (items: readonly PythonExpression[]): Bracketed => ({
+  open: '[',
+  items,
+  close: ']',
+});
 
 export const tuple = (items: readonly (number | string)[]): string =>
   `(${items.join(', ')}${items.length === 1 ? ',' : ''})`;
@@ -27,7 +31,7 @@ export const string = (text: string): string => JSON.stringify(text);
 
 export const boolean = (holds: boolean): string => (holds ? 'True' : 'False');
 
-export function prefixed(prefix: string, it: Expression): Expression {
+export function prefixed(prefix: string, it: PythonExpression): PythonExpression {
   return typeof it === 'string' ? prefix + it : { ...it, open: prefix + it.open };
 }
 
@@ -35,12 +39,12 @@ export function indented(lines: readonly string[]): string[] {
   return lines.map((line) => line && `    ${line}`);
 }
 
-function inOneLine(it: Expression): string {
+function inOneLine(it: PythonExpression): string {
   return typeof it === 'string' ? it : it.open + it.items.map(inOneLine).join(', ') + it.close;
 }
 
 /** One line if that fits in the width, or else a line for each item. */
-export function linesOf(it: Expression, end = '', width = LINE_LENGTH): string[] {
+export function linesOf(it: PythonExpression, end = '', width = LINE_LENGTH): string[] {
   const whole = inOneLine(it) + end;
   if (typeof it === 'string' || whole.length <= width) return [whole];
   const items = it.items.flatMap((item) => linesOf(item, ',', width - 4));
@@ -55,7 +59,7 @@ export function docstring(lines: readonly string[]): string[] {
 export function definition(
   head: { name: string; parameters: readonly string[]; returns: string },
   doc: readonly string[],
-  result: Expression,
+  result: PythonExpression,
 ): string[] {
   return [
     ...linesOf(call(`def ${head.name}`, ...head.parameters), ` -> ${head.returns}:`),

@@ -35,7 +35,13 @@ function chirpKernel(spec: Spec, inner: FormModule): Kernel<Chirp> {
   const kernelOf = (base: Spec, sizes: readonly number[], wanted: number): Kernel => {
     const family = sizes.length > 1 ? { sizes } : undefined;
     const member = memberAt(base, sizes.includes(wanted) ? wanted : sizes[0]);
-    return inner.build({ ...member, family, algorithm: 'rotation', entries: undefined })!;
+    return inner.build({
+      ...member,
+      family,
+      compact: !spec.loops,
+      algorithm: 'rotation',
+      entries: undefined,
+    })!;
   };
   const padded = kernelOf(
     { ...bareSpecOf(spec), type: 'dct4', norm: 'plain', inverse: false },

@@ -6,12 +6,16 @@ import {
   type Count,
   forEach,
   inRounds,
+  less,
   load,
+  minus,
+  number,
   offsets,
   plus,
   store,
   times,
   typeOf,
+  when,
 } from '../../code/build.js';
 import { stackOf } from '../../code/stack.js';
 import type { Address, Buffer, Routine, Statement } from '../../code/tree.js';
@@ -22,7 +26,6 @@ import { type Plane, sweepTransposed } from '../../lower/columns/transposed.js';
 import type { Context } from '../../lower/context.js';
 import { endsOf } from '../../lower/ends.js';
 import { sweepOrderOf } from '../../spec/separate-sides.js';
-import { type Spec } from '../../spec/spec.js';
 import { coefficientEnd, conversionOf, type End, workingType } from '../../spec/storage.js';
 import { product } from '../../util/arrays.js';
 import { type InnerCode } from '../inner.js';
@@ -80,7 +83,7 @@ export function lowerSweeps(
   ];
   const sweeps = [firstSide, 1 - firstSide].flatMap((side, i) => {
     const [routine, ends] = [lines[side].routineAt(bytes), [views[i], views[i + 1]] as const];
-    if (side === 1) return sweepRows(spec, ends, routine, bytes);
+    if (side === 1) return sweepRows(context, ends, routine, bytes);
     const transform = (from: Address, to: Address): Statement => call(routine, from, to);
     const sweep = { ends, columns: ends[0].columns, transform, stackBytes: stackOf(routine) };
     return sweepTransposed(context, sweep, bytes);
@@ -99,7 +102,7 @@ export function lowerSweeps(
 
 /** A row that must be converted passes through an array of its own. */
 function sweepRows(
-  spec: Spec,
+  { spec, platform }: Context,
   ends: readonly View[],
   routine: Routine,
   bytes: number,
@@ -118,6 +121,14 @@ function sweepRows(
       copying: [inRounds(i, [0, view.columns], stepping, [move])],
     };
   });
-  const work = [...from.copying, call(routine, from.place, to.place), ...to.copying];
+  // A transform reads its row in several streams at once, which the processor does not foresee.
+  const prefetches = ends.flatMap(({ rowAt, columns }): Statement[] =>
+    rowAt && platform.isNative && bytes > 0
+      ? [{ op: 'prefetch', at: rowAt(plus(row, 1)), count: number(columns) }]
+      : [],
+  );
+  const ahead =
+    prefetches.length > 0 ? [when(less(row, minus(ends[0].rows, 1)), ...prefetches)] : [];
+  const work = [...ahead, ...from.copying, call(routine, from.place, to.place), ...to.copying];
   return [...from.arrays, ...to.arrays, forEach(row, [0, ends[0].rows], ...work)];
 }

@@ -1,13 +1,15 @@
 /** The form for very large blocks and those with a chirp: a 1-D kernel of any form along the rows, and one down the columns. */
 import { Constant } from '../../algebra/constant.js';
 import { type Routine } from '../../code/tree.js';
-import { inSequence } from '../../ir/statements.js';
+import { type Program } from '../../ir/program.js';
+import { inSequence, mapPorts } from '../../ir/statements.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { FLOAT, scaleForCaller, type SeparateSides } from '../../kernel/kernel.js';
 import { overAllLines } from '../../layout/looped/block.js';
 import { convolvedSizesOf, isChirp } from '../../spec/chirp.js';
 import { flagsOf } from '../../spec/command.js';
 import { hasSeparateSides, sweepOrderOf } from '../../spec/separate-sides.js';
+import { hasLargePrime, isShortLine } from '../../spec/sizes.js';
 import { type Spec } from '../../spec/spec.js';
 import { coefficientCount, hasTable, isPruned, leavesScale } from '../../spec/traits.js';
 import { userWeight } from '../../transforms/weights.js';
@@ -57,7 +59,7 @@ function separateKernel(spec: Spec, inner: FormModule): Kernel<SeparateSides> {
   const sweeps = [firstSide, 1 - firstSide].map((side, i) => {
     const axis = side === 1 ? 'rows' : 'columns';
     return overAllLines(
-      { side, axis, lines: shapes[i][1 - side], line: lines[side].program },
+      { side, axis, lines: shapes[i][1 - side], line: asOneLine(lines[side].program) },
       spec,
       1,
     );
@@ -73,10 +75,25 @@ function separateKernel(spec: Spec, inner: FormModule): Kernel<SeparateSides> {
   };
 }
 
+/** An unrolled signal is written as a block of one line. Within a real block, that line's counter must not move it. */
+function asOneLine(program: Program): Program {
+  const body = mapPorts(program.body, ({ buffer, places }) => ({
+    buffer,
+    places: places.map((it) => ({
+      ...it,
+      moves: it.moves.filter(({ counter }) => counter !== 'line'),
+    })),
+  }));
+  return { ...program, body };
+}
+
 function lineSpecOf(spec: Spec, side: number): Spec {
   const line = { ...bareSpecOf(spec), sides: [spec.sides[side]], keep: [spec.keep[side]] };
+  const [n] = line.sides;
   // Compact passes read every input, so only a convolution can skip some.
-  const isConvolved =
-    convolvedSizesOf(spec).includes(line.sides[0]) || (spec.inverse && isPruned(line));
-  return isChirp(spec) && !isConvolved ? { ...line, algorithm: 'rotation' } : line;
+  const skipsInputs = spec.inverse && isPruned(line) && !isShortLine(line, n);
+  const isConvolved = skipsInputs || convolvedSizesOf(spec).includes(n);
+  if (!isChirp(spec) || isConvolved) return line;
+  const loops = spec.loops && !isPruned(line) && !hasLargePrime(line);
+  return { ...line, algorithm: 'rotation', loops, compact: !loops };
 }

@@ -46,7 +46,7 @@ export interface TransposedSweep {
 
 const CACHE_LINE_BYTES = 64;
 /** A panel stays in the second cache, and with its transform takes no more stack than the largest unrolled block. */
-const [LARGEST_PANEL_BYTES, MOST_STACK_BYTES] = [272 * 1024, 656 * 1024];
+const [LARGEST_PANEL_BYTES, MOST_STACK_BYTES] = [288 * 1024, 656 * 1024];
 
 /** Copies a matrix to its transpose, in square tiles. `put` gets the values of a column, from a row down. */
 export function copyTransposed(

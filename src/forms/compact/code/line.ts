@@ -2,7 +2,7 @@
 import { bind, callWith, type Count, equal, number, oneOf, times } from '../../../code/build.js';
 import type { Buffer, Routine, Statement } from '../../../code/tree.js';
 import { withoutDeadBindings } from '../../../code/walk.js';
-import { LARGEST_UNROLLED_PRIME } from '../../../frozen/thresholds.js';
+import { LARGEST_SMALL_PRIME } from '../../../frozen/chirp-sizes.js';
 import { elementBytes } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
 import type { Widths } from '../../../lower/widths.js';
@@ -79,7 +79,7 @@ export class PlannedLine implements PlanResources {
     return vectorPlans.flatMap(({ cost }, i) => {
       const radices = plans[i].levels.map(({ pass }) => pass.radix);
       const speedup = vectorPlanOf(symmetry, radices, []).cost / cost;
-      const isPoor = largest(radices) > LARGEST_UNROLLED_PRIME && 2 * speedup <= lanes;
+      const isPoor = largest(radices) > LARGEST_SMALL_PRIME && 2 * speedup <= lanes;
       return isPoor ? { n: allSizesOf(spec)[i], speedup } : [];
     });
   }
