@@ -62,25 +62,16 @@ static DCTGEN_GNU(noinline) void dct2_16_64_first4_1(const float *in, float *to,
     const ptrdiff_t down = m - 1 - j, to_up = j * place;
     const float K0_7071068 = 0.70710677f;
     const float x0 = in[j], x1 = in[down + 3 * m];
-    const float t0 = x0 + x1;
-    const float t1 = x0 - x1;
+    const float t0 = x0 + x1, t1 = x0 - x1;
     const float x2 = in[down], x3 = in[j + 3 * m];
-    const float t2 = x2 - x3;
-    const float t3 = x2 + x3;
-    const float t4 = K0_7071068 * t2;
+    const float t2 = x2 - x3, t3 = x2 + x3, t4 = K0_7071068 * t2;
     const float x4 = in[j + m], x5 = in[down + 2 * m];
-    const float t5 = x4 - x5;
-    const float t6 = x4 + x5;
-    const float t7 = K0_7071068 * t5;
+    const float t5 = x4 - x5, t6 = x4 + x5, t7 = K0_7071068 * t5;
     const float x6 = in[down + m], x7 = in[j + 2 * m];
-    const float t8 = x6 + x7;
-    const float t9 = x6 - x7;
-    const float t10 = t0 + t8;
-    const float t11 = t6 + t3;
+    const float t8 = x6 + x7, t9 = x6 - x7, t10 = t0 + t8, t11 = t6 + t3;
     to[to_up + 2 * problem] = t0 - t8; to[to_up + 2 * problem + part] = t6 - t3;
     to[to_up] = t10 + t11; to[to_up + 4 * problem] = t10 - t11;
-    const float t12 = t7 + t4;
-    const float t13 = t7 - t4;
+    const float t12 = t7 + t4, t13 = t7 - t4;
     to[to_up + problem] = t1 + t12; to[to_up + 3 * problem] = t1 - t12;
     to[to_up + problem + part] = t13 - t9; to[to_up + 3 * problem + part] = t9 + t13;
     const float t14 = 0.0f;
@@ -232,9 +223,9 @@ static const struct {
 static const struct {
   int radix; // How many parts each sub-problem becomes.
   int size; // The size of each of those parts.
-  int twiddles; // Where its twiddles start. A first pass has only the scale.
+  int twiddles; // Where its twiddles start. For a first pass, the index of its scale.
 } dct2_16_64_pass_list[7] = {
-  {4, 4, 0}, {4, 1, 40}, {4, 8, 0}, {8, 1, 0}, {4, 16, 0}, {4, 4, 60}, {4, 1, 80},
+  {4, 4, 0}, {4, 1, 40}, {4, 8, 1}, {8, 1, 0}, {4, 16, 2}, {4, 4, 60}, {4, 1, 80},
 };
 
 // Follows a plan. Each pass reads one half of work, and writes the other.

@@ -16,6 +16,8 @@
 #![cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
 // Each constant is rounded once from its exact value.
 #![allow(clippy::approx_constant, clippy::excessive_precision)]
+// Rust 1.63 has no div_ceil.
+#![allow(clippy::manual_div_ceil)]
 #![allow(clippy::needless_range_loop, clippy::too_many_arguments)]
 
 use self::support::*;
@@ -30,7 +32,7 @@ use self::support::*;
 #[allow(dead_code)]
 pub fn dct2_16_64(n: usize, input: &[f32], output: &mut [f32]) {
     let is_size = matches!(n, 16 | 32 | 64);
-    assert!(is_size, "n is {n}, which is no size of this family");
+    assert!(is_size, "n is {}, which is no size of this family", n);
     let output = cells(output);
     assert_eq!(input.len(), n, "the length of input");
     assert_eq!(output.len(), n, "the length of output");
@@ -46,7 +48,7 @@ pub fn dct2_16_64(n: usize, input: &[f32], output: &mut [f32]) {
 #[inline]
 pub fn dct2_16_64_in_place(n: usize, data: &mut [f32]) {
     let is_size = matches!(n, 16 | 32 | 64);
-    assert!(is_size, "n is {n}, which is no size of this family");
+    assert!(is_size, "n is {}, which is no size of this family", n);
     let data = cells(data);
     assert_eq!(data.len(), n, "the length of data");
     pick_128_256_512!(dct2_16_64(n, data, data))
@@ -65,7 +67,7 @@ mod scalar {
         part: usize,
         problem: usize,
     ) {
-        let places = m.div_ceil(2);
+        let places = (m + 1) / 2;
         for j in 0..places {
             let down = m - j - 1;
             let to_up = j * place;
@@ -119,7 +121,7 @@ mod scalar {
         let mut pass = DCT2_16_64_PLANS[plan].first_pass + 1;
         let mut p = DCT2_16_64_PASS_LIST[pass - 1].radix;
         let mut m = DCT2_16_64_PASS_LIST[pass - 1].size;
-        dct2_16_64_first4_1(input, work, m, p + 1, m.div_ceil(2) * (p + 1), 1);
+        dct2_16_64_first4_1(input, work, m, p + 1, (m + 1) / 2 * (p + 1), 1);
         while pass < DCT2_16_64_PLANS[plan].last_pass {
             let twiddles = DCT2_16_64_PASS_LIST[pass].twiddles;
             m = DCT2_16_64_PASS_LIST[pass].size;
@@ -166,8 +168,8 @@ fn dct2_16_64_pass4<V: F32xN>(
 ) {
     let w = &DCT2_16_64_TWIDDLES[first..];
     let problems = p + 1;
-    let places = m.div_ceil(2);
-    let before = (4 * m).div_ceil(2);
+    let places = (m + 1) / 2;
+    let before = (4 * m + 1) / 2;
     let unit = m * (p + V::LANES);
     let im = before * (p + V::LANES);
     let to_im = places * (4 * p + V::LANES);
@@ -341,7 +343,7 @@ mod simd128 {
         part: usize,
         problem: usize,
     ) {
-        let places = m.div_ceil(2);
+        let places = (m + 1) / 2;
         for j in (0..places).step_by(4) {
             let down = m - j - 4;
             let to_up = j * place;
@@ -423,13 +425,13 @@ mod simd128 {
         let mut pass = DCT2_16_64_PLANS[plan].first_pass + 1;
         let mut p = DCT2_16_64_PASS_LIST[pass - 1].radix;
         let mut m = DCT2_16_64_PASS_LIST[pass - 1].size;
-        let places = m.div_ceil(2);
+        let places = (m + 1) / 2;
         dct2_16_64_first4_4(input, work, m, 1, places, 2 * places);
         dct2_16_64_transpose_4(
             &work[from..],
             &work[half - from..],
             p + 1,
-            2 * m.div_ceil(2),
+            2 * ((m + 1) / 2),
             p + 4,
         );
         from = half - from;
@@ -622,7 +624,7 @@ struct Dct2x16x64Pass {
     radix: usize,
     /// The size of each of those parts.
     size: usize,
-    /// Where its twiddles start. A first pass has only the scale.
+    /// Where its twiddles start. For a first pass, the index of its scale.
     twiddles: usize,
 }
 
@@ -631,9 +633,9 @@ struct Dct2x16x64Pass {
 static DCT2_16_64_PASS_LIST: [Dct2x16x64Pass; 7] = [
     Dct2x16x64Pass { radix: 4, size: 4, twiddles: 0 },
     Dct2x16x64Pass { radix: 4, size: 1, twiddles: 40 },
-    Dct2x16x64Pass { radix: 4, size: 8, twiddles: 0 },
+    Dct2x16x64Pass { radix: 4, size: 8, twiddles: 1 },
     Dct2x16x64Pass { radix: 8, size: 1, twiddles: 0 },
-    Dct2x16x64Pass { radix: 4, size: 16, twiddles: 0 },
+    Dct2x16x64Pass { radix: 4, size: 16, twiddles: 2 },
     Dct2x16x64Pass { radix: 4, size: 4, twiddles: 60 },
     Dct2x16x64Pass { radix: 4, size: 1, twiddles: 80 },
 ];

@@ -16,6 +16,8 @@
 #![cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
 // Each constant is rounded once from its exact value.
 #![allow(clippy::approx_constant, clippy::excessive_precision)]
+// Rust 1.63 has no div_ceil.
+#![allow(clippy::manual_div_ceil)]
 #![allow(clippy::needless_range_loop, clippy::too_many_arguments)]
 
 use self::support::*;
@@ -1126,7 +1128,7 @@ mod support {
     #[inline]
     #[track_caller]
     pub fn require(name: &str, length: usize, needed: u128) {
-        assert!(length as u128 >= needed, "{name} has {length} values, but needs {needed}");
+        assert!(length as u128 >= needed, "{} has {} values, but needs {}", name, length, needed);
     }
 
     #[repr(C, align(64))]

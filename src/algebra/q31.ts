@@ -50,3 +50,17 @@ export function saturated(value: number): number {
 export function powerOfTwo(bits: number): Constant {
   return Constant.of(new Fraction(2).pow(bits));
 }
+
+/** The most bits by which block floating point shifts its inputs up. */
+export const MOST_SPARE_BITS = 30;
+
+/** By how many bits all these words can be shifted left. */
+export function spareBitsOf(values: readonly number[]): number {
+  const top = values.reduce((most, it) => Math.max(most, it, -1 - it), 0);
+  return Math.min(MOST_SPARE_BITS, Math.clz32(top) - 1);
+}
+
+/** As `shifted`, where the number of bits is known only at run time. Ties go upward. */
+export function shiftedAtRunTime(value: number, bits: number): number {
+  return bits >= 0 ? value * 2 ** bits : ((value >> Math.min(31, -1 - bits)) + 1) >> 1;
+}

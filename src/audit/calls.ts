@@ -2,42 +2,15 @@
 import type { Shape } from '../ir/program.js';
 import { decoderOf, type Kernel, lengthsOf, mayRunInPlace } from '../kernel/kernel.js';
 import { CLASHING_BYTES, panelOf } from '../layout/columns.js';
-import { entriesOf, type Entry, type Role } from '../spec/entries.js';
+import { entriesOf, type Entry } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { targetOf } from '../spec/targets.js';
 import { isSynthesis } from '../spec/traits.js';
 import { range, tabulate } from '../util/arrays.js';
-import { simulate, type Signals } from './error.js';
-import { type StreamTrial, streamTrial } from './stream.js';
-
-/** Fills the gaps of a buffer, so that stray writes show. Every stored type can hold it. */
-export const FILLER = 77;
-
-export interface Call {
-  readonly entry: Exclude<Role, 'prepare'>;
-  readonly input: Float64Array;
-  /** The length of the output buffer. */
-  readonly outputs: number;
-  /** Whether the output buffer starts as the input, and stands in for it. */
-  readonly isInPlace: boolean;
-  /** For each invocation: the offsets of its two pointers, then its other arguments. */
-  readonly invocations: readonly (readonly number[])[];
-  /** For a family: the size that it asks for. */
-  readonly size?: number;
-  /** Whether the family lacks that size, and so must refuse the call. */
-  readonly isRefused?: boolean;
-  /** For a stream: the expected outputs and their tolerance, as each output sums several frames. */
-  readonly stream?: Pick<StreamTrial, 'truth' | 'tolerance'>;
-  /** Whether this place belongs to a padding transform of zeros, which the call may write. */
-  readonly isPadding?: (place: number) => boolean;
-  /** Where a transform's output lies in the buffer, if the call writes it. */
-  readonly placeOf: Placement['placeOf'];
-}
-
-interface Placement {
-  readonly length: number;
-  readonly placeOf: (transform: number, index: number) => number | undefined;
-}
+import { type Call, FILLER, type Placement, refusedSizeOf } from './call.js';
+import { type Signals, simulate } from './error.js';
+import { frameCalls } from './frames.js';
+import { streamTrial } from './stream.js';
 
 /** A picture whose blocks are the transforms from `first` on. */
 interface Picture {
@@ -145,6 +118,7 @@ function inPicture(spec: Spec, picture: Picture): Placement {
 }
 
 export function callsFor(kernel: Kernel, inputs: Signals): Call[] {
+  if (kernel.spec.runtimeWindow) return frameCalls(kernel);
   const calls = transformCalls(kernel, inputs);
   if (!entriesOf(kernel.spec).includes('stream')) return calls;
   const { input, invocations: uses, ...stream } = streamTrial(kernel);
@@ -239,17 +213,12 @@ function transformCalls(kernel: Kernel, inputs: Signals): Call[] {
   };
   const calls = entriesOf(spec).flatMap((entry) => byEntry[entry]());
   if (spec.family) {
-    const { sizes } = spec.family;
-    const missingSize = range(sizes.length + 1)
-      .map((it) => spec.sides[0] + it)
-      .find((it) => !sizes.includes(it));
     const refused = calls
       .filter(({ isInPlace }) => !isInPlace)
       .map((it) => ({
         ...it,
-        size: missingSize,
+        size: refusedSizeOf(spec),
         isRefused: true,
-        isBetween: undefined,
         placeOf: () => undefined,
       }));
     return [...calls.map((it) => ({ ...it, size: spec.sides[0] })), ...refused];

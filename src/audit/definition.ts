@@ -57,9 +57,16 @@ function sliceRows(matrix: SideMatrix, start: number, end: number): SideMatrix {
   return { ...matrix, rowWeights, angle: (i, j) => matrix.angle(i + start, j) };
 }
 
-/** The matrix with its samples windowed, or cut to the middle half. */
-function framed({ window, half, inverse, sides: [n] }: Spec, matrix: SideMatrix): SideMatrix {
-  if (half) return sliceRows(matrix, n / 2, (3 * n) / 2);
+/** The matrix with its samples windowed, or cut to the middle half. The caller's window has that matrix where its slopes are empty. */
+function framed(spec: Spec, matrix: SideMatrix): SideMatrix {
+  const {
+    window,
+    inverse,
+    sides: [n],
+  } = spec;
+  const middle = (it: SideMatrix): SideMatrix => sliceRows(it, n / 2, (3 * n) / 2);
+  if (spec.half || spec.runtimeWindow)
+    return inverse ? middle(matrix) : transposed(middle(transposed(matrix)));
   if (!window) return matrix;
   const key = inverse ? 'rowWeights' : 'columnWeights';
   const values = wholeWindow(window, n);

@@ -1,5 +1,5 @@
 /** Measures a kernel's rounding error, on seeded random input and on test signals. */
-import { saturated, shifted } from '../algebra/q31.js';
+import { saturated, shifted, shiftedAtRunTime, spareBitsOf } from '../algebra/q31.js';
 import { LARGEST_AREA } from '../frozen/thresholds.js';
 import { countOperations } from '../ir/counts.js';
 import { evaluate } from '../ir/evaluate.js';
@@ -54,11 +54,13 @@ export function runnerOf({ spec, program, arithmetic }: Kernel): Simulator {
     const { shifts } = arithmetic;
     const run = roundingRunner(program, spec.precision);
     return (input) => {
-      const inner = run(input.map((it) => it * 2 ** shifts.input));
-      const values = inner.values.map((it) => shifted(it, shifts.output));
+      const spare = spec.isBlockFloat ? spareBitsOf(input) : 0;
+      const inner = run(input.map((it) => it * 2 ** (shifts.input + spare)));
+      const shift = spec.isBlockFloat ? shiftedAtRunTime : shifted;
+      const values = inner.values.map((it) => shift(it, shifts.output - spare));
       // Saturation does not count as error.
       const lost = values.map(
-        (it, i) => (inner.values[i] + inner.lost[i]) * 2 ** shifts.output - it,
+        (it, i) => (inner.values[i] + inner.lost[i]) * 2 ** (shifts.output - spare) - it,
       );
       return { values: values.map((it) => saturated(it) + 0), lost };
     };

@@ -36,7 +36,12 @@ export function hardInputs(kernel: Kernel): number[][] {
     arithmetic.facts && form.kind === 'unrolled' ? worstCaseInputs({ ...kernel, form }) : [];
   const loudest = arithmetic.kind === 'q31' ? loudestInputs(kernel, most) : [];
   // 35 transforms fill two rounds of the widest vectors, and leave some for the tail loop.
-  return [...worst.slice(0, most), ...loudest, ...sampleInputs(kernel, isLarge ? 2 : 35)];
+  const random = sampleInputs(kernel, isLarge ? 2 : 35);
+  // Block floating point takes another path at each level, so these run from full scale down to silence.
+  const fading = kernel.spec.isBlockFloat
+    ? random.map((input, i) => input.map((it) => it >> Math.min(31, (11 * i) % 35)))
+    : random;
+  return [...worst.slice(0, most), ...loudest, ...fading];
 }
 
 /** Full-scale inputs with the signs of a row of the matrix, which drive that row's output to its extremes. */

@@ -2,7 +2,8 @@
 import { sizeOf } from '../ir/program.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { largest, tabulate } from '../util/arrays.js';
-import { type Call, outputsOf } from './calls.js';
+import { type Call } from './call.js';
+import { outputsOf } from './calls.js';
 import type { Verdict } from './judge-run.js';
 import type { Trial } from './judge-stored.js';
 

@@ -7,10 +7,13 @@ import type { Kernel } from '../kernel/kernel.js';
 import { lengthsOf } from '../kernel/kernel.js';
 import { awkwardSizesOf, isChirp } from '../spec/chirp.js';
 import { entryName, hasColumns } from '../spec/entries.js';
+import { type Spec } from '../spec/spec.js';
 import { platformsOf } from '../spec/targets.js';
 import { largest } from '../util/arrays.js';
-import { type Call, FILLER } from './calls.js';
+import type { Call } from './call.js';
+import { contextSizeOf, FILLER } from './call.js';
 import type { Check } from './check.js';
+import { slopesFor } from './frames.js';
 import { hardInputs } from './integer-checks.js';
 import { type Outcome, verdictsOn } from './judge-calls.js';
 import { type Trial, trialOf } from './judge-stored.js';
@@ -51,7 +54,7 @@ export function checkTrees(
         kernel,
         hardInputs(kernel).slice(isSmall ? -35 : -2 - largest([0, ...rounds])),
       );
-      const verdicts = [...verdictsOn(kernel, trial, interpret(module, trial))];
+      const verdicts = [...verdictsOn(kernel, trial, interpret(kernel.spec, module, trial))];
       return verdicts.flatMap(([role, { ok, detail }]) =>
         ok ? [] : `${entryName(kernel.spec, role)}: ${detail}`,
       );
@@ -77,7 +80,8 @@ export function checkTrees(
 }
 
 function interpret(
-  { entries, scale, isGuarded }: Module,
+  spec: Spec,
+  { entries, scale, isGuarded, context }: Module,
   { calls, divisors = [] }: Trial,
 ): Outcome {
   const interpreter = new Interpreter();
@@ -90,6 +94,15 @@ function interpret(
   const prepare = entries.find(({ contract }) => contract!.role === 'prepare');
   if (prepare) interpreter.run(prepare, [pointerTo(Float64Array.from(divisors)), table]);
 
+  const held = context
+    ? [pointerTo(new Float64Array(flatLength(context.struct.fields)).fill(NaN))]
+    : [];
+  if (context) {
+    held[0].values[0] = contextSizeOf(spec);
+    interpreter.run(context.fill, held);
+  }
+  const slopes = Float64Array.from(slopesFor(spec));
+
   const outputOf = (call: Call): Float64Array => {
     const { entry, input, outputs, isInPlace, invocations: uses, size, isRefused } = call;
     const routine = entries.find(({ contract }) => contract!.role === entry)!;
@@ -97,13 +110,25 @@ function interpret(
     // Guards refuse a size before the tree is reached.
     if (isRefused && isGuarded) return output;
     for (const [from, to, ...rest] of uses) {
-      const numbers = size ? [size, ...rest] : [...rest];
       const status = entry === 'stream' ? rest[2] : isRefused ? -1 : 0;
-      const pointers = [
-        { values: isInPlace ? output : input, start: from },
-        { values: output, start: to },
-        table,
+      const [numbers, pointers] = [
+        [...(size ? [size] : []), ...rest],
+        [
+          ...held,
+          { values: isInPlace ? output : input, start: from },
+          { values: output, start: to },
+          ...(entry === 'frame' ? [0, 1].map((start) => ({ values: slopes, start })) : [table]),
+        ],
       ];
+      // With guards, a frame's signal is given whole, and an index follows it.
+      const index = routine.parameters
+        .filter(({ op }) => op === 'variable')
+        .findIndex(({ name }) => name === 'start');
+      if (index >= 0) {
+        const signal = pointers[held.length + Number(spec.inverse)];
+        numbers.splice(index, 0, signal.start);
+        signal.start = 0;
+      }
       const starts = pointers.map(({ start }) => start);
       const buffers = routine.parameters.filter(({ op }) => op !== 'variable');
       interpreter.run(

@@ -10,6 +10,7 @@ import { clamp } from '../spec/values.js';
 import { switchesSlopes } from '../spec/window.js';
 import { groupBy, largest, startsOf, sum, tabulate } from '../util/arrays.js';
 import { seededRandom } from '../util/random.js';
+import { otherSizeOf } from './call.js';
 import { evaluateClaim } from './claim.js';
 import { define } from './definition.js';
 import { plainSums } from './plain-sums.js';
@@ -41,7 +42,7 @@ const SEED = 5;
 function framesOf(spec: Spec): Frame[] {
   const [size] = spec.sides;
   const { inverse, window } = spec;
-  const other = spec.family?.sizes.find((it) => it !== size);
+  const other = otherSizeOf(spec);
   const sizes = other ? [size, other, other, size, size] : [size, size, size, size];
   let edge = 0;
   return sizes.map((n, i) => {
@@ -67,9 +68,9 @@ function framesOf(spec: Spec): Frame[] {
 }
 
 /** The unwindowed mdct of each frame. Where plain sums are too slow it uses the graph, which verify also checks. */
-function transformAll(
+export function transformAll(
   spec: Spec,
-  frames: readonly Frame[],
+  frames: readonly Pick<Frame, 'n'>[],
   inputs: readonly number[][],
 ): number[][] {
   const outputs: number[][] = [];
@@ -77,6 +78,8 @@ function transformAll(
     const unwindowed = {
       ...membersOf(spec).find(({ sides }) => sides[0] === n)!,
       window: undefined,
+      runtimeWindow: false,
+      isBlockFloat: false,
       precision: 'f64' as const,
     };
     const signals = indices.map((i) => inputs[i]);

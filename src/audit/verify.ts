@@ -62,6 +62,8 @@ function hasExactConstants({ form }: Kernel): boolean {
 
 function checksOf(kernel: Kernel): Check[] {
   const { form } = kernel;
+  if (form.kind === 'block float')
+    return [...checksOf(form.filled).filter((it) => it.form !== 'q31'), checkQ31(kernel)];
   const checks = checksOfArithmetic(kernel);
   if (form.kind !== 'windowed') return checks;
   const [, ...ofVectors] = checksOf(form.dct4);

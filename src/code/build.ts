@@ -84,6 +84,10 @@ export const least = folding('min', Math.min);
 export const most = folding('max', Math.max);
 export const over = folding('div', (a, b) => Math.floor(a / b));
 
+export function remainder(a: Count, b: Count): Expression {
+  return minus(a, times(over(a, b), b));
+}
+
 export function plus(a: Count, b: Count): Expression {
   if (fixedValue(a) === 0 || fixedValue(b) === 0) return number(fixedValue(a) === 0 ? b : a);
   const [left, right] = [number(a), fixedValue(b)];
@@ -111,9 +115,9 @@ const comparison =
   (op: Operator) =>
   (a: Count, b: Count): Expression =>
     apply(op, typeOf('bool'), number(a), number(b));
-export const [less, atLeast, equal, and] = (['less', 'atLeast', 'equal', 'and'] as const).map(
-  comparison,
-);
+export const [less, atLeast, equal, unequal, and] = (
+  ['less', 'atLeast', 'equal', 'unequal', 'and'] as const
+).map(comparison);
 
 export function parameter(name: string, type: Type, isConst: boolean, isMovable = true): Buffer {
   return { op: 'parameter', name, type, isConst, isMovable };

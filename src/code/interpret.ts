@@ -54,6 +54,7 @@ const OPERATORS: Readonly<Record<Operator, (...args: Lane[]) => Lane>> = {
   less: (a, b) => (i) => Number(a(i) < b(i)),
   atLeast: (a, b) => (i) => Number(a(i) >= b(i)),
   equal: (a, b) => (i) => Number(a(i) === b(i)),
+  unequal: (a, b) => (i) => Number(a(i) !== b(i)),
   and: (a, b) => (i) => a(i) && b(i),
   bitAnd: (a, b) => (i) => a(i) & b(i),
   shiftRight: (a, b) => (i) => a(i) >> b(i),

@@ -1,15 +1,16 @@
 /** Estimates the bytes of machine code and tables that scalar code takes, when it is built for size. */
 import { sum, unique } from '../util/arrays.js';
 import { bytesOf } from './stack.js';
-import type { Module, Operand, Statement, Routine } from './tree.js';
-import { allStatements, operandsOf, reachedFrom, tablesIn } from './walk.js';
+import type { Module, Operand, Routine, Statement } from './tree.js';
+import { allStatements, operandsOf, reachedFrom, rootsIn, tablesIn } from './walk.js';
 
 /** These are fitted to gcc's -Os on x86-64. `npm run bench:optimize` shows where they rank wrongly. */
 const BYTES = { arithmetic: 7, index: 1.5, access: 6, constant: 6, routine: 24 };
 const STATEMENT_BYTES: Partial<Record<Statement['op'], number>> = { loop: 10, if: 6, call: 12 };
 
-export function codeBytesOf({ entries, scale }: Module): number {
-  const routines = reachedFrom(entries);
+export function codeBytesOf(module: Module): number {
+  const { scale } = module;
+  const routines = reachedFrom(rootsIn(module));
   const constants: number[] = [];
   const operandBytes = (it: Operand): number => {
     if (it.op === 'constant') constants.push(it.value.double);

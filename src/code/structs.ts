@@ -31,9 +31,11 @@ export function flatAddress(address: Address): Address {
   return at(buffer, plus(times(index, flatLength(fields)), offset));
 }
 
-/** A stream's state, if one of these routines takes it. No other parameter is a struct. */
+/** A stream's state, if one of these routines takes it. */
 export function stateIn(routines: readonly Routine[]): StructBuffer | undefined {
   return routines
     .flatMap(({ parameters }) => parameters)
-    .find((it): it is StructBuffer => it.op === 'parameter' && !!it.struct);
+    .find(
+      (it): it is StructBuffer => it.op === 'parameter' && !!it.struct && !it.struct.ownsArrays,
+    );
 }

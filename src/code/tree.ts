@@ -30,6 +30,8 @@ export interface Variable {
 export interface Struct {
   readonly name: string;
   readonly fields: readonly Field[];
+  /** Whether its arrays lie outside it, with lengths that are set at run time. Every language keeps such a struct. */
+  readonly ownsArrays?: boolean;
 }
 
 export interface Field {
@@ -60,12 +62,46 @@ export type Buffer = {
       /** In a table of structs, the fields lie one after another. */
       readonly values: readonly (Constant | number)[];
       readonly doc?: readonly string[];
+      /** How to compute the values at start-up, for --runtime-tables. */
+      readonly recipe?: readonly TablePart[];
     }
   /** A place within another buffer. */
   | { readonly op: 'pointer'; readonly root: Buffer }
 );
 
 export type Table = Buffer & { readonly op: 'table' };
+
+/** A part of a table, as a formula. */
+export type TablePart = {
+  readonly start: number;
+  /** Whether any of a family's sizes up to n reads it. */
+  readonly isNeededUpTo: (n: number) => boolean;
+} & (Phasors | ChirpResponse);
+
+/** gain · cos and gain · sin of the angles (first + i · step + i(i − 1)/2 · growth) · π / over, for i below count. */
+export interface Phasors {
+  readonly kind: 'phasors';
+  readonly count: number;
+  readonly first: number;
+  readonly step: number;
+  readonly growth?: number;
+  readonly over: number;
+  readonly gain: Constant;
+  /** The distance from one cosine to the next, if not 1, and from each to its sine. A distance of 0 leaves the sine out. */
+  readonly stride?: number;
+  readonly distance: number;
+  /** For the Vorbis window: each sine s stands for sin(πs²/2), and each cosine for −cos(πs²/2). */
+  readonly isVorbis?: boolean;
+}
+
+/** The `responseOf` of transforms/chirp.ts. */
+export interface ChirpResponse {
+  readonly kind: 'response';
+  readonly n: number;
+  readonly period: number;
+  readonly padded: number;
+}
+
 export type Named = Variable | Buffer;
 
 /** `buffer[index]`, or `buffer[index].field`. A field that is an array stands for its first value. */
@@ -91,6 +127,7 @@ export type Operator =
   | 'less'
   | 'atLeast'
   | 'equal'
+  | 'unequal'
   /** Both conditions hold. */
   | 'and'
   | 'bitAnd'
@@ -241,6 +278,8 @@ export interface Contract {
   readonly implied?: { readonly count: Variable; readonly per: Expression };
   /** The values that a family's size parameters may have. */
   readonly sizes?: readonly number[];
+  /** What else must hold of its arguments. A message says so as a rule, and has no quotes or braces. */
+  readonly conditions?: readonly { readonly holds: Expression; readonly message: string }[];
 }
 
 /** How many values a buffer must have, and how many of them lie before its pointer. */
@@ -257,6 +296,17 @@ export interface Module {
   readonly bytes: number;
   readonly entries: readonly Routine[];
   readonly scale?: Table;
+  readonly context?: RuntimeContext;
   /** Whether its contracts are checked before its bodies run. */
   readonly isGuarded: boolean;
+}
+
+/** With --runtime-tables: the object that holds the tables and the scratch. Each target makes it in its own way. */
+export interface RuntimeContext {
+  /** Its first field is the largest size that it serves, and the others are its arrays. */
+  readonly struct: Struct;
+  /** For each size that may be the largest, the length of each array. */
+  readonly layouts: readonly { readonly n: number; readonly lengths: readonly number[] }[];
+  /** Takes a new context, and computes its tables. */
+  readonly fill: Routine;
 }

@@ -2,6 +2,7 @@
 import { remember, unique } from '../util/arrays.js';
 import { call } from './build.js';
 import type { Expression, Named, Operand, Routine, Statement, Table } from './tree.js';
+import { type Module } from './tree.js';
 
 /** The operands of the statement itself, without those of its body. */
 export function operandsOf(it: Statement): readonly Operand[] {
@@ -93,6 +94,11 @@ export function reachedFrom(routines: readonly Routine[], found = new Set<Routin
     found.add(routine);
   }
   return [...found];
+}
+
+/** The routines that a module starts from: its entry points, and any that fills its context. */
+export function rootsIn({ entries, context }: Module): Routine[] {
+  return context ? [...entries, context.fill] : [...entries];
 }
 
 export function isReversal({ args, mask }: Expression & { op: 'shuffle' }): boolean {

@@ -18,6 +18,7 @@ const INFIX: Partial<Record<Operator, Spelling>> = {
   less: ['<', COMPARISON],
   atLeast: ['>=', COMPARISON],
   equal: ['==', COMPARISON],
+  unequal: ['!=', COMPARISON],
   and: ['&&', AND],
 };
 

@@ -76,6 +76,12 @@ function describeSums(spec: Spec): string[] {
 function describeFraming(spec: Spec): string[] {
   const { window } = spec;
   const [n] = spec.sides;
+  if (spec.runtimeWindow) {
+    return [
+      `Each ${spec.inverse ? 'y[l] is then' : 'x[l] is first'} multiplied by the caller's window. samples[0] is at l = ${inSize(spec, n, 0, 1 / 2)}.`,
+      'Each slope is centred on an end of the frame. The counts and errors below leave the slopes out.',
+    ];
+  }
   if (spec.half)
     return [
       `Only the middle ${inSize(spec, n)} samples are written, from l = ${inSize(spec, n, 0, 1 / 2)} on.`,
@@ -94,6 +100,10 @@ function describeStorage(spec: Spec): string[] {
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   const [first, last] = ['Each input is first', 'Each output is then'];
   return applying([
+    [
+      spec.isBlockFloat,
+      'Each call scales its inputs up to fill their words, and its outputs back.',
+    ],
     [get?.level, `${first} lowered by ${level}.`],
     [
       runtimeQuant,

@@ -12,6 +12,7 @@ import { NATIVE, type Platform } from '../spec/platform.js';
 import type { Spec } from '../spec/spec.js';
 import { isNative, targetOf } from '../spec/targets.js';
 import { largest, remember, sum } from '../util/arrays.js';
+import { blockFloatAround } from './block-float.js';
 import { chirpAround } from './chirp/index.js';
 import { COMPACT } from './compact/index.js';
 import { MATRIX } from './compact/matrix.js';
@@ -26,6 +27,7 @@ const ANY_FORM: FormModule = { build: buildKernel, variantsOf, lower };
 
 /** The forms are offered a spec in this order, and the first to accept it builds the kernel. */
 const FORMS: Readonly<Record<Form['kind'], FormModule>> = {
+  'block float': blockFloatAround(ANY_FORM),
   windowed: windowedAround(ANY_FORM),
   'separate sides': separateSidesAround(ANY_FORM),
   chirp: chirpAround(ANY_FORM),

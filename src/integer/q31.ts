@@ -5,6 +5,7 @@ import { chain, graphOf } from '../ir/builder.js';
 import type { Graph } from '../ir/graph.js';
 import type { Program } from '../ir/program.js';
 import type { Q31 } from '../kernel/kernel.js';
+import { type Arithmetic } from '../kernel/kernel.js';
 import { followRecipe, writeRecipe } from '../kernel/recipe.js';
 import { FINISH, runPasses } from '../passes/pipeline.js';
 import type { Spec } from '../spec/spec.js';
@@ -67,4 +68,11 @@ export function q31Arithmetic(spec: Spec, shifts: Q31['shifts'], stages: readonl
   const most = Math.ceil(size * 2 ** output + errorBound);
   const facts = factsOf(spec.inputBits, saturated(-most), saturated(most), errorBound);
   return { kind: 'q31', shifts, facts };
+}
+
+/** Block floating point rounds a quiet frame's outputs, even where those of a loud one are only shifted up. */
+export function withLastRounding(arithmetic: Arithmetic): Arithmetic {
+  if (arithmetic.kind !== 'q31') return arithmetic;
+  const { facts } = arithmetic;
+  return { ...arithmetic, facts: { ...facts, errorBound: roundedUp(facts.errorBound + 1 / 2) } };
 }

@@ -27,7 +27,8 @@ export type Form =
   | { readonly kind: 'compact' }
   | Windowed
   | Chirp
-  | SeparateSides;
+  | SeparateSides
+  | BlockFloat;
 
 export interface Unrolled {
   readonly kind: 'unrolled';
@@ -42,6 +43,12 @@ export interface Looped {
 export interface Windowed {
   readonly kind: 'windowed';
   readonly dct4: Kernel;
+}
+
+export interface BlockFloat {
+  readonly kind: 'block float';
+  /** The kernel for inputs that fill their words. */
+  readonly filled: Kernel;
 }
 
 export interface Chirp {
@@ -159,4 +166,10 @@ export interface IntegerFacts {
 /** For a forward exact kernel: the sweep from its coordinates to floating point. */
 export function decoderOf({ arithmetic }: Kernel): Sweep | undefined {
   return arithmetic.kind === 'exact' ? arithmetic.decoder : undefined;
+}
+
+/** The lengths at a family's largest size, whichever size the kernel describes. */
+export function longestLengthsOf(kernel: Kernel): number[] {
+  const largest = kernel.spec.family?.sizes.at(-1);
+  return largest ? lengthsOverSize(kernel).map((it) => it * largest) : lengthsOf(kernel);
 }

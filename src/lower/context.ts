@@ -18,6 +18,8 @@ export interface Context extends Pick<Kernel, 'spec' | 'arithmetic'> {
   readonly prepared: readonly Buffer[];
   /** The factors that scale the coefficients as they are loaded or stored: one each, or one for all. */
   readonly diagonal?: readonly Constant[];
+  /** For a kernel inside a family that has other sizes: the largest of its own that the outer sizes up to n use. */
+  readonly ownSizeUpTo?: (n: number) => number;
 }
 
 export function contextOf(
@@ -44,7 +46,7 @@ export function contextOf(
  * @param lengthUpTo what smaller sizes need, if that is not in proportion to the size
  */
 export function allocateFor(
-  { spec, platform }: Context,
+  { spec, platform, ownSizeUpTo = (n) => n }: Context,
   name: string,
   type: Type,
   most: number,
@@ -52,7 +54,8 @@ export function allocateFor(
   lengthUpTo = (n: number): number => Math.ceil((most * n) / spec.family!.sizes.at(-1)!),
 ): Allocation {
   if (!spec.family) return allocate(name, type, most);
-  return { ...allocate(name, type, most, platform.hasSlices ? used : most), lengthUpTo };
+  const allocation = allocate(name, type, most, platform.hasSlices ? used : most);
+  return { ...allocation, lengthUpTo: (n) => lengthUpTo(ownSizeUpTo(n)) };
 }
 
 /** The allocation, cut down to what the sizes up to n need. */

@@ -42,7 +42,7 @@ export class Expander extends TreeRewriter {
   }
 
   protected override statement(given: Statement): void {
-    if (given.op === 'store' && given.at.field && this.lacks.includes('structs')) {
+    if (given.op === 'store' && this.flattens(given.at)) {
       const value = cast(given.at.buffer.type.element, given.value);
       return this.statement(store(flatAddress(given.at), value));
     }
@@ -55,11 +55,11 @@ export class Expander extends TreeRewriter {
   }
 
   protected override address(it: Address): Address {
-    return super.address(this.lacks.includes('structs') ? flatAddress(it) : it);
+    return super.address(this.flattens(it) ? flatAddress(it) : it);
   }
 
   protected override expression(given: Expression): Expression {
-    if (given.op === 'load' && given.at.field && this.lacks.includes('structs'))
+    if (given.op === 'load' && this.flattens(given.at))
       return cast(given.type.element, load(this.address(given.at)));
     const it = super.expression(given);
     switch (it.op) {
@@ -74,6 +74,10 @@ export class Expander extends TreeRewriter {
       default:
         return it;
     }
+  }
+
+  private flattens({ buffer, field }: Address): boolean {
+    return !!field && !buffer.struct!.ownsArrays && this.lacks.includes('structs');
   }
 
   /** Adds just under a half, plus the lowest bit that is kept, so that a tie rounds to even. */

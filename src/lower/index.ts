@@ -12,6 +12,7 @@ import { Expander } from './expand.js';
 import { lowerSizedBatch, lowerSizedOne, lowerSizedStrided } from './family.js';
 import { lowerImage } from './image.js';
 import { lowerPrepare } from './prepare.js';
+import { withRuntimeTables } from './runtime-tables/index.js';
 import { lowerOne, lowerStrided, lowerToFloat } from './single.js';
 import { tableOf } from './tables.js';
 import type { ModuleContext, TransformCode } from './transform-code.js';
@@ -24,12 +25,14 @@ const LOWERINGS: Readonly<Record<Role, (context: ModuleContext) => Routine>> = {
   image: lowerImage,
   columns: lowerColumns,
   stream: (context) => context.code.stream!(context),
+  frame: (context) => context.code.frame!(context),
   to_float: lowerToFloat,
 };
 
 const FAMILY_LOWERINGS = { one: lowerSizedOne, batch: lowerSizedBatch, strided: lowerSizedStrided };
 
 function rolesOf({ spec, arithmetic }: Kernel): Role[] {
+  if (spec.runtimeWindow) return ['frame'];
   return [
     ...(spec.runtimeQuant ? ['prepare' as const] : []),
     ...entriesOf(spec),
@@ -62,10 +65,15 @@ export function modulesOf(
   const { spec, platform } = context;
   const table = exportedScale(kernel)?.table;
   const scale = table && tableOf(`${spec.name}_scale`, scaleType(spec), table);
-  const expander = new Expander(platform.lacks);
-  return variants.map((variant) => {
+  const lowered = variants.map((variant): Module => {
     const moduleContext = moduleContextOf(context, kernel, code, variant, roles);
-    const entries = roles.map((role) => expander.routine(moduleContext.entry(role)));
+    const entries = roles.map((role) => moduleContext.entry(role));
     return { bytes: variant.bytes, entries, scale, isGuarded: !!platform.refusal };
   });
+  const expander = new Expander(platform.lacks);
+  return (spec.runtimeTables ? withRuntimeTables(context, lowered) : lowered).map((it) => ({
+    ...it,
+    entries: it.entries.map((entry) => expander.routine(entry)),
+    context: it.context && { ...it.context, fill: expander.routine(it.context.fill) },
+  }));
 }

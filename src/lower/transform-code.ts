@@ -14,8 +14,8 @@ export interface TransformCode {
    * @param wantsStrides whether it should take the strides between rows, if it can
    */
   routineFor(variant: Variant, wantsStrides: boolean): { routine: Routine; isStrided: boolean };
-  /** The scalar routine that `k_columns` runs in each lane. */
-  routineInLanes?(): Routine;
+  /** The scalar routine that `k_columns` runs in each lane. Without one, it transforms a column at a time. */
+  readonly routineInLanes?: () => Routine;
   /** The sizes at which vectors of these bytes hardly help one transform, and by what factor they do. */
   poorSpeedups?(bytes: number): readonly { readonly n: number; readonly speedup: number }[];
   /** Whether the form can make a routine that takes strides. */
@@ -28,6 +28,8 @@ export interface TransformCode {
   readonly periodAt?: (plan: Count) => Expression;
   /** Lowers a windowed kernel's `k_stream`. */
   stream?(context: ModuleContext): Routine;
+  /** Lowers the `k` of --runtime-window. */
+  frame?(context: ModuleContext): Routine;
 }
 
 /** What is needed to lower a kernel for one size of register. */

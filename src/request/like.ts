@@ -28,6 +28,8 @@ const PRESETS = {
   imagehash: { ...BACKWARD, n: '32x32', keep: '8x8' },
   jpeg,
   vorbis: { ...CODEC, n: '32..4096', window: 'vorbis' },
+  aac: { type: 'mdct', gain: 2, n: '128,1024', runtimeWindow: true },
+  opus: { ...CODEC, n: '120..960', runtimeWindow: true },
   mp3: { ...CODEC, n: '6,18', window: 'sine' },
 } satisfies Record<string, Preset | ((given: Given) => Preset)>;
 

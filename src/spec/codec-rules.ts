@@ -71,6 +71,7 @@ export function checkCompact(spec: Spec, given: GivenOptions): void {
   const isBlock = sides.length === 2;
   const [[subject, otherwise]] = applying([
     [family, ['a family', 'give one size']],
+    [spec.runtimeTables, ['--runtime-tables', 'drop --runtime-tables']],
     [isChirp(spec) && !sizeOnlyChirpTakes(spec), ['the chirp algorithm', 'drop --algorithm']],
     [hasLargePrime(spec), ['a prime factor over 13', 'use another --n']],
     [needsPasses(spec), [isBlock ? 'a block in q31' : 'q31 at this size', 'use --precision f32']],

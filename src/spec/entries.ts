@@ -12,8 +12,8 @@ import { textOf } from './values.js';
 export const ENTRIES = ['one', 'batch', 'strided', 'image', 'columns', 'stream'] as const;
 export type Entry = (typeof ENTRIES)[number];
 
-/** A public function. `prepare` and `to_float` come from other flags than --entries. */
-export type Role = Entry | 'prepare' | 'to_float';
+/** A public function. Those that are no `Entry` come from other flags. With --runtime-window, `k` has the role `frame`. */
+export type Role = Entry | 'prepare' | 'to_float' | 'frame';
 
 /** Reads a list, or text with commas, and gives the entry points in the order of `ENTRIES`. */
 export function readEntries(value: unknown): Entry[] | 'all' {
@@ -44,6 +44,7 @@ export function hasImage(spec: Spec): boolean {
 
 /** Every entry point that the kernel's shape and target allow. */
 export function allEntriesOf(spec: Spec): Entry[] {
+  if (spec.runtimeWindow) return ['one'];
   const has: Partial<Record<Entry, boolean>> = {
     image: hasImage(spec),
     columns: spec.sides.length === 1,
@@ -59,7 +60,7 @@ export function entriesOf(spec: Spec): readonly Entry[] {
 
 /** The name of a public function, such as "k_batch". */
 export function entryName({ name }: Pick<Spec, 'name'>, role: Role): string {
-  return role === 'one' ? name : `${name}_${role}`;
+  return role === 'one' || role === 'frame' ? name : `${name}_${role}`;
 }
 
 /** `k_columns` exists only where --entries asks for it. */

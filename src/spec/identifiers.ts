@@ -42,12 +42,14 @@ function optionalSuffixes(spec: Spec): RegExp[] {
     [!!spec.entries, /^_(?:one|natural)(?:_|$)/],
     [
       spec.compact,
-      /^_(?:line|block|run|store|transpose(?=_\d)|plans|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
+      /^_(?:line|block|run|store|transpose(?=_\d)|plans|scales|twiddles|down|across|(?:first|split|pass|last)\d*)(?:_|$)/i,
     ],
     [
       isWindowed(spec),
       /^_(?:dct4|frame|stream|state|window|slopes|lap|rise|fall|flat|copy|join)(?:_|$)/i,
     ],
+    [spec.runtimeTables, /^_(?:context|init|fill|layouts|runs|gains|turn|series|entry)(?:_|$)/i],
+    [spec.isBlockFloat, /^_(?:filled|block_float)(?:_|$)/i],
     [isChirp(spec), /^_(?:chirp|padded|direct)(?:_|$)/i],
     [hasSeparateSides(spec), /^_(?:block|down|across)(?:_|$)/i],
     [suffixes, suffixes!],

@@ -14,7 +14,9 @@ import {
   isSynthesis,
 } from './traits.js';
 import { isLapped, periodOf } from './transform-types.js';
+import { catchRefusal, UsageError } from './usage-error.js';
 import type { Bounds } from './values.js';
+import { wholeNumber } from './values.js';
 
 const [USUAL_BITS, WORD_BITS] = [12, 32];
 /** A gain of 1, with a margin for the rounding of its factors. */
@@ -85,4 +87,14 @@ function peakGainsOf(spec: Spec): { synthesis: number; analysis: number } {
     synthesis: product(sides.map((it) => it.synthesis)) * largest(factors),
     analysis: product(sides.map((it) => it.analysis)) * largest(factors.map((it) => it && 1 / it)),
   };
+}
+
+export function readInputBits(value: unknown): number | 'auto' {
+  if (value === 'auto') return value;
+  return catchRefusal(
+    () => wholeNumber(2, WORD_BITS)(value),
+    ({ message }) => {
+      throw new UsageError(`${message}, or auto`);
+    },
+  );
 }

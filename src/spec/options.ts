@@ -4,6 +4,7 @@ import { tableReader } from './coefficients.js';
 import { ENTRIES, type Entry, readEntries } from './entries.js';
 import { readSizes } from './family.js';
 import { readStatedGain } from './gain.js';
+import { readInputBits } from './input-bits.js';
 import { STORED_TYPES, type StoredType } from './storage.js';
 import { type Target, targetOf, TARGETS } from './targets.js';
 import { readType, type TransformType, TYPES } from './transform-types.js';
@@ -63,6 +64,8 @@ export interface SpecOptions {
   windowTable?: number;
   /** The window rises over this many samples, and not n. */
   overlap?: number;
+  /** An mdct takes its window's slopes from the caller, works in the caller's signal, and keeps no state. */
+  runtimeWindow?: boolean;
   /** An inverse mdct gives only its middle n samples. */
   half?: boolean;
   /** Only these outputs, packed: 13, "1..8", "8x8". With `inverse`, only these inputs. */
@@ -95,9 +98,11 @@ export interface SpecOptions {
   loops?: boolean;
   /** The smallest code that is still fast. Implied by a family, and above 256 by a prime factor over 13. */
   compact?: boolean;
+  /** Tables are computed at start-up, in the caller's memory, which holds the scratch too. It implies `compact`. */
+  runtimeTables?: boolean;
   precision?: Precision;
-  /** Signed input width, for the integer precisions. A narrow `inType` sets its default, and so does a q31 decoder's narrow `outType`. */
-  inputBits?: number;
+  /** Signed input width, for the integer precisions. A narrow `inType` sets its default, and so does a q31 decoder's narrow `outType`. In q31, "auto" scales each input by its own peak. */
+  inputBits?: number | 'auto';
   /** For C and Rust, `dispatch` picks the vector size when the program runs. `wasm` gives TypeScript vectors. A number is the only width, in bits. */
   simd?: Simd | 128 | 256 | 512;
   /** Only these functions, as a list or as text such as "one,batch" or "all". */
@@ -178,6 +183,7 @@ const FRAMING = {
     wholeNumber(2),
     'the window rises over this many samples (default: n)',
   ),
+  runtimeWindow: switched('an mdct takes its window from the caller, and keeps no state'),
   half: switched('an inverse mdct gives only its middle n samples'),
 };
 
@@ -227,6 +233,9 @@ const METHOD = {
   nested: switched('a block as one transform, not rows then columns: the fewest operations'),
   loops: switched('loops over short steps, not unrolled code (implied above 4096, or 256 a side)'),
   compact: switched('the smallest code that is still fast (implied by a family)'),
+  runtimeTables: switched(
+    "compute the tables at start-up, in the caller's memory (implies --compact)",
+  ),
   fma: switched('use explicit fused multiply-adds'),
   precision: chosen(
     PRECISIONS,
@@ -235,8 +244,8 @@ const METHOD = {
   ),
   inputBits: valued(
     'bits',
-    wholeNumber(2, 32),
-    'signed input width of an integer kernel (default: 12, 32 in q31, or what the stored types need)',
+    readInputBits,
+    'signed input width of an integer kernel (default: 12, 32 in q31, or what the stored types need); in q31, auto scales each input by its own peak',
   ),
 };
 

@@ -54,9 +54,11 @@ export function needsPasses(spec: Sized & { precision: string }): boolean {
 }
 
 export function impliesCompact(
-  spec: Sized & { precision: string; family?: object; algorithm?: string },
+  spec: Sized & { precision: string; family?: object; algorithm?: string; runtimeTables: boolean },
 ): boolean {
-  return !!spec.family || isChirp(spec) || hasLargePrime(spec) || needsPasses(spec);
+  return (
+    !!spec.family || spec.runtimeTables || isChirp(spec) || hasLargePrime(spec) || needsPasses(spec)
+  );
 }
 
 /** Whether compact code has one graph for this side, and not passes. */

@@ -20,6 +20,7 @@ import {
   type SpecOptions,
 } from './options.js';
 import { checkCombination, checkStorage, checkWeights } from './rules.js';
+import { checkRuntimeFlags } from './runtime-rules.js';
 import { rulesOfSeparateSides } from './separate-sides.js';
 import { checkSides, impliesCompact, impliesLoops } from './sizes.js';
 import { converts, STORED_BYTES, type StoredType, workingType } from './storage.js';
@@ -51,6 +52,7 @@ export interface Spec {
   /** One multiplier for each kept coefficient. */
   readonly weights?: CoefficientTable;
   readonly window?: Window;
+  readonly runtimeWindow: boolean;
   readonly half: boolean;
   readonly runtimeQuant: boolean;
   readonly inType: StoredType;
@@ -64,10 +66,13 @@ export interface Spec {
   readonly fma: boolean;
   readonly loops: boolean;
   readonly compact: boolean;
+  readonly runtimeTables: boolean;
   readonly precision: Precision;
   /** Whether the code has f64 as well as the f32 that this spec describes. */
   readonly hasBothFloats: boolean;
   readonly inputBits: number;
+  /** Whether each input is first scaled up by its own peak, as with --input-bits auto. */
+  readonly isBlockFloat: boolean;
   /** Whether inputs saturate at `inputBits`. An integer kernel that converts at either end takes any input. */
   readonly clampsInput: boolean;
   readonly simd: Simd;
@@ -93,11 +98,13 @@ export function resolveSpec(options: object): Spec {
   const { gain = UNIT_GAIN } = given;
   const family = n.family && { sizes: n.family };
   const precision = given.precision ?? record.precisions[0];
+  const { runtimeTables = false } = given;
   const compact =
-    given.compact ?? impliesCompact({ type, sides, family, precision, algorithm: given.algorithm });
+    given.compact ??
+    impliesCompact({ type, sides, family, precision, runtimeTables, algorithm: given.algorithm });
   const convolves = isChirp(given) || sizeOnlyChirpTakes({ type, sides, family });
   // Compact code has loops of its own, and so has q31. A chirp of one size may have a looped dct4 inside.
-  const mayLoop = convolves ? !family : !compact && !isQ31({ precision });
+  const mayLoop = convolves ? !family && !runtimeTables : !compact && !isQ31({ precision });
   const outType = given.outType ?? workingType({ precision });
   // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
   const draft: Spec = {
@@ -118,6 +125,7 @@ export function resolveSpec(options: object): Spec {
     compact,
     // The window's table is read last. Until then, the rules only ask whether there is a window.
     window: given.window ? {} : undefined,
+    runtimeWindow: given.runtimeWindow ?? false,
     half: given.half ?? false,
     runtimeQuant: given.runtimeQuant ?? false,
     inType: given.inType ?? workingType({ precision }),
@@ -127,7 +135,9 @@ export function resolveSpec(options: object): Spec {
     zigzag: given.zigzag ?? false,
     precision,
     hasBothFloats: !!record.hasBothFloats && !(given.precision ?? given.inType ?? given.outType),
+    runtimeTables,
     inputBits: 0,
+    isBlockFloat: given.inputBits === 'auto',
     clampsInput: false,
     // A script gets 128-bit vectors only through WebAssembly.
     simd: simd === '128' && isScript({ target }) ? 'wasm' : simd,
@@ -138,13 +148,14 @@ export function resolveSpec(options: object): Spec {
   const settle = (it: Spec): Spec => ({
     ...it,
     algorithm: given.algorithm ?? defaultAlgorithm(it),
-    inputBits: given.inputBits ?? defaultInputBits(it),
+    inputBits: given.inputBits === 'auto' ? 32 : (given.inputBits ?? defaultInputBits(it)),
     clampsInput: !isFloating(it) && converts(it),
   });
   const entries = given.entries === 'all' ? allEntriesOf(draft) : given.entries;
   const spec = settle({ ...draft, entries });
   enforce(record.rules?.(spec) ?? []);
   checkWindow(spec, given);
+  checkRuntimeFlags(spec, given);
   checkChirp(spec);
   enforce(rulesOfSeparateSides(spec));
   checkCompact(spec, given);

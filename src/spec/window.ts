@@ -95,8 +95,8 @@ export function isSymmetric({ slopes }: Window): boolean {
 }
 
 /** Whether the kernel is a dct4 with its samples folded, windowed or reordered around it. */
-export function isWindowed({ window, half }: Pick<Spec, 'window' | 'half'>): boolean {
-  return window !== undefined || half;
+export function isWindowed({ window, half, runtimeWindow }: Spec): boolean {
+  return window !== undefined || half || runtimeWindow;
 }
 
 /** Whether a stream's slopes follow the sizes of the two frames that they join. */

@@ -26,8 +26,15 @@ import { endWeight, normWeights, userWeight } from './weights.js';
 /** The real parts of a complex diagonal, and its imaginary parts. */
 export type Diagonal = readonly [re: readonly Constant[], im: readonly Constant[]];
 
+/** The entries weights[i] · exp(iπ · angleAt(i) / over). The angle is a quadratic in i. */
+export interface ChirpFormula {
+  readonly weights: readonly Constant[];
+  readonly over: number;
+  readonly angleAt: (i: number) => number;
+}
+
 /** The diagonals at the input and at the output. They have the kernel's weights, and only the entries that it keeps. */
-export function chirpsOf(spec: Spec): Record<'pre' | 'post', Diagonal> {
+export function chirpsOf(spec: Spec): Record<'pre' | 'post', ChirpFormula> {
   const [n] = spec.sides;
   const { alpha, beta, wave } = traitsOf(spec);
   const N = periodOf(spec.type, n);
@@ -36,29 +43,31 @@ export function chirpsOf(spec: Spec): Record<'pre' | 'post', Diagonal> {
   const ofCoefficient = (k: number): Constant =>
     leavesScale(spec) ? norm[k] : norm[k].times(userWeight(spec, k - coefficients.first));
   const ofSample = (l: number): Constant => (l % (n - 1) === 0 ? endWeight(spec) : Constant.ONE);
-  /** @param shift that of the other index, which makes the phase grow with this one */
-  const diagonal = (
+  /** @param shift that of the other index, which makes the angle grow with this one */
+  const chirp = (
     span: Span,
     weightAt: typeof ofSample,
     shift: number,
     phase: number,
-  ): Diagonal => {
-    const run = (part: 'cos' | 'sin'): Constant[] =>
-      tabulate(lengthOf(span), (offset) => {
-        const i = span.first + offset;
-        const halfTurns = new Fraction(2 * i * (i + 2 * shift) + phase, 4 * N);
-        return Constant[part](halfTurns).times(weightAt(i));
-      });
-    return [run('cos'), run('sin')];
-  };
-  // The constant part of the phase, in units of π/4N. A sine is a cosine less a quarter turn.
+  ): ChirpFormula => ({
+    weights: tabulate(lengthOf(span), (i) => weightAt(span.first + i)),
+    over: 4 * N,
+    angleAt: (i) => 2 * (span.first + i) * (span.first + i + 2 * shift) + phase,
+  });
+  // A sine is a cosine less a quarter turn.
   const phase = 4 * alpha * beta - (wave === 'sin' ? 2 * N : 0);
   const ends = [
-    diagonal(samples, ofSample, alpha, 0),
-    diagonal(coefficients, ofCoefficient, beta, phase),
+    chirp(samples, ofSample, alpha, 0),
+    chirp(coefficients, ofCoefficient, beta, phase),
   ];
   const [pre, post] = isSynthesis(spec) ? ends.reverse() : ends;
   return { pre, post };
+}
+
+export function diagonalOf({ weights, over, angleAt }: ChirpFormula): Diagonal {
+  const run = (part: 'cos' | 'sin'): Constant[] =>
+    weights.map((weight, i) => Constant[part](new Fraction(angleAt(i), over)).times(weight));
+  return [run('cos'), run('sin')];
 }
 
 const responses = new Map<string, Diagonal>();

@@ -126,3 +126,19 @@ test.skipIf(!has('gcc', 'libvorbis'))("Ogg Vorbis files decode to libvorbis's sa
   expect(results.filter(([changes]) => changes > 1).length).toBeGreaterThan(10);
   expect(Math.max(...results.map(([, distance]) => distance))).toBeLessThan(1e-6);
 });
+
+test.skipIf(!has('gcc', 'libfaad', 'libopus'))(
+  'AAC and Opus files decode to the samples of libfaad and libopus',
+  () => {
+    const cwd = copyOf('codecs');
+    run('make', [`DCTGEN=${process.execPath} ${BIN}`, 'CFLAGS=-O1 -Wall -Wextra -Werror'], { cwd });
+    for (const codec of ['aac', 'opus']) {
+      const report = run(`gen/${codec}`, [join(ROOT, `test/fixtures/audio/clicks.${codec}`)], {
+        cwd,
+      });
+      // Every kind of frame was met, and the samples are not silence.
+      expect(report).not.toMatch(/ 0 (sine|KBD|long|short)|peak of 0\.0/);
+      expect(Number(/at most (\S+)/.exec(report)[1])).toBeLessThan(1e-6);
+    }
+  },
+);

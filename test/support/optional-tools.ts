@@ -19,6 +19,9 @@ export const OPTIONAL_TOOLS = {
   'clippy-driver': "Rust's lints",
   cargo: 'the Rust example',
   'rust-aarch64': "Rust with NEON, which needs rustup's target or RUST_AARCH64_SYSROOT",
+  'rust-1.63': 'Rust 1.63, which needs OLD_RUST to name the folder that .ci/run unpacks',
+  libfaad: 'the AAC example',
+  libopus: 'the Opus example',
   iverilog: 'Verilog simulation',
   verilator: 'Verilog lint',
   yosys: 'Verilog synthesis',
@@ -33,7 +36,12 @@ export const OPTIONAL_TOOLS = {
 };
 
 export const SOUNDS = '/usr/share/sounds/freedesktop/stereo';
-const HEADERS = { libjpeg: 'jpeglib.h', libvorbis: 'vorbis/codec.h' };
+const HEADERS = {
+  libjpeg: 'jpeglib.h',
+  libvorbis: 'vorbis/codec.h',
+  libfaad: 'neaacdec.h',
+  libopus: 'opus/opus.h',
+};
 
 export const RUSTC = process.env.RUSTC ?? 'rustc';
 const { RUST_AARCH64_SYSROOT } = process.env;
@@ -50,6 +58,7 @@ const imports = (python, modules) => spawnSync(python, ['-c', `import ${modules}
 
 const PROBES = {
   'rust-aarch64': hasArmRust,
+  'rust-1.63': () => existsSync(`${process.env.OLD_RUST}/usr/bin/rustc`),
   'debian-python': () =>
     imports(DEBIAN_PYTHON, 'scipy, pytest, ensurepip') &&
     readdirSync(DEBIAN_WHEELS).some((it) => it.startsWith('wheel-')),

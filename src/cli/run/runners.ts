@@ -10,7 +10,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import type { ts } from 'ts-morph';
-import type { Call } from '../../audit/calls.js';
+import type { Call } from '../../audit/call.js';
 import type { Outcome } from '../../audit/judge-calls.js';
 import type { Trial } from '../../audit/judge-stored.js';
 import type { Kernel } from '../../kernel/kernel.js';

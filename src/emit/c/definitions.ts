@@ -1,21 +1,23 @@
 /** Everything that one kernel defines in C, each with the register sizes that need it. */
 import type { Module, Routine, Table } from '../../code/tree.js';
-import { allStatements, calleesOf, reachedFrom, tablesIn } from '../../code/walk.js';
+import { type RuntimeContext } from '../../code/tree.js';
+import { allStatements, calleesOf, reachedFrom, rootsIn, tablesIn } from '../../code/walk.js';
 import { elementBytes, VECTOR_MACHINES } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
 import { remember } from '../../util/arrays.js';
 import { block } from '../../util/lines.js';
+import { printContextFunctions, printContextStruct } from './context.js';
 import { DISPATCHING } from './dispatch-macros.js';
 import { vectorType } from './macros.js';
 import type { CPrintOptions } from './printer.js';
 import {
-  templateName,
-  PLAIN,
   type CFragment,
-  printTemplate,
+  PLAIN,
   printRoutine,
+  printTemplate,
   signatureOf,
+  templateName,
 } from './routines.js';
 import { printTable } from './tables.js';
 
@@ -35,11 +37,20 @@ export function definitionsOf(
   spec: Spec,
   modules: readonly Module[],
   isHeaderOnly: boolean,
+  sharedTables: ReadonlySet<string>,
 ): CDefinition[] {
-  const definitions = new Definitions(spec, modules, isHeaderOnly ? 'static inline ' : '');
+  const definitions = new Definitions(
+    spec,
+    modules,
+    isHeaderOnly ? 'static inline ' : '',
+    sharedTables,
+  );
   const [scalar, ...wider] = modules;
+  const { context } = scalar;
+  if (context) definitions.add({ lines: printContextStruct(context), macros: [] });
   for (const module of [scalar, ...wider.reverse()]) definitions.addModule(module);
   definitions.addDispatchers();
+  if (context) definitions.addContext(context);
   if (scalar.scale)
     definitions.add(
       isHeaderOnly
@@ -75,6 +86,8 @@ class Definitions {
     private readonly spec: Spec,
     private readonly modules: readonly Module[],
     private readonly linkage: string,
+    /** The names of the tables that are printed apart, as several kernels use them. */
+    private readonly sharedTables: ReadonlySet<string>,
   ) {
     this.base = { ...PLAIN, kernel: spec.name, aligns: modules.length > 1 };
     // An entry point that calls routines is dispatched even if it is scalar, as it gains from newer instructions.
@@ -101,7 +114,8 @@ class Definitions {
     return definition;
   }
 
-  addModule({ bytes, entries }: Module): void {
+  addModule(module: Module): void {
+    const { bytes } = module;
     const machine = VECTOR_MACHINES.find((it) => it.bytes === bytes);
     const suffix = this.dispatched.length > 0 ? `_${machine?.name ?? 'plain'}` : '';
     const suffixed = new Set<Routine>();
@@ -113,7 +127,7 @@ class Definitions {
     const added = new Map<Routine, CDefinition>();
     const addText = (lines: readonly string[]): CDefinition =>
       this.add({ lines, macros: [] }, [bytes]);
-    const prepareLast = entries.toSorted((a, b) => isPrepare(a) - isPrepare(b));
+    const prepareLast = rootsIn(module).toSorted((a, b) => isPrepare(a) - isPrepare(b));
     for (const routine of reachedFrom(prepareLast)) {
       const callees = calleesOf(routine);
       const differs = (): boolean =>
@@ -128,7 +142,9 @@ class Definitions {
           ? this.print(routine, options, bytes)
           : remember(this.printed, routine, () => this.print(routine, options));
       const needs = [
-        ...tablesIn([routine]).map((it) => this.add(this.tableOf(it), [bytes])),
+        ...tablesIn([routine])
+          .filter(({ name }) => !this.sharedTables.has(name))
+          .map((it) => this.add(this.tableOf(it), [bytes])),
         ...(printed.aliases ?? []).map((it) => addText([it])),
         ...(template ? [addText(template.lines)] : []),
         ...callees.map((it) => added.get(it)!),
@@ -145,6 +161,11 @@ class Definitions {
       const lines = block(this.linkage + signatureOf(entry), [call]);
       this.add({ lines, macros: [DISPATCHING] }, undefined, before);
     }
+  }
+
+  addContext(context: RuntimeContext): void {
+    const lines = printContextFunctions(this.spec.name, context, this.linkage);
+    this.add({ lines, macros: [] }, undefined, [...this.byText.values()]);
   }
 
   private hasDispatcher({ name, contract }: Routine): boolean {
@@ -194,7 +215,7 @@ class Definitions {
 
   private tableOf(table: Table): CFragment {
     return remember(this.printed, table, () =>
-      printTable(table, 'static const', this.base.aligns ? 'aligned(64)' : undefined),
+      printTable(table, 'static const', ...(this.base.aligns ? ['aligned(64)'] : [])),
     );
   }
 }

@@ -1,6 +1,6 @@
 /** Prints a C99 file: the header comment and declarations, the scalar kernels, then the code for each register size. */
 import { stateIn } from '../../code/structs.js';
-import { reachedFrom } from '../../code/walk.js';
+import { reachedFrom, rootsIn, tablesIn } from '../../code/walk.js';
 import { nativeModules } from '../../forms/index.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { identityOf } from '../../spec/identity.js';
@@ -11,13 +11,15 @@ import { switchesSlopes } from '../../spec/window.js';
 import { comment, fileText, paragraphs } from '../../util/lines.js';
 import type { EmittedFile, FileOptions } from '../backend.js';
 import { type AuditedKernel, describeStack, FILE_HEADER, kernelHeader } from '../header.js';
+import { equalTables } from '../shared-tables.js';
+import { declareContext } from './context.js';
 import { type CDefinition, definitionsOf, isDispatched } from './definitions.js';
 import { DISPATCHING } from './dispatch-macros.js';
 import { gccOptions, USE_NEON } from './gcc-options.js';
 import { type Macro, REGISTER_CHOICE } from './macros.js';
 import { signatureOf } from './routines.js';
 import { orderedRuns, printRuns } from './sections.js';
-import { printFields, tableHead } from './tables.js';
+import { printFields, printSharedTable, tableHead } from './tables.js';
 
 /** A source file, a header that holds everything, or a header that only declares. */
 type CForm = 'source' | 'header-only' | 'declarations';
@@ -32,7 +34,7 @@ function takesPragmas(kernels: readonly Kernel[], form: CForm): boolean {
 }
 
 function hasIntegers(spec: Spec): boolean {
-  return !isFloating(spec) || converts(spec) || switchesSlopes(spec);
+  return !isFloating(spec) || converts(spec) || switchesSlopes(spec) || spec.runtimeTables;
 }
 
 function isUnfused({ spec }: Kernel): boolean {
@@ -75,7 +77,8 @@ function printFile(audited: readonly AuditedKernel[], form: CForm): string[] {
 }
 
 function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
-  const [{ entries, scale }] = nativeModules(kernel);
+  const [{ entries, scale, context }] = nativeModules(kernel);
+  const linkage = isHeaderOnly ? 'static inline ' : '';
   const state = stateIn(entries)?.struct;
   // The typedef is guarded, as a source file and its header may be in one translation unit.
   const typedef = state && [
@@ -88,11 +91,9 @@ function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
     '#endif',
   ];
   return [
+    ...(context ? declareContext(kernel.spec.name, linkage) : []),
     ...(typedef ?? []),
-    ...entries.flatMap((it) => [
-      ...comment(it.contract!.doc),
-      `${isHeaderOnly ? 'static inline ' : ''}${signatureOf(it)};`,
-    ]),
+    ...entries.flatMap((it) => [...comment(it.contract!.doc), `${linkage}${signatureOf(it)};`]),
     ...(scale && !isHeaderOnly ? [`extern const ${tableHead(scale)};`] : []),
   ];
 }
@@ -103,10 +104,17 @@ function printDefinitions(
   isHeaderOnly: boolean,
   hasPragmas: boolean,
 ): string[] {
+  const allTables =
+    kernels.length > 1
+      ? tablesIn(reachedFrom(kernels.flatMap(nativeModules).flatMap(rootsIn)))
+      : [];
+  const shared = equalTables(allTables).filter(({ length }) => length > 1);
+  const sharedNames = new Set(shared.flat().map(({ name }) => name));
+  const sharedTexts = shared.map(printSharedTable);
   const parts = kernels.map((kernel) => {
     const modules = nativeModules(kernel);
     const sizes = modules.map(({ bytes }) => bytes);
-    const runs = orderedRuns(definitionsOf(kernel.spec, modules, isHeaderOnly));
+    const runs = orderedRuns(definitionsOf(kernel.spec, modules, isHeaderOnly, sharedNames));
     const dispatches = isDispatched(kernel.spec, modules);
     const print = (section: CDefinition[][]): { macros: Macro[]; lines: string[] } => ({
       macros: section
@@ -147,7 +155,8 @@ function printDefinitions(
   return paragraphs([
     define([...scalar, ...rest].flatMap((it) => it.macros.flatMap(includersIn))),
     open,
-    define(scalar.flatMap((it) => it.macros)),
+    define([...sharedTexts, ...scalar].flatMap((it) => it.macros)),
+    ...sharedTexts.map((it) => it.lines),
     ...scalar.map((it) => it.lines),
     define([...(hasVectors ? [REGISTER_CHOICE] : []), ...rest.flatMap((it) => it.macros)]),
     hasVectors ? USE_NEON : [],

@@ -5,7 +5,8 @@ import { eachNameIn } from '../../code/walk.js';
 
 /** Statements of one kind share a line, up to this many. */
 const MOST_PER_LINE = {
-  value: 2,
+  vector: 2,
+  scalar: 2,
   constant: 4,
   count: 4,
   counter: 4,
@@ -19,9 +20,10 @@ function kindOf(it: Statement): keyof typeof MOST_PER_LINE {
   const { op, type } = it.value;
   const isInteger = op === 'number' && type.lanes === 1 && type.element === 'i32';
   if (op === 'constant' || isInteger) return 'constant';
-  if (!it.isMutable && type.lanes > 1) return 'value';
+  if (!it.isMutable && type.lanes > 1) return 'vector';
   if (it.variable.type.element === 'offset') return it.isMutable ? 'counter' : 'count';
-  return !it.isMutable && op === 'load' && isFloat(type.element) ? 'factor' : 'other';
+  if (it.isMutable || !isFloat(type.element)) return 'other';
+  return op === 'load' ? 'factor' : 'scalar';
 }
 
 /** @param fits whether these statements fit on one line, so that two groups may be joined */

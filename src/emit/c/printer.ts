@@ -19,17 +19,17 @@ import { byteRowsOf, hasByteTiles } from '../../lower/byte-tiles.js';
 import type { StoredType } from '../../spec/storage.js';
 import { chunk } from '../../util/arrays.js';
 import { fill, indent } from '../../util/lines.js';
-import { COMPARISON, CurlyPrinter, LOWEST, type Spelling, SUM, UNARY } from '../curly.js';
+import { COMPARISON, CurlyPrinter, LOWEST, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
 import { UNROLL } from './by-isa.js';
 import { loadByteTile, storeByteTile } from './byte-tiles.js';
 import { narrowing, operator, scalarRounding, vectorRounding, widening } from './conversions.js';
 import { fma } from './fma-macros.js';
 import { high, SCALAR_HIGH } from './high-halves.js';
 import { lineGroups } from './line-groups.js';
+import * as macros from './macros.js';
 import { isFourFloats, isPackable, packedStore, storeTwoTiles, WIDEN_SHORTS } from './packs.js';
 import { C_TYPES, literal, tagOf } from './syntax.js';
 import { tilePairsIn } from './tile-pairs.js';
-import * as macros from './macros.js';
 
 export interface CPrintOptions {
   readonly kernel: string;
@@ -285,6 +285,8 @@ export class CPrinter extends CurlyPrinter {
     if (it.op !== 'address') return this.expression(it);
     if (it.field) return this.element(it);
     const { name } = it.buffer;
+    if (it.index.op === 'sub' && fixedValue(it.index.args[0]) === 0)
+      return `${name} - ${this.expression(it.index.args[1], PRODUCT)}`;
     return fixedValue(it.index) === 0 ? name : `${name} + ${this.expression(it.index, SUM)}`;
   }
 

@@ -1,5 +1,6 @@
 /** How `verify --run` and `tune` build a kernel in C, and the program that they put around it. */
-import { FILLER } from '../../audit/calls.js';
+import { contextSizeOf, FILLER } from '../../audit/call.js';
+import { slopesFor } from '../../audit/frames.js';
 import type { Trial } from '../../audit/judge-stored.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
 import { entryName } from '../../spec/entries.js';
@@ -71,17 +72,28 @@ function printDriver(kernel: Kernel, { calls, divisors }: Trial): string {
     columns: 'in + a[0], a[2], out + a[1], a[3], (size_t)a[4]',
     image: 'in + a[0], out + a[1], (size_t)a[2], (size_t)a[3], a[4]',
     stream: 'in + a[0], out + a[1], state',
+    frame: spec.inverse
+      ? 'in + a[0], a[2], out + a[1], slopes, (size_t)a[3]'
+      : 'in + a[0], out + a[1], a[2], slopes, (size_t)a[3], slopes + 1, (size_t)a[4]',
     to_float: 'in + a[0], decoded + a[1]',
   };
   const cases = calls.map(({ entry, size, isRefused }, i) => {
     const name = entryName(spec, entry);
     const sizes = `(size_t)a[2]${takesNextSize(spec) ? ', (size_t)a[3]' : ''}`;
-    const use = spec.family
-      ? `{ if (${name}(${size ?? sizes}, ${args[entry]}) != ${!size ? 'a[4]' : isRefused ? -1 : 0}) abort(); }`
-      : `${name}(${args[entry]}${table});`;
+    const all = [
+      ...(spec.runtimeTables ? ['context'] : []),
+      ...(spec.family ? [size ?? sizes] : []),
+      args[entry],
+    ];
+    const call = `${name}(${all.join(', ')}${table})`;
+    const status = entry === 'stream' ? 'a[4]' : isRefused ? -1 : 0;
+    const use =
+      spec.family || entry === 'frame' ? `{ if (${call} != ${status}) abort(); }` : `${call};`;
     return `  if (call == ${i}) EACH_USE ${use}`;
   });
-  const hasState = calls.some(({ stream }) => stream);
+  const hasState = calls.some(({ entry }) => entry === 'stream');
+  // The context is given memory that is one byte off its alignment.
+  const contextBytes = `(1 + k_context_size(${contextSizeOf(spec)}))`;
   const decoding = calls.findIndex(({ entry }) => entry === 'to_float');
   return `#include <stdint.h>
 #include <stdio.h>
@@ -95,6 +107,8 @@ typedef ${C_TYPES[spec.inType]} in_value;
 typedef ${C_TYPES[spec.outType]} out_value;
 ${divisors ? `static ${C_TYPES[workingType(spec)]} *table;\nstatic const uint16_t divisors[] = {${divisors.join(', ')}};` : ''}
 ${hasState ? 'static k_state *state;' : ''}
+${spec.runtimeWindow ? `static const ${C_TYPES[workingType(spec)]} slopes[] = {${slopesFor(spec).join(', ')}};` : ''}
+${spec.runtimeTables ? 'static k_context *context;' : ''}
 static FILE *from, *to;
 
 static double get(void) {
@@ -146,6 +160,7 @@ int main(int argc, char **argv) {
   if (argc < 3 || !(from = fopen(argv[1], "rb")) || !(to = fopen(argv[2], "wb"))) return 1;
   ${divisors ? `k_prepare(divisors, table = NEW(${C_TYPES[workingType(spec)]}, ${divisors.length}));` : ''}
   ${hasState ? 'state = NEW(k_state, 1);' : ''}
+  ${spec.runtimeTables ? `char *memory = NEW(char, ${contextBytes});\n  if (k_context_size(1) || k_init(memory, 1) || !(context = k_init(memset(memory + 1, 0x7f, ${contextBytes} - 1), ${contextSizeOf(spec)}))) abort();` : ''}
   for (int call = 0; call < ${calls.length}; call++) {
     const size_t inputs = (size_t)get(), outputs = (size_t)get(), numbers = (size_t)get();
     const int is_in_place = (int)get(), is_timed = (int)get();
@@ -172,6 +187,7 @@ int main(int argc, char **argv) {
     RELEASE(args, numbers, "buffers");
   }
   ${divisors ? `RELEASE(table, ${divisors.length}, "table");` : ''}
+  ${spec.runtimeTables ? `RELEASE(memory, ${contextBytes}, "context");` : ''}
   ${hasState ? 'RELEASE(state, 1, "state");' : ''}
   ${exportedScale(kernel) ? 'for (size_t i = 0; i < sizeof k_scale / sizeof *k_scale; i++) put(k_scale[i]);' : ''}
   return fclose(from) != 0 || ferror(to) || fclose(to) != 0;

@@ -21,7 +21,7 @@ export function printFields({ fields }: Struct): string[] {
   return indent(lines);
 }
 
-export function printTable(table: Table, qualifiers: string, attribute?: string): CFragment {
+export function printTable(table: Table, qualifiers: string, ...attributes: string[]): CFragment {
   const { name, values, type, struct, doc } = table;
   const isLong = values.length > LONGEST_READABLE;
   const items = values.map((it) => (isLong ? shortLiteral : literal)(it, type.element));
@@ -34,10 +34,19 @@ export function printTable(table: Table, qualifiers: string, attribute?: string)
     ];
     return { lines: [...comment(doc), ...head, ...indent(fill(rows)), '};'], macros: [] };
   }
-  const head = `${qualifiers} ${attribute ? `${ATTRIBUTE.name}(${attribute}) ` : ''}${tableHead(table)} = {`;
+  const head = `${qualifiers} ${attributes.map((it) => `${ATTRIBUTE.name}(${it}) `).join('')}${tableHead(table)} = {`;
   const body = isLong ? fill(items, 118, ',', '') : fill(items);
   return {
     lines: [...comment(doc), head, ...indent(body), '};'],
-    macros: attribute ? [ATTRIBUTE] : [],
+    macros: attributes.length > 0 ? [ATTRIBUTE] : [],
+  };
+}
+
+/** One table under several names. It may be unused, as it stands outside the conditions on register size. */
+export function printSharedTable([first, ...others]: readonly Table[]): CFragment {
+  const { lines, macros } = printTable(first, 'static const', 'aligned(64)', 'unused');
+  return {
+    lines: [...lines, ...others.map(({ name }) => `#define ${name} ${first.name}`)],
+    macros,
   };
 }

@@ -17,11 +17,15 @@ export const PYTHON: TargetRecord = {
   isOptimizedByDefault: true,
   entries: ['one', 'batch', 'columns', 'stream'],
   // prettier-ignore
-  rules: ({ precision, scaled, entries }) => [
+  rules: ({ precision, scaled, entries, runtimeWindow, runtimeTables }) => [
     [precision !== 'f32' && precision !== 'f64', 'precision',
       `a Python package computes in floats, and not in ${precision}; drop --precision and store integers with --in-type and --out-type, or use --target c`],
     [scaled, 'scaled',
       'in Python, scaling the result yourself takes longer than the kernel does; drop --scaled, and fold your own factors in with --weights'],
+    [runtimeWindow, 'runtimeWindow',
+      'a Python stream keeps its own window and overlap; use --window in place of --runtime-window, or --target c'],
+    [runtimeTables, 'runtimeTables',
+      "a Python package shares its tables among threads, and has no caller's memory; drop --runtime-tables"],
     [entries, 'entries',
       'a Python function picks its entry point by the layout of each array; drop --entries'],
   ],

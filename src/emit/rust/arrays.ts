@@ -1,8 +1,8 @@
 /** A routine's scratch arrays. Safe Rust must initialise them, which is most of its cost over C. */
 import type { Buffer } from '../../code/tree.js';
-import { inline, item, macro } from './helpers.js';
+import { CELLS, inline, type Item, item, macro } from './helpers.js';
 import type { Library } from './library.js';
-import { list } from './style.js';
+import { block, list, SKIP } from './style.js';
 import { nameOf } from './syntax.js';
 
 const LINE_BYTES = 64;
@@ -54,6 +54,31 @@ const FITTED = macro(
   ],
 );
 
+/** `FITTED` for old compilers. It has to stand before its uses, as the 2015 edition cannot import a macro. */
+const FITTED_SCALARS: Item = {
+  ...item(
+    'let_fitted!',
+    [
+      '/// Declares working memory that is not much longer than this call needs, as all of it is filled.',
+      SKIP,
+      ...block('macro_rules! let_fitted', [
+        '($name:ident, $used:expr, $one:expr, $most:expr) => {',
+        '    let (mut a, mut b, mut c, mut d);',
+        '    let $name = cells(',
+        ...[64, 16, 4].map(
+          (part, i) =>
+            `        if $used <= $most / ${part} + ${HEADROOM} { ${'abc'[i]} = [$one; $most / ${part} + ${HEADROOM}]; &mut ${'abc'[i]}[..] } else`,
+        ),
+        '        { d = [$one; $most]; &mut d[..] }',
+        '    );',
+        '};',
+      ]),
+    ],
+    CELLS,
+  ),
+  comesFirst: true,
+};
+
 /** @param used how many values this call needs, if not all */
 export function printArray(
   array: Buffer & { readonly op: 'array' },
@@ -62,6 +87,21 @@ export function printArray(
   { library, aligns, depth }: { library: Library; aligns?: boolean; depth: number },
 ): string[] {
   const [name, isInLines] = [nameOf(array), aligns && array.type.lanes === 1];
+  // Code without vectors keeps to what Rust 1.63 has.
+  if (!aligns && array.type.lanes === 1) {
+    return used
+      ? list(
+          `${library.use(FITTED_SCALARS)}(`,
+          [name, used, one, String(array.length)],
+          ');',
+          depth,
+          { isMacro: true },
+        )
+      : [
+          `let ${name} = &mut [${one}; ${array.length}];`,
+          `let ${name} = ${library.use(CELLS)}(${name});`,
+        ];
+  }
   const whole = `${library.use(isInLines ? LINES : SCRATCH)}(${one}; ${array.length})`;
   return [
     ...(used

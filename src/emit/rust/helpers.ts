@@ -9,6 +9,8 @@ export interface Item {
   readonly name: string;
   readonly lines: readonly string[];
   readonly needs: readonly Item[];
+  /** Whether it stands before the kernels, and not in the module `support`. */
+  readonly comesFirst?: boolean;
 }
 
 export function item(name: string, text: string | readonly string[], ...needs: Item[]): Item {
@@ -56,7 +58,7 @@ export const REQUIRE = item(
   `#[inline]
 #[track_caller]
 pub fn require(name: &str, length: usize, needed: u128) {
-    assert!(length as u128 >= needed, "{name} has {length} values, but needs {needed}");
+    assert!(length as u128 >= needed, "{} has {} values, but needs {}", name, length, needed);
 }`,
 );
 
@@ -172,7 +174,8 @@ export function operator(
         two,
         [
           'let (size, divisor) = (a.unsigned_abs(), b as u32);',
-          'let Some(whole) = size.checked_div(divisor) else { return a.signum() * i32::MAX };',
+          'if divisor == 0 { return a.signum() * i32::MAX }',
+          'let whole = size / divisor;',
           'a.signum() * (whole + u32::from(2 * (size % divisor) + (whole & 1) > divisor)) as i32',
         ],
         'To the nearest integer, ties to even.',

@@ -15,6 +15,8 @@ import {
   type VectorNeeds,
 } from './vocabulary.js';
 
+const USE_CELL_IN_ANY_EDITION = ['extern crate core;', 'pub use self::core::cell::Cell;'];
+
 export class Library {
   private readonly items = new Map([[SOURCE.name, SOURCE]]);
   private readonly vectors = new Map<Element, VectorNeeds>();
@@ -52,6 +54,12 @@ export class Library {
     return typeName(type);
   }
 
+  printFirst(): string[] {
+    return paragraphs(
+      [...this.items.values()].filter((it) => it.comesFirst).map(({ lines }) => lines),
+    );
+  }
+
   print(): string[] {
     const types = [...this.vectors.values()].flatMap((it) => [...it.types.values()]);
     const imports = unique(
@@ -68,8 +76,10 @@ export class Library {
       ...block(
         'mod support',
         paragraphs([
-          ['pub use core::cell::Cell;', ...(this.vectors.size > 0 ? forVectors : [])],
-          ...[...this.items.values()].map(({ lines }) => lines),
+          this.vectors.size > 0
+            ? ['pub use core::cell::Cell;', ...forVectors]
+            : USE_CELL_IN_ANY_EDITION,
+          ...[...this.items.values()].filter((it) => !it.comesFirst).map(({ lines }) => lines),
           types.length > 0 ? INSTRUCTION.lines : [],
           ...[...this.vectors].flatMap(([element, vectors]) => printVectors(element, vectors)),
         ]),

@@ -2,7 +2,7 @@
 import { typeOf } from '../../code/build.js';
 import { stackOf } from '../../code/stack.js';
 import type { Module, Routine, Type } from '../../code/tree.js';
-import { allStatements, calleesOf, freeNames, reachedFrom } from '../../code/walk.js';
+import { allStatements, calleesOf, freeNames, reachedFrom, rootsIn } from '../../code/walk.js';
 import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
 import { remember } from '../../util/arrays.js';
@@ -55,7 +55,8 @@ export class Modules {
   constructor(private readonly library: Library) {}
 
   /** Adds a kernel's code for one register size, and says where each of its entry points lies. */
-  add(spec: Spec, { bytes, entries }: Module): number[] {
+  add(spec: Spec, module: Module): number[] {
+    const { bytes, entries } = module;
     const { library } = this;
     const routines = remember(this.contents, bytes, () => []);
     const features = X86_FEATURES[bytes];
@@ -66,7 +67,7 @@ export class Modules {
       if (home === bytes && path === spec.name) return `self::${path}`;
       return home === bytes || home === GENERIC ? path : `${MODULE_NAMES[home]}::${path}`;
     };
-    for (const routine of reachedFrom(entries)) {
+    for (const routine of reachedFrom(rootsIn(module))) {
       const generic = genericOf(routine, spec);
       if (generic) {
         this.addGeneric(generic.template, generic.type);

@@ -250,9 +250,6 @@ export class RustPrinter extends CurlyPrinter {
     const it = folded.op === 'add' || folded.op === 'sub' ? additionsFirst(folded) : folded;
     if (it.op !== 'add' && it.op !== 'sub' && it.op !== 'mul' && it.op !== 'div')
       return this.spell(it);
-    const [a, b] = it.args;
-    if (it.op === 'div' && a.op === 'add' && fixedValue(a.args[1]) === fixedValue(b)! - 1)
-      return `${this.expression(a.args[0], ATOM)}.div_ceil(${fixedValue(b)})`;
     return this.infix(it.op, it.args);
   }
 

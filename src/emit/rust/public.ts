@@ -62,14 +62,18 @@ export function printPublic(
   printCall: (args: string[]) => string[],
 ): string[][] {
   const contract = routine.contract!;
-  const { role, needs, implied, sizes, extents, locals = [] } = contract;
+  const { role, needs, implied, sizes, extents, locals = [], conditions = [] } = contract;
   const options = { library, depth: 1, pathOf: () => '' };
   const plain = new RustPrinter(options, []);
-  const [input, output] = routine.parameters.filter((it) => it.op !== 'variable');
+  const [input, output] = routine.parameters.filter(
+    (it): it is Buffer => it.op !== 'variable' && !it.struct,
+  );
   const isExact = role === 'one' || role === 'batch';
   const lengthOf = (buffer: Buffer): Expression => needs.find((it) => it.buffer === buffer)!.length;
   const sizeParameters = sizes
-    ? routine.parameters.slice(0, routine.parameters.indexOf(input))
+    ? routine.parameters
+        .slice(0, routine.parameters.indexOf(input))
+        .filter(({ op }) => op === 'variable')
     : [];
 
   const print = (isInPlace: boolean): string[] => {
@@ -91,7 +95,17 @@ export function printPublic(
     const guards = [
       ...sizeParameters.flatMap((it) => [
         ...list(`let is_size = matches!(`, [`${it.name}, ${sizes!.join(' | ')}`], ');', 1),
-        `assert!(is_size, "${it.name} is {${it.name}}, which is no size of this family");`,
+        ...list(
+          'assert!(',
+          ['is_size', `"${it.name} is {}, which is no size of this family"`, it.name],
+          ');',
+          1,
+          { isMacro: true },
+        ),
+      ]),
+      ...conditions.flatMap(({ holds, message }) => [
+        ...binding('let holds =', plain.expression(holds), 1),
+        ...list('assert!(', ['holds', `"${message}"`], ');', 1, { isMacro: true }),
       ]),
       ...(extents
         ? block(`if ${extents.map((it) => `${nameOf(it)} == 0`).join(' || ')}`, ['return;'])

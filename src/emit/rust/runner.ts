@@ -1,5 +1,7 @@
 /** How `verify --run` and `tune` build a kernel in Rust, and the program that they put around it. */
-import { type Call, FILLER } from '../../audit/calls.js';
+import type { Call } from '../../audit/call.js';
+import { contextSizeOf, FILLER } from '../../audit/call.js';
+import { slopesFor } from '../../audit/frames.js';
 import type { Trial } from '../../audit/judge-stored.js';
 import { exportedScale, type Kernel, lengthsOf } from '../../kernel/kernel.js';
 import { entryName } from '../../spec/entries.js';
@@ -74,9 +76,12 @@ function printCall(kernel: Kernel, { entry, size, isInPlace }: Call, hasTable: b
     columns: isInPlace ? [output, 'a[2]', 'a[4]'] : [input, 'a[2]', output, 'a[3]', 'a[4]'],
     image: [...ends, 'a[2]', 'a[3]', 'a[4]'],
     stream: [...ends, '&mut state'],
+    frame: spec.inverse
+      ? [input, 'a[2]', '&mut output[..]', 'a[1]', '&slopes', 'a[3]']
+      : ['&input[..]', 'a[0]', output, 'a[2]', '&slopes', 'a[3]', '&slopes[1..]', 'a[4]'],
   }[entry as string];
   const name = `k::${entryName(spec, entry)}${isInPlace ? '_in_place' : ''}`;
-  const call = `${name}(${[...sizes, ...(args ?? ends), ...(hasTable ? ['&table'] : [])].join(', ')})`;
+  const call = `${name}(${[...(spec.runtimeTables ? ['&mut context'] : []), ...sizes, ...(args ?? ends), ...(hasTable ? ['&table'] : [])].join(', ')})`;
   return spec.family && entry === 'stream' ? `assert_eq!(${call}, a[4])` : call;
 }
 
@@ -109,7 +114,9 @@ fn check() {
     let mut get = |count: usize| given.by_ref().take(count).collect::<Vec<_>>();
     let mut results: Vec<f64> = Vec::new();
     ${divisors ? `let mut table = [Default::default(); ${divisors.length}];\n    k::k_prepare(&[${divisors.join(', ')}], &mut table);` : ''}
-    ${calls.some(({ stream }) => stream) ? 'let mut state = k::KState::new();' : ''}
+    ${calls.some(({ entry }) => entry === 'stream') ? 'let mut state = k::KState::new();' : ''}
+    ${spec.runtimeTables ? `let mut context = k::KContext::new(${contextSizeOf(spec)});` : ''}
+    ${spec.runtimeWindow ? `let slopes = [${slopesFor(spec).join(', ')}];` : ''}
     for call in 0..${calls.length} {
         let [inputs, outputs, numbers, is_in_place, is_timed] = std::array::from_fn(|_| get(1)[0] as usize);
         let args: Vec<_> = get(numbers).iter().map(|&it| it as usize).collect();

@@ -25,12 +25,12 @@ export function optionalCount({ parameters, contract }: Routine): Contract['impl
 
 export function printGuards(routine: Routine, kernel: string, printer: ScriptPrinter): string[] {
   const { parameters, contract } = routine;
-  const { needs, extents, sizes, locals = [] } = contract!;
+  const { needs, extents, sizes, locals = [], conditions = [] } = contract!;
   const optional = optionalCount(routine);
   const numbers = parameters.flatMap((it, i) => {
     if (it.op !== 'variable') return [];
     const name = printer.nameOf(it);
-    if (sizes && parameters.slice(0, i).every(({ op }) => op === 'variable'))
+    if (sizes && parameters.slice(0, i).every((each) => each.op === 'variable' || each.struct))
       return block(`if (${sizes.map((size) => `${name} !== ${size}`).join(' && ')})`, [
         `throw new RangeError(\`${kernel}: ${name} is \${${name}}, but must be ${listOf(sizes.map(String))}\`);`,
       ]);
@@ -56,6 +56,11 @@ export function printGuards(routine: Routine, kernel: string, printer: ScriptPri
   };
   return [
     ...numbers,
+    ...conditions.flatMap(({ holds, message }) =>
+      block(`if (!(${printer.expression(holds)}))`, [
+        `throw new RangeError('${kernel}: ${message}');`,
+      ]),
+    ),
     ...(extents
       ? [`if (${extents.map((it) => `${printer.nameOf(it)} === 0`).join(' || ')}) return;`]
       : []),

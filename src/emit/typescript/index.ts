@@ -2,14 +2,16 @@
 import type { Options as PrettierOptions } from 'prettier';
 import { flatLength, stateIn, type StructBuffer } from '../../code/structs.js';
 import type { Buffer, Routine, Table } from '../../code/tree.js';
-import { allStatements, reachedFrom, tablesIn } from '../../code/walk.js';
+import { allStatements, reachedFrom, rootsIn, tablesIn } from '../../code/walk.js';
 import { lowerKernel } from '../../forms/index.js';
 import { isQ31 } from '../../spec/traits.js';
-import { groupBy, largest } from '../../util/arrays.js';
+import { groupBy, largest, remember } from '../../util/arrays.js';
 import type { EmittedFile, Emitter } from '../backend.js';
 import { UNARY } from '../curly.js';
 import { type AuditedKernel, FILE_HEADER, kernelHeader } from '../header.js';
 import { literalOf } from '../literals.js';
+import { contentKeyOf } from '../shared-tables.js';
+import { contextStatements } from './context.js';
 import {
   asCommonJs,
   constantOf,
@@ -39,24 +41,28 @@ async function emitScript(
 ): Promise<EmittedFile> {
   const [bulk, isTyped] = [new Bulk(style), dialect === 'ts'];
   const declared: TopLevelStatement[] = [];
+  const tableNames = new Map<string, string>();
   for (const it of audited) {
     const wasm = it.kernel.spec.simd === 'wasm' ? await embed(it, isTyped) : undefined;
-    declared.push(...kernelStatements(it, isTyped, bulk, wasm));
+    declared.push(...kernelStatements(it, isTyped, bulk, tableNames, wasm));
   }
   const statements = dialect === 'cjs' ? asCommonJs(declared) : declared;
   return { code: await bulk.format(printModule([FILE_HEADER.join('\n'), ...statements])) };
 }
 
+/** @param tableNames the name under which the file has each table so far, by its content */
 function kernelStatements(
   audited: AuditedKernel,
   isTyped: boolean,
   bulk: Bulk,
+  tableNames: Map<string, string>,
   wasm?: Embedding,
 ): TopLevelStatement[] {
   const { kernel } = audited;
   const { name } = kernel.spec;
-  const [{ entries, scale }] = lowerKernel(kernel, JAVASCRIPT.platform!);
-  const [routines, state] = [reachedFrom(entries), stateIn(entries)];
+  const [module] = lowerKernel(kernel, JAVASCRIPT.platform!);
+  const { entries, scale, context } = module;
+  const [routines, state] = [reachedFrom(rootsIn(module)), stateIn(entries)];
   const print = (routine: Routine): TopLevelStatement => {
     const { contract, body } = routine;
     const isLooped = allStatements(body).some((it) => it.op === 'loop' && !it.isOverLines);
@@ -121,13 +127,17 @@ function kernelStatements(
   return [
     `\n${kernelHeader(audited).join('\n')}\n\n`,
     ...(scale ? [declareTable(scale, true)] : []),
+    ...(context ? contextStatements(name, context, isTyped) : []),
     ...entries.map(print),
     ...(state ? [stateMaker(name, state, isTyped)] : []),
     ...(wasm ? [wasm.buffers] : []),
     ...routines.filter(({ contract }) => !contract).map(print),
     `${specialise('helpers.ts', helpers, { name, isTyped, constants: { name } })}\n\n`,
     ...arrays,
-    ...tablesIn(routines).map((it) => declareTable(it)),
+    ...tablesIn(routines).map((it) => {
+      const first = remember(tableNames, contentKeyOf(it), () => it.name);
+      return first === it.name ? declareTable(it) : `const ${it.name} = ${first};\n`;
+    }),
     ...(wasm ? [wasm.runtime] : []),
   ];
 }
@@ -160,7 +170,14 @@ function parametersOf(routine: Routine, printer: ScriptPrinter): Parameter[] {
   return [
     ...own.map((it) => ({
       name: printer.nameOf(it),
-      type: it.op === 'variable' ? 'number' : it.isConst ? READABLE : WRITABLE,
+      type:
+        it.op === 'variable'
+          ? 'number'
+          : it.struct?.ownsArrays
+            ? it.struct.name
+            : it.isConst
+              ? READABLE
+              : WRITABLE,
       initializer:
         it === optional?.count
           ? `Math.ceil(input.length / ${printer.expression(optional.per, UNARY)})`

@@ -81,6 +81,7 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'allocate':
         return [];
       case 'point':
+        if (it.at.field) return `const ${this.nameOf(it.buffer)} = ${this.element(it.at)};`;
         return `const ${this.nameOf(it.buffer)} = ${this.expression(this.indexOf(it.at))};`;
       case 'store':
         return `${this.element(it.at)} = ${this.stored(it.at.buffer.type.element, it.value)};`;
@@ -129,8 +130,14 @@ export class ScriptPrinter extends CurlyPrinter {
       case 'max':
         return this.invoke(`Math.${op}`, args);
       case 'equal':
-        return [args.map((it) => this.expression(it, SUM)).join(' === '), COMPARISON];
+      case 'unequal':
+        return [
+          args.map((it) => this.expression(it, SUM)).join(op === 'equal' ? ' === ' : ' !== '),
+          COMPARISON,
+        ];
       case 'convert':
+        if (element === 'f32' && args[0].type.element === 'f64')
+          return rounded(element, this.spell(args[0]));
         if (isFloat(element) || !isFloat(args[0].type.element)) return this.spell(args[0]);
         return [
           `Math.min(Math.max(${this.expression(args[0])}, ${-(2 ** 31)}), ${2 ** 31 - 1}) | 0`,
@@ -166,6 +173,7 @@ export class ScriptPrinter extends CurlyPrinter {
 
   /** The caller's arrays may be of any kind, and are read as a typed array would hold their values. */
   private load(at: Address, element: Element): Spelling {
+    if (at.field) return this.element(at);
     const [stored, value] = [at.buffer.type.element, this.element(at) + (this.isTyped ? '!' : '')];
     if (rootOf(at.buffer).op !== 'parameter') return value;
     const coerced = COERCIONS[stored]?.(value);
@@ -200,6 +208,7 @@ export class ScriptPrinter extends CurlyPrinter {
 
   /** `| 0` spares V8 an overflow check on every index. */
   private element(at: Address): string {
+    if (at.field) return `${this.nameOf(at.buffer)}.${at.field.name}`;
     const [index, root] = [this.indexOf(at), rootOf(at.buffer)];
     const isBare = !('args' in index) || (this.isLooped && root.op !== 'parameter');
     return `${this.arrayOf(root)}[${isBare ? this.expression(index) : `(${this.expression(index)}) | 0`}]`;

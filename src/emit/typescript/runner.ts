@@ -1,28 +1,36 @@
 /** The program that `verify --run` and `tune` put around a kernel in a script, or in bare WebAssembly. */
-import { FILLER } from '../../audit/calls.js';
+import { contextSizeOf, FILLER } from '../../audit/call.js';
+import { slopesFor } from '../../audit/frames.js';
 import type { Trial } from '../../audit/judge-stored.js';
 import { sizeOf } from '../../ir/program.js';
 import { exportedScale, type Kernel } from '../../kernel/kernel.js';
+import { elementBytes } from '../../layout/machines.js';
 import type { Spec } from '../../spec/spec.js';
 import { scaleType, STORED_BYTES, workingType } from '../../spec/storage.js';
 import { stateLength, takesNextSize } from '../../spec/window.js';
 import type { Runner } from '../backend.js';
 import { arrayOf } from './syntax.js';
 
-/** The sizes that a family's stream takes before its buffers. */
+/** What a stream takes before its buffers. */
 function sizesOf(spec: Spec): string {
-  return spec.family ? `a[2], ${takesNextSize(spec) ? 'a[3], ' : ''}` : '';
+  return contextOf(spec) + (spec.family ? `a[2], ${takesNextSize(spec) ? 'a[3], ' : ''}` : '');
+}
+
+function contextOf({ runtimeTables }: Spec): string {
+  return runtimeTables ? 'context, ' : '';
 }
 
 /** This and `forBareModule` both define `entries`, `scale`, and `arrays`, which makes the buffers of a call. */
 function forModule({ spec, program }: Kernel, divisors: Trial['divisors']): string {
   const table = divisors ? ', table' : '';
-  const size = spec.family ? 'n, ' : '';
+  const size = contextOf(spec) + (spec.family ? 'n, ' : '');
   const shortest = Math.min(sizeOf(program.input), sizeOf(program.output));
   return `import * as module from './k.mjs';
 const { k, k_batch, k_image, k_prepare, k_buffers, k_scale: scale, k_to_float } = module;
 const table = new ${arrayOf(workingType(spec))}(${divisors?.length ?? 0});
 const state = module.k_state?.();
+const context = module.k_init?.(${contextSizeOf(spec)});
+const slopes = [${spec.runtimeWindow ? slopesFor(spec).join(', ') : ''}];
 k_prepare?.([${divisors?.join(', ') ?? ''}], table);
 const entries = {
   one: (input, output, a, n) => k(${size}input, output${table}, a[0], a[1]),
@@ -30,6 +38,7 @@ const entries = {
   columns: (input, output, a, n) => module.k_columns(${size}input, a[2], output, a[3], a[4]${table}, a[0], a[1]),
   image: (input, output, a) => k_image(input, output, a[2], a[3], a[4]${table}),
   stream: (input, output, a) => module.k_stream(${sizesOf(spec)}input, output, state, a[0], a[1]),
+  frame: (input, output, a, n) => k(${size}${spec.inverse ? 'input, a[2], output, a[1], slopes, a[3], a[0]' : 'input, a[0], output, a[2], slopes, a[3], slopes.slice(1), a[4], a[1]'}),
   to_float: (input, output, a) => k_to_float(input, output, a[0], a[1]),
 };
 function arrays(inputs, outputs, Output, isShared) {
@@ -42,15 +51,20 @@ function arrays(inputs, outputs, Output, isShared) {
 function forBareModule(kernel: Kernel, divisors: Trial['divisors']): string {
   const scale = exportedScale(kernel);
   const Scale = arrayOf(scaleType(kernel.spec));
-  const size = kernel.spec.family ? 'n, ' : '';
-  const held = kernel.spec.window ? stateLength(kernel.spec) : (divisors?.length ?? 0);
+  const { spec } = kernel;
+  const size = contextOf(spec) + (spec.family ? 'n, ' : '');
+  const slopes = spec.runtimeWindow ? slopesFor(spec) : [];
+  const held = kernel.spec.window ? stateLength(kernel.spec) : (divisors ?? slopes).length;
   const heldBytes = held * STORED_BYTES[workingType(kernel.spec)];
   return `const bytes = readFileSync(new URL('k.wasm', import.meta.url));
 const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
 const { memory, k, k_batch, k_image, k_prepare, k_scale } = exports;
 const scale = k_scale && new ${Scale}(memory.buffer, k_scale.value, ${scale?.table.length ?? 0}).slice();
-// A table or a state ends where the input's guard starts.
-const table = exports.heap_base.value + ${heldBytes % 8};
+// Any context comes first, off its alignment. A table, a state or the slopes end where the input's guard starts.
+const contextBytes = exports.k_context_size?.(${contextSizeOf(spec)}) ?? 0;
+memory.grow(1 + (contextBytes >> 16));
+const context = exports.k_init?.(exports.heap_base.value + 1, ${contextSizeOf(spec)});
+const table = exports.heap_base.value + 8 * Math.ceil((1 + contextBytes) / 8) + ${heldBytes % 8};
 function arrays(inputs, outputs, Output) {
   const [from, to] = [table + ${heldBytes}, table + ${heldBytes} + 8 * inputs];
   memory.grow(Math.ceil(Math.max(0, to + 8 * outputs - memory.buffer.byteLength) / 65536));
@@ -59,12 +73,14 @@ function arrays(inputs, outputs, Output) {
 const [divisors] = arrays(${heldBytes}, 0, Input);
 new Uint16Array(memory.buffer, divisors.byteOffset).set([${divisors?.join(', ') ?? ''}]);
 k_prepare?.(divisors.byteOffset, table);
+new ${arrayOf(workingType(spec))}(memory.buffer, table, ${slopes.length}).set([${slopes.join(', ')}]);
 const at = (array, index) => array.byteOffset + index * array.BYTES_PER_ELEMENT;
 const entries = {
   one: (input, output, a, n) => k(${size}at(input, a[0]), at(output, a[1]), table),
   batch: (input, output, a, n) => k_batch(${size}at(input, 0), at(output, 0), a[2], table),
   columns: (input, output, a, n) => exports.k_columns(${size}at(input, a[0]), a[2], at(output, a[1]), a[3], a[4], table),
   image: (input, output, a) => k_image(at(input, a[0]), at(output, a[1]), a[2], a[3], a[4], table),
+  frame: (input, output, a, n) => k(${size}${spec.inverse ? 'at(input, a[0]), a[2], at(output, a[1]), table, a[3]' : `at(input, a[0]), at(output, a[1]), a[2], table, a[3], table + ${elementBytes(spec)}, a[4]`}),
   stream: (input, output, a) => exports.k_stream(${sizesOf(kernel.spec)}at(input, a[0]), at(output, a[1]), table),
 };`;
 }

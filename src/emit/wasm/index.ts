@@ -1,12 +1,13 @@
 /** Emits a WebAssembly module as text. It runs the same programs that C runs on 16-byte vectors. */
 import type { Module, Routine } from '../../code/tree.js';
-import { reachedFrom } from '../../code/walk.js';
+import { reachedFrom, rootsIn } from '../../code/walk.js';
 import { lowerKernel } from '../../forms/index.js';
 import type { Role } from '../../spec/entries.js';
 import { comment, indent, paragraphs } from '../../util/lines.js';
 import type { EmittedFile } from '../backend.js';
 import { type AuditedKernel, FILE_NOTE, kernelHeader } from '../header.js';
 import { assemble } from './assemble.js';
+import { describeContext, printContextFunctions } from './context.js';
 import { Memory, PAGE_BYTES } from './memory.js';
 import { printRoutine } from './printer.js';
 import { WEBASSEMBLY } from './target.js';
@@ -24,13 +25,19 @@ export function emitWat(
   const memory = new Memory();
   const kernels = audited.map((it) => {
     const module = lowerKernel(it.kernel, WEBASSEMBLY.platform!, roles).at(-1)!;
-    const { scale, entries } = module;
+    const { scale, context } = module;
+    const { name } = it.kernel.spec;
     return paragraphs([
-      kernelHeader(it, describeExports(module), ';;'),
+      kernelHeader(
+        it,
+        [...describeExports(module), ...(context ? describeContext(name) : [])],
+        ';;',
+      ),
+      context ? printContextFunctions(name, context) : [],
       scale && !roles
         ? [`(global (export "${scale.name}") i32 (i32.const ${memory.addressOf(scale)}))`]
         : [],
-      ...reachedFrom(entries)
+      ...reachedFrom(rootsIn(module))
         .reverse()
         .map((routine) => printRoutine(routine, memory)),
     ]);
@@ -50,7 +57,7 @@ export function emitWat(
 
 function describeExports({ entries, scale }: Module): string[] {
   const signatureOf = ({ name, parameters }: Routine): string =>
-    `${name}(${parameters.map((it) => (it.op === 'variable' ? it.name : `${it.name}: *${it.type.element}`)).join(', ')})`;
+    `${name}(${parameters.map((it) => (it.op === 'variable' || it.struct?.ownsArrays ? it.name : `${it.name}: *${it.type.element}`)).join(', ')})`;
   return [
     'Pointers are byte addresses.',
     ...entries.flatMap((it) => [signatureOf(it), ...indent(it.contract!.doc)]),

@@ -6,6 +6,7 @@ import type { Buffer, Table, Type } from '../../code/tree.js';
 import { chunk, remember, tabulate } from '../../util/arrays.js';
 import { indent } from '../../util/lines.js';
 import { literalOf } from '../literals.js';
+import { contentKeyOf } from '../shared-tables.js';
 
 /** Large buffers start on a cache line. */
 export const ALIGNMENT = 64;
@@ -15,6 +16,7 @@ const BYTES_ON_A_LINE = 32;
 export class Memory {
   private used = 0;
   private readonly addresses = new Map<string, number>();
+  private readonly byContent = new Map<string, number>();
   /** The data segments. */
   readonly data: string[] = [];
 
@@ -26,7 +28,9 @@ export class Memory {
   /** A table is stored on its first use. Arrays with the same name and size share an address. */
   addressOf(buffer: Buffer & { op: 'array' | 'table' }): number {
     if (buffer.op === 'table')
-      return remember(this.addresses, buffer.name, () => this.store(buffer));
+      return remember(this.addresses, buffer.name, () =>
+        remember(this.byContent, contentKeyOf(buffer), () => this.store(buffer)),
+      );
     const bytes = buffer.length * bytesOf(buffer.type);
     return remember(this.addresses, `${buffer.name} ${bytes}`, () => this.reserve(bytes));
   }

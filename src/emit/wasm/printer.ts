@@ -39,7 +39,9 @@ export function printRoutine(routine: Routine, memory: Memory): string[] {
   const printer = new WatPrinter(memory);
   const declared = parameters.filter(isPassed).map((it) => `(param $${it.name} i32)`);
   const lines = printer.statements(body);
-  const locals = [...printer.locals].map(([local, type]) => `(local ${local} ${type})`);
+  const locals = [...printer.locals]
+    .filter(([local]) => !parameters.some((it) => local === `$${it.name}`))
+    .map(([local, type]) => `(local ${local} ${type})`);
   return [
     [
       `(func $${name}`,
@@ -88,7 +90,10 @@ class WatPrinter {
         this.declare(it.variable, this.value(it.value));
         return [];
       case 'point':
-        this.declare({ ...it.buffer, type: WORD }, this.operand(it.at));
+        this.declare(
+          { ...it.buffer, type: WORD },
+          it.at.field ? this.field(it.at) : this.operand(it.at),
+        );
         return [];
       case 'store':
         return store(
@@ -164,6 +169,11 @@ class WatPrinter {
     };
   }
 
+  /** A field of a context. Each is a word: its largest size, or the address of an array. */
+  private field({ buffer, field }: Address): string {
+    return `(i32.load offset=${4 * buffer.struct!.fields.indexOf(field!)} (local.get $${buffer.name}))`;
+  }
+
   private operand(it: Operand): string {
     if (it.op !== 'address') return this.value(it);
     const { offset, pointer } = this.place(it);
@@ -189,6 +199,7 @@ class WatPrinter {
       case 'constant':
         return immediate(type, literalOf(it.value, type.element));
       case 'load': {
+        if (it.at.field) return this.field(it.at);
         const place = this.place(it.at);
         const { buffer } = it.at;
         const text =
@@ -230,7 +241,8 @@ class WatPrinter {
       case 'atLeast':
         return `(i32.${op === 'less' ? 'lt' : 'ge'}_${sign} ${a} ${b})`;
       case 'equal':
-        return `(i32.eq ${a} ${b})`;
+      case 'unequal':
+        return `(i32.${op === 'equal' ? 'eq' : 'ne'} ${a} ${b})`;
       case 'convert':
         return convert(args[0].type, type, a);
       case 'neg':

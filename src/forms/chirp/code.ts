@@ -33,18 +33,16 @@ import { allocateFor } from '../../lower/context.js';
 import { endsOf, OWN } from '../../lower/ends.js';
 import { lowerGraph, slotReader } from '../../lower/graph.js';
 import { type FieldReader, PERIOD_DOC, structTable } from '../../lower/struct-tables.js';
-import { tableOf } from '../../lower/tables.js';
 import { type TransformCode } from '../../lower/transform-code.js';
 import { type Width, Widths } from '../../lower/widths.js';
-import { convolvedSizesOf } from '../../spec/chirp.js';
-import { allSizesOf, memberAt } from '../../spec/family.js';
+import { convolvedSizesOf, paddedSizeUpTo } from '../../spec/chirp.js';
+import { allSizesOf } from '../../spec/family.js';
 import { conversionOf, workingType } from '../../spec/storage.js';
 import { periodOf } from '../../spec/transform-types.js';
-import type { Diagonal } from '../../transforms/chirp.js';
-import { chirpsOf, responseOf } from '../../transforms/chirp.js';
 import { remember, startsOf } from '../../util/arrays.js';
 import { type InnerCode } from '../inner.js';
 import { type DiagonalLoop, loopsOf, type Run } from './loops.js';
+import { chirpTablesOf } from './tables.js';
 
 export interface InnerKernel extends InnerCode {
   readonly sizes: readonly number[];
@@ -74,26 +72,8 @@ export class ChirpCode implements TransformCode {
   ) {
     const { spec } = context;
     const sizes = (this.sizes = convolvedSizesOf(spec));
-    const members = spec.family ? sizes.map((n) => memberAt(spec, n)) : [spec];
-    const chirps = members.map(chirpsOf);
-    const tableFor = (stage: Stage, diagonals: readonly Diagonal[]): Table => ({
-      ...tableOf(`${spec.name}_chirp_${stage}_table`, workingType(spec), diagonals.flat(2)),
-      doc: [
-        `${spec.family ? 'For each size, the' : 'The'} real parts, and then the imaginary parts.`,
-      ],
-    });
     this.widths = new Widths(context);
-    this.tables = {
-      pre: tableFor(
-        'pre',
-        chirps.map(({ pre }) => pre),
-      ),
-      response: tableFor('response', members.map(responseOf)),
-      post: tableFor(
-        'post',
-        chirps.map(({ post }) => post),
-      ),
-    };
+    this.tables = chirpTablesOf(spec);
 
     const all = allSizesOf(spec);
     const ofConvolved = (values: readonly number[]): number[] =>
@@ -165,7 +145,9 @@ export class ChirpCode implements TransformCode {
       : spec.sides[0];
     const { type } = this.widths.of(this.lanesFor('response', bytes));
     const arrays = ['re', 'im'].map((name) =>
-      allocateFor(context, name, typeOf(type.element), this.padded.sizes.at(-1)!, M),
+      allocateFor(context, name, typeOf(type.element), this.padded.sizes.at(-1)!, M, (n) =>
+        paddedSizeUpTo(spec, n),
+      ),
     );
     const [re, im] = arrays.map(({ buffer }) => buffer);
     const i = variable('i', 'offset');

@@ -1,7 +1,7 @@
 /** The form for --algorithm chirp: a convolution by a padded dct4, between two complex diagonals. */
 import { convolutionSizeOf } from '../../frozen/chirp-sizes.js';
 import { type Chirp, FLOAT, type Kernel, scaleForCaller } from '../../kernel/kernel.js';
-import { convolvedSizesOf, isChirp } from '../../spec/chirp.js';
+import { convolvedSizesOf, isChirp, paddedSizeUpTo } from '../../spec/chirp.js';
 import { allSizesOf, memberAt } from '../../spec/family.js';
 import type { Spec } from '../../spec/spec.js';
 import { coefficientCount } from '../../spec/traits.js';
@@ -18,12 +18,20 @@ export function chirpAround(inner: FormModule): FormModule {
     build: (spec) => (isChirp(spec) ? chirpKernel(spec, inner) : undefined),
     variantsOf: ({ spec }) => onEveryMachine(spec),
     lower: (context, { spec, form }: Kernel<Chirp>, variants) => {
-      const lower = (kernel: Kernel, name: string): InnerKernel => ({
-        ...lowerInner(inner, kernel, { ...context, variants }, `${spec.name}_${name}`),
+      const lower = (
+        kernel: Kernel,
+        name: string,
+        ownSizeUpTo?: (n: number) => number,
+      ): InnerKernel => ({
+        ...lowerInner(inner, kernel, { ...context, variants, ownSizeUpTo }, `${spec.name}_${name}`),
         sizes: allSizesOf(kernel.spec),
       });
       const direct = form.direct && lower(form.direct, 'direct');
-      return new ChirpCode(context, lower(form.padded, 'padded'), direct);
+      return new ChirpCode(
+        context,
+        lower(form.padded, 'padded', (n) => paddedSizeUpTo(spec, n)),
+        direct,
+      );
     },
   };
 }

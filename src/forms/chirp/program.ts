@@ -13,7 +13,7 @@ import {
 import { filled } from '../../ir/slots.js';
 import { mapPorts } from '../../ir/statements.js';
 import type { Spec } from '../../spec/spec.js';
-import { chirpsOf, type Diagonal, responseOf } from '../../transforms/chirp.js';
+import { chirpsOf, type Diagonal, diagonalOf, responseOf } from '../../transforms/chirp.js';
 import { sum } from '../../util/arrays.js';
 import { type DiagonalLoop, loopsOf, type Run } from './loops.js';
 
@@ -58,11 +58,11 @@ export function chirpProgram(spec: Spec, dct4: Program): Program {
     scratch: { ...dct4.scratch, [PADDED]: signalOf(2 * M) },
     body: [
       [zeroing],
-      stageOf(loops.pre, pre),
+      stageOf(loops.pre, diagonalOf(pre)),
       ...bothDct4s,
       stageOf(loops.response, responseOf(spec)),
       ...bothDct4s,
-      stageOf(loops.post, post),
+      stageOf(loops.post, diagonalOf(post)),
     ],
   };
 }

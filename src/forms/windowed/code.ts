@@ -44,7 +44,7 @@ export class WindowedCode {
 
   constructor(
     private readonly context: Context,
-    private readonly dct4: InnerCode,
+    readonly dct4: InnerCode,
     variants: readonly Variant[],
   ) {
     const { spec } = context;
@@ -135,9 +135,9 @@ export class WindowedCode {
         };
         const flatStart = samples(plus(zeros, times(2, slope.half)));
         return [
-          overlaps.lap(lanes, samples(zeros), slope, { head: values(minus(n, slope.half)) }),
+          ...overlaps.lap(lanes, samples(zeros), slope, { head: values(minus(n, slope.half)) }),
           ...overlaps.flat(lanes, flatStart, values(slope.half), times(2, zeros)),
-          overlaps.lap(lanes, samples(plus(zeros, n)), slope, { tail: values(0) }),
+          ...overlaps.lap(lanes, samples(plus(zeros, n)), slope, { tail: values(0) }),
           ...(spec.inverse && fixedValue(zeros) !== 0 ? [zeroEnds()] : []),
         ];
       });

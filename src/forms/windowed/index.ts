@@ -1,10 +1,11 @@
-/** The form for --window and --half: it wraps a dct4 of any other form in loops that window and fold the samples. */
-import { q31Arithmetic } from '../../integer/q31.js';
+/** The form for --window, --runtime-window and --half: it wraps a dct4 of any other form in loops that window and fold the samples. */
+import { q31Arithmetic, withLastRounding } from '../../integer/q31.js';
 import { flatten } from '../../ir/evaluate.js';
 import { straightLine } from '../../ir/program.js';
 import { inSequence } from '../../ir/statements.js';
 import { FLOAT, type Kernel, type Windowed } from '../../kernel/kernel.js';
 import { singleSweep } from '../../kernel/sweep.js';
+import { unshifted } from '../../lower/block-float.js';
 import { FINISH, runPasses } from '../../passes/pipeline.js';
 import type { Spec } from '../../spec/spec.js';
 import { sampleEnd, workingType } from '../../spec/storage.js';
@@ -12,8 +13,9 @@ import { isShader } from '../../spec/targets.js';
 import { isQ31 } from '../../spec/traits.js';
 import { isWindowed } from '../../spec/window.js';
 import { type FormModule, onEveryMachine } from '../form.js';
-import { lowerInner } from '../inner.js';
+import { lowerInner, unconverted } from '../inner.js';
 import { WindowedCode } from './code.js';
+import { lowerFrame } from './frame.js';
 import { windowBits, windowedProgram } from './program.js';
 import { lowerStream } from './stream.js';
 
@@ -26,8 +28,10 @@ export function windowedAround(inner: FormModule): FormModule {
       inner.variantsOf(dct4).some(({ single }) => spec.compact || single)
         ? onEveryMachine(spec)
         : [],
-    lower: (context, { spec, form, arithmetic }: Kernel<Windowed>, variants) => {
+    lower: (given, { spec, form }: Kernel<Windowed>, variants) => {
       // In q31 the window's loops shift the samples, so the dct4 shifts only the coefficients.
+      const context = spec.isBlockFloat ? { ...unshifted(given), spec: unconverted(spec) } : given;
+      const { arithmetic } = context;
       const dct4Arithmetic =
         arithmetic.kind === 'q31'
           ? { ...arithmetic, shifts: { ...arithmetic.shifts, [sampleEnd(spec)]: 0 } }
@@ -37,10 +41,11 @@ export function windowedAround(inner: FormModule): FormModule {
       const windowed = new WindowedCode(context, dct4, variants);
       return {
         routineFor: ({ bytes }) => ({ routine: windowed.routine(bytes), isStrided: false }),
-        routineInLanes: () => windowed.routine(0),
+        routineInLanes: dct4.runsInLanes ? () => windowed.routine(0) : undefined,
         hasStrides: false,
         periodAt: dct4.periodAt,
         stream: (context) => lowerStream(context, windowed),
+        frame: (context) => lowerFrame(context, windowed),
       };
     },
   };
@@ -56,10 +61,11 @@ function dct4SpecOf(spec: Spec): Spec {
         clampsInput: false,
       };
   return {
-    ...spec,
+    ...(spec.isBlockFloat ? unconverted(spec) : spec),
     ...samples,
     type: 'dct4',
     window: undefined,
+    runtimeWindow: false,
     half: false,
     level: 0,
     entries: undefined,
@@ -84,5 +90,11 @@ function windowedKernel(spec: Spec, dct4: Kernel): Kernel {
   const { shifts } = dct4.arithmetic;
   const input = spec.inverse ? shifts.input : 32 - spec.inputBits;
   const output = shifts.output + windowBits(spec) - (input - shifts.input);
-  return { spec, form, arithmetic: q31Arithmetic(spec, { input, output }, [program]), program };
+  const arithmetic = q31Arithmetic(spec, { input, output }, [program]);
+  return {
+    spec,
+    form,
+    arithmetic: spec.isBlockFloat ? withLastRounding(arithmetic) : arithmetic,
+    program,
+  };
 }

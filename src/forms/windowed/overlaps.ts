@@ -1,44 +1,65 @@
 /** Builds the loops that fold a frame's samples into its dct4's, or unfold them. program.ts has the formulas. */
+import { number } from '../../code/build.js';
 import { powerOfTwo } from '../../algebra/q31.js';
 import {
   apply,
+  type Argument,
   at,
   bind,
   callWith,
   constant,
   type Count,
   fixedValue,
+  forEach,
   inRounds,
+  less,
   load,
   minus,
   negated,
   offsets,
+  over,
   parameter,
   plus,
   reversed,
   store,
   times,
   typeOf,
+  when,
 } from '../../code/build.js';
 import type { Address, Buffer, Expression, Statement, Table } from '../../code/tree.js';
+import { type Binding } from '../../code/tree.js';
 import { withoutDeadBindings } from '../../code/walk.js';
 import { type Accessor, convertingAccessor, plainAccessor } from '../../lower/accessors.js';
 import type { Context } from '../../lower/context.js';
 import { scaled } from '../../lower/products.js';
-import { tableOf } from '../../lower/tables.js';
 import type { Width, Widths } from '../../lower/widths.js';
-import { conversionOf, sampleEnd, storedType, workingType } from '../../spec/storage.js';
+import { type RoutineDraft } from '../../lower/widths.js';
+import { conversionOf, sampleEnd, storedType } from '../../spec/storage.js';
+import { isQ31 } from '../../spec/traits.js';
 import { isSymmetric } from '../../spec/window.js';
-import { startsOf } from '../../util/arrays.js';
-import { overlapFactors, windowBits } from './program.js';
+import { windowBits } from './program.js';
+import { windowTableOf } from './table.js';
 
-/** Where a slope's factors start in the table, and half of its length. */
+/** Half of a slope's length, and its factors: where they start in the table, or else the caller's rising slope. */
 export interface Slope {
-  readonly first: Count;
   readonly half: Count;
+  readonly first?: Count;
+  readonly given?: Buffer;
 }
 
-const [I, COUNT, FIRST] = offsets('i', 'count', 'first');
+type FrameEnd = 'tail' | 'head';
+/** The end of a frame that lies in the samples already, reversed and negated, and is mixed there. */
+export const IN_PLACE = 'in place';
+
+const [I, COUNT, FIRST, FROM, UNTIL] = offsets('i', 'count', 'first', 'from', 'until');
+
+/** What the two ends are multiplied by, in the first half of a slope and in the second. */
+interface LapFactors {
+  readonly bindings: readonly Binding[];
+  readonly factors: readonly Readonly<Record<FrameEnd, Expression>>[];
+}
+
+const opposite = (it: Expression): Expression => (it.op === 'neg' ? it.args[0] : negated(it));
 
 export class Overlaps {
   /** Where the factors of each length of slope start in the table. */
@@ -52,54 +73,44 @@ export class Overlaps {
     lengths: readonly number[],
     private readonly isRagged: boolean,
   ) {
-    const { spec } = context;
-    const slopes = lengths.map((length) => {
-      const halves = overlapFactors(spec, length).slice(0, isSymmetric(spec.window!) ? 1 : 2);
-      return halves.flatMap(({ tail, head }) => [...tail, ...head]);
-    });
-    this.starts = startsOf(slopes.map(({ length }) => length));
-    this.table = {
-      ...tableOf(`${spec.name}_window`, workingType(spec), slopes.flat()),
-      doc: [
-        `For each slope: the first half of its fall, negated, and of its rise${!spec.window || isSymmetric(spec.window) ? '' : '; then their second halves, reversed and negated'}.`,
-      ],
-    };
+    ({ table: this.table, starts: this.starts } = windowTableOf(context, lengths));
   }
 
   /** Folds or unfolds one slope. `tail` is the start of the earlier frame's dct4, and `head` the end of the later's. */
   lap(
     lanes: number,
     samples: Address,
-    { first, half }: Slope,
-    ends: Partial<Record<'tail' | 'head', Address>>,
-  ): Statement {
+    { first, half, given }: Slope,
+    ends: Partial<Record<FrameEnd, Address | typeof IN_PLACE>>,
+  ): Statement[] {
     const { spec } = this.context;
     const present = (['tail', 'head'] as const).filter((it) => ends[it]);
+    const apart = present.filter((it) => ends[it] !== IN_PLACE);
     const kind = present.length === 2 ? 'lap' : ends.head ? 'rise' : 'fall';
-    const routine = this.widths.routine(`${spec.name}_${kind}`, lanes, !this.converts, (width) => {
+    const isPlain = apart.length < present.length || !this.converts;
+    const draft = (width: Width): RoutineDraft => {
       const { type } = width;
-      const signal = this.samples();
+      const signal = this.samples(isPlain);
+      const slope = parameter('slope', typeOf(type.element), true, false);
       const buffers = present.map((it) => parameter(it, typeOf(type.element), spec.inverse));
-      const runs = ['p', 'q', 'r', 's'].map((name, run) =>
-        bind(name, load(at(this.table, plus(plus(FIRST, times(run, COUNT)), I)), type)),
-      );
-      const [p, q, r, s] = runs.map((it) => it.variable);
-      // In a symmetric window, the second half of a slope has the first half's factors, exchanged.
-      const factors = [
-        { tail: p, head: q },
-        isSymmetric(spec.window!) ? { tail: negated(q), head: p } : { tail: r, head: s },
-      ];
-      const values = present.map((it, i) =>
-        this.roundAccess(plainAccessor(buffers[i]), width, it === 'tail' ? COUNT : undefined),
-      );
+      const { bindings, factors } = given
+        ? this.givenFactors(slope, width)
+        : this.tableFactors(width);
       const sampled = [undefined, times(2, COUNT)].map((end) =>
         this.roundAccess(signal.accessor, width, end),
       );
+      const values = present.map((it, i) =>
+        apart.includes(it)
+          ? this.roundAccess(plainAccessor(buffers[i]), width, it === 'tail' ? COUNT : undefined)
+          : sampled[i],
+      );
+      const factorOf = (sample: number, end: FrameEnd): Expression =>
+        apart.includes(end) ? factors[sample][end] : opposite(factors[sample][end]);
       const [sources, targets] = spec.inverse ? [values, sampled] : [sampled, values];
       const loads = sources.map((it, i) => bind('ab'[i], it.get()));
       const stores = targets.map((target, to) => {
         const terms = loads.map(({ variable: x }, from) =>
-          scaled(spec.inverse ? factors[to][present[from]] : factors[from][present[to]], x),
+          scaled(spec.inverse ? factorOf(to, present[from]) : factorOf(from, present[to]), x),
         );
         return target.put(terms.reduce((a, b) => apply('add', type, a, b)));
       });
@@ -108,19 +119,62 @@ export class Overlaps {
           kind === 'lap'
             ? 'Where two frames overlap, by twice count samples.'
             : `Where the window ${kind}s, over twice count samples.`,
-        parameters: [signal.buffer, ...buffers, FIRST, COUNT],
-        body: this.loop(width, withoutDeadBindings([...runs, ...loads, ...stores])),
+        parameters: [signal.buffer, ...buffers, slope, FIRST, COUNT, FROM, UNTIL],
+        body: this.loop(width, withoutDeadBindings([...bindings, ...loads, ...stores])),
       };
+    };
+    const addresses = Object.fromEntries(apart.map((it) => [it, ends[it] as Address]));
+    // Making the caller's slope safe for q31 takes operations that vectors lack.
+    const own = given && isQ31(spec) ? 1 : lanes;
+    return this.calls(kind, own, isPlain, draft, half, {
+      samples,
+      ...addresses,
+      first,
+      slope: given,
     });
-    return callWith(routine, { samples, ...ends, first, count: half });
+  }
+
+  private tableFactors({ type }: Width): LapFactors {
+    const bindings = ['p', 'q', 'r', 's'].map((name, run) =>
+      bind(name, load(at(this.table, plus(plus(FIRST, times(run, COUNT)), I)), type)),
+    );
+    const [p, q, r, s] = bindings.map((it) => it.variable);
+    // In a symmetric window, the second half of a slope has the first half's factors, exchanged.
+    const second = isSymmetric(this.context.spec.window!)
+      ? { tail: negated(q), head: p }
+      : { tail: r, head: s };
+    return { bindings, factors: [{ tail: p, head: q }, second] };
+  }
+
+  private givenFactors(slope: Buffer, width: Width): LapFactors {
+    const { type } = width;
+    // A q31 multiplier must be even, and must have a negation.
+    const asFactor = (value: Expression): Expression =>
+      type.element === 'i32'
+        ? apply(
+            'max',
+            type,
+            apply('bitAnd', type, value, number(-2, 'i32')),
+            number(2 - 2 ** 31, 'i32'),
+          )
+        : value;
+    const bindings = [undefined, times(2, COUNT)].map((end, i) =>
+      bind('qr'[i], asFactor(this.roundAccess(plainAccessor(slope), width, end).get())),
+    );
+    const [q, r] = bindings.map((it) => it.variable);
+    const factors = [
+      { tail: negated(r), head: q },
+      { tail: negated(q), head: negated(r) },
+    ];
+    return { bindings, factors };
   }
 
   /** Where the window is 1, the samples are the dct4's, reversed and negated. */
   flat(lanes: number, samples: Address, values: Address, count: Count): Statement[] {
     const { spec } = this.context;
     if (fixedValue(count) === 0) return [];
-    const routine = this.widths.routine(`${spec.name}_flat`, lanes, !this.converts, (width) => {
-      const signal = this.samples();
+    const draft = (width: Width): RoutineDraft => {
+      const signal = this.samples(false);
       const buffer = parameter('values', typeOf(width.type.element), spec.inverse);
       const ends = [
         this.roundAccess(plainAccessor(buffer), width, COUNT),
@@ -133,11 +187,11 @@ export class Overlaps {
       const result = bits > 0 ? scaled(gain, value.variable) : negated(value.variable);
       return {
         note: "Away from the slopes, the samples are the dct4's, reversed and negated.",
-        parameters: [signal.buffer, buffer, COUNT],
+        parameters: [signal.buffer, buffer, COUNT, FROM, UNTIL],
         body: this.loop(width, [value, to.put(result)]),
       };
-    });
-    return [callWith(routine, { samples, values, count })];
+    };
+    return this.calls('flat', lanes, !this.converts, draft, count, { samples, values });
   }
 
   copy(lanes: number, from: Address, to: Address, count: Count): Statement {
@@ -153,14 +207,39 @@ export class Overlaps {
     return callWith(routine, { from, to, count });
   }
 
+  /** The caller's lengths may be anything, and its samples are mixed in place. So those loops end in a scalar tail. */
+  private calls(
+    kind: string,
+    lanes: number,
+    hasTemplate: boolean,
+    draft: (width: Width) => RoutineDraft,
+    count: Count,
+    args: Readonly<Record<string, Argument | undefined>>,
+  ): Statement[] {
+    const { name, runtimeWindow } = this.context.spec;
+    const callFor = (width: number, from?: Count, until?: Count): Statement =>
+      callWith(this.widths.routine(`${name}_${kind}`, width, hasTemplate, draft), {
+        ...args,
+        count,
+        from,
+        until,
+      });
+    if (!runtimeWindow || lanes === 1) return [callFor(lanes, 0, count)];
+    const whole = times(over(count, lanes), lanes);
+    return [callFor(lanes, 0, whole), when(less(whole, count), callFor(1, whole, count))];
+  }
+
   private get converts(): boolean {
     return conversionOf(this.context.spec, sampleEnd(this.context.spec)) !== undefined;
   }
 
-  private samples(): { buffer: Buffer; accessor: Accessor } {
+  private samples(isPlain: boolean): { buffer: Buffer; accessor: Accessor } {
     const { spec } = this.context;
     const buffer = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
-    return { buffer, accessor: convertingAccessor(this.context, sampleEnd(spec), buffer) };
+    const accessor = isPlain
+      ? plainAccessor(buffer)
+      : convertingAccessor(this.context, sampleEnd(spec), buffer);
+    return { buffer, accessor };
   }
 
   /** Accesses this round's vector, which moves up from the start, or down from `end` with its lanes reversed. */
@@ -179,6 +258,7 @@ export class Overlaps {
   }
 
   private loop({ step }: Width, body: Statement[]): Statement[] {
+    if (this.context.spec.runtimeWindow) return [forEach(I, [FROM, UNTIL, step], ...body)];
     return [inRounds(I, [0, COUNT], { step, isRagged: this.isRagged }, body)];
   }
 }

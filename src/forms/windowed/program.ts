@@ -21,7 +21,15 @@ import { slopesOf } from '../../spec/window.js';
 import { largest, tabulate } from '../../util/arrays.js';
 
 /** In q31 a window is divided by 2 to this power, so that no entry exceeds ½. */
-export function windowBits({ window, precision, sides: [n] }: Spec): number {
+export function windowBits({
+  window,
+  runtimeWindow,
+  inverse,
+  precision,
+  sides: [n],
+}: Spec): number {
+  // The high half of a product by the caller's Q31 slope is halved. An inverse mixes its frames apart from all this.
+  if (runtimeWindow) return Number(isQ31({ precision }) && !inverse);
   if (!window || !isQ31({ precision })) return 0;
   const { rise, fall } = slopesOf(window, window.overlap ?? n);
   return (

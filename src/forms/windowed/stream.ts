@@ -20,9 +20,9 @@ import {
 } from '../../code/build.js';
 import { fieldAt, loadField, type StructBuffer } from '../../code/structs.js';
 import type { Address, Buffer, Contract, Field, Routine, Statement } from '../../code/tree.js';
+import { asCheckedEntry } from '../../lower/checked-entry.js';
 import { endsOf, NEXT, OWN } from '../../lower/ends.js';
 import { asEntry, describeOverlap, needs } from '../../lower/entry.js';
-import { asSizedEntry } from '../../lower/family.js';
 import type { ModuleContext } from '../../lower/transform-code.js';
 import type { Spec } from '../../spec/spec.js';
 import { sampleEnd, storedType, workingType } from '../../spec/storage.js';
@@ -82,7 +82,7 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
   const parameters = [...ends, state];
   if (!family) return asEntry(context, { parameters, body }, contract);
   const sizes = takesNextSize(spec) ? [OWN, NEXT] : [OWN];
-  return asSizedEntry(context, parameters, body, contract, count, sizes);
+  return asCheckedEntry(context, parameters, body, contract, count, sizes);
 }
 
 function stateOf(spec: Spec): StructBuffer {
@@ -152,14 +152,14 @@ function fixedSlope({ context: { spec }, code, lanes, state, samples, values }: 
   const flat = spec.window!.overlap ? minus(n, times(2, half)) : 0;
   return spec.inverse
     ? [
-        overlaps.lap(lanes, samples(0), slope, { tail: kept, head }),
+        ...overlaps.lap(lanes, samples(0), slope, { tail: kept, head }),
         ...overlaps.flat(lanes, samples(times(2, half)), values(half), flat),
         overlaps.copy(lanes, values(0), kept, half),
       ]
     : [
         overlaps.copy(lanes, kept, head, half),
         ...overlaps.flat(lanes, samples(0), values(half), flat),
-        overlaps.lap(lanes, samples(flat), slope, { tail: values(0), head: kept }),
+        ...overlaps.lap(lanes, samples(flat), slope, { tail: values(0), head: kept }),
       ];
 }
 
@@ -178,7 +178,7 @@ function betweenCentres(
     half,
     first,
     ...code.overlaps.flat(lanes, samples(0), earlier(half.variable), before),
-    code.overlaps.lap(lanes, samples(before), slope, { tail: earlier(0), head: later(after) }),
+    ...code.overlaps.lap(lanes, samples(before), slope, { tail: earlier(0), head: later(after) }),
     ...code.overlaps.flat(lanes, samples(plus(halves[0], half.variable)), later(0), after),
   ];
 }
@@ -192,7 +192,7 @@ function switchingInverse(join: Join): Statement[] {
   const between = betweenCentres(
     join,
     [over(previous, 2), ownHalf.variable],
-    [previousFirst, slope.first],
+    [previousFirst, slope.first!],
     [(index) => at(state, index), (index) => values(plus(ownHalf.variable, index))],
   );
   return [
@@ -214,7 +214,7 @@ function switchingForward(join: Join): Statement[] {
     ...betweenCentres(
       join,
       [ownHalf.variable, later.variable],
-      slopes.map(({ first }) => first),
+      slopes.map(({ first }) => first!),
       [values, (index) => at(state, index)],
     ),
   ];

@@ -18,7 +18,7 @@ export function roundsInLanes(
 ): Statement[] {
   const { kernel, spec, variant, code, prepared } = context;
   const speedups = code.poorSpeedups?.(variant.bytes) ?? [];
-  if (speedups.length === 0) return [];
+  if (speedups.length === 0 || !code.routineInLanes) return [];
   const sweeps = columnSweepsOf(context);
   const widths = machinesFor(spec)
     .filter(({ bytes }) => bytes <= variant.bytes)

@@ -1,5 +1,4 @@
 /** Lowers `k_columns`. Its signals lie side by side, so as a rule each takes one lane, and no transpose is needed. */
-import type { Buffer } from '../../code/tree.js';
 import {
   and,
   type Argument,
@@ -19,6 +18,7 @@ import {
   oneOf,
   over,
   plus,
+  remainder,
   set,
   start,
   store,
@@ -27,17 +27,16 @@ import {
   when,
 } from '../../code/build.js';
 import { bytesOf, stackOf } from '../../code/stack.js';
-import type { Contract, Expression, Routine } from '../../code/tree.js';
+import type { Buffer, Contract, Expression, Routine } from '../../code/tree.js';
 import { type Address, type Statement, type Variable } from '../../code/tree.js';
 import { lengthsOverSize, mayRunInPlace } from '../../kernel/kernel.js';
 import { CLASHING_BYTES, panelOf } from '../../layout/columns.js';
 import { elementBytes, machinesFor } from '../../layout/machines.js';
-import { isChirp } from '../../spec/chirp.js';
 import { allSizesOf } from '../../spec/family.js';
 import { unique } from '../../util/arrays.js';
+import { asCheckedEntry } from '../checked-entry.js';
 import { endsOf, OWN } from '../ends.js';
 import { asEntry, describeOverlap, needsRows } from '../entry.js';
-import { asSizedEntry } from '../family.js';
 import type { ModuleContext } from '../transform-code.js';
 import { columnSweepsOf, rowsOf } from './sweeps.js';
 import { type Plane, sweepTransposed, type TransposedSweep } from './transposed.js';
@@ -67,10 +66,13 @@ export function lowerColumns(context: ModuleContext): Routine {
     worksInPlace,
   };
   const parameters = [ends[0], strides[0], ends[1], strides[1], count, ...prepared];
-  // A chirp's arrays are so long that a copy for each lane would not fit the stack.
-  const body = (isChirp(spec) ? oneAtATime : inLanes)(context, { ends, strides, count });
+  const body = (context.code.routineInLanes ? inLanes : oneAtATime)(context, {
+    ends,
+    strides,
+    count,
+  });
   return spec.family
-    ? asSizedEntry(context, parameters, body, contract)
+    ? asCheckedEntry(context, parameters, body, contract)
     : asEntry(context, { parameters, body }, contract);
 }
 
@@ -129,10 +131,9 @@ function inLanes(
   const isUpTo = (largest: number): Expression[] =>
     largest < sizes.at(-1)! ? [less(OWN.size, largest + 1)] : [];
   const done = variable('done', 'offset');
-  const remainders = [input, output].map(({ type }, end) => {
-    const period = CLASHING_BYTES / bytesOf(type);
-    return minus(strides[end], times(over(strides[end], period), period));
-  });
+  const remainders = [input, output].map(({ type }, end) =>
+    remainder(strides[end], CLASHING_BYTES / bytesOf(type)),
+  );
   const inPanels = panel
     ? [
         start(done),

@@ -30,7 +30,13 @@ import type {
   Variable,
 } from '../../code/tree.js';
 import { allStatements, reachedFrom } from '../../code/walk.js';
-import { type Kernel, lengthsOf, lengthsOverSize, mayRunInPlace } from '../../kernel/kernel.js';
+import {
+  type Kernel,
+  lengthsOf,
+  lengthsOverSize,
+  longestLengthsOf,
+  mayRunInPlace,
+} from '../../kernel/kernel.js';
 import type { Panel } from '../../layout/columns.js';
 import { elementBytes, widestLanes } from '../../layout/machines.js';
 import { allSizesOf } from '../../spec/family.js';
@@ -235,13 +241,11 @@ class ColumnSweeps {
   /** Scratch for `width` columns of the input (end 0) or the output (end 1), with its rows back to back. */
   private packed(name: string, end: number, width: number): Allocation {
     const { context, kernel } = this;
-    // `verify` lowers a family at each of its sizes, but the array must serve the largest.
-    const growth = allSizesOf(kernel.spec).at(-1)! / kernel.spec.sides[0];
     return allocateFor(
       context,
       name,
       this.ends[end].type,
-      Math.round(lengthsOf(kernel)[end] * growth) * width,
+      longestLengthsOf(kernel)[end] * width,
       times(this.rows[end], width),
     );
   }

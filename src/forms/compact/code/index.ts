@@ -32,6 +32,7 @@ export function blockLanes({ spec, program: { input, output } }: Kernel, bytes: 
 export class CompactCode implements TransformCode {
   readonly hasStrides: boolean;
   readonly periodAt?: FieldReader;
+  readonly routineInLanes?: () => Routine;
   private readonly widths: Widths;
   private readonly sides: readonly (PlannedLine | LineTransform)[];
   private readonly routines = new Map<string, Routine>();
@@ -56,6 +57,8 @@ export class CompactCode implements TransformCode {
           : new PlannedLine(context, this.widths, prefix, line, lines.length === 1 ? lanes : []);
       }),
     );
+    // A context has scratch for one transform at a time.
+    if (!spec.runtimeTables) this.routineInLanes = () => this.routine(0, false);
     // A signal's passes load neighbouring samples, and so take no stride.
     this.hasStrides = lines.length === 2;
     this.periodAt = spec.family && (this.sides[0] as PlannedLine).tables.plan.period;
@@ -63,10 +66,6 @@ export class CompactCode implements TransformCode {
 
   routineFor({ bytes }: Variant, isStrided: boolean): { routine: Routine; isStrided: boolean } {
     return { routine: this.routine(bytes, isStrided), isStrided };
-  }
-
-  routineInLanes(): Routine {
-    return this.routine(0, false);
   }
 
   poorSpeedups(bytes: number): { n: number; speedup: number }[] {

@@ -51,23 +51,30 @@ export class PlannedLine implements PlanResources {
       const most = largest(layouts.map((layout) => scratchLengthOf(symmetry, plan, layout)));
       return this.isInBlock ? most : ALIGNED_VALUES * Math.ceil(most / ALIGNED_VALUES);
     });
-    // Each size takes only the scratch that it needs, where that must be filled first or each lane has its own.
+    // Each size takes only the scratch that it needs, where that must be filled first, is in each lane, or is the caller's.
     const runsInLanes =
       hasColumns(spec) || laneCounts.some((it) => this.poorSpeedups(it).length > 0);
-    const isSizedPerPlan = spec.family && (platform.hasSlices || runsInLanes);
+    const isSizedPerPlan = spec.family && (platform.hasSlices || runsInLanes || spec.runtimeTables);
     const registers = laneCounts.map((lanes, i) => ({
       bits: 8 * lanes * elementBytes(spec),
       plans: this.vectorPlans[i],
     }));
-    this.tables = tablesOf(prefix, line, registers, isSizedPerPlan ? halfLengths : undefined);
+    this.tables = tablesOf(
+      context,
+      prefix,
+      line,
+      registers,
+      isSizedPerPlan ? halfLengths : undefined,
+    );
     this.secondHalfAt = isSizedPerPlan ? this.tables.plan.scratch : () => largest(halfLengths);
-    this.scratchUpTo = (n) => 2 * largest(halfLengths.slice(0, allSizesOf(spec).indexOf(n) + 1));
+    this.scratchUpTo = (n) =>
+      2 * largest([0, ...halfLengths.filter((_, i) => allSizesOf(line.spec)[i] <= n)]);
     this.routines = new PassRoutines(
       context,
       widths,
       prefix,
       { ...line, length: 2 * largest(halfLengths) },
-      this.tables.twiddles,
+      this.tables,
       this.isInBlock,
     );
   }

@@ -23,7 +23,6 @@ import type {
   Expression,
   Routine,
   Statement,
-  Table,
   Type,
 } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
@@ -42,6 +41,7 @@ import type { FirstPass } from '../graphs/ends.js';
 import type { LoopBody } from '../graphs/symmetry.js';
 import { type Lanes, LoopNest } from './loop-nest.js';
 import { primeButterfly } from './prime.js';
+import { type PlanTables } from './tables.js';
 
 export class PassRoutines {
   /** @param isInBlock whether each lane holds a separate line. Then block.ts accesses the caller's buffers. */
@@ -50,7 +50,7 @@ export class PassRoutines {
     private readonly widths: Widths,
     private readonly prefix: string,
     private readonly line: Passes & { readonly length: number },
-    private readonly twiddles: Table,
+    private readonly tables: Pick<PlanTables, 'twiddles' | 'scales'>,
     readonly isInBlock: boolean,
   ) {}
 
@@ -73,7 +73,7 @@ export class PassRoutines {
 
   /** A parameter that points into the scratch array. In JavaScript it names the array, as V8 is then faster. */
   buffer(name: string, width: Width, isConst = false): Buffer {
-    if (!this.context.platform.isTyped)
+    if (!this.context.platform.isTyped && !this.context.spec.runtimeTables)
       return point(name, at(this.scratch(1).buffer), isConst).buffer;
     return parameter(name, this.isInBlock ? width.type : typeOf(width.type.element), isConst);
   }
@@ -108,7 +108,7 @@ export class PassRoutines {
       const [first, m, place, part, problem] = numbers;
       const [counts, inner] = [new IndexBindings(), new IndexBindings()];
       const addressing = firstAddressing(counts, spec, m, { place, part, problem });
-      const scale = counts.named('scale', load(at(this.twiddles, first)));
+      const scale = counts.named('scale', load(at(this.tables.scales, first)));
       const accessors = [this.accessor('input', input), plainAccessor(to)];
       const loops = (body: LoopBody, nest: LoopNest): Statement[] =>
         nest.run(accessors, [], nest.graph(body, [scale]));
@@ -176,7 +176,7 @@ export class PassRoutines {
       ]);
       const loopLanes = this.lanes(width, contiguous);
       const nest = new LoopNest(counts, addressing, loopLanes);
-      const w = point('w', at(this.twiddles, first));
+      const w = point('w', at(this.tables.twiddles, first));
       const entry = (index: Count, type: Type = typeOf(width.type.element)): Expression =>
         load(at(w.buffer, index), type);
       const twiddle = (slot: Count): Expression =>

@@ -2,9 +2,11 @@
 import Fraction from 'fraction.js';
 import { Constant } from '../../../algebra/constant.js';
 import { modulo } from '../../../algebra/integers.js';
+import { type Phasors } from '../../../code/tree.js';
 import { LARGEST_UNROLLED_RADIX } from '../../../frozen/thresholds.js';
 import { type Builder, graphOf } from '../../../ir/builder.js';
 import { negate, negateIf } from '../../../ir/graph.js';
+import { slot } from '../../../ir/slots.js';
 import { FINISH, runPasses, SIMPLIFY } from '../../../passes/pipeline.js';
 import {
   type Complex,
@@ -18,8 +20,7 @@ import {
 } from '../../../transforms/mixed/complex.js';
 import { dft, realParts } from '../../../transforms/mixed/dft.js';
 import { range, remember, tabulate } from '../../../util/arrays.js';
-import { slot } from '../../../ir/slots.js';
-import { type ValuePlace, down, type LoopBody, type Symmetry, up } from './symmetry.js';
+import { down, type LoopBody, type Symmetry, up, type ValuePlace } from './symmetry.js';
 
 export interface Pass extends LoopBody {
   readonly radix: number;
@@ -45,15 +46,63 @@ export function gainOf({ scalesDown }: Symmetry, radix: number, isLast: boolean)
   return Constant.of(scalesDown ? new Fraction(1, divisor) : 1);
 }
 
+/** A pass that loops over its radix has halved roots in q31, so its twiddles are doubled. */
+function twiddleGainOf(symmetry: Symmetry, { radix, isLast }: Pass): Constant {
+  const isDoubled = symmetry.scalesDown && radix > LARGEST_UNROLLED_RADIX;
+  return gainOf(symmetry, radix, isLast).times(isDoubled ? Constant.TWO : Constant.ONE);
+}
+
+/** `twiddlesAt` and then any `rootsOf`, as formulas for computing them at start-up. */
+export function phasorsOf(
+  symmetry: Symmetry,
+  pass: Pass,
+  P: number,
+): (Phasors & { start: number })[] {
+  const { hasHalfProblems, scalesDown } = symmetry;
+  const { angles, radix } = pass;
+  const count = hasHalfProblems ? P : P + 1;
+  const kind = 'phasors' as const;
+  const ofTwiddles = angles.map(({ n, d }, i) => ({
+    kind,
+    start: 2 * i * count,
+    count,
+    distance: count,
+    first: hasHalfProblems ? Number(n) : 0,
+    step: 2 * Number(n),
+    over: 2 * P * Number(d),
+    gain: twiddleGainOf(symmetry, pass),
+  }));
+  if (radix <= LARGEST_UNROLLED_RADIX) return ofTwiddles;
+  const start = 2 * angles.length * count;
+  const gain = scalesDown ? Constant.HALF : Constant.ONE;
+  const roots = {
+    kind,
+    start,
+    count: radix,
+    stride: 2,
+    distance: 1,
+    first: 0,
+    step: 2,
+    over: radix,
+    gain,
+  };
+  const last = {
+    ...roots,
+    start: start + 2 * radix,
+    count: 1,
+    distance: 0,
+    gain: gainOf(symmetry, radix, false),
+  };
+  return [...ofTwiddles, roots, ...(scalesDown ? [last] : [])];
+}
+
 const twiddles = new Map<string, Constant[][]>();
 
 /** For each slot of the pass, its value in each of P sub-problems. Sizes that share a level get the same object. */
 export function twiddlesAt(symmetry: Symmetry, pass: Pass, P: number): Constant[][] {
   const { hasHalfProblems, scalesDown } = symmetry;
-  const { angles, radix, isLast } = pass;
-  // A pass that loops over its radix has halved roots, so its twiddles are doubled.
-  const isDoubled = scalesDown && radix > LARGEST_UNROLLED_RADIX;
-  const gain = gainOf(symmetry, radix, isLast).times(isDoubled ? Constant.TWO : Constant.ONE);
+  const { angles } = pass;
+  const gain = twiddleGainOf(symmetry, pass);
   const scaled = (it: Constant): Constant => (scalesDown ? it.times(gain) : it);
   return remember(twiddles, `${hasHalfProblems} ${P} ${angles.join()} ${gain.key}`, () =>
     angles.flatMap((angle) => {

@@ -1,0 +1,45 @@
+/** The table of a window's slopes. */
+import { powerOfTwo } from '../../algebra/q31.js';
+import type { Table, TablePart } from '../../code/tree.js';
+import type { Context } from '../../lower/context.js';
+import { tableOf } from '../../lower/tables.js';
+import { workingType } from '../../spec/storage.js';
+import { isSymmetric } from '../../spec/window.js';
+import { startsOf } from '../../util/arrays.js';
+import { overlapFactors, windowBits } from './program.js';
+
+/** The table for slopes of these lengths, and where each starts in it. */
+export function windowTableOf(
+  { spec }: Context,
+  lengths: readonly number[],
+): { table: Table; starts: number[] } {
+  const { window } = spec;
+  const isMirrored = !window || isSymmetric(window);
+  const slopes = lengths.map((length) =>
+    overlapFactors(spec, length)
+      .slice(0, isMirrored ? 1 : 2)
+      .flatMap(({ tail, head }) => [...tail, ...head]),
+  );
+  const starts = startsOf(slopes.map(({ length }) => length));
+  // At the angle π − θ the cosine is negated, as the table has it.
+  const recipe = lengths.map((length, i): TablePart => ({
+    kind: 'phasors',
+    start: starts[i],
+    isNeededUpTo: (n) => length <= n,
+    count: length / 2,
+    distance: length / 2,
+    first: 4 * length - 1,
+    step: -2,
+    over: 4 * length,
+    gain: powerOfTwo(-windowBits(spec)),
+    isVorbis: window!.shape === 'vorbis',
+  }));
+  const table = {
+    ...tableOf(`${spec.name}_window`, workingType(spec), slopes.flat()),
+    doc: [
+      `For each slope: the first half of its fall, negated, and of its rise${isMirrored ? '' : '; then their second halves, reversed and negated'}.`,
+    ],
+    recipe: window?.shape ? recipe : undefined,
+  };
+  return { table, starts };
+}

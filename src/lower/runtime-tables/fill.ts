@@ -1,0 +1,74 @@
+/** Builds the routine that computes a context's tables, and checks that they have the bits of the printed ones. */
+import { number } from '../../code/build.js';
+import { allocate, at, atLeast, call, typeOf, when } from '../../code/build.js';
+import { Interpreter } from '../../code/interpret.js';
+import type { Expression, Statement, Table, TablePart } from '../../code/tree.js';
+import { paddedSizeUpTo } from '../../spec/chirp.js';
+import { allSizesOf } from '../../spec/family.js';
+import { type Spec } from '../../spec/spec.js';
+import { UsageError } from '../../spec/usage-error.js';
+import { largest, startsOf } from '../../util/arrays.js';
+import { partsFor, phasorRoutine } from './phasors.js';
+import { responseRoutine } from './response.js';
+import { waveRoutines } from './waves.js';
+
+/** The body writes into the tables themselves. Like any other, it is then made to use those of the context. */
+export function fillingOf(spec: Spec, tables: readonly Table[], largest: Expression): Statement[] {
+  const sizes = allSizesOf(spec);
+  const partsOf = (table: Table): (TablePart & { from: number })[] =>
+    table.recipe!.map((it) => ({ ...it, from: sizes.find(it.isNeededUpTo)! }));
+  const runs = tables.map((table) => partsOf(table).filter((it) => it.kind === 'phasors'));
+  const responses = tables.flatMap((table) =>
+    partsOf(table).flatMap((it) => (it.kind === 'response' ? { ...it, table } : [])),
+  );
+  if (responses.length > 0 && spec.precision === 'f64') {
+    throw new UsageError(
+      "a chirp's response takes an FFT, which cannot give the last bit of f64 at start-up; use --precision f32, or drop --runtime-tables",
+      'runtimeTables',
+    );
+  }
+  const waves = waveRoutines(spec.name, partsFor(spec));
+  const starts = startsOf([...runs.map(({ length }) => length), 0]);
+  const inRuns = starts.at(-1)! > 0 ? phasorRoutine(spec, runs.flat(), waves) : undefined;
+  const ofRuns = tables.flatMap((table, i) =>
+    runs[i].length > 0 ? call(inRuns!, table, starts[i], starts[i + 1], largest) : [],
+  );
+  if (responses.length === 0) return ofRuns;
+
+  const lengthUpTo = (n: number): number => 4 * paddedSizeUpTo(spec, n);
+  const work = { ...allocate('fft', typeOf('f64'), lengthUpTo(Infinity)), lengthUpTo };
+  const inResponse = responseRoutine(spec, waves.turn);
+  const ofResponses = responses.map(({ table, start, from, n, period, padded }) =>
+    when(
+      atLeast(largest, from),
+      call(inResponse, at(table, start), work.buffer, n, period, padded),
+    ),
+  );
+  return [...ofRuns, work, ...ofResponses];
+}
+
+/** How much of a table the sizes up to n read. */
+export function tableLengthUpTo({ recipe }: Table, n: number): number {
+  const endOf = (it: TablePart): number =>
+    it.start +
+    (it.kind === 'response' ? 2 * it.padded : (it.count - 1) * (it.stride ?? 1) + it.distance + 1);
+  return largest([0, ...recipe!.filter((it) => it.isNeededUpTo(n)).map(endOf)]);
+}
+
+/** Runs the filling in the interpreter, and refuses the kernel if any entry differs from the printed one. */
+export function checkFilling(spec: Spec, tables: readonly Table[]): void {
+  const interpreter = new Interpreter();
+  const printed = tables.map((it) => interpreter.pointerOf(it).values.slice());
+  for (const it of tables) interpreter.pointerOf(it).values.fill(0);
+  const body = fillingOf(spec, tables, number(allSizesOf(spec).at(-1)!));
+  interpreter.run({ name: '', parameters: [], body }, []);
+  const wrong = tables.find((table, t) =>
+    interpreter.pointerOf(table).values.some((it, i) => it !== printed[t][i]),
+  );
+  if (!wrong) return;
+  const isWindow = wrong.name === `${spec.name}_window`;
+  throw new UsageError(
+    `${isWindow ? 'the window' : `the table ${wrong.name}`} cannot be computed at start-up to the same bits in ${spec.precision}; ${isWindow ? 'use --runtime-window and pass its slope, or ' : ''}drop --runtime-tables`,
+    'runtimeTables',
+  );
+}
