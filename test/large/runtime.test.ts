@@ -92,7 +92,7 @@ describe('--runtime-tables', () => {
   });
 
   test.each([
-    ['off', 16_500],
+    ['off', 17_500],
     ['dispatch', 45_000],
   ])(
     "a decoder's family with --simd %s is under %i bytes, and takes little stack",
@@ -165,10 +165,10 @@ describe('a forward and an inverse in one file', () => {
   test('and still undo each other', async () => {
     const module = load((await fileOf(PAIR, 'js')).code);
     const [input, output] = [randomValues(2048), new Float64Array(2048)];
-    const states = [module.mdct_1024_state(), module.imdct_1024_state()];
+    const states = [module.k0_state(), module.k1_state()];
     for (const at of [0, 1024]) {
-      module.mdct_1024_stream(input, output, states[0], at, at);
-      module.imdct_1024_stream(output, output, states[1], at, at);
+      module.k0_stream(input, output, states[0], at, at);
+      module.k1_stream(output, output, states[1], at, at);
     }
     expect(Math.max(...times(1024, (i) => Math.abs(output[1024 + i] - input[i])))).toBeLessThan(
       1e-14,

@@ -39,6 +39,8 @@
 #![cfg_attr(not(target_feature = "sse2"), allow(dead_code))]
 // Each constant is rounded once from its exact value.
 #![allow(clippy::approx_constant, clippy::excessive_precision)]
+// Rust 1.63 has no div_ceil.
+#![allow(clippy::manual_div_ceil)]
 #![allow(clippy::needless_range_loop, clippy::too_many_arguments)]
 
 use self::support::*;
@@ -72,7 +74,7 @@ pub fn encode_image(
     let output = cells(output);
     let needed = ((height as u128) - 1) * (stride as u128) + (width as u128);
     require("input", input.len(), needed);
-    let needed = (width as u128).div_ceil(8) * 8 * ((height as u128).div_ceil(8) * 8);
+    let needed = ((width as u128) + 7) / 8 * 8 * (((height as u128) + 7) / 8 * 8);
     require("output", output.len(), needed);
     pick_128!(encode_image(input, output, width, height, stride, table))
 }
@@ -106,7 +108,7 @@ pub fn decode_image(
     let output = cells(output);
     let needed = ((height as u128) - 1) * (stride as u128) + (width as u128);
     require("output", output.len(), needed);
-    let needed = (width as u128).div_ceil(8) * 8 * ((height as u128).div_ceil(8) * 8);
+    let needed = ((width as u128) + 7) / 8 * 8 * (((height as u128) + 7) / 8 * 8);
     require("input", input.len(), needed);
     pick_128!(decode_image(input, output, width, height, stride, table))
 }
@@ -209,7 +211,7 @@ mod scalar {
         if 0 < width {
             for y in (0..down).step_by(8) {
                 let row = &input[y * stride..];
-                let blocks = &output[y * (across.div_ceil(8) * 8)..];
+                let blocks = &output[y * ((across + 7) / 8 * 8)..];
                 let mut x = 0;
                 if down - y >= 8 {
                     while across - x >= 8 {
@@ -325,7 +327,7 @@ mod scalar {
         if 0 < width {
             for y in (0..down).step_by(8) {
                 let row = &output[y * stride..];
-                let blocks = &input[y * (across.div_ceil(8) * 8)..];
+                let blocks = &input[y * ((across + 7) / 8 * 8)..];
                 let mut x = 0;
                 if down - y >= 8 {
                     while across - x >= 8 {
@@ -554,7 +556,7 @@ mod simd128 {
         if 0 < width {
             for y in (0..down).step_by(8) {
                 let row = &input[y * stride..];
-                let blocks = &output[y * (across.div_ceil(8) * 8)..];
+                let blocks = &output[y * ((across + 7) / 8 * 8)..];
                 let mut x = 0;
                 if down - y >= 8 {
                     while across - x >= 8 {
@@ -687,7 +689,7 @@ mod simd128 {
         if 0 < width {
             for y in (0..down).step_by(8) {
                 let row = &output[y * stride..];
-                let blocks = &input[y * (across.div_ceil(8) * 8)..];
+                let blocks = &input[y * ((across + 7) / 8 * 8)..];
                 let mut x = 0;
                 if down - y >= 8 {
                     while across - x >= 8 {
@@ -722,18 +724,8 @@ static ENCODE_FACTORS: &[f32; 64] = &Aligned::<[f32; 64]>([
     0.16332038, 0.22653186, 0.21338835, 0.19204444, 0.16332038, 0.19204444, 0.21338835, 0.22653186,
     0.17337999, 0.24048494, 0.22653186, 0.20387329, 0.17337999, 0.20387329, 0.22653186, 0.24048494,
 ]).0;
-
 #[rustfmt::skip]
-static DECODE_FACTORS: &[f32; 64] = &Aligned::<[f32; 64]>([
-    0.125, 0.17337999, 0.16332038, 0.14698444, 0.125, 0.14698444, 0.16332038, 0.17337999,
-    0.17337999, 0.24048494, 0.22653186, 0.20387329, 0.17337999, 0.20387329, 0.22653186, 0.24048494,
-    0.16332038, 0.22653186, 0.21338835, 0.19204444, 0.16332038, 0.19204444, 0.21338835, 0.22653186,
-    0.14698444, 0.20387329, 0.19204444, 0.17283542, 0.14698444, 0.17283542, 0.19204444, 0.20387329,
-    0.125, 0.17337999, 0.16332038, 0.14698444, 0.125, 0.14698444, 0.16332038, 0.17337999,
-    0.14698444, 0.20387329, 0.19204444, 0.17283542, 0.14698444, 0.17283542, 0.19204444, 0.20387329,
-    0.16332038, 0.22653186, 0.21338835, 0.19204444, 0.16332038, 0.19204444, 0.21338835, 0.22653186,
-    0.17337999, 0.24048494, 0.22653186, 0.20387329, 0.17337999, 0.20387329, 0.22653186, 0.24048494,
-]).0;
+use self::ENCODE_FACTORS as DECODE_FACTORS;
 
 // rustfmt would spread these one-line definitions over several pages.
 #[rustfmt::skip]
@@ -898,7 +890,7 @@ mod support {
     #[inline]
     #[track_caller]
     pub fn require(name: &str, length: usize, needed: u128) {
-        assert!(length as u128 >= needed, "{name} has {length} values, but needs {needed}");
+        assert!(length as u128 >= needed, "{} has {} values, but needs {}", name, length, needed);
     }
 
     /// Build with DCTGEN_VECTOR_BYTES set to 0, 16 or 32 to use no wider registers than that.

@@ -17,19 +17,19 @@ import type {
   Type,
   Variable,
 } from '../../code/tree.js';
-import { allStatements, isReversal } from '../../code/walk.js';
+import { allStatements, freeNames, isReversal } from '../../code/walk.js';
 import { byteRowsOf, hasByteTiles } from '../../lower/byte-tiles.js';
 import { roundsIn } from '../../lower/rounding.js';
 import { ATOM, CurlyPrinter, LOWEST, PRODUCT, type Spelling, SUM, UNARY } from '../curly.js';
 import { literalOf } from '../literals.js';
 import { printArray } from './arrays.js';
+import * as helpers from './helpers.js';
 import type { Library } from './library.js';
 import { additionsFirst, extentIn, withoutAliases } from './slices.js';
 import { binding, block, fits, indent, isShortList, list, LONGEST_LIST } from './style.js';
 import { isCount, nameOf, structName, typedLiteral, typeName } from './syntax.js';
 import { loadByteTile, roundedWords, shuffle, storeByteTile, transposition } from './tiles.js';
 import type { Method } from './vocabulary.js';
-import * as helpers from './helpers.js';
 
 export interface RustPrintOptions {
   readonly library: Library;
@@ -183,7 +183,7 @@ export class RustPrinter extends CurlyPrinter {
     this.rangeCounters.add(counter);
     const range = [first, condition.args[1]].map((it) => this.expression(it, SUM)).join('..');
     return block(
-      `for ${name} in ${stride === '1' ? range : `(${range}).step_by(${stride})`}`,
+      `for ${freeNames(body).includes(counter) ? name : '_'} in ${stride === '1' ? range : `(${range}).step_by(${stride})`}`,
       this.nested(body),
     );
   }
