@@ -236,3 +236,30 @@ test('--help is short, and says how to see the rest', () => {
   expect([short.includes('--zigzag'), long.includes('--zigzag')]).toEqual([false, true]);
   expect(dctgen('--n 8 --zigzga').stderr).toContain('--zigzag');
 });
+
+test.each([
+  [{ n: 64, window: 'sine' }, '--n 64 --type mdct --window sine'],
+  [{ n: 64, runtimeWindow: true }, '--n 64 --type mdct --runtime-window'],
+  [{ n: 8, skew: '3/8' }, '--n 8 --type dct4 --skew 3/8'],
+  [{ n: 8, inputBits: 'auto' }, '--n 8 --precision q31 --input-bits auto'],
+  [{ n: '4x4', nested: true, loops: true }, '--n 4x4 --nested'],
+])('dctgen settles %j by itself', (options, flags) => {
+  expect(audit(options)[0].flags).toBe(flags);
+});
+
+test('an inverse from few coefficients takes chirp where the size has a large prime', () => {
+  const options = { n: 289, inverse: true, keep: 20, simd: 'off' };
+  expect(audit({ ...options, optimize: 'size' })[0].algorithm).toBe('chirp');
+  expect(verify(options).ok).toBe(true);
+});
+
+test.each([
+  [{ like: 'mp3', runtimeWindow: true }, '--runtime-window', '--window'],
+  [{ like: 'mp3', inverse: true, half: true }, '--half', '--window'],
+  [{ like: 'opus', n: 120, window: 'vorbis' }, '--window vorbis', '--runtime-window'],
+  [{ like: 'jpeg', scaled: true }, '--scaled', '--runtime-quant'],
+])("in %j, the user's flag replaces its rival in the preset", (options, kept, dropped) => {
+  const [{ flags }] = audit(options);
+  expect(flags).toContain(kept);
+  expect(flags).not.toContain(dropped);
+});

@@ -8,7 +8,7 @@
 // Operations: 32 multiplications, 81 additions.
 // Error in f32, relative to the RMS output: 1.2e-7 RMS on random input.
 // Largest seen: 1.3e-6 on random input, and 1.3e-6 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: dct2_16 2, dct2_16_batch 10, dct2_16_strided 1.
+// Stack in KiB, at most, in an optimised build: dct2_16 2, dct2_16_batch 10, dct2_16_strided 1.
 
 #include <stddef.h>
 

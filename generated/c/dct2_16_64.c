@@ -8,7 +8,7 @@
 // Operations at n = 64: 306 multiplications, 550 additions.
 // Error in f32, relative to the RMS output: 9.5e-8 RMS on random input.
 // Largest seen: 5.3e-7 on random input, and 7.2e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: dct2_16_64 4.
+// Stack in KiB, at most, in an optimised build: dct2_16_64 4.
 
 #include <stddef.h>
 

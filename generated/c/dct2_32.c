@@ -8,7 +8,7 @@
 // Operations: 80 multiplications, 209 additions.
 // Error in f32, relative to the RMS output: 1.8e-7 RMS on random input.
 // Largest seen: 1.9e-6 on random input, and 1.7e-6 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: dct2_32 3, dct2_32_batch 18, dct2_32_strided 1.
+// Stack in KiB, at most, in an optimised build: dct2_32 3, dct2_32_batch 18, dct2_32_strided 1.
 
 #include <stddef.h>
 

@@ -8,7 +8,7 @@
 // Operations: 4 multiplications, 9 additions.
 // Error in f32, relative to the RMS output: 5.5e-8 RMS on random input.
 // Largest seen: 2.6e-7 on random input, and 1.2e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: dct2_4 1, dct2_4_batch 4, dct2_4_strided 1.
+// Stack in KiB, at most, in an optimised build: dct2_4 1, dct2_4_batch 4, dct2_4_strided 1.
 
 #include <stddef.h>
 

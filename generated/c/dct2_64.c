@@ -8,7 +8,7 @@
 // Operations: 192 multiplications, 513 additions.
 // Error in f32, relative to the RMS output: 2.4e-7 RMS on random input.
 // Largest seen: 2.5e-6 on random input, and 7.0e-6 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: dct2_64 2, dct2_64_batch 32, dct2_64_strided 3.
+// Stack in KiB, at most, in an optimised build: dct2_64 2, dct2_64_batch 32, dct2_64_strided 3.
 
 #include <stddef.h>
 

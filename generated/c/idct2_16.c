@@ -9,7 +9,7 @@
 // Operations: 33 multiplications, 81 additions.
 // Error in f32, relative to the RMS output: 1.4e-7 RMS on random input.
 // Largest seen: 5.5e-7 on random input, and 3.1e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: idct2_16 2, idct2_16_batch 8, idct2_16_strided 1.
+// Stack in KiB, at most, in an optimised build: idct2_16 2, idct2_16_batch 8, idct2_16_strided 1.
 
 #include <stddef.h>
 

@@ -9,7 +9,7 @@
 // Operations: 81 multiplications, 209 additions.
 // Error in f32, relative to the RMS output: 1.9e-7 RMS on random input.
 // Largest seen: 8.1e-7 on random input, and 8.3e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: idct2_32 2, idct2_32_batch 14, idct2_32_strided 1.
+// Stack in KiB, at most, in an optimised build: idct2_32 2, idct2_32_batch 14, idct2_32_strided 1.
 
 #include <stddef.h>
 

@@ -9,7 +9,7 @@
 // Operations: 5 multiplications, 9 additions.
 // Error in f32, relative to the RMS output: 6.2e-8 RMS on random input.
 // Largest seen: 2.5e-7 on random input, and 1.5e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: idct2_4 1, idct2_4_batch 4, idct2_4_strided 1.
+// Stack in KiB, at most, in an optimised build: idct2_4 1, idct2_4_batch 4, idct2_4_strided 1.
 
 #include <stddef.h>
 

@@ -9,7 +9,7 @@
 // Operations: 193 multiplications, 513 additions.
 // Error in f32, relative to the RMS output: 2.2e-7 RMS on random input.
 // Largest seen: 8.0e-7 on random input, and 1.1e-6 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: idct2_64 3, idct2_64_batch 25, idct2_64_strided 4.
+// Stack in KiB, at most, in an optimised build: idct2_64 3, idct2_64_batch 25, idct2_64_strided 4.
 
 #include <stddef.h>
 

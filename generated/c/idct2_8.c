@@ -9,7 +9,7 @@
 // Operations: 13 multiplications, 29 additions.
 // Error in f32, relative to the RMS output: 9.6e-8 RMS on random input.
 // Largest seen: 4.3e-7 on random input, and 1.7e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: idct2_8 1, idct2_8_batch 6, idct2_8_strided 1.
+// Stack in KiB, at most, in an optimised build: idct2_8 1, idct2_8_batch 6, idct2_8_strided 1.
 
 #include <stddef.h>
 

@@ -10,7 +10,7 @@
 // Operations: 144 multiplications, 464 additions.
 // Error in f32, relative to the RMS output: 1.3e-7 RMS on random input.
 // Largest seen: 5.3e-7 on random input, and 6.1e-7 on impulses, ramps and tones.
-// Stack in KiB, at most, once optimised: idct2_8x8 2, idct2_8x8_batch 7, idct2_8x8_strided 2, idct2_8x8_image 5.
+// Stack in KiB, at most, in an optimised build: idct2_8x8 2, idct2_8x8_batch 7, idct2_8x8_strided 2, idct2_8x8_image 5.
 
 #include <stddef.h>
 

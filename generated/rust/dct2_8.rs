@@ -9,7 +9,7 @@
 //! Operations: 12 multiplications, 29 additions.
 //! Error in f32, relative to the RMS output: 8.0e-8 RMS on random input.
 //! Largest seen: 4.3e-7 on random input, and 4.3e-7 on impulses, ramps and tones.
-//! Stack in KiB, at most, once optimised: dct2_8 1, dct2_8_batch 7, dct2_8_strided 1.
+//! Stack in KiB, at most, in an optimised build: dct2_8 1, dct2_8_batch 7, dct2_8_strided 1.
 //! ```
 
 // Other processors use only some of the vector widths.

@@ -9,7 +9,7 @@
 //! Operations: 48 multiplications, 96 additions.
 //! Error in f32, relative to the RMS output: 2.0e-7 RMS on random input.
 //! Largest seen: 1.3e-6 on random input, and 1.5e-6 on impulses, ramps and tones.
-//! Stack in KiB, at most, once optimised: dct4_16 2, dct4_16_batch 11, dct4_16_strided 1.
+//! Stack in KiB, at most, in an optimised build: dct4_16 2, dct4_16_batch 11, dct4_16_strided 1.
 //! ```
 
 // Other processors use only some of the vector widths.

@@ -9,7 +9,7 @@
 //! Operations: 20 multiplications, 36 additions.
 //! Error in f32, relative to the RMS output: 1.5e-7 RMS on random input.
 //! Largest seen: 1.3e-6 on random input, and 6.3e-7 on impulses, ramps and tones.
-//! Stack in KiB, at most, once optimised: dct4_8 1, dct4_8_batch 7, dct4_8_strided 1.
+//! Stack in KiB, at most, in an optimised build: dct4_8 1, dct4_8_batch 7, dct4_8_strided 1.
 //! ```
 
 // Other processors use only some of the vector widths.

@@ -2,7 +2,7 @@ import { buildKernel, distinctVariants } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { KERNEL_GROUPS, KERNEL_OPTIONS } from '../request/options.js';
 import { withoutShorthands } from '../request/resolve.js';
-import { algorithmsWorthTrying } from '../spec/algorithms.js';
+import { ALGORITHMS, algorithmsWorthTrying } from '../spec/algorithms.js';
 import { flagsOf } from '../spec/command.js';
 import { chosen, pickOptions, switched } from '../spec/options.js';
 import { hasSteps } from '../spec/sizes.js';
@@ -93,10 +93,7 @@ function candidateKernels(options: Flags): Kernel[] {
   const refusals: UsageError[] = [];
   const { n, type = 'dct2', target, simd } = readFlags(KERNEL_OPTIONS, options);
   const choices = combinations<object>([
-    (options.algorithm
-      ? [options.algorithm]
-      : algorithmsWorthTrying({ type, sides: n?.sides ?? [] })
-    ).map((algorithm) => ({ algorithm })),
+    (options.algorithm ? [options.algorithm] : ALGORITHMS).map((algorithm) => ({ algorithm })),
     isScript({ target }) && !simd ? [{}, { simd: 'wasm' }] : [{}],
     [{}, { fma: true }],
     hasSteps({ type, sides: n?.sides ?? [] }) ? [{}, { loops: true }] : [{}],
@@ -105,9 +102,10 @@ function candidateKernels(options: Flags): Kernel[] {
   // A switch that was given, or that the other flags imply, makes no new candidate.
   const byFlags = new Map<string, Kernel>();
   for (const choice of choices) {
-    const build = (): Kernel => {
+    const build = (): void => {
       const spec = resolveSpec(Object.assign({}, options, ...choice) as Flags);
-      return remember(byFlags, flagsOf(spec), () => buildKernel(spec));
+      if (options.algorithm ?? algorithmsWorthTrying(spec).includes(spec.algorithm))
+        remember(byFlags, flagsOf(spec), () => buildKernel(spec));
     };
     catchRefusal(build, (error) => refusals.push(error));
   }

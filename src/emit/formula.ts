@@ -48,7 +48,7 @@ export function describeFormula(kernel: Kernel): string[] {
   if (arithmetic.kind === 'exact') {
     const N = basisDenominator(spec);
     lines.push(
-      `Output k is written as ${N / 2} integers c, one output after another. Short of its scale, it is`,
+      `Output k is written as ${N / 2} integers c, one output after another. Before scaling, it is`,
       `c[0] + sum(c[j] * 2cos(j pi / ${N}), j = 1..${N / 2 - 1}). ${spec.name}_to_float turns these into ${scale ? 'out' : 'y'}.`,
     );
   }
@@ -91,7 +91,7 @@ function describeFraming(spec: Spec): string[] {
   const flat = window.overlap ? ' It is 0 outside those slopes, and 1 between them.' : '';
   return [
     `Each ${spec.inverse ? 'y[l] is then' : 'x[l] is first'} multiplied by the ${window.shape ?? 'given'} window.`,
-    `That rises and falls over ${length} samples, about the frame's first and third quarter.${flat}`,
+    `Each slope has ${length} samples. They are centred a quarter and three quarters into the frame.${flat}`,
   ];
 }
 
@@ -104,13 +104,13 @@ function describeStorage(spec: Spec): string[] {
       spec.isBlockFloat,
       'Each call scales its inputs up to fill their words, and its outputs back.',
     ],
-    [get?.level, `${first} lowered by ${level}.`],
+    [get?.level, `${first} reduced by ${level}.`],
     [
       runtimeQuant,
       isSynthesis(spec) ? `${first} multiplied by its divisor.` : `${last} divided by its divisor.`,
     ],
     [get?.limits, `Inputs then saturate at ${get?.limits?.low} and ${get?.limits?.high}.`],
-    [put?.level, `${last} raised by ${level}.`],
+    [put?.level, `${last} increased by ${level}.`],
     [
       put?.limits,
       `Outputs ${isQ31(spec) ? '' : 'are rounded to nearest, ties to even, and '}saturate at ${put?.limits?.low} and ${put?.limits?.high}.`,

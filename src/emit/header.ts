@@ -43,7 +43,7 @@ export function describeStack(kernel: Kernel): string {
   const figures = [...stackByEntry(kernel)].map(
     ([name, bytes]) => `${name} ${Math.ceil(bytes / 1024)}`,
   );
-  return `Stack in KiB, at most, once optimised: ${figures.join(', ')}.`;
+  return `Stack in KiB, at most, in an optimised build: ${figures.join(', ')}.`;
 }
 
 export function describeCounts({ mul, add, fma, shift, neg }: Counts): string {

@@ -23,10 +23,13 @@ export function expandLists(given: object): { flags: string; resolve: () => Spec
   const options = { ...given, ...(codecSizes && { n: codecSizes }) };
   const lists = LISTED.map((key) => itemsOf(key, options));
   const sizes = lists[LISTED.indexOf('n')];
-  const { compact } = parseOptions(KERNEL_OPTIONS, { compact: (options as KernelOptions).compact });
+  const { compact, runtimeTables } = options as KernelOptions;
+  const form = parseOptions(KERNEL_OPTIONS, { compact, runtimeTables });
   const sidesOf = (n: unknown): number[] => parseOptions(KERNEL_OPTIONS, { n }).n?.sides ?? [];
   const isFamily =
-    (compact ?? codecSizes) && sizes.length > 1 && sizes.every((n) => sidesOf(n).length === 1);
+    (form.compact ?? form.runtimeTables ?? codecSizes) &&
+    sizes.length > 1 &&
+    sizes.every((n) => sidesOf(n).length === 1);
   const varying = LISTED.filter((_, i) => lists[i].length > 1);
   return combinations(lists).flatMap((items) => {
     const choice = Object.fromEntries(LISTED.map((key, i) => [key, items[i]]));

@@ -95,12 +95,11 @@ export function methodsFor(options: Method, simdOf: Ranking['simd']): Spec[] {
       () => [resolveSpec({ ...method, ...given })],
       (error) => (refusals.push(error), []),
     );
-  // Compact code would ignore --loops.
+  // Nested and compact code would ignore --loops.
   const forms = [
     {},
     { loops: true },
-    { nested: true },
-    ...(options.loops ? [] : [{ compact: true }]),
+    ...(options.loops ? [] : [{ nested: true }, { compact: true }]),
   ];
   const algorithms = [undefined, ...ALGORITHMS].map((algorithm) => ({ algorithm }));
   const specs = combinations<Method>([forms, algorithms]).flatMap(([form, algorithm]) =>

@@ -54,9 +54,11 @@ export function withoutShorthands(options: KernelOptions): Record<string, unknow
 
 /** The options that --like sets and the user did not. */
 export function impliedBy(options: KernelOptions): KernelOptions {
-  const { like, inverse, quant } = options;
+  const { like, inverse, quant, scaled, runtimeQuant, window, runtimeWindow, half } = options;
   if (like === undefined) return {};
-  const given = parseOptions(KERNEL_OPTIONS, { like, inverse, quant });
+  // The other options may be lists, which cannot be parsed yet.
+  const deciding = { like, inverse, quant, scaled, runtimeQuant, window, runtimeWindow, half };
+  const given = parseOptions(KERNEL_OPTIONS, deciding);
   const preset = Object.entries(presetOf(given.like!, given));
   return Object.fromEntries(
     preset.filter(([key, value]) => value && options[key as keyof KernelOptions] === undefined),

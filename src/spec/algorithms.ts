@@ -1,9 +1,9 @@
 /** What each algorithm can do. Code outside `transforms` tests these abilities, and never an algorithm's name. */
 import { awkwardSizesOf, sizeOnlyChirpTakes } from './chirp.js';
 import { hasVeryLongSide } from './separate-sides.js';
-import { allSidesHalve, isLooped } from './sizes.js';
+import { allSidesHalve, hasLargePrime, isLooped } from './sizes.js';
 import type { Spec } from './spec.js';
-import { hasZeroWeight, isPruned, isQ31, isSynthesis } from './traits.js';
+import { hasZeroWeight, isFloating, isPruned, isQ31, isSynthesis } from './traits.js';
 
 export const ALGORITHMS = ['galois', 'tangent', 'rotation', 'chirp'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -65,7 +65,9 @@ export const ABILITIES: Readonly<Record<Algorithm, Abilities>> = {
 
 /** The paper's `galois` wherever it applies, but compact code, q31, very large blocks and some loops do better with `rotation`. */
 export function defaultAlgorithm(spec: Spec): Algorithm {
-  if (sizeOnlyChirpTakes(spec)) return 'chirp';
+  // A large prime needs compact code, whose passes read every input. A chirp can skip some.
+  const skipsInputs = spec.inverse && isPruned(spec) && hasLargePrime(spec) && isFloating(spec);
+  if (sizeOnlyChirpTakes(spec) || skipsInputs) return 'chirp';
   const prefersRotation =
     spec.compact || isQ31(spec) || movesFactorsInLoops(spec) || hasVeryLongSide(spec);
   return allSidesHalve(spec) && (spec.skew || spec.nested || !prefersRotation)
@@ -82,10 +84,9 @@ export function movesFactorsInLoops(spec: Spec): boolean {
 export const FACTORIZING = ALGORITHMS.filter((algorithm) => algorithm !== 'chirp');
 
 /** The algorithms that are worth comparing at these sizes. */
-export function algorithmsWorthTrying(
-  spec: Pick<Spec, 'type' | 'sides' | 'family'>,
-): readonly Algorithm[] {
-  return awkwardSizesOf(spec).length > 0 ? ALGORITHMS : FACTORIZING;
+export function algorithmsWorthTrying(spec: Spec): readonly Algorithm[] {
+  const needsChirp = awkwardSizesOf(spec).length > 0 || defaultAlgorithm(spec) === 'chirp';
+  return needsChirp ? ALGORITHMS : FACTORIZING;
 }
 
 export function algorithmsThat(...wanted: (keyof Abilities)[]): Algorithm[] {

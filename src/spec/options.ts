@@ -94,7 +94,7 @@ export interface SpecOptions {
   /** A block is one transform, and not rows then columns: the fewest operations. Up to 32 a side. */
   nested?: boolean;
   fma?: boolean;
-  /** Loops over short steps, with the same bits. Implied above 4096, and for sides above 256. */
+  /** Loops in place of unrolled code, with the same bits. Implied above 4096, and for sides above 256. */
   loops?: boolean;
   /** The smallest code that is still fast. Implied by a family, and above 256 by a prime factor over 13. */
   compact?: boolean;
@@ -162,20 +162,20 @@ const TRANSFORM = {
   n: valued(
     'size',
     readSizes,
-    'up to 65536; rows x columns such as 8x8, up to 8192 a side; or a family such as 128,1024 or 32..4096',
+    'up to 65536; rows x columns such as 8x8, up to 8192 a side; or several sizes for one function, such as 128,1024 or 32..4096',
   ),
   type: { ...chosen(TYPES, ' (default: dct2)'), read: readType },
-  norm: chosen(NORMS, ": the bare sums (default), then scipy's three"),
+  norm: chosen(NORMS, ": plain (default) is the bare sums, and the others are scipy's"),
   inverse: switched('undo the kernel that the other flags describe'),
   keep: valued('which', readKeep, 'only these outputs, packed: 13, 1..8, 8x8'),
-  skew: valued('fraction', readSkew, "the paper's r for dct4 (default: 1/2)"),
+  skew: valued('fraction', readSkew, 'make a skew dct4, with this r in place of 1/2'),
 };
 
 const FRAMING = {
   window: valued(
     'file',
     readWindow,
-    'sine, vorbis, kbd:ALPHA, a file, or q15:FILE for one in fixed point: window an mdct, and add k_stream',
+    'window an mdct, and add a function that overlaps its frames: sine, vorbis, kbd:ALPHA, a file, or q15:FILE for a file in fixed point',
   ),
   windowTable: valued('index', wholeNumber(0), 'which table of the --window file, from 0'),
   overlap: valued(
@@ -193,7 +193,9 @@ const SCALING = {
     readStatedGain,
     'a factor folded into the result, such as 0.5, 2/n or "sqrt(2/n)"',
   ),
-  scaled: switched('leave the diagonal scaling to the caller, as a table'),
+  scaled: switched(
+    'leave out the last multiplication of each coefficient, and export those factors as a table',
+  ),
   quant: valued(
     'file',
     tableReader('quant'),
@@ -203,7 +205,7 @@ const SCALING = {
   weights: valued(
     'file',
     tableReader('weights'),
-    'one multiplier of either sign for each coefficient, folded in likewise',
+    'one multiplier of either sign for each coefficient, folded into the scaling',
   ),
   weightsTable: valued('index', wholeNumber(0), 'which table of the --weights file, from 0'),
   runtimeQuant: switched('take the quantiser as an argument of each call'),
@@ -226,13 +228,15 @@ const STORAGE = {
 };
 
 const METHOD = {
-  algorithm: chosen(
-    ALGORITHMS,
-    ': fewest multiplications (default for powers of two); fewest operations; accurate and fast; or for large prime factors',
-  ),
+  algorithm: {
+    ...chosen(ALGORITHMS, ''),
+    help: 'galois has the fewest multiplications (default for powers of two), tangent the fewest operations, rotation is accurate and fast, and chirp takes large prime factors',
+  },
   nested: switched('a block as one transform, not rows then columns: the fewest operations'),
-  loops: switched('loops over short steps, not unrolled code (implied above 4096, or 256 a side)'),
-  compact: switched('the smallest code that is still fast (implied by a family)'),
+  loops: switched(
+    'loops in place of unrolled code, with the same bits (implied above 4096, or 256 a side)',
+  ),
+  compact: switched('the smallest code that is still fast (implied by several sizes)'),
   runtimeTables: switched(
     "compute the tables at start-up, in the caller's memory (implies --compact)",
   ),
@@ -255,15 +259,14 @@ const TARGET_ALIASES = Object.fromEntries(
 
 const CODE = {
   target: chosen(TARGETS, '', TARGET_ALIASES),
-  simd: chosen(
-    SIMD_MODES,
-    ": in C and Rust, the vector size follows the compiler's flags (default) or the processor; WebAssembly inside ts or js; one width only; or none",
-    { on: 'auto', true: 'auto', false: 'off' },
-  ),
+  simd: {
+    ...chosen(SIMD_MODES, '', { on: 'auto', true: 'auto', false: 'off' }),
+    help: "auto follows the compiler's flags (default), dispatch asks the processor at run time, wasm puts WebAssembly inside ts or js, 128, 256 or 512 is that width alone, and off is scalar code",
+  },
   entries: valued(
     'list',
     readEntries,
-    `only these functions: ${ENTRIES.join(', ')}, or all (default: all that apply, but columns)`,
+    `only these functions: ${ENTRIES.join(', ')}, or all (default: all that apply, except columns)`,
   ),
   name: valued('identifier', readText, "the function's name (default: dct2_16, idct2_8x8, ...)"),
 };

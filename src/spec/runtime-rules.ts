@@ -29,16 +29,16 @@ export function checkRuntimeFlags(spec: Spec, given: GivenOptions): void {
     [runtimeWindow && otherFraming, otherFraming!,
       `with --runtime-window the caller gives the window and keeps the overlap; drop it, or drop --${otherFraming}`],
     [runtimeWindow && !isFloating(spec) && !isQ31(spec), 'precision',
-      `--runtime-window has no form in ${precision}; use q31, f32 or f64`],
+      `--runtime-window does not work in ${precision}; use q31, f32 or f64`],
     [runtimeWindow && separateScale, separateScale!,
-      `--runtime-window has no form with ${flagOf(separateScale ?? '')}; drop one of them, or fix the factors with --weights`],
+      `--runtime-window does not work with ${flagOf(separateScale ?? '')}; drop one of them, or fix the factors with --weights`],
     [runtimeWindow && spec.entries?.some((it) => it !== 'one'), 'entries',
       'with --runtime-window a kernel has one function; drop --entries'],
     [runtimeWindow && inverse && storedSamples, storedSamples!,
       `with --runtime-window the signal also holds unfinished samples, which ${flagOf(storedSamples ?? '')} would spoil; drop it, and convert the finished ones yourself`],
 
     [runtimeTables && isBlock, 'runtimeTables',
-      "a block's tables are only those of its sides, and its scratch is in its output; drop --runtime-tables"],
+      "--runtime-tables is for 1-D kernels, as a block's tables are small; drop it"],
     [runtimeTables && typeof given.window === 'string' && given.window.startsWith('kbd'), 'window',
       'a kbd window cannot be computed at start-up to the same bits; use --runtime-window and pass its slope, or drop --runtime-tables'],
 
@@ -47,7 +47,7 @@ export function checkRuntimeFlags(spec: Spec, given: GivenOptions): void {
     [isBlockFloat && isBlock, 'inputBits',
       '--input-bits auto is for 1-D signals; give a block a number of bits'],
     [isBlockFloat && given.window, 'window',
-      "a stream's state has one scale for all frames, so it has no form with --input-bits auto; use --runtime-window"],
+      "a stream's state has one scale for all frames, and --input-bits auto scales each frame by itself; use --runtime-window"],
     [isBlockFloat && separateScale, separateScale!,
       `--input-bits auto rounds each output once, which ${flagOf(separateScale ?? '')} would do again; drop one of them, or fix the factors with --weights`],
   ]);

@@ -56,14 +56,14 @@ export function rulesOfSeparateSides(spec: Spec): Rule[] {
   // prettier-ignore
   return [
     [!targetOf(spec).platform, 'target',
-      `${subject} needs loops that ${target} lacks; use ${targetsThat((it) => it.platform)}, or ${otherwise}`],
+      `${subject} needs loops that dctgen cannot write in ${target}; use ${targetsThat((it) => it.platform)}, or ${otherwise}`],
     [!isFloating(spec), 'precision',
-      `${subject} has no form in ${precision}; use --precision f32 or f64, or ${otherwise}`],
+      `${subject} does not work in ${precision}; use --precision f32 or f64, or ${otherwise}`],
     [spec.zigzag, 'zigzag',
-      `--zigzag is for small blocks, and has no form with ${subject}; drop it`],
+      `--zigzag is for small blocks, and does not work with ${subject}; drop it`],
     [needsBuffer && canHoldMiddle, 'outType',
-      `a block of over ${LARGEST_AREA} values passes through its output, which ${outType} cannot hold; drop --out-type and convert afterwards, or use a smaller --n`],
+      `a block of over ${LARGEST_AREA} values keeps its intermediate values in its output, and ${outType} cannot hold them; drop --out-type and convert afterwards, or use a smaller --n`],
     [needsBuffer, 'keep',
-      `this block would hold over ${LARGEST_AREA} values on the stack between its sweeps; keep fewer, keep one side whole, or drop --keep`],
+      `this block would hold over ${LARGEST_AREA} values on the stack between its rows and its columns; keep fewer, keep one side whole, or drop --keep`],
   ];
 }

@@ -12,6 +12,7 @@ import { atSize, gainAt, type StatedGain, UNIT_GAIN } from './gain.js';
 import { checkName } from './identifiers.js';
 import { defaultInputBits } from './input-bits.js';
 import {
+  type GivenOptions,
   type Norm,
   parseOptions,
   type Precision,
@@ -88,7 +89,7 @@ export interface Spec {
 
 export function resolveSpec(options: object): Spec {
   const given = parseOptions(SPEC_OPTIONS, options);
-  const { n, type = 'dct2', inverse = false } = given;
+  const { n, type = defaultType(given), inverse = false } = given;
   const { target = given.simd === 'wasm' ? 'ts' : undefined } = given;
   const record = targetOf({ target });
   const { simd = record.isOptimizedByDefault ? 'dispatch' : 'auto' } = given;
@@ -97,14 +98,16 @@ export function resolveSpec(options: object): Spec {
   for (const member of n.family?.map((it) => [it]) ?? [sides]) checkSides({ type, sides: member });
   const { gain = UNIT_GAIN } = given;
   const family = n.family && { sizes: n.family };
-  const precision = given.precision ?? record.precisions[0];
+  const precision = given.precision ?? (given.inputBits === 'auto' ? 'q31' : record.precisions[0]);
   const { runtimeTables = false } = given;
   const compact =
     given.compact ??
     impliesCompact({ type, sides, family, precision, runtimeTables, algorithm: given.algorithm });
   const convolves = isChirp(given) || sizeOnlyChirpTakes({ type, sides, family });
-  // Compact code has loops of its own, and so has q31. A chirp of one size may have a looped dct4 inside.
-  const mayLoop = convolves ? !family && !runtimeTables : !compact && !isQ31({ precision });
+  // Compact code and q31 have loops of their own, and a nested block is too short for any.
+  const hasUseForLoops = !compact && !isQ31({ precision }) && !given.nested;
+  // A chirp of one size may have a looped dct4 inside.
+  const mayLoop = convolves ? !family && !runtimeTables : hasUseForLoops;
   const outType = given.outType ?? workingType({ precision });
   // `algorithm`, `inputBits` and `clampsInput` are settled once the rest is known.
   const draft: Spec = {
@@ -172,6 +175,12 @@ export function resolveSpec(options: object): Spec {
   const complete = settle({ ...spec, quant, weights, window: window || undefined });
   checkWeights(complete);
   return complete;
+}
+
+/** Some flags apply to only one type. */
+function defaultType({ skew, window, runtimeWindow, half }: GivenOptions): TransformType {
+  if (window || runtimeWindow || half) return 'mdct';
+  return skew ? 'dct4' : 'dct2';
 }
 
 export function defaultName(spec: Pick<Spec, 'sides' | 'family' | 'type' | 'inverse'>): string {

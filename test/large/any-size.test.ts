@@ -161,9 +161,7 @@ test('"all" has type 1 where that exists, so lists that worked still do', () => 
   const types = (options) => audit({ type: 'all', ...options }).map(({ type }) => type);
   expect(types({ n: 8 })).toEqual(ALL_TYPES);
   expect(types({ n: 8, algorithm: 'galois' })).toEqual(ALL_TYPES.slice(0, -2));
-  expect(() => audit({ n: 8, type: 'dct1,dct2', algorithm: 'galois' })).toThrow(
-    /no form for a dct1/,
-  );
+  expect(() => audit({ n: 8, type: 'dct1,dct2', algorithm: 'galois' })).toThrow(/cannot do a dct1/);
   expect(audit({ n: '15..60' }).map(({ n }) => n)).toEqual([15, 30, 60]);
 });
 
@@ -171,8 +169,8 @@ test.each([
   [{ n: 15, type: 'mdct' }, /even size; the nearest sizes are 14 and 16$/],
   [{ n: 2.5 }, /whole number/],
   [{ n: 12, algorithm: 'galois' }, /halves at each step.*use --algorithm rotation/],
-  [{ n: 8, type: 'dst1', algorithm: 'tangent' }, /no form for a dst1/],
-  [{ n: 12, precision: 'exact' }, /no form for a size that is no power of two/],
+  [{ n: 8, type: 'dst1', algorithm: 'tangent' }, /cannot do a dst1/],
+  [{ n: 12, precision: 'exact' }, /cannot do a size that is no power of two/],
   [{ n: 12, type: 'dct4', skew: '1/3' }, /drop --skew/],
   [{ n: '2..10' }, /not a range that doubles/],
 ])('%j is refused', (options, message) => {

@@ -156,7 +156,7 @@ test.each([
   [{ n: 257, target: 'wgsl' }, /wgsl lacks/],
   [{ n: 65537 }, /largest size is 65536/],
   [{ n: '8193x8' }, /largest side is 8192/],
-  [{ n: '1080x1920', precision: 'q31' }, /a side over 1025 has no form in q31/],
+  [{ n: '1080x1920', precision: 'q31' }, /a side over 1025 does not work in q31/],
   [{ n: '1080x1920', inverse: true, outType: 'u8' }, /drop --out-type and convert afterwards/],
   [{ n: '1080x1920', keep: '540x960' }, /keep one side whole/],
   [{ n: '1080x1920', runtimeQuant: true }, /a table for each coefficient/],

@@ -58,7 +58,9 @@ test("frames with the caller's window have the bits of the stream with the same 
     k_stream(input, streamed, state, at, at);
   }
   expect(signal.slice(0, n * frames)).toEqual(streamed);
-  expect(() => k(input, 1, signal, 3, slope, 8)).toThrow(/start must be at least half of overlap/);
+  expect(() => k(input, 1, signal, 3, slope, 8)).toThrow(
+    /start must be at least half the length of slope/,
+  );
 });
 
 describe('--runtime-tables', () => {

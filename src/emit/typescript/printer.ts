@@ -20,6 +20,8 @@ const RENAMED: Readonly<Record<string, string>> = {
   out: 'output',
   in_stride: 'inStride',
   out_stride: 'outStride',
+  rise_length: 'riseLength',
+  fall_length: 'fallLength',
 };
 
 /** Coerces a number as a typed array of each integer type would. */

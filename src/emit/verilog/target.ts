@@ -40,7 +40,7 @@ function rules(spec: Spec): Rule[] {
   // prettier-ignore
   return [
     [isWindowed(spec), framing,
-      `a Verilog module has no form with --${framing}; drop it, and ${window ? 'window the samples outside the module' : 'leave the other outputs unconnected'}`],
+      `a Verilog module does not work with --${framing}; drop it, and ${window ? 'window the samples outside the module' : 'leave the other outputs unconnected'}`],
     [precision === 'q31', 'precision',
       'q31 needs 64-bit products, which would waste hardware; use --precision i32'],
     [precision !== 'i32', 'precision',

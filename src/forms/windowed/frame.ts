@@ -120,13 +120,13 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
   const [first, last] = [0, -1].map((end) => windows.at(end)!.length);
   const beyond = inverse ? 0 : over(last, 2);
   const conditions = [
-    ...windows.map(({ length }) => ({
+    ...windows.map(({ given, length }) => ({
       holds: and(equal(times(over(length, 2), 2), length), atLeast(size, length)),
-      message: `${length.name} must be even, and at most ${family ? 'n' : spec.sides[0]}`,
+      message: `the length of ${given.name} must be even, and at most ${family ? 'n' : spec.sides[0]}`,
     })),
     ...origin.map((it) => ({
       holds: atLeast(it, over(first, 2)),
-      message: `start must be at least half of ${first.name}`,
+      message: `start must be at least half the length of ${windows[0].given.name}`,
     })),
   ];
   return asCheckedEntry(
@@ -150,16 +150,17 @@ function describeFrame({ spec, platform }: ModuleContext): string[] {
   const n = spec.family ? 'n' : spec.sides[0];
   const count = spec.family ? 'n' : coefficientCount(spec);
   const format = isQ31(spec) ? ', in Q31' : '';
-  const origin = platform.refusal ? ['Those indices count from start.'] : [];
+  const origin = platform.refusal ? ['Indices into samples count from start.'] : [];
   return spec.inverse
     ? [
-        `Takes ${count} coefficients, in_stride apart, and writes samples[0..${n}). It then mixes`,
+        `Takes ${count} coefficients, a stride apart, and writes samples[0..${n}). It then mixes`,
         'samples[-overlap/2..overlap/2) in place with the frame before, which finishes them.',
         ...origin,
         `slope has overlap values that rise${format}. overlap is even, from 0 to ${n}.`,
       ]
     : [
-        `Reads samples[-rise_length/2..${n} + fall_length/2), and writes ${count} coefficients, out_stride apart.`,
+        `Reads samples[0..${n}), with half of the rise's length before them and half of the fall's after.`,
+        `Writes ${count} coefficients, a stride apart.`,
         ...origin,
         `Both slopes are given rising${format}. Each length is even, from 0 to ${n}.`,
       ];

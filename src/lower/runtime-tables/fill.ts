@@ -37,7 +37,7 @@ export function fillingOf(spec: Spec, tables: readonly Table[], largest: Express
 
   const lengthUpTo = (n: number): number => 4 * paddedSizeUpTo(spec, n);
   const work = { ...allocate('fft', typeOf('f64'), lengthUpTo(Infinity)), lengthUpTo };
-  const inResponse = responseRoutine(spec, waves.turn);
+  const inResponse = responseRoutine(spec, waves.sincos);
   const ofResponses = responses.map(({ table, start, from, n, period, padded }) =>
     when(
       atLeast(largest, from),

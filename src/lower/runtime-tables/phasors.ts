@@ -42,7 +42,7 @@ export type PhasorRun = Phasors & { readonly start: number; readonly from: numbe
 export function phasorRoutine(
   spec: Spec,
   runs: readonly PhasorRun[],
-  { series, turn }: ReturnType<typeof waveRoutines>,
+  { series, sincos }: ReturnType<typeof waveRoutines>,
 ): Routine {
   const { name } = spec;
   const reals = new Reals(partsFor(spec));
@@ -116,7 +116,7 @@ export function phasorRoutine(
     when(atLeast(counter, circle.variable), set(counter, minus(counter, circle.variable))),
   ];
   const eachEntry = [
-    call(turn, wave.buffer, angle, divisor),
+    call(sincos, wave.buffer, angle, divisor),
     ...(fixedValue(isVorbis) === undefined
       ? [when(less(0, isVorbis), ...vorbis)]
       : fixedValue(isVorbis)

@@ -29,7 +29,7 @@ import { workingType } from '../../spec/storage.js';
 import { added, divided, double, multiplied, subtracted } from './reals.js';
 
 /** The routine takes the table's place, a scratch array of 4M doubles, n, the period and M. */
-export function responseRoutine(spec: Spec, turn: Routine): Routine {
+export function responseRoutine(spec: Spec, sincos: Routine): Routine {
   const to = parameter('to', typeOf(workingType(spec)), false);
   const work = parameter('work', typeOf('f64'), false, false);
   const names = ['n', 'period', 'padded', 't', 'square', 'from', 'done', 'radix', 'q', 'r', 'j'];
@@ -52,7 +52,7 @@ export function responseRoutine(spec: Spec, turn: Routine): Routine {
   const zero = [double(0), double(0)];
 
   const termAt = (index: Count, angle: Count): Statement[] => [
-    call(turn, wave.buffer, angle, times(2, M)),
+    call(sincos, wave.buffer, angle, times(2, M)),
     ...storeAt(index, turnedBack(valueAt(chirp.buffer), valueAt(wave.buffer))),
   ];
   const terms = [
@@ -61,7 +61,7 @@ export function responseRoutine(spec: Spec, turn: Routine): Routine {
     forEach(
       t,
       [0, n],
-      call(turn, chirp.buffer, minus(times(4, period), square), times(2, period)),
+      call(sincos, chirp.buffer, minus(times(4, period), square), times(2, period)),
       ...termAt(t, t),
       when(less(0, t), ...termAt(minus(M, t), minus(times(4, M), t))),
       set(square, plus(square, plus(times(2, t), 1))),
@@ -97,7 +97,7 @@ export function responseRoutine(spec: Spec, turn: Routine): Routine {
         r,
         [0, radix],
         source,
-        call(turn, wave.buffer, times(2, remainder(times(r, q), size.variable)), size.variable),
+        call(sincos, wave.buffer, times(2, remainder(times(r, q), size.variable)), size.variable),
         forEach(j, [0, left.variable], ...term, ...storeAt(plus(target.variable, j), sum)),
       ),
     ),

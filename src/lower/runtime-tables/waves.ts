@@ -26,10 +26,10 @@ export function halfPi(reals: Reals): Real {
   return reals.constant(Math.PI / 2, PI_REMAINDER / 2);
 }
 
-/** `series` takes its angle from the first number. `turn` takes a fraction of π. */
-export function waveRoutines(kernel: string, parts: number): Record<'series' | 'turn', Routine> {
+/** `series` takes its angle from the first number. `sincos` takes a fraction of π. */
+export function waveRoutines(kernel: string, parts: number): Record<'series' | 'sincos', Routine> {
   const series = seriesRoutine(`${kernel}_series`, new Reals(parts));
-  return { series, turn: turnRoutine(`${kernel}_turn`, new Reals(parts), series) };
+  return { series, sincos: sincosRoutine(`${kernel}_sincos`, new Reals(parts), series) };
 }
 
 function seriesRoutine(name: string, reals: Reals): Routine {
@@ -67,7 +67,7 @@ function seriesRoutine(name: string, reals: Reals): Routine {
   };
 }
 
-function turnRoutine(name: string, reals: Reals, series: Routine): Routine {
+function sincosRoutine(name: string, reals: Reals, series: Routine): Routine {
   const wave = parameter('wave', typeOf('f64'), false, false);
   const [angle, divisor, i] = ['angle', 'over', 'i'].map((it) => variable(it, 'int'));
   const quarters = bind('quarters', over(plus(times(4, angle), divisor), times(2, divisor)));
