@@ -1,5 +1,5 @@
 /** One call of a trial, and the sizes that trials ask for. */
-import { type Role } from '../spec/entries.js';
+import type { Role } from '../spec/entries.js';
 import type { Spec } from '../spec/spec.js';
 import { range } from '../util/arrays.js';
 
@@ -11,7 +11,7 @@ export function otherSizeOf({ family, sides }: Spec): number | undefined {
   return family?.sizes.find((it) => it !== sides[0]);
 }
 
-/** The size that a trial makes its context for. It is as small as can be, so that a short array shows. */
+/** The size that a trial makes its context for. It is the smallest that will do, so that an overrun is caught. */
 export function contextSizeOf(spec: Spec): number {
   return Math.max(spec.sides[0], (spec.window && otherSizeOf(spec)) || 0);
 }
@@ -29,15 +29,15 @@ export interface Call {
   readonly input: Float64Array;
   /** The length of the output buffer. */
   readonly outputs: number;
-  /** Whether the output buffer starts as the input, and stands in for it. */
+  /** Whether one buffer serves as both the input and the output. */
   readonly isInPlace: boolean;
   /** For each invocation: the offsets of its two pointers, then its other arguments. */
   readonly invocations: readonly (readonly number[])[];
-  /** For a family: the size that it asks for. */
+  /** In a family, the size that the call asks for. */
   readonly size?: number;
-  /** Whether the family lacks that size, and so must refuse the call. */
+  /** Whether the kernel must refuse the call, for its size or for a slope's length. */
   readonly isRefused?: boolean;
-  /** For a stream or a run of frames: the expected outputs and their tolerance, as each output sums several frames. */
+  /** The expected outputs and their tolerance, for a stream or a run of frames, where an output may sum two frames. */
   readonly stream?: { readonly truth: readonly number[]; readonly tolerance: number };
   /** Whether this place belongs to a padding transform of zeros, which the call may write. */
   readonly isPadding?: (place: number) => boolean;

@@ -1,6 +1,6 @@
-/** Builds the test of --runtime-window: frames end to end, with slopes of every edge length, and the outputs that the definition gives. */
+/** Builds the test of --runtime-window: consecutive frames with slopes of extreme lengths, and their expected outputs. */
 import type { Kernel } from '../kernel/kernel.js';
-import { type Spec } from '../spec/spec.js';
+import type { Spec } from '../spec/spec.js';
 import { conversionOf, STORED_LIMITS } from '../spec/storage.js';
 import { coefficientCount, isQ31 } from '../spec/traits.js';
 import { clamp } from '../spec/values.js';
@@ -12,12 +12,11 @@ import { relativeTolerance } from './tolerance.js';
 
 const SEED = 6;
 
-/** The slopes are no window's, so that every index shows. A rising one starts at 0 in this, and a falling one at 1. */
+const fullScaleOf = (spec: Spec): number => (isQ31(spec) ? 2 ** 31 : 1);
+
+/** Arbitrary slope values, so that a wrong index shows. The rising slope starts at index 0, and the falling at index 1. */
 export function slopesFor(spec: Spec): number[] {
-  return tabulate(
-    spec.sides[0] + 1,
-    (i) => ((1 + ((37 * i) % 63)) / 64) * (isQ31(spec) ? 2 ** 31 : 1),
-  );
+  return tabulate(spec.sides[0] + 1, (i) => ((1 + ((37 * i) % 63)) / 64) * fullScaleOf(spec));
 }
 
 /** Each invocation has the offsets of the two buffers, the stride, and the length of each slope. */
@@ -30,7 +29,7 @@ export function frameCalls(kernel: Kernel): Call[] {
   const count = coefficientCount(spec);
   const overlaps = [n, 0, 2, n - 2, 2 * Math.ceil(n / 4), n];
   const strides = [1, 2, 1, 3, 1];
-  const slopes = slopesFor(spec).map((it) => it / (isQ31(spec) ? 2 ** 31 : 1));
+  const slopes = slopesFor(spec).map((it) => it / fullScaleOf(spec));
   const starts = startsOf([...strides.map((it) => it * (count - 1) + 1), 0]);
   const frames = strides.map((stride, i) => ({
     n,
@@ -45,18 +44,18 @@ export function frameCalls(kernel: Kernel): Call[] {
     coefficients: starts.at(-1)!,
   };
 
-  const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
+  const [inConversion, outConversion] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   const [random, limits] = [seededRandom(SEED), STORED_LIMITS[spec.inType]];
   const peak = facts ? Math.min(limits!.high, facts.inputMax) / 4 : 100;
   const input = tabulate(spec.inverse ? lengths.coefficients : lengths.samples, () => {
     const value = (2 * random() - 1) * peak;
     return limits ? clamp(Math.round(value), limits) + 0 : Math.fround(value);
   });
-  const converted = input.map((it) => clamp(it - (get?.level ?? 0), get?.limits));
+  const converted = input.map((it) => clamp(it - (inConversion?.level ?? 0), inConversion?.limits));
   const truth = new Array<number>(spec.inverse ? lengths.samples : lengths.coefficients).fill(
     FILLER,
   );
-  const stored = (value: number): number => clamp(value, put?.limits);
+  const stored = (value: number): number => clamp(value, outConversion?.limits);
 
   if (spec.inverse) {
     const spectra = frames.map(({ first, stride }) =>
@@ -87,8 +86,8 @@ export function frameCalls(kernel: Kernel): Call[] {
     });
   }
 
-  // A sample mixes two frames, and a folded one two samples.
-  const rounding = facts ? 2 * facts.errorBound + 4 : put?.limits ? 1 / 2 : 0;
+  // The q31 bound is doubled, as an output sample sums two frames and a folded value sums two samples.
+  const rounding = facts ? 2 * facts.errorBound + 4 : outConversion?.limits ? 1 / 2 : 0;
   const tolerance = relativeTolerance(kernel) * largest(truth.map(Math.abs)) + rounding;
   const invocations = frames.map(({ first, origin, stride, rise, fall }) => [
     ...(spec.inverse ? [first, origin] : [origin, first]),

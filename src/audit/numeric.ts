@@ -8,9 +8,9 @@ import { plainSums } from './plain-sums.js';
 import { F64 } from './rings.js';
 
 const SEED = 5;
-/** Relative to the RMS output. Rounding in f64 stays under a tenth of this. */
+/** The tolerance is relative to the RMS output. Rounding in f64 stays under a tenth of it. */
 const TOLERANCE = 2e-14;
-/** Plain sums take a step for each entry of the matrix, so a longer side is sampled. */
+/** Direct sums take quadratic time, so a longer side is checked on only a sample of rows and columns. */
 const [LONGEST_SUMMED, SAMPLED] = [4096, 32];
 
 export function checkNumerically(definition: Definition, claim: Claim): Check {
@@ -39,7 +39,7 @@ export function checkNumerically(definition: Definition, claim: Claim): Check {
       detail: detail('on random input, every output is'),
     };
 
-  // Those rows use every input. These columns reach every output, so no entry of a table goes unchecked.
+  // The sampled rows read every input, and these columns reach every output, so every entry of a table is checked.
   const someColumns = spreadRows(transposeOf(definition), most);
   const values = someColumns.outputs.map(() => random() - 0.5);
   const sparse = new Array<number>(inputs).fill(0);

@@ -13,8 +13,7 @@ import {
 } from '../kernel/kernel.js';
 import { convertingAccessor, plainAccessor } from '../lower/accessors.js';
 import { inBlockFloat, unshifted, wordsIn } from '../lower/block-float.js';
-import type { Context } from '../lower/context.js';
-import { allocateFor } from '../lower/context.js';
+import { allocateFor, type Context } from '../lower/context.js';
 import { endsOf, OWN } from '../lower/ends.js';
 import { periodOf } from '../spec/transform-types.js';
 import { remember } from '../util/arrays.js';
@@ -25,7 +24,7 @@ import { type InnerCode, lowerInner, unconverted } from './inner.js';
 export function blockFloatAround(inner: FormModule): FormModule {
   return {
     build: (spec) => {
-      // A frame in the caller's signal is scaled before its window, so the windowed form does that itself.
+      // With --runtime-window the samples are scaled before they are windowed, so the windowed form does the scaling.
       if (!spec.isBlockFloat || spec.runtimeWindow) return undefined;
       const filled = inner.build(unconverted(spec))!;
       const arithmetic = withLastRounding(filled.arithmetic);
@@ -68,13 +67,13 @@ function scaledRoutine(context: Context, kernel: Kernel, code: InnerCode, bytes:
   const arrays = (isInPlace ? ['filled'] : ['filled', 'unscaled']).map((name, end) =>
     allocateFor(context, name, typeOf('i32'), longestLengthsOf(kernel)[end], lengths[end]),
   );
-  const own = [0, -1].map((end) => arrays.at(end)!.buffer);
+  const scratch = [0, -1].map((end) => arrays.at(end)!.buffer);
   const ends = endsOf(spec);
   const [source, target] = (['input', 'output'] as const).map((end, i) =>
     wordsIn(convertingAccessor(unshifted(context), end, ends[i]), lengths[i]),
   );
-  const [scaled, result] = own.map((it, i) => wordsIn(plainAccessor(it), lengths[i]));
-  const work = [call(code.routineAt(bytes), ...own, ...plan)];
+  const [scaled, result] = scratch.map((it, i) => wordsIn(plainAccessor(it), lengths[i]));
+  const work = [call(code.routineAt(bytes), ...scratch, ...plan)];
   return {
     name: `${spec.name}_block_float`,
     parameters: [...ends, ...plan],

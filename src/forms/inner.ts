@@ -1,4 +1,4 @@
-/** What the forms share that are built around other kernels. */
+/** Helpers for the forms that wrap other kernels. */
 import { Constant } from '../algebra/constant.js';
 import type { Routine } from '../code/tree.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -12,7 +12,7 @@ import { workingType } from '../spec/storage.js';
 import type { FormModule } from './form.js';
 
 export interface InnerCode extends Pick<TransformCode, 'periodAt'> {
-  /** Whether its scalar routine can run in each lane. */
+  /** Whether `k_columns` can vectorize the scalar routine, with a column in each lane. */
   readonly runsInLanes: boolean;
   /** The routine of one transform, for this register size. In a family, its last parameter is the index of the plan. */
   routineAt(bytes: number): Routine;
@@ -33,7 +33,7 @@ export function unconverted(spec: Spec): Spec {
   };
 }
 
-/** The spec without its gain and its tables either. */
+/** The spec without its conversions, gain, weights or quantiser. */
 export function bareSpecOf(spec: Spec): Spec {
   const scaling = { statedGain: UNIT_GAIN, gain: Constant.ONE, scaled: false };
   return { ...unconverted(spec), ...scaling, quant: undefined, weights: undefined };
@@ -41,7 +41,7 @@ export function bareSpecOf(spec: Spec): Spec {
 
 /**
  * @param forms builds and lowers a kernel of any form
- * @param name is given here and not when the kernel is built, as the outer kernel may be renamed in between
+ * @param name the inner kernel's name. It is set this late because the outer kernel may be renamed after it is built.
  */
 export function lowerInner(
   forms: FormModule,
@@ -53,17 +53,17 @@ export function lowerInner(
   const kernel = { ...built, arithmetic, spec: { ...built.spec, name } };
   const variantAt = (bytes: number): Variant =>
     forms.variantsOf(built).find((it) => it.bytes === bytes) ?? SCALAR;
-  const own = variants.map(({ bytes }) => variantAt(bytes));
+  const innerVariants = variants.map(({ bytes }) => variantAt(bytes));
   const shared = {
     ...contextOf(
       kernel,
       platform,
-      own.some(({ bytes }) => bytes > 0),
+      innerVariants.some(({ bytes }) => bytes > 0),
     ),
     ownSizeUpTo,
   };
-  const code = forms.lower(shared, kernel, own);
-  const contexts = own.map((variant) => moduleContextOf(shared, kernel, code, variant));
+  const code = forms.lower(shared, kernel, innerVariants);
+  const contexts = innerVariants.map((variant) => moduleContextOf(shared, kernel, code, variant));
   return {
     periodAt: code.periodAt,
     runsInLanes: !!code.routineInLanes,

@@ -15,12 +15,11 @@ import {
   variable,
   when,
 } from '../code/build.js';
-import type { Expression, Statement } from '../code/tree.js';
-import { type Operator } from '../code/tree.js';
-import { type Kernel } from '../kernel/kernel.js';
-import { type Accessor } from './accessors.js';
+import type { Expression, Operator, Statement } from '../code/tree.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { Accessor } from './accessors.js';
 
-/** A run of words, which may lie at a stride or need converting. */
+/** A sequence of 32-bit words. The accessors hide any stride or conversion. */
 export interface WordRun {
   readonly count: Count;
   readonly get: (index: Count) => Expression;
@@ -29,7 +28,7 @@ export interface WordRun {
 
 const WORD = typeOf('i32');
 const word = (value: number): Expression => number(value, 'i32');
-const inWords = (op: Operator, ...args: (Expression | number)[]): Expression =>
+const wordOp = (op: Operator, ...args: (Expression | number)[]): Expression =>
   apply(op, WORD, ...args.map((it) => number(it, 'i32')));
 
 export function wordsIn(
@@ -48,7 +47,7 @@ export function wordsIn(
  * Scales `source` up into `scaled`, does the work, and scales `result` back into `target`. It follows
  * `spareBitsOf` and `shiftedAtRunTime` in algebra/q31.ts.
  *
- * @param shift the power of two by which the work's results fall short
+ * @param shift the work's results must also be multiplied by 2 to this power
  */
 export function inBlockFloat(
   [source, scaled]: readonly WordRun[],
@@ -61,40 +60,40 @@ export function inBlockFloat(
     variable(it, WORD),
   );
   const value = bind('value', source.get(i));
-  const measuring = [
+  const findingHeadroom = [
     start(low, word(0)),
     start(high, word(0)),
     forEach(
       i,
       [0, source.count],
       value,
-      set(low, inWords('min', low, value.variable)),
-      set(high, inWords('max', high, value.variable)),
+      set(low, wordOp('min', low, value.variable)),
+      set(high, wordOp('max', high, value.variable)),
     ),
-    start(top, inWords('max', high, inWords('sub', -1, low))),
+    start(top, wordOp('max', high, wordOp('sub', -1, low))),
     start(factor, word(1)),
     start(spare, word(0)),
     repeat(spare, and(less(spare, MOST_SPARE_BITS), less(top, 2 ** 30)), 1, [
-      set(top, inWords('add', inWords('mul', 2, top), 1)),
-      set(factor, inWords('mul', factor, 2)),
+      set(top, wordOp('add', wordOp('mul', 2, top), 1)),
+      set(factor, wordOp('mul', factor, 2)),
     ]),
   ];
   const eachResult = (scaledBack: (result: Expression) => Expression): Statement =>
     forEach(i, [0, result.count], target.put(i, scaledBack(result.get(i))));
-  const up = bind('up', inWords('shiftRight', word(2 ** 30), inWords('add', spare, 30 - shift)));
+  const up = bind('up', wordOp('shiftRight', word(2 ** 30), wordOp('add', spare, 30 - shift)));
   const down = bind(
     'down',
-    inWords(
+    wordOp(
       'min',
       31,
-      shift === -1 ? spare : inWords(shift < 0 ? 'add' : 'sub', spare, Math.abs(shift + 1)),
+      shift === -1 ? spare : wordOp(shift < 0 ? 'add' : 'sub', spare, Math.abs(shift + 1)),
     ),
   );
-  const shiftingUp = [up, eachResult((it) => inWords('product', it, up.variable))];
+  const shiftingUp = [up, eachResult((it) => wordOp('product', it, up.variable))];
   const shiftingDown = [
     down,
     eachResult((it) =>
-      inWords('shiftRight', inWords('add', inWords('shiftRight', it, down.variable), 1), 1),
+      wordOp('shiftRight', wordOp('add', wordOp('shiftRight', it, down.variable), 1), 1),
     ),
   ];
   return {
@@ -102,10 +101,10 @@ export function inBlockFloat(
     body: [
       {
         op: 'note',
-        text: 'The values are scaled up by the bits that their peak leaves spare, and back afterwards.',
+        text: 'The inputs are scaled up by their headroom, and the results are scaled back.',
       },
-      ...measuring,
-      forEach(i, [0, source.count], scaled.put(i, inWords('mul', source.get(i), factor))),
+      ...findingHeadroom,
+      forEach(i, [0, source.count], scaled.put(i, wordOp('mul', source.get(i), factor))),
       ...work,
       ...(shift < 0
         ? shiftingDown
@@ -114,7 +113,7 @@ export function inBlockFloat(
   };
 }
 
-/** The context in which no load or store shifts, as block floating point does that itself. */
+/** Removes the q31 shifts from loads and stores, as block floating point applies its own. */
 export function unshifted<T extends Pick<Kernel, 'arithmetic'>>(context: T): T {
   const { arithmetic } = context;
   return arithmetic.kind === 'q31'

@@ -1,40 +1,54 @@
-/** Entry points that may refuse a call: for a size that is not their family's, or for breaking their contract's conditions. */
-import { number } from '../code/build.js';
-import type { Count } from '../code/build.js';
-import { and, cast, equal, less, plus, repeat, set, start, variable, when } from '../code/build.js';
+/** Builds entry points that refuse a size outside their family, or arguments that break their contract's conditions. */
+import {
+  and,
+  cast,
+  type Count,
+  equal,
+  less,
+  number,
+  plus,
+  repeat,
+  set,
+  start,
+  variable,
+  when,
+} from '../code/build.js';
 import type { Contract, Named, Routine, Statement } from '../code/tree.js';
 import { periodOf } from '../spec/transform-types.js';
 import { listOf } from '../spec/usage-error.js';
 import { applying } from '../util/arrays.js';
 import { OWN } from './ends.js';
 import { asEntry } from './entry.js';
-import { type ModuleContext } from './transform-code.js';
+import type { ModuleContext } from './transform-code.js';
 
-/** @param count the number of samples that the entry point returns. Without it, success is 0. */
+/**
+ * @param count the number of samples, which the entry point returns. Without it, the entry point returns 0.
+ * @param sizeParameters each size that the caller passes, and the variable that receives the index of its plan
+ */
 export function asCheckedEntry(
   context: ModuleContext,
   parameters: readonly Named[],
   work: Statement[],
   contract: Contract,
   count?: Count,
-  sized = context.spec.family ? [OWN] : [],
+  sizeParameters = context.spec.family ? [OWN] : [],
 ): Routine {
   const { spec, platform, code } = context;
   const sizes = spec.family?.sizes;
   const { locals = [], conditions = [] } = contract;
   const sizeAt = (plan: Count): Count =>
     cast('size', plus(code.periodAt!(plan), -periodOf(spec.type, 0)));
-  const search = sized.flatMap(({ size, plan }) => [
+  const search = sizeParameters.flatMap(({ size, plan }) => [
     start(plan),
     repeat(plan, and(less(plan, sizes!.length - 1), less(sizeAt(plan), size)), 1, []),
   ]);
   const isValid = [
-    ...sized.map(({ size, plan }) => equal(sizeAt(plan), size)),
+    ...sizeParameters.map(({ size, plan }) => equal(sizeAt(plan), size)),
     ...conditions.map(({ holds }) => holds),
   ].reduce(and);
   const status = variable('status', 'int');
   const success = count === undefined ? number(0) : cast('int', count);
-  const returns = `It returns ${count === undefined ? 0 : 'how many samples that is'}.`;
+  const returns = `It returns ${count === undefined ? 0 : 'the number of samples'}.`;
   const fault = listOf(
     applying([
       [sizes, 'n'],
@@ -48,13 +62,13 @@ export function asCheckedEntry(
       ? `${count === undefined ? '' : `${returns} `}Another ${fault} ${platform.refusal}.`
       : `${returns} For another ${fault} it writes nothing, and returns -1.`,
   ];
-  // The result is computed first, as it may read state that the work changes. Guards make a test needless.
+  // The result is computed first, as it may read state that the work changes. Guards, if any, have already checked the call.
   const result = platform.refusal && count === undefined ? undefined : status;
   const steps: Statement[] = platform.refusal
     ? [...(result ? [{ op: 'let', variable: status, value: success } as const] : []), ...work]
     : [start(status, -1), when(isValid, ...locals, set(status, success), ...work)];
   const routine = {
-    parameters: [...sized.map(({ size }) => size), ...parameters],
+    parameters: [...sizeParameters.map(({ size }) => size), ...parameters],
     body: [...search, ...(platform.refusal ? locals : []), ...steps],
   };
   return { ...asEntry(context, routine, { ...contract, doc, sizes }), result };

@@ -1,10 +1,10 @@
 /**
- * Bluestein's idea, with a dct4 to do the convolution. Since kl = (k² + l² − (k − l)²)/2, every type is
+ * Bluestein's algorithm, with a dct4 to do the convolution. Since kl = (k² + l² − (k − l)²)/2, every type is
  *
  *     y[k] = Re(post[k] · Σ h(k − l) · pre[l] · x[l]),    where h(t) = exp(−iπt²/2N)
  *
- * and N is its period. A diagonal between two dct4s of M points convolves with an even kernel, but adds the
- * input's mirror images about both ends. For M ≥ 2n, an input that starts at M/4 is out of their reach.
+ * and N is the type's period. A diagonal between two dct4s of M points convolves with an even filter, but also
+ * reflects the input about both ends. If M ≥ 2n and the input starts at M/4, no reflection reaches an output.
  */
 import Fraction from 'fraction.js';
 import { Constant } from '../algebra/constant.js';
@@ -33,7 +33,7 @@ export interface ChirpFormula {
   readonly angleAt: (i: number) => number;
 }
 
-/** The diagonals at the input and at the output. They have the kernel's weights, and only the entries that it keeps. */
+/** The diagonals at the input and at the output. They include the kernel's weights, and omit what --keep drops. */
 export function chirpsOf(spec: Spec): Record<'pre' | 'post', ChirpFormula> {
   const [n] = spec.sides;
   const { alpha, beta, wave } = traitsOf(spec);
@@ -43,7 +43,7 @@ export function chirpsOf(spec: Spec): Record<'pre' | 'post', ChirpFormula> {
   const ofCoefficient = (k: number): Constant =>
     leavesScale(spec) ? norm[k] : norm[k].times(userWeight(spec, k - coefficients.first));
   const ofSample = (l: number): Constant => (l % (n - 1) === 0 ? endWeight(spec) : Constant.ONE);
-  /** @param shift that of the other index, which makes the angle grow with this one */
+  /** @param shift the offset that the definition adds to the other index, which gives this angle a linear term */
   const chirp = (
     span: Span,
     weightAt: typeof ofSample,
@@ -54,7 +54,7 @@ export function chirpsOf(spec: Spec): Record<'pre' | 'post', ChirpFormula> {
     over: 4 * N,
     angleAt: (i) => 2 * (span.first + i) * (span.first + i + 2 * shift) + phase,
   });
-  // A sine is a cosine less a quarter turn.
+  // sin x = cos(x − π/2)
   const phase = 4 * alpha * beta - (wave === 'sin' ? 2 * N : 0);
   const ends = [
     chirp(samples, ofSample, alpha, 0),
@@ -65,14 +65,14 @@ export function chirpsOf(spec: Spec): Record<'pre' | 'post', ChirpFormula> {
 }
 
 export function diagonalOf({ weights, over, angleAt }: ChirpFormula): Diagonal {
-  const run = (part: 'cos' | 'sin'): Constant[] =>
+  const partsOf = (part: 'cos' | 'sin'): Constant[] =>
     weights.map((weight, i) => Constant[part](new Fraction(angleAt(i), over)).times(weight));
-  return [run('cos'), run('sin')];
+  return [partsOf('cos'), partsOf('sin')];
 }
 
 const responses = new Map<string, Diagonal>();
 
-/** The diagonal between the dct4s: (2/M) · Σ h(t) · cos((j + ½)πt/M) over |t| < n. These are rounded numbers. */
+/** The diagonal between the dct4s: (2/M) · Σ h(t) · cos((j + ½)πt/M) over |t| < n. Its entries are rounded, not exact. */
 export function responseOf({ type, sides: [n] }: Spec): Diagonal {
   const [N, M] = [periodOf(type, n), convolutionSizeOf(n)];
   return remember(responses, `${n} ${N}`, () => {
@@ -84,11 +84,11 @@ export function responseOf({ type, sides: [n] }: Spec): Diagonal {
     });
     const sums = preciseDft(terms);
     const unit = BigInt(M / 2) << FIXED_BITS;
-    // The sum is even in its angle, so an odd j is found at the mirror image.
-    const run = (part: number): Constant[] =>
+    // The sum is even in its angle, so an odd j reads the DFT at the negated angle.
+    const partsOf = (part: number): Constant[] =>
       tabulate(M, (j) =>
         Constant.of(new Fraction(sums[j % 2 === 0 ? j / 2 : M - (j + 1) / 2][part], unit)),
       );
-    return [run(0), run(1)];
+    return [partsOf(0), partsOf(1)];
   });
 }

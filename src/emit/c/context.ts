@@ -1,7 +1,7 @@
 /** The context of --runtime-tables in C: its struct, and the functions that make it in the caller's memory. */
 import type { RuntimeContext } from '../../code/tree.js';
 import { block, comment, fill, indent } from '../../util/lines.js';
-import { byteLayoutsOf, CONTEXT_ALIGNMENT, CONTEXT_DOC, INIT_DOC, SIZE_DOC } from '../context.js';
+import { ALIGNMENT_SLACK, byteLayoutsOf, CONTEXT_DOC, INIT_DOC, SIZE_DOC } from '../context.js';
 import { C_TYPES } from './syntax.js';
 
 function signaturesOf(kernel: string): Record<'size' | 'init', string> {
@@ -38,25 +38,29 @@ export function printContextFunctions(
   context: RuntimeContext,
   linkage: string,
 ): string[] {
-  const [rows, { size, init }] = [byteLayoutsOf(context), signaturesOf(kernel)];
+  const { size, init } = signaturesOf(kernel);
+  const rows = byteLayoutsOf(context).map(({ n, starts, totalBytes }) => [
+    n,
+    ...starts,
+    totalBytes,
+  ]);
   const [table, arrays] = [`${kernel}_layouts`, context.struct.fields.slice(1)];
   const eachSize = `for (int i = 0; i < ${rows.length}; i++)`;
-  const slack = CONTEXT_ALIGNMENT - 1;
   return [
-    '// For each size: the size, the byte at which each array starts, and the bytes in all.',
+    '// Each row has a size, the byte offset of each array, and the total bytes.',
     `static const size_t ${table}[${rows.length}][${rows[0].length}] = {`,
     ...indent(fill(rows.map((it) => `{${it.join(', ')}}`))),
     '};',
     '',
     ...block(linkage + size, [
-      `${eachSize} if (${table}[i][0] == largest_n) return ${table}[i][${rows[0].length - 1}] + ${slack};`,
+      `${eachSize} if (${table}[i][0] == largest_n) return ${table}[i][${rows[0].length - 1}] + ${ALIGNMENT_SLACK};`,
       'return 0;',
     ]),
     '',
     ...block(linkage + init, [
       ...block(eachSize, [
         `if (!memory || ${table}[i][0] != largest_n) continue;`,
-        `char *start = (char *)memory + (-(uintptr_t)memory & ${slack});`,
+        `char *start = (char *)memory + (-(uintptr_t)memory & ${ALIGNMENT_SLACK});`,
         `${kernel}_context *context = (${kernel}_context *)(void *)start;`,
         'context->largest_n = largest_n;',
         ...arrays.map(

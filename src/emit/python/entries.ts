@@ -1,4 +1,4 @@
-/** Prints entries.c, the table through which the extension calls every kernel in one way. */
+/** Prints entries.c, the table that gives the extension a uniform interface to every kernel. */
 import { stateIn } from '../../code/structs.js';
 import type { Routine } from '../../code/tree.js';
 import { nativeModules, stackByEntry } from '../../forms/index.js';
@@ -10,7 +10,7 @@ import { block, comment, indent, paragraphs } from '../../util/lines.js';
 export function printEntries(kernels: readonly Kernel[]): string[] {
   return paragraphs([
     [
-      ...comment('The table through which the extension calls every kernel in one way.'),
+      ...comment('This table gives the extension a uniform interface to every kernel.'),
       '#include "kernels.h"',
       '#include "native.h"',
     ],

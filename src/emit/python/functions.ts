@@ -10,13 +10,13 @@ import type { AuditedKernel } from '../header.js';
 
 export interface PythonFunction {
   readonly name: string;
-  /** The spec that the user gave. It is that of the inverse too. */
+  /** The spec that the user gave. A function and its inverse share it. */
   readonly origin: Spec;
   /** One C kernel for each precision, the narrower first. */
   readonly kernels: readonly AuditedKernel[];
 }
 
-/** `k_columns` keeps a vector for each value on the stack. Above this size, that would leave the cache. */
+/** A longer signal gets no `k_columns`, whose scratch of one vector for each value would not fit the cache. */
 const LONGEST_COLUMN = 4096;
 
 /** The kernel's function, and its inverse if there is one. */

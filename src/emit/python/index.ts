@@ -17,7 +17,7 @@ export function emit(audited: readonly AuditedKernel[], options: FileOptions): E
   const functions = audited.flatMap(({ kernel }) => functionsOf(kernel.spec));
   const kernels = functions.flatMap((it) => it.kernels);
   const { code, header } = emitC(kernels, {});
-  const unmarked = {
+  const withoutNotes = {
     ...RUNTIME,
     'entries.c': fileText(printEntries(kernels.map(({ kernel }) => kernel))),
     '__init__.py': fileText(printModule(functions)),
@@ -26,7 +26,9 @@ export function emit(audited: readonly AuditedKernel[], options: FileOptions): E
     'MANIFEST.in': fileText(['include native/*.h']),
   };
   const texts: Record<string, string> = {
-    ...Object.fromEntries(Object.entries(unmarked).map(([name, it]) => [name, marked(name, it)])),
+    ...Object.fromEntries(
+      Object.entries(withoutNotes).map(([name, it]) => [name, withFileNote(name, it)]),
+    ),
     'kernels.c': code,
     'kernels.h': header!,
   };
@@ -34,8 +36,8 @@ export function emit(audited: readonly AuditedKernel[], options: FileOptions): E
   return { code: texts['__init__.py'], files };
 }
 
-/** dctgen replaces only files that have its mark. */
-function marked(name: string, text: string): string {
+/** Adds the comment by which dctgen knows its own files, as it overwrites no others. */
+function withFileNote(name: string, text: string): string {
   return fileText(comment(FILE_NOTE, /\.[ch]$/.test(name) ? '//' : '#')) + text;
 }
 

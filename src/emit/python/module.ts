@@ -36,7 +36,7 @@ const DTYPES: Readonly<Record<StoredType, string>> = {
   f64: 'float64',
 };
 
-/** The functions of a package may have any name that starts with a letter, so all else starts with an underscore. */
+/** A user's function may have any name that starts with a letter, so private names start with an underscore. */
 const privateName = ({ name }: PythonFunction): string => `_transform_${name}`;
 const specOf = ({ kernels }: PythonFunction): Spec => kernels[0].kernel.spec;
 
@@ -96,7 +96,7 @@ function sizesOf(kernel: Kernel): { n: number; shapes: (readonly number[])[] }[]
   }));
 }
 
-/** The backend can use only a kernel that gives scipy's whole result, but for a factor. */
+/** The backend can use a kernel only if it gives scipy's whole result, up to a constant factor. */
 function scipyArgument(spec: Spec): PythonExpression[] {
   const equal = scipyEqualOf(spec);
   if (!equal || isPruned(spec) || hasTable(spec) || hasStorageOptions(spec)) return [];
@@ -140,12 +140,12 @@ function describeFunction({ kernels }: PythonFunction): string[] {
     listOf(sizes.map(({ shapes }) => shapes[end].join('x'))),
   );
   const axes = sides.length === 2 ? 'two axes' : 'one axis';
-  const takesLongerFrames = isLapped(spec) || isPruned(spec);
+  const changesLength = isLapped(spec) || isPruned(spec);
   return applying([
     [true, `The ${inverse ? 'inverse ' : ''}${type} along ${axes} of x.`, ''],
     [true, ...indented(describeFormula(kernel)), ''],
     [true, `x must have ${reads} values there, and may have any other axes and any strides.`],
-    [takesLongerFrames, `The result has ${writes}.`],
+    [changesLength, `The result has ${writes}.`],
     [
       true,
       kernels.length > 1
@@ -154,7 +154,8 @@ function describeFunction({ kernels }: PythonFunction): string[] {
     ],
     [spec.runtimeQuant, `quant has ${coefficientShape(spec).join('x')} divisors, up to 65535.`],
     [true, 'out takes the result. It must be x itself, or share no memory with x.'],
-    [true, 'workers is the number of threads, or -1 for every processor. It changes no bit.', ''],
+    [true, 'workers is the number of threads, or -1 for every processor.'],
+    [true, 'The result does not depend on the number of threads.', ''],
     [
       true,
       `Operations${spec.family ? ` at n = ${sides[0]}` : ''}: ${describeCounts(countsOf(kernel))}.`,

@@ -1,11 +1,11 @@
-/** The names that a Python package can have. */
+/** Checks the name of a Python package. */
 import { quote, UsageError } from '../../spec/usage-error.js';
 
 export const PYTHON_KEYWORDS = `False None True and as assert async await break class continue def del elif else
   except finally for from global if import in is lambda nonlocal not or pass raise return try while
   with yield`;
 
-/** Those of Python 3.11 and later. */
+/** The standard modules of Python 3.11 and later. */
 const STANDARD_MODULES = `abc aifc annotationlib antigravity argparse array ast asynchat asyncio
   asyncore atexit audioop base64 bdb binascii bisect builtins bz2 cProfile calendar cgi cgitb
   chunk cmath cmd code codecs codeop collections colorsys compileall compression concurrent
@@ -26,7 +26,7 @@ const STANDARD_MODULES = `abc aifc annotationlib antigravity argparse array ast 
   unittest urllib usercustomize uu uuid venv warnings wave weakref webbrowser winreg winsound
   wsgiref xdrlib xml xmlrpc zipapp zipfile zipimport zlib zoneinfo`;
 
-/** pip ignores case, and would uninstall one of these to make way for its namesake. */
+/** pip would uninstall one of these to install a package of the same name, in any letter case. */
 const NEEDED_PACKAGES = 'numpy scipy pip setuptools wheel pkg_resources';
 
 export const DEFAULT_PACKAGE_NAME = 'kernels';

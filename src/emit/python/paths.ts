@@ -1,7 +1,7 @@
 /** Where each file lies in the package's folder. */
 import { checkPackageName } from './names.js';
 
-/** The largest file is first, as advice on size looks at that one. */
+/** kernels.c comes first, as the advice on file size looks only at the first file. */
 const NATIVE_FILES = [
   'kernels.c',
   'kernels.h',

@@ -1,4 +1,4 @@
-/** The little of Python's syntax that the package's module needs, laid out as ruff formats it. */
+/** Prints the few Python constructs that the package's module needs, as ruff formats them. */
 
 /** An expression is an atom, or a list of expressions in brackets. */
 export type PythonExpression = string | Bracketed;
@@ -43,7 +43,7 @@ function inOneLine(it: PythonExpression): string {
   return typeof it === 'string' ? it : it.open + it.items.map(inOneLine).join(', ') + it.close;
 }
 
-/** One line if that fits in the width, or else a line for each item. */
+/** Prints the expression on one line if it fits the width, and otherwise each item on its own line. */
 export function linesOf(it: PythonExpression, end = '', width = LINE_LENGTH): string[] {
   const whole = inOneLine(it) + end;
   if (typeof it === 'string' || whole.length <= width) return [whole];

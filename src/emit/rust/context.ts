@@ -6,7 +6,7 @@ import { MODULE_NAMES } from './modules.js';
 import { block, indent, MAY_BE_UNUSED, SKIP } from './style.js';
 import { structName } from './syntax.js';
 
-/** `alloc` serves a crate without std too, and this path to it works in every edition. */
+/** The `alloc` crate works without std too, and `self::alloc` resolves in every edition. */
 export const USE_ALLOC = ['extern crate alloc;', 'use self::alloc::{vec, vec::Vec};'];
 
 export function printContext({ struct, layouts, fill }: RuntimeContext): string[] {
@@ -15,7 +15,7 @@ export function printContext({ struct, layouts, fill }: RuntimeContext): string[
   const fields = arrays.map(
     (it, i) => `${it.name}: vec![${literalOf(0, it.element)}; lengths[${i}]],`,
   );
-  const making = [
+  const constructorBody = [
     `let ${arrays.length > 0 ? '' : '_'}lengths: [usize; ${arrays.length}] = match largest_n {`,
     ...indent([...arms, '_ => panic!("{} is no size of this kernel", largest_n),']),
     '};',
@@ -39,10 +39,10 @@ export function printContext({ struct, layouts, fill }: RuntimeContext): string[
       '///',
       '/// # Panics',
       '///',
-      "/// If that is not one of the kernel's sizes.",
+      "/// If `largest_n` is not one of the kernel's sizes.",
       MAY_BE_UNUSED,
       SKIP,
-      ...block('pub fn new(largest_n: usize) -> Self', making),
+      ...block('pub fn new(largest_n: usize) -> Self', constructorBody),
     ]),
   ];
 }

@@ -19,7 +19,7 @@ export function contextStatements(
     name: `${kernel}_init`,
     doc: [
       'Makes a context, and computes its tables for the sizes up to largestN.',
-      `That is ${sizes}.`,
+      `largestN is ${sizes}.`,
     ],
     parameters: [{ name: 'largestN', type: 'number' }],
     returns: struct.name,

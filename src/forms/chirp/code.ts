@@ -28,30 +28,27 @@ import { convolutionSizeOf } from '../../frozen/chirp-sizes.js';
 import type { Variant } from '../../layout/choose.js';
 import { widestLanes } from '../../layout/machines.js';
 import { type Accessor, convertingAccessor, plainAccessor } from '../../lower/accessors.js';
-import type { Context } from '../../lower/context.js';
-import { allocateFor } from '../../lower/context.js';
+import { allocateFor, type Context } from '../../lower/context.js';
 import { endsOf, OWN } from '../../lower/ends.js';
 import { lowerGraph, slotReader } from '../../lower/graph.js';
 import { type FieldReader, PERIOD_DOC, structTable } from '../../lower/struct-tables.js';
-import { type TransformCode } from '../../lower/transform-code.js';
+import type { TransformCode } from '../../lower/transform-code.js';
 import { type Width, Widths } from '../../lower/widths.js';
 import { convolvedSizesOf, paddedSizeUpTo } from '../../spec/chirp.js';
 import { allSizesOf } from '../../spec/family.js';
 import { conversionOf, workingType } from '../../spec/storage.js';
 import { periodOf } from '../../spec/transform-types.js';
 import { remember, startsOf } from '../../util/arrays.js';
-import { type InnerCode } from '../inner.js';
-import { type DiagonalLoop, loopsOf, type Run } from './loops.js';
+import type { InnerCode } from '../inner.js';
+import { type Access, type ChirpStage, type DiagonalLoop, loopsOf } from './loops.js';
 import { chirpTablesOf } from './tables.js';
 
-export interface InnerKernel extends InnerCode {
+export interface SizedInnerCode extends InnerCode {
   readonly sizes: readonly number[];
 }
 
-type Stage = keyof ReturnType<typeof loopsOf>;
-
-const NOTES: Readonly<Record<Stage, string>> = {
-  pre: 'Multiplies the inputs by a chirp, and lays them from a quarter of the way along re and im.',
+const NOTES: Readonly<Record<ChirpStage, string>> = {
+  pre: 'Multiplies the inputs by a chirp, and stores them a quarter of the way into re and im.',
   response: "Multiplies by the chirp's frequency response.",
   post: 'Multiplies by a chirp, and takes the real part.',
 };
@@ -61,14 +58,14 @@ export class ChirpCode implements TransformCode {
   readonly periodAt?: FieldReader;
   private readonly sizes: readonly number[];
   private readonly widths: Widths;
-  private readonly tables: Readonly<Record<Stage, Table>>;
+  private readonly tables: Readonly<Record<ChirpStage, Table>>;
   private readonly plan: Record<'padded' | 'innerPlan' | 'chirps' | 'response', FieldReader>;
   private readonly routines = new Map<number, Routine>();
 
   constructor(
     private readonly context: Context,
-    private readonly padded: InnerKernel,
-    private readonly direct?: InnerKernel,
+    private readonly padded: SizedInnerCode,
+    private readonly direct?: SizedInnerCode,
   ) {
     const { spec } = context;
     const sizes = (this.sizes = convolvedSizesOf(spec));
@@ -81,7 +78,7 @@ export class ChirpCode implements TransformCode {
     const paddedSizes = sizes.map(convolutionSizeOf);
     const innerPlanOf = (n: number): number =>
       sizes.includes(n) ? padded.sizes.indexOf(convolutionSizeOf(n)) : direct!.sizes.indexOf(n);
-    const startsDoc = 'Where its entries start in the tables.';
+    const startsDoc = "Where this size's entries start in the tables.";
     const [period, paddedSize, innerPlan, chirpStart, response] = structTable(
       `${spec.name}_plans`,
       `${spec.name}_plan`,
@@ -106,7 +103,7 @@ export class ChirpCode implements TransformCode {
     return this.context.spec.family ? OWN.plan : 0;
   }
 
-  private callInner(inner: InnerKernel, bytes: number, ends: readonly Buffer[]): Statement {
+  private callInner(inner: SizedInnerCode, bytes: number, ends: readonly Buffer[]): Statement {
     const plan = inner.sizes.length > 1 ? [this.plan.innerPlan(this.planIndex)] : [];
     return call(inner.routineAt(bytes), ...ends, ...plan);
   }
@@ -117,7 +114,7 @@ export class ChirpCode implements TransformCode {
     const rest = [...prepared, ...(spec.family ? [OWN.plan] : [])];
     const convolution: Routine = {
       name: `${spec.name}_chirp`,
-      note: "Bluestein's algorithm. The convolution is a diagonal between two dct4s, of each part of a complex signal.",
+      note: "Bluestein's algorithm. It convolves re + i * im by a dct4, a complex product and a second dct4.",
       parameters: [...ends, ...rest],
       body: this.convolution(bytes, ends),
       inlining: 'never',
@@ -152,7 +149,7 @@ export class ChirpCode implements TransformCode {
     const [re, im] = arrays.map(({ buffer }) => buffer);
     const i = variable('i', 'offset');
     const zeros = [re, im].map((it) => store(at(it, i), { op: 'number', value: 0, type }));
-    const stage = (name: Stage): Statement =>
+    const stage = (name: ChirpStage): Statement =>
       callWith(this.stageRoutine(name, this.lanesFor(name, bytes)), {
         in: input,
         out: output,
@@ -177,14 +174,14 @@ export class ChirpCode implements TransformCode {
   }
 
   /** The most lanes that the stage's loops fill at every size. */
-  private lanesFor(stage: Stage, bytes: number): number {
+  private lanesFor(stage: ChirpStage, bytes: number): number {
     const { spec } = this.context;
     const [n] = this.sizes;
     const shortest = fixedValue(loopsOf(spec, n, convolutionSizeOf(n))[stage][0].count)!;
     return widestLanes(spec, bytes, shortest);
   }
 
-  private stageRoutine(stage: Stage, lanes: number): Routine {
+  private stageRoutine(stage: ChirpStage, lanes: number): Routine {
     const { context } = this;
     const { spec, prepared } = context;
     const end = ({ pre: 'input', post: 'output', response: 'scratch' } as const)[stage];
@@ -220,16 +217,16 @@ export class ChirpCode implements TransformCode {
 
 function lowerLoop(
   { graph, count, entry, reads, writes }: DiagonalLoop,
-  accessors: Readonly<Record<Run['buffer'], Accessor>>,
+  accessors: Readonly<Record<Access['buffer'], Accessor>>,
   entryAt: (index: Count, part: number) => Expression,
   { type, step }: Width,
   isRagged: boolean,
 ): Statement {
   const i = variable('i', 'offset');
-  const indexOf = ({ first, isBack }: Run): Count =>
-    isBack ? minus(minus(plus(first, 1), step), i) : plus(first, i);
-  const ordered = ({ isBack }: Run, value: Expression): Expression =>
-    isBack ? reversed(value) : value;
+  const indexOf = ({ first, isReversed }: Access): Count =>
+    isReversed ? minus(minus(plus(first, 1), step), i) : plus(first, i);
+  const ordered = ({ isReversed }: Access, value: Expression): Expression =>
+    isReversed ? reversed(value) : value;
   const factors = ['c', 's'].map((name, part) => bind(name, entryAt(plus(entry, i), part)));
   const work = lowerGraph(graph, type, false, {
     inlinesProducts: true,

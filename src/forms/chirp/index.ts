@@ -9,7 +9,7 @@ import { userWeight } from '../../transforms/weights.js';
 import { tabulate, unique } from '../../util/arrays.js';
 import { type FormModule, onEveryMachine } from '../form.js';
 import { bareSpecOf, lowerInner } from '../inner.js';
-import { ChirpCode, type InnerKernel } from './code.js';
+import { ChirpCode, type SizedInnerCode } from './code.js';
 import { chirpProgram } from './program.js';
 
 /** @param inner builds and lowers the kernels inside, whatever their form */
@@ -22,7 +22,7 @@ export function chirpAround(inner: FormModule): FormModule {
         kernel: Kernel,
         name: string,
         ownSizeUpTo?: (n: number) => number,
-      ): InnerKernel => ({
+      ): SizedInnerCode => ({
         ...lowerInner(inner, kernel, { ...context, variants, ownSizeUpTo }, `${spec.name}_${name}`),
         sizes: allSizesOf(kernel.spec),
       });
@@ -39,7 +39,7 @@ export function chirpAround(inner: FormModule): FormModule {
 function chirpKernel(spec: Spec, inner: FormModule): Kernel<Chirp> {
   const [n] = spec.sides;
   const convolved = convolvedSizesOf(spec);
-  /** The kernel for these sizes. Its program is that of the wanted size, if it has that one. */
+  /** Builds an inner kernel for these sizes. Its program is for the size `wanted`, or else for the first size. */
   const kernelOf = (base: Spec, sizes: readonly number[], wanted: number): Kernel => {
     const family = sizes.length > 1 ? { sizes } : undefined;
     const member = memberAt(base, sizes.includes(wanted) ? wanted : sizes[0]);
@@ -56,8 +56,8 @@ function chirpKernel(spec: Spec, inner: FormModule): Kernel<Chirp> {
     unique(convolved.map(convolutionSizeOf)),
     convolutionSizeOf(n),
   );
-  const others = allSizesOf(spec).filter((it) => !convolved.includes(it));
-  const direct = others.length > 0 ? kernelOf(spec, others, n) : undefined;
+  const directSizes = allSizesOf(spec).filter((it) => !convolved.includes(it));
+  const direct = directSizes.length > 0 ? kernelOf(spec, directSizes, n) : undefined;
   const isConvolved = convolved.includes(n);
   const weights = tabulate(coefficientCount(spec), (i) => userWeight(spec, i));
   return {

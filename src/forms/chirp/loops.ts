@@ -1,4 +1,4 @@
-/** The loops around a chirp kernel's dct4s. The same description gives a program, and code for every size of a family. */
+/** Describes the loops around a chirp kernel's dct4s. Both program.ts and code.ts are built from this description. */
 import { type Count, minus, number, over, plus, times } from '../../code/build.js';
 import { graphOf } from '../../ir/builder.js';
 import { type Graph, negateIf } from '../../ir/graph.js';
@@ -9,33 +9,36 @@ import { coefficientsOf, isPruned, isSynthesis, samplesOf } from '../../spec/tra
 import { isLapped } from '../../spec/transform-types.js';
 import { lengthOf, type Span } from '../../spec/values.js';
 
-/** Where one of a graph's values lies in the first round. It then moves up by one, or down. */
-export interface Run {
+export type ChirpStage = 'pre' | 'response' | 'post';
+
+/** A graph's input or output. Its index starts at `first`, and rises by 1 in each round, or falls if it is reversed. */
+export interface Access {
   readonly buffer: 'input' | 'output' | 're' | 'im';
   readonly first: Count;
-  readonly isBack?: boolean;
+  readonly isReversed?: boolean;
 }
 
-/** A graph that runs once for each entry of a complex diagonal. Its two slots are the entry's parts. */
+/** A graph that runs once for each entry of a complex diagonal. Its slots are the entry's real and imaginary parts. */
 export interface DiagonalLoop {
   readonly graph: Graph;
   readonly count: Count;
-  /** The entry of the first round. */
+  /** The index of the diagonal's entry in the first round. */
   readonly entry: Count;
-  readonly reads: readonly Run[];
-  readonly writes: readonly Run[];
+  readonly reads: readonly Access[];
+  readonly writes: readonly Access[];
 }
 
-/** A stretch of the transform's values, each of which is a signed sum of the caller's. */
-interface Stretch {
-  /** The index of its first value in the whole transform, and among those that are kept. */
+/** A range of the transform's inputs or outputs. Each is a signed sum of the caller's values, as in an mdct's fold. */
+interface Segment {
+  /** The index of its first value in the whole transform. */
   readonly index: Count;
+  /** The index of that value in the diagonal, which has only the entries that --keep leaves. */
   readonly entry: Count;
   readonly count: Count;
-  readonly terms: readonly (Omit<Run, 'buffer'> & { readonly isNegated?: boolean })[];
+  readonly terms: readonly (Omit<Access, 'buffer'> & { readonly isNegated?: boolean })[];
 }
 
-function stretchesOf(spec: Spec, n: Count, areSamples: boolean): Stretch[] {
+function segmentsOf(spec: Spec, n: Count, areSamples: boolean): Segment[] {
   const [span]: readonly Span[] = (areSamples ? samplesOf : coefficientsOf)(spec);
   if (!areSamples || !isLapped(spec)) {
     const count = isPruned(spec) ? lengthOf(span) : n;
@@ -43,43 +46,39 @@ function stretchesOf(spec: Spec, n: Count, areSamples: boolean): Stretch[] {
   }
   // For x in quarters a, b, c, d: mdct(x) = dct4(−rev c − d, a − rev b)
   const count = over(n, 2);
-  const backFrom = (end: Count): Stretch['terms'][number] => ({
+  const reversedFrom = (end: Count): Segment['terms'][number] => ({
     first: minus(end, 1),
-    isBack: true,
+    isReversed: true,
     isNegated: true,
   });
   const d = times(3, count);
   return [
-    { index: 0, entry: 0, count, terms: [backFrom(d), { first: d, isNegated: true }] },
-    { index: count, entry: count, count, terms: [{ first: 0 }, backFrom(n)] },
+    { index: 0, entry: 0, count, terms: [reversedFrom(d), { first: d, isNegated: true }] },
+    { index: count, entry: count, count, terms: [{ first: 0 }, reversedFrom(n)] },
   ];
 }
 
-function bothParts(first: Count): Run[] {
+function bothParts(first: Count): Access[] {
   return (['re', 'im'] as const).map((buffer) => ({ buffer, first }));
 }
 
 /** @param M the size of the convolution */
-export function loopsOf(
-  spec: Spec,
-  n: Count,
-  M: Count,
-): Record<'pre' | 'response' | 'post', DiagonalLoop[]> {
+export function loopsOf(spec: Spec, n: Count, M: Count): Record<ChirpStage, DiagonalLoop[]> {
   const [re, im] = [slot(0), slot(1)];
-  const placeOf = ({ index }: Stretch): Count => plus(over(M, 4), index);
-  const finished = (...recipe: Parameters<typeof graphOf>): Graph =>
+  const placeOf = ({ index }: Segment): Count => plus(over(M, 4), index);
+  const optimizedGraph = (...recipe: Parameters<typeof graphOf>): Graph =>
     runPasses(graphOf(...recipe), FINISH);
-  const pre = stretchesOf(spec, n, !isSynthesis(spec)).map((it) => ({
+  const pre = segmentsOf(spec, n, !isSynthesis(spec)).map((it) => ({
     ...it,
-    graph: finished(it.terms.length, (builder, x) => {
+    graph: optimizedGraph(it.terms.length, (builder, x) => {
       const value = builder.sum(it.terms.map(({ isNegated }, i) => negateIf(!!isNegated, x[i])));
       return [builder.mul(re, value), builder.mul(im, value)];
     }),
-    reads: it.terms.map((term): Run => ({ ...term, buffer: 'input' })),
+    reads: it.terms.map((term): Access => ({ ...term, buffer: 'input' })),
     writes: bothParts(placeOf(it)),
   }));
   const response = {
-    graph: finished(2, (builder, [a, b]) => [
+    graph: optimizedGraph(2, (builder, [a, b]) => [
       builder.sub(builder.mul(re, a), builder.mul(im, b)),
       builder.add(builder.mul(re, b), builder.mul(im, a)),
     ]),
@@ -88,14 +87,14 @@ export function loopsOf(
     reads: bothParts(0),
     writes: bothParts(0),
   };
-  const post = stretchesOf(spec, n, isSynthesis(spec)).map((it) => ({
+  const post = segmentsOf(spec, n, isSynthesis(spec)).map((it) => ({
     ...it,
-    graph: finished(2, (builder, [a, b]) => {
+    graph: optimizedGraph(2, (builder, [a, b]) => {
       const value = builder.sub(builder.mul(re, a), builder.mul(im, b));
       return it.terms.map(({ isNegated }) => negateIf(!!isNegated, value));
     }),
     reads: bothParts(placeOf(it)),
-    writes: it.terms.map((term): Run => ({ ...term, buffer: 'output' })),
+    writes: it.terms.map((term): Access => ({ ...term, buffer: 'output' })),
   }));
   return { pre, response: [response], post };
 }

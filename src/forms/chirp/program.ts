@@ -15,19 +15,19 @@ import { mapPorts } from '../../ir/statements.js';
 import type { Spec } from '../../spec/spec.js';
 import { chirpsOf, type Diagonal, diagonalOf, responseOf } from '../../transforms/chirp.js';
 import { sum } from '../../util/arrays.js';
-import { type DiagonalLoop, loopsOf, type Run } from './loops.js';
+import { type Access, type DiagonalLoop, loopsOf } from './loops.js';
 
-/** A step has one buffer at each end, so here the imaginary parts follow the real ones in this. */
+/** A step reads only one buffer and writes only one, so this buffer holds the real parts and then the imaginary parts. */
 const PADDED = 'padded';
 
 const valueOf = (count: Count): number => fixedValue(count)!;
 
 export function chirpProgram(spec: Spec, dct4: Program): Program {
   const M = sizeOf(dct4.input);
-  const portOf = (runs: readonly Run[]): Port => ({
-    buffer: runs[0].buffer === 're' ? PADDED : runs[0].buffer,
-    places: runs.map(({ buffer, first, isBack }) =>
-      moving(valueOf(first) + (buffer === 'im' ? M : 0), isBack ? -1 : 1),
+  const portOf = (accesses: readonly Access[]): Port => ({
+    buffer: accesses[0].buffer === 're' ? PADDED : accesses[0].buffer,
+    places: accesses.map(({ buffer, first, isReversed }) =>
+      moving(valueOf(first) + (buffer === 'im' ? M : 0), isReversed ? -1 : 1),
     ),
   });
   const stageOf = (loops: readonly DiagonalLoop[], diagonal: Diagonal): Stage =>

@@ -1,24 +1,29 @@
 /** The tables of a chirp kernel's three diagonals, for all its sizes. */
-import type { Table, TablePart } from '../../code/tree.js';
-import { type ChirpResponse, type Phasors } from '../../code/tree.js';
+import type { ChirpResponse, Phasors, Table, TablePart } from '../../code/tree.js';
 import { convolutionSizeOf } from '../../frozen/chirp-sizes.js';
 import { tableOf } from '../../lower/tables.js';
 import { convolvedSizesOf } from '../../spec/chirp.js';
 import { memberAt } from '../../spec/family.js';
-import { type Spec } from '../../spec/spec.js';
+import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
 import { periodOf } from '../../spec/transform-types.js';
-import type { Diagonal } from '../../transforms/chirp.js';
-import { type ChirpFormula, chirpsOf, diagonalOf, responseOf } from '../../transforms/chirp.js';
+import {
+  type ChirpFormula,
+  chirpsOf,
+  type Diagonal,
+  diagonalOf,
+  responseOf,
+} from '../../transforms/chirp.js';
 import { range, startsOf } from '../../util/arrays.js';
+import type { ChirpStage } from './loops.js';
 
-/** A chirp with more stretches of one weight has the user's own table in it, and so stays printed. */
-const MOST_STRETCHES = 3;
+/** A chirp with more runs of equal weights than this holds the user's weights, so it cannot be computed at start-up. */
+const MOST_PHASOR_RUNS = 3;
 
-export function chirpTablesOf(spec: Spec): Record<'pre' | 'response' | 'post', Table> {
+export function chirpTablesOf(spec: Spec): Record<ChirpStage, Table> {
   const members = spec.family ? convolvedSizesOf(spec).map((n) => memberAt(spec, n)) : [spec];
   const tableFor = (
-    stage: string,
+    stage: ChirpStage,
     diagonals: readonly Diagonal[],
     partsOf: (member: number) => Part[] | undefined,
   ): Table => {
@@ -40,7 +45,7 @@ export function chirpTablesOf(spec: Spec): Record<'pre' | 'response' | 'post', T
   };
   const [pre, post] = (['pre', 'post'] as const).map((stage) => {
     const chirps = members.map((it) => chirpsOf(it)[stage]);
-    return tableFor(stage, chirps.map(diagonalOf), (i) => stretchesOf(chirps[i]));
+    return tableFor(stage, chirps.map(diagonalOf), (i) => phasorRunsOf(chirps[i]));
   });
   const response = tableFor('response', members.map(responseOf), (i) => {
     const [n] = members[i].sides;
@@ -59,9 +64,10 @@ export function chirpTablesOf(spec: Spec): Record<'pre' | 'response' | 'post', T
 
 type Part = (Phasors | ChirpResponse) & { readonly start: number };
 
-function stretchesOf({ weights, over, angleAt }: ChirpFormula): Part[] | undefined {
+/** Splits a chirp into runs of equal weights, or gives nothing if there are too many. */
+function phasorRunsOf({ weights, over, angleAt }: ChirpFormula): Part[] | undefined {
   const starts = range(weights.length).filter((i) => i === 0 || !weights[i].equals(weights[i - 1]));
-  if (starts.length > MOST_STRETCHES) return undefined;
+  if (starts.length > MOST_PHASOR_RUNS) return undefined;
   return starts.map((start, i) => ({
     kind: 'phasors',
     start,

@@ -1,4 +1,4 @@
-/** Lowers a block with separate sides. Rows are transformed where they lie, and columns in transposed panels. */
+/** Lowers a block with separate sides. Rows are transformed directly, and columns in transposed panels. */
 import {
   allocate,
   at,
@@ -28,7 +28,7 @@ import { endsOf } from '../../lower/ends.js';
 import { sweepOrderOf } from '../../spec/separate-sides.js';
 import { coefficientEnd, conversionOf, type End, workingType } from '../../spec/storage.js';
 import { product } from '../../util/arrays.js';
-import { type InnerCode } from '../inner.js';
+import type { InnerCode } from '../inner.js';
 
 interface View extends Plane {
   readonly columns: number;
@@ -36,7 +36,7 @@ interface View extends Plane {
   readonly rowAt?: (row: Count) => Address;
 }
 
-/** @param lines the code of a column, and that of a row */
+/** @param lines the code that transforms a column, and the code that transforms a row */
 export function lowerSweeps(
   context: Context,
   lines: readonly InnerCode[],
@@ -70,15 +70,17 @@ export function lowerSweeps(
       rowAt: converts ? undefined : (row) => at(buffer, indexOf(row, 0)),
     };
   };
-  // A script's output may be an array of any type, so it holds the middle values only where nothing else can.
+  // A script's output array may have any type, so it holds the intermediate values only if scratch cannot.
   const area = product(shapes[1]);
-  const middle =
+  const intermediate =
     fitsOutput && (platform.isTyped || area > LARGEST_AREA)
       ? undefined
       : allocate('between', typeOf(element), area);
   const views = [
     viewOf(input, inStride, shapes[0], 'input'),
-    middle ? viewOf(middle.buffer, shapes[1][1], shapes[1]) : viewOf(output, outStride, shapes[1]),
+    intermediate
+      ? viewOf(intermediate.buffer, shapes[1][1], shapes[1])
+      : viewOf(output, outStride, shapes[1]),
     viewOf(output, outStride, shapes[2], 'output'),
   ];
   const sweeps = [firstSide, 1 - firstSide].flatMap((side, i) => {
@@ -95,12 +97,12 @@ export function lowerSweeps(
       ...(isStrided ? [input, strides[0], output, strides[1]] : [input, output]),
       ...prepared,
     ],
-    body: [...(middle ? [middle] : []), ...sweeps],
+    body: [...(intermediate ? [intermediate] : []), ...sweeps],
     inlining: 'never',
   };
 }
 
-/** A row that must be converted passes through an array of its own. */
+/** Transforms each row. A row that needs conversion is copied through a scratch array. */
 function sweepRows(
   { spec, platform }: Context,
   ends: readonly View[],
@@ -121,14 +123,19 @@ function sweepRows(
       copying: [inRounds(i, [0, view.columns], stepping, [move])],
     };
   });
-  // A transform reads its row in several streams at once, which the processor does not foresee.
+  // The next row is prefetched, as a transform reads in several streams, which the hardware does not predict.
   const prefetches = ends.flatMap(({ rowAt, columns }): Statement[] =>
     rowAt && platform.isNative && bytes > 0
       ? [{ op: 'prefetch', at: rowAt(plus(row, 1)), count: number(columns) }]
       : [],
   );
-  const ahead =
+  const prefetching =
     prefetches.length > 0 ? [when(less(row, minus(ends[0].rows, 1)), ...prefetches)] : [];
-  const work = [...ahead, ...from.copying, call(routine, from.place, to.place), ...to.copying];
+  const work = [
+    ...prefetching,
+    ...from.copying,
+    call(routine, from.place, to.place),
+    ...to.copying,
+  ];
   return [...from.arrays, ...to.arrays, forEach(row, [0, ends[0].rows], ...work)];
 }

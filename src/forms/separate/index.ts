@@ -1,16 +1,15 @@
 /** The form for very large blocks and those with a chirp: a 1-D kernel of any form along the rows, and one down the columns. */
 import { Constant } from '../../algebra/constant.js';
-import { type Routine } from '../../code/tree.js';
-import { type Program } from '../../ir/program.js';
+import type { Routine } from '../../code/tree.js';
+import type { Program } from '../../ir/program.js';
 import { inSequence, mapPorts } from '../../ir/statements.js';
-import type { Kernel } from '../../kernel/kernel.js';
-import { FLOAT, scaleForCaller, type SeparateSides } from '../../kernel/kernel.js';
+import { FLOAT, type Kernel, scaleForCaller, type SeparateSides } from '../../kernel/kernel.js';
 import { overAllLines } from '../../layout/looped/block.js';
 import { convolvedSizesOf, isChirp } from '../../spec/chirp.js';
 import { flagsOf } from '../../spec/command.js';
 import { hasSeparateSides, sweepOrderOf } from '../../spec/separate-sides.js';
 import { hasLargePrime, isShortLine } from '../../spec/sizes.js';
-import { type Spec } from '../../spec/spec.js';
+import type { Spec } from '../../spec/spec.js';
 import { coefficientCount, hasTable, isPruned, leavesScale } from '../../spec/traits.js';
 import { userWeight } from '../../transforms/weights.js';
 import { remember, tabulate } from '../../util/arrays.js';
@@ -47,11 +46,11 @@ export function separateSidesAround(inner: FormModule): FormModule {
 }
 
 function separateKernel(spec: Spec, inner: FormModule): Kernel<SeparateSides> {
-  const varies = hasTable(spec) || leavesScale(spec);
+  const hasWeights = hasTable(spec) || leavesScale(spec);
   const built = new Map<string, Kernel>();
   const lines = spec.sides.map((_, side) => {
-    // Without a table, the gain costs nothing as a part of the rows' own scaling.
-    const gain = side === 1 && !varies ? spec.gain : Constant.ONE;
+    // Without weights, the gain is folded into the row kernel's constants, where it costs nothing.
+    const gain = side === 1 && !hasWeights ? spec.gain : Constant.ONE;
     const line = { ...lineSpecOf(spec, side), gain };
     return remember(built, `${flagsOf(line)} ${gain.key}`, () => inner.build(line)!);
   });
@@ -64,7 +63,9 @@ function separateKernel(spec: Spec, inner: FormModule): Kernel<SeparateSides> {
       1,
     );
   });
-  const weights = varies ? tabulate(coefficientCount(spec), (i) => userWeight(spec, i)) : undefined;
+  const weights = hasWeights
+    ? tabulate(coefficientCount(spec), (i) => userWeight(spec, i))
+    : undefined;
   const diagonal = leavesScale(spec) ? undefined : weights;
   return {
     spec,
@@ -75,7 +76,7 @@ function separateKernel(spec: Spec, inner: FormModule): Kernel<SeparateSides> {
   };
 }
 
-/** An unrolled signal is written as a block of one line. Within a real block, that line's counter must not move it. */
+/** Drops the line counter from an unrolled 1-D program's places, as the block's loop adds its own. */
 function asOneLine(program: Program): Program {
   const body = mapPorts(program.body, ({ buffer, places }) => ({
     buffer,
@@ -90,7 +91,7 @@ function asOneLine(program: Program): Program {
 function lineSpecOf(spec: Spec, side: number): Spec {
   const line = { ...bareSpecOf(spec), sides: [spec.sides[side]], keep: [spec.keep[side]] };
   const [n] = line.sides;
-  // Compact passes read every input, so only a convolution can skip some.
+  // Compact passes read every input, so an inverse with --keep needs a chirp unless the line is short.
   const skipsInputs = spec.inverse && isPruned(line) && !isShortLine(line, n);
   const isConvolved = skipsInputs || convolvedSizesOf(spec).includes(n);
   if (!isChirp(spec) || isConvolved) return line;

@@ -20,16 +20,17 @@ import {
 } from '../../code/build.js';
 import type { Address, Binding, Buffer, Expression, Routine, Statement } from '../../code/tree.js';
 import { withoutDeadBindings } from '../../code/walk.js';
-import { type Variant } from '../../layout/choose.js';
+import type { Variant } from '../../layout/choose.js';
 import { widestLanes } from '../../layout/machines.js';
 import { convertingAccessor } from '../../lower/accessors.js';
 import { allocateFor, type Context } from '../../lower/context.js';
 import { endsOf, OWN } from '../../lower/ends.js';
 import { tableOf } from '../../lower/tables.js';
 import { Widths } from '../../lower/widths.js';
+import { allSizesOf } from '../../spec/family.js';
 import { workingType } from '../../spec/storage.js';
 import { remember, unique } from '../../util/arrays.js';
-import { type InnerCode } from '../inner.js';
+import type { InnerCode } from '../inner.js';
 import { Overlaps, type Slope } from './overlaps.js';
 
 export class WindowedCode {
@@ -49,7 +50,7 @@ export class WindowedCode {
   ) {
     const { spec } = context;
     const { window } = spec;
-    const sizes = (this.sizes = spec.family?.sizes ?? spec.sides);
+    const sizes = (this.sizes = allSizesOf(spec));
     const lengths = window ? unique(sizes.map((n) => window.overlap ?? n)) : [];
     const flats = sizes.flatMap((n) =>
       window ? lengths.map((it) => (n - it) / (window.overlap ? 1 : 2)) : n,
@@ -63,7 +64,7 @@ export class WindowedCode {
     this.slopeStarts = tableOf(`${spec.name}_slopes`, 'int', [0, ...this.overlaps.starts, 0]);
     this.sizesByNumber = {
       ...tableOf(`${spec.name}_sizes`, 'int', [0, ...sizes, 0]),
-      doc: ['The sizes by the number that a state holds. Any other number means no earlier frame.'],
+      doc: ['Maps the size number in a state to its size. A size of 0 means no earlier frame.'],
     };
   }
 
@@ -79,7 +80,7 @@ export class WindowedCode {
     return { n, slope: this.slopeAt(plus(plan, 1), window?.overlap ?? n) };
   }
 
-  /** Looks up the previous frame by the size number in a state. The number is clamped, so n is 0 or a valid size. */
+  /** Looks up the previous frame by the size number that a state holds. The number is clamped, so n is 0 or a valid size. */
   previousFrame(sizeNumber: Expression): { bindings: Binding[]; n: Expression; slope: Slope } {
     const held = bind('held', most(sizeNumber, 0));
     const last = bind('last', cast('offset', least(held.variable, this.sizes.length + 1)));
@@ -88,7 +89,7 @@ export class WindowedCode {
     return { bindings: [held, last, n], n: n.variable, slope };
   }
 
-  /** @param index the number of the slope's size */
+  /** @param index the size number, which is the plan's index plus 1 */
   private slopeAt(index: Count, length: Count): Slope {
     return {
       first: this.overlaps.starts.length > 1 ? load(at(this.slopeStarts, index)) : 0,
@@ -96,18 +97,22 @@ export class WindowedCode {
     };
   }
 
-  /** Allocates the dct4's samples, for `work` to address. An inverse runs the dct4 before `work`, a forward after. */
+  callDct4(bytes: number, from: Buffer, to: Buffer): Statement {
+    const plan = this.context.spec.family ? [OWN.plan] : [];
+    return call(this.dct4.routineAt(bytes), from, to, ...plan);
+  }
+
+  /** Allocates the folded samples for `work`. The dct4 runs before `work` in an inverse, and otherwise after it. */
   withDct4(
     bytes: number,
     [input, output]: readonly Buffer[],
-    plan: Count,
     work: (values: (index: Count) => Address) => Statement[],
   ): Statement[] {
     const { spec } = this.context;
-    const [type, { n }] = [typeOf(workingType(spec)), this.frameAt(plan)];
+    const [type, { n }] = [typeOf(workingType(spec)), this.frameAt(OWN.plan)];
     const values = allocateFor(this.context, 'folded', type, this.sizes.at(-1)!, n);
-    const ends = spec.inverse ? [input, values.buffer] : [values.buffer, output];
-    const dct4 = call(this.dct4.routineAt(bytes), ...ends, ...(spec.family ? [plan] : []));
+    const [from, to] = spec.inverse ? [input, values.buffer] : [values.buffer, output];
+    const dct4 = this.callDct4(bytes, from, to);
     const windowing = work((index) => at(values.buffer, index));
     return [values, ...(spec.inverse ? [dct4, ...windowing] : [...windowing, dct4])];
   }
@@ -124,7 +129,7 @@ export class WindowedCode {
       const n = spec.family ? size.variable : size.value;
       const slope = this.slopeAt(plus(plan, 1), spec.window?.overlap ?? n);
       const samples = (index: Count): Address => at(ends[Number(spec.inverse)], index);
-      const body = this.withDct4(bytes, ends, plan, (values) => {
+      const body = this.withDct4(bytes, ends, (values) => {
         if (!spec.window) return overlaps.flat(lanes, samples(0), values(0), n);
         const zeros = spec.window.overlap ? minus(over(n, 2), slope.half) : number(0);
         const zeroEnds = (): Statement => {

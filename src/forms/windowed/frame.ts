@@ -4,7 +4,6 @@ import {
   at,
   atLeast,
   bind,
-  call,
   cast,
   copy,
   type Count,
@@ -29,14 +28,14 @@ import { asCheckedEntry } from '../../lower/checked-entry.js';
 import { allocateFor } from '../../lower/context.js';
 import { endsOf, OWN } from '../../lower/ends.js';
 import { needs, needsRows } from '../../lower/entry.js';
-import { type ModuleContext } from '../../lower/transform-code.js';
+import type { ModuleContext } from '../../lower/transform-code.js';
 import { allSizesOf } from '../../spec/family.js';
-import { coefficientEnd, sampleEnd, storedType, workingType } from '../../spec/storage.js';
+import { coefficientEnd, workingType } from '../../spec/storage.js';
 import { coefficientCount, isPruned, isQ31 } from '../../spec/traits.js';
-import { WindowedCode } from './code.js';
-import { IN_PLACE, type Slope } from './overlaps.js';
+import type { WindowedCode } from './code.js';
+import { IN_PLACE, samplesParameter, type Slope } from './overlaps.js';
 
-interface Frame {
+interface FrameContext {
   readonly context: ModuleContext;
   readonly code: WindowedCode;
   readonly lanes: number;
@@ -49,8 +48,9 @@ interface Frame {
   readonly coefficients: Buffer;
   readonly stride: Variable;
   readonly count: Count;
-  /** The dct4's samples, and its coefficients where the caller's are not side by side. They may be one array. */
+  /** The dct4's samples. */
   readonly folded: Buffer;
+  /** A contiguous copy of the coefficients. It may be the same array as `folded`. */
   readonly packed: Buffer;
 }
 
@@ -58,9 +58,9 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
   const { spec, platform, variant } = context;
   const { inverse, family } = spec;
   const element = workingType(spec);
-  const signal = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !inverse, false);
+  const signal = samplesParameter(spec, false);
   const coefficients = endsOf(spec)[inverse ? 0 : 1];
-  // Where guards check each index, none may be negative, so the signal is given whole.
+  // Guards refuse a negative index, so with them the caller passes the whole signal and the frame's start in it.
   const origin = platform.refusal ? [variable('start', 'size')] : [];
   const stride = variable(`${coefficients.name}_stride`, platform.refusal ? 'size' : 'offset');
   const windows = (
@@ -71,7 +71,7 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
           ['fall', 'fall_length'],
         ]
   ).map(([name, length]) => ({
-    given: parameter(name, typeOf(element), true, false),
+    callerSlope: parameter(name, typeOf(element), true, false),
     length: variable(length, 'size'),
   }));
   const size: Count = family ? OWN.size : spec.sides[0];
@@ -79,8 +79,8 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
   const kept = family ? size : coefficientCount(spec);
   const count = family ? n : kept;
 
-  const halves = windows.map(({ given, length }) =>
-    bind(`${given.name}_half`, cast('offset', over(length, 2))),
+  const halves = windows.map(({ callerSlope, length }) =>
+    bind(`${callerSlope.name}_half`, cast('offset', over(length, 2))),
   );
   const packedType = spec.isBlockFloat ? typeOf(element) : coefficients.type;
   const largest = allSizesOf(spec).at(-1)!;
@@ -98,12 +98,12 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
           ),
         ]),
   ];
-  const frame: Frame = {
+  const frame: FrameContext = {
     context,
     code,
     lanes: widestLanes(spec, variant.bytes, largest / 2),
     n,
-    slopes: windows.map(({ given }, i) => ({ given, half: halves[i].variable })),
+    slopes: windows.map(({ callerSlope }, i) => ({ callerSlope, half: halves[i].variable })),
     signal,
     origin: origin[0] ?? 0,
     coefficients,
@@ -113,20 +113,20 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
     packed: arrays.at(-1)!.buffer,
   };
 
-  const slopeParameters = windows.flatMap(({ given, length }) => [given, length]);
+  const slopeParameters = windows.flatMap(({ callerSlope, length }) => [callerSlope, length]);
   const parameters = inverse
     ? [coefficients, stride, signal, ...origin, ...slopeParameters]
     : [signal, ...origin, coefficients, stride, ...slopeParameters];
   const [first, last] = [0, -1].map((end) => windows.at(end)!.length);
   const beyond = inverse ? 0 : over(last, 2);
   const conditions = [
-    ...windows.map(({ given, length }) => ({
+    ...windows.map(({ callerSlope, length }) => ({
       holds: and(equal(times(over(length, 2), 2), length), atLeast(size, length)),
-      message: `the length of ${given.name} must be even, and at most ${family ? 'n' : spec.sides[0]}`,
+      message: `the length of ${callerSlope.name} must be even, and at most ${family ? 'n' : spec.sides[0]}`,
     })),
     ...origin.map((it) => ({
       holds: atLeast(it, over(first, 2)),
-      message: `start must be at least half the length of ${windows[0].given.name}`,
+      message: `start must be at least half the length of ${windows[0].callerSlope.name}`,
     })),
   ];
   return asCheckedEntry(
@@ -138,7 +138,7 @@ export function lowerFrame(context: ModuleContext, code: WindowedCode): Routine 
       doc: describeFrame(context),
       conditions,
       needs: [
-        ...windows.map(({ given, length }) => needs(given, length)),
+        ...windows.map(({ callerSlope, length }) => needs(callerSlope, length)),
         needsRows(coefficients, kept, stride, 1),
         needs(signal, plus(plus(frame.origin, size), beyond)),
       ],
@@ -156,23 +156,22 @@ function describeFrame({ spec, platform }: ModuleContext): string[] {
         `Takes ${count} coefficients, a stride apart, and writes samples[0..${n}). It then mixes`,
         'samples[-overlap/2..overlap/2) in place with the frame before, which finishes them.',
         ...origin,
-        `slope has overlap values that rise${format}. overlap is even, from 0 to ${n}.`,
+        `slope is the window's rising slope${format}. Its length, overlap, is even and from 0 to ${n}.`,
       ]
     : [
         `Reads samples[0..${n}), with half of the rise's length before them and half of the fall's after.`,
         `Writes ${count} coefficients, a stride apart.`,
         ...origin,
-        `Both slopes are given rising${format}. Each length is even, from 0 to ${n}.`,
+        `rise and fall both hold rising slopes${format}. Each length is even, from 0 to ${n}.`,
       ];
 }
 
-function dct4({ context, code }: Frame, from: Buffer, to: Buffer): Statement {
-  const { spec, variant } = context;
-  return call(code.dct4.routineAt(variant.bytes), from, to, ...(spec.family ? [OWN.plan] : []));
+function dct4({ context, code }: FrameContext, from: Buffer, to: Buffer): Statement {
+  return code.callDct4(context.variant.bytes, from, to);
 }
 
-/** Runs the dct4 on the caller's coefficients where they are side by side, and otherwise on a copy. */
-function stridedDct4(frame: Frame): Statement[] {
+/** Runs the dct4 on the caller's coefficients if their stride is 1, and otherwise on a contiguous copy. */
+function stridedDct4(frame: FrameContext): Statement[] {
   const { context, coefficients, stride, count, folded, packed } = frame;
   const i = variable('i', 'offset');
   const [strided, own] = [at(coefficients, times(i, stride)), at(packed, i)];
@@ -194,7 +193,7 @@ function stridedDct4(frame: Frame): Statement[] {
 }
 
 /** The caller's coefficients, for block floating point. */
-function coefficientWords({ context, coefficients, stride, count }: Frame): WordRun {
+function coefficientWords({ context, coefficients, stride, count }: FrameContext): WordRun {
   const accessor = convertingAccessor(
     unshifted(context),
     coefficientEnd(context.spec),
@@ -203,18 +202,9 @@ function coefficientWords({ context, coefficients, stride, count }: Frame): Word
   return wordsIn(accessor, count, (index) => times(index, stride));
 }
 
-function synthesis(frame: Frame): Statement[] {
-  const {
-    context,
-    code,
-    lanes,
-    n,
-    slopes: [slope],
-    signal,
-    origin,
-    folded,
-    packed,
-  } = frame;
+function synthesis(frame: FrameContext): Statement[] {
+  const { context, code, lanes, n, signal, origin, folded, packed } = frame;
+  const [slope] = frame.slopes;
   const { spec, arithmetic } = context;
   const { overlaps } = code;
   const { half } = slope;
@@ -240,23 +230,14 @@ function synthesis(frame: Frame): Statement[] {
         ),
       ]
     : [...stridedDct4(frame), ...unfolding];
-  // The two frames meet at the scale of the output, where a halved product would lose a quiet signal's last bit.
+  // The overlap is mixed in block floating point, as a halved product would lose a quiet signal's last bit.
   const mixing = overlaps.lap(lanes, mixed, slope, { tail: IN_PLACE, head: IN_PLACE });
   return [...writing, inBlockFloat([shared, shared], mixing, [shared, shared], 1)];
 }
 
-function analysis(frame: Frame): Statement[] {
-  const {
-    context,
-    code,
-    lanes,
-    n,
-    slopes: [rise, fall],
-    signal,
-    origin,
-    folded,
-    packed,
-  } = frame;
+function analysis(frame: FrameContext): Statement[] {
+  const { context, code, lanes, n, signal, origin, folded, packed } = frame;
+  const [rise, fall] = frame.slopes;
   const { spec, arithmetic } = context;
   const { overlaps } = code;
   /** @param first where the rising slope starts in the buffer */
@@ -278,7 +259,7 @@ function analysis(frame: Frame): Statement[] {
   const first = minus(origin, rise.half);
   if (!spec.isBlockFloat) return [...folding(signal, first), ...stridedDct4(frame)];
   const length = plus(plus(rise.half, n), fall.half);
-  const filled = allocateFor(
+  const scaled = allocateFor(
     context,
     'filled',
     typeOf('i32'),
@@ -289,10 +270,10 @@ function analysis(frame: Frame): Statement[] {
     plus(first, index),
   );
   return [
-    filled,
+    scaled,
     inBlockFloat(
-      [source, wordsIn(plainAccessor(filled.buffer), length)],
-      [...folding(filled.buffer, 0), dct4(frame, folded, packed)],
+      [source, wordsIn(plainAccessor(scaled.buffer), length)],
+      [...folding(scaled.buffer, 0), dct4(frame, folded, packed)],
       [wordsIn(plainAccessor(packed), frame.count), coefficientWords(frame)],
       shiftAt(arithmetic, 'output'),
     ),

@@ -1,5 +1,4 @@
 /** Builds the loops that fold a frame's samples into its dct4's, or unfold them. program.ts has the formulas. */
-import { number } from '../../code/build.js';
 import { powerOfTwo } from '../../algebra/q31.js';
 import {
   apply,
@@ -16,6 +15,7 @@ import {
   load,
   minus,
   negated,
+  number,
   offsets,
   over,
   parameter,
@@ -26,40 +26,45 @@ import {
   typeOf,
   when,
 } from '../../code/build.js';
-import type { Address, Buffer, Expression, Statement, Table } from '../../code/tree.js';
-import { type Binding } from '../../code/tree.js';
+import type { Address, Binding, Buffer, Expression, Statement, Table } from '../../code/tree.js';
 import { withoutDeadBindings } from '../../code/walk.js';
 import { type Accessor, convertingAccessor, plainAccessor } from '../../lower/accessors.js';
 import type { Context } from '../../lower/context.js';
 import { scaled } from '../../lower/products.js';
-import type { Width, Widths } from '../../lower/widths.js';
-import { type RoutineDraft } from '../../lower/widths.js';
+import type { RoutineDraft, Width, Widths } from '../../lower/widths.js';
+import type { Spec } from '../../spec/spec.js';
 import { conversionOf, sampleEnd, storedType } from '../../spec/storage.js';
 import { isQ31 } from '../../spec/traits.js';
 import { isSymmetric } from '../../spec/window.js';
 import { windowBits } from './program.js';
 import { windowTableOf } from './table.js';
 
-/** Half of a slope's length, and its factors: where they start in the table, or else the caller's rising slope. */
 export interface Slope {
+  /** Half of the slope's length. */
   readonly half: Count;
+  /** Where the slope's factors start in the window's table. */
   readonly first?: Count;
-  readonly given?: Buffer;
+  /** With --runtime-window, the caller's rising slope replaces the table. */
+  readonly callerSlope?: Buffer;
 }
 
 type FrameEnd = 'tail' | 'head';
-/** The end of a frame that lies in the samples already, reversed and negated, and is mixed there. */
+/** Marks an end of a frame that is already unfolded into the samples, reversed and negated, and is mixed in place. */
 export const IN_PLACE = 'in place';
 
 const [I, COUNT, FIRST, FROM, UNTIL] = offsets('i', 'count', 'first', 'from', 'until');
 
-/** What the two ends are multiplied by, in the first half of a slope and in the second. */
+/** The factors of the tail and the head, for the first half of a slope and for the second. */
 interface LapFactors {
   readonly bindings: readonly Binding[];
   readonly factors: readonly Readonly<Record<FrameEnd, Expression>>[];
 }
 
-const opposite = (it: Expression): Expression => (it.op === 'neg' ? it.args[0] : negated(it));
+const negationOf = (it: Expression): Expression => (it.op === 'neg' ? it.args[0] : negated(it));
+
+export function samplesParameter(spec: Spec, isMovable = true): Buffer {
+  return parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse, isMovable);
+}
 
 export class Overlaps {
   /** Where the factors of each length of slope start in the table. */
@@ -76,36 +81,36 @@ export class Overlaps {
     ({ table: this.table, starts: this.starts } = windowTableOf(context, lengths));
   }
 
-  /** Folds or unfolds one slope. `tail` is the start of the earlier frame's dct4, and `head` the end of the later's. */
+  /** Folds or unfolds one slope. `tail` is the earlier frame's first folded values, and `head` the later frame's last. */
   lap(
     lanes: number,
     samples: Address,
-    { first, half, given }: Slope,
+    { first, half, callerSlope }: Slope,
     ends: Partial<Record<FrameEnd, Address | typeof IN_PLACE>>,
   ): Statement[] {
     const { spec } = this.context;
     const present = (['tail', 'head'] as const).filter((it) => ends[it]);
-    const apart = present.filter((it) => ends[it] !== IN_PLACE);
+    const inBuffers = present.filter((it) => ends[it] !== IN_PLACE);
     const kind = present.length === 2 ? 'lap' : ends.head ? 'rise' : 'fall';
-    const isPlain = apart.length < present.length || !this.converts;
+    const isPlain = inBuffers.length < present.length || !this.converts;
     const draft = (width: Width): RoutineDraft => {
       const { type } = width;
       const signal = this.samples(isPlain);
       const slope = parameter('slope', typeOf(type.element), true, false);
       const buffers = present.map((it) => parameter(it, typeOf(type.element), spec.inverse));
-      const { bindings, factors } = given
-        ? this.givenFactors(slope, width)
+      const { bindings, factors } = callerSlope
+        ? this.callerFactors(slope, width)
         : this.tableFactors(width);
       const sampled = [undefined, times(2, COUNT)].map((end) =>
         this.roundAccess(signal.accessor, width, end),
       );
       const values = present.map((it, i) =>
-        apart.includes(it)
+        inBuffers.includes(it)
           ? this.roundAccess(plainAccessor(buffers[i]), width, it === 'tail' ? COUNT : undefined)
           : sampled[i],
       );
       const factorOf = (sample: number, end: FrameEnd): Expression =>
-        apart.includes(end) ? factors[sample][end] : opposite(factors[sample][end]);
+        inBuffers.includes(end) ? factors[sample][end] : negationOf(factors[sample][end]);
       const [sources, targets] = spec.inverse ? [values, sampled] : [sampled, values];
       const loads = sources.map((it, i) => bind('ab'[i], it.get()));
       const stores = targets.map((target, to) => {
@@ -117,20 +122,20 @@ export class Overlaps {
       return {
         note:
           kind === 'lap'
-            ? 'Where two frames overlap, by twice count samples.'
-            : `Where the window ${kind}s, over twice count samples.`,
+            ? 'Windows the 2 * count samples in which two frames overlap.'
+            : `Windows the 2 * count samples over which the window ${kind}s.`,
         parameters: [signal.buffer, ...buffers, slope, FIRST, COUNT, FROM, UNTIL],
         body: this.loop(width, withoutDeadBindings([...bindings, ...loads, ...stores])),
       };
     };
-    const addresses = Object.fromEntries(apart.map((it) => [it, ends[it] as Address]));
-    // Making the caller's slope safe for q31 takes operations that vectors lack.
-    const own = given && isQ31(spec) ? 1 : lanes;
-    return this.calls(kind, own, isPlain, draft, half, {
+    const addresses = Object.fromEntries(inBuffers.map((it) => [it, ends[it] as Address]));
+    // In q31, `callerFactors` masks and clamps the slope with operations that only scalars have.
+    const usableLanes = callerSlope && isQ31(spec) ? 1 : lanes;
+    return this.calls(kind, usableLanes, isPlain, draft, half, {
       samples,
       ...addresses,
       first,
-      slope: given,
+      slope: callerSlope,
     });
   }
 
@@ -146,9 +151,9 @@ export class Overlaps {
     return { bindings, factors: [{ tail: p, head: q }, second] };
   }
 
-  private givenFactors(slope: Buffer, width: Width): LapFactors {
+  private callerFactors(slope: Buffer, width: Width): LapFactors {
     const { type } = width;
-    // A q31 multiplier must be even, and must have a negation.
+    // A q31 multiplier must be even, and its negation must not overflow.
     const asFactor = (value: Expression): Expression =>
       type.element === 'i32'
         ? apply(
@@ -169,7 +174,7 @@ export class Overlaps {
     return { bindings, factors };
   }
 
-  /** Where the window is 1, the samples are the dct4's, reversed and negated. */
+  /** Folds or unfolds where the window is 1. There the samples are the folded values, reversed and negated. */
   flat(lanes: number, samples: Address, values: Address, count: Count): Statement[] {
     const { spec } = this.context;
     if (fixedValue(count) === 0) return [];
@@ -186,7 +191,7 @@ export class Overlaps {
       const gain = constant(powerOfTwo(-bits).negate(), buffer.type.element);
       const result = bits > 0 ? scaled(gain, value.variable) : negated(value.variable);
       return {
-        note: "Away from the slopes, the samples are the dct4's, reversed and negated.",
+        note: 'Away from the slopes, the samples are the folded values, reversed and negated.',
         parameters: [signal.buffer, buffer, COUNT, FROM, UNTIL],
         body: this.loop(width, [value, to.put(result)]),
       };
@@ -207,7 +212,7 @@ export class Overlaps {
     return callWith(routine, { from, to, count });
   }
 
-  /** The caller's lengths may be anything, and its samples are mixed in place. So those loops end in a scalar tail. */
+  /** Calls a loop's routine. --runtime-window adds a scalar tail loop, as in-place rounds cannot overlap. */
   private calls(
     kind: string,
     lanes: number,
@@ -235,7 +240,7 @@ export class Overlaps {
 
   private samples(isPlain: boolean): { buffer: Buffer; accessor: Accessor } {
     const { spec } = this.context;
-    const buffer = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
+    const buffer = samplesParameter(spec);
     const accessor = isPlain
       ? plainAccessor(buffer)
       : convertingAccessor(this.context, sampleEnd(spec), buffer);

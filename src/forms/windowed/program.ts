@@ -28,7 +28,7 @@ export function windowBits({
   precision,
   sides: [n],
 }: Spec): number {
-  // The high half of a product by the caller's Q31 slope is halved. An inverse mixes its frames apart from all this.
+  // A q31 product by the caller's slope comes out halved. An inverse corrects for that itself, in frame.ts.
   if (runtimeWindow) return Number(isQ31({ precision }) && !inverse);
   if (!window || !isQ31({ precision })) return 0;
   const { rise, fall } = slopesOf(window, window.overlap ?? n);

@@ -25,10 +25,11 @@ import { endsOf, NEXT, OWN } from '../../lower/ends.js';
 import { asEntry, describeOverlap, needs } from '../../lower/entry.js';
 import type { ModuleContext } from '../../lower/transform-code.js';
 import type { Spec } from '../../spec/spec.js';
-import { sampleEnd, storedType, workingType } from '../../spec/storage.js';
+import { workingType } from '../../spec/storage.js';
 import { coefficientCount, isPruned } from '../../spec/traits.js';
 import { stateLength, switchesSlopes, takesNextSize } from '../../spec/window.js';
 import type { WindowedCode } from './code.js';
+import { samplesParameter } from './overlaps.js';
 
 /** The previous frame's size, which is 0 at the start, and where its slope starts in the table. */
 const PREVIOUS = offsets('previous', 'previous_first');
@@ -48,13 +49,13 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
   const ends = endsOf(spec);
   const switches = switchesSlopes(spec);
   const state = stateOf(spec);
-  const [kept, last] = state.struct.fields;
+  const [saved, last] = state.struct.fields;
   const earlier = last && code.previousFrame(loadField(state, 0, last));
-  const body = code.withDct4(variant.bytes, ends, OWN.plan, (values) => [
+  const body = code.withDct4(variant.bytes, ends, (values) => [
     callWith(joinRoutine(context, code), {
       samples: ends[Number(inverse)],
       values: values(0),
-      state: fieldAt(state, 0, kept),
+      state: fieldAt(state, 0, saved),
       previous: earlier && cast('offset', earlier.n),
       previous_first: earlier?.slope.first,
       plan: OWN.plan,
@@ -87,7 +88,7 @@ export function lowerStream(context: ModuleContext, code: WindowedCode): Routine
 
 function stateOf(spec: Spec): StructBuffer {
   const element = workingType(spec);
-  const lastDoc = 'Which size the last frame had, from 1. At the start, 0.';
+  const lastDoc = "The index of the last frame's size, plus 1. It is 0 at the start.";
   const last: Field[] =
     switchesSlopes(spec) && spec.inverse ? [{ name: 'last', element: 'i32', doc: lastDoc }] : [];
   const doc = 'The folded samples that two frames share.';
@@ -104,7 +105,7 @@ function joinRoutine(context: ModuleContext, code: WindowedCode): Routine {
       : switchingForward
     : fixedSlope;
   return code.widths.routine(`${spec.name}_join`, code.lanesAt(variant.bytes), true, ({ type }) => {
-    const samples = parameter('samples', typeOf(storedType(spec, sampleEnd(spec))), !spec.inverse);
+    const samples = samplesParameter(spec);
     const values = parameter('values', typeOf(type.element), spec.inverse);
     const state = parameter('state', values.type, false, false);
     const join: Join = {
@@ -116,7 +117,7 @@ function joinRoutine(context: ModuleContext, code: WindowedCode): Routine {
       values: (index) => at(values, index),
     };
     return {
-      note: "Joins this frame's dct4 to its neighbour's, whose half is in the state.",
+      note: 'Overlaps this frame with its neighbour. The state carries the shared half between calls.',
       parameters: [samples, values, state, ...PREVIOUS, OWN.plan, NEXT.plan],
       body: build(join),
     };
@@ -132,7 +133,7 @@ function describeStream(context: ModuleContext): string[] {
       ? '(the previous n + n)/2'
       : '(n + next)/2';
   const switching = spec.inverse
-    ? 'The first frame gives none. Two frames overlap by the smaller size.'
+    ? 'The first frame gives no samples. Two frames overlap by the smaller of their sizes.'
     : "The samples run from this frame's centre to the next one's, and next must be the n of the next call.";
   return [
     spec.inverse
@@ -147,23 +148,23 @@ function fixedSlope({ context: { spec }, code, lanes, state, samples, values }: 
   const { n, slope } = code.frameAt(OWN.plan);
   const { overlaps } = code;
   const { half } = slope;
-  const kept = at(state);
+  const saved = at(state);
   const head = values(minus(n, half));
   const flat = spec.window!.overlap ? minus(n, times(2, half)) : 0;
   return spec.inverse
     ? [
-        ...overlaps.lap(lanes, samples(0), slope, { tail: kept, head }),
+        ...overlaps.lap(lanes, samples(0), slope, { tail: saved, head }),
         ...overlaps.flat(lanes, samples(times(2, half)), values(half), flat),
-        overlaps.copy(lanes, values(0), kept, half),
+        overlaps.copy(lanes, values(0), saved, half),
       ]
     : [
-        overlaps.copy(lanes, kept, head, half),
+        overlaps.copy(lanes, saved, head, half),
         ...overlaps.flat(lanes, samples(0), values(half), flat),
-        ...overlaps.lap(lanes, samples(flat), slope, { tail: values(0), head: kept }),
+        ...overlaps.lap(lanes, samples(flat), slope, { tail: values(0), head: saved }),
       ];
 }
 
-/** Covers two frames from centre to centre: the earlier's flat part, the smaller's slope, the later's flat part. */
+/** Folds or unfolds from one frame's centre to the next: a flat part, the smaller frame's slope, and another flat part. */
 function betweenCentres(
   { code, lanes, samples }: Join,
   halves: readonly Count[],

@@ -21,7 +21,7 @@ export function windowTableOf(
       .flatMap(({ tail, head }) => [...tail, ...head]),
   );
   const starts = startsOf(slopes.map(({ length }) => length));
-  // At the angle π − θ the cosine is negated, as the table has it.
+  // The angles are π − θ, which gives the negated cosines that the table holds.
   const recipe = lengths.map((length, i): TablePart => ({
     kind: 'phasors',
     start: starts[i],
@@ -37,7 +37,8 @@ export function windowTableOf(
   const table = {
     ...tableOf(`${spec.name}_window`, workingType(spec), slopes.flat()),
     doc: [
-      `For each slope: the first half of its fall, negated, and of its rise${isMirrored ? '' : '; then their second halves, reversed and negated'}.`,
+      'For each length: the first half of the falling slope, negated, then that of the rising slope.',
+      ...(isMirrored ? [] : ['Their second halves follow, reversed and negated.']),
     ],
     recipe: window?.shape ? recipe : undefined,
   };

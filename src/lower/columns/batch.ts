@@ -2,13 +2,12 @@
 import { at, atLeast, callWith, equal, minus, repeat, times, when } from '../../code/build.js';
 import type { Buffer, Statement, Variable } from '../../code/tree.js';
 import { lengthsOverSize } from '../../kernel/kernel.js';
-import { elementBytes, machinesFor } from '../../layout/machines.js';
 import { OWN } from '../ends.js';
-import { type ModuleContext } from '../transform-code.js';
-import { columnSweepsOf } from './sweeps.js';
+import type { ModuleContext } from '../transform-code.js';
+import { columnSweepsOf, laneCountsOf } from './sweeps.js';
 
-/** One transform must cost this many times its share of a round, as the round also transposes. */
-const LEAST_GAIN = 1.5;
+/** The lanes must exceed a single transform's vector speedup by this factor, to pay for a round's transposes. */
+const LEAST_SPEEDUP_RATIO = 1.5;
 
 /** The loops over whole rounds. They advance the counter `i`, and leave the rest to a tail loop. */
 export function roundsInLanes(
@@ -20,16 +19,14 @@ export function roundsInLanes(
   const speedups = code.poorSpeedups?.(variant.bytes) ?? [];
   if (speedups.length === 0 || !code.routineInLanes) return [];
   const sweeps = columnSweepsOf(context);
-  const widths = machinesFor(spec)
-    .filter(({ bytes }) => bytes <= variant.bytes)
-    .map(({ bytes }) => bytes / elementBytes(spec));
+  const widths = laneCountsOf(context);
   return speedups.flatMap(({ n, speedup }) => {
     const lanes = widths.findLast((it) => n <= (sweeps.largestSizeFor(it) ?? 0)) ?? 1;
-    if (lanes < LEAST_GAIN * speedup) return [];
+    if (lanes < LEAST_SPEEDUP_RATIO * speedup) return [];
     const lengths = lengthsOverSize(kernel).map((it) => Math.round(it * n));
     const [from, to] = ends.map((it, end) => at(it, times(i, lengths[end])));
     const args = { in: from, out: to, table: prepared[0], n: OWN.size, plan: OWN.plan };
-    const round = callWith(sweeps.backToBack(lanes), args);
+    const round = callWith(sweeps.batchRound(lanes), args);
     const loop = repeat(i, atLeast(minus(count, i), lanes), lanes, [round]);
     return spec.family ? when(equal(OWN.size, n), loop) : loop;
   });

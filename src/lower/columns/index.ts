@@ -1,4 +1,4 @@
-/** Lowers `k_columns`. Its signals lie side by side, so as a rule each takes one lane, and no transpose is needed. */
+/** Lowers `k_columns`. Its signals lie side by side, so most forms give each a lane and need no transpose. */
 import {
   and,
   type Argument,
@@ -27,18 +27,24 @@ import {
   when,
 } from '../../code/build.js';
 import { bytesOf, stackOf } from '../../code/stack.js';
-import type { Buffer, Contract, Expression, Routine } from '../../code/tree.js';
-import { type Address, type Statement, type Variable } from '../../code/tree.js';
+import type {
+  Address,
+  Buffer,
+  Contract,
+  Expression,
+  Routine,
+  Statement,
+  Variable,
+} from '../../code/tree.js';
 import { lengthsOverSize, mayRunInPlace } from '../../kernel/kernel.js';
 import { CLASHING_BYTES, panelOf } from '../../layout/columns.js';
-import { elementBytes, machinesFor } from '../../layout/machines.js';
 import { allSizesOf } from '../../spec/family.js';
 import { unique } from '../../util/arrays.js';
 import { asCheckedEntry } from '../checked-entry.js';
 import { endsOf, OWN } from '../ends.js';
 import { asEntry, describeOverlap, needsRows } from '../entry.js';
 import type { ModuleContext } from '../transform-code.js';
-import { columnSweepsOf, rowsOf } from './sweeps.js';
+import { columnSweepsOf, laneCountsOf, rowsOf } from './sweeps.js';
 import { type Plane, sweepTransposed, type TransposedSweep } from './transposed.js';
 
 interface ColumnCall {
@@ -105,7 +111,7 @@ function inLanes(
   context: ModuleContext,
   { ends: [input, output], strides, count }: ColumnCall,
 ): Statement[] {
-  const { kernel, spec, platform, variant, prepared } = context;
+  const { kernel, spec, platform, prepared } = context;
   const sweeps = columnSweepsOf(context);
   const all = cast('offset', count);
   const argumentsFor = (first: Count, columns: Expression): Record<string, Argument> => ({
@@ -119,10 +125,7 @@ function inLanes(
     plan: OWN.plan,
   });
 
-  const fitting = machinesFor(spec)
-    .filter(({ bytes }) => bytes <= variant.bytes)
-    .map(({ bytes }) => bytes / elementBytes(spec))
-    .filter((lanes) => sweeps.largestSizeFor(lanes));
+  const fitting = laneCountsOf(context).filter((lanes) => sweeps.largestSizeFor(lanes));
   // If there are too few columns for the widest vectors, the narrowest are used, and then scalars.
   const widths = unique([fitting.at(-1) ?? 1, fitting.at(0) ?? 1, 1]);
   const sizes = allSizesOf(spec);

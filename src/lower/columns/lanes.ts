@@ -31,7 +31,7 @@ import { STORED_BYTES } from '../../spec/storage.js';
 import { remember } from '../../util/arrays.js';
 import { Widths } from '../widths.js';
 
-/** What replaces a buffer of the scalar code. One without a stride holds vectors. */
+/** The replacement for a buffer of the scalar code. If it has no stride, it holds vectors. */
 export interface ColumnBuffer {
   readonly buffer: Buffer;
   readonly stride?: Variable;
@@ -44,17 +44,17 @@ export class ColumnVectorizer {
   private readonly stems = new Map<string, string>();
 
   /**
-   * @param isPlain whether the kernel neither converts nor fuses, as each width spells those in its own way
-   * @param fitted an array of the scalar code, cut down to the sizes that run on this many lanes
+   * @param isPlain whether the kernel has no conversions, fused products or q31, whose code differs between widths
+   * @param trimmed shortens an array of the scalar code to the sizes that run on this many lanes
    */
   constructor(
     private readonly widths: Widths,
     private readonly kernel: string,
     private readonly isPlain: boolean,
-    readonly fitted: (array: Allocation, lanes: number) => Allocation,
+    readonly trimmed: (array: Allocation, lanes: number) => Allocation,
   ) {}
 
-  /** Whether the routine can be a template. A vector of zeros differs from width to width, and so may a family's array. */
+  /** Whether the routine can be a template. A zero vector or a family's array forbids it, as they vary by width. */
   hasTemplate({ body }: Pick<Routine, 'body'>): boolean {
     return (
       this.isPlain &&
@@ -128,7 +128,7 @@ class LaneRewriter extends TreeRewriter {
       case 'set':
         return set(this.expression(it.variable), this.expression(it.value));
       case 'allocate': {
-        const buffer = ofVectors(this.vectorizer.fitted(it, this.type.lanes).buffer, this.type);
+        const buffer = ofVectors(this.vectorizer.trimmed(it, this.type.lanes).buffer, this.type);
         this.buffers.set(it.buffer, { buffer });
         return { ...it, buffer };
       }
@@ -164,16 +164,16 @@ class LaneRewriter extends TreeRewriter {
       : given;
   }
 
-  /** A constant stays a scalar. */
+  /** Vectorizes an expression. Constants and counts stay scalar. */
   protected override expression(it: Expression): Expression {
     const type = { ...it.type, lanes: this.type.lanes };
     if (it.op === 'variable') return this.variables.get(it) ?? it;
     if (it.op === 'load')
       return this.buffers.has(it.at.buffer) ? { ...it, type, at: this.address(it.at) } : it;
     if (!('args' in it) || isCount(it)) return it;
-    const isOfVectors = ['product', 'quotient', 'rescale'].includes(it.op);
+    const needsVectors = ['product', 'quotient', 'rescale'].includes(it.op);
     const args = it.args.map((arg, i) =>
-      isOfVectors && i < 2 ? this.vector(arg) : this.expression(arg),
+      needsVectors && i < 2 ? this.vector(arg) : this.expression(arg),
     );
     return { ...it, args, type: args.some((arg) => arg.type.lanes > 1) ? type : it.type };
   }

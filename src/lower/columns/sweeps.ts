@@ -1,4 +1,4 @@
-/** The loops over columns, which all of a kernel's register sizes share. */
+/** Builds the routines that loop over columns. A kernel's modules all share them. */
 import {
   type Argument,
   at,
@@ -38,36 +38,38 @@ import {
   mayRunInPlace,
 } from '../../kernel/kernel.js';
 import type { Panel } from '../../layout/columns.js';
-import { elementBytes, widestLanes } from '../../layout/machines.js';
+import { elementBytes, machinesFor, widestLanes } from '../../layout/machines.js';
 import { allSizesOf } from '../../spec/family.js';
 import { converts, workingType } from '../../spec/storage.js';
 import { isQ31 } from '../../spec/traits.js';
 import { remember, tabulate, unique } from '../../util/arrays.js';
 import { allocateFor, type Context, upToSize } from '../context.js';
 import { endsOf, OWN } from '../ends.js';
-import { type ModuleContext, type TransformCode } from '../transform-code.js';
+import type { ModuleContext, TransformCode } from '../transform-code.js';
 import { Widths } from '../widths.js';
 import { type ColumnBuffer, ColumnVectorizer } from './lanes.js';
 import { copyTransposed } from './transposed.js';
 
-const [IN_STRIDE, OUT_STRIDE, COLUMNS, COLUMN, L] = offsets(
-  'in_stride',
-  'out_stride',
-  'columns',
-  'column',
-  'l',
-);
+const [IN_STRIDE, OUT_STRIDE] = offsets('in_stride', 'out_stride');
+const [COLUMN, FIRST, L] = offsets('column', 'first', 'l');
+/** The number of columns that an outer routine is given, and the number that it passes to the vector loop. */
+const [ALL, COLUMNS] = offsets('columns', 'columns');
 
-/** Each lane has its own copy of a transform's arrays. Together they stay within this. */
-const MOST_STACK_BYTES = 96 * 1024;
-
-const [ALL, FIRST] = offsets('columns', 'first');
+/** Each lane has its own copy of a transform's arrays. This limits the stack that all the copies take. */
+const MOST_LANE_ARRAY_BYTES = 96 * 1024;
 
 /** The number of values that a signal has in the input, and in the output. */
 export function rowsOf(kernel: Kernel): Count[] {
   return kernel.spec.family
     ? lengthsOverSize(kernel).map((it) => times(it, cast('offset', OWN.size)))
     : lengthsOf(kernel);
+}
+
+/** The lane counts of the registers that this module may use, from the narrowest up. */
+export function laneCountsOf({ spec, variant }: ModuleContext): number[] {
+  return machinesFor(spec)
+    .filter(({ bytes }) => bytes <= variant.bytes)
+    .map(({ bytes }) => bytes / elementBytes(spec));
 }
 
 const shared = new WeakMap<TransformCode, ColumnSweeps>();
@@ -85,7 +87,7 @@ class ColumnSweeps {
   private readonly parameters: readonly Named[];
   private readonly outerParameters: readonly Named[];
 
-  /** @param scalar one transform. It takes an input, an output, and then any prepared table or index of a plan. */
+  /** @param scalar the routine for one transform. It takes an input, an output, and then any prepared table or plan. */
   constructor(
     private readonly context: Context,
     private readonly kernel: Kernel,
@@ -103,7 +105,7 @@ class ColumnSweeps {
     const [input, output] = (this.ends = endsOf(spec));
     const rest = scalar.parameters.slice(2);
     this.outerParameters = [input, IN_STRIDE, output, OUT_STRIDE, ALL, ...rest, OWN.size];
-    // The interpreter has one slot for each name, so the callee needs copies of those whose values differ.
+    // The interpreter has one slot for each variable, so the callee needs its own copies of the buffers and strides.
     this.parameters = [
       ...this.outerParameters.slice(0, 4).map((it) => ({ ...it })),
       COLUMNS,
@@ -118,19 +120,20 @@ class ColumnSweeps {
       ...reachedFrom([scalar])
         .flatMap(({ body }) => allStatements(body))
         .filter((it) => it.op === 'allocate'),
-      ...(mayRunInPlace(kernel) ? [this.packed('kept', 0, 1)] : []),
+      ...(mayRunInPlace(kernel) ? [this.scratch('kept', 0, 1)] : []),
     ];
     return allSizesOf(kernel.spec).findLast(
       (n) =>
-        lanes === 1 || lanes * arrayBytes(arrays.map((it) => upToSize(it, n))) <= MOST_STACK_BYTES,
+        lanes === 1 ||
+        lanes * arrayBytes(arrays.map((it) => upToSize(it, n))) <= MOST_LANE_ARRAY_BYTES,
     );
   }
 
   /** The routine for any number of columns that is at least the number of lanes. */
   anyCount(lanes: number): Routine {
-    if (lanes === 1) return this.whole(1);
+    if (lanes === 1) return this.vectorLoop(1);
     return this.widths.routine(`${this.context.spec.name}_columns_any`, lanes, false, () => ({
-      note: 'The last vector overlaps the one before.',
+      note: 'Transforms the columns in vectors. The last vector may overlap the one before.',
       parameters: this.outerParameters,
       body: this.withOverlappingTail(lanes),
     }));
@@ -139,11 +142,11 @@ class ColumnSweeps {
   /** The routine for a whole number of panels, each of `width` columns, which it copies to scratch. */
   inPanels(lanes: number, { width, largestSize }: Panel): Routine {
     return this.widths.routine(`${this.context.spec.name}_columns_panels`, lanes, false, () => {
-      const from = upToSize(this.packed('panel', 0, width), largestSize);
+      const from = upToSize(this.scratch('panel', 0, width), largestSize);
       const to = mayRunInPlace(this.kernel)
         ? from
-        : upToSize(this.packed('results', 1, width), largestSize);
-      const run = this.run(lanes, {
+        : upToSize(this.scratch('results', 1, width), largestSize);
+      const run = this.callVectorLoop(lanes, {
         in: from.buffer,
         in_stride: width,
         out: to.buffer,
@@ -151,7 +154,7 @@ class ColumnSweeps {
         columns: width,
       });
       return {
-        note: 'Rows at such strides evict one another from the cache, so each is visited for several lines at once.',
+        note: 'Copies panels of columns to scratch, as rows at these strides evict one another from the cache.',
         parameters: this.outerParameters,
         body: [
           ...unique([from, to]),
@@ -168,12 +171,12 @@ class ColumnSweeps {
   }
 
   /** The routine for as many transforms as lanes, which lie back to back as in a batch. */
-  backToBack(lanes: number): Routine {
+  batchRound(lanes: number): Routine {
     const { spec } = this.context;
     return this.widths.routine(`${spec.name}_round`, lanes, false, () => {
       const arrays = (mayRunInPlace(this.kernel) ? [0] : [0, 1]).map((end) =>
         upToSize(
-          this.packed(['in_lanes', 'out_lanes'][end], end, lanes),
+          this.scratch(['in_lanes', 'out_lanes'][end], end, lanes),
           this.largestSizeFor(lanes)!,
         ),
       );
@@ -203,14 +206,21 @@ class ColumnSweeps {
         body: [
           ...arrays,
           transposing(0, [this.ends[0], x], [lanes, this.rows[0]]),
-          this.run(lanes, { in: x, in_stride: lanes, out: y, out_stride: lanes, columns: lanes }),
+          this.callVectorLoop(lanes, {
+            in: x,
+            in_stride: lanes,
+            out: y,
+            out_stride: lanes,
+            columns: lanes,
+          }),
           transposing(1, [y, this.ends[1]], [this.rows[1], lanes]),
         ],
       };
     });
   }
 
-  private whole(lanes: number): Routine {
+  /** The routine for a number of columns that is a multiple of the lanes. */
+  private vectorLoop(lanes: number): Routine {
     const { scalar, vectorizer, parameters } = this;
     return this.widths.routine(
       `${this.context.spec.name}_columns_sweep`,
@@ -233,13 +243,13 @@ class ColumnSweeps {
     );
   }
 
-  private run(lanes: number, changes: Record<string, Argument>): Statement {
+  private callVectorLoop(lanes: number, changes: Record<string, Argument>): Statement {
     const own = Object.fromEntries(this.outerParameters.map((it) => [it.name, it]));
-    return callWith(this.whole(lanes), { ...own, ...changes });
+    return callWith(this.vectorLoop(lanes), { ...own, ...changes });
   }
 
   /** Scratch for `width` columns of the input (end 0) or the output (end 1), with its rows back to back. */
-  private packed(name: string, end: number, width: number): Allocation {
+  private scratch(name: string, end: number, width: number): Allocation {
     const { context, kernel } = this;
     return allocateFor(
       context,
@@ -277,12 +287,17 @@ class ColumnSweeps {
     const [input, output] = this.ends;
     const [whole, last] = [bind('whole', times(over(ALL, lanes), lanes)), minus(ALL, lanes)];
     const ifRagged = (...body: Statement[]): Statement => when(less(whole.variable, ALL), ...body);
-    const main = this.run(lanes, { columns: whole.variable });
+    const main = this.callVectorLoop(lanes, { columns: whole.variable });
     const tail = (from: Address, stride: Count): Statement =>
-      this.run(lanes, { in: from, in_stride: stride, out: at(output, last), columns: lanes });
+      this.callVectorLoop(lanes, {
+        in: from,
+        in_stride: stride,
+        out: at(output, last),
+        columns: lanes,
+      });
     if (!mayRunInPlace(this.kernel))
       return [whole, main, ifRagged(tail(at(input, last), IN_STRIDE))];
-    const kept = upToSize(this.packed('kept', 0, lanes), this.largestSizeFor(lanes)!);
+    const kept = upToSize(this.scratch('kept', 0, lanes), this.largestSizeFor(lanes)!);
     return [
       whole,
       when(atLeast(whole.variable, ALL), main),

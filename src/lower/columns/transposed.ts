@@ -1,4 +1,4 @@
-/** Transforms columns with the routine for one signal: it copies a few at a time into the rows of a panel, and back. */
+/** Transforms columns with the routine for one signal. A few at a time are transposed into the rows of a panel, and back. */
 import {
   allocate,
   at,
@@ -19,14 +19,13 @@ import {
   when,
 } from '../../code/build.js';
 import { bytesOf } from '../../code/stack.js';
-import type { Address, Element, Expression, Statement, Type } from '../../code/tree.js';
-import { type Variable } from '../../code/tree.js';
+import type { Address, Element, Expression, Statement, Type, Variable } from '../../code/tree.js';
 import { elementBytes, widestLanes } from '../../layout/machines.js';
 import { workingType } from '../../spec/storage.js';
 import { range, sum } from '../../util/arrays.js';
 import type { Context } from '../context.js';
 
-/** One end of a sweep. `get` and `put` reach the values from a row and a column on, along the row. */
+/** A sweep's input or output. `get` and `put` access consecutive values of a row, from the given column on. */
 export interface Plane {
   readonly element: Element;
   readonly rows: Count;
@@ -45,7 +44,7 @@ export interface TransposedSweep {
 }
 
 const CACHE_LINE_BYTES = 64;
-/** A panel stays in the second cache, and with its transform takes no more stack than the largest unrolled block. */
+/** A panel must fit the L2 cache. With its transform, it may take no more stack than the largest unrolled block. */
 const [LARGEST_PANEL_BYTES, MOST_STACK_BYTES] = [288 * 1024, 656 * 1024];
 
 /** Copies a matrix to its transpose, in square tiles. `put` gets the values of a column, from a row down. */
@@ -118,7 +117,7 @@ export function sweepTransposed(
       copyTransposed(scattering, [count, to.rows], outType, 'columns'),
     ];
   };
-  // In place, a last panel that overlapped would transform some columns twice. So those are copied one at a time.
+  // Leftover columns get a narrower panel and scalar copies. In place, an overlapping panel would transform some twice.
   const whole = times(over(columns, width), width);
   const rest = minus(columns, whole);
   const hasRest = width > 1 && fixedValue(rest) !== 0;

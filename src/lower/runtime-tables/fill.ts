@@ -1,19 +1,18 @@
 /** Builds the routine that computes a context's tables, and checks that they have the bits of the printed ones. */
-import { number } from '../../code/build.js';
-import { allocate, at, atLeast, call, typeOf, when } from '../../code/build.js';
+import { allocate, at, atLeast, call, number, typeOf, when } from '../../code/build.js';
 import { Interpreter } from '../../code/interpret.js';
 import type { Expression, Statement, Table, TablePart } from '../../code/tree.js';
 import { paddedSizeUpTo } from '../../spec/chirp.js';
 import { allSizesOf } from '../../spec/family.js';
-import { type Spec } from '../../spec/spec.js';
+import type { Spec } from '../../spec/spec.js';
 import { UsageError } from '../../spec/usage-error.js';
 import { largest, startsOf } from '../../util/arrays.js';
-import { partsFor, phasorRoutine } from './phasors.js';
+import { doublesPerReal, phasorRoutine } from './phasors.js';
 import { responseRoutine } from './response.js';
-import { waveRoutines } from './waves.js';
+import { trigRoutines } from './trig.js';
 
-/** The body writes into the tables themselves. Like any other, it is then made to use those of the context. */
-export function fillingOf(spec: Spec, tables: readonly Table[], largest: Expression): Statement[] {
+/** The body of the fill routine. It writes to the tables, and the pass then redirects it to the context's arrays. */
+export function fillBodyOf(spec: Spec, tables: readonly Table[], largest: Expression): Statement[] {
   const sizes = allSizesOf(spec);
   const partsOf = (table: Table): (TablePart & { from: number })[] =>
     table.recipe!.map((it) => ({ ...it, from: sizes.find(it.isNeededUpTo)! }));
@@ -27,24 +26,24 @@ export function fillingOf(spec: Spec, tables: readonly Table[], largest: Express
       'runtimeTables',
     );
   }
-  const waves = waveRoutines(spec.name, partsFor(spec));
+  const trig = trigRoutines(spec.name, doublesPerReal(spec));
   const starts = startsOf([...runs.map(({ length }) => length), 0]);
-  const inRuns = starts.at(-1)! > 0 ? phasorRoutine(spec, runs.flat(), waves) : undefined;
-  const ofRuns = tables.flatMap((table, i) =>
-    runs[i].length > 0 ? call(inRuns!, table, starts[i], starts[i + 1], largest) : [],
+  const fillRuns = starts.at(-1)! > 0 ? phasorRoutine(spec, runs.flat(), trig) : undefined;
+  const runCalls = tables.flatMap((table, i) =>
+    runs[i].length > 0 ? call(fillRuns!, table, starts[i], starts[i + 1], largest) : [],
   );
-  if (responses.length === 0) return ofRuns;
+  if (responses.length === 0) return runCalls;
 
   const lengthUpTo = (n: number): number => 4 * paddedSizeUpTo(spec, n);
   const work = { ...allocate('fft', typeOf('f64'), lengthUpTo(Infinity)), lengthUpTo };
-  const inResponse = responseRoutine(spec, waves.sincos);
-  const ofResponses = responses.map(({ table, start, from, n, period, padded }) =>
+  const fillResponse = responseRoutine(spec, trig.sincos);
+  const responseCalls = responses.map(({ table, start, from, n, period, padded }) =>
     when(
       atLeast(largest, from),
-      call(inResponse, at(table, start), work.buffer, n, period, padded),
+      call(fillResponse, at(table, start), work.buffer, n, period, padded),
     ),
   );
-  return [...ofRuns, work, ...ofResponses];
+  return [...runCalls, work, ...responseCalls];
 }
 
 /** How much of a table the sizes up to n read. */
@@ -55,12 +54,12 @@ export function tableLengthUpTo({ recipe }: Table, n: number): number {
   return largest([0, ...recipe!.filter((it) => it.isNeededUpTo(n)).map(endOf)]);
 }
 
-/** Runs the filling in the interpreter, and refuses the kernel if any entry differs from the printed one. */
-export function checkFilling(spec: Spec, tables: readonly Table[]): void {
+/** Runs the fill routine in the interpreter, and refuses the kernel if any entry differs from the printed one. */
+export function checkFill(spec: Spec, tables: readonly Table[]): void {
   const interpreter = new Interpreter();
   const printed = tables.map((it) => interpreter.pointerOf(it).values.slice());
   for (const it of tables) interpreter.pointerOf(it).values.fill(0);
-  const body = fillingOf(spec, tables, number(allSizesOf(spec).at(-1)!));
+  const body = fillBodyOf(spec, tables, number(allSizesOf(spec).at(-1)!));
   interpreter.run({ name: '', parameters: [], body }, []);
   const wrong = tables.find((table, t) =>
     interpreter.pointerOf(table).values.some((it, i) => it !== printed[t][i]),

@@ -1,5 +1,4 @@
 /** The pass for --runtime-tables. It moves a kernel's tables and large arrays into a context, which each entry point takes. */
-import { tablesIn } from '../../code/walk.js';
 import {
   atLeast,
   call,
@@ -24,22 +23,22 @@ import type {
   Routine,
   Statement,
 } from '../../code/tree.js';
-import { allStatements, freeNames, reachedFrom } from '../../code/walk.js';
+import { allStatements, freeNames, reachedFrom, tablesIn } from '../../code/walk.js';
 import { allSizesOf } from '../../spec/family.js';
 import { workingType } from '../../spec/storage.js';
 import { groupBy, largest, remember } from '../../util/arrays.js';
 import { type Context, upToSize } from '../context.js';
 import { NEXT, OWN } from '../ends.js';
-import { checkFilling, fillingOf, tableLengthUpTo } from './fill.js';
+import { checkFill, fillBodyOf, tableLengthUpTo } from './fill.js';
 
-/** An array of more bytes than this leaves the stack. */
+/** An array of more bytes than this moves from the stack into the context. */
 const LARGEST_ON_STACK = 256;
 
 /** One of the context's arrays. */
 interface Region {
   readonly field: Field;
   readonly lengths: readonly number[];
-  /** The parameters that stand for it, where it is written and where it is only read. */
+  /** The parameters that refer to the array: `writable` in the fill routine, and `readable` in all others. */
   readonly writable: Buffer;
   readonly readable: Buffer;
 }
@@ -56,18 +55,18 @@ export function withRuntimeTables(
   const sizes = allSizesOf(spec);
   const routines = reachedFrom(modules.flatMap(({ entries }) => entries));
   const tables = tablesIn(routines).filter(({ recipe }) => recipe);
-  checkFilling(spec, tables);
+  checkFill(spec, tables);
 
   const largestN: Field = {
     name: 'largest_n',
     element: 'size',
-    doc: 'The largest size that it serves.',
+    doc: 'The largest size that the context serves.',
   };
   const fields = [largestN];
   const struct = { name: `${spec.name}_context`, fields, ownsArrays: true };
   const context = { ...parameter('context', typeOf(workingType(spec)), false, false), struct };
   const limit = loadField(context, 0, largestN);
-  const filling = fillingOf(spec, tables, cast('int', limit));
+  const fillBody = fillBodyOf(spec, tables, cast('int', limit));
 
   const regions = new Map<string, Region>();
   const keyOf = (it: Buffer): string => `${it.op} ${it.name} ${it.type.element}`;
@@ -79,7 +78,7 @@ export function withRuntimeTables(
   ): void => {
     const { type } = buffer;
     const own = fields.some((it) => it.name === name) ? `${name}_${type.element}` : name;
-    // A routine may have a variable of a table's short name, such as the index of its twiddles.
+    // A table's parameter ends in _table, as its short name may clash with a variable such as an index of twiddles.
     const local = buffer.op === 'table' ? own.replace(/(_table)?$/, '_table') : own;
     const lengths = sizes.map(lengthUpTo);
     fields.push({ name: own, element: type.element, length: lengths.at(-1), doc });
@@ -90,7 +89,7 @@ export function withRuntimeTables(
   };
   for (const it of tables)
     addRegion(it, it.name.slice(spec.name.length + 1), 'Tables.', (n) => tableLengthUpTo(it, n));
-  const arrays = allStatements([...routines.flatMap(({ body }) => body), ...filling]).filter(
+  const arrays = allStatements([...routines.flatMap(({ body }) => body), ...fillBody]).filter(
     isMoved,
   );
   for (const alike of groupBy(arrays, ({ buffer }) => keyOf(buffer)).values()) {
@@ -126,7 +125,7 @@ export function withRuntimeTables(
       holds: atLeast(limit, it),
       message: `${it.name} must be at most the largest size of the context`,
     }));
-    // No family has a size of 0, so the search for a plan then refuses the call.
+    // A size that is too large is set to 0, which no family has, so that the search for a plan refuses it.
     const refusing = platform.refusal
       ? []
       : sizeParameters.map((it) => when(less(limit, it), set(it, number(0))));
@@ -135,13 +134,13 @@ export function withRuntimeTables(
       body: [...refusing, ...entry.body],
       contract: {
         ...contract,
-        doc: [...contract.doc, 'Nor may n be over the largest size of the context.'],
+        doc: [...contract.doc, 'n must not exceed the largest size of the context.'],
         conditions: [...conditions, ...(contract.conditions ?? [])],
       },
     };
   };
   const fill = takingContext(
-    { name: `${spec.name}_fill`, parameters: [], body: filling },
+    { name: `${spec.name}_fill`, parameters: [], body: fillBody },
     'writable',
   );
   const layouts = sizes.map((n, i) => ({

@@ -1,4 +1,4 @@
-/** Computes the parts of tables that are cosines and sines. A small printed table has the formula of each run of them. */
+/** Builds the routine that fills runs of cosines and sines in the tables. A small printed table describes each run. */
 import { modulo } from '../../algebra/integers.js';
 import {
   allocate,
@@ -24,16 +24,15 @@ import {
   variable,
   when,
 } from '../../code/build.js';
-import type { Expression, Phasors, Routine, Statement } from '../../code/tree.js';
-import { type Variable } from '../../code/tree.js';
-import { type Spec } from '../../spec/spec.js';
+import type { Expression, Phasors, Routine, Statement, Variable } from '../../code/tree.js';
+import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
 import { isQ31 } from '../../spec/traits.js';
 import { unique } from '../../util/arrays.js';
 import { type StructColumn, structTable } from '../struct-tables.js';
 import { tableOf } from '../tables.js';
 import { type Real, Reals } from './reals.js';
-import { halfPi, waveRoutines } from './waves.js';
+import { halfPi, trigRoutines } from './trig.js';
 
 /** `from` is the least size that needs the run. */
 export type PhasorRun = Phasors & { readonly start: number; readonly from: number };
@@ -42,10 +41,10 @@ export type PhasorRun = Phasors & { readonly start: number; readonly from: numbe
 export function phasorRoutine(
   spec: Spec,
   runs: readonly PhasorRun[],
-  { series, sincos }: ReturnType<typeof waveRoutines>,
+  { series, sincos }: ReturnType<typeof trigRoutines>,
 ): Routine {
   const { name } = spec;
-  const reals = new Reals(partsFor(spec));
+  const reals = new Reals(doublesPerReal(spec));
   const to = parameter('to', typeOf(workingType(spec)), false, false);
   const [run, firstRun, endRun, i, angle, step] = [
     'run',
@@ -56,15 +55,16 @@ export function phasorRoutine(
     'step',
   ].map((it) => variable(it, 'int'));
   const largest = variable('largest_n', 'int');
-  const inCircle = (value: number, { over }: PhasorRun): number => modulo(value, 2 * over);
+  const reduced = (value: number, { over }: PhasorRun): number => modulo(value, 2 * over);
   const grows = runs.some(({ growth }) => growth);
   const anglesDoc = `The angle starts at pi * first / over, and grows by step${grows ? ', which grows by growth' : ''}.`;
-  const placesDoc = 'Where the cosines lie, and how far on their sines are.';
+  const placesDoc =
+    'Cosine i, for i below count, is at start + i * stride. Its sine is distance further on.';
   const [from, first, firstStep, growth, divisor, begin, count, stride, distance, isVorbis] =
     fieldsOf(name, run, [
-      ['from', 'The least size that needs it.', runs.map((it) => it.from)],
-      ['first', anglesDoc, runs.map((it) => inCircle(it.first, it))],
-      ['step', anglesDoc, runs.map((it) => inCircle(it.step, it))],
+      ['from', 'The least size that needs the run.', runs.map((it) => it.from)],
+      ['first', anglesDoc, runs.map((it) => reduced(it.first, it))],
+      ['step', anglesDoc, runs.map((it) => reduced(it.step, it))],
       ['growth', anglesDoc, runs.map((it) => it.growth ?? 0)],
       ['over', anglesDoc, runs.map((it) => it.over)],
       ['start', placesDoc, runs.map((it) => it.start)],
@@ -73,7 +73,7 @@ export function phasorRoutine(
       ['distance', placesDoc, runs.map((it) => it.distance)],
       [
         'is_vorbis',
-        'Whether it is a slope of the Vorbis window.',
+        'Whether the run is a slope of the Vorbis window.',
         runs.map((it) => Number(!!it.isVorbis)),
       ],
     ]);
@@ -91,7 +91,7 @@ export function phasorRoutine(
     ...reals.store(wave.buffer, 0, reals.negation(partAt(0))),
   ];
 
-  // A q31 multiplier is even, so half of it is rounded.
+  // A q31 multiplier must be even, so half of its value is rounded and then doubled.
   const unit = isQ31(spec) ? 2 ** 31 : 1;
   const gains = runs.flatMap(({ gain }) =>
     [gain.double * unit, gain.remainder].slice(0, reals.parts),
@@ -123,7 +123,7 @@ export function phasorRoutine(
         ? vorbis
         : []),
     place,
-    // The sine goes first, as a cosine that has none takes its place.
+    // The sine is stored first, so that at a distance of 0 the cosine overwrites it.
     ...reals.block(() => [
       ...storeAt(plus(place.variable, distance), 1),
       ...storeAt(place.variable, 0),
@@ -144,12 +144,12 @@ export function phasorRoutine(
   };
 }
 
-/** How many doubles make a number that has bits to spare beyond the kernel's type. */
-export function partsFor({ precision }: Spec): number {
+/** How many doubles make a `Real` that is more precise than the kernel's type. */
+export function doublesPerReal({ precision }: Spec): number {
   return precision === 'f64' ? 2 : 1;
 }
 
-/** Each field of the run at this index. One that all runs share is a constant, and is left out of the table. */
+/** Reads each field of the run at this index. A field that is equal in all runs becomes a constant, outside the table. */
 function fieldsOf(kernel: string, index: Count, columns: readonly StructColumn[]): Expression[] {
   const varying = columns.filter(([, , values]) => unique(values!).length > 1);
   const readers =

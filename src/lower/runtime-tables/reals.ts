@@ -1,4 +1,4 @@
-/** Builds arithmetic with some bits to spare beyond a table's type: doubles, or for f64 pairs of doubles. */
+/** Builds arithmetic that is more precise than a table's type: doubles, or double-doubles for f64. */
 import {
   apply,
   at,
@@ -31,14 +31,14 @@ export const [added, subtracted, multiplied, divided] = (['add', 'sub', 'mul', '
 );
 
 export class Reals {
-  /** The statements so far. */
+  /** The statements of the block that is being built. */
   private body: Statement[] = [];
   private names = 0;
 
   /** @param parts how many doubles make a number */
   constructor(readonly parts: number) {}
 
-  /** The statements that `build` gives, after the bindings that it made. */
+  /** Runs `build`, and returns the bindings that it made, followed by its statements. */
   block(build: () => Statement[]): Statement[] {
     const outer = this.body;
     const own: Statement[] = (this.body = []);
@@ -47,7 +47,7 @@ export class Reals {
     return own;
   }
 
-  /** @param low what the double `high` leaves out */
+  /** @param low the rounding error of `high` */
   constant(high: number, low = 0): Real {
     return [high, low].slice(0, this.parts).map(double);
   }
@@ -64,23 +64,23 @@ export class Reals {
     return value.map((it, part) => store(at(buffer, plus(times(this.parts, index), part)), it));
   }
 
-  /** The value in variables, so that it outlives a change to what it reads. */
-  kept(value: Real): Real {
+  /** Binds the value to variables, so that later stores do not change it. */
+  bound(value: Real): Real {
     return value.map((it) => this.named(it));
   }
 
-  /** 0 − x, as −x would turn 0 into −0. */
+  /** Computes 0 − x, as −x would turn 0 into −0. */
   negation(value: Real): Real {
     return value.map((it) => subtracted(double(0), it));
   }
 
   product(a: Real, b: Real): Real {
     if (this.parts === 1) return [multiplied(a[0], b[0])];
-    const [high, lost] = this.exactProduct(a[0], b[0]);
-    const crossed = [a, b].flatMap((it, i) =>
+    const [high, error] = this.exactProduct(a[0], b[0]);
+    const crossTerms = [a, b].flatMap((it, i) =>
       it[1].op === 'number' && it[1].value === 0 ? [] : multiplied(it[1], [b, a][i][0]),
     );
-    return this.normalised(high, [lost, ...crossed].reduce(added));
+    return this.normalised(high, [error, ...crossTerms].reduce(added));
   }
 
   /** @param divisor a whole number */
@@ -88,10 +88,10 @@ export class Reals {
     if (this.parts === 1) return [divided(a[0], divisor)];
     const by = this.named(divisor);
     const high = this.named(divided(a[0], by));
-    const [back, lost] = this.exactProduct(high, by);
+    const [product, error] = this.exactProduct(high, by);
     return this.normalised(
       high,
-      divided(added(subtracted(subtracted(a[0], back), lost), a[1]), by),
+      divided(added(subtracted(subtracted(a[0], product), error), a[1]), by),
     );
   }
 
@@ -115,7 +115,7 @@ export class Reals {
     return [sum, this.named(subtracted(low, subtracted(sum, high)))];
   }
 
-  /** Dekker's product. The factors are split by rounding to f32, which a compiler that fuses cannot spoil. */
+  /** Dekker's exact product. The factors are split by rounding to f32, which stays right if a compiler fuses products. */
   private exactProduct(a: Expression, b: Expression): Expression[] {
     const [[aHigh, aLow], [bHigh, bLow]] = [a, b].map((it) => {
       const high =

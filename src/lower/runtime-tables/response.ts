@@ -24,11 +24,11 @@ import {
   when,
 } from '../../code/build.js';
 import type { Buffer, Expression, Routine, Statement } from '../../code/tree.js';
-import { type Spec } from '../../spec/spec.js';
+import type { Spec } from '../../spec/spec.js';
 import { workingType } from '../../spec/storage.js';
 import { added, divided, double, multiplied, subtracted } from './reals.js';
 
-/** The routine takes the table's place, a scratch array of 4M doubles, n, the period and M. */
+/** The routine takes the address to fill, a scratch array of 4M doubles, n, the period and M. */
 export function responseRoutine(spec: Spec, sincos: Routine): Routine {
   const to = parameter('to', typeOf(workingType(spec)), false);
   const work = parameter('work', typeOf('f64'), false, false);
@@ -42,7 +42,7 @@ export function responseRoutine(spec: Spec, sincos: Routine): Routine {
   const storeAt = (index: Count, value: readonly Expression[]): Statement[] =>
     value.map((it, part) => store(at(work, plus(times(2, index), part)), it));
   /** z · conj(w) */
-  const turnedBack = (
+  const timesConjugate = (
     [a, b]: readonly Expression[],
     [c, s]: readonly Expression[],
   ): Expression[] => [
@@ -53,7 +53,7 @@ export function responseRoutine(spec: Spec, sincos: Routine): Routine {
 
   const termAt = (index: Count, angle: Count): Statement[] => [
     call(sincos, wave.buffer, angle, times(2, M)),
-    ...storeAt(index, turnedBack(valueAt(chirp.buffer), valueAt(wave.buffer))),
+    ...storeAt(index, timesConjugate(valueAt(chirp.buffer), valueAt(wave.buffer))),
   ];
   const terms = [
     forEach(t, [0, M], ...storeAt(t, zero)),
@@ -78,7 +78,7 @@ export function responseRoutine(spec: Spec, sincos: Routine): Routine {
     bind('target', plus(minus(M, from), times(q, left.variable))),
   ];
   const term = ['re', 'im'].map((name, part) =>
-    bind(name, turnedBack(valueAt(work, plus(source.variable, j)), valueAt(wave.buffer))[part]),
+    bind(name, timesConjugate(valueAt(work, plus(source.variable, j)), valueAt(wave.buffer))[part]),
   );
   const sum = valueAt(work, plus(target.variable, j)).map((it, part) =>
     added(it, term[part].variable),
@@ -113,7 +113,7 @@ export function responseRoutine(spec: Spec, sincos: Routine): Routine {
   );
   return {
     name: `${spec.name}_fill_response`,
-    note: "The chirp's frequency response, by a Stockham FFT between the halves of work.",
+    note: "Computes the chirp's frequency response, by a Stockham FFT between the halves of work.",
     parameters: [to, work, n, period, M],
     body: [
       wave,

@@ -1,4 +1,4 @@
-/** The routines that compute a cosine and a sine with no library. They work in an array of those two numbers. */
+/** Builds the routines that compute a cosine and a sine with no library. Both results go into the array `wave`. */
 import {
   bind,
   call,
@@ -17,17 +17,17 @@ import {
 import type { Routine } from '../../code/tree.js';
 import { added, double, multiplied, type Real, Reals, subtracted } from './reals.js';
 
-/** What the double nearest to π leaves out. */
+/** The difference between π and the double nearest to it. */
 const PI_REMAINDER = 1.2246467991473532e-16;
-/** Up to π/4, so many terms of the series are exact to one double, and to two. */
+/** The terms of the Taylor series that angles up to π/4 need, for a double and for a double-double. */
 const TERMS = [8, 12];
 
 export function halfPi(reals: Reals): Real {
   return reals.constant(Math.PI / 2, PI_REMAINDER / 2);
 }
 
-/** `series` takes its angle from the first number. `sincos` takes a fraction of π. */
-export function waveRoutines(kernel: string, parts: number): Record<'series' | 'sincos', Routine> {
+/** `series` reads its angle from the start of `wave`. `sincos` takes its angle as a fraction of π. */
+export function trigRoutines(kernel: string, parts: number): Record<'series' | 'sincos', Routine> {
   const series = seriesRoutine(`${kernel}_series`, new Reals(parts));
   return { series, sincos: sincosRoutine(`${kernel}_sincos`, new Reals(parts), series) };
 }
@@ -39,8 +39,8 @@ function seriesRoutine(name: string, reals: Reals): Routine {
     [it, `${it}_low`].slice(0, reals.parts).map((part) => variable(part, 'f64')),
   );
   const body = reals.block(() => {
-    const x = reals.kept(reals.load(wave, 0));
-    const square = reals.kept(reals.product(x, x));
+    const x = reals.bound(reals.load(wave, 0));
+    const square = reals.bound(reals.product(x, x));
     const order = bind('order', cast('f64', minus(2 * terms, times(2, term))));
     const steps = reals.block(() =>
       sums.flatMap((sum, i) => {
@@ -61,7 +61,7 @@ function seriesRoutine(name: string, reals: Reals): Routine {
   });
   return {
     name,
-    note: 'The cosine and sine of the first number, which is at most pi/4.',
+    note: 'Replaces the angle in wave, at most pi/4, by its cosine and sine.',
     parameters: [wave],
     body,
   };
@@ -71,7 +71,7 @@ function sincosRoutine(name: string, reals: Reals, series: Routine): Routine {
   const wave = parameter('wave', typeOf('f64'), false, false);
   const [angle, divisor, i] = ['angle', 'over', 'i'].map((it) => variable(it, 'int'));
   const quarters = bind('quarters', over(plus(times(4, angle), divisor), times(2, divisor)));
-  // The difference may be negative, which a count may not be.
+  // The subtraction is in doubles, as its result may be negative and a count may not.
   const rest = subtracted(
     cast('f64', times(2, angle)),
     cast('f64', times(quarters.variable, divisor)),
@@ -81,13 +81,13 @@ function sincosRoutine(name: string, reals: Reals, series: Routine): Routine {
       wave,
       0,
       reals.quotient(
-        reals.product(halfPi(reals), reals.kept(reals.exact(rest))),
+        reals.product(halfPi(reals), reals.bound(reals.exact(rest))),
         cast('f64', divisor),
       ),
     ),
   );
-  const turning = reals.block(() => {
-    const cosine = reals.kept(reals.load(wave, 0));
+  const rotating = reals.block(() => {
+    const cosine = reals.bound(reals.load(wave, 0));
     return [
       ...reals.store(wave, 0, reals.negation(reals.load(wave, 1))),
       ...reals.store(wave, 1, cosine),
@@ -95,13 +95,13 @@ function sincosRoutine(name: string, reals: Reals, series: Routine): Routine {
   });
   return {
     name,
-    note: 'The cosine and sine of pi * angle / over.',
+    note: 'Stores the cosine and sine of pi * angle / over in wave.',
     parameters: [wave, angle, divisor],
     body: [
       quarters,
       ...reducing,
       call(series, wave),
-      forEach(i, [0, quarters.variable], ...turning),
+      forEach(i, [0, quarters.variable], ...rotating),
     ],
   };
 }
