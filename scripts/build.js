@@ -10,8 +10,8 @@ rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--emitDeclarationOnly'], { stdio: 'inherit' });
 keepOnly(declarationsFrom(join('dist', 'index.d.ts')), 'dist');
-// Only whitespace is minified: the package stays under 1 MB, and stack traces keep their names.
-await build({ ...BUNDLE, minifyWhitespace: true, lineLimit: 120 });
+// Minifying keeps the package under 1 MB. Functions keep their names for stack traces.
+await build({ ...BUNDLE, minify: true, keepNames: true, lineLimit: 120 });
 
 /** A declaration file, and all those that it imports. */
 function declarationsFrom(file, found = new Set()) {

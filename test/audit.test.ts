@@ -49,7 +49,7 @@ test('lists and ranges give every combination', () => {
 test('a list skips what does not apply, and says so', () => {
   const { status, stdout, stderr } = dctgen('audit --n 2x2 --type all --json');
   expect([status, JSON.parse(stdout).length]).toEqual([0, 8]);
-  expect(stderr).toMatch(/^dctgen: skipped --type mdct: mdct has no 2-D form.*\n$/);
+  expect(stderr).toMatch(/^dctgen: skipped --type mdct: an mdct is 1-D only.*\n$/);
   const options = { n: '2,64', precision: 'i32', inputBits: 22 };
   const skipped = [];
   expect(audit({ ...options, onSkip: ({ message }) => skipped.push(message) })).toHaveLength(1);

@@ -128,7 +128,7 @@ test.each([
   ['--n 8 --target c --out --header', /--out has no value before "--header"/],
   ['--n 8 --type dst7 --out k.c', /dst7 is not known; use dct2/],
   ['--n 8 --precision f16 --out k.c', /f16 is not known; use f32/],
-  ['audit --n 8x8,4x4 --type mdct', /--n 8x8: mdct has no 2-D form/],
+  ['audit --n 8x8,4x4 --type mdct', /--n 8x8: an mdct is 1-D only/],
   ['audit --n 257,263 --type mdct', /nearest sizes/],
   ['--n 8', /--target is missing/],
   ['audti --n 8', /audit/],
@@ -158,7 +158,7 @@ describe('options', () => {
     [{ gain: 0 }, /out of range/],
     [{ gain: '1/0' }, /not a number/],
     [{ gain: '1e999' }, /out of range/],
-    [{ skew: '3/8' }, /applies to dct4/],
+    [{ type: 'dct2', skew: '3/8' }, /applies to dct4/],
     [{ type: 'dct4', skew: 1 }, /between 0 and 1/],
     [{ type: 'dct4', skew: '1/3', norm: 'ortho' }, /not orthogonal/],
     [{ keep: 9 }, /within 0..7/],
@@ -237,4 +237,10 @@ test('a log gets a line of progress only from a long command', async () => {
     },
   );
   expect(write.mock.calls).toEqual([['[3/3] --n 12000 checking\n']]);
+});
+
+test('a gain that replaces that of --like is pointed out, with the gain that would scale it', () => {
+  const stderrOf = (gain) => dctgen(`--like tensorflow --n 8 --gain ${gain} --target c`).stderr;
+  expect(stderrOf('1/4')).toContain('give --gain "sqrt(0.125/n)"');
+  expect(stderrOf('sqrt(0.125/n)')).not.toContain('replaces');
 });

@@ -77,7 +77,9 @@ describe('a family', () => {
 test.each([
   [VORBIS, 140_000, 500],
   [{ n: '128,1024', type: 'mdct', inverse: true }, 50_000, 500],
-  [{ n: 251, compact: true }, 30_000, 300],
+  [{ n: 251, compact: true, entries: 'one,strided' }, 30_000, 300],
+  // A batch of a large prime has a second copy of the passes, with a transform in each lane.
+  [{ n: 251, compact: true }, 40_000, 500],
   [
     {
       n: '8x8',
@@ -113,7 +115,7 @@ test.each([
   [{ n: '6,9', type: 'mdct' }, /even size/],
   [{ n: '8,16', keep: 4 }, /--keep is for one size/],
   [{ n: '8,16', target: 'wgsl' }, /use --target c, ts, js, wasm, rust or python/],
-  [{ n: '8,16', compact: false }, /only a compact form/],
+  [{ n: '8,16', compact: false }, /needs compact code/],
   [{ n: '8,16', algorithm: 'galois' }, /drop --algorithm/],
   [{ n: 511, precision: 'i32' }, /use q31, f32 or f64/],
   [{ n: '8x8', precision: 'q31', nested: true }, /drop --nested, or use --precision f32/],

@@ -336,8 +336,8 @@ test.each(['--simd wasm', '--target wasm --scaled', '--target wasm --simd off --
 test.each([
   [{ simd, target: 'c' }, /use --target ts, js or wasm/],
   [{ target: 'wasm', fma: true }, /other bits/],
-  [{ target: 'wasm', precision: 'exact' }, /no WebAssembly form/],
-  [{ target: 'wasm', simd: 'dispatch' }, /use --target c or rust/],
+  [{ target: 'wasm', precision: 'exact' }, /WebAssembly would gain nothing/],
+  [{ target: 'wasm', simd: 'dispatch' }, /use --target c, rust or python/],
   [{ target: 'js', simd, name: 'WeakMap' }, /reserved/],
 ])('%j is refused', async (options, message) => {
   await expect(generate({ n: 8, ...options })).rejects.toThrow(message);

@@ -212,17 +212,14 @@ dct2_16_64_STORE(1, dctgen_v1f32)
 static const struct {
   int period; // The size n, or n - 1 or n + 1 for type 1.
   int first_pass, last_pass; // Indices into the list of passes.
-  int lanes128, transpose128; // In 128-bit registers: the lanes to use, and the pass before which to transpose.
-  int lanes256, transpose256; // In 256-bit registers: the lanes to use, and the pass before which to transpose.
-  int lanes512, transpose512; // In 512-bit registers: the lanes to use, and the pass before which to transpose.
+  int lanes128, transpose128, lanes256, transpose256, lanes512, transpose512; // For registers of these bits: the lanes to use, and the pass before which to transpose.
 } dct2_16_64_plans[3] = {
   {16, 0, 1, 1, 0, 1, 0, 1, 0}, {32, 2, 3, 4, 3, 4, 3, 4, 3}, {64, 4, 6, 4, 5, 4, 5, 4, 5},
 };
 
 // The passes of each plan, in order.
 static const struct {
-  int radix; // How many parts each sub-problem becomes.
-  int size; // The size of each of those parts.
+  int radix, size; // Each sub-problem splits into radix parts of this size.
   int twiddles; // Where its twiddles start. For a first pass, the index of its scale.
 } dct2_16_64_pass_list[7] = {
   {4, 4, 0}, {4, 1, 40}, {4, 8, 1}, {8, 1, 0}, {4, 16, 2}, {4, 4, 60}, {4, 1, 80},

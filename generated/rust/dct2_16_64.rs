@@ -566,13 +566,11 @@ struct Dct2x16x64Plan {
     last_pass: usize,
     /// The most values that a level holds.
     scratch: usize,
-    /// In 128-bit registers: the lanes to use, and the pass before which to transpose.
+    /// For registers of these bits: the lanes to use, and the pass before which to transpose.
     lanes128: usize,
     transpose128: usize,
-    /// In 256-bit registers: the lanes to use, and the pass before which to transpose.
     lanes256: usize,
     transpose256: usize,
-    /// In 512-bit registers: the lanes to use, and the pass before which to transpose.
     lanes512: usize,
     transpose512: usize,
 }
@@ -620,9 +618,8 @@ static DCT2_16_64_PLANS: [Dct2x16x64Plan; 3] = [
 
 #[allow(dead_code)] // Some sizes and processors need only some fields.
 struct Dct2x16x64Pass {
-    /// How many parts each sub-problem becomes.
+    /// Each sub-problem splits into radix parts of this size.
     radix: usize,
-    /// The size of each of those parts.
     size: usize,
     /// Where its twiddles start. For a first pass, the index of its scale.
     twiddles: usize,

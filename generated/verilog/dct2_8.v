@@ -10,7 +10,7 @@
 //
 // Operations: 40 multiplications, 53 additions, 23 rounding shifts.
 // Inputs from -2048 to 2047 give outputs from -16384 to 16376.
-// Nothing overflows. Error: at most 0.513 for any such input, and 0.274 RMS for random input.
+// Nothing overflows. Error: at most 0.513 LSB for any such input, and 0.274 RMS for random input.
 // Hardware: latency 17 clocks, 76 adders, 28 multipliers (a product by a power of two is wiring), 4572 register bits.
 // Values are two's complement, the first in the lowest bits: 12 bits in, 15 bits out.
 module dct2_8 (

@@ -59,7 +59,7 @@ function forReading(reports: readonly Report[], format: 'table' | 'markdown'): s
     ...reports.flatMap((report) =>
       report.passes ? [[`${report.flags}:`], table(passRows(report))] : [],
     ),
-    ['Columns marked ref are references, from formulas and not from these kernels:'],
+    ['Columns marked ref are from formulas, and a pair is multiplications/additions:'],
     unique(
       reports.flatMap(({ references }) =>
         references.map((it) => `${bullet}${it.name}: ${it.source}`),

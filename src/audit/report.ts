@@ -104,7 +104,7 @@ export function describeAccuracy(report: Report): string[] {
       `${report.sizes ? `At n = ${report.n}, inputs` : 'Inputs'} from ${inputMin} to ${inputMax} give outputs from ${outputMin} to ${outputMax}.`,
       precision === 'exact'
         ? 'Error: none.'
-        : `Nothing overflows${precision === 'q31' ? ' inside' : ''}. Error${report.sizes ? ` at n = ${report.n}` : ''}: at most ${errorBound} for any such input, and ${rmsError} RMS for random input.`,
+        : `${precision === 'q31' ? 'No intermediate value' : 'Nothing'} overflows. Error${report.sizes ? ` at n = ${report.n}` : ''}: at most ${errorBound} LSB for any such input, and ${rmsError} RMS for random input.`,
     ];
   }
   const [rms, worst, signal] = [rmsError, worstError, signalError].map((it) => it.toExponential(1));

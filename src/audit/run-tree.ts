@@ -73,8 +73,7 @@ export function checkTrees(
       method: 'test',
       ok: faults.length === 0,
       wrongOutputs: [],
-      detail:
-        faults.join('; ') || 'each entry point was interpreted, with its addresses and conversions',
+      detail: faults.join('; ') || 'each function was simulated, without a compiler',
     };
   });
 }

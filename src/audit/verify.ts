@@ -23,6 +23,8 @@ import { checkTrees } from './run-tree.js';
 export interface Verification {
   name: string;
   flags: string;
+  /** For a family: the size that was checked. */
+  n?: number;
   ok: boolean;
   checks: Check[];
 }
@@ -35,7 +37,13 @@ export function verifyKernel(kernel: Kernel, announce?: (step: string) => void):
   announce?.('checking the graphs');
   const checks = allChecksOf(kernel, announce);
   const { spec } = kernel;
-  return { name: spec.name, flags: flagsOf(spec), ok: checks.every(({ ok }) => ok), checks };
+  return {
+    name: spec.name,
+    flags: flagsOf(spec),
+    ...(spec.family && { n: spec.sides[0] }),
+    ok: checks.every(({ ok }) => ok),
+    checks,
+  };
 }
 
 /** A whole block would take minutes above this area, so only the kernels of its sides are checked. */

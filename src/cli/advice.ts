@@ -4,8 +4,11 @@ import type { Report } from '../audit/report.js';
 import { stackByEntry, variantsOf } from '../forms/index.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { asShader, planWorkgroup } from '../layout/workgroup.js';
+import { type Job } from '../request/job.js';
+import { goalOf, impliedBy, tryResolveRequest } from '../request/resolve.js';
 import { ABILITIES, algorithmsThat } from '../spec/algorithms.js';
 import { FILE_KEYS, fractionBitsOf } from '../spec/coefficients.js';
+import { formatGain, readStatedGain } from '../spec/gain.js';
 import { findWindowFault } from '../spec/reconstruction.js';
 import { hasSteps, isShortLine } from '../spec/sizes.js';
 import type { Spec } from '../spec/spec.js';
@@ -13,6 +16,7 @@ import { isNarrow, outputLimits } from '../spec/storage.js';
 import { isScript, isShader, isWasm, targetOf } from '../spec/targets.js';
 import { isFloating, isPruned } from '../spec/traits.js';
 import { listOf, quote } from '../spec/usage-error.js';
+import { formatRational } from '../spec/values.js';
 import { isWindowed } from '../spec/window.js';
 import { applying } from '../util/arrays.js';
 
@@ -99,7 +103,8 @@ function adviseOnSpeed(kernel: Kernel, { flops }: Report): Hint {
 }
 
 function adviseOnIntegerError(spec: Spec, { integer, rmsError }: Report): Hint {
-  if (!integer?.errorBound) return undefined;
+  // In block floating point the error follows each input's own peak.
+  if (!integer?.errorBound || spec.isBlockFloat) return undefined;
   const { inputBits, inverse, scaled } = spec;
   const [quieter, louder] = inverse ? ['larger', 'smaller'] : ['smaller', 'larger'];
   if (integer.outputMax < FEW_STEPS) {
@@ -130,22 +135,52 @@ function adviseOnShader(kernel: Kernel, report: Report): Hint {
   return `one thread runs all ${operations} operations, which is slow and can crash a software GPU; ${remedy}`;
 }
 
-/** @param specs the kernels in one file */
-export function adviseOnSize(specs: readonly Spec[], code: { readonly length: number }): string[] {
-  const large = specs.find((spec) => !spec.compact && isFloating(spec));
-  if (code.length < LARGE_FILE_BYTES || !large) return [];
-  const { name, algorithm, loops, sides } = large;
+/** A user may expect --gain to scale the transform that --like names. */
+export function adviseOnGain({ spec, request }: Job): string[] {
+  const { gain } = impliedBy({ ...request, gain: undefined });
+  if (gain === undefined || request.gain === undefined) return [];
+  const [preset, given] = [gain, request.gain].map(readStatedGain);
+  const isMeant = given.factor.equals(1) || formatGain(given) === formatGain(preset);
+  if (isMeant || given.isRoot || given.isOverSize) return [];
+  const factor = preset.factor.mul(given.factor.abs().pow(preset.isRoot ? 2 : 1));
+  return [
+    `${spec.name}: --gain replaces the ${gain} of --like ${request.like}; to scale that transform by ${formatRational(given.factor.abs())}, give --gain ${formatGain({ ...preset, factor })}`,
+  ];
+}
+
+/** @param jobs the kernels in one file */
+export function adviseOnSize(jobs: readonly Job[], code: { readonly length: number }): string[] {
+  if (code.length < LARGE_FILE_BYTES) return [];
+  const hints = jobs.flatMap((job) => {
+    const remedies = [...methodsToShrink(job), ...tablesToShrink(job)];
+    return remedies.length > 0
+      ? `${job.spec.name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${remedies.join(', and ')}`
+      : [];
+  });
+  return hints.slice(0, 1);
+}
+
+function tablesToShrink({ spec }: Job): string[] {
+  const isPossible =
+    spec.compact &&
+    !spec.window &&
+    !spec.runtimeTables &&
+    tryResolveRequest({ ...spec.options, runtimeTables: true });
+  return isPossible ? ['--runtime-tables computes its tables at start-up instead'] : [];
+}
+
+function methodsToShrink({ spec, request }: Job): string[] {
+  const goal = goalOf(request);
+  if (spec.compact || !isFloating(spec) || goal === 'speed' || goal === 'size') return [];
+  const { algorithm, loops, sides } = spec;
   const switching = ABILITIES[algorithm].isUniform ? '' : `--algorithm ${STABLE_AND_UNIFORM} `;
   const hasCompactForm =
-    targetOf(large).platform &&
-    !large.skew &&
-    !(large.inverse && isPruned(large) && sides.some((n) => !isShortLine(large, n)));
-  const hasLoopedForm = !loops && hasSteps(large) && !(isShader(large) && isWindowed(large));
-  const remedies = applying([
+    targetOf(spec).platform &&
+    !spec.skew &&
+    !(spec.inverse && isPruned(spec) && sides.some((n) => !isShortLine(spec, n)));
+  const hasLoopedForm = !loops && hasSteps(spec) && !(isShader(spec) && isWindowed(spec));
+  return applying([
     [hasLoopedForm, `--optimize speed, or ${switching}--loops, makes it far smaller`],
     [hasCompactForm, '--optimize size, or --compact, gives the smallest code'],
   ]);
-  return remedies.length > 0
-    ? [`${name}: the file is ${(code.length / 1e6).toFixed(1)} MB; ${remedies.join(', and ')}`]
-    : [];
 }

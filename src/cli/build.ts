@@ -1,17 +1,17 @@
 /** `dctgen build`, which makes every kernel of a config. */
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { compile } from '../api/generate.js';
-import { FILE_KEYS } from '../spec/coefficients.js';
 import { type ConfigEntry, parseConfig } from '../request/config.js';
+import { type Job, resolveJob } from '../request/job.js';
+import { FILE_KEYS } from '../spec/coefficients.js';
 import { namesClash, yieldImageTo } from '../spec/identifiers.js';
 import { identityOf } from '../spec/identity.js';
-import { type Job, resolveJob } from '../request/job.js';
 import { valued } from '../spec/options.js';
 import { targetOf } from '../spec/targets.js';
 import { located, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import { groupBy } from '../util/arrays.js';
-import { adviseOnKernel, adviseOnSize } from './advice.js';
+import { adviseOnGain, adviseOnKernel, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
 import { readTextFile } from './files.js';
 import { type Flags, readFlags, withTableFiles } from './flags.js';
@@ -87,8 +87,12 @@ async function runBuild(flags: Flags): Promise<void> {
   groups.forEach((group, index) => {
     const [file] = rendered[index];
     if (check || !stale.includes(file)) return;
-    const specs = group.map(({ job }) => job.spec);
-    [...group.flatMap(adviseOnKernel), ...adviseOnSize(specs, file.content)].forEach(say);
+    const jobs = group.map(({ job }) => job);
+    [
+      ...group.flatMap(adviseOnKernel),
+      ...jobs.flatMap(adviseOnGain),
+      ...adviseOnSize(jobs, file.content),
+    ].forEach(say);
   });
   if (stale.length === 0)
     say(`${files.length} ${files.length === 1 ? 'file is' : 'files are'} up to date`);

@@ -1,13 +1,13 @@
 /** The main command, which writes one kernel. */
 import { compile, emitFile } from '../api/generate.js';
 import { describeCounts, describeHardware } from '../emit/header.js';
-import { goalOf } from '../request/resolve.js';
 import { JOB_OPTIONS, OUTPUT_OPTIONS, resolveJob } from '../request/job.js';
-import { KERNEL_GROUPS, KERNEL_OPTIONS } from '../request/options.js';
+import { KERNEL_GROUPS } from '../request/options.js';
+import { goalOf } from '../request/resolve.js';
 import { BUDGET_OPTIONS, pickOptions } from '../spec/options.js';
 import { targetOf } from '../spec/targets.js';
 import { UsageError } from '../spec/usage-error.js';
-import { adviseOnKernel, adviseOnSize } from './advice.js';
+import { adviseOnGain, adviseOnKernel, adviseOnSize } from './advice.js';
 import type { CommandDefinition } from './command.js';
 import { type Flags, withoutDashOut, withTableFiles } from './flags.js';
 import {
@@ -62,8 +62,11 @@ async function runGenerate(flags: Flags): Promise<void> {
   const { hardware } = compiled.report;
   const built = hardware ? `; as hardware, ${describeHardware(hardware)}` : '';
   const size = spec.family ? ` at n = ${spec.sides[0]}` : '';
-  if (goalOf(pickOptions(KERNEL_OPTIONS, { ...options, target })))
-    say(`${spec.name}: made as by ${compiled.report.command}`);
+  if (goalOf(job.request)) say(`${spec.name}: the same as ${compiled.report.command}`);
   say(`${spec.name}: ${describeCounts(compiled.report)}${size}${built}`);
-  [...adviseOnKernel(compiled), ...adviseOnSize([spec], files[0].content)].forEach(say);
+  [
+    ...adviseOnKernel(compiled),
+    ...adviseOnGain(job),
+    ...adviseOnSize([job], files[0].content),
+  ].forEach(say);
 }

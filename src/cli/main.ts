@@ -65,6 +65,6 @@ export async function main(): Promise<void> {
     if (error instanceof UsageError) return complain(error.message, EXIT_BAD_USAGE);
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;
-    complain(`${error.message.replace(/^error: /, '')}; see --help`, EXIT_BAD_USAGE);
+    complain(`${error.message.replace(/^error: |\.$/g, '')}; see --help`, EXIT_BAD_USAGE);
   }
 }

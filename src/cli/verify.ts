@@ -67,14 +67,14 @@ function withChecks(result: Result, more: readonly Check[]): Result {
   return { ...result, ok: checks.every(({ ok }) => ok), checks };
 }
 
-function describeResult({ name, flags, checks, vectorBytes }: Result): string[] {
+function describeResult({ name, flags, n, checks, vectorBytes }: Result): string[] {
   const sizes = (all: readonly number[]): string =>
     all.map((bytes) => (bytes ? `${bytes} bytes` : 'scalar')).join(', ');
   const lacking = vectorBytes?.notRun.length
     ? `; not run, as this processor or compiler lacks them: ${sizes(vectorBytes.notRun)}`
     : '';
   return [
-    `${name} (${flags})`,
+    `${name} (${flags})${n ? ` at n = ${n}` : ''}`,
     ...checks.map((check) => `  ${check.form}: ${describeCheck(check)}`),
     ...(vectorBytes ? [`  vector sizes run: ${sizes(vectorBytes.run)}${lacking}`] : []),
   ];

@@ -305,6 +305,7 @@ export interface Module {
 export interface RuntimeContext {
   /** Its first field is the largest size that it serves, and the others are its arrays. */
   readonly struct: Struct;
+  readonly arrays: readonly Field[];
   /** For each size that may be the largest, the length of each array. */
   readonly layouts: readonly { readonly n: number; readonly lengths: readonly number[] }[];
   /** Takes a new context, and computes its tables. */

@@ -18,20 +18,29 @@ export interface ByteLayout {
   readonly totalBytes: number;
 }
 
-export function byteLayoutsOf({ struct: { fields }, layouts }: RuntimeContext): ByteLayout[] {
+export function byteLayoutsOf({
+  struct: { fields },
+  arrays,
+  layouts,
+}: RuntimeContext): ByteLayout[] {
   const aligned = (bytes: number): number =>
     CONTEXT_ALIGNMENT * Math.ceil(bytes / CONTEXT_ALIGNMENT);
   return layouts.map(({ n, lengths }) => {
-    const arrays = lengths.map((it, i) => it * bytesOf(typeOf(fields[i + 1].element)));
-    const offsets = startsOf([fields.length * LARGEST_FIELD_BYTES, ...arrays, 0].map(aligned));
+    const bytes = lengths.map((it, i) => it * bytesOf(typeOf(arrays[i].element)));
+    const offsets = startsOf([fields.length * LARGEST_FIELD_BYTES, ...bytes, 0].map(aligned));
     return { n, starts: offsets.slice(1, -1), totalBytes: offsets.at(-1)! };
   });
 }
 
 export const CONTEXT_DOC = 'A context holds the tables and the scratch, for one thread at a time.';
 
-export const SIZE_DOC =
-  'Returns the bytes of a context for the sizes up to largest_n, or 0 if the kernel lacks that size.';
+export function describeContextSize(context: RuntimeContext): string[] {
+  const { n, totalBytes } = byteLayoutsOf(context).at(-1)!;
+  return [
+    'Returns the bytes of a context for the sizes up to largest_n, or 0 if the kernel lacks that size.',
+    `That is ${totalBytes + ALIGNMENT_SLACK} for ${n}.`,
+  ];
+}
 
 export const INIT_DOC = [
   'Makes that context in memory, which may have any alignment and must not move afterwards.',

@@ -8,7 +8,7 @@ import type { CoefficientTable } from '../spec/coefficients.js';
 import { UNIT_GAIN } from '../spec/gain.js';
 import { type Norm } from '../spec/options.js';
 import type { Spec } from '../spec/spec.js';
-import { conversionOf, converts } from '../spec/storage.js';
+import { conversionOf, converts, STORED_LIMITS } from '../spec/storage.js';
 import { isPruned, isQ31, isSynthesis } from '../spec/traits.js';
 import { isLapped, isTypeThree, periodOf, traitsOf } from '../spec/transform-types.js';
 import { formatRational } from '../spec/values.js';
@@ -30,8 +30,8 @@ export function describeFormula(kernel: Kernel): string[] {
     const spans = spec.keep.map(({ first, last }) => `[${first}..${last}]`).join('');
     lines.push(
       spec.inverse
-        ? `Only x${spans} is given, packed; the rest is zero.`
-        : `Only y${spans} is written, packed.`,
+        ? `Only x${spans} is given, with no gaps; the rest is zero.`
+        : `Only y${spans} is written, with no gaps.`,
     );
   }
   if (spec.weights) {
@@ -85,6 +85,7 @@ function describeFraming(spec: Spec): string[] {
   if (spec.half)
     return [
       `Only the middle ${inSize(spec, n)} samples are written, from l = ${inSize(spec, n, 0, 1 / 2)} on.`,
+      `The others mirror them: y[l] = -y[${inSize(spec, n, -1)} - l] before, and y[l] = y[${inSize(spec, n, -1, 3)} - l] after.`,
     ];
   if (!window) return [];
   const length = window.overlap ?? inSize(spec, n);
@@ -99,6 +100,8 @@ function describeStorage(spec: Spec): string[] {
   const { level, runtimeQuant, zigzag } = spec;
   const [get, put] = [conversionOf(spec, 'input'), conversionOf(spec, 'output')];
   const [first, last] = ['Each input is first', 'Each output is then'];
+  const mayClamp =
+    get?.level || get?.hasTable || get?.limits?.high !== STORED_LIMITS[spec.inType]?.high;
   return applying([
     [
       spec.isBlockFloat,
@@ -109,14 +112,20 @@ function describeStorage(spec: Spec): string[] {
       runtimeQuant,
       isSynthesis(spec) ? `${first} multiplied by its divisor.` : `${last} divided by its divisor.`,
     ],
-    [get?.limits, `Inputs then saturate at ${get?.limits?.low} and ${get?.limits?.high}.`],
+    [
+      get?.limits && mayClamp,
+      `Inputs then saturate at ${get?.limits?.low} and ${get?.limits?.high}.`,
+    ],
     [put?.level, `${last} increased by ${level}.`],
     [
       put?.limits,
       `Outputs ${isQ31(spec) ? '' : 'are rounded to nearest, ties to even, and '}saturate at ${put?.limits?.low} and ${put?.limits?.high}.`,
     ],
     [zigzag, 'The coefficients lie in zigzag order. Tables are in natural order.'],
-    [converts(spec), 'The ranges and errors below are those of the transform itself.'],
+    [
+      converts(spec),
+      'The ranges and errors below are from before any rounding or saturation of the stored output.',
+    ],
   ]);
 }
 

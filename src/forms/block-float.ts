@@ -1,5 +1,5 @@
 /** The form for --input-bits auto: a q31 kernel of any other form, between loops that scale its inputs and its outputs. */
-import { call, type Count, plus, times, typeOf } from '../code/build.js';
+import { call, type Count, times, typeOf } from '../code/build.js';
 import type { Routine } from '../code/tree.js';
 import { withLastRounding } from '../integer/q31.js';
 import {
@@ -14,8 +14,7 @@ import {
 import { convertingAccessor, plainAccessor } from '../lower/accessors.js';
 import { inBlockFloat, unshifted, wordsIn } from '../lower/block-float.js';
 import { allocateFor, type Context } from '../lower/context.js';
-import { endsOf, OWN } from '../lower/ends.js';
-import { periodOf } from '../spec/transform-types.js';
+import { endsOf, OWN, planArguments, sizeOfPeriod } from '../lower/ends.js';
 import { remember } from '../util/arrays.js';
 import { type FormModule, onEveryMachine } from './form.js';
 import { type InnerCode, lowerInner, unconverted } from './inner.js';
@@ -57,11 +56,9 @@ export function blockFloatAround(inner: FormModule): FormModule {
 
 function scaledRoutine(context: Context, kernel: Kernel, code: InnerCode, bytes: number): Routine {
   const { spec, arithmetic } = context;
-  const plan = spec.family ? [OWN.plan] : [];
+  const plan = planArguments(spec);
   const lengths: Count[] = code.periodAt
-    ? lengthsOverSize(kernel).map((it) =>
-        times(it, plus(code.periodAt!(OWN.plan), -periodOf(spec.type, 0))),
-      )
+    ? lengthsOverSize(kernel).map((it) => times(it, sizeOfPeriod(spec, code.periodAt!(OWN.plan))))
     : lengthsOf(kernel);
   const isInPlace = mayRunInPlace({ ...kernel, spec: unconverted(spec) });
   const arrays = (isInPlace ? ['filled'] : ['filled', 'unscaled']).map((name, end) =>

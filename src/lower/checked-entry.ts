@@ -6,7 +6,6 @@ import {
   equal,
   less,
   number,
-  plus,
   repeat,
   set,
   start,
@@ -14,10 +13,9 @@ import {
   when,
 } from '../code/build.js';
 import type { Contract, Named, Routine, Statement } from '../code/tree.js';
-import { periodOf } from '../spec/transform-types.js';
 import { listOf } from '../spec/usage-error.js';
 import { applying } from '../util/arrays.js';
-import { OWN } from './ends.js';
+import { OWN, sizeOfPeriod } from './ends.js';
 import { asEntry } from './entry.js';
 import type { ModuleContext } from './transform-code.js';
 
@@ -36,8 +34,7 @@ export function asCheckedEntry(
   const { spec, platform, code } = context;
   const sizes = spec.family?.sizes;
   const { locals = [], conditions = [] } = contract;
-  const sizeAt = (plan: Count): Count =>
-    cast('size', plus(code.periodAt!(plan), -periodOf(spec.type, 0)));
+  const sizeAt = (plan: Count): Count => cast('size', sizeOfPeriod(spec, code.periodAt!(plan)));
   const search = sizeParameters.flatMap(({ size, plan }) => [
     start(plan),
     repeat(plan, and(less(plan, sizes!.length - 1), less(sizeAt(plan), size)), 1, []),

@@ -12,7 +12,7 @@ import { type Target, targetOf, TARGETS } from '../spec/targets.js';
 import { listOf, quote, UsageError } from '../spec/usage-error.js';
 import { readText } from '../spec/values.js';
 import { resolveRequest } from './resolve.js';
-import { KERNEL_OPTIONS } from './options.js';
+import { KERNEL_OPTIONS, type KernelOptions } from './options.js';
 
 export const OUTPUT_OPTIONS = {
   out: valued(
@@ -28,6 +28,8 @@ export const JOB_OPTIONS = { ...KERNEL_OPTIONS, ...OUTPUT_OPTIONS, ...BUDGET_OPT
 
 export interface Job {
   readonly spec: Spec;
+  /** The kernel options as the user gave them, with their shorthands. */
+  readonly request: KernelOptions;
   readonly target: Target;
   readonly budget: Budget;
   readonly out?: string;
@@ -51,8 +53,10 @@ export function resolveJob(options: object): Job {
       'headerOnly',
     );
   }
+  const request = { ...pickOptions(KERNEL_OPTIONS, options), target };
   return {
-    spec: resolveRequest({ ...pickOptions(KERNEL_OPTIONS, options), target }),
+    spec: resolveRequest(request),
+    request,
     target,
     budget: pickOptions(BUDGET_OPTIONS, given),
     out: given.out,

@@ -165,9 +165,9 @@ const TRANSFORM = {
     'up to 65536; rows x columns such as 8x8, up to 8192 a side; or several sizes for one function, such as 128,1024 or 32..4096',
   ),
   type: { ...chosen(TYPES, ' (default: dct2)'), read: readType },
-  norm: chosen(NORMS, ": plain (default) is the bare sums, and the others are scipy's"),
+  norm: chosen(NORMS, ": the bare sums (default), or one of scipy's three"),
   inverse: switched('undo the kernel that the other flags describe'),
-  keep: valued('which', readKeep, 'only these outputs, packed: 13, 1..8, 8x8'),
+  keep: valued('which', readKeep, 'write only these outputs: 13, 1..8, 8x8'),
   skew: valued('fraction', readSkew, 'make a skew dct4, with this r in place of 1/2'),
 };
 
@@ -227,6 +227,12 @@ const STORAGE = {
   zigzag: switched("store a block's coefficients in JPEG's zigzag order"),
 };
 
+const PRECISION = chosen(
+  PRECISIONS,
+  ' (default: f64 for ts and js, both floats for python, i32 for verilog, else f32)',
+  FLOAT_ALIASES,
+);
+
 const METHOD = {
   algorithm: {
     ...chosen(ALGORITHMS, ''),
@@ -241,11 +247,13 @@ const METHOD = {
     "compute the tables at start-up, in the caller's memory (implies --compact)",
   ),
   fma: switched('use explicit fused multiply-adds'),
-  precision: chosen(
-    PRECISIONS,
-    ' (default: f64 for ts and js, i32 for verilog, else f32)',
-    FLOAT_ALIASES,
-  ),
+  precision: {
+    ...PRECISION,
+    read: (value: unknown): Precision => {
+      if (value !== 'q15') return PRECISION.read(value);
+      throw new UsageError('is not known; use q31 with --in-type i16 --out-type i16');
+    },
+  },
   inputBits: valued(
     'bits',
     readInputBits,

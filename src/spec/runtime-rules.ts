@@ -1,4 +1,5 @@
 /** The combinations with --runtime-window, --runtime-tables and --input-bits auto that are refused. */
+import { isChirp } from './chirp.js';
 import { enforce } from './enforce.js';
 import type { GivenOptions } from './options.js';
 import type { Spec } from './spec.js';
@@ -39,6 +40,8 @@ export function checkRuntimeFlags(spec: Spec, given: GivenOptions): void {
 
     [runtimeTables && isBlock, 'runtimeTables',
       "--runtime-tables is for 1-D kernels, as a block's tables are small; drop it"],
+    [runtimeTables && isChirp(spec) && precision === 'f64', 'runtimeTables',
+      "a chirp's table takes an FFT, which cannot give the last bit of f64 at start-up; use --precision f32, or drop --runtime-tables"],
     [runtimeTables && typeof given.window === 'string' && given.window.startsWith('kbd'), 'window',
       'a kbd window cannot be computed at start-up to the same bits; use --runtime-window and pass its slope, or drop --runtime-tables'],
 

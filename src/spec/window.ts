@@ -30,7 +30,7 @@ export function readWindow(value: unknown): string | TableSource {
   if (typeof value === 'object') return tableReader('window')(value);
   const [name, text, ...more] = textOf(value).split(':');
   if (!namesShape(value)) {
-    const cause = value === '' ? 'is empty' : 'is no shape, and no file that was read';
+    const cause = value === '' ? 'is empty' : 'is not a known window or a readable file';
     throw new UsageError(`${cause}; use sine, vorbis, kbd:ALPHA or a file`);
   }
   if (name !== 'kbd') return name;

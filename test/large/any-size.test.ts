@@ -168,7 +168,7 @@ test('"all" has type 1 where that exists, so lists that worked still do', () => 
 test.each([
   [{ n: 15, type: 'mdct' }, /even size; the nearest sizes are 14 and 16$/],
   [{ n: 2.5 }, /whole number/],
-  [{ n: 12, algorithm: 'galois' }, /halves at each step.*use --algorithm rotation/],
+  [{ n: 12, algorithm: 'galois' }, /is radix-2.*use --algorithm rotation/],
   [{ n: 8, type: 'dst1', algorithm: 'tangent' }, /cannot do a dst1/],
   [{ n: 12, precision: 'exact' }, /cannot do a size that is no power of two/],
   [{ n: 12, type: 'dct4', skew: '1/3' }, /drop --skew/],

@@ -153,7 +153,7 @@ test.each([
   [{ n: 257, precision: 'q31' }, /prime factor 257.*use --precision f32/],
   [{ n: 8, algorithm: 'chirp', precision: 'i32' }, /drop --algorithm/],
   [{ n: 257, algorithm: 'rotation' }, /needs chirp and not rotation/],
-  [{ n: 257, target: 'wgsl' }, /wgsl lacks/],
+  [{ n: 257, target: 'wgsl' }, /cannot write in wgsl/],
   [{ n: 65537 }, /largest size is 65536/],
   [{ n: '8193x8' }, /largest side is 8192/],
   [{ n: '1080x1920', precision: 'q31' }, /a side over 1025 does not work in q31/],

@@ -224,6 +224,6 @@ test.skipIf(!has('aarch64-linux-gnu-gcc', 'qemu-aarch64'))('elsewhere it acts as
 
 test('other targets refuse it', async () => {
   await expect(generate({ n: 8, simd: 'dispatch', target: 'ts' })).rejects.toThrow(
-    'use --target c or rust',
+    'use --target c, rust or python',
   );
 });

@@ -148,7 +148,6 @@ test.each([
   [{ n: '2x64' }, 'up to 32 a side'],
   [{ n: '8x8', algorithm: 'rotation' }, 'use --algorithm galois or tangent'],
   [{ n: '8x8', type: 'dct4', skew: '1/3' }, 'drop --skew or --nested'],
-  [{ n: '8x8', loops: true }, 'drop --loops or --nested'],
   [{ n: '16x8', target: 'verilog' }, '64 values at most'],
 ])('%j is refused', (options, mend) => {
   const attempt = () => audit({ nested: true, ...options });

@@ -140,7 +140,7 @@ describe('the folder', () => {
   ])('is made again by the command printed for %s', (flags) => {
     const cwd = scratch();
     const { stderr } = dctgen(`${flags} --target python --out k`, { cwd });
-    const [, command] = /made as by dctgen (.*)/.exec(stderr);
+    const [, command] = /the same as dctgen (.*)/.exec(stderr);
     expect(dctgen(`${command} --out k --check`, { cwd }).status).toBe(0);
   });
 });
@@ -167,4 +167,11 @@ describe('the library', () => {
       run(DEBIAN_PYTHON, ['-c', count], { input: await module({ n: 2, weights: it }) });
     expect(await statements(weights)).toBe(await statements([1, 2]));
   });
+});
+
+test('a large package gets no advice to give the --optimize that it has', () => {
+  const { stderr } = dctgen('--like scipy --n 40 --norm ortho --target python --out k', {
+    cwd: scratch(),
+  });
+  expect(stderr).not.toContain('--optimize');
 });

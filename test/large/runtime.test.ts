@@ -242,21 +242,34 @@ describe('old toolchains', () => {
 });
 
 test.each([
-  [{ n: 16, runtimeWindow: true }, /applies to an mdct/],
-  [{ like: 'aac', window: 'sine' }, /the caller gives the window/],
+  [{ n: 16, type: 'dct2', runtimeWindow: true }, /applies to an mdct/],
+  [{ n: 16, runtimeWindow: true, window: 'sine' }, /the caller gives the window/],
   [{ like: 'aac', inverse: true, outType: 'i16' }, /unfinished samples/],
   [{ like: 'aac', entries: 'batch' }, /one function/],
   [{ like: 'opus', target: 'ts', simd: 'wasm' }, /would copy the caller's memory/],
-  [{ n: '64x64', runtimeTables: true }, /drop --runtime-tables/],
+  [{ n: '64x64', runtimeTables: true }, /--runtime-tables is for 1-D/],
   [{ n: 257, runtimeTables: true, precision: 'f64' }, /last bit of f64/],
   [{ n: 64, type: 'mdct', window: 'kbd:4', runtimeTables: true }, /use --runtime-window/],
   [
     { n: 256, type: 'mdct', window: 'vorbis', runtimeTables: true, precision: 'f64' },
     /window cannot be computed/,
   ],
-  [{ n: 16, inputBits: 'auto' }, /auto is for q31/],
+  [{ n: 16, precision: 'f32', inputBits: 'auto' }, /auto is for q31/],
   [{ n: 16, precision: 'q31', inputBits: 'automatic' }, /or auto/],
   [{ like: 'vorbis', precision: 'q31', inputBits: 'auto' }, /use --runtime-window/],
 ])('%j is refused with its reason', async (options, message) => {
   await expect(generate({ target: 'c', ...options })).rejects.toThrow(message);
+});
+
+test('a file that is mostly tables gets the advice to compute them', () => {
+  expect(dctgen('--n 32768 --compact --precision f64 --simd off --target c').stderr).toMatch(
+    /MB; --runtime-tables/,
+  );
+});
+
+test('--input-bits auto gets no advice to state a width', () => {
+  const { stderr } = dctgen(
+    '--n 120 --type mdct --inverse --gain 2/n --input-bits auto --target c',
+  );
+  expect(stderr).toMatch(/^.* additions.*\n$/);
 });

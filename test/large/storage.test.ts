@@ -446,7 +446,7 @@ test.each([
   [{ n: 8, precision: 'exact', inType: 'u8' }, /stores coordinates/],
   [{ n: 8, target: 'verilog', level: 1 }, /has wires/],
   [{ n: 8, target: 'wgsl', outType: 'f64' }, /no f64/],
-  [{ n: '512x512', outType: 'u8' }, /passes through its output/],
+  [{ n: '512x512', outType: 'u8' }, /intermediate values in its output/],
   [{ n: 8, outBits: 12 }, /add an --out-type/],
   [{ n: 8, outBits: 32 }, /add an --out-type/],
   [{ n: 8, outType: 'u8', outBits: 12 }, /u8 has only 8 bits/],
@@ -459,7 +459,7 @@ test.each([
 test.skipIf(!has('gcc')).each([2, 4, 6])(
   "the docs' recipe decodes a JPEG block at %i/8 of its size",
   async (side) => {
-    const [, flags] = /^dctgen (--n 4x4 .*) --out half.c/m.exec(
+    const [, flags] = /^npx dctgen (.* --n 4x4 .*) --out half.c/m.exec(
       readFileSync(join(ROOT, 'docs/pictures.md'), 'utf8'),
     );
     const own = flags.replace('4x4', `${side}x${side}`).replace('--gain 2', `--gain 8/${side}`);

@@ -65,3 +65,12 @@ describe('--run', () => {
     expect(stderr).toMatch(/^dctgen: cannot run the C compiler "no-such-compiler"; install.*\n$/);
   });
 });
+
+test.skipIf(!has('gcc'))('a compiler for another machine is blamed, and not the kernel', () => {
+  // An object file is no more able to run than a foreign program is.
+  const env = { ...process.env, CC: 'gcc -r' };
+  expect(dctgen('verify --n 4 --run', { env })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/cannot run; set CC to a native compiler\n$/),
+  });
+});

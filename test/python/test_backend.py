@@ -86,3 +86,15 @@ def test_other_calls_reach_scipy():
         assert scipy.fft.dct(np.ones(16384, "f4"), 4).dtype == "f4"
         with pytest.raises(ValueError):
             scipy.fft.dct(np.ones(16), norm="other")
+
+
+def test_the_backend_names_the_kernels_that_it_lacks():
+    kernels.scipy_backend.missed.clear()
+    with scipy.fft.set_backend(kernels.scipy_backend):
+        scipy.fft.dct(np.ones(16))
+        scipy.fft.idct(np.ones((2, 101)), 3, norm="ortho")
+        scipy.fft.dctn(np.ones((101, 103)))
+    assert kernels.scipy_backend.missed == {
+        "--n 101 --type dct3 --norm ortho",
+        "--n 101x103 --type dct2 --norm backward",
+    }

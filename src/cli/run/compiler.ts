@@ -51,8 +51,12 @@ export async function vectorSupport(compiler: Compiler): Promise<VectorSupport> 
         const [path, program] = [name, 'probe.exe'].map((it) => join(folder, it));
         writeFileSync(path, source);
         compile(compiler, [path, '-o', program]);
-        // If the probe cannot run, neither can the kernel, and that run says why.
-        return spawnSync(program, { encoding: 'utf8' }).stdout ?? '';
+        const { stdout, status, signal } = spawnSync(program, { encoding: 'utf8' });
+        // A signal would stop the kernel too, and that run says why.
+        if (status === 0 || signal) return stdout;
+        throw new UsageError(
+          `${describeCompiler(compiler)} builds programs that this machine cannot run; set ${compiler.toolchain.variables[0]} to a native compiler`,
+        );
       }),
   });
 }

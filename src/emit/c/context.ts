@@ -1,7 +1,13 @@
 /** The context of --runtime-tables in C: its struct, and the functions that make it in the caller's memory. */
 import type { RuntimeContext } from '../../code/tree.js';
 import { block, comment, fill, indent } from '../../util/lines.js';
-import { ALIGNMENT_SLACK, byteLayoutsOf, CONTEXT_DOC, INIT_DOC, SIZE_DOC } from '../context.js';
+import {
+  ALIGNMENT_SLACK,
+  byteLayoutsOf,
+  CONTEXT_DOC,
+  describeContextSize,
+  INIT_DOC,
+} from '../context.js';
 import { C_TYPES } from './syntax.js';
 
 function signaturesOf(kernel: string): Record<'size' | 'init', string> {
@@ -12,14 +18,14 @@ function signaturesOf(kernel: string): Record<'size' | 'init', string> {
 }
 
 /** @param linkage the storage class of public functions */
-export function declareContext(kernel: string, linkage: string): string[] {
+export function declareContext(kernel: string, context: RuntimeContext, linkage: string): string[] {
   const [name, { size, init }] = [`${kernel}_context`, signaturesOf(kernel)];
   return [
     `#ifndef ${name}`,
     `#define ${name} ${name}`,
     `typedef struct ${name} ${name}; // ${CONTEXT_DOC}`,
     '#endif',
-    ...comment(SIZE_DOC),
+    ...comment(describeContextSize(context)),
     `${linkage}${size};`,
     ...comment(INIT_DOC),
     `${linkage}${init};`,
@@ -44,28 +50,28 @@ export function printContextFunctions(
     ...starts,
     totalBytes,
   ]);
-  const [table, arrays] = [`${kernel}_layouts`, context.struct.fields.slice(1)];
+  const [table, arrays] = [`${kernel}_layouts`, context.arrays];
   const eachSize = `for (int i = 0; i < ${rows.length}; i++)`;
   return [
-    '// Each row has a size, the byte offset of each array, and the total bytes.',
-    `static const size_t ${table}[${rows.length}][${rows[0].length}] = {`,
+    '// For each size, the byte offset of each array in the context, and the bytes in all.',
+    `static const struct { size_t ${['n', ...arrays.map(({ name }) => name), 'bytes'].join(', ')}; } ${table}[${rows.length}] = {`,
     ...indent(fill(rows.map((it) => `{${it.join(', ')}}`))),
     '};',
     '',
     ...block(linkage + size, [
-      `${eachSize} if (${table}[i][0] == largest_n) return ${table}[i][${rows[0].length - 1}] + ${ALIGNMENT_SLACK};`,
+      `${eachSize} if (${table}[i].n == largest_n) return ${table}[i].bytes + ${ALIGNMENT_SLACK};`,
       'return 0;',
     ]),
     '',
     ...block(linkage + init, [
       ...block(eachSize, [
-        `if (!memory || ${table}[i][0] != largest_n) continue;`,
+        `if (!memory || ${table}[i].n != largest_n) continue;`,
         `char *start = (char *)memory + (-(uintptr_t)memory & ${ALIGNMENT_SLACK});`,
         `${kernel}_context *context = (${kernel}_context *)(void *)start;`,
         'context->largest_n = largest_n;',
         ...arrays.map(
-          ({ name, element }, at) =>
-            `context->${name} = (${C_TYPES[element]} *)(void *)(start + ${table}[i][${at + 1}]);`,
+          ({ name, element }) =>
+            `context->${name} = (${C_TYPES[element]} *)(void *)(start + ${table}[i].${name});`,
         ),
         `${context.fill.name}(context);`,
         'return context;',

@@ -91,7 +91,7 @@ function declarations(kernel: Kernel, isHeaderOnly: boolean): string[] {
     '#endif',
   ];
   return [
-    ...(context ? declareContext(kernel.spec.name, linkage) : []),
+    ...(context ? declareContext(kernel.spec.name, context, linkage) : []),
     ...(typedef ?? []),
     ...entries.flatMap((it) => [...comment(it.contract!.doc), `${linkage}${signatureOf(it)};`]),
     ...(scale && !isHeaderOnly ? [`extern const ${tableHead(scale)};`] : []),

@@ -9,8 +9,8 @@ import { structName } from './syntax.js';
 /** The `alloc` crate works without std too, and `self::alloc` resolves in every edition. */
 export const USE_ALLOC = ['extern crate alloc;', 'use self::alloc::{vec, vec::Vec};'];
 
-export function printContext({ struct, layouts, fill }: RuntimeContext): string[] {
-  const [name, arrays] = [structName(struct), struct.fields.slice(1)];
+export function printContext({ struct, arrays, layouts, fill }: RuntimeContext): string[] {
+  const name = structName(struct);
   const arms = layouts.map(({ n, lengths }) => `${n} => [${lengths.join(', ')}],`);
   const fields = arrays.map(
     (it, i) => `${it.name}: vec![${literalOf(0, it.element)}; lengths[${i}]],`,

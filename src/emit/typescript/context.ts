@@ -8,10 +8,9 @@ import { arrayOf, arrayTypeOf } from './syntax.js';
 
 export function contextStatements(
   kernel: string,
-  { struct, layouts, fill }: RuntimeContext,
+  { struct, arrays, layouts, fill }: RuntimeContext,
   isTyped: boolean,
 ): TopLevelStatement[] {
-  const arrays = struct.fields.slice(1);
   const sizes = listOf(layouts.map(({ n }) => String(n)));
   const lengthsOf = (i: number): string =>
     `[${layouts.map(({ lengths }) => lengths[i]).join(', ')}][plan]${isTyped ? '!' : ''}`;

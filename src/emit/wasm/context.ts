@@ -7,13 +7,13 @@ import {
   byteLayoutsOf,
   CONTEXT_ALIGNMENT,
   INIT_DOC,
-  SIZE_DOC,
+  describeContextSize,
 } from '../context.js';
 
-export function describeContext(kernel: string): string[] {
+export function describeContext(kernel: string, context: RuntimeContext): string[] {
   return [
     `${kernel}_context_size(largest_n)`,
-    ...indent([SIZE_DOC]),
+    ...indent(describeContextSize(context)),
     `${kernel}_init(memory, largest_n)`,
     ...indent(INIT_DOC),
   ];

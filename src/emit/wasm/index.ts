@@ -30,7 +30,7 @@ export function emitWat(
     return paragraphs([
       kernelHeader(
         it,
-        [...describeExports(module), ...(context ? describeContext(name) : [])],
+        [...describeExports(module), ...(context ? describeContext(name, context) : [])],
         ';;',
       ),
       context ? printContextFunctions(name, context) : [],

@@ -29,7 +29,7 @@ import type { Variant } from '../../layout/choose.js';
 import { widestLanes } from '../../layout/machines.js';
 import { type Accessor, convertingAccessor, plainAccessor } from '../../lower/accessors.js';
 import { allocateFor, type Context } from '../../lower/context.js';
-import { endsOf, OWN } from '../../lower/ends.js';
+import { endsOf, OWN, planArguments, sizeOfPeriod } from '../../lower/ends.js';
 import { lowerGraph, slotReader } from '../../lower/graph.js';
 import { type FieldReader, PERIOD_DOC, structTable } from '../../lower/struct-tables.js';
 import type { TransformCode } from '../../lower/transform-code.js';
@@ -111,7 +111,7 @@ export class ChirpCode implements TransformCode {
   private routine(bytes: number): Routine {
     const { spec, prepared } = this.context;
     const ends = endsOf(spec);
-    const rest = [...prepared, ...(spec.family ? [OWN.plan] : [])];
+    const rest = [...prepared, ...planArguments(spec)];
     const convolution: Routine = {
       name: `${spec.name}_chirp`,
       note: "Bluestein's algorithm. It convolves re + i * im by a dct4, a complex product and a second dct4.",
@@ -138,7 +138,7 @@ export class ChirpCode implements TransformCode {
     const counts = new IndexBindings();
     const M = counts.named('padded', plan.padded(planIndex));
     const n = this.periodAt
-      ? counts.named('length', plus(this.periodAt(planIndex), -periodOf(spec.type, 0)))
+      ? counts.named('length', sizeOfPeriod(spec, this.periodAt(planIndex)))
       : spec.sides[0];
     const { type } = this.widths.of(this.lanesFor('response', bytes));
     const arrays = ['re', 'im'].map((name) =>

@@ -24,7 +24,7 @@ import type { Variant } from '../../layout/choose.js';
 import { widestLanes } from '../../layout/machines.js';
 import { convertingAccessor } from '../../lower/accessors.js';
 import { allocateFor, type Context } from '../../lower/context.js';
-import { endsOf, OWN } from '../../lower/ends.js';
+import { endsOf, OWN, planArguments } from '../../lower/ends.js';
 import { tableOf } from '../../lower/tables.js';
 import { Widths } from '../../lower/widths.js';
 import { allSizesOf } from '../../spec/family.js';
@@ -98,7 +98,7 @@ export class WindowedCode {
   }
 
   callDct4(bytes: number, from: Buffer, to: Buffer): Statement {
-    const plan = this.context.spec.family ? [OWN.plan] : [];
+    const plan = planArguments(this.context.spec);
     return call(this.dct4.routineAt(bytes), from, to, ...plan);
   }
 

@@ -41,7 +41,7 @@ import { CLASHING_BYTES, panelOf } from '../../layout/columns.js';
 import { allSizesOf } from '../../spec/family.js';
 import { unique } from '../../util/arrays.js';
 import { asCheckedEntry } from '../checked-entry.js';
-import { endsOf, OWN } from '../ends.js';
+import { endsOf, OWN, planArguments } from '../ends.js';
 import { asEntry, describeOverlap, needsRows } from '../entry.js';
 import type { ModuleContext } from '../transform-code.js';
 import { columnSweepsOf, laneCountsOf, rowsOf } from './sweeps.js';
@@ -101,7 +101,7 @@ function oneAtATime(context: ModuleContext, { ends, strides, count }: ColumnCall
   const sweep: TransposedSweep = {
     ends: [from, to],
     columns: cast('offset', count),
-    transform: (x, y) => call(routine, x, y, ...prepared, ...(spec.family ? [OWN.plan] : [])),
+    transform: (x, y) => call(routine, x, y, ...prepared, ...planArguments(spec)),
     stackBytes: stackOf(routine),
   };
   return sweepTransposed(context, sweep, variant.bytes);

@@ -20,12 +20,6 @@ export function fillBodyOf(spec: Spec, tables: readonly Table[], largest: Expres
   const responses = tables.flatMap((table) =>
     partsOf(table).flatMap((it) => (it.kind === 'response' ? { ...it, table } : [])),
   );
-  if (responses.length > 0 && spec.precision === 'f64') {
-    throw new UsageError(
-      "a chirp's response takes an FFT, which cannot give the last bit of f64 at start-up; use --precision f32, or drop --runtime-tables",
-      'runtimeTables',
-    );
-  }
   const trig = trigRoutines(spec.name, doublesPerReal(spec));
   const starts = startsOf([...runs.map(({ length }) => length), 0]);
   const fillRuns = starts.at(-1)! > 0 ? phasorRoutine(spec, runs.flat(), trig) : undefined;
@@ -62,12 +56,11 @@ export function checkFill(spec: Spec, tables: readonly Table[]): void {
   const body = fillBodyOf(spec, tables, number(allSizesOf(spec).at(-1)!));
   interpreter.run({ name: '', parameters: [], body }, []);
   const wrong = tables.find((table, t) =>
-    interpreter.pointerOf(table).values.some((it, i) => it !== printed[t][i]),
+    interpreter.pointerOf(table).values.some((it, i) => !Object.is(it, printed[t][i])),
   );
   if (!wrong) return;
-  const isWindow = wrong.name === `${spec.name}_window`;
   throw new UsageError(
-    `${isWindow ? 'the window' : `the table ${wrong.name}`} cannot be computed at start-up to the same bits in ${spec.precision}; ${isWindow ? 'use --runtime-window and pass its slope, or ' : ''}drop --runtime-tables`,
+    `the table ${wrong.name} cannot be computed at start-up to the same bits in ${spec.precision}; ${spec.window ? 'use --runtime-window and pass its slope, or ' : ''}drop --runtime-tables`,
     'runtimeTables',
   );
 }

@@ -134,7 +134,7 @@ export function withRuntimeTables(
       body: [...refusing, ...entry.body],
       contract: {
         ...contract,
-        doc: [...contract.doc, 'n must not exceed the largest size of the context.'],
+        doc: [...contract.doc, 'A size over the largest of the context is refused likewise.'],
         conditions: [...conditions, ...(contract.conditions ?? [])],
       },
     };
@@ -150,7 +150,7 @@ export function withRuntimeTables(
   return modules.map((it) => ({
     ...it,
     entries: it.entries.map(asEntry),
-    context: { struct, layouts, fill },
+    context: { struct, arrays: [...regions.values()].map(({ field }) => field), layouts, fill },
   }));
 }
 

@@ -1,9 +1,11 @@
 """A backend for scipy.fft. It serves the calls that match a kernel, and leaves the rest to scipy."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from importlib import import_module
 from math import isclose, pow, prod, sqrt
 from operator import index
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,18 +49,36 @@ def _meaning_of(
     return _Meaning(_Matrix(wave, kind, orthogonalize and has_end_weights), norm)
 
 
+class _Call(NamedTuple):
+    """All that decides how a call of scipy is served."""
+
+    name: str
+    dtype: DType
+    shape: Shape
+    type: int
+    lengths: Shape | None
+    axes: Shape | None
+    norm: str
+    orthogonalize: bool | None
+
+
 class _Request(NamedTuple):
-    x: Array
     axes: Shape
     lengths: Shape
     meaning: _Meaning
-    workers: int
 
 
 class _Step(NamedTuple):
     transform: Transform
     axes: Shape
     factor: float
+
+
+class _Plan(NamedTuple):
+    steps: list[_Step]
+    shape: Shape
+    factor: float
+    """What is left to multiply the result by."""
 
 
 def _one_axis(
@@ -90,23 +110,30 @@ def _many_axes(
     return x, type, s, axes, norm, workers, orthogonalize
 
 
-def _integers(values: Any) -> Shape:
-    return tuple(map(index, [values] if np.isscalar(values) else values))
+def _integers(values: Any) -> Shape | None:
+    if values is None:
+        return None
+    is_list = type(values) in (list, tuple) or not np.isscalar(values)
+    return tuple(map(index, values if is_list else [values]))
+
+
+@cache
+def _scipy() -> ModuleType:
+    """scipy is optional, so it is imported only once it calls the backend."""
+    return import_module("scipy.fft")
 
 
 @cache
 def _has_orthogonal_dst() -> bool:
     """scipy 1.10 weighs the wrong end of a dst2 or dst3, and a result must not depend on who serves it."""
-    from scipy.fft import dst, set_backend
-
-    with set_backend("scipy", only=True):
-        return isclose(dst([1.0, 1.0], norm="ortho")[0], sqrt(2))
+    with _scipy().set_backend("scipy", only=True):
+        return isclose(_scipy().dst([1.0, 1.0], norm="ortho")[0], sqrt(2))
 
 
-def _read_request(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> _Request:
-    """Raises an error for any call that is unusual, or that scipy would refuse."""
-    from scipy.fft import get_workers
-
+def _read_call(
+    name: str, args: Sequence[Any], kwargs: dict[str, Any]
+) -> tuple[Array, _Call, int]:
+    """Gives the array, the rest of the call, and the number of threads."""
     bind = _many_axes if name.endswith("n") else _one_axis
     x, kind, lengths, axes, norm, workers, orthogonalize = bind(*args, **kwargs)
     # Other arrays, such as torch's, may expect a result of their own kind.
@@ -115,27 +142,43 @@ def _read_request(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> _Re
     if orthogonalize is not None and not isinstance(orthogonalize, bool):
         raise TypeError("orthogonalize is no bool")
     x = np.asarray(x)
-    if orthogonalize is not None and x.dtype.kind == "c":
+    call = _Call(
+        name,
+        x.dtype,
+        x.shape,
+        index(kind),
+        _integers(lengths),
+        _integers(axes),
+        "backward" if norm is None else norm,
+        orthogonalize,
+    )
+    return (
+        x,
+        call,
+        _scipy().get_workers() if workers is None else count_workers(workers),
+    )
+
+
+def _resolve(call: _Call) -> _Request:
+    """Raises an error for any call that is unusual, or that scipy would refuse."""
+    name, dtype, shape, kind, lengths, given_axes, norm, orthogonalize = call
+    if orthogonalize is not None and dtype.kind == "c":
         raise ValueError("scipy ignores orthogonalize for complex input")
-    if axes is None:
-        axes = range(-(x.ndim if lengths is None else len(_integers(lengths))), 0)
-    axes = resolve_axes(_integers(axes), x.ndim)
-    lengths = [x.shape[it] for it in axes] if lengths is None else _integers(lengths)
-    norm = "backward" if norm is None else norm
+    last_axes = range(-len(shape if lengths is None else lengths), 0)
+    axes = resolve_axes(last_axes if given_axes is None else given_axes, len(shape))
+    if lengths is None:
+        lengths = tuple(shape[it] for it in axes)
     if not axes or len(lengths) != len(axes) or norm not in _INVERSE_NORM:
         raise ValueError("the axes or the norm are not valid")
     wave = "dct" if "dct" in name else "dst"
-    meaning = _meaning_of(wave, index(kind), norm, name[0] == "i", orthogonalize)
+    meaning = _meaning_of(wave, kind, norm, name[0] == "i", orthogonalize)
     if wave == "dst" and meaning.matrix.is_orthogonalized and not _has_orthogonal_dst():
         raise ValueError("this scipy has another matrix")
-    threads = get_workers() if workers is None else count_workers(workers)
-    return _Request(x, axes, tuple(lengths), meaning, threads)
+    return _Request(axes, lengths, meaning)
 
 
-def _resized(x: Array, axes: Shape, lengths: Shape) -> Array:
+def _resized(x: Array, shape: Shape) -> Array:
     """Cuts the axes to these lengths, or pads them with zeros."""
-    wanted = dict(zip(axes, lengths, strict=True))
-    shape = tuple(wanted.get(axis, length) for axis, length in enumerate(x.shape))
     if shape == x.shape:
         return x
     cut = x[tuple(map(slice, shape))]
@@ -146,13 +189,19 @@ def _resized(x: Array, axes: Shape, lengths: Shape) -> Array:
     return padded
 
 
-def _result_dtypes(dtype: DType) -> tuple[str, str]:
-    """The real type in which scipy would compute, and the type of its result."""
+def _precision_of(dtype: DType) -> str:
+    """The real type in which scipy would compute."""
     if dtype.kind not in "buifc" or dtype.char in "gG":
         raise TypeError("no kernel has this precision")
-    bits = 32 if dtype.char in "efF" else 64
-    real = f"float{bits}"
-    return real, f"complex{2 * bits}" if dtype.kind == "c" else real
+    return "float32" if dtype.char in "efF" else "float64"
+
+
+def _apply(plan: _Plan, x: Array, out: Array | None, threads: int) -> Array:
+    for transform, axes, _ in plan.steps:
+        x = out = transform.run(x, axes, out, threads)
+    if plan.factor != 1:
+        x *= plan.factor
+    return x
 
 
 class Backend:
@@ -167,6 +216,10 @@ class Backend:
     )
 
     def __init__(self, transforms: Sequence[Transform]) -> None:
+        self.missed: set[str] = set()
+        """The dctgen flags of each kernel that a call wanted, and the package lacks."""
+        # Planning takes longer than scipy's own short transforms do.
+        self._plan = lru_cache(maxsize=256)(self._make_plan)
         self._offers: dict[
             tuple[_Matrix, Shape, str], list[tuple[Transform, float]]
         ] = {}
@@ -187,30 +240,41 @@ class Backend:
         if method.__name__ not in self._NAMES:
             return NotImplemented
         try:
-            request = _read_request(method.__name__, args, kwargs)
-            real, dtype = _result_dtypes(request.x.dtype)
-            steps = list(self._steps(request, real))
-        except (TypeError, ValueError, KeyError):
+            x, call, threads = _read_call(method.__name__, args, kwargs)
+            plan = self._plan(call)
+        except (TypeError, ValueError):
             return NotImplemented
-        x = _resized(request.x, request.axes, request.lengths)
-        result = np.empty(x.shape, dtype)
-        is_complex = x.dtype.kind == "c"
-        parts = (
-            [(x.real, result.real), (x.imag, result.imag)]
-            if is_complex
-            else [(x, result)]
-        )
-        factor = prod(step.factor for step in steps)
-        for source, out in parts:
-            for transform, axes, _ in steps:
-                source = transform.run(source, axes, out, request.workers)
-            if not isclose(factor, 1, rel_tol=1e-15):
-                out *= factor
+        if plan is None:
+            return NotImplemented
+        x = _resized(x, plan.shape)
+        if x.dtype.kind != "c":
+            return _apply(plan, x, None, threads)
+        result = np.empty(x.shape, x.dtype.char)
+        _apply(plan, x.real, result.real, threads)
+        _apply(plan, x.imag, result.imag, threads)
         return result
+
+    def _make_plan(self, call: _Call) -> _Plan | None:
+        try:
+            request, real = _resolve(call), _precision_of(call.dtype)
+        except (TypeError, ValueError, KeyError):
+            return None
+        try:
+            steps = list(self._steps(request, real))
+        except KeyError:
+            kind = f"{request.meaning.matrix.wave}{call.type}"
+            is_block = len(request.lengths) == 2
+            sizes = ["{}x{}".format(*request.lengths)] if is_block else request.lengths
+            self.missed |= {f"--n {n} --type {kind} --norm {call.norm}" for n in sizes}
+            return None
+        wanted = dict(zip(request.axes, request.lengths, strict=True))
+        shape = tuple(wanted.get(axis, it) for axis, it in enumerate(call.shape))
+        factor = prod(step.factor for step in steps)
+        return _Plan(steps, shape, 1 if isclose(factor, 1, rel_tol=1e-15) else factor)
 
     def _steps(self, request: _Request, real: str) -> Iterator[_Step]:
         """Takes one block kernel, or else a kernel for each axis. Raises KeyError if one is missing."""
-        _, axes, lengths, meaning, _ = request
+        axes, lengths, meaning = request
         for order in (1, -1):
             if (meaning.matrix, lengths[::order], real) in self._offers:
                 yield self._step(meaning, axes[::order], lengths[::order], real)

@@ -1,11 +1,11 @@
 /** Builds the routine that does one transform of a compact kernel, for each register size. */
-import { offsets, variable } from '../../../code/build.js';
+import { offsets } from '../../../code/build.js';
 import type { Routine } from '../../../code/tree.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 import type { Variant } from '../../../layout/choose.js';
 import { elementBytes, machinesFor } from '../../../layout/machines.js';
 import type { Context } from '../../../lower/context.js';
-import { endsOf } from '../../../lower/ends.js';
+import { endsOf, planArguments } from '../../../lower/ends.js';
 import { type FieldReader } from '../../../lower/struct-tables.js';
 import type { TransformCode } from '../../../lower/transform-code.js';
 import { Widths } from '../../../lower/widths.js';
@@ -83,7 +83,7 @@ export class CompactCode implements TransformCode {
     return remember(this.routines, `${lanes} ${isStrided}`, (): Routine => {
       const [input, output] = endsOf(spec);
       if (lines.length === 1) {
-        const plan = spec.family ? [variable('plan', 'offset')] : [];
+        const plan = planArguments(spec);
         const body = (lines[0] as PlannedLine).transform(lanes, plan[0] ?? 0, input, output);
         return {
           name: `${spec.name}_line`,

@@ -27,6 +27,9 @@ export interface PlanTables {
   readonly pass: Record<'radix' | 'size' | 'twiddles', FieldReader>;
 }
 
+const SPLIT_DOC = 'Each sub-problem splits into radix parts of this size.';
+const REGISTER_DOC =
+  'For registers of these bits: the lanes to use, and the pass before which to transpose.';
 const PASS_INDEX_DOC = 'Indices into the list of passes.';
 
 /** Vectors are at most this many values, so no run needs more alignment. */
@@ -97,8 +100,8 @@ export function tablesOf(
     `${prefix}_pass`,
     'The passes of each plan, in order.',
     [
-      ['radix', 'How many parts each sub-problem becomes.', levels.map(({ pass }) => pass.radix)],
-      ['size', 'The size of each of those parts.', levels.map(({ m }) => m)],
+      ['radix', SPLIT_DOC, levels.map(({ pass }) => pass.radix)],
+      ['size', SPLIT_DOC, levels.map(({ m }) => m)],
       [
         'twiddles',
         'Where its twiddles start. For a first pass, the index of its scale.',
@@ -117,12 +120,11 @@ export function tablesOf(
       ['last_pass', PASS_INDEX_DOC, plans.map((it, i) => firsts[i] + it.levels.length - 1)],
       ['scratch', 'The most values that a level holds.', scratch],
       ...registers.flatMap(({ bits, plans: vectorPlans }): StructColumn[] => {
-        const doc = `In ${bits}-bit registers: the lanes to use, and the pass before which to transpose.`;
         const lanes = vectorPlans.map((it) => it.lanes);
         const passes = vectorPlans.map((it, plan) => firsts[plan] + it.passesBefore);
         return [
-          [`lanes${bits}`, doc, lanes],
-          [`transpose${bits}`, doc, passes],
+          [`lanes${bits}`, REGISTER_DOC, lanes],
+          [`transpose${bits}`, REGISTER_DOC, passes],
         ];
       }),
     ],
