@@ -109,6 +109,7 @@ export const CASES: readonly Case[] = [
   ),
   ...[64, 128, 256, 512, 1024, 4096, 16384].map((n): Case => ({
     work: `looped dct4, n = ${n}`,
+    job: n === 1024 ? 'A dct4 of 1024, against a bare FFT' : undefined,
     peer: FFT,
     kernel: { n, type: 'dct4', norm, ...accurate },
     count: 1,
@@ -235,7 +236,7 @@ export const CASES: readonly Case[] = [
     const narrow = {
       ...step,
       work: `${step.work}, SSE2`,
-      job: undefined,
+      job: 'JPEG coefficients to bytes, SSE2 only',
       peer: STB,
       cflags: DISTRIBUTED,
     };

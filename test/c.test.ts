@@ -42,7 +42,7 @@ describe.skipIf(!has('gcc'))('gcc', () => {
   ])('%s', (_, flags) => check(['gcc', ...flags]));
 
   test('a batch long enough to prefetch', async () => {
-    (await suite([{ n: 8 }, { n: 32, keep: 13 }, { n: 64 }], 2100))([
+    (await suite([{ n: 8 }, { n: 32, keep: 13 }, { n: 64 }, { n: 128, loops: true }], 2100))([
       'gcc',
       '-O1',
       ...AVX2,

@@ -15,8 +15,10 @@ const PREFETCH_VALUES = 256;
 const TYPICAL_LANES = 8;
 /** A batch prefetches while this many values remain. A shorter batch is likely to be in the cache. */
 const STREAMING_VALUES = 16384;
-/** Larger transforms take so long that memory keeps up without prefetching. */
-const LARGEST_PREFETCHED = 64;
+/** Above this size, prefetching the outputs gains nothing, and the inputs pay only once the batch is beyond the L2 cache. */
+const [LARGEST_SHORT, LONG_STREAMING_VALUES] = [64, 2 ** 18];
+/** A larger input would evict the scratch of the transform that runs before it. */
+const LARGEST_PREFETCHED = 4096;
 
 /** A batch of more values than this comes from main memory. */
 const MOST_CACHED_VALUES = 2 ** 21;
@@ -25,16 +27,22 @@ interface Prefetch {
   readonly roundsAhead: number;
   /** Prefetching stops when fewer transforms than this remain. */
   readonly fewest: number;
+  readonly fetchesOutput: boolean;
 }
 
 /** @param inRounds whether the batch has rounds of its own, and does not call the single kernel */
 export function prefetchFor({ spec, program }: Kernel, inRounds: boolean): Prefetch | undefined {
   const inputs = sizeOf(program.input);
-  if (inputs > LARGEST_PREFETCHED) return undefined;
+  if (inputs > LARGEST_SHORT) {
+    const pays = !inRounds && spec.sides.length === 1 && inputs <= LARGEST_PREFETCHED;
+    const fewest = Math.ceil(LONG_STREAMING_VALUES / inputs);
+    return pays ? { roundsAhead: 1, fewest, fetchesOutput: false } : undefined;
+  }
   const typicalRound = inRounds && spec.sides.length === 1 ? TYPICAL_LANES * inputs : inputs;
   return {
     roundsAhead: Math.ceil(PREFETCH_VALUES / typicalRound),
     fewest: Math.ceil(STREAMING_VALUES / inputs),
+    fetchesOutput: true,
   };
 }
 

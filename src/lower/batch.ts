@@ -53,7 +53,12 @@ export function lowerBatch(context: ModuleContext): Routine {
       at: place,
       count: times(step, sizes[end]),
     }));
-    return [when(atLeast(left, plan.fewest), ...prefetches.reverse())];
+    return [
+      when(
+        atLeast(left, plan.fewest),
+        ...(plan.fetchesOutput ? prefetches.reverse() : prefetches.slice(0, 1)),
+      ),
+    ];
   };
 
   const longest = platform.isNative ? longestInRounds(kernel, variant) : undefined;

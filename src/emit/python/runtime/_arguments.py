@@ -49,12 +49,15 @@ def resolve_axes(axes: Sequence[int], ndim: int) -> Shape:
 
 def count_workers(workers: int) -> int:
     """Follows scipy, where -1 is every processor and -2 all but one."""
+    if index(workers) > 0:
+        return index(workers)
+    # Counting them takes longer than a short transform does.
     processors = os.cpu_count() or 1
     if index(workers) == 0 or workers < -processors:
         raise ValueError(
             f"workers must be positive, or from -1 to {-processors}, not {workers}"
         )
-    return index(workers) if workers > 0 else processors + 1 + index(workers)
+    return processors + 1 + index(workers)
 
 
 def check_out(out: Array, x: Array, shape: Shape, dtype: DType) -> None:
