@@ -26,23 +26,36 @@ test("the README's commands for each job work", () => {
   const commands = [...section.replaceAll('\\\n', '').matchAll(/^npx dctgen (.*)/gm)];
   expect(commands).toHaveLength(8);
   for (const [, flags] of commands) {
+    expect(flags.match(/--\w/g).length).toBeLessThanOrEqual(7);
     const { status, stderr } = dctgen(flags.split(/ +/), { cwd: scratch() });
     // The command that it became, a line of counts, perhaps one on the stack, and no advice to use other flags.
     expect([status, stderr]).toEqual([
       0,
       expect.stringMatching(
-        /^\w+: made as by .*\n\w+: \d+ multiplications.*\n(.* of stack, .*\n)?$/,
+        /^\w+: the same as .*\n\w+: \d+ multiplications.*\n(.* of stack, .*\n)?$/,
       ),
     ]);
   }
 });
 
-test('every link leads to a file', () => {
-  const links = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)/g)].map(([, target]) =>
-      join(ROOT, dirname(page), target),
-    ),
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replaceAll(' ', '-')
+      .replace(/[^\w-]/g, ''),
   );
+
+test('every link leads to a file, and to a heading if it names one', () => {
+  const links = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
+      page,
+      target: file ? join(dirname(page), file) : page,
+      anchor,
+    })),
+  );
+  const leadsSomewhere = ({ target, anchor }) =>
+    existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor));
   expect(links.length).toBeGreaterThan(20);
-  expect(links.filter((path) => !existsSync(path))).toEqual([]);
+  expect(links.filter((it) => !leadsSomewhere(it))).toEqual([]);
 });

@@ -13,12 +13,13 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { browse } from '../support/browser.js';
 import { PHOTO, stereoWav } from '../support/media.js';
+import { PYTHON } from '../support/optional-tools.js';
 import { SKIP_OWN_LIBRARY } from '../support/scripts.js';
 import { attempt, dctgen, onPath, ROOT, run } from '../support/tools.js';
 
@@ -44,15 +45,24 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 
-function projectWith(source, example?) {
-  const cwd = mkdtempSync(join(home, 'project-'));
+const installs = new Map();
+
+function install(source, example?) {
+  const cwd = mkdtempSync(join(home, 'install-'));
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
   if (example) cpSync(join(repository, 'examples', example), cwd, { recursive: true });
-  run(
-    'npm',
-    ['install', '--prefer-offline', '--no-audit', '--no-fund', '--save-dev', `dctgen@${source}`],
-    { cwd },
-  );
+  const quick = ['--prefer-offline', '--no-audit', '--no-fund'];
+  run('npm', ['install', ...quick, '--save-dev', `dctgen@${source}`], { cwd });
+  return cwd;
+}
+
+/** Each source is installed once, and each project gets hard links to those files. */
+function projectWith(source, example?) {
+  if (!installs.has(source)) installs.set(source, install(source));
+  const cwd = mkdtempSync(join(home, 'project-'));
+  cpSync(join(installs.get(source), 'package.json'), join(cwd, 'package.json'));
+  run('cp', ['-al', join(installs.get(source), 'node_modules'), cwd]);
+  if (example) cpSync(join(repository, 'examples', example), cwd, { recursive: true });
   return cwd;
 }
 
@@ -103,8 +113,37 @@ console.log(report.mul, code.length, (await generate({ n: 4, target: 'ts' })).re
   },
 );
 
+const GUIDE = readFileSync(join(ROOT, 'docs/getting-started.md'), 'utf8');
+
+/** A virtual environment that has scipy and setuptools already, so that pip needs no network. */
+function withPython(cwd) {
+  run(PYTHON, ['-m', 'venv', '--system-site-packages', '--without-pip', 'venv'], { cwd });
+  writeFileSync(join(cwd, 'venv/bin/pip'), '#!/bin/sh\nexec python -m pip "$@"', { mode: 0o755 });
+  // pip reads this value as that of --build-isolation.
+  const offline = { PIP_NO_INDEX: '1', PIP_NO_BUILD_ISOLATION: 'off' };
+  return { ...offline, PATH: join(cwd, 'venv/bin') + delimiter + process.env.PATH };
+}
+
+test.each(['C', 'Python', 'Rust', 'TypeScript'])(
+  'getting started in %s works as printed',
+  (language) => {
+    const [section] = new RegExp(`(?<=\n## ${language}\n)[^]*?(?=\n## |$)`).exec(GUIDE);
+    const cwd = projectWith(tarball);
+    const [, file, source] = /`(main\.\w+)`:\s+```\w+\n([^]*?)```/.exec(section);
+    writeFileSync(join(cwd, file), source);
+    const env = { ...process.env, ...(language === 'Python' && withPython(cwd)) };
+    const steps = /```console\n([^]*?)```/.exec(section)[1].split(/^\$ /m).slice(1);
+    expect(steps.length).toBeGreaterThan(1);
+    for (const step of steps) {
+      const [, command, shown, isCut] = /^(.*)\n([^]*?)(\.\.\.\n)?$/.exec(step);
+      const output = run('sh', ['-c', command], { cwd, env });
+      expect(isCut ? output.slice(0, shown.length) : output, command).toBe(shown);
+    }
+  },
+);
+
 test('an npm project generates in its prebuild step', () => {
-  const cwd = projectWith(tarball, 'phash');
+  const cwd = install(tarball, 'phash');
   run('npm', ['run', 'build'], { cwd });
   expect(run(process.execPath, ['build/hash.js', PHOTO], { cwd })).toMatch(/^[0-9a-f]{16} 0 /);
 });

@@ -62,7 +62,7 @@ test.each(Object.entries(CODECS))(
   async (name, codec) => {
     const { sizes, overlap, slope, entry } = codec;
     const cwd = scratch();
-    const manual = readFileSync(join(ROOT, 'docs/kernels.md'), 'utf8');
+    const manual = readFileSync(join(ROOT, 'docs/audio.md'), 'utf8');
     const flags =
       manual.match(new RegExp(`^\\| ${name}\\b.*?\`(--n .*?)\``, 'm'))?.[1] ??
       `--like ${name.toLowerCase()}`;
