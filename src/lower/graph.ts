@@ -14,7 +14,7 @@ import {
 } from '../ir/graph.js';
 import { slotOf } from '../ir/slots.js';
 import { tileColumnOf } from '../ir/tiles.js';
-import { range, remember } from '../util/arrays.js';
+import { groupBy, range, remember } from '../util/arrays.js';
 import { Constants } from './constants.js';
 import { scaled } from './products.js';
 
@@ -82,13 +82,17 @@ export function lowerGraph(
   // An input that is copied to an output is stored last, as in place it could overwrite one that is still unread.
   const copies: Statement[] = [];
   const tiles = new Map<string, readonly Variable[] | 'stored'>();
-  const tileOf = ({ args }: Node, id: number): readonly Variable[] | 'stored' =>
+  const columnsByTile = groupBy(
+    range(graph.nodes.length).filter((id) => tileColumnOf(graph.nodes[id]) !== undefined),
+    (id) => graph.nodes[id].args.join(),
+  );
+  const tileOf = ({ args }: Node): readonly Variable[] | 'stored' =>
     remember(tiles, args.join(), () => {
       const tile = transposed(`c${tiles.size}`, args.map(signed));
-      // The columns of a tile are consecutive nodes.
-      const outputs = range(args.length)
-        .map((i) => id + i)
-        .filter((it) => graph.nodes[it]?.args.join() === args.join() && uses[it] === 1)
+      // Equal rows of the output repeat a tile. One statement can store it only if each column has one use in all.
+      const columns = columnsByTile.get(args.join())!;
+      const outputs = columns
+        .filter((it) => columns.length === args.length && uses[it] === 1)
         .sort((a, b) => tileColumnOf(graph.nodes[a])! - tileColumnOf(graph.nodes[b])!)
         .flatMap((it) => outputsOf.get(it)?.filter((index) => graph.outputs[index] === it) ?? []);
       const stored = outputs.length === args.length && access.writeTile?.(tile, outputs);
@@ -107,7 +111,7 @@ export function lowerGraph(
   graph.nodes.forEach((node, id) => {
     const [column, outputs] = [tileColumnOf(node), outputsOf.get(id) ?? []];
     if (column !== undefined) {
-      const tile = tileOf(node, id);
+      const tile = tileOf(node);
       if (tile === 'stored') return;
       values[id] = tile[column];
     } else if (uses[id] === 1 && graph.outputs[outputs[0]] === id && node.op !== 'input') {

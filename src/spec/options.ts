@@ -162,7 +162,7 @@ const TRANSFORM = {
   n: valued(
     'size',
     readSizes,
-    'up to 65536; rows x columns such as 8x8, up to 8192 a side; or several sizes for one function, such as 128,1024 or 32..4096',
+    'up to 65536; rows x columns such as 8x8, up to 8192 a side; or a list, as in 128,1024 or 32..4096',
   ),
   type: { ...chosen(TYPES, ' (default: dct2)'), read: readType },
   norm: chosen(NORMS, ": the bare sums (default), or one of scipy's three"),

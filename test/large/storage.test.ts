@@ -58,6 +58,8 @@ const CHOSEN = [
   { n: 8, inType: 'i16', outType: 'i32', outBits: 9, precision: 'i32' },
   { n: '9x8', inverse: true, keep: '1x2', norm: 'ortho', zigzag: true },
   { n: '9x8', keep: '1x3', zigzag: true, runtimeQuant: true },
+  // Its rows are equal, so a batch stores one tile four times.
+  { n: '4x4', inverse: true, keep: '1x2', nested: true, outType: 'i16' },
 ];
 
 /** Those, and seeded random ones. Most of these keep one row, one column or one value. */

@@ -7,15 +7,15 @@
 //!     y[k] = w[k] * sum(x[l] * cos(pi k (l + 1/2) / 8), l = 0..7), k = 0..7
 //!     w[0] = sqrt(2)/4, and otherwise w[k] = 1/2
 //!   scipy: scipy.fft.dctn(x, type=2, norm="ortho")
-//!   Each input is first lowered by 128.
+//!   Each input is first reduced by 128.
 //!   Each output is then divided by its divisor.
 //!   Outputs are rounded to nearest, ties to even, and saturate at -32768 and 32767.
-//!   The ranges and errors below are those of the transform itself.
+//!   The ranges and errors below are from before any rounding or saturation of the stored output.
 //!
 //! Operations: 192 multiplications, 416 additions.
 //! Error in f32, relative to the RMS output: 7.3e-8 RMS on random input.
 //! Largest seen: 3.1e-7 on random input, and 4.4e-7 on impulses, ramps and tones.
-//! Stack in KiB, at most, once optimised: encode_prepare 1, encode_image 4.
+//! Stack in KiB, at most, in an optimised build: encode_prepare 1, encode_image 4.
 //! ```
 //! ```text
 //! dctgen --n 8x8 --norm ortho --inverse --runtime-quant --in-type i16 --out-type u8 --level 128 --compact --entries image --name decode --target rust
@@ -25,14 +25,14 @@
 //!     w[0] = sqrt(2)/4, and otherwise w[k] = 1/2
 //!   scipy: scipy.fft.idctn(x, type=2, norm="ortho")
 //!   Each input is first multiplied by its divisor.
-//!   Each output is then raised by 128.
+//!   Each output is then increased by 128.
 //!   Outputs are rounded to nearest, ties to even, and saturate at 0 and 255.
-//!   The ranges and errors below are those of the transform itself.
+//!   The ranges and errors below are from before any rounding or saturation of the stored output.
 //!
 //! Operations: 192 multiplications, 416 additions.
 //! Error in f32, relative to the RMS output: 7.5e-8 RMS on random input.
 //! Largest seen: 3.1e-7 on random input, and 5.3e-7 on impulses, ramps and tones.
-//! Stack in KiB, at most, once optimised: decode_prepare 1, decode_image 4.
+//! Stack in KiB, at most, in an optimised build: decode_prepare 1, decode_image 4.
 //! ```
 
 // Other processors use only some of the vector widths.

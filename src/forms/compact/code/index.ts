@@ -83,7 +83,8 @@ export class CompactCode implements TransformCode {
     return remember(this.routines, `${lanes} ${isStrided}`, (): Routine => {
       const [input, output] = endsOf(spec);
       if (lines.length === 1) {
-        const plan = planArguments(spec);
+        // A chirp passes another plan than its own, and the interpreter has one slot for each variable.
+        const plan = planArguments(spec).map((it) => ({ ...it }));
         const body = (lines[0] as PlannedLine).transform(lanes, plan[0] ?? 0, input, output);
         return {
           name: `${spec.name}_line`,

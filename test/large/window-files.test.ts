@@ -2,12 +2,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { generate, parseQuantTable } from '../src/index.js';
-import { findWindowFault } from '../src/spec/reconstruction.js';
-import { resolveSpec } from '../src/spec/spec.js';
-import { load, scriptOf } from './support/kernels.js';
-import { relativeError, times } from './support/reference.js';
-import { dctgen, ROOT, scratch } from './support/tools.js';
+import { generate, parseQuantTable } from '../../src/index.js';
+import { findWindowFault } from '../../src/spec/reconstruction.js';
+import { resolveSpec } from '../../src/spec/spec.js';
+import { load, scriptOf } from '../support/kernels.js';
+import { relativeError, times } from '../support/reference.js';
+import { dctgen, ROOT, scratch } from '../support/tools.js';
 
 const cwd = join(ROOT, 'test/fixtures/windows');
 const { flags, input, output, cases } = JSON.parse(readFileSync(join(cwd, 'cases.json'), 'utf8'));

@@ -2,15 +2,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { audit, generate, UsageError, verify } from '../src/index.js';
-import { resolveRequest } from '../src/request/resolve.js';
-import { flagsOf } from '../src/spec/command.js';
-import { entriesOf } from '../src/spec/entries.js';
-import { resolveSpec } from '../src/spec/spec.js';
-import { scriptOf } from './support/kernels.js';
-import { randomOptions } from './support/random-options.js';
-import { dot, randomValues, relativeError, times } from './support/reference.js';
-import { dctgen, ROOT, run } from './support/tools.js';
+import { audit, generate, UsageError, verify } from '../../src/index.js';
+import { resolveRequest } from '../../src/request/resolve.js';
+import { flagsOf } from '../../src/spec/command.js';
+import { entriesOf } from '../../src/spec/entries.js';
+import { resolveSpec } from '../../src/spec/spec.js';
+import { scriptOf } from '../support/kernels.js';
+import { randomOptions } from '../support/random-options.js';
+import { dot, randomValues, relativeError, times } from '../support/reference.js';
+import { dctgen, ROOT, run } from '../support/tools.js';
 
 const RECORDED = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/like/values.json'), 'utf8'));
 const GOALS = ['speed', 'size', 'operations', 'multiplications'];

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { dctgen, ROOT, scratch } from './support/tools.js';
+import { dctgen, ROOT, scratch } from '../support/tools.js';
 
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 const PAGES = [
